@@ -1,0 +1,41 @@
+namespace NonLife
+
+open System
+open System.Globalization
+
+/// <summary>Bad input: a file, a cell, an option or a parameter. The message names the cause and the place.</summary>
+/// <param name="message">The cause, the place and the remedy, in words.</param>
+[<Sealed>]
+type InputException(message: string) =
+    inherit Exception(message)
+
+    /// The offending row, counted from 1 without the header.
+    member val Row = Nullable<int>() with get, set
+
+    /// The offending column.
+    member val Column: string | null = null with get, set
+
+    /// The offending value, as text.
+    member val Value: string | null = null with get, set
+
+    /// The name of the option that is at fault, or that would settle the matter.
+    member val Setting: string | null = null with get, set
+
+/// Raises InputException in one manner everywhere.
+[<RequireQualifiedAccess>]
+module internal Input =
+    /// A number as messages show it, whatever the locale.
+    let show (value: float) : string = value.ToString(CultureInfo.InvariantCulture)
+
+    let fail (message: string) : 'T = raise (InputException message)
+
+    let failSetting (setting: string) (message: string) : 'T = raise (InputException(message, Setting = setting))
+
+    /// The index counts from 0; the message and the exception count rows from 1.
+    let failAt (index: int) (column: string) (value: float) (problem: string) : 'T =
+        let message = $"Row {index + 1}, column '{column}': {show value} {problem}."
+        raise (InputException(message, Row = Nullable(index + 1), Column = column, Value = show value))
+
+    let checkLevel (level: float) : unit =
+        if not (level > 0.0 && level < 1.0) then
+            failSetting "Levels" $"A level must lie strictly between 0 and 1, but is {show level}."

@@ -1,0 +1,61 @@
+namespace NonLife.Numerics
+
+open System
+open MathNet.Numerics.Distributions
+
+/// An endless sequence of random numbers, addressed by index. It has no state: the same index gives the same number.
+[<Struct>]
+type RandomStream = private { Key: uint64 }
+
+/// Makes, splits and reads random streams.
+[<RequireQualifiedAccess>]
+module RandomStream =
+    /// The output function of SplitMix64 (Steele, Lea and Flood 2014).
+    let inline private mix (value: uint64) : uint64 =
+        let first = (value ^^^ (value >>> 30)) * 0xBF58476D1CE4E5B9UL
+        let second = (first ^^^ (first >>> 27)) * 0x94D049BB133111EBUL
+        second ^^^ (second >>> 31)
+
+    /// The key enters twice, so that no stream is a shifted copy of another.
+    let private bits (key: uint64) (index: int) : uint64 =
+        mix (mix (key + (uint64 index + 1UL) * 0x9E3779B97F4A7C15UL) ^^^ key)
+
+    /// The stream of a seed.
+    let create (seed: int) : RandomStream = { Key = bits 0x243F6A8885A308D3UL seed }
+
+    /// An independent stream for each index: one for each replicate, start or scenario.
+    let child (stream: RandomStream) (index: int) : RandomStream = { Key = bits (~~~stream.Key) index }
+
+    /// A uniform number strictly between 0 and 1.
+    let uniform (stream: RandomStream) (index: int) : float = (float (bits stream.Key index >>> 12) + 0.5) / 4503599627370496.0
+
+    /// A standard normal number.
+    let normal (stream: RandomStream) (index: int) : float = StandardNormal.quantile (uniform stream index)
+
+    /// A generator that reads the stream from its start, for samplers that use a varying count of numbers.
+    let private reader (stream: RandomStream) : Random =
+        let position = ref -1
+
+        { new Random(0) with
+            member _.NextDouble() =
+                position.Value <- position.Value + 1
+                uniform stream position.Value }
+
+    /// A Poisson count.
+    let poisson (stream: RandomStream) (index: int) (mean: float) : float =
+        if mean > 1e9 then
+            // Math.NET's sampler returns a 32-bit integer. Here the skewness is under 4e-5.
+            round (mean + sqrt mean * normal stream index)
+        elif mean >= 30.0 then
+            float (Poisson.Sample(reader (child stream index), mean))
+        else
+            let mutable mass = exp -mean
+            let mutable remaining = uniform stream index - mass
+            let mutable count = 0.0
+
+            while remaining > 0.0 && mass > 0.0 do
+                count <- count + 1.0
+                mass <- mass * mean / count
+                remaining <- remaining - mass
+
+            count

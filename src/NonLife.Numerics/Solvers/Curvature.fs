@@ -1,0 +1,27 @@
+/// Information matrices: measuring them, and inverting them when they may be singular.
+module internal NonLife.Numerics.Curvature
+
+open MathNet.Numerics.LinearAlgebra
+
+/// Minus the Hessian, from central differences of the gradient.
+let ofGradient (execution: Execution) (stage: string) (gradient: Execution -> float[] -> float[]) (point: float[]) : float[][] =
+    let step = 1e-5
+
+    OrderedParallel.tasks execution stage point.Length (fun inner k ->
+        let at (shift: float) = gradient inner (Array.updateAt k (point[k] + shift) point)
+        Array.map2 (fun below above -> (below - above) / (2.0 * step)) (at -step) (at step))
+
+/// The inverse of a symmetric matrix, after raising each eigenvalue to the floor. A flat direction gets a large variance.
+let inverse (floor: float) (matrix: float[][]) : float[][] =
+    let size = matrix.Length
+    let symmetric = Matrix<float>.Build.Dense(size, size, (fun i j -> 0.5 * (matrix[i][j] + matrix[j][i])))
+    let decomposition = symmetric.Evd Symmetricity.Symmetric
+    let vectors = decomposition.EigenVectors.ToRowArrays()
+    let reciprocals = Array.init size (fun k -> 1.0 / max floor decomposition.EigenValues[k].Real)
+
+    vectors
+    |> Array.map (fun row ->
+        let scaled = Array.map2 (*) row reciprocals
+        Array.map (Simd.inner scaled) vectors)
+
+let apply (matrix: float[][]) (vector: float[]) : float[] = Array.map (Simd.inner vector) matrix

@@ -1,0 +1,111 @@
+/// Expected losses in layers. Each is an integral of the survival function, taken over log y.
+[<RequireQualifiedAccess>]
+module NonLife.Statistics.Layers
+
+open System
+open NonLife
+open NonLife.Numerics
+
+/// The width in log y of one piece of an integral.
+[<Literal>]
+let private Stride = 4.0
+
+/// The integral of S(y) / exp(logUnit) from lower to upper, in pieces, until the rest provably adds nothing.
+let private integral (distribution: IDistribution) (logUnit: float) (lower: float) (upper: float) : float =
+    let logIntegrand (t: float) = t + distribution.LogSurvival(exp t) - logUnit
+    let piece (total: float) (a: float) (b: float) = Quadrature.integrate (1e-15 * total) (logIntegrand >> exp) a b
+    let first, last = max (log lower) -Distribution.LogRange, min (log upper) Distribution.LogRange
+
+    // S falls, so all that lies above t is at most S(e^t) e^last.
+    let rec upward (total: float) (t: float) =
+        if t >= last || logIntegrand t - t + last < log total - 40.0 then
+            total
+        else
+            let next = min last (t + Stride)
+            upward (total + piece total t next) next
+
+    // All that lies below t is at most S(lower) e^t.
+    let rec downward (total: float) (t: float) =
+        if t <= first || t + distribution.LogSurvival lower - logUnit < log total - 40.0 then
+            total
+        else
+            let next = max first (t - Stride)
+            downward (total + piece total next t) next
+
+    // Beyond the range of a double the tail is continued as a power law, which also tells whether the mean exists.
+    let beyond =
+        if upper < infinity || Double.IsNegativeInfinity(logIntegrand last) then
+            0.0
+        else
+            let decay = (logIntegrand (last - 50.0) - logIntegrand last) / 50.0
+            if decay > 1e-12 then exp (logIntegrand last) / decay else infinity
+
+    if Double.IsPositiveInfinity beyond then
+        infinity
+    elif lower > 0.0 then
+        upward 0.0 first + beyond
+    else
+        let middle = min 0.0 last
+        downward (upward 0.0 middle) middle + beyond
+
+let private check (lower: float) (upper: float) : unit =
+    if not (lower >= 0.0 && lower < infinity && upper >= lower) then
+        Input.fail $"A layer needs 0 <= lower <= upper, but runs from {Input.show lower} to {Input.show upper}."
+
+/// E[min(Y, upper) - min(Y, lower)]. It is infinite when upper is and the mean does not exist.
+let expected (distribution: IDistribution) (lower: float) (upper: float) : float =
+    check lower upper
+    if upper = lower then 0.0 else integral distribution 0.0 lower upper
+
+/// The layer's expected loss given Y > lower. It keeps its digits where P(Y > lower) underflows.
+let expectedGivenReached (distribution: IDistribution) (lower: float) (upper: float) : float =
+    check lower upper
+    let logReached = distribution.LogSurvival lower
+
+    if upper = lower || Double.IsNegativeInfinity logReached then 0.0 else integral distribution logReached lower upper
+
+/// The limited expected value E[min(Y, limit)].
+let limitedMean (distribution: IDistribution) (limit: float) : float = expected distribution 0.0 limit
+
+/// E[Y], or infinity.
+let mean (distribution: IDistribution) : float = limitedMean distribution infinity
+
+/// E[Y | Y > quantile], at the level.
+let tailMean (distribution: IDistribution) (level: float) : float =
+    match Distribution.quantile distribution level with
+    | quantile when Double.IsFinite quantile -> quantile + expectedGivenReached distribution quantile infinity
+    | _ -> infinity
+
+/// For many layers whose ends are among the increasing points: a function from the ends' indices to expectedGivenReached.
+/// Each gap between neighbours is integrated once.
+let internal tabulate (distribution: IDistribution) (points: float[]) : int -> int -> float =
+    let logSurvivals = Array.map distribution.LogSurvival points
+    let gaps = Array.init (points.Length - 1) (fun k -> expectedGivenReached distribution points[k] points[k + 1])
+
+    // A binary tree over the gaps joins any run of them with positive terms only, so nothing cancels.
+    let join (first: int) (near: float) (middle: int) (far: float) =
+        if far = 0.0 || far = infinity then near + far else near + exp (logSurvivals[middle] - logSurvivals[first]) * far
+
+    let nodes = Array.zeroCreate<float> (4 * points.Length)
+
+    let rec build (node: int) (first: int) (last: int) : float =
+        let middle = (first + last) / 2
+
+        nodes[node] <-
+            if last - first = 1 then
+                gaps[first]
+            else
+                join first (build (2 * node) first middle) middle (build (2 * node + 1) middle last)
+
+        nodes[node]
+
+    let rec query (node: int) (first: int) (last: int) (lower: int) (upper: int) : float =
+        let middle = (first + last) / 2
+
+        if lower = first && upper = last then nodes[node]
+        elif upper <= middle then query (2 * node) first middle lower upper
+        elif lower >= middle then query (2 * node + 1) middle last lower upper
+        else join lower (query (2 * node) first middle lower middle) middle (query (2 * node + 1) middle last middle upper)
+
+    build 1 0 gaps.Length |> ignore
+    fun lower upper -> if lower = upper then 0.0 else query 1 0 gaps.Length lower upper

@@ -1,0 +1,85 @@
+/// Estimates that assume no family.
+[<RequireQualifiedAccess>]
+module NonLife.Statistics.Empirical
+
+open System
+open System.Collections.Immutable
+open NonLife.Numerics
+
+/// Values in increasing order with their weights. The arguments are left as they are.
+let internal sortWeighted (values: float[]) (weights: float[]) : float[] * float[] =
+    let sorted, sortedWeights = Array.copy values, Array.copy weights
+    Array.Sort(sorted, sortedWeights)
+    sorted, sortedWeights
+
+/// For each increasing level, the smallest value with at least that share of the weight at or under it.
+let internal quantiles (values: float[]) (weights: float[]) (levels: float[]) : float[] =
+    let sorted, sortedWeights = sortWeighted values weights
+    let total = Array.sum sortedWeights
+    let result = Array.zeroCreate levels.Length
+    let mutable index = 0
+    let mutable covered = sortedWeights[0]
+
+    for k in 0 .. levels.Length - 1 do
+        while covered < levels[k] * total && index < sorted.Length - 1 do
+            index <- index + 1
+            covered <- covered + sortedWeights[index]
+
+        result[k] <- sorted[index]
+
+    result
+
+/// The standard deviation of at least two values, with divisor n - 1.
+let internal deviation (values: float[]) : float = MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation values
+
+/// A unit that is at risk after Entry and up to Exit, where it either has its event or is censored.
+[<Struct>]
+type Spell =
+    {
+        /// The left truncation point, such as a deductible.
+        Entry: float
+        /// The value seen.
+        Exit: float
+        /// False when the true value is only known to lie beyond Exit.
+        IsEvent: bool
+        /// How many units the row stands for.
+        Weight: float
+    }
+
+/// The product-limit (Kaplan-Meier) survival with late entry at each point, given survival to the earliest entry.
+let productLimit (spells: ImmutableArray<Spell>) (points: ImmutableArray<float>) : ImmutableArray<float> =
+    let atRisk = Immutable.view spells |> Array.filter (fun spell -> spell.Exit > spell.Entry)
+    let entries, entering = sortWeighted (atRisk |> Array.map _.Entry) (atRisk |> Array.map _.Weight)
+
+    // A sign carries the event flag through the sort.
+    let exits, leaving =
+        sortWeighted (atRisk |> Array.map _.Exit) (atRisk |> Array.map (fun spell -> if spell.IsEvent then spell.Weight else -spell.Weight))
+
+    let times, survivals = ResizeArray [ -infinity ], ResizeArray [ 1.0 ]
+    let mutable entered = 0
+    let mutable left = 0
+    let mutable exposed = 0.0
+
+    while left < exits.Length do
+        let time = exits[left]
+
+        while entered < entries.Length && entries[entered] < time do
+            exposed <- exposed + entering[entered]
+            entered <- entered + 1
+
+        let before = exposed
+        let mutable events = 0.0
+
+        while left < exits.Length && exits[left] = time do
+            events <- events + max 0.0 leaving[left]
+            exposed <- exposed - abs leaving[left]
+            left <- left + 1
+
+        times.Add time
+        survivals.Add(survivals[survivals.Count - 1] * max 0.0 (1.0 - events / before))
+
+    let survivalAt (point: float) =
+        let found = times.BinarySearch point
+        survivals[if found >= 0 then found else ~~~found - 1]
+
+    Immutable.view points |> Array.map survivalAt |> Immutable.freeze

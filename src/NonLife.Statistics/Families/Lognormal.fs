@@ -1,0 +1,55 @@
+namespace NonLife.Statistics
+
+open System.Runtime.CompilerServices
+open MathNet.Numerics
+open NonLife.Numerics
+
+/// log Y is normal with mean μ (meanlog) and standard deviation σ (sdlog). The sufficient statistics are log y and its square.
+[<Sealed>]
+type internal LognormalFamily() =
+    let parameters = Immutable.freeze [| Parameter.LogScale "meanlog"; Parameter.Shape("sdlog", 1e-3, 20.0) |]
+
+    let tail (mu: float) (sigma: float) (_: float) (logY: float) : Tail =
+        let z = (logY - mu) / sigma
+        let mills = StandardNormal.millsRatio (abs z)
+        let byZ = (if z > 0.0 then -1.0 else 1.0) / mills
+        { IsUpper = z > 0.0; Log = StandardNormal.logDensity z + log mills; First = -byZ / sigma; Second = -byZ * z; Third = 0.0 }
+
+    interface IFamily with
+        member _.Name = "lognormal"
+        member _.Parameters = parameters
+        member _.Start(logMean, logDeviation) = [| logMean; logDeviation |]
+
+        member family.Create values =
+            Family.check family values
+            let mu, sigma = values[0], values[1]
+            Kernels.distribution (fun _ logY -> StandardNormal.logDensity ((logY - mu) / sigma) - log sigma - logY) (tail mu sigma)
+
+    interface IScoredFamily with
+        member _.LogTails(values, y, logY, lower, upper) = Kernels.writeTails (tail values[0] values[1]) y logY lower upper
+
+        [<MethodImpl(Simd.Hot)>]
+        member _.LogDensities(values, y, logY, result) =
+            let mu, precision = values[0], 1.0 / values[1]
+            let constant = log precision - Constants.LogSqrt2Pi
+            let mutable i = 0
+
+            while i < y.Length do
+                let logs = Simd.read logY i
+                let z = (logs - Simd.all mu) * precision
+                Simd.write result i (Simd.all constant - logs - z * z * 0.5)
+                Simd.write result (y.Length + i) (z * precision)
+                Simd.write result (2 * y.Length + i) (z * z - Lanes.One)
+                i <- i + Lanes.Count
+
+    interface IExponentialFamily with
+        member _.Statistics(values, weight, score) =
+            let mu, variance = values[0], values[1] * values[1]
+            let offsets, squaredOffsets = variance * score[0], variance * (score[1] + weight)
+            [| offsets + weight * mu; squaredOffsets + mu * (2.0 * offsets + weight * mu) |]
+
+        member _.Maximise(values, weight, statistics, shapePrior, _) =
+            let mu = statistics[0] / weight
+            let squares = max 0.0 (statistics[1] - mu * statistics[0])
+            let slope (sigma: float) = squares / (sigma * sigma) - weight + shapePrior.Score sigma
+            [| mu; Family.solveShape parameters[1] values[1] slope |]
