@@ -34,33 +34,39 @@ let private partners (factor: float[][]) (p: int) : int list =
 
     [ 0 .. p - 1 ] |> List.filter (fun q -> abs coefficients[q] > 1e-4)
 
-/// Raises for the first column that is constant, or a linear combination of the intercept and the columns before it.
-let check (names: IReadOnlyList<string>) (columns: float[][]) : unit =
-    let refuse (p: int) (problem: string) =
-        let message = $"The covariate '{names[p]}' {problem}, so its effect cannot be estimated. Take it out of the formula."
-        raise (InputException(message, Column = names[p]))
+/// The first column that is constant, or a linear combination of the intercept and the columns before it, and why.
+let firstDependent (names: IReadOnlyList<string>) (columns: float[][]) : (int * string) option =
+    let isConstant (column: float[]) = not (MemoryExtensions.ContainsAnyExcept(ReadOnlySpan column, column[0]))
 
-    for p in 0 .. columns.Length - 1 do
-        if not (MemoryExtensions.ContainsAnyExcept(ReadOnlySpan columns[p], columns[p][0])) then
-            refuse p $"is constant ({Input.show (columns[p][0])} in every row)"
-
-    if columns.Length > 0 then
+    match Array.tryFindIndex isConstant columns with
+    | Some p -> Some(p, $"is constant ({Input.show (columns[p][0])} in every row)")
+    | None when columns.Length = 0 -> None
+    | None ->
         let factor = centredProducts columns
         let norms = factor |> Array.mapi (fun p row -> sqrt row[p])
 
-        for p in 0 .. columns.Length - 1 do
+        let factorise (p: int) : (int * string) option =
             let row = factor[p]
-
-            if not (Double.IsNormal row[p]) then
-                refuse p "has values too large or too small to square"
 
             for q in 0 .. p - 1 do
                 row[q] <- (row[q] / (norms[p] * norms[q]) - Simd.dot row 0 factor[q] 0 q) / factor[q][q]
 
             let unexplained = 1.0 - Simd.dot row 0 row 0 p
 
-            if unexplained < 1e-10 then
+            if not (Double.IsNormal row[p]) then
+                Some(p, "has values too large or too small to square")
+            elif unexplained < 1e-10 then
                 let others = partners factor p |> List.map (fun q -> $"'{names[q]}'") |> String.concat ", "
-                refuse p $"is collinear with {others}"
+                Some(p, $"is collinear with {others}")
+            else
+                row[p] <- sqrt unexplained
+                None
 
-            row[p] <- sqrt unexplained
+        List.tryPick factorise [ 0 .. columns.Length - 1 ]
+
+let check (names: IReadOnlyList<string>) (columns: float[][]) : unit =
+    match firstDependent names columns with
+    | Some(p, problem) ->
+        let message = $"The covariate '{names[p]}' {problem}, so its effect cannot be estimated. Take it out of the formula."
+        raise (InputException(message, Column = names[p]))
+    | None -> ()

@@ -27,6 +27,12 @@ module internal Input =
     /// A number as messages show it, whatever the locale.
     let show (value: float) : string = value.ToString(CultureInfo.InvariantCulture)
 
+    /// An estimate as messages show it: three digits, or a whole number with separators.
+    let rough (value: float) : string =
+        value.ToString((if abs value >= 100.0 && abs value < 1e15 then "N0" else "g3"), CultureInfo.InvariantCulture)
+
+    let percent (share: float) : string = rough (100.0 * share) + "%"
+
     let fail (message: string) : 'T = raise (InputException message)
 
     let failSetting (setting: string) (message: string) : 'T = raise (InputException(message, Setting = setting))

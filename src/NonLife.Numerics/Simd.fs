@@ -88,7 +88,29 @@ module internal Simd =
 
         total
 
-    /// The inner product of two whole arrays.
+    /// The sum of the start of the values. The count is padded.
+    [<MethodImpl(Hot)>]
+    let sum (values: float[]) (count: int) : float =
+        let mutable total = Lanes.Zero
+        let mutable i = 0
+
+        while i < count do
+            total <- total + load values i
+            i <- i + Lanes.Count
+
+        Vector.Sum total
+
+    /// Whether all the start of the values is above the bound. The count is padded.
+    [<MethodImpl(Hot)>]
+    let allAbove (bound: float) (values: float[]) (count: int) : bool =
+        let mutable i = 0
+
+        while i < count && Vector.GreaterThanAll(load values i, all bound) do
+            i <- i + Lanes.Count
+
+        i >= count
+
+    /// The inner product of the whole of left with the start of right.
     let inner (left: float[]) (right: float[]) : float = dot left 0 right 0 left.Length
 
     /// Adds factor times count elements of source, from its offset, to the start of target.
@@ -112,6 +134,15 @@ module internal Simd =
 
         while i < count do
             store target i (load left i * load right (offset + i))
+            i <- i + Lanes.Count
+
+    /// Replaces the start of the values by its exponentials. The count is padded.
+    [<MethodImpl(Hot)>]
+    let exponentiate (values: float[]) (count: int) : unit =
+        let mutable i = 0
+
+        while i < count do
+            store values i (exp (load values i))
             i <- i + Lanes.Count
 
     /// For each position, writes the shares of exp(first[j] + second[j]) over j, and the log of their total.

@@ -1,6 +1,7 @@
 /// Information matrices: measuring them, and inverting them when they may be singular.
 module internal NonLife.Numerics.Curvature
 
+open System
 open MathNet.Numerics.LinearAlgebra
 
 /// Minus the Hessian, from central differences of the gradient.
@@ -11,10 +12,18 @@ let ofGradient (execution: Execution) (stage: string) (gradient: Execution -> fl
         let at (shift: float) = gradient inner (Array.updateAt k (point[k] + shift) point)
         Array.map2 (fun below above -> (below - above) / (2.0 * step)) (at -step) (at step))
 
+/// The symmetric matrix whose lower triangle is given row by row.
+let ofTriangle (size: int) (triangle: float[]) : float[][] =
+    Array.init size (fun a -> Array.init size (fun b -> triangle[max a b * (max a b + 1) / 2 + min a b]))
+
 /// The inverse of a symmetric matrix, after raising each eigenvalue to the floor. A flat direction gets a large variance.
 let inverse (floor: float) (matrix: float[][]) : float[][] =
     let size = matrix.Length
-    let symmetric = Matrix<float>.Build.Dense(size, size, (fun i j -> 0.5 * (matrix[i][j] + matrix[j][i])))
+
+    // The decomposition does not end on a matrix that is not finite.
+    let isFinite = matrix |> Array.forall (Array.forall (fun entry -> abs entry < 1e150))
+    let entry (i: int) (j: int) = if isFinite then 0.5 * (matrix[i][j] + matrix[j][i]) else 0.0
+    let symmetric = Matrix<float>.Build.Dense(size, size, Func<_, _, _> entry)
     let decomposition = symmetric.Evd Symmetricity.Symmetric
     let vectors = decomposition.EigenVectors.ToRowArrays()
     let reciprocals = Array.init size (fun k -> 1.0 / max floor decomposition.EigenValues[k].Real)

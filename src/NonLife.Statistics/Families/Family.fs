@@ -42,6 +42,9 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
     member internal _.ToFree(value: float) : float = if role = ParameterRole.LogScale then value else log value
     member internal _.OfFree(free: float) : float = if role = ParameterRole.LogScale then free else exp free
 
+    /// The free coordinates that a fit searches. A scale's stay where its square is still a double.
+    member internal _.FreeRange: float * float = if role = ParameterRole.Shape then log minimum, log maximum else -300.0, 300.0
+
 /// A gamma prior on a positive parameter x: (ν - 1) log x - x / λ, without its constant. Shape 1 and an infinite scale is flat.
 [<Struct>]
 type GammaPrior =

@@ -1,0 +1,90 @@
+namespace NonLife.Models.Mixtures
+
+open System
+open System.Collections.Immutable
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// Mean values, of one row or over a group of rows. Each is infinite where a component's mean is.
+[<Struct>]
+type Means =
+    {
+        /// The value seen. For a censored row, what the model expects within its interval.
+        Observed: float
+        /// What the model expects within the window, to set beside Observed: Fung, Badescu and Lin (6.2).
+        FittedInWindow: float
+        /// What the model expects without truncation: (6.1).
+        Fitted: float
+    }
+
+/// How covariates move the mean.
+[<RequireQualifiedAccess>]
+module Effects =
+    /// For one expert, each distinct range's log probability and conditional mean.
+    let private withinRanges (table: RangeTable) (ends: float[]) (expert: IDistribution) : float[] * float[] =
+        let points = Array.concat [ [| 0.0 |]; ends; [| infinity |] ]
+        let layer = Layers.tabulate expert points
+
+        Array.init table.Count (fun r ->
+            let first, last = table.Lower[r] + 1, (if table.Upper[r] < 0 then points.Length - 1 else table.Upper[r] + 1)
+            let lower, upper = points[first], points[last]
+            let logMass = Distribution.logProbability expert lower upper
+            let passing = exp (expert.LogSurvival upper - expert.LogSurvival lower)
+            let excess = layer first last - if upper < infinity then (upper - lower) * passing else 0.0
+            let mean = lower + excess / exp (logMass - expert.LogSurvival lower)
+            logMass, (if Double.IsNaN mean then lower else Math.Clamp(mean, lower, upper)))
+        |> Array.unzip
+
+    /// A function from a row and its log shares to E[Y | Y in the row's range].
+    let private conditionalMeans (execution: Execution) (mixture: Mixture) (ranges: Interval[]) : int -> float[] -> float =
+        let table = RangeTable.create None (ranges |> Array.map (fun range -> if range.IsExact then Interval.all else range))
+        let ends, experts = Array.distinct table.Ends.Y, Mixture.distributions mixture
+        let tables = OrderedParallel.map execution experts.Length (fun j -> withinRanges table ends experts[j])
+
+        fun row logShares ->
+            if ranges[row].IsExact then
+                ranges[row].Lower
+            else
+                let range = table.Index[row]
+                let joint = Array.map2 (fun logShare (logMasses: float[], _) -> logShare + logMasses[range]) logShares tables
+                let total = LogSpace.sum joint
+                Mixture.average (joint |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j])[range])
+
+    /// Each row's means. Their averages over a group of rows are the curves of (6.1) and (6.2).
+    let ofRows (execution: Execution) (sample: Sample) (mixture: Mixture) : ImmutableArray<Means> =
+        Mixture.check sample.Columns.Length mixture
+        let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
+        let observed = conditionalMeans execution mixture (sample.Rows |> Array.map _.Value)
+        let inWindow = conditionalMeans execution mixture (sample.Rows |> Array.map _.Window)
+
+        Array.init sample.Rows.Length (fun i ->
+            let logShares = Mixture.logShares mixture (fun p -> sample.Columns[p][i])
+            { Observed = observed i logShares; FittedInWindow = inWindow i logShares; Fitted = Mixture.average logShares (fun j -> means[j]) })
+        |> Immutable.freeze
+
+    /// The weighted average of the rows' means in each group. Groups are numbered from 0, and none is empty.
+    let ofGroups (sample: Sample) (rows: ImmutableArray<Means>) (groups: ImmutableArray<int>) : ImmutableArray<Means> =
+        let totals (amount: int -> float) = Sample.totalsByGroup sample (Immutable.view groups) (fun i -> sample.Rows[i].Weight * amount i)
+        let weights = totals (fun _ -> 1.0)
+        let averages (mean: Means -> float) = Array.map2 (/) (totals (fun i -> mean rows[i])) weights
+
+        Array.map3
+            (fun observed inWindow fitted -> { Observed = observed; FittedInWindow = inWindow; Fitted = fitted })
+            (averages _.Observed)
+            (averages _.FittedInWindow)
+            (averages _.Fitted)
+        |> Immutable.freeze
+
+    /// The partial dependence (7.3): the mean over the rows when their covariates are the given ones,
+    /// in which one variable has been set to the same value in every row.
+    let partialDependence (sample: Sample) (mixture: Mixture) (covariates: ImmutableArray<Covariate>) : float =
+        Sample.checkCovariates sample.Rows.Length covariates
+        Mixture.check covariates.Length mixture
+        let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
+        let mutable total = 0.0
+
+        for i in 0 .. sample.Rows.Length - 1 do
+            let logShares = Mixture.logShares mixture (fun p -> covariates[p].Values[i])
+            total <- total + sample.Rows[i].Weight * Mixture.average logShares (fun j -> means[j])
+
+        total / sample.TotalWeight

@@ -1,0 +1,96 @@
+namespace NonLife.Models.Mixtures
+
+open System
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// A point of a Q-Q plot.
+[<Struct>]
+type QuantilePair =
+    {
+        /// The share of the data under the point.
+        Level: float
+        /// The quantile of the data.
+        Observed: float
+        /// The quantile that the model expects.
+        Fitted: float
+    }
+
+/// How uniform the randomised residuals are.
+[<NoComparison>]
+type ResidualCheck =
+    {
+        /// One residual for each row, uniform on (0, 1) if the model is right.
+        Residuals: ImmutableArray<float>
+        /// Tests of that.
+        Tests: UniformityTests
+        /// The residuals' normal scores against the standard normal's quantiles.
+        NormalQuantiles: ImmutableArray<QuantilePair>
+        /// Says so if a test rejects the model.
+        Warnings: ImmutableArray<ModelWarning>
+    }
+
+/// Randomised quantile residuals, (H(y) - H(tl)) / (H(tu) - H(tl)).
+[<RequireQualifiedAccess>]
+module Residuals =
+    /// Each row's residual at the two ends of its value. They are equal for an exact row.
+    let bounds (execution: Execution) (sample: Sample) (mixture: Mixture) : ImmutableArray<Interval> =
+        let under (row: Observation) = { Lower = row.Window.Lower; Upper = row.Value.Lower }
+        let through (row: Observation) = { Lower = row.Window.Lower; Upper = row.Value.Upper }
+        let logs = RowProbabilities.ofRanges execution mixture sample [| _.Window; under; through |]
+        RowProbabilities.checkWindows sample logs[0]
+        let share (logPart: float) (logWindow: float) = min 1.0 (exp (logPart - logWindow))
+        Array.map3 (fun window lower upper -> { Lower = share lower window; Upper = share upper window }) logs[0] logs[1] logs[2] |> Immutable.freeze
+
+    /// Levels evenly spaced in normal score, so that both tails of a plot get points, out to the first and last of count values.
+    let internal plotLevels (points: int) (count: float) : float[] =
+        let reach = -StandardNormal.quantile(0.5 / max 2.0 count)
+        Array.init points (fun k -> exp (StandardNormal.logCdf (reach * (2.0 * float k / float (points - 1) - 1.0))))
+
+    let private rejection (tests: UniformityTests) : ModelWarning list =
+        let rejecting =
+            [ "Kolmogorov-Smirnov", tests.KolmogorovSmirnov; "chi-square", tests.ChiSquare; "Anderson-Darling", tests.AndersonDarling ]
+            |> List.filter (fun (_, outcome) -> outcome.PValue < 0.01)
+            |> List.map fst
+
+        [ if not rejecting.IsEmpty then
+              let names = String.concat ", " rejecting
+
+              let hint =
+                  if rejecting = [ "chi-square" ] then
+                      "Alone, that test mostly reacts to heaps of rounded or tied values."
+                  else
+                      "Look at the Q-Q plot, and try more components or another family."
+
+              { Kind = WarningKind.PoorFit; Message = $"The residuals fail at the 1%% level ({names}). {hint}" } ]
+
+    /// Draws each censored row's residual between its bounds, and tests them all.
+    let check (execution: Execution) (stream: RandomStream) (sample: Sample) (mixture: Mixture) : ResidualCheck =
+        let ends = bounds execution sample mixture
+
+        // A weighted row gets a draw for each unit of weight, since one shared draw would look like a heap.
+        let mostDraws = max 1.0 (4e6 / float ends.Length)
+        let values, weights = ResizeArray<float> ends.Length, ResizeArray<float> ends.Length
+        let residuals = Array.zeroCreate<float> ends.Length
+
+        for i in 0 .. ends.Length - 1 do
+            let weight, own = sample.Rows[i].Weight, RandomStream.child stream i
+            let draws = if ends[i].IsExact then 1 else int (min (ceil weight) mostDraws)
+
+            for draw in 0 .. draws - 1 do
+                residuals[i] <- ends[i].Lower + (ends[i].Upper - ends[i].Lower) * RandomStream.uniform own draw
+                values.Add residuals[i]
+                weights.Add(weight / float draws)
+
+        let tests = GoodnessOfFit.uniformity (values.ToImmutableArray()) (weights.ToImmutableArray())
+        let levels = plotLevels 121 sample.TotalWeight
+
+        let pair (level: float) (residual: float) =
+            { Level = level; Observed = StandardNormal.quantile (Math.Clamp(residual, 1e-16, 1.0 - 1e-16)); Fitted = StandardNormal.quantile level }
+
+        { Residuals = Immutable.freeze residuals
+          Tests = tests
+          NormalQuantiles = Empirical.quantiles (values.ToArray()) (weights.ToArray()) levels |> Array.map2 pair levels |> Immutable.freeze
+          Warnings = ImmutableArray.CreateRange(rejection tests) }

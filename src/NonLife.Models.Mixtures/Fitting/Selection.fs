@@ -1,0 +1,132 @@
+namespace NonLife.Models.Mixtures
+
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// A candidate, with its best start if any was free of spikes.
+[<NoComparison; NoEquality>]
+type internal Trial = { Candidate: Candidate; Best: (Problem * Ascent) option }
+
+/// Chooses among starts, Box-Cox powers and counts of components.
+[<RequireQualifiedAccess>]
+module internal Selection =
+    [<Literal>]
+    let MostAutomatic = 8
+
+    [<Literal>]
+    let private MostComponents = 50
+
+    let check (options: FitOptions) : unit =
+        let families = options.Families
+
+        if families.IsDefaultOrEmpty then
+            Input.failSetting "Experts" "At least one family of experts is needed."
+
+        match options.Components with
+        | Components.Between(first, last) when not (1 <= first && first <= last && last <= MostComponents) ->
+            Input.failSetting "Components" $"The components must run upward within 1 to {MostComponents}, but run from {first} to {last}."
+        | Components.Between(first, last) when families.Length > 1 && (first <> families.Length || last <> first) ->
+            Input.failSetting "Components" $"{families.Length} families mean {families.Length} components. Name one family to serve any number."
+        | _ -> ()
+
+        if options.Starts < 1 || options.Starts > 100_000 then
+            Input.failSetting "Starts" $"The number of starts must be from 1 to 100,000, but is {options.Starts}."
+
+        if options.MaxIterations < 1 then
+            Input.failSetting "MaxIterations" $"The limit on iterations must be at least 1, but is {options.MaxIterations}."
+
+        match options.Transform with
+        | Transform.BoxCox power -> BoxCox.check power
+        | _ -> ()
+
+    let score (execution: Execution) (extraParameters: int) (problem: Problem) (ascent: Ascent) : Score =
+        let logLikelihood = (Objective.pass execution problem ascent.Best.Point).LogLikelihood
+        let count = ascent.Best.Point.Length + extraParameters
+
+        { LogLikelihood = logLikelihood
+          ParameterCount = count
+          Aic = 2.0 * float count - 2.0 * logLikelihood
+          Bic = log problem.Layout.Sample.TotalWeight * float count - 2.0 * logLikelihood
+          Converged = ascent.End.IsConverged }
+
+    let private criterion (options: FitOptions) (trial: Trial) : float =
+        match trial.Candidate.Score, options.Criterion with
+        | Some score, Criterion.Aic -> score.Aic
+        | Some score, Criterion.Bic -> score.Bic
+        | None, _ -> infinity
+
+    let best (options: FitOptions) (trials: Trial list) : Trial = List.minBy (criterion options) trials
+
+    let private multiStart (execution: Execution) (options: FitOptions) (sketch: float[]) (problem: Problem) : Trial =
+        let count, power = problem.Families.Length, problem.Layout.BoxCox
+        let stream = RandomStream.child (RandomStream.create options.Seed) count
+        let stage = $"Fitting {count} component" + (if count = 1 then "" else "s") + (power |> Option.fold (fun _ value -> $", power {Input.show value}") "")
+
+        let ascents =
+            OrderedParallel.tasks execution stage (if count = 1 then 1 else options.Starts) (fun inner index ->
+                Climb.fromStart inner options.MaxIterations problem (Starts.point problem sketch stream index))
+
+        // A start that met the gradient test is preferred to one that is barely higher and did not.
+        let merit (ascent: Ascent) = ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0
+
+        let chosen =
+            match ascents |> Array.filter (fun ascent -> not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best) with
+            | [||] -> None
+            | sound -> Some(Climb.settle execution options.MaxIterations problem (Array.maxBy merit sound))
+
+        let extraParameters = if options.Transform.IsBestBoxCox then 1 else 0
+
+        { Best = chosen
+          Candidate =
+            { Components = count
+              BoxCox = power
+              Score = chosen |> Option.map (fun (settled, ascent) -> score execution extraParameters settled ascent)
+              Starts = ascents.Length
+              Spikes = ascents |> Array.sumBy (fun ascent -> if ascent.End.IsAbandoned then 1 else 0) } }
+
+    /// The best trial for a count of components, over the Box-Cox powers that the options allow.
+    let private trialOf (execution: Execution) (options: FitOptions) (sample: Sample) : int -> Trial =
+        let sketch = Starts.sketch sample
+
+        let prepare (power: float option) : Problem =
+            let prior =
+                match options.Prior with
+                | PriorChoice.UnitFree -> Prior.unitFreeAt (Option.foldBack BoxCox.transform power sketch[sketch.Length / 2]) sample
+                | PriorChoice.Paper -> Prior.paper sample
+                | PriorChoice.Flat -> Prior.flat sample
+                | PriorChoice.Custom prior -> prior
+
+            Prior.check sample.Columns.Length prior
+            { Layout = Layout.create execution power sample; Families = [||]; Prior = prior }
+
+        // A sequence, so that of the powers' layouts only the best so far is held.
+        let problems: seq<Problem> =
+            match options.Transform with
+            | Transform.Identity -> [ prepare None ]
+            | Transform.BoxCox power -> [ prepare (Some power) ]
+            | Transform.BestBoxCox -> seq { for tenths in 0..10 -> prepare (Some(float tenths / 10.0)) }
+
+        fun count ->
+            let families = Array.init count (fun j -> options.Families[min j (options.Families.Length - 1)])
+            problems |> Seq.map (fun problem -> multiStart execution options sketch { problem with Families = families }) |> Seq.minBy (criterion options)
+
+    /// Every count that the options ask for, in increasing order, and smaller ones if none of those is free of spikes.
+    let trials (execution: Execution) (options: FitOptions) (sample: Sample) : Trial list =
+        let trial = trialOf execution options sample
+
+        let rec grow (previous: Trial) : Trial list =
+            if previous.Candidate.Components = MostAutomatic then
+                [ previous ]
+            else
+                let next = trial (previous.Candidate.Components + 1)
+                previous :: (if criterion options next < criterion options previous then grow next else [ next ])
+
+        let rec fallBack (tried: Trial list) : Trial list =
+            let fewest = tried.Head.Candidate.Components
+            if fewest = 1 || tried |> List.exists _.Best.IsSome then tried else fallBack (trial (fewest - 1) :: tried)
+
+        match options.Components with
+        | Components.Between(first, last) -> fallBack (List.map trial [ first..last ])
+        | Components.Automatic when options.Families.Length > 1 -> fallBack [ trial options.Families.Length ]
+        | Components.Automatic -> grow (trial 1)

@@ -1,0 +1,42 @@
+/// An expert that collapses on a few exact values makes the likelihood as large as it likes, and describes nothing.
+[<RequireQualifiedAccess>]
+module internal NonLife.Models.Mixtures.Spikes
+
+open System.Collections.Generic
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// An expert is narrow when the standard deviation of its log value is under this.
+[<Literal>]
+let NarrowDeviation = 0.1
+
+let isNarrow (expert: IDistribution) : bool =
+    // A standard deviation is at least the interquartile range over √8, which spares most experts the integral.
+    let quartiles = log (Distribution.quantile expert 0.75) - log (Distribution.quantile expert 0.25)
+    quartiles < sqrt 8.0 * NarrowDeviation && Distribution.logDeviation expert < NarrowDeviation
+
+/// The commonest exact value in the range, with its weight.
+let largestTie (sample: Sample) (range: Interval) : (float * float) option =
+    let weights = Dictionary<float, float>()
+
+    for row in sample.Rows do
+        if row.Value.IsExact && row.Value.Lower >= range.Lower && row.Value.Lower <= range.Upper then
+            weights[row.Value.Lower] <- weights.GetValueOrDefault(row.Value.Lower, 0.0) + row.Weight
+
+    if weights.Count = 0 then None else Some((weights |> Seq.maxBy _.Value).Deconstruct())
+
+/// Whether any expert is narrow, sits on exact values, and is not borne out as a true cluster:
+/// one of at least 50 rows and 5% of the data, of which no single value makes up a tenth.
+let found (execution: Execution) (problem: Problem) (point: float[]) : bool =
+    let sample = problem.Layout.Sample
+    let seen = lazy (Objective.pass execution problem point).Seen
+
+    let isSpike (j: int, expert: IDistribution) =
+        isNarrow expert
+        && match largestTie sample { Lower = Distribution.quantile expert 0.001; Upper = Distribution.quantile expert 0.999 } with
+           | Some(_, tied) -> seen.Value[j] < max (max 50.0 (0.05 * sample.TotalWeight)) (10.0 * tied)
+           | None -> false
+
+    problem.Families.Length > 1
+    && problem.Layout.Chunks[0].Values.IsExact
+    && Mixture.distributions (Coordinates.toMixture problem point) |> Seq.indexed |> Seq.exists isSpike

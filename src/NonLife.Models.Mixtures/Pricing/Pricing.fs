@@ -1,0 +1,173 @@
+namespace NonLife.Models.Mixtures
+
+open System
+open System.Collections.Generic
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// The terms to price. A limit caps the loss, so payments stop at the limit less the deductible.
+[<NoComparison>]
+type PricingTerms =
+    {
+        /// The deductibles to price.
+        Deductibles: ImmutableArray<float>
+        /// The deductible whose relativity is 1. The paper's is 0.
+        BaseDeductible: float
+        /// The policy limit, or infinity. It is also the base of the increased-limit factors.
+        Limit: float
+        /// Other limits to price.
+        IncreasedLimits: ImmutableArray<float>
+        /// The levels of quantiles and tail means.
+        Levels: ImmutableArray<float>
+    }
+
+/// The price of one deductible.
+[<Struct>]
+type DeductiblePrice =
+    {
+        /// d.
+        Deductible: float
+        /// The expected payment for each loss, LEV(u) - LEV(d).
+        ExpectedPayment: float
+        /// That over the payment at the base deductible: Fung, Badescu and Lin (7.4). None if the base is infinite or nil.
+        Relativity: float option
+        /// The chance that a loss exceeds the deductible.
+        ClaimProbability: float
+    }
+
+/// The price of one limit.
+[<Struct>]
+type LimitPrice =
+    {
+        /// u.
+        Limit: float
+        /// LEV(u) = E[min(Y, u)].
+        LimitedMean: float
+        /// The expected payment over that at the policy limit, both at the base deductible. None if the base is infinite or nil.
+        Factor: float option
+    }
+
+/// The tail of the ground-up loss at one level.
+[<Struct>]
+type TailMeasure =
+    {
+        /// The chance of a loss at or under the quantile.
+        Level: float
+        /// The value at risk.
+        Quantile: float
+        /// The mean of the losses above it.
+        TailMean: float
+    }
+
+/// The prices of one profile. Amounts are infinite where the mean does not exist and no limit applies.
+[<NoComparison>]
+type ProfilePrice =
+    {
+        /// The mean ground-up loss.
+        ExpectedLoss: float
+        /// The expected payment without a deductible, LEV at the policy limit.
+        ExpectedPayment: float
+        /// One for each deductible.
+        Deductibles: ImmutableArray<DeductiblePrice>
+        /// One for each increased limit.
+        Limits: ImmutableArray<LimitPrice>
+        /// One for each level.
+        Tails: ImmutableArray<TailMeasure>
+    }
+
+/// Deductible ratemaking, section 7.3 of Fung, Badescu and Lin.
+[<RequireQualifiedAccess>]
+module Pricing =
+    /// These deductibles, relative to none, without a limit.
+    let terms (deductibles: seq<float>) : PricingTerms =
+        { Deductibles = ImmutableArray.CreateRange deductibles
+          BaseDeductible = 0.0
+          Limit = infinity
+          IncreasedLimits = ImmutableArray.Empty
+          Levels = ImmutableArray.Empty }
+
+    let private check (terms: PricingTerms) : unit =
+        let checkDeductible (setting: string) (amount: float) =
+            if not (amount >= 0.0 && amount < infinity) then
+                Input.failSetting setting $"A deductible must be finite and not negative, but is {Input.show amount}."
+
+        let checkLimit (setting: string) (amount: float) =
+            if not (amount > terms.BaseDeductible) then
+                Input.failSetting setting $"A limit must be above the base deductible, {Input.show terms.BaseDeductible}, but is {Input.show amount}."
+
+        Immutable.view terms.Deductibles |> Array.iter (checkDeductible "Deductibles")
+        checkDeductible "BaseDeductible" terms.BaseDeductible
+        checkLimit "Limit" terms.Limit
+        Immutable.view terms.IncreasedLimits |> Array.iter (checkLimit "IncreasedLimits")
+        Immutable.view terms.Levels |> Array.iter Input.checkLevel
+
+    /// A function from a profile's log shares to its prices. A layer is linear in the gate, so each expert's is integrated once.
+    let private pricer (terms: PricingTerms) (mixture: Mixture) : float[] -> ProfilePrice =
+        let experts = Mixture.distributions mixture
+
+        let layer (lower: float) (upper: float) : float[] -> float =
+            let amounts = Immutable.view experts |> Array.map (fun expert -> Layers.expected expert (min lower upper) upper)
+            fun logShares -> Mixture.average logShares (fun j -> amounts[j])
+
+        let mean, limited, basis = layer 0.0 infinity, layer 0.0 terms.Limit, layer terms.BaseDeductible terms.Limit
+        let deductibles = Immutable.view terms.Deductibles |> Array.map (fun amount -> amount, layer amount terms.Limit)
+        let limits = Immutable.view terms.IncreasedLimits |> Array.map (fun amount -> amount, layer 0.0 amount, layer terms.BaseDeductible amount)
+
+        fun logShares ->
+            let loss = Mixture.blend logShares experts
+            let relative (payment: float) = if Double.IsNormal(basis logShares) then Some(payment / basis logShares) else None
+
+            let deductible (amount: float, payment: float[] -> float) : DeductiblePrice =
+                { Deductible = amount
+                  ExpectedPayment = payment logShares
+                  Relativity = relative (payment logShares)
+                  ClaimProbability = exp (loss.LogSurvival amount) }
+
+            let limit (amount: float, limitedMean: float[] -> float, payment: float[] -> float) : LimitPrice =
+                { Limit = amount; LimitedMean = limitedMean logShares; Factor = relative (payment logShares) }
+
+            let tail (level: float) : TailMeasure =
+                { Level = level; Quantile = Distribution.quantile loss level; TailMean = Layers.tailMean loss level }
+
+            { ExpectedLoss = mean logShares
+              ExpectedPayment = limited logShares
+              Deductibles = Immutable.freeze (Array.map deductible deductibles)
+              Limits = Immutable.freeze (Array.map limit limits)
+              Tails = Immutable.freeze (Array.map tail (Immutable.view terms.Levels)) }
+
+    /// The prices of each profile. A profile is its covariates without the intercept.
+    let price (execution: Execution) (terms: PricingTerms) (mixture: Mixture) (profiles: seq<#IReadOnlyList<float>>) : ImmutableArray<ProfilePrice> =
+        check terms
+        let shares = [| for profile in profiles -> Mixture.checkedLogShares mixture profile |]
+        let distinct = Array.distinct shares
+        let priceOf = pricer terms mixture
+        let prices = OrderedParallel.map execution distinct.Length (fun k -> priceOf distinct[k]) |> Array.zip distinct |> dict
+        shares |> Array.map (fun logShares -> prices[logShares]) |> Immutable.freeze
+
+    /// For each row, the expected payment on a loss that exceeds its deductible: what one claim costs.
+    /// A row's cover runs from its deductible to its limit.
+    let costPerClaim (execution: Execution) (mixture: Mixture) (covers: ImmutableArray<Interval>) (covariates: ImmutableArray<Covariate>) : ImmutableArray<float> =
+        Mixture.check covariates.Length mixture
+        Sample.checkCovariates covers.Length covariates
+
+        for i, cover in Seq.indexed covers do
+            if not (cover.Lower >= 0.0 && cover.Upper > cover.Lower) then
+                Input.failAt i "Upper" cover.Upper $"is not a limit above a deductible of {Input.show cover.Lower}"
+
+        let points = Immutable.view covers |> Array.collect (fun cover -> [| cover.Lower; cover.Upper |]) |> Array.distinct |> Array.sort
+        let experts = Mixture.distributions mixture
+
+        let tables =
+            OrderedParallel.map execution (if covers.IsEmpty then 0 else experts.Length) (fun j ->
+                Array.map experts[j].LogSurvival points, Layers.tabulate experts[j] points)
+
+        let cost (i: int) (cover: Interval) : float =
+            let first, last = Array.BinarySearch<float>(points, cover.Lower), Array.BinarySearch<float>(points, cover.Upper)
+            let logShares = Mixture.logShares mixture (fun p -> covariates[p].Values[i])
+            let reaching = Array.map2 (fun logShare (logSurvivals: float[], _) -> logShare + logSurvivals[first]) logShares tables
+            let total = LogSpace.sum reaching
+            Mixture.average (reaching |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j]) first last)
+
+        Immutable.freeze (Array.mapi cost (Immutable.view covers))

@@ -1,0 +1,195 @@
+namespace NonLife.Models.Mixtures
+
+open System
+open System.Collections.Generic
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+
+/// The values above Lower and up to Upper. Equal ends stand for that one value.
+[<Struct>]
+type Interval =
+    {
+        /// The lower end, from 0.
+        Lower: float
+        /// The upper end, up to infinity.
+        Upper: float
+    }
+
+    /// Whether the ends are equal.
+    member interval.IsExact: bool = interval.Lower = interval.Upper
+
+/// Common intervals.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Interval =
+    /// A value known exactly.
+    let exact (value: float) : Interval = { Lower = value; Upper = value }
+
+    /// Every value above the given one.
+    let above (lower: float) : Interval = { Lower = lower; Upper = infinity }
+
+    /// Every positive value.
+    let all: Interval = above 0.0
+
+/// One row of censored and truncated data.
+[<Struct>]
+type Observation =
+    {
+        /// Where the value is known to lie: (yl, yu] of Fung, Badescu and Lin.
+        Value: Interval
+        /// Where it had to lie to be observed at all: (tl, tu].
+        Window: Interval
+        /// How many identical rows this one stands for.
+        Weight: float
+    }
+
+/// A column of the design matrix. The intercept is implied, and has no column.
+[<NoComparison>]
+type Covariate =
+    {
+        /// Names the column in messages.
+        Name: string
+        /// One finite value for each row.
+        Values: ImmutableArray<float>
+    }
+
+/// Checked observations with their covariates. Sample.create makes one.
+[<Sealed>]
+type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: int[]) =
+    /// The observations.
+    member _.Observations: ImmutableArray<Observation> = Immutable.freeze rows
+
+    /// The covariates.
+    member _.Covariates: ImmutableArray<Covariate> = Immutable.freeze covariates
+
+    /// The sum of the weights.
+    member val TotalWeight: float = rows |> Array.sumBy _.Weight
+
+    member internal _.Rows: Observation[] = rows
+    member val internal Columns: float[][] = covariates |> Array.map (fun covariate -> Immutable.view covariate.Values)
+    member val internal Names: string[] = covariates |> Array.map _.Name
+
+    /// Each row's number in the user's own table, for messages.
+    member internal _.RowNumbers: int[] = rowNumbers
+
+/// Makes samples.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Sample =
+    let private checkRow (index: int) (row: Observation) : unit =
+        let value, window = row.Value, row.Window
+
+        if not (window.Lower >= 0.0 && window.Lower < infinity) then
+            Input.failAt index "Window.Lower" window.Lower "is not a finite number from 0 up"
+        elif not (window.Upper > window.Lower) then
+            Input.failAt index "Window.Upper" window.Upper $"is not above {Input.show window.Lower}, so the window is empty"
+        elif not (value.Lower >= window.Lower && value.Lower < infinity) then
+            Input.failAt index "Value.Lower" value.Lower $"is not a finite number from the window's {Input.show window.Lower} up"
+        elif not (value.Upper >= value.Lower) then
+            Input.failAt index "Value.Upper" value.Upper $"is not a number from the lower end, {Input.show value.Lower}, up"
+        elif value.Upper > window.Upper then
+            Input.failAt index "Value.Upper" value.Upper $"lies beyond the window, which ends at {Input.show window.Upper}"
+        elif value.Upper = 0.0 then
+            Input.failAt index "Value.Upper" 0.0 "has no finite density. Give an interval, such as 0 to 1"
+        elif not (row.Weight > 0.0 && row.Weight < infinity) then
+            Input.failAt index "Weight" row.Weight "is not positive and finite"
+
+    let internal checkCovariates (count: int) (covariates: ImmutableArray<Covariate>) : unit =
+        for covariate in Immutable.view covariates do
+            let values = Immutable.view covariate.Values
+
+            if values.Length <> count then
+                Input.fail $"The covariate '{covariate.Name}' has {values.Length} values for {count} rows."
+
+            for index in 0 .. count - 1 do
+                if not (Double.IsFinite values[index]) then
+                    Input.failAt index covariate.Name values[index] "is not finite"
+
+    let internal numbered (observations: ImmutableArray<Observation>) (covariates: ImmutableArray<Covariate>) (rowNumbers: int[]) : Sample =
+        if observations.IsDefaultOrEmpty then
+            Input.fail "There are no observations."
+
+        Array.iteri checkRow (Immutable.view observations)
+        checkCovariates observations.Length covariates
+        Sample(Immutable.view observations, Immutable.view covariates, rowNumbers)
+
+    /// Checks that 0 ≤ tl ≤ yl ≤ yu ≤ tu and tl &lt; tu in every row, that no value is an exact 0, and that all else is finite.
+    let create (observations: seq<Observation>) (covariates: seq<Covariate>) : Sample =
+        let rows = ImmutableArray.CreateRange observations
+        numbered rows (ImmutableArray.CreateRange covariates) (Array.init rows.Length (fun index -> index + 1))
+
+    /// The given rows' covariates, with other observations.
+    let internal select (indices: int[]) (rows: Observation[]) (sample: Sample) : Sample =
+        let pick (name: string) (column: float[]) =
+            let values = Array.zeroCreate<float> indices.Length
+
+            for k in 0 .. indices.Length - 1 do
+                values[k] <- column[indices[k]]
+
+            { Name = name; Values = Immutable.freeze values }
+
+        Sample(rows, Array.map2 pick sample.Names sample.Columns, indices |> Array.map (fun index -> sample.RowNumbers[index]))
+
+    let private rowComparer (sample: Sample) : IEqualityComparer<int> =
+        let rows, columns = sample.Rows, sample.Columns
+
+        { new IEqualityComparer<int> with
+            member _.Equals(first, second) =
+                let mutable p = 0
+
+                while p < columns.Length && columns[p][first] = columns[p][second] do
+                    p <- p + 1
+
+                p = columns.Length && rows[first].Value.Equals rows[second].Value && rows[first].Window.Equals rows[second].Window
+
+            member _.GetHashCode index =
+                let row = rows[index]
+                let mutable hash = HashCode.Combine(row.Value.Lower, row.Value.Upper, row.Window.Lower, row.Window.Upper)
+
+                for column in columns do
+                    hash <- hash * 486187739 + column[index].GetHashCode()
+
+                hash }
+
+    /// Rows that are equal in everything become one row, in the place of the first, with the sum of their weights.
+    let internal merge (sample: Sample) : Sample =
+        let places = Dictionary<int, int>(sample.Rows.Length, rowComparer sample)
+        let kept, weights = ResizeArray<int>(), ResizeArray<float>()
+
+        for index in 0 .. sample.Rows.Length - 1 do
+            if places.TryAdd(index, kept.Count) then
+                kept.Add index
+                weights.Add sample.Rows[index].Weight
+            else
+                let place = places[index]
+                weights[place] <- weights[place] + sample.Rows[index].Weight
+
+        if kept.Count = sample.Rows.Length then
+            sample
+        else
+            select (kept.ToArray()) (Array.init kept.Count (fun k -> { sample.Rows[kept[k]] with Weight = weights[k] })) sample
+
+    /// The sample without the covariates that its rows cannot tell from the others.
+    let rec internal identifiable (sample: Sample) : Sample =
+        match Collinearity.firstDependent sample.Names sample.Columns with
+        | Some(p, _) -> identifiable (Sample(sample.Rows, Array.removeAt p (Immutable.view sample.Covariates), sample.RowNumbers))
+        | None -> sample
+
+    /// The sum of the rows' amounts in each group. Groups are numbered from 0.
+    let internal totalsByGroup (sample: Sample) (groups: int[]) (amount: int -> float) : float[] =
+        if groups.Length <> sample.Rows.Length || Array.min groups < 0 then
+            Input.fail $"Each of the {sample.Rows.Length} rows needs a group number, from 0 up."
+
+        let totals = Array.zeroCreate<float> (Array.max groups + 1)
+        groups |> Array.iteri (fun i group -> totals[group] <- totals[group] + amount i)
+        totals
+
+    /// The smallest interval that holds every window. Nothing outside it could have been seen.
+    let internal observable (sample: Sample) : Interval =
+        { Lower = (sample.Rows |> Array.minBy _.Window.Lower).Window.Lower
+          Upper = (sample.Rows |> Array.maxBy _.Window.Upper).Window.Upper }
+
+    /// One positive value that stands for an interval, where only its rough place matters.
+    let internal representative (value: Interval) : float =
+        if value.Upper < infinity then 0.5 * (value.Lower + value.Upper)
+        elif value.Lower > 0.0 then 1.5 * value.Lower
+        else 1.0

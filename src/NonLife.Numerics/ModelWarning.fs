@@ -1,0 +1,47 @@
+namespace NonLife
+
+/// Why a result deserves a second look.
+type WarningKind =
+    /// The search ended before it met its test.
+    | NotConverged = 0
+    /// A parameter runs to the edge of its range, or the data leave it open.
+    | BoundaryEstimate = 1
+    /// A covariate all but rules a component in or out, so its coefficient has no finite estimate.
+    | Separation = 2
+    /// Fits that collapse on tied values were set aside.
+    | Spike = 3
+    /// A component of the fit is very narrow.
+    | NarrowComponent = 4
+    /// A component lies almost wholly where nothing can be observed.
+    | HiddenComponent = 5
+    /// The model makes some row very unlikely to have been observed at all.
+    | ImprobableWindow = 6
+    /// One row carries much of a total.
+    | DominantRow = 7
+    /// A figure rests on the model's shape beyond the range of the data.
+    | Extrapolation = 8
+    /// A mean does not exist.
+    | InfiniteMean = 9
+    /// The best choice lies at the end of the range that was searched.
+    | EndOfSearch = 10
+    /// A goodness-of-fit test or a back-test rejects the model.
+    | PoorFit = 11
+    /// Rows were left out.
+    | RowsLeftOut = 12
+    /// The input is valid, but may not mean what was intended.
+    | DoubtfulInput = 13
+    /// A term of the contract is also a covariate, so its effect mixes cause with selection.
+    | Confounding = 14
+    /// A figure could not be computed, and is left empty.
+    | Undefined = 15
+
+/// A doubt about a result.
+type ModelWarning =
+    {
+        /// What kind of doubt it is, for a program to act on.
+        Kind: WarningKind
+        /// What was found and what follows from it, for a person.
+        Message: string
+    }
+
+    override warning.ToString() : string = warning.Message
