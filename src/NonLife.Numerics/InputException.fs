@@ -21,6 +21,9 @@ type InputException(message: string) =
     /// The name of the option that is at fault, or that would settle the matter.
     member val Setting: string | null = null with get, set
 
+    /// What is wrong with the value, for a caller that can name its place better.
+    member val internal Problem: string | null = null with get, set
+
 /// Raises InputException in one manner everywhere.
 [<RequireQualifiedAccess>]
 module internal Input =
@@ -40,7 +43,7 @@ module internal Input =
     /// The index counts from 0; the message and the exception count rows from 1.
     let failAt (index: int) (column: string) (value: float) (problem: string) : 'T =
         let message = $"Row {index + 1}, column '{column}': {show value} {problem}."
-        raise (InputException(message, Row = Nullable(index + 1), Column = column, Value = show value))
+        raise (InputException(message, Row = Nullable(index + 1), Column = column, Value = show value, Problem = problem))
 
     let checkLevel (level: float) : unit =
         if not (level > 0.0 && level < 1.0) then

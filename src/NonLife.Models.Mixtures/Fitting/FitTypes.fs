@@ -56,7 +56,7 @@ type FitOptions =
         Prior: PriorChoice
         /// The scale that the experts work on.
         Transform: Transform
-        /// Starts for each candidate. The first is from k-means, and the others are random.
+        /// Starts for each candidate. The first is from k-means, and the others are random. One that ends in a spike is redrawn twice.
         Starts: int
         /// The most quasi-Newton steps from one start.
         MaxIterations: int
@@ -88,7 +88,7 @@ type Candidate =
         BoxCox: float option
         /// Of the best start without a spike, if there was one.
         Score: Score option
-        /// The starts that were tried.
+        /// The starts that were tried, with those drawn again.
         Starts: int
         /// The starts that were set aside as spikes.
         Spikes: int

@@ -80,7 +80,7 @@ let private shapeOf (sample: Sample) (j: int) (expert: IDistribution) : ModelWar
               ($"Only {Input.percent visible} of component {j + 1} lies where values can be observed. "
                + "The data do not fix how much lies outside, so any figure that counts unseen values is arbitrary.")
 
-      if Spikes.isNarrow expert then
+      if Spikes.isNarrowerThan Spikes.NarrowDeviation expert then
           let centre = Input.rough (Distribution.quantile expert 0.5)
           warn WarningKind.NarrowComponent $"Component {j + 1} is very narrow, around {centre}. Check that it is a true cluster and not rounding."
 

@@ -58,20 +58,50 @@ module internal Selection =
 
     let best (options: FitOptions) (trials: Trial list) : Trial = List.minBy (criterion options) trials
 
+    /// A start's search and, each time that it collapses into a spike, a random one in its place, up to three in all.
+    let private attempts (execution: Execution) (options: FitOptions) (sketch: float[]) (problem: Problem) (stream: RandomStream) (start: float[]) : Ascent list =
+        let rec attempt (point: float[]) (tried: int) : Ascent list =
+            let ascent = Climb.fromStart execution options.MaxIterations problem point
+
+            if ascent.End.IsAbandoned && tried < 3 then
+                ascent :: attempt (Starts.random problem sketch (RandomStream.child stream tried)) (tried + 1)
+            else
+                [ ascent ]
+
+        attempt start 1
+
+    let private isSound (ascent: Ascent) : bool = not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best
+
+    /// A quick fit with one expert fewer, to grow starts from.
+    let private smallerFit (execution: Execution) (options: FitOptions) (sketch: float[]) (problem: Problem) (stream: RandomStream) : Mixture option =
+        let smaller = { problem with Families = problem.Families[.. problem.Families.Length - 2] }
+
+        attempts execution options sketch smaller stream (Starts.clustered smaller sketch)
+        |> List.tryFind isSound
+        |> Option.map (fun ascent -> Coordinates.toMixture smaller ascent.Best.Point)
+
     let private multiStart (execution: Execution) (options: FitOptions) (sketch: float[]) (problem: Problem) : Trial =
         let count, power = problem.Families.Length, problem.Layout.BoxCox
-        let stream = RandomStream.child (RandomStream.create options.Seed) count
+        let stream, starts = RandomStream.child (RandomStream.create options.Seed) count, (if count = 1 then 1 else options.Starts)
         let stage = $"Fitting {count} component" + (if count = 1 then "" else "s") + (power |> Option.fold (fun _ value -> $", power {Input.show value}") "")
+        let smaller = if starts > 1 then smallerFit execution options sketch problem (RandomStream.child stream -1) else None
 
-        let ascents =
-            OrderedParallel.tasks execution stage (if count = 1 then 1 else options.Starts) (fun inner index ->
-                Climb.fromStart inner options.MaxIterations problem (Starts.point problem sketch stream index))
+        let search (inner: Execution) (index: int) : Ascent list =
+            let own = RandomStream.child stream index
+
+            match smaller with
+            | _ when index = 0 -> Starts.clustered problem sketch
+            | Some fit when index % 2 = 1 -> Starts.grown problem fit own
+            | _ -> Starts.random problem sketch own
+            |> attempts inner options sketch problem own
+
+        let ascents = OrderedParallel.tasks execution stage starts search |> Array.collect Array.ofList
 
         // A start that met the gradient test is preferred to one that is barely higher and did not.
         let merit (ascent: Ascent) = ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0
 
         let chosen =
-            match ascents |> Array.filter (fun ascent -> not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best) with
+            match ascents |> Array.filter isSound with
             | [||] -> None
             | sound -> Some(Climb.settle execution options.MaxIterations problem (Array.maxBy merit sound))
 

@@ -10,10 +10,10 @@ open NonLife.Statistics
 [<Literal>]
 let NarrowDeviation = 0.1
 
-let isNarrow (expert: IDistribution) : bool =
+let isNarrowerThan (deviation: float) (expert: IDistribution) : bool =
     // A standard deviation is at least the interquartile range over √8, which spares most experts the integral.
     let quartiles = log (Distribution.quantile expert 0.75) - log (Distribution.quantile expert 0.25)
-    quartiles < sqrt 8.0 * NarrowDeviation && Distribution.logDeviation expert < NarrowDeviation
+    quartiles < sqrt 8.0 * deviation && Distribution.logDeviation expert < deviation
 
 /// The commonest exact value in the range, with its weight.
 let largestTie (sample: Sample) (range: Interval) : (float * float) option =
@@ -25,16 +25,17 @@ let largestTie (sample: Sample) (range: Interval) : (float * float) option =
 
     if weights.Count = 0 then None else Some((weights |> Seq.maxBy _.Value).Deconstruct())
 
-/// Whether any expert is narrow, sits on exact values, and is not borne out as a true cluster:
-/// one of at least 50 rows and 5% of the data, of which no single value makes up a tenth.
+/// Whether any expert is a spike. A narrow one on exact values is, unless it is borne out as a true cluster: one of at least
+/// 50 rows and 5% of the data, of which no single value makes up a tenth. So is one up to twice as wide that is half one value.
 let found (execution: Execution) (problem: Problem) (point: float[]) : bool =
     let sample = problem.Layout.Sample
     let seen = lazy (Objective.pass execution problem point).Seen
 
     let isSpike (j: int, expert: IDistribution) =
-        isNarrow expert
+        isNarrowerThan (2.0 * NarrowDeviation) expert
         && match largestTie sample { Lower = Distribution.quantile expert 0.001; Upper = Distribution.quantile expert 0.999 } with
-           | Some(_, tied) -> seen.Value[j] < max (max 50.0 (0.05 * sample.TotalWeight)) (10.0 * tied)
+           | Some(_, tied) when isNarrowerThan NarrowDeviation expert -> seen.Value[j] < max (max 50.0 (0.05 * sample.TotalWeight)) (10.0 * tied)
+           | Some(_, tied) -> seen.Value[j] < 2.0 * tied
            | None -> false
 
     problem.Families.Length > 1

@@ -1,4 +1,4 @@
-/// Starting points, from cuts of the ranked data (Fung, Badescu and Lin, section 4.2.3, on the log scale).
+/// Starting points of three kinds: from k-means, at random, and from a smaller fit with one more expert.
 [<RequireQualifiedAccess>]
 module internal NonLife.Models.Mixtures.Starts
 
@@ -38,39 +38,58 @@ let private kMeans (count: int) (logs: float[]) : float[][] =
 
     settle (Array.init count (fun j -> logs[(2 * j + 1) * SketchSize / (2 * count)])) 30
 
-/// Random cuts of the ranks, after noise that lets the groups overlap.
-let private randomCuts (count: int) (logs: float[]) (stream: RandomStream) : float[][] =
-    let noise = 0.05 + 0.6 * RandomStream.uniform stream 0
-    let sizes = Array.init count (fun j -> 0.15 + RandomStream.uniform stream (1 + j))
-    let cuts = Array.scan (+) 0.0 sizes |> Array.map (fun size -> size / Array.sum sizes)
-    let jitter = RandomStream.child stream 0
-    let order = Array.init SketchSize id |> Array.sortBy (fun k -> level k + noise * RandomStream.normal jitter k)
-    let label (rank: int) = Array.findIndexBack (fun cut -> cut <= level rank) cuts
-    members count (Array.init SketchSize label) (order |> Array.map (fun k -> logs[k]))
+let private logsOf (problem: Problem) (sketch: float[]) : float[] = (Points.create problem.Layout.BoxCox sketch).LogY[.. SketchSize - 1]
 
 let private spread (values: float[]) : float = if values.Length > 1 then Empirical.deviation values else 0.0
 
-/// The start of this index for the problem. Index 0 is from k-means, and takes the families in their given order.
-let point (problem: Problem) (sketch: float[]) (stream: RandomStream) (index: int) : float[] =
-    let count, own = problem.Families.Length, RandomStream.child stream index
-    let logs = (Points.create problem.Layout.BoxCox sketch).LogY[.. SketchSize - 1]
-    let shuffle = Array.sortBy (fun (j, _) -> RandomStream.uniform (RandomStream.child own 1) j) >> Array.map snd
-    let groups = if index = 0 then kMeans count logs else shuffle (Array.indexed (randomCuts count logs own))
+/// The free coordinates of the family's member whose log has about this mean and deviation.
+let private expertAt (family: IFamily) (logMean: float) (logDeviation: float) : float[] =
+    let start = family.Start(logMean, Math.Clamp(logDeviation, 0.01, 10.0))
+    Family.check family start
 
-    // A floor on each spread keeps a start from being a spike already.
-    let narrowest = max 0.01 (0.25 * spread logs)
+    Family.toFree family start
+    |> Array.mapi (fun k free ->
+        let lower, upper = family.Parameters[k].FreeRange
+        Math.Clamp(free, lower, upper))
 
-    let expert (family: IFamily) (group: float[]) : float[] =
-        let values = if group.Length = 0 then logs else group
-        let start = family.Start(Array.average values, max narrowest (spread values))
-        Family.check family start
+/// Fung, Badescu and Lin, section 4.2.3, on the log scale. The families take the clusters in increasing order.
+let clustered (problem: Problem) (sketch: float[]) : float[] =
+    let logs = logsOf problem sketch
+    let groups = kMeans problem.Families.Length logs
 
-        Family.toFree family start
-        |> Array.mapi (fun k free ->
-            let lower, upper = family.Parameters[k].FreeRange
-            Math.Clamp(free, lower, upper))
+    // Clusters do not overlap and experts do. One that starts as narrow as its cluster is drawn to tied values.
+    let expert (family: IFamily) (group: float[]) =
+        expertAt family (Array.average (if group.Length = 0 then logs else group)) (max (spread group) (0.75 * spread logs))
 
     let gate (group: float[]) : float[] =
         Array.init problem.Width (fun p -> if p = 0 then log (float (group.Length + 1) / float ((Array.last groups).Length + 1)) else 0.0)
 
-    Array.append (Array.collect gate groups[.. count - 2]) (Array.concat (Array.map2 expert problem.Families groups))
+    Array.append (Array.collect gate groups[.. groups.Length - 2]) (Array.concat (Array.map2 expert problem.Families groups))
+
+/// Broad experts at random quantiles of the data, under a random gate.
+let random (problem: Problem) (sketch: float[]) (stream: RandomStream) : float[] =
+    let logs, draw = logsOf problem sketch, RandomStream.uniform stream
+    let slope = 1.0 / sqrt (float problem.Width)
+    let gate = Array.init problem.GateSize (fun a -> (if a % problem.Width = 0 then 1.0 else slope) * RandomStream.normal (RandomStream.child stream 0) a)
+    let expert (j: int) (family: IFamily) = expertAt family logs[int (float SketchSize * draw (2 * j))] (spread logs * 0.5 * 3.0 ** draw (2 * j + 1))
+    Array.append gate (Array.concat (Array.mapi expert problem.Families))
+
+/// The smaller fit, with a new last expert that takes over part of one of its experts.
+/// Random starts crowd where most rows are; this one also finds what is to be gained within a small component.
+let grown (problem: Problem) (smaller: Mixture) (stream: RandomStream) : float[] =
+    let draw = RandomStream.uniform stream
+    let parent, family = int (draw 0 * float smaller.Experts.Length), Array.last problem.Families
+    let seen, original = Sample.observable problem.Layout.Sample, (Mixture.distributions smaller)[parent]
+
+    let logQuantile (level: float) =
+        let value = Math.Clamp(Distribution.quantileWithin original seen.Lower seen.Upper level, 1e-100, 1e100)
+        log (Option.foldBack BoxCox.transform smaller.BoxCox value)
+
+    let free = expertAt family (logQuantile (0.05 + 0.9 * draw 1)) (0.5 * (logQuantile 0.84 - logQuantile 0.16) * (0.3 + 0.7 * draw 2))
+    let gate = smaller.Gate[parent]
+
+    { smaller with
+        Gate = smaller.Gate.Add(gate.SetItem(0, gate[0] - 2.0 * draw 3))
+        Experts = smaller.Experts.Add { Family = family; Parameters = Immutable.freeze (Family.ofFree family free) } }
+    |> Coordinates.ofMixture problem.Layout problem.Prior
+    |> snd

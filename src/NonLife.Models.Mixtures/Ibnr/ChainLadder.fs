@@ -60,8 +60,9 @@ module ChainLadder =
     /// Cumulative counts: a row for each occurrence period, with a column for each development period seen so far.
     let private triangle (valuation: DateOnly) (months: int) (sample: Sample) : float[][] =
         let origins = groups valuation months sample
-        let count = Seq.max origins + 1
-        let period = periodOf valuation months (sample.Rows |> Array.map occurrenceAge |> Array.max)
+        let oldest = sample.Rows |> Array.map occurrenceAge |> Array.max
+        let period = periodOf valuation months oldest
+        let count = period oldest + 1
         let cells = Array.init count (fun origin -> Array.zeroCreate<float> (count - origin))
 
         sample.Rows

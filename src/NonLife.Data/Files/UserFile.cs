@@ -1,0 +1,85 @@
+using System.Text;
+
+namespace NonLife.Data;
+
+/// <summary>Reads and writes users' files, with errors in their terms.</summary>
+internal static class UserFile
+{
+    public static T Read<T>(string path, Func<Stream, T> read) => Guarded(path, "read", () =>
+    {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        return read(stream);
+    });
+
+    public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
+    /// <summary>Writes beside the file and then renames, so that the file is either whole or as it was.</summary>
+    public static void Write(string path, Action<Stream> write) => Guarded(path, "written", () =>
+    {
+        if (IsDevice(path))
+        {
+            using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            write(device);
+            return true;
+        }
+
+        var target = Resolve(path);
+        var draft = Path.Combine(Path.GetDirectoryName(target) ?? "", $".{Path.GetRandomFileName()}.tmp");
+        try
+        {
+            using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
+            {
+                if (!OperatingSystem.IsWindows() && File.Exists(target))
+                {
+                    File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
+                }
+
+                write(stream);
+                stream.Flush(flushToDisk: true);
+            }
+
+            File.Move(draft, target, overwrite: true);
+            return true;
+        }
+        finally
+        {
+            File.Delete(draft);
+        }
+    });
+
+    /// <summary>The full path, through any links.</summary>
+    public static string Resolve(string path)
+    {
+        var file = new FileInfo(path);
+        var target = file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true) ?? file;
+        return Path.GetDirectoryName(target.FullName) is { } folder ? Path.Combine(Resolve(folder), target.Name) : target.FullName;
+    }
+
+    /// <summary>A rename would replace a device, such as standard output, in place of writing to it.</summary>
+    private static bool IsDevice(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd";
+
+    private static T Guarded<T>(string path, string verb, Func<T> work)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        if (string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new InputException($"{Wording.Quote(path)} is not the name of a file.");
+        }
+
+        try
+        {
+            return Directory.Exists(path) ? throw new IOException("It is a folder.") : work();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            var reason = error switch
+            {
+                FileNotFoundException => "There is no such file.",
+                DirectoryNotFoundException => "There is no such folder.",
+                UnauthorizedAccessException => "Permission is denied.",
+                _ => Wording.Printable(error.Message),
+            };
+            throw new InputException($"{Wording.Printable(path)} cannot be {verb}. {reason}");
+        }
+    }
+}

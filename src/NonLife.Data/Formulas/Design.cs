@@ -1,0 +1,152 @@
+using System.Globalization;
+using NonLife.Numerics;
+
+namespace NonLife.Data;
+
+/// <summary>A formula with the levels of its categories: what turns any table into the same columns of numbers.</summary>
+/// <remarks>The intercept is implied. A category's first level is its base, and interactions are coded as in R.</remarks>
+public sealed class Design
+{
+    private const int MostColumns = 500;
+
+    private readonly Dictionary<string, string[]> levels;
+
+    /// <summary>Each column of the matrix, as a product of one part of each of a term's variables.</summary>
+    private readonly (Variable Variable, int Part)[][] products;
+
+    private Design(string formula, Variable[][] terms, Dictionary<string, string[]> levels)
+    {
+        Formula = formula;
+        this.levels = levels;
+        Variables = [.. terms.SelectMany(term => term).Distinct()];
+        products = [.. terms.SelectMany((term, index) => Expand(term, terms[..index])).Take(MostColumns + 1)];
+        ColumnNames = products.Length <= MostColumns
+            ? [.. products.Select(product => string.Join(":", product.Select(factor => PartName(factor.Variable, factor.Part))))]
+            : throw new InputException($"The formula {Wording.Quote(formula)} makes more than {MostColumns} columns.") { Setting = "Formula" };
+    }
+
+    /// <summary>The formula, as it was given.</summary>
+    public string Formula { get; }
+
+    /// <summary>The names of the matrix's columns, such as <c>log(sum_insured)</c> and <c>region=North</c>.</summary>
+    public IReadOnlyList<string> ColumnNames { get; }
+
+    /// <summary>The levels of each category, keyed as the formula writes it: <c>region</c> or <c>factor(zone)</c>.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<string>> Levels =>
+        levels.ToDictionary(entry => entry.Key, IReadOnlyList<string> (entry) => [.. entry.Value]);
+
+    internal IReadOnlyList<Variable> Variables { get; }
+
+    /// <summary>Takes the levels from the table.</summary>
+    /// <exception cref="InputException">The formula is malformed, or a column is absent, has a missing value or a single level.</exception>
+    public static Design Learn(string formula, Table table)
+    {
+        ArgumentNullException.ThrowIfNull(formula);
+        ArgumentNullException.ThrowIfNull(table);
+        var terms = FormulaParser.Parse(formula);
+        var categories = terms.SelectMany(term => term).Distinct()
+            .Where(variable => variable.Function == Function.Factor || (variable.Function == Function.None && Categories.IsCategory(table, variable.Column)));
+        return new Design(formula, terms, categories.ToDictionary(Key, variable => LearnLevels(table, variable.Column)));
+    }
+
+    /// <summary>The matrix for the table, one list for each column.</summary>
+    /// <exception cref="InputException">A column is absent, or a cell is missing, out of range or an unseen level.</exception>
+    public IReadOnlyList<IReadOnlyList<double>> Apply(Table table) => Matrix(table ?? throw new ArgumentNullException(nameof(table)));
+
+    /// <summary>The columns that a formula reads.</summary>
+    internal static IEnumerable<string> ColumnsOf(string formula) => FormulaParser.Parse(formula).SelectMany(term => term).Select(variable => variable.Column).Distinct();
+
+    /// <summary>A design as it was saved.</summary>
+    internal static Design Restore(string formula, IReadOnlyDictionary<string, IReadOnlyList<string>> levels)
+    {
+        var terms = FormulaParser.Parse(formula);
+        var unlisted = terms.SelectMany(term => term).Where(variable => variable.Function == Function.Factor).Select(Key).Except(levels.Keys);
+        var malformed = levels.Where(entry => entry.Value is not { Count: > 1 } list || list.Contains(null) || list.Distinct().Count() < list.Count);
+        return unlisted.Concat(malformed.Select(entry => entry.Key)).FirstOrDefault() is { } key
+            ? throw new InputException($"The category {Wording.Quote(key)} needs two or more distinct levels.")
+            : new Design(formula, terms, levels.ToDictionary(entry => entry.Key, entry => entry.Value.ToArray()));
+    }
+
+    internal bool IsCategory(Variable variable) => levels.ContainsKey(Key(variable));
+
+    internal double[][] Matrix(Table table)
+    {
+        var parts = Variables.ToDictionary(variable => variable, variable => Parts(table, variable));
+        return Array.ConvertAll(products, product => product
+            .Select(factor => parts[factor.Variable](factor.Part))
+            .Aggregate((left, right) => [.. left.Zip(right, (a, b) => a * b)]));
+    }
+
+    private static string Key(Variable variable) => variable.Function switch
+    {
+        Function.None => variable.Column,
+        var function => $"{function.ToString().ToLowerInvariant()}({variable.Column})",
+    };
+
+    private static string[] LearnLevels(Table table, string column) => Categories.Read(table, column).Levels switch
+    {
+        [var only] => throw table.Source.Error(
+            $"the column {Wording.Quote(column)} is constant ({Wording.Quote(only)} in every row), so its effect cannot be estimated. Take it out of the formula.", column),
+        { Length: > MostColumns } many => throw table.Source.Error(
+            $"the column {Wording.Quote(column)} has {Wording.Count(many.Length, "level")}, such as {Wording.Quote(many[0])}, and a category may have {MostColumns}. Group them.", column),
+        var found => found,
+    };
+
+    private static double[] Logs(Table table, Variable variable)
+    {
+        var isShifted = variable.Function == Function.Log1p;
+        var values = table.Numbers(variable.Column);
+        return Array.FindIndex(values, value => value <= (isShifted ? -1 : 0)) is >= 0 and var row
+            ? throw table.Refuse(row, variable.Column, isShifted ? "is not above -1, so log1p is undefined." : "is not positive, so it has no log. For zeros, use log1p.")
+            : Array.ConvertAll(values, value => isShifted ? LogSpace.log1p(value) : Math.Log(value));
+    }
+
+    private static double Wave(DateOnly date, int part)
+    {
+        var halfTurns = 2.0 * (part / 2 + 1) * (date.DayOfYear - 1) / (DateTime.IsLeapYear(date.Year) ? 366 : 365);
+        return part % 2 == 0 ? double.SinPi(halfTurns) : double.CosPi(halfTurns);
+    }
+
+    /// <summary>A category leaves out its base level where the term without it is already in the model.</summary>
+    private IEnumerable<(Variable Variable, int Part)[]> Expand(Variable[] term, Variable[][] earlier)
+    {
+        IEnumerable<int> PartsOf(Variable variable)
+        {
+            var hasMargin = term.Length == 1 || earlier.Any(other => term.Where(own => own != variable).All(other.Contains));
+            return levels.TryGetValue(Key(variable), out var names)
+                ? Enumerable.Range(0, names.Length).Skip(hasMargin ? 1 : 0)
+                : Enumerable.Range(0, Math.Max(1, 2 * variable.Harmonics));
+        }
+
+        IEnumerable<(Variable, int)[]> one = [[]];
+        return term.Aggregate(one, (sofar, variable) => PartsOf(variable).SelectMany(part => sofar.Select(product => product.Append((variable, part)).ToArray())));
+    }
+
+    private string PartName(Variable variable, int part) => variable switch
+    {
+        _ when levels.TryGetValue(Key(variable), out var names) => $"{variable.Column}={names[part]}",
+        { Function: Function.Season } => string.Create(CultureInfo.InvariantCulture, $"{(part % 2 == 0 ? "sin" : "cos")}{part / 2 + 1}({variable.Column})"),
+        _ => Key(variable),
+    };
+
+    /// <summary>Reads the variable once, and gives each of its parts on request.</summary>
+    private Func<int, double[]> Parts(Table table, Variable variable)
+    {
+        if (levels.TryGetValue(Key(variable), out var names))
+        {
+            var codes = Categories.Read(table, variable.Column).Recode(names).Codes;
+            return Array.IndexOf(codes, -1) is >= 0 and var row
+                ? throw table.Refuse(row, variable.Column, $"is a level that the model has not seen. The nearest are {Wording.Nearest(table.GetTexts(variable.Column)[row], names, 8)}.")
+                : level => Array.ConvertAll(codes, code => code == level ? 1.0 : 0.0);
+        }
+
+        if (variable.Function == Function.Season)
+        {
+            var dates = table.Dates(variable.Column);
+            return part => Array.ConvertAll(dates, date => Wave(date, part));
+        }
+
+        var values = variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable);
+        return _ => values;
+    }
+}

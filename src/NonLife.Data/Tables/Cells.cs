@@ -1,0 +1,94 @@
+using System.Buffers;
+using System.Buffers.Text;
+using System.Globalization;
+using System.Text;
+
+namespace NonLife.Data;
+
+/// <summary>Reads one cell. Nothing here depends on the locale.</summary>
+internal static class Cells
+{
+    private static readonly string[] MissingMarks = ["NA", "N/A", "#N/A", "NaN", "NULL"];
+    private static readonly SearchValues<char> NumberSigns = SearchValues.Create("0123456789.,'’+-−()%$€£¥ \u00a0\u202f");
+    private static readonly SearchValues<byte> TimeSigns = SearchValues.Create("0123456789:.+-Z "u8);
+
+    public static bool IsMissingMark(ReadOnlySpan<byte> cell)
+    {
+        if (cell.Length > 4 || char.IsAsciiDigit((char)cell[^1]))
+        {
+            return false;
+        }
+
+        foreach (var mark in MissingMarks)
+        {
+            if (Ascii.EqualsIgnoreCase(cell, mark))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>A plain number with a decimal point, or infinity as "inf".</summary>
+    public static bool TryNumber(ReadOnlySpan<byte> cell, out double value)
+    {
+        if (Ascii.EqualsIgnoreCase(cell, "inf"u8))
+        {
+            value = double.PositiveInfinity;
+            return true;
+        }
+
+        return Utf8Parser.TryParse(cell, out value, out var used) && used == cell.Length && !double.IsNaN(value);
+    }
+
+    /// <summary>Whether a person would read the cell as a number, in any country's style. A range such as 18-25 is none.</summary>
+    public static bool LooksLikeNumber(ReadOnlySpan<byte> cell)
+    {
+        if (TryNumber(cell, out _))
+        {
+            return true;
+        }
+
+        var text = Encoding.UTF8.GetString(cell).AsSpan();
+        var firstDigit = text.IndexOfAnyInRange('0', '9');
+        return firstDigit >= 0 && !text.ContainsAnyExcept(NumberSigns) && !text[firstDigit..].ContainsAny('-', '+');
+    }
+
+    /// <summary>Whether the cell could be 1.234 with a decimal point, or 1,234 with a point between thousands.</summary>
+    public static bool HasDoubtfulPoint(ReadOnlySpan<byte> cell)
+    {
+        var digits = cell.TrimStart((byte)'-');
+        var point = digits.IndexOf((byte)'.');
+        return point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0';
+    }
+
+    /// <summary>An ISO date. A time of day may follow, and is ignored.</summary>
+    public static bool TryDate(ReadOnlySpan<byte> cell, out DateOnly date)
+    {
+        date = default;
+        var isShaped = cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _, ..]
+            && (cell.Length == 10 || (cell[10] is (byte)'T' or (byte)' ' && !cell[11..].ContainsAnyExcept(TimeSigns)));
+        if (!isShaped || !TryDigits(cell[..4], out var year) || !TryDigits(cell[5..7], out var month) || !TryDigits(cell[8..10], out var day)
+            || year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
+        {
+            return false;
+        }
+
+        date = new DateOnly(year, month, day);
+        return true;
+    }
+
+    /// <summary>A value from a program or a database, as text that reads back to the same value.</summary>
+    public static string Format(object? value) => value switch
+    {
+        null or DBNull or double.NaN or float.NaN => "",
+        DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
+        DateTime time => Format(DateOnly.FromDateTime(time)),
+        DateTimeOffset time => Format(time.Date),
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture)?.Trim() ?? "",
+    };
+
+    private static bool TryDigits(ReadOnlySpan<byte> digits, out int value) =>
+        int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out value);
+}

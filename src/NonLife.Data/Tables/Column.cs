@@ -1,0 +1,75 @@
+using System.Buffers;
+using System.Text;
+
+namespace NonLife.Data;
+
+/// <summary>A column's cells as UTF-8 text in pages, so that a million cells are not a million objects.</summary>
+internal sealed class Column(string name)
+{
+    private const int PageRows = 4096;
+
+    private readonly List<(byte[] Bytes, int[] Ends)> pages = [];
+    private ArrayBufferWriter<byte>? open;
+    private int[] openEnds = [];
+    private int count;
+
+    public string Name => name;
+
+    /// <summary>Whether the source typed the column as text. It is then a category even if its cells look like numbers.</summary>
+    public bool IsTypedText { get; init; }
+
+    /// <summary>Whether the one cell serves every row.</summary>
+    private bool IsConstant { get; init; }
+
+    public ReadOnlySpan<byte> this[int row]
+    {
+        get
+        {
+            var (page, place) = Math.DivRem(IsConstant ? 0 : row, PageRows);
+            var (bytes, ends) = pages[page];
+            return bytes.AsSpan((place == 0 ? 0 : ends[place - 1])..ends[place]);
+        }
+    }
+
+    /// <summary>A column like this one with the same text in every row.</summary>
+    public Column Filled(string text)
+    {
+        var column = new Column(name) { IsTypedText = IsTypedText, IsConstant = true };
+        column.Add(text);
+        column.Close();
+        return column;
+    }
+
+    public void Add(ReadOnlySpan<char> text)
+    {
+        open ??= new ArrayBufferWriter<byte>();
+        if (count % PageRows == openEnds.Length)
+        {
+            Array.Resize(ref openEnds, Math.Max(16, 4 * openEnds.Length));
+        }
+
+        open.Advance(Encoding.UTF8.GetBytes(text, open.GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length))));
+        openEnds[count++ % PageRows] = open.WrittenCount;
+        if (count % PageRows == 0)
+        {
+            pages.Add((open.WrittenSpan.ToArray(), openEnds));
+            open.ResetWrittenCount();
+            openEnds = new int[PageRows];
+        }
+    }
+
+    /// <summary>Ends the adding of cells.</summary>
+    public void Close()
+    {
+        if (open is not null && count % PageRows != 0)
+        {
+            pages.Add((open.WrittenSpan.ToArray(), openEnds));
+        }
+
+        (open, openEnds) = (null, []);
+    }
+
+    public string Text(int row) => Encoding.UTF8.GetString(this[row]);
+
+    public bool IsMissing(int row) => this[row].IsEmpty || (!IsTypedText && Cells.IsMissingMark(this[row]));
+}
