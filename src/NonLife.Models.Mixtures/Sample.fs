@@ -183,6 +183,8 @@ module Sample =
         groups |> Array.iteri (fun i group -> totals[group] <- totals[group] + amount i)
         totals
 
+    let internal weightsByGroup (sample: Sample) (groups: int[]) : float[] = totalsByGroup sample groups (fun i -> sample.Rows[i].Weight)
+
     /// The smallest interval that holds every window. Nothing outside it could have been seen.
     let internal observable (sample: Sample) : Interval =
         { Lower = (sample.Rows |> Array.minBy _.Window.Lower).Window.Lower

@@ -65,7 +65,7 @@ module Effects =
     /// The weighted average of the rows' means in each group. Groups are numbered from 0, and none is empty.
     let ofGroups (sample: Sample) (rows: ImmutableArray<Means>) (groups: ImmutableArray<int>) : ImmutableArray<Means> =
         let totals (amount: int -> float) = Sample.totalsByGroup sample (Immutable.view groups) (fun i -> sample.Rows[i].Weight * amount i)
-        let weights = totals (fun _ -> 1.0)
+        let weights = Sample.weightsByGroup sample (Immutable.view groups)
         let averages (mean: Means -> float) = Array.map2 (/) (totals (fun i -> mean rows[i])) weights
 
         Array.map3
@@ -75,16 +75,16 @@ module Effects =
             (averages _.Fitted)
         |> Immutable.freeze
 
-    /// The partial dependence (7.3): the mean over the rows when their covariates are the given ones,
-    /// in which one variable has been set to the same value in every row.
-    let partialDependence (sample: Sample) (mixture: Mixture) (covariates: ImmutableArray<Covariate>) : float =
-        Sample.checkCovariates sample.Rows.Length covariates
+    /// The partial dependence (7.3): the weighted mean over rows with these covariates,
+    /// in which one variable has been set to the same value throughout.
+    let partialDependence (mixture: Mixture) (covariates: ImmutableArray<Covariate>) (weights: ImmutableArray<float>) : float =
+        Sample.checkCovariates weights.Length covariates
         Mixture.check covariates.Length mixture
         let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
         let mutable total = 0.0
 
-        for i in 0 .. sample.Rows.Length - 1 do
+        for i in 0 .. weights.Length - 1 do
             let logShares = Mixture.logShares mixture (fun p -> covariates[p].Values[i])
-            total <- total + sample.Rows[i].Weight * Mixture.average logShares (fun j -> means[j])
+            total <- total + weights[i] * Mixture.average logShares (fun j -> means[j])
 
-        total / sample.TotalWeight
+        total / Seq.sum weights

@@ -105,3 +105,18 @@ module ChainLadder =
         let reached (ahead: int) = Math.Clamp((days - daysTo ahead) / (daysTo (ahead + 1) - daysTo ahead), 0.0, 1.0)
         let total (projected: ImmutableArray<float>) = projected |> Seq.mapi (fun ahead claims -> claims * reached ahead) |> Seq.sum
         periods |> Seq.fold (fun sum period -> Option.map2 (+) sum (Option.map total period.Projected)) (Some 0.0)
+
+    /// Says so if a factor is undefined, or the latest period has no claim for either method to scale up.
+    let warnings (periods: ImmutableArray<OccurrencePeriod>) : ImmutableArray<ModelWarning> =
+        let latest = Seq.last periods
+
+        ImmutableArray.CreateRange
+            [ if periods |> Seq.exists _.Projected.IsNone then
+                  { Kind = WarningKind.Undefined
+                    Message = "The chain ladder is undefined: a development factor divides by no claims. Use longer periods." }
+
+              if latest.Reported = 0.0 then
+                  { Kind = WarningKind.DoubtfulInput
+                    Message =
+                      $"No claim from {latest.First:O} to {latest.Last:O} has been reported. "
+                      + "The method scales up reported claims, so it gives that period no IBNR." } ]

@@ -146,6 +146,46 @@ module Pricing =
         let prices = OrderedParallel.map execution distinct.Length (fun k -> priceOf distinct[k]) |> Array.zip distinct |> dict
         shares |> Array.map (fun logShares -> prices[logShares]) |> Immutable.freeze
 
+    /// Doubts about the prices of these profiles, given the range of losses that the model was fitted to.
+    let warnings (terms: PricingTerms) (mixture: Mixture) (seen: Interval) (profiles: seq<#IReadOnlyList<float>>) : ImmutableArray<ModelWarning> =
+        check terms
+        let shares = [| for profile in profiles -> Mixture.checkedLogShares mixture profile |]
+        let experts = Immutable.view (Mixture.distributions mixture)
+        let top = Seq.fold max terms.Limit terms.IncreasedLimits
+
+        let ofProfiles (amount: IDistribution -> float) : float[] =
+            let amounts = Array.map amount experts
+            shares |> Array.map (fun logShares -> Mixture.average logShares (fun j -> amounts[j]))
+
+        let payments (lower: float) (upper: float) = ofProfiles (fun expert -> Layers.expected expert (min lower upper) upper)
+        let largest (values: float[]) = values |> Array.filter Double.IsFinite |> Array.fold max 0.0
+        let unseen = largest (ofProfiles (fun expert -> exp (expert.LogCdf seen.Lower)))
+        let beyond = largest (Array.map2 (/) (payments (max seen.Upper terms.BaseDeductible) top) (payments terms.BaseDeductible top))
+        let isFromData = Seq.forall (fun deductible -> deductible >= seen.Lower) (terms.Deductibles.Add terms.BaseDeductible)
+
+        ImmutableArray.CreateRange
+            [ if unseen > 0.01 then
+                  { Kind = WarningKind.Extrapolation
+                    Message =
+                      $"No loss under {Input.rough seen.Lower} could be seen, and the model puts up to {Input.percent unseen} of losses there. "
+                      + "Amounts for each loss and claim probabilities rest on that. "
+                      + if isFromData then
+                            "These relativities do not."
+                        else
+                            $"So do relativities, unless the base and the other deductibles are at least {Input.rough seen.Lower}." }
+
+              if beyond > 0.1 then
+                  { Kind = WarningKind.Extrapolation
+                    Message =
+                      $"Up to {Input.percent beyond} of the expected payment lies above {Input.rough seen.Upper}, beyond every loss seen. "
+                      + "That part rests on the family's tail alone." }
+
+              if not (Array.forall Double.IsNormal (payments terms.BaseDeductible terms.Limit)) then
+                  { Kind = WarningKind.Undefined
+                    Message =
+                      "The expected payment at the base deductible is infinite or nil, so relativities and limit factors are undefined. "
+                      + "An infinite mean needs a limit." } ]
+
     /// For each row, the expected payment on a loss that exceeds its deductible: what one claim costs.
     /// A row's cover runs from its deductible to its limit.
     let costPerClaim (execution: Execution) (mixture: Mixture) (covers: ImmutableArray<Interval>) (covariates: ImmutableArray<Covariate>) : ImmutableArray<float> =

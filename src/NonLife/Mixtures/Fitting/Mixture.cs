@@ -1,0 +1,56 @@
+using NonLife.Data;
+
+namespace NonLife.Mixtures;
+
+/// <summary>A value known to lie above one end and up to the other. Derive from it to add covariates.</summary>
+/// <param name="Lower">The lower end.</param>
+/// <param name="Upper">The upper end: equal to the lower for an exact value, or infinite.</param>
+/// <param name="WindowLower">The value would not have been seen at all at or under this.</param>
+/// <param name="WindowUpper">Nor above this.</param>
+public record CensoredValue(double Lower, double Upper, double WindowLower = 0, double WindowUpper = double.PositiveInfinity);
+
+/// <summary>The columns that hold the fields of a <see cref="CensoredValue"/>. A cell may be <c>inf</c>.</summary>
+/// <param name="Lower">The value's lower end.</param>
+/// <param name="Upper">Its upper end. Name the same column for exact values.</param>
+/// <param name="WindowLower">The lower truncation point, if there is one.</param>
+/// <param name="WindowUpper">The upper truncation point, if there is one.</param>
+public sealed record BoundColumns(string Lower, string Upper, string? WindowLower = null, string? WindowUpper = null);
+
+/// <summary>Fits a mixture of experts under any censoring and truncation.</summary>
+public static class Mixture
+{
+    /// <summary>Fits the values. The formula names properties of <typeparamref name="T"/>.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static MixtureFit Fit<T>(
+        IEnumerable<T> values, MixtureOptions? options = null, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+        where T : CensoredValue => Fit(
+            Table.FromObjects(values),
+            new BoundColumns(nameof(CensoredValue.Lower), nameof(CensoredValue.Upper), nameof(CensoredValue.WindowLower), nameof(CensoredValue.WindowUpper)),
+            options,
+            progress,
+            cancellationToken);
+
+    /// <summary>Fits the table's rows.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static MixtureFit Fit(
+        Table values, BoundColumns columns, MixtureOptions? options = null, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        ArgumentNullException.ThrowIfNull(columns);
+        options ??= new();
+        var sources = new Dictionary<string, string?>
+        {
+            ["Value.Lower"] = columns.Lower,
+            ["Value.Upper"] = columns.Upper,
+            ["Window.Lower"] = columns.WindowLower,
+            ["Window.Upper"] = columns.WindowUpper,
+        };
+        List<ModelWarning> warnings = [];
+        var table = options.Usable(values, sources.Values, warnings);
+        double[] Read(string? column, double otherwise) => column is null ? [.. Enumerable.Repeat(otherwise, table.RowCount)] : table.Numbers(column, allowInfinity: true);
+        var (lower, upper) = (Read(columns.Lower, 0), Read(columns.Upper, double.PositiveInfinity));
+        var (from, to) = (Read(columns.WindowLower, 0), Read(columns.WindowUpper, double.PositiveInfinity));
+        var data = BoundData.Create(table, options, row => new(new(lower[row], upper[row]), new(from[row], to[row]), 1), sources);
+        return new MixtureFit(data, MixtureSubject.General, options, warnings, options.ToExecution(progress, cancellationToken));
+    }
+}

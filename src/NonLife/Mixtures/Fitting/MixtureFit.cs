@@ -1,0 +1,117 @@
+using NonLife.Data;
+using NonLife.Numerics;
+using NonLife.Statistics;
+using NonLife.Summaries;
+
+namespace NonLife.Mixtures;
+
+/// <summary>A mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
+public sealed class MixtureFit
+{
+    /// <summary>The fit's starts take their streams by count of components, from 1 up.</summary>
+    private const int ResidualStream = 0;
+
+    private readonly MixtureOptions options;
+
+    internal MixtureFit(BoundData data, MixtureSubject subject, MixtureOptions options, IEnumerable<ModelWarning> inputWarnings, Execution execution)
+    {
+        this.options = options;
+        Data = data;
+        CoreOptions = options.ToCore(subject == MixtureSubject.ReportingDelay ? Families.Gamma : Families.Lognormal);
+        CoreFit = Core.Fit.run(execution, CoreOptions, data.Sample);
+        var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), ResidualStream);
+        var check = Core.Residuals.check(execution, stream, data.Sample, CoreFit.Mixture);
+        Residuals = check.Residuals;
+        Tests = ResidualTests.From(check.Tests);
+        NormalQuantiles = [.. check.NormalQuantiles.Select(QuantilePoint.From)];
+        var stored = new StoredMixture(
+            subject,
+            options.Formula,
+            data.Design.Levels,
+            CoreFit.Mixture.BoxCox.ToNullable(),
+            [.. Core.MixtureModule.distributions(CoreFit.Mixture).Select(Describe)],
+            Convert(CoreFit.Score),
+            [.. CoreFit.Candidates.Select(Convert)],
+            DescribeData(),
+            [.. inputWarnings, .. CoreFit.Warnings, .. check.Warnings, .. UnusedCovariates()]);
+        Model = new MixtureModel(stored, data.Design, CoreFit.Mixture);
+    }
+
+    /// <summary>The model, which can be saved and applied to other rows.</summary>
+    public MixtureModel Model { get; }
+
+    /// <summary>The number in the source, counted from 1, of each row that was used.</summary>
+    public IReadOnlyList<int> Rows => Data.Sample.RowNumbers.Freeze();
+
+    /// <summary>Each used row's randomised residual, uniform on (0, 1) if the model is right.</summary>
+    public IReadOnlyList<double> Residuals { get; }
+
+    /// <summary>Tests that the residuals are uniform.</summary>
+    public ResidualTests Tests { get; }
+
+    internal BoundData Data { get; }
+
+    internal Core.FitOptions CoreOptions { get; }
+
+    internal Core.MixtureFit CoreFit { get; }
+
+    private IReadOnlyList<QuantilePoint> NormalQuantiles { get; }
+
+    /// <summary>The data behind Q-Q plots, the fitted histogram and the covariates' effects.</summary>
+    public MixtureDiagnostics Diagnose(IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        var execution = options.ToExecution(progress, cancellationToken);
+        var comparison = Core.ComparisonModule.run(execution, Data.Sample, CoreFit.Mixture);
+        return new(
+            NormalQuantiles,
+            [.. comparison.Quantiles.Select(QuantilePoint.From)],
+            [.. comparison.Histogram.Select(bin => new HistogramBar(new(bin.Range.Lower, bin.Range.Upper), bin.Observed, bin.Fitted))],
+            EffectGroups.Compute(Data, CoreFit.Mixture, execution));
+    }
+
+    /// <summary>A summary in tables.</summary>
+    public override string ToString() => Summarise().ToString();
+
+    internal Summary Summarise() => new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(Tests)], Model.Warnings);
+
+    private static FitScore Convert(Core.Score score) => new(score.LogLikelihood, score.ParameterCount, score.Aic, score.Bic, score.Converged);
+
+    private static Candidate Convert(Core.Candidate candidate) => new(
+        candidate.Components, candidate.BoxCox.ToNullable(), candidate.Score is { } score ? Convert(score.Value) : null, candidate.Starts, candidate.Spikes);
+
+    private static double RoundUp(double value)
+    {
+        var unit = Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
+        return value > 0 ? Math.Ceiling(value / unit) * unit : 0;
+    }
+
+    private IEnumerable<ModelWarning> UnusedCovariates() => CoreFit.Mixture.Experts.Length == 1 && Data.Design.ColumnNames.Count > 0
+        ? [new(WarningKind.DoubtfulInput, $"With one component the covariates {Wording.Quote(options.Formula)} have no effect: they only choose among components.")]
+        : [];
+
+    private Component Describe(IDistribution distribution, int j)
+    {
+        var expert = CoreFit.Mixture.Experts[j];
+        double? GateError(int term) => j < CoreFit.GateErrors.Length ? CoreFit.GateErrors[j][term].ToNullable() : null;
+        return new(
+            expert.Family.Name,
+            CoreFit.Shares[j],
+            Distribution.quantile(distribution, 0.5),
+            Layers.mean(distribution),
+            [.. expert.Parameters.Select((value, k) => new Estimate(expert.Family.Parameters[k].Name, value, CoreFit.ExpertErrors[j][k].ToNullable()))],
+            [.. StoredMixture.GateNames(Data.Design).Select((name, term) => new Estimate(name, CoreFit.Mixture.Gate[j][term], GateError(term)))]);
+    }
+
+    private TrainingData DescribeData()
+    {
+        var rows = Data.Sample.Observations;
+        return new(
+            rows.Length,
+            Data.Sample.TotalWeight,
+            new(rows.Min(row => row.Window.Lower), RoundUp(rows.Max(row => double.IsFinite(row.Value.Upper) ? row.Value.Upper : row.Value.Lower))),
+            [.. Data.Sample.Columns.Select(column => new ValueRange(column.Min(), column.Max()))],
+            CoreFit.SmallestWindow,
+            (options as SeverityOptions)?.Deductible,
+            (options as SeverityOptions)?.Limit);
+    }
+}

@@ -1,0 +1,109 @@
+using System.Collections.Immutable;
+using NonLife.Data;
+using NonLife.ModelFiles;
+using NonLife.Statistics;
+using NonLife.Summaries;
+
+namespace NonLife.Mixtures;
+
+/// <summary>A fitted mixture of experts, without its training rows. It is immutable and thread-safe.</summary>
+public sealed class MixtureModel
+{
+    private readonly StoredMixture stored;
+
+    internal MixtureModel(StoredMixture stored, Design design, Core.Mixture mixture)
+    {
+        this.stored = stored;
+        Design = design;
+        Mixture = mixture;
+    }
+
+    /// <summary>What the mixture describes.</summary>
+    public MixtureSubject Subject => stored.Subject;
+
+    /// <summary>The formula and its levels.</summary>
+    public Design Design { get; }
+
+    /// <summary>The Box-Cox power, if the experts describe a transform of the value.</summary>
+    public double? BoxCox => stored.BoxCox;
+
+    /// <summary>The experts, in order of increasing mean.</summary>
+    public IReadOnlyList<Component> Components => stored.Components;
+
+    /// <summary>The measures of the fit.</summary>
+    public FitScore Score => stored.Score;
+
+    /// <summary>Every count of components that was tried.</summary>
+    public IReadOnlyList<Candidate> Candidates => stored.Candidates;
+
+    /// <summary>The size and range of the data.</summary>
+    public TrainingData Training => stored.Training;
+
+    /// <summary>The doubts about the data and the fit.</summary>
+    public IReadOnlyList<ModelWarning> Warnings => stored.Warnings;
+
+    internal Core.Mixture Mixture { get; }
+
+    /// <summary>The warnings that bear on whatever is computed from the model.</summary>
+    internal IEnumerable<ModelWarning> LastingWarnings =>
+        Warnings.Where(warning => warning.Kind is not (WarningKind.RowsLeftOut or WarningKind.Spike or WarningKind.EndOfSearch));
+
+    /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="families">Families of your own that the model may use.</param>
+    /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
+    public static MixtureModel Load(string path, IEnumerable<IFamily>? families = null) => Read(ModelFile.ReadText(path), path, families);
+
+    /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
+    /// <param name="json">The text.</param>
+    /// <param name="families">Families of your own that the model may use.</param>
+    /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
+    public static MixtureModel FromJson(string json, IEnumerable<IFamily>? families = null) =>
+        Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", families);
+
+    /// <summary>The model as versioned JSON.</summary>
+    public string ToJson() => ModelFile.Write(StoredMixture.Kind, stored);
+
+    /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
+    /// <exception cref="InputException">The file cannot be written.</exception>
+    public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>The distribution of the value, before truncation, for each row of the table.</summary>
+    /// <exception cref="InputException">A covariate is absent or missing, or has an unseen level.</exception>
+    public IReadOnlyList<IDistribution> Distributions(Table profiles)
+    {
+        ArgumentNullException.ThrowIfNull(profiles);
+        return [.. Profiles(profiles).Select(profile => Core.MixtureModule.distribution(Mixture, profile))];
+    }
+
+    /// <summary>A summary in tables.</summary>
+    public override string ToString() => new Summary(MixtureSummary.Title(this), [.. MixtureSummary.Sections(this)], Warnings).ToString();
+
+    internal static ImmutableArray<Core.Covariate> Covariates(Design design, Table table) =>
+        [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new Core.Covariate(name, values.Freeze()))];
+
+    /// <summary>The design matrix, a row at a time.</summary>
+    internal double[][] Profiles(Table table)
+    {
+        var columns = Design.Matrix(table);
+        return [.. Enumerable.Range(0, table.RowCount).Select(row => Array.ConvertAll(columns, column => column[row]))];
+    }
+
+    /// <summary>Says so if rows of the table lie outside the covariates that the model has seen.</summary>
+    internal IEnumerable<ModelWarning> CheckRange(Table table) =>
+        from column in Design.Matrix(table).Index()
+        let range = Training.Covariates[column.Index]
+        let row = Array.FindIndex(column.Item, value => value < range.Lower || value > range.Upper)
+        where row >= 0
+        select new ModelWarning(
+            WarningKind.Extrapolation,
+            $"In row {table.RowNumber(row)}, {Wording.Quote(Design.ColumnNames[column.Index])} is {Show.Figure(column.Item[row])}, "
+            + $"outside the {Show.Figure(range.Lower)} to {Show.Figure(range.Upper)} that the model was fitted to.");
+
+    private static MixtureModel Read(string json, string source, IEnumerable<IFamily>? families) =>
+        ModelFile.Read(json, source, StoredMixture.Kind, (StoredMixture stored) =>
+        {
+            var design = Design.Restore(stored.Formula, stored.Levels);
+            return new MixtureModel(stored, design, stored.ToCore(design, [.. families ?? [], .. Families.BuiltIn]));
+        });
+}

@@ -1,0 +1,66 @@
+namespace NonLife.Mixtures;
+
+/// <summary>What a mixture describes.</summary>
+public enum MixtureSubject
+{
+    /// <summary>Any positive value.</summary>
+    General,
+
+    /// <summary>The days from occurrence to report.</summary>
+    ReportingDelay,
+
+    /// <summary>The ground-up loss.</summary>
+    Severity,
+}
+
+/// <summary>One expert of a mixture, with its gate.</summary>
+/// <param name="Family">The family's name.</param>
+/// <param name="Share">Its share of the observed rows.</param>
+/// <param name="Median">Its median, on the scale of the data and before truncation.</param>
+/// <param name="Mean">Its mean likewise, which may be infinite.</param>
+/// <param name="Parameters">Its parameters, on the Box-Cox scale if there is one.</param>
+/// <param name="Gate">The intercept and coefficients of its log odds against the last component.</param>
+public sealed record Component(string Family, double Share, double Median, double Mean, IReadOnlyList<Estimate> Parameters, IReadOnlyList<Estimate> Gate);
+
+/// <summary>The measures of a fit.</summary>
+/// <param name="LogLikelihood">Unpenalised, and on the scale of the data.</param>
+/// <param name="ParameterCount">The free parameters.</param>
+/// <param name="Aic">Akaike's criterion.</param>
+/// <param name="Bic">Schwarz's criterion.</param>
+/// <param name="Converged">Whether the gradient test is met.</param>
+public sealed record FitScore(double LogLikelihood, int ParameterCount, double Aic, double Bic, bool Converged);
+
+/// <summary>One count of components that was tried.</summary>
+/// <param name="Components">The count.</param>
+/// <param name="BoxCox">The Box-Cox power, if any.</param>
+/// <param name="Score">Of the best start without a spike. Null if there was none.</param>
+/// <param name="Starts">The starts tried, with those drawn again after a spike.</param>
+/// <param name="Spikes">The starts that were set aside as spikes.</param>
+public sealed record Candidate(int Components, double? BoxCox, FitScore? Score, int Starts, int Spikes);
+
+/// <summary>The values from one end to the other.</summary>
+/// <param name="Lower">The lower end.</param>
+/// <param name="Upper">The upper end, which may be infinite.</param>
+public sealed record ValueRange(double Lower, double Upper);
+
+/// <summary>What a model keeps of the data that it was fitted to: enough to tell when it is asked to extrapolate.</summary>
+/// <param name="Observations">The rows used.</param>
+/// <param name="TotalWeight">The sum of their weights.</param>
+/// <param name="Observed">From the lowest truncation point to the largest value, rounded up to two digits.</param>
+/// <param name="Covariates">The range of each column of the design.</param>
+/// <param name="SmallestWindow">The least chance, over the rows, of being observed at all.</param>
+/// <param name="DeductibleColumn">The deductible's column or amount, if the data had one.</param>
+/// <param name="LimitColumn">The limit's column or amount, if the data had one.</param>
+public sealed record TrainingData(
+    int Observations,
+    double TotalWeight,
+    ValueRange Observed,
+    IReadOnlyList<ValueRange> Covariates,
+    double SmallestWindow,
+    string? DeductibleColumn,
+    string? LimitColumn)
+{
+    /// <summary>The most unseen values that one row stands for.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public double LargestUnseen => 1 / SmallestWindow - 1;
+}

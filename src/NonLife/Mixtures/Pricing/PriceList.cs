@@ -1,0 +1,82 @@
+using NonLife.Data;
+using NonLife.Numerics;
+using NonLife.Summaries;
+
+namespace NonLife.Mixtures;
+
+/// <summary>The prices of some profiles.</summary>
+public sealed class PriceList
+{
+    internal PriceList(MixtureModel model, Table table, PricingOptions options, Execution execution)
+    {
+        var profiles = model.Profiles(table);
+        var labels = Labels(model.Design, table);
+        var terms = options.ToCore();
+        Options = options;
+        Rows = [.. Core.Pricing.price(execution, terms, model.Mixture, profiles).Select((price, row) => Convert(price, table.RowNumber(row), labels[row]))];
+        var seen = new Core.Interval(model.Training.Observed.Lower, model.Training.Observed.Upper);
+        var doubts = Core.Pricing.warnings(terms, model.Mixture, seen, profiles);
+        Warnings = [.. model.LastingWarnings, .. model.CheckRange(table), .. doubts];
+    }
+
+    /// <summary>The terms that were priced.</summary>
+    public PricingOptions Options { get; }
+
+    /// <summary>The prices, in the profiles' order.</summary>
+    public IReadOnlyList<ProfilePrice> Rows { get; }
+
+    /// <summary>The model's own doubts, and those about these prices.</summary>
+    public IReadOnlyList<ModelWarning> Warnings { get; }
+
+    /// <summary>A summary in tables.</summary>
+    public override string ToString() => Summarise().ToString();
+
+    /// <summary>Each row's values of the formula's columns.</summary>
+    internal static string[] Labels(Design design, Table table)
+    {
+        var columns = design.Variables.Select(variable => variable.Column).Distinct().Select(table.GetTexts).ToArray();
+        return [.. Enumerable.Range(0, table.RowCount).Select(row => string.Join(", ", columns.Select(column => column[row])))];
+    }
+
+    internal static string Name(ProfilePrice price) => $"{price.Row} {(price.Label.Length > 40 ? price.Label[..40] + "..." : price.Label)}".TrimEnd();
+
+    internal Summary Summarise()
+    {
+        var (basis, limit) = (Show.Plain(Options.BaseDeductible), Options.Limit is { } amount ? $"a limit of {Show.Plain(amount)}" : "no limit");
+        return new(
+            $"Prices for each loss, with {limit}",
+            [
+                Grid($"Relativity to a deductible of {basis}", Options.Deductibles, (price, k) => Show.Fixed(price.Deductibles[k].Relativity, 3)),
+                Grid(
+                    "Expected payment, by deductible",
+                    [0, .. Options.Deductibles],
+                    (price, k) => k == 0 ? Show.Figure(price.ExpectedPayment) : Show.Figure(price.Deductibles[k - 1].ExpectedPayment),
+                    isShown: k => k == 0 || Options.Deductibles[k - 1] > 0),
+                Grid("Chance that a loss exceeds the deductible", Options.Deductibles, (price, k) => Show.Fixed(price.Deductibles[k].ClaimProbability, 3)),
+                Grid("Limited expected value, by limit", Options.IncreasedLimits, (price, k) => Show.Figure(price.Limits[k].LimitedMean)),
+                Grid($"Increased-limit factor against {limit}", Options.IncreasedLimits, (price, k) => Show.Fixed(price.Limits[k].Factor, 3)),
+                Grid("Quantile of the loss, by level", Options.Levels, (price, k) => Show.Figure(price.Tails[k].Quantile)),
+                Grid("Mean loss above the quantile", Options.Levels, (price, k) => Show.Figure(price.Tails[k].TailMean)),
+            ],
+            Warnings);
+    }
+
+    private static ProfilePrice Convert(Core.ProfilePrice price, int row, string label) => new(
+        row,
+        label,
+        price.ExpectedLoss,
+        price.ExpectedPayment,
+        [.. price.Deductibles.Select(entry => new DeductiblePrice(entry.Deductible, entry.ExpectedPayment, entry.Relativity.ToNullable(), entry.ClaimProbability))],
+        [.. price.Limits.Select(entry => new LimitPrice(entry.Limit, entry.LimitedMean, entry.Factor.ToNullable()))],
+        [.. price.Tails.Select(entry => new TailMeasure(entry.Level, entry.Quantile, entry.TailMean))]);
+
+    /// <summary>A table with a row for each profile and a column for each term.</summary>
+    private Section Grid(string title, IReadOnlyList<double> terms, Func<ProfilePrice, int, string?> cell, Func<int, bool>? isShown = null) => Section.Of<ProfilePrice>(
+        title,
+        terms.Count > 0 ? Rows : [],
+        [
+            ("Profile", Name),
+            .. Enumerable.Range(0, terms.Count).Where(isShown ?? (_ => true))
+                .Select<int, (string, Func<ProfilePrice, string?>)>(k => (Show.Plain(terms[k]), price => cell(price, k) ?? Show.Nothing)),
+        ]);
+}

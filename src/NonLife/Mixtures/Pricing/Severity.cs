@@ -1,0 +1,117 @@
+using NonLife.Data;
+
+namespace NonLife.Mixtures;
+
+/// <summary>Fits claim sizes under deductibles and limits, and prices other terms from the fit.</summary>
+public static class Severity
+{
+    /// <summary>A payment plus its deductible may miss the limit by a rounding error.</summary>
+    private const double Rounding = 1e-12;
+
+    /// <summary>Fits the losses. The formula names properties of <typeparamref name="T"/>.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static MixtureFit Fit<T>(
+        IEnumerable<T> losses, SeverityOptions? options = null, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+        where T : LossRecord
+    {
+        LossRecord[] rows = [.. losses ?? throw new ArgumentNullException(nameof(losses))];
+        var table = Table.FromObjects(rows.Cast<T>());
+        options ??= new();
+        var named = options with
+        {
+            Loss = options.Loss ?? (options.Payment is null ? nameof(LossRecord.Loss) : null),
+            Deductible = options.Deductible ?? (rows.Any(row => row.Deductible != 0) ? nameof(LossRecord.Deductible) : null),
+            Limit = options.Limit ?? (rows.All(row => double.IsPositiveInfinity(row.Limit)) ? null : nameof(LossRecord.Limit)),
+        };
+        return Fit(table, named, progress, cancellationToken);
+    }
+
+    /// <summary>Fits the table's claims.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static MixtureFit Fit(Table claims, SeverityOptions options, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(claims);
+        ArgumentNullException.ThrowIfNull(options);
+        var amount = (options.Loss, options.Payment) switch
+        {
+            ({ } loss, null) => loss,
+            (null, { } payment) => payment,
+            _ => throw new InputException("Name the column of either the ground-up loss or the payment, and not both.") { Setting = nameof(options.Loss) },
+        };
+        var terms = new Covers(options.Deductible, options.Limit);
+        List<ModelWarning> warnings = [];
+        var table = options.Usable(claims, [amount, .. terms.Columns(claims)], warnings);
+        var covers = terms.Read(table);
+        var losses = GroundUp(table, amount, options.Payment is null ? null : covers, warnings);
+
+        int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
+        table = RowFilter.Keep(table, row => losses[row] > covers[row].Lower, options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible", warnings);
+        warnings.AddRange(Confounding(table, options));
+        var data = BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]]), []);
+        return new MixtureFit(data, MixtureSubject.Severity, options, warnings, options.ToExecution(progress, cancellationToken));
+    }
+
+    /// <summary>Prices each profile. The formula names properties of <typeparamref name="T"/>.</summary>
+    /// <exception cref="InputException">A profile or a term is invalid.</exception>
+    public static PriceList Price<T>(MixtureModel model, IEnumerable<T> profiles, PricingOptions options, CancellationToken cancellationToken = default) =>
+        Price(model, Table.FromObjects(profiles), options, cancellationToken);
+
+    /// <summary>Prices each row of the table.</summary>
+    /// <exception cref="InputException">A profile or a term is invalid.</exception>
+    public static PriceList Price(MixtureModel model, Table profiles, PricingOptions options, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(profiles);
+        ArgumentNullException.ThrowIfNull(options);
+        CheckSubject(model);
+        return new PriceList(model, profiles, options, options.ToExecution(null, cancellationToken));
+    }
+
+    internal static void CheckSubject(MixtureModel model)
+    {
+        if (model.Subject == MixtureSubject.ReportingDelay)
+        {
+            throw new InputException("The model describes reporting delays, where one of claim sizes is needed. Fit and save a severity model.");
+        }
+    }
+
+    private static Core.Observation Observe(double loss, Core.Interval cover) => new(
+        loss >= cover.Upper * (1 - Rounding) ? Core.IntervalModule.above(cover.Upper) : Core.IntervalModule.exact(loss),
+        Core.IntervalModule.above(cover.Lower),
+        1);
+
+    /// <summary>The losses. Where the amounts are payments, the covers' deductibles are added back.</summary>
+    private static double[] GroundUp(Table table, string column, Core.Interval[]? covers, List<ModelWarning> warnings)
+    {
+        var amounts = table.Numbers(column);
+        if (Array.FindIndex(amounts, amount => amount < 0) is >= 0 and var negative)
+        {
+            throw table.Refuse(negative, column, "is a negative amount. Net recoveries against their claims, or remove the row.");
+        }
+
+        if (covers is null)
+        {
+            return amounts;
+        }
+
+        double[] losses = [.. amounts.Zip(covers, (payment, cover) => payment + cover.Lower)];
+        int[] over = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Upper * (1 + Rounding))];
+        if (over.Length > 0)
+        {
+            warnings.Add(new(
+                WarningKind.DoubtfulInput,
+                $"In {Wording.Count(over.Length, "row")}, the first being row {table.RowNumber(over[0])}, the payment is more than the limit less the deductible. "
+                + "They are censored at the limit. If your limits cap the payment and not the loss, add the deductible to them."));
+        }
+
+        return losses;
+    }
+
+    private static IEnumerable<ModelWarning> Confounding(Table table, SeverityOptions options) =>
+        options.Deductible is { } deductible && table.Has(deductible) && Design.ColumnsOf(options.Formula).Select(table.Find).Contains(table.Find(deductible))
+            ? [new(
+                WarningKind.Confounding,
+                $"The deductible {Wording.Quote(deductible)} is also a covariate. Its effect shows who chooses a deductible, not what changing one does. "
+                + "Prices keep each profile's own value of it, whichever deductible is priced.")]
+            : [];
+}

@@ -1,0 +1,50 @@
+using NonLife.Data;
+using NonLife.Statistics;
+
+namespace NonLife.Mixtures;
+
+/// <summary>A mixture as its file holds it. The names of these properties, and of their types' properties, are the format.</summary>
+internal sealed record StoredMixture(
+    MixtureSubject Subject,
+    string Formula,
+    IReadOnlyDictionary<string, IReadOnlyList<string>> Levels,
+    double? BoxCox,
+    IReadOnlyList<Component> Components,
+    FitScore Score,
+    IReadOnlyList<Candidate> Candidates,
+    TrainingData Training,
+    IReadOnlyList<ModelWarning> Warnings)
+{
+    public const string Kind = "mixture";
+
+    public static IEnumerable<string> GateNames(Design design) => design.ColumnNames.Prepend("(intercept)");
+
+    /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
+    public Core.Mixture ToCore(Design design, IEnumerable<IFamily> families)
+    {
+        IEnumerable<object?> entries = [.. Components, .. Candidates, .. Training.Covariates, .. Warnings, .. Warnings.Select(warning => warning?.Message)];
+        if (entries.Contains(null) || Training.Covariates.Count != design.ColumnNames.Count)
+        {
+            throw new InputException("It is damaged: a list has a missing entry.");
+        }
+
+        var mixture = new Core.Mixture(
+            [.. Components.Select(component => Values(component.Gate, GateNames(design)).Freeze())],
+            [.. Components.Select(component => Expert(component, families))],
+            BoxCox.ToOption());
+        Core.MixtureModule.check(design.ColumnNames.Count, mixture);
+        return mixture;
+    }
+
+    private static Core.Expert Expert(Component component, IEnumerable<IFamily> families)
+    {
+        var family = families.FirstOrDefault(known => known.Name == component.Family)
+            ?? throw new InputException($"The family {Wording.Quote(component.Family)} is not built in, so it must be passed to Load.");
+        return new(family, Values(component.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze());
+    }
+
+    private static double[] Values(IReadOnlyList<Estimate> estimates, IEnumerable<string> names) =>
+        estimates.Select(estimate => estimate?.Name).SequenceEqual(names)
+            ? [.. estimates.Select(estimate => estimate.Value)]
+            : throw new InputException($"It is damaged: a component should list {string.Join(", ", names.Select(Wording.Quote))}.");
+}
