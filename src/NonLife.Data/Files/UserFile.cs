@@ -5,6 +5,9 @@ namespace NonLife.Data;
 /// <summary>Reads and writes users' files, with errors in their terms.</summary>
 internal static class UserFile
 {
+    /// <summary>Windows and macOS take two names that differ only in case for one file.</summary>
+    public static StringComparer PathComparer => OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
+
     public static T Read<T>(string path, Func<Stream, T> read) => Guarded(path, "read", () =>
     {
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
@@ -24,7 +27,7 @@ internal static class UserFile
         }
 
         var target = Resolve(path);
-        var draft = Path.Combine(Path.GetDirectoryName(target) ?? "", $".{Path.GetRandomFileName()}.tmp");
+        var draft = DraftOf(target);
         try
         {
             using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
@@ -47,6 +50,13 @@ internal static class UserFile
         }
     });
 
+    /// <summary>Raises now what writing the file would raise later, and leaves nothing behind.</summary>
+    public static void CheckWritable(string path) => Guarded(path, "written", () =>
+    {
+        using var probe = IsDevice(path) ? null : File.Create(DraftOf(Resolve(path)), 1, FileOptions.DeleteOnClose);
+        return true;
+    });
+
     /// <summary>The full path, through any links.</summary>
     public static string Resolve(string path)
     {
@@ -56,7 +66,9 @@ internal static class UserFile
     }
 
     /// <summary>A rename would replace a device, such as standard output, in place of writing to it.</summary>
-    private static bool IsDevice(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd";
+    public static bool IsDevice(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd";
+
+    private static string DraftOf(string target) => Path.Combine(Path.GetDirectoryName(target) ?? "", $".{Path.GetRandomFileName()}.tmp");
 
     private static T Guarded<T>(string path, string verb, Func<T> work)
     {

@@ -61,6 +61,8 @@ public sealed class Table
     /// <summary>The row's number in the source, counted from 1.</summary>
     internal int RowNumber(int row) => sourceRows[row] + 1;
 
+    internal IEnumerable<string> RowTexts(int row) => columns.Select(column => column.Text(sourceRows[row]));
+
     internal bool Has(string name) => columns.Any(column => Matches(column, name));
 
     internal Column Find(string name)

@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace NonLife.ModelFiles;
@@ -21,7 +22,14 @@ internal static class Json
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false), new UnboundedConverter() },
     };
 
+    private static JsonSerializerOptions Compact { get; } =
+        new(Options) { WriteIndented = false, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options) + "\n";
+
+    public static string WriteCompact<T>(T value) => JsonSerializer.Serialize(value, Compact);
+
+    public static JsonObject ToObject(object value) => JsonSerializer.SerializeToNode(value, Options)!.AsObject();
 
     /// <summary>JSON has no infinity, so null stands for it.</summary>
     private sealed class UnboundedConverter : JsonConverter<double>

@@ -1,0 +1,66 @@
+using System.CommandLine;
+using NonLife.Data;
+
+namespace NonLife.Cli;
+
+/// <summary>Declares flags.</summary>
+internal abstract class Flag(Option option)
+{
+    public Option Option => option;
+
+    public static Argument<string> File(string name, string description) => new(name) { Description = description };
+
+    public static Flag<bool> Switch(string name, string description)
+    {
+        var option = new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero };
+        return new(option, arguments => arguments.GetValue(option));
+    }
+
+    public static Flag<string?> Text(string name, string placeholder, string description) =>
+        Create(name, placeholder, description, string? (text) => text, null);
+
+    public static Flag<T?> Optional<T>(string name, string placeholder, string description, Func<string, T> parse)
+        where T : struct => Create(name, placeholder, description, T? (text) => parse(text), null);
+
+    public static Flag<T[]> List<T>(string name, string placeholder, string description, Func<string, T> parse) =>
+        Create(name, $"{placeholder},..", description, text => Values.List(text, parse), []);
+
+    /// <summary>A flag whose value is parsed by a function that throws <see cref="FormatException"/> with the problem.</summary>
+    public static Flag<T> Create<T>(string name, string placeholder, string description, Func<string, T> parse, T otherwise)
+    {
+        var option = new Option<string>(name) { Description = description, HelpName = placeholder };
+        return new(option, arguments =>
+        {
+            try
+            {
+                return arguments.GetResult(option) is { Tokens: [var token] } ? parse(token.Value) : otherwise;
+            }
+            catch (FormatException error)
+            {
+                throw new InputException($"{name}: {error.Message}");
+            }
+        });
+    }
+
+    /// <summary>One of an enumeration's names, in lower case.</summary>
+    public static Flag<T?> Choice<T>(string name, string description)
+        where T : struct, Enum
+    {
+        var choices = Enum.GetValues<T>().ToDictionary(value => value.ToString().ToLowerInvariant(), StringComparer.OrdinalIgnoreCase);
+        return Optional(name, string.Join("|", choices.Keys), description, text => choices.TryGetValue(text, out var value)
+            ? value
+            : throw new FormatException($"{Wording.Quote(text)} is none of {string.Join(", ", choices.Keys)}."));
+    }
+}
+
+/// <summary>A flag, with the way to read its value.</summary>
+internal sealed class Flag<T>(Option option, Func<ParseResult, T> read) : Flag(option)
+{
+    public T Read(ParseResult arguments) => read(arguments);
+
+    public Flag<T> Required()
+    {
+        Option.Required = true;
+        return this;
+    }
+}

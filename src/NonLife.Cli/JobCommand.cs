@@ -1,0 +1,112 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using NonLife.Data;
+using NonLife.ModelFiles;
+using NonLife.Reports;
+
+namespace NonLife.Cli;
+
+/// <summary>One run of a command.</summary>
+internal sealed record Job(ParseResult Arguments, IProgress<JobProgress>? Progress, CancellationToken Cancellation)
+{
+    public T Get<T>(Flag<T> flag) => flag.Read(Arguments);
+
+    public string Get(Argument<string> file) => Arguments.GetRequiredValue(file);
+
+    public Table Read(Argument<string> file) => Table.ReadCsv(Get(file), Cancellation);
+}
+
+/// <summary>A job's result, in each of the forms that may be asked for.</summary>
+/// <param name="Result">Its text is the summary.</param>
+/// <param name="Warnings">The doubts.</param>
+/// <param name="Json">Objects whose properties together make the document.</param>
+/// <param name="Report">Makes the report.</param>
+/// <param name="Rows">Makes the row-level results.</param>
+internal sealed record Outcome(object Result, IReadOnlyList<ModelWarning> Warnings, Func<object[]> Json, Func<Report> Report, Func<RowResults> Rows)
+{
+    public bool Converged { get; init; } = true;
+
+    /// <summary>Makes the text of the model's file.</summary>
+    public Func<string>? Model { get; init; }
+}
+
+/// <summary>What every command shares: its flags for output, and the order in which it checks, computes and writes.</summary>
+internal abstract class JobCommand(string name, string description, string example) : Command(name, description)
+{
+    private readonly Flag<bool> json = Flag.Switch("--json", "Print one JSON document in place of the summary.");
+    private readonly Flag<string?> html = Flag.Text("--html", "FILE", "Write a report that works offline.");
+    private readonly Flag<string?> csv = Flag.Text("--csv", "FILE", "Write the row-level results.");
+    private readonly Flag<string?> save = Flag.Text("--save", "FILE", "Write the model.");
+    private readonly Flag<int?> seed = Flag.Optional("--seed", "N", "Seeds all that is random. Default: 1.", Values.Whole);
+    private readonly Flag<int?> threads = Flag.Optional("--threads", "N", "The most threads. The result is the same. Default: all cores.", Values.Whole);
+
+    /// <summary>Arguments that run as they stand, from the root of the repository.</summary>
+    public string Example => example;
+
+    public int Execute(ParseResult arguments, Terminal terminal, CancellationToken cancellationToken)
+    {
+        var (page, rows, model) = (html.Read(arguments), csv.Read(arguments), save.Read(arguments));
+        CheckPaths(arguments, [.. new[] { page, rows, model }.OfType<string>()]);
+        var (outcome, report, text) = terminal.WithProgress(progress =>
+        {
+            var outcome = Run(new(arguments, progress, cancellationToken));
+            return (outcome, page is null ? null : outcome.Report(), json.Read(arguments) ? Document(outcome) : outcome.Result.ToString());
+        });
+
+        cancellationToken.ThrowIfCancellationRequested();
+        if (rows is not null)
+        {
+            outcome.Rows().Write(rows, cancellationToken);
+        }
+
+        if (model is not null)
+        {
+            UserFile.WriteText(model, outcome.Model!());
+        }
+
+        report?.Save(page!);
+        terminal.Output.Write(text);
+        return outcome.Converged ? Tool.Done : Tool.NotConverged;
+    }
+
+    protected abstract Outcome Run(Job job);
+
+    /// <summary>Declares the command's own files and flags. The shared flags follow them.</summary>
+    protected void Declare(Argument<string>[] files, Flag[] flags, bool savesModel)
+    {
+        Array.ForEach(files, Add);
+        Flag[] shared = savesModel ? [json, html, csv, save, seed, threads] : [json, html, csv, seed, threads];
+        Array.ForEach([.. flags, .. shared], flag => Add(flag.Option));
+    }
+
+    protected T Shared<T>(Job job, T options)
+        where T : JobOptions => (T)((JobOptions)options with { Seed = job.Get(seed) ?? options.Seed, Threads = job.Get(threads) ?? options.Threads });
+
+    protected bool WritesReport(Job job) => job.Get(html) is not null;
+
+    /// <summary>The files that flags name and that the job reads.</summary>
+    protected virtual IEnumerable<string?> OtherInputs(ParseResult arguments) => [];
+
+    private static string Document(Outcome outcome)
+    {
+        var doubts = new
+        {
+            warnings = outcome.Warnings.Select(warning => warning.Message),
+            warningKinds = outcome.Warnings.Select(warning => warning.Kind),
+        };
+        var entries = outcome.Json().Append(doubts).SelectMany(part => Json.ToObject(part));
+        return Json.Write(new JsonObject(entries.Select(entry => KeyValuePair.Create(entry.Key, entry.Value?.DeepClone()))));
+    }
+
+    /// <summary>Before the job, so that a long fit is not lost to a mistyped folder.</summary>
+    private void CheckPaths(ParseResult arguments, string[] outputs)
+    {
+        Array.ForEach(outputs, UserFile.CheckWritable);
+        var inputs = Arguments.Cast<Argument<string>>().Select(arguments.GetValue).Concat(OtherInputs(arguments)).Where(File.Exists);
+        var taken = inputs.Select(path => UserFile.Resolve(path!)).ToHashSet(UserFile.PathComparer);
+        if (outputs.FirstOrDefault(path => !UserFile.IsDevice(path) && !taken.Add(UserFile.Resolve(path))) is { } clash)
+        {
+            throw new InputException($"{clash} is already an input or another output, and would be overwritten. Give this output a name of its own.");
+        }
+    }
+}

@@ -1,0 +1,98 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+using System.Text.Json;
+using NonLife.Cli.Mixtures;
+using NonLife.Data;
+
+namespace NonLife.Cli;
+
+/// <summary>The <c>nonlife</c> command: it finds the job, and turns its ending into an exit status.</summary>
+internal static class Tool
+{
+    public const int Done = 0;
+    public const int BadInput = 2;
+    public const int NotConverged = 3;
+    public const int Interrupted = 130;
+
+    public static int Run(IReadOnlyList<string> arguments, Terminal terminal, CancellationToken cancellationToken)
+    {
+        var parsed = Commands().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var command = parsed.CommandResult.Command;
+        try
+        {
+            var status = parsed.Action switch
+            {
+                ParseErrorAction => throw new InputException($"{Misuse(parsed)} See '{Path(command)} --help'."),
+                null => ((JobCommand)command).Execute(parsed, terminal, cancellationToken),
+                _ => Explain(parsed, terminal),
+            };
+            terminal.Output.Flush();
+            return status;
+        }
+        catch (InputException error)
+        {
+            return Fail(terminal, BadInput, error.Message + Hint(command, error));
+        }
+        catch (IOException error)
+        {
+            return Fail(terminal, BadInput, $"The output cannot be written. {error.Message}");
+        }
+        catch (OperationCanceledException)
+        {
+            return Fail(terminal, Interrupted, "Stopped.");
+        }
+    }
+
+    private static Command Commands() => new("nonlife", "Non-life insurance models, run on a file.")
+    {
+        new HelpOption(),
+        new VersionOption(),
+        new IbnrCommand(),
+        new Command("severity", "Fit claim sizes, and price deductibles and limits.") { new SeverityFitCommand(), new SeverityPriceCommand() },
+    };
+
+    private static int Explain(ParseResult parsed, Terminal terminal)
+    {
+        parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error });
+        if (parsed.Action is HelpAction)
+        {
+            terminal.Output.Write($"Examples:\n{string.Concat(Examples(parsed.CommandResult.Command))}");
+        }
+
+        return Done;
+    }
+
+    private static IEnumerable<string> Examples(Command command) =>
+        command is JobCommand job ? [$"  {Path(job)} {job.Example}\n"] : command.Subcommands.SelectMany(Examples);
+
+    private static string Path(Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{Path(parent)} {command.Name}" : command.Name;
+
+    /// <summary>A mistyped flag is the likeliest cause of every other complaint, so it comes first.</summary>
+    private static string Misuse(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        var words = parsed.CommandResult.Tokens.Select(token => token.Value).Concat(parsed.UnmatchedTokens);
+        var names = command.Subcommands.Select(subcommand => subcommand.Name).ToArray();
+        return words.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) switch
+        {
+            _ when names.Length > 0 => $"Name a command: {string.Join(", ", names)}.",
+            { } flag => $"There is no flag {Wording.Quote(flag)}. "
+                + $"The nearest are {Wording.Nearest(flag, command.Options.Select(option => option.Name), 2)}.",
+            _ => parsed.Errors[0].Message,
+        };
+    }
+
+    /// <summary>The library names an option's property, and each flag is named after one.</summary>
+    private static string Hint(Command command, InputException error) =>
+        $"--{JsonNamingPolicy.KebabCaseLower.ConvertName(error.Setting ?? "")}" is var flag && command.Options.Any(option => option.Name == flag)
+            ? $" See {flag}."
+            : "";
+
+    private static int Fail(Terminal terminal, int status, string message)
+    {
+        terminal.Error.Write($"nonlife: {Wording.Printable(message)}\n");
+        return status;
+    }
+}

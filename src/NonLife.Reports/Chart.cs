@@ -1,0 +1,81 @@
+using NonLife.Data;
+using NonLife.ModelFiles;
+
+namespace NonLife.Reports;
+
+/// <summary>How a series is drawn.</summary>
+internal enum Mark
+{
+    Bars,
+    Points,
+    Line,
+    Joined,
+
+    /// <summary>A grey dashed line to compare with, left out of the legend.</summary>
+    Guide,
+}
+
+internal enum Scale
+{
+    Linear,
+    Log,
+    Category,
+    Percent,
+}
+
+internal sealed record Axis(string Title, Scale Scale = Scale.Linear);
+
+/// <summary>Points whose x is a number or a label. A value that is not finite leaves a gap.</summary>
+internal sealed record Series(string Name, Mark Mark, IReadOnlyList<(object X, double Y)> Points)
+{
+    public static Series Of<T>(string name, Mark mark, IEnumerable<T> items, Func<T, object> x, Func<T, double?> y) =>
+        new(name, mark, [.. items.Select(item => (x(item), y(item) ?? double.NaN))]);
+
+    public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
+}
+
+/// <summary>A titled chart, with a note on how to read it.</summary>
+internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series> Series, string? Note = null)
+{
+    /// <summary>The colours of Okabe and Ito, which stay apart for the colour-blind.</summary>
+    private static readonly string[] Palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+
+    /// <summary>The figure as plotly.js takes it.</summary>
+    public string ToFigure() => Json.WriteCompact(new
+    {
+        data = Series.Where(series => series.HasValues).Select(Trace),
+        layout = new
+        {
+            xaxis = Layout(X),
+            yaxis = Layout(Y),
+            colorway = Palette,
+            font = new { family = "system-ui, sans-serif", color = "#1f2933" },
+            margin = new { l = 60, r = 16, t = 30, b = 50 },
+            legend = new { orientation = "h", x = 0, y = 1, yanchor = "bottom" },
+        },
+    });
+
+    /// <summary>Plotly reads a label as markup, so a user's text is escaped for it as well as for the page.</summary>
+    private static string Label(string text) =>
+        Wording.Printable(text).Replace("&", "&amp;", StringComparison.Ordinal).Replace("<", "&lt;", StringComparison.Ordinal);
+
+    private static object Trace(Series series) => new
+    {
+        name = Label(series.Name),
+        type = series.Mark == Mark.Bars ? "bar" : "scatter",
+        mode = series.Mark switch { Mark.Points => "markers", Mark.Joined => "lines+markers", _ => "lines" },
+        x = series.Points.Select(point => point.X is string text ? Label(text) : point.X),
+        y = series.Points.Select(point => point.Y),
+        line = series.Mark == Mark.Guide ? new { color = "#7b8794", dash = "dash", width = 1 } : null,
+        showlegend = series.Mark != Mark.Guide,
+    };
+
+    private static object Layout(Axis axis) => new
+    {
+        title = new { text = Label(axis.Title), standoff = 8 },
+        type = axis.Scale switch { Scale.Log => "log", Scale.Category => "category", _ => "linear" },
+        tickformat = axis.Scale switch { Scale.Percent => ".3~%", Scale.Category => "", _ => ",~r" },
+        automargin = true,
+        zeroline = false,
+    };
+}

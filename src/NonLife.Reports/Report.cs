@@ -1,0 +1,40 @@
+using NonLife.Data;
+using NonLife.Mixtures;
+using NonLife.Reports.Mixtures;
+using NonLife.Summaries;
+
+namespace NonLife.Reports;
+
+/// <summary>A result as one HTML page with its tables and charts. It works offline.</summary>
+public sealed class Report
+{
+    private Report(Summary summary, IEnumerable<Chart> charts) => Html = Page.Render(summary, charts);
+
+    /// <summary>The whole page.</summary>
+    public string Html { get; }
+
+    /// <summary>The predictive distribution if there was a bootstrap, the breakdown by period, and the fit of the delay.</summary>
+    public static Report Of(IbnrResult result, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        return new(IbnrSummary.Of(result), [.. IbnrCharts.Of(result), .. FitCharts.Of(result.Fit, progress, cancellationToken)]);
+    }
+
+    /// <summary>The fit, its Q-Q plots and its covariates' effects, and for a severity model some relativities.</summary>
+    public static Report Of(MixtureFit fit, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        return new(fit.Summarise(), [.. FitCharts.Of(fit, progress, cancellationToken), .. PriceCharts.Of(fit, cancellationToken)]);
+    }
+
+    /// <summary>The relativities, payments and increased-limit factors.</summary>
+    public static Report Of(PriceList prices)
+    {
+        ArgumentNullException.ThrowIfNull(prices);
+        return new(prices.Summarise(), PriceCharts.Of(prices));
+    }
+
+    /// <summary>Writes the page, whole or not at all.</summary>
+    /// <exception cref="InputException">The file cannot be written.</exception>
+    public void Save(string path) => UserFile.WriteText(path, Html);
+}
