@@ -40,17 +40,20 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
     /// <summary>The colours of Okabe and Ito, which stay apart for the colour-blind.</summary>
     private static readonly string[] Palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 
+    private static readonly string[] IdleTools = ["select", "lasso", "zoomin", "zoomout", "autoscale"];
+
     /// <summary>The figure as plotly.js takes it.</summary>
     public string ToFigure() => Json.WriteCompact(new
     {
         data = Series.Where(series => series.HasValues).Select(Trace),
         layout = new
         {
-            xaxis = Layout(X),
-            yaxis = Layout(Y),
+            xaxis = Layout(X, Series.SelectMany(series => series.Points).Select(point => point.X).OfType<double>()),
+            yaxis = Layout(Y, Series.SelectMany(series => series.Points).Select(point => point.Y)),
             colorway = Palette,
             font = new { family = "system-ui, sans-serif", color = "#1f2933" },
-            margin = new { l = 60, r = 16, t = 30, b = 50 },
+            margin = new { l = 60, r = 32, t = 30, b = 50 },
+            modebar = new { orientation = "v", remove = IdleTools },
             legend = new { orientation = "h", x = 0, y = 1, yanchor = "bottom" },
         },
     });
@@ -70,11 +73,17 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
         showlegend = series.Mark != Mark.Guide,
     };
 
-    private static object Layout(Axis axis) => new
+    private static bool SpansDecades(IEnumerable<double> values) =>
+        values.Where(double.IsNormal).ToArray() is { Length: > 0 } drawn && drawn.Max() > 100 * drawn.Min();
+
+    private static object Layout(Axis axis, IEnumerable<double> values) => new
     {
         title = new { text = Label(axis.Title), standoff = 8 },
         type = axis.Scale switch { Scale.Log => "log", Scale.Category => "category", _ => "linear" },
         tickformat = axis.Scale switch { Scale.Percent => ".3~%", Scale.Category => "", _ => ",~r" },
+
+        // Left alone, a log axis also labels 2 and 5 in each decade, and long labels run together.
+        dtick = axis.Scale == Scale.Log && SpansDecades(values) ? 1 : (int?)null,
         automargin = true,
         zeroline = false,
     };

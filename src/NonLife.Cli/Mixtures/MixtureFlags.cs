@@ -68,6 +68,8 @@ internal sealed class MixtureFlags(string usualFamily)
         Experts = fit.Model.Components,
         fit.Model.Candidates,
         fit.Tests,
+        fit.ObservedMean,
+        fit.FittedMean,
         Diagnostics = job.Get(diagnostics) ? fit.Diagnose(job.Progress, job.Cancellation) : null,
     };
 

@@ -62,7 +62,7 @@ module Residuals =
                   if rejecting = [ "chi-square" ] then
                       "Alone, that test mostly reacts to heaps of rounded or tied values."
                   else
-                      "Look at the Q-Q plot, and try more components or another family."
+                      "Look at the Q-Q plot, and try more covariates or components, or another family."
 
               { Kind = WarningKind.PoorFit; Message = $"The residuals fail at the 1%% level ({names}). {hint}" } ]
 

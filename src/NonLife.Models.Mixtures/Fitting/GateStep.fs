@@ -50,7 +50,8 @@ let private ofChunk (problem: Problem) (gate: float[]) (withInformation: bool) (
 
     totals
 
-let private evaluate (execution: Execution) (expectation: Expectation) (withInformation: bool) (gate: float[]) : Probe * float[] =
+/// The gate's part of Q with its gradient, and if asked the lower triangle of its information.
+let evaluate (execution: Execution) (expectation: Expectation) (withInformation: bool) (gate: float[]) : Probe * float[] =
     let problem, chunks = expectation.Problem, expectation.Problem.Layout.Chunks
 
     let totals =

@@ -13,7 +13,7 @@ type Predictive =
         Means: ImmutableArray<float>
         /// The standard deviation of what refitting changes in Σ k.
         ParameterError: float
-        /// The standard deviation of the distribution, with process and parameter error both.
+        /// The root of the sum of squares of process and parameter error, which are uncorrelated.
         PredictionError: float
     }
 
@@ -61,12 +61,14 @@ module Bootstrap =
               Fixed = Array.map (Simd.inner weights) original
               Converged = refit.End.IsConverged }
 
-    let private predictive (replicates: Replicate[]) (horizon: int) : Predictive =
+    let private predictive (replicates: Replicate[]) (horizon: int) (processError: float) : Predictive =
         let means = replicates |> Array.map (fun replicate -> replicate.Refitted[horizon])
+        let changes = replicates |> Array.map (fun replicate -> replicate.Refitted[horizon] - replicate.Fixed[horizon])
+        let parameterError = Empirical.deviation changes
 
         { Means = Immutable.freeze means
-          ParameterError = Empirical.deviation (replicates |> Array.map (fun replicate -> replicate.Refitted[horizon] - replicate.Fixed[horizon]))
-          PredictionError = sqrt (Array.average means + pown (Empirical.deviation means) 2) }
+          ParameterError = parameterError
+          PredictionError = System.Double.Hypot(processError, parameterError) }
 
     let private hasWildRefit (distribution: Predictive) : bool =
         let sorted = distribution.Means.Sort()
@@ -87,7 +89,8 @@ module Bootstrap =
         if usable.Length < 2 then
             Input.failSetting "Bootstrap" "The refits give no finite IBNR, so the data do not fix the model. Use fewer components."
 
-        let distributions = Array.init days.Length (predictive usable)
+        let processError (horizon: float) = (Ibnr.total sample (Ibnr.perClaim execution sample fit.Mixture horizon)).ProcessError
+        let distributions = days |> Array.map processError |> Array.mapi (predictive usable)
         let failed = all.Length - (usable |> Array.filter _.Converged).Length
 
         { Horizons = Immutable.freeze distributions

@@ -98,13 +98,18 @@ module ChainLadder =
 
         Immutable.freeze (Array.mapi period rows)
 
-    /// The claims projected within so many days of the valuation date, or ever if that is infinite. A part of a period counts pro rata.
+    /// The claims projected within so many days of the valuation date, or ever if that is infinite. A part of a later period
+    /// counts pro rata. None if the horizon ends well inside the first period: reports crowd at its start, unseen by a triangle.
     let within (months: int) (periods: ImmutableArray<OccurrencePeriod>) (days: float) : float option =
         let next = (Seq.last periods).Last.AddDays 1
         let daysTo (ahead: int) = float (next.AddMonths(months * ahead).DayNumber - next.DayNumber)
         let reached (ahead: int) = Math.Clamp((days - daysTo ahead) / (daysTo (ahead + 1) - daysTo ahead), 0.0, 1.0)
         let total (projected: ImmutableArray<float>) = projected |> Seq.mapi (fun ahead claims -> claims * reached ahead) |> Seq.sum
-        periods |> Seq.fold (fun sum period -> Option.map2 (+) sum (Option.map total period.Projected)) (Some 0.0)
+
+        if days > 0.0 && reached 0 < 0.95 then
+            None
+        else
+            periods |> Seq.fold (fun sum period -> Option.map2 (+) sum (Option.map total period.Projected)) (Some 0.0)
 
     /// Says so if a factor is undefined, or the latest period has no claim for either method to scale up.
     let warnings (periods: ImmutableArray<OccurrencePeriod>) : ImmutableArray<ModelWarning> =

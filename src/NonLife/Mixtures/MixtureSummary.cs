@@ -14,10 +14,19 @@ internal static class MixtureSummary
 
     public static IEnumerable<Section> Sections(MixtureModel model) => [Facts(model), Components(model), Gate(model), Candidates(model)];
 
-    public static Section Tests(ResidualTests tests) => Section.Of<(string Name, TestResult Result)>(
+    public static Section Tests(MixtureFit fit) => Section.Of<(string Name, TestResult Result)>(
         "Goodness of fit",
-        [("Kolmogorov-Smirnov", tests.KolmogorovSmirnov), ($"Chi-square, {tests.ChiSquareBins} bins", tests.ChiSquare), ("Anderson-Darling", tests.AndersonDarling)],
-        [("Test of the residuals", test => test.Name), ("Statistic", test => Show.Figure(test.Result.Statistic)), ("p-value", test => Show.PValue(test.Result.PValue))]);
+        [
+            ("Kolmogorov-Smirnov", fit.Tests.KolmogorovSmirnov),
+            ($"Chi-square, {fit.Tests.ChiSquareBins} bins", fit.Tests.ChiSquare),
+            ("Anderson-Darling", fit.Tests.AndersonDarling),
+        ],
+        [
+            ("Test of the residuals", test => test.Name),
+            ("Statistic", test => Show.Figure(test.Result.Statistic)),
+            ("p-value", test => Show.PValue(test.Result.PValue)),
+        ],
+        $"The mean of the rows is {Show.Figure(fit.ObservedMean)}. The model's mean for the same rows is {Show.Figure(fit.FittedMean)}.");
 
     private static Section Facts(MixtureModel model) => Section.Facts(
         "Model",

@@ -24,6 +24,9 @@ public sealed class MixtureFit
         Residuals = check.Residuals;
         Tests = ResidualTests.From(check.Tests);
         NormalQuantiles = [.. check.NormalQuantiles.Select(QuantilePoint.From)];
+        var means = Core.Effects.ofRows(execution, data.Sample, CoreFit.Mixture);
+        var overall = Core.Effects.ofGroups(data.Sample, means, new int[means.Length].Freeze())[0];
+        (ObservedMean, FittedMean) = (overall.Observed, overall.FittedInWindow);
         var stored = new StoredMixture(
             subject,
             options.Formula,
@@ -49,6 +52,12 @@ public sealed class MixtureFit
     /// <summary>Tests that the residuals are uniform.</summary>
     public ResidualTests Tests { get; }
 
+    /// <summary>The mean of the values seen. A censored row counts at what the model expects within its interval.</summary>
+    public double ObservedMean { get; }
+
+    /// <summary>The mean that the model expects of the same rows, given their windows. It may be infinite.</summary>
+    public double FittedMean { get; }
+
     internal BoundData Data { get; }
 
     internal Core.FitOptions CoreOptions { get; }
@@ -72,7 +81,7 @@ public sealed class MixtureFit
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();
 
-    internal Summary Summarise() => new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(Tests)], Model.Warnings);
+    internal Summary Summarise() => new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(this)], Model.Warnings);
 
     private static FitScore Convert(Core.Score score) => new(score.LogLikelihood, score.ParameterCount, score.Aic, score.Bic, score.Converged);
 

@@ -24,7 +24,7 @@ public sealed class PredictiveDistribution
     /// <summary>The standard deviation that comes from not knowing the parameters.</summary>
     public double ParameterError { get; }
 
-    /// <summary>Its standard deviation, with process and parameter error both.</summary>
+    /// <summary>The standard error of prediction: the root of the sum of squares of process and parameter error.</summary>
     public double PredictionError { get; }
 
     /// <summary>The chance of at most so many claims.</summary>
@@ -39,7 +39,7 @@ public sealed class PredictiveDistribution
 /// <param name="Days">The horizon, or null for all.</param>
 /// <param name="Ibnr">The expected count.</param>
 /// <param name="ProcessError">The standard error of prediction if the parameters were known.</param>
-/// <param name="ChainLadder">The chain ladder's count, without a tail. Null if a development factor is undefined.</param>
+/// <param name="ChainLadder">The chain ladder's count, without a tail. Null if a factor is undefined, or the horizon is under a period.</param>
 /// <param name="Reserve">The expected payments on these claims, if a severity model was given.</param>
 /// <param name="Distribution">The predictive distribution, if a bootstrap was run.</param>
 public sealed record IbnrForecast(int? Days, double Ibnr, double ProcessError, double? ChainLadder, double? Reserve, PredictiveDistribution? Distribution);

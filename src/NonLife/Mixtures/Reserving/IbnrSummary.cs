@@ -31,9 +31,13 @@ internal static class IbnrSummary
             ("Chain ladder", forecast => Show.Fixed(forecast.ChainLadder, 1)),
             ("Reserve", forecast => Show.Fixed(forecast.Reserve, 0)),
         ],
-        result.Total.Distribution is { } total
-            ? $"Errors are standard deviations. Parameter error and quantiles are from {Show.Plain(total.Replicates)} bootstrap refits."
-            : "Process error is a standard deviation that takes the parameters as known. A bootstrap adds parameter error.");
+        ErrorNote(result.Total.Distribution) + (result.Total.ChainLadder is not null && result.Within.Any(part => part.ChainLadder is null)
+            ? " The chain ladder gives no figure for a horizon under one of its periods."
+            : ""));
+
+    private static string ErrorNote(PredictiveDistribution? total) => total is null
+        ? "Process error is a standard deviation that takes the parameters as known. A bootstrap adds parameter error."
+        : $"Errors are standard deviations. Parameter error and quantiles are from {Show.Plain(total.Replicates)} bootstrap refits.";
 
     private static Section Groups(string title, string heading, IReadOnlyList<IbnrGroup> groups) => Section.Of<IbnrGroup>(
         title,

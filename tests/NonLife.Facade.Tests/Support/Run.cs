@@ -1,0 +1,33 @@
+using System.Text.Json.Nodes;
+using NonLife.Cli;
+
+namespace NonLife.Facade.Tests;
+
+/// <summary>One run of the command.</summary>
+internal sealed record Run(int Status, string Output, string Error)
+{
+    public JsonNode Json => JsonNode.Parse(Succeeded().Output)!;
+
+    public static Run Of(params string[] arguments) => Of(arguments, CancellationToken.None);
+
+    public static Run Of(string[] arguments, CancellationToken cancellationToken)
+    {
+        using var output = new StringWriter();
+        using var error = new StringWriter();
+        return new(Tool.Run(arguments, new Terminal(output, error), cancellationToken), output.ToString(), error.ToString());
+    }
+
+    public Run Succeeded()
+    {
+        Assert.Equal((0, ""), (Status, Error));
+        return this;
+    }
+
+    /// <summary>Checks for exit status 2, and one line on standard error that has each of the parts.</summary>
+    public void Refused(params string[] parts)
+    {
+        Assert.Equal((2, ""), (Status, Output));
+        Assert.Single(Error.Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        Assert.All(parts, part => Assert.Contains(part, Error));
+    }
+}
