@@ -29,9 +29,17 @@ module Effects =
             let first, last = table.Lower[r] + 1, (if table.Upper[r] < 0 then points.Length - 1 else table.Upper[r] + 1)
             let lower, upper = points[first], points[last]
             let logMass = Distribution.logProbability expert lower upper
-            let passing = exp (expert.LogSurvival upper - expert.LogSurvival lower)
-            let excess = layer first last - if upper < infinity then (upper - lower) * passing else 0.0
-            let mean = lower + excess / exp (logMass - expert.LogSurvival lower)
+            let stopping = exp (logMass - expert.LogSurvival lower)
+
+            // Where nearly all that reaches the range passes it, the layer is nearly its width, and the difference cancels.
+            let excess =
+                if stopping < 1e-4 then
+                    let above (y: float) = exp (Distribution.logProbability expert y upper - logMass)
+                    Quadrature.integrate (1e-10 * upper) above lower upper
+                else
+                    (layer first last - if upper < infinity then (upper - lower) * (1.0 - stopping) else 0.0) / stopping
+
+            let mean = lower + excess
             logMass, (if Double.IsNaN mean then lower else Math.Clamp(mean, lower, upper)))
         |> Array.unzip
 

@@ -37,15 +37,25 @@ module Ecm =
         | :? IExponentialFamily as family -> Immutable.freeze (ExpertStep.statistics expectation expert family)
         | _ -> ImmutableArray.Empty
 
+    /// With more unseen values than this for each seen one, the seen ones drown in the rounding of Q.
+    [<Literal>]
+    let private MostUnseen = 1e6
+
     let internal advance (execution: Execution) (gateSteps: int) (expectation: Expectation) : float[] =
+        let problem, current = expectation.Problem, expectation.Point
+
         if Array.forall Double.IsFinite (Array.append expectation.Responses expectation.Score) then
-            let experts = expectation.Problem.Families |> Array.mapi (fun j _ -> ExpertStep.maximise execution expectation j)
-            Array.append (GateStep.maximise execution gateSteps expectation) (Array.concat experts)
+            let experts = problem.Families |> Array.mapi (fun j _ -> ExpertStep.maximise execution expectation j)
+            let next = Array.append (GateStep.maximise execution gateSteps expectation) (Array.concat experts)
+            let completeWeight = Array.sum (Array.init experts.Length expectation.Weight)
+            let isPrecise = completeWeight < MostUnseen * problem.Layout.Sample.TotalWeight
+            let objective (point: float[]) = (Objective.penalised execution problem point).Value
+            if isPrecise || objective next >= objective current then next else current
         else
-            expectation.Point
+            current
 
     /// The CM-step: the gate's joint maximiser, with the last expert as its reference, and each expert's.
-    /// Where a window is so improbable that k overflows, the exact step is too small to hold, and nothing moves.
+    /// Where a window is so improbable that rounding would turn the step downhill, nothing moves. Fit.run does not stall there.
     let maximisation (expectation: Expectation) : Mixture =
         Coordinates.toMixture expectation.Problem (advance Execution.sequential GateSteps expectation)
 
