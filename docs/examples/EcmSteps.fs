@@ -14,11 +14,17 @@ let run () : float list * float =
 
     let observe (index: int) : Observation =
         let loss = Mixture.draw truth [||] window (RandomStream.create 1) index
-        { Value = (if loss < 100.0 then Interval.exact loss else Interval.above 100.0); Window = window; Weight = 1.0 }
+
+        { Value = (if loss < 100.0 then Interval.exact loss else Interval.above 100.0)
+          Window = window
+          Weight = 1.0 }
 
     let sample = Sample.create (List.init 2000 observe) []
     let prior = Prior.unitFree None sample
     let start = gammas [ [ 1.0; 5.0 ]; [ 1.0; 50.0 ] ]
-    let steps = List.scan (fun mixture _ -> Ecm.step prior sample mixture) start [ 1..15 ]
+
+    let steps =
+        List.scan (fun mixture _ -> Ecm.step prior sample mixture) start [ 1..15 ]
+
     let fit = Fit.run Execution.allCores (Fit.defaults Families.Gamma) sample
     List.map (Likelihood.penalised prior sample) steps, fit.PenalisedLogLikelihood

@@ -23,20 +23,33 @@ let private severity: Mixture =
 /// A claim's row, if it has been reported.
 let private claim (index: int) : string option =
     let stream = RandomStream.child (RandomStream.create 1) index
-    let pick (draw: int) (choices: 'T list) : 'T = choices[int (RandomStream.uniform stream draw * float choices.Length)]
+
+    let pick (draw: int) (choices: 'T list) : 'T =
+        choices[int (RandomStream.uniform stream draw * float choices.Length)]
+
     let flag (isSet: bool) = if isSet then 1.0 else 0.0
     let occurred = valuation.AddDays -(pick 0 [ 0..1460 ])
     let channel, age = pick 1 [ "broker"; "direct"; "direct" ], pick 2 [ 18..80 ]
     let vehicle = pick 3 [ "car"; "car"; "car"; "truck"; "van" ]
-    let deductible, limit = pick 4 [ 250.0; 500.0; 1000.0 ], pick 5 [ 50_000.0; 250_000.0 ]
-    let days = Mixture.draw delay [| float age; flag (channel = "broker") |] Interval.all stream 6
-    let loss = Mixture.draw severity [| flag (vehicle = "truck"); flag (vehicle = "van") |] (Interval.above deductible) stream 7
+
+    let deductible, limit =
+        pick 4 [ 250.0; 500.0; 1000.0 ], pick 5 [ 50_000.0; 250_000.0 ]
+
+    let days =
+        Mixture.draw delay [| float age; flag (channel = "broker") |] Interval.all stream 6
+
+    let loss =
+        Mixture.draw severity [| flag (vehicle = "truck"); flag (vehicle = "van") |] (Interval.above deductible) stream 7
+
     let reported = occurred.AddDays(int days)
 
     if reported > valuation then
         None
     else
-        Some(FormattableString.Invariant $"{occurred:O},{reported:O},{channel},{age},{vehicle},{min loss limit:F2},{deductible},{limit}\n")
+        Some(
+            FormattableString.Invariant
+                $"{occurred:O},{reported:O},{channel},{age},{vehicle},{min loss limit:F2},{deductible},{limit}\n"
+        )
 
 let claimsFile () : string =
     "occurred,reported,channel,age,vehicle,loss,deductible,limit\n" + String.Concat(List.choose claim [ 1..4000 ])

@@ -45,7 +45,8 @@ module Mixture =
 
         for j, row in Array.indexed (Immutable.viewRows mixture.Gate) do
             if row.Length <> covariateCount + 1 then
-                Input.fail $"Expert {j + 1} has {row.Length} gate coefficients; an intercept and {covariateCount} covariates need {covariateCount + 1}."
+                Input.fail
+                    $"Expert {j + 1} has {row.Length} gate coefficients; an intercept and {covariateCount} covariates need {covariateCount + 1}."
 
             if not (Array.forall Double.IsFinite row) then
                 Input.fail $"Expert {j + 1} has a gate coefficient that is not finite."
@@ -58,7 +59,12 @@ module Mixture =
     /// A checked mixture without a transformation.
     let create (gate: seq<#seq<float>>) (experts: seq<Expert>) : Mixture =
         let rows = gate |> Seq.map Array.ofSeq |> Array.ofSeq
-        let mixture = { Gate = Immutable.freezeRows rows; Experts = ImmutableArray.CreateRange experts; BoxCox = None }
+
+        let mixture =
+            { Gate = Immutable.freezeRows rows
+              Experts = ImmutableArray.CreateRange experts
+              BoxCox = None }
+
         check (if rows.Length = 0 then 0 else max 0 (rows[0].Length - 1)) mixture
         mixture
 
@@ -116,8 +122,12 @@ module Mixture =
 
         { new IDistribution with
             member _.LogDensity y = total (fun part -> part.LogDensity y)
-            member _.LogCdf y = min 0.0 (total (fun part -> part.LogCdf y))
-            member _.LogSurvival y = min 0.0 (total (fun part -> part.LogSurvival y)) }
+
+            member _.LogCdf y =
+                min 0.0 (total (fun part -> part.LogCdf y))
+
+            member _.LogSurvival y =
+                min 0.0 (total (fun part -> part.LogSurvival y)) }
 
     /// The distribution of the value, before any truncation, for a profile of covariates without the intercept.
     let distribution (mixture: Mixture) (profile: IReadOnlyList<float>) : IDistribution =
@@ -129,8 +139,13 @@ module Mixture =
 
     /// The same distribution, with the experts in order of increasing mean (then median) and the last as the gate's reference.
     let ordered (mixture: Mixture) : Mixture =
-        let keys = Immutable.view (distributions mixture) |> Array.map (fun part -> Layers.mean part, Distribution.quantile part 0.5)
-        let order = [ 0 .. keys.Length - 1 ] |> List.sortBy (fun j -> keys[j]) |> Array.ofList
+        let keys =
+            Immutable.view (distributions mixture)
+            |> Array.map (fun part -> Layers.mean part, Distribution.quantile part 0.5)
+
+        let order =
+            [ 0 .. keys.Length - 1 ] |> List.sortBy (fun j -> keys[j]) |> Array.ofList
+
         let gate = Immutable.viewRows mixture.Gate
 
         { mixture with

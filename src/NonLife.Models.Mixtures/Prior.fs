@@ -33,7 +33,9 @@ module Prior =
     /// The paper's Remark 4, to the letter. It charges a scale θ/500, which is heavy on amounts of money.
     let paper (sample: Sample) : Prior =
         Collinearity.check sample.Names sample.Columns
-        let slopes = sample.Columns |> Array.map (fun column -> 2.0 / (Linq.Enumerable.Max column - Linq.Enumerable.Min column))
+
+        let slopes =
+            sample.Columns |> Array.map (fun column -> 2.0 / (Linq.Enumerable.Max column - Linq.Enumerable.Min column))
 
         { flat sample with
             GateDeviations = Immutable.freeze (Array.append [| 3.0 |] slopes)
@@ -41,7 +43,8 @@ module Prior =
             Scale = { Shape = 1.0; Scale = 500.0 } }
 
     let internal unitFreeAt (median: float) (sample: Sample) : Prior =
-        let nearestZero (column: float[]) = Math.Clamp(0.0, Linq.Enumerable.Min column, Linq.Enumerable.Max column)
+        let nearestZero (column: float[]) =
+            Math.Clamp(0.0, Linq.Enumerable.Min column, Linq.Enumerable.Max column)
 
         { paper sample with
             GateCentre = Immutable.freeze (Array.map nearestZero sample.Columns)
@@ -51,11 +54,15 @@ module Prior =
     /// The intercept's prior applies at the point of each covariate's range nearest zero, so that a calendar year can have a slope.
     let unitFree (boxCox: float option) (sample: Sample) : Prior =
         let values = sample.Rows |> Array.map (fun row -> Sample.representative row.Value)
-        let median = Empirical.quantiles values (sample.Rows |> Array.map _.Weight) [| 0.5 |] |> Array.exactlyOne
+
+        let median =
+            Empirical.quantiles values (sample.Rows |> Array.map _.Weight) [| 0.5 |] |> Array.exactlyOne
+
         unitFreeAt (Option.foldBack BoxCox.transform boxCox median) sample
 
     let internal check (covariateCount: int) (prior: Prior) : unit =
-        let deviations, centre = Immutable.view prior.GateDeviations, Immutable.view prior.GateCentre
+        let deviations, centre =
+            Immutable.view prior.GateDeviations, Immutable.view prior.GateCentre
 
         if deviations.Length <> covariateCount + 1 || centre.Length <> covariateCount then
             Input.failSetting "Prior" $"The prior needs {covariateCount + 1} gate deviations and {covariateCount} centres."
@@ -64,8 +71,17 @@ module Prior =
             Input.failSetting "Prior" "The prior's gate deviations must be positive, and its centres finite."
 
         for gamma in [ prior.Shape; prior.Scale ] do
-            if not (gamma.Shape >= 1.0 && gamma.Scale > 0.0 && Double.IsFinite gamma.Shape && (gamma.Shape = 1.0 || gamma.Scale < infinity)) then
-                Input.failSetting "Prior" "A gamma prior needs a shape from 1 up and a positive scale, finite unless the shape is 1."
+            if
+                not (
+                    gamma.Shape >= 1.0
+                    && gamma.Scale > 0.0
+                    && Double.IsFinite gamma.Shape
+                    && (gamma.Shape = 1.0 || gamma.Scale < infinity)
+                )
+            then
+                Input.failSetting
+                    "Prior"
+                    "A gamma prior needs a shape from 1 up and a positive scale, finite unless the shape is 1."
 
     /// The prior of a parameter with this role.
     let internal forRole (prior: Prior) (role: ParameterRole) : GammaPrior option =

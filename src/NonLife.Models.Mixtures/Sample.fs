@@ -104,7 +104,11 @@ module Sample =
                 if not (Double.IsFinite values[index]) then
                     Input.failAt index covariate.Name values[index] "is not finite"
 
-    let internal numbered (observations: ImmutableArray<Observation>) (covariates: ImmutableArray<Covariate>) (rowNumbers: int[]) : Sample =
+    let internal numbered
+        (observations: ImmutableArray<Observation>)
+        (covariates: ImmutableArray<Covariate>)
+        (rowNumbers: int[])
+        : Sample =
         if observations.IsDefaultOrEmpty then
             Input.fail "There are no observations."
 
@@ -139,11 +143,15 @@ module Sample =
                 while p < columns.Length && columns[p][first] = columns[p][second] do
                     p <- p + 1
 
-                p = columns.Length && rows[first].Value.Equals rows[second].Value && rows[first].Window.Equals rows[second].Window
+                p = columns.Length
+                && rows[first].Value.Equals rows[second].Value
+                && rows[first].Window.Equals rows[second].Window
 
             member _.GetHashCode index =
                 let row = rows[index]
-                let mutable hash = HashCode.Combine(row.Value.Lower, row.Value.Upper, row.Window.Lower, row.Window.Upper)
+
+                let mutable hash =
+                    HashCode.Combine(row.Value.Lower, row.Value.Upper, row.Window.Lower, row.Window.Upper)
 
                 for column in columns do
                     hash <- hash * 486187739 + column[index].GetHashCode()
@@ -179,11 +187,12 @@ module Sample =
         if groups.Length <> sample.Rows.Length || Array.min groups < 0 then
             Input.fail $"Each of the {sample.Rows.Length} rows needs a group number, from 0 up."
 
-        let totals = Array.zeroCreate<float> (Array.max groups + 1)
+        let totals = Array.zeroCreate<float>(Array.max groups + 1)
         groups |> Array.iteri (fun i group -> totals[group] <- totals[group] + amount i)
         totals
 
-    let internal weightsByGroup (sample: Sample) (groups: int[]) : float[] = totalsByGroup sample groups (fun i -> sample.Rows[i].Weight)
+    let internal weightsByGroup (sample: Sample) (groups: int[]) : float[] =
+        totalsByGroup sample groups (fun i -> sample.Rows[i].Weight)
 
     /// The smallest interval that holds every window. Nothing outside it could have been seen.
     let internal observable (sample: Sample) : Interval =

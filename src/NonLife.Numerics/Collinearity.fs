@@ -10,7 +10,7 @@ let private centredProducts (columns: float[][]) : float[][] =
     let blockSize = 1024
     let means = Array.map Array.average columns
     let blocks = columns |> Array.map (fun _ -> Array.zeroCreate<float> blockSize)
-    let products = columns |> Array.mapi (fun p _ -> Array.zeroCreate<float> (p + 1))
+    let products = columns |> Array.mapi (fun p _ -> Array.zeroCreate<float>(p + 1))
 
     for first in 0..blockSize .. columns[0].Length - 1 do
         let count = min blockSize (columns[0].Length - first)
@@ -29,14 +29,17 @@ let private partners (factor: float[][]) (p: int) : int list =
     let coefficients = Array.zeroCreate<float> p
 
     for q in p - 1 .. -1 .. 0 do
-        let explained = [ q + 1 .. p - 1 ] |> List.sumBy (fun r -> factor[r][q] * coefficients[r])
+        let explained =
+            [ q + 1 .. p - 1 ] |> List.sumBy (fun r -> factor[r][q] * coefficients[r])
+
         coefficients[q] <- (factor[p][q] - explained) / factor[q][q]
 
     [ 0 .. p - 1 ] |> List.filter (fun q -> abs coefficients[q] > 1e-4)
 
 /// The first column that is constant, or a linear combination of the intercept and the columns before it, and why.
 let firstDependent (names: IReadOnlyList<string>) (columns: float[][]) : (int * string) option =
-    let isConstant (column: float[]) = not (MemoryExtensions.ContainsAnyExcept(ReadOnlySpan column, column[0]))
+    let isConstant (column: float[]) =
+        not (MemoryExtensions.ContainsAnyExcept(ReadOnlySpan column, column[0]))
 
     match Array.tryFindIndex isConstant columns with
     | Some p -> Some(p, $"is constant ({Input.show (columns[p][0])} in every row)")
@@ -56,7 +59,9 @@ let firstDependent (names: IReadOnlyList<string>) (columns: float[][]) : (int * 
             if not (Double.IsNormal row[p]) then
                 Some(p, "has values too large or too small to square")
             elif unexplained < 1e-10 then
-                let others = partners factor p |> List.map (fun q -> $"'{names[q]}'") |> String.concat ", "
+                let others =
+                    partners factor p |> List.map (fun q -> $"'{names[q]}'") |> String.concat ", "
+
                 Some(p, $"is collinear with {others}")
             else
                 row[p] <- sqrt unexplained
@@ -67,6 +72,8 @@ let firstDependent (names: IReadOnlyList<string>) (columns: float[][]) : (int * 
 let check (names: IReadOnlyList<string>) (columns: float[][]) : unit =
     match firstDependent names columns with
     | Some(p, problem) ->
-        let message = $"The covariate '{names[p]}' {problem}, so its effect cannot be estimated. Take it out of the formula."
+        let message =
+            $"The covariate '{names[p]}' {problem}, so its effect cannot be estimated. Take it out of the formula."
+
         raise (InputException(message, Column = names[p]))
     | None -> ()

@@ -5,7 +5,8 @@ open System.Collections.Immutable
 open System.Runtime.InteropServices
 
 /// The caller must not change the array afterwards.
-let freeze (values: 'T[]) : ImmutableArray<'T> = ImmutableCollectionsMarshal.AsImmutableArray values
+let freeze (values: 'T[]) : ImmutableArray<'T> =
+    ImmutableCollectionsMarshal.AsImmutableArray values
 
 /// The result is for reading only.
 let view (values: ImmutableArray<'T>) : 'T[] =

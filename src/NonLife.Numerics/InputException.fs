@@ -28,7 +28,8 @@ type InputException(message: string) =
 [<RequireQualifiedAccess>]
 module internal Input =
     /// A number as messages show it, whatever the locale.
-    let show (value: float) : string = value.ToString(CultureInfo.InvariantCulture)
+    let show (value: float) : string =
+        value.ToString(CultureInfo.InvariantCulture)
 
     /// An estimate as messages show it: three digits, or a whole number with separators.
     let rough (value: float) : string =
@@ -38,7 +39,8 @@ module internal Input =
 
     let fail (message: string) : 'T = raise (InputException message)
 
-    let failSetting (setting: string) (message: string) : 'T = raise (InputException(message, Setting = setting))
+    let failSetting (setting: string) (message: string) : 'T =
+        raise (InputException(message, Setting = setting))
 
     /// The index counts from 0; the message and the exception count rows from 1.
     let failAt (index: int) (column: string) (value: float) (problem: string) : 'T =

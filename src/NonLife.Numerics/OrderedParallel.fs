@@ -23,7 +23,9 @@ type Execution =
 module Execution =
     /// One thread, no cancellation and no progress.
     let sequential: Execution =
-        { Threads = 1; Cancellation = CancellationToken.None; Progress = Action<_, _, _>(fun _ _ _ -> ()) }
+        { Threads = 1
+          Cancellation = CancellationToken.None
+          Progress = Action<_, _, _>(fun _ _ _ -> ()) }
 
     /// Every core, no cancellation and no progress.
     let allCores: Execution = { sequential with Threads = Environment.ProcessorCount }

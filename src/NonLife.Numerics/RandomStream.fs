@@ -21,16 +21,19 @@ module RandomStream =
         mix (mix (key + (uint64 index + 1UL) * 0x9E3779B97F4A7C15UL) ^^^ key)
 
     /// The stream of a seed.
-    let create (seed: int) : RandomStream = { Key = bits 0x243F6A8885A308D3UL seed }
+    let create (seed: int) : RandomStream =
+        { Key = bits 0x243F6A8885A308D3UL seed }
 
     /// An independent stream for each index: one for each replicate, start or scenario.
     let child (stream: RandomStream) (index: int) : RandomStream = { Key = bits (~~~stream.Key) index }
 
     /// A uniform number strictly between 0 and 1.
-    let uniform (stream: RandomStream) (index: int) : float = (float (bits stream.Key index >>> 12) + 0.5) / 4503599627370496.0
+    let uniform (stream: RandomStream) (index: int) : float =
+        (float (bits stream.Key index >>> 12) + 0.5) / 4503599627370496.0
 
     /// A standard normal number.
-    let normal (stream: RandomStream) (index: int) : float = StandardNormal.quantile (uniform stream index)
+    let normal (stream: RandomStream) (index: int) : float =
+        StandardNormal.quantile (uniform stream index)
 
     /// A generator that reads the stream from its start, for samplers that use a varying count of numbers.
     let private reader (stream: RandomStream) : Random =

@@ -64,7 +64,9 @@ module internal Simd =
         if Vector.EqualsAll(nearZero, Vector<int64>.Zero) then
             log1p -power
         else
-            let gap = choose (Vector.Equals(power, Lanes.One)) -x ((Lanes.One - power) * x / log power)
+            let gap =
+                choose (Vector.Equals(power, Lanes.One)) -x ((Lanes.One - power) * x / log power)
+
             choose nearZero (log gap) (log1p -power)
 
     /// The inner product of count elements from each offset.

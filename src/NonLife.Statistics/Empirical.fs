@@ -30,7 +30,8 @@ let internal quantiles (values: float[]) (weights: float[]) (levels: float[]) : 
     result
 
 /// The standard deviation of at least two values, with divisor n - 1.
-let internal deviation (values: float[]) : float = MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation values
+let internal deviation (values: float[]) : float =
+    MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation values
 
 /// A unit that is at risk after Entry and up to Exit, where it either has its event or is censored.
 [<Struct>]
@@ -48,12 +49,17 @@ type Spell =
 
 /// The product-limit (Kaplan-Meier) survival with late entry at each point, given survival to the earliest entry.
 let productLimit (spells: ImmutableArray<Spell>) (points: ImmutableArray<float>) : ImmutableArray<float> =
-    let atRisk = Immutable.view spells |> Array.filter (fun spell -> spell.Exit > spell.Entry)
-    let entries, entering = sortWeighted (atRisk |> Array.map _.Entry) (atRisk |> Array.map _.Weight)
+    let atRisk =
+        Immutable.view spells |> Array.filter (fun spell -> spell.Exit > spell.Entry)
+
+    let entries, entering =
+        sortWeighted (atRisk |> Array.map _.Entry) (atRisk |> Array.map _.Weight)
 
     // A sign carries the event flag through the sort.
     let exits, leaving =
-        sortWeighted (atRisk |> Array.map _.Exit) (atRisk |> Array.map (fun spell -> if spell.IsEvent then spell.Weight else -spell.Weight))
+        sortWeighted
+            (atRisk |> Array.map _.Exit)
+            (atRisk |> Array.map (fun spell -> if spell.IsEvent then spell.Weight else -spell.Weight))
 
     let times, survivals = ResizeArray [ -infinity ], ResizeArray [ 1.0 ]
     let mutable entered = 0

@@ -36,7 +36,9 @@ module GoodnessOfFit =
         if x < 0.1 then
             1.0
         elif x < 1.0 then
-            1.0 - sqrt (2.0 * Math.PI) / x * List.sumBy (fun odd -> exp (-pown (odd * Math.PI / x) 2 / 8.0)) [ 1.0; 3.0; 5.0; 7.0 ]
+            1.0
+            - sqrt (2.0 * Math.PI) / x
+              * List.sumBy (fun odd -> exp (-pown (odd * Math.PI / x) 2 / 8.0)) [ 1.0; 3.0; 5.0; 7.0 ]
         else
             2.0 * List.sumBy (fun k -> pown -1.0 (k - 1) * exp (-2.0 * pown (float k * x) 2)) [ 1..6 ]
 
@@ -63,7 +65,8 @@ module GoodnessOfFit =
             gap <- max gap (max (sorted[i] - shares[i]) (shares[i + 1] - sorted[i]))
 
         // Stephens' (1970) correction for the sample size.
-        { Statistic = gap; PValue = kolmogorovTail (gap * (sqrt count + 0.12 + 0.11 / sqrt count)) }
+        { Statistic = gap
+          PValue = kolmogorovTail (gap * (sqrt count + 0.12 + 0.11 / sqrt count)) }
 
     let private andersonDarling (sorted: float[]) (shares: float[]) (count: float) : TestOutcome =
         let mutable sum = 0.0
@@ -83,8 +86,12 @@ module GoodnessOfFit =
             observed[bin] <- observed[bin] + weights[i]
 
         let expected = count / float bins
-        let statistic = observed |> Array.sumBy (fun seen -> pown (seen - expected) 2 / expected)
-        { Statistic = statistic; PValue = exp (IncompleteGamma.logUpper (0.5 * float (bins - 1)) (0.5 * statistic)) }
+
+        let statistic =
+            observed |> Array.sumBy (fun seen -> pown (seen - expected) 2 / expected)
+
+        { Statistic = statistic
+          PValue = exp (IncompleteGamma.logUpper (0.5 * float (bins - 1)) (0.5 * statistic)) }
 
     /// Tests values from 0 to 1, with a positive weight for each.
     let uniformity (values: ImmutableArray<float>) (weights: ImmutableArray<float>) : UniformityTests =
@@ -98,7 +105,9 @@ module GoodnessOfFit =
             if not (weights[i] > 0.0 && weights[i] < infinity) then
                 Input.failAt i "weight" weights[i] "is not positive and finite"
 
-        let sorted, sortedWeights = Empirical.sortWeighted (Immutable.view values) (Immutable.view weights)
+        let sorted, sortedWeights =
+            Empirical.sortWeighted (Immutable.view values) (Immutable.view weights)
+
         let cumulative = Array.scan (+) 0.0 sortedWeights
         let count = Array.last cumulative
         let shares = cumulative |> Array.map (fun weight -> weight / count)

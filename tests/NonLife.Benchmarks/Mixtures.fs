@@ -11,10 +11,20 @@ open NonLife.Statistics
 
 let private covariates formula (table: Table) =
     let design = Design.Learn(formula, table)
-    Seq.map2 (fun name values -> { Name = name; Values = ImmutableArray.CreateRange<float> values }) design.ColumnNames (design.Apply table)
+
+    Seq.map2
+        (fun name values -> { Name = name; Values = ImmutableArray.CreateRange<float> values })
+        design.ColumnNames
+        (design.Apply table)
 
 let private oneStart execution family count prior sample =
-    Fit.run execution { Fit.defaults family with Components = Components.Between(count, count); Starts = 1; Prior = prior } sample
+    Fit.run
+        execution
+        { Fit.defaults family with
+            Components = Components.Between(count, count)
+            Starts = 1
+            Prior = prior }
+        sample
 
 let private describe (fit: MixtureFit) =
     $"log-likelihood %.3f{fit.Score.LogLikelihood}, {fit.Mixture.Experts.Length} components, {fit.Iterations} steps, converged {fit.Score.Converged}"
@@ -22,7 +32,10 @@ let private describe (fit: MixtureFit) =
 let private caseB =
     lazy
         let table = Table.ReadCsv "tests/reference/mixtures/case-b/claims.csv"
-        let delays = Seq.map2 (Ibnr.observation (DateOnly(2023, 12, 31))) (table.GetDates "accident_date") (table.GetDates "report_date")
+
+        let delays =
+            Seq.map2 (Ibnr.observation (DateOnly(2023, 12, 31))) (table.GetDates "accident_date") (table.GetDates "report_date")
+
         Sample.create delays (covariates "x1 + x2" table)
 
 let private fund =
@@ -34,17 +47,22 @@ let private fund =
 
         let losses, deductibles = all.GetNumbers "Claim", all.GetNumbers "Deduct"
         let table = all.Where(fun row -> losses[row] > deductibles[row])
-        let observe loss deductible = { Value = Interval.exact loss; Window = Interval.above deductible; Weight = 1.0 }
+
+        let observe loss deductible =
+            { Value = Interval.exact loss; Window = Interval.above deductible; Weight = 1.0 }
+
         Sample.create (Seq.map2 observe (table.GetNumbers "Claim") (table.GetNumbers "Deduct")) (covariates "EntityType" table)
 
 /// Whole fits on one thread and from one start, with standard errors and warnings.
 [<MemoryDiagnoser>]
 type MixtureFits() =
     [<Benchmark>]
-    member _.M1() = oneStart Execution.sequential Families.Gamma 2 PriorChoice.UnitFree caseB.Value
+    member _.M1() =
+        oneStart Execution.sequential Families.Gamma 2 PriorChoice.UnitFree caseB.Value
 
     [<Benchmark>]
-    member _.M2() = oneStart Execution.sequential Families.Lognormal 3 PriorChoice.UnitFree fund.Value
+    member _.M2() =
+        oneStart Execution.sequential Families.Lognormal 3 PriorChoice.UnitFree fund.Value
 
     [<GlobalCleanup(Target = "M1")>]
     member fits.DescribeM1() = printfn $"M1: {describe (fits.M1())}"
@@ -55,16 +73,30 @@ type MixtureFits() =
 /// A million claims with 10 covariates from four lognormal experts, each above one of five deductibles and under a limit.
 let writeMillion (path: string) =
     let experts = [| 6.5, 0.5; 7.8, 0.5; 9.0, 0.7; 10.5, 1.1 |]
-    let gate = Array.init 4 (fun j -> Array.init 11 (fun p -> if j = 3 then 0.0 else 0.5 * cos (float (7 * j + p * (j + 2)))))
-    let truth = Mixture.create gate [ for mu, sigma in experts -> Mixture.expert Families.Lognormal [ mu; sigma ] ]
+
+    let gate =
+        Array.init 4 (fun j -> Array.init 11 (fun p -> if j = 3 then 0.0 else 0.5 * cos (float (7 * j + p * (j + 2)))))
+
+    let truth =
+        Mixture.create gate [ for mu, sigma in experts -> Mixture.expert Families.Lognormal [ mu; sigma ] ]
 
     let claim index =
         let stream = RandomStream.child (RandomStream.create 1) index
         let profile = Array.init 10 (fun p -> Math.Round(RandomStream.normal stream p, 4))
         let shares = Mixture.shares truth profile |> Seq.scan (+) 0.0 |> Seq.tail
-        let mu, sigma = experts[shares |> Seq.filter (fun share -> share < RandomStream.uniform stream 10) |> Seq.length |> min 3]
-        let loss, deductible = Math.Round(exp (mu + sigma * RandomStream.normal stream 11), 2), 100.0 * float (1 + index % 5)
-        if loss > deductible then Some(Array.append [| loss; deductible; 250_000.0 |] profile |> Seq.map string |> String.concat ",") else None
 
-    let header = "loss,deductible,limit," + String.concat "," [ for p in 1..10 -> $"x{p}" ]
+        let mu, sigma =
+            experts[shares |> Seq.filter (fun share -> share < RandomStream.uniform stream 10) |> Seq.length |> min 3]
+
+        let loss, deductible =
+            Math.Round(exp (mu + sigma * RandomStream.normal stream 11), 2), 100.0 * float (1 + index % 5)
+
+        if loss > deductible then
+            Some(Array.append [| loss; deductible; 250_000.0 |] profile |> Seq.map string |> String.concat ",")
+        else
+            None
+
+    let header =
+        "loss,deductible,limit," + String.concat "," [ for p in 1..10 -> $"x{p}" ]
+
     File.WriteAllLines(path, Seq.append [ header ] (Seq.initInfinite claim |> Seq.choose id |> Seq.take 1_000_000))

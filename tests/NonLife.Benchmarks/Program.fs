@@ -13,7 +13,13 @@ let main arguments =
         0
     | _ ->
         // In this process, since a generated project would not find the package list.
-        let job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(10).WithIterationCount(15)
-        let config = DefaultConfig.Instance.AddJob(job).WithArtifactsPath "artifacts/benchmarks"
-        let summaries = BenchmarkSwitcher.FromAssembly(typeof<Mixtures.MixtureFits>.Assembly).Run(arguments, config)
+        let job =
+            Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(10).WithIterationCount(15)
+
+        let config =
+            DefaultConfig.Instance.AddJob(job).WithArtifactsPath "artifacts/benchmarks"
+
+        let summaries =
+            BenchmarkSwitcher.FromAssembly(typeof<Mixtures.MixtureFits>.Assembly).Run(arguments, config)
+
         if summaries |> Seq.collect _.Reports |> Seq.forall _.Success then 0 else 1

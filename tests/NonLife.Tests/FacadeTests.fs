@@ -8,7 +8,9 @@ open NonLife.Facade.Tests
 let private cases (method: MethodInfo) =
     [ for attribute in method.GetCustomAttributes<TestAttribute>() do
           let arguments = Array.ofSeq attribute.Arguments
-          let suffix = arguments |> Array.truncate 2 |> Array.map (sprintf " %A") |> String.concat ""
+
+          let suffix =
+              arguments |> Array.truncate 2 |> Array.map (sprintf " %A") |> String.concat ""
 
           testCase (method.Name.Replace('_', ' ') + suffix) (fun () ->
               try

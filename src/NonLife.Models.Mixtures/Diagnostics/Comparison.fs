@@ -41,7 +41,10 @@ module Comparison =
 
     let private thin (sample: Sample) : Sample =
         let count = sample.Rows.Length
-        let indices = Array.init (min count MostRows) (fun k -> int (int64 k * int64 count / int64 (min count MostRows)))
+
+        let indices =
+            Array.init (min count MostRows) (fun k -> int (int64 k * int64 count / int64 (min count MostRows)))
+
         Sample.select indices (indices |> Array.map (fun i -> sample.Rows[i])) sample
 
     /// For each expert, its pieces of the rows' ranges.
@@ -54,11 +57,16 @@ module Comparison =
 
             if not range.IsExact then
                 if not (found.ContainsKey range) then
-                    let logMasses = experts |> Array.map (fun expert -> Distribution.logProbability expert range.Lower range.Upper)
+                    let logMasses =
+                        experts |> Array.map (fun expert -> Distribution.logProbability expert range.Lower range.Upper)
+
                     found[range] <- (logMasses, Array.zeroCreate experts.Length)
 
                 let logMasses, weights = found[range]
-                let joint = Array.map2 (+) logMasses (Mixture.logShares mixture (fun p -> sample.Columns[p][i]))
+
+                let joint =
+                    Array.map2 (+) logMasses (Mixture.logShares mixture (fun p -> sample.Columns[p][i]))
+
                 let total = LogSpace.sum joint
                 joint |> Array.iteri (fun j part -> weights[j] <- weights[j] + sample.Rows[i].Weight * exp (part - total))
 
@@ -80,7 +88,8 @@ module Comparison =
         let exact = sample.Rows |> Array.filter (fun row -> (rangeOf row).IsExact)
 
         fun y ->
-            let mutable total = exact |> Array.sumBy (fun row -> if row.Value.Upper <= y then row.Weight else 0.0)
+            let mutable total =
+                exact |> Array.sumBy (fun row -> if row.Value.Upper <= y then row.Weight else 0.0)
 
             for j in 0 .. experts.Length - 1 do
                 let below, above = experts[j].LogCdf y, experts[j].LogSurvival y
@@ -89,7 +98,12 @@ module Comparison =
                     if y >= piece.Within.Upper then
                         total <- total + piece.Weight
                     elif y > piece.Within.Lower then
-                        let share = if piece.FromAbove then piece.AtLower - exp (above - piece.LogMass) else exp (below - piece.LogMass) - piece.AtLower
+                        let share =
+                            if piece.FromAbove then
+                                piece.AtLower - exp (above - piece.LogMass)
+                            else
+                                exp (below - piece.LogMass) - piece.AtLower
+
                         total <- total + piece.Weight * Math.Clamp(share, 0.0, 1.0)
 
             total / sample.TotalWeight
@@ -103,10 +117,19 @@ module Comparison =
             let value = smallest * (largest / smallest) ** (float k / 30.0)
             let unit = 10.0 ** floor (log10 value - 1.0)
             let rounded = round (value / unit) * unit
-            if isCensored then tops |> Array.tryFind (fun top -> top >= rounded) |> Option.defaultValue largest else rounded
+
+            if isCensored then
+                tops |> Array.tryFind (fun top -> top >= rounded) |> Option.defaultValue largest
+            else
+                rounded
 
         let observable = Sample.observable sample
-        let inner = [| (if isCensored then 0 else 1) .. 29 |] |> Array.map edge |> Array.filter (fun value -> value > observable.Lower && value < observable.Upper)
+
+        let inner =
+            [| (if isCensored then 0 else 1) .. 29 |]
+            |> Array.map edge
+            |> Array.filter (fun value -> value > observable.Lower && value < observable.Upper)
+
         Array.distinct (Array.concat [ [| observable.Lower |]; inner; [| observable.Upper |] ])
 
     /// Q-Q points and a histogram.
@@ -116,21 +139,36 @@ module Comparison =
         let observed, fitted = pooled mixture rows _.Value, pooled mixture rows _.Window
 
         // A right-censored row has no top, and only marks where the observed values end.
-        let top (row: Observation) = if row.Value.Upper < infinity then row.Value.Upper else Sample.representative row.Value
+        let top (row: Observation) =
+            if row.Value.Upper < infinity then row.Value.Upper else Sample.representative row.Value
+
         let tops, weights = rows.Rows |> Array.map top, rows.Rows |> Array.map _.Weight
         let seen = HashSet(rows.Rows |> Array.map _.Value.Upper)
-        let values = Empirical.quantiles tops weights (Residuals.plotLevels 81 rows.TotalWeight) |> Array.distinct |> Array.filter seen.Contains
+
+        let values =
+            Empirical.quantiles tops weights (Residuals.plotLevels 81 rows.TotalWeight)
+            |> Array.distinct
+            |> Array.filter seen.Contains
 
         let pair (value: float) : QuantilePair =
             // At an exact value the data jump, and the middle of the jump is its level.
-            let level = min (0.5 * (observed value + observed (Math.BitDecrement value))) (1.0 - 0.5 / max 2.0 rows.TotalWeight)
+            let level =
+                min (0.5 * (observed value + observed (Math.BitDecrement value))) (1.0 - 0.5 / max 2.0 rows.TotalWeight)
+
             let excess (logY: float) = fitted (exp logY) - level
-            { Level = level; Observed = value; Fitted = exp (Roots.ofIncreasing excess -Distribution.LogRange Distribution.LogRange (log value)) }
+
+            { Level = level
+              Observed = value
+              Fitted = exp (Roots.ofIncreasing excess -Distribution.LogRange Distribution.LogRange (log value)) }
 
         let bin (index: int) (lower: float, upper: float) : Bin =
             // The first bar also holds values that equal its lower edge.
-            let share (cdf: float -> float) = max 0.0 (cdf upper - if index = 0 then 0.0 else cdf lower)
-            { Range = { Lower = lower; Upper = upper }; Observed = share observed; Fitted = share fitted }
+            let share (cdf: float -> float) =
+                max 0.0 (cdf upper - if index = 0 then 0.0 else cdf lower)
+
+            { Range = { Lower = lower; Upper = upper }
+              Observed = share observed
+              Fitted = share fitted }
 
         { Quantiles = Immutable.freeze (OrderedParallel.map execution values.Length (fun k -> pair values[k]))
           Histogram = edges rows (Array.sort tops) |> Array.pairwise |> Array.mapi bin |> Immutable.freeze }

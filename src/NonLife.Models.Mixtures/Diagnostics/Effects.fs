@@ -26,7 +26,9 @@ module Effects =
         let layer = Layers.tabulate expert points
 
         Array.init table.Count (fun r ->
-            let first, last = table.Lower[r] + 1, (if table.Upper[r] < 0 then points.Length - 1 else table.Upper[r] + 1)
+            let first, last =
+                table.Lower[r] + 1, (if table.Upper[r] < 0 then points.Length - 1 else table.Upper[r] + 1)
+
             let lower, upper = points[first], points[last]
             let logMass = Distribution.logProbability expert lower upper
             let stopping = exp (logMass - expert.LogSurvival lower)
@@ -34,7 +36,9 @@ module Effects =
             // Where nearly all that reaches the range passes it, the layer is nearly its width, and the difference cancels.
             let excess =
                 if stopping < 1e-4 then
-                    let above (y: float) = exp (Distribution.logProbability expert y upper - logMass)
+                    let above (y: float) =
+                        exp (Distribution.logProbability expert y upper - logMass)
+
                     Quadrature.integrate (1e-10 * upper) above lower upper
                 else
                     (layer first last - if upper < infinity then (upper - lower) * (1.0 - stopping) else 0.0) / stopping
@@ -45,16 +49,23 @@ module Effects =
 
     /// A function from a row and its log shares to E[Y | Y in the row's range].
     let private conditionalMeans (execution: Execution) (mixture: Mixture) (ranges: Interval[]) : int -> float[] -> float =
-        let table = RangeTable.create None (ranges |> Array.map (fun range -> if range.IsExact then Interval.all else range))
+        let table =
+            RangeTable.create None (ranges |> Array.map (fun range -> if range.IsExact then Interval.all else range))
+
         let ends, experts = Array.distinct table.Ends.Y, Mixture.distributions mixture
-        let tables = OrderedParallel.map execution experts.Length (fun j -> withinRanges table ends experts[j])
+
+        let tables =
+            OrderedParallel.map execution experts.Length (fun j -> withinRanges table ends experts[j])
 
         fun row logShares ->
             if ranges[row].IsExact then
                 ranges[row].Lower
             else
                 let range = table.Index[row]
-                let joint = Array.map2 (fun logShare (logMasses: float[], _) -> logShare + logMasses[range]) logShares tables
+
+                let joint =
+                    Array.map2 (fun logShare (logMasses: float[], _) -> logShare + logMasses[range]) logShares tables
+
                 let total = LogSpace.sum joint
                 Mixture.average (joint |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j])[range])
 
@@ -63,18 +74,27 @@ module Effects =
         Mixture.check sample.Columns.Length mixture
         let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
         let observed = conditionalMeans execution mixture (sample.Rows |> Array.map _.Value)
-        let inWindow = conditionalMeans execution mixture (sample.Rows |> Array.map _.Window)
+
+        let inWindow =
+            conditionalMeans execution mixture (sample.Rows |> Array.map _.Window)
 
         Array.init sample.Rows.Length (fun i ->
             let logShares = Mixture.logShares mixture (fun p -> sample.Columns[p][i])
-            { Observed = observed i logShares; FittedInWindow = inWindow i logShares; Fitted = Mixture.average logShares (fun j -> means[j]) })
+
+            { Observed = observed i logShares
+              FittedInWindow = inWindow i logShares
+              Fitted = Mixture.average logShares (fun j -> means[j]) })
         |> Immutable.freeze
 
     /// The weighted average of the rows' means in each group. Groups are numbered from 0, and none is empty.
     let ofGroups (sample: Sample) (rows: ImmutableArray<Means>) (groups: ImmutableArray<int>) : ImmutableArray<Means> =
-        let totals (amount: int -> float) = Sample.totalsByGroup sample (Immutable.view groups) (fun i -> sample.Rows[i].Weight * amount i)
+        let totals (amount: int -> float) =
+            Sample.totalsByGroup sample (Immutable.view groups) (fun i -> sample.Rows[i].Weight * amount i)
+
         let weights = Sample.weightsByGroup sample (Immutable.view groups)
-        let averages (mean: Means -> float) = Array.map2 (/) (totals (fun i -> mean rows[i])) weights
+
+        let averages (mean: Means -> float) =
+            Array.map2 (/) (totals (fun i -> mean rows[i])) weights
 
         Array.map3
             (fun observed inWindow fitted -> { Observed = observed; FittedInWindow = inWindow; Fitted = fitted })

@@ -37,12 +37,20 @@ type ResidualCheck =
 module Residuals =
     /// Each row's residual at the two ends of its value. They are equal for an exact row.
     let bounds (execution: Execution) (sample: Sample) (mixture: Mixture) : ImmutableArray<Interval> =
-        let under (row: Observation) = { Lower = row.Window.Lower; Upper = row.Value.Lower }
-        let through (row: Observation) = { Lower = row.Window.Lower; Upper = row.Value.Upper }
-        let logs = RowProbabilities.ofRanges execution mixture sample [| _.Window; under; through |]
+        let under (row: Observation) =
+            { Lower = row.Window.Lower; Upper = row.Value.Lower }
+
+        let through (row: Observation) =
+            { Lower = row.Window.Lower; Upper = row.Value.Upper }
+
+        let logs =
+            RowProbabilities.ofRanges execution mixture sample [| _.Window; under; through |]
+
         RowProbabilities.checkWindows sample logs[0]
         let share (logPart: float) (logWindow: float) = min 1.0 (exp (logPart - logWindow))
-        Array.map3 (fun window lower upper -> { Lower = share lower window; Upper = share upper window }) logs[0] logs[1] logs[2] |> Immutable.freeze
+
+        Array.map3 (fun window lower upper -> { Lower = share lower window; Upper = share upper window }) logs[0] logs[1] logs[2]
+        |> Immutable.freeze
 
     /// Levels evenly spaced in normal score, so that both tails of a plot get points, out to the first and last of count values.
     let internal plotLevels (points: int) (count: float) : float[] =
@@ -51,7 +59,9 @@ module Residuals =
 
     let private rejection (tests: UniformityTests) : ModelWarning list =
         let rejecting =
-            [ "Kolmogorov-Smirnov", tests.KolmogorovSmirnov; "chi-square", tests.ChiSquare; "Anderson-Darling", tests.AndersonDarling ]
+            [ "Kolmogorov-Smirnov", tests.KolmogorovSmirnov
+              "chi-square", tests.ChiSquare
+              "Anderson-Darling", tests.AndersonDarling ]
             |> List.filter (fun (_, outcome) -> outcome.PValue < 0.01)
             |> List.map fst
 
@@ -64,7 +74,8 @@ module Residuals =
                   else
                       "Look at the Q-Q plot, and try more covariates or components, or another family."
 
-              { Kind = WarningKind.PoorFit; Message = $"The residuals fail at the 1%% level ({names}). {hint}" } ]
+              { Kind = WarningKind.PoorFit
+                Message = $"The residuals fail at the 1%% level ({names}). {hint}" } ]
 
     /// Draws each censored row's residual between its bounds, and tests them all.
     let check (execution: Execution) (stream: RandomStream) (sample: Sample) (mixture: Mixture) : ResidualCheck =
@@ -84,13 +95,20 @@ module Residuals =
                 values.Add residuals[i]
                 weights.Add(weight / float draws)
 
-        let tests = GoodnessOfFit.uniformity (values.ToImmutableArray()) (weights.ToImmutableArray())
+        let tests =
+            GoodnessOfFit.uniformity (values.ToImmutableArray()) (weights.ToImmutableArray())
+
         let levels = plotLevels 121 sample.TotalWeight
 
         let pair (level: float) (residual: float) =
-            { Level = level; Observed = StandardNormal.quantile (Math.Clamp(residual, 1e-16, 1.0 - 1e-16)); Fitted = StandardNormal.quantile level }
+            { Level = level
+              Observed = StandardNormal.quantile (Math.Clamp(residual, 1e-16, 1.0 - 1e-16))
+              Fitted = StandardNormal.quantile level }
 
         { Residuals = Immutable.freeze residuals
           Tests = tests
-          NormalQuantiles = Empirical.quantiles (values.ToArray()) (weights.ToArray()) levels |> Array.map2 pair levels |> Immutable.freeze
+          NormalQuantiles =
+            Empirical.quantiles (values.ToArray()) (weights.ToArray()) levels
+            |> Array.map2 pair levels
+            |> Immutable.freeze
           Warnings = ImmutableArray.CreateRange(rejection tests) }

@@ -10,7 +10,9 @@ let private WarmUpSteps = 3
 
 /// How far each coordinate lies past its range: negative below it, and 0 inside.
 let excess (problem: Problem) (point: float[]) : float[] =
-    let ranges = problem.Families |> Array.collect (fun family -> [| for parameter in family.Parameters -> parameter.FreeRange |])
+    let ranges =
+        problem.Families
+        |> Array.collect (fun family -> [| for parameter in family.Parameters -> parameter.FreeRange |])
 
     point
     |> Array.mapi (fun a free ->
@@ -22,7 +24,9 @@ let excess (problem: Problem) (point: float[]) : float[] =
 
 /// The penalised log-likelihood, with a steep smooth wall past each parameter's range, so that a search can rest against it.
 let probe (execution: Execution) (problem: Problem) (point: float[]) : Probe =
-    let inside, beyond = Objective.penalised execution problem point, excess problem point
+    let inside, beyond =
+        Objective.penalised execution problem point, excess problem point
+
     let stiffness = 10.0 * (1.0 + problem.Layout.Sample.TotalWeight)
 
     { inside with
@@ -30,7 +34,8 @@ let probe (execution: Execution) (problem: Problem) (point: float[]) : Probe =
         Gradient = Array.map2 (fun slope past -> slope - stiffness * past) inside.Gradient beyond }
 
 /// The gradient of n rows has a standard error of about √n, so this stops about 1e-5 standard errors from the top.
-let tolerance (problem: Problem) : float = 1e-5 * sqrt problem.Layout.Sample.TotalWeight
+let tolerance (problem: Problem) : float =
+    1e-5 * sqrt problem.Layout.Sample.TotalWeight
 
 /// The inverse of the outer-product information. The floor keeps a direction that the data hardly see from a wild first step.
 let inverseInformation (execution: Execution) (problem: Problem) (point: float[]) : float[][] =
@@ -45,10 +50,18 @@ let ascent (execution: Execution) (maxIterations: int) (problem: Problem) : Asce
 
 /// A start that turns into a spike is abandoned there and then.
 let fromStart (execution: Execution) (maxIterations: int) (problem: Problem) (start: float[]) : Ascent =
-    let hasClosedSteps = problem.Families |> Array.forall (fun family -> family :? IExponentialFamily)
-    let step (point: float[]) (_: int) = Ecm.advance execution 1 (ExpectationStep.take execution problem point)
+    let hasClosedSteps =
+        problem.Families |> Array.forall (fun family -> family :? IExponentialFamily)
+
+    let step (point: float[]) (_: int) =
+        Ecm.advance execution 1 (ExpectationStep.take execution problem point)
+
     let warm = if hasClosedSteps then List.fold step start [ 1..WarmUpSteps ] else start
-    Bfgs.maximise { ascent execution maxIterations problem with Abandon = fun probe -> Spikes.found execution problem probe.Point } warm
+
+    Bfgs.maximise
+        { ascent execution maxIterations problem with
+            Abandon = fun probe -> Spikes.found execution problem probe.Point }
+        warm
 
 /// Puts the experts in order. The gate's prior depends on which is the reference, so the search goes on from there.
 let settle (execution: Execution) (maxIterations: int) (problem: Problem) (found: Ascent) : Problem * Ascent =

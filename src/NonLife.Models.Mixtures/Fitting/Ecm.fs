@@ -45,11 +45,18 @@ module Ecm =
         let problem, current = expectation.Problem, expectation.Point
 
         if Array.forall Double.IsFinite (Array.append expectation.Responses expectation.Score) then
-            let experts = problem.Families |> Array.mapi (fun j _ -> ExpertStep.maximise execution expectation j)
-            let next = Array.append (GateStep.maximise execution gateSteps expectation) (Array.concat experts)
+            let experts =
+                problem.Families |> Array.mapi (fun j _ -> ExpertStep.maximise execution expectation j)
+
+            let next =
+                Array.append (GateStep.maximise execution gateSteps expectation) (Array.concat experts)
+
             let completeWeight = Array.sum (Array.init experts.Length expectation.Weight)
             let isPrecise = completeWeight < MostUnseen * problem.Layout.Sample.TotalWeight
-            let objective (point: float[]) = (Objective.penalised execution problem point).Value
+
+            let objective (point: float[]) =
+                (Objective.penalised execution problem point).Value
+
             if isPrecise || objective next >= objective current then next else current
         else
             current
@@ -60,19 +67,23 @@ module Ecm =
         Coordinates.toMixture expectation.Problem (advance Execution.sequential GateSteps expectation)
 
     /// One E-step and one CM-step. It never lowers the penalised log-likelihood.
-    let step (prior: Prior) (sample: Sample) (mixture: Mixture) : Mixture = maximisation (expectation prior sample mixture)
+    let step (prior: Prior) (sample: Sample) (mixture: Mixture) : Mixture =
+        maximisation (expectation prior sample mixture)
 
     let private latentOfChunk (problem: Problem) (point: float[]) (chunk: Chunk) (rows: ImmutableArray<Latent>[]) : unit =
         use scratch = new Scratch()
         let sweep = Sweep(scratch, problem, point, chunk)
         let outside = sweep.Outside()
-        let slopes = sweep.Kernels |> Array.map (fun kernel -> Block.buffers scratch kernel.Values.Length)
+
+        let slopes =
+            sweep.Kernels |> Array.map (fun kernel -> Block.buffers scratch kernel.Values.Length)
 
         let expected (j: int) (slope: int -> float) : ImmutableArray<float> =
             let values = sweep.Kernels[j].Values
 
             match problem.Families[j] with
-            | :? IExponentialFamily as family -> ImmutableArray.CreateRange(family.Statistics(values, 1.0, Array.init values.Length slope))
+            | :? IExponentialFamily as family ->
+                ImmutableArray.CreateRange(family.Statistics(values, 1.0, Array.init values.Length slope))
             | _ -> ImmutableArray.Empty
 
         let latent (first: int) (i: int) (j: int) : Latent =
@@ -83,11 +94,16 @@ module Ecm =
               Statistics = expected j (fun k -> slopes[j].[k].[i])
               LogUnseen = if isTruncated then sweep.Predictors[j][i] + outside[j][window] - sweep.LogWindow[i] else -infinity
               UnseenStatistics =
-                if isTruncated then expected j (fun k -> outside[j][(k + 1) * chunk.Windows.Count + window]) else ImmutableArray.Empty }
+                if isTruncated then
+                    expected j (fun k -> outside[j][(k + 1) * chunk.Windows.Count + window])
+                else
+                    ImmutableArray.Empty }
 
         Block.iterate chunk.Weights.Length (fun first count ->
             sweep.Load(first, count)
-            slopes |> Array.iteri (fun j -> Array.iteri (fun k target -> sweep.ValueSlopes(j, k + 1, first, count, target)))
+
+            slopes
+            |> Array.iteri (fun j -> Array.iteri (fun k target -> sweep.ValueSlopes(j, k + 1, first, count, target)))
 
             for i in 0 .. min count (chunk.Rows.Length - first) - 1 do
                 rows[chunk.Rows[first + i]] <- Immutable.freeze (Array.init slopes.Length (latent first i)))

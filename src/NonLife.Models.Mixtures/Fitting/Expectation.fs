@@ -30,7 +30,8 @@ type Expectation internal (problem: Problem, point: float[], chunks: ChunkWeight
     member val internal Responses: float[] = chunks |> Array.map _.Responses |> Array.reduce (Array.map2 (+))
 
     /// The expected weight of an expert's values, seen and unseen: the first sum of (4.18).
-    member expectation.Weight(expert: int) : float = expectation.Responses[expert * problem.Width]
+    member expectation.Weight(expert: int) : float =
+        expectation.Responses[expert * problem.Width]
 
 [<RequireQualifiedAccess>]
 module internal ExpectationStep =
@@ -83,5 +84,8 @@ module internal ExpectationStep =
 
     let take (execution: Execution) (problem: Problem) (point: float[]) : Expectation =
         let chunks = problem.Layout.Chunks
-        let weights = OrderedParallel.map execution chunks.Length (fun k -> ofChunk problem point chunks[k])
+
+        let weights =
+            OrderedParallel.map execution chunks.Length (fun k -> ofChunk problem point chunks[k])
+
         Expectation(problem, point, weights, (Objective.pass execution problem point).Gradient)

@@ -7,7 +7,9 @@ open NonLife.Statistics
 
 /// The sums of (4.18): E[T(Y)] over the expert's seen and unseen values.
 let statistics (expectation: Expectation) (j: int) (family: IExponentialFamily) : float[] =
-    let part (point: float[]) = (Coordinates.expertParts expectation.Problem point)[j]
+    let part (point: float[]) =
+        (Coordinates.expertParts expectation.Problem point)[j]
+
     Array.ofSeq (family.Statistics(Family.ofFree family (part expectation.Point), expectation.Weight j, part expectation.Score))
 
 /// Σ z log A + Σ k z' log (1 - W) + log prior. An unseen value counts as censored outside its window, which needs no integral.
@@ -17,8 +19,12 @@ let censoredQ (execution: Execution) (expectation: Expectation) (j: int) (free: 
 
     let ofChunk (k: int) : float[] =
         use scratch = new Scratch()
-        let chunk, seen, unseen = problem.Layout.Chunks[k], expectation.Chunks[k].Seen[j], expectation.Chunks[k].Unseen[j]
-        let outside = RangeTable.outside scratch kernel chunk.Windows (RangeTable.tails scratch kernel chunk.Windows)
+
+        let chunk, seen, unseen =
+            problem.Layout.Chunks[k], expectation.Chunks[k].Seen[j], expectation.Chunks[k].Unseen[j]
+
+        let outside =
+            RangeTable.outside scratch kernel chunk.Windows (RangeTable.tails scratch kernel chunk.Windows)
 
         let inside =
             match chunk.Values with
@@ -26,11 +32,15 @@ let censoredQ (execution: Execution) (expectation: Expectation) (j: int) (free: 
             | ChunkValues.Censored table -> RangeTable.logProbabilities scratch kernel table
 
         Array.init kernel.Runs (fun run ->
-            Simd.dot seen 0 inside (run * seen.Length) seen.Length + Simd.dot unseen 0 outside (run * unseen.Length) unseen.Length)
+            Simd.dot seen 0 inside (run * seen.Length) seen.Length
+            + Simd.dot unseen 0 outside (run * unseen.Length) unseen.Length)
 
     let totals = OrderedParallel.sum execution problem.Layout.Chunks.Length ofChunk
     let prior, pull = Prior.ofExpert problem.Prior kernel.Family kernel.Values
-    { Point = free; Value = totals[0] + prior; Gradient = Array.map2 (+) (Array.tail totals) pull }
+
+    { Point = free
+      Value = totals[0] + prior
+      Gradient = Array.map2 (+) (Array.tail totals) pull }
 
 let private search (execution: Execution) (expectation: Expectation) (j: int) (current: float[]) : float[] =
     let family, weight = expectation.Problem.Families[j], 1.0 + expectation.Weight j
@@ -43,11 +53,15 @@ let private search (execution: Execution) (expectation: Expectation) (j: int) (c
             free[k] >= min lower current[k] && free[k] <= max upper current[k])
 
     let probe (free: float[]) =
-        if isInRange free then censoredQ execution expectation j free else { Point = free; Value = -infinity; Gradient = free }
+        if isInRange free then
+            censoredQ execution expectation j free
+        else
+            { Point = free; Value = -infinity; Gradient = free }
 
     let problem =
         { Probe = probe
-          InverseCurvature = fun _ -> current |> Array.mapi (fun a _ -> current |> Array.mapi (fun b _ -> if a = b then 1.0 / weight else 0.0))
+          InverseCurvature =
+            fun _ -> current |> Array.mapi (fun a _ -> current |> Array.mapi (fun b _ -> if a = b then 1.0 / weight else 0.0))
           Tolerance = 1e-10 * weight
           MaxIterations = 100
           Abandon = fun _ -> false }
@@ -64,7 +78,16 @@ let maximise (execution: Execution) (expectation: Expectation) (j: int) : float[
         | _ when expectation.Weight j < 1e-200 -> current
         | :? IExponentialFamily as family ->
             let sums = statistics expectation j family
-            Family.toFree family (family.Maximise(Family.ofFree family current, expectation.Weight j, sums, problem.Prior.Shape, problem.Prior.Scale))
+
+            Family.toFree
+                family
+                (family.Maximise(
+                    Family.ofFree family current,
+                    expectation.Weight j,
+                    sums,
+                    problem.Prior.Shape,
+                    problem.Prior.Scale
+                ))
         | _ -> search execution expectation j current
 
     if Array.forall (fun free -> abs free < Distribution.LogRange) next then next else current

@@ -24,16 +24,23 @@ let private LargestError = 30.0
 
 /// The inverse of the observed information. A flat or rising direction gets a very large variance.
 let private covariance (execution: Execution) (problem: Problem) (point: float[]) : float[][] =
-    let gradient (inner: Execution) (at: float[]) = (Objective.penalised inner problem at).Gradient
+    let gradient (inner: Execution) (at: float[]) =
+        (Objective.penalised inner problem at).Gradient
+
     Curvature.inverse 1e-8 (Curvature.ofGradient execution "Standard errors" gradient point)
 
 let private gateErrors (problem: Problem) (covariance: float[][]) : float option[][] =
     let width = problem.Width
 
     let errors (first: int) =
-        let block = Array.init width (fun p -> covariance[first + p][first .. first + width - 1])
+        let block =
+            Array.init width (fun p -> covariance[first + p][first .. first + width - 1])
+
         let half = Array.map (Coordinates.unstandardise problem.Layout) block
-        let whole = Array.map (Coordinates.unstandardise problem.Layout) (Array.transpose half)
+
+        let whole =
+            Array.map (Coordinates.unstandardise problem.Layout) (Array.transpose half)
+
         Array.init width (fun p -> if block[p][p] < LargestError * LargestError then Some(sqrt (whole[p][p])) else None)
 
     Array.map errors [| 0..width .. problem.GateSize - 1 |]
@@ -48,12 +55,24 @@ let private expertErrors (problem: Problem) (point: float[]) (covariance: float[
         elif parameter.Role = ParameterRole.LogScale then Some free
         else Some(free * exp point[a])
 
-    problem.Families |> Array.mapi (fun j family -> family.Parameters |> Seq.mapi (fun k -> error (offsets[j] + k)) |> Array.ofSeq)
+    problem.Families
+    |> Array.mapi (fun j family -> family.Parameters |> Seq.mapi (fun k -> error (offsets[j] + k)) |> Array.ofSeq)
 
-let private describe (execution: Execution) (options: FitOptions) (trials: Trial list) (score: Score) (problem: Problem, ascent: Ascent) : MixtureFit =
+let private describe
+    (execution: Execution)
+    (options: FitOptions)
+    (trials: Trial list)
+    (score: Score)
+    (problem: Problem, ascent: Ascent)
+    : MixtureFit =
     let sample, point = problem.Layout.Sample, ascent.Best.Point
-    let mixture, variances = Coordinates.toMixture problem point, covariance execution problem point
-    let logWindows = Array.exactlyOne (RowProbabilities.ofRanges execution mixture sample [| _.Window |])
+
+    let mixture, variances =
+        Coordinates.toMixture problem point, covariance execution problem point
+
+    let logWindows =
+        Array.exactlyOne (RowProbabilities.ofRanges execution mixture sample [| _.Window |])
+
     let smallest = Array.min logWindows
 
     let fit =
@@ -64,13 +83,18 @@ let private describe (execution: Execution) (options: FitOptions) (trials: Trial
           Iterations = ascent.Iterations
           GateErrors = Immutable.freezeRows (gateErrors problem variances)
           ExpertErrors = Immutable.freezeRows (expertErrors problem point variances)
-          Shares = (Objective.pass execution problem point).Seen |> Array.map (fun seen -> seen / sample.TotalWeight) |> Immutable.freeze
+          Shares =
+            (Objective.pass execution problem point).Seen
+            |> Array.map (fun seen -> seen / sample.TotalWeight)
+            |> Immutable.freeze
           SmallestWindow = exp smallest
           Candidates = ImmutableArray.CreateRange(List.map _.Candidate trials)
           Warnings = ImmutableArray.Empty }
 
     let row = sample.RowNumbers[System.Array.IndexOf(logWindows, smallest)]
-    { fit with Warnings = ImmutableArray.CreateRange(FitWarnings.convergence ascent @ FitWarnings.ofFit options sample row fit) }
+
+    { fit with
+        Warnings = ImmutableArray.CreateRange(FitWarnings.convergence ascent @ FitWarnings.ofFit options sample row fit) }
 
 /// The best spike-free fit over the options' starts, counts of components and Box-Cox powers.
 /// From each start it takes a few ECM steps and then quasi-Newton steps. The result is the same on any number of threads.
@@ -85,4 +109,7 @@ let run (execution: Execution) (options: FitOptions) (sample: Sample) : MixtureF
 
     match Selection.best options trials with
     | { Best = Some best; Candidate = { Score = Some score } } -> describe execution options trials score best
-    | _ -> Input.failSetting "Experts" "The likelihood is undefined at every start: the family rules some rows out. Try another family."
+    | _ ->
+        Input.failSetting
+            "Experts"
+            "The likelihood is undefined at every start: the family rules some rows out. Try another family."

@@ -13,9 +13,13 @@ let convergence (ascent: Ascent) : ModelWarning list =
     [ match ascent.End with
       | AscentEnd.Converged -> ()
       | AscentEnd.IterationLimit ->
-          warn WarningKind.NotConverged $"The fit reached its limit of {ascent.Iterations} iterations without converging. Raise the limit, or use fewer components."
+          warn
+              WarningKind.NotConverged
+              $"The fit reached its limit of {ascent.Iterations} iterations without converging. Raise the limit, or use fewer components."
       | _ ->
-          warn WarningKind.NotConverged "The fit could climb no further, though its gradient has not vanished. Try more starts, fewer components or another family." ]
+          warn
+              WarningKind.NotConverged
+              "The fit could climb no further, though its gradient has not vanished. Try more starts, fewer components or another family." ]
 
 let private spikes (sample: Sample) (chosen: int) (candidate: Candidate) : ModelWarning list =
     let cause =
@@ -53,7 +57,9 @@ let private boundaries (fit: MixtureFit) (j: int) : ModelWarning list =
     let expert = fit.Mixture.Experts[j]
 
     let isOpen (k: int) =
-        let unit = if expert.Family.Parameters[k].Role = ParameterRole.LogScale then 1.0 else expert.Parameters[k]
+        let unit =
+            if expert.Family.Parameters[k].Role = ParameterRole.LogScale then 1.0 else expert.Parameters[k]
+
         fit.ExpertErrors[j][k] |> Option.forall (fun error -> error > 3.0 * unit)
 
     let named =
@@ -72,7 +78,9 @@ let private boundaries (fit: MixtureFit) (j: int) : ModelWarning list =
 
 let private shapeOf (sample: Sample) (j: int) (expert: IDistribution) : ModelWarning list =
     let observable = Sample.observable sample
-    let visible = exp (Distribution.logProbability expert observable.Lower observable.Upper)
+
+    let visible =
+        exp (Distribution.logProbability expert observable.Lower observable.Upper)
 
     [ if visible < 0.05 then
           warn
@@ -82,24 +90,35 @@ let private shapeOf (sample: Sample) (j: int) (expert: IDistribution) : ModelWar
 
       if Spikes.isNarrowerThan Spikes.NarrowDeviation expert then
           let centre = Input.rough (Distribution.quantile expert 0.5)
-          warn WarningKind.NarrowComponent $"Component {j + 1} is very narrow, around {centre}. Check that it is a true cluster and not rounding."
+
+          warn
+              WarningKind.NarrowComponent
+              $"Component {j + 1} is very narrow, around {centre}. Check that it is a true cluster and not rounding."
 
       if Double.IsPositiveInfinity(Layers.mean expert) then
-          warn WarningKind.InfiniteMean $"Component {j + 1} has so heavy a tail that its mean is infinite. Only figures with a limit are finite." ]
+          warn
+              WarningKind.InfiniteMean
+              $"Component {j + 1} has so heavy a tail that its mean is infinite. Only figures with a limit are finite." ]
 
 let private separation (sample: Sample) (fit: MixtureFit) : ModelWarning list =
     let runsOff (p: int) =
-        let range = Linq.Enumerable.Max sample.Columns[p] - Linq.Enumerable.Min sample.Columns[p]
+        let range =
+            Linq.Enumerable.Max sample.Columns[p] - Linq.Enumerable.Min sample.Columns[p]
 
         Seq.indexed fit.GateErrors
         |> Seq.exists (fun (j, errors) ->
-            abs (fit.Mixture.Gate[j][p + 1]) * range > 5.0 && errors[p + 1] |> Option.forall (fun error -> error * range > 15.0))
+            abs (fit.Mixture.Gate[j][p + 1]) * range > 5.0
+            && errors[p + 1] |> Option.forall (fun error -> error * range > 15.0))
 
     match List.filter runsOff [ 0 .. sample.Columns.Length - 1 ] with
     | [] -> []
     | found ->
-        let names = found |> List.map (fun p -> $"'{sample.Names[p]}'") |> String.concat ", "
-        [ warn WarningKind.Separation $"The gate coefficients of {names} run off without a finite estimate. The default prior keeps them in bounds." ]
+        let names =
+            found |> List.map (fun p -> $"'{sample.Names[p]}'") |> String.concat ", "
+
+        [ warn
+              WarningKind.Separation
+              $"The gate coefficients of {names} run off without a finite estimate. The default prior keeps them in bounds." ]
 
 let private window (row: int) (fit: MixtureFit) : ModelWarning list =
     [ if fit.SmallestWindow < 1e-3 then

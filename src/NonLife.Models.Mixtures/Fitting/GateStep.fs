@@ -10,9 +10,16 @@ let private ofChunk (problem: Problem) (gate: float[]) (withInformation: bool) (
     use scratch = new Scratch()
     let experts, size, width = problem.Families.Length, gate.Length, problem.Width
     let rows = Coordinates.gateRows problem gate
-    let predictors, zeros, shares = Block.buffers scratch experts, Block.buffers scratch experts, Block.buffers scratch experts
-    let normaliser, expected, pair, scaled = scratch.Take Block.Size, scratch.Take Block.Size, scratch.Take Block.Size, scratch.Take Block.Size
-    let totals = Array.zeroCreate<float> (size + 1 + if withInformation then size * (size + 1) / 2 else 0)
+
+    let predictors, zeros, shares =
+        Block.buffers scratch experts, Block.buffers scratch experts, Block.buffers scratch experts
+
+    let normaliser, expected, pair, scaled =
+        scratch.Take Block.Size, scratch.Take Block.Size, scratch.Take Block.Size, scratch.Take Block.Size
+
+    let totals =
+        Array.zeroCreate<float>(size + 1 + if withInformation then size * (size + 1) / 2 else 0)
+
     let sums = Array.zeroCreate<float> width
 
     // The information's block for experts j and l is Σ n π_j (δ_jl - π_l) x x', and is itself symmetric.
@@ -29,7 +36,9 @@ let private ofChunk (problem: Problem) (gate: float[]) (withInformation: bool) (
             Block.project (if p = 0 then pair else scaled) chunk.Columns[.. p - 1] first count sums 0
 
             for q in 0..p do
-                let add (a: int) (b: int) = totals[size + 1 + a * (a + 1) / 2 + b] <- totals[size + 1 + a * (a + 1) / 2 + b] + sums[q]
+                let add (a: int) (b: int) =
+                    totals[size + 1 + a * (a + 1) / 2 + b] <- totals[size + 1 + a * (a + 1) / 2 + b] + sums[q]
+
                 add (j * width + p) (l * width + q)
 
                 if l < j && q < p then
@@ -55,7 +64,8 @@ let evaluate (execution: Execution) (expectation: Expectation) (withInformation:
     let problem, chunks = expectation.Problem, expectation.Problem.Layout.Chunks
 
     let totals =
-        OrderedParallel.sum execution chunks.Length (fun k -> ofChunk problem gate withInformation chunks[k] expectation.Chunks[k].Complete)
+        OrderedParallel.sum execution chunks.Length (fun k ->
+            ofChunk problem gate withInformation chunks[k] expectation.Chunks[k].Complete)
 
     let prior, pull = Coordinates.gatePrior problem gate
 
@@ -70,10 +80,13 @@ let private newton (execution: Execution) (expectation: Expectation) (gate: floa
     let information = Curvature.ofTriangle gate.Length triangle
     Coordinates.addGatePrecision expectation.Problem information
     let largest = information |> Array.mapi (fun a row -> row[a]) |> Array.max
-    let direction = Curvature.apply (Curvature.inverse (1e-14 * largest + 1e-12) information) current.Gradient
+
+    let direction =
+        Curvature.apply (Curvature.inverse (1e-14 * largest + 1e-12) information) current.Gradient
 
     let rec halve (length: float) : float[] option =
-        let trial, _ = evaluate execution expectation false (Array.map2 (fun x d -> x + length * d) gate direction)
+        let trial, _ =
+            evaluate execution expectation false (Array.map2 (fun x d -> x + length * d) gate direction)
 
         // Q is concave, so it has risen wherever it still slopes upward, though rounding may hide the gain.
         if trial.Value > current.Value || Simd.inner trial.Gradient direction >= 0.0 then Some trial.Point

@@ -25,9 +25,13 @@ module internal Selection =
 
         match options.Components with
         | Components.Between(first, last) when not (1 <= first && first <= last && last <= MostComponents) ->
-            Input.failSetting "Components" $"The components must run upward within 1 to {MostComponents}, but run from {first} to {last}."
+            Input.failSetting
+                "Components"
+                $"The components must run upward within 1 to {MostComponents}, but run from {first} to {last}."
         | Components.Between(first, last) when families.Length > 1 && (first <> families.Length || last <> first) ->
-            Input.failSetting "Components" $"{families.Length} families mean {families.Length} components. Name one family to serve any number."
+            Input.failSetting
+                "Components"
+                $"{families.Length} families mean {families.Length} components. Name one family to serve any number."
         | _ -> ()
 
         if options.Starts < 1 || options.Starts > 100_000 then
@@ -41,7 +45,9 @@ module internal Selection =
         | _ -> ()
 
     let score (execution: Execution) (extraParameters: int) (problem: Problem) (ascent: Ascent) : Score =
-        let logLikelihood = (Objective.pass execution problem ascent.Best.Point).LogLikelihood
+        let logLikelihood =
+            (Objective.pass execution problem ascent.Best.Point).LogLikelihood
+
         let count = ascent.Best.Point.Length + extraParameters
 
         { LogLikelihood = logLikelihood
@@ -59,7 +65,14 @@ module internal Selection =
     let best (options: FitOptions) (trials: Trial list) : Trial = List.minBy (criterion options) trials
 
     /// A start's search and, each time that it collapses into a spike, a random one in its place, up to three in all.
-    let private attempts (execution: Execution) (options: FitOptions) (sketch: float[]) (problem: Problem) (stream: RandomStream) (start: float[]) : Ascent list =
+    let private attempts
+        (execution: Execution)
+        (options: FitOptions)
+        (sketch: float[])
+        (problem: Problem)
+        (stream: RandomStream)
+        (start: float[])
+        : Ascent list =
         let rec attempt (point: float[]) (tried: int) : Ascent list =
             let ascent = Climb.fromStart execution options.MaxIterations problem point
 
@@ -70,11 +83,19 @@ module internal Selection =
 
         attempt start 1
 
-    let private isSound (ascent: Ascent) : bool = not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best
+    let private isSound (ascent: Ascent) : bool =
+        not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best
 
     /// A quick fit with one expert fewer, to grow starts from.
-    let private smallerFit (execution: Execution) (options: FitOptions) (sketch: float[]) (problem: Problem) (stream: RandomStream) : Mixture option =
-        let smaller = { problem with Families = problem.Families[.. problem.Families.Length - 2] }
+    let private smallerFit
+        (execution: Execution)
+        (options: FitOptions)
+        (sketch: float[])
+        (problem: Problem)
+        (stream: RandomStream)
+        : Mixture option =
+        let smaller =
+            { problem with Families = problem.Families[.. problem.Families.Length - 2] }
 
         attempts execution options sketch smaller stream (Starts.clustered smaller sketch)
         |> List.tryFind isSound
@@ -82,9 +103,20 @@ module internal Selection =
 
     let private multiStart (execution: Execution) (options: FitOptions) (sketch: float[]) (problem: Problem) : Trial =
         let count, power = problem.Families.Length, problem.Layout.BoxCox
-        let stream, starts = RandomStream.child (RandomStream.create options.Seed) count, (if count = 1 then 1 else options.Starts)
-        let stage = $"Fitting {count} component" + (if count = 1 then "" else "s") + (power |> Option.fold (fun _ value -> $", power {Input.show value}") "")
-        let smaller = if starts > 1 then smallerFit execution options sketch problem (RandomStream.child stream -1) else None
+
+        let stream, starts =
+            RandomStream.child (RandomStream.create options.Seed) count, (if count = 1 then 1 else options.Starts)
+
+        let stage =
+            $"Fitting {count} component"
+            + (if count = 1 then "" else "s")
+            + (power |> Option.fold (fun _ value -> $", power {Input.show value}") "")
+
+        let smaller =
+            if starts > 1 then
+                smallerFit execution options sketch problem (RandomStream.child stream -1)
+            else
+                None
 
         let search (inner: Execution) (index: int) : Ascent list =
             let own = RandomStream.child stream index
@@ -95,10 +127,12 @@ module internal Selection =
             | _ -> Starts.random problem sketch own
             |> attempts inner options sketch problem own
 
-        let ascents = OrderedParallel.tasks execution stage starts search |> Array.collect Array.ofList
+        let ascents =
+            OrderedParallel.tasks execution stage starts search |> Array.collect Array.ofList
 
         // A start that met the gradient test is preferred to one that is barely higher and did not.
-        let merit (ascent: Ascent) = ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0
+        let merit (ascent: Ascent) =
+            ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0
 
         let chosen =
             match ascents |> Array.filter isSound with
@@ -122,7 +156,8 @@ module internal Selection =
         let prepare (power: float option) : Problem =
             let prior =
                 match options.Prior with
-                | PriorChoice.UnitFree -> Prior.unitFreeAt (Option.foldBack BoxCox.transform power sketch[sketch.Length / 2]) sample
+                | PriorChoice.UnitFree ->
+                    Prior.unitFreeAt (Option.foldBack BoxCox.transform power sketch[sketch.Length / 2]) sample
                 | PriorChoice.Paper -> Prior.paper sample
                 | PriorChoice.Flat -> Prior.flat sample
                 | PriorChoice.Custom prior -> prior
@@ -138,8 +173,12 @@ module internal Selection =
             | Transform.BestBoxCox -> seq { for tenths in 0..10 -> prepare (Some(float tenths / 10.0)) }
 
         fun count ->
-            let families = Array.init count (fun j -> options.Families[min j (options.Families.Length - 1)])
-            problems |> Seq.map (fun problem -> multiStart execution options sketch { problem with Families = families }) |> Seq.minBy (criterion options)
+            let families =
+                Array.init count (fun j -> options.Families[min j (options.Families.Length - 1)])
+
+            problems
+            |> Seq.map (fun problem -> multiStart execution options sketch { problem with Families = families })
+            |> Seq.minBy (criterion options)
 
     /// Every count that the options ask for, in increasing order, and smaller ones if none of those is free of spikes.
     let trials (execution: Execution) (options: FitOptions) (sample: Sample) : Trial list =
@@ -154,7 +193,11 @@ module internal Selection =
 
         let rec fallBack (tried: Trial list) : Trial list =
             let fewest = tried.Head.Candidate.Components
-            if fewest = 1 || tried |> List.exists _.Best.IsSome then tried else fallBack (trial (fewest - 1) :: tried)
+
+            if fewest = 1 || tried |> List.exists _.Best.IsSome then
+                tried
+            else
+                fallBack (trial (fewest - 1) :: tried)
 
         match options.Components with
         | Components.Between(first, last) -> fallBack (List.map trial [ first..last ])

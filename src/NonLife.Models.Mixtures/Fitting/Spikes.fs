@@ -12,7 +12,9 @@ let NarrowDeviation = 0.1
 
 let isNarrowerThan (deviation: float) (expert: IDistribution) : bool =
     // A standard deviation is at least the interquartile range over √8, which spares most experts the integral.
-    let quartiles = log (Distribution.quantile expert 0.75) - log (Distribution.quantile expert 0.25)
+    let quartiles =
+        log (Distribution.quantile expert 0.75) - log (Distribution.quantile expert 0.25)
+
     quartiles < sqrt 8.0 * deviation && Distribution.logDeviation expert < deviation
 
 /// The commonest exact value in the range, with its weight.
@@ -34,7 +36,8 @@ let found (execution: Execution) (problem: Problem) (point: float[]) : bool =
     let isSpike (j: int, expert: IDistribution) =
         isNarrowerThan (2.0 * NarrowDeviation) expert
         && match largestTie sample { Lower = Distribution.quantile expert 0.001; Upper = Distribution.quantile expert 0.999 } with
-           | Some(_, tied) when isNarrowerThan NarrowDeviation expert -> seen.Value[j] < max (max 50.0 (0.05 * sample.TotalWeight)) (10.0 * tied)
+           | Some(_, tied) when isNarrowerThan NarrowDeviation expert ->
+               seen.Value[j] < max (max 50.0 (0.05 * sample.TotalWeight)) (10.0 * tied)
            | Some(_, tied) -> seen.Value[j] < 2.0 * tied
            | None -> false
 

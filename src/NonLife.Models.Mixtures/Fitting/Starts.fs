@@ -27,20 +27,28 @@ let private nearest (centres: float[]) (value: float) : int =
     best
 
 let private members (count: int) (labels: int[]) (logs: float[]) : float[][] =
-    Array.init count (fun j -> [| for k in 0 .. logs.Length - 1 do if labels[k] = j then logs[k] |])
+    Array.init count (fun j ->
+        [| for k in 0 .. logs.Length - 1 do
+               if labels[k] = j then
+                   logs[k] |])
 
 /// Lloyd's algorithm, from evenly spaced quantiles.
 let private kMeans (count: int) (logs: float[]) : float[][] =
     let rec settle (centres: float[]) (left: int) : float[][] =
         let groups = members count (Array.map (nearest centres) logs) logs
-        let moved = Array.map2 (fun (group: float[]) centre -> if group.Length = 0 then centre else Array.average group) groups centres
+
+        let moved =
+            Array.map2 (fun (group: float[]) centre -> if group.Length = 0 then centre else Array.average group) groups centres
+
         if left = 0 || moved = centres then groups else settle moved (left - 1)
 
     settle (Array.init count (fun j -> logs[(2 * j + 1) * SketchSize / (2 * count)])) 30
 
-let private logsOf (problem: Problem) (sketch: float[]) : float[] = (Points.create problem.Layout.BoxCox sketch).LogY[.. SketchSize - 1]
+let private logsOf (problem: Problem) (sketch: float[]) : float[] =
+    (Points.create problem.Layout.BoxCox sketch).LogY[.. SketchSize - 1]
 
-let private spread (values: float[]) : float = if values.Length > 1 then Empirical.deviation values else 0.0
+let private spread (values: float[]) : float =
+    if values.Length > 1 then Empirical.deviation values else 0.0
 
 /// The free coordinates of the family's member whose log has about this mean and deviation.
 let private expertAt (family: IFamily) (logMean: float) (logDeviation: float) : float[] =
@@ -62,7 +70,8 @@ let clustered (problem: Problem) (sketch: float[]) : float[] =
         expertAt family (Array.average (if group.Length = 0 then logs else group)) (max (spread group) (0.75 * spread logs))
 
     let gate (group: float[]) : float[] =
-        Array.init problem.Width (fun p -> if p = 0 then log (float (group.Length + 1) / float ((Array.last groups).Length + 1)) else 0.0)
+        Array.init problem.Width (fun p ->
+            if p = 0 then log (float (group.Length + 1) / float ((Array.last groups).Length + 1)) else 0.0)
 
     Array.append (Array.collect gate groups[.. groups.Length - 2]) (Array.concat (Array.map2 expert problem.Families groups))
 
@@ -70,22 +79,36 @@ let clustered (problem: Problem) (sketch: float[]) : float[] =
 let random (problem: Problem) (sketch: float[]) (stream: RandomStream) : float[] =
     let logs, draw = logsOf problem sketch, RandomStream.uniform stream
     let slope = 1.0 / sqrt (float problem.Width)
-    let gate = Array.init problem.GateSize (fun a -> (if a % problem.Width = 0 then 1.0 else slope) * RandomStream.normal (RandomStream.child stream 0) a)
-    let expert (j: int) (family: IFamily) = expertAt family logs[int (float SketchSize * draw (2 * j))] (spread logs * 0.5 * 3.0 ** draw (2 * j + 1))
+
+    let gate =
+        Array.init problem.GateSize (fun a ->
+            (if a % problem.Width = 0 then 1.0 else slope) * RandomStream.normal (RandomStream.child stream 0) a)
+
+    let expert (j: int) (family: IFamily) =
+        expertAt family logs[int (float SketchSize * draw (2 * j))] (spread logs * 0.5 * 3.0 ** draw (2 * j + 1))
+
     Array.append gate (Array.concat (Array.mapi expert problem.Families))
 
 /// The smaller fit, with a new last expert that takes over part of one of its experts.
 /// Random starts crowd where most rows are; this one also finds what is to be gained within a small component.
 let grown (problem: Problem) (smaller: Mixture) (stream: RandomStream) : float[] =
     let draw = RandomStream.uniform stream
-    let parent, family = int (draw 0 * float smaller.Experts.Length), Array.last problem.Families
-    let seen, original = Sample.observable problem.Layout.Sample, (Mixture.distributions smaller)[parent]
+
+    let parent, family =
+        int (draw 0 * float smaller.Experts.Length), Array.last problem.Families
+
+    let seen, original =
+        Sample.observable problem.Layout.Sample, (Mixture.distributions smaller)[parent]
 
     let logQuantile (level: float) =
-        let value = Math.Clamp(Distribution.quantileWithin original seen.Lower seen.Upper level, 1e-100, 1e100)
+        let value =
+            Math.Clamp(Distribution.quantileWithin original seen.Lower seen.Upper level, 1e-100, 1e100)
+
         log (Option.foldBack BoxCox.transform smaller.BoxCox value)
 
-    let free = expertAt family (logQuantile (0.05 + 0.9 * draw 1)) (0.5 * (logQuantile 0.84 - logQuantile 0.16) * (0.3 + 0.7 * draw 2))
+    let free =
+        expertAt family (logQuantile (0.05 + 0.9 * draw 1)) (0.5 * (logQuantile 0.84 - logQuantile 0.16) * (0.3 + 0.7 * draw 2))
+
     let gate = smaller.Gate[parent]
 
     { smaller with

@@ -49,26 +49,54 @@ type BacktestOptions =
 module Backtest =
     /// The claims as they were known so many days earlier.
     let private rewind (days: float) (sample: Sample) : Sample option =
-        let earlier (row: Observation) = { row with Window.Upper = row.Window.Upper - days }
-        let known = Array.init sample.Rows.Length id |> Array.filter (fun i -> sample.Rows[i].Value.Upper <= sample.Rows[i].Window.Upper - days)
+        let earlier (row: Observation) =
+            { row with Window.Upper = row.Window.Upper - days }
+
+        let known =
+            Array.init sample.Rows.Length id
+            |> Array.filter (fun i -> sample.Rows[i].Value.Upper <= sample.Rows[i].Window.Upper - days)
 
         // A category that had not appeared by then has no coefficient, and no claim that needs one.
-        if known.Length = 0 then None else Some(Sample.identifiable (Sample.select known (known |> Array.map (fun i -> earlier sample.Rows[i])) sample))
+        if known.Length = 0 then
+            None
+        else
+            Some(Sample.identifiable (Sample.select known (known |> Array.map (fun i -> earlier sample.Rows[i])) sample))
 
     /// Refits on what was known at the earlier date. The rows are from Ibnr.observation at the present valuation date.
-    let run (execution: Execution) (options: BacktestOptions) (valuation: DateOnly) (sample: Sample) (earlier: DateOnly) : BacktestResult =
+    let run
+        (execution: Execution)
+        (options: BacktestOptions)
+        (valuation: DateOnly)
+        (sample: Sample)
+        (earlier: DateOnly)
+        : BacktestResult =
         let days = float (valuation.DayNumber - earlier.DayNumber)
 
         if days <= 0.0 then
             Input.failSetting "Backtest" $"The back-test date {earlier:O} must be before the valuation date, {valuation:O}."
 
-        let known = rewind days sample |> Option.defaultWith (fun () -> Input.failSetting "Backtest" $"No claim had been reported by the back-test date {earlier:O}.")
+        let known =
+            rewind days sample
+            |> Option.defaultWith (fun () ->
+                Input.failSetting "Backtest" $"No claim had been reported by the back-test date {earlier:O}.")
+
         let fit = Fit.run execution options.Fit known
-        let expected (horizon: float) = (Ibnr.total known (Ibnr.perClaim execution known fit.Mixture horizon)).Expected
-        let stream = RandomStream.child (RandomStream.create options.Fit.Seed) earlier.DayNumber
-        let means = (Bootstrap.run execution stream options.Replicates known fit [ days ]).Horizons[0].Means
-        let isLate (row: Observation) = row.Window.Upper > days && row.Value.Upper > row.Window.Upper - days
-        let realised = sample.Rows |> Array.sumBy (fun row -> if isLate row then row.Weight else 0.0)
+
+        let expected (horizon: float) =
+            (Ibnr.total known (Ibnr.perClaim execution known fit.Mixture horizon)).Expected
+
+        let stream =
+            RandomStream.child (RandomStream.create options.Fit.Seed) earlier.DayNumber
+
+        let means =
+            (Bootstrap.run execution stream options.Replicates known fit [ days ]).Horizons[0].Means
+
+        let isLate (row: Observation) =
+            row.Window.Upper > days && row.Value.Upper > row.Window.Upper - days
+
+        let realised =
+            sample.Rows |> Array.sumBy (fun row -> if isLate row then row.Weight else 0.0)
+
         let pValue = PoissonMixture.pValue means realised
 
         { Valuation = earlier

@@ -36,11 +36,23 @@ type internal Replicate = { Refitted: float[]; Fixed: float[]; Converged: bool }
 [<RequireQualifiedAccess>]
 module Bootstrap =
     /// A function from a replicate's index to its outcome.
-    let private replicator (execution: Execution) (stream: RandomStream) (sample: Sample) (fit: MixtureFit) (horizons: float[]) : Execution -> int -> Replicate =
+    let private replicator
+        (execution: Execution)
+        (stream: RandomStream)
+        (sample: Sample)
+        (fit: MixtureFit)
+        (horizons: float[])
+        : Execution -> int -> Replicate =
         let power = fit.Mixture.BoxCox
-        let problem, point = Coordinates.ofMixture (Layout.create execution power sample) fit.Prior fit.Mixture
+
+        let problem, point =
+            Coordinates.ofMixture (Layout.create execution power sample) fit.Prior fit.Mixture
+
         let curvature = Climb.inverseInformation execution problem point
-        let ranges = Array.append [| fun (row: Observation) -> row.Window |] (Array.map Ibnr.ahead horizons)
+
+        let ranges =
+            Array.append [| fun (row: Observation) -> row.Window |] (Array.map Ibnr.ahead horizons)
+
         let tables = Array.map (RowProbabilities.prepare execution power sample) ranges
 
         let perClaim (inner: Execution) (mixture: Mixture) : float[][] =
@@ -51,11 +63,20 @@ module Bootstrap =
 
         fun inner index ->
             let own = RandomStream.child stream index
-            let weights = sample.Rows |> Array.mapi (fun i row -> RandomStream.poisson own i row.Weight)
-            let ascent = Climb.ascent inner 1000 { problem with Layout = Layout.reweight weights problem.Layout }
+
+            let weights =
+                sample.Rows |> Array.mapi (fun i row -> RandomStream.poisson own i row.Weight)
+
+            let ascent =
+                Climb.ascent inner 1000 { problem with Layout = Layout.reweight weights problem.Layout }
 
             // A thousandth of a standard error is close enough for a replicate.
-            let refit = Bfgs.maximise { ascent with Tolerance = 100.0 * ascent.Tolerance; InverseCurvature = fun _ -> curvature } point
+            let refit =
+                Bfgs.maximise
+                    { ascent with
+                        Tolerance = 100.0 * ascent.Tolerance
+                        InverseCurvature = fun _ -> curvature }
+                    point
 
             { Refitted = perClaim inner (Coordinates.toMixture problem refit.Best.Point) |> Array.map (Simd.inner weights)
               Fixed = Array.map (Simd.inner weights) original
@@ -63,7 +84,10 @@ module Bootstrap =
 
     let private predictive (replicates: Replicate[]) (horizon: int) (processError: float) : Predictive =
         let means = replicates |> Array.map (fun replicate -> replicate.Refitted[horizon])
-        let changes = replicates |> Array.map (fun replicate -> replicate.Refitted[horizon] - replicate.Fixed[horizon])
+
+        let changes =
+            replicates |> Array.map (fun replicate -> replicate.Refitted[horizon] - replicate.Fixed[horizon])
+
         let parameterError = Empirical.deviation changes
 
         { Means = Immutable.freeze means
@@ -76,20 +100,35 @@ module Bootstrap =
         Seq.last sorted > median + 30.0 * (upperQuartile - median + sqrt median)
 
     /// Refits from the fit on resampled claims. Horizons are in days, with infinity for the whole IBNR.
-    let run (execution: Execution) (stream: RandomStream) (replicates: int) (sample: Sample) (fit: MixtureFit) (horizons: seq<float>) : BootstrapResult =
+    let run
+        (execution: Execution)
+        (stream: RandomStream)
+        (replicates: int)
+        (sample: Sample)
+        (fit: MixtureFit)
+        (horizons: seq<float>)
+        : BootstrapResult =
         if replicates < 2 || replicates > 1_000_000 then
             Input.failSetting "Bootstrap" $"A bootstrap needs from 2 to 1,000,000 refits, but has {replicates}."
 
         let days = Array.ofSeq horizons
         Array.iter Ibnr.checkHorizon days
         Mixture.check sample.Columns.Length fit.Mixture
-        let all = OrderedParallel.tasks execution "Bootstrap" replicates (replicator execution stream (Sample.merge sample) fit days)
-        let usable = all |> Array.filter (fun replicate -> replicate.Refitted |> Array.forall (fun count -> count < 1e150))
+
+        let all =
+            OrderedParallel.tasks execution "Bootstrap" replicates (replicator execution stream (Sample.merge sample) fit days)
+
+        let usable =
+            all |> Array.filter (fun replicate -> replicate.Refitted |> Array.forall (fun count -> count < 1e150))
 
         if usable.Length < 2 then
-            Input.failSetting "Bootstrap" "The refits give no finite IBNR, so the data do not fix the model. Use fewer components."
+            Input.failSetting
+                "Bootstrap"
+                "The refits give no finite IBNR, so the data do not fix the model. Use fewer components."
 
-        let processError (horizon: float) = (Ibnr.total sample (Ibnr.perClaim execution sample fit.Mixture horizon)).ProcessError
+        let processError (horizon: float) =
+            (Ibnr.total sample (Ibnr.perClaim execution sample fit.Mixture horizon)).ProcessError
+
         let distributions = days |> Array.map processError |> Array.mapi (predictive usable)
         let failed = all.Length - (usable |> Array.filter _.Converged).Length
 
@@ -98,8 +137,10 @@ module Bootstrap =
             ImmutableArray.CreateRange
                 [ if failed > 0 then
                       { Kind = WarningKind.NotConverged
-                        Message = $"{failed} of {replicates} bootstrap refits did not converge. Those with a finite IBNR are kept as they stood." }
+                        Message =
+                          $"{failed} of {replicates} bootstrap refits did not converge. Those with a finite IBNR are kept as they stood." }
 
                   if Array.exists hasWildRefit distributions then
                       { Kind = WarningKind.BoundaryEstimate
-                        Message = "A few bootstrap refits give a far larger IBNR than the rest, so the errors are unstable. Go by the quantiles." } ] }
+                        Message =
+                          "A few bootstrap refits give a far larger IBNR than the rest, so the errors are unstable. Go by the quantiles." } ] }

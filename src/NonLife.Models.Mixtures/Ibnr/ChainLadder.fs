@@ -27,7 +27,8 @@ module ChainLadder =
     let private MostPeriods = 2400
 
     /// The first day of the period that lies so many back. Period 0 ends on the valuation date.
-    let private firstDay (valuation: DateOnly) (months: int) (back: int) : DateOnly = valuation.AddDays(1).AddMonths(-months * (back + 1))
+    let private firstDay (valuation: DateOnly) (months: int) (back: int) : DateOnly =
+        valuation.AddDays(1).AddMonths(-months * (back + 1))
 
     /// A function from a count of days before the valuation date, up to the oldest, to its period.
     let private periodOf (valuation: DateOnly) (months: int) (oldest: int) : int -> int =
@@ -35,9 +36,11 @@ module ChainLadder =
             Input.failSetting "Period" $"A period must last from 1 to 120 months, but lasts {months}."
 
         if oldest / (28 * months) > MostPeriods || valuation.DayNumber - oldest < 62 * months || valuation.Year > 9000 then
-            Input.failSetting "Period" $"The claims reach back {Input.rough (float oldest)} days from {valuation:O}, which is too far for a triangle. Check the dates."
+            Input.failSetting
+                "Period"
+                $"The claims reach back {Input.rough (float oldest)} days from {valuation:O}, which is too far for a triangle. Check the dates."
 
-        let periods = Array.zeroCreate<int> (oldest + 1)
+        let periods = Array.zeroCreate<int>(oldest + 1)
 
         for age in 1..oldest do
             let current = periods[age - 1]
@@ -63,11 +66,13 @@ module ChainLadder =
         let oldest = sample.Rows |> Array.map occurrenceAge |> Array.max
         let period = periodOf valuation months oldest
         let count = period oldest + 1
-        let cells = Array.init count (fun origin -> Array.zeroCreate<float> (count - origin))
+        let cells = Array.init count (fun origin -> Array.zeroCreate<float>(count - origin))
 
         sample.Rows
         |> Array.iteri (fun i row ->
-            let development = period (occurrenceAge row) - period (occurrenceAge row - int row.Value.Lower)
+            let development =
+                period (occurrenceAge row) - period (occurrenceAge row - int row.Value.Lower)
+
             cells[origins[i]][development] <- cells[origins[i]][development] + row.Weight)
 
         cells |> Array.map (Array.scan (+) 0.0 >> Array.tail)
@@ -79,12 +84,18 @@ module ChainLadder =
         let factors =
             Array.init (rows.Length - 1) (fun step ->
                 let seen = rows[.. rows.Length - step - 2]
-                let before, after = seen |> Array.sumBy (fun row -> row[step]), seen |> Array.sumBy (fun row -> row[step + 1])
+
+                let before, after =
+                    seen |> Array.sumBy (fun row -> row[step]), seen |> Array.sumBy (fun row -> row[step + 1])
+
                 if after = 0.0 then 1.0 else after / before)
 
         let period (origin: int) (row: float[]) : OccurrencePeriod =
             let back, reported = rows.Length - 1 - origin, Array.last row
-            let grow (total: float) (factor: float) = if total = 0.0 then 0.0 else total * factor
+
+            let grow (total: float) (factor: float) =
+                if total = 0.0 then 0.0 else total * factor
+
             let totals = Array.scan grow reported factors[back..]
 
             { First = firstDay valuation months back
@@ -102,9 +113,15 @@ module ChainLadder =
     /// counts pro rata. None if the horizon ends well inside the first period: reports crowd at its start, unseen by a triangle.
     let within (months: int) (periods: ImmutableArray<OccurrencePeriod>) (days: float) : float option =
         let next = (Seq.last periods).Last.AddDays 1
-        let daysTo (ahead: int) = float (next.AddMonths(months * ahead).DayNumber - next.DayNumber)
-        let reached (ahead: int) = Math.Clamp((days - daysTo ahead) / (daysTo (ahead + 1) - daysTo ahead), 0.0, 1.0)
-        let total (projected: ImmutableArray<float>) = projected |> Seq.mapi (fun ahead claims -> claims * reached ahead) |> Seq.sum
+
+        let daysTo (ahead: int) =
+            float (next.AddMonths(months * ahead).DayNumber - next.DayNumber)
+
+        let reached (ahead: int) =
+            Math.Clamp((days - daysTo ahead) / (daysTo (ahead + 1) - daysTo ahead), 0.0, 1.0)
+
+        let total (projected: ImmutableArray<float>) =
+            projected |> Seq.mapi (fun ahead claims -> claims * reached ahead) |> Seq.sum
 
         if days > 0.0 && reached 0 < 0.95 then
             None

@@ -22,7 +22,8 @@ module Ibnr =
     /// A claim's delay. Reports on the valuation date are known, so its window ends a day after that date.
     let observation (valuation: DateOnly) (occurred: DateOnly) (reported: DateOnly) : Observation =
         if reported < occurred || reported > valuation then
-            Input.fail $"A claim that occurred on {occurred:O} and is known on {valuation:O} cannot have been reported on {reported:O}."
+            Input.fail
+                $"A claim that occurred on {occurred:O} and is known on {valuation:O} cannot have been reported on {reported:O}."
 
         let delay = float (reported.DayNumber - occurred.DayNumber)
 
@@ -32,27 +33,38 @@ module Ibnr =
 
     /// The delays that end within so many days after the valuation date.
     let internal ahead (days: float) (row: Observation) : Interval =
-        if row.Window.Upper = infinity then Interval.exact 1.0 else { Lower = row.Window.Upper; Upper = row.Window.Upper + days }
+        if row.Window.Upper = infinity then
+            Interval.exact 1.0
+        else
+            { Lower = row.Window.Upper; Upper = row.Window.Upper + days }
 
     let internal checkHorizon (days: float) : unit =
         if not (days >= 0.0) then
             Input.failSetting "Within" $"A horizon must be 0 days or more, but is {Input.show days}."
 
-    let internal ratios (logWindows: float[]) (logs: float[]) : float[] = Array.map2 (fun ahead window -> exp (ahead - window)) logs logWindows
+    let internal ratios (logWindows: float[]) (logs: float[]) : float[] =
+        Array.map2 (fun ahead window -> exp (ahead - window)) logs logWindows
 
     /// Each row's k: the unreported claims that one such claim stands for, counting those due within so many days.
     /// Infinity counts them all.
     let perClaim (execution: Execution) (sample: Sample) (mixture: Mixture) (days: float) : ImmutableArray<float> =
         checkHorizon days
-        let logs = RowProbabilities.ofRanges execution mixture sample [| _.Window; ahead days |]
+
+        let logs =
+            RowProbabilities.ofRanges execution mixture sample [| _.Window; ahead days |]
+
         RowProbabilities.checkWindows sample logs[0]
         Immutable.freeze (ratios logs[0] logs[1])
 
     /// The count in each group of rows, from each row's k. Groups are numbered from 0.
     let byGroup (sample: Sample) (perClaim: ImmutableArray<float>) (groups: ImmutableArray<int>) : ImmutableArray<Unreported> =
-        let totals (term: float -> float) = Sample.totalsByGroup sample (Immutable.view groups) (fun i -> sample.Rows[i].Weight * term perClaim[i])
+        let totals (term: float -> float) =
+            Sample.totalsByGroup sample (Immutable.view groups) (fun i -> sample.Rows[i].Weight * term perClaim[i])
 
-        Array.map2 (fun sum squares -> { Expected = sum; ProcessError = sqrt (sum + squares) }) (totals id) (totals (fun k -> k * k))
+        Array.map2
+            (fun sum squares -> { Expected = sum; ProcessError = sqrt (sum + squares) })
+            (totals id)
+            (totals (fun k -> k * k))
         |> Immutable.freeze
 
     /// The count over all rows, from each row's k.
@@ -60,8 +72,14 @@ module Ibnr =
         (byGroup sample perClaim (Immutable.freeze (Array.zeroCreate sample.Rows.Length)))[0]
 
     /// The reserve in money in each group of rows: Σ weight k cost, given each row's k and the expected cost of a claim like it.
-    let reserve (sample: Sample) (perClaim: ImmutableArray<float>) (costs: ImmutableArray<float>) (groups: ImmutableArray<int>) : ImmutableArray<float> =
-        Sample.totalsByGroup sample (Immutable.view groups) (fun i -> if perClaim[i] = 0.0 then 0.0 else sample.Rows[i].Weight * perClaim[i] * costs[i])
+    let reserve
+        (sample: Sample)
+        (perClaim: ImmutableArray<float>)
+        (costs: ImmutableArray<float>)
+        (groups: ImmutableArray<int>)
+        : ImmutableArray<float> =
+        Sample.totalsByGroup sample (Immutable.view groups) (fun i ->
+            if perClaim[i] = 0.0 then 0.0 else sample.Rows[i].Weight * perClaim[i] * costs[i])
         |> Immutable.freeze
 
     let private dominance (sample: Sample) (perClaim: ImmutableArray<float>) (expected: float) : ModelWarning list =
@@ -71,14 +89,18 @@ module Ibnr =
               let row = sample.RowNumbers[perClaim.IndexOf largest]
 
               { Kind = WarningKind.DominantRow
-                Message = $"The claim in row {row} alone stands for {Input.percent (largest / expected)} of the IBNR, so the total is unstable." } ]
+                Message =
+                  $"The claim in row {row} alone stands for {Input.percent (largest / expected)} of the IBNR, so the total is unstable." } ]
 
     let private staleness (sample: Sample) : ModelWarning list =
-        let reportAges = sample.Rows |> Array.map (fun row -> row.Window.Upper - row.Value.Upper)
+        let reportAges =
+            sample.Rows |> Array.map (fun row -> row.Window.Upper - row.Value.Upper)
+
         let silence = Array.min reportAges
 
         // Against the average gap between days with reports, a silence this long is no chance.
-        let usualGap = (Array.max reportAges - silence + 1.0) / float (Array.distinct reportAges).Length
+        let usualGap =
+            (Array.max reportAges - silence + 1.0) / float (Array.distinct reportAges).Length
 
         [ if silence > 10.0 * usualGap && silence < infinity then
               { Kind = WarningKind.DoubtfulInput
@@ -87,14 +109,22 @@ module Ibnr =
                   + "If the data end earlier, value at that date: otherwise the IBNR is too low." } ]
 
     /// Doubts about the total, given each row's k without a horizon.
-    let warnings (execution: Execution) (sample: Sample) (mixture: Mixture) (perClaim: ImmutableArray<float>) : ImmutableArray<ModelWarning> =
-        let expected, longest = (total sample perClaim).Expected, (Sample.observable sample).Upper
+    let warnings
+        (execution: Execution)
+        (sample: Sample)
+        (mixture: Mixture)
+        (perClaim: ImmutableArray<float>)
+        : ImmutableArray<ModelWarning> =
+        let expected, longest =
+            (total sample perClaim).Expected, (Sample.observable sample).Upper
 
         let beyond =
             if longest = infinity then
                 0.0
             else
-                let logs = RowProbabilities.ofRanges execution mixture sample [| _.Window; (fun _ -> Interval.above longest) |]
+                let logs =
+                    RowProbabilities.ofRanges execution mixture sample [| _.Window; (fun _ -> Interval.above longest) |]
+
                 (total sample (Immutable.freeze (ratios logs[0] logs[1]))).Expected
 
         ImmutableArray.CreateRange

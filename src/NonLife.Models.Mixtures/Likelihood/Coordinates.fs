@@ -28,7 +28,9 @@ module internal Coordinates =
             Array.append [| relative[0] + Simd.inner slopes layout.Centres |] (Array.map2 (*) slopes layout.Spreads)
 
         let experts = Immutable.view mixture.Experts
-        let free = experts |> Array.collect (fun expert -> Family.toFree expert.Family expert.Parameters)
+
+        let free =
+            experts |> Array.collect (fun expert -> Family.toFree expert.Family expert.Parameters)
 
         { Layout = layout; Families = experts |> Array.map _.Family; Prior = prior },
         Array.append (Array.collect standardise gate[.. gate.Length - 2]) free
@@ -43,14 +45,17 @@ module internal Coordinates =
     let offsets (problem: Problem) : int[] =
         problem.Families |> Array.scan (fun offset family -> offset + family.Parameters.Count) problem.GateSize
 
-    let gateRows (problem: Problem) (point: float[]) : float[][] = Array.chunkBySize problem.Width point[.. problem.GateSize - 1]
+    let gateRows (problem: Problem) (point: float[]) : float[][] =
+        Array.chunkBySize problem.Width point[.. problem.GateSize - 1]
 
     let expertParts (problem: Problem) (point: float[]) : float[][] =
         offsets problem |> Array.pairwise |> Array.map (fun (first, next) -> point[first .. next - 1])
 
-    let kernel (family: IFamily) (free: float[]) : Kernel = { Family = Kernels.ofFamily family; Values = Family.ofFree family free }
+    let kernel (family: IFamily) (free: float[]) : Kernel =
+        { Family = Kernels.ofFamily family; Values = Family.ofFree family free }
 
-    let kernels (problem: Problem) (point: float[]) : Kernel[] = Array.map2 kernel problem.Families (expertParts problem point)
+    let kernels (problem: Problem) (point: float[]) : Kernel[] =
+        Array.map2 kernel problem.Families (expertParts problem point)
 
     /// One expert's gate on the user's covariates. The map is linear.
     let unstandardise (layout: Layout) (row: float[]) : float[] =
@@ -59,7 +64,9 @@ module internal Coordinates =
 
     let toMixture (problem: Problem) (point: float[]) : Mixture =
         let gate = gateRows problem point |> Array.map (unstandardise problem.Layout)
-        let expert (family: IFamily) (free: float[]) : Expert = { Family = family; Parameters = Immutable.freeze (Family.ofFree family free) }
+
+        let expert (family: IFamily) (free: float[]) : Expert =
+            { Family = family; Parameters = Immutable.freeze (Family.ofFree family free) }
 
         { Gate = Immutable.freezeRows (Array.append gate [| Array.zeroCreate problem.Width |])
           Experts = Immutable.freeze (Array.map2 expert problem.Families (expertParts problem point))
@@ -71,16 +78,24 @@ module internal Coordinates =
 
         let atCentre =
             Array.init problem.Width (fun p ->
-                (if p = 0 then 1.0 else (problem.Prior.GateCentre[p - 1] - layout.Centres[p - 1]) / layout.Spreads[p - 1]) / deviations[0])
+                (if p = 0 then
+                     1.0
+                 else
+                     (problem.Prior.GateCentre[p - 1] - layout.Centres[p - 1]) / layout.Spreads[p - 1])
+                / deviations[0])
 
         Array.init problem.Width (fun p ->
             Array.init problem.Width (fun q ->
-                let own = if p = q && p > 0 then pown (deviations[p] * layout.Spreads[p - 1]) -2 else 0.0
+                let own =
+                    if p = q && p > 0 then pown (deviations[p] * layout.Spreads[p - 1]) -2 else 0.0
+
                 atCentre[p] * atCentre[q] + own))
 
     /// The gate's log prior and its gradient.
     let gatePrior (problem: Problem) (point: float[]) : float * float[] =
-        let pulls = gateRows problem point |> Array.collect (Curvature.apply (gatePrecision problem))
+        let pulls =
+            gateRows problem point |> Array.collect (Curvature.apply (gatePrecision problem))
+
         -0.5 * Simd.inner pulls point, Array.map (~-) pulls
 
     /// Adds the gate prior's precision to the leading rows and columns of an information matrix.

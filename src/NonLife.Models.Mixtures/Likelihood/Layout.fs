@@ -43,7 +43,8 @@ module internal Layout =
     let ChunkSize = 32768
 
     /// The rows, and then the last again up to a whole number of vectors.
-    let pad (rows: int[]) : int[] = Array.init (Simd.padded rows.Length) (fun i -> rows[min i (rows.Length - 1)])
+    let pad (rows: int[]) : int[] =
+        Array.init (Simd.padded rows.Length) (fun i -> rows[min i (rows.Length - 1)])
 
     let private standardiser (column: float[]) : float * float =
         let centre = Array.average column
@@ -61,8 +62,12 @@ module internal Layout =
     let create (execution: Execution) (boxCox: float option) (sample: Sample) : Layout =
         let rows = sample.Rows
         let centres, spreads = sample.Columns |> Array.map standardiser |> Array.unzip
-        let exact, censored = Array.init rows.Length id |> Array.partition (fun i -> rows[i].Value.IsExact)
-        let groups = Array.append (Array.chunkBySize ChunkSize exact) (Array.chunkBySize ChunkSize censored)
+
+        let exact, censored =
+            Array.init rows.Length id |> Array.partition (fun i -> rows[i].Value.IsExact)
+
+        let groups =
+            Array.append (Array.chunkBySize ChunkSize exact) (Array.chunkBySize ChunkSize censored)
 
         let chunk (indices: int[]) : Chunk =
             let padded = pad indices
@@ -77,7 +82,8 @@ module internal Layout =
                     ChunkValues.Censored(RangeTable.create boxCox (padded |> Array.map (fun i -> rows[i].Value)))
               Windows = RangeTable.create boxCox (padded |> Array.map (fun i -> rows[i].Window)) }
 
-        let logJacobian (power: float) = exact |> Array.sumBy (fun i -> rows[i].Weight * BoxCox.logJacobian power rows[i].Value.Lower)
+        let logJacobian (power: float) =
+            exact |> Array.sumBy (fun i -> rows[i].Weight * BoxCox.logJacobian power rows[i].Value.Lower)
 
         { Sample = sample
           BoxCox = boxCox

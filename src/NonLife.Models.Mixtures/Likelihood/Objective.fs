@@ -27,9 +27,12 @@ module internal Objective =
         use scratch = new Scratch()
         let sweep = Sweep(scratch, problem, point, chunk)
         let experts, offsets = problem.Families.Length, Coordinates.offsets problem
-        let totals = Array.zeroCreate<float> (point.Length + experts + 1)
+        let totals = Array.zeroCreate<float>(point.Length + experts + 1)
         let add (place: int) (amount: float) = totals[place] <- totals[place] + amount
-        let rangeWeights (table: RangeTable) = Array.init experts (fun _ -> scratch.Zeros table.Count)
+
+        let rangeWeights (table: RangeTable) =
+            Array.init experts (fun _ -> scratch.Zeros table.Count)
+
         let seen, visible = scratch.Take Block.Size, scratch.Take Block.Size
         let windowWeights = rangeWeights chunk.Windows
 
@@ -74,23 +77,39 @@ module internal Objective =
 
     let pass (execution: Execution) (problem: Problem) (point: float[]) : Pass =
         let chunks = problem.Layout.Chunks
-        let totals = OrderedParallel.sum execution chunks.Length (fun k -> ofChunk problem point chunks[k])
+
+        let totals =
+            OrderedParallel.sum execution chunks.Length (fun k -> ofChunk problem point chunks[k])
+
         let logLikelihood = Array.last totals
 
-        { LogLikelihood = if logLikelihood > 1e-50 * Kernels.LogZero then logLikelihood + problem.Layout.LogJacobian else -infinity
+        { LogLikelihood =
+            if logLikelihood > 1e-50 * Kernels.LogZero then
+                logLikelihood + problem.Layout.LogJacobian
+            else
+                -infinity
           Gradient = totals[.. point.Length - 1]
           Seen = totals[point.Length .. totals.Length - 2] }
 
     /// The log prior without its constants, and its gradient.
     let logPrior (problem: Problem) (point: float[]) : float * float[] =
-        let ofExpert (family: IFamily) (free: float[]) = Prior.ofExpert problem.Prior family (Family.ofFree family free)
-        let parts = Array.append [| Coordinates.gatePrior problem point |] (Array.map2 ofExpert problem.Families (Coordinates.expertParts problem point))
+        let ofExpert (family: IFamily) (free: float[]) =
+            Prior.ofExpert problem.Prior family (Family.ofFree family free)
+
+        let parts =
+            Array.append
+                [| Coordinates.gatePrior problem point |]
+                (Array.map2 ofExpert problem.Families (Coordinates.expertParts problem point))
+
         Array.sumBy fst parts, Array.collect snd parts
 
     let penalised (execution: Execution) (problem: Problem) (point: float[]) : Probe =
         let data = pass execution problem point
         let prior, pull = logPrior problem point
-        { Point = point; Value = data.LogLikelihood + prior; Gradient = Array.map2 (+) data.Gradient pull }
+
+        { Point = point
+          Value = data.LogLikelihood + prior
+          Gradient = Array.map2 (+) data.Gradient pull }
 
     /// The lower triangle, row by row, of the weighted outer products of the rows' gradients.
     let private scoreProducts (problem: Problem) (point: float[]) (chunk: Chunk) : float[] =
@@ -98,7 +117,7 @@ module internal Objective =
         let sweep = Sweep(scratch, problem, point, chunk)
         let offsets = Coordinates.offsets problem
         let scores, spare = Block.buffers scratch point.Length, scratch.Take Block.Size
-        let totals = Array.zeroCreate<float> (point.Length * (point.Length + 1) / 2)
+        let totals = Array.zeroCreate<float>(point.Length * (point.Length + 1) / 2)
 
         Block.iterate chunk.Weights.Length (fun first count ->
             sweep.Load(first, count)
@@ -132,7 +151,10 @@ module internal Objective =
     /// It takes one pass, and is never indefinite.
     let information (execution: Execution) (problem: Problem) (point: float[]) : float[][] =
         let chunks = problem.Layout.Chunks
-        let triangle = OrderedParallel.sum execution chunks.Length (fun k -> scoreProducts problem point chunks[k])
+
+        let triangle =
+            OrderedParallel.sum execution chunks.Length (fun k -> scoreProducts problem point chunks[k])
+
         let matrix = Curvature.ofTriangle point.Length triangle
         Coordinates.addGatePrecision problem matrix
         matrix

@@ -90,16 +90,23 @@ module internal RangeTable =
         let ends = Array.ofSeq distinctEnds
         Array.Sort ends
         let points = Points.create boxCox ends
-        let place (value: float) = max -1 (Array.BinarySearch<float>(ends, value))
+
+        let place (value: float) =
+            max -1 (Array.BinarySearch<float>(ends, value))
+
         let lower = Array.init ranges.Count (fun r -> place ranges[r].Lower)
         let upper = Array.init ranges.Count (fun r -> place ranges[r].Upper)
-        let width (r: int) = if ranges[r].IsExact then 0.0 else points.Y[upper[r]] - points.Y[lower[r]]
+
+        let width (r: int) =
+            if ranges[r].IsExact then 0.0 else points.Y[upper[r]] - points.Y[lower[r]]
 
         let isNarrow (r: int) =
             ranges[r].IsExact || (lower[r] >= 0 && upper[r] >= 0 && width r <= NarrowWidth * points.Y[upper[r]])
 
         let narrow = Array.filter isNarrow [| 0 .. ranges.Count - 1 |]
-        let midpoint (r: int) = if ranges[r].IsExact then 1.0 else points.Y[lower[r]] + 0.5 * width r
+
+        let midpoint (r: int) =
+            if ranges[r].IsExact then 1.0 else points.Y[lower[r]] + 0.5 * width r
 
         { Index = index
           Ends = points
@@ -143,7 +150,12 @@ module internal RangeTable =
 
                     for run in 1 .. runs - 1 do
                         let byCut = tail[run * stride + cut]
-                        result[run * count + r] <- if kept = 1.0 then tail[run * stride + whole] else byCut + (tail[run * stride + whole] - byCut) / kept
+
+                        result[run * count + r] <-
+                            if kept = 1.0 then
+                                tail[run * stride + whole]
+                            else
+                                byCut + (tail[run * stride + whole] - byCut) / kept
                 else
                     result[r] <- Kernels.LogZero
 
@@ -169,8 +181,12 @@ module internal RangeTable =
             result[r] <- max Kernels.LogZero (LogSpace.add logBelow logAbove)
 
             for run in 1 .. kernel.Runs - 1 do
-                let byBelow = if lower < 0 then 0.0 else exp (logBelow - result[r]) * below[run * stride + lower]
-                let byAbove = if upper < 0 then 0.0 else exp (logAbove - result[r]) * above[run * stride + upper]
+                let byBelow =
+                    if lower < 0 then 0.0 else exp (logBelow - result[r]) * below[run * stride + lower]
+
+                let byAbove =
+                    if upper < 0 then 0.0 else exp (logAbove - result[r]) * above[run * stride + upper]
+
                 result[run * count + r] <- byBelow + byAbove
 
         result

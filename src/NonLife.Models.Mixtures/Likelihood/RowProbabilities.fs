@@ -22,14 +22,22 @@ let logs (execution: Execution) (mixture: Mixture) (sample: Sample) (ranges: Ran
         Immutable.view mixture.Experts
         |> Array.map (fun expert -> { Family = Kernels.ofFamily expert.Family; Values = Immutable.view expert.Parameters })
 
-    let results = ranges |> Array.map (fun _ -> Array.zeroCreate<float> sample.Rows.Length)
+    let results =
+        ranges |> Array.map (fun _ -> Array.zeroCreate<float> sample.Rows.Length)
 
     let fill (k: int) : unit =
         use scratch = new Scratch()
         let tables = ranges |> Array.map (fun range -> range[k])
-        let values = tables |> Array.map (fun table -> kernels |> Array.map (fun kernel -> RangeTable.logProbabilities scratch kernel table))
+
+        let values =
+            tables
+            |> Array.map (fun table -> kernels |> Array.map (fun kernel -> RangeTable.logProbabilities scratch kernel table))
+
         let buffers () = Block.buffers scratch kernels.Length
-        let predictors, zeros, gathered, shares = buffers (), buffers (), buffers (), buffers ()
+
+        let predictors, zeros, gathered, shares =
+            buffers (), buffers (), buffers (), buffers ()
+
         let normaliser, totals = scratch.Take Block.Size, scratch.Take Block.Size
 
         Block.iterate tables[0].Index.Length (fun first count ->
@@ -44,7 +52,8 @@ let logs (execution: Execution) (mixture: Mixture) (sample: Sample) (ranges: Ran
                 Simd.softmax predictors gathered (Simd.padded count) shares totals
 
                 for i in 0 .. count - 1 do
-                    results[q][row + i] <- if totals[i] > 0.5 * Kernels.LogZero then Math.Min(0.0, totals[i] - normaliser[i]) else -infinity)
+                    results[q][row + i] <-
+                        if totals[i] > 0.5 * Kernels.LogZero then Math.Min(0.0, totals[i] - normaliser[i]) else -infinity)
 
     OrderedParallel.map execution ranges[0].Length fill |> ignore
     results
@@ -57,5 +66,10 @@ let ofRanges (execution: Execution) (mixture: Mixture) (sample: Sample) (ranges:
 /// Raises for the first row that the mixture could never have shown.
 let checkWindows (sample: Sample) (logWindows: float[]) : unit =
     match Array.tryFindIndex Double.IsNegativeInfinity logWindows with
-    | Some i -> NonLife.Input.failAt (sample.RowNumbers[i] - 1) "Window.Upper" sample.Rows[i].Window.Upper "ends a window that the model rules out"
+    | Some i ->
+        NonLife.Input.failAt
+            (sample.RowNumbers[i] - 1)
+            "Window.Upper"
+            sample.Rows[i].Window.Upper
+            "ends a window that the model rules out"
     | None -> ()

@@ -13,7 +13,8 @@ module internal Block =
         for first in 0..Size .. rows - 1 do
             visit first (min Size (rows - first))
 
-    let buffers (scratch: Scratch) (count: int) : float[][] = Array.init count (fun _ -> scratch.Zeros Size)
+    let buffers (scratch: Scratch) (count: int) : float[][] =
+        Array.init count (fun _ -> scratch.Zeros Size)
 
     /// Writes each gate row's linear predictor for a block of the columns.
     let predict (gate: float[][]) (columns: float[][]) (first: int) (count: int) (predictors: float[][]) : unit =
@@ -37,8 +38,12 @@ type internal Sweep(scratch: Scratch, problem: Problem, point: float[], chunk: C
     let gate = Coordinates.gateRows problem point
     let kernels = Coordinates.kernels problem point
     let buffers () = Block.buffers scratch kernels.Length
-    let windowTails = kernels |> Array.map (fun kernel -> RangeTable.tails scratch kernel chunk.Windows)
-    let windows = Array.map2 (fun kernel -> RangeTable.inside scratch kernel chunk.Windows) kernels windowTails
+
+    let windowTails =
+        kernels |> Array.map (fun kernel -> RangeTable.tails scratch kernel chunk.Windows)
+
+    let windows =
+        Array.map2 (fun kernel -> RangeTable.inside scratch kernel chunk.Windows) kernels windowTails
 
     let values =
         match chunk.Values with
@@ -56,7 +61,8 @@ type internal Sweep(scratch: Scratch, problem: Problem, point: float[], chunk: C
     member _.Values: float[][] = values
 
     /// For each expert, log (1 - W) of each distinct window and its derivatives.
-    member _.Outside() : float[][] = Array.map2 (fun kernel -> RangeTable.outside scratch kernel chunk.Windows) kernels windowTails
+    member _.Outside() : float[][] =
+        Array.map2 (fun kernel -> RangeTable.outside scratch kernel chunk.Windows) kernels windowTails
 
     member val Predictors: float[][] = buffers ()
 

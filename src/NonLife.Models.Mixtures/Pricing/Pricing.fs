@@ -95,7 +95,9 @@ module Pricing =
 
         let checkLimit (setting: string) (amount: float) =
             if not (amount > terms.BaseDeductible) then
-                Input.failSetting setting $"A limit must be above the base deductible, {Input.show terms.BaseDeductible}, but is {Input.show amount}."
+                Input.failSetting
+                    setting
+                    $"A limit must be above the base deductible, {Input.show terms.BaseDeductible}, but is {Input.show amount}."
 
         Immutable.view terms.Deductibles |> Array.iter (checkDeductible "Deductibles")
         checkDeductible "BaseDeductible" terms.BaseDeductible
@@ -108,16 +110,26 @@ module Pricing =
         let experts = Mixture.distributions mixture
 
         let layer (lower: float) (upper: float) : float[] -> float =
-            let amounts = Immutable.view experts |> Array.map (fun expert -> Layers.expected expert (min lower upper) upper)
+            let amounts =
+                Immutable.view experts |> Array.map (fun expert -> Layers.expected expert (min lower upper) upper)
+
             fun logShares -> Mixture.average logShares (fun j -> amounts[j])
 
-        let mean, limited, basis = layer 0.0 infinity, layer 0.0 terms.Limit, layer terms.BaseDeductible terms.Limit
-        let deductibles = Immutable.view terms.Deductibles |> Array.map (fun amount -> amount, layer amount terms.Limit)
-        let limits = Immutable.view terms.IncreasedLimits |> Array.map (fun amount -> amount, layer 0.0 amount, layer terms.BaseDeductible amount)
+        let mean, limited, basis =
+            layer 0.0 infinity, layer 0.0 terms.Limit, layer terms.BaseDeductible terms.Limit
+
+        let deductibles =
+            Immutable.view terms.Deductibles |> Array.map (fun amount -> amount, layer amount terms.Limit)
+
+        let limits =
+            Immutable.view terms.IncreasedLimits
+            |> Array.map (fun amount -> amount, layer 0.0 amount, layer terms.BaseDeductible amount)
 
         fun logShares ->
             let loss = Mixture.blend logShares experts
-            let relative (payment: float) = if Double.IsNormal(basis logShares) then Some(payment / basis logShares) else None
+
+            let relative (payment: float) =
+                if Double.IsNormal(basis logShares) then Some(payment / basis logShares) else None
 
             let deductible (amount: float, payment: float[] -> float) : DeductiblePrice =
                 { Deductible = amount
@@ -126,10 +138,14 @@ module Pricing =
                   ClaimProbability = exp (loss.LogSurvival amount) }
 
             let limit (amount: float, limitedMean: float[] -> float, payment: float[] -> float) : LimitPrice =
-                { Limit = amount; LimitedMean = limitedMean logShares; Factor = relative (payment logShares) }
+                { Limit = amount
+                  LimitedMean = limitedMean logShares
+                  Factor = relative (payment logShares) }
 
             let tail (level: float) : TailMeasure =
-                { Level = level; Quantile = Distribution.quantile loss level; TailMean = Layers.tailMean loss level }
+                { Level = level
+                  Quantile = Distribution.quantile loss level
+                  TailMean = Layers.tailMean loss level }
 
             { ExpectedLoss = mean logShares
               ExpectedPayment = limited logShares
@@ -138,18 +154,37 @@ module Pricing =
               Tails = Immutable.freeze (Array.map tail (Immutable.view terms.Levels)) }
 
     /// The prices of each profile. A profile is its covariates without the intercept.
-    let price (execution: Execution) (terms: PricingTerms) (mixture: Mixture) (profiles: seq<#IReadOnlyList<float>>) : ImmutableArray<ProfilePrice> =
+    let price
+        (execution: Execution)
+        (terms: PricingTerms)
+        (mixture: Mixture)
+        (profiles: seq<#IReadOnlyList<float>>)
+        : ImmutableArray<ProfilePrice> =
         check terms
-        let shares = [| for profile in profiles -> Mixture.checkedLogShares mixture profile |]
+
+        let shares =
+            [| for profile in profiles -> Mixture.checkedLogShares mixture profile |]
+
         let distinct = Array.distinct shares
         let priceOf = pricer terms mixture
-        let prices = OrderedParallel.map execution distinct.Length (fun k -> priceOf distinct[k]) |> Array.zip distinct |> dict
+
+        let prices =
+            OrderedParallel.map execution distinct.Length (fun k -> priceOf distinct[k]) |> Array.zip distinct |> dict
+
         shares |> Array.map (fun logShares -> prices[logShares]) |> Immutable.freeze
 
     /// Doubts about the prices of these profiles, given the range of losses that the model was fitted to.
-    let warnings (terms: PricingTerms) (mixture: Mixture) (seen: Interval) (profiles: seq<#IReadOnlyList<float>>) : ImmutableArray<ModelWarning> =
+    let warnings
+        (terms: PricingTerms)
+        (mixture: Mixture)
+        (seen: Interval)
+        (profiles: seq<#IReadOnlyList<float>>)
+        : ImmutableArray<ModelWarning> =
         check terms
-        let shares = [| for profile in profiles -> Mixture.checkedLogShares mixture profile |]
+
+        let shares =
+            [| for profile in profiles -> Mixture.checkedLogShares mixture profile |]
+
         let experts = Immutable.view (Mixture.distributions mixture)
         let top = Seq.fold max terms.Limit terms.IncreasedLimits
 
@@ -157,11 +192,19 @@ module Pricing =
             let amounts = Array.map amount experts
             shares |> Array.map (fun logShares -> Mixture.average logShares (fun j -> amounts[j]))
 
-        let payments (lower: float) (upper: float) = ofProfiles (fun expert -> Layers.expected expert (min lower upper) upper)
-        let largest (values: float[]) = values |> Array.filter Double.IsFinite |> Array.fold max 0.0
+        let payments (lower: float) (upper: float) =
+            ofProfiles (fun expert -> Layers.expected expert (min lower upper) upper)
+
+        let largest (values: float[]) =
+            values |> Array.filter Double.IsFinite |> Array.fold max 0.0
+
         let unseen = largest (ofProfiles (fun expert -> exp (expert.LogCdf seen.Lower)))
-        let beyond = largest (Array.map2 (/) (payments (max seen.Upper terms.BaseDeductible) top) (payments terms.BaseDeductible top))
-        let isFromData = Seq.forall (fun deductible -> deductible >= seen.Lower) (terms.Deductibles.Add terms.BaseDeductible)
+
+        let beyond =
+            largest (Array.map2 (/) (payments (max seen.Upper terms.BaseDeductible) top) (payments terms.BaseDeductible top))
+
+        let isFromData =
+            Seq.forall (fun deductible -> deductible >= seen.Lower) (terms.Deductibles.Add terms.BaseDeductible)
 
         ImmutableArray.CreateRange
             [ if unseen > 0.01 then
@@ -188,7 +231,12 @@ module Pricing =
 
     /// For each row, the expected payment on a loss that exceeds its deductible: what one claim costs.
     /// A row's cover runs from its deductible to its limit.
-    let costPerClaim (execution: Execution) (mixture: Mixture) (covers: ImmutableArray<Interval>) (covariates: ImmutableArray<Covariate>) : ImmutableArray<float> =
+    let costPerClaim
+        (execution: Execution)
+        (mixture: Mixture)
+        (covers: ImmutableArray<Interval>)
+        (covariates: ImmutableArray<Covariate>)
+        : ImmutableArray<float> =
         Mixture.check covariates.Length mixture
         Sample.checkCovariates covers.Length covariates
 
@@ -196,7 +244,12 @@ module Pricing =
             if not (cover.Lower >= 0.0 && cover.Upper > cover.Lower) then
                 Input.failAt i "Upper" cover.Upper $"is not a limit above a deductible of {Input.show cover.Lower}"
 
-        let points = Immutable.view covers |> Array.collect (fun cover -> [| cover.Lower; cover.Upper |]) |> Array.distinct |> Array.sort
+        let points =
+            Immutable.view covers
+            |> Array.collect (fun cover -> [| cover.Lower; cover.Upper |])
+            |> Array.distinct
+            |> Array.sort
+
         let experts = Mixture.distributions mixture
 
         let tables =
@@ -204,9 +257,14 @@ module Pricing =
                 Array.map experts[j].LogSurvival points, Layers.tabulate experts[j] points)
 
         let cost (i: int) (cover: Interval) : float =
-            let first, last = Array.BinarySearch<float>(points, cover.Lower), Array.BinarySearch<float>(points, cover.Upper)
+            let first, last =
+                Array.BinarySearch<float>(points, cover.Lower), Array.BinarySearch<float>(points, cover.Upper)
+
             let logShares = Mixture.logShares mixture (fun p -> covariates[p].Values[i])
-            let reaching = Array.map2 (fun logShare (logSurvivals: float[], _) -> logShare + logSurvivals[first]) logShares tables
+
+            let reaching =
+                Array.map2 (fun logShare (logSurvivals: float[], _) -> logShare + logSurvivals[first]) logShares tables
+
             let total = LogSpace.sum reaching
             Mixture.average (reaching |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j]) first last)
 

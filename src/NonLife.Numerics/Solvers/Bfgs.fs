@@ -38,9 +38,11 @@ module internal Bfgs =
     [<Literal>]
     let private LongestMove = 2.0
 
-    let private largest (values: float[]) : float = Array.fold (fun most value -> max most (abs value)) 0.0 values
+    let private largest (values: float[]) : float =
+        Array.fold (fun most value -> max most (abs value)) 0.0 values
 
-    let isDefined (probe: Probe) : bool = Double.IsFinite probe.Value && Double.IsFinite(largest probe.Gradient)
+    let isDefined (probe: Probe) : bool =
+        Double.IsFinite probe.Value && Double.IsFinite(largest probe.Gradient)
 
     /// A point along the direction that meets the weak Wolfe conditions, or failing that any point that rises.
     let private lineSearch (problem: AscentProblem) (origin: Probe) (direction: float[]) : Probe option =
@@ -49,12 +51,15 @@ module internal Bfgs =
         let noise = 1e-14 * (1.0 + abs origin.Value)
 
         let rec attempt (length: float) (short: float) (long: float) (best: Probe option) (trials: int) : Probe option =
-            let probe = problem.Probe(Array.map2 (fun x d -> x + length * d) origin.Point direction)
+            let probe =
+                problem.Probe(Array.map2 (fun x d -> x + length * d) origin.Point direction)
+
             let gain = probe.Value - origin.Value
             let endSlope = Simd.inner probe.Gradient direction
 
             // Close to the top a gain is lost in rounding, and only the slope tells (Hager and Zhang 2005).
-            let rises = isDefined probe && (gain >= 1e-4 * length * slope || (gain >= -noise && abs endSlope <= 0.9 * slope))
+            let rises =
+                isDefined probe && (gain >= 1e-4 * length * slope || (gain >= -noise && abs endSlope <= 0.9 * slope))
 
             if rises && (endSlope <= 0.9 * slope || length >= longest || trials = 0) then
                 Some probe
@@ -63,7 +68,9 @@ module internal Bfgs =
             elif rises then
                 attempt (min (min (4.0 * length) longest) (0.5 * (length + long))) length long (Some probe) (trials - 1)
             else
-                let parabolaTop = if isDefined probe then 0.5 * slope * length / (slope * length - gain) else 0.0
+                let parabolaTop =
+                    if isDefined probe then 0.5 * slope * length / (slope * length - gain) else 0.0
+
                 attempt (short + (length - short) * Math.Clamp(parabolaTop, 0.1, 0.5)) short length best (trials - 1)
 
         if slope > 0.0 then attempt (min 1.0 longest) 0.0 infinity None 25 else None
@@ -82,10 +89,12 @@ module internal Bfgs =
                 Simd.addScaled inverse[i] (-move[i] / curvature) image 0 move.Length
 
     let maximise (problem: AscentProblem) (start: float[]) : Ascent =
-        let fresh (probe: Probe) = Array.map Array.copy (problem.InverseCurvature probe.Point)
+        let fresh (probe: Probe) =
+            Array.map Array.copy (problem.InverseCurvature probe.Point)
 
         let rec climb (current: Probe) (learnt: float[][] option) (iterations: int) : Ascent =
-            let finish (reason: AscentEnd) = { Best = current; End = reason; Iterations = iterations }
+            let finish (reason: AscentEnd) =
+                { Best = current; End = reason; Iterations = iterations }
 
             if not (isDefined current) then
                 finish AscentEnd.Stalled

@@ -9,7 +9,9 @@ let ofGradient (execution: Execution) (stage: string) (gradient: Execution -> fl
     let step = 1e-5
 
     OrderedParallel.tasks execution stage point.Length (fun inner k ->
-        let at (shift: float) = gradient inner (Array.updateAt k (point[k] + shift) point)
+        let at (shift: float) =
+            gradient inner (Array.updateAt k (point[k] + shift) point)
+
         Array.map2 (fun below above -> (below - above) / (2.0 * step)) (at -step) (at step))
 
 /// The symmetric matrix whose lower triangle is given row by row.
@@ -21,12 +23,18 @@ let inverse (floor: float) (matrix: float[][]) : float[][] =
     let size = matrix.Length
 
     // The decomposition does not end on a matrix that is not finite.
-    let isFinite = matrix |> Array.forall (Array.forall (fun entry -> abs entry < 1e150))
-    let entry (i: int) (j: int) = if isFinite then 0.5 * (matrix[i][j] + matrix[j][i]) else 0.0
+    let isFinite =
+        matrix |> Array.forall (Array.forall (fun entry -> abs entry < 1e150))
+
+    let entry (i: int) (j: int) =
+        if isFinite then 0.5 * (matrix[i][j] + matrix[j][i]) else 0.0
+
     let symmetric = Matrix<float>.Build.Dense(size, size, Func<_, _, _> entry)
     let decomposition = symmetric.Evd Symmetricity.Symmetric
     let vectors = decomposition.EigenVectors.ToRowArrays()
-    let reciprocals = Array.init size (fun k -> 1.0 / max floor decomposition.EigenValues[k].Real)
+
+    let reciprocals =
+        Array.init size (fun k -> 1.0 / max floor decomposition.EigenValues[k].Real)
 
     vectors
     |> Array.map (fun row ->

@@ -6,12 +6,14 @@ open System
 [<Literal>]
 let private Order = 16
 
-let private nodes: float[] = Array.init (Order + 1) (fun k -> cos (Math.PI * float k / float Order))
+let private nodes: float[] =
+    Array.init (Order + 1) (fun k -> cos (Math.PI * float k / float Order))
 
 let private weightsOf (order: int) : float[] =
     Array.init (order + 1) (fun k ->
         let term (j: int) =
-            (if 2 * j = order then 1.0 else 2.0) / float (4 * j * j - 1) * cos (2.0 * Math.PI * float (j * k) / float order)
+            (if 2 * j = order then 1.0 else 2.0) / float (4 * j * j - 1)
+            * cos (2.0 * Math.PI * float (j * k) / float order)
 
         (if k = 0 || k = order then 1.0 else 2.0) / float order * (1.0 - List.sumBy term [ 1 .. order / 2 ]))
 

@@ -17,7 +17,9 @@ type internal GammaTails(m: float) =
     // Near m = 0 this is of order m, and the upper tail needs its relative accuracy.
     let logGamma1p =
         if m < 1e-3 then
-            let zeta2, zeta3, zeta4, zeta5 = 1.6449340668482264, 1.2020569031595942, 1.0823232337111381, 1.03692775514337
+            let zeta2, zeta3, zeta4, zeta5 =
+                1.6449340668482264, 1.2020569031595942, 1.0823232337111381, 1.03692775514337
+
             m * (-Constants.EulerMascheroni + m * (zeta2 / 2.0 - m * (zeta3 / 3.0 - m * (zeta4 / 4.0 - m * zeta5 / 5.0))))
         else
             SpecialFunctions.GammaLn(m + 1.0)
@@ -110,7 +112,10 @@ type internal GammaTails(m: float) =
 
         let logOther = Simd.log1mexp direct.Log
         let ratio = -Simd.exp(direct.Log - logOther)
-        let other = { Log = logOther; ByShape = ratio * direct.ByShape; ByLogX = ratio * direct.ByLogX }
+
+        let other =
+            { Log = logOther; ByShape = ratio * direct.ByShape; ByLogX = ratio * direct.ByLogX }
+
         lower <- GammaTails.Choose(below, &direct, &other)
         upper <- GammaTails.Choose(below, &other, &direct)
 

@@ -19,7 +19,8 @@ let expm1 (x: float) : float =
     else (power - 1.0) * x / log power
 
 /// log(1 - e^x), for x up to 0.
-let log1mexp (x: float) : float = if x > -0.693 then log (-(expm1 x)) else log1p (-(exp x))
+let log1mexp (x: float) : float =
+    if x > -0.693 then log (-(expm1 x)) else log1p (-(exp x))
 
 /// log(1 + e^x).
 let log1pexp (x: float) : float = max x 0.0 + log1p (exp (-(abs x)))
@@ -30,7 +31,8 @@ let add (a: float) (b: float) : float =
     if Double.IsInfinity larger then larger else larger + log1p (exp (min a b - larger))
 
 /// log(e^a - e^b). It is minus infinity when b is not below a.
-let subtract (a: float) (b: float) : float = if b >= a then -infinity else a + log1mexp (b - a)
+let subtract (a: float) (b: float) : float =
+    if b >= a then -infinity else a + log1mexp (b - a)
 
 /// The log of the sum of the exponentials.
 let sum (logs: seq<float>) : float = Seq.fold add -infinity logs

@@ -12,7 +12,8 @@ let private FarTail = 8.0
 /// The log of the density φ(z).
 let logDensity (z: float) : float = -0.5 * z * z - Constants.LogSqrt2Pi
 
-let private upperTail (z: float) : float = 0.5 * SpecialFunctions.Erfc(z / Constants.Sqrt2)
+let private upperTail (z: float) : float =
+    0.5 * SpecialFunctions.Erfc(z / Constants.Sqrt2)
 
 /// The c of Mills' ratio 1 / (z + c), for z in the far tail.
 let private laplaceRemainder (z: float) : float =
@@ -46,5 +47,7 @@ let quantile (p: float) : float =
     let rough = Constants.Sqrt2 * SpecialFunctions.ErfcInv(2.0 * tail)
 
     // Math.NET promises seven digits; a Newton step on the log of the tail gives the rest.
-    let z = if Double.IsFinite rough then rough + (logSurvival rough - log tail) * millsRatio rough else rough
+    let z =
+        if Double.IsFinite rough then rough + (logSurvival rough - log tail) * millsRatio rough else rough
+
     if p < 0.5 then -z else z

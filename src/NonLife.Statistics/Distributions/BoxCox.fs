@@ -21,6 +21,10 @@ let untransform (power: float) (transformed: IDistribution) : IDistribution =
     check power
 
     { new IDistribution with
-        member _.LogDensity y = transformed.LogDensity(transform power y) + logJacobian power y
+        member _.LogDensity y =
+            transformed.LogDensity(transform power y) + logJacobian power y
+
         member _.LogCdf y = transformed.LogCdf(transform power y)
-        member _.LogSurvival y = transformed.LogSurvival(transform power y) }
+
+        member _.LogSurvival y =
+            transformed.LogSurvival(transform power y) }

@@ -48,20 +48,31 @@ module Distribution =
 
         let inside = logProbability distribution lower upper
         let logCdf = LogSpace.add (distribution.LogCdf lower) (inside + log level)
-        let logSurvival = LogSpace.add (distribution.LogSurvival upper) (inside + LogSpace.log1p -level)
+
+        let logSurvival =
+            LogSpace.add (distribution.LogSurvival upper) (inside + LogSpace.log1p -level)
+
         Math.Clamp(invert distribution logCdf logSurvival (max lower (min upper 1.0)), lower, upper)
 
     /// The y with P(Y ≤ y) = level.
-    let quantile (distribution: IDistribution) (level: float) : float = quantileWithin distribution 0.0 infinity level
+    let quantile (distribution: IDistribution) (level: float) : float =
+        quantileWithin distribution 0.0 infinity level
 
     /// The standard deviation of log Y, leaving out 1e-12 of each tail.
     let internal logDeviation (distribution: IDistribution) : float =
-        let logQuantile (level: float) = Math.Clamp(log (quantile distribution level), -LogRange, LogRange)
-        let lower, centre, upper = logQuantile 1e-12, logQuantile 0.5, logQuantile (1.0 - 1e-12)
+        let logQuantile (level: float) =
+            Math.Clamp(log (quantile distribution level), -LogRange, LogRange)
+
+        let lower, centre, upper =
+            logQuantile 1e-12, logQuantile 0.5, logQuantile (1.0 - 1e-12)
 
         let moment (order: int) =
-            let integrand (t: float) = pown (t - centre) order * exp (t + distribution.LogDensity(exp t))
+            let integrand (t: float) =
+                pown (t - centre) order * exp (t + distribution.LogDensity(exp t))
+
             let negligible = 1e-9 * pown (upper - lower) order
-            Quadrature.integrate negligible integrand lower centre + Quadrature.integrate negligible integrand centre upper
+
+            Quadrature.integrate negligible integrand lower centre
+            + Quadrature.integrate negligible integrand centre upper
 
         sqrt (max 0.0 (moment 2 - pown (moment 1) 2))

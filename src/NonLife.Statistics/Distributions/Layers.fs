@@ -12,9 +12,14 @@ let private Stride = 4.0
 
 /// The integral of S(y) / exp(logUnit) from lower to upper, in pieces, until the rest provably adds nothing.
 let private integral (distribution: IDistribution) (logUnit: float) (lower: float) (upper: float) : float =
-    let logIntegrand (t: float) = t + distribution.LogSurvival(exp t) - logUnit
-    let piece (total: float) (a: float) (b: float) = Quadrature.integrate (1e-15 * total) (logIntegrand >> exp) a b
-    let first, last = max (log lower) -Distribution.LogRange, min (log upper) Distribution.LogRange
+    let logIntegrand (t: float) =
+        t + distribution.LogSurvival(exp t) - logUnit
+
+    let piece (total: float) (a: float) (b: float) =
+        Quadrature.integrate (1e-15 * total) (logIntegrand >> exp) a b
+
+    let first, last =
+        max (log lower) -Distribution.LogRange, min (log upper) Distribution.LogRange
 
     // S falls, so all that lies above t is at most S(e^t) e^last.
     let rec upward (total: float) (t: float) =
@@ -62,7 +67,10 @@ let expectedGivenReached (distribution: IDistribution) (lower: float) (upper: fl
     check lower upper
     let logReached = distribution.LogSurvival lower
 
-    if upper = lower || Double.IsNegativeInfinity logReached then 0.0 else integral distribution logReached lower upper
+    if upper = lower || Double.IsNegativeInfinity logReached then
+        0.0
+    else
+        integral distribution logReached lower upper
 
 /// The limited expected value E[min(Y, limit)].
 let limitedMean (distribution: IDistribution) (limit: float) : float = expected distribution 0.0 limit
@@ -80,13 +88,18 @@ let tailMean (distribution: IDistribution) (level: float) : float =
 /// Each gap between neighbours is integrated once.
 let internal tabulate (distribution: IDistribution) (points: float[]) : int -> int -> float =
     let logSurvivals = Array.map distribution.LogSurvival points
-    let gaps = Array.init (points.Length - 1) (fun k -> expectedGivenReached distribution points[k] points[k + 1])
+
+    let gaps =
+        Array.init (points.Length - 1) (fun k -> expectedGivenReached distribution points[k] points[k + 1])
 
     // A binary tree over the gaps joins any run of them with positive terms only, so nothing cancels.
     let join (first: int) (near: float) (middle: int) (far: float) =
-        if far = 0.0 || far = infinity then near + far else near + exp (logSurvivals[middle] - logSurvivals[first]) * far
+        if far = 0.0 || far = infinity then
+            near + far
+        else
+            near + exp (logSurvivals[middle] - logSurvivals[first]) * far
 
-    let nodes = Array.zeroCreate<float> (4 * points.Length)
+    let nodes = Array.zeroCreate<float>(4 * points.Length)
 
     let rec build (node: int) (first: int) (last: int) : float =
         let middle = (first + last) / 2
@@ -102,10 +115,14 @@ let internal tabulate (distribution: IDistribution) (points: float[]) : int -> i
     let rec query (node: int) (first: int) (last: int) (lower: int) (upper: int) : float =
         let middle = (first + last) / 2
 
-        if lower = first && upper = last then nodes[node]
-        elif upper <= middle then query (2 * node) first middle lower upper
-        elif lower >= middle then query (2 * node + 1) middle last lower upper
-        else join lower (query (2 * node) first middle lower middle) middle (query (2 * node + 1) middle last middle upper)
+        if lower = first && upper = last then
+            nodes[node]
+        elif upper <= middle then
+            query (2 * node) first middle lower upper
+        elif lower >= middle then
+            query (2 * node + 1) middle last lower upper
+        else
+            join lower (query (2 * node) first middle lower middle) middle (query (2 * node + 1) middle last middle upper)
 
     build 1 0 gaps.Length |> ignore
     fun lower upper -> if lower = upper then 0.0 else query 1 0 gaps.Length lower upper

@@ -14,7 +14,9 @@ let cdf (means: ImmutableArray<float>) (count: float) : float =
         0.0
     elif shape > 1e6 then
         // Wilson and Hilferty's cube root is within 1e-8 here, where the series grows long.
-        let score (mean: float) = ((mean / shape) ** (1.0 / 3.0) - 1.0 + 1.0 / (9.0 * shape)) * 3.0 * sqrt shape
+        let score (mean: float) =
+            ((mean / shape) ** (1.0 / 3.0) - 1.0 + 1.0 / (9.0 * shape)) * 3.0 * sqrt shape
+
         means |> Seq.averageBy (score >> StandardNormal.logSurvival >> exp)
     else
         means |> Seq.averageBy (IncompleteGamma.logUpper shape >> exp)

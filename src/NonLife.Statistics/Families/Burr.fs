@@ -21,7 +21,9 @@ type internal BurrFamily() =
     interface IFamily with
         member _.Name = "burr"
         member _.Parameters = parameters
-        member _.Start(logMean, logDeviation) = [| 1.0; Math.PI / (sqrt 3.0 * logDeviation); exp logMean |]
+
+        member _.Start(logMean, logDeviation) =
+            [| 1.0; Math.PI / (sqrt 3.0 * logDeviation); exp logMean |]
 
         member family.Create values =
             Family.check family values
@@ -49,7 +51,11 @@ type internal BurrFamily() =
                 let small = Simd.exp (-(Vector.Abs u))
                 let rest = Simd.log1p small
                 let hazard = (Vector.MaxNative(u, Lanes.Zero) + rest) * a
-                let byU = Simd.choose (Vector.LessThan(u, Lanes.Zero)) (Lanes.One - small * a) (small - Simd.all a) / (Lanes.One + small)
+
+                let byU =
+                    Simd.choose (Vector.LessThan(u, Lanes.Zero)) (Lanes.One - small * a) (small - Simd.all a)
+                    / (Lanes.One + small)
+
                 Simd.write result i (Simd.all constant - logs + Vector.MinNative(u, Lanes.Zero) - rest - hazard)
                 Simd.write result (y.Length + i) (Lanes.One - hazard)
                 Simd.write result (2 * y.Length + i) (Lanes.One + u * byU)

@@ -34,16 +34,22 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
         Parameter(name, ParameterRole.Shape, minimum, maximum)
 
     /// A positive parameter in the unit of the data.
-    static member Scale(name: string) : Parameter = Parameter(name, ParameterRole.Scale, 0.0, infinity)
+    static member Scale(name: string) : Parameter =
+        Parameter(name, ParameterRole.Scale, 0.0, infinity)
 
     /// The log of a scale.
-    static member LogScale(name: string) : Parameter = Parameter(name, ParameterRole.LogScale, -infinity, infinity)
+    static member LogScale(name: string) : Parameter =
+        Parameter(name, ParameterRole.LogScale, -infinity, infinity)
 
-    member internal _.ToFree(value: float) : float = if role = ParameterRole.LogScale then value else log value
-    member internal _.OfFree(free: float) : float = if role = ParameterRole.LogScale then free else exp free
+    member internal _.ToFree(value: float) : float =
+        if role = ParameterRole.LogScale then value else log value
+
+    member internal _.OfFree(free: float) : float =
+        if role = ParameterRole.LogScale then free else exp free
 
     /// The free coordinates that a fit searches. A scale's stay where its square is still a double.
-    member internal _.FreeRange: float * float = if role = ParameterRole.Shape then log minimum, log maximum else -300.0, 300.0
+    member internal _.FreeRange: float * float =
+        if role = ParameterRole.Shape then log minimum, log maximum else -300.0, 300.0
 
 /// A gamma prior on a positive parameter x: (ν - 1) log x - x / λ, without its constant. Shape 1 and an infinite scale is flat.
 [<Struct>]
@@ -55,7 +61,8 @@ type GammaPrior =
         Scale: float
     }
 
-    member internal prior.LogDensity(x: float) : float = (prior.Shape - 1.0) * log x - x / prior.Scale
+    member internal prior.LogDensity(x: float) : float =
+        (prior.Shape - 1.0) * log x - x / prior.Scale
 
     /// The derivative of the log density in log x.
     member internal prior.Score(x: float) : float = prior.Shape - 1.0 - x / prior.Scale
@@ -80,11 +87,17 @@ type IScoredFamily =
     inherit IFamily
 
     /// Writes the log density.
-    abstract LogDensities: values: IReadOnlyList<float> * y: ReadOnlySpan<float> * logY: ReadOnlySpan<float> * result: Span<float> -> unit
+    abstract LogDensities:
+        values: IReadOnlyList<float> * y: ReadOnlySpan<float> * logY: ReadOnlySpan<float> * result: Span<float> -> unit
 
     /// Writes the log distribution function and the log survival function.
     abstract LogTails:
-        values: IReadOnlyList<float> * y: ReadOnlySpan<float> * logY: ReadOnlySpan<float> * lower: Span<float> * upper: Span<float> -> unit
+        values: IReadOnlyList<float> *
+        y: ReadOnlySpan<float> *
+        logY: ReadOnlySpan<float> *
+        lower: Span<float> *
+        upper: Span<float> ->
+            unit
 
 /// A family with sufficient statistics T(y), and so with the closed ECM step of Fung, Badescu and Lin.
 type IExponentialFamily =
@@ -96,7 +109,11 @@ type IExponentialFamily =
 
     /// The values that maximise the complete-data log-likelihood plus the log priors, searched from the current ones.
     abstract Maximise:
-        values: IReadOnlyList<float> * weight: float * statistics: IReadOnlyList<float> * shapePrior: GammaPrior * scalePrior: GammaPrior ->
+        values: IReadOnlyList<float> *
+        weight: float *
+        statistics: IReadOnlyList<float> *
+        shapePrior: GammaPrior *
+        scalePrior: GammaPrior ->
             IReadOnlyList<float>
 
 /// Checks and helpers that serve every family.
@@ -110,15 +127,18 @@ module internal Family =
             let parameter = family.Parameters[k]
 
             if not (Double.IsFinite(parameter.ToFree values[k])) then
-                let need = if parameter.Role = ParameterRole.LogScale then "finite" else "positive and finite"
+                let need =
+                    if parameter.Role = ParameterRole.LogScale then "finite" else "positive and finite"
+
                 Input.fail $"The {family.Name} parameter '{parameter.Name}' must be {need}, but is {Input.show values[k]}."
 
     let toFree (family: IFamily) (values: IReadOnlyList<float>) : float[] =
         Array.init values.Count (fun k -> family.Parameters[k].ToFree values[k])
 
-    let ofFree (family: IFamily) (free: float[]) : float[] = free |> Array.mapi (fun k -> family.Parameters[k].OfFree)
+    let ofFree (family: IFamily) (free: float[]) : float[] =
+        free |> Array.mapi (fun k -> family.Parameters[k].OfFree)
 
     /// Where a falling slope in the log of a shape crosses 0. The range widens to hold the current value, so a step never descends.
     let solveShape (shape: Parameter) (current: float) (slope: float -> float) : float =
         let lower, upper = min shape.Minimum current, max shape.Maximum current
-        exp (Roots.ofIncreasing (fun free -> -slope (exp free)) (log lower) (log upper) (log current))
+        exp (Roots.ofIncreasing (fun free -> -slope(exp free)) (log lower) (log upper) (log current))

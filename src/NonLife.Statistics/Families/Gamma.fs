@@ -9,7 +9,8 @@ open NonLife.Numerics
 /// f(y) = y^(m-1) e^(-y/θ) / (Γ(m) θ^m), with shape m and scale θ. The sufficient statistics are y and log y.
 [<Sealed>]
 type internal GammaFamily() =
-    let parameters = Immutable.freeze [| Parameter.Shape("shape", 1e-8, 1e5); Parameter.Scale "scale" |]
+    let parameters =
+        Immutable.freeze [| Parameter.Shape("shape", 1e-8, 1e5); Parameter.Scale "scale" |]
 
     [<MethodImpl(Simd.Inline)>]
     static member private Write(result: Span<float>, count: int, i: int, m: float, tail: GammaTail) : unit =
@@ -42,7 +43,10 @@ type internal GammaFamily() =
         [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
             let m, theta = values[0], values[1]
-            let logTheta, logGamma, digamma = log theta, SpecialFunctions.GammaLn m, SpecialFunctions.DiGamma m
+
+            let logTheta, logGamma, digamma =
+                log theta, SpecialFunctions.GammaLn m, SpecialFunctions.DiGamma m
+
             let mutable i = 0
 
             while i < y.Length do
@@ -82,7 +86,8 @@ type internal GammaFamily() =
                 let root = sqrt (b * b + 4.0 * sum / scalePrior.Scale)
                 if b > 0.0 then 2.0 * sum / (b + root) else 0.5 * scalePrior.Scale * (root - b)
 
-            let slope (m: float) = m * (logSum - weight * (log (scaleAt m) + SpecialFunctions.DiGamma m)) + shapePrior.Score m
+            let slope (m: float) =
+                m * (logSum - weight * (log (scaleAt m) + SpecialFunctions.DiGamma m)) + shapePrior.Score m
 
             if sum > 0.0 then
                 let m = Family.solveShape parameters[0] values[0] slope

@@ -7,7 +7,8 @@ open NonLife.Numerics
 /// f(y) = sqrt(λ / (2π y³)) exp(-λ (y - μ)² / (2 μ² y)), with mean μ and shape λ. The variance is μ³/λ, so λ has the data's unit.
 [<Sealed>]
 type internal InverseGaussianFamily() =
-    let parameters = Immutable.freeze [| Parameter.Scale "mean"; Parameter.Scale "shape" |]
+    let parameters =
+        Immutable.freeze [| Parameter.Scale "mean"; Parameter.Scale "shape" |]
 
     /// R(centre - radius) - R(centre + radius) for Mills' ratio R. Across a short range, by two-point Gauss on -R'.
     let millsDrop (centre: float) (radius: float) : float =
@@ -24,7 +25,10 @@ type internal InverseGaussianFamily() =
         let a = centre - radius
         let farRatio = StandardNormal.millsRatio (centre + radius)
         let logDensity = StandardNormal.logDensity a
-        let lowerFactor = if a < 0.0 then StandardNormal.millsRatio -a + farRatio else infinity
+
+        let lowerFactor =
+            if a < 0.0 then StandardNormal.millsRatio -a + farRatio else infinity
+
         let isUpper = not (lowerFactor * exp logDensity < 0.5)
         let factor = if isUpper then millsDrop centre radius else lowerFactor
         let signed = if isUpper then -factor else factor
@@ -55,7 +59,8 @@ type internal InverseGaussianFamily() =
             [| mu; mu / LogSpace.expm1 variance |]
 
     interface IScoredFamily with
-        member _.LogTails(values, y, logY, lower, upper) = Kernels.writeTails (tail values[0] values[1]) y logY lower upper
+        member _.LogTails(values, y, logY, lower, upper) =
+            Kernels.writeTails (tail values[0] values[1]) y logY lower upper
 
         [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =

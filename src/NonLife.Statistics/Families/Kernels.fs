@@ -28,7 +28,11 @@ module internal Kernels =
             elif logHazard < -40.0 then struct (logHazard, 1.0)
             else struct (LogSpace.log1mexp -hazard, hazard / LogSpace.expm1 hazard)
 
-        { IsUpper = hazard > 0.7; Log = logTail; First = slope * first; Second = slope * second; Third = slope * third }
+        { IsUpper = hazard > 0.7
+          Log = logTail
+          First = slope * first
+          Second = slope * second
+          Third = slope * third }
 
     /// A distribution from its log density and its smaller tail, both functions of y and log y.
     let distribution (logDensity: float -> float -> float) (tail: float -> float -> Tail) : IDistribution =
@@ -40,7 +44,9 @@ module internal Kernels =
                 if smaller.IsUpper = isUpper then smaller.Log else LogSpace.log1mexp smaller.Log
 
         { new IDistribution with
-            member _.LogDensity y = if y <= 0.0 || y = infinity then -infinity else logDensity y (log y)
+            member _.LogDensity y =
+                if y <= 0.0 || y = infinity then -infinity else logDensity y (log y)
+
             member _.LogCdf y = logTail false y
             member _.LogSurvival y = logTail true y }
 
@@ -53,10 +59,22 @@ module internal Kernels =
             result[3 * count + i] <- factor * tail.Third
 
     /// IScoredFamily.LogTails for a family of two or three parameters. The larger tail follows from F dlog F = -S dlog S.
-    let writeTails (tail: float -> float -> Tail) (y: ReadOnlySpan<float>) (logY: ReadOnlySpan<float>) (lower: Span<float>) (upper: Span<float>) : unit =
+    let writeTails
+        (tail: float -> float -> Tail)
+        (y: ReadOnlySpan<float>)
+        (logY: ReadOnlySpan<float>)
+        (lower: Span<float>)
+        (upper: Span<float>)
+        : unit =
         for i in 0 .. y.Length - 1 do
             let exact = tail y[i] logY[i]
-            let smaller = if exact.Log < LogZero then { exact with Log = LogZero; First = 0.0; Second = 0.0; Third = 0.0 } else exact
+
+            let smaller =
+                if exact.Log < LogZero then
+                    { exact with Log = LogZero; First = 0.0; Second = 0.0; Third = 0.0 }
+                else
+                    exact
+
             let mass = exp smaller.Log
             writeTail (if smaller.IsUpper then upper else lower) y.Length i smaller.Log 1.0 smaller
             writeTail (if smaller.IsUpper then lower else upper) y.Length i (LogSpace.log1p -mass) (mass / (mass - 1.0)) smaller
@@ -76,7 +94,9 @@ module internal Kernels =
             result[i] <- max LogZero (logOf centre y[i])
 
         for k in 0 .. free.Length - 1 do
-            let shifted (by: float) = family.Create(Family.ofFree family (Array.updateAt k (free[k] + by) free))
+            let shifted (by: float) =
+                family.Create(Family.ofFree family (Array.updateAt k (free[k] + by) free))
+
             let above, below = shifted step, shifted -step
 
             for i in 0 .. y.Length - 1 do

@@ -7,13 +7,19 @@ open NonLife.Numerics
 /// log Y is normal with mean μ (meanlog) and standard deviation σ (sdlog). The sufficient statistics are log y and its square.
 [<Sealed>]
 type internal LognormalFamily() =
-    let parameters = Immutable.freeze [| Parameter.LogScale "meanlog"; Parameter.Shape("sdlog", 1e-3, 20.0) |]
+    let parameters =
+        Immutable.freeze [| Parameter.LogScale "meanlog"; Parameter.Shape("sdlog", 1e-3, 20.0) |]
 
     let tail (mu: float) (sigma: float) (_: float) (logY: float) : Tail =
         let z = (logY - mu) / sigma
         let mills = StandardNormal.millsRatio (abs z)
         let byZ = (if z > 0.0 then -1.0 else 1.0) / mills
-        { IsUpper = z > 0.0; Log = StandardNormal.logDensity z + log mills; First = -byZ / sigma; Second = -byZ * z; Third = 0.0 }
+
+        { IsUpper = z > 0.0
+          Log = StandardNormal.logDensity z + log mills
+          First = -byZ / sigma
+          Second = -byZ * z
+          Third = 0.0 }
 
     interface IFamily with
         member _.Name = "lognormal"
@@ -23,10 +29,14 @@ type internal LognormalFamily() =
         member family.Create values =
             Family.check family values
             let mu, sigma = values[0], values[1]
-            Kernels.distribution (fun _ logY -> StandardNormal.logDensity ((logY - mu) / sigma) - log sigma - logY) (tail mu sigma)
+
+            Kernels.distribution
+                (fun _ logY -> StandardNormal.logDensity ((logY - mu) / sigma) - log sigma - logY)
+                (tail mu sigma)
 
     interface IScoredFamily with
-        member _.LogTails(values, y, logY, lower, upper) = Kernels.writeTails (tail values[0] values[1]) y logY lower upper
+        member _.LogTails(values, y, logY, lower, upper) =
+            Kernels.writeTails (tail values[0] values[1]) y logY lower upper
 
         [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
@@ -51,5 +61,8 @@ type internal LognormalFamily() =
         member _.Maximise(values, weight, statistics, shapePrior, _) =
             let mu = statistics[0] / weight
             let squares = max 0.0 (statistics[1] - mu * statistics[0])
-            let slope (sigma: float) = squares / (sigma * sigma) - weight + shapePrior.Score sigma
+
+            let slope (sigma: float) =
+                squares / (sigma * sigma) - weight + shapePrior.Score sigma
+
             [| mu; Family.solveShape parameters[1] values[1] slope |]

@@ -9,7 +9,8 @@ open NonLife.Numerics
 /// S(y) = exp(-(y/λ)^k), with shape k and scale λ.
 [<Sealed>]
 type internal WeibullFamily() =
-    let parameters = Immutable.freeze [| Parameter.Shape("shape", 1e-2, 1e3); Parameter.Scale "scale" |]
+    let parameters =
+        Immutable.freeze [| Parameter.Shape("shape", 1e-2, 1e3); Parameter.Scale "scale" |]
 
     let tail (k: float) (logScale: float) (_: float) (logY: float) : Tail =
         let u = k * (logY - logScale)
@@ -34,7 +35,8 @@ type internal WeibullFamily() =
             [| k; exp (logMean + Constants.EulerMascheroni / k) |]
 
     interface IScoredFamily with
-        member _.LogTails(values, y, logY, lower, upper) = Kernels.writeTails (tail values[0] (log values[1])) y logY lower upper
+        member _.LogTails(values, y, logY, lower, upper) =
+            Kernels.writeTails (tail values[0] (log values[1])) y logY lower upper
 
         [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
@@ -43,7 +45,10 @@ type internal WeibullFamily() =
 
             while i < y.Length do
                 let logs = Simd.read logY i
-                let u = Vector.MinNative((logs - Simd.all logScale) * k, Simd.all Kernels.LargestLog)
+
+                let u =
+                    Vector.MinNative((logs - Simd.all logScale) * k, Simd.all Kernels.LargestLog)
+
                 let hazard = Simd.exp u
                 Simd.write result i (Simd.all logK - logs + u - hazard)
                 Simd.write result (y.Length + i) (Lanes.One + u * (Lanes.One - hazard))

@@ -8,12 +8,21 @@ let private valuation = DateOnly(2023, 12, 31)
 
 /// Each cell is an occurrence year, a report year and a count.
 let private project cells =
-    let claims (occurred, reported, count) = { Ibnr.observation valuation (DateOnly(occurred, 3, 1)) (DateOnly(reported, 9, 1)) with Weight = count }
+    let claims (occurred, reported, count) =
+        { Ibnr.observation valuation (DateOnly(occurred, 3, 1)) (DateOnly(reported, 9, 1)) with
+            Weight = count }
+
     ChainLadder.project valuation 12 (Sample.create (List.map claims cells) [])
 
 // The development factors are 450 / 300 and 165 / 150.
 let private triangle =
-    project [ 2021, 2021, 100.0; 2021, 2022, 50.0; 2021, 2023, 15.0; 2022, 2022, 200.0; 2022, 2023, 100.0; 2023, 2023, 400.0 ]
+    project
+        [ 2021, 2021, 100.0
+          2021, 2022, 50.0
+          2021, 2023, 15.0
+          2022, 2022, 200.0
+          2022, 2023, 100.0
+          2023, 2023, 400.0 ]
 
 [<Tests>]
 let tests =
@@ -26,7 +35,9 @@ let tests =
               near 1e-12 "next year" 230.0 (ChainLadder.within 12 triangle 366.0).Value
           }
 
-          test "a horizon well inside the first period has no figure" { Expect.isNone (ChainLadder.within 12 triangle 30.0) "30 days" }
+          test "a horizon well inside the first period has no figure" {
+              Expect.isNone (ChainLadder.within 12 triangle 30.0) "30 days"
+          }
 
           test "a factor that divides by no claims is undefined, and says so" {
               let periods = project [ 2022, 2023, 5.0; 2023, 2023, 7.0 ]

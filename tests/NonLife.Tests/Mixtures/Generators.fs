@@ -17,10 +17,17 @@ type Case =
 
 let private observation =
     gen {
-        let! points = Gen.arrayOfLength 4 (logBetween 0.05 60.0) |> Gen.map Array.sort |> Gen.filter (fun ends -> ends = Array.distinct ends)
+        let! points =
+            Gen.arrayOfLength 4 (logBetween 0.05 60.0)
+            |> Gen.map Array.sort
+            |> Gen.filter (fun ends -> ends = Array.distinct ends)
+
         let! tl = Gen.elements [ 0.0; points[0] ]
         let! tu = Gen.elements [ infinity; points[3] ]
-        let! yl, yu = Gen.elements [ points[1], points[1]; points[1], points[2]; tl, points[2]; points[1], tu ]
+
+        let! yl, yu =
+            Gen.elements [ points[1], points[1]; points[1], points[2]; tl, points[2]; points[1], tu ]
+
         let! weight = Gen.elements [ 1.0; 1.0; 0.5; 3.0 ]
         return { Cases.observation (tl, yl, yu, tu) with Weight = weight }
     }
@@ -28,17 +35,30 @@ let private observation =
 let mixture (families: seq<IFamily>) covariates =
     gen {
         let! count = Gen.choose (1, 4)
-        let expert = Gen.elements families |> Gen.bind (fun family -> FamilyLaws.parameters family -0.5 2.5 |> Gen.map (Mixture.expert family))
+
+        let expert =
+            Gen.elements families
+            |> Gen.bind (fun family -> FamilyLaws.parameters family -0.5 2.5 |> Gen.map (Mixture.expert family))
+
         let! experts = Gen.listOfLength count expert
-        let! gate = Gen.listOfLength (count - 1) (Gen.listOfLength (covariates + 1) (between -2.0 2.0))
+
+        let! gate =
+            Gen.listOfLength (count - 1) (Gen.listOfLength (covariates + 1) (between -2.0 2.0))
+
         return Mixture.create (gate @ [ List.replicate (covariates + 1) 0.0 ]) experts
     }
 
 let private prior covariates =
     gen {
-        let gamma = Gen.map2 (fun shape scale -> { Shape = shape; Scale = scale }) (between 1.0 3.0) (logBetween 5.0 500.0)
-        let! shape, scale = Gen.two (Gen.oneof [ gamma; Gen.constant { Shape = 1.0; Scale = infinity } ])
-        let! deviations = Gen.listOfLength (covariates + 1) (Gen.oneof [ logBetween 0.5 5.0; Gen.constant infinity ])
+        let gamma =
+            Gen.map2 (fun shape scale -> { Shape = shape; Scale = scale }) (between 1.0 3.0) (logBetween 5.0 500.0)
+
+        let! shape, scale =
+            Gen.two (Gen.oneof [ gamma; Gen.constant { Shape = 1.0; Scale = infinity } ])
+
+        let! deviations =
+            Gen.listOfLength (covariates + 1) (Gen.oneof [ logBetween 0.5 5.0; Gen.constant infinity ])
+
         let! centre = Gen.listOfLength covariates (between -1.0 1.0)
 
         return
@@ -56,14 +76,20 @@ let caseOf families =
         let! columns = Gen.listOfLength width (Gen.listOfLength count (between -2.0 2.0))
         let! model = mixture families width
         let! penalty = prior width
-        return { Rows = rows; Columns = List.mapi (fun p -> Cases.covariate $"x{p}") columns; Mixture = model; Prior = penalty }
+
+        return
+            { Rows = rows
+              Columns = List.mapi (fun p -> Cases.covariate $"x{p}") columns
+              Mixture = model
+              Prior = penalty }
     }
 
 let gammaCase = caseOf [ Families.Gamma ]
 
 let plainCase = caseOf Families.BuiltIn
 
-let withPower (case: Case) power = { case with Mixture = { case.Mixture with BoxCox = power } }
+let withPower (case: Case) power =
+    { case with Mixture = { case.Mixture with BoxCox = power } }
 
 /// Any families, with or without a Box-Cox transformation.
 let case =

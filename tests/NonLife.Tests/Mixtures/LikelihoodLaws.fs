@@ -9,19 +9,23 @@ open NonLife.Statistics
 open NonLife.Tests.Cases
 open NonLife.Tests.Generators
 
-let private logLikelihood (case: Case) = Likelihood.logLikelihood case.Sample case.Mixture
+let private logLikelihood (case: Case) =
+    Likelihood.logLikelihood case.Sample case.Mixture
 
-let private unchanged (change: Case -> Case) case = near 1e-9 "log-likelihood" (logLikelihood case) (logLikelihood (change case))
+let private unchanged (change: Case -> Case) case =
+    near 1e-9 "log-likelihood" (logLikelihood case) (logLikelihood (change case))
 
 let private pickRows (indices: int[]) (case: Case) =
     { case with
         Rows = indices |> Array.map (fun i -> case.Rows[i])
         Columns = [ for column in case.Columns -> covariate column.Name (indices |> Seq.map (fun i -> column.Values[i])) ] }
 
-let private mapRows change (case: Case) = { case with Rows = Array.map change case.Rows }
+let private mapRows change (case: Case) =
+    { case with Rows = Array.map change case.Rows }
 
 let private scaleRow c (row: Observation) =
-    { observation (c * row.Window.Lower, c * row.Value.Lower, c * row.Value.Upper, c * row.Window.Upper) with Weight = row.Weight }
+    { observation (c * row.Window.Lower, c * row.Value.Lower, c * row.Value.Upper, c * row.Window.Upper) with
+        Weight = row.Weight }
 
 let private scaleExperts c (mixture: Mixture) =
     let scale (parameter: Parameter) value =
@@ -30,12 +34,17 @@ let private scaleExperts c (mixture: Mixture) =
         | ParameterRole.LogScale -> log c + value
         | _ -> value
 
-    let expert (old: Expert) = Mixture.expert old.Family (Seq.map2 scale old.Family.Parameters old.Parameters)
+    let expert (old: Expert) =
+        Mixture.expert old.Family (Seq.map2 scale old.Family.Parameters old.Parameters)
+
     { mixture with Experts = ImmutableArray.CreateRange(Seq.map expert mixture.Experts) }
 
 let private splitFirstExpert (mixture: Mixture) =
     let half = mixture.Gate[0].SetItem(0, mixture.Gate[0][0] - log 2.0)
-    { mixture with Gate = mixture.Gate.SetItem(0, half).Add half; Experts = mixture.Experts.Add mixture.Experts[0] }
+
+    { mixture with
+        Gate = mixture.Gate.SetItem(0, half).Add half
+        Experts = mixture.Experts.Add mixture.Experts[0] }
 
 [<Tests>]
 let tests =
@@ -44,8 +53,12 @@ let tests =
         [ law "the kernels give the sum of each row's term from the scalar functions" Generators.case (fun case ->
               let term i (row: Observation) =
                   let distribution = Mixture.distribution case.Mixture (profile case.Sample i)
-                  let mass (range: Interval) = Distribution.logProbability distribution range.Lower range.Upper
-                  row.Weight * ((if row.Value.IsExact then distribution.LogDensity row.Value.Lower else mass row.Value) - mass row.Window)
+
+                  let mass (range: Interval) =
+                      Distribution.logProbability distribution range.Lower range.Upper
+
+                  row.Weight
+                  * ((if row.Value.IsExact then distribution.LogDensity row.Value.Lower else mass row.Value) - mass row.Window)
 
               near 1e-8 "log-likelihood" (Array.sum (Array.mapi term case.Rows)) (logLikelihood case))
 
@@ -54,45 +67,91 @@ let tests =
 
           law "the intervals that tile a window have a total chance of 1" Generators.case (fun case ->
               let row = case.Rows[0]
-              let tiles = [ row.Window.Lower; row.Value.Lower; row.Value.Upper; row.Window.Upper ] |> List.distinct |> List.pairwise
-              let chance (lower, upper) = pickRows [| 0 |] case |> mapRows (fun _ -> observation (row.Window.Lower, lower, upper, row.Window.Upper)) |> logLikelihood
+
+              let tiles =
+                  [ row.Window.Lower; row.Value.Lower; row.Value.Upper; row.Window.Upper ] |> List.distinct |> List.pairwise
+
+              let chance (lower, upper) =
+                  pickRows [| 0 |] case
+                  |> mapRows (fun _ -> observation (row.Window.Lower, lower, upper, row.Window.Upper))
+                  |> logLikelihood
+
               absolute 1e-9 "log of the total" 0.0 (LogSpace.sum (List.map chance tiles)))
 
-          law "row order does not matter" Generators.case (unchanged (fun case -> pickRows [| case.Rows.Length - 1 .. -1 .. 0 |] case))
+          law
+              "row order does not matter"
+              Generators.case
+              (unchanged (fun case -> pickRows [| case.Rows.Length - 1 .. -1 .. 0 |] case))
 
-          law "relabelling the experts does not matter" Generators.case (unchanged (fun case -> { case with Mixture = Mixture.ordered case.Mixture }))
+          law
+              "relabelling the experts does not matter"
+              Generators.case
+              (unchanged (fun case -> { case with Mixture = Mixture.ordered case.Mixture }))
 
-          law "splitting an expert in two does not matter" Generators.case (unchanged (fun case -> { case with Mixture = splitFirstExpert case.Mixture }))
+          law
+              "splitting an expert in two does not matter"
+              Generators.case
+              (unchanged (fun case -> { case with Mixture = splitFirstExpert case.Mixture }))
 
           law "weight 2 equals a repeated row" Generators.case (fun case ->
               let repeated = pickRows (Array.init (2 * case.Rows.Length) (fun i -> i / 2)) case
-              let doubled = logLikelihood (mapRows (fun row -> { row with Weight = 2.0 * row.Weight }) case)
+
+              let doubled =
+                  logLikelihood (mapRows (fun row -> { row with Weight = 2.0 * row.Weight }) case)
+
               near 1e-10 "repeated" doubled (logLikelihood repeated)
               near 1e-10 "merged" doubled (Likelihood.logLikelihood (Sample.merge repeated.Sample) case.Mixture))
 
-          law "a change of unit only adds its Jacobian, under the default prior too" (Gen.zip plainCase (logBetween 1e-6 1e9)) (fun (case, c) ->
-              let objective (case: Case) = Likelihood.penalised (Prior.unitFree None case.Sample) case.Sample case.Mixture
-              let exactWeight = case.Rows |> Array.sumBy (fun row -> if row.Value.IsExact then row.Weight else 0.0)
-              let scaled = { mapRows (scaleRow c) case with Mixture = scaleExperts c case.Mixture }
-              near 1e-8 "objective" (objective case - exactWeight * log c) (objective scaled))
+          law
+              "a change of unit only adds its Jacobian, under the default prior too"
+              (Gen.zip plainCase (logBetween 1e-6 1e9))
+              (fun (case, c) ->
+                  let objective (case: Case) =
+                      Likelihood.penalised (Prior.unitFree None case.Sample) case.Sample case.Mixture
+
+                  let exactWeight =
+                      case.Rows |> Array.sumBy (fun row -> if row.Value.IsExact then row.Weight else 0.0)
+
+                  let scaled =
+                      { mapRows (scaleRow c) case with Mixture = scaleExperts c case.Mixture }
+
+                  near 1e-8 "objective" (objective case - exactWeight * log c) (objective scaled))
 
           test "a fit in another unit has its scales in that unit" {
-              let truth = Mixture.create [ [ 0.0; 1.0 ]; [ 0.0; 0.0 ] ] [ Mixture.expert Families.Gamma [ 3.0; 1.0 ]; Mixture.expert Families.Gamma [ 2.0; 20.0 ] ]
+              let truth =
+                  Mixture.create
+                      [ [ 0.0; 1.0 ]; [ 0.0; 0.0 ] ]
+                      [ Mixture.expert Families.Gamma [ 3.0; 1.0 ]; Mixture.expert Families.Gamma [ 2.0; 20.0 ] ]
+
               let sample = simulate 1 800 truth (fun _ -> Interval.above 0.5) Interval.exact
               let fit = Fit.run alone (options Families.Gamma 2 PriorChoice.UnitFree) >> _.Mixture
-              let scaled = Sample.create (Seq.map (scaleRow 1e6) sample.Observations) sample.Covariates
+
+              let scaled =
+                  Sample.create (Seq.map (scaleRow 1e6) sample.Observations) sample.Covariates
+
               each (near 1e-4) "parameter" (parameterValues (scaleExperts 1e6 (fit sample))) (parameterValues (fit scaled))
           }
 
           law "Box-Cox at power 1 is the identity" plainCase (unchanged (fun case -> withPower case (Some 1.0)))
 
-          law "a transformed density integrates to 1" (Gen.zip (FamilyLaws.parameters Families.Gamma -1.0 1.0) (between 0.0 1.0)) (fun (values, power) ->
-              let distribution = BoxCox.untransform power (Families.Gamma.Create values)
-              let piece (t: float) = Quadrature.integrate 1e-14 (fun t -> exp (t + distribution.LogDensity(exp t))) t (t + 1.0)
-              absolute 1e-8 "integral" 1.0 (Seq.sumBy piece [ -100.0 .. 600.0 ]))
+          law
+              "a transformed density integrates to 1"
+              (Gen.zip (FamilyLaws.parameters Families.Gamma -1.0 1.0) (between 0.0 1.0))
+              (fun (values, power) ->
+                  let distribution = BoxCox.untransform power (Families.Gamma.Create values)
+
+                  let piece (t: float) =
+                      Quadrature.integrate 1e-14 (fun t -> exp (t + distribution.LogDensity(exp t))) t (t + 1.0)
+
+                  absolute 1e-8 "integral" 1.0 (Seq.sumBy piece [ -100.0 .. 600.0 ]))
 
           test "a row out of order is refused with its place" {
-              for bad, field in [ (2.0, 2.0, 2.0, 2.0), "Window.Upper"; (1.0, 0.5, 2.0, 9.0), "Value.Lower"; (0.0, 0.0, 0.0, 9.0), "Value.Upper"; (0.0, 1.0, 10.0, 9.0), "Value.Upper"; (0.0, nan, 1.0, 9.0), "Value.Lower" ] do
+              for bad, field in
+                  [ (2.0, 2.0, 2.0, 2.0), "Window.Upper"
+                    (1.0, 0.5, 2.0, 9.0), "Value.Lower"
+                    (0.0, 0.0, 0.0, 9.0), "Value.Upper"
+                    (0.0, 1.0, 10.0, 9.0), "Value.Upper"
+                    (0.0, nan, 1.0, 9.0), "Value.Lower" ] do
                   let error = refusal (fun () -> Sample.create [ exact 1.0; observation bad ] [])
                   Expect.equal (error.Row.Value, error.Column) (2, field) $"{bad}"
           } ]

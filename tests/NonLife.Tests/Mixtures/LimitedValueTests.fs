@@ -15,11 +15,16 @@ let private survival label expected actual =
     absolute (max (tolerance "survival_abs") (tolerance "relative" * expected)) label expected actual
 
 /// The file writes an infinite number as null or as text.
-let private unbounded (node: JsonNode) = if isNull node then infinity else parse (string node)
+let private unbounded (node: JsonNode) =
+    if isNull node then infinity else parse (string node)
 
 let private checkPrices model (stated: JsonNode) =
-    let terms = { Pricing.terms (numbers stated["deductible"]) with Limit = unbounded stated["limit"] }
-    let price = (Pricing.price alone terms model [ Array.tail (numbers stated["x"]) ])[0]
+    let terms =
+        { Pricing.terms (numbers stated["deductible"]) with Limit = unbounded stated["limit"] }
+
+    let price =
+        (Pricing.price alone terms model [ Array.tail (numbers stated["x"]) ])[0]
+
     close "payment" (number stated["expected_payment_without_deductible"]) price.ExpectedPayment
     each close "relativity" (numbers stated["relativity"]) (price.Deductibles |> Seq.map _.Relativity.Value)
     each survival "survival" (numbers stated["survival"]) (price.Deductibles |> Seq.map _.ClaimProbability)
@@ -35,7 +40,10 @@ let tests =
               for row in 0 .. table.RowCount - 1 do
                   let cell name = (table.GetTexts name)[row]
                   let kind = family (cell "family")
-                  let loss, limit = kind.Create [| for k in 1 .. kind.Parameters.Count -> parse (cell $"p{k}") |], parse (cell "limit")
+
+                  let loss, limit =
+                      kind.Create [| for k in 1 .. kind.Parameters.Count -> parse (cell $"p{k}") |], parse (cell "limit")
+
                   close $"row {row + 1} LEV" (parse (cell "lev")) (Layers.limitedMean loss limit)
                   close $"row {row + 1} mean" (parse (cell "mean")) (Layers.mean loss)
                   survival $"row {row + 1} survival" (parse (cell "survival")) (exp (loss.LogSurvival limit))
@@ -50,8 +58,12 @@ let tests =
               }
 
               test $"the likelihood and residuals of mixture {index + 1}" {
-                  let sample, losses = bounded "x1" "mixtures/limited-values/losses.csv", stated["losses_csv"]
-                  let check, bounds = absolute (tolerance "loglik_and_pit_abs"), Residuals.bounds alone sample model
+                  let sample, losses =
+                      bounded "x1" "mixtures/limited-values/losses.csv", stated["losses_csv"]
+
+                  let check, bounds =
+                      absolute (tolerance "loglik_and_pit_abs"), Residuals.bounds alone sample model
+
                   check "loglik" (number losses["loglik"]) (Likelihood.logLikelihood sample model)
                   check "Jacobian" (number losses["jacobian_term"]) (Layout.create alone model.BoxCox sample).LogJacobian
                   each check "lower" (numbers losses["pit_lower"]) (bounds |> Seq.map _.Lower)

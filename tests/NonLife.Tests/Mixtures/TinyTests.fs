@@ -25,7 +25,10 @@ let private checkRows check (sample: Sample) (rows: JsonNode) =
 
     for i, parts in Seq.indexed (Ecm.latent (Ecm.expectation prior sample start)) do
         let row, logK = rows[i], LogSpace.sum (parts |> Seq.map _.LogUnseen)
-        let compare (key: string) value = each check $"row {i + 1} {key}" (numbers row[key]) (Seq.map value parts)
+
+        let compare (key: string) value =
+            each check $"row {i + 1} {key}" (numbers row[key]) (Seq.map value parts)
+
         check $"row {i + 1} loglik" (number row["loglik"]) (Likelihood.logLikelihood (onlyRow sample i) start)
         each check $"row {i + 1} gate" (numbers row["gate"]) (Mixture.shares start (profile sample i))
         compare "z" _.Posterior

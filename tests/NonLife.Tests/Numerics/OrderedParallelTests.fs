@@ -5,7 +5,8 @@ open System.Threading
 open Expecto
 open NonLife.Numerics
 
-let private onThreads count = { Execution.sequential with Threads = count }
+let private onThreads count =
+    { Execution.sequential with Threads = count }
 
 [<Tests>]
 let tests =
@@ -20,7 +21,10 @@ let tests =
           }
 
           test "of several failures the first is raised, as itself" {
-              let work index = if index >= 40 then raise (NonLife.InputException $"{index}")
+              let work index =
+                  if index >= 40 then
+                      raise (NonLife.InputException $"{index}")
+
               Expect.equal (refusal (fun () -> OrderedParallel.map (onThreads 4) 1000 work)).Message "40" "message"
           }
 
@@ -39,7 +43,10 @@ let tests =
 
           test "progress counts every task once, in order" {
               let seen = ResizeArray()
-              let execution = { onThreads 3 with Progress = Action<_, _, _>(fun _ finished _ -> seen.Add finished) }
+
+              let execution =
+                  { onThreads 3 with Progress = Action<_, _, _>(fun _ finished _ -> seen.Add finished) }
+
               OrderedParallel.tasks execution "stage" 50 (fun _ index -> index) |> ignore
               Expect.sequenceEqual seen [ 0..50 ] "progress"
           } ]

@@ -8,27 +8,36 @@ open NonLife.Statistics
 
 let private count = 20_000
 let private stream = RandomStream.create 1
-let private uniforms stream = Array.init count (RandomStream.uniform stream)
+
+let private uniforms stream =
+    Array.init count (RandomStream.uniform stream)
 
 [<Tests>]
 let tests =
     testList
         "random streams"
         [ test "a number depends on its index alone, not on the order of reading" {
-              let backward = [| for index in count - 1 .. -1 .. 0 -> RandomStream.uniform (RandomStream.create 1) index |]
+              let backward =
+                  [| for index in count - 1 .. -1 .. 0 -> RandomStream.uniform (RandomStream.create 1) index |]
+
               Expect.equal (Array.rev backward) (uniforms stream) "numbers"
           }
 
           test "numbers are uniform along a stream and across its children" {
               for values in [ uniforms stream; Array.init count (fun k -> RandomStream.uniform (RandomStream.child stream k) 0) ] do
-                  let outcome = GoodnessOfFit.uniformity (values.ToImmutableArray()) (ImmutableArray.CreateRange(Seq.replicate count 1.0))
+                  let outcome =
+                      GoodnessOfFit.uniformity (values.ToImmutableArray()) (ImmutableArray.CreateRange(Seq.replicate count 1.0))
+
                   Expect.isGreaterThan outcome.AndersonDarling.PValue 0.001 "Anderson-Darling"
           }
 
           test "neighbouring seeds, children and indices are uncorrelated" {
               let own = uniforms stream
 
-              for other in [ uniforms (RandomStream.create 2); uniforms (RandomStream.child stream 0); Array.permute (fun k -> (k + 1) % count) own ] do
+              for other in
+                  [ uniforms (RandomStream.create 2)
+                    uniforms (RandomStream.child stream 0)
+                    Array.permute (fun k -> (k + 1) % count) own ] do
                   absolute (4.0 / sqrt (float count)) "correlation" 0.0 (Correlation.Pearson(own, other))
           }
 

@@ -20,14 +20,19 @@ let parameters (family: IFamily) lowest highest =
 let private tails (family: IScoredFamily) values y =
     let points = Array.create 8 y
     let logs = Array.map log points
-    let density, lower, upper = [| for _ in 1..3 -> Array.zeroCreate (8 * (Array.length values + 1)) |] |> fun all -> all[0], all[1], all[2]
+
+    let density, lower, upper =
+        [| for _ in 1..3 -> Array.zeroCreate (8 * (Array.length values + 1)) |] |> fun all -> all[0], all[1], all[2]
+
     family.LogDensities(values, ReadOnlySpan points, ReadOnlySpan logs, Span density)
     family.LogTails(values, ReadOnlySpan points, ReadOnlySpan logs, Span lower, Span upper)
     Array.concat [ density; lower; upper ]
 
 let private laws (family: IFamily) =
     let members = parameters family -5.0 15.0
-    let withLevel = Gen.zip members (Gen.oneof [ logBetween 1e-12 0.5; logBetween 1e-9 0.5 |> Gen.map (fun tail -> 1.0 - tail) ])
+
+    let withLevel =
+        Gen.zip members (Gen.oneof [ logBetween 1e-12 0.5; logBetween 1e-9 0.5 |> Gen.map (fun tail -> 1.0 - tail) ])
 
     testList
         family.Name
@@ -40,12 +45,23 @@ let private laws (family: IFamily) =
           law "the density is the slope of the distribution function" withLevel (fun (values, level) ->
               let distribution = family.Create values
               let y = Distribution.quantile distribution level
-              let mass = Distribution.logProbability distribution (y * (1.0 - 1e-5)) (y * (1.0 + 1e-5))
+
+              let mass =
+                  Distribution.logProbability distribution (y * (1.0 - 1e-5)) (y * (1.0 + 1e-5))
+
               absolute 1e-6 "log f" (mass - log (2e-5 * y)) (distribution.LogDensity y))
 
-          law "the vector kernels and their derivatives match differences of the scalar functions" withLevel (fun (values, level) ->
-              let y = Distribution.quantile (family.Create values) level
-              each (near 1e-6) "kernel" (tails (Kernels.differenced family) values y) (tails (Kernels.ofFamily family) values y))
+          law
+              "the vector kernels and their derivatives match differences of the scalar functions"
+              withLevel
+              (fun (values, level) ->
+                  let y = Distribution.quantile (family.Create values) level
+
+                  each
+                      (near 1e-6)
+                      "kernel"
+                      (tails (Kernels.differenced family) values y)
+                      (tails (Kernels.ofFamily family) values y))
 
           law "tails are ordered and never NaN, however far out" (Gen.zip members (logBetween 1e-250 1e250)) (fun (values, y) ->
               let distribution = family.Create values

@@ -15,13 +15,28 @@ let tests =
     testList
         "goodness of fit"
         [ test "the limiting distributions have their tabulated critical values" {
-              each (absolute 1e-4) "Kolmogorov" [ 0.5; 0.1; 0.05; 0.01 ] (List.map GoodnessOfFit.kolmogorovTail [ 0.8276; 1.2238; 1.3581; 1.6276 ])
-              each (absolute 1e-4) "Anderson-Darling" [ 0.1; 0.05; 0.01 ] (List.map GoodnessOfFit.andersonDarlingTail [ 1.933; 2.492; 3.878 ])
+              each
+                  (absolute 1e-4)
+                  "Kolmogorov"
+                  [ 0.5; 0.1; 0.05; 0.01 ]
+                  (List.map GoodnessOfFit.kolmogorovTail [ 0.8276; 1.2238; 1.3581; 1.6276 ])
+
+              each
+                  (absolute 1e-4)
+                  "Anderson-Darling"
+                  [ 0.1; 0.05; 0.01 ]
+                  (List.map GoodnessOfFit.andersonDarlingTail [ 1.933; 2.492; 3.878 ])
           }
 
           test "the statistics follow their definitions" {
-              let andersonDarling = -3.0 - (log (0.1 * 0.3) + 3.0 * log (0.4 * 0.6) + 5.0 * log (0.7 * 0.9)) / 3.0
-              each (near 1e-12) "statistic" [ 0.3; 1.0 / 3.0; andersonDarling ] (statistics (uniformity [ 0.7, 1.0; 0.1, 1.0; 0.4, 1.0 ]))
+              let andersonDarling =
+                  -3.0 - (log (0.1 * 0.3) + 3.0 * log (0.4 * 0.6) + 5.0 * log (0.7 * 0.9)) / 3.0
+
+              each
+                  (near 1e-12)
+                  "statistic"
+                  [ 0.3; 1.0 / 3.0; andersonDarling ]
+                  (statistics (uniformity [ 0.7, 1.0; 0.1, 1.0; 0.4, 1.0 ]))
           }
 
           test "a weight counts as repeated values" {

@@ -11,10 +11,12 @@ let private within allowed (label: string) (expected: float) (actual: float) =
 
 let absolute tolerance label expected actual = within tolerance label expected actual
 
-let relative tolerance label expected actual = within (tolerance * abs expected) label expected actual
+let relative tolerance label expected actual =
+    within (tolerance * abs expected) label expected actual
 
 /// Absolute for an expected value under 1, and relative above.
-let near tolerance label expected actual = within (tolerance * max 1.0 (abs expected)) label expected actual
+let near tolerance label expected actual =
+    within (tolerance * max 1.0 (abs expected)) label expected actual
 
 /// Applies a check to each pair, after checking that the lengths agree.
 let each check (label: string) (expected: seq<float>) (actual: seq<float>) =
@@ -28,7 +30,8 @@ let refusal (work: unit -> 'T) : InputException =
     with :? InputException as error ->
         error
 
-let kinds (warnings: seq<ModelWarning>) = [ for warning in warnings -> warning.Kind ]
+let kinds (warnings: seq<ModelWarning>) =
+    [ for warning in warnings -> warning.Kind ]
 
 /// A property on a fixed seed. NONLIFE_CASES asks for more cases than the usual hundred.
 let law name generator (check: 'T -> unit) =
@@ -37,10 +40,13 @@ let law name generator (check: 'T -> unit) =
         | null -> 100
         | count -> int count
 
-    let config = { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(1UL, 1UL, None) }
+    let config =
+        { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(1UL, 1UL, None) }
+
     testPropertyWithConfig config name (Prop.forAll (Arb.fromGen generator) check)
 
 let between lower upper =
     Gen.choose (0, 1_000_000) |> Gen.map (fun k -> lower + (upper - lower) * float k / 1e6)
 
-let logBetween lower upper = between (log lower) (log upper) |> Gen.map exp
+let logBetween lower upper =
+    between (log lower) (log upper) |> Gen.map exp
