@@ -80,11 +80,11 @@ module Sample =
 
         if not (window.Lower >= 0.0 && window.Lower < infinity) then
             Input.failAt index "Window.Lower" window.Lower "is not a finite number from 0 up"
-        elif not (window.Upper > window.Lower) then
+        elif Double.IsNaN window.Upper || window.Upper <= window.Lower then
             Input.failAt index "Window.Upper" window.Upper $"is not above {Input.show window.Lower}, so the window is empty"
         elif not (value.Lower >= window.Lower && value.Lower < infinity) then
             Input.failAt index "Value.Lower" value.Lower $"is not a finite number from the window's {Input.show window.Lower} up"
-        elif not (value.Upper >= value.Lower) then
+        elif Double.IsNaN value.Upper || value.Upper < value.Lower then
             Input.failAt index "Value.Upper" value.Upper $"is not a number from the lower end, {Input.show value.Lower}, up"
         elif value.Upper > window.Upper then
             Input.failAt index "Value.Upper" value.Upper $"lies beyond the window, which ends at {Input.show window.Upper}"

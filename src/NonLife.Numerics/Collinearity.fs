@@ -16,7 +16,7 @@ let private centredProducts (columns: float[][]) : float[][] =
         let count = min blockSize (columns[0].Length - first)
 
         for p in 0 .. columns.Length - 1 do
-            Array.fill blocks[p] 0 count -means[p]
+            Span(blocks[p], 0, count).Fill(-means[p])
             Simd.addScaled blocks[p] 1.0 columns[p] first count
 
             for q in 0..p do

@@ -3,6 +3,7 @@ namespace NonLife.Numerics
 open System
 open System.Numerics
 open System.Runtime.CompilerServices
+open System.Runtime.InteropServices
 
 /// As many doubles as the processor works on at once.
 type internal Lanes = Vector<float>
@@ -25,12 +26,6 @@ module internal Simd =
     let all (value: float) : Lanes = Vector.Create value
 
     [<MethodImpl(Inline)>]
-    let load (values: float[]) (index: int) : Lanes = Lanes(values, index)
-
-    [<MethodImpl(Inline)>]
-    let store (values: float[]) (index: int) (lanes: Lanes) : unit = lanes.CopyTo(values, index)
-
-    [<MethodImpl(Inline)>]
     let read (values: ReadOnlySpan<float>) (index: int) : Lanes = Lanes(values.Slice index)
 
     [<MethodImpl(Inline)>]
@@ -40,11 +35,29 @@ module internal Simd =
     let choose (mask: Vector<int64>) (whereSet: Lanes) (elsewhere: Lanes) : Lanes =
         Vector.ConditionalSelect(mask, whereSet, elsewhere)
 
-    /// The exponential, flushed to 0 under e^-700: one lane out of range would send the whole vector down a scalar path.
-    [<MethodImpl(Hot)>]
+    [<MethodImpl(Inline)>]
+    let private fused (a: Lanes) (b: Lanes) (c: Lanes) : Lanes = Vector.MultiplyAddEstimate(a, b, c)
+
+    /// The exponential, flushed to 0 under e^-700, as 2^n e^r with Taylor's series for r up to log 2 / 2.
+    /// The runtime's is slower, and one lane out of range sends its whole vector down a scalar path.
+    [<MethodImpl(Inline)>]
     let exp (x: Lanes) : Lanes =
-        let negligible = Vector.LessThan(x, all -700.0)
-        choose negligible Lanes.Zero (Vector.Exp(choose negligible Lanes.Zero x))
+        // Adding 1.5 × 2^52 rounds to a whole number, and leaves it in the low bits.
+        let rounder = all 6755399441055744.0
+        let shifted = fused x (all 1.4426950408889634) rounder
+        let n = shifted - rounder
+
+        // log 2 in two parts, the first so short that its product with n is exact.
+        let r = fused n (all -1.9082149292705877e-10) (fused n (all -0.6931471803691238) x)
+        let r2 = r * r
+        let r4 = r2 * r2
+        let inline pair (even: float) (odd: float) = fused r (all (1.0 / odd)) (all (1.0 / even))
+        let low = fused r2 (pair 24.0 120.0) (pair 2.0 6.0)
+        let middle = fused r2 (pair 40320.0 362880.0) (pair 720.0 5040.0)
+        let high = fused r2 (pair 479001600.0 6227020800.0) (pair 3628800.0 39916800.0)
+        let series = Lanes.One + fused r2 (fused r4 (fused r4 high middle) low) r
+        let power = Vector.AsVectorDouble(Vector.ShiftLeft(Vector.AsVectorInt64 shifted + Vector.Create 1023L, 52))
+        choose (Vector.LessThan(x, all -700.0)) Lanes.Zero (choose (Vector.GreaterThan(x, all 709.0)) (all infinity) (series * power))
 
     [<MethodImpl(Hot)>]
     let log (x: Lanes) : Lanes = Vector.Log x
@@ -69,48 +82,53 @@ module internal Simd =
 
             choose nearZero (log gap) (log1p -power)
 
+    /// The whole vectors among count elements from the offset. The bounds are checked once, here.
+    [<MethodImpl(Inline)>]
+    let vectors (values: float[]) (offset: int) (count: int) : Span<Lanes> =
+        MemoryMarshal.Cast<float, Lanes>(Span(values, offset, count))
+
     /// The inner product of count elements from each offset.
     [<MethodImpl(Hot)>]
     let dot (left: float[]) (leftOffset: int) (right: float[]) (rightOffset: int) (count: int) : float =
-        let width = Lanes.Count
+        let xs = vectors left leftOffset count
+        let ys = vectors right rightOffset count
         let mutable even = Lanes.Zero
         let mutable odd = Lanes.Zero
-        let mutable i = 0
+        let mutable k = 0
 
-        while i + 2 * width <= count do
-            even <- even + load left (leftOffset + i) * load right (rightOffset + i)
-            odd <- odd + load left (leftOffset + i + width) * load right (rightOffset + i + width)
-            i <- i + 2 * width
+        while k + 1 < xs.Length do
+            even <- even + xs[k] * ys[k]
+            odd <- odd + xs[k + 1] * ys[k + 1]
+            k <- k + 2
 
         let mutable total = Vector.Sum(even + odd)
 
-        while i < count do
+        for i in k * Lanes.Count .. count - 1 do
             total <- total + left[leftOffset + i] * right[rightOffset + i]
-            i <- i + 1
 
         total
 
     /// The sum of the start of the values. The count is padded.
     [<MethodImpl(Hot)>]
     let sum (values: float[]) (count: int) : float =
+        let xs = vectors values 0 count
         let mutable total = Lanes.Zero
-        let mutable i = 0
 
-        while i < count do
-            total <- total + load values i
-            i <- i + Lanes.Count
+        for k in 0 .. xs.Length - 1 do
+            total <- total + xs[k]
 
         Vector.Sum total
 
     /// Whether all the start of the values is above the bound. The count is padded.
     [<MethodImpl(Hot)>]
     let allAbove (bound: float) (values: float[]) (count: int) : bool =
-        let mutable i = 0
+        let xs = vectors values 0 count
+        let mutable k = 0
 
-        while i < count && Vector.GreaterThanAll(load values i, all bound) do
-            i <- i + Lanes.Count
+        while k < xs.Length && Vector.GreaterThanAll(xs[k], all bound) do
+            k <- k + 1
 
-        i >= count
+        k = xs.Length
 
     /// The inner product of the whole of left with the start of right.
     let inner (left: float[]) (right: float[]) : float = dot left 0 right 0 left.Length
@@ -118,58 +136,66 @@ module internal Simd =
     /// Adds factor times count elements of source, from its offset, to the start of target.
     [<MethodImpl(Hot)>]
     let addScaled (target: float[]) (factor: float) (source: float[]) (offset: int) (count: int) : unit =
+        let sums = vectors target 0 count
+        let xs = vectors source offset count
         let scale = all factor
-        let mutable i = 0
 
-        while i + Lanes.Count <= count do
-            store target i (load target i + scale * load source (offset + i))
-            i <- i + Lanes.Count
+        for k in 0 .. sums.Length - 1 do
+            sums[k] <- sums[k] + scale * xs[k]
 
-        while i < count do
+        for i in sums.Length * Lanes.Count .. count - 1 do
             target[i] <- target[i] + factor * source[offset + i]
-            i <- i + 1
 
     /// Writes the products of the start of left and of right from its offset. The count is padded.
     [<MethodImpl(Hot)>]
     let multiply (target: float[]) (left: float[]) (right: float[]) (offset: int) (count: int) : unit =
-        let mutable i = 0
+        let products = vectors target 0 count
+        let xs = vectors left 0 count
+        let ys = vectors right offset count
 
-        while i < count do
-            store target i (load left i * load right (offset + i))
-            i <- i + Lanes.Count
+        for k in 0 .. products.Length - 1 do
+            products[k] <- xs[k] * ys[k]
 
     /// Replaces the start of the values by its exponentials. The count is padded.
     [<MethodImpl(Hot)>]
     let exponentiate (values: float[]) (count: int) : unit =
-        let mutable i = 0
+        let xs = vectors values 0 count
 
-        while i < count do
-            store values i (exp (load values i))
-            i <- i + Lanes.Count
+        for k in 0 .. xs.Length - 1 do
+            xs[k] <- exp xs[k]
 
     /// For each position, writes the shares of exp(first[j] + second[j]) over j, and the log of their total.
     /// The count is padded, and at least one term of each position is finite.
     [<MethodImpl(Hot)>]
     let softmax (first: float[][]) (second: float[][]) (count: int) (shares: float[][]) (logTotals: float[]) : unit =
-        let mutable i = 0
+        // Each stage runs over all positions, so that the processor can overlap their long chains of operations.
+        use scratch = new Scratch()
+        let largest = vectors logTotals 0 count
+        let totals = vectors (scratch.Zeros count) 0 count
+        largest.Fill(all -infinity)
 
-        while i < count do
-            let mutable largest = load first[0] i + load second[0] i
+        for j in 0 .. shares.Length - 1 do
+            let terms = vectors shares[j] 0 count
+            let xs = vectors first[j] 0 count
+            let ys = vectors second[j] 0 count
 
-            for j in 1 .. shares.Length - 1 do
-                largest <- Vector.MaxNative(largest, load first[j] i + load second[j] i)
+            for k in 0 .. terms.Length - 1 do
+                terms[k] <- xs[k] + ys[k]
+                largest[k] <- Vector.MaxNative(largest[k], terms[k])
 
-            let mutable total = Lanes.Zero
+        for share in shares do
+            let terms = vectors share 0 count
 
-            for j in 0 .. shares.Length - 1 do
-                let term = exp (load first[j] i + load second[j] i - largest)
-                store shares[j] i term
-                total <- total + term
+            for k in 0 .. terms.Length - 1 do
+                terms[k] <- exp (terms[k] - largest[k])
+                totals[k] <- totals[k] + terms[k]
 
-            let reciprocal = Lanes.One / total
+        for k in 0 .. totals.Length - 1 do
+            largest[k] <- largest[k] + log totals[k]
+            totals[k] <- Lanes.One / totals[k]
 
-            for share in shares do
-                store share i (load share i * reciprocal)
+        for share in shares do
+            let terms = vectors share 0 count
 
-            store logTotals i (largest + log total)
-            i <- i + Lanes.Count
+            for k in 0 .. terms.Length - 1 do
+                terms[k] <- terms[k] * totals[k]

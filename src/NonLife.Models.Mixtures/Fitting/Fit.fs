@@ -51,7 +51,9 @@ let private expertErrors (problem: Problem) (point: float[]) (covariance: float[
     let error (a: int) (parameter: Parameter) =
         let free = sqrt (covariance[a][a])
 
-        if beyond[a] <> 0.0 || not (free < LargestError) then None
+        let isFixed = beyond[a] = 0.0 && free < LargestError
+
+        if not isFixed then None
         elif parameter.Role = ParameterRole.LogScale then Some free
         else Some(free * exp point[a])
 

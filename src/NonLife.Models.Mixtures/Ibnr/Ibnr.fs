@@ -39,7 +39,7 @@ module Ibnr =
             { Lower = row.Window.Upper; Upper = row.Window.Upper + days }
 
     let internal checkHorizon (days: float) : unit =
-        if not (days >= 0.0) then
+        if Double.IsNaN days || days < 0.0 then
             Input.failSetting "Within" $"A horizon must be 0 days or more, but is {Input.show days}."
 
     let internal ratios (logWindows: float[]) (logs: float[]) : float[] =

@@ -94,7 +94,7 @@ module Pricing =
                 Input.failSetting setting $"A deductible must be finite and not negative, but is {Input.show amount}."
 
         let checkLimit (setting: string) (amount: float) =
-            if not (amount > terms.BaseDeductible) then
+            if Double.IsNaN amount || amount <= terms.BaseDeductible then
                 Input.failSetting
                     setting
                     $"A limit must be above the base deductible, {Input.show terms.BaseDeductible}, but is {Input.show amount}."

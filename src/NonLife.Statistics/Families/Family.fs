@@ -141,4 +141,4 @@ module internal Family =
     /// Where a falling slope in the log of a shape crosses 0. The range widens to hold the current value, so a step never descends.
     let solveShape (shape: Parameter) (current: float) (slope: float -> float) : float =
         let lower, upper = min shape.Minimum current, max shape.Maximum current
-        exp (Roots.ofIncreasing (fun free -> -slope(exp free)) (log lower) (log upper) (log current))
+        exp (Roots.ofIncreasing (exp >> slope >> (~-)) (log lower) (log upper) (log current))

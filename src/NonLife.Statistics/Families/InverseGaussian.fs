@@ -29,7 +29,7 @@ type internal InverseGaussianFamily() =
         let lowerFactor =
             if a < 0.0 then StandardNormal.millsRatio -a + farRatio else infinity
 
-        let isUpper = not (lowerFactor * exp logDensity < 0.5)
+        let isUpper = a >= 0.0 || lowerFactor * exp logDensity >= 0.5
         let factor = if isUpper then millsDrop centre radius else lowerFactor
         let signed = if isUpper then -factor else factor
         let reflected = 2.0 * lambda / mu * farRatio

@@ -50,6 +50,15 @@ let tests =
               relative 1e-15 "log1p" (x - x * x / 2.0 + x * x * x / 3.0) (LogSpace.log1p x)
               relative 1e-15 "expm1" (x + x * x / 2.0 + x * x * x / 6.0) (LogSpace.expm1 x))
 
+          law "the vector exponential is good to its last digit" (between -700.0 709.0) (fun x ->
+              for point in [ x; x / 700.0 ] do
+                  relative 3e-16 "exp" (exp point) (Simd.exp (Simd.all point)).[0])
+
+          test "the vector exponential has its limits" {
+              let values = [ for x in [ -infinity; -1e250; -701.0; 0.0; 710.0; infinity; nan ] -> (Simd.exp (Simd.all x)).[0] ]
+              Expect.equal (List.map string values) [ "0"; "0"; "0"; "1"; "Infinity"; "Infinity"; "NaN" ] "values"
+          }
+
           law "the vector kernels agree with the scalar functions" (logBetween 1e-200 600.0) (fun x ->
               relative 1e-14 "log1p" (LogSpace.log1p x) (Simd.log1p (Simd.all x)).[0]
               relative 1e-14 "log1mexp" (LogSpace.log1mexp -x) (Simd.log1mexp (Simd.all -x)).[0]) ]
