@@ -46,10 +46,13 @@ internal abstract class Flag(Option option)
     public static Flag<T?> Choice<T>(string name, string description)
         where T : struct, Enum
     {
-        var choices = Enum.GetValues<T>().ToDictionary(value => value.ToString().ToLowerInvariant(), StringComparer.OrdinalIgnoreCase);
-        return Optional(name, string.Join("|", choices.Keys), description, text => choices.TryGetValue(text, out var value)
-            ? value
-            : throw new FormatException($"{Wording.Quote(text)} is none of {string.Join(", ", choices.Keys)}."));
+        var choices = Enum.GetValues<T>()
+            .ToDictionary(value => value.ToString().ToLowerInvariant(), StringComparer.OrdinalIgnoreCase);
+        return Optional(name, string.Join("|", choices.Keys), description, text =>
+            choices.TryGetValue(text, out var value)
+                ? value
+                : throw new FormatException($"{Wording.Quote(text)} is none of {string.Join(", ", choices.Keys)}.")
+        );
     }
 }
 

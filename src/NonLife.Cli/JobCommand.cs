@@ -22,7 +22,13 @@ internal sealed record Job(ParseResult Arguments, IProgress<JobProgress>? Progre
 /// <param name="Json">Objects whose properties together make the document.</param>
 /// <param name="Report">Makes the report.</param>
 /// <param name="Rows">Makes the row-level results.</param>
-internal sealed record Outcome(object Result, IReadOnlyList<ModelWarning> Warnings, Func<object[]> Json, Func<Report> Report, Func<RowResults> Rows)
+internal sealed record Outcome(
+    object Result,
+    IReadOnlyList<ModelWarning> Warnings,
+    Func<object[]> Json,
+    Func<Report> Report,
+    Func<RowResults> Rows
+)
 {
     public bool Converged { get; init; } = true;
 
@@ -38,7 +44,12 @@ internal abstract class JobCommand(string name, string description, string examp
     private readonly Flag<string?> csv = Flag.Text("--csv", "FILE", "Write the row-level results.");
     private readonly Flag<string?> save = Flag.Text("--save", "FILE", "Write the model.");
     private readonly Flag<int?> seed = Flag.Optional("--seed", "N", "Seeds all that is random. Default: 1.", Values.Whole);
-    private readonly Flag<int?> threads = Flag.Optional("--threads", "N", "The most threads. The result is the same. Default: all cores.", Values.Whole);
+    private readonly Flag<int?> threads = Flag.Optional(
+        "--threads",
+        "N",
+        "The most threads. The result is the same. Default: all cores.",
+        Values.Whole
+    );
 
     /// <summary>Arguments that run as they stand, from the root of the repository.</summary>
     public string Example => example;
@@ -50,7 +61,11 @@ internal abstract class JobCommand(string name, string description, string examp
         var (outcome, report, text) = terminal.WithProgress(progress =>
         {
             var outcome = Run(new(arguments, progress, cancellationToken));
-            return (outcome, page is null ? null : outcome.Report(), json.Read(arguments) ? Document(outcome) : outcome.Result.ToString());
+            return (
+                outcome,
+                page is null ? null : outcome.Report(),
+                json.Read(arguments) ? Document(outcome) : outcome.Result.ToString()
+            );
         });
 
         cancellationToken.ThrowIfCancellationRequested();
@@ -80,7 +95,8 @@ internal abstract class JobCommand(string name, string description, string examp
     }
 
     protected T Shared<T>(Job job, T options)
-        where T : JobOptions => (T)((JobOptions)options with { Seed = job.Get(seed) ?? options.Seed, Threads = job.Get(threads) ?? options.Threads });
+        where T : JobOptions =>
+        (T)((JobOptions)options with { Seed = job.Get(seed) ?? options.Seed, Threads = job.Get(threads) ?? options.Threads });
 
     protected bool WritesReport(Job job) => job.Get(html) is not null;
 
@@ -102,11 +118,17 @@ internal abstract class JobCommand(string name, string description, string examp
     private void CheckPaths(ParseResult arguments, string[] outputs)
     {
         Array.ForEach(outputs, UserFile.CheckWritable);
-        var inputs = Arguments.Cast<Argument<string>>().Select(arguments.GetValue).Concat(OtherInputs(arguments)).Where(File.Exists);
+        var inputs = Arguments
+            .Cast<Argument<string>>()
+            .Select(arguments.GetValue)
+            .Concat(OtherInputs(arguments))
+            .Where(File.Exists);
         var taken = inputs.Select(path => UserFile.Resolve(path!)).ToHashSet(UserFile.PathComparer);
         if (outputs.FirstOrDefault(path => !UserFile.IsDevice(path) && !taken.Add(UserFile.Resolve(path))) is { } clash)
         {
-            throw new InputException($"{clash} is already an input or another output, and would be overwritten. Give this output a name of its own.");
+            throw new InputException(
+                $"{clash} is already an input or another output, and would be overwritten. Give this output a name of its own."
+            );
         }
     }
 }

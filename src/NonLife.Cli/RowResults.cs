@@ -17,6 +17,7 @@ internal sealed record RowResults(Table Table, IReadOnlyList<(string Name, Func<
         CsvWriter.Write(
             path,
             [Unused("row"), .. Table.ColumnNames, .. Columns.Select(column => Unused(column.Name))],
-            Enumerable.Range(0, Table.RowCount).Select(Cells));
+            Enumerable.Range(0, Table.RowCount).Select(Cells)
+        );
     }
 }

@@ -8,11 +8,13 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, bool ShowsP
     /// <summary>Does the work, with a bar on standard error that is gone when it ends.</summary>
     public T WithProgress<T>(Func<IProgress<JobProgress>?, T> work) => ShowsProgress ? WithBar(work) : work(null);
 
-    private T WithBar<T>(Func<IProgress<JobProgress>, T> work) => AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Error) })
-        .Progress()
-        .AutoClear(true)
-        .Columns(new SpinnerColumn(), new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn())
-        .Start(context => work(new Bar(context.AddTask("Reading"))));
+    private T WithBar<T>(Func<IProgress<JobProgress>, T> work) =>
+        AnsiConsole
+            .Create(new() { Out = new AnsiConsoleOutput(Error) })
+            .Progress()
+            .AutoClear(true)
+            .Columns(new SpinnerColumn(), new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn())
+            .Start(context => work(new Bar(context.AddTask("Reading"))));
 
     private sealed class Bar(ProgressTask task) : IProgress<JobProgress>
     {

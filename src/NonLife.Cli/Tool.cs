@@ -44,13 +44,18 @@ internal static class Tool
         }
     }
 
-    private static Command Commands() => new("nonlife", "Non-life insurance models, run on a file.")
-    {
-        new HelpOption(),
-        new VersionOption(),
-        new IbnrCommand(),
-        new Command("severity", "Fit claim sizes, and price deductibles and limits.") { new SeverityFitCommand(), new SeverityPriceCommand() },
-    };
+    private static Command Commands() =>
+        new("nonlife", "Non-life insurance models, run on a file.")
+        {
+            new HelpOption(),
+            new VersionOption(),
+            new IbnrCommand(),
+            new Command("severity", "Fit claim sizes, and price deductibles and limits.")
+            {
+                new SeverityFitCommand(),
+                new SeverityPriceCommand(),
+            },
+        };
 
     private static int Explain(ParseResult parsed, Terminal terminal)
     {
@@ -86,7 +91,8 @@ internal static class Tool
 
     /// <summary>The library names an option's property, and each flag is named after one.</summary>
     private static string Hint(Command command, InputException error) =>
-        $"--{JsonNamingPolicy.KebabCaseLower.ConvertName(error.Setting ?? "")}" is var flag && command.Options.Any(option => option.Name == flag)
+        $"--{JsonNamingPolicy.KebabCaseLower.ConvertName(error.Setting ?? "")}" is var flag
+        && command.Options.Any(option => option.Name == flag)
             ? $" See {flag}."
             : "";
 

@@ -18,7 +18,13 @@ internal static class Wording
 
     /// <summary>Up to the given number of candidates, quoted, with the closest to the name first.</summary>
     public static string Nearest(string name, IEnumerable<string> candidates, int most = 4) =>
-        string.Join(", ", candidates.OrderBy(candidate => Distance(name.ToUpperInvariant(), candidate.ToUpperInvariant())).Take(most).Select(Quote));
+        string.Join(
+            ", ",
+            candidates
+                .OrderBy(candidate => Distance(name.ToUpperInvariant(), candidate.ToUpperInvariant()))
+                .Take(most)
+                .Select(Quote)
+        );
 
     private static bool IsDirectional(char c) => c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
 
@@ -32,7 +38,10 @@ internal static class Wording
             var diagonal = costs[0]++;
             for (var k = 1; k <= right.Length; k++)
             {
-                (diagonal, costs[k]) = (costs[k], Math.Min(Math.Min(costs[k], costs[k - 1]) + 1, diagonal + (letter == right[k - 1] ? 0 : 1)));
+                (diagonal, costs[k]) = (
+                    costs[k],
+                    Math.Min(Math.Min(costs[k], costs[k - 1]) + 1, diagonal + (letter == right[k - 1] ? 0 : 1))
+                );
             }
         }
 

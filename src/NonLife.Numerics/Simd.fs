@@ -51,13 +51,22 @@ module internal Simd =
         let r = fused n (all -1.9082149292705877e-10) (fused n (all -0.6931471803691238) x)
         let r2 = r * r
         let r4 = r2 * r2
-        let inline pair (even: float) (odd: float) = fused r (all (1.0 / odd)) (all (1.0 / even))
+
+        let inline pair (even: float) (odd: float) =
+            fused r (all (1.0 / odd)) (all (1.0 / even))
+
         let low = fused r2 (pair 24.0 120.0) (pair 2.0 6.0)
         let middle = fused r2 (pair 40320.0 362880.0) (pair 720.0 5040.0)
         let high = fused r2 (pair 479001600.0 6227020800.0) (pair 3628800.0 39916800.0)
         let series = Lanes.One + fused r2 (fused r4 (fused r4 high middle) low) r
-        let power = Vector.AsVectorDouble(Vector.ShiftLeft(Vector.AsVectorInt64 shifted + Vector.Create 1023L, 52))
-        choose (Vector.LessThan(x, all -700.0)) Lanes.Zero (choose (Vector.GreaterThan(x, all 709.0)) (all infinity) (series * power))
+
+        let power =
+            Vector.AsVectorDouble(Vector.ShiftLeft(Vector.AsVectorInt64 shifted + Vector.Create 1023L, 52))
+
+        choose
+            (Vector.LessThan(x, all -700.0))
+            Lanes.Zero
+            (choose (Vector.GreaterThan(x, all 709.0)) (all infinity) (series * power))
 
     [<MethodImpl(Hot)>]
     let log (x: Lanes) : Lanes = Vector.Log x

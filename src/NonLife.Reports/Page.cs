@@ -15,45 +15,50 @@ internal static class Page
         "\n",
         Resource(typeof(Plotly.NET.GenericChart).Assembly, ".LICENSE.txt"),
         Resource(typeof(Plotly.NET.GenericChart).Assembly, ".min.js"),
-        Resource(typeof(Page).Assembly, ".js"));
+        Resource(typeof(Page).Assembly, ".js")
+    );
 
     /// <summary>The browser is told to fetch nothing, and to run no script but this one.</summary>
-    private static readonly string Policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data: blob:; "
+    private static readonly string Policy =
+        "default-src 'none'; style-src 'unsafe-inline'; img-src data: blob:; "
         + $"script-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(Script)))}'";
 
     /// <summary>The warnings come first, then the leading table, the charts, and the other tables.</summary>
-    public static string Render(Summary summary, IEnumerable<Chart> charts) => $"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta http-equiv="Content-Security-Policy" content="{Policy}">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <title>{Text(summary.Title)}</title>
-        <style>{Style}</style>
-        </head>
-        <body>
-        <h1>{Text(summary.Title)}</h1>
-        {Warnings(summary.Warnings)}
-        {string.Concat(summary.Sections.Take(1).Select(Table))}
-        <div class="charts">
-        {string.Concat(charts.Where(chart => chart.Series.Any(series => series.HasValues)).Select(Figure))}</div>
-        {string.Concat(summary.Sections.Skip(1).Select(Table))}
-        <script>{Script}</script>
-        </body>
-        </html>
+    public static string Render(Summary summary, IEnumerable<Chart> charts) =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta http-equiv="Content-Security-Policy" content="{Policy}">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>{Text(summary.Title)}</title>
+            <style>{Style}</style>
+            </head>
+            <body>
+            <h1>{Text(summary.Title)}</h1>
+            {Warnings(summary.Warnings)}
+            {string.Concat(summary.Sections.Take(1).Select(Table))}
+            <div class="charts">
+            {string.Concat(charts.Where(chart => chart.Series.Any(series => series.HasValues)).Select(Figure))}</div>
+            {string.Concat(summary.Sections.Skip(1).Select(Table))}
+            <script>{Script}</script>
+            </body>
+            </html>
 
-        """;
+            """;
 
     private static string Text(string text) => System.Net.WebUtility.HtmlEncode(Wording.Printable(text));
 
-    private static string Each(string tag, IEnumerable<string> texts) => string.Concat(texts.Select(text => $"<{tag}>{Text(text)}</{tag}>"));
+    private static string Each(string tag, IEnumerable<string> texts) =>
+        string.Concat(texts.Select(text => $"<{tag}>{Text(text)}</{tag}>"));
 
     private static string Note(string? note) => note is null ? "" : Each("p", [note]);
 
-    private static string Warnings(IReadOnlyList<ModelWarning> warnings) => warnings.Count == 0
-        ? ""
-        : $"<section class=\"warnings\"><h2>Warnings</h2><ul>{Each("li", warnings.Select(warning => warning.Message))}</ul></section>";
+    private static string Warnings(IReadOnlyList<ModelWarning> warnings) =>
+        warnings.Count == 0
+            ? ""
+            : $"<section class=\"warnings\"><h2>Warnings</h2><ul>{Each("li", warnings.Select(warning => warning.Message))}</ul></section>";
 
     private static string Table(Section section)
     {

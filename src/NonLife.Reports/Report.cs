@@ -14,17 +14,28 @@ public sealed class Report
     public string Html { get; }
 
     /// <summary>The predictive distribution if there was a bootstrap, the breakdown by period, and the fit of the delay.</summary>
-    public static Report Of(IbnrResult result, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    public static Report Of(
+        IbnrResult result,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(result);
         return new(IbnrSummary.Of(result), [.. IbnrCharts.Of(result), .. FitCharts.Of(result.Fit, progress, cancellationToken)]);
     }
 
     /// <summary>The fit, its Q-Q plots and its covariates' effects, and for a severity model some relativities.</summary>
-    public static Report Of(MixtureFit fit, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    public static Report Of(
+        MixtureFit fit,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(fit);
-        return new(fit.Summarise(), [.. FitCharts.Of(fit, progress, cancellationToken), .. PriceCharts.Of(fit, cancellationToken)]);
+        return new(
+            fit.Summarise(),
+            [.. FitCharts.Of(fit, progress, cancellationToken), .. PriceCharts.Of(fit, cancellationToken)]
+        );
     }
 
     /// <summary>The relativities, payments and increased-limit factors.</summary>

@@ -16,7 +16,9 @@ internal static class RowFilter
         }
 
         var first = table.RowNumber(Enumerable.Range(0, table.RowCount).First(row => !keep(row)));
-        warnings.Add(new(WarningKind.RowsLeftOut, $"Left out {Wording.Count(dropped, "row")}, the first being row {first}: {reason}."));
+        warnings.Add(
+            new(WarningKind.RowsLeftOut, $"Left out {Wording.Count(dropped, "row")}, the first being row {first}: {reason}.")
+        );
         return kept.RowCount > 0 ? kept : throw table.Source.Error($"no row is left, since in every one {reason}.");
     }
 

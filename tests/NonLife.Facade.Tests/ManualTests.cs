@@ -7,7 +7,9 @@ namespace NonLife.Facade.Tests;
 public static partial class ManualTests
 {
     private static readonly string[] Pages =
-        [.. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md").Append(Path.Combine(Repository.Root, "README.md"))];
+    [
+        .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md").Append(Path.Combine(Repository.Root, "README.md")),
+    ];
 
     [Test]
     public static void Every_command_runs()
@@ -19,7 +21,8 @@ public static partial class ManualTests
         {
             using var folder = new Folder();
             var words = CommandLineParser.SplitCommandLine(command).ToArray();
-            Run.Of([.. words.Select((word, k) => k > 0 && words[k - 1] is "--html" or "--csv" or "--save" ? folder[word] : word)]).Succeeded();
+            Run.Of([.. words.Select((word, k) => k > 0 && words[k - 1] is "--html" or "--csv" or "--save" ? folder[word] : word)])
+                .Succeeded();
         });
     }
 
@@ -27,15 +30,23 @@ public static partial class ManualTests
     [Test("fsharp", "*.fs")]
     public static void Every_listing_is_from_an_example_that_the_suite_runs(string language, string files)
     {
-        var examples = Directory.GetFiles(Repository.Example(""), files).Select(path => Squeeze(File.ReadAllText(path))).ToArray();
+        var examples = Directory
+            .GetFiles(Repository.Example(""), files)
+            .Select(path => Squeeze(File.ReadAllText(path)))
+            .ToArray();
         Assert.NotEmpty(Blocks(language));
-        Assert.All(Blocks(language), block => Assert.Contains(examples, example => example.Contains(Squeeze(block), StringComparison.Ordinal)));
+        Assert.All(Blocks(language), block =>
+            Assert.Contains(examples, example => example.Contains(Squeeze(block), StringComparison.Ordinal))
+        );
     }
 
     [Test]
-    public static void Every_link_leads_to_a_file() => Assert.All(Pages, page => Assert.All(
-        Link().Matches(File.ReadAllText(page)),
-        link => Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value)));
+    public static void Every_link_leads_to_a_file() =>
+        Assert.All(Pages, page =>
+            Assert.All(Link().Matches(File.ReadAllText(page)), link =>
+                Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value)
+            )
+        );
 
     private static IEnumerable<string> Blocks(string language) =>
         Pages.SelectMany(page => File.ReadAllText(page).Split($"```{language}\n")[1..]).Select(rest => rest.Split("```")[0]);

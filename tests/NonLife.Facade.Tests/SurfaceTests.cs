@@ -7,12 +7,15 @@ namespace NonLife.Facade.Tests;
 
 public static class SurfaceTests
 {
-    private const BindingFlags Declared = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
+    private const BindingFlags Declared =
+        BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
 
     [Test]
     public static void No_type_of_the_FSharp_library_or_of_MathNet_can_be_reached_from_the_facade()
     {
-        Assert.Empty(Foreign(new[] { typeof(Table), typeof(Ibnr), typeof(Report) }.SelectMany(type => type.Assembly.GetExportedTypes())));
+        Assert.Empty(
+            Foreign(new[] { typeof(Table), typeof(Ibnr), typeof(Report) }.SelectMany(type => type.Assembly.GetExportedTypes()))
+        );
 
         // The core does expose such types, so the search can find them.
         Assert.NotEmpty(Foreign([typeof(Models.Mixtures.Fit)]));
@@ -34,16 +37,26 @@ public static class SurfaceTests
         return [.. seen.Where(type => IsFrom(type, "FSharp") || IsFrom(type, "MathNet"))];
     }
 
-    private static bool IsFrom(Type type, string assembly) => type.Assembly.FullName!.StartsWith(assembly, StringComparison.Ordinal);
+    private static bool IsFrom(Type type, string assembly) =>
+        type.Assembly.FullName!.StartsWith(assembly, StringComparison.Ordinal);
 
     private static IEnumerable<Type> Parts(Type type) =>
-        new[] { type.GetElementType(), type.BaseType }.OfType<Type>().Concat(type.GenericTypeArguments).Concat(type.GetInterfaces());
+        new[] { type.GetElementType(), type.BaseType }
+            .OfType<Type>()
+            .Concat(type.GenericTypeArguments)
+            .Concat(type.GetInterfaces());
 
-    private static IEnumerable<Type> Signatures(Type type) => type.GetMembers(Declared).SelectMany(member => member switch
-    {
-        FieldInfo { IsPublic: true } field => [field.FieldType],
-        MethodBase method when method.IsPublic || method.IsFamily =>
-            method.GetParameters().Select(parameter => parameter.ParameterType).Append((method as MethodInfo)?.ReturnType ?? type),
-        _ => [],
-    });
+    private static IEnumerable<Type> Signatures(Type type) =>
+        type.GetMembers(Declared)
+            .SelectMany(member =>
+                member switch
+                {
+                    FieldInfo { IsPublic: true } field => [field.FieldType],
+                    MethodBase method when method.IsPublic || method.IsFamily => method
+                        .GetParameters()
+                        .Select(parameter => parameter.ParameterType)
+                        .Append((method as MethodInfo)?.ReturnType ?? type),
+                    _ => [],
+                }
+            );
 }

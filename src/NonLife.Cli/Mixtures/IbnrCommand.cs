@@ -11,58 +11,126 @@ internal sealed class IbnrCommand : JobCommand
     private readonly Argument<string> claims = Flag.File("CLAIMS", "A CSV file with a row for each reported claim.");
     private readonly Flag<string?> occurred = Flag.Text("--occurred", "COL", "The date of the accident.").Required();
     private readonly Flag<string?> reported = Flag.Text("--reported", "COL", "The date of the report.").Required();
-    private readonly Flag<DateOnly?> valuation = Flag.Optional("--valuation", "DATE", "The last day whose reports are known.", Values.Date).Required();
-    private readonly Flag<int[]> within = Flag.List("--within", "DAYS", "Also count the reports due within these horizons.", Values.Whole);
+    private readonly Flag<DateOnly?> valuation = Flag.Optional(
+            "--valuation",
+            "DATE",
+            "The last day whose reports are known.",
+            Values.Date
+        )
+        .Required();
+    private readonly Flag<int[]> within = Flag.List(
+        "--within",
+        "DAYS",
+        "Also count the reports due within these horizons.",
+        Values.Whole
+    );
 
     private readonly Flag<int?> bootstrap = Flag.Optional(
-        "--bootstrap", "N", $"Refits for the predictive distribution. Default: none, or {IbnrJob.UsualReplicates} with --html.", Values.Whole);
+        "--bootstrap",
+        "N",
+        $"Refits for the predictive distribution. Default: none, or {IbnrJob.UsualReplicates} with --html.",
+        Values.Whole
+    );
 
-    private readonly Flag<PeriodLength?> period = Flag.Choice<PeriodLength>("--period", "The periods of the breakdown and the chain ladder.");
+    private readonly Flag<PeriodLength?> period = Flag.Choice<PeriodLength>(
+        "--period",
+        "The periods of the breakdown and the chain ladder."
+    );
     private readonly Flag<string?> segment = Flag.Text("--segment", "COL", "Break the IBNR down by this column.");
-    private readonly Flag<DateOnly[]> backtest = Flag.List("--backtest", "DATE", "Refit at these earlier dates, and compare.", Values.Date);
-    private readonly Flag<string?> severity = Flag.Text("--severity", "MODEL", "A saved severity model, for the reserve in money.");
-    private readonly Flag<string?> deductible = Flag.Text("--deductible", "COL|AMOUNT", "For the reserve. Default: as in the severity model.");
-    private readonly Flag<string?> limit = Flag.Text("--limit", "COL|AMOUNT", "For the reserve. Default: as in the severity model.");
-    private readonly Flag<bool> dropLater = Flag.Switch("--drop-later", "Leave out accidents after the valuation date, and count them.");
+    private readonly Flag<DateOnly[]> backtest = Flag.List(
+        "--backtest",
+        "DATE",
+        "Refit at these earlier dates, and compare.",
+        Values.Date
+    );
+    private readonly Flag<string?> severity = Flag.Text(
+        "--severity",
+        "MODEL",
+        "A saved severity model, for the reserve in money."
+    );
+    private readonly Flag<string?> deductible = Flag.Text(
+        "--deductible",
+        "COL|AMOUNT",
+        "For the reserve. Default: as in the severity model."
+    );
+    private readonly Flag<string?> limit = Flag.Text(
+        "--limit",
+        "COL|AMOUNT",
+        "For the reserve. Default: as in the severity model."
+    );
+    private readonly Flag<bool> dropLater = Flag.Switch(
+        "--drop-later",
+        "Leave out accidents after the valuation date, and count them."
+    );
     private readonly MixtureFlags mixture = new("gamma");
 
     public IbnrCommand()
         : base(
             "ibnr",
             "Predict the claims incurred but not reported.",
-            "docs/examples/claims.csv --occurred occurred --reported reported --valuation 2025-12-31 --formula \"channel + age\" --html ibnr.html") =>
+            "docs/examples/claims.csv --occurred occurred --reported reported --valuation 2025-12-31 --formula \"channel + age\" --html ibnr.html"
+        ) =>
         Declare(
             [claims],
-            [occurred, reported, valuation, within, bootstrap, period, segment, backtest, severity, deductible, limit, dropLater, .. mixture.All],
-            savesModel: true);
+            [
+                occurred,
+                reported,
+                valuation,
+                within,
+                bootstrap,
+                period,
+                segment,
+                backtest,
+                severity,
+                deductible,
+                limit,
+                dropLater,
+                .. mixture.All,
+            ],
+            savesModel: true
+        );
 
     protected override IEnumerable<string?> OtherInputs(ParseResult arguments) => [severity.Read(arguments)];
 
     protected override Outcome Run(Job job)
     {
-        var options = Shared(job, mixture.Apply(job, new IbnrOptions
-        {
-            Occurred = job.Get(occurred)!,
-            Reported = job.Get(reported)!,
-            Valuation = job.Get(valuation)!.Value,
-            Within = job.Get(within),
-            Bootstrap = job.Get(bootstrap) ?? (WritesReport(job) ? IbnrJob.UsualReplicates : 0),
-            Period = job.Get(period) ?? PeriodLength.Automatic,
-            Segment = job.Get(segment),
-            Backtest = job.Get(backtest),
-            Severity = job.Get(severity) is { } path ? MixtureModel.Load(path) : null,
-            Deductible = job.Get(deductible),
-            Limit = job.Get(limit),
-            DropLater = job.Get(dropLater),
-        }));
+        var options = Shared(
+            job,
+            mixture.Apply(
+                job,
+                new IbnrOptions
+                {
+                    Occurred = job.Get(occurred)!,
+                    Reported = job.Get(reported)!,
+                    Valuation = job.Get(valuation)!.Value,
+                    Within = job.Get(within),
+                    Bootstrap = job.Get(bootstrap) ?? (WritesReport(job) ? IbnrJob.UsualReplicates : 0),
+                    Period = job.Get(period) ?? PeriodLength.Automatic,
+                    Segment = job.Get(segment),
+                    Backtest = job.Get(backtest),
+                    Severity = job.Get(severity) is { } path ? MixtureModel.Load(path) : null,
+                    Deductible = job.Get(deductible),
+                    Limit = job.Get(limit),
+                    DropLater = job.Get(dropLater),
+                }
+            )
+        );
         var result = Ibnr.Estimate(job.Read(claims), options, job.Progress, job.Cancellation);
-        var breakdown = new { Within = result.Within.Select(Horizon), result.Periods, result.Segments, result.Backtests };
+        var breakdown = new
+        {
+            Within = result.Within.Select(Horizon),
+            result.Periods,
+            result.Segments,
+            result.Backtests,
+        };
         return new(
             result,
             result.Warnings,
             () => [new { result.Valuation }, Total(result.Total), breakdown, mixture.Describe(job, result.Fit)],
             () => Report.Of(result, job.Progress, job.Cancellation),
-            () => new(result.Fit.Data.Table, [("ibnr", row => result.PerRow[row]), ("residual", row => result.Fit.Residuals[row])]))
+            () =>
+                new(result.Fit.Data.Table, [("ibnr", row => result.PerRow[row]), ("residual", row => result.Fit.Residuals[row])])
+        )
         {
             Converged = result.Fit.Model.Score.Converged,
             Model = result.Fit.Model.ToJson,
@@ -70,17 +138,35 @@ internal sealed class IbnrCommand : JobCommand
     }
 
     private static object Total(IbnrForecast total) =>
-        new { total.Ibnr, total.ProcessError, total.ChainLadder, total.Reserve, Distribution = Describe(total.Distribution) };
+        new
+        {
+            total.Ibnr,
+            total.ProcessError,
+            total.ChainLadder,
+            total.Reserve,
+            Distribution = Describe(total.Distribution),
+        };
 
     private static object Horizon(IbnrForecast part) =>
-        new { part.Days, part.Ibnr, part.ProcessError, part.ChainLadder, part.Reserve, Distribution = Describe(part.Distribution) };
+        new
+        {
+            part.Days,
+            part.Ibnr,
+            part.ProcessError,
+            part.ChainLadder,
+            part.Reserve,
+            Distribution = Describe(part.Distribution),
+        };
 
-    private static object? Describe(PredictiveDistribution? counts) => counts is null ? null : new
-    {
-        counts.Replicates,
-        counts.Mean,
-        counts.ParameterError,
-        counts.PredictionError,
-        Quantiles = Levels.Select(level => new { Level = level, Count = counts.Quantile(level) }),
-    };
+    private static object? Describe(PredictiveDistribution? counts) =>
+        counts is null
+            ? null
+            : new
+            {
+                counts.Replicates,
+                counts.Mean,
+                counts.ParameterError,
+                counts.PredictionError,
+                Quantiles = Levels.Select(level => new { Level = level, Count = counts.Quantile(level) }),
+            };
 }

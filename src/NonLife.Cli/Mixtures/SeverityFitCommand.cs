@@ -9,7 +9,11 @@ internal sealed class SeverityFitCommand : JobCommand
     private readonly Argument<string> claims = Flag.File("CLAIMS", "A CSV file with a row for each claim.");
     private readonly Flag<string?> loss = Flag.Text("--loss", "COL", "The ground-up loss. Give this or --payment.");
     private readonly Flag<string?> payment = Flag.Text("--payment", "COL", "The payment, net of the deductible.");
-    private readonly Flag<string?> deductible = Flag.Text("--deductible", "COL|AMOUNT", "Losses at or under it are left out, and counted.");
+    private readonly Flag<string?> deductible = Flag.Text(
+        "--deductible",
+        "COL|AMOUNT",
+        "Losses at or under it are left out, and counted."
+    );
     private readonly Flag<string?> limit = Flag.Text("--limit", "COL|AMOUNT", "A loss at or over it is censored there.");
     private readonly MixtureFlags mixture = new("lognormal");
 
@@ -17,12 +21,18 @@ internal sealed class SeverityFitCommand : JobCommand
         : base(
             "fit",
             "Fit claim sizes under deductibles and limits.",
-            "docs/examples/claims.csv --loss loss --deductible deductible --limit limit --formula vehicle --save severity.model.json") =>
-        Declare([claims], [loss, payment, deductible, limit, .. mixture.All], savesModel: true);
+            "docs/examples/claims.csv --loss loss --deductible deductible --limit limit --formula vehicle --save severity.model.json"
+        ) => Declare([claims], [loss, payment, deductible, limit, .. mixture.All], savesModel: true);
 
     protected override Outcome Run(Job job)
     {
-        var columns = new SeverityOptions { Loss = job.Get(loss), Payment = job.Get(payment), Deductible = job.Get(deductible), Limit = job.Get(limit) };
+        var columns = new SeverityOptions
+        {
+            Loss = job.Get(loss),
+            Payment = job.Get(payment),
+            Deductible = job.Get(deductible),
+            Limit = job.Get(limit),
+        };
         var options = Shared(job, mixture.Apply(job, columns));
         var fit = Severity.Fit(job.Read(claims), options, job.Progress, job.Cancellation);
         return new(
@@ -30,7 +40,8 @@ internal sealed class SeverityFitCommand : JobCommand
             fit.Model.Warnings,
             () => [mixture.Describe(job, fit)],
             () => Report.Of(fit, job.Progress, job.Cancellation),
-            () => new(fit.Data.Table, [("residual", row => fit.Residuals[row])]))
+            () => new(fit.Data.Table, [("residual", row => fit.Residuals[row])])
+        )
         {
             Converged = fit.Model.Score.Converged,
             Model = fit.Model.ToJson,

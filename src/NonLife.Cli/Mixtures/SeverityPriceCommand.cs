@@ -8,53 +8,93 @@ namespace NonLife.Cli.Mixtures;
 internal sealed class SeverityPriceCommand : JobCommand
 {
     private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'severity fit'.");
-    private readonly Argument<string> profiles = Flag.File("PROFILES", "A CSV file with the formula's columns, and a row for each profile.");
-    private readonly Flag<double[]> deductibles = Flag.List("--deductibles", "D", "The deductibles to price.", Values.Number).Required();
-    private readonly Flag<double?> limit = Flag.Optional("--limit", "AMOUNT", "The cap on the ground-up loss. Default: none.", Values.Number);
-    private readonly Flag<double?> basis = Flag.Optional("--base-deductible", "D", "The deductible whose relativity is 1. Default: 0.", Values.Number);
-    private readonly Flag<double[]> increasedLimits = Flag.List("--increased-limits", "AMOUNT", "Other limits to price.", Values.Number);
-    private readonly Flag<double[]> levels = Flag.List("--levels", "P", "The levels of quantiles and tail means, such as 0.99.", Values.Number);
+    private readonly Argument<string> profiles = Flag.File(
+        "PROFILES",
+        "A CSV file with the formula's columns, and a row for each profile."
+    );
+    private readonly Flag<double[]> deductibles = Flag.List("--deductibles", "D", "The deductibles to price.", Values.Number)
+        .Required();
+    private readonly Flag<double?> limit = Flag.Optional(
+        "--limit",
+        "AMOUNT",
+        "The cap on the ground-up loss. Default: none.",
+        Values.Number
+    );
+    private readonly Flag<double?> basis = Flag.Optional(
+        "--base-deductible",
+        "D",
+        "The deductible whose relativity is 1. Default: 0.",
+        Values.Number
+    );
+    private readonly Flag<double[]> increasedLimits = Flag.List(
+        "--increased-limits",
+        "AMOUNT",
+        "Other limits to price.",
+        Values.Number
+    );
+    private readonly Flag<double[]> levels = Flag.List(
+        "--levels",
+        "P",
+        "The levels of quantiles and tail means, such as 0.99.",
+        Values.Number
+    );
 
     public SeverityPriceCommand()
         : base(
             "price",
             "Price deductibles and limits from a saved model.",
-            "docs/examples/severity.model.json docs/examples/profiles.csv --deductibles 500,1000,2500 --base-deductible 250 --limit 50000") =>
-        Declare([model, profiles], [deductibles, limit, basis, increasedLimits, levels], savesModel: false);
+            "docs/examples/severity.model.json docs/examples/profiles.csv --deductibles 500,1000,2500 --base-deductible 250 --limit 50000"
+        ) => Declare([model, profiles], [deductibles, limit, basis, increasedLimits, levels], savesModel: false);
 
     protected override Outcome Run(Job job)
     {
-        var options = Shared(job, new PricingOptions
-        {
-            Deductibles = job.Get(deductibles),
-            Limit = job.Get(limit),
-            BaseDeductible = job.Get(basis) ?? 0,
-            IncreasedLimits = job.Get(increasedLimits),
-            Levels = job.Get(levels),
-        });
+        var options = Shared(
+            job,
+            new PricingOptions
+            {
+                Deductibles = job.Get(deductibles),
+                Limit = job.Get(limit),
+                BaseDeductible = job.Get(basis) ?? 0,
+                IncreasedLimits = job.Get(increasedLimits),
+                Levels = job.Get(levels),
+            }
+        );
         var (severity, table) = (MixtureModel.Load(job.Get(model)), job.Read(profiles));
         var prices = Severity.Price(severity, table, options, job.Cancellation);
-        var document = new { options.Deductibles, options.BaseDeductible, options.Limit, Rows = prices.Rows.Select(Describe) };
+        var document = new
+        {
+            options.Deductibles,
+            options.BaseDeductible,
+            options.Limit,
+            Rows = prices.Rows.Select(Describe),
+        };
         return new(prices, prices.Warnings, () => [document], () => Report.Of(prices), () => Rows(table, prices));
     }
 
-    private static object Describe(ProfilePrice row) => new
-    {
-        row.Row,
-        row.Label,
-        row.ExpectedLoss,
-        row.ExpectedPayment,
-        Relativities = row.Deductibles.Select(price => price.Relativity),
-        ExpectedPayments = row.Deductibles.Select(price => price.ExpectedPayment),
-        ClaimProbabilities = row.Deductibles.Select(price => price.ClaimProbability),
-        row.Limits,
-        row.Tails,
-    };
+    private static object Describe(ProfilePrice row) =>
+        new
+        {
+            row.Row,
+            row.Label,
+            row.ExpectedLoss,
+            row.ExpectedPayment,
+            Relativities = row.Deductibles.Select(price => price.Relativity),
+            ExpectedPayments = row.Deductibles.Select(price => price.ExpectedPayment),
+            ClaimProbabilities = row.Deductibles.Select(price => price.ClaimProbability),
+            row.Limits,
+            row.Tails,
+        };
 
     private static RowResults Rows(Table table, PriceList prices)
     {
-        IEnumerable<(string, Func<int, object?>)> Each(string name, IReadOnlyList<double> terms, Func<ProfilePrice, int, double?> value) =>
-            terms.Select<double, (string, Func<int, object?>)>((term, k) => ($"{name}_{Cells.Format(term)}", row => value(prices.Rows[row], k)));
+        IEnumerable<(string, Func<int, object?>)> Each(
+            string name,
+            IReadOnlyList<double> terms,
+            Func<ProfilePrice, int, double?> value
+        ) =>
+            terms.Select<double, (string, Func<int, object?>)>(
+                (term, k) => ($"{name}_{Cells.Format(term)}", row => value(prices.Rows[row], k))
+            );
 
         var options = prices.Options;
         return new(
@@ -69,6 +109,7 @@ internal sealed class SeverityPriceCommand : JobCommand
                 .. Each("limit_factor", options.IncreasedLimits, (row, k) => row.Limits[k].Factor),
                 .. Each("quantile", options.Levels, (row, k) => row.Tails[k].Quantile),
                 .. Each("tail_mean", options.Levels, (row, k) => row.Tails[k].TailMean),
-            ]);
+            ]
+        );
     }
 }

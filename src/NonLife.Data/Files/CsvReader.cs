@@ -7,18 +7,23 @@ namespace NonLife.Data;
 internal static class CsvReader
 {
     public static Table Read(string path, CancellationToken cancellationToken) => UserFile.Read(path, stream =>
-    {
-        try
         {
-            // With its mark, so that the reader keeps this strict decoder for a marked file too.
-            using var reader = new StreamReader(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true), true, 1 << 16);
-            return Read(reader, path, cancellationToken);
-        }
-        catch (DecoderFallbackException)
-        {
-            throw NotText(path);
-        }
-    });
+            try
+            {
+                // With its mark, so that the reader keeps this strict decoder for a marked file too.
+                using var reader = new StreamReader(
+                    stream,
+                    new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true),
+                    true,
+                    1 << 16
+                );
+                return Read(reader, path, cancellationToken);
+            }
+            catch (DecoderFallbackException)
+            {
+                throw NotText(path);
+            }
+        });
 
     public static Table Read(TextReader text, string name, CancellationToken cancellationToken)
     {
@@ -28,7 +33,9 @@ internal static class CsvReader
         }
         catch (NotSupportedException)
         {
-            throw new TableSource(name).Error("a row runs on for more than 16 million characters. Look for a quotation mark that is never closed.");
+            throw new TableSource(name).Error(
+                "a row runs on for more than 16 million characters. Look for a quotation mark that is never closed."
+            );
         }
     }
 
@@ -56,15 +63,21 @@ internal static class CsvReader
 
         if (columns is null || lines.Count == 0)
         {
-            throw source.Error(columns is null
-                ? "the file is empty. Row 1 must follow a header that names each column."
-                : "the file is empty below its header: there is no row 1 in any column.");
+            throw source.Error(
+                columns is null
+                    ? "the file is empty. Row 1 must follow a header that names each column."
+                    : "the file is empty below its header: there is no row 1 in any column."
+            );
         }
 
         Array.ForEach(columns, column => column.Close());
 
         // With one column nothing was separated, and the reader only reports its default.
-        return new Table(columns.Length > 1 ? source : source with { Separator = null }, columns, [.. Enumerable.Range(0, lines.Count)]);
+        return new Table(
+            columns.Length > 1 ? source : source with { Separator = null },
+            columns,
+            [.. Enumerable.Range(0, lines.Count)]
+        );
     }
 
     /// <summary>The separator is told from the first line, so that must be the header.</summary>
@@ -80,7 +93,9 @@ internal static class CsvReader
     }
 
     private static InputException NotText(string name) =>
-        new TableSource(name).Error("this is not CSV text in UTF-8, or in UTF-16 with a byte-order mark. Save it as \"CSV UTF-8\".");
+        new TableSource(name).Error(
+            "this is not CSV text in UTF-8, or in UTF-16 with a byte-order mark. Save it as \"CSV UTF-8\"."
+        );
 
     /// <summary>The count of cells up to the last that holds something.</summary>
     private static int FilledCells(SepReader.Row row)
@@ -115,22 +130,38 @@ internal static class CsvReader
     private static void Append(SepReader.Row row, int filled, Column[] columns, TableSource source)
     {
         InputException Malformed(string problem, string? column) =>
-            new($"{source.Place(source.Lines!.Count - 1)}{(column is null ? "" : $", column {Wording.Quote(column)}")}: {problem}") { Row = source.Lines.Count, Column = column };
+            new(
+                $"{source.Place(source.Lines!.Count - 1)}{(column is null ? "" : $", column {Wording.Quote(column)}")}: {problem}"
+            )
+            {
+                Row = source.Lines.Count,
+                Column = column,
+            };
 
         for (var k = 0; k < Math.Min(row.ColCount, columns.Length); k++)
         {
-            columns[k].Add(TryUnquote(row[k].Span, out var text)
-                ? text
-                : throw Malformed("a quotation mark is not closed within its cell. Put the cell in quotes, and double the mark.", columns[k].Name));
+            columns[k]
+                .Add(
+                    TryUnquote(row[k].Span, out var text)
+                        ? text
+                        : throw Malformed(
+                            "a quotation mark is not closed within its cell. Put the cell in quotes, and double the mark.",
+                            columns[k].Name
+                        )
+                );
         }
 
         if (row.ColCount < columns.Length || filled > columns.Length)
         {
-            var remedy = filled > columns.Length
-                ? "The header must be the first line, and a cell that holds the separator needs quotes."
-                : "Complete the row, or remove it.";
+            var remedy =
+                filled > columns.Length
+                    ? "The header must be the first line, and a cell that holds the separator needs quotes."
+                    : "Complete the row, or remove it.";
             var cells = Wording.Count(Math.Max(filled, Math.Min(row.ColCount, columns.Length)), "cell");
-            throw Malformed($"the row has {cells}, but the header has {columns.Length}. {remedy}", columns.ElementAtOrDefault(row.ColCount)?.Name);
+            throw Malformed(
+                $"the row has {cells}, but the header has {columns.Length}. {remedy}",
+                columns.ElementAtOrDefault(row.ColCount)?.Name
+            );
         }
     }
 

@@ -6,69 +6,73 @@ namespace NonLife.Data;
 internal static class UserFile
 {
     /// <summary>Windows and macOS take two names that differ only in case for one file.</summary>
-    public static StringComparer PathComparer => OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
+    public static StringComparer PathComparer =>
+        OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
     public static T Read<T>(string path, Func<Stream, T> read) => Guarded(path, "read", () =>
-    {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-        return read(stream);
-    });
+        {
+            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            return read(stream);
+        });
 
     public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     /// <summary>Writes beside the file and then renames, so that the file is either whole or as it was.</summary>
     public static void Write(string path, Action<Stream> write) => Guarded(path, "written", () =>
-    {
-        if (IsDevice(path))
         {
-            using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
-            return true;
-        }
-
-        var target = Resolve(path);
-        var draft = DraftOf(target);
-        try
-        {
-            using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
+            if (IsDevice(path))
             {
-                if (!OperatingSystem.IsWindows() && File.Exists(target))
-                {
-                    File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
-                }
-
-                write(stream);
-                stream.Flush(flushToDisk: true);
+                using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+                write(device);
+                return true;
             }
 
-            File.Move(draft, target, overwrite: true);
-            return true;
-        }
-        finally
-        {
-            File.Delete(draft);
-        }
-    });
+            var target = Resolve(path);
+            var draft = DraftOf(target);
+            try
+            {
+                using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
+                {
+                    if (!OperatingSystem.IsWindows() && File.Exists(target))
+                    {
+                        File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
+                    }
+
+                    write(stream);
+                    stream.Flush(flushToDisk: true);
+                }
+
+                File.Move(draft, target, overwrite: true);
+                return true;
+            }
+            finally
+            {
+                File.Delete(draft);
+            }
+        });
 
     /// <summary>Raises now what writing the file would raise later, and leaves nothing behind.</summary>
     public static void CheckWritable(string path) => Guarded(path, "written", () =>
-    {
-        using var probe = IsDevice(path) ? null : File.Create(DraftOf(Resolve(path)), 1, FileOptions.DeleteOnClose);
-        return true;
-    });
+        {
+            using var probe = IsDevice(path) ? null : File.Create(DraftOf(Resolve(path)), 1, FileOptions.DeleteOnClose);
+            return true;
+        });
 
     /// <summary>The full path, through any links.</summary>
     public static string Resolve(string path)
     {
         var file = new FileInfo(path);
         var target = file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true) ?? file;
-        return Path.GetDirectoryName(target.FullName) is { } folder ? Path.Combine(Resolve(folder), target.Name) : target.FullName;
+        return Path.GetDirectoryName(target.FullName) is { } folder
+            ? Path.Combine(Resolve(folder), target.Name)
+            : target.FullName;
     }
 
     /// <summary>A rename would replace a device, such as standard output, in place of writing to it.</summary>
     public static bool IsDevice(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd";
 
-    private static string DraftOf(string target) => Path.Combine(Path.GetDirectoryName(target) ?? "", $".{Path.GetRandomFileName()}.tmp");
+    private static string DraftOf(string target) =>
+        Path.Combine(Path.GetDirectoryName(target) ?? "", $".{Path.GetRandomFileName()}.tmp");
 
     private static T Guarded<T>(string path, string verb, Func<T> work)
     {

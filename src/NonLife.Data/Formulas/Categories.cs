@@ -18,7 +18,9 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         for (var row = 0; row < codes.Length; row++)
         {
             var cell = table.Present(column, row);
-            ReadOnlySpan<char> text = Encoding.UTF8.TryGetChars(cell, buffer, out var length) ? buffer.AsSpan(0, length) : Encoding.UTF8.GetString(cell);
+            ReadOnlySpan<char> text = Encoding.UTF8.TryGetChars(cell, buffer, out var length)
+                ? buffer.AsSpan(0, length)
+                : Encoding.UTF8.GetString(cell);
             if (!lookup.TryGetValue(text, out codes[row]))
             {
                 lookup[text] = codes[row] = places.Count;
@@ -40,11 +42,20 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         }
 
         var stride = Math.Max(1, table.RowCount / 2000);
-        var rows = Enumerable.Range(0, table.RowCount / stride).Select(k => k * stride).Where(row => !table.IsMissing(column, row)).ToArray();
+        var rows = Enumerable
+            .Range(0, table.RowCount / stride)
+            .Select(k => k * stride)
+            .Where(row => !table.IsMissing(column, row))
+            .ToArray();
         var dated = Array.FindAll(rows, row => Cells.TryDate(table.Cell(column, row), out _));
         if (2 * dated.Length > rows.Length)
         {
-            throw table.Refuse(dated[0], name, $"is a date. Write season({name}) for the time of year, or factor({name}) for a level on each day.", "Formula");
+            throw table.Refuse(
+                dated[0],
+                name,
+                $"is a date. Write season({name}) for the time of year, or factor({name}) for a level on each day.",
+                "Formula"
+            );
         }
 
         return 2 * rows.Count(row => Cells.LooksLikeNumber(table.Cell(column, row))) < rows.Length;
@@ -58,12 +69,15 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         return new(levels, Array.ConvertAll(Codes, code => moves[code]));
     }
 
-    private static double Size(string level) => Cells.TryNumber(Encoding.UTF8.GetBytes(level), out var number) ? number : double.PositiveInfinity;
+    private static double Size(string level) =>
+        Cells.TryNumber(Encoding.UTF8.GetBytes(level), out var number) ? number : double.PositiveInfinity;
 
     /// <summary>2.0 and 2 are one level, and so are the two encodings of an accented letter. Codes such as 007 and 1.10 stay as they are.</summary>
     private static string Canonical(string text, Column column) =>
-        !column.IsTypedText && text.Split('.') is [var whole, var fraction]
-        && fraction.All(digit => digit == '0') && long.TryParse(whole, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _)
+        !column.IsTypedText
+        && text.Split('.') is [var whole, var fraction]
+        && fraction.All(digit => digit == '0')
+        && long.TryParse(whole, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _)
             ? whole
             : text.Normalize();
 }

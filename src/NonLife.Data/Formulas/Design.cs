@@ -20,9 +20,18 @@ public sealed class Design
         this.levels = levels;
         Variables = [.. terms.SelectMany(term => term).Distinct()];
         products = [.. terms.SelectMany((term, index) => Expand(term, terms[..index])).Take(MostColumns + 1)];
-        ColumnNames = products.Length <= MostColumns
-            ? [.. products.Select(product => string.Join(":", product.Select(factor => PartName(factor.Variable, factor.Part))))]
-            : throw new InputException($"The formula {Wording.Quote(formula)} makes more than {MostColumns} columns.") { Setting = "Formula" };
+        ColumnNames =
+            products.Length <= MostColumns
+                ?
+                [
+                    .. products.Select(product =>
+                        string.Join(":", product.Select(factor => PartName(factor.Variable, factor.Part)))
+                    ),
+                ]
+                : throw new InputException($"The formula {Wording.Quote(formula)} makes more than {MostColumns} columns.")
+                {
+                    Setting = "Formula",
+                };
     }
 
     /// <summary>The formula, as it was given.</summary>
@@ -44,24 +53,37 @@ public sealed class Design
         ArgumentNullException.ThrowIfNull(formula);
         ArgumentNullException.ThrowIfNull(table);
         var terms = FormulaParser.Parse(formula);
-        var categories = terms.SelectMany(term => term).Distinct()
-            .Where(variable => variable.Function == Function.Factor || (variable.Function == Function.None && Categories.IsCategory(table, variable.Column)));
+        var categories = terms
+            .SelectMany(term => term)
+            .Distinct()
+            .Where(variable =>
+                variable.Function == Function.Factor
+                || (variable.Function == Function.None && Categories.IsCategory(table, variable.Column))
+            );
         return new Design(formula, terms, categories.ToDictionary(Key, variable => LearnLevels(table, variable.Column)));
     }
 
     /// <summary>The matrix for the table, one list for each column.</summary>
     /// <exception cref="InputException">A column is absent, or a cell is missing, out of range or an unseen level.</exception>
-    public IReadOnlyList<IReadOnlyList<double>> Apply(Table table) => Matrix(table ?? throw new ArgumentNullException(nameof(table)));
+    public IReadOnlyList<IReadOnlyList<double>> Apply(Table table) =>
+        Matrix(table ?? throw new ArgumentNullException(nameof(table)));
 
     /// <summary>The columns that a formula reads.</summary>
-    internal static IEnumerable<string> ColumnsOf(string formula) => FormulaParser.Parse(formula).SelectMany(term => term).Select(variable => variable.Column).Distinct();
+    internal static IEnumerable<string> ColumnsOf(string formula) =>
+        FormulaParser.Parse(formula).SelectMany(term => term).Select(variable => variable.Column).Distinct();
 
     /// <summary>A design as it was saved.</summary>
     internal static Design Restore(string formula, IReadOnlyDictionary<string, IReadOnlyList<string>> levels)
     {
         var terms = FormulaParser.Parse(formula);
-        var unlisted = terms.SelectMany(term => term).Where(variable => variable.Function == Function.Factor).Select(Key).Except(levels.Keys);
-        var malformed = levels.Where(entry => entry.Value is not { Count: > 1 } list || list.Contains(null) || list.Distinct().Count() < list.Count);
+        var unlisted = terms
+            .SelectMany(term => term)
+            .Where(variable => variable.Function == Function.Factor)
+            .Select(Key)
+            .Except(levels.Keys);
+        var malformed = levels.Where(entry =>
+            entry.Value is not { Count: > 1 } list || list.Contains(null) || list.Distinct().Count() < list.Count
+        );
         return unlisted.Concat(malformed.Select(entry => entry.Key)).FirstOrDefault() is { } key
             ? throw new InputException($"The category {Wording.Quote(key)} needs two or more distinct levels.")
             : new Design(formula, terms, levels.ToDictionary(entry => entry.Key, entry => entry.Value.ToArray()));
@@ -72,32 +94,44 @@ public sealed class Design
     internal double[][] Matrix(Table table)
     {
         var parts = Variables.ToDictionary(variable => variable, variable => Parts(table, variable));
-        return Array.ConvertAll(products, product => product
-            .Select(factor => parts[factor.Variable](factor.Part))
-            .Aggregate((left, right) => [.. left.Zip(right, (a, b) => a * b)]));
+        return Array.ConvertAll(products, product =>
+            product
+                .Select(factor => parts[factor.Variable](factor.Part))
+                .Aggregate((left, right) => [.. left.Zip(right, (a, b) => a * b)])
+        );
     }
 
-    private static string Key(Variable variable) => variable.Function switch
-    {
-        Function.None => variable.Column,
-        var function => $"{function.ToString().ToLowerInvariant()}({variable.Column})",
-    };
+    private static string Key(Variable variable) =>
+        variable.Function switch
+        {
+            Function.None => variable.Column,
+            var function => $"{function.ToString().ToLowerInvariant()}({variable.Column})",
+        };
 
-    private static string[] LearnLevels(Table table, string column) => Categories.Read(table, column).Levels switch
-    {
-        [var only] => throw table.Source.Error(
-            $"the column {Wording.Quote(column)} is constant ({Wording.Quote(only)} in every row), so its effect cannot be estimated. Take it out of the formula.", column),
-        { Length: > MostColumns } many => throw table.Source.Error(
-            $"the column {Wording.Quote(column)} has {Wording.Count(many.Length, "level")}, such as {Wording.Quote(many[0])}, and a category may have {MostColumns}. Group them.", column),
-        var found => found,
-    };
+    private static string[] LearnLevels(Table table, string column) =>
+        Categories.Read(table, column).Levels switch
+        {
+            [var only] => throw table.Source.Error(
+                $"the column {Wording.Quote(column)} is constant ({Wording.Quote(only)} in every row), so its effect cannot be estimated. Take it out of the formula.",
+                column
+            ),
+            { Length: > MostColumns } many => throw table.Source.Error(
+                $"the column {Wording.Quote(column)} has {Wording.Count(many.Length, "level")}, such as {Wording.Quote(many[0])}, and a category may have {MostColumns}. Group them.",
+                column
+            ),
+            var found => found,
+        };
 
     private static double[] Logs(Table table, Variable variable)
     {
         var isShifted = variable.Function == Function.Log1p;
         var values = table.Numbers(variable.Column);
         return Array.FindIndex(values, value => value <= (isShifted ? -1 : 0)) is >= 0 and var row
-            ? throw table.Refuse(row, variable.Column, isShifted ? "is not above -1, so log1p is undefined." : "is not positive, so it has no log. For zeros, use log1p.")
+            ? throw table.Refuse(
+                row,
+                variable.Column,
+                isShifted ? "is not above -1, so log1p is undefined." : "is not positive, so it has no log. For zeros, use log1p."
+            )
             : Array.ConvertAll(values, value => isShifted ? LogSpace.log1p(value) : Math.Log(value));
     }
 
@@ -118,16 +152,25 @@ public sealed class Design
                 : Enumerable.Range(0, Math.Max(1, 2 * variable.Harmonics));
         }
 
-        IEnumerable<(Variable, int)[]> one = [[]];
-        return term.Aggregate(one, (sofar, variable) => PartsOf(variable).SelectMany(part => sofar.Select(product => product.Append((variable, part)).ToArray())));
+        IEnumerable<(Variable, int)[]> one =
+        [
+            [],
+        ];
+        return term.Aggregate(one, (sofar, variable) =>
+            PartsOf(variable).SelectMany(part => sofar.Select(product => product.Append((variable, part)).ToArray()))
+        );
     }
 
-    private string PartName(Variable variable, int part) => variable switch
-    {
-        _ when levels.TryGetValue(Key(variable), out var names) => $"{variable.Column}={names[part]}",
-        { Function: Function.Season } => string.Create(CultureInfo.InvariantCulture, $"{(part % 2 == 0 ? "sin" : "cos")}{part / 2 + 1}({variable.Column})"),
-        _ => Key(variable),
-    };
+    private string PartName(Variable variable, int part) =>
+        variable switch
+        {
+            _ when levels.TryGetValue(Key(variable), out var names) => $"{variable.Column}={names[part]}",
+            { Function: Function.Season } => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{(part % 2 == 0 ? "sin" : "cos")}{part / 2 + 1}({variable.Column})"
+            ),
+            _ => Key(variable),
+        };
 
     /// <summary>Reads the variable once, and gives each of its parts on request.</summary>
     private Func<int, double[]> Parts(Table table, Variable variable)
@@ -136,7 +179,11 @@ public sealed class Design
         {
             var codes = Categories.Read(table, variable.Column).Recode(names).Codes;
             return Array.IndexOf(codes, -1) is >= 0 and var row
-                ? throw table.Refuse(row, variable.Column, $"is a level that the model has not seen. The nearest are {Wording.Nearest(table.GetTexts(variable.Column)[row], names, 8)}.")
+                ? throw table.Refuse(
+                    row,
+                    variable.Column,
+                    $"is a level that the model has not seen. The nearest are {Wording.Nearest(table.GetTexts(variable.Column)[row], names, 8)}."
+                )
                 : level => Array.ConvertAll(codes, code => code == level ? 1.0 : 0.0);
         }
 

@@ -33,7 +33,9 @@ internal sealed class FormulaParser
         {
             null => [.. terms.Where(term => term.Length > 0).OrderBy(term => term.Length)],
             '~' => throw parser.Error("give only the right-hand side, without the response"),
-            '-' => throw parser.Error("terms cannot be subtracted, and the intercept is always there. Put a name with a hyphen in `backticks`"),
+            '-' => throw parser.Error(
+                "terms cannot be subtracted, and the intercept is always there. Put a name with a hyphen in `backticks`"
+            ),
             _ => throw parser.Error("expected +, : or *. Put a name with spaces or signs in `backticks`"),
         };
     }
@@ -77,7 +79,10 @@ internal sealed class FormulaParser
 
     private List<Variable[]> Distinct(IEnumerable<Variable[]> terms)
     {
-        var distinct = terms.DistinctBy(term => term.ToHashSet(), HashSet<Variable>.CreateSetComparer()).Take(MostTerms + 1).ToList();
+        var distinct = terms
+            .DistinctBy(term => term.ToHashSet(), HashSet<Variable>.CreateSetComparer())
+            .Take(MostTerms + 1)
+            .ToList();
         return distinct.Count <= MostTerms ? distinct : throw Error($"it expands to more than {MostTerms} terms");
     }
 
@@ -94,10 +99,19 @@ internal sealed class FormulaParser
         var name = Name();
         return (name, isQuoted) switch
         {
-            ("1", false) => [[]],
+            ("1", false) =>
+            [
+                [],
+            ],
             ("0", false) => throw Error("the intercept cannot be removed"),
-            (_, false) when Accept('(') => [[Call(name)]],
-            _ => [[new Variable(Spelling(name))]],
+            (_, false) when Accept('(') =>
+            [
+                [Call(name)],
+            ],
+            _ =>
+            [
+                [new Variable(Spelling(name))],
+            ],
         };
     }
 
@@ -110,8 +124,14 @@ internal sealed class FormulaParser
 
         var column = Spelling(Name());
         var harmonics = function == Function.Season ? 1 : 0;
-        if (function == Function.Season && Accept(',')
-            && !(int.TryParse(Name(), NumberStyles.None, CultureInfo.InvariantCulture, out harmonics) && harmonics is >= 1 and <= MostHarmonics))
+        if (
+            function == Function.Season
+            && Accept(',')
+            && !(
+                int.TryParse(Name(), NumberStyles.None, CultureInfo.InvariantCulture, out harmonics)
+                && harmonics is >= 1 and <= MostHarmonics
+            )
+        )
         {
             throw Error($"a season takes from 1 to {MostHarmonics} harmonics");
         }
@@ -124,7 +144,10 @@ internal sealed class FormulaParser
     {
         var isQuoted = Accept('`');
         var start = position;
-        while (position < text.Length && (isQuoted ? text[position] != '`' : char.IsLetterOrDigit(text[position]) || text[position] is '_' or '.'))
+        while (
+            position < text.Length
+            && (isQuoted ? text[position] != '`' : char.IsLetterOrDigit(text[position]) || text[position] is '_' or '.')
+        )
         {
             position++;
         }

@@ -67,10 +67,19 @@ internal static class Cells
     public static bool TryDate(ReadOnlySpan<byte> cell, out DateOnly date)
     {
         date = default;
-        var isShaped = cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _, ..]
+        var isShaped =
+            cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _, ..]
             && (cell.Length == 10 || (cell[10] is (byte)'T' or (byte)' ' && !cell[11..].ContainsAnyExcept(TimeSigns)));
-        if (!isShaped || !TryDigits(cell[..4], out var year) || !TryDigits(cell[5..7], out var month) || !TryDigits(cell[8..10], out var day)
-            || year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
+        if (
+            !isShaped
+            || !TryDigits(cell[..4], out var year)
+            || !TryDigits(cell[5..7], out var month)
+            || !TryDigits(cell[8..10], out var day)
+            || year < 1
+            || month is < 1 or > 12
+            || day < 1
+            || day > DateTime.DaysInMonth(year, month)
+        )
         {
             return false;
         }
@@ -80,14 +89,15 @@ internal static class Cells
     }
 
     /// <summary>A value from a program or a database, as text that reads back to the same value.</summary>
-    public static string Format(object? value) => value switch
-    {
-        null or DBNull or double.NaN or float.NaN => "",
-        DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
-        DateTime time => Format(DateOnly.FromDateTime(time)),
-        DateTimeOffset time => Format(time.Date),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)?.Trim() ?? "",
-    };
+    public static string Format(object? value) =>
+        value switch
+        {
+            null or DBNull or double.NaN or float.NaN => "",
+            DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
+            DateTime time => Format(DateOnly.FromDateTime(time)),
+            DateTimeOffset time => Format(time.Date),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture)?.Trim() ?? "",
+        };
 
     private static bool TryDigits(ReadOnlySpan<byte> digits, out int value) =>
         int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out value);

@@ -8,7 +8,10 @@ internal static class ObjectReader
 {
     public static Table Read(IDataReader reader, CancellationToken cancellationToken)
     {
-        var columns = Enumerable.Range(0, reader.FieldCount).Select(field => Typed(reader.GetName(field), reader.GetFieldType(field))).ToArray();
+        var columns = Enumerable
+            .Range(0, reader.FieldCount)
+            .Select(field => Typed(reader.GetName(field), reader.GetFieldType(field)))
+            .ToArray();
         var count = 0;
         for (; reader.Read(); count++)
         {
@@ -24,7 +27,10 @@ internal static class ObjectReader
 
     public static Table Read<T>(IEnumerable<T> rows)
     {
-        var properties = typeof(T).GetInterfaces().Where(_ => typeof(T).IsInterface).Prepend(typeof(T))
+        var properties = typeof(T)
+            .GetInterfaces()
+            .Where(_ => typeof(T).IsInterface)
+            .Prepend(typeof(T))
             .SelectMany(type => type.GetProperties(BindingFlags.Public | BindingFlags.Instance))
             .Where(property => property.CanRead && property.GetIndexParameters().Length == 0)
             .ToArray();
@@ -38,7 +44,8 @@ internal static class ObjectReader
         foreach (var row in rows)
         {
             count++;
-            var present = (object?)row ?? throw new InputException($"{TableSource.Unnamed}, row {count}: the row is null.") { Row = count };
+            var present = (object?)row
+                ?? throw new InputException($"{TableSource.Unnamed}, row {count}: the row is null.") { Row = count };
             for (var field = 0; field < columns.Length; field++)
             {
                 columns[field].Add(Cells.Format(properties[field].GetValue(present)));
@@ -48,7 +55,8 @@ internal static class ObjectReader
         return Close(columns, count);
     }
 
-    private static Column Typed(string name, Type type) => new(name) { IsTypedText = type == typeof(string) || type == typeof(char) || type.IsEnum };
+    private static Column Typed(string name, Type type) =>
+        new(name) { IsTypedText = type == typeof(string) || type == typeof(char) || type.IsEnum };
 
     private static Table Close(Column[] columns, int count)
     {

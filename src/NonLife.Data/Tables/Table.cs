@@ -28,7 +28,8 @@ public sealed class Table
 
     /// <summary>Reads a UTF-8 or UTF-16 file with a header row, separated by commas, semicolons, tabs or bars.</summary>
     /// <exception cref="InputException">The file cannot be read, is empty, or has a malformed row.</exception>
-    public static Table ReadCsv(string path, CancellationToken cancellationToken = default) => CsvReader.Read(path, cancellationToken);
+    public static Table ReadCsv(string path, CancellationToken cancellationToken = default) =>
+        CsvReader.Read(path, cancellationToken);
 
     /// <summary>Reads CSV text with a header row.</summary>
     /// <exception cref="InputException">The text is empty or has a malformed row.</exception>
@@ -40,7 +41,8 @@ public sealed class Table
         ObjectReader.Read(reader ?? throw new ArgumentNullException(nameof(reader)), cancellationToken);
 
     /// <summary>Makes a column of each public property. Strings, enums and booleans are categories, and nulls are missing.</summary>
-    public static Table FromObjects<T>(IEnumerable<T> rows) => ObjectReader.Read(rows ?? throw new ArgumentNullException(nameof(rows)));
+    public static Table FromObjects<T>(IEnumerable<T> rows) =>
+        ObjectReader.Read(rows ?? throw new ArgumentNullException(nameof(rows)));
 
     /// <summary>A column's numbers.</summary>
     /// <exception cref="InputException">There is no such column, or a cell is missing or not a finite number.</exception>
@@ -71,7 +73,10 @@ public sealed class Table
         return (exact.Length > 0 ? exact : Array.FindAll(columns, column => Matches(column, name))) switch
         {
             [var only] => only,
-            [] => throw Source.Error($"there is no column {Wording.Quote(name)}. The nearest names are {Wording.Nearest(name, ColumnNames)}.", name),
+            [] => throw Source.Error(
+                $"there is no column {Wording.Quote(name)}. The nearest names are {Wording.Nearest(name, ColumnNames)}.",
+                name
+            ),
             _ => throw Source.Error($"several columns are named {Wording.Quote(name)}. Give each a name of its own.", name),
         };
     }
@@ -81,9 +86,10 @@ public sealed class Table
     internal bool IsMissing(Column column, int row) => column.IsMissing(sourceRows[row]);
 
     /// <summary>The cell, which must not be missing.</summary>
-    internal ReadOnlySpan<byte> Present(Column column, int row) => IsMissing(column, row)
-        ? throw Error(row, column.Name, "the value is missing. Fill it in, or drop incomplete rows.", "DropIncomplete")
-        : Cell(column, row);
+    internal ReadOnlySpan<byte> Present(Column column, int row) =>
+        IsMissing(column, row)
+            ? throw Error(row, column.Name, "the value is missing. Fill it in, or drop incomplete rows.", "DropIncomplete")
+            : Cell(column, row);
 
     /// <summary>The table with one text in every cell of the column.</summary>
     internal Table With(string name, string text)
@@ -132,13 +138,23 @@ public sealed class Table
     internal InputException Refuse(int row, string name, string problem, string? setting = null) =>
         Error(row, name, $"{Wording.Quote(Find(name).Text(sourceRows[row]))} {problem}", setting);
 
-    private static bool Matches(Column column, string name) => string.Equals(column.Name, name.Trim(), StringComparison.OrdinalIgnoreCase);
+    private static bool Matches(Column column, string name) =>
+        string.Equals(column.Name, name.Trim(), StringComparison.OrdinalIgnoreCase);
 
     private InputException Error(int row, string name, string problem, string? setting)
     {
         var column = Find(name);
-        var place = string.Create(CultureInfo.InvariantCulture, $"{Source.Place(sourceRows[row])}, column {Wording.Quote(column.Name)}");
-        return new($"{place}: {problem}") { Row = RowNumber(row), Column = column.Name, Value = column.Text(sourceRows[row]), Setting = setting };
+        var place = string.Create(
+            CultureInfo.InvariantCulture,
+            $"{Source.Place(sourceRows[row])}, column {Wording.Quote(column.Name)}"
+        );
+        return new($"{place}: {problem}")
+        {
+            Row = RowNumber(row),
+            Column = column.Name,
+            Value = column.Text(sourceRows[row]),
+            Setting = setting,
+        };
     }
 
     /// <summary>Where semicolons separate the cells, a point often separates thousands. One cell of another shape rules that out.</summary>
@@ -152,7 +168,11 @@ public sealed class Table
         var pointed = Enumerable.Range(0, RowCount).Where(row => Cell(column, row).Contains((byte)'.'));
         if (pointed.Any() && pointed.All(row => Cells.HasDoubtfulPoint(Cell(column, row))))
         {
-            throw Refuse(pointed.First(), column.Name, "may have a decimal point or a thousands separator. Save the file with commas between cells, and plain numbers.");
+            throw Refuse(
+                pointed.First(),
+                column.Name,
+                "may have a decimal point or a thousands separator. Save the file with commas between cells, and plain numbers."
+            );
         }
     }
 }

@@ -11,9 +11,11 @@ internal sealed record TableSource(string Name, IReadOnlyList<int>? Lines = null
     public const string Unnamed = "The table";
 
     /// <summary>The source, and the row counted from 1 with its line.</summary>
-    public string Place(int sourceRow) => string.Create(
-        CultureInfo.InvariantCulture,
-        $"{Wording.Printable(Name)}, row {sourceRow + 1}{(Lines is null ? "" : $" (line {Lines[sourceRow]})")}");
+    public string Place(int sourceRow) =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{Wording.Printable(Name)}, row {sourceRow + 1}{(Lines is null ? "" : $" (line {Lines[sourceRow]})")}"
+        );
 
     public InputException Error(string problem, string? column = null, string? setting = null) =>
         new($"{Wording.Printable(Name)}: {problem}") { Column = column, Setting = setting };

@@ -18,8 +18,18 @@ internal static class FitCharts
         return
         [
             Histogram(diagnostics.Histogram, value),
-            QuantilePlot($"Q-Q plot of the {value}", diagnostics.Quantiles, new("Fitted quantile", Scale.Log), new("Observed quantile", Scale.Log)),
-            QuantilePlot("Q-Q plot of the residuals", diagnostics.NormalQuantiles, new("Normal quantile"), new("Residual's normal score")),
+            QuantilePlot(
+                $"Q-Q plot of the {value}",
+                diagnostics.Quantiles,
+                new("Fitted quantile", Scale.Log),
+                new("Observed quantile", Scale.Log)
+            ),
+            QuantilePlot(
+                "Q-Q plot of the residuals",
+                diagnostics.NormalQuantiles,
+                new("Normal quantile"),
+                new("Residual's normal score")
+            ),
             .. diagnostics.Effects.Select(effect => Effect(effect, value)),
         ];
     }
@@ -33,23 +43,30 @@ internal static class FitCharts
             $"Observed and fitted {value}",
             new("Upper end of each range, on a roughly logarithmic scale", Scale.Category),
             new("Share of rows", Scale.Percent),
-            [Series.Of("Observed", Mark.Bars, bars, Name, bar => bar.Observed), Series.Of("Fitted", Mark.Joined, bars, Name, bar => bar.Fitted)],
-            "The fitted share allows for each row's truncation.");
+            [
+                Series.Of("Observed", Mark.Bars, bars, Name, bar => bar.Observed),
+                Series.Of("Fitted", Mark.Joined, bars, Name, bar => bar.Fitted),
+            ],
+            "The fitted share allows for each row's truncation."
+        );
     }
 
-    private static Chart QuantilePlot(string title, IReadOnlyList<QuantilePoint> points, Axis fitted, Axis observed) => new(
-        title,
-        fitted,
-        observed,
-        [
-            Series.Of("Quantiles", Mark.Points, points, point => point.Fitted, point => point.Observed),
-            Series.Of("Perfect fit", Mark.Guide, points, point => point.Fitted, point => point.Fitted),
-        ],
-        "Under a good fit the points follow the dashed line. The last few at each end scatter widely.");
+    private static Chart QuantilePlot(string title, IReadOnlyList<QuantilePoint> points, Axis fitted, Axis observed) =>
+        new(
+            title,
+            fitted,
+            observed,
+            [
+                Series.Of("Quantiles", Mark.Points, points, point => point.Fitted, point => point.Observed),
+                Series.Of("Perfect fit", Mark.Guide, points, point => point.Fitted, point => point.Fitted),
+            ],
+            "Under a good fit the points follow the dashed line. The last few at each end scatter widely."
+        );
 
     private static Chart Effect(CovariateEffect effect, string value)
     {
-        Series Means(string name, Mark mark, Func<EffectGroup, double?> mean) => Series.Of(name, mark, effect.Groups, group => group.Label, mean);
+        Series Means(string name, Mark mark, Func<EffectGroup, double?> mean) =>
+            Series.Of(name, mark, effect.Groups, group => group.Label, mean);
 
         return new(
             $"Mean {value} by {effect.Column}",
@@ -62,6 +79,7 @@ internal static class FitCharts
                 Means("Partial dependence", Mark.Joined, group => group.PartialDependence),
             ],
             "Compare the first two: both are within the rows' windows. Partial dependence moves this covariate alone. "
-            + "An infinite mean is not drawn.");
+                + "An infinite mean is not drawn."
+        );
     }
 }

@@ -9,11 +9,16 @@ internal static class IbnrCharts
     private const int MostBars = 50;
 
     public static IEnumerable<Chart> Of(IbnrResult result) =>
-    [
-        .. result.Total.Distribution is { } counts ? [Distribution(counts)] : Array.Empty<Chart>(),
-        Groups("IBNR by occurrence period", "Last day of the period", result.Periods, period => period.Name.Split(' ')[^1]),
-        Groups("IBNR by segment", "Segment", [.. result.Segments.OrderByDescending(segment => segment.Ibnr).Take(MostBars)], segment => segment.Name),
-    ];
+        [
+            .. result.Total.Distribution is { } counts ? [Distribution(counts)] : Array.Empty<Chart>(),
+            Groups("IBNR by occurrence period", "Last day of the period", result.Periods, period => period.Name.Split(' ')[^1]),
+            Groups(
+                "IBNR by segment",
+                "Segment",
+                [.. result.Segments.OrderByDescending(segment => segment.Ibnr).Take(MostBars)],
+                segment => segment.Name
+            ),
+        ];
 
     private static Chart Distribution(PredictiveDistribution counts)
     {
@@ -28,15 +33,18 @@ internal static class IbnrCharts
             new("Chance", Scale.Percent),
             [Series.Of("Process and parameter error", Mark.Bars, starts, start => start + (width - 1) / 2, Chance)],
             $"The median is {Show.Fixed(counts.Quantile(0.5), 0)} and the 99.5% quantile {Show.Fixed(counts.Quantile(0.995), 0)}. "
-            + $"Each bar is {Show.Plain(width)} wide.");
+                + $"Each bar is {Show.Plain(width)} wide."
+        );
     }
 
-    private static Chart Groups(string title, string axis, IReadOnlyList<IbnrGroup> groups, Func<IbnrGroup, string> name) => new(
-        title,
-        new(axis, Scale.Category),
-        new("Claims still to be reported"),
-        [
-            Series.Of("Mixture of experts", Mark.Bars, groups, name, group => group.Ibnr),
-            Series.Of("Chain ladder", Mark.Bars, groups, name, group => group.ChainLadder),
-        ]);
+    private static Chart Groups(string title, string axis, IReadOnlyList<IbnrGroup> groups, Func<IbnrGroup, string> name) =>
+        new(
+            title,
+            new(axis, Scale.Category),
+            new("Claims still to be reported"),
+            [
+                Series.Of("Mixture of experts", Mark.Bars, groups, name, group => group.Ibnr),
+                Series.Of("Chain ladder", Mark.Bars, groups, name, group => group.ChainLadder),
+            ]
+        );
 }

@@ -15,9 +15,11 @@ internal static class PriceCharts
         [
             Relativities(prices, PriceList.Name, note),
             ByProfile("Expected payment for each loss", "Deductible", "Payment", prices, PriceList.Name, note, row =>
-                row.Deductibles.Select(price => (price.Deductible, (double?)price.ExpectedPayment))),
+                row.Deductibles.Select(price => (price.Deductible, (double?)price.ExpectedPayment))
+            ),
             ByProfile("Increased-limit factors", "Limit", "Factor", prices, PriceList.Name, note, row =>
-                row.Limits.Select(price => (price.Limit, price.Factor))),
+                row.Limits.Select(price => (price.Limit, price.Factor))
+            ),
         ];
     }
 
@@ -30,7 +32,9 @@ internal static class PriceCharts
         }
 
         var (table, seen) = (fit.Data.Table, fit.Model.Training.Observed);
-        var commonest = PriceList.Labels(fit.Model.Design, table).Index()
+        var commonest = PriceList
+            .Labels(fit.Model.Design, table)
+            .Index()
             .GroupBy(entry => entry.Item, entry => entry.Index)
             .OrderByDescending(rows => rows.Count())
             .Take(MostProfiles)
@@ -38,20 +42,28 @@ internal static class PriceCharts
             .ToHashSet();
         var first = seen.Lower > 0 ? seen.Lower : seen.Upper / 10_000;
         var deductibles = Enumerable.Range(0, 25).Select(step => first * Math.Pow(seen.Upper / first, step / 40.0));
-        var terms = new PricingOptions { Deductibles = [.. deductibles], BaseDeductible = seen.Lower, Limit = seen.Upper, Threads = 1 };
+        var terms = new PricingOptions
+        {
+            Deductibles = [.. deductibles],
+            BaseDeductible = seen.Lower,
+            Limit = seen.Upper,
+            Threads = 1,
+        };
         var prices = Severity.Price(fit.Model, table.Where(commonest.Contains), terms, cancellationToken);
         var note = $"The commonest profiles in the data, with a limit of {Show.Plain(seen.Upper)}, where the losses end.";
         return [Relativities(prices, row => row.Label.Length > 0 ? row.Label : "Every profile", note)];
     }
 
-    private static Chart Relativities(PriceList prices, Func<ProfilePrice, string> name, string? note) => ByProfile(
-        $"Relativity to a deductible of {Show.Plain(prices.Options.BaseDeductible)}",
-        "Deductible",
-        "Relativity",
-        prices,
-        name,
-        note,
-        row => row.Deductibles.Select(price => (price.Deductible, price.Relativity)));
+    private static Chart Relativities(PriceList prices, Func<ProfilePrice, string> name, string? note) =>
+        ByProfile(
+            $"Relativity to a deductible of {Show.Plain(prices.Options.BaseDeductible)}",
+            "Deductible",
+            "Relativity",
+            prices,
+            name,
+            note,
+            row => row.Deductibles.Select(price => (price.Deductible, price.Relativity))
+        );
 
     private static Chart ByProfile(
         string title,
@@ -60,12 +72,14 @@ internal static class PriceCharts
         PriceList prices,
         Func<ProfilePrice, string> name,
         string? note,
-        Func<ProfilePrice, IEnumerable<(double Term, double? Figure)>> points)
+        Func<ProfilePrice, IEnumerable<(double Term, double? Figure)>> points
+    )
     {
         var rows = prices.Rows.Take(MostProfiles).ToArray();
         var terms = rows.SelectMany(points).Select(point => point.Term).DefaultIfEmpty().ToArray();
         var scale = terms.Min() > 0 && terms.Max() > 30 * terms.Min() ? Scale.Log : Scale.Linear;
-        Series Curve(ProfilePrice row) => Series.Of(name(row), Mark.Joined, points(row).Order(), point => point.Term, point => point.Figure);
+        Series Curve(ProfilePrice row) =>
+            Series.Of(name(row), Mark.Joined, points(row).Order(), point => point.Term, point => point.Figure);
         return new(title, new(term, scale), new(figure), [.. rows.Select(Curve)], note);
     }
 }

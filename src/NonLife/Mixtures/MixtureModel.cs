@@ -52,7 +52,8 @@ public sealed class MixtureModel
     /// <param name="path">The file.</param>
     /// <param name="families">Families of your own that the model may use.</param>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
-    public static MixtureModel Load(string path, IEnumerable<IFamily>? families = null) => Read(ModelFile.ReadText(path), path, families);
+    public static MixtureModel Load(string path, IEnumerable<IFamily>? families = null) =>
+        Read(ModelFile.ReadText(path), path, families);
 
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <param name="json">The text.</param>
@@ -77,7 +78,8 @@ public sealed class MixtureModel
     }
 
     /// <summary>A summary in tables.</summary>
-    public override string ToString() => new Summary(MixtureSummary.Title(this), [.. MixtureSummary.Sections(this)], Warnings).ToString();
+    public override string ToString() =>
+        new Summary(MixtureSummary.Title(this), [.. MixtureSummary.Sections(this)], Warnings).ToString();
 
     internal static ImmutableArray<Core.Covariate> Covariates(Design design, Table table) =>
         [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new Core.Covariate(name, values.Freeze()))];
@@ -98,7 +100,8 @@ public sealed class MixtureModel
         select new ModelWarning(
             WarningKind.Extrapolation,
             $"In row {table.RowNumber(row)}, {Wording.Quote(Design.ColumnNames[column.Index])} is {Show.Figure(column.Item[row])}, "
-            + $"outside the {Show.Figure(range.Lower)} to {Show.Figure(range.Upper)} that the model was fitted to.");
+                + $"outside the {Show.Figure(range.Lower)} to {Show.Figure(range.Upper)} that the model was fitted to."
+        );
 
     private static MixtureModel Read(string json, string source, IEnumerable<IFamily>? families) =>
         ModelFile.Read(json, source, StoredMixture.Kind, (StoredMixture stored) =>

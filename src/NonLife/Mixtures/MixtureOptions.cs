@@ -79,29 +79,40 @@ public record MixtureOptions : JobOptions
     /// <summary>The table to work on, given the other columns that the job reads.</summary>
     internal Table Usable(Table table, IEnumerable<string?> columns, List<ModelWarning> warnings)
     {
-        var names = columns.Append(Weight).OfType<string>().Concat(Design.ColumnsOf(Formula)).Select(name => table.Find(name).Name).ToArray();
+        var names = columns
+            .Append(Weight)
+            .OfType<string>()
+            .Concat(Design.ColumnsOf(Formula))
+            .Select(name => table.Find(name).Name)
+            .ToArray();
         return table.RowCount == 0 ? throw table.Source.Error("there are no rows.")
             : DropIncomplete ? RowFilter.Complete(table, names, warnings)
             : table;
     }
 
-    internal Core.FitOptions ToCore(IFamily usualFamily) => new(
-        [.. (Experts ?? [usualFamily]).Select(family => family ?? throw new ArgumentException("A family of experts is null."))],
-        Components is { } range ? Core.Components.NewBetween(range.First, range.Last) : Core.Components.Automatic,
-        Criterion == Criterion.Aic ? Core.Criterion.Aic : Core.Criterion.Bic,
-        Prior switch
-        {
-            MixturePrior.Paper => Core.PriorChoice.Paper,
-            MixturePrior.None => Core.PriorChoice.Flat,
-            _ => Core.PriorChoice.UnitFree,
-        },
-        BoxCox switch
-        {
-            null => Core.Transform.Identity,
-            { Power: { } power } => Core.Transform.NewBoxCox(power),
-            _ => Core.Transform.BestBoxCox,
-        },
-        Starts,
-        MaxIterations,
-        Seed);
+    internal Core.FitOptions ToCore(IFamily usualFamily) =>
+        new(
+            [
+                .. (Experts ?? [usualFamily]).Select(family =>
+                    family ?? throw new ArgumentException("A family of experts is null.")
+                ),
+            ],
+            Components is { } range ? Core.Components.NewBetween(range.First, range.Last) : Core.Components.Automatic,
+            Criterion == Criterion.Aic ? Core.Criterion.Aic : Core.Criterion.Bic,
+            Prior switch
+            {
+                MixturePrior.Paper => Core.PriorChoice.Paper,
+                MixturePrior.None => Core.PriorChoice.Flat,
+                _ => Core.PriorChoice.UnitFree,
+            },
+            BoxCox switch
+            {
+                null => Core.Transform.Identity,
+                { Power: { } power } => Core.Transform.NewBoxCox(power),
+                _ => Core.Transform.BestBoxCox,
+            },
+            Starts,
+            MaxIterations,
+            Seed
+        );
 }

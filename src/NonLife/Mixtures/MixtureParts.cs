@@ -20,7 +20,14 @@ public enum MixtureSubject
 /// <param name="Mean">Its mean likewise, which may be infinite.</param>
 /// <param name="Parameters">Its parameters, on the Box-Cox scale if there is one.</param>
 /// <param name="Gate">The intercept and coefficients of its log odds against the last component.</param>
-public sealed record Component(string Family, double Share, double Median, double Mean, IReadOnlyList<Estimate> Parameters, IReadOnlyList<Estimate> Gate);
+public sealed record Component(
+    string Family,
+    double Share,
+    double Median,
+    double Mean,
+    IReadOnlyList<Estimate> Parameters,
+    IReadOnlyList<Estimate> Gate
+);
 
 /// <summary>The measures of a fit.</summary>
 /// <param name="LogLikelihood">Unpenalised, and on the scale of the data.</param>
@@ -58,7 +65,8 @@ public sealed record TrainingData(
     IReadOnlyList<ValueRange> Covariates,
     double SmallestWindow,
     string? DeductibleColumn,
-    string? LimitColumn)
+    string? LimitColumn
+)
 {
     /// <summary>The most unseen values that one row stands for.</summary>
     [System.Text.Json.Serialization.JsonIgnore]

@@ -5,75 +5,102 @@ namespace NonLife.Mixtures;
 /// <summary>A fitted mixture in tables.</summary>
 internal static class MixtureSummary
 {
-    public static string Title(MixtureModel model) => model.Subject switch
-    {
-        MixtureSubject.ReportingDelay => "Reporting delay in days",
-        MixtureSubject.Severity => "Severity of the ground-up loss",
-        _ => "Mixture of experts",
-    };
+    public static string Title(MixtureModel model) =>
+        model.Subject switch
+        {
+            MixtureSubject.ReportingDelay => "Reporting delay in days",
+            MixtureSubject.Severity => "Severity of the ground-up loss",
+            _ => "Mixture of experts",
+        };
 
-    public static IEnumerable<Section> Sections(MixtureModel model) => [Facts(model), Components(model), Gate(model), Candidates(model)];
+    public static IEnumerable<Section> Sections(MixtureModel model) =>
+        [Facts(model), Components(model), Gate(model), Candidates(model)];
 
-    public static Section Tests(MixtureFit fit) => Section.Of<(string Name, TestResult Result)>(
-        "Goodness of fit",
-        [
-            ("Kolmogorov-Smirnov", fit.Tests.KolmogorovSmirnov),
-            ($"Chi-square, {fit.Tests.ChiSquareBins} bins", fit.Tests.ChiSquare),
-            ("Anderson-Darling", fit.Tests.AndersonDarling),
-        ],
-        [
-            ("Test of the residuals", test => test.Name),
-            ("Statistic", test => Show.Figure(test.Result.Statistic)),
-            ("p-value", test => Show.PValue(test.Result.PValue)),
-        ],
-        $"The mean of the rows is {Show.Figure(fit.ObservedMean)}. The model's mean for the same rows is {Show.Figure(fit.FittedMean)}.");
+    public static Section Tests(MixtureFit fit) =>
+        Section.Of<(string Name, TestResult Result)>(
+            "Goodness of fit",
+            [
+                ("Kolmogorov-Smirnov", fit.Tests.KolmogorovSmirnov),
+                ($"Chi-square, {fit.Tests.ChiSquareBins} bins", fit.Tests.ChiSquare),
+                ("Anderson-Darling", fit.Tests.AndersonDarling),
+            ],
+            [
+                ("Test of the residuals", test => test.Name),
+                ("Statistic", test => Show.Figure(test.Result.Statistic)),
+                ("p-value", test => Show.PValue(test.Result.PValue)),
+            ],
+            $"The mean of the rows is {Show.Figure(fit.ObservedMean)}. The model's mean for the same rows is {Show.Figure(fit.FittedMean)}."
+        );
 
-    private static Section Facts(MixtureModel model) => Section.Facts(
-        "Model",
-        ("Observations", Show.Plain(model.Training.Observations)),
-        ("Total weight", model.Training.TotalWeight == model.Training.Observations ? null : Show.Plain(model.Training.TotalWeight)),
-        ("Formula", model.Design.ColumnNames.Count > 0 ? model.Design.Formula : null),
-        ("Components", Show.Plain(model.Components.Count)),
-        ("Box-Cox power", model.BoxCox is { } power ? Show.Plain(power) : null),
-        ("Log-likelihood", Show.Fixed(model.Score.LogLikelihood, 2)),
-        ("Converged", model.Score.Converged ? "yes" : "NO"),
-        ("Least chance of being seen", $"{Show.Figure(model.Training.SmallestWindow)} (that row stands for {Show.Figure(model.Training.LargestUnseen)} unseen)"));
+    private static Section Facts(MixtureModel model) =>
+        Section.Facts(
+            "Model",
+            ("Observations", Show.Plain(model.Training.Observations)),
+            (
+                "Total weight",
+                model.Training.TotalWeight == model.Training.Observations ? null : Show.Plain(model.Training.TotalWeight)
+            ),
+            ("Formula", model.Design.ColumnNames.Count > 0 ? model.Design.Formula : null),
+            ("Components", Show.Plain(model.Components.Count)),
+            ("Box-Cox power", model.BoxCox is { } power ? Show.Plain(power) : null),
+            ("Log-likelihood", Show.Fixed(model.Score.LogLikelihood, 2)),
+            ("Converged", model.Score.Converged ? "yes" : "NO"),
+            (
+                "Least chance of being seen",
+                $"{Show.Figure(model.Training.SmallestWindow)} (that row stands for {Show.Figure(model.Training.LargestUnseen)} unseen)"
+            )
+        );
 
-    private static Section Components(MixtureModel model) => Section.Of<(int Index, Component Item)>(
-        "Components",
-        model.Components.Index(),
-        [
-            ("Component", entry => $"{entry.Index + 1} {entry.Item.Family}"),
-            ("Share of rows", entry => Show.Percent(entry.Item.Share)),
-            ("Median", entry => Show.Figure(entry.Item.Median)),
-            ("Mean", entry => Show.Figure(entry.Item.Mean)),
-            ("Parameters (standard error)", entry => string.Join(", ", entry.Item.Parameters.Select(parameter => $"{parameter.Name} {Show.WithError(parameter)}"))),
-        ]);
+    private static Section Components(MixtureModel model) =>
+        Section.Of<(int Index, Component Item)>(
+            "Components",
+            model.Components.Index(),
+            [
+                ("Component", entry => $"{entry.Index + 1} {entry.Item.Family}"),
+                ("Share of rows", entry => Show.Percent(entry.Item.Share)),
+                ("Median", entry => Show.Figure(entry.Item.Median)),
+                ("Mean", entry => Show.Figure(entry.Item.Mean)),
+                ("Parameters (standard error)", entry =>
+                    string.Join(", ", entry.Item.Parameters.Select(parameter => $"{parameter.Name} {Show.WithError(parameter)}"))
+                ),
+            ]
+        );
 
-    private static Section Gate(MixtureModel model) => Section.Of<int>(
-        $"Gate: log odds against component {model.Components.Count} (standard error)",
-        Enumerable.Range(0, model.Components.Count > 1 ? model.Components[0].Gate.Count : 0),
-        [
-            ("Term", term => model.Components[0].Gate[term].Name),
-            .. model.Components.SkipLast(1).Select<Component, (string, Func<int, string?>)>(
-                (component, j) => ($"Component {j + 1}", term => Show.WithError(component.Gate[term]))),
-        ],
-        model.Design.Levels.Count == 0 ? null : $"Base levels: {string.Join(", ", model.Design.Levels.Select(entry => $"{entry.Key} = {entry.Value[0]}"))}.");
+    private static Section Gate(MixtureModel model) =>
+        Section.Of<int>(
+            $"Gate: log odds against component {model.Components.Count} (standard error)",
+            Enumerable.Range(0, model.Components.Count > 1 ? model.Components[0].Gate.Count : 0),
+            [
+                ("Term", term => model.Components[0].Gate[term].Name),
+                .. model
+                    .Components.SkipLast(1)
+                    .Select<Component, (string, Func<int, string?>)>(
+                        (component, j) => ($"Component {j + 1}", term => Show.WithError(component.Gate[term]))
+                    ),
+            ],
+            model.Design.Levels.Count == 0
+                ? null
+                : $"Base levels: {string.Join(", ", model.Design.Levels.Select(entry => $"{entry.Key} = {entry.Value[0]}"))}."
+        );
 
-    private static Section Candidates(MixtureModel model) => Section.Of<Candidate>(
-        "Candidates",
-        model.Candidates,
-        [
-            ("Components", candidate => $"{candidate.Components}{Remark(model, candidate)}"),
-            ("Box-Cox", candidate => Show.Fixed(candidate.BoxCox, 2)),
-            ("Log-likelihood", candidate => Show.Fixed(candidate.Score?.LogLikelihood, 2)),
-            ("Parameters", candidate => Show.Fixed(candidate.Score?.ParameterCount, 0)),
-            ("AIC", candidate => Show.Fixed(candidate.Score?.Aic, 1)),
-            ("BIC", candidate => Show.Fixed(candidate.Score?.Bic, 1)),
-            ("Starts", candidate => Show.Plain(candidate.Starts)),
-            ("Spikes", candidate => Show.Plain(candidate.Spikes)),
-        ]);
+    private static Section Candidates(MixtureModel model) =>
+        Section.Of<Candidate>(
+            "Candidates",
+            model.Candidates,
+            [
+                ("Components", candidate => $"{candidate.Components}{Remark(model, candidate)}"),
+                ("Box-Cox", candidate => Show.Fixed(candidate.BoxCox, 2)),
+                ("Log-likelihood", candidate => Show.Fixed(candidate.Score?.LogLikelihood, 2)),
+                ("Parameters", candidate => Show.Fixed(candidate.Score?.ParameterCount, 0)),
+                ("AIC", candidate => Show.Fixed(candidate.Score?.Aic, 1)),
+                ("BIC", candidate => Show.Fixed(candidate.Score?.Bic, 1)),
+                ("Starts", candidate => Show.Plain(candidate.Starts)),
+                ("Spikes", candidate => Show.Plain(candidate.Spikes)),
+            ]
+        );
 
     private static string Remark(MixtureModel model, Candidate candidate) =>
-        candidate.Components == model.Components.Count ? " chosen" : candidate.Score is { Converged: false } ? " not converged" : "";
+        candidate.Components == model.Components.Count ? " chosen"
+        : candidate.Score is { Converged: false } ? " not converged"
+        : "";
 }

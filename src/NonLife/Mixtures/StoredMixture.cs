@@ -13,7 +13,8 @@ internal sealed record StoredMixture(
     FitScore Score,
     IReadOnlyList<Candidate> Candidates,
     TrainingData Training,
-    IReadOnlyList<ModelWarning> Warnings)
+    IReadOnlyList<ModelWarning> Warnings
+)
 {
     public const string Kind = "mixture";
 
@@ -22,7 +23,14 @@ internal sealed record StoredMixture(
     /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
     public Core.Mixture ToCore(Design design, IEnumerable<IFamily> families)
     {
-        IEnumerable<object?> entries = [.. Components, .. Candidates, .. Training.Covariates, .. Warnings, .. Warnings.Select(warning => warning?.Message)];
+        IEnumerable<object?> entries =
+        [
+            .. Components,
+            .. Candidates,
+            .. Training.Covariates,
+            .. Warnings,
+            .. Warnings.Select(warning => warning?.Message),
+        ];
         if (entries.Contains(null) || Training.Covariates.Count != design.ColumnNames.Count)
         {
             throw new InputException("It is damaged: a list has a missing entry.");
@@ -31,7 +39,8 @@ internal sealed record StoredMixture(
         var mixture = new Core.Mixture(
             [.. Components.Select(component => Values(component.Gate, GateNames(design)).Freeze())],
             [.. Components.Select(component => Expert(component, families))],
-            BoxCox.ToOption());
+            BoxCox.ToOption()
+        );
         Core.MixtureModule.check(design.ColumnNames.Count, mixture);
         return mixture;
     }
@@ -39,12 +48,16 @@ internal sealed record StoredMixture(
     private static Core.Expert Expert(Component component, IEnumerable<IFamily> families)
     {
         var family = families.FirstOrDefault(known => known.Name == component.Family)
-            ?? throw new InputException($"The family {Wording.Quote(component.Family)} is not built in, so it must be passed to Load.");
+            ?? throw new InputException(
+                $"The family {Wording.Quote(component.Family)} is not built in, so it must be passed to Load."
+            );
         return new(family, Values(component.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze());
     }
 
     private static double[] Values(IReadOnlyList<Estimate> estimates, IEnumerable<string> names) =>
         estimates.Select(estimate => estimate?.Name).SequenceEqual(names)
             ? [.. estimates.Select(estimate => estimate.Value)]
-            : throw new InputException($"It is damaged: a component should list {string.Join(", ", names.Select(Wording.Quote))}.");
+            : throw new InputException(
+                $"It is damaged: a component should list {string.Join(", ", names.Select(Wording.Quote))}."
+            );
 }

@@ -9,7 +9,16 @@ internal static class ModelFile
     private const string Format = "nonlife-model";
     private const int Version = 1;
 
-    public static string Write<T>(string kind, T model) => Json.Write(new { format = Format, version = Version, kind, model });
+    public static string Write<T>(string kind, T model) =>
+        Json.Write(
+            new
+            {
+                format = Format,
+                version = Version,
+                kind,
+                model,
+            }
+        );
 
     public static string ReadText(string path) => UserFile.Read(path, stream => new StreamReader(stream).ReadToEnd());
 
@@ -18,14 +27,21 @@ internal static class ModelFile
     {
         try
         {
-            using var document = JsonDocument.Parse(json, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
-            return build(Open(document.RootElement, kind).Deserialize<TStored>(Json.Options) ?? throw new InputException("It holds no model."));
+            using var document = JsonDocument.Parse(
+                json,
+                new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+            );
+            return build(
+                Open(document.RootElement, kind).Deserialize<TStored>(Json.Options)
+                    ?? throw new InputException("It holds no model.")
+            );
         }
         catch (Exception error) when (error is JsonException or InputException)
         {
             var reason = error switch
             {
-                JsonException { Path: { } path } => $"It is damaged: the entry {Wording.Quote("model" + path[1..])} is incomplete or has the wrong type.",
+                JsonException { Path: { } path } =>
+                    $"It is damaged: the entry {Wording.Quote("model" + path[1..])} is incomplete or has the wrong type.",
                 JsonException syntax => $"It is not whole JSON: see line {syntax.LineNumber + 1}.",
                 _ => error.Message,
             };
@@ -35,24 +51,35 @@ internal static class ModelFile
 
     private static JsonElement Open(JsonElement root, string kind)
     {
-        JsonElement Entry(string name) => root.ValueKind == JsonValueKind.Object && root.TryGetProperty(name, out var entry) ? entry : default;
+        JsonElement Entry(string name) =>
+            root.ValueKind == JsonValueKind.Object && root.TryGetProperty(name, out var entry) ? entry : default;
 
-        if (Entry("format").ToString() != Format || Entry("version").ValueKind != JsonValueKind.Number
-            || !Entry("version").TryGetInt32(out var version) || version < 1)
+        if (
+            Entry("format").ToString() != Format
+            || Entry("version").ValueKind != JsonValueKind.Number
+            || !Entry("version").TryGetInt32(out var version)
+            || version < 1
+        )
         {
             throw new InputException("It is not a NonLife model file.");
         }
 
         if (version > Version)
         {
-            throw new InputException($"It has format version {version}, and this release reads up to {Version}. Upgrade NonLife.");
+            throw new InputException(
+                $"It has format version {version}, and this release reads up to {Version}. Upgrade NonLife."
+            );
         }
 
         if (Entry("kind").ToString() != kind)
         {
-            throw new InputException($"It holds a model of kind {Wording.Quote(Entry("kind").ToString())}, where a {kind} is needed.");
+            throw new InputException(
+                $"It holds a model of kind {Wording.Quote(Entry("kind").ToString())}, where a {kind} is needed."
+            );
         }
 
-        return Entry("model") is { ValueKind: JsonValueKind.Object } model ? model : throw new InputException("It holds no model.");
+        return Entry("model") is { ValueKind: JsonValueKind.Object } model
+            ? model
+            : throw new InputException("It holds no model.");
     }
 }

@@ -8,23 +8,25 @@ internal static class Show
     /// <summary>Stands in a table for a figure that is undefined.</summary>
     public const string Nothing = "-";
 
-    public static string Fixed(double value, int decimals) => value switch
-    {
-        double.PositiveInfinity => "infinite",
-        _ when !double.IsFinite(value) => Nothing,
-        _ => value.ToString(Math.Abs(value) < 1e15 ? $"N{decimals}" : "0.00e0", CultureInfo.InvariantCulture),
-    };
+    public static string Fixed(double value, int decimals) =>
+        value switch
+        {
+            double.PositiveInfinity => "infinite",
+            _ when !double.IsFinite(value) => Nothing,
+            _ => value.ToString(Math.Abs(value) < 1e15 ? $"N{decimals}" : "0.00e0", CultureInfo.InvariantCulture),
+        };
 
     public static string? Fixed(double? value, int decimals) => value is { } some ? Fixed(some, decimals) : null;
 
     /// <summary>Four significant digits, and every digit before the point.</summary>
-    public static string Figure(double value) => Math.Abs(value) switch
-    {
-        0 => "0",
-        < 1e-4 => value.ToString("0.00e0", CultureInfo.InvariantCulture),
-        < 1000 and var size => Fixed(value, 3 - (int)Math.Floor(Math.Log10(size))),
-        _ => Fixed(value, 0),
-    };
+    public static string Figure(double value) =>
+        Math.Abs(value) switch
+        {
+            0 => "0",
+            < 1e-4 => value.ToString("0.00e0", CultureInfo.InvariantCulture),
+            < 1000 and var size => Fixed(value, 3 - (int)Math.Floor(Math.Log10(size))),
+            _ => Fixed(value, 0),
+        };
 
     public static string? Figure(double? value) => value is { } some ? Figure(some) : null;
 

@@ -4,12 +4,22 @@ using NonLife.Data;
 namespace NonLife.Summaries;
 
 /// <summary>A titled table. One without a header is a list of facts, each a name and a value.</summary>
-internal sealed record Section(string Title, IReadOnlyList<string> Header, IEnumerable<IReadOnlyList<string>> Rows, string? Note = null)
+internal sealed record Section(
+    string Title,
+    IReadOnlyList<string> Header,
+    IEnumerable<IReadOnlyList<string>> Rows,
+    string? Note = null
+)
 {
     private const int MostRows = 60;
 
     /// <summary>A table with a row for each item. A column whose cells are all null is left out.</summary>
-    public static Section Of<T>(string title, IEnumerable<T> items, IEnumerable<(string Heading, Func<T, string?> Cell)> columns, string? note = null)
+    public static Section Of<T>(
+        string title,
+        IEnumerable<T> items,
+        IEnumerable<(string Heading, Func<T, string?> Cell)> columns,
+        string? note = null
+    )
     {
         var shown = items.Take(MostRows).ToArray();
         var used = columns.Where(column => shown.Any(item => column.Cell(item) is not null)).ToArray();
@@ -18,7 +28,8 @@ internal sealed record Section(string Title, IReadOnlyList<string> Header, IEnum
             title,
             [.. used.Select(column => column.Heading)],
             [.. shown.Select(item => used.Select(column => column.Cell(item) ?? Show.Nothing).ToArray())],
-            more > 0 ? $"{Wording.Count(more, "more row")} not shown. {note}".TrimEnd() : note);
+            more > 0 ? $"{Wording.Count(more, "more row")} not shown. {note}".TrimEnd() : note
+        );
     }
 
     /// <summary>A list of facts. One whose value is null is left out.</summary>
@@ -55,7 +66,9 @@ internal sealed record Summary(string Title, IReadOnlyList<Section> AllSections,
     private static void AppendTable(StringBuilder text, Section section)
     {
         var hasHeader = section.Header.Count > 0;
-        var rows = (hasHeader ? section.Rows.Prepend(section.Header) : section.Rows).Select(row => row.Select(Wording.Printable).ToArray()).ToArray();
+        var rows = (hasHeader ? section.Rows.Prepend(section.Header) : section.Rows)
+            .Select(row => row.Select(Wording.Printable).ToArray())
+            .ToArray();
         var widths = rows[0].Select((_, k) => rows.Max(row => row[k].Length)).ToArray();
         foreach (var row in rows)
         {
@@ -70,7 +83,12 @@ internal sealed record Summary(string Title, IReadOnlyList<Section> AllSections,
         foreach (var word in Wording.Printable(paragraph).Split(' ', StringSplitOptions.RemoveEmptyEntries))
         {
             var isNewLine = used == 0 || used + 1 + word.Length > Width;
-            text.Append(used == 0 ? lead : isNewLine ? "\n" + new string(' ', lead.Length) : " ").Append(word);
+            text.Append(
+                    used == 0 ? lead
+                    : isNewLine ? "\n" + new string(' ', lead.Length)
+                    : " "
+                )
+                .Append(word);
             used = (isNewLine ? lead.Length : used + 1) + word.Length;
         }
 

@@ -16,7 +16,8 @@ public static class BadInputTests
     [Test("900,100,100", "limit", "window is empty")]
     [Test("$900,100,5000", "loss", "not a number")]
     public static void A_bad_amount_is_refused_with_its_row_and_column(string cells, string column, string cause) =>
-        OnFile($"{Start}2025-01-01,2025-01-05,{cells}", Samples.FitCommand).Refused("claims.csv, row 2 (line 3)", $"column '{column}'", cause);
+        OnFile($"{Start}2025-01-01,2025-01-05,{cells}", Samples.FitCommand)
+            .Refused("claims.csv, row 2 (line 3)", $"column '{column}'", cause);
 
     [Test("")]
     [Test("occurred,reported,loss,deductible,limit\n")]
@@ -41,7 +42,8 @@ public static class BadInputTests
         Run.Of([.. Samples.IbnrCommand(Samples.ClaimsPath), "--starts", "1", flag, value]).Refused(remedy);
 
     [Test]
-    public static void An_output_never_replaces_the_input() => OnFile(Start, path => [.. Samples.IbnrCommand(path), "--csv", path]).Refused("overwritten");
+    public static void An_output_never_replaces_the_input() =>
+        OnFile(Start, path => [.. Samples.IbnrCommand(path), "--csv", path]).Refused("overwritten");
 
     private static Run OnFile(string text, Func<string, string[]> command)
     {

@@ -12,9 +12,24 @@ public static class CommandTests
     [Test]
     public static void Ibnr_gives_the_reference_optimum()
     {
-        var json = Run.Of(
-            ["ibnr", Repository.Reference("mixtures/case-b/claims.csv"), "--occurred", "ACCIDENT_DATE", "--reported", "report_date", "--valuation", "2023-12-31",
-                "--formula", "x1 + x2", "--prior", "none", "--within", "30", "--json", .. Quick]).Json;
+        var json = Run.Of([
+            "ibnr",
+            Repository.Reference("mixtures/case-b/claims.csv"),
+            "--occurred",
+            "ACCIDENT_DATE",
+            "--reported",
+            "report_date",
+            "--valuation",
+            "2023-12-31",
+            "--formula",
+            "x1 + x2",
+            "--prior",
+            "none",
+            "--within",
+            "30",
+            "--json",
+            .. Quick,
+        ]).Json;
         Assert.Equal((18_897, 2, true), ((int)json["observations"]!, (int)json["components"]!, (bool)json["converged"]!));
         Assert.Equal(-73_078.676, (double)json["logLikelihood"]!, 0.001);
         Assert.Equal(1136.1, (double)json["ibnr"]!, 0.1);
@@ -25,7 +40,18 @@ public static class CommandTests
     [Test]
     public static void The_default_fit_to_the_fund_is_sound_and_explains_itself()
     {
-        var json = Run.Of("severity", "fit", Repository.RealData("lgpif-claims.csv"), "--loss", "Claim", "--deductible", "Deduct", "--formula", "EntityType", "--json").Json;
+        var json = Run.Of(
+            "severity",
+            "fit",
+            Repository.RealData("lgpif-claims.csv"),
+            "--loss",
+            "Claim",
+            "--deductible",
+            "Deduct",
+            "--formula",
+            "EntityType",
+            "--json"
+        ).Json;
         Assert.Equal((3330, 2, true), ((int)json["observations"]!, (int)json["components"]!, (bool)json["converged"]!));
         Assert.Equal(-32_757.79, (double)json["logLikelihood"]!, 0.01);
         Assert.Equal(27_796, (double)json["observedMean"]!, 0.5);
@@ -37,15 +63,45 @@ public static class CommandTests
     public static void A_saved_fit_prices_as_the_library_does()
     {
         using var folder = new Folder();
-        var fit = Run.Of([.. Samples.FitCommand(Samples.ClaimsPath), "--formula", "vehicle", "--save", folder["model.json"], "--json", .. Quick]).Json;
+        var fit = Run.Of([
+            .. Samples.FitCommand(Samples.ClaimsPath),
+            "--formula",
+            "vehicle",
+            "--save",
+            folder["model.json"],
+            "--json",
+            .. Quick,
+        ]).Json;
         Assert.True(fit.AsObject().TryGetPropertyValue("boxCox", out var power) && power is null);
 
         var profiles = Repository.Example("profiles.csv");
-        var json = Run.Of([.. Samples.PriceCommand(folder["model.json"], profiles), "--limit", "9000", "--json", "--csv", folder["prices.csv"]]).Json;
-        var expected = Severity.Price(MixtureModel.Load(folder["model.json"]), Table.ReadCsv(profiles), new() { Deductibles = [500, 1000], Limit = 9000 }).Rows;
-        Assert.Equal(expected.Select(row => row.ExpectedPayment), json["rows"]!.AsArray().Select(row => (double)row!["expectedPayment"]!));
-        Assert.Equal(expected.Select(row => row.Deductibles[1].Relativity), json["rows"]!.AsArray().Select(row => (double?)row!["relativities"]![1]));
-        Assert.Equal(expected.Select(row => row.Deductibles[0].Relativity!.Value), Table.ReadCsv(folder["prices.csv"]).GetNumbers("relativity_500"));
+        var json = Run.Of([
+            .. Samples.PriceCommand(folder["model.json"], profiles),
+            "--limit",
+            "9000",
+            "--json",
+            "--csv",
+            folder["prices.csv"],
+        ]).Json;
+        var expected = Severity
+            .Price(
+                MixtureModel.Load(folder["model.json"]),
+                Table.ReadCsv(profiles),
+                new() { Deductibles = [500, 1000], Limit = 9000 }
+            )
+            .Rows;
+        Assert.Equal(
+            expected.Select(row => row.ExpectedPayment),
+            json["rows"]!.AsArray().Select(row => (double)row!["expectedPayment"]!)
+        );
+        Assert.Equal(
+            expected.Select(row => row.Deductibles[1].Relativity),
+            json["rows"]!.AsArray().Select(row => (double?)row!["relativities"]![1])
+        );
+        Assert.Equal(
+            expected.Select(row => row.Deductibles[0].Relativity!.Value),
+            Table.ReadCsv(folder["prices.csv"]).GetNumbers("relativity_500")
+        );
     }
 
     [Test("ibnr")]
@@ -55,15 +111,36 @@ public static class CommandTests
         string[] Outputs(string threads, string culture)
         {
             using var folder = new Folder();
-            string[] command = job == "ibnr"
-                ? [.. Samples.IbnrCommand(Samples.ClaimsPath), "--bootstrap", "20", "--backtest", "2025-06-30", "--within", "1000"]
-                : [.. Samples.FitCommand(Samples.ClaimsPath), "--box-cox", "0.5"];
+            string[] command =
+                job == "ibnr"
+                    ?
+                    [
+                        .. Samples.IbnrCommand(Samples.ClaimsPath),
+                        "--bootstrap",
+                        "20",
+                        "--backtest",
+                        "2025-06-30",
+                        "--within",
+                        "1000",
+                    ]
+                    : [.. Samples.FitCommand(Samples.ClaimsPath), "--box-cox", "0.5"];
             string[] files = ["--html", folder["a.html"], "--csv", folder["a.csv"], "--save", folder["a.json"]];
             var before = CultureInfo.CurrentCulture;
             CultureInfo.CurrentCulture = new(culture);
             try
             {
-                var run = Run.Of([.. command, .. Quick, .. files, "--formula", "vehicle + age", "--json", "--diagnostics", "--threads", threads]).Succeeded();
+                var run = Run.Of([
+                        .. command,
+                        .. Quick,
+                        .. files,
+                        "--formula",
+                        "vehicle + age",
+                        "--json",
+                        "--diagnostics",
+                        "--threads",
+                        threads,
+                    ])
+                    .Succeeded();
                 return [run.Output, .. folder.Files.Select(name => File.ReadAllText(folder[name]))];
             }
             finally
@@ -87,7 +164,10 @@ public static class CommandTests
     public static void An_interrupted_run_leaves_an_existing_file_as_it_was()
     {
         using var folder = new Folder();
-        var run = Run.Of([.. Samples.IbnrCommand(Samples.ClaimsPath), "--html", folder.Write("a.html", "old")], new CancellationToken(canceled: true));
+        var run = Run.Of(
+            [.. Samples.IbnrCommand(Samples.ClaimsPath), "--html", folder.Write("a.html", "old")],
+            new CancellationToken(canceled: true)
+        );
         Assert.Equal((130, "old"), (run.Status, File.ReadAllText(folder["a.html"])));
         Assert.Equal(["a.html"], folder.Files);
     }
@@ -96,7 +176,10 @@ public static class CommandTests
     public static void A_users_text_stays_text_in_the_terminal_and_in_a_spreadsheet()
     {
         using var folder = new Folder();
-        var path = folder.Write("a.csv", File.ReadAllText(Samples.ClaimsPath).Replace("truck", "=1+1").Replace("van", "\u001b[2J"));
+        var path = folder.Write(
+            "a.csv",
+            File.ReadAllText(Samples.ClaimsPath).Replace("truck", "=1+1").Replace("van", "\u001b[2J")
+        );
         var run = Run.Of([.. Samples.FitCommand(path), .. Quick, "--formula", "vehicle", "--csv", folder["b.csv"]]).Succeeded();
         Assert.Contains("\\u001b[2J", run.Output);
         Assert.DoesNotContain('\u001b', run.Output);

@@ -4,12 +4,14 @@ namespace NonLife.Facade.Tests;
 
 public static class FormulaTests
 {
-    private static readonly Table Rows = Samples.Csv("""
+    private static readonly Table Rows = Samples.Csv(
+        """
         x,zone,region,day,sum insured
         1,10,north,2023-01-01,0
         2,2,south,2024-07-02,5
         4,2,west,2023-01-01,7
-        """);
+        """
+    );
 
     [Test("", "")]
     [Test("x + region", "x region=south region=west")]
@@ -24,9 +26,19 @@ public static class FormulaTests
     [Test]
     public static void The_matrix_holds_each_terms_values()
     {
-        double[][] expected = [[0, Math.Log(2), Math.Log(4)], [0, 0, 0], [1, -1, 1], [1, 0, 0], [0, 2, 0], [0, 0, 4]];
+        double[][] expected =
+        [
+            [0, Math.Log(2), Math.Log(4)],
+            [0, 0, 0],
+            [1, -1, 1],
+            [1, 0, 0],
+            [0, 2, 0],
+            [0, 0, 4],
+        ];
         var actual = Design.Learn("log(x) + season(day) + x:region", Rows).Apply(Rows);
-        Assert.Equal(expected.SelectMany(column => column), actual.SelectMany(column => column), (left, right) => Math.Abs(left - right) < 1e-15);
+        Assert.Equal(expected.SelectMany(column => column), actual.SelectMany(column => column), (left, right) =>
+            Math.Abs(left - right) < 1e-15
+        );
     }
 
     [Test]

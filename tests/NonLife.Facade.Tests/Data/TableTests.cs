@@ -65,8 +65,30 @@ public static class TableTests
     [Test]
     public static void Objects_and_a_data_reader_keep_every_digit_and_their_text_stays_a_category()
     {
-        var rows = new[] { new { Amount = 0.1 + 0.2, Day = new DateTime(2024, 2, 29), Zone = "1" }, new { Amount = 1e-300, Day = new DateTime(1999, 1, 2), Zone = "2" } };
-        using var data = new DataTable { Columns = { { "Amount", typeof(double) }, { "Day", typeof(DateTime) }, { "Zone", typeof(string) } } };
+        var rows = new[]
+        {
+            new
+            {
+                Amount = 0.1 + 0.2,
+                Day = new DateTime(2024, 2, 29),
+                Zone = "1",
+            },
+            new
+            {
+                Amount = 1e-300,
+                Day = new DateTime(1999, 1, 2),
+                Zone = "2",
+            },
+        };
+        using var data = new DataTable
+        {
+            Columns =
+            {
+                { "Amount", typeof(double) },
+                { "Day", typeof(DateTime) },
+                { "Zone", typeof(string) },
+            },
+        };
         Array.ForEach(rows, row => data.Rows.Add(row.Amount, row.Day, row.Zone));
         Assert.All([Table.FromObjects(rows), Table.FromReader(data.CreateDataReader())], table =>
         {

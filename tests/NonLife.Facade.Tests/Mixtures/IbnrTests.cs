@@ -13,7 +13,11 @@ public static class IbnrTests
         using var folder = new Folder();
         var result = Reserving.Run(folder["ibnr.html"]);
         Assert.Equal(2, result.Fit.Model.Components.Count);
-        Assert.InRange(4000 - Samples.Claims.RowCount, result.Total.Distribution!.Quantile(0.025), result.Total.Distribution.Quantile(0.975));
+        Assert.InRange(
+            4000 - Samples.Claims.RowCount,
+            result.Total.Distribution!.Quantile(0.025),
+            result.Total.Distribution.Quantile(0.975)
+        );
         Assert.InRange(result.Within[0].Ibnr, 1, result.Total.Ibnr);
         Assert.Equal(["ibnr.html"], folder.Files);
     }
@@ -21,7 +25,15 @@ public static class IbnrTests
     [Test]
     public static void Periods_segments_and_rows_each_add_up_to_the_total()
     {
-        var result = Ibnr.Estimate(Samples.Claims, Samples.Delays with { Segment = "vehicle", Period = PeriodLength.Quarter, Severity = Samples.SeverityFit.Model });
+        var result = Ibnr.Estimate(
+            Samples.Claims,
+            Samples.Delays with
+            {
+                Segment = "vehicle",
+                Period = PeriodLength.Quarter,
+                Severity = Samples.SeverityFit.Model,
+            }
+        );
         Assert.Equal((16, 3), (result.Periods.Count, result.Segments.Count));
         Assert.Equal(result.Total.Ibnr, result.PerRow.Sum(), 1e-9);
         Assert.Equal(result.Total.ChainLadder!.Value, result.Periods.Sum(period => period.ChainLadder!.Value), 1e-9);
@@ -37,10 +49,28 @@ public static class IbnrTests
     public static void The_reserve_is_the_count_times_the_payment_on_a_loss_above_the_deductible()
     {
         var model = Samples.SeverityFit.Model;
-        var result = Ibnr.Estimate(Samples.Claims, Samples.Delays with { Segment = "vehicle", Severity = model, Deductible = "500", Limit = "20000" });
-        var prices = Severity.Price(model, result.Segments.Select(segment => new { Vehicle = segment.Name }), new() { Deductibles = [500], Limit = 20_000 });
+        var result = Ibnr.Estimate(
+            Samples.Claims,
+            Samples.Delays with
+            {
+                Segment = "vehicle",
+                Severity = model,
+                Deductible = "500",
+                Limit = "20000",
+            }
+        );
+        var prices = Severity.Price(
+            model,
+            result.Segments.Select(segment => new { Vehicle = segment.Name }),
+            new() { Deductibles = [500], Limit = 20_000 }
+        );
         Assert.All(result.Segments.Zip(prices.Rows.Select(row => row.Deductibles[0])), pair =>
-            Assert.Equal(pair.First.Ibnr * pair.Second.ExpectedPayment / pair.Second.ClaimProbability, pair.First.Reserve!.Value, 1e-4));
+            Assert.Equal(
+                pair.First.Ibnr * pair.Second.ExpectedPayment / pair.Second.ClaimProbability,
+                pair.First.Reserve!.Value,
+                1e-4
+            )
+        );
     }
 
     [Test]
@@ -49,32 +79,51 @@ public static class IbnrTests
         var then = Ibnr.Estimate(Samples.Claims, Samples.Delays with { Valuation = Earlier, DropLater = true, Within = [365] });
         var test = Ibnr.Estimate(Samples.Claims, Samples.Delays with { Backtest = [Earlier], Bootstrap = 10 }).Backtests[0];
         Assert.Equal(then.Within[0].Ibnr, test.Predicted, 1e-9);
-        Assert.Contains(then.Warnings, warning => warning.Message.StartsWith(FormattableString.Invariant($"Left out {Samples.Claims.RowCount - test.Known:N0} rows"), StringComparison.Ordinal));
+        Assert.Contains(then.Warnings, warning =>
+            warning.Message.StartsWith(
+                FormattableString.Invariant($"Left out {Samples.Claims.RowCount - test.Known:N0} rows"),
+                StringComparison.Ordinal
+            )
+        );
     }
 
     [Test]
     public static void Weighted_records_give_what_repeated_records_give()
     {
-        ReportedClaim[] claims = [.. Samples.Claims.GetDates("occurred").Zip(Samples.Claims.GetDates("reported"), (occurred, reported) => new ReportedClaim(occurred, reported))];
+        ReportedClaim[] claims =
+        [
+            .. Samples
+                .Claims.GetDates("occurred")
+                .Zip(Samples.Claims.GetDates("reported"), (occurred, reported) => new ReportedClaim(occurred, reported)),
+        ];
         var options = Samples.Delays with { Formula = "" };
         var repeated = Ibnr.Estimate([.. claims, .. claims], options).Total;
-        var weighted = Ibnr.Estimate(claims.Select(claim => new Counted(claim.Occurred, claim.Reported, 2)), options with { Weight = "Count" }).Total;
+        var weighted = Ibnr.Estimate(
+            claims.Select(claim => new Counted(claim.Occurred, claim.Reported, 2)),
+            options with
+            {
+                Weight = "Count",
+            }
+        ).Total;
         Assert.Equal(repeated.Ibnr, weighted.Ibnr, 1e-6);
         Assert.Equal(repeated.ProcessError, weighted.ProcessError, 1e-6);
         Assert.Equal(repeated.ChainLadder, weighted.ChainLadder);
     }
 
     [Test]
-    public static void A_valuation_long_after_the_last_report_is_questioned() => Assert.Contains(
-        Ibnr.Estimate(Samples.Claims, Samples.Delays with { Valuation = new(2026, 3, 31) }).Warnings,
-        warning => warning.Message.Contains("No claim was reported in the last", StringComparison.Ordinal));
+    public static void A_valuation_long_after_the_last_report_is_questioned() =>
+        Assert.Contains(Ibnr.Estimate(Samples.Claims, Samples.Delays with { Valuation = new(2026, 3, 31) }).Warnings, warning =>
+            warning.Message.Contains("No claim was reported in the last", StringComparison.Ordinal)
+        );
 
     [Test]
     public static void Progress_is_reported_and_cancellation_stops_the_job()
     {
         using var source = new CancellationTokenSource();
         var watcher = new CancelsAt("Bootstrap", source);
-        Assert.Throws<OperationCanceledException>(() => Ibnr.Estimate(Samples.Claims, Samples.Delays with { Bootstrap = 100_000 }, watcher, source.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            Ibnr.Estimate(Samples.Claims, Samples.Delays with { Bootstrap = 100_000 }, watcher, source.Token)
+        );
         Assert.Contains(new JobProgress("Fitting 2 components", 2, 2), watcher.Seen);
     }
 

@@ -10,7 +10,9 @@ public static class ModelFileTests
     [Test]
     public static void A_saved_model_opens_whole_and_prices_to_the_last_bit()
     {
-        var model = Severity.Fit(Samples.Claims, Samples.SeverityColumns with { Experts = [Families.Gamma, Families.Burr], BoxCox = new(0.3) }).Model;
+        var model = Severity
+            .Fit(Samples.Claims, Samples.SeverityColumns with { Experts = [Families.Gamma, Families.Burr], BoxCox = new(0.3) })
+            .Model;
         var loaded = MixtureModel.FromJson(model.ToJson());
         Assert.Equal(model.ToJson(), loaded.ToJson());
         Assert.Equal(Price(model), Price(loaded));
@@ -46,7 +48,11 @@ public static class ModelFileTests
 
     [Test]
     public static void A_model_of_delays_cannot_price() =>
-        Assert.Contains("reporting delays", Assert.Throws<InputException>(() => Price(Ibnr.Estimate(Samples.Claims, Samples.Delays).Fit.Model)).Message);
+        Assert.Contains(
+            "reporting delays",
+            Assert.Throws<InputException>(() => Price(Ibnr.Estimate(Samples.Claims, Samples.Delays).Fit.Model)).Message
+        );
 
-    private static DeductiblePrice Price(MixtureModel model) => Severity.Price(model, [new { Vehicle = "van" }], Terms).Rows[0].Deductibles[0];
+    private static DeductiblePrice Price(MixtureModel model) =>
+        Severity.Price(model, [new { Vehicle = "van" }], Terms).Rows[0].Deductibles[0];
 }

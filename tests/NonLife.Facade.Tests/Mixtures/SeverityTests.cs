@@ -12,10 +12,12 @@ public static class SeverityTests
     {
         using var folder = new Folder();
         var prices = Deductibles.Run(Samples.Losses, folder["model.json"]);
-        IDistribution small = Families.Lognormal.Create([7.2, 0.7]), large = Families.Lognormal.Create([9.0, 1.1]);
+        IDistribution small = Families.Lognormal.Create([7.2, 0.7]),
+            large = Families.Lognormal.Create([9.0, 1.1]);
         Assert.All(prices.Rows.Zip([Math.Exp(1.5), Math.Exp(-0.1)]), pair =>
         {
-            double Payment(double deductible) => pair.Second * Layers.expected(small, deductible, 50_000) + Layers.expected(large, deductible, 50_000);
+            double Payment(double deductible) =>
+                pair.Second * Layers.expected(small, deductible, 50_000) + Layers.expected(large, deductible, 50_000);
             Assert.Equal(Payment(1000) / Payment(250), pair.First.Deductibles[1].Relativity!.Value, 0.02);
         });
     }
@@ -24,8 +26,24 @@ public static class SeverityTests
     public static void Payments_records_and_bounds_give_the_fit_of_the_losses()
     {
         var expected = Samples.SeverityFit.Model.Score.LogLikelihood;
-        var payments = Table.FromObjects(Samples.Losses.Select(row => new { Paid = row.Loss - row.Deductible, row.Deductible, row.Limit, row.Vehicle }));
-        var bounds = Table.FromObjects(Samples.Losses.Select(row => new { row.Loss, Top = row.Loss < row.Limit ? row.Loss : double.PositiveInfinity, row.Deductible, row.Vehicle }));
+        var payments = Table.FromObjects(
+            Samples.Losses.Select(row => new
+            {
+                Paid = row.Loss - row.Deductible,
+                row.Deductible,
+                row.Limit,
+                row.Vehicle,
+            })
+        );
+        var bounds = Table.FromObjects(
+            Samples.Losses.Select(row => new
+            {
+                row.Loss,
+                Top = row.Loss < row.Limit ? row.Loss : double.PositiveInfinity,
+                row.Deductible,
+                row.Vehicle,
+            })
+        );
         MixtureFit[] fits =
         [
             Severity.Fit(payments, Samples.SeverityColumns with { Loss = null, Payment = "paid" }),
@@ -39,14 +57,21 @@ public static class SeverityTests
     public static void Small_losses_and_incomplete_rows_are_counted_as_they_are_left_out()
     {
         var table = Samples.Csv("loss,deductible\n900,100\n100,100\n,100\n50,100\n3000,200\n1500,100\n400,\n");
-        var options = new SeverityOptions { Loss = "loss", Deductible = "deductible", Components = 1 };
+        var options = new SeverityOptions
+        {
+            Loss = "loss",
+            Deductible = "deductible",
+            Components = 1,
+        };
         Assert.Equal("DropIncomplete", Assert.Throws<InputException>(() => Severity.Fit(table, options)).Setting);
 
         var fit = Severity.Fit(table, options with { DropIncomplete = true });
         Assert.Equal([1, 5, 6], fit.Rows);
         Assert.Equal(
             ["Left out 2 rows, the first being row 3", "Left out 2 rows, the first being row 2"],
-            fit.Model.Warnings.Where(warning => warning.Kind == WarningKind.RowsLeftOut).Select(warning => warning.Message.Split(':')[0]));
+            fit.Model.Warnings.Where(warning => warning.Kind == WarningKind.RowsLeftOut)
+                .Select(warning => warning.Message.Split(':')[0])
+        );
     }
 
     [Test("same", "'same' is constant")]
@@ -55,7 +80,10 @@ public static class SeverityTests
     public static void A_column_without_an_effect_of_its_own_is_named(string formula, string cause)
     {
         var table = Samples.Csv("loss,x,twice,same,word\n5,1,3,7,a\n6,2,5,7,a\n9,4,9,7,a\n");
-        Assert.Contains(cause, Assert.Throws<InputException>(() => Severity.Fit(table, new() { Loss = "loss", Formula = formula })).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InputException>(() => Severity.Fit(table, new() { Loss = "loss", Formula = formula })).Message
+        );
     }
 
     [Test]
@@ -65,7 +93,9 @@ public static class SeverityTests
         var prices = Severity.Price(model, [new { Deductible = 5000 }], new() { Deductibles = [500], BaseDeductible = 250 });
         Assert.Contains(model.Warnings, warning => warning.Kind == WarningKind.Confounding);
         Assert.Contains(prices.Warnings, warning => warning.Kind == WarningKind.Confounding);
-        Assert.Contains(prices.Warnings, warning => warning.Message.StartsWith("In row 1, 'log(Deductible)'", StringComparison.Ordinal));
+        Assert.Contains(prices.Warnings, warning =>
+            warning.Message.StartsWith("In row 1, 'log(Deductible)'", StringComparison.Ordinal)
+        );
     }
 
     [Test]
@@ -83,6 +113,8 @@ public static class SeverityTests
         Assert.Equal(fit.FittedMean, groups.Sum(group => group.Weight * group.FittedInWindow) / fit.Rows.Count, 1e-6);
         Assert.Equal(1, diagnostics.Histogram.Sum(bar => bar.Observed), 1e-9);
         Assert.Equal(1, diagnostics.Histogram.Sum(bar => bar.Fitted), 1e-9);
-        Assert.All(diagnostics.Quantiles.Where(point => point.Level is > 0.05 and < 0.7), point => Assert.InRange(point.Observed / point.Fitted, 0.95, 1.05));
+        Assert.All(diagnostics.Quantiles.Where(point => point.Level is > 0.05 and < 0.7), point =>
+            Assert.InRange(point.Observed / point.Fitted, 0.95, 1.05)
+        );
     }
 }

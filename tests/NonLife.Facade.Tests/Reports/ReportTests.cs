@@ -6,34 +6,50 @@ namespace NonLife.Facade.Tests;
 public static class ReportTests
 {
     [Test]
-    public static void The_IBNR_report_draws_every_chart() => AssertDrawn(
-        Report.Of(Ibnr.Estimate(Samples.Claims, Samples.Delays with { Bootstrap = 20 })),
-        "Predictive distribution of the IBNR",
-        "IBNR by occurrence period",
-        "Observed and fitted delay in days",
-        "Q-Q plot of the delay in days",
-        "Q-Q plot of the residuals",
-        "Mean delay in days by channel",
-        "Mean delay in days by age");
+    public static void The_IBNR_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(Ibnr.Estimate(Samples.Claims, Samples.Delays with { Bootstrap = 20 })),
+            "Predictive distribution of the IBNR",
+            "IBNR by occurrence period",
+            "Observed and fitted delay in days",
+            "Q-Q plot of the delay in days",
+            "Q-Q plot of the residuals",
+            "Mean delay in days by channel",
+            "Mean delay in days by age"
+        );
 
     [Test]
-    public static void The_price_report_draws_every_chart() => AssertDrawn(
-        Report.Of(Severity.Price(Samples.SeverityFit.Model, [new { Vehicle = "van" }], new() { Deductibles = [500, 1000], IncreasedLimits = [1e4, 1e5] })),
-        "Relativity to a deductible of 0",
-        "Expected payment for each loss",
-        "Increased-limit factors");
+    public static void The_price_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(
+                Severity.Price(
+                    Samples.SeverityFit.Model,
+                    [new { Vehicle = "van" }],
+                    new() { Deductibles = [500, 1000], IncreasedLimits = [1e4, 1e5] }
+                )
+            ),
+            "Relativity to a deductible of 0",
+            "Expected payment for each loss",
+            "Increased-limit factors"
+        );
 
     [Test]
     public static void The_severity_report_draws_every_chart_and_shows_markup_in_a_level_as_text()
     {
-        var losses = Samples.Losses.Select(row => row with { Vehicle = row.Vehicle == "van" ? "</script><b>van</b>" : row.Vehicle });
+        var losses = Samples.Losses.Select(row =>
+            row with
+            {
+                Vehicle = row.Vehicle == "van" ? "</script><b>van</b>" : row.Vehicle,
+            }
+        );
         var dom = AssertDrawn(
             Report.Of(Severity.Fit(losses, Samples.SeverityColumns)),
             "Observed and fitted loss",
             "Q-Q plot of the loss",
             "Q-Q plot of the residuals",
             "Mean loss by vehicle",
-            "Relativity to a deductible of 250");
+            "Relativity to a deductible of 250"
+        );
         Assert.Contains(">&lt;/script&gt;&lt;b&gt;van&lt;/b&gt;</text>", dom);
         Assert.Contains("vehicle = &lt;/script&gt;&lt;b&gt;van&lt;/b&gt;", dom);
     }

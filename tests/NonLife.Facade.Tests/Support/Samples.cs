@@ -14,23 +14,43 @@ internal static class Samples
     public static Table Claims { get; } = Table.ReadCsv(ClaimsPath);
 
     public static SeverityOptions SeverityColumns { get; } =
-        new() { Loss = "loss", Deductible = "deductible", Limit = "limit", Formula = "vehicle", Components = 2, Starts = 2 };
+        new()
+        {
+            Loss = "loss",
+            Deductible = "deductible",
+            Limit = "limit",
+            Formula = "vehicle",
+            Components = 2,
+            Starts = 2,
+        };
 
-    public static IbnrOptions Delays { get; } = new() { Valuation = new(2025, 12, 31), Formula = "channel + age", Components = 2, Starts = 2 };
+    public static IbnrOptions Delays { get; } =
+        new()
+        {
+            Valuation = new(2025, 12, 31),
+            Formula = "channel + age",
+            Components = 2,
+            Starts = 2,
+        };
 
     public static MixtureFit SeverityFit => LazySeverity.Value;
 
     public static IEnumerable<MotorLoss> Losses =>
-        Claims.GetNumbers("loss").Zip(Claims.GetNumbers("deductible").Zip(Claims.GetNumbers("limit")), Claims.GetTexts("vehicle"))
+        Claims
+            .GetNumbers("loss")
+            .Zip(Claims.GetNumbers("deductible").Zip(Claims.GetNumbers("limit")), Claims.GetTexts("vehicle"))
             .Select(row => new MotorLoss(row.First, row.Second.First, row.Second.Second, row.Third));
 
     public static Table Csv(string text) => Table.ReadCsv(new StringReader(text));
 
     private static MixtureFit FitSeverity() => Severity.Fit(Claims, SeverityColumns);
 
-    public static string[] IbnrCommand(string path) => ["ibnr", path, "--occurred", "occurred", "--reported", "reported", "--valuation", "2025-12-31"];
+    public static string[] IbnrCommand(string path) =>
+        ["ibnr", path, "--occurred", "occurred", "--reported", "reported", "--valuation", "2025-12-31"];
 
-    public static string[] FitCommand(string path) => ["severity", "fit", path, "--loss", "loss", "--deductible", "deductible", "--limit", "limit"];
+    public static string[] FitCommand(string path) =>
+        ["severity", "fit", path, "--loss", "loss", "--deductible", "deductible", "--limit", "limit"];
 
-    public static string[] PriceCommand(string model, string profiles) => ["severity", "price", model, profiles, "--deductibles", "500,1000"];
+    public static string[] PriceCommand(string model, string profiles) =>
+        ["severity", "price", model, profiles, "--deductibles", "500,1000"];
 }

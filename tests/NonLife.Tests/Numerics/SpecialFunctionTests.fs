@@ -55,7 +55,9 @@ let tests =
                   relative 3e-16 "exp" (exp point) (Simd.exp (Simd.all point)).[0])
 
           test "the vector exponential has its limits" {
-              let values = [ for x in [ -infinity; -1e250; -701.0; 0.0; 710.0; infinity; nan ] -> (Simd.exp (Simd.all x)).[0] ]
+              let values =
+                  [ for x in [ -infinity; -1e250; -701.0; 0.0; 710.0; infinity; nan ] -> (Simd.exp (Simd.all x)).[0] ]
+
               Expect.equal (List.map string values) [ "0"; "0"; "0"; "1"; "Infinity"; "Infinity"; "NaN" ] "values"
           }
 

@@ -9,7 +9,12 @@ internal sealed record BoundData(Table Table, Design Design, Core.Sample Sample)
     /// <param name="options">The formula and the weights.</param>
     /// <param name="observe">Each row's value and window.</param>
     /// <param name="sources">The table's column behind each field of an observation, so that an error can name it.</param>
-    public static BoundData Create(Table table, MixtureOptions options, Func<int, Core.Observation> observe, Dictionary<string, string?> sources)
+    public static BoundData Create(
+        Table table,
+        MixtureOptions options,
+        Func<int, Core.Observation> observe,
+        Dictionary<string, string?> sources
+    )
     {
         var weights = options.Weight is null ? null : table.Numbers(options.Weight);
         var observations = new Core.Observation[table.RowCount];
@@ -23,7 +28,15 @@ internal sealed record BoundData(Table Table, Design Design, Core.Sample Sample)
         var covariates = MixtureModel.Covariates(design, table);
         try
         {
-            return new(table, design, Core.SampleModule.numbered(observations.Freeze(), covariates, [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)]));
+            return new(
+                table,
+                design,
+                Core.SampleModule.numbered(
+                    observations.Freeze(),
+                    covariates,
+                    [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)]
+                )
+            );
         }
         catch (InputException error) when (error is { Row: { } row, Column: { } field })
         {

@@ -15,7 +15,10 @@ internal static class EffectGroups
 
     public static IReadOnlyList<CovariateEffect> Compute(BoundData data, Core.Mixture mixture, Execution execution)
     {
-        var variables = data.Design.Variables.OrderByDescending(data.Design.IsCategory).DistinctBy(variable => variable.Column).ToArray();
+        var variables = data
+            .Design.Variables.OrderByDescending(data.Design.IsCategory)
+            .DistinctBy(variable => variable.Column)
+            .ToArray();
         if (variables.Length == 0)
         {
             return [];
@@ -25,18 +28,42 @@ internal static class EffectGroups
         var stride = (data.Table.RowCount - 1) / MostAveragedRows + 1;
         var averaged = data.Table.Where(row => row % stride == 0);
         double[] weights = [.. data.Sample.Observations.Where((_, row) => row % stride == 0).Select(row => row.Weight)];
-        return [.. variables.Select((variable, done) =>
-        {
-            execution.Progress("Covariate effects", done, variables.Length);
-            var (codes, groups) = Group(data, variable);
-            var totals = Core.SampleModule.weightsByGroup(data.Sample, codes);
-            return new CovariateEffect(variable.Column, [.. Core.Effects.ofGroups(data.Sample, means, codes.Freeze()).Select((mean, k) =>
-            {
-                execution.Cancellation.ThrowIfCancellationRequested();
-                var covariates = MixtureModel.Covariates(data.Design, averaged.With(variable.Column, groups[k].Middle));
-                return new EffectGroup(groups[k].Label, totals[k], mean.Observed, mean.FittedInWindow, mean.Fitted, Core.Effects.partialDependence(mixture, covariates, weights.Freeze()));
-            })]);
-        })];
+        return
+        [
+            .. variables.Select(
+                (variable, done) =>
+                {
+                    execution.Progress("Covariate effects", done, variables.Length);
+                    var (codes, groups) = Group(data, variable);
+                    var totals = Core.SampleModule.weightsByGroup(data.Sample, codes);
+                    return new CovariateEffect(
+                        variable.Column,
+                        [
+                            .. Core
+                                .Effects.ofGroups(data.Sample, means, codes.Freeze())
+                                .Select(
+                                    (mean, k) =>
+                                    {
+                                        execution.Cancellation.ThrowIfCancellationRequested();
+                                        var covariates = MixtureModel.Covariates(
+                                            data.Design,
+                                            averaged.With(variable.Column, groups[k].Middle)
+                                        );
+                                        return new EffectGroup(
+                                            groups[k].Label,
+                                            totals[k],
+                                            mean.Observed,
+                                            mean.FittedInWindow,
+                                            mean.Fitted,
+                                            Core.Effects.partialDependence(mixture, covariates, weights.Freeze())
+                                        );
+                                    }
+                                ),
+                        ]
+                    );
+                }
+            ),
+        ];
     }
 
     /// <summary>Each row's group, and for each group its label and a cell that stands for it.</summary>
@@ -54,7 +81,10 @@ internal static class EffectGroups
             int[] present = [.. months.Distinct().Order()];
             return (
                 Array.ConvertAll(months, month => Array.IndexOf(present, month)),
-                Array.ConvertAll(present, month => (CultureInfo.InvariantCulture.DateTimeFormat.GetAbbreviatedMonthName(month), Show.Date(new(2001, month, 15)))));
+                Array.ConvertAll(present, month =>
+                    (CultureInfo.InvariantCulture.DateTimeFormat.GetAbbreviatedMonthName(month), Show.Date(new(2001, month, 15)))
+                )
+            );
         }
 
         return Ranges(data.Table.Numbers(variable.Column));
@@ -67,12 +97,29 @@ internal static class EffectGroups
         var tops = sorted.Distinct().Take(MostRanges + 1).ToArray();
         if (tops.Length > MostRanges)
         {
-            tops = [.. Enumerable.Range(1, MostRanges).Select(k => sorted[(int)((long)k * sorted.Length / MostRanges) - 1]).Distinct()];
+            tops =
+            [
+                .. Enumerable
+                    .Range(1, MostRanges)
+                    .Select(k => sorted[(int)((long)k * sorted.Length / MostRanges) - 1])
+                    .Distinct(),
+            ];
         }
 
         int Code(double value) => Array.BinarySearch(tops, value) is var found && found >= 0 ? found : ~found;
         static string Short(double value) => value == Math.Round(value) ? Show.Plain(value) : Show.Figure(value);
-        return (Array.ConvertAll(values, Code), [.. sorted.GroupBy(Code, (_, members) => members.ToArray()).Select(members =>
-            (members[0] == members[^1] ? Short(members[0]) : $"{Short(members[0])} to {Short(members[^1])}", Cells.Format(members[members.Length / 2])))]);
+        return (
+            Array.ConvertAll(values, Code),
+            [
+                .. sorted
+                    .GroupBy(Code, (_, members) => members.ToArray())
+                    .Select(members =>
+                        (
+                            members[0] == members[^1] ? Short(members[0]) : $"{Short(members[0])} to {Short(members[^1])}",
+                            Cells.Format(members[members.Length / 2])
+                        )
+                    ),
+            ]
+        );
     }
 }

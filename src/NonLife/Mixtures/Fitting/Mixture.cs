@@ -22,18 +22,34 @@ public static class Mixture
     /// <summary>Fits the values. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
     public static MixtureFit Fit<T>(
-        IEnumerable<T> values, MixtureOptions? options = null, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
-        where T : CensoredValue => Fit(
+        IEnumerable<T> values,
+        MixtureOptions? options = null,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+        where T : CensoredValue =>
+        Fit(
             Table.FromObjects(values),
-            new BoundColumns(nameof(CensoredValue.Lower), nameof(CensoredValue.Upper), nameof(CensoredValue.WindowLower), nameof(CensoredValue.WindowUpper)),
+            new BoundColumns(
+                nameof(CensoredValue.Lower),
+                nameof(CensoredValue.Upper),
+                nameof(CensoredValue.WindowLower),
+                nameof(CensoredValue.WindowUpper)
+            ),
             options,
             progress,
-            cancellationToken);
+            cancellationToken
+        );
 
     /// <summary>Fits the table's rows.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
     public static MixtureFit Fit(
-        Table values, BoundColumns columns, MixtureOptions? options = null, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+        Table values,
+        BoundColumns columns,
+        MixtureOptions? options = null,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(values);
         ArgumentNullException.ThrowIfNull(columns);
@@ -47,7 +63,8 @@ public static class Mixture
         };
         List<ModelWarning> warnings = [];
         var table = options.Usable(values, sources.Values, warnings);
-        double[] Read(string? column, double otherwise) => column is null ? [.. Enumerable.Repeat(otherwise, table.RowCount)] : table.Numbers(column, allowInfinity: true);
+        double[] Read(string? column, double otherwise) =>
+            column is null ? [.. Enumerable.Repeat(otherwise, table.RowCount)] : table.Numbers(column, allowInfinity: true);
         var (lower, upper) = (Read(columns.Lower, 0), Read(columns.Upper, double.PositiveInfinity));
         var (from, to) = (Read(columns.WindowLower, 0), Read(columns.WindowUpper, double.PositiveInfinity));
         var data = BoundData.Create(table, options, row => new(new(lower[row], upper[row]), new(from[row], to[row]), 1), sources);

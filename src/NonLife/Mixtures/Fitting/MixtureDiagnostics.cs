@@ -12,7 +12,12 @@ public sealed record TestResult(double Statistic, double PValue);
 /// <param name="ChiSquare">Pearson's test on equal bins.</param>
 /// <param name="ChiSquareBins">Its bins: 200, or fewer on small data.</param>
 /// <param name="AndersonDarling">The squared gap, weighted towards the tails.</param>
-public sealed record ResidualTests(TestResult KolmogorovSmirnov, TestResult ChiSquare, int ChiSquareBins, TestResult AndersonDarling)
+public sealed record ResidualTests(
+    TestResult KolmogorovSmirnov,
+    TestResult ChiSquare,
+    int ChiSquareBins,
+    TestResult AndersonDarling
+)
 {
     internal static ResidualTests From(UniformityTests tests) =>
         new(From(tests.KolmogorovSmirnov), From(tests.ChiSquare), tests.ChiSquareBins, From(tests.AndersonDarling));
@@ -42,7 +47,14 @@ public sealed record HistogramBar(ValueRange Range, double Observed, double Fitt
 /// <param name="FittedInWindow">The model's mean within the rows' windows, to set beside the mean seen: Fung, Badescu and Lin (6.2).</param>
 /// <param name="Fitted">The model's mean without truncation: (6.1).</param>
 /// <param name="PartialDependence">The model's mean if every row had this group's middle value, and all else stayed: (7.3).</param>
-public sealed record EffectGroup(string Label, double Weight, double Observed, double FittedInWindow, double Fitted, double PartialDependence);
+public sealed record EffectGroup(
+    string Label,
+    double Weight,
+    double Observed,
+    double FittedInWindow,
+    double Fitted,
+    double PartialDependence
+);
 
 /// <summary>How the mean moves with one column of the formula.</summary>
 /// <param name="Column">The column.</param>
@@ -58,4 +70,5 @@ public sealed record MixtureDiagnostics(
     IReadOnlyList<QuantilePoint> NormalQuantiles,
     IReadOnlyList<QuantilePoint> Quantiles,
     IReadOnlyList<HistogramBar> Histogram,
-    IReadOnlyList<CovariateEffect> Effects);
+    IReadOnlyList<CovariateEffect> Effects
+);

@@ -13,7 +13,13 @@ public sealed class MixtureFit
 
     private readonly MixtureOptions options;
 
-    internal MixtureFit(BoundData data, MixtureSubject subject, MixtureOptions options, IEnumerable<ModelWarning> inputWarnings, Execution execution)
+    internal MixtureFit(
+        BoundData data,
+        MixtureSubject subject,
+        MixtureOptions options,
+        IEnumerable<ModelWarning> inputWarnings,
+        Execution execution
+    )
     {
         this.options = options;
         Data = data;
@@ -36,7 +42,8 @@ public sealed class MixtureFit
             Convert(CoreFit.Score),
             [.. CoreFit.Candidates.Select(Convert)],
             DescribeData(),
-            [.. inputWarnings, .. CoreFit.Warnings, .. check.Warnings, .. UnusedCovariates()]);
+            [.. inputWarnings, .. CoreFit.Warnings, .. check.Warnings, .. UnusedCovariates()]
+        );
         Model = new MixtureModel(stored, data.Design, CoreFit.Mixture);
     }
 
@@ -74,19 +81,34 @@ public sealed class MixtureFit
         return new(
             NormalQuantiles,
             [.. comparison.Quantiles.Select(QuantilePoint.From)],
-            [.. comparison.Histogram.Select(bin => new HistogramBar(new(bin.Range.Lower, bin.Range.Upper), bin.Observed, bin.Fitted))],
-            EffectGroups.Compute(Data, CoreFit.Mixture, execution));
+            [
+                .. comparison.Histogram.Select(bin => new HistogramBar(
+                    new(bin.Range.Lower, bin.Range.Upper),
+                    bin.Observed,
+                    bin.Fitted
+                )),
+            ],
+            EffectGroups.Compute(Data, CoreFit.Mixture, execution)
+        );
     }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();
 
-    internal Summary Summarise() => new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(this)], Model.Warnings);
+    internal Summary Summarise() =>
+        new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(this)], Model.Warnings);
 
-    private static FitScore Convert(Core.Score score) => new(score.LogLikelihood, score.ParameterCount, score.Aic, score.Bic, score.Converged);
+    private static FitScore Convert(Core.Score score) =>
+        new(score.LogLikelihood, score.ParameterCount, score.Aic, score.Bic, score.Converged);
 
-    private static Candidate Convert(Core.Candidate candidate) => new(
-        candidate.Components, candidate.BoxCox.ToNullable(), candidate.Score is { } score ? Convert(score.Value) : null, candidate.Starts, candidate.Spikes);
+    private static Candidate Convert(Core.Candidate candidate) =>
+        new(
+            candidate.Components,
+            candidate.BoxCox.ToNullable(),
+            candidate.Score is { } score ? Convert(score.Value) : null,
+            candidate.Starts,
+            candidate.Spikes
+        );
 
     private static double RoundUp(double value)
     {
@@ -94,9 +116,16 @@ public sealed class MixtureFit
         return value > 0 ? Math.Ceiling(value / unit) * unit : 0;
     }
 
-    private IEnumerable<ModelWarning> UnusedCovariates() => CoreFit.Mixture.Experts.Length == 1 && Data.Design.ColumnNames.Count > 0
-        ? [new(WarningKind.DoubtfulInput, $"With one component the covariates {Wording.Quote(options.Formula)} have no effect: they only choose among components.")]
-        : [];
+    private IEnumerable<ModelWarning> UnusedCovariates() =>
+        CoreFit.Mixture.Experts.Length == 1 && Data.Design.ColumnNames.Count > 0
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"With one component the covariates {Wording.Quote(options.Formula)} have no effect: they only choose among components."
+                ),
+            ]
+            : [];
 
     private Component Describe(IDistribution distribution, int j)
     {
@@ -107,8 +136,17 @@ public sealed class MixtureFit
             CoreFit.Shares[j],
             Distribution.quantile(distribution, 0.5),
             Layers.mean(distribution),
-            [.. expert.Parameters.Select((value, k) => new Estimate(expert.Family.Parameters[k].Name, value, CoreFit.ExpertErrors[j][k].ToNullable()))],
-            [.. StoredMixture.GateNames(Data.Design).Select((name, term) => new Estimate(name, CoreFit.Mixture.Gate[j][term], GateError(term)))]);
+            [
+                .. expert.Parameters.Select(
+                    (value, k) => new Estimate(expert.Family.Parameters[k].Name, value, CoreFit.ExpertErrors[j][k].ToNullable())
+                ),
+            ],
+            [
+                .. StoredMixture
+                    .GateNames(Data.Design)
+                    .Select((name, term) => new Estimate(name, CoreFit.Mixture.Gate[j][term], GateError(term))),
+            ]
+        );
     }
 
     private TrainingData DescribeData()
@@ -117,10 +155,14 @@ public sealed class MixtureFit
         return new(
             rows.Length,
             Data.Sample.TotalWeight,
-            new(rows.Min(row => row.Window.Lower), RoundUp(rows.Max(row => double.IsFinite(row.Value.Upper) ? row.Value.Upper : row.Value.Lower))),
+            new(
+                rows.Min(row => row.Window.Lower),
+                RoundUp(rows.Max(row => double.IsFinite(row.Value.Upper) ? row.Value.Upper : row.Value.Lower))
+            ),
             [.. Data.Sample.Columns.Select(column => new ValueRange(column.Min(), column.Max()))],
             CoreFit.SmallestWindow,
             (options as SeverityOptions)?.Deductible,
-            (options as SeverityOptions)?.Limit);
+            (options as SeverityOptions)?.Limit
+        );
     }
 }

@@ -8,7 +8,8 @@ namespace NonLife.Mixtures;
 internal sealed record Covers(string? Deductible, string? Limit)
 {
     /// <summary>Those of the two that name columns.</summary>
-    public IEnumerable<string> Columns(Table table) => new[] { Deductible, Limit }.OfType<string>().Where(term => Amount(table, term) is null);
+    public IEnumerable<string> Columns(Table table) =>
+        new[] { Deductible, Limit }.OfType<string>().Where(term => Amount(table, term) is null);
 
     public Core.Interval[] Read(Table table)
     {
@@ -18,13 +19,24 @@ internal sealed record Covers(string? Deductible, string? Limit)
         {
             if (deductibles[row] is < 0 or double.PositiveInfinity)
             {
-                throw Refuse(table, row, Deductible!, nameof(Deductible), "is not a deductible: it must be finite and not negative.");
+                throw Refuse(
+                    table,
+                    row,
+                    Deductible!,
+                    nameof(Deductible),
+                    "is not a deductible: it must be finite and not negative."
+                );
             }
 
             if (limits[row] <= deductibles[row])
             {
-                throw Refuse(table, row, Limit!, nameof(Limit),
-                    $"is not above the deductible of {Show.Plain(deductibles[row])}, so the window is empty. A limit caps the ground-up loss; write inf for none.");
+                throw Refuse(
+                    table,
+                    row,
+                    Limit!,
+                    nameof(Limit),
+                    $"is not above the deductible of {Show.Plain(deductibles[row])}, so the window is empty. A limit caps the ground-up loss; write inf for none."
+                );
             }
         }
 
@@ -35,9 +47,12 @@ internal sealed record Covers(string? Deductible, string? Limit)
         !table.Has(term) && Cells.TryNumber(Encoding.UTF8.GetBytes(term), out var amount) ? amount : null;
 
     private static double[] Values(Table table, string? term, double otherwise, bool allowInfinity) =>
-        (term is null ? otherwise : Amount(table, term)) is { } amount ? [.. Enumerable.Repeat(amount, table.RowCount)] : table.Numbers(term!, allowInfinity);
+        (term is null ? otherwise : Amount(table, term)) is { } amount
+            ? [.. Enumerable.Repeat(amount, table.RowCount)]
+            : table.Numbers(term!, allowInfinity);
 
-    private static InputException Refuse(Table table, int row, string term, string setting, string problem) => Amount(table, term) is null
-        ? table.Refuse(row, term, problem)
-        : table.Source.Error($"in row {table.RowNumber(row)}, {Wording.Quote(term)} {problem}", setting: setting);
+    private static InputException Refuse(Table table, int row, string term, string setting, string problem) =>
+        Amount(table, term) is null
+            ? table.Refuse(row, term, problem)
+            : table.Source.Error($"in row {table.RowNumber(row)}, {Wording.Quote(term)} {problem}", setting: setting);
 }

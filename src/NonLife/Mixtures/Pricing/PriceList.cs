@@ -13,7 +13,12 @@ public sealed class PriceList
         var labels = Labels(model.Design, table);
         var terms = options.ToCore();
         Options = options;
-        Rows = [.. Core.Pricing.price(execution, terms, model.Mixture, profiles).Select((price, row) => Convert(price, table.RowNumber(row), labels[row]))];
+        Rows =
+        [
+            .. Core
+                .Pricing.price(execution, terms, model.Mixture, profiles)
+                .Select((price, row) => Convert(price, table.RowNumber(row), labels[row])),
+        ];
         var seen = new Core.Interval(model.Training.Observed.Lower, model.Training.Observed.Upper);
         var doubts = Core.Pricing.warnings(terms, model.Mixture, seen, profiles);
         Warnings = [.. model.LastingWarnings, .. model.CheckRange(table), .. doubts];
@@ -38,45 +43,80 @@ public sealed class PriceList
         return [.. Enumerable.Range(0, table.RowCount).Select(row => string.Join(", ", columns.Select(column => column[row])))];
     }
 
-    internal static string Name(ProfilePrice price) => $"{price.Row} {(price.Label.Length > 40 ? price.Label[..40] + "..." : price.Label)}".TrimEnd();
+    internal static string Name(ProfilePrice price) =>
+        $"{price.Row} {(price.Label.Length > 40 ? price.Label[..40] + "..." : price.Label)}".TrimEnd();
 
     internal Summary Summarise()
     {
-        var (basis, limit) = (Show.Plain(Options.BaseDeductible), Options.Limit is { } amount ? $"a limit of {Show.Plain(amount)}" : "no limit");
+        var (basis, limit) = (
+            Show.Plain(Options.BaseDeductible),
+            Options.Limit is { } amount ? $"a limit of {Show.Plain(amount)}" : "no limit"
+        );
         return new(
             $"Prices for each loss, with {limit}",
             [
-                Grid($"Relativity to a deductible of {basis}", Options.Deductibles, (price, k) => Show.Fixed(price.Deductibles[k].Relativity, 3)),
+                Grid($"Relativity to a deductible of {basis}", Options.Deductibles, (price, k) =>
+                    Show.Fixed(price.Deductibles[k].Relativity, 3)
+                ),
                 Grid(
                     "Expected payment, by deductible",
                     [0, .. Options.Deductibles],
-                    (price, k) => k == 0 ? Show.Figure(price.ExpectedPayment) : Show.Figure(price.Deductibles[k - 1].ExpectedPayment),
-                    isShown: k => k == 0 || Options.Deductibles[k - 1] > 0),
-                Grid("Chance that a loss exceeds the deductible", Options.Deductibles, (price, k) => Show.Fixed(price.Deductibles[k].ClaimProbability, 3)),
-                Grid("Limited expected value, by limit", Options.IncreasedLimits, (price, k) => Show.Figure(price.Limits[k].LimitedMean)),
-                Grid($"Increased-limit factor against {limit}", Options.IncreasedLimits, (price, k) => Show.Fixed(price.Limits[k].Factor, 3)),
+                    (price, k) =>
+                        k == 0 ? Show.Figure(price.ExpectedPayment) : Show.Figure(price.Deductibles[k - 1].ExpectedPayment),
+                    isShown: k => k == 0 || Options.Deductibles[k - 1] > 0
+                ),
+                Grid("Chance that a loss exceeds the deductible", Options.Deductibles, (price, k) =>
+                    Show.Fixed(price.Deductibles[k].ClaimProbability, 3)
+                ),
+                Grid("Limited expected value, by limit", Options.IncreasedLimits, (price, k) =>
+                    Show.Figure(price.Limits[k].LimitedMean)
+                ),
+                Grid($"Increased-limit factor against {limit}", Options.IncreasedLimits, (price, k) =>
+                    Show.Fixed(price.Limits[k].Factor, 3)
+                ),
                 Grid("Quantile of the loss, by level", Options.Levels, (price, k) => Show.Figure(price.Tails[k].Quantile)),
                 Grid("Mean loss above the quantile", Options.Levels, (price, k) => Show.Figure(price.Tails[k].TailMean)),
             ],
-            Warnings);
+            Warnings
+        );
     }
 
-    private static ProfilePrice Convert(Core.ProfilePrice price, int row, string label) => new(
-        row,
-        label,
-        price.ExpectedLoss,
-        price.ExpectedPayment,
-        [.. price.Deductibles.Select(entry => new DeductiblePrice(entry.Deductible, entry.ExpectedPayment, entry.Relativity.ToNullable(), entry.ClaimProbability))],
-        [.. price.Limits.Select(entry => new LimitPrice(entry.Limit, entry.LimitedMean, entry.Factor.ToNullable()))],
-        [.. price.Tails.Select(entry => new TailMeasure(entry.Level, entry.Quantile, entry.TailMean))]);
+    private static ProfilePrice Convert(Core.ProfilePrice price, int row, string label) =>
+        new(
+            row,
+            label,
+            price.ExpectedLoss,
+            price.ExpectedPayment,
+            [
+                .. price.Deductibles.Select(entry => new DeductiblePrice(
+                    entry.Deductible,
+                    entry.ExpectedPayment,
+                    entry.Relativity.ToNullable(),
+                    entry.ClaimProbability
+                )),
+            ],
+            [.. price.Limits.Select(entry => new LimitPrice(entry.Limit, entry.LimitedMean, entry.Factor.ToNullable()))],
+            [.. price.Tails.Select(entry => new TailMeasure(entry.Level, entry.Quantile, entry.TailMean))]
+        );
 
     /// <summary>A table with a row for each profile and a column for each term.</summary>
-    private Section Grid(string title, IReadOnlyList<double> terms, Func<ProfilePrice, int, string?> cell, Func<int, bool>? isShown = null) => Section.Of<ProfilePrice>(
-        title,
-        terms.Count > 0 ? Rows : [],
-        [
-            ("Profile", Name),
-            .. Enumerable.Range(0, terms.Count).Where(isShown ?? (_ => true))
-                .Select<int, (string, Func<ProfilePrice, string?>)>(k => (Show.Plain(terms[k]), price => cell(price, k) ?? Show.Nothing)),
-        ]);
+    private Section Grid(
+        string title,
+        IReadOnlyList<double> terms,
+        Func<ProfilePrice, int, string?> cell,
+        Func<int, bool>? isShown = null
+    ) =>
+        Section.Of<ProfilePrice>(
+            title,
+            terms.Count > 0 ? Rows : [],
+            [
+                ("Profile", Name),
+                .. Enumerable
+                    .Range(0, terms.Count)
+                    .Where(isShown ?? (_ => true))
+                    .Select<int, (string, Func<ProfilePrice, string?>)>(k =>
+                        (Show.Plain(terms[k]), price => cell(price, k) ?? Show.Nothing)
+                    ),
+            ]
+        );
 }

@@ -34,4 +34,5 @@ public sealed record ProfilePrice(
     double ExpectedPayment,
     IReadOnlyList<DeductiblePrice> Deductibles,
     IReadOnlyList<LimitPrice> Limits,
-    IReadOnlyList<TailMeasure> Tails);
+    IReadOnlyList<TailMeasure> Tails
+);

@@ -11,7 +11,11 @@ public static class Severity
     /// <summary>Fits the losses. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
     public static MixtureFit Fit<T>(
-        IEnumerable<T> losses, SeverityOptions? options = null, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+        IEnumerable<T> losses,
+        SeverityOptions? options = null,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
         where T : LossRecord
     {
         LossRecord[] rows = [.. losses ?? throw new ArgumentNullException(nameof(losses))];
@@ -28,7 +32,12 @@ public static class Severity
 
     /// <summary>Fits the table's claims.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
-    public static MixtureFit Fit(Table claims, SeverityOptions options, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    public static MixtureFit Fit(
+        Table claims,
+        SeverityOptions options,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(claims);
         ArgumentNullException.ThrowIfNull(options);
@@ -36,7 +45,10 @@ public static class Severity
         {
             ({ } loss, null) => loss,
             (null, { } payment) => payment,
-            _ => throw new InputException("Name the column of either the ground-up loss or the payment, and not both.") { Setting = nameof(options.Loss) },
+            _ => throw new InputException("Name the column of either the ground-up loss or the payment, and not both.")
+            {
+                Setting = nameof(options.Loss),
+            },
         };
         var terms = new Covers(options.Deductible, options.Limit);
         List<ModelWarning> warnings = [];
@@ -45,7 +57,12 @@ public static class Severity
         var losses = GroundUp(table, amount, options.Payment is null ? null : covers, warnings);
 
         int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
-        table = RowFilter.Keep(table, row => losses[row] > covers[row].Lower, options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible", warnings);
+        table = RowFilter.Keep(
+            table,
+            row => losses[row] > covers[row].Lower,
+            options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible",
+            warnings
+        );
         warnings.AddRange(Confounding(table, options));
         var data = BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]]), []);
         return new MixtureFit(data, MixtureSubject.Severity, options, warnings, options.ToExecution(progress, cancellationToken));
@@ -53,12 +70,21 @@ public static class Severity
 
     /// <summary>Prices each profile. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A profile or a term is invalid.</exception>
-    public static PriceList Price<T>(MixtureModel model, IEnumerable<T> profiles, PricingOptions options, CancellationToken cancellationToken = default) =>
-        Price(model, Table.FromObjects(profiles), options, cancellationToken);
+    public static PriceList Price<T>(
+        MixtureModel model,
+        IEnumerable<T> profiles,
+        PricingOptions options,
+        CancellationToken cancellationToken = default
+    ) => Price(model, Table.FromObjects(profiles), options, cancellationToken);
 
     /// <summary>Prices each row of the table.</summary>
     /// <exception cref="InputException">A profile or a term is invalid.</exception>
-    public static PriceList Price(MixtureModel model, Table profiles, PricingOptions options, CancellationToken cancellationToken = default)
+    public static PriceList Price(
+        MixtureModel model,
+        Table profiles,
+        PricingOptions options,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(profiles);
@@ -71,14 +97,18 @@ public static class Severity
     {
         if (model.Subject == MixtureSubject.ReportingDelay)
         {
-            throw new InputException("The model describes reporting delays, where one of claim sizes is needed. Fit and save a severity model.");
+            throw new InputException(
+                "The model describes reporting delays, where one of claim sizes is needed. Fit and save a severity model."
+            );
         }
     }
 
-    private static Core.Observation Observe(double loss, Core.Interval cover) => new(
-        loss >= cover.Upper * (1 - Rounding) ? Core.IntervalModule.above(cover.Upper) : Core.IntervalModule.exact(loss),
-        Core.IntervalModule.above(cover.Lower),
-        1);
+    private static Core.Observation Observe(double loss, Core.Interval cover) =>
+        new(
+            loss >= cover.Upper * (1 - Rounding) ? Core.IntervalModule.above(cover.Upper) : Core.IntervalModule.exact(loss),
+            Core.IntervalModule.above(cover.Lower),
+            1
+        );
 
     /// <summary>The losses. Where the amounts are payments, the covers' deductibles are added back.</summary>
     private static double[] GroundUp(Table table, string column, Core.Interval[]? covers, List<ModelWarning> warnings)
@@ -98,20 +128,29 @@ public static class Severity
         int[] over = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Upper * (1 + Rounding))];
         if (over.Length > 0)
         {
-            warnings.Add(new(
-                WarningKind.DoubtfulInput,
-                $"In {Wording.Count(over.Length, "row")}, the first being row {table.RowNumber(over[0])}, the payment is more than the limit less the deductible. "
-                + "They are censored at the limit. If your limits cap the payment and not the loss, add the deductible to them."));
+            warnings.Add(
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"In {Wording.Count(over.Length, "row")}, the first being row {table.RowNumber(over[0])}, the payment is more than the limit less the deductible. "
+                        + "They are censored at the limit. If your limits cap the payment and not the loss, add the deductible to them."
+                )
+            );
         }
 
         return losses;
     }
 
     private static IEnumerable<ModelWarning> Confounding(Table table, SeverityOptions options) =>
-        options.Deductible is { } deductible && table.Has(deductible) && Design.ColumnsOf(options.Formula).Select(table.Find).Contains(table.Find(deductible))
-            ? [new(
-                WarningKind.Confounding,
-                $"The deductible {Wording.Quote(deductible)} is also a covariate. Its effect shows who chooses a deductible, not what changing one does. "
-                + "Prices keep each profile's own value of it, whichever deductible is priced.")]
+        options.Deductible is { } deductible
+        && table.Has(deductible)
+        && Design.ColumnsOf(options.Formula).Select(table.Find).Contains(table.Find(deductible))
+            ?
+            [
+                new(
+                    WarningKind.Confounding,
+                    $"The deductible {Wording.Quote(deductible)} is also a covariate. Its effect shows who chooses a deductible, not what changing one does. "
+                        + "Prices keep each profile's own value of it, whichever deductible is priced."
+                ),
+            ]
             : [];
 }

@@ -17,12 +17,18 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
 
         Severity.CheckSubject(model);
         var terms = Terms(model, options);
-        if (terms.Columns(claims).FirstOrDefault(name => !claims.Has(name) && name != options.Deductible && name != options.Limit) is { } absent)
+        if (
+            terms
+                .Columns(claims)
+                .FirstOrDefault(name => !claims.Has(name) && name != options.Deductible && name != options.Limit) is
+            { } absent
+        )
         {
             throw claims.Source.Error(
                 $"the severity model was fitted with the column {Wording.Quote(absent)}, which is not here. Name its column, or give one amount for all claims.",
                 absent,
-                absent == terms.Deductible ? nameof(options.Deductible) : nameof(options.Limit));
+                absent == terms.Deductible ? nameof(options.Deductible) : nameof(options.Limit)
+            );
         }
 
         return [.. Design.ColumnsOf(model.Design.Formula), .. terms.Columns(claims)];
@@ -36,11 +42,21 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
         }
 
         var covers = Terms(model, options).Read(claims);
-        var costs = Core.Pricing.costPerClaim(execution, model.Mixture, covers.Freeze(), MixtureModel.Covariates(model.Design, claims));
+        var costs = Core.Pricing.costPerClaim(
+            execution,
+            model.Mixture,
+            covers.Freeze(),
+            MixtureModel.Covariates(model.Design, claims)
+        );
         List<ModelWarning> warnings = [.. model.LastingWarnings, .. model.CheckRange(claims)];
         if (covers.Any(cover => cover.Lower < model.Training.Observed.Lower))
         {
-            warnings.Add(new(WarningKind.Extrapolation, "Some claims have a smaller deductible than any that the model saw, so their cost is extrapolated."));
+            warnings.Add(
+                new(
+                    WarningKind.Extrapolation,
+                    "Some claims have a smaller deductible than any that the model saw, so their cost is extrapolated."
+                )
+            );
         }
 
         return new(costs, [.. warnings.Select(warning => new ModelWarning(warning.Kind, $"Severity model: {warning.Message}"))]);

@@ -9,20 +9,42 @@ public static class Ibnr
     /// <summary>Fits the delay and predicts. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A claim or an option is invalid.</exception>
     public static IbnrResult Estimate<T>(
-        IEnumerable<T> claims, IbnrOptions options, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+        IEnumerable<T> claims,
+        IbnrOptions options,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
         where T : ReportedClaim => Estimate(Table.FromObjects(claims), options, progress, cancellationToken);
 
     /// <summary>Fits the delay and predicts.</summary>
     /// <exception cref="InputException">A claim or an option is invalid.</exception>
-    public static IbnrResult Estimate(Table claims, IbnrOptions options, IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
+    public static IbnrResult Estimate(
+        Table claims,
+        IbnrOptions options,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(claims);
         ArgumentNullException.ThrowIfNull(options);
         Check(options);
         List<ModelWarning> warnings = [];
-        var table = Known(options.Usable(claims, [options.Occurred, options.Reported, options.Segment, .. ClaimCosts.Columns(claims, options)], warnings), options, warnings);
+        var table = Known(
+            options.Usable(
+                claims,
+                [options.Occurred, options.Reported, options.Segment, .. ClaimCosts.Columns(claims, options)],
+                warnings
+            ),
+            options,
+            warnings
+        );
         var (occurred, reported) = (table.Dates(options.Occurred), table.Dates(options.Reported));
-        var data = BoundData.Create(table, options, row => Core.Ibnr.observation(options.Valuation, occurred[row], reported[row]), []);
+        var data = BoundData.Create(
+            table,
+            options,
+            row => Core.Ibnr.observation(options.Valuation, occurred[row], reported[row]),
+            []
+        );
         return new IbnrJob(data, options, options.ToExecution(progress, cancellationToken)).Run(warnings);
     }
 
@@ -33,12 +55,18 @@ public static class Ibnr
         {
             _ when options.Within.Any(days => days < 0) => (nameof(options.Within), "A horizon must be 0 days or more."),
             { Bootstrap: < 0 or 1 } => (nameof(options.Bootstrap), "A bootstrap needs at least 2 refits, or 0 for none."),
-            _ when options.Backtest.Any(date => date >= options.Valuation) =>
-                (nameof(options.Backtest), $"A back-test date must be before the valuation date, {Show.Date(options.Valuation)}."),
-            { Severity: null } when (options.Deductible ?? options.Limit) is not null =>
-                (nameof(options.Severity), "A deductible or limit serves only the reserve, which needs a severity model."),
-            _ when Design.ColumnsOf(options.Formula).Contains(options.Reported, StringComparer.OrdinalIgnoreCase) =>
-                (nameof(options.Formula), "The report date cannot be a covariate: an unreported claim has none."),
+            _ when options.Backtest.Any(date => date >= options.Valuation) => (
+                nameof(options.Backtest),
+                $"A back-test date must be before the valuation date, {Show.Date(options.Valuation)}."
+            ),
+            { Severity: null } when (options.Deductible ?? options.Limit) is not null => (
+                nameof(options.Severity),
+                "A deductible or limit serves only the reserve, which needs a severity model."
+            ),
+            _ when Design.ColumnsOf(options.Formula).Contains(options.Reported, StringComparer.OrdinalIgnoreCase) => (
+                nameof(options.Formula),
+                "The report date cannot be a covariate: an unreported claim has none."
+            ),
             _ => (null, null),
         };
         if (problem is not null)
@@ -56,16 +84,26 @@ public static class Ibnr
         {
             if (reported[row] < occurred[row])
             {
-                throw table.Refuse(row, options.Reported, $"is before the occurrence on {Show.Date(occurred[row])}. Correct the dates, or remove the row.");
+                throw table.Refuse(
+                    row,
+                    options.Reported,
+                    $"is before the occurrence on {Show.Date(occurred[row])}. Correct the dates, or remove the row."
+                );
             }
 
             if (occurred[row] > options.Valuation && !options.DropLater)
             {
-                var problem = $"is after the valuation date, {valuation}, so its window is empty. Check the dates, or drop later claims.";
+                var problem =
+                    $"is after the valuation date, {valuation}, so its window is empty. Check the dates, or drop later claims.";
                 throw table.Refuse(row, options.Occurred, problem, nameof(options.DropLater));
             }
         }
 
-        return RowFilter.Keep(table, row => reported[row] <= options.Valuation, $"the claim was reported after the valuation date, {valuation}", warnings);
+        return RowFilter.Keep(
+            table,
+            row => reported[row] <= options.Valuation,
+            $"the claim was reported after the valuation date, {valuation}",
+            warnings
+        );
     }
 }

@@ -23,12 +23,16 @@ internal sealed class IbnrJob
     public IbnrJob(BoundData data, IbnrOptions options, Execution execution)
     {
         (this.data, this.options, this.execution) = (data, options, execution);
-        months = (int)(options.Period != PeriodLength.Automatic ? options.Period : Core.SampleModule.observable(Sample).Upper switch
-        {
-            > 3 * 366 => PeriodLength.Year,
-            > 366 => PeriodLength.Quarter,
-            _ => PeriodLength.Month,
-        });
+        months = (int)(
+            options.Period != PeriodLength.Automatic
+                ? options.Period
+                : Core.SampleModule.observable(Sample).Upper switch
+                {
+                    > 3 * 366 => PeriodLength.Year,
+                    > 366 => PeriodLength.Quarter,
+                    _ => PeriodLength.Month,
+                }
+        );
         periods = Core.ChainLadder.project(options.Valuation, months, Sample);
         costs = ClaimCosts.Of(data.Table, options, execution);
     }
@@ -42,11 +46,20 @@ internal sealed class IbnrJob
         var mixture = fit.CoreFit.Mixture;
         double[] horizons = [double.PositiveInfinity, .. options.Within.Select(days => (double)days)];
         var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), BootstrapStream);
-        var bootstrap = options.Bootstrap > 0 ? Core.Bootstrap.run(execution, stream, options.Bootstrap, Sample, fit.CoreFit, horizons) : null;
+        var bootstrap =
+            options.Bootstrap > 0
+                ? Core.Bootstrap.run(execution, stream, options.Bootstrap, Sample, fit.CoreFit, horizons)
+                : null;
         var forecasts = horizons.Select((days, k) => Forecast(mixture, days, bootstrap?.Horizons[k])).ToArray();
 
-        var backtestOptions = new Core.BacktestOptions(fit.CoreOptions, options.Bootstrap > 0 ? options.Bootstrap : UsualReplicates, months);
-        var backtests = options.Backtest.Select(date => Core.Backtest.run(execution, backtestOptions, options.Valuation, Sample, date)).ToArray();
+        var backtestOptions = new Core.BacktestOptions(
+            fit.CoreOptions,
+            options.Bootstrap > 0 ? options.Bootstrap : UsualReplicates,
+            months
+        );
+        var backtests = options
+            .Backtest.Select(date => Core.Backtest.run(execution, backtestOptions, options.Valuation, Sample, date))
+            .ToArray();
         var perClaim = Core.Ibnr.perClaim(execution, Sample, mixture, double.PositiveInfinity);
         return new(
             options.Valuation,
@@ -54,7 +67,9 @@ internal sealed class IbnrJob
             forecasts[0],
             [.. forecasts.Skip(1)],
             Groups(perClaim, [.. Core.ChainLadder.groups(options.Valuation, months, Sample)], [.. periods.Select(Describe)]),
-            segments is null ? [] : Groups(perClaim, segments.Codes, [.. segments.Levels.Select(level => (level, (double?)null))]),
+            segments is null
+                ? []
+                : Groups(perClaim, segments.Codes, [.. segments.Levels.Select(level => (level, (double?)null))]),
             [.. backtests.Select(Convert)],
             [.. perClaim.Select((count, row) => count * Sample.Rows[row].Weight)],
             [
@@ -64,14 +79,24 @@ internal sealed class IbnrJob
                 .. bootstrap?.Warnings ?? [],
                 .. backtests.SelectMany(backtest => backtest.Warnings),
                 .. costs?.Warnings ?? [],
-            ]);
+            ]
+        );
     }
 
     private static (string Name, double? ChainLadder) Describe(Core.OccurrencePeriod period) =>
         ($"{Show.Date(period.First)} to {Show.Date(period.Last)}", period.Projected?.Value.Sum());
 
     private static IbnrBacktest Convert(Core.BacktestResult test) =>
-        new(test.Valuation, test.Known, test.Total, test.Predicted, new(test.Lower, test.Upper), test.Realised, test.PValue, test.ChainLadder.ToNullable());
+        new(
+            test.Valuation,
+            test.Known,
+            test.Total,
+            test.Predicted,
+            new(test.Lower, test.Upper),
+            test.Realised,
+            test.PValue,
+            test.ChainLadder.ToNullable()
+        );
 
     private IbnrForecast Forecast(Core.Mixture mixture, double days, Core.Predictive? predictive)
     {
@@ -83,24 +108,36 @@ internal sealed class IbnrJob
             total.ProcessError,
             Core.ChainLadder.within(months, periods, days).ToNullable(),
             Reserves(perClaim, new int[perClaim.Length])?[0],
-            predictive is null ? null : new(predictive));
+            predictive is null ? null : new(predictive)
+        );
     }
 
     private ImmutableArray<double>? Reserves(ImmutableArray<double> perClaim, int[] codes) =>
         costs is null ? null : Core.Ibnr.reserve(Sample, perClaim, costs.PerClaim, codes.Freeze());
 
     /// <summary>The latest periods may have no claims, and then the core's lists end before the names do.</summary>
-    private IReadOnlyList<IbnrGroup> Groups(ImmutableArray<double> perClaim, int[] codes, (string Name, double? ChainLadder)[] names)
+    private IReadOnlyList<IbnrGroup> Groups(
+        ImmutableArray<double> perClaim,
+        int[] codes,
+        (string Name, double? ChainLadder)[] names
+    )
     {
         var counts = Core.Ibnr.byGroup(Sample, perClaim, codes.Freeze());
         var reported = Core.SampleModule.weightsByGroup(Sample, codes);
         var reserves = Reserves(perClaim, codes);
-        return [.. names.Select((group, k) => new IbnrGroup(
-            group.Name,
-            reported.ElementAtOrDefault(k),
-            counts.ElementAtOrDefault(k).Expected,
-            counts.ElementAtOrDefault(k).ProcessError,
-            group.ChainLadder,
-            reserves?.ElementAtOrDefault(k)))];
+        return
+        [
+            .. names.Select(
+                (group, k) =>
+                    new IbnrGroup(
+                        group.Name,
+                        reported.ElementAtOrDefault(k),
+                        counts.ElementAtOrDefault(k).Expected,
+                        counts.ElementAtOrDefault(k).ProcessError,
+                        group.ChainLadder,
+                        reserves?.ElementAtOrDefault(k)
+                    )
+            ),
+        ];
     }
 }

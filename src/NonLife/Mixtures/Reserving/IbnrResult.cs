@@ -42,7 +42,14 @@ public sealed class PredictiveDistribution
 /// <param name="ChainLadder">The chain ladder's count, without a tail. Null if a factor is undefined, or the horizon is under a period.</param>
 /// <param name="Reserve">The expected payments on these claims, if a severity model was given.</param>
 /// <param name="Distribution">The predictive distribution, if a bootstrap was run.</param>
-public sealed record IbnrForecast(int? Days, double Ibnr, double ProcessError, double? ChainLadder, double? Reserve, PredictiveDistribution? Distribution);
+public sealed record IbnrForecast(
+    int? Days,
+    double Ibnr,
+    double ProcessError,
+    double? ChainLadder,
+    double? Reserve,
+    PredictiveDistribution? Distribution
+);
 
 /// <summary>The claims of one occurrence period or segment.</summary>
 /// <param name="Name">The period's first and last day, or the segment.</param>
@@ -51,7 +58,14 @@ public sealed record IbnrForecast(int? Days, double Ibnr, double ProcessError, d
 /// <param name="ProcessError">The standard error of prediction if the parameters were known.</param>
 /// <param name="ChainLadder">For a period, the chain ladder's count.</param>
 /// <param name="Reserve">The expected payments, if a severity model was given.</param>
-public sealed record IbnrGroup(string Name, double Reported, double Ibnr, double ProcessError, double? ChainLadder, double? Reserve);
+public sealed record IbnrGroup(
+    string Name,
+    double Reported,
+    double Ibnr,
+    double ProcessError,
+    double? ChainLadder,
+    double? Reserve
+);
 
 /// <summary>A prediction made at an earlier date, against what was reported since.</summary>
 /// <param name="Valuation">The earlier valuation date.</param>
@@ -62,7 +76,16 @@ public sealed record IbnrGroup(string Name, double Reported, double Ibnr, double
 /// <param name="Realised">The part as it turned out.</param>
 /// <param name="PValue">The two-sided p-value of that outcome.</param>
 /// <param name="ChainLadder">The chain ladder's prediction of the part.</param>
-public sealed record IbnrBacktest(DateOnly Valuation, double Known, double Ibnr, double Predicted, ValueRange Interval, double Realised, double PValue, double? ChainLadder);
+public sealed record IbnrBacktest(
+    DateOnly Valuation,
+    double Known,
+    double Ibnr,
+    double Predicted,
+    ValueRange Interval,
+    double Realised,
+    double PValue,
+    double? ChainLadder
+);
 
 /// <summary>Claims incurred but not reported.</summary>
 /// <param name="Valuation">The valuation date.</param>
@@ -83,7 +106,8 @@ public sealed record IbnrResult(
     IReadOnlyList<IbnrGroup> Segments,
     IReadOnlyList<IbnrBacktest> Backtests,
     IReadOnlyList<double> PerRow,
-    IReadOnlyList<ModelWarning> Warnings)
+    IReadOnlyList<ModelWarning> Warnings
+)
 {
     /// <summary>A summary in tables.</summary>
     public override string ToString() => IbnrSummary.Of(this).ToString();
