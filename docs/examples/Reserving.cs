@@ -10,16 +10,13 @@ public static class Reserving
     public static IbnrResult Run(string reportPath)
     {
         var claims = Table.ReadCsv("docs/examples/claims.csv");
-        var result = Ibnr.Estimate(
-            claims,
-            new IbnrOptions
-            {
-                Valuation = new DateOnly(2025, 12, 31),
-                Formula = "channel + age",
-                Within = [90],
-                Bootstrap = 200,
-            }
-        );
+        var options = new IbnrOptions
+        {
+            Valuation = new DateOnly(2025, 12, 31),
+            Formula = "channel + age",
+            Bootstrap = 200,
+        };
+        var result = Ibnr.Estimate(claims, options);
         Report.Of(result).Save(reportPath);
         return result;
     }

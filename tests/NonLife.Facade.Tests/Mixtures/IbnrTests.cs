@@ -18,7 +18,6 @@ public static class IbnrTests
             result.Total.Distribution!.Quantile(0.025),
             result.Total.Distribution.Quantile(0.975)
         );
-        Assert.InRange(result.Within[0].Ibnr, 1, result.Total.Ibnr);
         Assert.Equal(["ibnr.html"], folder.Files);
     }
 
