@@ -2,22 +2,30 @@ module NonLife.Tests.Program
 
 open Expecto
 
-/// One closing line that a person or a script can read.
-let private printTotals _ (summary: Impl.TestRunSummary) =
-    async {
-        let failed = summary.failed.Length + summary.errored.Length
-        printfn $"{summary.passed.Length} passed, {failed} failed, {summary.ignored.Length} skipped"
-    }
-
 [<EntryPoint>]
 let main arguments =
     // The manual's commands name files from the root of the repository.
     System.Environment.CurrentDirectory <- NonLife.Facade.Tests.Repository.Root
-    let usual = Impl.TestPrinters.defaultPrinter
+    let closing = System.Text.StringBuilder()
+
+    let count _ (summary: Impl.TestRunSummary) =
+        let failed = summary.failed.Length + summary.errored.Length
+
+        async {
+            closing.AppendLine $"{summary.passed.Length} passed, {failed} failed, {summary.ignored.Length} skipped"
+            |> ignore
+        }
 
     let printer =
-        usual
-        |> Impl.TestPrinters.withSummary printTotals
+        Impl.TestPrinters.defaultPrinter
+        |> Impl.TestPrinters.withSummary count
         |> Impl.TestPrinters.withIgnored (fun name reason -> async { printfn $"Skipped {name}: {reason}" })
 
-    runTestsInAssemblyWithCLIArgs [ No_Spinner; Printer printer ] arguments
+    // Expecto takes the console over, and pads and colours each line. The closing one stays plain, for scripts.
+    let console = System.Console.Out
+
+    let status =
+        runTestsInAssemblyWithCLIArgs [ No_Spinner; Colours 0; Printer printer ] arguments
+
+    console.Write $"\n{closing}"
+    status
