@@ -85,6 +85,13 @@ public sealed class Table
 
     internal bool IsMissing(Column column, int row) => column.IsMissing(sourceRows[row]);
 
+    /// <summary>The rows that have a value in the column.</summary>
+    internal int[] PresentRows(string name)
+    {
+        var column = Find(name);
+        return [.. Enumerable.Range(0, RowCount).Where(row => !IsMissing(column, row))];
+    }
+
     /// <summary>The cell, which must not be missing.</summary>
     internal ReadOnlySpan<byte> Present(Column column, int row) =>
         IsMissing(column, row)

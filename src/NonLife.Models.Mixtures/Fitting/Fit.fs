@@ -107,6 +107,9 @@ let run (execution: Execution) (options: FitOptions) (sample: Sample) : MixtureF
     if sample.Rows |> Array.forall (fun row -> row.Value = row.Window) then
         Input.fail "No row says more than that its value lies in its window, so there is nothing to fit."
 
+    if sample.Rows |> Array.forall (fun row -> row.Value.Upper = infinity) then
+        Input.fail "Every value is censored from above, as at a limit, so nothing shows how large the values are."
+
     let trials = Selection.trials execution options (Sample.merge sample)
 
     match Selection.best options trials with

@@ -76,7 +76,7 @@ let private boundaries (fit: MixtureFit) (j: int) : ModelWarning list =
                + "The fit may be sound where there are data, but figures that reach beyond them (ground-up means, relativities, "
                + "the far tail) are arbitrary. Try another family or fewer components.") ]
 
-let private shapeOf (sample: Sample) (j: int) (expert: IDistribution) : ModelWarning list =
+let private shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: IDistribution) : ModelWarning list =
     let observable = Sample.observable sample
 
     let visible =
@@ -96,9 +96,15 @@ let private shapeOf (sample: Sample) (j: int) (expert: IDistribution) : ModelWar
               $"Component {j + 1} is very narrow, around {centre}. Check that it is a true cluster and not rounding."
 
       if Double.IsPositiveInfinity(Layers.mean expert) then
+          let cause =
+              if boxCox = Some 0.0 then
+                  " At Box-Cox power 0 that holds for any lognormal or Burr expert, whatever the data. Try gamma experts."
+              else
+                  ""
+
           warn
               WarningKind.InfiniteMean
-              $"Component {j + 1} has so heavy a tail that its mean is infinite. Only figures with a limit are finite." ]
+              $"Component {j + 1} has so heavy a tail that its mean is infinite. Only figures with a limit are finite.{cause}" ]
 
 let private separation (sample: Sample) (fit: MixtureFit) : ModelWarning list =
     let runsOff (p: int) =
@@ -131,7 +137,7 @@ let private window (row: int) (fit: MixtureFit) : ModelWarning list =
 let ofFit (options: FitOptions) (sample: Sample) (row: int) (fit: MixtureFit) : ModelWarning list =
     [ for j, expert in Seq.indexed (Mixture.distributions fit.Mixture) do
           yield! boundaries fit j
-          yield! shapeOf sample j expert
+          yield! shapeOf sample fit.Mixture.BoxCox j expert
 
       yield! separation sample fit
       yield! window row fit

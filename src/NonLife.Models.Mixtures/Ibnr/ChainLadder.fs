@@ -102,7 +102,7 @@ module ChainLadder =
               Last = (firstDay valuation months (back - 1)).AddDays -1
               Reported = reported
               Projected =
-                if Array.last totals < infinity then
+                if rows.Length > 1 && Array.last totals < infinity then
                     Some(totals |> Array.pairwise |> Array.map (fun (before, after) -> after - before) |> Immutable.freeze)
                 else
                     None }
@@ -135,7 +135,11 @@ module ChainLadder =
         ImmutableArray.CreateRange
             [ if periods |> Seq.exists _.Projected.IsNone then
                   { Kind = WarningKind.Undefined
-                    Message = "The chain ladder is undefined: a development factor divides by no claims. Use longer periods." }
+                    Message =
+                      if periods.Length = 1 then
+                          "The chain ladder is undefined: one occurrence period shows no development."
+                      else
+                          "The chain ladder is undefined: a development factor divides by no claims. Use longer periods." }
 
               if latest.Reported = 0.0 then
                   { Kind = WarningKind.DoubtfulInput

@@ -200,8 +200,14 @@ module Pricing =
 
         let unseen = largest (ofProfiles (fun expert -> exp (expert.LogCdf seen.Lower)))
 
+        let highest =
+            terms.Deductibles |> Seq.filter (fun amount -> amount < top) |> Seq.fold max terms.BaseDeductible
+
         let beyond =
-            largest (Array.map2 (/) (payments (max seen.Upper terms.BaseDeductible) top) (payments terms.BaseDeductible top))
+            if highest >= seen.Upper then
+                1.0
+            else
+                largest (Array.map2 (/) (payments seen.Upper top) (payments highest top))
 
         let isFromData =
             Seq.forall (fun deductible -> deductible >= seen.Lower) (terms.Deductibles.Add terms.BaseDeductible)
@@ -220,8 +226,8 @@ module Pricing =
               if beyond > 0.1 then
                   { Kind = WarningKind.Extrapolation
                     Message =
-                      $"Up to {Input.percent beyond} of the expected payment lies above {Input.rough seen.Upper}, beyond every loss seen. "
-                      + "That part rests on the family's tail alone." }
+                      $"At a deductible of {Input.rough highest}, up to {Input.percent beyond} of the expected payment lies above "
+                      + $"{Input.rough seen.Upper}, beyond every loss seen. That part rests on the family's tail alone." }
 
               if not (Array.forall Double.IsNormal (payments terms.BaseDeductible terms.Limit)) then
                   { Kind = WarningKind.Undefined

@@ -50,22 +50,28 @@ public sealed record Candidate(int Components, double? BoxCox, FitScore? Score, 
 /// <param name="Upper">The upper end, which may be infinite.</param>
 public sealed record ValueRange(double Lower, double Upper);
 
+/// <summary>Where a severity model's amounts were, so that a reserve can read other claims alike.</summary>
+/// <param name="Loss">The column of ground-up losses, if the amounts were those.</param>
+/// <param name="Payment">The column of payments, if the amounts were those.</param>
+/// <param name="Deductible">The deductible's column or amount, if there was one.</param>
+/// <param name="Limit">The limit's column or amount, if there was one.</param>
+/// <param name="RowsUnderDeductible">The rows left out for a loss at or under the deductible.</param>
+public sealed record SeverityColumns(string? Loss, string? Payment, string? Deductible, string? Limit, int RowsUnderDeductible);
+
 /// <summary>What a model keeps of the data that it was fitted to: enough to tell when it is asked to extrapolate.</summary>
 /// <param name="Observations">The rows used.</param>
 /// <param name="TotalWeight">The sum of their weights.</param>
 /// <param name="Observed">From the lowest truncation point to the largest value, rounded up to two digits.</param>
 /// <param name="Covariates">The range of each column of the design.</param>
 /// <param name="SmallestWindow">The least chance, over the rows, of being observed at all.</param>
-/// <param name="DeductibleColumn">The deductible's column or amount, if the data had one.</param>
-/// <param name="LimitColumn">The limit's column or amount, if the data had one.</param>
+/// <param name="Severity">For a severity model, how its amounts were read.</param>
 public sealed record TrainingData(
     int Observations,
     double TotalWeight,
     ValueRange Observed,
     IReadOnlyList<ValueRange> Covariates,
     double SmallestWindow,
-    string? DeductibleColumn,
-    string? LimitColumn
+    SeverityColumns? Severity
 )
 {
     /// <summary>The most unseen values that one row stands for.</summary>

@@ -1,3 +1,4 @@
+using NonLife.Data;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
@@ -30,6 +31,11 @@ internal static class MixtureSummary
                 ("p-value", test => Show.PValue(test.Result.PValue)),
             ],
             $"The mean of the rows is {Show.Figure(fit.ObservedMean)}. The model's mean for the same rows is {Show.Figure(fit.FittedMean)}."
+                + (
+                    fit.Data.Sample.Rows.Count(row => double.IsInfinity(row.Value.Upper)) is > 0 and var censored
+                        ? $" In {Wording.Count(censored, "censored row")} the first counts what the model expects above the limit."
+                        : ""
+                )
         );
 
     private static Section Facts(MixtureModel model) =>

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using NonLife.Examples;
 using NonLife.Mixtures;
 
@@ -54,14 +55,14 @@ public static class IbnrTests
             {
                 Segment = "vehicle",
                 Severity = model,
-                Deductible = "500",
+                Deductible = "250",
                 Limit = "20000",
             }
         );
         var prices = Severity.Price(
             model,
             result.Segments.Select(segment => new { Vehicle = segment.Name }),
-            new() { Deductibles = [500], Limit = 20_000 }
+            new() { Deductibles = [250], Limit = 20_000 }
         );
         Assert.All(result.Segments.Zip(prices.Rows.Select(row => row.Deductibles[0])), pair =>
             Assert.Equal(
@@ -124,6 +125,26 @@ public static class IbnrTests
             Ibnr.Estimate(Samples.Claims, Samples.Delays with { Bootstrap = 100_000 }, watcher, source.Token)
         );
         Assert.Contains(new JobProgress("Fitting 2 components", 2, 2), watcher.Seen);
+    }
+
+    [Test]
+    public static void Claims_under_the_deductible_add_nothing_to_the_reserve()
+    {
+        var options = Samples.Delays with { Severity = Samples.SeverityFit.Model, Deductible = "2500" };
+        var result = Ibnr.Estimate(Samples.Claims, options);
+        var paid = Samples.Losses.Zip(result.PerRow, (claim, count) => count * Math.Max(0, claim.Loss - 2500)).Sum();
+        Assert.InRange(result.Total.Reserve!.Value / paid, 0.7, 1.4);
+
+        var unsized = Samples.Csv(File.ReadAllText(Samples.ClaimsPath).Replace(",loss,", ",other,"));
+        Assert.Contains(Ibnr.Estimate(unsized, options).Warnings, warning => warning.Message.Contains("of unknown size"));
+    }
+
+    [Test(@"-\d\d,", "-01,", "same day of its month")]
+    [Test("direct,3", "Direct.,3", "'Direct.' and 'direct'")]
+    public static void Rounded_dates_and_respelt_levels_are_questioned(string pattern, string replacement, string doubt)
+    {
+        var claims = Samples.Csv(Regex.Replace(File.ReadAllText(Samples.ClaimsPath), pattern, replacement));
+        Assert.Contains(Ibnr.Estimate(claims, Samples.Delays).Warnings, warning => warning.Message.Contains(doubt));
     }
 
     private sealed record Counted(DateOnly Occurred, DateOnly Reported, int Count) : ReportedClaim(Occurred, Reported);

@@ -76,6 +76,7 @@ public static class SeverityTests
 
     [Test("same", "'same' is constant")]
     [Test("word", "'word' is constant")]
+    [Test("log(loss)", "cannot be a covariate")]
     [Test("x + twice", "'twice' is collinear with 'x'")]
     public static void A_column_without_an_effect_of_its_own_is_named(string formula, string cause)
     {
@@ -97,6 +98,20 @@ public static class SeverityTests
             warning.Message.StartsWith("In row 1, 'log(Deductible)'", StringComparison.Ordinal)
         );
     }
+
+    [Test]
+    public static void Losses_that_are_all_censored_are_refused() =>
+        Assert.Contains(
+            "Every value is censored",
+            Assert.Throws<InputException>(() => Severity.Fit([new LossRecord(9, 0, 9), new(7, 0, 5)])).Message
+        );
+
+    [Test]
+    public static void A_deductible_above_every_loss_is_an_extrapolation() =>
+        Assert.Contains(
+            Severity.Price(Samples.SeverityFit.Model, [new { Vehicle = "car" }], new() { Deductibles = [1e6] }).Warnings,
+            warning => warning.Message.Contains("At a deductible of 1,000,000, up to 100%")
+        );
 
     [Test]
     public static void Diagnostics_agree_with_the_prices_and_with_the_data()

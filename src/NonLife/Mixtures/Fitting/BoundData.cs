@@ -5,6 +5,8 @@ namespace NonLife.Mixtures;
 /// <summary>A table bound to the model: its design, and its rows as the F# core takes them.</summary>
 internal sealed record BoundData(Table Table, Design Design, Core.Sample Sample)
 {
+    public SeverityColumns? Severity { get; init; }
+
     /// <param name="table">The rows to fit.</param>
     /// <param name="options">The formula and the weights.</param>
     /// <param name="observe">Each row's value and window.</param>

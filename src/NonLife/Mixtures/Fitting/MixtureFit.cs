@@ -42,7 +42,13 @@ public sealed class MixtureFit
             Convert(CoreFit.Score),
             [.. CoreFit.Candidates.Select(Convert)],
             DescribeData(),
-            [.. inputWarnings, .. CoreFit.Warnings, .. check.Warnings, .. UnusedCovariates()]
+            [
+                .. inputWarnings,
+                .. data.Design.Levels.SelectMany(entry => LevelCheck.Warnings(entry.Key, entry.Value)),
+                .. CoreFit.Warnings,
+                .. check.Warnings,
+                .. UnusedCovariates(),
+            ]
         );
         Model = new MixtureModel(stored, data.Design, CoreFit.Mixture);
     }
@@ -161,8 +167,7 @@ public sealed class MixtureFit
             ),
             [.. Data.Sample.Columns.Select(column => new ValueRange(column.Min(), column.Max()))],
             CoreFit.SmallestWindow,
-            (options as SeverityOptions)?.Deductible,
-            (options as SeverityOptions)?.Limit
+            Data.Severity
         );
     }
 }

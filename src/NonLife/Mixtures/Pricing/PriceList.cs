@@ -66,7 +66,7 @@ public sealed class PriceList
                     isShown: k => k == 0 || Options.Deductibles[k - 1] > 0
                 ),
                 Grid("Chance that a loss exceeds the deductible", Options.Deductibles, (price, k) =>
-                    Show.Fixed(price.Deductibles[k].ClaimProbability, 3)
+                    Show.Figure(price.Deductibles[k].ClaimProbability)
                 ),
                 Grid("Limited expected value, by limit", Options.IncreasedLimits, (price, k) =>
                     Show.Figure(price.Limits[k].LimitedMean)

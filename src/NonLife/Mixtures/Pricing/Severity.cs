@@ -50,10 +50,18 @@ public static class Severity
                 Setting = nameof(options.Loss),
             },
         };
-        var terms = new Covers(options.Deductible, options.Limit);
+        if (Design.ColumnsOf(options.Formula).Contains(amount, StringComparer.OrdinalIgnoreCase))
+        {
+            throw new InputException($"{Wording.Quote(amount)} is what the model explains, so it cannot be a covariate too.")
+            {
+                Setting = nameof(options.Formula),
+            };
+        }
+
         List<ModelWarning> warnings = [];
-        var table = options.Usable(claims, [amount, .. terms.Columns(claims)], warnings);
-        var covers = terms.Read(table);
+        var terms = new Covers(claims, options.Deductible, options.Limit).Columns.Select(term => term.Text);
+        var table = options.Usable(claims, [amount, .. terms], warnings);
+        var covers = new Covers(table, options.Deductible, options.Limit).Read();
         var losses = GroundUp(table, amount, options.Payment is null ? null : covers, warnings);
 
         int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
@@ -64,7 +72,10 @@ public static class Severity
             warnings
         );
         warnings.AddRange(Confounding(table, options));
-        var data = BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]]), []);
+        var data = BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]]), []) with
+        {
+            Severity = new(options.Loss, options.Payment, options.Deductible, options.Limit, losses.Length - kept.Length),
+        };
         return new MixtureFit(data, MixtureSubject.Severity, options, warnings, options.ToExecution(progress, cancellationToken));
     }
 

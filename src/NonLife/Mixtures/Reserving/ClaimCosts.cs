@@ -7,7 +7,7 @@ namespace NonLife.Mixtures;
 /// <summary>What a claim like each row costs under the severity model, for the reserve in money.</summary>
 internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList<ModelWarning> Warnings)
 {
-    /// <summary>The columns of the claims that the reserve reads.</summary>
+    /// <summary>The columns of the claims that the reserve needs in every row.</summary>
     public static IEnumerable<string> Columns(Table claims, IbnrOptions options)
     {
         if (options.Severity is not { } model)
@@ -16,22 +16,16 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
         }
 
         Severity.CheckSubject(model);
-        var terms = Terms(model, options);
-        if (
-            terms
-                .Columns(claims)
-                .FirstOrDefault(name => !claims.Has(name) && name != options.Deductible && name != options.Limit) is
-            { } absent
-        )
-        {
-            throw claims.Source.Error(
-                $"the severity model was fitted with the column {Wording.Quote(absent)}, which is not here. Name its column, or give one amount for all claims.",
-                absent,
-                absent == terms.Deductible ? nameof(options.Deductible) : nameof(options.Limit)
-            );
-        }
-
-        return [.. Design.ColumnsOf(model.Design.Formula), .. terms.Columns(claims)];
+        var columns = CoversOf(claims, model, options).Columns.ToArray();
+        var stored = columns.Where(term => term.Text != options.Deductible && term.Text != options.Limit);
+        return stored.FirstOrDefault(term => !claims.Has(term.Text)) is { } absent
+            ? throw claims.Source.Error(
+                $"the severity model was fitted with the column {Wording.Quote(absent.Text)}, which is not here. "
+                    + "Name its column, or give one amount for all claims.",
+                absent.Text,
+                absent.Setting
+            )
+            : [.. Design.ColumnsOf(model.Design.Formula), .. columns.Select(term => term.Text)];
     }
 
     public static ClaimCosts? Of(Table claims, IbnrOptions options, Execution execution)
@@ -41,27 +35,57 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
             return null;
         }
 
-        var covers = Terms(model, options).Read(claims);
-        var costs = Core.Pricing.costPerClaim(
-            execution,
-            model.Mixture,
-            covers.Freeze(),
-            MixtureModel.Covariates(model.Design, claims)
-        );
+        var covers = CoversOf(claims, model, options).Read();
+        var covariates = MixtureModel.Covariates(model.Design, claims);
+        var costs = Core.Pricing.costPerClaim(execution, model.Mixture, covers.Freeze(), covariates);
         List<ModelWarning> warnings = [.. model.LastingWarnings, .. model.CheckRange(claims)];
         if (covers.Any(cover => cover.Lower < model.Training.Observed.Lower))
         {
-            warnings.Add(
-                new(
-                    WarningKind.Extrapolation,
-                    "Some claims have a smaller deductible than any that the model saw, so their cost is extrapolated."
-                )
-            );
+            var message = "Some claims have a smaller deductible than any that the model saw, so their cost is extrapolated.";
+            warnings.Add(new(WarningKind.Extrapolation, message));
         }
 
-        return new(costs, [.. warnings.Select(warning => new ModelWarning(warning.Kind, $"Severity model: {warning.Message}"))]);
+        var unpaid = Unpaid(claims, model.Training.Severity, options.Deductible, covers, warnings);
+        return new(
+            [.. costs.Select((cost, row) => unpaid.Contains(row) ? 0 : cost)],
+            [.. warnings.Select(warning => new ModelWarning(warning.Kind, $"Severity model: {warning.Message}"))]
+        );
     }
 
-    private static Covers Terms(MixtureModel model, IbnrOptions options) =>
-        new(options.Deductible ?? model.Training.DeductibleColumn, options.Limit ?? model.Training.LimitColumn);
+    private static Covers CoversOf(Table claims, MixtureModel model, IbnrOptions options) =>
+        new(claims, options.Deductible ?? model.Training.Severity?.Deductible, options.Limit ?? model.Training.Severity?.Limit);
+
+    /// <summary>The rows whose loss is known not to exceed the deductible. The claims that they stand for pay nothing either.</summary>
+    private static HashSet<int> Unpaid(
+        Table claims,
+        SeverityColumns? fitted,
+        string? deductible,
+        Core.Interval[] covers,
+        List<ModelWarning> warnings
+    )
+    {
+        var isOtherDeductible =
+            deductible is not null && !deductible.Equals(fitted?.Deductible, StringComparison.OrdinalIgnoreCase);
+        var amount = fitted?.Loss ?? (isOtherDeductible ? null : fitted?.Payment);
+        int[] known = amount is not null && claims.Has(amount) ? claims.PresentRows(amount) : [];
+        if (known.Length < claims.RowCount && (isOtherDeductible || fitted?.RowsUnderDeductible > 0))
+        {
+            var message =
+                $"The reserve takes {Wording.Count(claims.RowCount - known.Length, "claim")} of unknown size to exceed "
+                + "the deductible. If claims under it are reported too, the reserve is too high.";
+            warnings.Add(new(WarningKind.DoubtfulInput, message));
+        }
+
+        var amounts = known.Length > 0 ? claims.Where(known.ToHashSet().Contains).Numbers(amount!) : [];
+        HashSet<int> unpaid = [.. known.Where((row, k) => amounts[k] <= (fitted!.Loss is null ? 0 : covers[row].Lower))];
+        if (unpaid.Count > 0)
+        {
+            var message =
+                $"In {Wording.Count(unpaid.Count, "row")} the loss is at or under its deductible. "
+                + "Such claims count in the IBNR, and add nothing to the reserve.";
+            warnings.Add(new(WarningKind.RowsLeftOut, message));
+        }
+
+        return unpaid;
+    }
 }

@@ -39,6 +39,7 @@ public static class Ibnr
             warnings
         );
         var (occurred, reported) = (table.Dates(options.Occurred), table.Dates(options.Reported));
+        warnings.AddRange(CoarseDates(options.Occurred, occurred).Concat(CoarseDates(options.Reported, reported)));
         var data = BoundData.Create(
             table,
             options,
@@ -73,6 +74,25 @@ public static class Ibnr
         {
             throw new InputException(problem) { Setting = setting };
         }
+    }
+
+    /// <summary>Dates kept by the month or week are all written as one day of it.</summary>
+    private static IEnumerable<ModelWarning> CoarseDates(string column, DateOnly[] dates)
+    {
+        var days = dates.Distinct().ToArray();
+        var isMonthly =
+            days.DistinctBy(day => day.Day).Count() == 1 || days.All(day => day.Day == DateTime.DaysInMonth(day.Year, day.Month));
+        var isWeekly = days.Length >= 8 && days.DistinctBy(day => day.DayOfWeek).Count() == 1;
+        return days.Length >= 3 && (isMonthly || isWeekly)
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"Every date in {Wording.Quote(column)} is the same day of its {(isMonthly ? "month" : "week")}. "
+                        + "The method takes dates as exact, so rounded ones make the IBNR wrong. Go by the chain ladder, or find the true days."
+                ),
+            ]
+            : [];
     }
 
     /// <summary>The claims that were known on the valuation date.</summary>

@@ -74,6 +74,7 @@ internal sealed class IbnrJob
             [.. perClaim.Select((count, row) => count * Sample.Rows[row].Weight)],
             [
                 .. fit.Model.Warnings,
+                .. LevelCheck.Warnings(options.Segment ?? "", segments?.Levels ?? []),
                 .. Core.Ibnr.warnings(execution, Sample, mixture, perClaim),
                 .. Core.ChainLadder.warnings(periods),
                 .. bootstrap?.Warnings ?? [],
