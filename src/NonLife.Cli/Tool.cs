@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.Text.Json;
+using NonLife.Cli.Credit;
 using NonLife.Cli.Mixtures;
 using NonLife.Data;
 
@@ -50,6 +51,11 @@ internal static class Tool
             new HelpOption(),
             new VersionOption(),
             new IbnrCommand(),
+            new Command("credit", "CreditRisk+: losses and capital, and factors from default histories.")
+            {
+                new CreditLossCommand(),
+                new CreditCalibrateCommand(),
+            },
             new Command("severity", "Fit claim sizes, and price deductibles and limits.")
             {
                 new SeverityFitCommand(),

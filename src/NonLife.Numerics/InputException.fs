@@ -47,6 +47,12 @@ module internal Input =
         let message = $"Row {index + 1}, column '{column}': {show value} {problem}."
         raise (InputException(message, Row = Nullable(index + 1), Column = column, Value = show value, Problem = problem))
 
+    /// Raises for the first value of a column that fails the test.
+    let checkEach (column: string) (isValid: float -> bool) (problem: string) (values: float[]) : unit =
+        for index in 0 .. values.Length - 1 do
+            if not (isValid values[index]) then
+                failAt index column values[index] problem
+
     let checkLevel (level: float) : unit =
         if not (level > 0.0 && level < 1.0) then
             failSetting "Levels" $"A level must lie strictly between 0 and 1, but is {show level}."

@@ -34,6 +34,12 @@ type WarningKind =
     | Confounding = 14
     /// A figure could not be computed, and is left empty.
     | Undefined = 15
+    /// Rounding to a grid, or too few scenarios, leaves a figure rough.
+    | Imprecise = 16
+    /// A series is correlated over time, where the method takes it not to be.
+    | Autocorrelation = 17
+    /// An estimate was no valid matrix, and the nearest valid one took its place.
+    | Repaired = 18
 
 /// A doubt about a result.
 type ModelWarning =

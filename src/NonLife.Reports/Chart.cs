@@ -21,6 +21,9 @@ internal enum Scale
     Log,
     Category,
     Percent,
+
+    /// <summary>Linear, with large amounts shortened to k, M and B.</summary>
+    Amount,
 }
 
 internal sealed record Axis(string Title, Scale Scale = Scale.Linear);
@@ -42,6 +45,9 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
 
     private static readonly string[] IdleTools = ["select", "lasso", "zoomin", "zoomout", "autoscale"];
 
+    /// <summary>Whether bars lie on each other, and not side by side.</summary>
+    public bool IsStacked { get; init; }
+
     /// <summary>The figure as plotly.js takes it.</summary>
     public string ToFigure() =>
         Json.WriteCompact(
@@ -53,6 +59,7 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
                     xaxis = Layout(X, Series.SelectMany(series => series.Points).Select(point => point.X).OfType<double>()),
                     yaxis = Layout(Y, Series.SelectMany(series => series.Points).Select(point => point.Y)),
                     colorway = Palette,
+                    barmode = IsStacked ? "stack" : "group",
                     font = new { family = "system-ui, sans-serif", color = "#1f2933" },
                     margin = new
                     {
@@ -117,7 +124,7 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
             tickformat = axis.Scale switch
             {
                 Scale.Percent => ".3~%",
-                Scale.Category => "",
+                Scale.Category or Scale.Amount => "",
                 _ => ",~r",
             },
 

@@ -1,5 +1,7 @@
+using NonLife.Credit;
 using NonLife.Data;
 using NonLife.Mixtures;
+using NonLife.Reports.Credit;
 using NonLife.Reports.Mixtures;
 using NonLife.Summaries;
 
@@ -43,6 +45,20 @@ public sealed class Report
     {
         ArgumentNullException.ThrowIfNull(prices);
         return new(prices.Summarise(), PriceCharts.Of(prices));
+    }
+
+    /// <summary>The loss distribution, its tail, the largest contributors and the loadings.</summary>
+    public static Report Of(CreditLoss loss)
+    {
+        ArgumentNullException.ThrowIfNull(loss);
+        return new(LossSummary.Of(loss), [.. LossCharts.Of(loss), FactorCharts.Of(loss)]);
+    }
+
+    /// <summary>The loadings, how well they fit, and the series.</summary>
+    public static Report Of(CreditCalibration calibration)
+    {
+        ArgumentNullException.ThrowIfNull(calibration);
+        return new(CalibrationSummary.Of(calibration), FactorCharts.Of(calibration));
     }
 
     /// <summary>Writes the page, whole or not at all.</summary>

@@ -5,3 +5,11 @@ namespace NonLife;
 /// <param name="Value">The estimate.</param>
 /// <param name="StandardError">Null where the parameter is fixed, lies at a boundary, or is left open by the data.</param>
 public sealed record Estimate(string Name, double Value, double? StandardError);
+
+/// <summary>A figure from a simulation.</summary>
+/// <param name="Value">The estimate.</param>
+/// <param name="StandardError">Its Monte Carlo standard error.</param>
+public sealed record SimulatedValue(double Value, double StandardError)
+{
+    internal static SimulatedValue From(Statistics.Simulated figure) => new(figure.Value, figure.StandardError);
+}

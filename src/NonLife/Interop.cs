@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
 using Microsoft.FSharp.Core;
+using NonLife.Data;
 
 namespace NonLife;
 
@@ -11,6 +12,24 @@ internal static class Interop
 
     public static FSharpOption<double>? ToOption(this double? value) =>
         value is { } some ? FSharpOption<double>.Some(some) : null;
+
+    public static IReadOnlyList<IReadOnlyList<double>> ToRows(this ImmutableArray<ImmutableArray<double>> matrix) =>
+        [.. matrix.Select(IReadOnlyList<double> (row) => row)];
+
+    /// <summary>Runs a check of the core on a table's rows, and restates its error with the table's own row and column.</summary>
+    public static T OnTable<T>(Table table, Func<string, string?> columnOf, Func<T> check)
+    {
+        try
+        {
+            return check();
+        }
+        catch (InputException error) when (error is { Row: { } row, Column: { } field, Problem: { } problem })
+        {
+            throw columnOf(field) is { } column
+                ? table.Refuse(row - 1, column, $"{problem}.")
+                : table.Source.Error($"in row {table.RowNumber(row - 1)}, {Wording.Quote(field)} {problem}.", field);
+        }
+    }
 
     /// <summary>No copy is made, so the array must not change afterwards.</summary>
     public static ImmutableArray<T> Freeze<T>(this T[] values) => ImmutableCollectionsMarshal.AsImmutableArray(values);

@@ -91,10 +91,7 @@ internal sealed class SeverityPriceCommand : JobCommand
             string name,
             IReadOnlyList<double> terms,
             Func<ProfilePrice, int, double?> value
-        ) =>
-            terms.Select<double, (string, Func<int, object?>)>(
-                (term, k) => ($"{name}_{Cells.Format(term)}", row => value(prices.Rows[row], k))
-            );
+        ) => RowResults.Each(name, terms, (row, k) => value(prices.Rows[row], k));
 
         var options = prices.Options;
         return new(

@@ -61,6 +61,9 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         return 2 * rows.Count(row => Cells.LooksLikeNumber(table.Cell(column, row))) < rows.Length;
     }
 
+    /// <summary>The same rows, with the levels in the order in which they first come.</summary>
+    public Categories InOrderOfRows() => Recode([.. Codes.Distinct().Select(code => Levels[code])]);
+
     /// <summary>The same rows against other levels. A value that is not among them gets the code -1.</summary>
     public Categories Recode(string[] levels)
     {

@@ -63,6 +63,8 @@ public sealed class Table
     /// <summary>The row's number in the source, counted from 1.</summary>
     internal int RowNumber(int row) => sourceRows[row] + 1;
 
+    internal string Text(string name, int row) => Find(name).Text(sourceRows[row]);
+
     internal IEnumerable<string> RowTexts(int row) => columns.Select(column => column.Text(sourceRows[row]));
 
     internal bool Has(string name) => columns.Any(column => Matches(column, name));
@@ -84,6 +86,27 @@ public sealed class Table
     internal ReadOnlySpan<byte> Cell(Column column, int row) => column[sourceRows[row]];
 
     internal bool IsMissing(Column column, int row) => column.IsMissing(sourceRows[row]);
+
+    /// <summary>The first row whose cell in the column is that of an earlier row.</summary>
+    internal int? FirstRepeat(string name)
+    {
+        var column = Find(name);
+        var comparer = EqualityComparer<int>.Create(
+            (left, right) => Cell(column, left).SequenceEqual(Cell(column, right)),
+            row =>
+            {
+                HashCode hash = default;
+                hash.AddBytes(Cell(column, row));
+                return hash.ToHashCode();
+            }
+        );
+        HashSet<int> seen = new(RowCount, comparer);
+        return Enumerable
+            .Range(0, RowCount)
+            .Where(row => !IsMissing(column, row) && !seen.Add(row))
+            .Cast<int?>()
+            .FirstOrDefault();
+    }
 
     /// <summary>The rows that have a value in the column.</summary>
     internal int[] PresentRows(string name)

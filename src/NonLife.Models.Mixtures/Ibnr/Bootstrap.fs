@@ -62,10 +62,9 @@ module Bootstrap =
         let original = perClaim execution fit.Mixture
 
         fun inner index ->
-            let own = RandomStream.child stream index
+            let sampler = Sampler(RandomStream.child stream index)
 
-            let weights =
-                sample.Rows |> Array.mapi (fun i row -> RandomStream.poisson own i row.Weight)
+            let weights = sample.Rows |> Array.map (fun row -> sampler.Poisson row.Weight)
 
             let ascent =
                 Climb.ascent inner 1000 { problem with Layout = Layout.reweight weights problem.Layout }

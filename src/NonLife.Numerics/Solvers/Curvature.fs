@@ -1,9 +1,6 @@
 /// Information matrices: measuring them, and inverting them when they may be singular.
 module internal NonLife.Numerics.Curvature
 
-open System
-open MathNet.Numerics.LinearAlgebra
-
 /// Minus the Hessian, from central differences of the gradient.
 let ofGradient (execution: Execution) (stage: string) (gradient: Execution -> float[] -> float[]) (point: float[]) : float[][] =
     let step = 1e-5
@@ -20,25 +17,13 @@ let ofTriangle (size: int) (triangle: float[]) : float[][] =
 
 /// The inverse of a symmetric matrix, after raising each eigenvalue to the floor. A flat direction gets a large variance.
 let inverse (floor: float) (matrix: float[][]) : float[][] =
-    let size = matrix.Length
-
     // The decomposition does not end on a matrix that is not finite.
     let isFinite =
         matrix |> Array.forall (Array.forall (fun entry -> abs entry < 1e150))
 
-    let entry (i: int) (j: int) =
-        if isFinite then 0.5 * (matrix[i][j] + matrix[j][i]) else 0.0
+    let usable =
+        if isFinite then matrix else matrix |> Array.map (Array.map (fun _ -> 0.0))
 
-    let symmetric = Matrix<float>.Build.Dense(size, size, Func<_, _, _> entry)
-    let decomposition = symmetric.Evd Symmetricity.Symmetric
-    let vectors = decomposition.EigenVectors.ToRowArrays()
-
-    let reciprocals =
-        Array.init size (fun k -> 1.0 / max floor decomposition.EigenValues[k].Real)
-
-    vectors
-    |> Array.map (fun row ->
-        let scaled = Array.map2 (*) row reciprocals
-        Array.map (Simd.inner scaled) vectors)
+    SymmetricMatrix.mapEigenvalues (fun value -> 1.0 / max floor value) usable
 
 let apply (matrix: float[][]) (vector: float[]) : float[] = Array.map (Simd.inner vector) matrix

@@ -11,7 +11,7 @@ public sealed class MixtureModel
 {
     private readonly StoredMixture stored;
 
-    internal MixtureModel(StoredMixture stored, Design design, Core.Mixture mixture)
+    internal MixtureModel(StoredMixture stored, Design design, MixtureCore.Mixture mixture)
     {
         this.stored = stored;
         Design = design;
@@ -42,7 +42,7 @@ public sealed class MixtureModel
     /// <summary>The doubts about the data and the fit.</summary>
     public IReadOnlyList<ModelWarning> Warnings => stored.Warnings;
 
-    internal Core.Mixture Mixture { get; }
+    internal MixtureCore.Mixture Mixture { get; }
 
     /// <summary>The warnings that bear on whatever is computed from the model.</summary>
     internal IEnumerable<ModelWarning> LastingWarnings =>
@@ -74,15 +74,15 @@ public sealed class MixtureModel
     public IReadOnlyList<IDistribution> Distributions(Table profiles)
     {
         ArgumentNullException.ThrowIfNull(profiles);
-        return [.. Profiles(profiles).Select(profile => Core.MixtureModule.distribution(Mixture, profile))];
+        return [.. Profiles(profiles).Select(profile => MixtureCore.MixtureModule.distribution(Mixture, profile))];
     }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() =>
         new Summary(MixtureSummary.Title(this), [.. MixtureSummary.Sections(this)], Warnings).ToString();
 
-    internal static ImmutableArray<Core.Covariate> Covariates(Design design, Table table) =>
-        [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new Core.Covariate(name, values.Freeze()))];
+    internal static ImmutableArray<MixtureCore.Covariate> Covariates(Design design, Table table) =>
+        [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new MixtureCore.Covariate(name, values.Freeze()))];
 
     /// <summary>The design matrix, a row at a time.</summary>
     internal double[][] Profiles(Table table)

@@ -90,26 +90,28 @@ public record MixtureOptions : JobOptions
             : table;
     }
 
-    internal Core.FitOptions ToCore(IFamily usualFamily) =>
+    internal MixtureCore.FitOptions ToCore(IFamily usualFamily) =>
         new(
             [
                 .. (Experts ?? [usualFamily]).Select(family =>
                     family ?? throw new ArgumentException("A family of experts is null.")
                 ),
             ],
-            Components is { } range ? Core.Components.NewBetween(range.First, range.Last) : Core.Components.Automatic,
-            Criterion == Criterion.Aic ? Core.Criterion.Aic : Core.Criterion.Bic,
+            Components is { } range
+                ? MixtureCore.Components.NewBetween(range.First, range.Last)
+                : MixtureCore.Components.Automatic,
+            Criterion == Criterion.Aic ? MixtureCore.Criterion.Aic : MixtureCore.Criterion.Bic,
             Prior switch
             {
-                MixturePrior.Paper => Core.PriorChoice.Paper,
-                MixturePrior.None => Core.PriorChoice.Flat,
-                _ => Core.PriorChoice.UnitFree,
+                MixturePrior.Paper => MixtureCore.PriorChoice.Paper,
+                MixturePrior.None => MixtureCore.PriorChoice.Flat,
+                _ => MixtureCore.PriorChoice.UnitFree,
             },
             BoxCox switch
             {
-                null => Core.Transform.Identity,
-                { Power: { } power } => Core.Transform.NewBoxCox(power),
-                _ => Core.Transform.BestBoxCox,
+                null => MixtureCore.Transform.Identity,
+                { Power: { } power } => MixtureCore.Transform.NewBoxCox(power),
+                _ => MixtureCore.Transform.BestBoxCox,
             },
             Starts,
             MaxIterations,

@@ -21,7 +21,7 @@ internal sealed record StoredMixture(
     public static IEnumerable<string> GateNames(Design design) => design.ColumnNames.Prepend("(intercept)");
 
     /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
-    public Core.Mixture ToCore(Design design, IEnumerable<IFamily> families)
+    public MixtureCore.Mixture ToCore(Design design, IEnumerable<IFamily> families)
     {
         IEnumerable<object?> entries =
         [
@@ -36,16 +36,16 @@ internal sealed record StoredMixture(
             throw new InputException("It is damaged: a list has a missing entry.");
         }
 
-        var mixture = new Core.Mixture(
+        var mixture = new MixtureCore.Mixture(
             [.. Components.Select(component => Values(component.Gate, GateNames(design)).Freeze())],
             [.. Components.Select(component => Expert(component, families))],
             BoxCox.ToOption()
         );
-        Core.MixtureModule.check(design.ColumnNames.Count, mixture);
+        MixtureCore.MixtureModule.check(design.ColumnNames.Count, mixture);
         return mixture;
     }
 
-    private static Core.Expert Expert(Component component, IEnumerable<IFamily> families)
+    private static MixtureCore.Expert Expert(Component component, IEnumerable<IFamily> families)
     {
         var family = families.FirstOrDefault(known => known.Name == component.Family)
             ?? throw new InputException(

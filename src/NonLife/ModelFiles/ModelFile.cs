@@ -22,6 +22,12 @@ internal static class ModelFile
 
     public static string ReadText(string path) => UserFile.Read(path, stream => new StreamReader(stream).ReadToEnd());
 
+    /// <summary>Whether the file opens as JSON does. A pipe has no length, and is not looked into, since that would drain it.</summary>
+    public static bool IsJson(string path) =>
+        File.Exists(path)
+        && new FileInfo(UserFile.Resolve(path)) is { Exists: true, Length: > 0 }
+        && ReadText(path).TrimStart() is ['{', ..] or ['/', '/' or '*', ..];
+
     /// <summary>Reads the model's stored form and builds it. Any fault on the way is reported against the source's name.</summary>
     public static TModel Read<TStored, TModel>(string json, string source, string kind, Func<TStored, TModel> build)
     {

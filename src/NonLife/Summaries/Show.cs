@@ -39,6 +39,11 @@ internal static class Show
 
     public static string Date(DateOnly date) => date.ToString("O", CultureInfo.InvariantCulture);
 
+    /// <summary>A level such as 0.995, as 99.5%.</summary>
+    public static string Level(double level) => Plain(100 * level) + "%";
+
+    public static string WithError(SimulatedValue figure) => $"{Figure(figure.Value)} ({Figure(figure.StandardError)})";
+
     /// <summary>The value, and its standard error in brackets.</summary>
     public static string WithError(Estimate estimate) =>
         $"{Figure(estimate.Value)} ({(estimate.StandardError is { } error ? Figure(error) : Nothing)})";

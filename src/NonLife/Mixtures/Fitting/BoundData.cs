@@ -3,7 +3,7 @@ using NonLife.Data;
 namespace NonLife.Mixtures;
 
 /// <summary>A table bound to the model: its design, and its rows as the F# core takes them.</summary>
-internal sealed record BoundData(Table Table, Design Design, Core.Sample Sample)
+internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample Sample)
 {
     public SeverityColumns? Severity { get; init; }
 
@@ -14,12 +14,12 @@ internal sealed record BoundData(Table Table, Design Design, Core.Sample Sample)
     public static BoundData Create(
         Table table,
         MixtureOptions options,
-        Func<int, Core.Observation> observe,
+        Func<int, MixtureCore.Observation> observe,
         Dictionary<string, string?> sources
     )
     {
         var weights = options.Weight is null ? null : table.Numbers(options.Weight);
-        var observations = new Core.Observation[table.RowCount];
+        var observations = new MixtureCore.Observation[table.RowCount];
         for (var row = 0; row < observations.Length; row++)
         {
             var observation = observe(row);
@@ -28,23 +28,12 @@ internal sealed record BoundData(Table Table, Design Design, Core.Sample Sample)
 
         var design = Design.Learn(options.Formula, table);
         var covariates = MixtureModel.Covariates(design, table);
-        try
-        {
-            return new(
-                table,
-                design,
-                Core.SampleModule.numbered(
-                    observations.Freeze(),
-                    covariates,
-                    [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)]
-                )
-            );
-        }
-        catch (InputException error) when (error is { Row: { } row, Column: { } field })
-        {
-            throw (field == "Weight" ? options.Weight : sources.GetValueOrDefault(field)) is { } column
-                ? table.Refuse(row - 1, column, $"{error.Problem}.")
-                : table.Source.Error($"in row {table.RowNumber(row - 1)}, {Wording.Quote(field)} {error.Problem}.", field);
-        }
+        int[] rowNumbers = [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)];
+        var sample = Interop.OnTable(
+            table,
+            field => field == "Weight" ? options.Weight : sources.GetValueOrDefault(field),
+            () => MixtureCore.SampleModule.numbered(observations.Freeze(), covariates, rowNumbers)
+        );
+        return new(table, design, sample);
     }
 }

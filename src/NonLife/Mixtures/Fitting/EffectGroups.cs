@@ -13,7 +13,7 @@ internal static class EffectGroups
     /// <summary>Partial dependence rebuilds the design for each group, so on large data it takes evenly spaced rows.</summary>
     private const int MostAveragedRows = 20_000;
 
-    public static IReadOnlyList<CovariateEffect> Compute(BoundData data, Core.Mixture mixture, Execution execution)
+    public static IReadOnlyList<CovariateEffect> Compute(BoundData data, MixtureCore.Mixture mixture, Execution execution)
     {
         var variables = data
             .Design.Variables.OrderByDescending(data.Design.IsCategory)
@@ -24,7 +24,7 @@ internal static class EffectGroups
             return [];
         }
 
-        var means = Core.Effects.ofRows(execution, data.Sample, mixture);
+        var means = MixtureCore.Effects.ofRows(execution, data.Sample, mixture);
         var stride = (data.Table.RowCount - 1) / MostAveragedRows + 1;
         var averaged = data.Table.Where(row => row % stride == 0);
         double[] weights = [.. data.Sample.Observations.Where((_, row) => row % stride == 0).Select(row => row.Weight)];
@@ -35,7 +35,7 @@ internal static class EffectGroups
                 {
                     execution.Progress("Covariate effects", done, variables.Length);
                     var (codes, groups) = Group(data, variable);
-                    var totals = Core.SampleModule.weightsByGroup(data.Sample, codes);
+                    var totals = MixtureCore.SampleModule.weightsByGroup(data.Sample, codes);
                     return new CovariateEffect(
                         variable.Column,
                         [
@@ -55,7 +55,7 @@ internal static class EffectGroups
                                             mean.Observed,
                                             mean.FittedInWindow,
                                             mean.Fitted,
-                                            Core.Effects.partialDependence(mixture, covariates, weights.Freeze())
+                                            MixtureCore.Effects.partialDependence(mixture, covariates, weights.Freeze())
                                         );
                                     }
                                 ),

@@ -31,7 +31,7 @@ public sealed record ResidualTests(
 /// <param name="Fitted">The quantile that the model expects.</param>
 public sealed record QuantilePoint(double Level, double Observed, double Fitted)
 {
-    internal static QuantilePoint From(Core.QuantilePair pair) => new(pair.Level, pair.Observed, pair.Fitted);
+    internal static QuantilePoint From(MixtureCore.QuantilePair pair) => new(pair.Level, pair.Observed, pair.Fitted);
 }
 
 /// <summary>A bar of a histogram.</summary>

@@ -24,21 +24,21 @@ public sealed class MixtureFit
         this.options = options;
         Data = data;
         CoreOptions = options.ToCore(subject == MixtureSubject.ReportingDelay ? Families.Gamma : Families.Lognormal);
-        CoreFit = Core.Fit.run(execution, CoreOptions, data.Sample);
+        CoreFit = MixtureCore.Fit.run(execution, CoreOptions, data.Sample);
         var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), ResidualStream);
-        var check = Core.Residuals.check(execution, stream, data.Sample, CoreFit.Mixture);
+        var check = MixtureCore.Residuals.check(execution, stream, data.Sample, CoreFit.Mixture);
         Residuals = check.Residuals;
         Tests = ResidualTests.From(check.Tests);
         NormalQuantiles = [.. check.NormalQuantiles.Select(QuantilePoint.From)];
-        var means = Core.Effects.ofRows(execution, data.Sample, CoreFit.Mixture);
-        var overall = Core.Effects.ofGroups(data.Sample, means, new int[means.Length].Freeze())[0];
+        var means = MixtureCore.Effects.ofRows(execution, data.Sample, CoreFit.Mixture);
+        var overall = MixtureCore.Effects.ofGroups(data.Sample, means, new int[means.Length].Freeze())[0];
         (ObservedMean, FittedMean) = (overall.Observed, overall.FittedInWindow);
         var stored = new StoredMixture(
             subject,
             options.Formula,
             data.Design.Levels,
             CoreFit.Mixture.BoxCox.ToNullable(),
-            [.. Core.MixtureModule.distributions(CoreFit.Mixture).Select(Describe)],
+            [.. MixtureCore.MixtureModule.distributions(CoreFit.Mixture).Select(Describe)],
             Convert(CoreFit.Score),
             [.. CoreFit.Candidates.Select(Convert)],
             DescribeData(),
@@ -73,9 +73,9 @@ public sealed class MixtureFit
 
     internal BoundData Data { get; }
 
-    internal Core.FitOptions CoreOptions { get; }
+    internal MixtureCore.FitOptions CoreOptions { get; }
 
-    internal Core.MixtureFit CoreFit { get; }
+    internal MixtureCore.MixtureFit CoreFit { get; }
 
     private IReadOnlyList<QuantilePoint> NormalQuantiles { get; }
 
@@ -83,7 +83,7 @@ public sealed class MixtureFit
     public MixtureDiagnostics Diagnose(IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         var execution = options.ToExecution(progress, cancellationToken);
-        var comparison = Core.ComparisonModule.run(execution, Data.Sample, CoreFit.Mixture);
+        var comparison = MixtureCore.ComparisonModule.run(execution, Data.Sample, CoreFit.Mixture);
         return new(
             NormalQuantiles,
             [.. comparison.Quantiles.Select(QuantilePoint.From)],
@@ -104,10 +104,10 @@ public sealed class MixtureFit
     internal Summary Summarise() =>
         new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(this)], Model.Warnings);
 
-    private static FitScore Convert(Core.Score score) =>
+    private static FitScore Convert(MixtureCore.Score score) =>
         new(score.LogLikelihood, score.ParameterCount, score.Aic, score.Bic, score.Converged);
 
-    private static Candidate Convert(Core.Candidate candidate) =>
+    private static Candidate Convert(MixtureCore.Candidate candidate) =>
         new(
             candidate.Components,
             candidate.BoxCox.ToNullable(),

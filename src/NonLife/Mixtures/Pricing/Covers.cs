@@ -12,7 +12,7 @@ internal sealed class Covers(Table table, string? deductible, string? limit)
     /// <summary>Those of the two that name columns.</summary>
     public IEnumerable<ColumnOrAmount> Columns => new[] { lower, upper }.Where(term => term.IsColumn);
 
-    public Core.Interval[] Read()
+    public MixtureCore.Interval[] Read()
     {
         var (deductibles, limits) = (lower.Read(), upper.Read(allowInfinity: true));
         for (var row = 0; row < table.RowCount; row++)
@@ -32,6 +32,6 @@ internal sealed class Covers(Table table, string? deductible, string? limit)
             }
         }
 
-        return [.. deductibles.Zip(limits, (from, to) => new Core.Interval(from, to))];
+        return [.. deductibles.Zip(limits, (from, to) => new MixtureCore.Interval(from, to))];
     }
 }

@@ -19,8 +19,8 @@ public sealed class PriceList
                 .Pricing.price(execution, terms, model.Mixture, profiles)
                 .Select((price, row) => Convert(price, table.RowNumber(row), labels[row])),
         ];
-        var seen = new Core.Interval(model.Training.Observed.Lower, model.Training.Observed.Upper);
-        var doubts = Core.Pricing.warnings(terms, model.Mixture, seen, profiles);
+        var seen = new MixtureCore.Interval(model.Training.Observed.Lower, model.Training.Observed.Upper);
+        var doubts = MixtureCore.Pricing.warnings(terms, model.Mixture, seen, profiles);
         Warnings = [.. model.LastingWarnings, .. model.CheckRange(table), .. doubts];
     }
 
@@ -81,7 +81,7 @@ public sealed class PriceList
         );
     }
 
-    private static ProfilePrice Convert(Core.ProfilePrice price, int row, string label) =>
+    private static ProfilePrice Convert(MixtureCore.ProfilePrice price, int row, string label) =>
         new(
             row,
             label,

@@ -114,15 +114,17 @@ public static class Severity
         }
     }
 
-    private static Core.Observation Observe(double loss, Core.Interval cover) =>
+    private static MixtureCore.Observation Observe(double loss, MixtureCore.Interval cover) =>
         new(
-            loss >= cover.Upper * (1 - Rounding) ? Core.IntervalModule.above(cover.Upper) : Core.IntervalModule.exact(loss),
-            Core.IntervalModule.above(cover.Lower),
+            loss >= cover.Upper * (1 - Rounding)
+                ? MixtureCore.IntervalModule.above(cover.Upper)
+                : MixtureCore.IntervalModule.exact(loss),
+            MixtureCore.IntervalModule.above(cover.Lower),
             1
         );
 
     /// <summary>The losses. Where the amounts are payments, the covers' deductibles are added back.</summary>
-    private static double[] GroundUp(Table table, string column, Core.Interval[]? covers, List<ModelWarning> warnings)
+    private static double[] GroundUp(Table table, string column, MixtureCore.Interval[]? covers, List<ModelWarning> warnings)
     {
         var amounts = table.Numbers(column);
         if (Array.FindIndex(amounts, amount => amount < 0) is >= 0 and var negative)

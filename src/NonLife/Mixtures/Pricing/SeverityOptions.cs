@@ -40,6 +40,6 @@ public sealed record PricingOptions : JobOptions
     /// <summary>The levels, strictly between 0 and 1, of quantiles and tail means of the ground-up loss.</summary>
     public IReadOnlyList<double> Levels { get; init; } = [];
 
-    internal Core.PricingTerms ToCore() =>
+    internal MixtureCore.PricingTerms ToCore() =>
         new([.. Deductibles], BaseDeductible, Limit ?? double.PositiveInfinity, [.. IncreasedLimits], [.. Levels]);
 }

@@ -37,7 +37,7 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
 
         var covers = CoversOf(claims, model, options).Read();
         var covariates = MixtureModel.Covariates(model.Design, claims);
-        var costs = Core.Pricing.costPerClaim(execution, model.Mixture, covers.Freeze(), covariates);
+        var costs = MixtureCore.Pricing.costPerClaim(execution, model.Mixture, covers.Freeze(), covariates);
         List<ModelWarning> warnings = [.. model.LastingWarnings, .. model.CheckRange(claims)];
         if (covers.Any(cover => cover.Lower < model.Training.Observed.Lower))
         {
@@ -60,7 +60,7 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
         Table claims,
         SeverityColumns? fitted,
         string? deductible,
-        Core.Interval[] covers,
+        MixtureCore.Interval[] covers,
         List<ModelWarning> warnings
     )
     {

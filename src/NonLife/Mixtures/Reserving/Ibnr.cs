@@ -43,7 +43,7 @@ public static class Ibnr
         var data = BoundData.Create(
             table,
             options,
-            row => Core.Ibnr.observation(options.Valuation, occurred[row], reported[row]),
+            row => MixtureCore.Ibnr.observation(options.Valuation, occurred[row], reported[row]),
             []
         );
         return new IbnrJob(data, options, options.ToExecution(progress, cancellationToken)).Run(warnings);

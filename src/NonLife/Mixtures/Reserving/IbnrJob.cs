@@ -17,7 +17,7 @@ internal sealed class IbnrJob
     private readonly IbnrOptions options;
     private readonly Execution execution;
     private readonly int months;
-    private readonly ImmutableArray<Core.OccurrencePeriod> periods;
+    private readonly ImmutableArray<MixtureCore.OccurrencePeriod> periods;
     private readonly ClaimCosts? costs;
 
     public IbnrJob(BoundData data, IbnrOptions options, Execution execution)
@@ -26,18 +26,18 @@ internal sealed class IbnrJob
         months = (int)(
             options.Period != PeriodLength.Automatic
                 ? options.Period
-                : Core.SampleModule.observable(Sample).Upper switch
+                : MixtureCore.SampleModule.observable(Sample).Upper switch
                 {
                     > 3 * 366 => PeriodLength.Year,
                     > 366 => PeriodLength.Quarter,
                     _ => PeriodLength.Month,
                 }
         );
-        periods = Core.ChainLadder.project(options.Valuation, months, Sample);
+        periods = MixtureCore.ChainLadder.project(options.Valuation, months, Sample);
         costs = ClaimCosts.Of(data.Table, options, execution);
     }
 
-    private Core.Sample Sample => data.Sample;
+    private MixtureCore.Sample Sample => data.Sample;
 
     public IbnrResult Run(IEnumerable<ModelWarning> inputWarnings)
     {
@@ -48,25 +48,29 @@ internal sealed class IbnrJob
         var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), BootstrapStream);
         var bootstrap =
             options.Bootstrap > 0
-                ? Core.Bootstrap.run(execution, stream, options.Bootstrap, Sample, fit.CoreFit, horizons)
+                ? MixtureCore.Bootstrap.run(execution, stream, options.Bootstrap, Sample, fit.CoreFit, horizons)
                 : null;
         var forecasts = horizons.Select((days, k) => Forecast(mixture, days, bootstrap?.Horizons[k])).ToArray();
 
-        var backtestOptions = new Core.BacktestOptions(
+        var backtestOptions = new MixtureCore.BacktestOptions(
             fit.CoreOptions,
             options.Bootstrap > 0 ? options.Bootstrap : UsualReplicates,
             months
         );
         var backtests = options
-            .Backtest.Select(date => Core.Backtest.run(execution, backtestOptions, options.Valuation, Sample, date))
+            .Backtest.Select(date => MixtureCore.Backtest.run(execution, backtestOptions, options.Valuation, Sample, date))
             .ToArray();
-        var perClaim = Core.Ibnr.perClaim(execution, Sample, mixture, double.PositiveInfinity);
+        var perClaim = MixtureCore.Ibnr.perClaim(execution, Sample, mixture, double.PositiveInfinity);
         return new(
             options.Valuation,
             fit,
             forecasts[0],
             [.. forecasts.Skip(1)],
-            Groups(perClaim, [.. Core.ChainLadder.groups(options.Valuation, months, Sample)], [.. periods.Select(Describe)]),
+            Groups(
+                perClaim,
+                [.. MixtureCore.ChainLadder.groups(options.Valuation, months, Sample)],
+                [.. periods.Select(Describe)]
+            ),
             segments is null
                 ? []
                 : Groups(perClaim, segments.Codes, [.. segments.Levels.Select(level => (level, (double?)null))]),
@@ -75,8 +79,8 @@ internal sealed class IbnrJob
             [
                 .. fit.Model.Warnings,
                 .. LevelCheck.Warnings(options.Segment ?? "", segments?.Levels ?? []),
-                .. Core.Ibnr.warnings(execution, Sample, mixture, perClaim),
-                .. Core.ChainLadder.warnings(periods),
+                .. MixtureCore.Ibnr.warnings(execution, Sample, mixture, perClaim),
+                .. MixtureCore.ChainLadder.warnings(periods),
                 .. bootstrap?.Warnings ?? [],
                 .. backtests.SelectMany(backtest => backtest.Warnings),
                 .. costs?.Warnings ?? [],
@@ -84,10 +88,10 @@ internal sealed class IbnrJob
         );
     }
 
-    private static (string Name, double? ChainLadder) Describe(Core.OccurrencePeriod period) =>
+    private static (string Name, double? ChainLadder) Describe(MixtureCore.OccurrencePeriod period) =>
         ($"{Show.Date(period.First)} to {Show.Date(period.Last)}", period.Projected?.Value.Sum());
 
-    private static IbnrBacktest Convert(Core.BacktestResult test) =>
+    private static IbnrBacktest Convert(MixtureCore.BacktestResult test) =>
         new(
             test.Valuation,
             test.Known,
@@ -99,22 +103,22 @@ internal sealed class IbnrJob
             test.ChainLadder.ToNullable()
         );
 
-    private IbnrForecast Forecast(Core.Mixture mixture, double days, Core.Predictive? predictive)
+    private IbnrForecast Forecast(MixtureCore.Mixture mixture, double days, MixtureCore.Predictive? predictive)
     {
-        var perClaim = Core.Ibnr.perClaim(execution, Sample, mixture, days);
-        var total = Core.Ibnr.total(Sample, perClaim);
+        var perClaim = MixtureCore.Ibnr.perClaim(execution, Sample, mixture, days);
+        var total = MixtureCore.Ibnr.total(Sample, perClaim);
         return new(
             double.IsFinite(days) ? (int)days : null,
             total.Expected,
             total.ProcessError,
-            Core.ChainLadder.within(months, periods, days).ToNullable(),
+            MixtureCore.ChainLadder.within(months, periods, days).ToNullable(),
             Reserves(perClaim, new int[perClaim.Length])?[0],
             predictive is null ? null : new(predictive)
         );
     }
 
     private ImmutableArray<double>? Reserves(ImmutableArray<double> perClaim, int[] codes) =>
-        costs is null ? null : Core.Ibnr.reserve(Sample, perClaim, costs.PerClaim, codes.Freeze());
+        costs is null ? null : MixtureCore.Ibnr.reserve(Sample, perClaim, costs.PerClaim, codes.Freeze());
 
     /// <summary>The latest periods may have no claims, and then the core's lists end before the names do.</summary>
     private IReadOnlyList<IbnrGroup> Groups(
@@ -123,8 +127,8 @@ internal sealed class IbnrJob
         (string Name, double? ChainLadder)[] names
     )
     {
-        var counts = Core.Ibnr.byGroup(Sample, perClaim, codes.Freeze());
-        var reported = Core.SampleModule.weightsByGroup(Sample, codes);
+        var counts = MixtureCore.Ibnr.byGroup(Sample, perClaim, codes.Freeze());
+        var reported = MixtureCore.SampleModule.weightsByGroup(Sample, codes);
         var reserves = Reserves(perClaim, codes);
         return
         [

@@ -8,7 +8,7 @@ public sealed class PredictiveDistribution
 {
     private readonly ImmutableArray<double> means;
 
-    internal PredictiveDistribution(Core.Predictive predictive)
+    internal PredictiveDistribution(MixtureCore.Predictive predictive)
     {
         means = predictive.Means;
         ParameterError = predictive.ParameterError;

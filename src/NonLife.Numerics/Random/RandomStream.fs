@@ -1,7 +1,6 @@
 namespace NonLife.Numerics
 
-open System
-open MathNet.Numerics.Distributions
+open System.Runtime.CompilerServices
 
 /// An endless sequence of random numbers, addressed by index. It has no state: the same index gives the same number.
 [<Struct>]
@@ -17,6 +16,7 @@ module RandomStream =
         second ^^^ (second >>> 31)
 
     /// The key enters twice, so that no stream is a shifted copy of another.
+    [<MethodImpl(Simd.Inline)>]
     let private bits (key: uint64) (index: int) : uint64 =
         mix (mix (key + (uint64 index + 1UL) * 0x9E3779B97F4A7C15UL) ^^^ key)
 
@@ -27,6 +27,10 @@ module RandomStream =
     /// An independent stream for each index: one for each replicate, start or scenario.
     let child (stream: RandomStream) (index: int) : RandomStream = { Key = bits (~~~stream.Key) index }
 
+    /// 64 random bits.
+    [<MethodImpl(Simd.Inline)>]
+    let internal word (stream: RandomStream) (index: int) : uint64 = bits stream.Key index
+
     /// A uniform number strictly between 0 and 1.
     let uniform (stream: RandomStream) (index: int) : float =
         (float (bits stream.Key index >>> 12) + 0.5) / 4503599627370496.0
@@ -34,31 +38,3 @@ module RandomStream =
     /// A standard normal number.
     let normal (stream: RandomStream) (index: int) : float =
         StandardNormal.quantile (uniform stream index)
-
-    /// A generator that reads the stream from its start, for samplers that use a varying count of numbers.
-    let private reader (stream: RandomStream) : Random =
-        let position = ref -1
-
-        { new Random(0) with
-            member _.NextDouble() =
-                position.Value <- position.Value + 1
-                uniform stream position.Value }
-
-    /// A Poisson count.
-    let poisson (stream: RandomStream) (index: int) (mean: float) : float =
-        if mean > 1e9 then
-            // Math.NET's sampler returns a 32-bit integer. Here the skewness is under 4e-5.
-            round (mean + sqrt mean * normal stream index)
-        elif mean >= 30.0 then
-            float (Poisson.Sample(reader (child stream index), mean))
-        else
-            let mutable mass = exp -mean
-            let mutable remaining = uniform stream index - mass
-            let mutable count = 0.0
-
-            while remaining > 0.0 && mass > 0.0 do
-                count <- count + 1.0
-                mass <- mass * mean / count
-                remaining <- remaining - mass
-
-            count

@@ -1,0 +1,98 @@
+namespace NonLife.Models.Credit
+
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+
+/// Each choice on the way from a series to factors. Calibration.defaults gives a good start.
+type CalibrationOptions =
+    {
+        /// How A is estimated.
+        Estimation: EstimationOptions
+        /// How it is made a valid matrix.
+        Repair: Repair
+        /// How many factors are fitted to that.
+        Factors: FactorCount
+        /// The series to simulate for standard errors, or 0 for none.
+        Simulations: int
+        /// Seeds the starts of the factorisation, and the simulation.
+        Seed: int
+    }
+
+/// The parameters of CreditRisk+ from default histories, with what is needed to judge them.
+[<NoComparison>]
+type Calibration =
+    {
+        /// The estimate, before repair.
+        Dependence: Dependence
+        /// Its standard errors in the Gaussian regime.
+        StandardErrors: ImmutableArray<ImmutableArray<float>>
+        /// Its errors on series simulated from the factors, if asked.
+        Simulated: SimulatedPrecision option
+        /// The valid matrix that was factorised.
+        Repaired: ImmutableArray<ImmutableArray<float>>
+        /// The loadings and variances.
+        Factorisation: Factorisation
+        /// The model, with one obligor of unit loss for each cluster, and factors named F1, F2 and so on.
+        Model: Portfolio
+        /// The doubts.
+        Warnings: ImmutableArray<ModelWarning>
+    }
+
+/// Estimates, repairs and factorises: Giacomelli, chapter 4.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Calibration =
+    /// Estimation.defaults, clipped, with the factors that explain 95% of the variance.
+    let defaults (periodsPerHorizon: int) : CalibrationOptions =
+        { Estimation = Estimation.defaults periodsPerHorizon
+          Repair = Repair.Clip
+          Factors = FactorCount.Explaining 0.95
+          Simulations = 0
+          Seed = 1 }
+
+    let private modelOf (dependence: Dependence) (factorisation: Factorisation) : Portfolio =
+        let factors =
+            factorisation.Variances |> Seq.mapi (fun k variance -> { Name = $"F{k + 1}"; Variance = variance })
+
+        let cluster (intensity: float) (weights: ImmutableArray<float>) =
+            { Loss = 1.0; Intensity = intensity; Weights = weights }
+
+        Portfolio.create factors (Seq.map2 cluster dependence.Intensities factorisation.Loadings)
+
+    /// The whole calibration.
+    let run (execution: Execution) (options: CalibrationOptions) (series: DefaultSeries) : Calibration =
+        let estimation, stream =
+            options.Estimation, RandomStream.child (RandomStream.create options.Seed)
+
+        let dependence = Estimation.estimate estimation series
+        let repaired = Factorisation.repair execution options.Repair dependence.Covariance
+        let factorisation = Factorisation.fit execution (stream 0) options.Factors repaired
+        let model = modelOf dependence factorisation
+
+        let simulate (count: int) =
+            let autocorrelation =
+                if estimation.Autocorrelated then Precision.impliedAutocorrelation estimation series else 0.0
+
+            Precision.simulated execution (stream 1) estimation autocorrelation count model series
+
+        let simulated =
+            if options.Simulations = 0 then None else Some(simulate options.Simulations)
+
+        { Dependence = dependence
+          StandardErrors = Precision.gaussian estimation series.Periods dependence
+          Simulated = simulated
+          Repaired = repaired
+          Factorisation = factorisation
+          Model = model
+          Warnings =
+            ImmutableArray.CreateRange
+                [ yield! CalibrationWarnings.autocorrelation estimation series
+                  yield! CalibrationWarnings.noise estimation series dependence
+                  yield! CalibrationWarnings.fit series dependence (Immutable.viewRows repaired) factorisation
+
+                  for precision in Option.toList simulated do
+                      if precision.Series < options.Simulations then
+                          { Kind = WarningKind.RowsLeftOut
+                            Message =
+                              $"{options.Simulations - precision.Series} of {options.Simulations} simulated series had a cluster "
+                              + "without defaults or survivors, and were left out of the standard errors." } ] }

@@ -1,0 +1,206 @@
+namespace NonLife.Models.Credit
+
+open System
+open System.Collections.Immutable
+open System.Runtime.CompilerServices
+open NonLife
+open NonLife.Numerics
+
+/// How a loss becomes a whole number of units, which is at least 1.
+[<RequireQualifiedAccess>]
+type Rounding =
+    /// To the nearest, with halves going up.
+    | Nearest
+    /// Upward, as in the 1997 manual.
+    | Up
+
+/// A portfolio whose losses are whole units. Each intensity is scaled so that the obligor's expected loss is kept.
+[<Sealed>]
+type Banded internal (original: Portfolio, unit: float, units: int[], bandOf: int[], bands: Book, points: int) =
+    let rounded =
+        lazy
+            let book = original.Book
+            let sizes = units |> Array.map (fun count -> unit * float count)
+
+            let intensities =
+                Array.map3
+                    (fun intensity loss size -> if size > 0.0 then intensity * (loss / size) else 0.0)
+                    book.Intensities
+                    book.Sizes
+                    sizes
+
+            original.With { book with Sizes = sizes; Intensities = intensities }
+
+    /// The portfolio before rounding.
+    member _.Original: Portfolio = original
+
+    /// The portfolio after rounding. Every exact figure is of this one.
+    member _.Portfolio: Portfolio = rounded.Value
+
+    /// The amount of one unit.
+    member _.Unit: float = unit
+
+    /// ν: each obligor's loss in units. It is 0 for one that has no expected loss.
+    member _.Units: ImmutableArray<int> = Immutable.freeze units
+
+    /// The length of the grid. The loss passes its end with a chance under 1e-16.
+    member _.Points: int = points
+
+    /// The standard deviation of the loss after rounding.
+    member val StandardDeviation: float = unit * sqrt (Book.variance bands)
+
+    /// A row for each distinct number of units, with intensity 1 and each sector's rate λ in place of its share.
+    member internal _.Bands: Book = bands
+
+    /// Each obligor's row of Bands.
+    member internal _.BandOf: int[] = bandOf
+
+/// Puts a portfolio's losses on a grid.
+[<RequireQualifiedAccess>]
+module Banding =
+    /// The longest grid. It takes about 1 GB.
+    [<Literal>]
+    let MostPoints = 16_777_216
+
+    /// The longest grid of a unit that is chosen for the user.
+    [<Literal>]
+    let private UsualPoints = 524_288
+
+    let inline private unitsOf (rounding: Rounding) (exact: float) : float =
+        max 1.0 (if rounding.IsUp then ceil exact else floor (exact + 0.5))
+
+    [<MethodImpl(Simd.Hot)>]
+    let private rates (bandOf: int[]) (bands: int) (intensities: float[]) (shares: float[]) : float[] =
+        let sums = Array.zeroCreate<float> bands
+
+        for i in 0 .. shares.Length - 1 do
+            if shares[i] > 0.0 then
+                sums[bandOf[i]] <- sums[bandOf[i]] + intensities[i] * shares[i]
+
+        sums
+
+    /// The banded portfolio, unless its grid would be longer than the most points.
+    let private tryBand
+        (execution: Execution)
+        (mostPoints: int)
+        (rounding: Rounding)
+        (unit: float)
+        (portfolio: Portfolio)
+        : Banded option =
+        let book = portfolio.Book
+        let largest = unitsOf rounding (Book.largestSize book / unit)
+
+        if largest >= float mostPoints then
+            None
+        else
+            use scratch = new Scratch()
+
+            let units, intensities =
+                Array.zeroCreate<int> book.Sizes.Length, scratch.Zeros book.Sizes.Length
+
+            let places = Array.zeroCreate<int>(int largest + 1)
+
+            for i in 0 .. units.Length - 1 do
+                if book.Sizes[i] > 0.0 && book.Intensities[i] > 0.0 then
+                    let exact = book.Sizes[i] / unit
+                    units[i] <- int (unitsOf rounding exact)
+                    intensities[i] <- book.Intensities[i] * exact / float units[i]
+                    places[units[i]] <- 1
+
+            // The first band is of no units, for the obligors that lose nothing.
+            let sizes =
+                [| for count in 0 .. places.Length - 1 do
+                       if count = 0 || places[count] > 0 then
+                           count |]
+
+            sizes |> Array.iteri (fun band count -> places[count] <- band)
+            let bandOf = units |> Array.map (fun count -> places[count])
+
+            let bands =
+                { Sizes = Array.map float sizes
+                  Intensities = sizes |> Array.map (fun count -> if count = 0 then 0.0 else 1.0)
+                  Shares =
+                    OrderedParallel.map execution book.Shares.Length (fun k ->
+                        rates bandOf sizes.Length intensities book.Shares[k])
+                  Variances = book.Variances }
+
+            match Book.reach bands with
+            | reach when reach < float mostPoints ->
+                let points =
+                    Numerics.BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (reach + 1.0)))
+
+                Some(Banded(portfolio, unit, units, bandOf, bands, int points))
+            | _ -> None
+
+    /// The amounts 1, 2, 5, 10, 20 and so on, with step 0 at 1.
+    let private roundAmount (step: int) : float =
+        let decade = int (floor (float step / 3.0))
+        Double.Parse($"{[| 1; 2; 5 |][step - 3 * decade]}e{decade}", Globalization.CultureInfo.InvariantCulture)
+
+    let private stepUnder (amount: float) : int = int (floor (3.0 * log10 amount))
+
+    /// The finest round unit, from the step up, whose grid is no longer than the most points.
+    let private firstFitting
+        (execution: Execution)
+        (mostPoints: int)
+        (rounding: Rounding)
+        (step: int)
+        (portfolio: Portfolio)
+        : Banded =
+        seq { max step (stepUnder (Book.largestSize portfolio.Book / float mostPoints)) .. 600 }
+        |> Seq.tryPick (fun step -> tryBand execution mostPoints rounding (roundAmount step) portfolio)
+        |> Option.defaultWith (fun () -> Input.fail "No grid holds this portfolio's tail. Check the variances and intensities.")
+
+    /// The relative change that rounding makes to the standard deviation. It makes none to the mean.
+    let error (banded: Banded) : float =
+        match Moments.standardDeviation banded.Original with
+        | 0.0 -> 0.0
+        | exact -> banded.StandardDeviation / exact - 1.0
+
+    /// Rounds to this unit. A grid of more than MostPoints is refused, before it is made, with a unit that fits.
+    let create (execution: Execution) (rounding: Rounding) (unit: float) (portfolio: Portfolio) : Banded =
+        if not (Double.IsNormal unit && unit > 0.0) then
+            Input.failSetting "Unit" $"The loss unit must be positive and finite, but is {Input.show unit}."
+
+        tryBand execution MostPoints rounding unit portfolio
+        |> Option.defaultWith (fun () ->
+            let fitting = firstFitting execution MostPoints rounding (stepUnder unit) portfolio
+
+            Input.failSetting
+                "Unit"
+                ($"At a unit of {Input.show unit} the tail needs a grid of more than {Input.rough (float MostPoints)} points, which is too large "
+                 + $"for memory. A unit of {Input.show fitting.Unit} fits."))
+
+    /// The largest amount that divides every loss, if it is no less than the least.
+    let private commonDivisor (least: float) (book: Book) : float option =
+        let rec euclid (a: float) (b: float) : float = if b = 0.0 then a else euclid b (a % b)
+        let mutable divisor = 0.0
+        let mutable i = 0
+
+        while i < book.Sizes.Length && (divisor = 0.0 || divisor >= least) do
+            divisor <- euclid book.Sizes[i] divisor
+            i <- i + 1
+
+        if divisor >= least then Some divisor else None
+
+    /// Rounds to a unit of about a thousandth of the standard deviation, or finer until that moves by under 0.01%,
+    /// as far as half a million points allow. Where a coarser unit divides every loss, it takes that one.
+    let automatic (execution: Execution) (rounding: Rounding) (portfolio: Portfolio) : Banded =
+        let deviation = Moments.standardDeviation portfolio
+
+        let rec refine (banded: Banded) : Banded =
+            if abs (banded.StandardDeviation / deviation - 1.0) < 1e-4 then
+                banded
+            else
+                tryBand execution UsualPoints rounding (roundAmount (stepUnder (0.8 * banded.Unit))) portfolio
+                |> Option.fold (fun _ -> refine) banded
+
+        if deviation < 1e-150 then
+            create execution rounding 1.0 portfolio
+        else
+            let rounded =
+                refine (firstFitting execution UsualPoints rounding (stepUnder (deviation / 1000.0)) portfolio)
+
+            commonDivisor rounded.Unit portfolio.Book
+            |> Option.bind (fun unit -> tryBand execution UsualPoints rounding unit portfolio)
+            |> Option.defaultValue rounded

@@ -1,0 +1,100 @@
+namespace NonLife.Models.Credit
+
+open System
+open System.Runtime.CompilerServices
+open NonLife.Numerics
+
+/// A chunk of scenarios' working state: the losses of the period, and who has defaulted.
+[<Sealed>]
+type internal Tally(obligors: int, defaultsOnce: bool) =
+    /// The last scenario in which each obligor defaulted, counted from 1.
+    member val Defaulted: int[] = Array.zeroCreate (if defaultsOnce then obligors else 0)
+
+    member val Scenario: int = 0 with get, set
+    member val Loss: float = 0.0 with get, set
+
+    /// The loss of the tilted rows with every default counted, which the likelihood ratio needs.
+    member val Tilted: float = 0.0 with get, set
+
+/// Draws one period's defaults given the factors, at a cost that follows their number.
+/// A row with many expected defaults is drawn alone. For the rest, each sector draws a count, and then each default's obligor.
+[<Sealed>]
+type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: float[], defaultsOnce: bool[]) =
+    let isAlone (i: int) =
+        book.Intensities[i] > 1.0 || (defaultsOnce.Length > 0 && not defaultsOnce[i])
+
+    let alone = [| 0 .. book.Sizes.Length - 1 |] |> Array.filter isAlone
+
+    let pooled =
+        book.Intensities
+        |> Array.mapi (fun i intensity -> if isAlone i || book.Sizes[i] = 0.0 then 0.0 else intensity)
+
+    let rates = Book.bySector book pooled
+
+    let tables =
+        OrderedParallel.map execution book.Shares.Length (fun k ->
+            use scratch = new Scratch()
+            let weights, shares = scratch.Take pooled.Length, book.Shares[k]
+
+            for i in 0 .. pooled.Length - 1 do
+                weights[i] <- pooled[i] * shares[i]
+
+            AliasTable.create (ReadOnlySpan(weights, 0, pooled.Length)))
+
+    [<MethodImpl(Simd.Hot)>]
+    member private _.AddPooled(tally: Tally, table: AliasSlot[], stream: RandomStream, count: int) : unit =
+        let sizes, defaulted, scenario = book.Sizes, tally.Defaulted, tally.Scenario
+        let mutable all = 0.0
+        let mutable firsts = 0.0
+
+        if defaulted.Length = 0 then
+            for draw in 0 .. count - 1 do
+                all <- all + sizes[AliasTable.pick table (RandomStream.word stream draw)]
+
+            tally.Loss <- tally.Loss + all
+        else
+            for draw in 0 .. count - 1 do
+                let i = AliasTable.pick table (RandomStream.word stream draw)
+                all <- all + sizes[i]
+
+                if defaulted[i] <> scenario then
+                    defaulted[i] <- scenario
+                    firsts <- firsts + sizes[i]
+
+            tally.Loss <- tally.Loss + firsts
+
+        tally.Tilted <- tally.Tilted + all
+
+    member private _.AddAlone(tally: Tally, sampler: Sampler, factors: float[], i: int) : unit =
+        let mutable scale = 0.0
+
+        for k in 0 .. factors.Length - 1 do
+            scale <- scale + book.Shares[k][i] * factors[k]
+
+        let count =
+            if book.Intensities[i] = infinity then 1.0 else sampler.Poisson(scale * book.Intensities[i])
+
+        tally.Tilted <- tally.Tilted + count * tiltedSizes[i]
+
+        if defaultsOnce.Length = 0 || not defaultsOnce[i] then
+            tally.Loss <- tally.Loss + count * book.Sizes[i]
+        elif count > 0.0 && tally.Defaulted[i] <> tally.Scenario then
+            tally.Defaulted[i] <- tally.Scenario
+            tally.Loss <- tally.Loss + book.Sizes[i]
+
+    /// Sets the tally's losses to those of one period. The factors are by sector, with 1 for the idiosyncratic one.
+    member this.Draw(tally: Tally, sampler: Sampler, factors: float[]) : unit =
+        tally.Loss <- 0.0
+        tally.Tilted <- 0.0
+
+        for k in 0 .. tables.Length - 1 do
+            let mutable left =
+                if tables[k].Length > 0 then sampler.Poisson(rates[k] * factors[k]) else 0.0
+
+            while left > 0.0 do
+                execution.Cancellation.ThrowIfCancellationRequested()
+                this.AddPooled(tally, tables[k], sampler.Split(), int (min left 1e7))
+                left <- left - 1e7
+
+        for i in alone do
+            this.AddAlone(tally, sampler, factors, i)

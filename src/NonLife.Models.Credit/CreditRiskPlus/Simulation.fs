@@ -1,0 +1,182 @@
+namespace NonLife.Models.Credit
+
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// How often an obligor can default.
+[<RequireQualifiedAccess>]
+type DefaultModel =
+    /// Any number of times: Giacomelli's Assumption 4.1, the model of the exact distribution.
+    | Poisson
+    /// Once, with its intensity as its chance over a horizon: Assumption 4.2 with (4.18). A pool stays Poisson.
+    | Bernoulli
+
+/// Simulates a portfolio's loss. A scenario depends on the stream and its index alone.
+[<RequireQualifiedAccess>]
+module Simulation =
+    /// The most scenarios times periods.
+    [<Literal>]
+    let MostOutcomes = 20_000_000
+
+    /// The book with each obligor's intensity in the model, and which obligors default once.
+    let private inModel (model: DefaultModel) (portfolio: Portfolio) : Book * bool[] =
+        let book = portfolio.Book
+
+        if model.IsPoisson then
+            book, [||]
+        else
+            let matching = Moments.matchingIntensities portfolio
+            let once = book.Intensities |> Array.map (fun chance -> chance <= 1.0)
+
+            { book with
+                Intensities = book.Intensities |> Array.mapi (fun i chance -> if once[i] then matching[i] else chance) },
+            once
+
+    /// Runs the scenarios in chunks that share a tally. The work writes its own results.
+    let private forEach
+        (execution: Execution)
+        (stream: RandomStream)
+        (count: int)
+        (once: bool[])
+        (work: Tally -> Sampler -> int -> unit)
+        : unit =
+        let size = max 256 (count / 64 + 1)
+
+        OrderedParallel.tasks execution "Simulating" ((count - 1) / size + 1) (fun _ chunk ->
+            let tally = Tally(once.Length, once.Length > 0)
+
+            for scenario in chunk * size .. min count ((chunk + 1) * size) - 1 do
+                execution.Cancellation.ThrowIfCancellationRequested()
+                tally.Scenario <- scenario + 1
+                work tally (Sampler(RandomStream.child stream scenario)) scenario)
+        |> ignore
+
+    let private checkCount (count: int) (periods: int) : unit =
+        if periods < 1 || periods > 10_000 then
+            Input.failSetting "Periods" $"A path must have from 1 to 10,000 periods, but has {periods}."
+
+        if count < 2 || count > MostOutcomes / periods then
+            Input.failSetting
+                "Scenarios"
+                $"The scenarios must number from 2 to {Input.rough (float (MostOutcomes / periods))}, but number {count}."
+
+    /// For each period, the loss from the start to its end. The portfolio's intensities and variances are those of a horizon.
+    let paths
+        (execution: Execution)
+        (stream: RandomStream)
+        (model: DefaultModel)
+        (scale: TimeScale)
+        (periods: int)
+        (count: int)
+        (portfolio: Portfolio)
+        : ImmutableArray<Scenarios> =
+        checkCount count periods
+        let book, once = inModel model portfolio
+        let variances = book.Variances |> Array.map (FactorPath.periodVariance scale)
+
+        let intensities =
+            book.Intensities |> Array.map (fun intensity -> intensity / float scale.PeriodsPerHorizon)
+
+        let defaults =
+            DefaultSampler(execution, { book with Intensities = intensities }, book.Sizes, once)
+
+        let losses = Array.init periods (fun _ -> Array.zeroCreate<float> count)
+
+        forEach execution stream count once (fun tally sampler scenario ->
+            let factors = Array.map (FactorPath.first sampler) variances
+
+            for period in 0 .. periods - 1 do
+                if period > 0 then
+                    for k in 0 .. factors.Length - 1 do
+                        factors[k] <- FactorPath.next sampler variances[k] scale.Autocorrelation factors[k]
+
+                defaults.Draw(tally, sampler, factors)
+                losses[period][scenario] <- tally.Loss + if period > 0 then losses[period - 1][scenario] else 0.0)
+
+        let weights = Array.create count 1.0
+        losses |> Array.map (fun cumulative -> Scenarios(cumulative, weights)) |> Immutable.freeze
+
+    /// The loss over one horizon, in so many scenarios.
+    let run (execution: Execution) (stream: RandomStream) (model: DefaultModel) (count: int) (portfolio: Portfolio) : Scenarios =
+        (paths execution stream model { PeriodsPerHorizon = 1; Autocorrelation = 0.0 } 1 count portfolio)[0]
+
+    /// The θ at which the mean loss is the target, or 0 if it is there already.
+    let private tiltFor (target: float) (book: Book) : float =
+        let largest = Book.largestSize book
+
+        if largest = 0.0 || Book.mean book >= target then
+            0.0
+        else
+            exp (Roots.ofIncreasing (fun logT -> 1.0 - target / Book.tiltedMean book (exp logT / largest)) -60.0 (log 500.0) 0.0)
+            / largest
+
+    /// Like run, by the importance sampling of Glasserman and Li (2005), aimed at losses near the target.
+    /// Only every other scenario is tilted, so no weight is much over 2, and the mean and the lower levels stay sound.
+    let tilted
+        (execution: Execution)
+        (stream: RandomStream)
+        (model: DefaultModel)
+        (target: float)
+        (count: int)
+        (portfolio: Portfolio)
+        : Scenarios =
+        checkCount count 1
+
+        if not (System.Double.IsFinite target) then
+            Input.fail $"The target loss must be finite, but is {Input.show target}."
+
+        let book, once = inModel model portfolio
+
+        // An obligor that defaults once, and nearly always, would bring a Poisson loss that has nothing to do with its own.
+        let isLeftOut (i: int) =
+            once.Length > 0 && once[i] && book.Intensities[i] > 1.0
+
+        let unless (values: float[]) =
+            values |> Array.mapi (fun i value -> if isLeftOut i then 0.0 else value)
+
+        let aimed =
+            { book with Sizes = unless book.Sizes; Intensities = unless book.Intensities }
+
+        let theta =
+            tiltFor (target - (Book.mean portfolio.Book - Simd.inner aimed.Sizes portfolio.Book.Intensities)) aimed
+
+        let exponents = Book.exponents aimed theta
+
+        let means, cumulant =
+            Book.tiltedMeans aimed exponents, Book.cumulant aimed exponents
+
+        let raised =
+            { book with Intensities = Array.map2 (+) book.Intensities (Book.growth aimed theta) }
+
+        let samplers =
+            [| for source in [ book; raised ] -> DefaultSampler(execution, source, aimed.Sizes, once) |]
+
+        let losses, weights = Array.zeroCreate<float> count, Array.zeroCreate<float> count
+        let share = float (count / 2) / float count
+
+        forEach execution stream count once (fun tally sampler scenario ->
+            let isTilted = scenario % 2 = 1
+
+            let factors =
+                book.Variances
+                |> Array.mapi (fun k variance -> FactorPath.first sampler variance * if isTilted then means[k] else 1.0)
+
+            samplers[scenario % 2].Draw(tally, sampler, factors)
+            losses[scenario] <- tally.Loss
+            weights[scenario] <- 1.0 / (1.0 - share + share * exp (theta * tally.Tilted - cumulant)))
+
+        Scenarios(losses, weights)
+
+    /// Says so if too few scenarios reach a level for its figures to be trusted.
+    let warnings (risks: seq<SimulatedRisk>) : ImmutableArray<ModelWarning> =
+        risks
+        |> Seq.filter (fun risk -> risk.TailScenarios < 30)
+        |> Seq.truncate 1
+        |> Seq.map (fun risk ->
+            { Kind = WarningKind.Imprecise
+              Message =
+                $"Fewer than 30 scenarios reach the level {Input.show risk.Level}, so its simulated "
+                + "figures are rough and their errors too low. Take more, or use importance sampling." })
+        |> ImmutableArray.CreateRange
