@@ -50,23 +50,23 @@ let clipped (matrix: float[][]) : float[][] =
     else
         ofFactors vectors (Array.map (max 0.0) values)
 
-/// The nearest positive semi-definite matrix with the same positive diagonal, by Higham's (2002) alternating projections.
+/// A positive semi-definite matrix with the same positive diagonal and the nearest correlations,
+/// by Higham's (2002) alternating projections.
 let clippedKeepingDiagonal (execution: Execution) (matrix: float[][]) : float[][] =
+    let rescale (diagonal: int -> float) (source: float[][]) =
+        let scales = source |> Array.mapi (fun i row -> sqrt (diagonal i / row[i]))
+        init source.Length (fun i j -> if i = j then diagonal i else scales[i] * scales[j] * source[i][j])
+
     let rec project (current: float[][]) (correction: float[][]) (left: int) : float[][] =
         execution.Cancellation.ThrowIfCancellationRequested()
         let shifted = combine (-) current correction
         let valid = clipped shifted
-        let next = valid |> Array.mapi (fun i -> Array.updateAt i (matrix[i][i]))
+        let next = valid |> Array.mapi (fun i -> Array.updateAt i 1.0)
 
         if left > 0 && relativeError next valid > 1e-13 then
             project next (combine (-) valid shifted) (left - 1)
         else
             valid
 
-    // Scaling makes the diagonal exact and keeps the matrix valid, wherever the projections stopped.
-    let valid = project matrix (combine (-) matrix matrix) 5000
-
-    let scales =
-        valid |> Array.mapi (fun i row -> if row[i] > 0.0 then sqrt (matrix[i][i] / row[i]) else 0.0)
-
-    init matrix.Length (fun i j -> if i = j then matrix[i][i] else scales[i] * scales[j] * valid[i][j])
+    // Scaling back makes the diagonal exact and keeps the matrix valid, wherever the projections stopped.
+    project (rescale (fun _ -> 1.0) matrix) (combine (-) matrix matrix) 5000 |> rescale (fun i -> matrix[i][i])

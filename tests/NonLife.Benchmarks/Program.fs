@@ -11,6 +11,9 @@ let main arguments =
     | [| "million-claims"; path |] ->
         Mixtures.writeMillion path
         0
+    | [| "million-obligors"; folder |] ->
+        Credit.million folder
+        0
     | _ ->
         // In this process, since a generated project would not find the package list.
         let job =

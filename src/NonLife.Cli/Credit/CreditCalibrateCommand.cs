@@ -85,7 +85,7 @@ internal sealed class CreditCalibrateCommand : JobCommand
 
     protected override Outcome Run(Job job)
     {
-        var options = Shared(job, Options(job));
+        var options = Shared(job, Settings(job));
         var result = CreditRiskPlus.Calibrate(job.Read(series), options, job.Progress, job.Cancellation);
         return new(result, result.Warnings, () => [Describe(result)], () => Report.Of(result), () => Rows(result))
         {
@@ -130,7 +130,7 @@ internal sealed class CreditCalibrateCommand : JobCommand
         );
     }
 
-    private CalibrationOptions Options(Job job)
+    private CalibrationOptions Settings(Job job)
     {
         CalibrationOptions usual = new() { PeriodsPerHorizon = job.Get(ratio)!.Value };
         return usual with

@@ -108,7 +108,7 @@ internal sealed class CreditLossCommand : JobCommand
 
     protected override Outcome Run(Job job)
     {
-        var (options, path) = (Shared(job, Options(job)), job.Get(factors)!);
+        var (options, path) = (Shared(job, Settings(job)), job.Get(factors)!);
         var known = ModelFile.IsJson(path)
             ? FactorModel.Load(path)
             : FactorModel.FromTable(
@@ -162,7 +162,7 @@ internal sealed class CreditLossCommand : JobCommand
         );
     }
 
-    private CreditLossOptions Options(Job job)
+    private CreditLossOptions Settings(Job job)
     {
         CreditLossOptions usual = new();
         return new()

@@ -4,12 +4,12 @@ open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
-/// How an estimate with a negative eigenvalue becomes a covariance matrix. Both give the nearest in the Frobenius norm.
+/// How an estimate with a negative eigenvalue becomes a covariance matrix.
 [<RequireQualifiedAccess>]
 type Repair =
-    /// Sets the negative eigenvalues to 0.
+    /// Sets the negative eigenvalues to 0, which gives the nearest matrix in the Frobenius norm.
     | Clip
-    /// Keeps the diagonal, which must be positive (Higham 2002).
+    /// Keeps the diagonal, which must be positive, and takes the nearest correlations (Higham 2002).
     | KeepVariances
 
 /// How many factors to fit.

@@ -49,7 +49,7 @@ type Banded internal (original: Portfolio, unit: float, units: int[], bandOf: in
     /// The standard deviation of the loss after rounding.
     member val StandardDeviation: float = unit * sqrt (Book.variance bands)
 
-    /// A row for each distinct number of units, with intensity 1 and each sector's rate λ in place of its share.
+    /// The rounded portfolio in units, with one row for each distinct size.
     member internal _.Bands: Book = bands
 
     /// Each obligor's row of Bands.
@@ -116,12 +116,16 @@ module Banding =
             sizes |> Array.iteri (fun band count -> places[count] <- band)
             let bandOf = units |> Array.map (fun count -> places[count])
 
+            let sectorRates =
+                OrderedParallel.map execution book.Shares.Length (fun k -> rates bandOf sizes.Length intensities book.Shares[k])
+
+            let totals = sectorRates |> Array.reduce (Array.map2 (+))
+
             let bands =
                 { Sizes = Array.map float sizes
-                  Intensities = sizes |> Array.map (fun count -> if count = 0 then 0.0 else 1.0)
+                  Intensities = totals
                   Shares =
-                    OrderedParallel.map execution book.Shares.Length (fun k ->
-                        rates bandOf sizes.Length intensities book.Shares[k])
+                    sectorRates |> Array.map (Array.map2 (fun total rate -> if total > 0.0 then rate / total else 0.0) totals)
                   Variances = book.Variances }
 
             match Book.reach bands with

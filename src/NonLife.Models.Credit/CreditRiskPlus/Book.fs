@@ -28,6 +28,10 @@ module internal Book =
     let bySector (book: Book) (amounts: float[]) : float[] =
         Array.map (Simd.inner amounts) book.Shares
 
+    /// λ: each row's expected defaults in the sector.
+    let rates (book: Book) (sector: int) : float[] =
+        Array.map2 (*) book.Intensities book.Shares[sector]
+
     let expectedLosses (book: Book) : float[] =
         Array.map2 (*) book.Intensities book.Sizes
 

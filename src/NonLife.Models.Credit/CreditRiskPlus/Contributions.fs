@@ -106,7 +106,7 @@ module Contributions =
         let indexed =
             [| for level in levels -> level, Lattice.quantileIndex distribution.Lattice level |]
 
-        let sectorLosses = Book.bySector bands bands.Sizes
+        let sectorLosses = Book.bySector bands (Book.expectedLosses bands)
 
         let byDeviation (k: int) =
             bands.Sizes

@@ -17,7 +17,7 @@ let logZeroProbability (banded: Banded) : float =
 
 /// The coefficients b_j of z G'(z) / G(z) that one sector adds.
 let private coefficients (execution: Execution) (count: int) (bands: Book) (sector: int) : float[] =
-    let variance, rates = bands.Variances[sector], bands.Shares[sector]
+    let variance, rates = bands.Variances[sector], Book.rates bands sector
     let divisor = 1.0 + variance * Array.sum rates
     let terms = Array.zeroCreate<float> count
     let longest = min (count - 1) (int (Array.last bands.Sizes))

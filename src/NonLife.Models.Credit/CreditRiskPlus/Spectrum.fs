@@ -20,7 +20,7 @@ type internal Workspace(banded: Banded) =
 
     /// Fills the frequencies with the sector's Q(z) = Σ λ_j z^j - μ, at the roots of unity.
     member workspace.LoadExponent(sector: int) : unit =
-        let sizes, rates = banded.Bands.Sizes, banded.Bands.Shares[sector]
+        let sizes, rates = banded.Bands.Sizes, Book.rates banded.Bands sector
         Array.Clear buffer
 
         for band in 1 .. sizes.Length - 1 do

@@ -8,8 +8,6 @@ open NonLife.Models.Mixtures
 open NonLife.Numerics
 open NonLife.Statistics
 
-let alone = Execution.sequential
-
 let family (name: string) =
     Families.BuiltIn |> Seq.find (fun family -> family.Name = name.Replace('_', '-'))
 

@@ -5,9 +5,6 @@ open System.Threading
 open Expecto
 open NonLife.Numerics
 
-let private onThreads count =
-    { Execution.sequential with Threads = count }
-
 [<Tests>]
 let tests =
     testList

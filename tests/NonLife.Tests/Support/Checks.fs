@@ -50,3 +50,10 @@ let between lower upper =
 
 let logBetween lower upper =
     between (log lower) (log upper) |> Gen.map exp
+
+let withinErrors label expected (figure: Statistics.Simulated) =
+    within (4.0 * figure.StandardError) label expected figure.Value
+
+let alone = NonLife.Numerics.Execution.sequential
+
+let onThreads count = { alone with Threads = count }

@@ -39,7 +39,7 @@ internal static class EffectGroups
                     return new CovariateEffect(
                         variable.Column,
                         [
-                            .. Core
+                            .. MixtureCore
                                 .Effects.ofGroups(data.Sample, means, codes.Freeze())
                                 .Select(
                                     (mean, k) =>

@@ -15,7 +15,7 @@ public sealed class PriceList
         Options = options;
         Rows =
         [
-            .. Core
+            .. MixtureCore
                 .Pricing.price(execution, terms, model.Mixture, profiles)
                 .Select((price, row) => Convert(price, table.RowNumber(row), labels[row])),
         ];

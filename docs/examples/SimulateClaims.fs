@@ -1,5 +1,5 @@
 /// Simulates claims.csv: four years of motor claims, as they are known on 2025-12-31.
-module NonLife.Examples.Simulate
+module NonLife.Examples.SimulateClaims
 
 open System
 open NonLife.Models.Mixtures
