@@ -26,14 +26,16 @@ let portfolioFile () : string =
         let name, intensity, _, weights = industries[index % industries.Length]
 
         let exposure, pd =
-            50_000.0 * exp (1.2 * draw 0), intensity * exp (0.6 * draw 1 - 0.18)
+            50_000.0 * exp (0.9 * draw 0), intensity * exp (0.6 * draw 1 - 0.18)
 
         $"B{index:D4},{name},{exposure:F0},0.6,{pd:F5},{weights[0]},{weights[1]}"
 
     file "obligor,cluster,exposure,lgd,pd,economy,property" (List.map obligor [ 1..1000 ])
 
 let defaultsFile () : string =
-    let stream = RandomStream.child (RandomStream.create 2)
+    let stream (index: int) =
+        RandomStream.child (RandomStream.create 1) (-1 - index)
+
     let quarters = { PeriodsPerHorizon = 4; Autocorrelation = 0.5 }
 
     let paths =

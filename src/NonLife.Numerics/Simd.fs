@@ -11,10 +11,6 @@ type internal Lanes = Vector<float>
 /// Vector kernels. Lanes are grouped by index, never by address, so a sum does not depend on where its buffer lies.
 [<RequireQualifiedAccess>]
 module internal Simd =
-    /// Kernels ask for this, since the first JIT tier runs vector code many times slower.
-    [<Literal>]
-    let Hot = MethodImplOptions.AggressiveOptimization
-
     /// F#'s own inline cannot carry an internal function into another assembly.
     [<Literal>]
     let Inline = MethodImplOptions.AggressiveInlining
@@ -68,17 +64,14 @@ module internal Simd =
             Lanes.Zero
             (choose (Vector.GreaterThan(x, all 709.0)) (all infinity) (series * power))
 
-    [<MethodImpl(Hot)>]
     let log (x: Lanes) : Lanes = Vector.Log x
 
     /// log(1 + x), by Kahan's correction for the rounding of 1 + x.
-    [<MethodImpl(Hot)>]
     let log1p (x: Lanes) : Lanes =
         let sum = Lanes.One + x
         choose (Vector.Equals(sum, Lanes.One)) x (log sum * (x / (sum - Lanes.One)))
 
     /// log(1 - e^x) for x up to 0.
-    [<MethodImpl(Hot)>]
     let log1mexp (x: Lanes) : Lanes =
         let power = exp x
         let nearZero = Vector.GreaterThan(x, all -0.693)
@@ -97,7 +90,6 @@ module internal Simd =
         MemoryMarshal.Cast<float, Lanes>(Span(values, offset, count))
 
     /// The inner product of count elements from each offset.
-    [<MethodImpl(Hot)>]
     let dot (left: float[]) (leftOffset: int) (right: float[]) (rightOffset: int) (count: int) : float =
         let xs = vectors left leftOffset count
         let ys = vectors right rightOffset count
@@ -118,7 +110,6 @@ module internal Simd =
         total
 
     /// The sum of the start of the values. The count is padded.
-    [<MethodImpl(Hot)>]
     let sum (values: float[]) (count: int) : float =
         let xs = vectors values 0 count
         let mutable total = Lanes.Zero
@@ -129,7 +120,6 @@ module internal Simd =
         Vector.Sum total
 
     /// Whether all the start of the values is above the bound. The count is padded.
-    [<MethodImpl(Hot)>]
     let allAbove (bound: float) (values: float[]) (count: int) : bool =
         let xs = vectors values 0 count
         let mutable k = 0
@@ -143,7 +133,6 @@ module internal Simd =
     let inner (left: float[]) (right: float[]) : float = dot left 0 right 0 left.Length
 
     /// Adds factor times count elements of source, from its offset, to the start of target.
-    [<MethodImpl(Hot)>]
     let addScaled (target: float[]) (factor: float) (source: float[]) (offset: int) (count: int) : unit =
         let sums = vectors target 0 count
         let xs = vectors source offset count
@@ -156,7 +145,6 @@ module internal Simd =
             target[i] <- target[i] + factor * source[offset + i]
 
     /// Writes the products of the start of left and of right from its offset. The count is padded.
-    [<MethodImpl(Hot)>]
     let multiply (target: float[]) (left: float[]) (right: float[]) (offset: int) (count: int) : unit =
         let products = vectors target 0 count
         let xs = vectors left 0 count
@@ -166,7 +154,6 @@ module internal Simd =
             products[k] <- xs[k] * ys[k]
 
     /// Replaces the start of the values by its exponentials. The count is padded.
-    [<MethodImpl(Hot)>]
     let exponentiate (values: float[]) (count: int) : unit =
         let xs = vectors values 0 count
 
@@ -175,7 +162,6 @@ module internal Simd =
 
     /// For each position, writes the shares of exp(first[j] + second[j]) over j, and the log of their total.
     /// The count is padded, and at least one term of each position is finite.
-    [<MethodImpl(Hot)>]
     let softmax (first: float[][]) (second: float[][]) (count: int) (shares: float[][]) (logTotals: float[]) : unit =
         // Each stage runs over all positions, so that the processor can overlap their long chains of operations.
         use scratch = new Scratch()

@@ -16,6 +16,10 @@ internal static class Interop
     public static IReadOnlyList<IReadOnlyList<double>> ToRows(this ImmutableArray<ImmutableArray<double>> matrix) =>
         [.. matrix.Select(IReadOnlyList<double> (row) => row)];
 
+    /// <summary>The warnings of one part of a result, each with a lead that names the part.</summary>
+    public static IEnumerable<ModelWarning> Within(string lead, IEnumerable<ModelWarning> warnings) =>
+        warnings.Select(warning => new ModelWarning(warning.Kind, lead + warning.Message));
+
     /// <summary>Runs a check of the core on a table's rows, and restates its error with the table's own row and column.</summary>
     public static T OnTable<T>(Table table, Func<string, string?> columnOf, Func<T> check)
     {

@@ -138,16 +138,17 @@ internal static class CsvReader
                 Column = column,
             };
 
+        var hasQuotes = row.Span.Contains('"');
         for (var k = 0; k < Math.Min(row.ColCount, columns.Length); k++)
         {
             columns[k]
                 .Add(
-                    TryUnquote(row[k].Span, out var text)
-                        ? text
-                        : throw Malformed(
-                            "a quotation mark is not closed within its cell. Put the cell in quotes, and double the mark.",
-                            columns[k].Name
-                        )
+                    !hasQuotes ? row[k].Span.Trim()
+                    : TryUnquote(row[k].Span, out var text) ? text
+                    : throw Malformed(
+                        "a quotation mark is not closed within its cell. Put the cell in quotes, and double the mark.",
+                        columns[k].Name
+                    )
                 );
         }
 

@@ -33,6 +33,11 @@ internal static class Cells
     /// <summary>A plain number with a decimal point, or infinity as "inf".</summary>
     public static bool TryNumber(ReadOnlySpan<byte> cell, out double value)
     {
+        if (TryShortDecimal(cell, out value))
+        {
+            return true;
+        }
+
         if (Ascii.EqualsIgnoreCase(cell, "inf"u8))
         {
             value = double.PositiveInfinity;
@@ -98,6 +103,33 @@ internal static class Cells
             DateTimeOffset time => Format(time.Date),
             _ => Convert.ToString(value, CultureInfo.InvariantCulture)?.Trim() ?? "",
         };
+
+    /// <summary>Up to 15 digits and their power of ten are both exact, so one division rounds correctly (Clinger 1990).</summary>
+    private static bool TryShortDecimal(ReadOnlySpan<byte> cell, out double value)
+    {
+        var (whole, divisor, digits, isFraction) = (0L, 1L, 0, false);
+        var isNegative = cell is [(byte)'-', ..];
+        foreach (var sign in isNegative ? cell[1..] : cell)
+        {
+            if ((uint)(sign - '0') <= 9 && ++digits <= 15)
+            {
+                whole = 10 * whole + (sign - '0');
+                divisor *= isFraction ? 10 : 1;
+            }
+            else if (sign == '.' && !isFraction)
+            {
+                isFraction = true;
+            }
+            else
+            {
+                digits = 0;
+                break;
+            }
+        }
+
+        value = (isNegative ? -1.0 : 1.0) * whole / divisor;
+        return digits > 0;
+    }
 
     private static bool TryDigits(ReadOnlySpan<byte> digits, out int value) =>
         int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out value);

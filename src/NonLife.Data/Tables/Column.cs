@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text;
 
 namespace NonLife.Data;
@@ -9,7 +8,8 @@ internal sealed class Column(string name)
     private const int PageRows = 4096;
 
     private readonly List<(byte[] Bytes, int[] Ends)> pages = [];
-    private ArrayBufferWriter<byte>? open;
+    private byte[] open = [];
+    private int used;
     private int[] openEnds = [];
     private int count;
 
@@ -42,34 +42,50 @@ internal sealed class Column(string name)
 
     public void Add(ReadOnlySpan<char> text)
     {
-        open ??= new ArrayBufferWriter<byte>();
-        if (count % PageRows == openEnds.Length)
+        var place = count++ % PageRows;
+        if (place == openEnds.Length)
         {
             Array.Resize(ref openEnds, Math.Max(16, 4 * openEnds.Length));
         }
 
-        open.Advance(Encoding.UTF8.GetBytes(text, open.GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length))));
-        openEnds[count++ % PageRows] = open.WrittenCount;
-        if (count % PageRows == 0)
+        if (used + 3L * text.Length > open.Length)
         {
-            pages.Add((open.WrittenSpan.ToArray(), openEnds));
-            open.ResetWrittenCount();
-            openEnds = new int[PageRows];
+            Array.Resize(ref open, (int)Math.Min(Array.MaxLength, 2 * (used + 3L * text.Length)));
+        }
+
+        openEnds[place] = used += Encode(text, open.AsSpan(used));
+        if (place == PageRows - 1)
+        {
+            pages.Add((open[..used], openEnds));
+            (used, openEnds) = (0, new int[PageRows]);
         }
     }
 
     /// <summary>Ends the adding of cells.</summary>
     public void Close()
     {
-        if (open is not null && count % PageRows != 0)
+        if (count % PageRows != 0)
         {
-            pages.Add((open.WrittenSpan.ToArray(), openEnds));
+            pages.Add((open[..used], openEnds));
         }
 
-        (open, openEnds) = (null, []);
+        (open, openEnds) = ([], []);
     }
 
     public string Text(int row) => Encoding.UTF8.GetString(this[row]);
 
     public bool IsMissing(int row) => this[row].IsEmpty || (!IsTypedText && Cells.IsMissingMark(this[row]));
+
+    /// <summary>Most cells are a few ASCII characters, for which a call of the encoder costs more than the copy.</summary>
+    private static int Encode(ReadOnlySpan<char> text, Span<byte> target)
+    {
+        var seen = 0;
+        for (var k = 0; k < text.Length; k++)
+        {
+            seen |= text[k];
+            target[k] = (byte)text[k];
+        }
+
+        return seen < 128 ? text.Length : Encoding.UTF8.GetBytes(text, target);
+    }
 }

@@ -2,7 +2,6 @@ namespace NonLife.Models.Credit
 
 open System
 open System.Collections.Immutable
-open System.Runtime.CompilerServices
 open NonLife
 open NonLife.Numerics
 
@@ -69,7 +68,6 @@ module Banding =
     let inline private unitsOf (rounding: Rounding) (exact: float) : float =
         max 1.0 (if rounding.IsUp then ceil exact else floor (exact + 0.5))
 
-    [<MethodImpl(Simd.Hot)>]
     let private rates (bandOf: int[]) (bands: int) (intensities: float[]) (shares: float[]) : float[] =
         let sums = Array.zeroCreate<float> bands
 

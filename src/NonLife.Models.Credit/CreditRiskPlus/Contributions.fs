@@ -1,7 +1,6 @@
 namespace NonLife.Models.Credit
 
 open System.Collections.Immutable
-open System.Runtime.CompilerServices
 open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
@@ -79,7 +78,6 @@ module Contributions =
         |> Array.concat
 
     /// Adds one sector's part for some rows, to each result from its multipliers.
-    [<MethodImpl(Simd.Hot)>]
     let private addSector
         (shares: float[])
         (expected: float[])

@@ -1,7 +1,6 @@
 namespace NonLife.Models.Credit
 
 open System
-open System.Runtime.CompilerServices
 open NonLife.Numerics
 
 /// A chunk of scenarios' working state: the losses of the period, and who has defaulted.
@@ -31,6 +30,10 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
 
     let rates = Book.bySector book pooled
 
+    // Only where an obligor defaults once does it matter who it was.
+    let outcomes =
+        if defaultsOnce.Length = 0 then book.Sizes else Array.init pooled.Length float
+
     let tables =
         OrderedParallel.map execution book.Shares.Length (fun k ->
             use scratch = new Scratch()
@@ -39,22 +42,21 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
             for i in 0 .. pooled.Length - 1 do
                 weights[i] <- pooled[i] * shares[i]
 
-            AliasTable.create (ReadOnlySpan(weights, 0, pooled.Length)))
+            AliasTable.create (ReadOnlySpan(weights, 0, pooled.Length)) outcomes)
 
-    [<MethodImpl(Simd.Hot)>]
-    member private _.AddPooled(tally: Tally, table: AliasSlot[], stream: RandomStream, count: int) : unit =
+    member private _.AddPooled(tally: Tally, table: AliasTable, stream: RandomStream, count: int) : unit =
         let sizes, defaulted, scenario = book.Sizes, tally.Defaulted, tally.Scenario
         let mutable all = 0.0
         let mutable firsts = 0.0
 
         if defaulted.Length = 0 then
             for draw in 0 .. count - 1 do
-                all <- all + sizes[AliasTable.pick table (RandomStream.word stream draw)]
+                all <- all + AliasTable.pick table (RandomStream.word stream draw)
 
             tally.Loss <- tally.Loss + all
         else
             for draw in 0 .. count - 1 do
-                let i = AliasTable.pick table (RandomStream.word stream draw)
+                let i = int (AliasTable.pick table (RandomStream.word stream draw))
                 all <- all + sizes[i]
 
                 if defaulted[i] <> scenario then
@@ -89,7 +91,7 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
 
         for k in 0 .. tables.Length - 1 do
             let mutable left =
-                if tables[k].Length > 0 then sampler.Poisson(rates[k] * factors[k]) else 0.0
+                if tables[k].Count > 0UL then sampler.Poisson(rates[k] * factors[k]) else 0.0
 
             while left > 0.0 do
                 execution.Cancellation.ThrowIfCancellationRequested()

@@ -178,5 +178,5 @@ module Simulation =
             { Kind = WarningKind.Imprecise
               Message =
                 $"Fewer than 30 scenarios reach the level {Input.show risk.Level}, so its simulated "
-                + "figures are rough and their errors too low. Take more, or use importance sampling." })
+                + "figures are rough and their errors too low. Take more. Over one horizon, importance sampling helps too." })
         |> ImmutableArray.CreateRange

@@ -2,7 +2,6 @@ namespace NonLife.Models.Credit
 
 open System
 open System.Numerics
-open System.Runtime.CompilerServices
 open System.Runtime.InteropServices
 open FftFlat
 open NonLife.Numerics
@@ -57,7 +56,6 @@ module internal Spectrum =
             Workspace banded)
 
     /// Adds -log(1 - σ² Q) / σ². The real part of 1 - σ² Q is at least 1, so the principal logarithm is the right one.
-    [<MethodImpl(Simd.Hot)>]
     let private addSector (variance: float) (exponents: Span<Complex>) (logs: Span<Complex>) : unit =
         for f in 0 .. logs.Length - 1 do
             if logs[f].Real > Negligible then
@@ -98,7 +96,6 @@ module internal Spectrum =
         values
 
     /// Leaves in the workspace the law with generating function G / (1 - σ² Q): the loss when the sector's factor is size-biased.
-    [<MethodImpl(Simd.Hot)>]
     let invertBiased (banded: Banded) (spectrum: Complex[]) (sector: int) (workspace: Workspace) : unit =
         workspace.LoadExponent sector
         let variance = banded.Bands.Variances[sector]

@@ -2,7 +2,6 @@ namespace NonLife.Models.Mixtures
 
 open System
 open System.Collections.Generic
-open System.Runtime.CompilerServices
 open NonLife.Numerics
 open NonLife.Statistics
 
@@ -126,7 +125,6 @@ module internal RangeTable =
         below, above
 
     /// Each range's log probability, then each derivative of it, in runs of table.Count.
-    [<MethodImpl(Simd.Hot)>]
     let inside (scratch: Scratch) (kernel: Kernel) (table: RangeTable) (below: float[], above: float[]) : float[] =
         let count, stride, runs = table.Count, table.Ends.Y.Length, kernel.Runs
         let result = scratch.Zeros(runs * count)
@@ -195,7 +193,6 @@ module internal RangeTable =
         inside scratch kernel table (tails scratch kernel table)
 
     /// Writes the table's value, from the offset of its run, for count rows from the first.
-    [<MethodImpl(Simd.Hot)>]
     let gather (table: RangeTable) (values: float[]) (offset: int) (first: int) (count: int) (target: float[]) : unit =
         let index = table.Index
 
@@ -203,7 +200,6 @@ module internal RangeTable =
             target[i] <- values[offset + index[first + i]]
 
     /// Adds each row's amount to its range's total.
-    [<MethodImpl(Simd.Hot)>]
     let scatter (table: RangeTable) (amounts: float[]) (first: int) (count: int) (totals: float[]) : unit =
         let index = table.Index
 

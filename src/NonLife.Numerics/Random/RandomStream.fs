@@ -27,9 +27,10 @@ module RandomStream =
     /// An independent stream for each index: one for each replicate, start or scenario.
     let child (stream: RandomStream) (index: int) : RandomStream = { Key = bits (~~~stream.Key) index }
 
-    /// 64 random bits.
+    /// 64 random bits by plain SplitMix64, at half the cost. For short runs, since two long ones could overlap.
     [<MethodImpl(Simd.Inline)>]
-    let internal word (stream: RandomStream) (index: int) : uint64 = bits stream.Key index
+    let internal word (stream: RandomStream) (index: int) : uint64 =
+        mix (stream.Key + uint64 index * 0x9E3779B97F4A7C15UL)
 
     /// A uniform number strictly between 0 and 1.
     let uniform (stream: RandomStream) (index: int) : float =

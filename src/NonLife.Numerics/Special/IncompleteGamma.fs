@@ -27,7 +27,6 @@ type internal GammaTails(m: float) =
     let logGamma = logGamma1p - log m
 
     /// P = x^m e^-x / Γ(m + 1) Σ t_n, with t_n = t_(n-1) x / (m + n).
-    [<MethodImpl(Simd.Hot)>]
     member private _.Series(x: Lanes, logX: Lanes) : GammaTail =
         let mutable term = Lanes.One
         let mutable sum = Lanes.One
@@ -48,7 +47,6 @@ type internal GammaTails(m: float) =
           ByLogX = Simd.all m / sum }
 
     /// P = x^m / Γ(m + 1) (1 + m Σ (-x)^n / (n! (m + n))). Each part of log P is of order m, so 1 - P keeps its digits.
-    [<MethodImpl(Simd.Hot)>]
     member private _.SmallShapeSeries(x: Lanes, logX: Lanes) : GammaTail =
         let mutable term = Lanes.One
         let mutable sum = Lanes.Zero
@@ -67,7 +65,6 @@ type internal GammaTails(m: float) =
           ByLogX = Simd.exp -x * m / (Lanes.One + sum) }
 
     /// Q = x^m e^-x / (Γ(m) c), with Legendre's continued fraction c summed by Steed's method, and dc/dm beside it.
-    [<MethodImpl(Simd.Hot)>]
     member private _.Fraction(x: Lanes, logX: Lanes) : GammaTail =
         let mutable b = x + Simd.all (3.0 - m)
         let mutable d = Lanes.One / b
@@ -95,7 +92,6 @@ type internal GammaTails(m: float) =
           ByLogX = -c }
 
     /// The tails P and Q at finite points x, given with their logs so that a point may underflow to 0.
-    [<MethodImpl(Simd.Hot)>]
     member this.At(x: Lanes, logX: Lanes, lower: outref<GammaTail>, upper: outref<GammaTail>) : unit =
         let seam = Simd.all (m + 2.0)
         let below = Vector.LessThan(x, seam)

@@ -2,7 +2,6 @@ namespace NonLife.Statistics
 
 open System
 open System.Numerics
-open System.Runtime.CompilerServices
 open NonLife.Numerics
 
 /// S(y) = (1 + (y/s)^b)^-a, with shapes a (shape1) and b (shape2) and scale s. The mean is finite only if a b > 1.
@@ -39,7 +38,6 @@ type internal BurrFamily() =
         member _.LogTails(values, y, logY, lower, upper) =
             Kernels.writeTails (tail values[0] values[1] (log values[2])) y logY lower upper
 
-        [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
             let a, b, logScale = values[0], values[1], log values[2]
             let constant = log (a * b)

@@ -40,7 +40,6 @@ type internal GammaFamily() =
             [| m; exp (logMean - SpecialFunctions.DiGamma m) |]
 
     interface IScoredFamily with
-        [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
             let m, theta = values[0], values[1]
 
@@ -57,7 +56,6 @@ type internal GammaFamily() =
                 Simd.write result (2 * y.Length + i) (x - Simd.all m)
                 i <- i + Lanes.Count
 
-        [<MethodImpl(Simd.Hot)>]
         member _.LogTails(values, y, logY, lower, upper) =
             let m, theta = values[0], values[1]
             let tails, logTheta = GammaTails m, log theta

@@ -1,6 +1,5 @@
 namespace NonLife.Statistics
 
-open System.Runtime.CompilerServices
 open MathNet.Numerics
 open NonLife.Numerics
 
@@ -62,7 +61,6 @@ type internal InverseGaussianFamily() =
         member _.LogTails(values, y, logY, lower, upper) =
             Kernels.writeTails (tail values[0] values[1]) y logY lower upper
 
-        [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
             let mu, lambda = values[0], values[1]
             let constant = 0.5 * log lambda - Constants.LogSqrt2Pi

@@ -1,6 +1,5 @@
 namespace NonLife.Statistics
 
-open System.Runtime.CompilerServices
 open MathNet.Numerics
 open NonLife.Numerics
 
@@ -38,7 +37,6 @@ type internal LognormalFamily() =
         member _.LogTails(values, y, logY, lower, upper) =
             Kernels.writeTails (tail values[0] values[1]) y logY lower upper
 
-        [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
             let mu, precision = values[0], 1.0 / values[1]
             let constant = log precision - Constants.LogSqrt2Pi

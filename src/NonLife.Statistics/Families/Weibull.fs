@@ -2,7 +2,6 @@ namespace NonLife.Statistics
 
 open System
 open System.Numerics
-open System.Runtime.CompilerServices
 open MathNet.Numerics
 open NonLife.Numerics
 
@@ -38,7 +37,6 @@ type internal WeibullFamily() =
         member _.LogTails(values, y, logY, lower, upper) =
             Kernels.writeTails (tail values[0] (log values[1])) y logY lower upper
 
-        [<MethodImpl(Simd.Hot)>]
         member _.LogDensities(values, y, logY, result) =
             let k, logK, logScale = values[0], log values[0], log values[1]
             let mutable i = 0

@@ -2,7 +2,6 @@ namespace NonLife.Statistics
 
 open System
 open System.Collections.Immutable
-open System.Runtime.CompilerServices
 open NonLife
 open NonLife.Numerics
 
@@ -28,7 +27,6 @@ type Lattice internal (unit: float, mean: float, probabilities: float[]) =
     let cumulative = Lattice.Accumulate probabilities
 
     /// The running sums, with Kahan's correction: the tail is 1 less these, and needs their last digits.
-    [<MethodImpl(Simd.Hot)>]
     static member internal Accumulate(terms: float[]) : float[] =
         let sums = Array.zeroCreate<float> terms.Length
         let mutable sum = 0.0

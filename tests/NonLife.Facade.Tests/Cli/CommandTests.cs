@@ -106,37 +106,42 @@ public static class CommandTests
 
     [Test("ibnr")]
     [Test("severity")]
+    [Test("loss")]
+    [Test("calibrate")]
     public static void Every_output_is_the_same_on_one_and_two_threads_and_in_any_locale(string job)
     {
         string[] Outputs(string threads, string culture)
         {
             using var folder = new Folder();
-            string[] command =
-                job == "ibnr"
-                    ?
-                    [
-                        .. Samples.IbnrCommand(Samples.ClaimsPath),
-                        "--bootstrap",
-                        "20",
-                        "--backtest",
-                        "2025-06-30",
-                        "--within",
-                        "1000",
-                    ]
-                    : [.. Samples.FitCommand(Samples.ClaimsPath), "--box-cox", "0.5"];
-            string[] files = ["--html", folder["a.html"], "--csv", folder["a.csv"], "--save", folder["a.json"]];
+            string[] save = ["--save", folder["a.json"]];
+            string[] mixture = [.. Quick, .. save, "--formula", "vehicle + age", "--diagnostics"];
+            string[] command = job switch
+            {
+                "ibnr" =>
+                [
+                    .. Samples.IbnrCommand(Samples.ClaimsPath),
+                    .. mixture,
+                    .. "--bootstrap 20 --backtest 2025-06-30 --within 1000".Split(' '),
+                ],
+                "severity" => [.. Samples.FitCommand(Samples.ClaimsPath), .. mixture, "--box-cox", "0.5"],
+                "loss" =>
+                [
+                    .. CreditSamples.LossCommand(),
+                    .. "--scenarios 2000 --importance-sampling --periods 2 --stress economy=2.5".Split(' '),
+                ],
+                _ => [.. CreditSamples.CalibrateCommand(Repository.Example("defaults.csv")), .. save, "--scenarios", "100"],
+            };
             var before = CultureInfo.CurrentCulture;
             CultureInfo.CurrentCulture = new(culture);
             try
             {
                 var run = Run.Of([
                         .. command,
-                        .. Quick,
-                        .. files,
-                        "--formula",
-                        "vehicle + age",
+                        "--html",
+                        folder["a.html"],
+                        "--csv",
+                        folder["a.csv"],
                         "--json",
-                        "--diagnostics",
                         "--threads",
                         threads,
                     ])

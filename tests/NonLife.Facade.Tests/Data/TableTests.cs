@@ -1,4 +1,5 @@
 using System.Data;
+using System.Globalization;
 using System.Text;
 using NonLife.Data;
 
@@ -46,6 +47,27 @@ public static class TableTests
         var error = Assert.Throws<InputException>(() => Samples.Csv(text).GetNumbers("a"));
         Assert.Equal(2, error.Row);
         Assert.Contains(cause, error.Message);
+    }
+
+    [Test]
+    public static void Numbers_read_to_the_last_bit_as_the_runtime_reads_them()
+    {
+        var random = new Random(1);
+        string Digits(int most) => string.Concat(random.GetItems<char>("0123456789", random.Next(1, most)));
+        string[] cells =
+        [
+            .. Enumerable.Range(0, 20_000).Select(k => $"{(k % 2 == 0 ? "-" : "")}{Digits(10)}.{Digits(10)}"),
+            "5.",
+            ".5",
+            "007",
+        ];
+        Assert.Equal(
+            cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),
+            Samples.Csv("a\n" + string.Join("\n", cells)).GetNumbers("a")
+        );
+        Assert.All(["-", ".", "1.2.3", "1-"], cell =>
+            Assert.Throws<InputException>(() => Samples.Csv($"a\n{cell}").GetNumbers("a"))
+        );
     }
 
     [Test("2023-02-29")]

@@ -1,3 +1,4 @@
+using NonLife.Credit;
 using NonLife.Mixtures;
 using NonLife.Reports;
 
@@ -54,6 +55,39 @@ public static class ReportTests
         Assert.Contains("vehicle = &lt;/script&gt;&lt;b&gt;van&lt;/b&gt;", dom);
     }
 
+    [Test]
+    public static void The_credit_loss_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(
+                CreditRiskPlus.Loss(
+                    CreditSamples.Portfolio,
+                    CreditSamples.Factors,
+                    new()
+                    {
+                        GroupBy = ["cluster"],
+                        Scenarios = 100,
+                        Periods = 2,
+                    }
+                )
+            ),
+            "Loss distribution",
+            "Tail of the loss",
+            "Largest contributions at 99.9%",
+            "Contributions at 99.9%, by cluster",
+            "Loss up to the end of each period",
+            "Loadings"
+        );
+
+    [Test]
+    public static void The_calibration_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(CreditSamples.Calibration),
+            "Loadings",
+            "Fitted against estimated A",
+            "Variance explained",
+            "Default rates"
+        );
+
     /// <summary>The page's policy forbids every fetch, and the console would show an attempt.</summary>
     private static string AssertDrawn(Report report, params string[] titles)
     {
@@ -62,7 +96,7 @@ public static class ReportTests
         Assert.Contains("default-src 'none'", dom);
         Assert.Empty(console);
         Assert.Equal(titles, figures.Select(figure => figure.Split("</h2>")[0]));
-        Assert.All(figures, figure => Assert.Contains("class=\"point\"", figure));
+        Assert.All(figures, figure => Assert.Matches("class=\"(point|js-line)\"", figure));
         return dom;
     }
 }

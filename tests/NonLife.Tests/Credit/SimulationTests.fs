@@ -104,10 +104,16 @@ let tests =
               withinErrors "mean" exact.Value.Mean (Scenarios.mean paths[3])
               withinErrors "deviation" (Moments.standardDeviation book) (Scenarios.deviation paths[3])
 
-              Expect.isGreaterThan
-                  (Scenarios.deviation paths[11]).Value
-                  (1.03 * Moments.standardDeviation (Portfolio.overPeriod 3.0 book))
-                  "three horizons"
+              let counting =
+                  Seq.sum (Seq.map2 (fun loss intensity -> intensity * loss * loss) book.Losses book.Intensities)
+
+              let pairs periods =
+                  List.allPairs [ 1..periods ] [ 1..periods ] |> List.sumBy (fun (s, t) -> pown 0.5 (abs (s - t)))
+
+              let systematic =
+                  (pown (Moments.standardDeviation book) 2 - counting) * pairs 12 / pairs 4
+
+              withinErrors "three horizons" (sqrt (3.0 * counting + systematic)) (Scenarios.deviation paths[11])
           }
 
           test "along a Bernoulli path an obligor defaults once" {

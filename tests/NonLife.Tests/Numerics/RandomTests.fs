@@ -61,11 +61,14 @@ let tests =
 
           test "an alias table draws each item with its weight" {
               let weights = [| 0.0; 5.0; 0.01; 0.0; 1.0; 1.0; 2.99 |]
-              let table, draws = AliasTable.create (System.ReadOnlySpan weights), 1_000_000
+
+              let table, draws =
+                  AliasTable.create (System.ReadOnlySpan weights) [| 0.0 .. 6.0 |], 1_000_000
+
               let counts = Array.zeroCreate weights.Length
 
               for draw in 1..draws do
-                  let item = AliasTable.pick table (RandomStream.word stream draw)
+                  let item = int (AliasTable.pick table (RandomStream.word stream draw))
                   counts[item] <- counts[item] + 1.0
 
               for weight, seen in Array.zip weights counts do

@@ -140,7 +140,7 @@ public sealed class CreditLoss
             execution
         );
         var doubts = CreditCore.LossDistributionModule.warnings(Levels[Top].Level, distribution);
-        warnings.AddRange(doubts.Select(warning => new ModelWarning(warning.Kind, $"Under stress: {warning.Message}")));
+        warnings.AddRange(Interop.Within("Under stress: ", doubts));
         return new(
             [
                 .. Options.Stress.Select(held => new HeldFactor(

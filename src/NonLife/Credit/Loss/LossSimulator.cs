@@ -29,17 +29,17 @@ internal sealed class LossSimulator(
         [
             .. CreditCore
                 .Simulation.paths(execution, Stream(1), Model, scale, options.Periods, options.Scenarios, portfolio)
-                .Select(Measure),
+                .Select(path => Measure(path, "In the paths: ")),
         ];
     }
 
     private RandomStream Stream(int index) => RandomStreamModule.child(RandomStreamModule.create(options.Seed), index);
 
-    private SimulatedLoss Measure(Scenarios scenarios)
+    private SimulatedLoss Measure(Scenarios scenarios, string place = "")
     {
         execution.Cancellation.ThrowIfCancellationRequested();
         SimulatedRisk[] risks = [.. options.Levels.Select(level => ScenariosModule.risk(scenarios, level))];
-        warnings.AddRange([.. CreditCore.Simulation.warnings(risks).Except(warnings)]);
+        warnings.AddRange([.. Interop.Within(place, CreditCore.Simulation.warnings(risks)).Except(warnings)]);
         return new(
             SimulatedValue.From(ScenariosModule.mean(scenarios)),
             SimulatedValue.From(ScenariosModule.deviation(scenarios)),

@@ -30,10 +30,7 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
     private const string IdiosyncraticColumn = "idiosyncratic";
 
     private readonly PortfolioColumns columns = options.Columns;
-    private readonly List<ModelWarning> warnings =
-    [
-        .. model.Warnings.Select(warning => new ModelWarning(warning.Kind, $"Calibration: {warning.Message}")),
-    ];
+    private readonly List<ModelWarning> warnings = [.. Interop.Within("Calibration: ", model.Warnings)];
 
     /// <param name="records">The obligors behind the table, if they bring their own weights.</param>
     public BoundPortfolio Read(IReadOnlyList<Obligor>? records)

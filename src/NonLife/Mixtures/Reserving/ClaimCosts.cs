@@ -48,7 +48,7 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
         var unpaid = Unpaid(claims, model.Training.Severity, options.Deductible, covers, warnings);
         return new(
             [.. costs.Select((cost, row) => unpaid.Contains(row) ? 0 : cost)],
-            [.. warnings.Select(warning => new ModelWarning(warning.Kind, $"Severity model: {warning.Message}"))]
+            [.. Interop.Within("Severity model: ", warnings)]
         );
     }
 
