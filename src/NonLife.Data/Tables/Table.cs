@@ -134,8 +134,10 @@ public sealed class Table
         var values = new double[RowCount];
         for (var row = 0; row < values.Length; row++)
         {
-            if (!Cells.TryNumber(Present(column, row), out values[row]))
+            if (!Cells.TryNumber(Cell(column, row), out values[row]))
             {
+                // A missing value has a message of its own.
+                Present(column, row);
                 throw Refuse(row, name, "is not a number. Write it with a decimal point, and without separators or units.");
             }
 
