@@ -1,4 +1,3 @@
-using System.Text;
 using nietras.SeparatedValues;
 
 namespace NonLife.Data;
@@ -6,24 +5,11 @@ namespace NonLife.Data;
 /// <summary>Reads delimited text into a table. Blank rows are passed over; any other irregular row is an error.</summary>
 internal static class CsvReader
 {
-    public static Table Read(string path, CancellationToken cancellationToken) => UserFile.Read(path, stream =>
-        {
-            try
-            {
-                // With its mark, so that the reader keeps this strict decoder for a marked file too.
-                using var reader = new StreamReader(
-                    stream,
-                    new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true),
-                    true,
-                    1 << 16
-                );
-                return Read(reader, path, cancellationToken);
-            }
-            catch (DecoderFallbackException)
-            {
-                throw NotText(path);
-            }
-        });
+    private const string NotText =
+        "this is not CSV text in UTF-8, or in UTF-16 with a byte-order mark. Save it as \"CSV UTF-8\".";
+
+    public static Table Read(string path, CancellationToken cancellationToken) =>
+        UserFile.ReadText(path, NotText, reader => Read(reader, path, cancellationToken));
 
     public static Table Read(TextReader text, string name, CancellationToken cancellationToken)
     {
@@ -92,11 +78,6 @@ internal static class CsvReader
         return lines;
     }
 
-    private static InputException NotText(string name) =>
-        new TableSource(name).Error(
-            "this is not CSV text in UTF-8, or in UTF-16 with a byte-order mark. Save it as \"CSV UTF-8\"."
-        );
-
     /// <summary>The count of cells up to the last that holds something.</summary>
     private static int FilledCells(SepReader.Row row)
     {
@@ -113,7 +94,7 @@ internal static class CsvReader
     {
         if (row.Span.Contains('\0'))
         {
-            throw NotText(name);
+            throw new TableSource(name).Error(NotText);
         }
 
         var columns = new Column[filled];

@@ -15,6 +15,22 @@ internal static class UserFile
             return read(stream);
         });
 
+    /// <summary>Reads UTF-8, or what a byte-order mark names. Bytes that are neither raise the problem, and are never replaced.</summary>
+    public static T ReadText<T>(string path, string problem, Func<TextReader, T> read) => Read(path, stream =>
+        {
+            try
+            {
+                // With its mark, so that the reader keeps this strict decoder for a marked file too.
+                var strict = new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
+                using var reader = new StreamReader(stream, strict, true, 1 << 16);
+                return read(reader);
+            }
+            catch (DecoderFallbackException)
+            {
+                throw new TableSource(path).Error(problem);
+            }
+        });
+
     public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     /// <summary>Writes beside the file and then renames, so that the file is either whole or as it was.</summary>

@@ -20,7 +20,8 @@ internal static class ModelFile
             }
         );
 
-    public static string ReadText(string path) => UserFile.Read(path, stream => new StreamReader(stream).ReadToEnd());
+    public static string ReadText(string path) =>
+        UserFile.ReadText(path, "this is not text in UTF-8, or in UTF-16 with a byte-order mark.", reader => reader.ReadToEnd());
 
     /// <summary>Whether the file opens as JSON does. A pipe has no length, and is not looked into, since that would drain it.</summary>
     public static bool IsJson(string path) =>
