@@ -15,8 +15,7 @@ let run () : TailRisk * Contributions * SimulatedRisk =
 
     let cores = Execution.allCores
 
-    let exact =
-        LossDistribution.compute cores (Banding.automatic cores Rounding.Nearest portfolio)
+    let exact = LossDistribution.automatic cores Rounding.Nearest [ 0.999 ] portfolio
 
     let risk = Lattice.risk exact.Lattice 0.999
     let parts = Contributions.ofObligors cores [ 0.999 ] exact

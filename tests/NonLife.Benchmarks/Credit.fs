@@ -20,8 +20,7 @@ let private factors =
 
 let private levels = [ 0.99; 0.995; 0.999 ]
 
-let private allocate execution banded =
-    let distribution = LossDistribution.compute execution banded
+let private allocate execution (distribution: LossDistribution) =
     List.map (Lattice.risk distribution.Lattice) levels, Contributions.ofObligors execution levels distribution
 
 /// 100,000 obligors on 10 factors, on one thread.
@@ -32,7 +31,7 @@ type CreditLosses() =
 
     [<Benchmark>]
     member _.C1() =
-        allocate alone (Banding.create alone Rounding.Nearest 100_000.0 book)
+        allocate alone (LossDistribution.compute alone (Banding.create alone Rounding.Nearest 100_000.0 book))
 
     [<Benchmark>]
     member _.C2() =
@@ -48,6 +47,7 @@ type CreditLosses() =
 
 /// A million obligors on 20 factors with every contribution, cold and on all cores. It also writes them, for the command.
 let million (folder: string) =
+    Directory.CreateDirectory folder |> ignore
     let twenty =
         [ for k in 0..19 -> { Name = $"S{k + 1}"; Variance = factors.Value[k % 10].Variance } ]
 
@@ -57,8 +57,12 @@ let million (folder: string) =
     let checkedAgain =
         Portfolio.ofColumns twenty book.Losses book.Intensities book.Weights
 
-    let banded = Banding.automatic Execution.allCores Rounding.Nearest checkedAgain
-    let risks, _ = allocate Execution.allCores banded
+    let distribution =
+        LossDistribution.automatic Execution.allCores Rounding.Nearest levels checkedAgain
+
+    let banded, (risks, _) =
+        distribution.Banded, allocate Execution.allCores distribution
+
     printfn $"%.2f{clock.Elapsed.TotalSeconds} s, peak {Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000L} MB"
     printfn $"unit {banded.Unit}, {banded.Points} points, value at risk %.0f{risks[1].ValueAtRisk} at 0.995"
 

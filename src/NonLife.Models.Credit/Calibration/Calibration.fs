@@ -65,6 +65,14 @@ module Calibration =
             options.Estimation, RandomStream.child (RandomStream.create options.Seed)
 
         let dependence = Estimation.estimate estimation series
+
+        for h, cluster in Array.indexed series.Histories do
+            if options.Repair.IsKeepVariances && dependence.Covariance[h][h] <= 0.0 then
+                Input.failSetting
+                    "KeepVariances"
+                    ($"The variance of the cluster '{cluster.Name}' is estimated at {Input.rough (dependence.Covariance[h][h])}, and only "
+                     + "positive ones can be kept. Merge it with another, or let the repair change the variances.")
+
         let repaired = Factorisation.repair execution options.Repair dependence.Covariance
         let factorisation = Factorisation.fit execution (stream 0) options.Factors repaired
         let model = modelOf dependence factorisation

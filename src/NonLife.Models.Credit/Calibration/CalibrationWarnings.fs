@@ -72,6 +72,9 @@ let fit
     let estimate = Immutable.viewRows dependence.Covariance
     let change = SymmetricMatrix.relativeError estimate repaired
 
+    let remedy =
+        if factorisation.Variances.Length < estimate.Length then " More factors may help." else ""
+
     [ if change > 1e-9 then
           { Kind = WarningKind.Repaired
             Message =
@@ -89,9 +92,9 @@ let fit
                   ""
 
           { Kind = WarningKind.PoorFit
-            Message = $"The factors miss the matrix by {Input.percent factorisation.RelativeError}.{cause} Try more factors." }
+            Message = $"The factors miss the matrix by {Input.percent factorisation.RelativeError}.{cause}{remedy}" }
 
       yield!
           named series (fun h -> repaired[h][h] > 1e-12 && factorisation.Fitted[h][h] < 0.5 * repaired[h][h])
           |> about WarningKind.PoorFit (fun names ->
-              $"The factors give {names} under half of the estimated variance, so their risk is understated. Try more factors.") ]
+              $"The factors give {names} under half of the estimated variance, so their risk is understated.{remedy}") ]

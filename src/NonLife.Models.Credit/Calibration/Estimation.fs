@@ -56,7 +56,10 @@ module Estimation =
                 |> Array.map (fun f -> if estimator.IsLinear then f else -LogSpace.log1p -f)
 
             let mean = Array.average values
-            mean, values |> Array.map (fun value -> value - mean))
+
+            // The mean of a constant series is rounded, and what that leaves must not pass for variation.
+            let isConstant = Array.max values - Array.min values <= 1e-14 * mean
+            mean, values |> Array.map (fun value -> if isConstant then 0.0 else value - mean))
         |> Array.unzip
 
     /// The sum of the products of one series and another, so many periods later.
@@ -131,12 +134,9 @@ module Estimation =
 
     /// Each cluster's correlation between one period and the next. It is 0 for a constant series.
     let autocorrelations (series: DefaultSeries) : ImmutableArray<float> =
-        let means, deviations = centred Estimator.Exponential series
+        let _, deviations = centred Estimator.Exponential series
 
-        let correlation (mean: float) (values: float[]) =
-            if lagged values values 0 > 1e-24 * mean * mean then
-                lagged values values 1 / lagged values values 0
-            else
-                0.0
+        let correlation (values: float[]) =
+            if lagged values values 0 > 0.0 then lagged values values 1 / lagged values values 0 else 0.0
 
-        Immutable.freeze (Array.map2 correlation means deviations)
+        Immutable.freeze (Array.map correlation deviations)

@@ -159,6 +159,23 @@ module Banding =
         | 0.0 -> 0.0
         | exact -> banded.StandardDeviation / exact - 1.0
 
+    /// The same among the losses of at most so many units. A large, safe name can make nearly all of the
+    /// standard deviation, and yet have no part in a value at risk.
+    let internal errorUpTo (steps: int) (banded: Banded) : float =
+        let variance (book: Book) =
+            let kept =
+                book.Intensities |> Array.mapi (fun i rate -> if banded.Units[i] <= steps then rate else 0.0)
+
+            Book.variance { book with Intensities = kept }
+
+        match variance banded.Original.Book with
+        | 0.0 -> 0.0
+        | exact -> sqrt (variance banded.Portfolio.Book / exact) - 1.0
+
+    /// At the next round unit down, if its grid is no longer than the most points.
+    let internal tryFiner (execution: Execution) (mostPoints: int) (rounding: Rounding) (banded: Banded) : Banded option =
+        tryBand execution mostPoints rounding (roundAmount (stepUnder (0.8 * banded.Unit))) banded.Original
+
     /// Rounds to this unit. A grid of more than MostPoints is refused, before it is made, with a unit that fits.
     let create (execution: Execution) (rounding: Rounding) (unit: float) (portfolio: Portfolio) : Banded =
         if not (Double.IsNormal unit && unit > 0.0) then
@@ -187,15 +204,14 @@ module Banding =
 
     /// Rounds to a unit of about a thousandth of the standard deviation, or finer until that moves by under 0.01%,
     /// as far as half a million points allow. Where a coarser unit divides every loss, it takes that one.
-    let automatic (execution: Execution) (rounding: Rounding) (portfolio: Portfolio) : Banded =
+    let internal automatic (execution: Execution) (rounding: Rounding) (portfolio: Portfolio) : Banded =
         let deviation = Moments.standardDeviation portfolio
 
         let rec refine (banded: Banded) : Banded =
             if abs (banded.StandardDeviation / deviation - 1.0) < 1e-4 then
                 banded
             else
-                tryBand execution UsualPoints rounding (roundAmount (stepUnder (0.8 * banded.Unit))) portfolio
-                |> Option.fold (fun _ -> refine) banded
+                tryFiner execution UsualPoints rounding banded |> Option.fold (fun _ -> refine) banded
 
         if deviation < 1e-150 then
             create execution rounding 1.0 portfolio

@@ -34,33 +34,83 @@ module LossDistribution =
             distribution.Lattice.Probabilities
         |> Seq.max
 
-    let private coarseness (distribution: LossDistribution) (level: float) : ModelWarning list =
-        let banded, error = distribution.Banded, Banding.error distribution.Banded
-        let steps = Lattice.quantileIndex distribution.Lattice level
+    /// Rounding may move the standard deviation of the losses under a value at risk by this share.
+    [<Literal>]
+    let private Tolerated = 0.01
+
+    /// The distribution on a unit chosen for these levels. See the manual for the rule.
+    let automatic (execution: Execution) (rounding: Rounding) (levels: seq<float>) (portfolio: Portfolio) : LossDistribution =
+        let first = compute execution (Banding.automatic execution rounding portfolio)
+
+        let amounts =
+            [ for level in levels -> first.Banded.Unit * float (Lattice.quantileIndex first.Lattice level) ]
+
+        let rec refine (banded: Banded) : Banded =
+            if
+                amounts
+                |> List.forall (fun amount -> abs (Banding.errorUpTo (int (round (amount / banded.Unit))) banded) <= Tolerated)
+            then
+                banded
+            else
+                Banding.tryFiner execution Banding.MostPoints rounding banded |> Option.fold (fun _ -> refine) banded
+
+        match refine first.Banded with
+        | banded when banded.Unit < first.Banded.Unit -> compute execution banded
+        | _ -> first
+
+    let private coarseness (distribution: LossDistribution) (level: float) : ModelWarning option =
+        let banded, steps =
+            distribution.Banded, Lattice.quantileIndex distribution.Lattice level
+
+        let error = List.maxBy abs [ Banding.error banded; Banding.errorUpTo steps banded ]
 
         let isRounded () =
             Seq.exists2
-                (fun loss units -> units > 0 && abs (loss / banded.Unit - float units) > 1e-9)
+                (fun loss units -> units > 0 && units <= steps && abs (loss / banded.Unit - float units) > 1e-9)
                 banded.Original.Losses
                 banded.Units
 
-        [ if abs error > 0.01 || (steps < 100 && distribution.Lattice.Probabilities[0] < level && isRounded ()) then
-              { Kind = WarningKind.Imprecise
-                Message =
-                  $"The unit of {Input.rough banded.Unit} is coarse. Rounding moves the standard deviation by {Input.percent error}, "
-                  + $"and the value at risk is {steps} units. Take a smaller unit." } ]
+        let remedy =
+            if banded.Points < Banding.MostPoints then
+                "Take a smaller unit."
+            else
+                "No finer grid fits, so simulate."
 
-    /// Doubts about the measures up to this level.
-    let warnings (level: float) (distribution: LossDistribution) : ImmutableArray<ModelWarning> =
-        let book = distribution.Banded.Original.Book
+        if abs error > Tolerated || (steps < 100 && isRounded ()) then
+            Some
+                { Kind = WarningKind.Imprecise
+                  Message =
+                    $"The unit of {Input.rough banded.Unit} is coarse at the level {Input.show level}. Rounding moves the spread of the "
+                    + $"losses by {Input.percent error}, and the value at risk is {steps} units. {remedy}" }
+        else
+            None
 
-        let whole, tail =
-            Array.sum book.Sizes, (Lattice.risk distribution.Lattice level).ExpectedShortfall
+    /// The transform's rounding grows with the expected defaults, and a level divides it by its own tail.
+    let private noise (distribution: LossDistribution) (level: float) : ModelWarning option =
+        match 1e-16 * max 1000.0 (Array.sum distribution.Banded.Bands.Intensities) / min level (1.0 - level) with
+        | error when error > 1e-3 ->
+            Some
+                { Kind = WarningKind.Imprecise
+                  Message =
+                    $"The level {Input.show level} is too extreme for this portfolio: the transform's own rounding may put its "
+                    + $"figures off by {Input.percent (min 1.0 error)}." }
+        | _ -> None
+
+    /// Doubts about the measures at these levels.
+    let warnings (levels: seq<float>) (distribution: LossDistribution) : ImmutableArray<ModelWarning> =
+        let book, levels =
+            distribution.Banded.Original.Book, List.sortDescending (List.ofSeq levels)
+
+        let whole = Array.sum book.Sizes
+
+        let passesWhole (level: float) =
+            (Lattice.risk distribution.Lattice level).ExpectedShortfall > whole * (1.0 + 1e-9)
 
         ImmutableArray.CreateRange
-            [ yield! coarseness distribution level
+            [ yield! Option.toList (List.tryPick (coarseness distribution) levels)
+              yield! Option.toList (List.tryPick (noise distribution) levels)
 
-              if Array.max book.Intensities <= 1.0 && tail > whole * (1.0 + 1e-9) then
+              if Array.max book.Intensities <= 1.0 && List.exists passesWhole (List.truncate 1 levels) then
                   { Kind = WarningKind.Extrapolation
                     Message =
                       $"The expected shortfall passes {Input.rough whole}, the loss if every obligor defaults, since the Poisson model "

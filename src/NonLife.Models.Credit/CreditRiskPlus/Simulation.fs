@@ -169,14 +169,29 @@ module Simulation =
 
         Scenarios(losses, weights)
 
-    /// Says so if too few scenarios reach a level for its figures to be trusted.
-    let warnings (risks: seq<SimulatedRisk>) : ImmutableArray<ModelWarning> =
-        risks
-        |> Seq.filter (fun risk -> risk.TailScenarios < 30)
-        |> Seq.truncate 1
-        |> Seq.map (fun risk ->
-            { Kind = WarningKind.Imprecise
-              Message =
-                $"Fewer than 30 scenarios reach the level {Input.show risk.Level}, so its simulated "
-                + "figures are rough and their errors too low. Take more. Over one horizon, importance sampling helps too." })
-        |> ImmutableArray.CreateRange
+    /// Says so if the scenarios, which cover so many horizons, are too few for the figures at the levels to be trusted.
+    let warnings
+        (model: DefaultModel)
+        (horizons: float)
+        (portfolio: Portfolio)
+        (risks: seq<SimulatedRisk>)
+        (scenarios: Scenarios)
+        : ImmutableArray<ModelWarning> =
+        let mean = Scenarios.mean scenarios
+
+        // An obligor that defaults once at most adds less in each later horizon.
+        let least =
+            Moments.expectedLoss portfolio * (if model.IsPoisson then horizons else min 1.0 horizons)
+
+        ImmutableArray.CreateRange
+            [ for risk in risks |> Seq.filter (fun risk -> risk.TailScenarios < 30) |> Seq.truncate 1 do
+                  { Kind = WarningKind.Imprecise
+                    Message =
+                      $"Fewer than 30 scenarios reach the level {Input.show risk.Level}, so its simulated "
+                      + "figures are rough and their errors too low. Take more." }
+
+              if mean.Value + 5.0 * mean.StandardError < 0.99 * least then
+                  { Kind = WarningKind.Imprecise
+                    Message =
+                      "The simulated mean is far under the expected loss: the scenarios miss rare, large losses. The simulated "
+                      + "shortfall and the errors are too low. Take more scenarios, or use the exact figures." } ]

@@ -31,7 +31,8 @@ internal static class Show
     public static string? Figure(double? value) => value is { } some ? Figure(some) : null;
 
     /// <summary>A number that the user gave, with no digit added or lost.</summary>
-    public static string Plain(double value) => value.ToString("#,0.########", CultureInfo.InvariantCulture);
+    public static string Plain(double value) =>
+        value.ToString(Math.Abs(value) is > 0 and < 1e-4 ? "0.########e0" : "#,0.########", CultureInfo.InvariantCulture);
 
     public static string Percent(double share) => Fixed(100 * share, 1) + "%";
 

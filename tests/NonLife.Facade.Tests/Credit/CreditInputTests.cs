@@ -24,6 +24,38 @@ public static class CreditInputTests
         Loss(Portfolio, $"factor,variance\n{rows}").Refused(cause);
 
     [Test]
+    public static void An_odd_cell_does_not_hide_an_unknown_factor() =>
+        Loss(Portfolio + "y,100,0.5,0.01,0.5,-", "factor,variance\nA,0.2").Refused("'B' holds weights of an unknown factor");
+
+    [Test]
+    public static void A_simulation_that_misses_a_rare_large_loss_says_so() =>
+        Assert.Contains(
+            "miss rare, large losses",
+            Loss(
+                    Portfolio + "y,1000000,1,1e-7,0,0\nz,1,1,20,0,0\nw,1e7,1,1e-6,0,0",
+                    Factors,
+                    "--scenarios",
+                    "4000",
+                    "--levels",
+                    "0.9",
+                    "--unit",
+                    "100"
+                )
+                .Succeeded()
+                .Output
+        );
+
+    [Test]
+    public static void A_constant_series_has_no_factor_and_no_variance_to_keep()
+    {
+        using var folder = new Folder();
+        var rows = string.Concat(Enumerable.Range(1, 11).Select(period => $"{period},flat,0.013\n"));
+        var command = CreditSamples.CalibrateCommand(folder.Write("series.csv", "period,cluster,rate\n" + rows));
+        Assert.Equal("[]", Run.Of([.. command, "--json"]).Json["variances"]!.ToJsonString());
+        Run.Of([.. command, "--keep-variances"]).Refused("cluster 'flat'", "Merge");
+    }
+
+    [Test]
     public static void A_column_that_is_no_factor_can_be_ignored() =>
         Assert.Equal(
             0.5,

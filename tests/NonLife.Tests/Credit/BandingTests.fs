@@ -52,11 +52,37 @@ let tests =
 
           test "a coarse unit, and a tail beyond the whole exposure, are warned of" {
               let warnings unit losses =
-                  kinds (LossDistribution.warnings 0.9999 (exactOn unit (ofLosses losses)))
+                  kinds (LossDistribution.warnings [ 0.9999 ] (exactOn unit (ofLosses losses)))
 
               Expect.isEmpty (warnings 1.0 [ 1.5 .. 200.5 ]) "fine"
               Expect.equal (warnings 150.0 [ 1.5 .. 200.5 ]) [ WarningKind.Imprecise ] "coarse"
               Expect.equal (warnings 1.0 [ 5.0 ]) [ WarningKind.Extrapolation ] "one obligor"
+          }
+
+          test "a large, safe name does not hide the rounding of the others" {
+              let book = portfolio [] [ obligor 1000.0 2000.0 []; obligor 3e8 1e-4 [] ]
+              let coarse = LossDistribution.compute alone (automatic book)
+              let chosen = LossDistribution.automatic alone Rounding.Nearest [ 0.999 ] book
+
+              let atRisk (distribution: LossDistribution) =
+                  (Lattice.risk distribution.Lattice 0.999).ValueAtRisk
+
+              let small = exactOn 1000.0 (portfolio [] [ obligor 1000.0 2000.0 [] ])
+              Expect.equal (kinds (LossDistribution.warnings [ 0.999 ] coarse)) [ WarningKind.Imprecise ] "coarse"
+              Expect.isEmpty (LossDistribution.warnings [ 0.999 ] chosen) "chosen"
+              relative 1e-12 "value at risk" (Lattice.risk small.Lattice (0.999 * exp 1e-4)).ValueAtRisk (atRisk chosen)
+          }
+
+          test "a level that the transform's rounding can reach is warned of" {
+              let pool = exactOn 1.0 (portfolio [] [ obligor 1.0 5e4 [] ])
+
+              let warned level =
+                  kinds (LossDistribution.warnings [ level ] pool)
+
+              Expect.equal
+                  (List.map warned [ 0.9999; 0.999999999; 1e-15 ])
+                  [ []; [ WarningKind.Imprecise ]; [ WarningKind.Imprecise ] ]
+                  "kinds"
           }
 
           test "a book that can lose nothing has no risk" {

@@ -26,7 +26,7 @@ public sealed class CreditLoss
             ? CreditCore.LossDistributionModule.recursionGap(execution, Levels[Top].Level, distribution)
             : (double?)null;
         Grid = new(banded.Unit, options.Rounding, banded.Points, CreditCore.Banding.error(banded), gap);
-        warnings.AddRange(CreditCore.LossDistributionModule.warnings(Levels[Top].Level, distribution));
+        warnings.AddRange(CreditCore.LossDistributionModule.warnings(options.Levels, distribution));
 
         Columns = CreditCore.ContributionsModule.ofObligors(execution, options.Levels, distribution);
         Contributions = new ContributionList(Columns, data.Name);
@@ -114,10 +114,12 @@ public sealed class CreditLoss
     private CreditCore.LossDistribution Distribute(CreditCore.Portfolio portfolio, Execution execution)
     {
         var rounding = Options.Rounding == Rounding.Up ? CreditCore.Rounding.Up : CreditCore.Rounding.Nearest;
-        var banded = Options.Unit is { } unit
-            ? CreditCore.Banding.create(execution, rounding, unit, portfolio)
-            : CreditCore.Banding.automatic(execution, rounding, portfolio);
-        return CreditCore.LossDistributionModule.compute(execution, banded);
+        return Options.Unit is { } unit
+            ? CreditCore.LossDistributionModule.compute(
+                execution,
+                CreditCore.Banding.create(execution, rounding, unit, portfolio)
+            )
+            : CreditCore.LossDistributionModule.automatic(execution, rounding, Options.Levels, portfolio);
     }
 
     private IReadOnlyList<LossLevel> LevelsOf(Lattice losses) => [.. Options.Levels.Select(level => LossLevel.Of(losses, level))];
@@ -139,7 +141,7 @@ public sealed class CreditLoss
             CreditCore.PortfolioModule.stressed(Options.Stress.Select(held => held.Stress), portfolio),
             execution
         );
-        var doubts = CreditCore.LossDistributionModule.warnings(Levels[Top].Level, distribution);
+        var doubts = CreditCore.LossDistributionModule.warnings(Options.Levels, distribution);
         warnings.AddRange(Interop.Within("Under stress: ", doubts));
         return new(
             [

@@ -19,7 +19,8 @@ internal sealed class LossSimulator(
         Measure(
             options.ImportanceSampling
                 ? CreditCore.Simulation.tilted(execution, Stream(0), Model, target, options.Scenarios, portfolio)
-                : CreditCore.Simulation.run(execution, Stream(0), Model, options.Scenarios, portfolio)
+                : CreditCore.Simulation.run(execution, Stream(0), Model, options.Scenarios, portfolio),
+            1
         );
 
     public IReadOnlyList<SimulatedLoss> Paths()
@@ -29,17 +30,21 @@ internal sealed class LossSimulator(
         [
             .. CreditCore
                 .Simulation.paths(execution, Stream(1), Model, scale, options.Periods, options.Scenarios, portfolio)
-                .Select(path => Measure(path, "In the paths: ")),
+                .Select((path, period) => Measure(path, (period + 1.0) / options.PeriodsPerHorizon, "In the paths: ")),
         ];
     }
 
     private RandomStream Stream(int index) => RandomStreamModule.child(RandomStreamModule.create(options.Seed), index);
 
-    private SimulatedLoss Measure(Scenarios scenarios, string place = "")
+    private SimulatedLoss Measure(Scenarios scenarios, double horizons, string place = "")
     {
         execution.Cancellation.ThrowIfCancellationRequested();
         SimulatedRisk[] risks = [.. options.Levels.Select(level => ScenariosModule.risk(scenarios, level))];
-        warnings.AddRange([.. Interop.Within(place, CreditCore.Simulation.warnings(risks)).Except(warnings)]);
+        warnings.AddRange([
+            .. Interop
+                .Within(place, CreditCore.Simulation.warnings(Model, horizons, portfolio, risks, scenarios))
+                .Except(warnings),
+        ]);
         return new(
             SimulatedValue.From(ScenariosModule.mean(scenarios)),
             SimulatedValue.From(ScenariosModule.deviation(scenarios)),

@@ -203,7 +203,10 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
             .Range(0, table.RowCount)
             .Where(row => !table.IsMissing(column, row))
             .Select(row => Cells.TryNumber(table.Cell(column, row), out var value) ? value : double.NaN);
-        return values.All(value => value is >= 0 and <= 1) && values.Any(value => value > 0);
+
+        // A few odd cells, such as a dash or a weight in per cent, must not hide the column.
+        return values.Any(value => value is > 0 and <= 1)
+            && 10L * values.Count(value => value is < 0 or > 1) < values.Count(value => value is > 0 and <= 1);
     }
 
     /// <summary>The share follows from the weights, so a column that states it can only confirm them, to its rounding.</summary>
