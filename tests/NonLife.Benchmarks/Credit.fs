@@ -48,6 +48,7 @@ type CreditLosses() =
 /// A million obligors on 20 factors with every contribution, cold and on all cores. It also writes them, for the command.
 let million (folder: string) =
     Directory.CreateDirectory folder |> ignore
+
     let twenty =
         [ for k in 0..19 -> { Name = $"S{k + 1}"; Variance = factors.Value[k % 10].Variance } ]
 
