@@ -5,6 +5,7 @@ open System.Collections.Generic
 open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
+open NonLife.Statistics
 
 /// The values above Lower and up to Upper. Equal ends stand for that one value.
 [<Struct>]
@@ -41,16 +42,6 @@ type Observation =
         Window: Interval
         /// How many identical rows this one stands for.
         Weight: float
-    }
-
-/// A column of the design matrix. The intercept is implied, and has no column.
-[<NoComparison>]
-type Covariate =
-    {
-        /// Names the column in messages.
-        Name: string
-        /// One finite value for each row.
-        Values: ImmutableArray<float>
     }
 
 /// Checked observations with their covariates. Sample.create makes one.
@@ -93,17 +84,6 @@ module Sample =
         elif not (row.Weight > 0.0 && row.Weight < infinity) then
             Input.failAt index "Weight" row.Weight "is not positive and finite"
 
-    let internal checkCovariates (count: int) (covariates: ImmutableArray<Covariate>) : unit =
-        for covariate in Immutable.view covariates do
-            let values = Immutable.view covariate.Values
-
-            if values.Length <> count then
-                Input.fail $"The covariate '{covariate.Name}' has {values.Length} values for {count} rows."
-
-            for index in 0 .. count - 1 do
-                if not (Double.IsFinite values[index]) then
-                    Input.failAt index covariate.Name values[index] "is not finite"
-
     let internal numbered
         (observations: ImmutableArray<Observation>)
         (covariates: ImmutableArray<Covariate>)
@@ -113,7 +93,7 @@ module Sample =
             Input.fail "There are no observations."
 
         Array.iteri checkRow (Immutable.view observations)
-        checkCovariates observations.Length covariates
+        Predictors.checkCovariates observations.Length covariates
         Sample(Immutable.view observations, Immutable.view covariates, rowNumbers)
 
     /// Checks that 0 ≤ tl ≤ yl ≤ yu ≤ tu and tl &lt; tu in every row, that no value is an exact 0, and that all else is finite.

@@ -31,13 +31,17 @@ module internal Simd =
     let choose (mask: Vector<int64>) (whereSet: Lanes) (elsewhere: Lanes) : Lanes =
         Vector.ConditionalSelect(mask, whereSet, elsewhere)
 
+    /// Whether the mask holds in any lane.
     [<MethodImpl(Inline)>]
-    let private fused (a: Lanes) (b: Lanes) (c: Lanes) : Lanes = Vector.MultiplyAddEstimate(a, b, c)
+    let any (mask: Vector<int64>) : bool =
+        not (Vector.EqualsAll(mask, Vector<int64>.Zero))
 
-    /// The exponential, flushed to 0 under e^-700, as 2^n e^r with Taylor's series for r up to log 2 / 2.
-    /// The runtime's is slower, and one lane out of range sends its whole vector down a scalar path.
     [<MethodImpl(Inline)>]
-    let exp (x: Lanes) : Lanes =
+    let fused (a: Lanes) (b: Lanes) (c: Lanes) : Lanes = Vector.MultiplyAddEstimate(a, b, c)
+
+    /// e^x as 2^n e^r: gives e^r - 1, by Taylor's series for r up to log 2 / 2, and leaves 2^n in the power.
+    [<MethodImpl(Inline)>]
+    let private reduce (x: Lanes) (power: outref<Lanes>) : Lanes =
         // Adding 1.5 × 2^52 rounds to a whole number, and leaves it in the low bits.
         let rounder = all 6755399441055744.0
         let shifted = fused x (all 1.4426950408889634) rounder
@@ -54,15 +58,27 @@ module internal Simd =
         let low = fused r2 (pair 24.0 120.0) (pair 2.0 6.0)
         let middle = fused r2 (pair 40320.0 362880.0) (pair 720.0 5040.0)
         let high = fused r2 (pair 479001600.0 6227020800.0) (pair 3628800.0 39916800.0)
-        let series = Lanes.One + fused r2 (fused r4 (fused r4 high middle) low) r
+        power <- Vector.AsVectorDouble(Vector.ShiftLeft(Vector.AsVectorInt64 shifted + Vector.Create 1023L, 52))
+        fused r2 (fused r4 (fused r4 high middle) low) r
 
-        let power =
-            Vector.AsVectorDouble(Vector.ShiftLeft(Vector.AsVectorInt64 shifted + Vector.Create 1023L, 52))
+    /// The exponential, flushed to 0 under e^-700.
+    /// The runtime's is slower, and one lane out of range sends its whole vector down a scalar path.
+    [<MethodImpl(Inline)>]
+    let exp (x: Lanes) : Lanes =
+        let mutable power = Lanes.Zero
+        let series = Lanes.One + reduce x &power
 
         choose
             (Vector.LessThan(x, all -700.0))
             Lanes.Zero
             (choose (Vector.GreaterThan(x, all 709.0)) (all infinity) (series * power))
+
+    /// e^x - 1, for x up to 709.
+    [<MethodImpl(Inline)>]
+    let expm1 (x: Lanes) : Lanes =
+        let mutable power = Lanes.Zero
+        let series = reduce (Vector.MaxNative(x, all -700.0)) &power
+        fused series power (power - Lanes.One)
 
     let log (x: Lanes) : Lanes = Vector.Log x
 
@@ -76,7 +92,7 @@ module internal Simd =
         let power = exp x
         let nearZero = Vector.GreaterThan(x, all -0.693)
 
-        if Vector.EqualsAll(nearZero, Vector<int64>.Zero) then
+        if not (any nearZero) then
             log1p -power
         else
             let gap =
@@ -132,9 +148,9 @@ module internal Simd =
     /// The inner product of the whole of left with the start of right.
     let inner (left: float[]) (right: float[]) : float = dot left 0 right 0 left.Length
 
-    /// Adds factor times count elements of source, from its offset, to the start of target.
-    let addScaled (target: float[]) (factor: float) (source: float[]) (offset: int) (count: int) : unit =
-        let sums = vectors target 0 count
+    /// Adds factor times count elements of source, from its offset, to target from its place.
+    let addScaledAt (target: float[]) (place: int) (factor: float) (source: float[]) (offset: int) (count: int) : unit =
+        let sums = vectors target place count
         let xs = vectors source offset count
         let scale = all factor
 
@@ -142,7 +158,11 @@ module internal Simd =
             sums[k] <- sums[k] + scale * xs[k]
 
         for i in sums.Length * Lanes.Count .. count - 1 do
-            target[i] <- target[i] + factor * source[offset + i]
+            target[place + i] <- target[place + i] + factor * source[offset + i]
+
+    /// The same at the start of target.
+    let addScaled (target: float[]) (factor: float) (source: float[]) (offset: int) (count: int) : unit =
+        addScaledAt target 0 factor source offset count
 
     /// Writes the products of the start of left and of right from its offset. The count is padded.
     let multiply (target: float[]) (left: float[]) (right: float[]) (offset: int) (count: int) : unit =

@@ -37,6 +37,12 @@ let eigen (matrix: float[][]) : float[] * float[][] =
     decomposition.EigenValues |> Seq.map _.Real |> Array.ofSeq |> Array.rev,
     decomposition.EigenVectors.ToRowArrays() |> Array.map Array.rev
 
+let leastEigenvalue (matrix: float[][]) : float = Array.last (fst (eigen matrix))
+
+/// The lower triangular factor of a positive definite matrix.
+let cholesky (matrix: float[][]) : float[][] =
+    Matrix<float>.Build.DenseOfRowArrays(matrix).Cholesky().Factor.ToRowArrays()
+
 let mapEigenvalues (change: float -> float) (matrix: float[][]) : float[][] =
     let values, vectors = eigen matrix
     ofFactors vectors (Array.map change values)

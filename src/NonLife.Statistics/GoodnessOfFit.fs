@@ -58,15 +58,18 @@ module GoodnessOfFit =
 
         if x < 0.03 then 1.0 else Math.Clamp(List.sumBy term [ 1..30 ], 0.0, 1.0)
 
+    /// With Stephens' (1970) correction for the sample size.
+    let internal kolmogorovOutcome (gap: float) (count: float) : TestOutcome =
+        { Statistic = gap
+          PValue = kolmogorovTail (gap * (sqrt count + 0.12 + 0.11 / sqrt count)) }
+
     let private kolmogorovSmirnov (sorted: float[]) (shares: float[]) (count: float) : TestOutcome =
         let mutable gap = 0.0
 
         for i in 0 .. sorted.Length - 1 do
             gap <- max gap (max (sorted[i] - shares[i]) (shares[i + 1] - sorted[i]))
 
-        // Stephens' (1970) correction for the sample size.
-        { Statistic = gap
-          PValue = kolmogorovTail (gap * (sqrt count + 0.12 + 0.11 / sqrt count)) }
+        kolmogorovOutcome gap count
 
     let private andersonDarling (sorted: float[]) (shares: float[]) (count: float) : TestOutcome =
         let mutable sum = 0.0

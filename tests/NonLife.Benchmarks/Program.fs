@@ -14,6 +14,9 @@ let main arguments =
     | [| "million-obligors"; folder |] ->
         Credit.million folder
         0
+    | [| "bundle-inputs"; folder |] ->
+        Bundles.writeInputs folder
+        0
     | _ ->
         // In this process, since a generated project would not find the package list.
         let job =

@@ -32,8 +32,8 @@ type internal Workspace(banded: Banded) =
             buffer[2 * f] <- min 0.0 (buffer[2 * f] - total)
 
     member workspace.Invert() : unit =
-        let _ = transform.Inverse workspace.Frequencies
-        ()
+        // A span cannot be passed to ignore.
+        (transform.Inverse workspace.Frequencies).Length |> ignore
 
 /// The generating function G = exp(Q_0) Π (1 - σ² Q_k)^(-1/σ²) at the roots of unity.
 [<RequireQualifiedAccess>]

@@ -106,7 +106,7 @@ module Effects =
     /// The partial dependence (7.3): the weighted mean over rows with these covariates,
     /// in which one variable has been set to the same value throughout.
     let partialDependence (mixture: Mixture) (covariates: ImmutableArray<Covariate>) (weights: ImmutableArray<float>) : float =
-        Sample.checkCovariates weights.Length covariates
+        Predictors.checkCovariates weights.Length covariates
         Mixture.check covariates.Length mixture
         let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
         let mutable total = 0.0

@@ -244,7 +244,7 @@ module Pricing =
         (covariates: ImmutableArray<Covariate>)
         : ImmutableArray<float> =
         Mixture.check covariates.Length mixture
-        Sample.checkCovariates covers.Length covariates
+        Predictors.checkCovariates covers.Length covariates
 
         for i, cover in Seq.indexed covers do
             if not (cover.Lower >= 0.0 && cover.Upper > cover.Lower) then

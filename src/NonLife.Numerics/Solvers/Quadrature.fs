@@ -43,3 +43,8 @@ let integrate (negligible: float) (f: float -> float) (lower: float) (upper: flo
             fine
 
     piece lower upper negligible 0
+
+/// The Gauss-Legendre nodes and weights on 0 to 1. The order is from 2 to 20, or 32 or 64.
+let gaussLegendre (order: int) : float[] * float[] =
+    let rule = MathNet.Numerics.Integration.GaussLegendreRule(0.0, 1.0, order)
+    rule.Abscissas, rule.Weights

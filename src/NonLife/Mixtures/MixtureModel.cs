@@ -81,8 +81,8 @@ public sealed class MixtureModel
     public override string ToString() =>
         new Summary(MixtureSummary.Title(this), [.. MixtureSummary.Sections(this)], Warnings).ToString();
 
-    internal static ImmutableArray<MixtureCore.Covariate> Covariates(Design design, Table table) =>
-        [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new MixtureCore.Covariate(name, values.Freeze()))];
+    internal static ImmutableArray<Covariate> Covariates(Design design, Table table) =>
+        [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new Covariate(name, values.Freeze()))];
 
     /// <summary>The design matrix, a row at a time.</summary>
     internal double[][] Profiles(Table table)

@@ -1,0 +1,98 @@
+namespace NonLife.Models.Bundles
+
+open System
+open NonLife.Numerics
+
+/// A correlation matrix as s² I + B Bᵀ, with s² its least eigenvalue. Given the normal factors behind B the risks are
+/// independent, so a joint figure is a weighted sum over nodes of the factors, and every term is positive.
+[<NoComparison; NoEquality>]
+type internal FactorNodes =
+    {
+        /// The nodes' weights. They add up to 1, and are padded with zeros.
+        Weights: float[]
+        /// For each risk, its mean score at each node, over s.
+        Shifts: float[][]
+        /// 1 / s.
+        Precision: float
+        /// False if the nodes are a lattice, and not a full grid.
+        IsGrid: bool
+    }
+
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal FactorNodes =
+    [<Literal>]
+    let private MostNodes = 8192
+
+    [<Literal>]
+    let private LatticeNodes = 4096
+
+    [<Literal>]
+    let private Radius = 6.5
+
+    /// The trapezoid rule's points within the radius.
+    let rec private grid (steps: float list) (room: float) : seq<float list> =
+        match steps with
+        | [] -> Seq.singleton []
+        | step :: rest ->
+            let reach = int (sqrt (max 0.0 room) / step)
+
+            seq {
+                for k in -reach .. reach do
+                    for others in grid rest (room - pown (float k * step) 2) -> float k * step :: others
+            }
+
+    let create (correlation: float[][]) : FactorNodes =
+        let values, vectors = SymmetricMatrix.eigen correlation
+        let least = Array.last values
+        let factors = values |> Array.filter (fun value -> value > least + 1e-12)
+
+        let loadings =
+            vectors |> Array.map (fun row -> factors |> Array.mapi (fun k value -> row[k] * sqrt (value / least - 1.0)))
+
+        // The rule's error is about exp(-2 π² s² / (eigenvalue × step²)), which is 3e-9 at this step.
+        let points =
+            grid [ for value in factors -> sqrt (least / value) ] (Radius * Radius)
+            |> Seq.truncate (MostNodes + 1)
+            |> Seq.map Array.ofList
+            |> Array.ofSeq
+
+        let isGrid = points.Length <= MostNodes
+
+        let nodes, weights =
+            if isGrid then
+                points, points |> Array.map (fun point -> exp (-0.5 * Simd.inner point point))
+            else
+                LatticeRule.points LatticeNodes factors.Length
+                |> Array.map (Array.map StandardNormal.quantile)
+                |> Array.transpose,
+                Array.create LatticeNodes 1.0
+
+        let pad (values: float[]) =
+            Array.append values (Array.zeroCreate (Simd.padded values.Length - values.Length))
+
+        let total = Array.sum weights
+
+        { Weights = pad (weights |> Array.map (fun weight -> weight / total))
+          Shifts = loadings |> Array.map (fun row -> pad (Array.map (Simd.inner row) nodes))
+          Precision = 1.0 / sqrt least
+          IsGrid = isGrid }
+
+    /// At each node, the chance that the risk's score is at most this.
+    let atMost (nodes: FactorNodes) (risk: int) (score: float) : float[] =
+        let chances = GC.AllocateUninitializedArray<float> nodes.Weights.Length
+
+        for at in 0 .. Lanes.Count .. chances.Length - 1 do
+            (NormalLanes.cdf (Simd.all (score * nodes.Precision) - Lanes(nodes.Shifts[risk], at))).CopyTo(chances, at)
+
+        chances
+
+    /// At one node, the chance of climbing 0, 1, 2 and so on of the first steps.
+    let masses (nodes: FactorNodes) (risk: int) (node: int) (scores: float[]) (steps: int) : float[] =
+        let passed = Array.zeroCreate<float>(Simd.padded steps + 2)
+        passed[0] <- 1.0
+
+        for at in 0 .. Lanes.Count .. steps - 1 do
+            (NormalLanes.cdf (Simd.all (nodes.Shifts[risk][node]) - Lanes(scores, at) * nodes.Precision)).CopyTo(passed, at + 1)
+
+        passed[steps + 1] <- 0.0
+        Array.init (steps + 1) (fun k -> Math.Max(0.0, passed[k] - passed[k + 1]))

@@ -1,0 +1,211 @@
+namespace NonLife.Models.Bundles
+
+open System
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// The rows to forecast.
+[<NoComparison; NoEquality>]
+type Renewals =
+    {
+        /// Each row's policy and period. A policy that the history lacks is new.
+        Keys: ImmutableArray<PolicyPeriod>
+        /// For each risk, the rows' covariates and exposure.
+        Predictors: ImmutableArray<Predictors>
+    }
+
+/// One policy's distribution in one period, given its history: (1) of Shi and Zhao.
+[<Sealed>]
+type Forecast
+    internal (model: Bundle, nodes: Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IMarginDistribution[]) =
+    let ladders =
+        lazy (Array.map3 Ladder.create (Immutable.view model.Risks) histories margins)
+
+    /// How many periods of the policy come right before this one. The trees may reach fewer.
+    member _.HistoryPeriods: int = periods
+
+    /// Each risk's expected value.
+    member _.Means: ImmutableArray<float> =
+        ladders.Value |> Array.map _.Mean |> Immutable.freeze
+
+    /// The forecast of a new policy with the same covariates.
+    member forecast.APriori: Forecast =
+        if periods = 0 then
+            forecast
+        else
+            Forecast(model, nodes, 0, histories |> Array.map (fun _ -> [||]), margins)
+
+    member internal _.Model: Bundle = model
+    member internal _.Nodes: FactorNodes = nodes.Value
+    member internal _.Ladders: Ladder[] = ladders.Value
+
+    /// A risk's distribution function at these values.
+    member internal _.Edges(risk: int, values: float[]) : Probability[] =
+        Vine.given model.Risks[risk] histories[risk] (values |> Array.map (margins[risk].Cell >> Cells.highEdge))
+
+/// Next period's distribution, for each risk and in total. Costs are per claim, one for each risk: α of (2).
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Forecast =
+    /// The forecast of each renewal, counted from 0. It uses the policy's periods that come right before the renewal's.
+    let next (model: Bundle) (history: Panel option) (renewals: Renewals) : int -> Forecast =
+        Bundle.check (Immutable.view renewals.Predictors).Length model
+        Option.iter (Bundle.checkPanel model) history
+
+        if renewals.Predictors |> Seq.exists (fun predictors -> predictors.Rows <> renewals.Keys.Length) then
+            Input.fail $"Each risk needs predictors for all {renewals.Keys.Length} renewals."
+
+        let risks, nodes =
+            Immutable.view model.Risks, lazy (FactorNodes.create (Immutable.viewRows model.Correlation))
+
+        let coming =
+            risks |> Array.mapi (fun j risk -> Margin.distributions risk.Margin renewals.Predictors[j])
+
+        let recall (panel: Panel) (j: int) (risk: RiskModel) : int[] -> Cell[] =
+            let past, values =
+                Margin.distributions risk.Margin panel.Risks[j].Predictors, panel.Risks[j].Response.Values
+
+            fun rows ->
+                rows[max 0 (rows.Length - risk.Trees.Length) ..]
+                |> Array.fold (fun cells row -> Vine.remember risk cells values[row] (past row)) [||]
+
+        let memories =
+            history
+            |> Option.fold (fun _ panel -> Array.mapi (recall panel) risks) (Array.create risks.Length (fun _ -> [||]))
+
+        fun row ->
+            let before =
+                history |> Option.fold (fun _ panel -> panel.Before(renewals.Keys[row], Int32.MaxValue)) [||]
+
+            Forecast(
+                model,
+                nodes,
+                before.Length,
+                memories |> Array.map (fun memory -> memory before),
+                coming |> Array.map (fun margin -> margin row)
+            )
+
+    let private supportOf (forecast: Forecast) (risk: int) : Support =
+        if risk < 0 || risk >= forecast.Model.Risks.Length then
+            Input.fail $"There is no risk {risk}: they are counted from 0 to {forecast.Model.Risks.Length - 1}."
+
+        forecast.Model.Risks[risk].Margin.Family.Support
+
+    let private checkCounts (forecast: Forecast) (risk: int) : unit =
+        if supportOf forecast risk <> Support.Counts then
+            Input.fail $"Risk {risk} is an amount, and has no chances of counts. Take its distribution function."
+
+    /// P(Y ≤ value) of a risk, counted from 0.
+    let cdf (forecast: Forecast) (risk: int) (value: float) : float =
+        match supportOf forecast risk with
+        | _ when Double.IsNaN value -> Input.fail "The value is not a number."
+        | support when value < 0.0 || (value = 0.0 && support = Support.Positive) -> 0.0
+        | Support.Counts ->
+            forecast.Ladders[risk].Edges
+            |> Array.tryItem (int (min value 1e9))
+            |> Option.fold (fun _ edge -> edge.Below) 1.0
+        | _ -> if value = infinity then 1.0 else forecast.Edges(risk, [| value |]).[0].Below
+
+    /// A risk's chances of 0, 1, 2 and so on claims, until under 1e-13 is left.
+    let probabilities (forecast: Forecast) (risk: int) : ImmutableArray<float> =
+        checkCounts forecast risk
+
+        Array.append [| Probability.Of 0.0 |] forecast.Ladders[risk].Edges
+        |> Array.pairwise
+        |> Array.map (fun (low, high) -> (Cells.between low high).Mass)
+        |> Immutable.freeze
+
+    /// The chance of these counts together, one for each risk.
+    let jointProbability (forecast: Forecast) (counts: seq<int>) : float =
+        let counts = Array.ofSeq counts
+
+        if counts.Length <> forecast.Model.Risks.Length || Array.min counts < 0 then
+            Input.fail $"Each of the {forecast.Model.Risks.Length} risks needs a count from 0."
+
+        let cellOf (risk: int) (count: int) =
+            checkCounts forecast risk
+            let edges = forecast.Edges(risk, [| float (max 0 (count - 1)); float count |])
+            Cells.between (if count = 0 then Probability.Of 0.0 else edges[0]) edges[1]
+
+        let cells = Array.mapi cellOf counts
+
+        exp (
+            Array.sumBy (fun (cell: Cell) -> log cell.Mass) cells
+            + (CrossRisk.gains (Immutable.viewRows forecast.Model.Correlation) (Array.map Array.singleton cells))[0]
+        )
+
+    let internal countRisks (model: Bundle) : int[] =
+        Array.init model.Risks.Length id
+        |> Array.filter (fun j -> model.Risks[j].Margin.Family.Support = Support.Counts)
+
+    let internal totalWithin (tail: float) (forecast: Forecast) : ImmutableArray<float> =
+        Immutable.freeze (
+            Totals.counts forecast.Nodes tail (countRisks forecast.Model |> Array.map (fun j -> j, forecast.Ladders[j]))
+        )
+
+    /// The chances of 0, 1, 2 and so on claims over all the risks that are counts, each to about 1e-9.
+    let totalCount (forecast: Forecast) : ImmutableArray<float> = totalWithin 1e-10 forecast
+
+    /// The covariances of the risks, by Mehler's series in their correlation.
+    let covariance (forecast: Forecast) : ImmutableArray<ImmutableArray<float>> =
+        let correlation = Immutable.viewRows forecast.Model.Correlation
+
+        let terms (risk: int) =
+            match correlation[risk] |> Array.removeAt risk |> Array.fold (fun most rho -> max most (abs rho)) 0.0 with
+            | 0.0 -> 0
+            | strongest -> int (ceil (min 200_000.0 (log 1e-10 / log strongest)))
+
+        let series =
+            forecast.Ladders |> Array.mapi (fun risk ladder -> ladder.Hermite(terms risk))
+
+        let entry (i: int) (j: int) =
+            let mutable sum = 0.0
+
+            for n in min series[i].Length series[j].Length - 1 .. -1 .. 0 do
+                sum <- correlation[i][j] * (sum + series[i][n] * series[j][n])
+
+            sum
+
+        Immutable.freezeRows (
+            SymmetricMatrix.init series.Length (fun i j -> if i = j then forecast.Ladders[i].Variance else entry i j)
+        )
+
+    let private checkedCosts (forecast: Forecast) (costs: seq<float>) : float[] =
+        let values = Array.ofSeq costs
+
+        if
+            values.Length <> forecast.Model.Risks.Length
+            || not (Array.forall (fun cost -> cost >= 0.0 && cost < 1e100) values)
+        then
+            Input.failSetting "Costs" $"Each of the {forecast.Model.Risks.Length} risks needs a finite cost from 0."
+
+        values
+
+    /// The mean of the total cost S.
+    let mean (forecast: Forecast) (costs: seq<float>) : float =
+        Simd.inner (checkedCosts forecast costs) (Immutable.view forecast.Means)
+
+    /// The variance of S. Each claim costs its risk's cost exactly.
+    let variance (forecast: Forecast) (costs: seq<float>) : float =
+        let values = checkedCosts forecast costs
+        max 0.0 (Simd.inner values (Curvature.apply (Immutable.viewRows (covariance forecast)) values))
+
+    let private parts (forecast: Forecast) (costs: seq<float>) (amount: float) : (int * float * Ladder)[] =
+        if not (amount >= 0.0) then
+            Input.fail $"An amount cannot be {Input.show amount}."
+
+        checkedCosts forecast costs
+        |> Array.mapi (fun risk cost -> risk, cost, forecast.Ladders[risk])
+        |> Array.filter (fun (_, cost, _) -> cost > 0.0)
+
+    /// E[(S - amount)+]: (3).
+    let excess (forecast: Forecast) (costs: seq<float>) (amount: float) : float =
+        if amount = 0.0 then
+            mean forecast costs
+        else
+            Totals.excess forecast.Nodes (parts forecast costs amount) amount
+
+    /// P(S > amount).
+    let exceedance (forecast: Forecast) (costs: seq<float>) (amount: float) : float =
+        Totals.exceedance forecast.Nodes (parts forecast costs amount) amount

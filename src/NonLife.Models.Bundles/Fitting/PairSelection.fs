@@ -1,0 +1,148 @@
+namespace NonLife.Models.Bundles
+
+open System
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// A family in one rotation.
+[<NoComparison>]
+type CopulaChoice =
+    {
+        /// The family.
+        Family: IPairCopulaFamily
+        /// 0, 90, 180 or 270 degrees.
+        Rotation: int
+    }
+
+/// A pair copula that was tried.
+[<NoComparison>]
+type PairFit =
+    {
+        /// The best member of its family.
+        Copula: PairCopula
+        /// What it adds to the log-likelihood of independence.
+        Gain: float
+        /// -2 × gain + log(policies) × parameters. That of independence is 0.
+        Bic: float
+    }
+
+/// The outcome of a choice among pair copulas.
+[<NoComparison>]
+type PairRanking =
+    {
+        /// From the best down, with independence among them. A rotation of the wrong sign is left out.
+        Candidates: ImmutableArray<PairFit>
+        /// The candidates that were set aside.
+        Warnings: ImmutableArray<ModelWarning>
+    }
+
+/// Fits pair copulas, and chooses one by BIC: section 4.2 of Shi and Zhao.
+[<RequireQualifiedAccess>]
+module PairSelection =
+    /// Each family, in four rotations if it asks for them.
+    let choices (families: seq<IPairCopulaFamily>) : ImmutableArray<CopulaChoice> =
+        ImmutableArray.CreateRange
+            [ for family in families do
+                  for rotation in (if family.IsRotated then [ 0; 90; 180; 270 ] else [ 0 ]) ->
+                      { Family = family; Rotation = rotation } ]
+
+    /// A start far out on a flat end of a range could not come back.
+    let internal movable (free: float[]) : float[] =
+        free |> Array.map (fun x -> Math.Clamp(x, -6.0, 6.0))
+
+    /// The gain of any member of the copula's family and rotation.
+    let private gainOf (execution: Execution) (blocks: PairBlock[]) (like: PairCopula) : PairCopula -> float =
+        let scores =
+            OrderedParallel.map execution blocks.Length (fun k -> blocks[k].Scores like)
+
+        fun copula -> Array.sum (OrderedParallel.map execution blocks.Length (fun k -> blocks[k].Gain(copula, scores[k])))
+
+    /// Every so many blocks, if there are enough for a fit to those to be a cheap start.
+    let internal thinned (blocks: 'T[]) : 'T[] option =
+        if blocks.Length >= 32 then
+            Some(Array.init (blocks.Length / 16) (fun k -> blocks[16 * k + 8]))
+        else
+            None
+
+    let rec private climb (execution: Execution) (blocks: PairBlock[]) (gain: PairCopula -> float) (start: PairCopula) : Summit =
+        let rough (few: PairBlock[]) =
+            (climb execution few (gainOf execution few start) start).At
+
+        Newton.maximiseValue (start.AtFree >> gain) (movable (thinned blocks |> Option.fold (fun _ -> rough) start.Free))
+
+    /// The best member, unless the choice has only one sign of dependence and the likelihood falls that way.
+    let internal fit (execution: Execution) (blocks: PairBlock[]) (choice: CopulaChoice) : (PairCopula * Summit) option =
+        let withTau (tau: float) =
+            PairCopula.create choice.Family choice.Rotation (choice.Family.Start tau)
+
+        let start = withTau 0.2
+        let gain = gainOf execution blocks start
+
+        if choice.Family.IsRotated && gain (withTau 1e-4) <= 0.0 then
+            None
+        else
+            let summit = climb execution blocks gain start
+            Some(start.AtFree summit.At, summit)
+
+    let internal rank
+        (execution: Execution)
+        (place: string)
+        (policies: int)
+        (choices: seq<CopulaChoice>)
+        (blocks: PairBlock[])
+        : PairRanking =
+        let tried =
+            choices |> Seq.filter (fun choice -> choice.Family.Parameters.Count > 0) |> Seq.distinct |> Array.ofSeq
+
+        let candidate (inner: Execution) (choice: CopulaChoice) =
+            match fit inner blocks choice with
+            | Some(_, summit) when not (Double.IsFinite summit.Height) -> Input.fail "Its likelihood is not finite."
+            | Some(_, summit) when not summit.IsConverged -> Input.fail "It did not converge."
+            | found ->
+                found
+                |> Option.map (fun (copula, summit) ->
+                    { Copula = copula
+                      Gain = summit.Height
+                      Bic = -2.0 * summit.Height + log (float (max 2 policies)) * float summit.At.Length })
+
+        let fits, failures =
+            OrderedParallel.map execution tried.Length (fun k ->
+                Regression.attempt $"{place}the copula '{tried[k].Family.Name}' at {tried[k].Rotation} degrees" (fun () ->
+                    candidate { execution with Threads = max 1 (execution.Threads / tried.Length) } tried[k]))
+            |> Regression.partition
+
+        let independence =
+            { Copula = PairCopula.create Copulas.Independence 0 []; Gain = 0.0; Bic = 0.0 }
+
+        { Candidates = ImmutableArray.CreateRange(List.sortBy _.Bic (independence :: List.choose id fits))
+          Warnings = ImmutableArray.CreateRange failures }
+
+    /// Chooses the copula of pairs of cells, each from a policy of its own. A cell without mass is a point.
+    let select
+        (execution: Execution)
+        (choices: seq<CopulaChoice>)
+        (first: ImmutableArray<Cell>)
+        (second: ImmutableArray<Cell>)
+        : PairRanking =
+        let chunks (name: string) (cells: ImmutableArray<Cell>) =
+            Immutable.view cells
+            |> Array.mapi (fun row cell ->
+                let sum = cell.Below + cell.Mass + cell.Above
+
+                if not (min cell.Mass (min cell.Below cell.Above) >= 0.0 && abs (sum - 1.0) < 1e-9) then
+                    Input.failAt row name sum "is the sum of a cell, whose parts must be chances that add up to 1"
+
+                Cells.observed (if cell.Mass > 0.0 then Support.Counts else Support.Positive) 1.0 cell)
+            |> Array.chunkBySize 1024
+
+        if (Immutable.view first).Length <> (Immutable.view second).Length then
+            Input.fail "Each cell needs one to pair with."
+
+        rank
+            execution
+            "For the pairs, "
+            (Immutable.view first).Length
+            choices
+            (Array.map2 (fun one other -> PairBlock(one, other)) (chunks "first" first) (chunks "second" second))

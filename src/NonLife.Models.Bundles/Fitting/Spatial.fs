@@ -1,0 +1,313 @@
+namespace NonLife.Models.Bundles
+
+open System
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// A place on a plane. Both coordinates are in one unit of distance.
+[<Struct>]
+type Location =
+    {
+        /// The first coordinate.
+        X: float
+        /// The second.
+        Y: float
+    }
+
+/// One risk's score in (S.3) of Shi and Zhao: α s + ρ v + ε, with s a spatial field and v the policy's own effect.
+[<Struct>]
+type SpatialRisk =
+    {
+        /// α, from 0.
+        FieldLoading: float
+        /// ρ. Only the signs relative to the first risk's are identified, and with two risks only the product's size.
+        PolicyLoading: float
+        /// ψ: the distance over which the field's correlation falls to 1 / e.
+        Range: float
+    }
+
+    member internal risk.Scale: float =
+        sqrt (1.0 + pown risk.FieldLoading 2 + pown risk.PolicyLoading 2)
+
+    /// The correlation of two policies at one place.
+    member risk.SpatialShare: float = pown (risk.FieldLoading / risk.Scale) 2
+
+/// The spatial copula, fitted by pairwise likelihood.
+[<NoComparison>]
+type SpatialFit =
+    {
+        /// Each risk's parameters.
+        Risks: ImmutableArray<SpatialRisk>
+        /// For each risk, what its field adds to the pairwise log-likelihood. Pairs overlap, so this is no test statistic.
+        Gains: ImmutableArray<float>
+        /// The greatest distance of a pair.
+        Cutoff: float
+        /// The pairs of policies that were used, over all periods.
+        Pairs: int
+        /// The doubts.
+        Warnings: ImmutableArray<ModelWarning>
+    }
+
+/// Dependence between policies that lie near each other: Appendix E of Shi and Zhao.
+[<RequireQualifiedAccess>]
+module Spatial =
+    [<Literal>]
+    let private MostPairs = 20_000_000
+
+    /// A simulated field factorises a matrix of this many rows at most.
+    [<Literal>]
+    let private MostSimulated = 5000
+
+    /// Unless a cutoff is given, a row has about this many neighbours.
+    [<Literal>]
+    let private Neighbours = 30
+
+    let private distance (a: Location) (b: Location) : float = Double.Hypot(a.X - b.X, a.Y - b.Y)
+
+    /// Each period's rows, by their first coordinate.
+    let private periodsOf (panel: Panel) (locations: ImmutableArray<Location>) : int[][] =
+        let coordinate (name: string) (value: Location -> float) =
+            { Name = name; Values = Immutable.freeze (Array.map value (Immutable.view locations)) }
+
+        Predictors.checkCovariates panel.Keys.Length (ImmutableArray.Create(coordinate "X" _.X, coordinate "Y" _.Y))
+
+        Array.concat panel.Chunks
+        |> Array.groupBy (fun row -> panel.Keys[row].Period)
+        |> Array.map (snd >> Array.sortBy (fun row -> locations[row].X))
+
+    /// The distance within which some rows of the largest period have the usual number of neighbours, on average.
+    let private usualCutoff (locations: ImmutableArray<Location>) (periods: int[][]) : float =
+        let rows = Array.maxBy Array.length periods
+
+        let probes =
+            rows |> Array.indexed |> Array.filter (fun (k, _) -> k % (1 + rows.Length / 100) = 0) |> Array.map snd
+
+        let distances =
+            probes
+            |> Array.collect (fun probe -> rows |> Array.map (fun row -> distance locations[probe] locations[row]))
+            |> Array.filter (fun gap -> gap > 0.0)
+
+        Array.Sort distances
+
+        if distances.Length = 0 then
+            Input.failSetting "Coordinates" "All policies lie in one place, so there is no distance to fit to."
+
+        distances[min (distances.Length - 1) (Neighbours * probes.Length)]
+
+    /// The pairs of rows in one period within the cutoff, from the nearest, in bands that share their mean distance.
+    let private bands
+        (execution: Execution)
+        (locations: ImmutableArray<Location>)
+        (periods: int[][])
+        (cutoff: float)
+        : (float * struct (int * int)[])[] =
+        let gaps, pairs = ResizeArray<float>(), ResizeArray<struct (int * int)>()
+
+        for rows in periods do
+            for i in 0 .. rows.Length - 1 do
+                execution.Cancellation.ThrowIfCancellationRequested()
+                let mutable j = i + 1
+
+                while j < rows.Length && locations[rows[j]].X - locations[rows[i]].X <= cutoff do
+                    let gap =
+                        if abs (locations[rows[j]].Y - locations[rows[i]].Y) > cutoff then
+                            infinity
+                        else
+                            distance locations[rows[i]] locations[rows[j]]
+
+                    if gap <= cutoff then
+                        gaps.Add gap
+                        pairs.Add(struct (rows[i], rows[j]))
+
+                    j <- j + 1
+
+                if pairs.Count > MostPairs then
+                    Input.failSetting
+                        "Cutoff"
+                        $"More than {Input.rough (float MostPairs)} pairs lie within {Input.rough cutoff}. Take a shorter cutoff."
+
+        if pairs.Count = 0 then
+            Input.failSetting "Cutoff" $"No two policies of a period lie within {Input.rough cutoff}. Take a longer cutoff."
+
+        let sorted, members = gaps.ToArray(), pairs.ToArray()
+        Array.Sort(sorted, members)
+        let size = Math.Clamp(members.Length / 256, 1, 1024)
+        Array.zip (Array.chunkBySize size sorted |> Array.map Array.average) (Array.chunkBySize size members)
+
+    /// The share of the field, its range, and the search that found them.
+    let private fitField
+        (execution: Execution)
+        (cutoff: float)
+        (bands: (float * struct (int * int)[])[])
+        (cells: Cell[])
+        : float * float * Summit =
+        let blocks =
+            bands
+            |> Array.map (fun (_, pairs) ->
+                PairBlock(pairs |> Array.map (fun struct (i, _) -> cells[i]), pairs |> Array.map (fun struct (_, j) -> cells[j])))
+
+        let scores =
+            OrderedParallel.map execution blocks.Length (fun k -> blocks[k].Scores(PairCopula.gaussian 0.0))
+
+        let share, range =
+            CopulaParameter("share", 0.0, 0.999), CopulaParameter("range", log 1e-3, log 1e3)
+
+        let natural (point: float[]) =
+            share.OfFree point[0], cutoff * exp (range.OfFree point[1])
+
+        let value (point: float[]) =
+            let peak, reach = natural point
+
+            Array.sum (
+                OrderedParallel.map execution blocks.Length (fun k ->
+                    blocks[k].Gain(PairCopula.gaussian (peak * exp (-fst bands[k] / reach)), scores[k]))
+            )
+
+        let summit =
+            Newton.maximiseValue value [| share.ToFree 0.2; range.ToFree(log 0.5) |]
+
+        fst (natural summit.At), snd (natural summit.At), summit
+
+    /// Each risk's correlation with the policy's effect, within the room that its field leaves.
+    let private fitPolicyEffect (execution: Execution) (shares: float[]) (states: VineState[][]) : float[] * Summit =
+        let size = shares.Length
+
+        let pairs =
+            [| for i in 0 .. size - 1 do
+                   for j in 0 .. i - 1 do
+                       for block in CorrelationFit.pairBlocks states[i] states[j] ->
+                           i, j, block, block.Scores(PairCopula.gaussian 0.0) |]
+
+        // Two risks fix only a product, which is shared evenly.
+        let loadings (point: float[]) =
+            let values = Array.map Copulas.correlation.OfFree point
+
+            let parts =
+                if size = 2 then
+                    [| sqrt (abs values[0]); Math.CopySign(sqrt (abs values[0]), values[0]) |]
+                else
+                    values
+
+            Array.map2 (fun share part -> sqrt (1.0 - share) * Math.CopySign(1.0, parts[0]) * part) shares parts
+
+        let value (point: float[]) =
+            let own = loadings point
+
+            OrderedParallel.map execution pairs.Length (fun k ->
+                let i, j, block, scores = pairs[k]
+                block.Gain(PairCopula.gaussian (own[i] * own[j]), scores))
+            |> Array.sum
+
+        if size = 1 then
+            [| 0.0 |], { At = [||]; Height = 0.0; IsConverged = true }
+        else
+            let summit =
+                Newton.maximiseValue value (Array.init (if size = 2 then 1 else size) (fun k -> 0.5 + 0.01 * float k))
+
+            loadings summit.At, summit
+
+    /// Maximises (S.7) for a model's margins and vines, with a place for each row of the panel. Pairs of different policies
+    /// and different risks add nothing. Those of different policies fix each field, and those within a policy the rest.
+    let fit
+        (execution: Execution)
+        (cutoff: float option)
+        (model: Bundle)
+        (panel: Panel)
+        (locations: ImmutableArray<Location>)
+        : SpatialFit =
+        let periods = periodsOf panel locations
+        let cutoff = cutoff |> Option.defaultWith (fun () -> usualCutoff locations periods)
+
+        if not (cutoff > 0.0 && cutoff < 1e100) then
+            Input.failSetting "Cutoff" $"The cutoff must be a positive distance, but is {Input.show cutoff}."
+
+        let states, near =
+            Bundle.states execution model panel, bands execution locations periods cutoff
+
+        let inRowOrder (own: VineState[]) =
+            let cells = own |> Array.collect _.Forward
+            Array.Sort(Array.concat panel.Chunks, cells)
+            cells
+
+        let shares, ranges, summits =
+            states |> Array.map (inRowOrder >> fitField execution cutoff near) |> Array.unzip3
+
+        let loadings, effect = fitPolicyEffect execution shares states
+
+        let ofRisk (share: float) (loading: float) (range: float) =
+            let own = 1.0 - share - loading * loading
+            { FieldLoading = sqrt (share / own); PolicyLoading = loading / sqrt own; Range = range }
+
+        { Risks = Immutable.freeze (Array.map3 ofRisk shares loadings ranges)
+          Gains = summits |> Array.map _.Height |> Immutable.freeze
+          Cutoff = cutoff
+          Pairs = near |> Array.sumBy (snd >> Array.length)
+          Warnings =
+            ImmutableArray.CreateRange
+                [ if not (effect.IsConverged && summits |> Array.forall _.IsConverged) then
+                      { Kind = WarningKind.NotConverged; Message = "The spatial fit did not converge." }
+
+                  for j, summit in Array.indexed summits do
+                      if summit.Height < 5.0 || ranges[j] > 20.0 * cutoff then
+                          let cause =
+                              if summit.Height < 5.0 then
+                                  "shows little or no spatial dependence"
+                              else
+                                  "is as dependent at the cutoff as nearby"
+
+                          { Kind = WarningKind.BoundaryEstimate
+                            Message = $"'{panel.Risks[j].Response.Name}' {cause}, so its range means little." }
+
+                  if effect.At |> Array.exists (fun free -> abs free > 6.0) then
+                      { Kind = WarningKind.BoundaryEstimate
+                        Message =
+                          "One effect for each policy cannot give the correlations across risks: a loading lies at the end of its range." } ] }
+
+    /// A panel drawn from the model's margins and vines, with (S.3) in place of its correlation. A period has at most 5,000 rows.
+    let simulate
+        (execution: Execution)
+        (stream: RandomStream)
+        (risks: ImmutableArray<SpatialRisk>)
+        (model: Bundle)
+        (template: Panel)
+        (locations: ImmutableArray<Location>)
+        : Panel =
+        let periods = periodsOf template locations
+
+        if
+            risks.Length <> template.Risks.Length
+            || risks |> Seq.exists (fun risk -> not (risk.Range > 0.0 && risk.Scale < infinity))
+        then
+            Input.fail "Each risk needs finite loadings and a positive range."
+
+        if periods |> Array.exists (fun rows -> rows.Length > MostSimulated) then
+            Input.fail $"A simulated field has at most {MostSimulated} policies in a period."
+
+        let noise (row: int) (index: int) =
+            RandomStream.normal (Simulation.streamOf stream template.Keys[row]) index
+
+        let scores =
+            Array.init template.Keys.Length (fun _ -> Array.zeroCreate<float> risks.Length)
+
+        for j, risk in Seq.indexed risks do
+            // The field and the noise are drawn as one, whose matrix is positive definite even where places coincide.
+            let factorOf (places: Location[]) =
+                SymmetricMatrix.cholesky (
+                    SymmetricMatrix.init places.Length (fun a b ->
+                        pown risk.FieldLoading 2 * exp (-distance places[a] places[b] / risk.Range)
+                        + (if a = b then 1.0 else 0.0))
+                )
+
+            for places, alike in periods |> Array.groupBy (Array.map (fun row -> locations[row])) do
+                let factor = factorOf places
+
+                for rows in alike do
+                    let field =
+                        Curvature.apply factor (rows |> Array.map (fun row -> noise row (j + 1)))
+
+                    rows
+                    |> Array.iteri (fun k row -> scores[row][j] <- (field[k] + risk.PolicyLoading * noise row 0) / risk.Scale)
+
+        Simulation.ofScores execution model template (Array.get scores)

@@ -1,0 +1,154 @@
+module NonLife.Benchmarks.Bundles
+
+open System.Collections.Immutable
+open System.IO
+open BenchmarkDotNet.Attributes
+open NonLife.Models.Bundles
+open NonLife.Numerics
+open NonLife.Statistics
+
+let private alone = Execution.sequential
+let private frozen (items: seq<'T>) = ImmutableArray.CreateRange items
+
+let private normals rows index : Covariate =
+    { Name = $"x{index + 1}"
+      Values = frozen (Seq.init rows (RandomStream.normal (RandomStream.child (RandomStream.create 1) index))) }
+
+let private risk family (coefficients: float list list) trees : RiskModel =
+    { Margin = { Family = family; Coefficients = frozen (List.map frozen coefficients) }
+      Trees = frozen trees }
+
+let private draw periods (predictors: Predictors) (risks: RiskModel list) =
+    let model: Bundle =
+        { Risks = frozen risks
+          Correlation =
+            frozen [ for i in 1 .. risks.Length -> frozen [ for j in 1 .. risks.Length -> if i = j then 1.0 else 0.2 ] ] }
+
+    let keys =
+        Seq.init predictors.Rows (fun row -> { Policy = row / periods; Period = row % periods })
+
+    model,
+    Simulation.ofDesign
+        Execution.allCores
+        (RandomStream.create 2)
+        model
+        keys
+        [ for j in 1 .. risks.Length -> $"y{j}", predictors ]
+
+let private gumbel theta =
+    PairCopula.create Copulas.Gumbel 180 [ theta ]
+
+/// The cells of 100,000 pairs of negative binomial counts under a rotated Gumbel copula.
+let private pairs =
+    lazy
+        let model, panel =
+            draw
+                2
+                (Predictors.create 200_000 [ normals 200_000 0 ])
+                [ risk Margins.NegativeBinomial [ [ -0.5; 0.5 ]; [ log 1.5 ] ] [ gumbel 1.5 ] ]
+
+        let rows = Bundle.rowLikelihoods alone (Bundle.independent model) panel
+
+        let side first =
+            frozen (Seq.init 100_000 (fun k -> rows[2 * k + first].Cells[0]))
+
+        side 0, side 1
+
+/// 100,000 counts on 10 covariates.
+let private regression family extra =
+    let covariates = List.init 10 (normals 100_000)
+
+    let predictors =
+        Predictors.create 100_000 covariates |> Predictors.withPart MarginPart.Zero [ covariates.Head ]
+
+    (snd (draw 1 predictors [ risk family ([ -0.5 :: List.init 10 (fun k -> -0.3 + float k / 15.0); [ log 1.5 ] ] @ extra) [] ]))
+        .Risks[0]
+
+let private plain = lazy (regression Margins.NegativeBinomial [])
+
+let private inflated =
+    lazy (regression Margins.ZeroInflatedNegativeBinomial [ [ -1.0; 0.5 ] ])
+
+/// On one thread.
+[<MemoryDiagnoser>]
+type BundleFits() =
+    let choices =
+        PairSelection.choices Copulas.Usual |> Seq.filter (fun choice -> choice.Rotation % 180 = 0) |> List.ofSeq
+
+    [<Benchmark>]
+    member _.B1() =
+        (PairSelection.select alone choices (fst pairs.Value) (snd pairs.Value)).Candidates[0]
+
+    [<Benchmark>]
+    member _.B2() =
+        Regression.fit alone Margins.NegativeBinomial plain.Value.Predictors plain.Value.Response
+
+    [<Benchmark>]
+    member _.B3() =
+        Regression.fit alone Margins.ZeroInflatedNegativeBinomial inflated.Value.Predictors inflated.Value.Response
+
+    [<GlobalCleanup(Target = "B1")>]
+    member jobs.DescribeB1() =
+        let best = jobs.B1()
+        printfn $"B1: {best.Copula} at %.5f{best.Copula.Parameters[0]}, gain %.3f{best.Gain}"
+
+    [<GlobalCleanup(Target = "B2")>]
+    member jobs.DescribeB2() =
+        printfn $"B2: log-likelihood %.3f{jobs.B2().LogLikelihood}"
+
+    [<GlobalCleanup(Target = "B3")>]
+    member jobs.DescribeB3() =
+        printfn $"B3: log-likelihood %.3f{jobs.B3().LogLikelihood}"
+
+let private write (path: string) (columns: Covariate list) =
+    let row k =
+        columns |> List.map (fun column -> string column.Values[k]) |> String.concat ","
+
+    File.WriteAllLines(
+        path,
+        Seq.append [ columns |> List.map _.Name |> String.concat "," ] (Seq.init columns.Head.Values.Length row)
+    )
+
+/// Writes the inputs of B1 to B3, and a panel of 100,000 policies, 5 years and 3 risks for the command.
+let writeInputs (folder: string) =
+    Directory.CreateDirectory folder |> ignore
+    let column name values : Covariate = { Name = name; Values = frozen values }
+    let sides = [ "u", fst pairs.Value; "v", snd pairs.Value ]
+
+    write
+        (Path.Combine(folder, "b1.csv"))
+        [ for name, cells in sides do
+              column name (cells |> Seq.map (fun cell -> 1.0 - cell.Above))
+          for name, cells in sides do
+              column $"{name}_below" (cells |> Seq.map _.Below) ]
+
+    for name, data in [ "b2.csv", plain.Value; "b3.csv", inflated.Value ] do
+        write (Path.Combine(folder, name)) (data.Response :: List.ofSeq (data.Predictors.Of MarginPart.Mean))
+
+    let covariates = List.init 5 (normals 500_000)
+    let mean intercept = [ intercept; 0.5; 0.3; -0.2; 0.1; 0.0 ]
+
+    let _, panel =
+        draw
+            5
+            (Predictors.create 500_000 covariates)
+            [ risk
+                  Margins.OneInflatedNegativeBinomial
+                  [ mean -1.0; [ -0.5 ]; [ -3.0 ] ]
+                  (List.map gumbel [ 1.6; 1.35; 1.25; 1.1 ])
+              risk
+                  Margins.NegativeBinomial
+                  [ mean -1.5; [ 0.0 ] ]
+                  [ for theta in [ 2.0; 1.5; 1.0 ] -> PairCopula.create Copulas.Frank 0 [ theta ] ]
+              risk
+                  Margins.ZeroInflatedPoisson
+                  [ mean -0.5; [ 0.0 ] ]
+                  [ for rho in [ 0.4; 0.2 ] -> PairCopula.create Copulas.Gaussian 0 [ rho ] ] ]
+
+    write
+        (Path.Combine(folder, "panel.csv"))
+        [ column "policy" (panel.Keys |> Seq.map (_.Policy >> float))
+          column "year" (panel.Keys |> Seq.map (fun key -> float (2020 + key.Period)))
+          for data in panel.Risks do
+              data.Response
+          yield! covariates ]

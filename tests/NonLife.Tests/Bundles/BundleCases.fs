@@ -1,0 +1,71 @@
+/// Builds bundles and panels from the reference files and from plain lists.
+module NonLife.Tests.BundleCases
+
+open System.Collections.Immutable
+open System.Text.Json.Nodes
+open NonLife.Data
+open NonLife.Models.Bundles
+open NonLife.Numerics
+open NonLife.Statistics
+
+let frozen (items: seq<'T>) = ImmutableArray.CreateRange items
+let frozenRows (rows: seq<#seq<'T>>) = frozen (Seq.map frozen rows)
+let cores = Execution.allCores
+let items (node: JsonNode) = List.ofSeq (node.AsArray())
+
+let covariate name values : Covariate = { Name = name; Values = frozen values }
+let read (table: Table) name = covariate name (table.GetNumbers name)
+
+let copulaFamily name =
+    Copulas.BuiltIn |> Seq.find (fun family -> family.Name = name)
+
+let marginFamily (name: string) =
+    Margins.BuiltIn
+    |> Seq.find (fun family -> family.Name = (if name = "P" then "poisson" else name.ToLowerInvariant()))
+
+let copulaOf (node: JsonNode) =
+    PairCopula.create (copulaFamily (string node["family"])) (int (number node["rotation"])) [ number node["theta"] ]
+
+let margin family coefficients : Margin =
+    { Family = family; Coefficients = frozenRows coefficients }
+
+let bundle (risks: seq<Margin * PairCopula list>) correlation : Bundle =
+    { Risks = frozen [ for margin, trees in risks -> { Margin = margin; Trees = frozen trees } ]
+      Correlation = frozenRows correlation }
+
+/// The matrix whose upper triangle is given row by row.
+let correlationOf size (upper: float[]) =
+    SymmetricMatrix.init size (fun i j -> if i = j then 1.0 else upper[j * (2 * size - j - 1) / 2 + i - j - 1])
+
+let upperOf (matrix: ImmutableArray<ImmutableArray<'T>>) =
+    [ for i in 0 .. matrix.Length - 1 do
+          yield! Seq.skip (i + 1) matrix[i] ]
+
+let keysOf (table: Table) =
+    Seq.map2 (fun policy year -> { Policy = int policy; Period = int year }) (table.GetNumbers "policy") (table.GetNumbers "year")
+
+/// The mean on some columns, and both inflations on others.
+let predictorsOf (table: Table) mean inflation =
+    Predictors.create table.RowCount (Seq.map (read table) mean)
+    |> Predictors.withPart MarginPart.Zero (Seq.map (read table) inflation)
+    |> Predictors.withPart MarginPart.One (Seq.map (read table) inflation)
+
+let panelOf (table: Table) (risks: seq<string * Predictors>) =
+    Panel.create (keysOf table) [ for name, predictors in risks -> { Response = read table name; Predictors = predictors } ]
+
+let fundPredictors table =
+    predictorsOf table [ "city"; "county"; "school"; "town"; "village"; "ac05"; "ac10"; "ac15"; "ln_coverage" ] [ "ln_coverage" ]
+
+let flatErrors (errors: ImmutableArray<ImmutableArray<float option>>) =
+    errors |> Seq.collect id |> Seq.map (Option.defaultValue nan)
+
+/// So many policies over so many periods, with one normal covariate for the mean.
+let design seed policies periods =
+    let keys =
+        [ for policy in 1..policies do
+              for period in 1..periods -> { Policy = policy; Period = period } ]
+
+    keys, Predictors.create keys.Length [ covariate "x" (Seq.init keys.Length (RandomStream.normal (RandomStream.create seed))) ]
+
+let simulated seed (model: Bundle) (keys, predictors) =
+    Simulation.ofDesign cores (RandomStream.create seed) model keys [ for j in 1 .. model.Risks.Length -> $"y{j}", predictors ]
