@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using NonLife.Data;
 
 namespace NonLife.Cli;
@@ -55,7 +56,10 @@ internal abstract class Flag(Option option)
         where T : struct, Enum
     {
         var choices = Enum.GetValues<T>()
-            .ToDictionary(value => value.ToString().ToLowerInvariant(), StringComparer.OrdinalIgnoreCase);
+            .ToDictionary(
+                value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()),
+                StringComparer.OrdinalIgnoreCase
+            );
         return Optional(name, string.Join("|", choices.Keys), description, text =>
             choices.TryGetValue(text, out var value)
                 ? value

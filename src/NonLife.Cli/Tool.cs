@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.Text.Json;
+using NonLife.Cli.Bundles;
 using NonLife.Cli.Credit;
 using NonLife.Cli.Mixtures;
 using NonLife.Data;
@@ -51,6 +52,11 @@ internal static class Tool
             new HelpOption(),
             new VersionOption(),
             new IbnrCommand(),
+            new Command("bundle", "Experience rating of bundled risks, from a panel of policies.")
+            {
+                new BundleFitCommand(),
+                new BundlePriceCommand(),
+            },
             new Command("credit", "CreditRisk+: losses and capital, and factors from default histories.")
             {
                 new CreditLossCommand(),

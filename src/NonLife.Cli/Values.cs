@@ -39,5 +39,10 @@ internal static class Values
                 : parse(item)
         );
 
+    /// <summary>The family of this name, in any case.</summary>
+    public static T Named<T>(string text, IEnumerable<T> families, Func<T, string> nameOf) =>
+        families.FirstOrDefault(family => nameOf(family).Equals(text.Replace('_', '-'), StringComparison.OrdinalIgnoreCase))
+        ?? throw Problem(text, $"is none of {string.Join(", ", families.Select(nameOf))}.");
+
     public static FormatException Problem(string text, string problem) => new($"{Wording.Quote(text)} {problem}");
 }

@@ -1,6 +1,8 @@
+using NonLife.Bundles;
 using NonLife.Credit;
 using NonLife.Data;
 using NonLife.Mixtures;
+using NonLife.Reports.Bundles;
 using NonLife.Reports.Credit;
 using NonLife.Reports.Mixtures;
 using NonLife.Summaries;
@@ -59,6 +61,20 @@ public sealed class Report
     {
         ArgumentNullException.ThrowIfNull(calibration);
         return new(CalibrationSummary.Of(calibration), FactorCharts.Of(calibration));
+    }
+
+    /// <summary>The fitted frequencies and the vine, and after a hold-out its PIT histogram, Lorenz curves and retentions.</summary>
+    public static Report Of(BundleFit fit)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        return new(BundleSummary.Of(fit), BundleCharts.Of(fit));
+    }
+
+    /// <summary>The experience factors and the retentions.</summary>
+    public static Report Of(BundlePrices prices)
+    {
+        ArgumentNullException.ThrowIfNull(prices);
+        return new(RenewalSummary.Of(prices), RenewalCharts.Of(prices));
     }
 
     /// <summary>Writes the page, whole or not at all.</summary>

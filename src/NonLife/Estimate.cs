@@ -13,3 +13,8 @@ public sealed record SimulatedValue(double Value, double StandardError)
 {
     internal static SimulatedValue From(Statistics.Simulated figure) => new(figure.Value, figure.StandardError);
 }
+
+/// <summary>The values from one end to the other.</summary>
+/// <param name="Lower">The lower end.</param>
+/// <param name="Upper">The upper end, which may be infinite.</param>
+public sealed record ValueRange(double Lower, double Upper);

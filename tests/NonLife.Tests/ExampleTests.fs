@@ -8,7 +8,9 @@ let private files =
     [ "claims.csv", SimulateClaims.claimsFile
       "portfolio.csv", SimulateCredit.portfolioFile
       "factors.csv", SimulateCredit.factorsFile
-      "defaults.csv", SimulateCredit.defaultsFile ]
+      "defaults.csv", SimulateCredit.defaultsFile
+      "panel.csv", SimulatePanel.panelFile
+      "renewals.csv", SimulatePanel.renewalsFile ]
 
 [<Tests>]
 let tests =
@@ -27,6 +29,13 @@ let tests =
               let steps, fitted = EcmSteps.run ()
               Expect.isAscending (steps @ [ fitted ]) "penalised log-likelihoods"
               absolute 0.01 "the last step" fitted (List.last steps)
+          }
+
+          test "the bundle example finds dependence, and charges for experience" {
+              let fit, premiums = BundleSteps.run ()
+              Expect.all fit.Model.Risks (fun risk -> risk.Trees[0].Tau > 0.1) "the first trees"
+              Expect.isLessThan (Seq.min premiums) 1.0 "a discount"
+              Expect.isGreaterThan (Seq.max premiums) 2.0 "a surcharge"
           }
 
           test "the credit example's allocation and simulation agree with its exact shortfall" {

@@ -107,7 +107,5 @@ internal sealed class MixtureFlags(string usualFamily)
             Diagnostics = job.Get(diagnostics) ? fit.Diagnose(job.Progress, job.Cancellation) : null,
         };
 
-    private static IFamily Family(string name) =>
-        Families.BuiltIn.FirstOrDefault(family => family.Name.Equals(name.Replace('_', '-'), StringComparison.OrdinalIgnoreCase))
-        ?? throw Values.Problem(name, $"is none of {FamilyNames}.");
+    private static IFamily Family(string name) => Values.Named(name, Families.BuiltIn, family => family.Name);
 }

@@ -105,10 +105,14 @@ module internal Kernel =
     let private isOnEdge (below: Lanes) (above: Lanes) : Vector<int64> =
         Vector.LessThan(Vector.MinNative(below, above), Simd.all Negligible)
 
-    /// The transform. On an edge of the square it is that of the middle.
+    /// The transform. On an edge of the square it is harmless, and not used.
     let score (kernel: ICopulaKernel) (below: Lanes) (above: Lanes) : Lanes =
         let outside = isOnEdge below above
-        kernel.Score(Simd.choose outside (Simd.all 0.5) below, Simd.choose outside (Simd.all 0.5) above)
+
+        if Simd.any (Vector.OnesComplement outside) then
+            kernel.Score(Simd.choose outside (Simd.all 0.5) below, Simd.choose outside (Simd.all 0.5) above)
+        else
+            Lanes.Zero
 
     let private inward (edge: inref<Edge>) : Edge =
         let outside = isOnEdge edge.Lower edge.Upper

@@ -170,3 +170,35 @@ module Rating =
                 { Rate = rate
                   Scores = None
                   Position = { Below = 1.0 - above - mass; Mass = mass; Above = above } })
+
+    /// Doubts about the prices under this cover.
+    let warnings (execution: Execution) (cover: Cover) (model: Bundle) (history: Panel option) : ImmutableArray<ModelWarning> =
+        Option.iter (Bundle.checkPanel model) history
+
+        ImmutableArray.CreateRange
+            [ for panel in Option.toList history do
+                  for j, risk in Seq.indexed model.Risks do
+                      yield! Estimation.improbable panel.Risks[j].Response.Name (Vine.start execution panel j risk.Margin)
+
+              if cover <> groundUp && not (FactorNodes.create (Immutable.viewRows model.Correlation)).IsGrid then
+                  { Kind = WarningKind.Imprecise
+                    Message =
+                      "With so many or such correlated risks, a premium under a deductible or a limit is good to about 1%, and one far in the tail to less." } ]
+
+    /// What a hold-out says against a model, from its assessments, those of the independence model, and its transform.
+    let internal verdict
+        (own: ImmutableArray<Assessment>)
+        (independent: ImmutableArray<Assessment>)
+        (transform: TransformCheck)
+        : ModelWarning list =
+        let ranked (rows: seq<Assessment>) =
+            rows |> Seq.choose _.Scores |> Seq.sumBy _.RankedProbability
+
+        [ if transform.Test.PValue < 0.01 then
+              { Kind = WarningKind.PoorFit
+                Message =
+                  $"The outcomes do not fall evenly in their forecasts (a gap of {Input.rough transform.Test.Statistic}). The period may differ from those before it." }
+
+          if ranked own > ranked independent * (1.0 + 1e-6) then
+              { Kind = WarningKind.PoorFit
+                Message = "The independence model has the better ranked probability score, so experience rating did not help." } ]

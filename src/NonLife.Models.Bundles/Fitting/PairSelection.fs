@@ -60,7 +60,7 @@ module PairSelection =
         fun copula -> Array.sum (OrderedParallel.map execution blocks.Length (fun k -> blocks[k].Gain(copula, scores[k])))
 
     /// Every so many blocks, if there are enough for a fit to those to be a cheap start.
-    let internal thinned (blocks: 'T[]) : 'T[] option =
+    let private thinned (blocks: 'T[]) : 'T[] option =
         if blocks.Length >= 32 then
             Some(Array.init (blocks.Length / 16) (fun k -> blocks[16 * k + 8]))
         else
@@ -80,7 +80,11 @@ module PairSelection =
         let start = withTau 0.2
         let gain = gainOf execution blocks start
 
-        if choice.Family.IsRotated && gain (withTau 1e-4) <= 0.0 then
+        // A part of the pairs settles the sign if it gains much.
+        let isClear () =
+            thinned blocks |> Option.exists (fun few -> gainOf execution few start (withTau 0.05) > 5.0)
+
+        if choice.Family.IsRotated && not (isClear ()) && gain (withTau 1e-4) <= 0.0 then
             None
         else
             let summit = climb execution blocks gain start

@@ -56,6 +56,10 @@ module Spatial =
     [<Literal>]
     let private MostPairs = 20_000_000
 
+    /// A field that gains less than this shows no clear dependence.
+    [<Literal>]
+    let internal ClearGain = 5.0
+
     /// A simulated field factorises a matrix of this many rows at most.
     [<Literal>]
     let private MostSimulated = 5000
@@ -250,9 +254,9 @@ module Spatial =
                       { Kind = WarningKind.NotConverged; Message = "The spatial fit did not converge." }
 
                   for j, summit in Array.indexed summits do
-                      if summit.Height < 5.0 || ranges[j] > 20.0 * cutoff then
+                      if summit.Height < ClearGain || ranges[j] > 20.0 * cutoff then
                           let cause =
-                              if summit.Height < 5.0 then
+                              if summit.Height < ClearGain then
                                   "shows little or no spatial dependence"
                               else
                                   "is as dependent at the cutoff as nearby"

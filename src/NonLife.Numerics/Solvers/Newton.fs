@@ -65,10 +65,15 @@ module internal Newton =
                         if length < 4.0 then lengthen (2.0 * length) trial else trial
                     | _ -> best
 
+                // On a line, what a step misses of its promise gives the slope that is left, without another look.
+                let isLast (gain: float) =
+                    promise < LeastGain
+                    || (promise < 1e-3 && gain < 1e-3 * LeastGain)
+                    || (point.Length = 1 && promise < 1.0 && pown (gain - promise) 2 < 1e-2 * LeastGain * promise)
+
                 match shorten 1.0 with
                 | None -> stop (promise < 1e-3)
-                | Some(next, reached) when promise < LeastGain || (promise < 1e-3 && reached - height < 1e-3 * LeastGain) ->
-                    { At = next; Height = reached; IsConverged = true }
+                | Some(next, reached) when isLast (reached - height) -> { At = next; Height = reached; IsConverged = true }
                 | Some trial ->
                     let next, reached =
                         if snd trial - height > 1.2 * promise then lengthen 2.0 trial else trial

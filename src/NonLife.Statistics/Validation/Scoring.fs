@@ -51,6 +51,12 @@ module Scoring =
           Quadratic = squares - 2.0 * hit
           Spherical = -hit / sqrt squares }
 
+    /// The mean of each score.
+    let mean (scores: seq<CountScores>) : CountScores =
+        { RankedProbability = scores |> Seq.averageBy _.RankedProbability
+          Quadratic = scores |> Seq.averageBy _.Quadratic
+          Spherical = scores |> Seq.averageBy _.Spherical }
+
     /// Where the outcome lies among the same chances.
     let cell (probabilities: ImmutableArray<float>) (outcome: int) : Cell =
         checkOutcome outcome

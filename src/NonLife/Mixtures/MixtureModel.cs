@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Statistics;
@@ -81,9 +80,6 @@ public sealed class MixtureModel
     public override string ToString() =>
         new Summary(MixtureSummary.Title(this), [.. MixtureSummary.Sections(this)], Warnings).ToString();
 
-    internal static ImmutableArray<Covariate> Covariates(Design design, Table table) =>
-        [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new Covariate(name, values.Freeze()))];
-
     /// <summary>The design matrix, a row at a time.</summary>
     internal double[][] Profiles(Table table)
     {
@@ -92,16 +88,7 @@ public sealed class MixtureModel
     }
 
     /// <summary>Says so if rows of the table lie outside the covariates that the model has seen.</summary>
-    internal IEnumerable<ModelWarning> CheckRange(Table table) =>
-        from column in Design.Matrix(table).Index()
-        let range = Training.Covariates[column.Index]
-        let row = Array.FindIndex(column.Item, value => value < range.Lower || value > range.Upper)
-        where row >= 0
-        select new ModelWarning(
-            WarningKind.Extrapolation,
-            $"In row {table.RowNumber(row)}, {Wording.Quote(Design.ColumnNames[column.Index])} is {Show.Figure(column.Item[row])}, "
-                + $"outside the {Show.Figure(range.Lower)} to {Show.Figure(range.Upper)} that the model was fitted to."
-        );
+    internal IEnumerable<ModelWarning> CheckRange(Table table) => Design.CheckRange(table, Training.Covariates);
 
     private static MixtureModel Read(string json, string source, IEnumerable<IFamily>? families) =>
         ModelFile.Read(json, source, StoredMixture.Kind, (StoredMixture stored) =>

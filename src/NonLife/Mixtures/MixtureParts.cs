@@ -45,11 +45,6 @@ public sealed record FitScore(double LogLikelihood, int ParameterCount, double A
 /// <param name="Spikes">The starts that were set aside as spikes.</param>
 public sealed record Candidate(int Components, double? BoxCox, FitScore? Score, int Starts, int Spikes);
 
-/// <summary>The values from one end to the other.</summary>
-/// <param name="Lower">The lower end.</param>
-/// <param name="Upper">The upper end, which may be infinite.</param>
-public sealed record ValueRange(double Lower, double Upper);
-
 /// <summary>Where a severity model's amounts were, so that a reserve can read other claims alike.</summary>
 /// <param name="Loss">The column of ground-up losses, if the amounts were those.</param>
 /// <param name="Payment">The column of payments, if the amounts were those.</param>

@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.ModelFiles;
 using NonLife.Statistics;
 
 namespace NonLife.Mixtures;
@@ -18,8 +19,6 @@ internal sealed record StoredMixture(
 {
     public const string Kind = "mixture";
 
-    public static IEnumerable<string> GateNames(Design design) => design.ColumnNames.Prepend("(intercept)");
-
     /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
     public MixtureCore.Mixture ToCore(Design design, IEnumerable<IFamily> families)
     {
@@ -37,7 +36,7 @@ internal sealed record StoredMixture(
         }
 
         var mixture = new MixtureCore.Mixture(
-            [.. Components.Select(component => Values(component.Gate, GateNames(design)).Freeze())],
+            [.. Components.Select(component => Estimates.Values(component.Gate, design.CoefficientNames()).Freeze())],
             [.. Components.Select(component => Expert(component, families))],
             BoxCox.ToOption()
         );
@@ -51,13 +50,9 @@ internal sealed record StoredMixture(
             ?? throw new InputException(
                 $"The family {Wording.Quote(component.Family)} is not built in, so it must be passed to Load."
             );
-        return new(family, Values(component.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze());
+        return new(
+            family,
+            Estimates.Values(component.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze()
+        );
     }
-
-    private static double[] Values(IReadOnlyList<Estimate> estimates, IEnumerable<string> names) =>
-        estimates.Select(estimate => estimate?.Name).SequenceEqual(names)
-            ? [.. estimates.Select(estimate => estimate.Value)]
-            : throw new InputException(
-                $"It is damaged: a component should list {string.Join(", ", names.Select(Wording.Quote))}."
-            );
 }

@@ -27,7 +27,7 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
         }
 
         var design = Design.Learn(options.Formula, table);
-        var covariates = MixtureModel.Covariates(design, table);
+        var covariates = design.Covariates(table);
         int[] rowNumbers = [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)];
         var sample = Interop.OnTable(
             table,

@@ -45,8 +45,7 @@ internal static class EffectGroups
                                     (mean, k) =>
                                     {
                                         execution.Cancellation.ThrowIfCancellationRequested();
-                                        var covariates = MixtureModel.Covariates(
-                                            data.Design,
+                                        var covariates = data.Design.Covariates(
                                             averaged.With(variable.Column, groups[k].Middle)
                                         );
                                         return new EffectGroup(

@@ -148,8 +148,7 @@ public sealed class MixtureFit
                 ),
             ],
             [
-                .. StoredMixture
-                    .GateNames(Data.Design)
+                .. Data.Design.CoefficientNames()
                     .Select((name, term) => new Estimate(name, CoreFit.Mixture.Gate[j][term], GateError(term))),
             ]
         );

@@ -1,0 +1,96 @@
+using System.CommandLine;
+using NonLife.Bundles;
+using NonLife.Reports;
+
+namespace NonLife.Cli.Bundles;
+
+internal sealed class BundlePriceCommand : JobCommand
+{
+    private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'bundle fit'.");
+    private readonly Argument<string> panel = Flag.File("PANEL", "The history: a CSV file with the columns that were fitted.");
+    private readonly Argument<string> next = Flag.File(
+        "NEXT",
+        "A CSV file with each policy to price, and its covariates in the next period."
+    );
+    private readonly Flag<double[]> costs = Flag.List(
+        "--costs",
+        "AMOUNT",
+        "Each risk's cost per claim. Default: the model's, or else 1.",
+        Values.Number
+    );
+    private readonly Flag<double?> deductible = Flag.Optional(
+        "--deductible",
+        "D",
+        "The deductible on a policy's total cost. Default: 0.",
+        Values.Number
+    );
+    private readonly Flag<double?> limit = Flag.Optional(
+        "--limit",
+        "AMOUNT",
+        "The cap on that total, before the deductible. Default: none.",
+        Values.Number
+    );
+    private readonly Flag<double?> retain = Flag.Optional(
+        "--retain",
+        "SHARE",
+        "The share of the expected cost to keep, such as 0.5. Default: 1.",
+        Values.Number
+    );
+    private readonly Flag<bool> dropIncomplete = Flag.Switch(
+        "--drop-incomplete",
+        "Leave out rows of the history with a missing value, and count them."
+    );
+
+    public BundlePriceCommand()
+        : base(
+            "price",
+            "Price renewals by their experience, and choose their quota shares.",
+            "docs/examples/bundle.model.json docs/examples/panel.csv docs/examples/renewals.csv --deductible 5000 --retain 0.6"
+        ) => Declare([model, panel, next], [costs, deductible, limit, retain, dropIncomplete], savesModel: false);
+
+    protected override Outcome Run(Job job)
+    {
+        RenewalOptions options = new()
+        {
+            Costs = job.Get(costs),
+            Deductible = job.Get(deductible) ?? 0,
+            Limit = job.Get(limit),
+            Retain = job.Get(retain) ?? 1,
+            DropIncomplete = job.Get(dropIncomplete),
+        };
+        var prices = Bundle.Price(
+            BundleModel.Load(job.Get(model)),
+            job.Read(panel),
+            job.Read(next),
+            Shared(job, options),
+            job.Progress,
+            job.Cancellation
+        );
+        var document = new
+        {
+            Risks = prices.Data.Model.Risks.Select(risk => risk.Name),
+            prices.Policies,
+            prices.Retention,
+            prices.Retentions,
+        };
+        return new(prices, prices.Warnings, () => [document], () => Report.Of(prices), () => Rows(prices));
+    }
+
+    private static RowResults Rows(BundlePrices prices)
+    {
+        var policies = prices.Policies;
+        return new(
+            prices.Data.Table,
+            [
+                ("history_periods", row => policies[row].HistoryPeriods),
+                .. BundleOutput.EachRisk(prices.Data.Model, "mean", (row, j) => policies[row].Means[j]),
+                ("expected_cost", row => policies[row].ExpectedCost),
+                ("variance", row => policies[row].Variance),
+                ("premium", row => policies[row].Premium),
+                ("prior_premium", row => policies[row].PriorPremium),
+                ("experience_factor", row => policies[row].ExperienceFactor),
+                ("quota", row => policies[row].Quota),
+            ]
+        );
+    }
+}

@@ -1,0 +1,62 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace NonLife.Data;
+
+/// <summary>What periods are measured in. The names are part of the format of model files.</summary>
+internal enum PeriodUnit
+{
+    Months,
+    Days,
+    Count,
+}
+
+/// <summary>A way to write periods.</summary>
+/// <param name="Place">Where a label lies in time, if it is written this way.</param>
+/// <param name="Unit">The unit of that place.</param>
+/// <param name="Length">The length of a period, if the style itself tells it.</param>
+internal sealed partial record PeriodStyle(Func<string, long?> Place, PeriodUnit Unit, long? Length)
+{
+    /// <summary>In the order of trial.</summary>
+    public static IReadOnlyList<PeriodStyle> All { get; } =
+    [
+        new(label => MonthOf(Quarter().Match(label), 3), PeriodUnit.Months, 3),
+        new(label => MonthOf(Half().Match(label), 6), PeriodUnit.Months, 6),
+        new(label => MonthOf(Month().Match(label), 1), PeriodUnit.Months, null),
+        new(label => MonthOf(Year().Match(label), 12), PeriodUnit.Months, 12),
+        new(label => DateOf(label) is { } date ? 12L * date.Year + date.Month : null, PeriodUnit.Months, null),
+        new(label => DateOf(label)?.DayNumber, PeriodUnit.Days, null),
+        new(label => Counted().Match(label) is { Success: true } match ? Whole(match.Groups[1]) : null, PeriodUnit.Count, 1),
+    ];
+
+    /// <summary>The labels' places, if the style gives each one of its own.</summary>
+    public long[]? PlaceAll(string[] labels) =>
+        labels.Select(Place).OfType<long>().Distinct().ToArray() is var places && places.Length == labels.Length ? places : null;
+
+    private static long Whole(Group digits) => long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture);
+
+    private static long? MonthOf(Match match, int months) =>
+        match.Success
+            ? 12 * Whole(match.Groups["year"]) + (match.Groups["part"].Success ? months * Whole(match.Groups["part"]) : 0)
+            : null;
+
+    private static DateOnly? DateOf(string label) => Cells.TryDate(Encoding.UTF8.GetBytes(label), out var date) ? date : null;
+
+    [GeneratedRegex("^(?:(?<year>[12][0-9]{3})[-/ .:]?[Qq]?(?<part>[1-4])|[Qq](?<part>[1-4])[-/ ]?(?<year>[12][0-9]{3}))$")]
+    private static partial Regex Quarter();
+
+    [GeneratedRegex("^(?:(?<year>[12][0-9]{3})[-/ ]?[HhSs](?<part>[12])|[HhSs](?<part>[12])[-/ ]?(?<year>[12][0-9]{3}))$")]
+    private static partial Regex Half();
+
+    [GeneratedRegex(
+        "^(?:(?<year>[12][0-9]{3})[-/ ]?[Mm]?(?<part>0?[1-9]|1[0-2])|(?<part>0?[1-9]|1[0-2])[-/](?<year>[12][0-9]{3}))$"
+    )]
+    private static partial Regex Month();
+
+    [GeneratedRegex("^(?<year>(?:19|20)[0-9]{2})$")]
+    private static partial Regex Year();
+
+    [GeneratedRegex("^[A-Za-z_ ]*(-?[0-9]{1,15})$")]
+    private static partial Regex Counted();
+}

@@ -1,0 +1,96 @@
+using NonLife.Data;
+
+namespace NonLife.Bundles;
+
+/// <summary>Renewals and their history, bound to a model.</summary>
+internal sealed record BoundRenewals(
+    BundleModel Model,
+    Table Table,
+    BundleCore.Panel? History,
+    BundleCore.Renewals Renewals,
+    IReadOnlyList<ModelWarning> Warnings
+)
+{
+    public static BoundRenewals Read(BundleModel model, Table history, Table renewals, bool dropIncomplete)
+    {
+        if (renewals.RowCount == 0)
+        {
+            throw renewals.Source.Error("there are no rows.");
+        }
+
+        var (stored, parts) = (model.Stored, model.Risks.SelectMany(risk => risk.Parts).ToArray());
+        List<ModelWarning> warnings =
+        [
+            .. Interop.Within(
+                "Model: ",
+                model.Warnings.Where(warning =>
+                    warning.Kind is not (WarningKind.RowsLeftOut or WarningKind.DoubtfulInput or WarningKind.Undefined)
+                )
+            ),
+        ];
+        if (dropIncomplete)
+        {
+            var columns = parts
+                .SelectMany(part => Design.ColumnsOf(part.Formula))
+                .Concat(model.Risks.SelectMany(risk => new[] { risk.Name, risk.Exposure }.OfType<string>()));
+            history = RowFilter.Complete(history, [stored.Policy, stored.Period, .. columns], warnings);
+        }
+
+        var keys = PanelKeys.Read([history, renewals], stored.Policy, stored.Period, stored.PeriodLength);
+        var panel = history.RowCount > 0 ? model.PanelOf(history, keys) : null;
+        BundleCore.Renewals coming = new(keys.Of(renewals), model.PredictorsOf(renewals));
+        warnings.AddRange(
+            parts
+                .Concat(model.Risks.Select(risk => risk.Cost).OfType<RegressionPart>())
+                .DistinctBy(part => part.Formula)
+                .SelectMany(part => StoredBundle.DesignOf(part).CheckRange(renewals, part.Ranges))
+                .Distinct()
+        );
+        warnings.AddRange(LevelCheck.Warnings(stored.Policy, keys.Policies));
+        warnings.AddRange(Unused(renewals, stored.Policy, panel, coming));
+        return new(model, renewals, panel, coming, warnings);
+    }
+
+    /// <summary>Says where a history that the user gave does not reach the price.</summary>
+    private static IEnumerable<ModelWarning> Unused(
+        Table table,
+        string policy,
+        BundleCore.Panel? history,
+        BundleCore.Renewals renewals
+    )
+    {
+        var periods = (history?.Keys ?? []).ToLookup(key => key.Policy, key => key.Period);
+        int[] Rows(Func<IEnumerable<int>, int, bool> test) =>
+            [
+                .. Enumerable
+                    .Range(0, table.RowCount)
+                    .Where(row => test(periods[renewals.Keys[row].Policy], renewals.Keys[row].Period)),
+            ];
+        string Lead(int[] rows) =>
+            $"For {Wording.Count(rows.Length, "renewal")}, such as {Wording.Quote(table.Text(policy, rows[0]))} in row {table.RowNumber(rows[0])}";
+
+        if (Rows((past, period) => past.Any(own => own < period) && !past.Contains(period - 1)) is [_, ..] lapsed)
+        {
+            yield return new(
+                WarningKind.DoubtfulInput,
+                $"{Lead(lapsed)}, the history lacks the period just before. They are priced as new policies."
+            );
+        }
+
+        if (Rows((past, period) => past.Any(own => own >= period)) is [_, ..] early)
+        {
+            yield return new(
+                WarningKind.RowsLeftOut,
+                $"{Lead(early)}, the history reaches the period to be priced. Only the periods before it count."
+            );
+        }
+
+        if (Rows((past, _) => !past.Any()) is var unknown && 2 * unknown.Length > table.RowCount)
+        {
+            yield return new(
+                WarningKind.DoubtfulInput,
+                $"{Lead(unknown)}, the history has no such policy. If they are not new, write the policies alike in both tables."
+            );
+        }
+    }
+}

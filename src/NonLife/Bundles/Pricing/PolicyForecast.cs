@@ -1,0 +1,36 @@
+using System.Collections.Immutable;
+
+namespace NonLife.Bundles;
+
+/// <summary>One policy's distribution in the next period, given its history. Risks are counted from 0.</summary>
+public sealed class PolicyForecast
+{
+    private readonly BundleCore.Forecast forecast;
+    private readonly ImmutableArray<double> costs;
+
+    internal PolicyForecast(BundleCore.Forecast forecast, ImmutableArray<double> costs) =>
+        (this.forecast, this.costs) = (forecast, costs);
+
+    /// <summary>A count's chances of 0, 1, 2 and so on claims, until under 1e-13 is left.</summary>
+    /// <exception cref="InputException">There is no such risk, or it is an amount.</exception>
+    public IReadOnlyList<double> Probabilities(int risk) => BundleCore.ForecastModule.probabilities(forecast, risk);
+
+    /// <summary>The chance that a risk's count or amount is at most the value.</summary>
+    /// <exception cref="InputException">There is no such risk.</exception>
+    public double Cdf(int risk, double value) => BundleCore.ForecastModule.cdf(forecast, risk, value);
+
+    /// <summary>The chances of 0, 1, 2 and so on claims over all the risks that are counts.</summary>
+    public IReadOnlyList<double> TotalClaims() => BundleCore.ForecastModule.totalCount(forecast);
+
+    /// <summary>The covariances of the risks.</summary>
+    public IReadOnlyList<IReadOnlyList<double>> Covariance() => BundleCore.ForecastModule.covariance(forecast).ToRows();
+
+    /// <summary>The chance that the total cost passes the amount.</summary>
+    /// <exception cref="InputException">The amount is negative.</exception>
+    public double Exceedance(double amount) => BundleCore.ForecastModule.exceedance(forecast, costs, amount);
+
+    /// <summary>The expected payment under another deductible and limit.</summary>
+    /// <exception cref="InputException">The deductible is negative, or the limit is not above it.</exception>
+    public double Premium(double deductible, double limit = double.PositiveInfinity) =>
+        BundleCore.Rating.premium(new(deductible, limit), costs, forecast);
+}

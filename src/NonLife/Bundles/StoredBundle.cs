@@ -1,0 +1,105 @@
+using NonLife.Data;
+using NonLife.ModelFiles;
+using NonLife.Statistics;
+
+namespace NonLife.Bundles;
+
+/// <summary>A bundle as its file holds it. The names of these properties, and of their types' properties, are the format.</summary>
+internal sealed record StoredBundle(
+    string Policy,
+    string Period,
+    PeriodLength PeriodLength,
+    IReadOnlyList<FittedRisk> Risks,
+    IReadOnlyList<IReadOnlyList<double>> Correlation,
+    IReadOnlyList<IReadOnlyList<double?>> CorrelationErrors,
+    SpatialDependence? Spatial,
+    PanelScore Score,
+    IReadOnlyList<ModelWarning> Warnings
+)
+{
+    public const string Kind = "bundle";
+
+    /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
+    public BundleCore.Bundle ToCore(IEnumerable<IMarginFamily> margins, IEnumerable<BundleCore.IPairCopulaFamily> copulas)
+    {
+        CheckEntries([
+            .. Risks,
+            .. Correlation,
+            .. CorrelationErrors,
+            .. Spatial?.Risks ?? [],
+            .. Warnings.Select(warning => warning?.Message),
+        ]);
+        int[] sizes =
+        [
+            CorrelationErrors.Count,
+            .. CorrelationErrors.Select(row => row.Count),
+            Spatial?.Risks.Count ?? Risks.Count,
+        ];
+        if (
+            PeriodLength.Count < 1
+            || sizes.Any(size => size != Risks.Count)
+            || Risks.DistinctBy(risk => risk.Name).Count() < Risks.Count
+        )
+        {
+            throw new InputException("It is damaged: its lists do not match its risks, or its periods have no length.");
+        }
+
+        BundleCore.Bundle model = new(
+            [.. Risks.Select(risk => RiskOf(risk, margins, copulas))],
+            [.. Correlation.Select(row => row.ToArray().Freeze())]
+        );
+        BundleCore.BundleModule.check(Risks.Count, model);
+        return model;
+    }
+
+    public static Margin MarginOf(IMarginFamily family, IReadOnlyList<RegressionPart> parts)
+    {
+        CheckEntries([.. parts, .. parts.SelectMany(part => part?.Ranges ?? [])]);
+        if (
+            !parts.Select(part => part.Part).SequenceEqual(family.Parts)
+            || parts.Any(part => part.Ranges.Count != part.Coefficients.Count - 1)
+        )
+        {
+            throw new InputException($"It is damaged: the margin {Wording.Quote(family.Name)} has other parts.");
+        }
+
+        return new(
+            family,
+            [.. parts.Select(part => Estimates.Values(part.Coefficients, DesignOf(part).CoefficientNames()).Freeze())]
+        );
+    }
+
+    public static Design DesignOf(RegressionPart part) => Design.Restore(part.Formula, part.Levels);
+
+    private static void CheckEntries(object?[] entries)
+    {
+        if (entries.Contains(null))
+        {
+            throw new InputException("It is damaged: a list has a missing entry.");
+        }
+    }
+
+    private static T Named<T>(IEnumerable<T> families, Func<T, string> nameOf, string name) =>
+        families.FirstOrDefault(family => nameOf(family) == name)
+        ?? throw new InputException($"The family {Wording.Quote(name)} is not built in, so it must be passed to Load.");
+
+    private static BundleCore.RiskModel RiskOf(
+        FittedRisk risk,
+        IEnumerable<IMarginFamily> margins,
+        IEnumerable<BundleCore.IPairCopulaFamily> copulas
+    )
+    {
+        BundleCore.PairCopula CopulaOf(Tree tree)
+        {
+            var family = Named(copulas, known => known.Name, tree.Family);
+            return BundleCore.PairCopulaModule.create(
+                family,
+                tree.Rotation,
+                Estimates.Values(tree.Parameters, family.Parameters.Select(parameter => parameter.Name))
+            );
+        }
+
+        CheckEntries([.. risk.Trees]);
+        return new(MarginOf(Named(margins, known => known.Name, risk.Margin), risk.Parts), [.. risk.Trees.Select(CopulaOf)]);
+    }
+}
