@@ -109,7 +109,7 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
         };
 
     private static bool SpansDecades(IEnumerable<double> values) =>
-        values.Where(double.IsNormal).ToArray() is { Length: > 0 } drawn && drawn.Max() > 20 * drawn.Min();
+        values.Where(double.IsNormal).ToArray() is { Length: > 0 } drawn && drawn.Max() > 100 * drawn.Min();
 
     private static object Layout(Axis axis, IEnumerable<double> values) =>
         new

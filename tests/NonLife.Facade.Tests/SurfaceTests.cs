@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using NonLife.Data;
 using NonLife.Mixtures;
 using NonLife.Reports;
@@ -19,6 +20,24 @@ public static class SurfaceTests
 
         // The core does expose such types, so the search can find them.
         Assert.NotEmpty(Foreign([typeof(Models.Mixtures.Fit)]));
+    }
+
+    /// <summary>The F# compiler can emit invalid code for a sequence of structs, which would show only when that line ran.</summary>
+    [Test]
+    public static void Every_method_of_the_core_compiles()
+    {
+        Type[] anchors =
+        [
+            typeof(InputException),
+            typeof(Statistics.Cell),
+            typeof(Models.Bundles.Panel),
+            typeof(Models.Credit.Banded),
+            typeof(Models.Mixtures.Fit),
+        ];
+        var methods = anchors.SelectMany(anchor => anchor.Assembly.GetTypes()).SelectMany(type => type.GetMethods(Declared));
+        Assert.All(methods.Where(method => method is { IsAbstract: false, ContainsGenericParameters: false }), method =>
+            RuntimeHelpers.PrepareMethod(method.MethodHandle)
+        );
     }
 
     /// <summary>Follows signatures through every type of ours that they mention.</summary>

@@ -97,12 +97,7 @@ module Estimation =
                   if abs free > 9.0 then
                       warn
                           WarningKind.BoundaryEstimate
-                          $"In tree {k + 1} of '{name}', the {parameter.Name} of the copula '{tree}' lies at the end of its range."
-
-          if trees.Length > 0 && trees.Length = rankings.Length then
-              warn
-                  WarningKind.EndOfSearch
-                  $"'{name}' still shows dependence in tree {trees.Length}, the last that could be fitted. Later trees are taken as independence, so older claims do not count." ]
+                          $"In tree {k + 1} of '{name}', the {parameter.Name} of the copula '{tree}' lies at the end of its range." ]
 
     let private fitRisk
         (execution: Execution)
@@ -134,6 +129,21 @@ module Estimation =
           LogLikelihood = Vine.logLikelihood states },
         states,
         [ yield! margins.Warnings; yield! improbable name start; yield! vineWarnings name rankings trees isConverged ]
+
+    let private truncation (panel: Panel) (fits: RiskFit[]) : ModelWarning list =
+        let isCut (fit: RiskFit) =
+            fit.Trees.Length > 0 && not (Seq.last fit.Trees).Candidates[0].Copula.Parameters.IsEmpty
+
+        match Seq.zip panel.Risks fits |> Seq.filter (snd >> isCut) |> List.ofSeq with
+        | [] -> []
+        | cut ->
+            let names =
+                String.Join(", ", cut |> List.map (fun (risk, _) -> $"'{risk.Response.Name}'"))
+
+            [ warn
+                  WarningKind.EndOfSearch
+                  ($"There is still dependence in tree {(snd cut.Head).Trees.Length} of {names}, the last that could be fitted. "
+                   + "Later trees are taken as independence, so older claims do not count.") ]
 
     let private panelWarnings (panel: Panel) : ModelWarning list =
         [ if Array.max panel.Depths = 0 then
@@ -183,7 +193,9 @@ module Estimation =
             OrderedParallel.tasks outer "Margins and vines" size (fun inner ->
                 fitRisk (if outer.Threads = 1 then execution else inner) options panel)
 
-        let states = risks |> Array.map (fun (_, _, own, _) -> own)
+        let fits, states =
+            risks |> Array.map (fun (_, fit, own, _) -> fit, own) |> Array.unzip
+
         execution.Progress.Invoke("Correlation and errors", 0, 2)
         let correlation = CorrelationFit.fit execution states
         execution.Progress.Invoke("Correlation and errors", 1, 2)
@@ -198,6 +210,7 @@ module Estimation =
             [ yield! panelWarnings panel
               for _, _, _, own in risks do
                   yield! own
+              yield! truncation panel fits
               yield! correlationWarnings panel correlation
 
               if not (Double.IsFinite logLikelihood) then
@@ -205,7 +218,7 @@ module Estimation =
 
         { Model = model
           LogLikelihood = logLikelihood
-          Risks = risks |> Array.map (fun (_, own, _, _) -> own) |> Immutable.freeze
+          Risks = Immutable.freeze fits
           Errors = Sandwich.errors execution model panel
           Converged = warnings |> List.forall (fun warning -> warning.Kind <> WarningKind.NotConverged)
           Warnings = ImmutableArray.CreateRange warnings }

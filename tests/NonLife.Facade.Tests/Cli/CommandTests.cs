@@ -108,6 +108,8 @@ public static class CommandTests
     [Test("severity")]
     [Test("loss")]
     [Test("calibrate")]
+    [Test("bundle")]
+    [Test("renewals")]
     public static void Every_output_is_the_same_on_one_and_two_threads_and_in_any_locale(string job)
     {
         string[] Outputs(string threads, string culture)
@@ -124,6 +126,13 @@ public static class CommandTests
                     .. "--bootstrap 20 --backtest 2025-06-30 --within 1000".Split(' '),
                 ],
                 "severity" => [.. Samples.FitCommand(Samples.ClaimsPath), .. mixture, "--box-cox", "0.5"],
+                "bundle" =>
+                [
+                    .. BundleSamples.FitCommand(),
+                    .. save,
+                    .. "--holdout 2025 --bootstrap 3 --deductible 1.5 --coordinates value,year".Split(' '),
+                ],
+                "renewals" => [.. BundleSamples.PriceCommand(), .. "--deductible 2500.5 --limit 40000 --retain 0.5".Split(' ')],
                 "loss" =>
                 [
                     .. CreditSamples.LossCommand(),

@@ -88,6 +88,29 @@ public static class ReportTests
             "Default rates"
         );
 
+    [Test]
+    public static void The_bundle_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(BundleSamples.Validated),
+            "Dependence over time",
+            "Frequencies of water",
+            "Frequencies of fire",
+            "Frequencies of theft",
+            "PIT histogram of 2025",
+            "Ordered Lorenz curves of claims",
+            "Ordered Lorenz curves of payments",
+            "Risk against retained volume"
+        );
+
+    [Test]
+    public static void The_renewals_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(BundleSamples.Price(BundleSamples.Validated.Model, new() { Retain = 0.5 })),
+            "Experience factors",
+            "Risk against retained volume",
+            "Quotas"
+        );
+
     /// <summary>The page's policy forbids every fetch, and the console would show an attempt.</summary>
     private static string AssertDrawn(Report report, params string[] titles)
     {

@@ -8,6 +8,7 @@ internal static class RenewalSummary
     public static Summary Of(BundlePrices prices)
     {
         var (options, policies) = (prices.Options, prices.Policies);
+        var hasCounts = Enumerable.Range(0, prices.Data.Model.Risks.Count).Any(prices.Data.Model.IsCount);
         var portfolio = Section.Facts(
             "Portfolio",
             (
@@ -23,7 +24,10 @@ internal static class RenewalSummary
             ("Deductible", options.Deductible > 0 ? Show.Plain(options.Deductible) : null),
             ("Limit", options.Limit is { } limit ? Show.Plain(limit) : null),
             ("Expected cost", Show.Figure(prices.Retentions[^1].Mean)),
-            ("Its standard deviation", Show.Figure(prices.Retentions[^1].StandardDeviation)),
+            (
+                "Its standard deviation",
+                Show.Figure(prices.Retentions[^1].StandardDeviation) + (hasCounts ? ", with every claim at its mean cost" : "")
+            ),
             ("A priori premium", Show.Figure(policies.Sum(policy => policy.PriorPremium))),
             (
                 "Retained",

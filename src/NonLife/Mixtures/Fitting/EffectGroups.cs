@@ -45,9 +45,7 @@ internal static class EffectGroups
                                     (mean, k) =>
                                     {
                                         execution.Cancellation.ThrowIfCancellationRequested();
-                                        var covariates = data.Design.Covariates(
-                                            averaged.With(variable.Column, groups[k].Middle)
-                                        );
+                                        var covariates = data.Design.Covariates(averaged.With(variable.Column, groups[k].Middle));
                                         return new EffectGroup(
                                             groups[k].Label,
                                             totals[k],

@@ -148,7 +148,8 @@ public sealed class MixtureFit
                 ),
             ],
             [
-                .. Data.Design.CoefficientNames()
+                .. Data
+                    .Design.CoefficientNames()
                     .Select((name, term) => new Estimate(name, CoreFit.Mixture.Gate[j][term], GateError(term))),
             ]
         );
