@@ -62,10 +62,12 @@ module internal FactorNodes =
             if isGrid then
                 points, points |> Array.map (fun point -> exp (-0.5 * Simd.inner point point))
             else
-                LatticeRule.points LatticeNodes factors.Length
-                |> Array.map (Array.map StandardNormal.quantile)
-                |> Array.transpose,
-                Array.create LatticeNodes 1.0
+                // A large total needs a large first factor, so that one is drawn twice as widely, and weighted back.
+                let lattice =
+                    LatticeRule.points LatticeNodes factors.Length
+                    |> Array.mapi (fun k -> Array.map (fun u -> (if k = 0 then 2.0 else 1.0) * StandardNormal.quantile u))
+
+                Array.transpose lattice, lattice[0] |> Array.map (fun first -> exp (-0.375 * first * first))
 
         let pad (values: float[]) =
             Array.append values (Array.zeroCreate (Simd.padded values.Length - values.Length))

@@ -183,7 +183,7 @@ module Rating =
               if cover <> groundUp && not (FactorNodes.create (Immutable.viewRows model.Correlation)).IsGrid then
                   { Kind = WarningKind.Imprecise
                     Message =
-                      "With so many or such correlated risks, a premium under a deductible or a limit is good to about 1%, and one far in the tail to less." } ]
+                      "With so many or such correlated risks, a premium under a deductible or a limit is good to about 1%. One under a hundredth of the expected cost may be 5% or more too low." } ]
 
     /// What a hold-out says against a model, from its assessments, those of the independence model, and its transform.
     let internal verdict
