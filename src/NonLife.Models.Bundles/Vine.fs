@@ -109,8 +109,10 @@ module internal Vine =
     /// Points of the next period's distribution function, from the margin's to those given the history.
     let given (risk: RiskModel) (history: Cell[]) (edges: Probability[]) : Probability[] =
         let step (cells: Cell[]) (k: int) =
-            PairBlock(Array.create cells.Length history[k], cells).Condition(risk.Trees[k]).Second
+            if Cells.isThin history[k] then
+                cells
+                |> Array.map (Cells.highEdge >> PairCopula.givenFirst risk.Trees[k] (Cells.middle history[k]) >> Cells.upTo)
+            else
+                PairBlock(Array.create cells.Length history[k], cells).Condition(risk.Trees[k]).Second
 
-        Array.init history.Length id
-        |> Array.fold step (edges |> Array.map (fun edge -> Cells.atom 0.0 edge.Below edge.Above))
-        |> Array.map Cells.highEdge
+        Array.init history.Length id |> Array.fold step (Array.map Cells.upTo edges) |> Array.map Cells.highEdge

@@ -15,7 +15,7 @@ internal sealed class BundlePriceCommand : JobCommand
     private readonly Flag<double[]> costs = Flag.List(
         "--costs",
         "AMOUNT",
-        "Each risk's cost per claim. Default: the model's, or else 1.",
+        "The cost per claim, for all counts or for each. Default: the model's, or else 1.",
         Values.Number
     );
     private readonly Flag<double?> deductible = Flag.Optional(

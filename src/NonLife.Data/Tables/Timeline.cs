@@ -6,7 +6,7 @@ namespace NonLife.Data;
 internal sealed record PeriodLength(long Count, PeriodUnit Unit);
 
 /// <summary>Periods that may have gaps, numbered so that consecutive ones differ by 1. A gap is never closed up.</summary>
-internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDictionary<string, int> Numbers)
+internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDictionary<string, int> Numbers, bool IsInferred)
 {
     /// <summary>Numbers the periods of all the tables together.</summary>
     /// <param name="tables">One or more tables with rows.</param>
@@ -31,7 +31,8 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
                 return new(
                     column,
                     new(length, style.Unit),
-                    labels.Zip(places).ToDictionary(period => period.First, period => (int)((period.Second - origin) / length))
+                    labels.Zip(places).ToDictionary(period => period.First, period => (int)((period.Second - origin) / length)),
+                    style.Length is null
                 );
             }
         }
@@ -45,6 +46,21 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
         var periods = Categories.Read(table, Column);
         var numbers = Array.ConvertAll(periods.Levels, label => Numbers[label]);
         return Array.ConvertAll(periods.Codes, code => numbers[code]);
+    }
+
+    /// <summary>Refuses a length that was taken from the labels if, of the steps within policies, most are gaps.</summary>
+    public void CheckLength(Table table, int gaps, int steps)
+    {
+        if (IsInferred && 2 * gaps > steps)
+        {
+            var ordered = Numbers.OrderBy(period => period.Value).ToArray();
+            var (first, second) = ordered.Zip(ordered.Skip(1)).MinBy(pair => pair.Second.Value - pair.First.Value);
+            throw table.Source.Error(
+                $"in the column {Wording.Quote(Column)}, {Wording.Quote(first.Key)} and {Wording.Quote(second.Key)} make the periods shorter than "
+                    + "most steps between a policy's rows. Give each row the period that it belongs to, such as its year.",
+                Column
+            );
+        }
     }
 
     /// <summary>Names the first label that the commonest style cannot place, if there is one.</summary>

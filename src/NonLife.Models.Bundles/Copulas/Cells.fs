@@ -33,8 +33,11 @@ let lowEdge (cell: Cell) : Probability =
 let highEdge (cell: Cell) : Probability =
     { Below = cell.Below + cell.Mass; Above = cell.Above }
 
-let private middle (cell: Cell) : Probability =
+let middle (cell: Cell) : Probability =
     { Below = cell.Below + 0.5 * cell.Mass; Above = cell.Above + 0.5 * cell.Mass }
+
+/// The atom of everything up to an edge.
+let upTo (edge: Probability) : Cell = atom 0.0 edge.Below edge.Above
 
 /// The atom between two edges, with its mass taken from the nearer tail.
 let between (low: Probability) (high: Probability) : Cell =

@@ -171,19 +171,29 @@ module Rating =
                   Scores = None
                   Position = { Below = 1.0 - above - mass; Mass = mass; Above = above } })
 
-    /// Doubts about the prices under this cover.
-    let warnings (execution: Execution) (cover: Cover) (model: Bundle) (history: Panel option) : ImmutableArray<ModelWarning> =
-        Option.iter (Bundle.checkPanel model) history
+    /// The rows of a history whose value of the risk lies so far up its margin that a price after it is an extrapolation.
+    let extremeRows (execution: Execution) (model: Bundle) (history: Panel) (risk: int) : ImmutableArray<int> =
+        Bundle.checkPanel model history
+        let rare = min 1e-6 (0.01 / float history.Keys.Length)
 
+        Array.zip history.Chunks (Vine.start execution history risk model.Risks[risk].Margin)
+        |> Array.collect (fun (rows, state) ->
+            Array.zip rows state.Forward |> Array.filter (fun (_, cell) -> cell.Mass + cell.Above < rare) |> Array.map fst)
+        |> Array.sort
+        |> Immutable.freeze
+
+    /// Doubts about the prices under this cover.
+    let warnings (cover: Cover) (model: Bundle) : ImmutableArray<ModelWarning> =
         ImmutableArray.CreateRange
-            [ for panel in Option.toList history do
-                  for j, risk in Seq.indexed model.Risks do
-                      yield! Estimation.improbable panel.Risks[j].Response.Name (Vine.start execution panel j risk.Margin)
+            [ if model.Risks |> Seq.forall _.Trees.IsEmpty then
+                  { Kind = WarningKind.DoubtfulInput
+                    Message = "The model has no dependence over time, so experience does not count." }
 
               if cover <> groundUp && not (FactorNodes.create (Immutable.viewRows model.Correlation)).IsGrid then
                   { Kind = WarningKind.Imprecise
                     Message =
-                      "With so many or such correlated risks, a premium under a deductible or a limit is good to about 1%. One under a hundredth of the expected cost may be 5% or more too low." } ]
+                      "With so many or such correlated risks, a premium under a deductible or a limit is good to about 1%. "
+                      + "One under a hundredth of the expected cost may be 5% or more too low." } ]
 
     /// What a hold-out says against a model, from its assessments, those of the independence model, and its transform.
     let internal verdict

@@ -2,6 +2,7 @@ namespace NonLife.Models.Bundles
 
 open System
 open NonLife.Numerics
+open NonLife.Statistics
 
 [<NoComparison; NoEquality>]
 type internal FittedCorrelation = { Matrix: float[][]; IsConverged: bool; IsRepaired: bool }
@@ -16,9 +17,21 @@ module internal CorrelationFit =
         [| for i in 0 .. size - 1 do
                for j in i + 1 .. size - 1 -> [| i; j |] |]
 
-    /// The sets of risks whose likelihood is maximised together.
-    let groups (size: int) : int[][] =
-        if size = MostJoint then [| [| 0; 1; 2 |] |] else pairs size
+    /// The sets of risks whose likelihood is maximised together. A pair whose correlation is held at 0 is in none.
+    let groups (matrix: float[][]) : int[][] =
+        match pairs matrix.Length |> Array.filter (fun pair -> matrix[pair[0]][pair[1]] <> 0.0) with
+        | all when matrix.Length = MostJoint && all.Length = 3 -> [| [| 0; 1; 2 |] |]
+        | some -> some
+
+    /// The rows in which both risks have a claim.
+    let coincidences (first: VineState[]) (second: VineState[]) : int =
+        Array.zip first second
+        |> Array.sumBy (fun (one, other) ->
+            Array.fold2
+                (fun count (a: Cell) (b: Cell) -> if a.Below > 0.0 && b.Below > 0.0 then count + 1 else count)
+                0
+                one.Forward
+                other.Forward)
 
     /// A group's coordinates. That of the third pair is its partial correlation, which keeps the matrix positive definite.
     let free (matrix: float[][]) : float[] =
@@ -57,11 +70,13 @@ module internal CorrelationFit =
 
                    for copula, summit in
                        Option.toList (PairSelection.fit execution blocks { Family = Copulas.Gaussian; Rotation = 0 }) do
-                       matrix[pair[0]][pair[1]] <- copula.Parameters[0]
-                       matrix[pair[1]][pair[0]] <- copula.Parameters[0]
-                       yield summit.IsConverged |]
+                       // Without a shared claim the estimate runs to -1, however few were to be expected.
+                       if summit.Height > 3.0 || coincidences states[pair[0]] states[pair[1]] > 0 then
+                           matrix[pair[0]][pair[1]] <- copula.Parameters[0]
+                           matrix[pair[1]][pair[0]] <- copula.Parameters[0]
+                           yield summit.IsConverged |]
 
-        if size = MostJoint then
+        if groups matrix |> Array.exists (fun group -> group.Length = MostJoint) then
             let value (point: float[]) =
                 Array.sumBy Array.sum (Bundle.crossGains execution (atFree point) states)
 
@@ -71,7 +86,7 @@ module internal CorrelationFit =
               IsConverged = summit.IsConverged
               IsRepaired = false }
         else
-            let valid = if size > MostJoint then shrunk 1e-3 matrix else matrix
+            let valid = if size >= MostJoint then shrunk 1e-3 matrix else matrix
 
             { Matrix = valid
               IsConverged = Array.forall id settled

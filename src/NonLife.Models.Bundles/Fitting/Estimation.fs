@@ -64,7 +64,7 @@ module Estimation =
     let private warn (kind: WarningKind) (message: string) : ModelWarning = { Kind = kind; Message = message }
 
     /// Says so if rows are too improbable for the copulas to see them as they are.
-    let internal improbable (name: string) (states: VineState[]) : ModelWarning list =
+    let private improbable (name: string) (states: VineState[]) : ModelWarning list =
         let isFloored (cell: Cell) =
             cell.Mass <= Cells.Floor && (cell.Mass > 0.0 || min cell.Below cell.Above <= Cells.Floor)
 
@@ -158,7 +158,7 @@ module Estimation =
           if panel.Policies < 30 then
               warn WarningKind.Imprecise $"The standard errors rest on {panel.Policies} policies, and are too low." ]
 
-    let private correlationWarnings (panel: Panel) (correlation: FittedCorrelation) : ModelWarning list =
+    let private correlationWarnings (panel: Panel) (states: VineState[][]) (correlation: FittedCorrelation) : ModelWarning list =
         [ if not correlation.IsConverged then
               warn WarningKind.NotConverged "The correlation across risks did not converge."
 
@@ -167,7 +167,16 @@ module Estimation =
 
           for i, row in Array.indexed correlation.Matrix do
               for j in 0 .. i - 1 do
-                  if abs row[j] > 0.99 then
+                  let shared = CorrelationFit.coincidences states[i] states[j]
+
+                  if shared < 5 then
+                      let outcome =
+                          if row[j] = 0.0 then "is taken as 0" else "and its standard error mean little"
+
+                      warn
+                          WarningKind.Imprecise
+                          $"'{panel.Risks[j].Response.Name}' and '{panel.Risks[i].Response.Name}' both have claims in {shared} of the rows, so their correlation {outcome}."
+                  elif abs row[j] > 0.99 then
                       warn
                           WarningKind.BoundaryEstimate
                           $"'{panel.Risks[j].Response.Name}' and '{panel.Risks[i].Response.Name}' have a correlation of {Input.rough row[j]}, at the end of its range. The claims are too few, or one risk repeats the other." ]
@@ -211,7 +220,7 @@ module Estimation =
               for _, _, _, own in risks do
                   yield! own
               yield! truncation panel fits
-              yield! correlationWarnings panel correlation
+              yield! correlationWarnings panel states correlation
 
               if not (Double.IsFinite logLikelihood) then
                   warn WarningKind.NotConverged "The likelihood at the estimate is not finite." ]

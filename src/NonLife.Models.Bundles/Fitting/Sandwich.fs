@@ -190,7 +190,7 @@ module Sandwich =
 
         let matrix = Array.init size (fun _ -> Array.create size None)
 
-        for group in CorrelationFit.groups size do
+        for group in CorrelationFit.groups (Immutable.viewRows model.Correlation) do
             let own = group |> Array.map (Array.get stages)
 
             let point =

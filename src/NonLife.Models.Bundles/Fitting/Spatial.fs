@@ -172,7 +172,7 @@ module Spatial =
         let summit =
             Newton.maximiseValue value [| share.ToFree 0.2; range.ToFree(log 0.5) |]
 
-        fst (natural summit.At), snd (natural summit.At), summit
+        (if summit.Height < ClearGain then 0.0 else fst (natural summit.At)), snd (natural summit.At), summit
 
     /// Each risk's correlation with the policy's effect, within the room that its field leaves.
     let private fitPolicyEffect (execution: Execution) (shares: float[]) (states: VineState[][]) : float[] * Summit =
@@ -257,7 +257,7 @@ module Spatial =
                       if summit.Height < ClearGain || ranges[j] > 20.0 * cutoff then
                           let cause =
                               if summit.Height < ClearGain then
-                                  "shows little or no spatial dependence"
+                                  "shows no clear spatial dependence and is given no field"
                               else
                                   "is as dependent at the cutoff as nearby"
 

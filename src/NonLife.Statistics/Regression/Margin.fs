@@ -122,12 +122,23 @@ module Margin =
             let counts = String.Join(", ", expected)
             Input.fail $"The parts of the margin '{margin.Family.Name}' need {counts} finite coefficients."
 
+    /// The factor on the log of the exposure. An amount that may be 0 takes it in the odds of a claim, and not in the claim's size.
+    let internal exposureWeight (family: IMarginFamily) (part: MarginPart) : float =
+        if family.Support = Support.ZeroOrPositive && Seq.contains MarginPart.Zero family.Parts then
+            (if part = MarginPart.Zero then -1.0 else 0.0)
+        else
+            (if part = MarginPart.Mean then 1.0 else 0.0)
+
     let private linear (margin: Margin) (predictors: Predictors) (row: int) (index: int) : float =
         let part, coefficients = margin.Family.Parts[index], margin.Coefficients[index]
         let columns = predictors.Of part
 
         let mutable sum =
-            coefficients[0] + (if part = MarginPart.Mean then predictors.Offsets[row] else 0.0)
+            coefficients[0]
+            + (if predictors.Offsets[row] = 0.0 then
+                   0.0
+               else
+                   exposureWeight margin.Family part * predictors.Offsets[row])
 
         for k in 0 .. columns.Length - 1 do
             sum <- sum + coefficients[k + 1] * columns[k].Values[row]

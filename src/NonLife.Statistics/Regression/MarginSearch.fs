@@ -35,7 +35,7 @@ type internal MarginSearch(execution: Execution, data: RegressionData, pull: flo
     let plainStart (family: IMarginFamily) : float[] =
         extend family None (fun part ->
             (match part with
-             | MarginPart.Mean -> log mean
+             | MarginPart.Mean -> log mean + (1.0 - Margin.exposureWeight family part) * log (Array.averageBy exp data.Offsets)
              | MarginPart.Dispersion -> 0.0
              | _ -> -2.0),
             0.0)

@@ -17,7 +17,7 @@ type Covariate =
 
 /// A linear predictor of a regression.
 type MarginPart =
-    /// The log of the mean before inflation. The log of the exposure is added to it.
+    /// The log of the mean before inflation.
     | Mean = 0
     /// The log of a size or shape, the same in every row.
     | Dispersion = 1
@@ -77,7 +77,7 @@ module Predictors =
         let columns = checkedFor predictors.Rows covariates
         rebuild predictors.Rows (fun other -> if other = part then columns else columnsOf predictors other) predictors.Offsets
 
-    /// The same, with each row's mean in proportion to its exposure.
+    /// The same, with each row's mean in proportion to its exposure; for an amount that may be 0, its odds of a claim.
     let withExposure (exposures: seq<float>) (predictors: Predictors) : Predictors =
         let values = Array.ofSeq exposures
         checkCovariates predictors.Rows (ImmutableArray.Create { Name = "Exposure"; Values = Immutable.freeze values })

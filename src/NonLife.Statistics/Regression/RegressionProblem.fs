@@ -125,7 +125,10 @@ type internal RegressionProblem(family: IMarginFamily, data: RegressionData) =
 
         let linear =
             parts
-            |> Array.map (fun part -> if part = MarginPart.Mean then load data.Offsets 0.0 1.0 else scratch.Zeros count)
+            |> Array.map (fun part ->
+                match Margin.exposureWeight family part with
+                | 0.0 -> scratch.Zeros count
+                | weight -> load data.Offsets 0.0 weight)
 
         for k in 0 .. size - 1 do
             Simd.addScaled linear[owners[k]] point[k] columns[k] 0 count

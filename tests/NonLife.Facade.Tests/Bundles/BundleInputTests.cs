@@ -12,6 +12,7 @@ public static class BundleInputTests
     [Test("B,last year,0,1,1,0", "", "row 4 (line 5), column 'year'")]
     [Test("B,2021,0,1,0,0", "--exposure x", "row 4 (line 5), column 'x': '0' is not a positive exposure")]
     [Test("B,2021,0,1,1,5", "--amounts paid,x", "row 4 (line 5), column 'paid': '5' is an amount in a row without a claim")]
+    [Test("B,2021,1,1,1,", "--amounts paid,x --drop-incomplete", "row 4 (line 5), column 'paid': '' is no amount")]
     [Test("B,2021,0,1,1,0", "--amounts paid,", "cannot mix money and claims")]
     [Test("B,2021,0,1,1,0", "--formula x+b", "'b' is an outcome")]
     [Test("B,2021,0,1,1,0", "--margins nb,nb,nb", "3 values for 2 risks")]

@@ -174,6 +174,125 @@ public static class BundleTests
     }
 
     [Test]
+    public static void Risks_too_rare_to_coincide_are_taken_as_independent()
+    {
+        var rows = Enumerable
+            .Range(0, 3000)
+            .Select(n => new
+            {
+                Policy = n,
+                Year = 2024,
+                A = n % 300 == 0 ? 1 : 0,
+                B = n % 300 == 1 ? 1 : 0,
+                C = n % 2,
+            });
+        var model = Bundle
+            .Fit(
+                rows,
+                new()
+                {
+                    Policy = "policy",
+                    Period = "year",
+                    Risks = ["a", "b", "c"],
+                }
+            )
+            .Model;
+        Assert.Equal((0, null), (model.Correlation[0][1], model.CorrelationErrors[0][1]));
+        Assert.Contains(model.Warnings, warning => warning.Message.Contains("'A' and 'B' both have claims in 0 of the rows"));
+    }
+
+    [Test]
+    public static void Blank_amounts_without_claims_are_zero_and_exposure_moves_the_odds_of_an_amount()
+    {
+        var rows = Enumerable
+            .Range(0, 600)
+            .Select(n => new
+            {
+                Policy = n,
+                Year = 2024,
+                Share = 1.0,
+                Claims = n % 3 / 2,
+                Paid = n % 3 == 2 ? 100.0 + n % 2 * 200 : (double?)null,
+                Other = n % 4 / 3 * (50.0 + n % 8),
+            })
+            .ToArray();
+        RiskOptions[] risks =
+        [
+            new("claims") { Amount = "paid", Margins = [Margins.Poisson] },
+            new("other") { Exposure = "share", Margins = [Margins.ZeroGamma] },
+        ];
+        var model = Bundle
+            .Fit(
+                rows,
+                new()
+                {
+                    Policy = "policy",
+                    Period = "year",
+                    Risks = risks,
+                    DropIncomplete = true,
+                }
+            )
+            .Model;
+        PolicyPrice Price(params double[] costs) =>
+            Bundle.Price(model, rows, [new { Policy = 1, Share = 0.3 }], new() { Costs = costs }).Policies[0];
+        Assert.Equal(55.0 / 11, Price().Means[1], 1e-4);
+        Assert.Equal(200.0 / 3 + 5, Price().Premium, 1e-4);
+        Assert.Equal(900.0 / 3 + 5, Price(900).Premium, 1e-4);
+        Assert.Equal("Costs", Assert.Throws<InputException>(() => Price(900, 900)).Setting);
+    }
+
+    [Test]
+    public static void Dates_of_renewal_that_differ_by_policy_are_refused()
+    {
+        var rows = Enumerable
+            .Range(0, 60)
+            .Select(n => new
+            {
+                Policy = n / 3,
+                Start = new DateOnly(2020 + n % 3, 1 + n / 30 * 6, 1),
+                Claims = n % 2,
+            });
+        Assert.Contains(
+            "such as its year",
+            Assert
+                .Throws<InputException>(() =>
+                    Bundle.Fit(
+                        rows,
+                        new()
+                        {
+                            Policy = "policy",
+                            Period = "start",
+                            Risks = ["claims"],
+                        }
+                    )
+                )
+                .Message
+        );
+    }
+
+    [Test]
+    public static void An_extreme_history_and_a_policy_with_a_leading_zero_are_warned_of()
+    {
+        var past = new
+        {
+            Policy = "7",
+            Year = 2025,
+            Kind = "shop",
+            Value = 400,
+            Water = 0,
+            Fire = 25,
+            Theft = 0,
+        };
+        var prices = Bundle.Price(
+            BundleSamples.Validated.Model,
+            [past],
+            [past with { Year = 2026 }, past with { Policy = "007", Year = 2026 }]
+        );
+        Assert.Contains(prices.Warnings, warning => warning.Message.Contains("such as row 1, 'fire'"));
+        Assert.Contains(prices.Warnings, warning => warning.Message.Contains("'7' and '007'"));
+    }
+
+    [Test]
     public static void A_saved_model_opens_whole_and_prices_to_the_last_bit()
     {
         var model = BundleSamples.Validated.Model;

@@ -50,6 +50,7 @@ internal sealed class BundleFitter
         );
         var supports = options.Risks.Select(risk => risk.Margins.Min(margin => margin.Support));
         var panel = keys.Panel(training, options.Risks.Select(risk => training.Find(risk.Column).Name), predictors, supports);
+        keys.Timeline.CheckLength(training, panel.Gaps, training.RowCount - panel.Policies);
         RegressionPart?[] costs = [.. options.Risks.Select((risk, j) => risk.Amount is null ? null : FitCost(risk, panel, j))];
         BundleCore.EstimationOptions estimation = new(
             [.. options.Risks.Select(risk => risk.Margins)],
@@ -158,7 +159,7 @@ internal sealed class BundleFitter
     {
         var design = risk.CostFormula is null ? DesignOf(risk, MarginPart.Mean) : designs[risk.CostFormula];
         var predictors = reader.Read([(MarginPart.Mean, design)], null);
-        Covariate amounts = new(risk.Amount!, training.Numbers(risk.Amount!).Freeze());
+        Covariate amounts = new(risk.Amount!, risk.Amounts(training).Freeze());
         var fit = Interop.OnTable(
             training,
             column => column,

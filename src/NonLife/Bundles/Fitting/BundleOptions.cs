@@ -16,7 +16,7 @@ public sealed record RiskOptions(string Column)
     /// <summary>The formula of the odds of an extra one.</summary>
     public string OneFormula { get; init; } = "1";
 
-    /// <summary>A column that the mean is in proportion to.</summary>
+    /// <summary>A column that the mean is in proportion to; for an amount that may be 0, the odds of a claim.</summary>
     public string? Exposure { get; init; }
 
     /// <summary>The families to choose among: all of counts, or all of amounts.</summary>
@@ -27,6 +27,29 @@ public sealed record RiskOptions(string Column)
 
     /// <summary>The formula of the cost per claim, in place of the mean's.</summary>
     public string? CostFormula { get; init; }
+
+    /// <summary>Each row's amount, or its value if it has no such column. A row without a claim may leave its amount out.</summary>
+    internal double[] Amounts(Table table)
+    {
+        var (counts, amounts) = (table.Numbers(Column), new double[table.RowCount]);
+        var column = table.Find(Amount ?? Column);
+        var given = table.PresentRows(column.Name);
+        if (
+            Enumerable.Range(0, counts.Length).FirstOrDefault(row => counts[row] > 0 && table.IsMissing(column, row), -1)
+            is >= 0
+                and var gap
+        )
+        {
+            throw table.Refuse(gap, column.Name, "is no amount, though the row has claims. Fill it in, or fit without amounts.");
+        }
+
+        foreach (var (row, amount) in given.Zip(table.Where(row => !table.IsMissing(column, row)).Numbers(column.Name)))
+        {
+            amounts[row] = amount >= 0 ? amount : throw table.Refuse(row, column.Name, "is negative.");
+        }
+
+        return amounts;
+    }
 
     /// <summary>A count in this column, with the usual settings.</summary>
     public static implicit operator RiskOptions(string column) => new(column);
@@ -82,13 +105,13 @@ public sealed record BundleOptions : JobOptions
     internal IEnumerable<string> Formulas(RiskOptions risk) =>
         [risk.Formula ?? Formula, risk.ZeroFormula, risk.OneFormula, risk.CostFormula ?? risk.Formula ?? Formula];
 
-    /// <summary>Every column that the fit reads.</summary>
+    /// <summary>Every column that the fit needs in each row.</summary>
     internal IEnumerable<string> Columns =>
         [
             Policy,
             Period,
             .. Coordinates,
-            .. Risks.SelectMany(risk => new[] { risk.Column, risk.Exposure, risk.Amount }.OfType<string>()),
+            .. Risks.SelectMany(risk => new[] { risk.Column, risk.Exposure }.OfType<string>()),
             .. Covariates,
         ];
 

@@ -88,7 +88,7 @@ public sealed class Holdout
             [RatingModel.Independence] = Assess(BundleCore.BundleModule.independent(model.Core)),
         };
 
-        var amounts = options.Risks.Select(risk => AmountsOf(table, risk)).ToArray();
+        var amounts = options.Risks.Select(risk => risk.Amounts(table)).ToArray();
         var rows = Enumerable.Range(0, table.RowCount);
         double[] claims = [.. rows.Select(row => counted.Sum(j => later.Risks[j].Response.Values[row]))];
         double[] payments = [.. rows.Select(row => BundleCore.Rating.payment(cover, amounts.Sum(column => column[row])))];
@@ -140,15 +140,6 @@ public sealed class Holdout
     internal ImmutableArray<BundleCore.Assessment> Rows => assessments[RatingModel.Dvine];
 
     internal IEnumerable<ModelWarning> Warnings => Interop.Within("Hold-out: ", warnings);
-
-    private static double[] AmountsOf(Table table, RiskOptions risk)
-    {
-        var column = risk.Amount ?? risk.Column;
-        var amounts = table.Numbers(column);
-        return Array.FindIndex(amounts, amount => amount < 0) is >= 0 and var row
-            ? throw table.Refuse(row, column, "is negative.")
-            : amounts;
-    }
 
     private double ClaimsOf(BundleCore.Assessment row) => counted.Sum(j => row.Rate.Means[j]);
 

@@ -6,6 +6,7 @@ namespace NonLife.Bundles;
 internal sealed record BoundRenewals(
     BundleModel Model,
     Table Table,
+    Table Past,
     BundleCore.Panel? History,
     BundleCore.Renewals Renewals,
     IReadOnlyList<ModelWarning> Warnings
@@ -48,7 +49,27 @@ internal sealed record BoundRenewals(
         );
         warnings.AddRange(LevelCheck.Warnings(stored.Policy, keys.Policies));
         warnings.AddRange(Unused(renewals, stored.Policy, panel, coming));
-        return new(model, renewals, panel, coming, warnings);
+        return new(model, renewals, history, panel, coming, warnings);
+    }
+
+    /// <summary>Says where a renewal's history has a value that the model all but rules out.</summary>
+    public IEnumerable<ModelWarning> Extremes(Numerics.Execution execution)
+    {
+        var renewed = Renewals.Keys.ToLookup(key => key.Policy, key => key.Period);
+        return from risk in History is null ? [] : Model.Risks.Index()
+            let rows = BundleCore
+                .Rating.extremeRows(execution, Model.Core, History!, risk.Index)
+                .Where(row =>
+                    renewed[History!.Keys[row].Policy]
+                        .Any(period => period - History.Keys[row].Period is > 0 and var lag && lag <= risk.Item.Trees.Count)
+                )
+                .ToArray()
+            where rows.Length > 0
+            select new ModelWarning(
+                WarningKind.Extrapolation,
+                $"In {Wording.Count(rows.Length, "row")} of the history, such as row {Past.RowNumber(rows[0])}, {Wording.Quote(risk.Item.Name)} has a chance under one in a million. "
+                    + "The price after such a value rests on the copulas' far tails, and may be far too high or too low."
+            );
     }
 
     /// <summary>Says where a history that the user gave does not reach the price.</summary>

@@ -62,11 +62,11 @@ public sealed class BundlePrices
             data.Table,
             data.History is null ? null : FSharpOption<BundleCore.Panel>.Some(data.History)
         );
-        (Data, Options) = (data, options with { Costs = [.. options.Costs] });
+        (Data, Options) = (data, options with { Costs = options.CostsOf(model) });
         costs =
             options.Costs.Count == 0
                 ? model.CostsOf(table)
-                : [.. Enumerable.Repeat(options.Costs.ToImmutableArray(), table.RowCount)];
+                : [.. Enumerable.Repeat(Options.Costs.ToImmutableArray(), table.RowCount)];
         var rates = Interop.OnTable(
             table,
             _ => model.Stored.Policy,
@@ -93,7 +93,13 @@ public sealed class BundlePrices
             ),
         ];
         (Retention, Retentions) = (RetentionPoint.Of(retention), RetentionPoint.Curve(rates));
-        Warnings = [.. data.Warnings, .. BundleCore.Rating.warnings(execution, options.Cover, model.Core, history), .. Doubts()];
+        Warnings =
+        [
+            .. data.Warnings,
+            .. BundleCore.Rating.warnings(options.Cover, model.Core),
+            .. data.Extremes(execution),
+            .. Doubts(),
+        ];
     }
 
     /// <summary>What was asked for.</summary>

@@ -1,9 +1,11 @@
+using NonLife.Data;
+
 namespace NonLife.Bundles;
 
 /// <summary>How to price renewals.</summary>
 public sealed record RenewalOptions : JobOptions
 {
-    /// <summary>Each risk's cost per claim. By default it is the model's regression, or else 1.</summary>
+    /// <summary>The cost per claim: one for all risks that are counts, or one for each. By default it is the model's regression, or else 1.</summary>
     public IReadOnlyList<double> Costs { get; init; } = [];
 
     /// <summary>The deductible on a policy's total cost in the period.</summary>
@@ -19,4 +21,20 @@ public sealed record RenewalOptions : JobOptions
     public bool DropIncomplete { get; init; }
 
     internal BundleCore.Cover Cover => new(Deductible, Limit ?? double.PositiveInfinity);
+
+    /// <summary>A cost for every risk, or none. A risk that is an amount takes 1.</summary>
+    internal double[] CostsOf(BundleModel model)
+    {
+        var counts = BundleCore.ForecastModule.countRisks(model.Core);
+        double CostOf(int risk) => Array.IndexOf(counts, risk) is >= 0 and var place ? Costs[Costs.Count == 1 ? 0 : place] : 1;
+        return Costs.Count == 0 ? []
+            : counts.Length > 0 && (Costs.Count == 1 || Costs.Count == counts.Length)
+                ? [.. Enumerable.Range(0, model.Risks.Count).Select(CostOf)]
+            : throw new InputException(
+                $"The model has {Wording.Count(counts.Length, "count")}. Give one cost for all, or one for each; a risk that is an amount takes none."
+            )
+            {
+                Setting = nameof(Costs),
+            };
+    }
 }
