@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Reports;
@@ -110,8 +109,7 @@ internal abstract class JobCommand(string name, string description, string examp
             warnings = outcome.Warnings.Select(warning => warning.Message),
             warningKinds = outcome.Warnings.Select(warning => warning.Kind),
         };
-        var entries = outcome.Json().Append(doubts).SelectMany(part => Json.ToObject(part));
-        return Json.Write(new JsonObject(entries.Select(entry => KeyValuePair.Create(entry.Key, entry.Value?.DeepClone()))));
+        return Json.Write(Json.Merge(outcome.Json().Append(doubts)));
     }
 
     /// <summary>Before the job, so that a long fit is not lost to a mistyped folder.</summary>

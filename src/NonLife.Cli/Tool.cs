@@ -5,6 +5,7 @@ using System.Text.Json;
 using NonLife.Cli.Bundles;
 using NonLife.Cli.Credit;
 using NonLife.Cli.Mixtures;
+using NonLife.Cli.Reinsurance;
 using NonLife.Data;
 
 namespace NonLife.Cli;
@@ -66,6 +67,13 @@ internal static class Tool
             {
                 new SeverityFitCommand(),
                 new SeverityPriceCommand(),
+            },
+            new Command("treaty", "Reinsurance: reduce claims, rate a profile, and price a submission.")
+            {
+                new TreatyRateCommand(),
+                new TreatyExposureCommand(),
+                new TreatyReduceCommand(),
+                new TreatyMarketCommand(),
             },
         };
 

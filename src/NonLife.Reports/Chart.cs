@@ -11,6 +11,9 @@ internal enum Mark
     Line,
     Joined,
 
+    /// <summary>A tinted area inside a closed outline.</summary>
+    Area,
+
     /// <summary>A grey dashed line to compare with, left out of the legend.</summary>
     Guide,
 }
@@ -21,6 +24,7 @@ internal enum Scale
     Log,
     Category,
     Percent,
+    Year,
 
     /// <summary>Linear, with large amounts shortened to k, M and B.</summary>
     Amount,
@@ -105,6 +109,8 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
                     width = 1,
                 }
                 : null,
+            fill = series.Mark == Mark.Area ? "toself" : null,
+            opacity = series.Mark == Mark.Area ? 0.55 : (double?)null,
             showlegend = series.Mark != Mark.Guide,
         };
 
@@ -124,6 +130,7 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
             tickformat = axis.Scale switch
             {
                 Scale.Percent => ".3~%",
+                Scale.Year => "d",
                 Scale.Category or Scale.Amount => "",
                 _ => ",~r",
             },

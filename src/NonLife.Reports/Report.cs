@@ -2,9 +2,11 @@ using NonLife.Bundles;
 using NonLife.Credit;
 using NonLife.Data;
 using NonLife.Mixtures;
+using NonLife.Reinsurance;
 using NonLife.Reports.Bundles;
 using NonLife.Reports.Credit;
 using NonLife.Reports.Mixtures;
+using NonLife.Reports.Reinsurance;
 using NonLife.Summaries;
 
 namespace NonLife.Reports;
@@ -75,6 +77,34 @@ public sealed class Report
     {
         ArgumentNullException.ThrowIfNull(prices);
         return new(RenewalSummary.Of(prices), RenewalCharts.Of(prices));
+    }
+
+    /// <summary>The prices, and each statistic by year: observed, under the prior model, and calibrated.</summary>
+    public static Report Of(TreatyRating rating)
+    {
+        ArgumentNullException.ThrowIfNull(rating);
+        return new(RatingSummary.Of(rating), TreatyCharts.Of(rating));
+    }
+
+    /// <summary>The layer's price, and the bands that it comes from.</summary>
+    public static Report Of(ExposureRating rating)
+    {
+        ArgumentNullException.ThrowIfNull(rating);
+        return new(rating.Summarise(), [TreatyCharts.Of(rating)]);
+    }
+
+    /// <summary>The counts, amounts and lags by year.</summary>
+    public static Report Of(ReducedClaims claims)
+    {
+        ArgumentNullException.ThrowIfNull(claims);
+        return new(claims.Summarise(), TreatyCharts.Of(claims));
+    }
+
+    /// <summary>The market's priors.</summary>
+    public static Report Of(MarketPriors market)
+    {
+        ArgumentNullException.ThrowIfNull(market);
+        return new(market.Summarise(), []);
     }
 
     /// <summary>Writes the page, whole or not at all.</summary>

@@ -17,6 +17,12 @@ let main arguments =
     | [| "bundle-inputs"; folder |] ->
         Bundles.writeInputs folder
         0
+    | [| "coverage"; cedents |] ->
+        Reinsurance.coverage (int cedents)
+        0
+    | [| "treaty-years"; years |] ->
+        Reinsurance.treatyYears (int years)
+        0
     | _ ->
         // In this process, since a generated project would not find the package list.
         let job =

@@ -32,6 +32,7 @@ public static class SurfaceTests
             typeof(Statistics.Cell),
             typeof(Models.Bundles.Panel),
             typeof(Models.Credit.Banded),
+            typeof(Models.Reinsurance.Claim),
             typeof(Models.Mixtures.Fit),
         ];
         var methods = anchors.SelectMany(anchor => anchor.Assembly.GetTypes()).SelectMany(type => type.GetMethods(Declared));

@@ -10,7 +10,9 @@ let private files =
       "factors.csv", SimulateCredit.factorsFile
       "defaults.csv", SimulateCredit.defaultsFile
       "panel.csv", SimulatePanel.panelFile
-      "renewals.csv", SimulatePanel.renewalsFile ]
+      "renewals.csv", SimulatePanel.renewalsFile
+      "fire-losses.csv", SimulateCedents.fireFile
+      "liability-claims.csv", SimulateCedents.liabilityFile ]
 
 [<Tests>]
 let tests =
@@ -36,6 +38,11 @@ let tests =
               Expect.all fit.Model.Risks (fun risk -> risk.Trees[0].Tau > 0.1) "the first trees"
               Expect.isLessThan (Seq.min premiums) 1.0 "a discount"
               Expect.isGreaterThan (Seq.max premiums) 2.0 "a surcharge"
+          }
+
+          test "the treaty example's price moves from the prior's towards the truth" {
+              let prior, calibrated, truth = TreatySteps.run ()
+              Expect.isLessThan (abs (calibrated - truth)) (0.5 * abs (prior - truth)) "error"
           }
 
           test "the credit example's allocation and simulation agree with its exact shortfall" {

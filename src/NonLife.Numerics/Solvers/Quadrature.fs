@@ -48,3 +48,10 @@ let integrate (negligible: float) (f: float -> float) (lower: float) (upper: flo
 let gaussLegendre (order: int) : float[] * float[] =
     let rule = MathNet.Numerics.Integration.GaussLegendreRule(0.0, 1.0, order)
     rule.Abscissas, rule.Weights
+
+/// The Gauss-Hermite nodes and weights of a standard normal number, by Golub and Welsch's eigenvectors.
+let gaussHermite (order: int) : float[] * float[] =
+    let nodes, vectors =
+        SymmetricMatrix.eigen (SymmetricMatrix.init order (fun i j -> if i = j + 1 then sqrt (float i) else 0.0))
+
+    nodes, vectors[0] |> Array.map (fun entry -> entry * entry)

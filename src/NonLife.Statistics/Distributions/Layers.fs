@@ -53,7 +53,7 @@ let private integral (distribution: IDistribution) (logUnit: float) (lower: floa
         let middle = min 0.0 last
         downward (upward 0.0 middle) middle + beyond
 
-let private check (lower: float) (upper: float) : unit =
+let internal check (lower: float) (upper: float) : unit =
     if not (lower >= 0.0 && lower < infinity && upper >= lower) then
         Input.fail $"A layer needs 0 <= lower <= upper, but runs from {Input.show lower} to {Input.show upper}."
 

@@ -34,7 +34,13 @@ internal static class Json
 
     public static string WriteCompact<T>(T value) => JsonSerializer.Serialize(value, Compact);
 
-    public static JsonObject ToObject(object value) => JsonSerializer.SerializeToNode(value, Options)!.AsObject();
+    /// <summary>One object with the properties of all the parts.</summary>
+    public static JsonObject Merge(params IEnumerable<object> parts) =>
+        new(
+            parts
+                .SelectMany(part => JsonSerializer.SerializeToNode(part, Options)!.AsObject())
+                .Select(entry => KeyValuePair.Create(entry.Key, entry.Value?.DeepClone()))
+        );
 
     /// <summary>JSON has no infinity, so null stands for it.</summary>
     private sealed class UnboundedConverter : JsonConverter<double>

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using NonLife.Data;
+using NonLife.Reinsurance;
+using NonLife.Reports;
+
+namespace NonLife.Cli.Reinsurance;
+
+internal sealed class TreatyMarketCommand : JobCommand
+{
+    private readonly Argument<string> first = Flag.File("CALIBRATION", "A calibration saved by 'treaty rate'.");
+    private readonly Flag<string[]> others = Flag.List(
+            "--with",
+            "FILE",
+            "Those of the market's other cedents, against the same model.",
+            text => text
+        )
+        .Required();
+
+    public TreatyMarketCommand()
+        : base(
+            "market",
+            "Pool cedents' calibrations into the priors of the next.",
+            "docs/examples/cedent-a.model.json --with docs/examples/cedent-b.model.json"
+        ) => Declare([first], [others], savesModel: false);
+
+    protected override IEnumerable<string?> OtherInputs(ParseResult arguments) => others.Read(arguments);
+
+    protected override Outcome Run(Job job)
+    {
+        var market = Treaty.Market(job.Get(others).Prepend(job.Get(first)).Select(TreatyCalibration.Load), job.Cancellation);
+        var features = market.Features.ToDictionary(
+            own => own.Key,
+            own => new
+            {
+                own.Value.Mean,
+                own.Value.Deviation,
+                own.Value.TrendMean,
+                own.Value.TrendDeviation,
+            }
+        );
+        var rows = features.Select(own => new
+        {
+            feature = own.Key,
+            mean = own.Value.Mean,
+            deviation = own.Value.Deviation,
+            trend_mean = own.Value.TrendMean,
+            trend_deviation = own.Value.TrendDeviation,
+        });
+        return new(
+            market,
+            market.Warnings,
+            () => [new { features }],
+            () => Report.Of(market),
+            () => new(Table.FromObjects(rows), [])
+        );
+    }
+}

@@ -1,0 +1,157 @@
+namespace NonLife.Models.Reinsurance
+
+open System.Collections.Generic
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// How a calibration parameter c moves a parameter θ of a model: (5.4) of Bernegger.
+type Link =
+    /// θ e^c.
+    | Exponential = 0
+    /// θ + c.
+    | Linear = 1
+    /// The logit of θ moves by 2c.
+    | Logistic = 2
+
+/// The observations that a statistic gives.
+type Level =
+    /// One for each reported claim.
+    | Claim = 0
+    /// One for each year.
+    | Annual = 1
+    /// One for all years together.
+    | Period = 2
+
+/// A statistic that is compared with its simulated distribution.
+[<Struct>]
+type Target =
+    {
+        /// What is measured.
+        Statistic: Statistic
+        /// The distribution that is fitted to its simulated values.
+        Proxy: Proxy
+        /// What it is measured on.
+        Level: Level
+    }
+
+/// A parameter of a generative model that calibration may move.
+[<Sealed>]
+type Feature(name: string, link: Link, [<System.ParamArray>] targets: Target[]) =
+    /// The name in submissions and results.
+    member _.Name: string = name
+    /// How it is moved.
+    member _.Link: Link = link
+    /// The statistics that tell most about it. The paper's iteration uses only the first.
+    member val Targets: IReadOnlyList<Target> = Immutable.freeze (Array.copy targets)
+
+    /// A parameter's value after this adjustment.
+    member _.Apply(value: float, adjustment: float) : float =
+        match link with
+        | Link.Linear -> value + adjustment
+        | Link.Logistic -> value / (value + (1.0 - value) * exp (-2.0 * adjustment))
+        | _ -> value * exp adjustment
+
+/// One year of a cedent's portfolio.
+[<Struct>]
+type PortfolioYear =
+    {
+        /// The calendar year.
+        Year: int
+        /// The volume, which the frequency is in proportion to.
+        Exposure: float
+        /// The level of prices, which sizes are in proportion to.
+        Index: float
+        /// The cedent's own deductible on each loss.
+        Deductible: float
+        /// The most that it pays for a loss, or infinity.
+        Limit: float
+        /// Only claims whose incurred amount passes this matter, so a model may leave the others out.
+        Threshold: float
+    }
+
+    /// A year of exposure and index 1, without terms or a threshold.
+    static member Plain(year: int) : PortfolioYear =
+        { Year = year
+          Exposure = 1.0
+          Index = 1.0
+          Deductible = 0.0
+          Limit = infinity
+          Threshold = 0.0 }
+
+    member internal year.Check() : unit =
+        for name, value, isValid in
+            [ "exposure", year.Exposure, year.Exposure > 0.0 && year.Exposure < infinity
+              "index", year.Index, year.Index > 0.0 && year.Index < infinity
+              "deductible", year.Deductible, year.Deductible >= 0.0 && year.Deductible < infinity
+              "limit", year.Limit, year.Limit > 0.0
+              "threshold", year.Threshold, year.Threshold >= 0.0 && year.Threshold < infinity ] do
+            if not isValid then
+                Input.fail $"The {name} of {year.Year} cannot be {Input.show value}."
+
+/// The claims of one year. They are independent of each other, and occur evenly over it.
+type IYearModel =
+    /// How many occur.
+    abstract Count: ClaimCount
+    /// One claim, as a function of the stream alone. Valuations after the horizon, in years since its occurrence, may be left out.
+    /// Give each use its own index of the stream: a small adjustment then moves each claim only a little.
+    abstract Draw: stream: RandomStream * horizon: float -> Claim
+
+/// A year whose ultimate losses have a known law, so that layers are priced without simulation.
+type IExactYear =
+    /// The expected number of claims whose ultimate loss passes the amount, from the threshold up.
+    abstract CountAbove: amount: float -> float
+    /// The expected sum of the parts of the losses between two such amounts.
+    abstract LayerLoss: lower: float * upper: float -> float
+
+/// A model that generates a cedent's claims in any year. This alone is enough to calibrate it and to price with it.
+type IGenerativeModel =
+    /// What calibration may move, in the order of every list of adjustments.
+    abstract Features: IReadOnlyList<Feature>
+    /// The year's claims, with each feature moved by its adjustment c.
+    abstract Year: year: PortfolioYear * adjustments: IReadOnlyList<float> -> IYearModel
+
+/// The features of the built-in models.
+[<RequireQualifiedAccess>]
+module internal Features =
+    let private ofClaims (statistic: Statistic) (proxy: Proxy) : Target =
+        { Statistic = statistic; Proxy = proxy; Level = Level.Claim }
+
+    let private bySize (name: string) (link: Link) : Feature =
+        Feature(name, link, ofClaims Statistic.Size Proxy.Lognormal)
+
+    let frequency: Feature =
+        Feature(
+            "frequency",
+            Link.Exponential,
+            { Statistic = Statistic.Reported; Proxy = Proxy.NegativeBinomial; Level = Level.Annual }
+        )
+
+    let size: Feature = bySize "size" Link.Exponential
+    let tail: Feature = bySize "tail" Link.Exponential
+    let totalLoss: Feature = bySize "totalLoss" Link.Logistic
+
+    let reportLag: Feature =
+        Feature(
+            "reportLag",
+            Link.Exponential,
+            ofClaims Statistic.ReportLagByCount Proxy.HeavyTailed,
+            ofClaims Statistic.ReportPattern Proxy.Normal
+        )
+
+    let incurredLag: Feature =
+        Feature("incurredLag", Link.Linear, ofClaims Statistic.IncurredDelay Proxy.HeavyTailed)
+
+    let paidLag: Feature =
+        Feature(
+            "paidLag",
+            Link.Exponential,
+            ofClaims Statistic.PaidDelay Proxy.HeavyTailed,
+            ofClaims Statistic.Closed Proxy.Normal
+        )
+
+    let estimates: Feature =
+        Feature("estimates", Link.Exponential, ofClaims Statistic.IncurredChanges Proxy.HeavyTailed)
+
+    let payments: Feature =
+        Feature("payments", Link.Exponential, ofClaims Statistic.Payments Proxy.HeavyTailed)

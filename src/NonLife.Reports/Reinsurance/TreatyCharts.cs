@@ -1,0 +1,135 @@
+using NonLife.Reinsurance;
+using NonLife.Summaries;
+using SimulatedRange = NonLife.Models.Reinsurance.SimulatedRange;
+
+namespace NonLife.Reports.Reinsurance;
+
+/// <summary>The charts of reinsurance.</summary>
+internal static class TreatyCharts
+{
+    public static IEnumerable<Chart> Of(TreatyRating rating) =>
+        [Prices(rating), Patterns(rating), .. rating.Statistics.Select(ByYear)];
+
+    public static Chart Of(ExposureRating rating) =>
+        new(
+            "The layer's loss by band",
+            new("Sum insured", Scale.Category),
+            new("Expected loss, before aggregate terms", Scale.Amount),
+            [
+                Series.Of(
+                    "Layer",
+                    Mark.Bars,
+                    rating.Profile.Zip(rating.Bands).GroupBy(band => band.First.SumInsured).OrderBy(bands => bands.Key),
+                    bands => Show.Plain(bands.Key),
+                    bands => bands.Sum(band => band.Second.ExpectedLoss)
+                ),
+            ]
+        );
+
+    public static IEnumerable<Chart> Of(ReducedClaims claims)
+    {
+        Chart Yearly(string title, Axis axis, Mark mark, params (string Name, Func<ReducedVariables, double?> Value)[] series) =>
+            new(
+                title,
+                new("Year of occurrence", Scale.Category),
+                axis,
+                [
+                    .. series.Select(own =>
+                        Series.Of(own.Name, mark, claims.Years, year => year.Year, year => own.Value(year.Variables))
+                    ),
+                ]
+            );
+
+        return
+        [
+            Yearly("Claims", new("Claims"), Mark.Bars, ("Reported", own => own.Reported), ("Closed", own => own.Closed)),
+            Yearly(
+                "Amounts",
+                new("Amount", Scale.Amount),
+                Mark.Bars,
+                ("Incurred", own => own.Incurred),
+                ("Paid", own => own.Paid)
+            ),
+            Yearly(
+                "Lags",
+                new("Years"),
+                Mark.Joined,
+                ("Report", own => own.ReportLag),
+                ("Incurred", own => own.IncurredLag),
+                ("Paid", own => own.PaidLag)
+            ),
+        ];
+    }
+
+    private static Chart Prices(TreatyRating rating)
+    {
+        Series Bars(string name, Func<RatedPart, double> loss) =>
+            Series.Of(
+                name,
+                Mark.Bars,
+                rating.Parts.Index(),
+                part => $"{part.Index + 1}: {part.Item.Name}",
+                part => loss(part.Item)
+            );
+        return new(
+            "Prices",
+            new("Part", Scale.Category),
+            new("Expected loss", Scale.Amount),
+            [
+                Bars("Prior model", part => part.Prior.ExpectedLoss),
+                Bars("Calibrated", part => part.AtMode.ExpectedLoss),
+                Bars("Predictive", part => part.Predictive.ExpectedLoss),
+                Bars("Burning cost, Cape Cod", part => part.BurningCost.CapeCod),
+            ]
+        );
+    }
+
+    /// <summary>A treaty that is paid within the year has no pattern to draw.</summary>
+    private static Chart Patterns(TreatyRating rating) =>
+        new(
+            "Payment pattern",
+            new("Years after the cover year"),
+            new("Share paid by the year's end", Scale.Percent),
+            [
+                .. rating
+                    .Parts.Where(part => part.PaymentPattern.Count > 1)
+                    .Select(part =>
+                        Series.Of(
+                            part.Name,
+                            Mark.Line,
+                            Enumerable.Range(0, part.PaymentPattern.Count),
+                            year => year,
+                            year => part.PaymentPattern.Take(year + 1).Sum()
+                        )
+                    ),
+            ]
+        );
+
+    private static Chart ByYear(FollowedStatistic statistic)
+    {
+        Series Band(string name, Func<StatisticCheck, SimulatedRange?> range)
+        {
+            var years = statistic.Years.Where(year => range(year) is not null).ToArray();
+            return new(
+                name,
+                Mark.Area,
+                [
+                    .. years.Select(year => ((object)year.Year!, range(year)!.Value.Upper)),
+                    .. years.Reverse().Select(year => ((object)year.Year!, range(year)!.Value.Lower)),
+                ]
+            );
+        }
+
+        var name = RatingSummary.NameOf(statistic.Statistic).Replace('-', ' ');
+        return new(
+            $"{(statistic.IsTest ? "Test variable" : "Calibrated to")}: {name}",
+            new("Year of occurrence", Scale.Year),
+            new(char.ToUpperInvariant(name[0]) + name[1..], Scale.Amount),
+            [
+                Band("Prior, 5% to 95%", year => year.Prior),
+                Band("Calibrated", year => year.Calibrated),
+                Series.Of("Observed", Mark.Points, statistic.Years, year => year.Year!, year => year.Observed),
+            ]
+        );
+    }
+}

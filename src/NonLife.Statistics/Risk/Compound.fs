@@ -1,0 +1,122 @@
+namespace NonLife.Statistics
+
+open System
+open System.Numerics
+open FftFlat
+open NonLife
+open NonLife.Numerics
+
+/// A count of Panjer's class: binomial, Poisson or negative binomial, as its variance is under, at or over its mean.
+[<Struct>]
+type ClaimCount =
+    {
+        /// The expected count.
+        Mean: float
+        /// Panjer's factor f: the variance over the mean. Under 1 it is rounded, so that the binomial's trials are whole.
+        VarianceRatio: float
+    }
+
+/// Sums of a random count of losses.
+[<RequireQualifiedAccess>]
+module internal Compound =
+    /// The most claims that a year may expect.
+    [<Literal>]
+    let MostClaims = 1e7
+
+    /// The count, checked, and with whole trials if it is binomial.
+    let valid (count: ClaimCount) : ClaimCount =
+        if not (count.Mean >= 0.0 && count.Mean <= MostClaims) then
+            Input.fail
+                $"A year expects {Input.rough count.Mean} claims, and may have from 0 to {Input.rough MostClaims}. Check the frequency and the exposure, or raise the threshold."
+
+        match count.VarianceRatio with
+        | ratio when not (ratio > 0.0 && ratio <= 1e4) ->
+            Input.fail $"The variance ratio of a count must be above 0 and at most 10,000, but is {Input.show ratio}."
+        | ratio when abs (ratio - 1.0) < 1e-12 || count.Mean = 0.0 -> { count with VarianceRatio = 1.0 }
+        | ratio when ratio < 1.0 ->
+            { count with
+                VarianceRatio = 1.0 - count.Mean / max (floor count.Mean + 1.0) (round (count.Mean / (1.0 - ratio))) }
+        | _ -> count
+
+    /// The count of those claims that pass some test, when so many are expected to.
+    let thinned (mean: float) (count: ClaimCount) : ClaimCount =
+        { Mean = mean
+          VarianceRatio = if count.Mean > 0.0 then 1.0 + (count.VarianceRatio - 1.0) * mean / count.Mean else 1.0 }
+
+    /// The quantile function. The same level gives nearly the same count at a nearby mean, as common random numbers need.
+    let quantiles (count: ClaimCount) : float -> int =
+        let mean, ratio = count.Mean, count.VarianceRatio
+
+        let first =
+            int (max 0.0 (mean - 9.0 * sqrt (mean * ratio) - (if ratio < 1.0 then 12.0 else 0.0)))
+
+        let sums = ResizeArray [ 1.0 ]
+        let mutable term = 1.0
+
+        while term > 1e-17 * sums[sums.Count - 1] || float (first + sums.Count) < mean do
+            let k = float (first + sums.Count)
+            term <- term * max 0.0 ((mean + (ratio - 1.0) * (k - 1.0)) / (ratio * k))
+            sums.Add(sums[sums.Count - 1] + term)
+
+        let table = sums.ToArray()
+        let total = Array.last table
+
+        fun level ->
+            let found = Array.BinarySearch<float>(table, level * total)
+            first + min (table.Length - 1) (if found >= 0 then found else ~~~found)
+
+    /// log E[(1 + x)^N] for a real x. It is infinite beyond the negative binomial's pole.
+    let logGenerating (count: ClaimCount) (x: float) : float =
+        match count.VarianceRatio - 1.0 with
+        | excess when abs (excess * x) < 1e-17 -> count.Mean * x
+        | excess when excess * x >= 1.0 -> infinity
+        | excess -> -count.Mean / excess * LogSpace.log1p (-excess * x)
+
+    /// A number of steps that the sum passes with a chance under 1e-14 of that of any claim, by Chernoff's bound.
+    let reach (count: ClaimCount) (masses: float[]) : float =
+        let bound (t: float) =
+            let mutable growth = 0.0
+
+            for k in 1 .. masses.Length - 1 do
+                growth <- growth + masses[k] * LogSpace.expm1 (t * float k)
+
+            (logGenerating count growth - log (1e-14 * min 1.0 count.Mean)) / t
+
+        let rec descend (t: float) (best: float) : float =
+            match bound t with
+            | next when next > best || t < 1e-12 -> best
+            | next -> descend (0.5 * t) next
+
+        max (float masses.Length) (descend (32.0 / float masses.Length) infinity)
+
+    /// The chance of each sum of steps from 0, on so many points. Each claim has these chances of 0, 1, 2 and so on steps.
+    let distribution (count: ClaimCount) (masses: float[]) (points: int) : float[] =
+        let transform, buffer =
+            RealFourierTransform points, Array.zeroCreate<float>(points + 2)
+
+        Array.Copy(masses, 1, buffer, 1, masses.Length - 1)
+        let frequencies = transform.Forward(Span buffer)
+        let total, excess = frequencies[0].Real, count.VarianceRatio - 1.0
+
+        for f in 0 .. frequencies.Length - 1 do
+            let x = Complex(min 0.0 (frequencies[f].Real - total), frequencies[f].Imaginary)
+            let y = -excess * x
+
+            let exponent =
+                if abs excess < 1e-17 then
+                    count.Mean * x
+                else
+                    Complex(
+                        0.5
+                        * LogSpace.log1p (max -1.0 (y.Real * (2.0 + y.Real) + y.Imaginary * y.Imaginary))
+                        * (-count.Mean / excess),
+                        atan2 y.Imaginary (1.0 + y.Real) * (-count.Mean / excess)
+                    )
+
+            // Less 1, so that rare claims are not lost in the rounding of the chance of none.
+            let grown, half = LogSpace.expm1 exponent.Real, sin (0.5 * exponent.Imaginary)
+            frequencies[f] <- Complex(grown - 2.0 * half * half * (1.0 + grown), (1.0 + grown) * sin exponent.Imaginary)
+
+        (transform.Inverse frequencies).Length |> ignore
+        buffer[0] <- buffer[0] + 1.0
+        buffer[.. points - 1]

@@ -1,0 +1,200 @@
+using System.Collections.Immutable;
+using NonLife.Data;
+using NonLife.Summaries;
+
+namespace NonLife.Reinsurance;
+
+/// <summary>Reads a cedent's claims, with times in years from each one's occurrence.</summary>
+internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly submission)
+{
+    private const double DaysInYear = 365.25;
+
+    private readonly List<ModelWarning> warnings = [];
+
+    public IReadOnlyList<ModelWarning> Warnings => warnings;
+
+    public TreatyCore.ListingDetail Detail =>
+        table.Has(columns.AsOfDate) || table.Has(columns.Incurred) && !table.Has(columns.Loss) && columns.Loss != columns.Incurred
+            ? TreatyCore.ListingDetail.Development
+        : table.Has(columns.ReportDate) ? TreatyCore.ListingDetail.Reports
+        : TreatyCore.ListingDetail.Losses;
+
+    public static double Years(DateOnly from, DateOnly to) => (to.DayNumber - from.DayNumber) / DaysInYear;
+
+    /// <summary>The claims of these years that are known at the submission and pass their year's threshold. The others are counted in warnings.</summary>
+    public TreatyCore.ObservedClaim[] Read(IReadOnlyDictionary<int, double> thresholds, TreatyCore.ListingDetail detail)
+    {
+        var claims = detail == TreatyCore.ListingDetail.Development ? Developed() : Losses(detail);
+        bool IsSeen(TreatyCore.ObservedClaim claim, double threshold) =>
+            TreatyCore.Reduction.ofClaim(threshold, claim.Age, claim.Claim).Reported > 0;
+        claims = Keep(claims, claim => thresholds.ContainsKey(claim.Year), "they occurred in other years");
+        claims = Keep(claims, claim => IsSeen(claim, 0), "they were reported after the submission");
+        return Keep(claims, claim => IsSeen(claim, thresholds[claim.Year]), "they never passed their year's threshold");
+    }
+
+    /// <summary>How many years before the submission each date of valuation lies, if the claims share a few such dates.</summary>
+    public ImmutableArray<double> SharedValuations(bool? isShared)
+    {
+        var dates =
+            Detail == TreatyCore.ListingDetail.Development
+                ? Array.FindAll(table.Dates(columns.AsOfDate), date => date <= submission)
+                : [];
+        DateOnly[] distinct = [.. dates.Distinct().Order()];
+        var isSnapshot = distinct.Length == 1 && dates.Length > 1;
+        var areMonthEnds = distinct.All(date => date.AddDays(1).Day <= 2 || date == submission);
+        return isShared ?? (isSnapshot || areMonthEnds || dates.Length >= 5 * distinct.Length && distinct.Length < 200)
+            ? [.. distinct.Select(date => Years(date, submission))]
+            : [];
+    }
+
+    private TreatyCore.ObservedClaim[] Keep(
+        TreatyCore.ObservedClaim[] claims,
+        Predicate<TreatyCore.ObservedClaim> test,
+        string reason
+    )
+    {
+        var kept = Array.FindAll(claims, test);
+        if (kept.Length < claims.Length)
+        {
+            warnings.Add(
+                new(
+                    WarningKind.RowsLeftOut,
+                    $"Left out {Wording.Count(claims.Length - kept.Length, "claim")}, such as {Wording.Quote(claims.First(claim => !test(claim)).Name)}: {reason}."
+                )
+            );
+        }
+
+        return kept;
+    }
+
+    private double[] Amounts(string column) =>
+        table.Numbers(column) is var amounts && Array.FindIndex(amounts, amount => amount < 0) is >= 0 and var row
+            ? throw table.Refuse(row, column, "is negative. Amounts are totals to date, and not movements.")
+            : amounts;
+
+    private string NameOf(int row) =>
+        table.Has(columns.ClaimId) ? table.Text(columns.ClaimId, row) : $"row {table.RowNumber(row)}";
+
+    private void CheckOrder(int row, string column, DateOnly date, string other, DateOnly earlier)
+    {
+        if (date < earlier)
+        {
+            throw table.Refuse(
+                row,
+                column,
+                $"is before the {other} of the claim {Wording.Quote(NameOf(row))}, on {Show.Date(earlier)}. Correct one of the two."
+            );
+        }
+    }
+
+    private TreatyCore.ObservedClaim[] Losses(TreatyCore.ListingDetail detail)
+    {
+        var losses = Amounts(columns.Loss);
+        if (table.Has(columns.ClaimId) && table.FirstRepeat(columns.ClaimId) is { } repeat)
+        {
+            throw table.Refuse(
+                repeat,
+                columns.ClaimId,
+                $"comes twice. A listing of losses has one row for each claim; for valuations add the column {Wording.Quote(columns.AsOfDate)}."
+            );
+        }
+
+        var dated = table.Has(columns.OccurrenceDate) || !table.Has("date") ? columns.OccurrenceDate : "date";
+        if (!table.Has(dated) && table.Has("year") && detail == TreatyCore.ListingDetail.Losses)
+        {
+            var years = table.Numbers("year");
+            return
+            [
+                .. losses.Select(
+                    (loss, row) =>
+                        years[row] is >= 1 and <= 9999 && double.IsInteger(years[row])
+                            ? new TreatyCore.ObservedClaim(NameOf(row), (int)years[row], 0, TreatyCore.Claim.Settled(0, loss))
+                            : throw table.Refuse(row, "year", "is not a year.")
+                ),
+            ];
+        }
+
+        var occurred = table.Dates(dated);
+        var reported = detail == TreatyCore.ListingDetail.Reports ? table.Dates(columns.ReportDate) : occurred;
+        return
+        [
+            .. losses.Select(
+                (loss, row) =>
+                {
+                    CheckOrder(row, columns.ReportDate, reported[row], "occurrence", occurred[row]);
+                    return new TreatyCore.ObservedClaim(
+                        NameOf(row),
+                        occurred[row].Year,
+                        Years(occurred[row], submission),
+                        TreatyCore.Claim.Settled(Years(occurred[row], reported[row]), loss)
+                    );
+                }
+            ),
+        ];
+    }
+
+    private TreatyCore.ObservedClaim[] Developed()
+    {
+        var names = Categories.Read(table, columns.ClaimId);
+        var (occurred, reported, asOf) = (
+            table.Dates(columns.OccurrenceDate),
+            table.Dates(columns.ReportDate),
+            table.Dates(columns.AsOfDate)
+        );
+        var (paid, incurred, closing) = (Amounts(columns.Paid), Amounts(columns.Incurred), table.Find(columns.CloseDate));
+        var closed = table
+            .PresentRows(closing.Name)
+            .Zip(table.Where(row => !table.IsMissing(closing, row)).Dates(closing.Name))
+            .ToDictionary();
+        warnings.AddRange(LevelCheck.Warnings(columns.ClaimId, names.Levels));
+        if (
+            Enumerable.Range(0, table.RowCount).Where(row => paid[row] > incurred[row] * (1 + 1e-6)).ToArray()
+            is [var first, ..] over
+        )
+        {
+            warnings.Add(
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"Paid is above incurred in {Wording.Count(over.Length, "row")}, the first being row {table.RowNumber(first)}. Incurred must hold the payments as well as the reserve."
+                )
+            );
+        }
+
+        TreatyCore.Valuation ValuationOf(int row, int head)
+        {
+            foreach (var (column, dates) in new[] { (columns.OccurrenceDate, occurred), (columns.ReportDate, reported) })
+            {
+                if (dates[row] != dates[head])
+                {
+                    throw table.Refuse(
+                        row,
+                        column,
+                        $"differs from that of the claim {Wording.Quote(NameOf(row))} in row {table.RowNumber(head)}. Give each claim one date, and an identifier of its own."
+                    );
+                }
+            }
+
+            CheckOrder(row, columns.ReportDate, reported[row], "occurrence", occurred[row]);
+            CheckOrder(row, columns.AsOfDate, asOf[row], "report", reported[row]);
+            CheckOrder(row, columns.CloseDate, closed.GetValueOrDefault(row, DateOnly.MaxValue), "report", reported[row]);
+            return new(
+                Years(occurred[row], asOf[row]),
+                paid[row],
+                incurred[row],
+                closed.TryGetValue(row, out var date) ? Years(occurred[row], date) : double.PositiveInfinity
+            );
+        }
+
+        return
+        [
+            .. from row in Enumerable.Range(0, table.RowCount)
+            group row by names.Codes[row] into rows
+            let head = rows.First()
+            let claim = new TreatyCore.Claim(
+                Years(occurred[head], reported[head]),
+                [.. rows.Select(row => ValuationOf(row, head)).OrderBy(valuation => valuation.Time)]
+            )
+            select new TreatyCore.ObservedClaim(NameOf(head), occurred[head].Year, Years(occurred[head], submission), claim),
+        ];
+    }
+}

@@ -1,0 +1,72 @@
+using NonLife.Data;
+
+namespace NonLife.Reinsurance;
+
+/// <summary>The columns of a property risk profile.</summary>
+public sealed record ProfileColumns
+{
+    /// <summary>The sum insured of the band's typical risk.</summary>
+    public string SumInsured { get; init; } = "sum_insured";
+
+    /// <summary>The band's premium.</summary>
+    public string Premium { get; init; } = "premium";
+
+    /// <summary>Swiss Re's c, or one value for all bands. Without it, the columns b and g give MBBEFD curves.</summary>
+    public string Curve { get; init; } = "curve";
+}
+
+/// <summary>Reads profiles from tables.</summary>
+internal static class Profiles
+{
+    public static TreatyCore.RiskBand[] Risks(Table table, ProfileColumns columns)
+    {
+        var (amounts, premiums) = (table.Numbers(columns.SumInsured), Premiums(table, columns.Premium));
+        var isMbbefd = columns.Curve == new ProfileColumns().Curve && !table.Has(columns.Curve) && table.Has("b");
+        ColumnOrAmount source = new(table, isMbbefd ? "b" : columns.Curve, nameof(columns.Curve));
+        var (first, second) = (source.Read(), isMbbefd ? table.Numbers("g") : null);
+        TreatyCore.ExposureCurve CurveOf(int row)
+        {
+            try
+            {
+                return second is null
+                    ? TreatyCore.ExposureCurve.SwissRe(first[row])
+                    : TreatyCore.ExposureCurve.Mbbefd(first[row], second[row]);
+            }
+            catch (InputException error)
+            {
+                throw source.Refuse(row, $"gives no curve. {error.Message}");
+            }
+        }
+
+        TreatyCore.RiskBand[] bands =
+        [
+            .. amounts.Select((amount, row) => new TreatyCore.RiskBand(amount, premiums[row], CurveOf(row))),
+        ];
+        Interop.OnTable(
+            table,
+            field => field == "premium" ? columns.Premium : columns.SumInsured,
+            () => TreatyCore.Exposure.riskSources(1, bands)
+        );
+        return bands;
+    }
+
+    public static TreatyCore.PolicyBand[] Policies(Table table, TreatyCore.ISeverity limitFactors)
+    {
+        var (limits, premiums, attachments) = (
+            table.Numbers("policy_limit"),
+            Premiums(table, "premium"),
+            table.Has("attachment") ? table.Numbers("attachment") : null
+        );
+        TreatyCore.PolicyBand[] bands =
+        [
+            .. limits.Select((limit, row) => new TreatyCore.PolicyBand(limit, attachments?[row] ?? 0, premiums[row])),
+        ];
+        Interop.OnTable(table, field => field, () => TreatyCore.Exposure.policySources(1, limitFactors, bands));
+        return bands;
+    }
+
+    private static double[] Premiums(Table table, string column) =>
+        table.Numbers(column) is var premiums && premiums.Any(premium => premium != 0)
+            ? premiums
+            : throw table.Source.Error("no band has any premium.", column);
+}

@@ -1,0 +1,92 @@
+namespace NonLife.Reinsurance;
+
+/// <summary>What a part would have paid on the past's indexed claims, for the cover year's exposure.</summary>
+/// <param name="Undeveloped">As the claims stand.</param>
+/// <param name="GrossedUp">With each year's recovery divided by its developed share.</param>
+/// <param name="CapeCod">With each year's exposure multiplied by it.</param>
+/// <param name="ByYear">Each past year's recovery, on its own exposure.</param>
+public sealed record BurningCost(double Undeveloped, double GrossedUp, double CapeCod, IReadOnlyList<double> ByYear);
+
+/// <summary>A layer, a quota share or a stop loss, priced in four ways.</summary>
+/// <param name="Name">What it is.</param>
+/// <param name="BurningCost">From the claims alone.</param>
+/// <param name="Prior">From the prior model alone: the exposure price.</param>
+/// <param name="AtMode">From the calibrated model, at the posterior mode.</param>
+/// <param name="Predictive">Averaged over the posterior, so that it carries the doubt about the parameters.</param>
+/// <param name="PaymentPattern">At the mode, the share of the expected loss that is paid in the cover year and in each year after.</param>
+public sealed record RatedPart(
+    string Name,
+    BurningCost BurningCost,
+    TreatyPrice Prior,
+    TreatyPrice AtMode,
+    TreatyPrice Predictive,
+    IReadOnlyList<double> PaymentPattern
+);
+
+/// <summary>A statistic in one year or over the period. What is undefined is null.</summary>
+/// <param name="Year">The year, or null for the period.</param>
+/// <param name="Observed">The cedent's value.</param>
+/// <param name="Prior">Its distribution under the prior model.</param>
+/// <param name="Calibrated">That under the calibrated one.</param>
+/// <param name="Position">The share of the calibrated model's runs that lie under the observed value.</param>
+public sealed record StatisticCheck(
+    int? Year,
+    double? Observed,
+    TreatyCore.SimulatedRange? Prior,
+    TreatyCore.SimulatedRange? Calibrated,
+    double? Position
+)
+{
+    internal static StatisticCheck Of(TreatyCore.Comparison own) =>
+        new(own.Year?.Value, own.Observed.ToNullable(), own.Prior?.Value, own.Calibrated?.Value, own.Position.ToNullable());
+}
+
+/// <summary>One statistic over the years.</summary>
+/// <param name="Statistic">The statistic.</param>
+/// <param name="IsTest">True if no feature is calibrated to it, so that it tests the result.</param>
+/// <param name="Years">Each year.</param>
+/// <param name="Period">All years together.</param>
+public sealed record FollowedStatistic(
+    TreatyCore.Statistic Statistic,
+    bool IsTest,
+    IReadOnlyList<StatisticCheck> Years,
+    StatisticCheck Period
+);
+
+/// <summary>A treaty's prices, and the calibration behind them. It is immutable and thread-safe.</summary>
+public sealed class TreatyRating
+{
+    internal TreatyRating() { }
+
+    /// <summary>The layers in order, then any quota share, then any stop loss.</summary>
+    public IReadOnlyList<RatedPart> Parts { get; internal init; } = [];
+
+    /// <summary>The posterior, to save or to pool with other cedents'.</summary>
+    public TreatyCalibration Calibration { get; internal init; } = null!;
+
+    /// <summary>Each feature's adjustment in the cover year.</summary>
+    public IReadOnlyList<Belief> CoverAdjustments { get; internal init; } = [];
+
+    /// <summary>The statistics that were calibrated to, and the test variables.</summary>
+    public IReadOnlyList<FollowedStatistic> Statistics { get; internal init; } = [];
+
+    /// <summary>The claims that counted.</summary>
+    public int Claims { get; internal init; }
+
+    /// <summary>The rounds of the iteration.</summary>
+    public int Rounds { get; internal init; }
+
+    /// <summary>The simulated copies of the past in each.</summary>
+    public int Runs { get; internal init; }
+
+    /// <summary>The dates on which the claims were taken to be valued, or 0 if on every change.</summary>
+    public int ValuationDates { get; internal init; }
+
+    /// <summary>The doubts about the input, the calibration and the prices.</summary>
+    public IReadOnlyList<ModelWarning> Warnings { get; internal init; } = [];
+
+    internal int CoverYear { get; init; }
+
+    /// <summary>A summary in tables.</summary>
+    public override string ToString() => RatingSummary.Of(this).ToString();
+}

@@ -1,0 +1,196 @@
+using NonLife.Data;
+using NonLife.Mixtures;
+using NonLife.Statistics;
+
+namespace NonLife.Reinsurance;
+
+/// <summary>Reads the prior model of a submission file, with the profiles and fitted mixtures that it names.</summary>
+internal sealed class ModelReader(string folder, (int Year, Entry Entry)[] past, (int Year, Entry Entry) cover)
+{
+    private static readonly string[] LongTailKeys =
+    [
+        "frequency",
+        "size",
+        "reportLag",
+        "incurredLag",
+        "paidLag",
+        "estimates",
+        "payments",
+    ];
+
+    private readonly List<string> files = [];
+    private readonly Dictionary<int, double> premiums = [];
+
+    public IReadOnlyList<string> Files => files;
+
+    /// <summary>The premium of the year's profile, if the model has profiles.</summary>
+    public double? PremiumOf(int year) => premiums.TryGetValue(year, out var premium) ? premium : null;
+
+    public string PathOf(Entry entry)
+    {
+        files.Add(Path.Combine(folder, entry.Text));
+        return files[^1];
+    }
+
+    public TreatyCore.IGenerativeModel Read(Entry entry)
+    {
+        if (past.Any(year => year.Year >= cover.Year))
+        {
+            throw cover.Entry["year"].Error("must come after every past year.");
+        }
+
+        var kind = entry["kind"].OneOf("frequency-severity", "risk-profile", "casualty-profile", "long-tail");
+        var model = entry.Build(() =>
+            kind switch
+            {
+                "frequency-severity" => FrequencySeverity(
+                    entry.Only("kind", "frequency", "severity", "varianceRatio", "reportLag")
+                ),
+                "risk-profile" => RiskProfile(entry.Only("kind", "profile", "lossRatio", "reportLag")),
+                "casualty-profile" => CasualtyProfile(entry.Only("kind", "profile", "lossRatio", "limitFactors", "reportLag")),
+                _ => LongTail(entry.Only(["kind", "severity", .. LongTailKeys])),
+            }
+        );
+        return
+            premiums.Count == 0
+            && past.Append(cover).Select(year => year.Entry.Find("profile")).FirstOrDefault(own => own is not null) is { } unused
+            ? throw unused.Error("needs a model of the kind risk-profile or casualty-profile.")
+            : model;
+    }
+
+    private static double LagOf(Entry entry) => entry.Find("reportLag")?.Number ?? 0;
+
+    private static double LossRatioOf(Entry entry) =>
+        entry["lossRatio"].Number is > 0 and <= 10 and var ratio
+            ? ratio
+            : throw entry["lossRatio"].Error("must be above 0 and at most 10, such as 0.6.");
+
+    private TreatyCore.IGenerativeModel FrequencySeverity(Entry entry) =>
+        TreatyCore.GenerativeModels.FrequencySeverity(
+            entry["frequency"].Number,
+            SeverityOf(entry["severity"]),
+            entry.Find("varianceRatio")?.Number ?? 1,
+            LagOf(entry)
+        );
+
+    private TreatyCore.IGenerativeModel RiskProfile(Entry entry)
+    {
+        var profiles = ProfilesOf(entry, table => Profiles.Risks(table, new()), band => band.Premium);
+        return TreatyCore.GenerativeModels.RiskProfile(year => profiles[year], LossRatioOf(entry), LagOf(entry));
+    }
+
+    private TreatyCore.IGenerativeModel CasualtyProfile(Entry entry)
+    {
+        var curve = SeverityOf(entry["limitFactors"]);
+        var profiles = ProfilesOf(entry, table => Profiles.Policies(table, curve), band => band.Premium);
+        return TreatyCore.GenerativeModels.CasualtyProfile(year => profiles[year], LossRatioOf(entry), curve, LagOf(entry));
+    }
+
+    /// <summary>Each year's own profile, or else the model's.</summary>
+    private Dictionary<int, T[]> ProfilesOf<T>(Entry model, Func<Table, T[]> read, Func<T, double> premiumOf)
+    {
+        Dictionary<string, T[]> known = [];
+        T[] Bands(Entry file) =>
+            known.GetValueOrDefault(file.Text) ?? (known[file.Text] = file.Build(() => read(Table.ReadCsv(PathOf(file)))));
+        var profiles = past.Append(cover)
+            .ToDictionary(year => year.Year, year => Bands(year.Entry.Find("profile") ?? model["profile"]));
+        foreach (var (year, bands) in profiles)
+        {
+            premiums[year] = bands.Sum(premiumOf);
+        }
+
+        return profiles;
+    }
+
+    private TreatyCore.IGenerativeModel LongTail(Entry entry)
+    {
+        var (first, last) = (past.Min(year => year.Year), past.Max(year => year.Year));
+        Func<int, double> Course(string key)
+        {
+            var (own, isLinear) = (entry[key], key == "incurredLag");
+            var ends = own.IsList ? own.Numbers : [own.Number, own.Number];
+            var least = key is "estimates" or "payments" ? 1 : double.Epsilon;
+            return ends.Length == 2 && (isLinear || ends.Min() >= least) && (first < last || ends[0] == ends[1])
+                ? year =>
+                    TreatyCore.LongTailParameters.Between(
+                        ends[0],
+                        ends[1],
+                        (year - first) / Math.Max(1.0, last - first),
+                        isLinear
+                    )
+                : throw own.Error(
+                    $"must be one {(isLinear ? "number" : least < 1 ? "positive number" : "number from 1")}, or two for the first and the last past year."
+                );
+        }
+
+        var courses = Array.ConvertAll(LongTailKeys, Course);
+        var severity = entry.Find("severity") is { } own
+            ? SeverityOf(own)
+            : TreatyCore.Severities.Of(Families.Lognormal.Create([0, 0.5]));
+        return TreatyCore.GenerativeModels.LongTail(
+            year =>
+                new(
+                    courses[0](year),
+                    courses[1](year),
+                    courses[2](year),
+                    courses[3](year),
+                    courses[4](year),
+                    courses[5](year),
+                    courses[6](year)
+                ),
+            severity
+        );
+    }
+
+    private TreatyCore.ISeverity SeverityOf(Entry entry)
+    {
+        var name = entry["family"]
+            .OneOf([
+                "pareto",
+                "mixed-exponential",
+                "riebesell",
+                "table",
+                "mixture",
+                .. Families.BuiltIn.Select(family => family.Name),
+            ]);
+        return entry.Build(() =>
+            name switch
+            {
+                "pareto" => TreatyCore.Severities.Pareto(
+                    entry.Only("family", "threshold", "alpha")["threshold"].Number,
+                    entry["alpha"].Number
+                ),
+                "mixed-exponential" => TreatyCore.Severities.MixedExponential(
+                    entry.Only("family", "weights", "means")["weights"].Numbers,
+                    entry["means"].Numbers
+                ),
+                "riebesell" => TreatyCore.Severities.Riebesell(entry.Only("family", "doubling")["doubling"].Number),
+                "table" => TreatyCore.Severities.Table(
+                    entry.Only("family", "limits", "factors")["limits"].Numbers,
+                    entry["factors"].Numbers
+                ),
+                "mixture" => TreatyCore.Severities.Of(MixtureOf(entry.Only("family", "file", "covariates"))),
+                _ => TreatyCore.Severities.Of(MemberOf(Families.BuiltIn.First(family => family.Name == name), entry)),
+            }
+        );
+    }
+
+    private static IDistribution MemberOf(IFamily family, Entry entry)
+    {
+        entry.Only(family.Parameters.Select(parameter => parameter.Name).Prepend("family"));
+        return family.Create([.. family.Parameters.Select(parameter => entry[parameter.Name].Number)]);
+    }
+
+    private IDistribution MixtureOf(Entry entry)
+    {
+        var model = MixtureModel.Load(PathOf(entry["file"]));
+        Severity.CheckSubject(model);
+        var row =
+            model.Design.ColumnNames.Count == 0
+                ? Table.FromObjects([new { Row = 1 }])
+                : Table.ReadCsv(PathOf(entry["covariates"]));
+        return row.RowCount == 1
+            ? model.Distributions(row)[0]
+            : throw entry["covariates"].Error("must name a file with exactly one row.");
+    }
+}

@@ -1,0 +1,133 @@
+using NonLife.Data;
+using NonLife.ModelFiles;
+
+namespace NonLife.Reinsurance;
+
+/// <summary>A past year of a cedent, or the year to be covered.</summary>
+/// <param name="Year">The calendar year.</param>
+public sealed record CedentYear(int Year)
+{
+    /// <summary>The volume, which the model's frequency is multiplied by.</summary>
+    public double Exposure { get; init; } = 1;
+
+    /// <summary>The level of prices, which the model's sizes are multiplied by.</summary>
+    public double Index { get; init; } = 1;
+
+    /// <summary>In a past year, the amount that a claim had to pass to be listed.</summary>
+    public double Threshold { get; init; }
+
+    /// <summary>The cedent's own deductible on each loss.</summary>
+    public double Deductible { get; init; }
+
+    /// <summary>The most that it pays for a loss.</summary>
+    public double? Limit { get; init; }
+
+    /// <summary>The base of the burning cost, in place of the exposure. Give it in every year or in none.</summary>
+    public double? Premium { get; init; }
+
+    /// <summary>For the burning cost, the share of the ultimate loss that is known. By default it is the calibrated share of claims reported.</summary>
+    public double? Developed { get; init; }
+
+    internal TreatyCore.PortfolioYear ToCore() =>
+        new(Year, Exposure, Index, Deductible, Limit ?? double.PositiveInfinity, Threshold);
+}
+
+/// <summary>How one feature of a model is calibrated. Its adjustment in a year is a + b × (year - centre).</summary>
+public sealed record FeatureOptions
+{
+    /// <summary>The prior mean of a.</summary>
+    public double Mean { get; init; }
+
+    /// <summary>Its prior standard deviation. At 0 it is fixed.</summary>
+    public double Deviation { get; init; } = 0.5;
+
+    /// <summary>The prior mean of b.</summary>
+    public double TrendMean { get; init; }
+
+    /// <summary>Its prior standard deviation. At 0 it is fixed.</summary>
+    public double TrendDeviation { get; init; }
+
+    /// <summary>The statistic to calibrate to, in place of the feature's own.</summary>
+    public TreatyCore.Statistic? Statistic { get; init; }
+
+    /// <summary>Its proxy, likewise.</summary>
+    public TreatyCore.Proxy? Proxy { get; init; }
+
+    /// <summary>Its level, likewise.</summary>
+    public TreatyCore.Level? Level { get; init; }
+
+    /// <summary>From 0 to 1: how far the simulated means give way to a line through the years.</summary>
+    public double SmoothMeans { get; init; }
+
+    /// <summary>From 0 to 1: how far the simulated variances give way to their average.</summary>
+    public double SmoothVariances { get; init; }
+
+    /// <summary>The one target that replaces the feature's own, if any of its three parts is given.</summary>
+    internal TreatyCore.Target? TargetOf(TreatyCore.Feature feature)
+    {
+        TreatyCore.Target usual = feature.Targets.Count > 0 ? feature.Targets[0] : default;
+        return Statistic is null && Proxy is null && Level is null
+            ? null
+            : new(Statistic ?? usual.Statistic, Proxy ?? usual.Proxy, Level ?? usual.Level);
+    }
+}
+
+/// <summary>What is needed to rate a cedent's treaty, besides its claims.</summary>
+public sealed record Submission : JobOptions
+{
+    /// <summary>The date up to which the claims are known.</summary>
+    public required DateOnly Date { get; init; }
+
+    /// <summary>The past years, with or without claims.</summary>
+    public required IReadOnlyList<CedentYear> Years { get; init; }
+
+    /// <summary>The year to be covered.</summary>
+    public required CedentYear Cover { get; init; }
+
+    /// <summary>The prior model: one of <see cref="TreatyCore.GenerativeModels"/>, or your own.</summary>
+    public required TreatyCore.IGenerativeModel Model { get; init; }
+
+    /// <summary>What is ceded.</summary>
+    public required TreatyTerms Treaty { get; init; }
+
+    /// <summary>The settings of the model's features, by name. One that is left out has the defaults.</summary>
+    public IReadOnlyDictionary<string, FeatureOptions> Features { get; init; } = new Dictionary<string, FeatureOptions>();
+
+    /// <summary>The iteration.</summary>
+    public TreatyCore.Scheme Scheme { get; init; }
+
+    /// <summary>Whether the statistics of a claim or a year that have normal proxies are taken as jointly normal.</summary>
+    public bool Multivariate { get; init; } = true;
+
+    /// <summary>The most rounds. By default the anchored scheme has 30, and the paper's makes 5.</summary>
+    public int? Rounds { get; init; }
+
+    /// <summary>The simulated copies of the past. By default they hold about 6,000 claims of each year.</summary>
+    public int? Runs { get; init; }
+
+    /// <summary>The statistics to monitor, besides those that are calibrated to.</summary>
+    public IReadOnlyList<TreatyCore.Statistic>? Tests { get; init; }
+
+    /// <summary>Whether the claims are valued only on the dates that their table has, such as year ends. By default the dates tell.</summary>
+    public bool? SharedValuations { get; init; }
+
+    /// <summary>The levels of the values at risk.</summary>
+    public IReadOnlyList<double> Levels { get; init; } = TreatyCore.Pricing.defaults.Levels;
+
+    /// <summary>The cover years to simulate, where that is needed. By default they hold about a million claims.</summary>
+    public int? Scenarios { get; init; }
+
+    /// <summary>The file of the claims.</summary>
+    public string? ClaimsFile { get; init; }
+
+    /// <summary>Their columns.</summary>
+    public ClaimColumns Columns { get; init; } = new();
+
+    /// <summary>Every file that the submission's own names.</summary>
+    internal IReadOnlyList<string> Files { get; init; } = [];
+
+    /// <summary>Reads a submission file. The files that it names lie beside it.</summary>
+    /// <exception cref="InputException">A file cannot be read, or a key is unknown, missing or invalid.</exception>
+    public static Submission Load(string path) =>
+        SubmissionReader.Read(Entry.Parse(ModelFile.ReadText(path), Wording.Printable(path)), Path.GetDirectoryName(path) ?? "");
+}
