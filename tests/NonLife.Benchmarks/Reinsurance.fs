@@ -7,7 +7,7 @@ open NonLife.Models.Reinsurance
 open NonLife.Numerics
 
 let private cedent index =
-    Generation.experience (RandomStream.child (RandomStream.create 100) index) truth years
+    Generation.experience (RandomStream.child (RandomStream.create 200) index) truth years
 
 [<MemoryDiagnoser>]
 type Treaties() =

@@ -65,12 +65,6 @@ type Calibration =
 /// Bayesian calibration of a generative model to a cedent's claims: section 5 of Bernegger.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Calibration =
-    let private knob (n: string) (d: string) =
-        float (Environment.GetEnvironmentVariable n |> Option.ofObj |> Option.defaultValue d)
-
-    let private Span = knob "SPAN" "1.7"
-    let private Most = knob "MOST" "0.7"
-
     /// A simulation has at most this many claims.
     [<Literal>]
     let private MostClaims = 2e7
@@ -179,7 +173,7 @@ module Calibration =
         |> Array.map (fun time ->
             Immutable.view (Posterior.deviations (Posterior.project time current))
             |> Array.mapi (fun f deviation ->
-                if isFree priors[f] then Math.Clamp(Span * deviation, 0.1 * units[f], Most * units[f]) else 0.0))
+                if isFree priors[f] then Math.Clamp(1.7 * deviation, 0.1 * units[f], 0.7 * units[f]) else 0.0))
 
     let private iterate
         (execution: Execution)

@@ -2,12 +2,12 @@
 [<RequireQualifiedAccess>]
 module internal NonLife.Models.Reinsurance.Linearisation
 
-open System
 open NonLife
 open NonLife.Numerics
 
-let Bend: float =
-    float (Environment.GetEnvironmentVariable "BEND" |> Option.ofObj |> Option.defaultValue "0.25")
+/// The share of a response's second difference that counts as noise. It was set by the coverage on simulated cedents.
+[<Literal>]
+let private Bend = 0.75
 
 /// A variable needs this many simulated values in a group to count there.
 [<Literal>]

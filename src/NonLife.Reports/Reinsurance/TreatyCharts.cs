@@ -64,13 +64,7 @@ internal static class TreatyCharts
     private static Chart Prices(TreatyRating rating)
     {
         Series Bars(string name, Func<RatedPart, double> loss) =>
-            Series.Of(
-                name,
-                Mark.Bars,
-                rating.Parts.Index(),
-                part => $"{part.Index + 1}: {part.Item.Name}",
-                part => loss(part.Item)
-            );
+            Series.Of(name, Mark.Bars, rating.Parts, part => part.Name, part => loss(part));
         return new(
             "Prices",
             new("Part", Scale.Category),

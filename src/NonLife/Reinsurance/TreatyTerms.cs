@@ -20,7 +20,8 @@ public sealed record Layer(double Retention, double Limit)
     /// <summary>The index clause.</summary>
     public TreatyCore.Indexation? IndexClause { get; init; }
 
-    internal string Name => $"{(double.IsFinite(Limit) ? Show.Plain(Limit) : "unlimited")} xs {Show.Plain(Retention)}";
+    internal string Name =>
+        $"{(double.IsFinite(Limit) ? Show.Plain(Limit) : "unlimited")} xs {Show.Plain(Retention)}{(IndexClause is null ? "" : ", indexed")}";
 
     internal TreatyCore.ExcessLayer ToCore()
     {
@@ -61,7 +62,10 @@ public sealed record TreatyTerms
     /// <summary>Each part's name, and the limit that its rate on line refers to.</summary>
     internal IEnumerable<(string Name, double Line)> Parts =>
         [
-            .. Layers.Select(layer => (layer.Name, layer.Limit)),
+            .. Layers.Select(
+                (layer, k) =>
+                    (Layers.Count(other => other.Name == layer.Name) > 1 ? $"{layer.Name} ({k + 1})" : layer.Name, layer.Limit)
+            ),
             .. QuotaShare > 0 ? new[] { ($"quota share of {Show.Level(QuotaShare)}", double.PositiveInfinity) } : [],
             .. StopLoss is { } cover ? new[] { ($"stop loss {new Layer(cover.Priority, cover.Cover).Name}", cover.Cover) } : [],
         ];

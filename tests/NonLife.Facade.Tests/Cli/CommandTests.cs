@@ -110,6 +110,7 @@ public static class CommandTests
     [Test("calibrate")]
     [Test("bundle")]
     [Test("renewals")]
+    [Test("treaty")]
     public static void Every_output_is_the_same_on_one_and_two_threads_and_in_any_locale(string job)
     {
         string[] Outputs(string threads, string culture)
@@ -133,6 +134,7 @@ public static class CommandTests
                     .. "--holdout 2025 --bootstrap 3 --deductible 1.5 --coordinates value,year".Split(' '),
                 ],
                 "renewals" => [.. BundleSamples.PriceCommand(), .. "--deductible 2500.5 --limit 40000 --retain 0.5".Split(' ')],
+                "treaty" => ["treaty", "rate", Repository.Example("liability.submission.json"), .. save, "--scenarios", "600"],
                 "loss" =>
                 [
                     .. CreditSamples.LossCommand(),

@@ -1,5 +1,7 @@
 using NonLife.Credit;
+using NonLife.Data;
 using NonLife.Mixtures;
+using NonLife.Reinsurance;
 using NonLife.Reports;
 
 namespace NonLife.Facade.Tests;
@@ -110,6 +112,48 @@ public static class ReportTests
             "Risk against retained volume",
             "Quotas"
         );
+
+    [Test]
+    public static void The_treaty_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(Treaty.Rate(Submission.Load(Repository.Example("fire.submission.json")))),
+            "Prices",
+            "Payment pattern",
+            "Calibrated to: reported",
+            "Calibrated to: size",
+            "Calibrated to: report lag by count",
+            "Test variable: incurred"
+        );
+
+    [Test]
+    public static void The_exposure_and_reduction_reports_draw_every_chart()
+    {
+        AssertDrawn(
+            Report.Of(
+                Treaty.Exposure(
+                    Table.ReadCsv(Repository.Example("fire-profile.csv")),
+                    new() { LossRatio = 0.6, Layer = new(1e6, 4e6) }
+                )
+            ),
+            "The layer's loss by band"
+        );
+        AssertDrawn(
+            Report.Of(
+                Treaty.Reduce(
+                    Table.ReadCsv(Repository.Example("liability-claims.csv")),
+                    new()
+                    {
+                        Submission = new(2025, 7, 1),
+                        FirstYear = 2013,
+                        LastYear = 2024,
+                    }
+                )
+            ),
+            "Claims",
+            "Amounts",
+            "Lags"
+        );
+    }
 
     /// <summary>The page's policy forbids every fetch, and the console would show an attempt.</summary>
     private static string AssertDrawn(Report report, params string[] titles)

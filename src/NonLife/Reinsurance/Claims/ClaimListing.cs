@@ -27,9 +27,13 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
         var claims = detail == TreatyCore.ListingDetail.Development ? Developed() : Losses(detail);
         bool IsSeen(TreatyCore.ObservedClaim claim, double threshold) =>
             TreatyCore.Reduction.ofClaim(threshold, claim.Age, claim.Claim).Reported > 0;
-        claims = Keep(claims, claim => thresholds.ContainsKey(claim.Year), "they occurred in other years");
-        claims = Keep(claims, claim => IsSeen(claim, 0), "they were reported after the submission");
-        return Keep(claims, claim => IsSeen(claim, thresholds[claim.Year]), "they never passed their year's threshold");
+        claims = Keep(claims, claim => thresholds.ContainsKey(claim.Year), "the occurrence is in another year");
+        claims = Keep(claims, claim => IsSeen(claim, 0), "the report comes after the submission");
+        return Keep(
+            claims,
+            claim => IsSeen(claim, thresholds[claim.Year]),
+            "the incurred amount never passed the year's threshold"
+        );
     }
 
     /// <summary>How many years before the submission each date of valuation lies, if the claims share a few such dates.</summary>
