@@ -9,9 +9,21 @@ internal static class CsvReader
         "this is not CSV text in UTF-8, or in UTF-16 with a byte-order mark. Save it as \"CSV UTF-8\".";
 
     public static Table Read(string path, CancellationToken cancellationToken) =>
-        UserFile.ReadText(path, NotText, reader => Read(reader, path, cancellationToken));
+        WithRows(ReadPerhapsEmpty(path, cancellationToken));
 
-    public static Table Read(TextReader text, string name, CancellationToken cancellationToken)
+    public static Table Read(TextReader text, string name, CancellationToken cancellationToken) =>
+        WithRows(ReadAll(text, name, cancellationToken));
+
+    /// <summary>For a listing that may rightly have a header alone.</summary>
+    public static Table ReadPerhapsEmpty(string path, CancellationToken cancellationToken) =>
+        UserFile.ReadText(path, NotText, reader => ReadAll(reader, path, cancellationToken));
+
+    private static Table WithRows(Table table) =>
+        table.RowCount > 0
+            ? table
+            : throw table.Source.Error("the file is empty below its header: there is no row 1 in any column.");
+
+    private static Table ReadAll(TextReader text, string name, CancellationToken cancellationToken)
     {
         try
         {
@@ -47,13 +59,9 @@ internal static class CsvReader
             }
         }
 
-        if (columns is null || lines.Count == 0)
+        if (columns is null)
         {
-            throw source.Error(
-                columns is null
-                    ? "the file is empty. Row 1 must follow a header that names each column."
-                    : "the file is empty below its header: there is no row 1 in any column."
-            );
+            throw source.Error("the file is empty. Row 1 must follow a header that names each column.");
         }
 
         Array.ForEach(columns, column => column.Close());

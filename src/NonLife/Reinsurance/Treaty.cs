@@ -19,7 +19,7 @@ public static class Treaty
     )
     {
         ArgumentNullException.ThrowIfNull(submission);
-        claims ??= Table.ReadCsv(
+        claims ??= CsvReader.ReadPerhapsEmpty(
             submission.ClaimsFile ?? throw new InputException("The submission names no file of claims, and none were given."),
             cancellationToken
         );

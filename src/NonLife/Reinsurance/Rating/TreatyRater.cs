@@ -40,6 +40,10 @@ internal sealed class TreatyRater(Submission submission, Execution execution)
             listing.Detail
         );
         warnings.AddRange(listing.Warnings);
+        if (experience.Claims.IsEmpty)
+        {
+            warnings.Add(new(WarningKind.DoubtfulInput, "No claim counts, so every past year is taken as free of claims."));
+        }
 
         // The prior price comes first, so that a fault of the treaty does not wait for the calibration.
         var options = CalibrationOptions(experience.Detail);
