@@ -7,7 +7,10 @@ open NonLife.Numerics
 open NonLife.Statistics
 
 [<Literal>]
-let private UsualCells = 512
+let private UsualCells = 512.0
+
+[<Literal>]
+let private MostCells = 131_072
 
 [<Literal>]
 let private MostPoints = 4_194_304.0
@@ -20,46 +23,59 @@ type Node = { Weight: float; Count: ClaimCount; Losses: IExactYear }
 let width (layer: ExcessLayer) : float =
     min layer.Limit (layer.AggregateDeductible + layer.AggregateLimit)
 
-/// The count of the losses that reach the layer, and their chances of each number of cells.
-let private discretise (layer: ExcessLayer) (cells: int) (node: Node) : ClaimCount * float[] =
-    let step, reaching =
-        width layer / float cells, node.Losses.CountAbove layer.Retention
+/// The count of the losses that reach the layer, and their chances of each number of cells, unless those are too many.
+let private discretise (layer: ExcessLayer) (cells: float) (node: Node) : (ClaimCount * float[]) option =
+    let step, reaching = width layer / cells, node.Losses.CountAbove layer.Retention
 
     let passing (j: int) =
         if j = 0 then
             1.0
-        elif j > cells || reaching = 0.0 then
+        elif float j > cells || reaching = 0.0 then
             0.0
         else
             node.Losses.LayerLoss(layer.Retention + float (j - 1) * step, layer.Retention + float j * step)
             / (step * reaching)
 
-    // The cells beyond every loss are left out.
-    let chances =
-        Array.append (Seq.initInfinite passing |> Seq.takeWhile ((<) 1e-20) |> Array.ofSeq) [| 0.0 |]
+    if passing (MostCells + 1) > 1e-20 then
+        None
+    else
+        // The cells beyond every loss are left out.
+        let chances =
+            Array.append (Seq.initInfinite passing |> Seq.takeWhile ((<) 1e-20) |> Array.ofSeq) [| 0.0 |]
 
-    Compound.thinned reaching (Compound.valid node.Count), Array.pairwise chances |> Array.map (fun (own, next) -> own - next)
+        Some(
+            Compound.thinned reaching (Compound.valid node.Count),
+            Array.pairwise chances |> Array.map (fun (own, next) -> own - next)
+        )
 
-/// The cells at which rounding adds under 1e-4 to a loss's second moment. Many small losses in a wide layer need more.
-let private cellsFor (layer: ExcessLayer) (node: Node) : int =
-    let rec refine (cells: int) : int =
-        let _, masses = discretise layer cells node
+/// The cells at which the mean loss spans eight or more, and rounding adds under 1e-4 to its second moment.
+/// Small losses in a wide layer need many.
+let private cellsFor (layer: ExcessLayer) (node: Node) : float option =
+    let rec refine (cells: float) : float option =
+        discretise layer cells node
+        |> Option.bind (fun (count, masses) ->
+            let moment (power: int) =
+                masses |> Array.mapi (fun j mass -> mass * pown (float j) power) |> Array.sum
 
-        let second =
-            masses |> Array.mapi (fun j mass -> mass * float j * float j) |> Array.sum
-
-        if second > 0.0 && 1.0 / 6.0 > 1e-4 * second && cells < 131_072 then refine (4 * cells) else cells
+            if count.Mean = 0.0 || (moment 1 >= 8.0 && 1e-4 * moment 2 >= 1.0 / 6.0) then Some cells
+            elif cells > 1e30 then None
+            else refine (4.0 * cells))
 
     refine UsualCells
 
-/// The price under a mixture of states, unless the grid would be too long.
-let price (execution: Execution) (cells: int option) (levels: float[]) (layer: ExcessLayer) (nodes: Node[]) : PartPrice option =
-    let cells =
-        cells |> Option.defaultWith (fun () -> cellsFor layer (Array.maxBy _.Weight nodes))
+/// The layer's mean before its aggregate terms.
+let subjectLoss (layer: ExcessLayer) (nodes: Node[]) : float =
+    nodes
+    |> Array.sumBy (fun node -> node.Weight * node.Losses.LayerLoss(layer.Retention, layer.Retention + layer.Limit))
 
-    let ofNode (node: Node) : float[] option =
-        let count, masses = discretise layer cells node
-
+let private priceOn
+    (execution: Execution)
+    (levels: float[])
+    (layer: ExcessLayer)
+    (nodes: Node[])
+    (cells: float)
+    : PartPrice option =
+    let yearOf (count: ClaimCount, masses: float[]) : float[] option =
         match if count.Mean > 0.0 then Compound.reach count masses else 0.0 with
         | 0.0 -> Some [| 1.0 |]
         | reach when reach < MostPoints ->
@@ -70,6 +86,9 @@ let price (execution: Execution) (cells: int option) (levels: float[]) (layer: E
                     (int (Numerics.BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (reach + 1.0)))))
             )
         | _ -> None
+
+    let ofNode (node: Node) : float[] option =
+        Option.bind yearOf (discretise layer cells node)
 
     let mix (sums: float[] option) (batch: Node[]) : float[] option =
         sums
@@ -88,7 +107,7 @@ let price (execution: Execution) (cells: int option) (levels: float[]) (layer: E
 
     Array.fold mix (Some [||]) (Array.chunkBySize 4 nodes)
     |> Option.map (fun chances ->
-        let step = width layer / float cells
+        let step = width layer / cells
 
         let own =
             Measures.ofSubjects layer levels (Array.init chances.Length (fun j -> step * float j)) chances
@@ -104,5 +123,11 @@ let price (execution: Execution) (cells: int option) (levels: float[]) (layer: E
             )
 
         { own with
-            SubjectLoss = expect (fun node -> node.Losses.LayerLoss(layer.Retention, layer.Retention + layer.Limit))
+            SubjectLoss = subjectLoss layer nodes
             AttachmentProbability = if layer.AggregateDeductible = 0.0 then expect anyLoss else own.AttachmentProbability })
+
+/// The price under a mixture of states, unless a grid that is fine enough would be too long.
+let price (execution: Execution) (cells: int option) (levels: float[]) (layer: ExcessLayer) (nodes: Node[]) : PartPrice option =
+    Option.map float cells
+    |> Option.orElseWith (fun () -> cellsFor layer (Array.maxBy _.Weight nodes))
+    |> Option.bind (priceOn execution levels layer nodes)

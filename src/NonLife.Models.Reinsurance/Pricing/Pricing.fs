@@ -225,6 +225,13 @@ module Pricing =
 
             ExactLayer.width part = infinity && not isCededAway && nodes |> Option.exists (Array.exists isEndless)
 
+        // Rare large losses that no scenario met leave no trace in the standard error.
+        let missedShare (index: int) (own: PartPrice) =
+            match nodes, asLayer programme index parts[index] with
+            | Some states, Some layer when layer.AggregateLimit > 100.0 * own.SubjectLoss ->
+                1.0 - own.SubjectLoss / ExactLayer.subjectLoss layer states
+            | _ -> 0.0
+
         let doubt (index: int) (own: PartPrice) : ModelWarning option =
             if hasNoMean index parts[index] then
                 Some
@@ -245,6 +252,11 @@ module Pricing =
                     { Kind = WarningKind.Imprecise
                       Message =
                         $"In {Input.rough (float (fst simulated.Value))} simulated years, {nameOf programme index} {error}. Take more scenarios." }
+            elif missedShare index own > 0.05 then
+                Some
+                    { Kind = WarningKind.Imprecise
+                      Message =
+                        $"The simulation misses {Input.percent (missedShare index own)} of the mean loss of {nameOf programme index}, which lies in rare large claims. Give it a lower limit." }
             else
                 None
 

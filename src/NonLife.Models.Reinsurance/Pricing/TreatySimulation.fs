@@ -70,7 +70,10 @@ module internal TreatySimulation =
 
         for valuation in valuations do
             if not (valuation.Paid >= 0.0 && valuation.Paid < infinity) then
-                Input.fail $"The model paid {Input.show valuation.Paid} on a claim."
+                Input.fail (
+                    $"A simulated claim of the cover year paid {Input.show valuation.Paid}. Narrow the features' deviations, above all those "
+                    + "of trends, or give the cover year a limit."
+                )
 
             flows[layers.Length][yearOf valuation.Time] <- flows[layers.Length][yearOf valuation.Time] + valuation.Paid - before
             highest <- max highest valuation.Paid

@@ -65,6 +65,67 @@ public static class TreatyInputTests
             own => $"{own}".Contains(warning)
         );
 
+    [Test("B,2022-03-01,2022-04-01,,2024-08-01,0,90", "such as 'B', the first valuation comes after the submission")]
+    [Test(
+        "A,2021-03-01,2021-04-01,2021-05-01,2022-01-01,20,90",
+        "such as 'A', the last valuation has a close date and a reserve"
+    )]
+    [Test("A,2021-03-01,2021-04-01,,2022-01-05,0,0", "100.0% of the claims are nil")]
+    [Test("B,2022-03-01,2022-04-01,,2022-05-17,0,90", "Each claim has one row")]
+    [Test("a,2021-03-01,2021-04-01,,2022-01-05,0,90", "'A' and 'a' count as different")]
+    public static void A_listing_that_may_mislead_is_warned_of(string row, string warning) =>
+        Assert.Contains(Rate(Submission, Claims + row, "--json").Json["warnings"]!.AsArray(), own => $"{own}".Contains(warning));
+
+    [Test]
+    public static void A_premium_that_grows_without_the_exposure_is_warned_of() =>
+        Assert.Contains(
+            "premium is 2.000 times",
+            Rate(
+                Submission.Replace("2023\",", "2023\", \"premium\": 5,").Replace("2025", "2025, \"premium\": 10"),
+                Claims,
+                "--json"
+            ).Output
+        );
+
+    [Test]
+    public static void An_extract_from_after_the_submission_is_refused() =>
+        Rate(Submission, Claims.Replace(",,2021-04-01", ",,2024-07-15")).Refused("no claim has a valuation on or before");
+
+    [Test]
+    public static void An_optional_column_that_is_named_must_be_there() =>
+        Rate(Submission.Replace("\"date\"", "\"columns\": { \"report_date\": \"told\" }, \"date\""), "year,loss\n2021,60\n")
+            .Refused("there is no column 'told'");
+
+    [Test]
+    public static void A_model_in_another_unit_is_refused() =>
+        Rate(
+                Submission.Replace(Pareto, """{ "family": "lognormal", "meanlog": -5, "sdlog": 0.5 }"""),
+                "year,loss\n2021,60\n2022,300\n2023,70\n"
+            )
+            .Refused("in one unit");
+
+    [Test("lognormal\", \"meanlog\": 5.3, \"sdlog\": 0.7")]
+    [Test("pareto\", \"threshold\": 50, \"alpha\": 3")]
+    public static void A_limit_beyond_every_loss_prices_as_a_lower_one(string severity)
+    {
+        double Price(string limit) =>
+            (double)
+                Rate(
+                    Submission
+                        .Replace(Pareto, $$"""{ "family": "{{severity}} }""")
+                        .Replace("\"limit\": 400", $"\"limit\": {limit}, \"aggregateDeductible\": 30"),
+                    "year,loss\n2021,160\n2022,300\n",
+                    "--json"
+                ).Json["parts"]![0]!["prior"]!["expectedLoss"]!;
+
+        Assert.InRange(Price("999999999") / Price("10000"), 0.95, 1.05);
+    }
+
+    [Test]
+    public static void A_cedent_cannot_count_twice_in_the_market() =>
+        Run.Of("treaty", "market", Repository.Example("cedent-a.model.json"), "--with", Repository.Example("cedent-a.model.json"))
+            .Refused("given twice");
+
     [Test]
     public static void No_claims_at_all_are_ordinary_input() =>
         Assert.InRange(

@@ -27,6 +27,8 @@ public sealed record ClaimColumns
     /// <summary>In a listing with one row for each claim and no development, its loss.</summary>
     public string Loss { get; init; } = "loss";
 
+    internal string[] Names => [ClaimId, OccurrenceDate, ReportDate, CloseDate, AsOfDate, Paid, Incurred, Loss];
+
     /// <summary>The columns under the other names that the function gives.</summary>
     internal ClaimColumns Renamed(Func<string, string?> rename) =>
         new()

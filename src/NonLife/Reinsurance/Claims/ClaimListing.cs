@@ -24,11 +24,18 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
     /// <summary>The claims of these years that are known at the submission and pass their year's threshold. The others are counted in warnings.</summary>
     public TreatyCore.ObservedClaim[] Read(IReadOnlyDictionary<int, double> thresholds, TreatyCore.ListingDetail detail)
     {
+        // A column that may be absent must still be there once it has been named.
+        foreach (var name in columns.Names.Except(new ClaimColumns().Names))
+        {
+            table.Find(name);
+        }
+
         var claims = detail == TreatyCore.ListingDetail.Development ? Developed() : Losses(detail);
         bool IsSeen(TreatyCore.ObservedClaim claim, double threshold) =>
             TreatyCore.Reduction.ofClaim(threshold, claim.Age, claim.Claim).Reported > 0;
         claims = Keep(claims, claim => thresholds.ContainsKey(claim.Year), "the occurrence is in another year");
         claims = Keep(claims, claim => IsSeen(claim, 0), "the report comes after the submission");
+        CheckValuations(claims);
         return Keep(
             claims,
             claim => IsSeen(claim, thresholds[claim.Year]),
@@ -49,6 +56,48 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
         return isShared ?? (isSnapshot || areMonthEnds || dates.Length >= 5 * distinct.Length && distinct.Length < 200)
             ? [.. distinct.Select(date => Years(date, submission))]
             : [];
+    }
+
+    private void CheckValuations(TreatyCore.ObservedClaim[] claims)
+    {
+        void Doubt(Predicate<TreatyCore.ObservedClaim> test, string problem)
+        {
+            if (Array.FindAll(claims, test) is [var first, ..] found)
+            {
+                warnings.Add(
+                    new(
+                        WarningKind.DoubtfulInput,
+                        $"For {Wording.Count(found.Length, "claim")}, such as {Wording.Quote(first.Name)}, {problem}"
+                    )
+                );
+            }
+        }
+
+        static bool IsUnvalued(TreatyCore.ObservedClaim claim) => claim.Claim.Valuations[0].Time > claim.Age;
+        if (Detail != TreatyCore.ListingDetail.Development)
+        {
+            return;
+        }
+
+        if (claims.Length > 0 && Array.TrueForAll(claims, IsUnvalued))
+        {
+            throw table.Source.Error(
+                $"no claim has a valuation on or before the submission on {Show.Date(submission)}. Date the submission on the day of the extract.",
+                columns.AsOfDate
+            );
+        }
+
+        Doubt(
+            IsUnvalued,
+            "the first valuation comes after the submission, so the amounts count as 0. Check the submission's date."
+        );
+        Doubt(
+            claim =>
+                claim.Claim.Valuations.LastOrDefault(own => own.Time <= claim.Age) is var last
+                && last.ClosureLag <= last.Time
+                && last.Incurred > last.Paid * (1 + 1e-6),
+            "the last valuation has a close date and a reserve. It counts as closed: leave the close date of a reopened claim blank."
+        );
     }
 
     private TreatyCore.ObservedClaim[] Keep(

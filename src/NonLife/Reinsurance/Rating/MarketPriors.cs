@@ -25,6 +25,11 @@ public sealed class MarketPriors
             throw new InputException("The cedents must have the same features, and with trends the same past years.");
         }
 
+        if (calibrations.DistinctBy(own => own.ToJson()).Count() < cedents)
+        {
+            throw new InputException("One calibration is given twice, and would count as two cedents.");
+        }
+
         var priors = TreatyCore.Market.update(execution, calibrations.Select(own => own.Core));
         Features = calibrations[0]
             .Features.Zip(priors)

@@ -23,27 +23,7 @@ internal sealed class TreatyRater(Submission submission, Execution execution)
     public TreatyRating Rate(Table table)
     {
         Validate();
-        ClaimListing listing = new(table, submission.Columns, submission.Date);
-        var valuations = listing.SharedValuations(submission.SharedValuations);
-        ImmutableArray<TreatyCore.ExperienceYear> past =
-        [
-            .. years.Select(year => new TreatyCore.ExperienceYear(
-                year.ToCore(),
-                ClaimListing.Years(new(year.Year, 1, 1), submission.Date.AddDays(1)),
-                valuations
-            )),
-        ];
-        TreatyCore.Generation.check(past);
-        TreatyCore.Experience experience = new(
-            past,
-            listing.Read(years.ToDictionary(year => year.Year, year => year.Threshold), listing.Detail).Freeze(),
-            listing.Detail
-        );
-        warnings.AddRange(listing.Warnings);
-        if (experience.Claims.IsEmpty)
-        {
-            warnings.Add(new(WarningKind.DoubtfulInput, "No claim counts, so every past year is taken as free of claims."));
-        }
+        var experience = BoundExperience.Read(table, submission, years, warnings);
 
         // The prior price comes first, so that a fault of the treaty does not wait for the calibration.
         var options = CalibrationOptions(experience.Detail);
@@ -60,6 +40,17 @@ internal sealed class TreatyRater(Submission submission, Execution execution)
             )
         );
         var calibration = TreatyCore.CalibrationModule.run(execution, options, submission.Model, experience);
+        if (
+            calibration.Statistics.Any(own =>
+                own is { Statistic: TreatyCore.Statistic.Reported, Period: { Observed.Value: >= 3, Calibrated.Value.Upper: 0 } }
+            )
+        )
+        {
+            throw new InputException(
+                "The model all but never gives a claim over the thresholds, so the claims cannot calibrate it. Check that the model, the thresholds and the claims are in one unit."
+            );
+        }
+
         warnings.AddRange(calibration.Warnings);
         var adjustments = TreatyCore.CalibrationModule.adjustments(submission.Cover.Year, calibration);
         var mode = TreatyCore.Pricing.certain(adjustments.Mode);
@@ -100,7 +91,7 @@ internal sealed class TreatyRater(Submission submission, Execution execution)
             Claims = experience.Claims.Length,
             Rounds = calibration.Path.Length,
             Runs = calibration.Runs,
-            ValuationDates = valuations.Length,
+            ValuationDates = experience.Years[0].Valuations.Length,
             Warnings = [.. warnings],
             CoverYear = submission.Cover.Year,
         };
