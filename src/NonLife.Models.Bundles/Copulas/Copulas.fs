@@ -47,10 +47,10 @@ module Copulas =
         (minimum: float)
         (maximum: float)
         (start: float -> float)
-        (create: float -> IPairCopula)
+        (create: float -> #IPairCopula)
         : IPairCopulaFamily =
         family name isRotated [ CopulaParameter("theta", minimum, maximum) ] (start >> List.singleton) (fun values ->
-            if abs (values[0] - start 0.0) < 1e-15 then Product() else create values[0])
+            if abs (values[0] - start 0.0) < 1e-15 then Product() else (create values[0] :> IPairCopula))
 
     let internal correlation: CopulaParameter = CopulaParameter("rho", -0.9999, 0.9999)
 
@@ -73,19 +73,19 @@ module Copulas =
 
     /// "frank": θ within ±200.
     let Frank: IPairCopulaFamily =
-        single "frank" false -200.0 200.0 (fun tau -> 9.0 * tau / sqrt (1.0 - tau * tau)) (fun theta -> Frank theta)
+        single "frank" false -200.0 200.0 (fun tau -> 9.0 * tau / sqrt (1.0 - tau * tau)) Frank
 
     /// "clayton": θ from 0 to 100. Low values go together.
     let Clayton: IPairCopulaFamily =
-        single "clayton" true 0.0 100.0 (fun tau -> 2.0 * tau / (1.0 - tau)) (fun theta -> Clayton theta)
+        single "clayton" true 0.0 100.0 (fun tau -> 2.0 * tau / (1.0 - tau)) Clayton
 
     /// "gumbel": θ from 1 to 100. High values go together.
     let Gumbel: IPairCopulaFamily =
-        single "gumbel" true 1.0 100.0 (fun tau -> 1.0 / (1.0 - tau)) (fun theta -> Gumbel theta)
+        single "gumbel" true 1.0 100.0 (fun tau -> 1.0 / (1.0 - tau)) Gumbel
 
     /// "joe": θ from 1 to 100. High values go together.
     let Joe: IPairCopulaFamily =
-        single "joe" true 1.0 100.0 (fun tau -> 1.0 + 1.8 * tau / (1.0 - tau)) (fun theta -> Joe theta)
+        single "joe" true 1.0 100.0 (fun tau -> 1.0 + 1.8 * tau / (1.0 - tau)) Joe
 
     /// The families that selection tries unless told otherwise. Student's is many times slower, and is left out.
     let Usual: IReadOnlyList<IPairCopulaFamily> =

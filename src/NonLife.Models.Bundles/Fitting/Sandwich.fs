@@ -1,5 +1,6 @@
 namespace NonLife.Models.Bundles
 
+open System.Collections.Generic
 open System.Collections.Immutable
 open NonLife.Numerics
 open NonLife.Statistics
@@ -62,8 +63,7 @@ module Sandwich =
 
             sums
 
-        let known =
-            System.Collections.Generic.Dictionary<float[], float[]>(HashIdentity.Structural)
+        let known = Dictionary<float[], float[]>(HashIdentity.Structural)
 
         let remembered (at: float[]) =
             if not (known.ContainsKey at) then

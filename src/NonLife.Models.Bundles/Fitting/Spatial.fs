@@ -208,7 +208,7 @@ module Spatial =
             [| 0.0 |], { At = [||]; Height = 0.0; IsConverged = true }
         else
             let summit =
-                Newton.maximiseValue value (Array.init (if size = 2 then 1 else size) (fun k -> 0.5 + 0.01 * float k))
+                Newton.maximiseValue value [| for k in 0 .. (if size = 2 then 0 else size - 1) -> 0.5 + 0.01 * float k |]
 
             loadings summit.At, summit
 

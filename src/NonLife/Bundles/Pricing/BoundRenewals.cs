@@ -56,20 +56,21 @@ internal sealed record BoundRenewals(
     public IEnumerable<ModelWarning> Extremes(Numerics.Execution execution)
     {
         var renewed = Renewals.Keys.ToLookup(key => key.Policy, key => key.Period);
-        return from risk in History is null ? [] : Model.Risks.Index()
-            let rows = BundleCore
-                .Rating.extremeRows(execution, Model.Core, History!, risk.Index)
-                .Where(row =>
-                    renewed[History!.Keys[row].Policy]
-                        .Any(period => period - History.Keys[row].Period is > 0 and var lag && lag <= risk.Item.Trees.Count)
-                )
-                .ToArray()
-            where rows.Length > 0
-            select new ModelWarning(
-                WarningKind.Extrapolation,
-                $"In {Wording.Count(rows.Length, "row")} of the history, such as row {Past.RowNumber(rows[0])}, {Wording.Quote(risk.Item.Name)} has a chance under one in a million. "
-                    + "The price after such a value rests on the copulas' far tails, and may be far too high or too low."
-            );
+        foreach (var (index, risk) in History is null ? [] : Model.Risks.Index())
+        {
+            bool Matters(BundleCore.PolicyPeriod key) =>
+                renewed[key.Policy].Any(period => period - key.Period is > 0 and var lag && lag <= risk.Trees.Count);
+
+            var extreme = BundleCore.Rating.extremeRows(execution, Model.Core, History!, index);
+            if (extreme.Where(row => Matters(History!.Keys[row])).ToArray() is [var first, ..] rows)
+            {
+                yield return new(
+                    WarningKind.Extrapolation,
+                    $"In {Wording.Count(rows.Length, "row")} of the history, such as row {Past.RowNumber(first)}, {Wording.Quote(risk.Name)} has a chance under one in a million. "
+                        + "The price after such a value rests on the copulas' far tails, and may be far too high or too low."
+                );
+            }
+        }
     }
 
     /// <summary>Says where a history that the user gave does not reach the price.</summary>
