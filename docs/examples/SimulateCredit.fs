@@ -14,7 +14,7 @@ let private industries: (string * float * float * float list) list =
       "retail", 0.02, 20000.0, [ 0.6; 0.15 ]
       "services", 0.008, 30000.0, [ 0.4; 0.0 ] ]
 
-let private file (header: string) (rows: seq<FormattableString>) : string =
+let file (header: string) (rows: seq<FormattableString>) : string =
     header + "\n" + String.Concat(rows |> Seq.map (fun row -> FormattableString.Invariant row + "\n"))
 
 let factorsFile () : string =

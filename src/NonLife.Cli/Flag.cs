@@ -20,13 +20,21 @@ internal abstract class Flag(Option option)
     public static Flag<string?> Text(string name, string placeholder, string description) =>
         Create(name, placeholder, description, string? (text) => text, null);
 
-    /// <summary>A flag that gives a standard column another name.</summary>
-    public static Flag<string?> Column(string name, bool orAmount = false) =>
-        Text(
-            $"--{name}",
+    /// <summary>A flag that gives a standard column another name. It is spelt with hyphens, or as the column is.</summary>
+    public static Flag<string?> Column(string name, bool orAmount = false)
+    {
+        var flag = Text(
+            $"--{name.Replace('_', '-')}",
             orAmount ? "COL|AMOUNT" : "COL",
             $"The column to read as '{name}'{(orAmount ? ", or one value for all rows" : "")}."
         );
+        if (name.Contains('_', StringComparison.Ordinal))
+        {
+            flag.Option.Aliases.Add($"--{name}");
+        }
+
+        return flag;
+    }
 
     public static Flag<T?> Optional<T>(string name, string placeholder, string description, Func<string, T> parse)
         where T : struct => Create(name, placeholder, description, T? (text) => parse(text), null);

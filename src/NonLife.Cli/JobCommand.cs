@@ -12,7 +12,9 @@ internal sealed record Job(ParseResult Arguments, IProgress<JobProgress>? Progre
 
     public string Get(Argument<string> file) => Arguments.GetRequiredValue(file);
 
-    public Table Read(Argument<string> file) => Table.ReadCsv(Get(file), Cancellation);
+    public Table Read(Argument<string> file) => Read(Get(file));
+
+    public Table Read(string path) => Table.ReadCsv(path, Cancellation);
 }
 
 /// <summary>A job's result, in each of the forms that may be asked for.</summary>

@@ -5,6 +5,9 @@ namespace NonLife.Cli;
 /// <summary>Results for the rows of a table, written after each row's number and its own cells.</summary>
 internal sealed record RowResults(Table Table, IReadOnlyList<(string Name, Func<int, object?> Value)> Columns)
 {
+    /// <summary>Results that have no input rows: a column for each property.</summary>
+    public static RowResults Of<T>(IEnumerable<T> rows) => new(Table.FromObjects(rows), []);
+
     /// <summary>A column for each term, such as a level, named after it. The value is of a row and a term's index.</summary>
     public static IEnumerable<(string, Func<int, object?>)> Each(
         string name,

@@ -58,15 +58,23 @@ internal static class Tool
                 new BundleFitCommand(),
                 new BundlePriceCommand(),
             },
-            new Command("credit", "CreditRisk+: losses and capital, and factors from default histories.")
+            new Command("credit", "Credit losses and capital, default frequencies, and trade credit's latent defaults.")
             {
                 new CreditLossCommand(),
                 new CreditCalibrateCommand(),
+                new CreditFrequencyCommand(),
+                new CreditLatentCommand(),
+                new CreditSeriesCommand(),
             },
             new Command("severity", "Fit claim sizes, and price deductibles and limits.")
             {
                 new SeverityFitCommand(),
                 new SeverityPriceCommand(),
+            },
+            new Command("surety", "Bid and performance bonds: Solvency II capital, risk appetite, and tenders.")
+            {
+                new SuretyCapitalCommand(),
+                new SuretyTendersCommand(),
             },
             new Command("treaty", "Reinsurance: reduce claims, rate a profile, and price a submission.")
             {

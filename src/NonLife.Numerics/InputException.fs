@@ -47,6 +47,35 @@ module internal Input =
         let message = $"Row {index + 1}, column '{column}': {show value} {problem}."
         raise (InputException(message, Row = Nullable(index + 1), Column = column, Value = show value, Problem = problem))
 
+    /// The same for a value that is no number.
+    let failRow (index: int) (column: string) (problem: string) : 'T =
+        let message = $"Row {index + 1}, column '{column}': the value {problem}."
+        raise (InputException(message, Row = Nullable(index + 1), Column = column, Problem = problem))
+
+    /// The name completes "The ... must be".
+    let private require (isValid: bool) (name: string) (rule: string) (value: float) : unit =
+        if not isValid then
+            fail $"The {name} must be {rule}, but is {show value}."
+
+    let finite (name: string) (value: float) : unit =
+        require (Double.IsFinite value) name "a finite number" value
+
+    let positive (name: string) (value: float) : unit =
+        require (value > 0.0 && value < infinity) name "positive and finite" value
+
+    let nonNegative (name: string) (value: float) : unit =
+        require (value >= 0.0 && value < infinity) name "finite and from 0 up" value
+
+    let within (name: string) (lower: float) (upper: float) (value: float) : unit =
+        if not (value >= lower && value <= upper) then
+            require false name $"from {show lower} to {show upper}" value
+
+    let probability (name: string) (value: float) : unit = within name 0.0 1.0 value
+
+    let shares (name: string) (values: float[]) : unit =
+        if not (Array.forall (fun value -> value >= 0.0) values && abs (Array.sum values - 1.0) <= 1e-9) then
+            fail $"The {name} must be from 0 up and sum to 1. They sum to {show (Array.sum values)}."
+
     /// Raises for the first value of a column that fails the test.
     let checkEach (column: string) (isValid: float -> bool) (problem: string) (values: float[]) : unit =
         for index in 0 .. values.Length - 1 do

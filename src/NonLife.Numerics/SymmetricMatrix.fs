@@ -4,6 +4,7 @@ module internal NonLife.Numerics.SymmetricMatrix
 
 open System
 open MathNet.Numerics.LinearAlgebra
+open NonLife
 
 let init (size: int) (entry: int -> int -> float) : float[][] =
     let lower = Array.init size (fun i -> Array.init (i + 1) (entry i))
@@ -46,6 +47,19 @@ let cholesky (matrix: float[][]) : float[][] =
 let mapEigenvalues (change: float -> float) (matrix: float[][]) : float[][] =
     let values, vectors = eigen matrix
     ofFactors vectors (Array.map change values)
+
+/// The symmetric square root of a covariance matrix that a user gave, after checking that it is one.
+let covarianceRoot (name: string) (size: int) (matrix: float[][]) : float[][] =
+    if
+        size = 0
+        || matrix.Length <> size
+        || matrix |> Array.exists (fun row -> row.Length <> size || not (Array.forall Double.IsFinite row))
+    then
+        Input.fail $"The {name} must have {max 1 size} rows of as many finite numbers."
+    elif relativeError matrix (Array.transpose matrix) > 1e-9 || leastEigenvalue matrix < -1e-9 * norm matrix then
+        Input.fail $"The {name} must be symmetric and positive semi-definite."
+
+    mapEigenvalues (max 0.0 >> sqrt) matrix
 
 /// The nearest positive semi-definite matrix in the Frobenius norm. One that is so, up to rounding, stays as it is.
 let clipped (matrix: float[][]) : float[][] =

@@ -65,6 +65,41 @@ public sealed class Report
         return new(CalibrationSummary.Of(calibration), FactorCharts.Of(calibration));
     }
 
+    /// <summary>The gaps between invoices, observed and fitted, and the credit terms.</summary>
+    public static Report Of(LedgerCalibration calibration)
+    {
+        ArgumentNullException.ThrowIfNull(calibration);
+        return new(calibration.Summarise(), LatentCharts.Of(calibration));
+    }
+
+    /// <summary>The claims against the defaults behind them, and the share that is seen.</summary>
+    public static Report Of(LatentSeries series)
+    {
+        ArgumentNullException.ThrowIfNull(series);
+        return new(series.Summarise(), LatentCharts.Of(series));
+    }
+
+    /// <summary>The chances of default, with their intervals.</summary>
+    public static Report Of(FrequencyResult frequencies)
+    {
+        ArgumentNullException.ThrowIfNull(frequencies);
+        return new(frequencies.Summarise(), FrequencyCharts.Of(frequencies));
+    }
+
+    /// <summary>The parts of the requirement, and the largest contractors.</summary>
+    public static Report Of(SuretyCapital capital)
+    {
+        ArgumentNullException.ThrowIfNull(capital);
+        return new(capital.Summarise(), SuretyCharts.Of(capital));
+    }
+
+    /// <summary>The capital through time under each regime, and sustainability against the starting price.</summary>
+    public static Report Of(TenderStudy study)
+    {
+        ArgumentNullException.ThrowIfNull(study);
+        return new(study.Summarise(), SuretyCharts.Of(study));
+    }
+
     /// <summary>The fitted frequencies and the vine, and after a hold-out its PIT histogram, Lorenz curves and retentions.</summary>
     public static Report Of(BundleFit fit)
     {

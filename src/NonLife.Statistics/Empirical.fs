@@ -29,6 +29,14 @@ let internal quantiles (values: float[]) (weights: float[]) (levels: float[]) : 
 
     result
 
+/// The quantile of sorted values, straight between them: R's type 7.
+let internal interpolatedQuantile (sorted: float[]) (level: float) : float =
+    MathNet.Numerics.Statistics.SortedArrayStatistics.QuantileCustom(
+        sorted,
+        level,
+        MathNet.Numerics.Statistics.QuantileDefinition.R7
+    )
+
 /// The standard deviation of at least two values, with divisor n - 1.
 let internal deviation (values: float[]) : float =
     MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation values
@@ -47,8 +55,12 @@ type Spell =
         Weight: float
     }
 
-/// The product-limit (Kaplan-Meier) survival with late entry at each point, given survival to the earliest entry.
-let productLimit (spells: ImmutableArray<Spell>) (points: ImmutableArray<float>) : ImmutableArray<float> =
+/// The weight at risk at a time, and that of the events then.
+[<Struct>]
+type internal RiskSet = { Time: float; AtRisk: float; Events: float }
+
+/// The risk set at each distinct exit, in order.
+let internal riskSets (spells: ImmutableArray<Spell>) : RiskSet[] =
     let atRisk =
         Immutable.view spells |> Array.filter (fun spell -> spell.Exit > spell.Entry)
 
@@ -61,7 +73,7 @@ let productLimit (spells: ImmutableArray<Spell>) (points: ImmutableArray<float>)
             (atRisk |> Array.map _.Exit)
             (atRisk |> Array.map (fun spell -> if spell.IsEvent then spell.Weight else -spell.Weight))
 
-    let times, survivals = ResizeArray [ -infinity ], ResizeArray [ 1.0 ]
+    let sets = ResizeArray<RiskSet>()
     let mutable entered = 0
     let mutable left = 0
     let mutable exposed = 0.0
@@ -81,11 +93,20 @@ let productLimit (spells: ImmutableArray<Spell>) (points: ImmutableArray<float>)
             exposed <- exposed - abs leaving[left]
             left <- left + 1
 
-        times.Add time
-        survivals.Add(survivals[survivals.Count - 1] * max 0.0 (1.0 - events / before))
+        sets.Add { Time = time; AtRisk = before; Events = events }
+
+    sets.ToArray()
+
+/// The product-limit (Kaplan-Meier) survival with late entry at each point, given survival to the earliest entry.
+let productLimit (spells: ImmutableArray<Spell>) (points: ImmutableArray<float>) : ImmutableArray<float> =
+    let sets = riskSets spells
+    let times = sets |> Array.map _.Time
+
+    let survivals =
+        sets |> Array.scan (fun survival set -> survival * max 0.0 (1.0 - set.Events / set.AtRisk)) 1.0
 
     let survivalAt (point: float) =
-        let found = times.BinarySearch point
-        survivals[if found >= 0 then found else ~~~found - 1]
+        let found = System.Array.BinarySearch(times, point)
+        survivals[if found >= 0 then found + 1 else ~~~found]
 
     Immutable.view points |> Array.map survivalAt |> Immutable.freeze

@@ -12,6 +12,8 @@ public sealed record Estimate(string Name, double Value, double? StandardError);
 public sealed record SimulatedValue(double Value, double StandardError)
 {
     internal static SimulatedValue From(Statistics.Simulated figure) => new(figure.Value, figure.StandardError);
+
+    internal static SimulatedValue? From(Statistics.Simulated? figure) => figure is { } some ? From(some) : null;
 }
 
 /// <summary>The values from one end to the other.</summary>

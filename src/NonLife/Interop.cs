@@ -16,6 +16,9 @@ internal static class Interop
     public static IReadOnlyList<IReadOnlyList<double>> ToRows(this ImmutableArray<ImmutableArray<double>> matrix) =>
         [.. matrix.Select(IReadOnlyList<double> (row) => row)];
 
+    public static ImmutableArray<ImmutableArray<double>> FreezeRows(this IEnumerable<IEnumerable<double>> rows) =>
+        [.. rows.Select(row => row.ToImmutableArray())];
+
     /// <summary>The warnings of one part of a result, each with a lead that names the part.</summary>
     public static IEnumerable<ModelWarning> Within(string lead, IEnumerable<ModelWarning> warnings) =>
         warnings.Select(warning => new ModelWarning(warning.Kind, lead + warning.Message));
@@ -32,6 +35,19 @@ internal static class Interop
             throw columnOf(field) is { } column
                 ? table.Refuse(row - 1, column, $"{problem}.")
                 : table.Source.Error($"in row {table.RowNumber(row - 1)}, {Wording.Quote(field)} {problem}.", field);
+        }
+    }
+
+    /// <summary>Runs work on one part of a table. An error that names no row gets the table's name and the part's.</summary>
+    public static T OnPart<T>(Table table, string lead, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (InputException error) when (error is { Row: null, Column: null })
+        {
+            throw table.Source.Error(lead + error.Message, setting: error.Setting);
         }
     }
 

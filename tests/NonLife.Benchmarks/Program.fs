@@ -17,6 +17,10 @@ let main arguments =
     | [| "bundle-inputs"; folder |] ->
         Bundles.writeInputs folder
         0
+    | [| "million-invoices"; folder |] ->
+        Ledgers.writeMillion $"{folder}/ledger.csv" false
+        Ledgers.writeMillion $"{folder}/ledger-varied.csv" true
+        0
     | [| "coverage"; cedents |] ->
         Reinsurance.coverage (int cedents)
         0

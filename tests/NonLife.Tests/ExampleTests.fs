@@ -9,6 +9,10 @@ let private files =
       "portfolio.csv", SimulateCredit.portfolioFile
       "factors.csv", SimulateCredit.factorsFile
       "defaults.csv", SimulateCredit.defaultsFile
+      "ledger.csv", SimulateTrade.ledgerFile
+      "trade-claims.csv", SimulateTrade.claimsFile
+      "lifetimes.csv", SimulateTrade.lifetimesFile
+      "bonds.csv", SimulateTrade.bondsFile
       "panel.csv", SimulatePanel.panelFile
       "renewals.csv", SimulatePanel.renewalsFile
       "fire-losses.csv", SimulateCedents.fireFile
@@ -43,6 +47,11 @@ let tests =
           test "the treaty example's price moves from the prior's towards the truth" {
               let prior, calibrated, truth = TreatySteps.run ()
               Expect.isLessThan (abs (calibrated - truth)) (0.5 * abs (prior - truth)) "error"
+          }
+
+          test "the trade credit example finds the true chance of a claim" {
+              let fitted, truth = TradeSteps.run ()
+              absolute 0.012 "chance" truth fitted
           }
 
           test "the credit example's allocation and simulation agree with its exact shortfall" {

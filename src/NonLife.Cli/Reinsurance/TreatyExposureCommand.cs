@@ -56,7 +56,7 @@ internal sealed class TreatyExposureCommand : JobCommand
         "The levels of the values at risk. Default: 0.99,0.995.",
         Values.Number
     );
-    private readonly Flag<string?> sumInsured = Flag.Column("sum-insured");
+    private readonly Flag<string?> sumInsured = Flag.Column("sum_insured");
     private readonly Flag<string?> premium = Flag.Column("premium");
     private readonly Flag<string?> curve = Flag.Column("curve", orAmount: true);
 

@@ -32,7 +32,7 @@ internal sealed class TreatyReduceCommand : JobCommand
     private readonly Dictionary<string, Flag<string?>> columns =
         "claim_id occurrence_date report_date close_date as_of_date paid incurred"
             .Split(' ')
-            .ToDictionary(name => name, name => Flag.Column(name.Replace('_', '-')));
+            .ToDictionary(name => name, name => Flag.Column(name));
 
     public TreatyReduceCommand()
         : base(

@@ -47,6 +47,14 @@ internal static class Cells
         return Utf8Parser.TryParse(cell, out value, out var used) && used == cell.Length && !double.IsNaN(value);
     }
 
+    public static bool TryFlag(ReadOnlySpan<byte> cell, out bool value)
+    {
+        var isNumber = TryNumber(cell, out var number);
+        value = isNumber ? number == 1 : Ascii.EqualsIgnoreCase(cell, "true"u8) || Ascii.EqualsIgnoreCase(cell, "yes"u8);
+        return value
+            || (isNumber ? number == 0 : Ascii.EqualsIgnoreCase(cell, "false"u8) || Ascii.EqualsIgnoreCase(cell, "no"u8));
+    }
+
     /// <summary>Whether a person would read the cell as a number, in any country's style. A range such as 18-25 is none.</summary>
     public static bool LooksLikeNumber(ReadOnlySpan<byte> cell)
     {

@@ -57,8 +57,7 @@ public sealed class Table
     public IReadOnlyList<string> GetTexts(string column) => Array.ConvertAll(sourceRows, Find(column).Text);
 
     /// <summary>The rows whose index, counted from 0, passes the test.</summary>
-    public Table Where(Func<int, bool> keep) =>
-        new(Source, columns, [.. Enumerable.Range(0, RowCount).Where(keep).Select(row => sourceRows[row])]);
+    public Table Where(Func<int, bool> keep) => Select(Enumerable.Range(0, RowCount).Where(keep));
 
     /// <summary>The row's number in the source, counted from 1.</summary>
     internal int RowNumber(int row) => sourceRows[row] + 1;
@@ -164,6 +163,58 @@ public sealed class Table
         }
 
         return dates;
+    }
+
+    /// <summary>A column of 1 and 0, true and false, or yes and no.</summary>
+    internal bool[] Flags(string name)
+    {
+        var column = Find(name);
+        var flags = new bool[RowCount];
+        for (var row = 0; row < flags.Length; row++)
+        {
+            if (!Cells.TryFlag(Present(column, row), out flags[row]))
+            {
+                throw Refuse(row, name, "is neither 1 nor 0. True and false, or yes and no, would do too.");
+            }
+        }
+
+        return flags;
+    }
+
+    /// <summary>A column of whole numbers from the least up.</summary>
+    internal int[] Wholes(string name, int least) =>
+        Numbers(name) is var values
+        && Array.FindIndex(values, value => !double.IsInteger(value) || value < least || value > int.MaxValue) is >= 0 and var row
+            ? throw Refuse(row, name, string.Create(CultureInfo.InvariantCulture, $"is not a whole number from {least} up."))
+            : Array.ConvertAll(values, value => (int)value);
+
+    /// <summary>A column that may have blank cells, with the others read by the function.</summary>
+    internal T?[] Optional<T>(string name, Func<Table, T[]> read)
+        where T : struct
+    {
+        var (values, rows) = (new T?[RowCount], PresentRows(name));
+        foreach (var (row, value) in rows.Zip(read(Select(rows))))
+        {
+            values[row] = value;
+        }
+
+        return values;
+    }
+
+    /// <summary>These rows, in this order.</summary>
+    internal Table Select(IEnumerable<int> rows) => new(Source, columns, [.. rows.Select(row => sourceRows[row])]);
+
+    /// <summary>The rows of each level of the column, in the levels' order. Without a column all rows are one group, named "all".</summary>
+    internal (string Name, Table Rows)[] Groups(string? name)
+    {
+        if (name is null)
+        {
+            return [("all", this)];
+        }
+
+        var levels = Categories.Read(this, name);
+        var rows = Enumerable.Range(0, RowCount).ToLookup(row => levels.Codes[row]);
+        return [.. levels.Levels.Select((level, code) => (level, Select(rows[code])))];
     }
 
     /// <summary>An error that quotes the cell, and goes on with the problem.</summary>

@@ -20,6 +20,19 @@ type internal Sampler(stream: RandomStream) =
         position <- position + 1
         RandomStream.child stream position
 
+    /// An index with a chance in proportion to its weight, for a short list of weights.
+    member sampler.Pick(weights: float[]) : int =
+        let mutable remaining = sampler.Uniform() * Array.sum weights
+        let mutable picked = 0
+
+        for index in 0 .. weights.Length - 1 do
+            if remaining > 0.0 && weights[index] > 0.0 then
+                picked <- index
+
+            remaining <- remaining - weights[index]
+
+        picked
+
     member sampler.Normal() : float =
         sqrt (-2.0 * log (sampler.Uniform())) * Double.CosPi(2.0 * sampler.Uniform())
 

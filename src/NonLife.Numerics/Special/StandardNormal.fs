@@ -41,6 +41,9 @@ let logSurvival (z: float) : float =
 /// log Φ(z).
 let logCdf (z: float) : float = logSurvival -z
 
+/// Φ(z).
+let cdf (z: float) : float = exp (logCdf z)
+
 /// The z with Φ(z) = p.
 let quantile (p: float) : float =
     let tail = min p (1.0 - p)

@@ -36,6 +36,9 @@ internal static class Show
 
     public static string Percent(double share) => Fixed(100 * share, 1) + "%";
 
+    /// <summary>A share in per cent, with four significant digits.</summary>
+    public static string? FinePercent(double? share) => share is { } some ? Figure(100 * some) + "%" : null;
+
     public static string PValue(double value) => value < 0.001 ? "< 0.001" : Fixed(value, 3);
 
     public static string Date(DateOnly date) => date.ToString("O", CultureInfo.InvariantCulture);

@@ -155,6 +155,52 @@ public static class ReportTests
         );
     }
 
+    [Test]
+    public static void The_trade_credit_reports_draw_every_chart()
+    {
+        LedgerOptions options = new()
+        {
+            Until = new(2025, 12, 31),
+            Columns = new() { Segment = "trade" },
+        };
+        var ledger = TradeCredit.Calibrate(Table.ReadCsv(Repository.Example("ledger.csv")), options);
+        AssertDrawn(Report.Of(ledger), "Gaps between invoices: food", "Gaps between invoices: machinery", "Credit terms");
+        AssertDrawn(
+            Report.Of(TradeCredit.Infer(ledger.Model, Table.ReadCsv(Repository.Example("trade-claims.csv")))),
+            "Claims and defaults: retail",
+            "Claims and defaults: services",
+            "Defaults that become claims"
+        );
+    }
+
+    [Test]
+    public static void The_frequency_reports_draw_every_chart()
+    {
+        AssertDrawn(
+            Report.Of(DefaultFrequency.Estimate(Table.ReadCsv(Repository.Example("lifetimes.csv")))),
+            "Chance of default",
+            "Obligors at risk"
+        );
+        AssertDrawn(
+            Report.Of(DefaultFrequency.Estimate(Table.ReadCsv(Repository.Example("defaults.csv")), new() { By = "cluster" })),
+            "Chance of default"
+        );
+    }
+
+    [Test]
+    public static void The_surety_reports_draw_every_chart()
+    {
+        var capital = Surety.Capital(Table.ReadCsv(Repository.Example("bonds.csv")), new() { Valuation = new(2025, 12, 31) });
+        AssertDrawn(Report.Of(capital), "Parts of the requirement", "Largest contributions");
+        AssertDrawn(
+            Report.Of(Surety.SimulateTenders(new() { Scenarios = 10 })),
+            "Capital: none",
+            "Capital: backward",
+            "Capital: forward",
+            "Sustainability against the starting price"
+        );
+    }
+
     /// <summary>The page's policy forbids every fetch, and the console would show an attempt.</summary>
     private static string AssertDrawn(Report report, params string[] titles)
     {

@@ -17,6 +17,13 @@ internal sealed record Run(int Status, string Output, string Error)
         return new(Tool.Run(arguments, new Terminal(output, error), cancellationToken), output.ToString(), error.ToString());
     }
 
+    /// <summary>A run on a file with this text, for which "{}" stands.</summary>
+    public static Run On(string text, params string[] arguments)
+    {
+        using var folder = new Folder();
+        return Of([.. arguments.Select(word => word == "{}" ? folder.Write("input", text) : word)]);
+    }
+
     public Run Succeeded()
     {
         Assert.Equal((0, ""), (Status, Error));

@@ -1,5 +1,6 @@
 using NonLife.Data;
 using NonLife.Mixtures;
+using NonLife.ModelFiles;
 using NonLife.Statistics;
 
 namespace NonLife.Reinsurance;

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using NonLife.Data;
+using NonLife.ModelFiles;
 
 namespace NonLife.Reinsurance;
 

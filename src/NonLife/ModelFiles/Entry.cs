@@ -1,7 +1,7 @@
 using System.Text.Json;
 using NonLife.Data;
 
-namespace NonLife.Reinsurance;
+namespace NonLife.ModelFiles;
 
 /// <summary>A value of hand-written JSON that knows its place, so that every fault names its key.</summary>
 internal sealed record Entry(JsonElement Element, string Source, string Key)

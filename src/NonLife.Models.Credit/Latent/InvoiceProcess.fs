@@ -1,0 +1,99 @@
+namespace NonLife.Models.Credit
+
+open System
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+
+/// A credit term that a seller grants.
+[<Struct>]
+type CreditTerm =
+    {
+        /// u: the years from an invoice's issue to its due date.
+        Years: float
+        /// w: the share of invoices with this term.
+        Share: float
+    }
+
+/// How a seller invoices a buyer (Giacomelli, Assumptions 6.4 and 6.5). After an invoice with the term u, the gap to the
+/// next is ξ1 u plus a gamma number with the mean ξ2 u and the scale θ.
+[<NoComparison>]
+type InvoiceProcess =
+    {
+        /// ξ1: the fixed part of a gap, in terms.
+        FixedGap: float
+        /// ξ2: the mean of its random part, in terms. At 0 the invoices are perfectly regular.
+        RandomGap: float
+        /// θ, in years: the variance of the random part over its mean. It has no effect when that part is 0.
+        Scale: float
+        /// The terms, from which each invoice draws its own.
+        Terms: ImmutableArray<CreditTerm>
+    }
+
+/// The time in which an invoice is open: after its issue and up to its due date, in years.
+[<Struct>]
+type Cover =
+    {
+        /// t⁰.
+        Issued: float
+        /// t¹.
+        Due: float
+    }
+
+/// Checks and simulates the invoice process.
+[<RequireQualifiedAccess>]
+module InvoiceProcess =
+    /// The days of a year, wherever dates become times.
+    [<Literal>]
+    let DaysPerYear = 365.0
+
+    let internal check (invoicing: InvoiceProcess) : unit =
+        Input.nonNegative "fixed gap" invoicing.FixedGap
+        Input.nonNegative "random gap" invoicing.RandomGap
+        Input.positive "sum of the fixed and the random gap" (invoicing.FixedGap + invoicing.RandomGap)
+
+        if invoicing.RandomGap > 0.0 then
+            Input.positive "scale" invoicing.Scale
+
+        for term in Immutable.view invoicing.Terms do
+            Input.positive "length of a credit term" term.Years
+
+        Input.shares "shares of the credit terms" (Immutable.view invoicing.Terms |> Array.map _.Share)
+
+    let internal gapLaw (invoicing: InvoiceProcess) (term: float) : GapLaw =
+        GapLaw(invoicing.FixedGap * term, invoicing.RandomGap * term / invoicing.Scale, invoicing.Scale)
+
+    /// The mean credit term, in years.
+    let meanTerm (invoicing: InvoiceProcess) : float =
+        invoicing.Terms |> Seq.sumBy (fun term -> term.Share * term.Years)
+
+    /// The mean gap between invoices, in years.
+    let meanGap (invoicing: InvoiceProcess) : float =
+        (invoicing.FixedGap + invoicing.RandomGap) * meanTerm invoicing
+
+    /// One buyer's invoices, from one issued at the time 0 up to so many years.
+    let simulate (stream: RandomStream) (invoicing: InvoiceProcess) (years: float) : ImmutableArray<Cover> =
+        check invoicing
+        Input.nonNegative "number of years" years
+        let sampler, covers = Sampler stream, ResizeArray<Cover>()
+        let shares = Immutable.view invoicing.Terms |> Array.map _.Share
+        let mutable time = 0.0
+
+        while time <= years do
+            if covers.Count = 50_000_000 then
+                Input.fail "A buyer may have 50 million simulated invoices. Simulate fewer years."
+
+            let term = invoicing.Terms[sampler.Pick shares].Years
+            covers.Add { Issued = time; Due = time + term }
+            time <- time + invoicing.FixedGap * term
+
+            if invoicing.RandomGap > 0.0 then
+                time <- time + invoicing.Scale * sampler.Gamma(invoicing.RandomGap * term / invoicing.Scale)
+
+        Immutable.freeze (covers.ToArray())
+
+    /// When a default becomes a claim: on the first due date from then on, among invoices issued before it. Without one it stays latent.
+    let claimTime (covers: ImmutableArray<Cover>) (defaultTime: float) : Nullable<float> =
+        match Immutable.view covers |> Array.filter (fun cover -> cover.Issued < defaultTime && defaultTime <= cover.Due) with
+        | [||] -> Nullable()
+        | unpaid -> Nullable((Array.minBy _.Due unpaid).Due)

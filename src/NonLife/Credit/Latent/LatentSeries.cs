@@ -1,0 +1,206 @@
+using NonLife.Data;
+using NonLife.Summaries;
+
+namespace NonLife.Credit;
+
+/// <summary>One cluster's defaults in one period, dated as their claims are.</summary>
+/// <param name="Period">The period.</param>
+/// <param name="Cluster">The cluster.</param>
+/// <param name="Buyers">The buyers under cover.</param>
+/// <param name="Claims">Their claims.</param>
+/// <param name="ObservationProbability">The mean chance that their default becomes a claim.</param>
+/// <param name="LatentDefaults">The claims over that chance.</param>
+/// <param name="Rate">The defaults for each buyer.</param>
+/// <param name="Obligors">The buyers times that chance. The rate has the counting noise of so many.</param>
+public sealed record LatentPeriod(
+    string Period,
+    string Cluster,
+    double Buyers,
+    double Claims,
+    double ObservationProbability,
+    double LatentDefaults,
+    double Rate,
+    double Obligors
+);
+
+/// <summary>One cluster's buyers from one segment's sellers, over all periods.</summary>
+/// <param name="Cluster">The cluster.</param>
+/// <param name="Segment">The segment.</param>
+/// <param name="BuyerPeriods">The buyers, summed over the periods.</param>
+/// <param name="ObservedFrequency">Their claims for each. Null without buyers.</param>
+/// <param name="PooledFrequency">What all the cluster's claims say of that frequency (Giacomelli (6.56)).</param>
+public sealed record SegmentFrequency(
+    string Cluster,
+    string Segment,
+    double BuyerPeriods,
+    double? ObservedFrequency,
+    double PooledFrequency
+);
+
+/// <summary>The defaults behind a series of claims. It is immutable and thread-safe.</summary>
+public sealed class LatentSeries
+{
+    internal LatentSeries(InvoiceModel model, Table table, ClaimCountColumns columns)
+    {
+        var rows = Read(model, table, columns);
+        var chances = model.Segments.ToDictionary(own => own.Name, own => own.Pattern.Observation(model.Detection).Exact);
+        CreditCore.LatentCount Infer(string lead, IEnumerable<ClaimCount> counts) =>
+            Interop.OnPart(table, lead, () =>
+                CreditCore.LatentDefaults.infer([
+                    .. counts.Select(own => new CreditCore.ClaimsSeen(own.Buyers, own.Claims, chances[own.Segment!])),
+                ])
+            );
+
+        LatentPeriod PeriodOf(IGrouping<(string Period, string Cluster), ClaimCount> own)
+        {
+            var (period, cluster) = own.Key;
+            var count = Infer($"In the period {Wording.Quote(period)} of {Wording.Quote(cluster)}: ", own);
+            return new(
+                period,
+                cluster,
+                count.Buyers,
+                count.Claims,
+                count.Observation,
+                count.Defaults,
+                count.Rate,
+                Math.Round(count.Observed)
+            );
+        }
+
+        Periods = [.. rows.GroupBy(row => (row.Period, row.Cluster)).Select(PeriodOf)];
+        var rates = rows.GroupBy(row => row.Cluster).ToDictionary(own => own.Key, own => Infer("", own).Rate);
+        Comparison =
+        [
+            .. rows.GroupBy(row => (row.Cluster, row.Segment))
+                .Select(own => (own.Key, Buyers: own.Sum(row => row.Buyers), Claims: own.Sum(row => row.Claims)))
+                .Select(own => new SegmentFrequency(
+                    own.Key.Cluster,
+                    own.Key.Segment!,
+                    own.Buyers,
+                    own.Buyers > 0 ? own.Claims / own.Buyers : null,
+                    rates[own.Key.Cluster] * chances[own.Key.Segment!]
+                ))
+                .OrderByDescending(own => own.PooledFrequency),
+        ];
+        Warnings = [.. model.Warnings, .. LevelCheck.Warnings("cluster", rates.Keys), .. Doubts()];
+    }
+
+    /// <summary>Each period and cluster, in order of time.</summary>
+    public IReadOnlyList<LatentPeriod> Periods { get; }
+
+    /// <summary>Each cluster and segment, from the highest claim frequency down.</summary>
+    public IReadOnlyList<SegmentFrequency> Comparison { get; }
+
+    /// <summary>The doubts, those of the model included.</summary>
+    public IReadOnlyList<ModelWarning> Warnings { get; }
+
+    /// <summary>The periods as a table that <c>CreditRiskPlus.Calibrate</c> takes.</summary>
+    public Table ToTable() =>
+        Table.FromObjects(
+            Periods.Select(own => new
+            {
+                period = own.Period,
+                cluster = own.Cluster,
+                buyers = own.Buyers,
+                claims = own.Claims,
+                observation_probability = own.ObservationProbability,
+                latent_defaults = own.LatentDefaults,
+                rate = own.Rate,
+                obligors = own.Obligors,
+            })
+        );
+
+    /// <summary>A summary in tables.</summary>
+    public override string ToString() => Summarise().ToString();
+
+    internal Summary Summarise() =>
+        new(
+            $"{Show.Figure(Periods.Sum(own => own.LatentDefaults))} defaults behind {Wording.Count(Periods.Sum(own => own.Claims), "claim")}",
+            [
+                Section.Of(
+                    "Claim frequency in a period, from the highest",
+                    Comparison,
+                    [
+                        ("Cluster", own => own.Cluster),
+                        ("Segment", own => own.Segment),
+                        ("Buyer periods", own => Show.Plain(own.BuyerPeriods)),
+                        ("Observed", own => Show.FinePercent(own.ObservedFrequency)),
+                        ("Pooled", own => Show.FinePercent(own.PooledFrequency)),
+                    ],
+                    "The pooled frequency uses all the cluster's claims, whichever sellers had them."
+                ),
+                Section.Of(
+                    "Latent defaults",
+                    Periods,
+                    [
+                        ("Period", own => own.Period),
+                        ("Cluster", own => own.Cluster),
+                        ("Buyers", own => Show.Plain(own.Buyers)),
+                        ("Claims", own => Show.Plain(own.Claims)),
+                        ("Seen", own => Show.Percent(own.ObservationProbability)),
+                        ("Defaults", own => Show.Fixed(own.LatentDefaults, 1)),
+                        ("Rate", own => Show.FinePercent(own.Rate)),
+                    ]
+                ),
+            ],
+            Warnings
+        );
+
+    private static ClaimCount[] Read(InvoiceModel model, Table table, ClaimCountColumns columns)
+    {
+        Categories Levels(string? named, string usual, Func<string> otherwise) =>
+            named is not null || table.Has(usual)
+                ? Categories.Read(table, named ?? usual)
+                : new([otherwise()], new int[table.RowCount]);
+
+        var periods = Data.Periods.Read(table, columns.Period);
+        var clusters = Levels(columns.Cluster, "cluster", () => "all");
+        var segments = Levels(columns.Segment, "segment", () => InvoiceModel.OnlySegment(model, table));
+        var (buyers, claims) = (table.Numbers(columns.Buyers), table.Numbers(columns.Claims));
+        string[] known = [.. model.Segments.Select(segment => segment.Name)];
+        HashSet<(int, int, int)> seen = [];
+        ClaimCount RowOf(int row)
+        {
+            var segment = segments.Levels[segments.Codes[row]];
+            var (column, problem) = row switch
+            {
+                _ when !known.Contains(segment) => (
+                    columns.Segment ?? "segment",
+                    $"is no segment of the model. The nearest are {Wording.Nearest(segment, known)}."
+                ),
+                _ when buyers[row] < 0 => (columns.Buyers, "is negative."),
+                _ when claims[row] < 0 || claims[row] > buyers[row] => (columns.Claims, "is not from 0 up to the row's buyers."),
+                _ when !seen.Add((periods.Codes[row], clusters.Codes[row], segments.Codes[row])) => (
+                    columns.Period,
+                    "comes twice for the same cluster and segment."
+                ),
+                _ => (null, null),
+            };
+            return problem is null
+                ? new(periods.Labels[periods.Codes[row]], clusters.Levels[clusters.Codes[row]], buyers[row], claims[row], segment)
+                : throw table.Refuse(row, column!, problem);
+        }
+
+        return [.. Enumerable.Range(0, table.RowCount).OrderBy(row => periods.Codes[row]).Select(RowOf)];
+    }
+
+    private IEnumerable<ModelWarning> Doubts()
+    {
+        if (Periods.Where(own => own.Claims == 0).ToArray() is [var first, ..] empty)
+        {
+            yield return new(
+                WarningKind.Imprecise,
+                $"Without a claim the estimate is 0, though defaults may have gone unseen. That is so in {Wording.Count(empty.Length, "row")}, "
+                    + $"such as {Wording.Quote(first.Period)} of {Wording.Quote(first.Cluster)}."
+            );
+        }
+
+        if (Periods.FirstOrDefault(own => own.Rate >= 1) is { } excess)
+        {
+            yield return new(
+                WarningKind.PoorFit,
+                $"In {Wording.Quote(excess.Period)} of {Wording.Quote(excess.Cluster)} the claims imply that every buyer defaulted, or more."
+            );
+        }
+    }
+}

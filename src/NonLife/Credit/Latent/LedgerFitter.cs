@@ -1,0 +1,139 @@
+using System.Collections.Immutable;
+using NonLife.Data;
+using NonLife.Numerics;
+using NonLife.Statistics;
+using NonLife.Summaries;
+
+namespace NonLife.Credit;
+
+/// <summary>Binds a ledger's segments to the core, and gathers their fits.</summary>
+internal sealed class LedgerFitter(LedgerOptions options, Execution execution)
+{
+    private readonly LedgerColumns columns = options.Columns;
+    private readonly CreditCore.LedgerMethod method = (CreditCore.LedgerMethod)options.Method;
+    private readonly List<ModelWarning> warnings = [];
+
+    public LedgerCalibration Fit(Table table)
+    {
+        Input.checkLevel(options.Level);
+        Input.probability("chance of detection", options.Detection);
+        if (options.Bootstrap is not (0 or (>= 20 and <= 100_000)))
+        {
+            throw new InputException("A bootstrap takes from 20 to 100,000 refits.") { Setting = nameof(options.Bootstrap) };
+        }
+
+        var issued = table.Dates(columns.IssueDate);
+        var groups = RowFilter
+            .Keep(
+                table,
+                row => issued[row] <= options.Until,
+                $"the invoice was issued after {Show.Date(options.Until)}",
+                warnings
+            )
+            .Groups(columns.Segment);
+        warnings.AddRange(LevelCheck.Warnings(columns.Segment ?? "", groups.Select(group => group.Name)));
+        var parts = groups.Select(FitSegment).ToArray();
+        double OverBuyers(Func<Part, double> chance) =>
+            CreditCore
+                .LatentDefaults.infer([
+                    .. parts.Select(part => new CreditCore.ClaimsSeen(part.Fit.Counts.Buyers, 0, chance(part))),
+                ])
+                .Observation;
+
+        return new()
+        {
+            ObservationProbability = OverBuyers(part => part.Fit.ObservationProbability),
+            LowerBound = OverBuyers(part => part.Fit.LowerBound),
+            UpperBound = OverBuyers(part => part.Fit.UpperBound),
+            Interval =
+                options.Bootstrap > 0
+                    ? Interval(Enumerable.Range(0, options.Bootstrap).Select(k => OverBuyers(part => Seen(part.Refits[k]).Exact)))
+                    : null,
+            Segments = [.. parts.Select(part => part.Fit)],
+            Converged = parts.All(part => part.Converged),
+            Model = new(parts.Select(part => new InvoiceSegment(part.Fit.Name, part.Fit.Pattern)), options.Detection, warnings),
+            Level = options.Level,
+        };
+    }
+
+    private CreditCore.ObservationChance Seen(CreditCore.LedgerFit fit) =>
+        CreditCore.Observation.withDetection(options.Detection, fit.Chance);
+
+    private ValueRange Interval(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return new(
+            Empirical.interpolatedQuantile(sorted, (1 - options.Level) / 2),
+            Empirical.interpolatedQuantile(sorted, (1 + options.Level) / 2)
+        );
+    }
+
+    private Part FitSegment((string Name, Table Rows) segment, int index)
+    {
+        var lead = columns.Segment is null ? "" : $"In the segment {Wording.Quote(segment.Name)}: ";
+        var ledger = Interop.OnPart(segment.Rows, lead, () => Read(segment.Rows));
+        var fit = CreditCore.LedgerFitModule.fit(execution, method, ledger);
+        var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), index);
+        var refits =
+            options.Bootstrap > 0
+                ? CreditCore.LedgerFitModule.bootstrap(execution, stream, options.Bootstrap, method, ledger)
+                : [];
+        warnings.AddRange(Interop.Within(lead, CreditCore.LedgerWarnings.find(method, ledger, fit, refits)));
+        var chance = Seen(fit);
+        return new(
+            new(
+                segment.Name,
+                chance.Exact,
+                chance.Lower,
+                Math.Min(1, chance.Upper),
+                InvoicePattern.Of(fit.Process),
+                fit.Status,
+                fit.LogLikelihood,
+                ledger.Counts,
+                ledger.Covered,
+                refits.IsEmpty
+                    ? null
+                    : new(
+                        Interval(refits.Select(own => Seen(own).Exact)),
+                        Interval(refits.Select(own => own.Process.FixedGap)),
+                        Interval(refits.Select(own => own.Process.RandomGap)),
+                        Interval(refits.Select(own => own.Process.Scale))
+                    ),
+                CreditCore.LedgerFitModule.survival(ledger, fit.Process)
+            ),
+            fit.Converged,
+            refits
+        );
+    }
+
+    private CreditCore.Ledger Read(Table table)
+    {
+        var buyers = Categories.Read(table, columns.Buyer);
+        var (issued, due) = (table.Dates(columns.IssueDate), table.Dates(columns.DueDate));
+        var endColumn = columns.EndDate ?? (table.Has("end_date") ? "end_date" : null);
+        var ends = new DateOnly?[buyers.Levels.Length];
+        var given = endColumn is null ? [] : table.Optional(endColumn, rows => rows.Dates(endColumn));
+        foreach (var (row, end) in given.Index().Where(entry => entry.Item is not null))
+        {
+            if ((ends[buyers.Codes[row]] ??= end) != end)
+            {
+                throw table.Refuse(row, endColumn!, "differs from the end date in an earlier row of the same buyer.");
+            }
+        }
+
+        var invoices = new CreditCore.Invoice[table.RowCount];
+        for (var row = 0; row < invoices.Length; row++)
+        {
+            var until = ends[buyers.Codes[row]] is { } end && end < options.Until ? end : options.Until;
+            invoices[row] =
+                issued[row] <= until
+                    ? new(buyers.Codes[row], issued[row], due[row], until)
+                    : throw table.Refuse(row, columns.IssueDate, $"is after the buyer's end date, {Show.Date(until)}.");
+        }
+
+        warnings.AddRange(LevelCheck.Warnings(columns.Buyer, buyers.Levels));
+        return Interop.OnTable(table, _ => columns.DueDate, () => CreditCore.LedgerModule.create(invoices.Freeze()));
+    }
+
+    private sealed record Part(SegmentFit Fit, bool Converged, ImmutableArray<CreditCore.LedgerFit> Refits);
+}

@@ -1,0 +1,90 @@
+using NonLife.Data;
+
+namespace NonLife.Credit;
+
+/// <summary>Bid and performance bonds: their prices, a book's Solvency II capital, what to accept, and a market of tenders.</summary>
+public static class Surety
+{
+    /// <summary>The performance bond that the Italian rule asks of a winner.</summary>
+    /// <param name="pricing">How bonds are priced.</param>
+    /// <param name="probability">The contractor's chance of failing over the bond's life.</param>
+    /// <param name="startingPrice">The tender's starting price.</param>
+    /// <param name="winningPrice">The winning bid.</param>
+    /// <exception cref="InputException">An argument is out of range.</exception>
+    public static BondQuote PerformanceBond(BondPricing pricing, double probability, double startingPrice, double winningPrice)
+    {
+        var exposure = CreditCore.Bonds.performanceExposure(startingPrice, winningPrice / startingPrice);
+        return new(
+            CreditCore.Bonds.performanceRate(winningPrice / startingPrice),
+            exposure,
+            CreditCore.Bonds.price(BondPricing.ToCore(pricing), probability, exposure)
+        );
+    }
+
+    /// <summary>A bid bond, which is called only if its bidder wins and then fails.</summary>
+    /// <param name="pricing">How bonds are priced.</param>
+    /// <param name="probability">The contractor's chance of failing over the bond's life.</param>
+    /// <param name="startingPrice">The tender's starting price.</param>
+    /// <param name="bidders">The number of bidders.</param>
+    /// <param name="rate">The exposure over the starting price, from 1% to 4%.</param>
+    /// <exception cref="InputException">An argument is out of range.</exception>
+    public static BondQuote BidBond(
+        BondPricing pricing,
+        double probability,
+        double startingPrice,
+        int bidders,
+        double rate = 0.02
+    )
+    {
+        var exposure = CreditCore.Bonds.bidExposure(startingPrice, rate);
+        return new(rate, exposure, CreditCore.Bonds.bidPrice(BondPricing.ToCore(pricing), probability, bidders, exposure));
+    }
+
+    /// <summary>The prices at which a bid pays for the work and its performance bond, or null if there are none.</summary>
+    /// <param name="pricing">How bonds are priced.</param>
+    /// <param name="probability">The contractor's chance of failing over the performance bond's life.</param>
+    /// <param name="startingPrice">The tender's starting price.</param>
+    /// <param name="cost">What the work costs, with the least profit.</param>
+    /// <exception cref="InputException">An argument is out of range.</exception>
+    public static ValueRange? SustainableBids(BondPricing pricing, double probability, double startingPrice, double cost) =>
+        CreditCore.Bonds.lowestBid(BondPricing.ToCore(pricing), probability, cost, startingPrice) is <= 1 and var lowest
+            ? new(lowest * startingPrice, startingPrice)
+            : null;
+
+    /// <summary>The capital of these bonds, and the decisions on any requests.</summary>
+    /// <exception cref="InputException">A bond, a request or an option is invalid.</exception>
+    public static SuretyCapital Capital(IEnumerable<Bond> book, CapitalOptions options, IEnumerable<BondRequest>? requests = null)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        BondColumns columns = new() { StartDate = nameof(Bond.Start), EndDate = nameof(Bond.End) };
+        return Capital(
+            Table.FromObjects(book),
+            options with
+            {
+                Columns = columns,
+            },
+            requests is null ? null : BondRequest.ToTable(requests)
+        );
+    }
+
+    /// <summary>The capital of a table with a row for each bond, and the decisions on any table of requests.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static SuretyCapital Capital(Table book, CapitalOptions options, Table? requests = null)
+    {
+        ArgumentNullException.ThrowIfNull(book);
+        ArgumentNullException.ThrowIfNull(options);
+        return new BookReader(book, options).Read(requests);
+    }
+
+    /// <summary>Simulates public tenders, and a surety's capital under each regime. By default the market is Giacomelli's.</summary>
+    /// <exception cref="InputException">An option is invalid.</exception>
+    public static TenderStudy SimulateTenders(
+        TenderOptions? options = null,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        options ??= new();
+        return new(options, options.ToExecution(progress, cancellationToken));
+    }
+}

@@ -1,0 +1,189 @@
+using System.Collections.Immutable;
+using System.Text.Json;
+using NonLife.Data;
+using NonLife.Summaries;
+
+namespace NonLife.Credit;
+
+/// <summary>Binds a book of bonds and its requests to the core.</summary>
+internal sealed class BookReader(Table table, CapitalOptions options)
+{
+    private static readonly string[] TenderColumns =
+    [
+        "starting_price",
+        "cost",
+        "bidders",
+        "performance_probability",
+        "performance_years",
+    ];
+
+    private readonly BondColumns columns = options.Columns;
+    private readonly List<ModelWarning> warnings = [];
+
+    public SuretyCapital Read(Table? requests)
+    {
+        if (options.Valuation.Year >= DateOnly.MaxValue.Year)
+        {
+            throw new InputException("The valuation date is too late.") { Setting = nameof(options.Valuation) };
+        }
+
+        var held = Categories.Read(table, columns.Contractor);
+        string[] names = [.. held.Levels.Union(requests is null ? [] : Categories.Read(requests, columns.Contractor).Levels)];
+        var (exposures, premiums) = (table.Numbers(columns.Exposure), table.Numbers(columns.Premium));
+        var (starts, ends) = (table.Dates(columns.StartDate), table.Dates(columns.EndDate));
+        ImmutableArray<CreditCore.WrittenBond> bonds =
+        [
+            .. held.Codes.Select(
+                (code, row) =>
+                    new CreditCore.WrittenBond(code, exposures[row], premiums[row], Years(starts[row]), Years(ends[row]))
+            ),
+        ];
+        CreditCore.OtherPremiums other = new(options.PlannedPremium ?? 0, options.PlannedLaterPremium, options.LastPremium);
+        var book = Interop.OnTable(table, ColumnOf, () =>
+            CreditCore.BondBookModule.create(options.Parameters.ToCore(), other, bonds)
+        );
+        warnings.AddRange([.. LevelCheck.Warnings(columns.Contractor, names), .. Doubts(bonds)]);
+        return new()
+        {
+            Requirement = book.Requirement,
+            Volumes = book.Volumes,
+            Parameters = options.Parameters,
+            Bonds = book.Parts,
+            Contractors =
+            [
+                .. bonds
+                    .Zip(book.Parts)
+                    .GroupBy(own => own.First.Contractor)
+                    .Select(own => new ContractorCapital(
+                        names[own.Key],
+                        own.Count(bond => bond.First.Maturity > 0),
+                        book.Exposures[own.Key],
+                        own.Sum(bond => bond.Second.Contribution)
+                    ))
+                    .OrderByDescending(own => own.Exposure),
+            ],
+            Decisions = requests is null ? [] : Decide(book, requests, names),
+            Warnings = warnings,
+        };
+    }
+
+    private static string Reason(CreditCore.Decision decision) =>
+        decision.Verdict switch
+        {
+            CreditCore.Verdict.OverAllowance => $"the allowance leaves room for {Show.Figure(decision.MostExposure)}",
+            CreditCore.Verdict.OverLimit => "the book would pass its limit",
+            CreditCore.Verdict.OverCeiling => "the starting price is over the ceiling",
+            CreditCore.Verdict.OverTolerance =>
+                $"performance bond {Show.Percent(decision.BreachProbability!.Value)} likely to be refused",
+            CreditCore.Verdict.NoSustainableBid => "no bid pays for the work",
+            _ => "within the appetite",
+        };
+
+    /// <summary>The next 12 months make exactly a year, with or without a leap day.</summary>
+    private double Years(DateOnly date) =>
+        (double)(date.DayNumber - options.Valuation.DayNumber)
+        / (options.Valuation.AddYears(1).DayNumber - options.Valuation.DayNumber);
+
+    private string ColumnOf(string field) =>
+        field switch
+        {
+            "Exposure" => columns.Exposure,
+            "Premium" => columns.Premium,
+            "Maturity" => columns.EndDate,
+            _ => JsonNamingPolicy.SnakeCaseLower.ConvertName(field),
+        };
+
+    private IEnumerable<ModelWarning> Doubts(ImmutableArray<CreditCore.WrittenBond> bonds)
+    {
+        var dear = bonds.Index().Where(own => own.Item.Premium > own.Item.Exposure && own.Item.Exposure > 0).ToArray();
+        (bool Holds, string Message)[] doubts =
+        [
+            (
+                options.PlannedPremium is null,
+                "No planned premium is given, so the book is taken to be in run-off. The standard formula also counts the next 12 months' new business."
+            ),
+            (
+                bonds.Length > 0 && bonds.All(bond => bond.Maturity <= 0),
+                $"Every bond has expired by {Show.Date(options.Valuation)}."
+            ),
+            (
+                options.Valuation < options.Parameters.From,
+                $"The parameters apply from {Show.Date(options.Parameters.From)}, which is after the valuation date."
+            ),
+            (
+                dear.Length > 0,
+                $"The premium is above the exposure in {Wording.Count(dear.Length, "row")}, such as row {(dear is [var first, ..] ? table.RowNumber(first.Index) : 0)}. Check the columns and their units."
+            ),
+        ];
+        return doubts.Where(doubt => doubt.Holds).Select(doubt => new ModelWarning(WarningKind.DoubtfulInput, doubt.Message));
+    }
+
+    /// <summary>A row with any of a tender's cells is a bid bond, and needs them all.</summary>
+    private static CreditCore.TenderTerms?[] Tenders(Table requests)
+    {
+        int[] rows = [.. TenderColumns.Where(requests.Has).SelectMany(requests.PresentRows).Distinct().Order()];
+        var tenders = new CreditCore.TenderTerms?[requests.RowCount];
+        if (rows.Length > 0)
+        {
+            var bids = requests.Select(rows);
+            var (values, bidders) = (
+                Array.ConvertAll(TenderColumns, name => bids.Numbers(name)),
+                bids.Wholes(TenderColumns[2], 1)
+            );
+            foreach (var (k, row) in rows.Index())
+            {
+                tenders[row] = new(values[0][k], values[1][k], bidders[k], values[3][k], values[4][k]);
+            }
+        }
+
+        return tenders;
+    }
+
+    private BondDecision[] Decide(CreditCore.BondBook book, Table requests, string[] names)
+    {
+        var appetite = options.Appetite ?? throw new InputException("Requests need a risk appetite.") { Setting = "Allowance" };
+        var codes = Categories.Read(requests, columns.Contractor).Recode(names).Codes;
+        var (exposures, chances, years) = (
+            requests.Numbers(columns.Exposure),
+            requests.Numbers("probability"),
+            requests.Numbers("years")
+        );
+        ImmutableArray<CreditCore.RequestedBond> asked =
+        [
+            .. Tenders(requests)
+                .Select(
+                    (tender, row) => new CreditCore.RequestedBond(codes[row], exposures[row], chances[row], years[row], tender)
+                ),
+        ];
+        var decisions = Interop.OnTable(requests, ColumnOf, () => CreditCore.RiskAppetite.decide(appetite.ToCore(), book, asked));
+        BondDecision[] answers =
+        [
+            .. decisions.Select(
+                (own, row) =>
+                    new BondDecision(
+                        names[codes[row]],
+                        exposures[row],
+                        own.Verdict == CreditCore.Verdict.Accepted,
+                        Reason(own),
+                        own
+                    )
+            ),
+        ];
+        if (
+            Array.FindIndex(answers, own => own.Accepted && own.Decision.AddedCapital > 1.05 * own.Decision.AllowanceLeft)
+            is >= 0
+                and var large
+        )
+        {
+            warnings.Add(
+                new(
+                    WarningKind.DominantRow,
+                    $"The request in row {requests.RowNumber(large)} is accepted, but adds {Show.Figure(answers[large].Decision.AddedCapital)} of capital, more than its allowance. "
+                        + "The allowance counts premiums alone, and only a limit on the book sees the two largest exposures."
+                )
+            );
+        }
+
+        return answers;
+    }
+}

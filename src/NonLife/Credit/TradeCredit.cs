@@ -1,0 +1,106 @@
+using NonLife.Data;
+using NonLife.Numerics;
+
+namespace NonLife.Credit;
+
+/// <summary>Latent defaults in trade credit: a default becomes a claim only while an invoice is open.</summary>
+public static class TradeCredit
+{
+    /// <summary>Fits the invoice process to invoices in any order, with a fit for each segment if they have one.</summary>
+    /// <exception cref="InputException">An invoice or an option is invalid, or no buyer has two invoices.</exception>
+    public static LedgerCalibration Calibrate(
+        IEnumerable<Invoice> invoices,
+        LedgerOptions options,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        var table = Table.FromObjects(invoices);
+        LedgerColumns columns = new()
+        {
+            IssueDate = nameof(Invoice.Issued),
+            DueDate = nameof(Invoice.Due),
+            EndDate = nameof(Invoice.Ended),
+            Segment = table.PresentRows(nameof(Invoice.Segment)).Length > 0 ? nameof(Invoice.Segment) : null,
+        };
+        return Calibrate(table, options with { Columns = columns }, progress, cancellationToken);
+    }
+
+    /// <summary>Fits the invoice process to a table with a row for each invoice, in any order.</summary>
+    /// <exception cref="InputException">A row or an option is invalid, or no buyer has two invoices.</exception>
+    public static LedgerCalibration Calibrate(
+        Table ledger,
+        LedgerOptions options,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(ledger);
+        ArgumentNullException.ThrowIfNull(options);
+        return new LedgerFitter(options, options.ToExecution(progress, cancellationToken)).Fit(ledger);
+    }
+
+    /// <summary>The defaults behind these claims, by period and cluster.</summary>
+    /// <exception cref="InputException">A row is invalid, or names a segment that the model lacks.</exception>
+    public static LatentSeries Infer(InvoiceModel model, IEnumerable<ClaimCount> claims)
+    {
+        var table = Table.FromObjects(claims);
+        var hasSegments = table.PresentRows(nameof(ClaimCount.Segment)).Length > 0;
+        return Infer(model, hasSegments ? table : table.With(nameof(ClaimCount.Segment), InvoiceModel.OnlySegment(model, table)));
+    }
+
+    /// <summary>The defaults behind a table with a row for each period, cluster and segment.</summary>
+    /// <exception cref="InputException">A row is invalid, or names a segment that the model lacks.</exception>
+    public static LatentSeries Infer(InvoiceModel model, Table claims, ClaimCountColumns? columns = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(claims);
+        return new(model, claims, columns ?? new());
+    }
+
+    /// <summary>A simulated ledger of so many buyers, each first invoiced within a tenth of a year from the start.</summary>
+    /// <exception cref="InputException">The pattern is invalid.</exception>
+    public static IReadOnlyList<Invoice> Simulate(
+        InvoicePattern pattern,
+        int buyers,
+        DateOnly start,
+        DateOnly until,
+        int seed = 1
+    )
+    {
+        ArgumentNullException.ThrowIfNull(pattern);
+        return
+        [
+            .. CreditCore
+                .LedgerModule.simulate(RandomStreamModule.create(seed), pattern.ToCore(), buyers, start, until)
+                .Select(invoice => new Invoice(
+                    FormattableString.Invariant($"B{invoice.Buyer + 1}"),
+                    invoice.Issued,
+                    invoice.Due
+                )),
+        ];
+    }
+
+    /// <summary>The chance that past claims show the target's claim frequency as the highest (Giacomelli, section 6.3.5).</summary>
+    /// <param name="clusters">The clusters, with their true chances.</param>
+    /// <param name="target">The index of the one that should be found.</param>
+    /// <param name="tiesWin">Whether sharing the first place counts.</param>
+    /// <exception cref="InputException">A cluster or an index is invalid.</exception>
+    public static double ChanceOfRankingFirst(IEnumerable<ClusterExperience> clusters, int target, bool tiesWin = true) =>
+        CreditCore.LatentDefaults.chanceOfRankingFirst(
+            tiesWin,
+            target,
+            [
+                .. clusters.Select(
+                    (own, k) =>
+                        new CreditCore.ComparedCluster(
+                            own.Buyers,
+                            own.DefaultProbability,
+                            own.ObservationProbability,
+                            own.Source ?? k
+                        )
+                ),
+            ]
+        );
+}
