@@ -4,7 +4,7 @@ using System.Globalization;
 namespace NonLife.Data;
 
 /// <summary>Named columns of cells, from a file, a database or objects. It is immutable and thread-safe.</summary>
-/// <remarks>Column names match whatever their case. An error names the row as the source had it, counted from 1.</remarks>
+/// <remarks>Column names match whatever their case, and a space in one matches an underscore. An error names the row as the source had it, counted from 1.</remarks>
 public sealed class Table
 {
     private readonly Column[] columns;
@@ -222,7 +222,9 @@ public sealed class Table
         Error(row, name, $"{Wording.Quote(Find(name).Text(sourceRows[row]))} {problem}", setting);
 
     private static bool Matches(Column column, string name) =>
-        string.Equals(column.Name, name.Trim(), StringComparison.OrdinalIgnoreCase);
+        string.Equals(Joined(column.Name), Joined(name.Trim()), StringComparison.OrdinalIgnoreCase);
+
+    private static string Joined(string name) => name.Replace(' ', '_');
 
     private InputException Error(int row, string name, string problem, string? setting)
     {

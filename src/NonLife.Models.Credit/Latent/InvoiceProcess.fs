@@ -63,6 +63,19 @@ module InvoiceProcess =
     let internal gapLaw (invoicing: InvoiceProcess) (term: float) : GapLaw =
         GapLaw(invoicing.FixedGap * term, invoicing.RandomGap * term / invoicing.Scale, invoicing.Scale)
 
+    /// The chance that the gap after a term is longer than each of these days, the first being 0, when one day's invoices are merged.
+    let internal daySurvivals (invoicing: InvoiceProcess) (term: float) (days: float[]) : float[] =
+        let points =
+            days |> Array.collect (fun day -> [| day / DaysPerYear; (day + 1.0) / DaysPerYear |])
+
+        let excesses =
+            if invoicing.RandomGap = 0.0 then
+                points |> Array.map (fun point -> max 0.0 (invoicing.FixedGap * term - point))
+            else
+                snd ((gapLaw invoicing term).Partials points) |> Array.map (fun excess -> exp excess.Log)
+
+        Array.init days.Length (fun k -> (excesses[2 * k] - excesses[2 * k + 1]) / (excesses[0] - excesses[1]))
+
     /// The mean credit term, in years.
     let meanTerm (invoicing: InvoiceProcess) : float =
         invoicing.Terms |> Seq.sumBy (fun term -> term.Share * term.Years)

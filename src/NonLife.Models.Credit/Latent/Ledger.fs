@@ -68,6 +68,10 @@ type Ledger internal (gaps: Gap[], codes: int[], starts: int[], counts: LedgerCo
     /// The distinct gaps, by term and then by days.
     member internal _.Gaps: Gap[] = gaps
 
+    /// The days for which a buyer was watched, from its first invoice.
+    member internal _.Span(buyer: int) : int =
+        Array.sumBy (fun code -> gaps[code].Days) codes[starts[buyer] .. starts[buyer + 1] - 1]
+
     /// How often each gap occurs, when each buyer counts so many times.
     member internal _.Tally(times: int -> int) : float[] =
         let tally = Array.zeroCreate<float> gaps.Length

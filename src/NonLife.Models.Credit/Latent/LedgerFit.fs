@@ -159,19 +159,7 @@ module LedgerFit =
         let fitted = Array.zeroCreate<float> days.Length
 
         for term in invoicing.Terms do
-            let points = days |> Array.collect (fun day -> [| day; day + 1.0 |])
-
-            let excesses =
-                if invoicing.RandomGap = 0.0 then
-                    points |> Array.map (fun day -> max 0.0 (invoicing.FixedGap * term.Years * InvoiceProcess.DaysPerYear - day))
-                else
-                    (InvoiceProcess.gapLaw invoicing term.Years)
-                        .Partials(points |> Array.map (fun day -> day / InvoiceProcess.DaysPerYear))
-                    |> snd
-                    |> Array.map (fun excess -> exp excess.Log)
-
-            for k in 0 .. days.Length - 1 do
-                fitted[k] <- fitted[k] + term.Share * (excesses[2 * k] - excesses[2 * k + 1]) / (excesses[0] - excesses[1])
+            Simd.addScaled fitted term.Share (InvoiceProcess.daySurvivals invoicing term.Years days) 0 days.Length
 
         Empirical.productLimit (Immutable.freeze spells) (Immutable.freeze days)
         |> Seq.mapi (fun k observed -> { Days = int days[k]; Observed = observed; Fitted = fitted[k] })

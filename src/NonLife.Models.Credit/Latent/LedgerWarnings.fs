@@ -29,6 +29,68 @@ let private silentBuyers (ledger: Ledger) : (float * float) option =
 
     if silent > 2.0 * expected + 3.0 * sqrt expected then Some(silent, floor (1.5 * long)) else None
 
+/// The covered share that the process gives to buyers who are watched as long as the ledger's, and its deviation for so many.
+let private expectedShare (ledger: Ledger) (invoicing: InvoiceProcess) : float * float =
+    let buyers = ledger.Counts.Buyers
+
+    let draws =
+        System.Math.Clamp(int (2e5 * float buyers / float ledger.Counts.Invoices), 50, 2000)
+
+    let sampler, shares =
+        Sampler(RandomStream.create 1), Immutable.view invoicing.Terms |> Array.map _.Share
+
+    let watched =
+        Array.init draws (fun k -> ledger.Span(int (int64 k * int64 buyers / int64 draws)))
+
+    let days = [| 0.0 .. float (Array.max watched) |]
+
+    // Negated, so that they rise and can be searched.
+    let survivals =
+        Immutable.view invoicing.Terms
+        |> Array.map (fun term -> lazy (InvoiceProcess.daySurvivals invoicing term.Years days |> Array.map (~-)))
+
+    let coveredDays (span: int) =
+        let mutable day, reach, sum = 0, 0, 0
+
+        while day < span do
+            let term = sampler.Pick shares
+
+            let due =
+                min span (day + int (round (invoicing.Terms[term].Years * InvoiceProcess.DaysPerYear)))
+
+            sum <- sum + max 0 (due - max reach day)
+            reach <- max reach due
+
+            let found =
+                System.Array.BinarySearch<float>(survivals[term].Value, -sampler.Uniform())
+
+            day <- day + max 1 (if found >= 0 then found else ~~~found)
+
+        float sum
+
+    let covered, spans = Array.map coveredDays watched, Array.map float watched
+
+    let span = max 1e-9 (Array.average spans)
+    let share = Array.average covered / span
+
+    let residuals =
+        Array.map2 (fun own length -> (own - share * length) / span) covered spans
+
+    share, Statistics.Empirical.deviation residuals * sqrt (1.0 / float buyers + 1.0 / float draws)
+
+/// Refuses a fit whose chance rests on gaps far longer than the ledger. A silence after regular invoices leads to one.
+let internal checkReach (ledger: Ledger) (fit: LedgerFit) : unit =
+    let longest = float (ledger.Gaps |> Array.maxBy _.Days).Days
+
+    if
+        fit.Process.Scale * InvoiceProcess.DaysPerYear > 10.0 * longest
+        && fit.Chance.Exact < ledger.Covered.ToEnd - 0.1
+    then
+        Input.failSetting
+            "Method"
+            ("Some buyers have been silent for far longer than any gap between invoices, so the mean gap has no estimate. An invoice was open on "
+             + $"{Input.percent ledger.Covered.ToEnd} of the days. Give those who have left an end date, check the last day of observation, or take the method 'mmmm'.")
+
 /// The warnings for a fit by this method, and for any refits of a bootstrap.
 let find
     (method: LedgerMethod)
@@ -38,8 +100,7 @@ let find
     : ImmutableArray<ModelWarning> =
     let counts = ledger.Counts
 
-    let worst =
-        LedgerFit.survival ledger fit.Process |> Seq.maxBy (fun point -> abs (point.Observed - point.Fitted))
+    let expected, noise = expectedShare ledger fit.Process
 
     let warn (kind: WarningKind) (message: string) = { Kind = kind; Message = message }
 
@@ -73,12 +134,17 @@ let find
           | Some(buyers, days) when method = LedgerMethod.Days ->
               warn
                   WarningKind.DoubtfulInput
-                  ($"The buyers without an invoice in their last {Input.rough days} days number {Input.rough buyers}, more than the other gaps explain. "
-                   + "They count as active, which lowers the chance. Give those who have left an end date, and check the last day of observation.")
+                  ($"More buyers have long been silent than the other gaps explain: {Input.rough buyers} of them, for {Input.rough (days + 1.0)} days or more. "
+                   + "They count as active, which distorts the fit. Give those who have left an end date, and check the last day of observation.")
           | _ -> ()
 
-          if abs (worst.Observed - worst.Fitted) > 0.05 + 1.63 / sqrt (float counts.CompleteGaps) then
+          if abs (expected - ledger.Covered.ToEnd) > 0.015 + 3.0 * noise then
               warn
                   WarningKind.PoorFit
-                  ($"The gaps do not follow the model: {Input.percent worst.Observed} are over {Input.rough (float worst.Days)} days, where it has "
-                   + $"{Input.percent worst.Fitted}. Compare the covered share, and fit unlike buyers as segments.") ]
+                  ($"The ledger has an open invoice on {Input.percent ledger.Covered.ToEnd} of its days, where the fitted process would have {Input.percent expected}, "
+                   + "so the chance may be off by as much. Fit unlike buyers as segments. For seasonal trade, prefer the ledger's own share.")
+
+          if expected > 1.5 * fit.Chance.Exact then
+              warn
+                  WarningKind.Extrapolation
+                  "The ledger is short beside its gaps, so the chance rests on gaps that are longer than any seen." ]

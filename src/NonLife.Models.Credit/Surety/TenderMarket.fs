@@ -139,7 +139,13 @@ module TenderMarket =
         Seq.iter (Input.nonNegative "variance of a factor") market.FactorVariances
         Input.within "number of tenders in a quarter" 1.0 1e6 (float market.Tenders)
         Input.within "life of a performance bond, in quarters," 1.0 200.0 (float market.BondQuarters)
-        Input.within "last quarter" (float market.BondQuarters + 1.0) 400.0 (float market.Quarters)
+
+        Input.within
+            "number of quarters, which must outlast a performance bond,"
+            (float market.BondQuarters + 1.0)
+            400.0
+            (float market.Quarters)
+
         Input.within "lowest starting price" 0.5 3.0 market.LowestPrice
         Input.within "highest starting price" (max 1.02 (market.LowestPrice + 1e-6)) 3.0 market.HighestPrice
         Input.positive "bids' alpha" market.Bids.Alpha

@@ -121,7 +121,7 @@ module Margins =
             GammaAmount(linear[0], linear[1], linear[2]))
 
     /// The gamma's estimate of the mean does not depend on its shape. At shape 1 an amount of 0 has a density too.
-    let internal GammaMean: IMarginFamily =
+    let internal gammaMean: IMarginFamily =
         { new IMarginFamily with
             member _.Name = "gamma-mean"
             member _.Support = Support.ZeroOrPositive

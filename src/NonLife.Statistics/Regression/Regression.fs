@@ -332,7 +332,7 @@ module Regression =
             { amounts with Values = Immutable.freeze (pick (fun row -> totals[row] / numbers[row])) }
 
         try
-            let fit = fitWeighted execution Margins.GammaMean claimed costs weights
+            let fit = fitWeighted execution Margins.gammaMean claimed costs weights
 
             { fit with
                 StandardErrors =

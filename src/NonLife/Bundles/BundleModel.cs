@@ -17,7 +17,7 @@ public sealed class BundleModel
         (Stored, Core) = (stored, core);
         costs =
         [
-            .. stored.Risks.Select(risk => risk.Cost is null ? null : StoredBundle.MarginOf(Margins.GammaMean, [risk.Cost])),
+            .. stored.Risks.Select(risk => risk.Cost is null ? null : StoredBundle.MarginOf(Margins.gammaMean, [risk.Cost])),
         ];
     }
 

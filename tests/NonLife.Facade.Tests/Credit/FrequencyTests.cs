@@ -34,6 +34,11 @@ public static class FrequencyTests
         Run.On(loans, "credit", "frequency", "{}").Refused("is a date", "See --origin");
     }
 
+    [Test("entry_time,exit,default\n1,2,1", "'entry_time' is not read")]
+    [Test("exit,default\n0,1\n2,0", "That loses 1 default")]
+    public static void What_is_not_used_is_warned_of(string file, string warning) =>
+        Assert.Contains(warning, Run.On(file, "credit", "frequency", "{}", "--json").Succeeded().Output);
+
     [Test]
     public static void Records_choose_their_estimator()
     {
@@ -57,6 +62,7 @@ public static class FrequencyTests
 
     [Test("entry,exit,default\n0,1,1\n5,4,0", "row 2 (line 3), column 'exit': '4' is before the row's entry")]
     [Test("exit,default\n1,1\n4,2", "row 2 (line 3), column 'default': '2' is neither 1 nor 0")]
+    [Test("age,obligors,defaults,withdrawals\n0,10,1,1", "there is no column 'withdrawn'")]
     [Test("obligors,defaults\n100,0.02", "'0.02' is not a count")]
     [Test("age,obligors,defaults,withdrawn\n1,10,1,1", "No cohort has obligors at the age 0")]
     [Test("age,obligors,defaults,withdrawn\n0,10,6,5", "'10' is fewer than the row's defaults and withdrawals")]

@@ -103,6 +103,8 @@ public static class SuretyTests
 
     [Test("a,20,1000,2025-01-01,2026-01-01", "'A' and 'a' count as different")]
     [Test("B,20,1000,2025-01-01,2026-01-01", "The premium is above the exposure in 1 row")]
+    [Test("B,100,2,2027-01-01,2028-01-01", "1 bond with a start after the valuation date")]
+    [Test("A,1000,20,2025-01-01,2027-01-01", "1 bond with the contractor, amounts and dates of an earlier row")]
     [Test("", "run-off")]
     public static void A_book_that_may_mislead_is_warned_of(string row, string warning) =>
         Assert.Contains(
@@ -145,8 +147,9 @@ public static class SuretyTests
         Assert.Equal(2.3 / 0.748, Capital("""{ "pricing": { "lossGivenDefault": 0.1 } }""") / Capital("{}"), 0.1);
     }
 
+    [Test("""{ "regimes": [{ "name": "strict" }] }""", "cannot be 'strict'. The nearest are")]
     [Test("""{ "tender": 5 }""", "the key 'tender' is unknown. The nearest are 'tenders'")]
-    [Test("""{ "quarters": 12 }""", "last quarter must be from 21")]
+    [Test("""{ "quarters": 12 }""", "outlast a performance bond, must be from 21")]
     [Test("""{ "factorVariances": [1] }""", "Cluster 1 needs 2 weights")]
     [Test("""{ "bidBondRates": [{ "rate": 0.02, "share": 0.5 }] }""", "They sum to 0.5")]
     public static void A_bad_market_is_refused(string market, string cause) =>

@@ -59,6 +59,30 @@ public static class TradeCreditTests
     }
 
     [Test]
+    public static void A_silence_after_regular_invoices_is_refused()
+    {
+        var weekly = Enumerable
+            .Range(3, 1997)
+            .Select(k => (Buyer: k / 100, Issued: Until.AddDays(-7 * (k % 100))))
+            .Select(own => new Invoice($"B{own.Buyer}", own.Issued, own.Issued.AddDays(30)));
+        Assert.Contains(
+            "has no estimate",
+            Assert.Throws<InputException>(() => TradeCredit.Calibrate(weekly, new() { Until = Until })).Message
+        );
+    }
+
+    [Test]
+    public static void Seasonal_trade_and_cash_buyers_are_warned_of()
+    {
+        var spring = TradeCredit
+            .Simulate(new(0, 0.3, 0.02, [new(60, 1)]), 100, new(2021, 1, 1), Until)
+            .Where(own => own.Issued.Month is >= 4 and <= 6);
+        var warnings = TradeCredit.Calibrate(spring.Append(new("cash", Until, Until)), new() { Until = Until }).Warnings;
+        Assert.Contains(warnings, warning => warning.Kind == WarningKind.PoorFit);
+        Assert.Contains(warnings, warning => warning.Message.Contains("1 buyer who only paid up front"));
+    }
+
+    [Test]
     public static void Segments_are_fitted_alone_and_averaged_over_their_buyers()
     {
         var first = TradeCredit.Simulate(Monthly, 30, new(2023, 1, 1), Until);

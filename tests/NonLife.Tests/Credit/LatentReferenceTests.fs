@@ -164,14 +164,32 @@ let private simulations =
           Expect.contains (warningsOf LedgerMethod.Days ledger) WarningKind.DoubtfulInput "silent buyers"
       }
 
-      test "two kinds of buyer in one fit are warned of" {
-          let seasonal =
-              simulated 4 (thesisProcess "b") 300 5 |> Seq.map (fun invoice -> { invoice with Buyer = -1 - invoice.Buyer })
-
+      test "buyers of very different activity in one fit are warned of" {
           let ledger =
-              Ledger.create (frozen (Seq.append seasonal (simulated 4 (thesisProcess "d") 100 5)))
+              [ for k, gap in List.indexed [ 5.0; 30.0; 200.0 ] do
+                    for invoice in simulated k (invoicingOf 0.0 (gap / 30.0) (gap / 365.0) [ 30.0 / 365.0, 1.0 ]) 100 5 ->
+                        { invoice with Buyer = 100 * k + invoice.Buyer } ]
+              |> frozen
+              |> Ledger.create
 
           Expect.contains (warningsOf LedgerMethod.Days ledger) WarningKind.PoorFit "misfit"
+      }
+
+      test "daily invoices cover every day, without a warning" {
+          let start = DateOnly(2020, 1, 1)
+
+          let ledger =
+              [ for buyer, day in List.allPairs [ 1..10 ] [ 0..400 ] do
+                    if day % 7 < 5 then
+                        { Buyer = buyer
+                          Issued = start.AddDays day
+                          Due = start.AddDays(day + 30)
+                          Until = start.AddDays 400 } ]
+              |> frozen
+              |> Ledger.create
+
+          absolute 1e-4 "P" 1.0 (LedgerFit.fit alone LedgerMethod.Days ledger).Chance.Exact
+          Expect.isEmpty (warningsOf LedgerMethod.Days ledger) "warnings"
       }
 
       test "simulated defaults become claims at the exact rate, and after the notes' lag" {

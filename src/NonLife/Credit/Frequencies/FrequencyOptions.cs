@@ -62,7 +62,7 @@ public sealed record FrequencyColumns
 /// <summary>How chances of default are estimated.</summary>
 public sealed record FrequencyOptions
 {
-    /// <summary>Null takes Kaplan and Meier's with a column of exits, the life table with one of withdrawals, and else the binomial.</summary>
+    /// <summary>Null takes Kaplan and Meier's with a column of exits, the life table with one of ages or withdrawals, and else the binomial.</summary>
     public FrequencyMethod? Method { get; init; }
 
     /// <summary>A column whose levels each get an estimate.</summary>

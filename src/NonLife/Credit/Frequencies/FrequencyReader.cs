@@ -16,6 +16,12 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options)
     public FrequencyResult Read()
     {
         var method = options.Method ?? Implied();
+        table.Find(method == FrequencyMethod.KaplanMeier ? columns.Exit : columns.Obligors);
+        if (method == FrequencyMethod.KaplanMeier && columns.Entry is null)
+        {
+            warnings.AddRange(ColumnCheck.Unread(table, "entry", "entr", "enter"));
+        }
+
         var (setting, problem) = options switch
         {
             { Prior: not null } when method != FrequencyMethod.Binomial => (
@@ -61,7 +67,10 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options)
         return table.Has(columns.Exit)
             || (columns.Entry, columns.Exit, columns.Default, columns.Origin) != (null, usual.Exit, usual.Default, null)
                 ? FrequencyMethod.KaplanMeier
-            : table.Has(columns.Withdrawn) || (columns.Withdrawn, columns.Age) != (usual.Withdrawn, usual.Age)
+            : table.Has(columns.Withdrawn)
+            || table.Has(columns.Age)
+            || ColumnCheck.Resembling(table, "withdr", "censor") is not null
+            || (columns.Withdrawn, columns.Age) != (usual.Withdrawn, usual.Age)
                 ? FrequencyMethod.LifeTable
             : FrequencyMethod.Binomial;
     }
@@ -142,12 +151,15 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options)
             .. exits.Select((exit, row) => new Empirical.Spell(entries[row], exit, defaulted[row], 1)),
         ];
         var curve = Interop.OnTable(rows, _ => columns.Exit, () => CreditCore.Survival.kaplanMeier(options.Level, spells));
-        var watched = RowFilter.Keep(
-            rows,
-            row => exits[row] > entries[row],
-            "the exit is the entry, so the obligor was never at risk",
-            warnings
-        );
+        var lost = spells.Count(spell => spell.IsEvent && spell.Exit == spell.Entry);
+        var reason =
+            "the exit is the entry, so the obligor was never at risk"
+            + (
+                lost > 0
+                    ? $". That loses {Wording.Count(lost, "default")}: if times are rounded, add half a unit to such exits"
+                    : ""
+            );
+        var watched = RowFilter.Keep(rows, row => exits[row] > entries[row], reason, warnings);
         warnings.AddRange(Interop.Within(Lead(name), CreditCore.Survival.warnings(spells, curve)));
         var last = spells.Where(spell => spell.Exit > spell.Entry).Max(spell => spell.Exit);
         return Curve(name, watched.RowCount, curve, last, areWhole: columns.Origin is not null);

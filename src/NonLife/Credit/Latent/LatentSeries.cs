@@ -166,7 +166,9 @@ public sealed class LatentSeries
             {
                 _ when !known.Contains(segment) => (
                     columns.Segment ?? "segment",
-                    $"is no segment of the model. The nearest are {Wording.Nearest(segment, known)}."
+                    known is ["all"]
+                        ? "cannot be used, since the model has no segments. Fit the ledger by segment, or sum the claims over them."
+                        : $"is no segment of the model. The nearest are {Wording.Nearest(segment, known)}."
                 ),
                 _ when buyers[row] < 0 => (columns.Buyers, "is negative."),
                 _ when claims[row] < 0 || claims[row] > buyers[row] => (columns.Claims, "is not from 0 up to the row's buyers."),

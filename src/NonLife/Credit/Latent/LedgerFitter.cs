@@ -32,6 +32,7 @@ internal sealed class LedgerFitter(LedgerOptions options, Execution execution)
             )
             .Groups(columns.Segment);
         warnings.AddRange(LevelCheck.Warnings(columns.Segment ?? "", groups.Select(group => group.Name)));
+        warnings.AddRange(columns.EndDate is null ? ColumnCheck.Unread(table, "end_date", "end", "left", "exit") : []);
         var parts = groups.Select(FitSegment).ToArray();
         double OverBuyers(Func<Part, double> chance) =>
             CreditCore
@@ -73,6 +74,11 @@ internal sealed class LedgerFitter(LedgerOptions options, Execution execution)
         var lead = columns.Segment is null ? "" : $"In the segment {Wording.Quote(segment.Name)}: ";
         var ledger = Interop.OnPart(segment.Rows, lead, () => Read(segment.Rows));
         var fit = CreditCore.LedgerFitModule.fit(execution, method, ledger);
+        Interop.OnPart(segment.Rows, lead, () =>
+        {
+            CreditCore.LedgerWarnings.checkReach(ledger, fit);
+            return fit;
+        });
         var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), index);
         var refits =
             options.Bootstrap > 0
@@ -132,7 +138,18 @@ internal sealed class LedgerFitter(LedgerOptions options, Execution execution)
         }
 
         warnings.AddRange(LevelCheck.Warnings(columns.Buyer, buyers.Levels));
-        return Interop.OnTable(table, _ => columns.DueDate, () => CreditCore.LedgerModule.create(invoices.Freeze()));
+        var ledger = Interop.OnTable(table, _ => columns.DueDate, () => CreditCore.LedgerModule.create(invoices.Freeze()));
+        if (buyers.Levels.Length - ledger.Counts.Buyers is > 0 and var uninsured)
+        {
+            warnings.Add(
+                new(
+                    WarningKind.RowsLeftOut,
+                    $"Left out {Wording.Count(uninsured, "buyer")} who only paid up front. Leave such buyers out of any counts that the chance is applied to."
+                )
+            );
+        }
+
+        return ledger;
     }
 
     private sealed record Part(SegmentFit Fit, bool Converged, ImmutableArray<CreditCore.LedgerFit> Refits);

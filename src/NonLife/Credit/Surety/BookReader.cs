@@ -96,8 +96,18 @@ internal sealed class BookReader(Table table, CapitalOptions options)
     private IEnumerable<ModelWarning> Doubts(ImmutableArray<CreditCore.WrittenBond> bonds)
     {
         var dear = bonds.Index().Where(own => own.Item.Premium > own.Item.Exposure && own.Item.Exposure > 0).ToArray();
+        var later = bonds.Count(bond => bond.Start > 0);
+        var repeats = bonds.Length - bonds.Distinct().Count();
         (bool Holds, string Message)[] doubts =
         [
+            (
+                later > 0,
+                $"The book has {Wording.Count(later, "bond")} with a start after the valuation date. Such a bond counts as written, with its whole exposure."
+            ),
+            (
+                repeats > 0,
+                $"The book has {Wording.Count(repeats, "bond")} with the contractor, amounts and dates of an earlier row. Each row counts."
+            ),
             (
                 options.PlannedPremium is null,
                 "No planned premium is given, so the book is taken to be in run-off. The standard formula also counts the next 12 months' new business."

@@ -59,11 +59,13 @@ internal static class TenderFile
             ),
             BidLossGivenDefault = root.Find("bidLossGivenDefault")?.Number,
             Limit = root.Find("limit")?.Number ?? usual.Limit,
-            Regimes = List("regimes", ["name", "priceQuantile", "ceiling"], own => new Regime(
-                own["name"].Text,
-                own.Find("priceQuantile")?.Number,
-                own.Find("ceiling")?.Number
-            )) ?? usual.Regimes,
+            Regimes = List("regimes", ["name", "priceQuantile", "ceiling"], own => ReadRegime(own, usual)) ?? usual.Regimes,
         };
     }
+
+    /// <summary>A name alone stands for the thesis's regime of that name.</summary>
+    private static Regime ReadRegime(Entry entry, TenderOptions usual) =>
+        entry.Find("priceQuantile") is null && entry.Find("ceiling") is null
+            ? usual.Regimes.Single(own => own.Name == entry["name"].OneOf(usual.Regimes.Select(known => known.Name)))
+            : new(entry["name"].Text, entry.Find("priceQuantile")?.Number, entry.Find("ceiling")?.Number);
 }
