@@ -15,6 +15,10 @@ internal sealed record RowResults(Table Table, IReadOnlyList<(string Name, Func<
         Func<int, int, double?> value
     ) => terms.Select<double, (string, Func<int, object?>)>((term, k) => ($"{name}_{Cells.Format(term)}", row => value(row, k)));
 
+    /// <summary>Columns numbered from 1, such as one for each component.</summary>
+    public static IEnumerable<(string, Func<int, object?>)> Numbered(string name, int count, Func<int, int, double?> value) =>
+        Each(name, [.. Enumerable.Range(1, count)], value);
+
     public void Write(string path, CancellationToken cancellationToken)
     {
         string Unused(string name) => Table.Has(name) ? Unused($"{name}_result") : name;

@@ -66,6 +66,12 @@ internal static class Tool
                 new CreditLatentCommand(),
                 new CreditSeriesCommand(),
             },
+            new Command("mixture", "Mixtures of experts for counts and amounts, with extra zeros and several responses.")
+            {
+                new MixtureFitCommand(),
+                new MixturePredictCommand(),
+                new MixtureSimulateCommand(),
+            },
             new Command("severity", "Fit claim sizes, and price deductibles and limits.")
             {
                 new SeverityFitCommand(),

@@ -153,7 +153,7 @@ let ofThree (correlation: float[][]) (cells: Cell[][]) : float[] =
     let paths (order: int) =
         lazy (Array.init 3 (path correlation least order))
 
-    let short, long = paths 10, paths 32
+    let short, long = paths (if least > 0.6 then 10 else 16), paths 32
 
     // Rows with the same zeros skip the same corners.
     let order = Array.init count id
@@ -173,7 +173,7 @@ let ofThree (correlation: float[][]) (cells: Cell[][]) : float[] =
             farthest <- Vector.MaxNative(farthest, Simd.choose (isEndless own) Lanes.Zero (Vector.Abs own))
 
         let nodes =
-            if least > 0.6 && Vector.LessThanAll(farthest, Simd.all 3.5) then short.Value else long.Value
+            if least > 0.1 && Vector.LessThanAll(farthest, Simd.all 3.5) then short.Value else long.Value
 
         for third in 0..2 do
             let i, j = (third + 1) % 3, (third + 2) % 3

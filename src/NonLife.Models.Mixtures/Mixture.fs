@@ -75,7 +75,7 @@ module Mixture =
         |> Immutable.freeze
 
     /// log π for each expert, without checks. The function gives the profile's p-th covariate.
-    let internal logShares (mixture: Mixture) (covariate: int -> float) : float[] =
+    let internal logSharesOf (gate: ImmutableArray<ImmutableArray<float>>) (covariate: int -> float) : float[] =
         let predictor (row: ImmutableArray<float>) =
             let mutable sum = row[0]
 
@@ -84,9 +84,11 @@ module Mixture =
 
             sum
 
-        let predictors = Array.map predictor (Immutable.view mixture.Gate)
+        let predictors = Array.map predictor (Immutable.view gate)
         let total = LogSpace.sum predictors
         predictors |> Array.map (fun value -> value - total)
+
+    let internal logShares (mixture: Mixture) (covariate: int -> float) : float[] = logSharesOf mixture.Gate covariate
 
     let internal checkedLogShares (mixture: Mixture) (profile: IReadOnlyList<float>) : float[] =
         check profile.Count mixture

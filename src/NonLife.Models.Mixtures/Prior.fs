@@ -42,10 +42,10 @@ module Prior =
             Shape = { Shape = 1.0; Scale = 500.0 }
             Scale = { Shape = 1.0; Scale = 500.0 } }
 
-    let internal unitFreeAt (median: float) (sample: Sample) : Prior =
-        let nearestZero (column: float[]) =
-            Math.Clamp(0.0, Linq.Enumerable.Min column, Linq.Enumerable.Max column)
+    let internal nearestZero (column: float[]) : float =
+        Math.Clamp(0.0, Linq.Enumerable.Min column, Linq.Enumerable.Max column)
 
+    let internal unitFreeAt (median: float) (sample: Sample) : Prior =
         { paper sample with
             GateCentre = Immutable.freeze (Array.map nearestZero sample.Columns)
             Scale = { Shape = 1.0; Scale = 500.0 * median } }

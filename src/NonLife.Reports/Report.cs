@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.Diagnostics;
 using NonLife.Bundles;
 using NonLife.Credit;
 using NonLife.Data;
@@ -12,9 +14,16 @@ using NonLife.Summaries;
 namespace NonLife.Reports;
 
 /// <summary>A result as one HTML page with its tables and charts. It works offline.</summary>
-public sealed class Report
+public sealed class Report : Printable
 {
-    private Report(Summary summary, IEnumerable<Chart> charts) => Html = Page.Render(summary, charts);
+    private readonly string contents;
+
+    private Report(Summary summary, IEnumerable<Chart> charts)
+    {
+        Chart[] drawn = [.. charts];
+        Html = Page.Render(summary, drawn);
+        contents = string.Join("\n  ", drawn.Select(chart => chart.Title).Prepend(summary.Title).Select(Wording.Printable));
+    }
 
     /// <summary>The whole page.</summary>
     public string Html { get; }
@@ -49,6 +58,27 @@ public sealed class Report
     {
         ArgumentNullException.ThrowIfNull(prices);
         return new(prices.Summarise(), PriceCharts.Of(prices));
+    }
+
+    /// <summary>The experts, the gate, and each response's residuals.</summary>
+    public static Report Of(JointFit fit)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        return new(fit.Summarise(), JointCharts.Of(fit));
+    }
+
+    /// <summary>Each row's classes and figures, and the spread of the means.</summary>
+    public static Report Of(JointPredictions predictions)
+    {
+        ArgumentNullException.ThrowIfNull(predictions);
+        return new(predictions.Summarise(), JointCharts.Of(predictions));
+    }
+
+    /// <summary>The distribution of what was drawn.</summary>
+    public static Report Of(JointDraws draws)
+    {
+        ArgumentNullException.ThrowIfNull(draws);
+        return new(draws.Summarise(), JointCharts.Of(draws));
     }
 
     /// <summary>The loss distribution, its tail, the largest contributors and the loadings.</summary>
@@ -145,4 +175,23 @@ public sealed class Report
     /// <summary>Writes the page, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, Html);
+
+    /// <summary>Writes the page to a temporary file, and opens that in the browser.</summary>
+    /// <exception cref="InputException">No browser can be started. The message names the file.</exception>
+    public void Show()
+    {
+        var path = Path.Combine(Directory.CreateTempSubdirectory("nonlife").FullName, "report.html");
+        Save(path);
+        try
+        {
+            using var browser = Process.Start(new ProcessStartInfo(path) { UseShellExecute = true });
+        }
+        catch (Win32Exception)
+        {
+            throw new InputException($"No browser could be started. The report is in {path}.");
+        }
+    }
+
+    /// <summary>The titles of the page and its charts.</summary>
+    public override string ToString() => $"{contents}\nCall Show() to see the charts, or Save(path).";
 }

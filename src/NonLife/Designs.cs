@@ -13,6 +13,20 @@ internal static class Designs
 
     public static IEnumerable<string> CoefficientNames(this Design design) => design.ColumnNames.Prepend("(intercept)");
 
+    public static IEnumerable<ModelWarning> CheckLevels(this Design design) =>
+        design.Levels.SelectMany(entry => LevelCheck.Warnings(entry.Key, entry.Value));
+
+    public static IEnumerable<ModelWarning> CheckGate(this Design design, int components) =>
+        components == 1 && design.ColumnNames.Count > 0
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"With one component the covariates {Wording.Quote(design.Formula)} have no effect: they only choose among components."
+                ),
+            ]
+            : [];
+
     /// <summary>Says so if rows of the table lie outside the covariates that the model has seen.</summary>
     public static IEnumerable<ModelWarning> CheckRange(this Design design, Table table, IReadOnlyList<ValueRange> seen) =>
         from column in design.Matrix(table).Index()

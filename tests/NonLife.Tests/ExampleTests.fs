@@ -3,6 +3,7 @@ module NonLife.Tests.ExampleTests
 open System.IO
 open Expecto
 open NonLife.Examples
+open NonLife.Laws
 
 let private files =
     [ "claims.csv", SimulateClaims.claimsFile

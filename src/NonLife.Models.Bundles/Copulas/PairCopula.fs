@@ -59,6 +59,21 @@ module PairCopula =
 
         PairCopula(family, rotation, values)
 
+    /// Kendall's tau of a copula that has no formula for it: 1 - 4 ∫∫ ∂C/∂u ∂C/∂v, to about four digits up to a tau of 0.9.
+    let kendallTau (copula: IPairCopula) : float =
+        let nodes = Quadrature.gaussLegendre 64 ||> Array.zip
+
+        // The integrand has a ridge along a diagonal, so the inner range is cut at both.
+        let across (u: float) =
+            Array.pairwise [| 0.0; min u (1.0 - u); max u (1.0 - u); 1.0 |]
+            |> Array.sumBy (fun (lower, upper) ->
+                nodes
+                |> Array.sumBy (fun (node, weight) ->
+                    let first, second = Probability.Of u, Probability.Of(lower + (upper - lower) * node)
+                    weight * (upper - lower) * copula.Conditional(first, second).Below * copula.Conditional(second, first).Below))
+
+        1.0 - 4.0 * (nodes |> Array.sumBy (fun (u, weight) -> weight * across u))
+
     /// The Gaussian copula of a correlation strictly between -1 and 1.
     let internal gaussian (rho: float) : PairCopula =
         PairCopula(Copulas.Gaussian, 0, [| rho |])

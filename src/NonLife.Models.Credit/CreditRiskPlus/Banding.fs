@@ -141,7 +141,7 @@ module Banding =
 
     let private stepUnder (amount: float) : int = int (floor (3.0 * log10 amount))
 
-    /// The finest round unit, from the step up, whose grid is no longer than the most points.
+    /// The finest round unit, from the step up, whose grid stays within the most points.
     let private firstFitting
         (execution: Execution)
         (mostPoints: int)
@@ -172,7 +172,7 @@ module Banding =
         | 0.0 -> 0.0
         | exact -> sqrt (variance banded.Portfolio.Book / exact) - 1.0
 
-    /// At the next round unit down, if its grid is no longer than the most points.
+    /// At the next round unit down, if its grid stays within the most points.
     let internal tryFiner (execution: Execution) (mostPoints: int) (rounding: Rounding) (banded: Banded) : Banded option =
         tryBand execution mostPoints rounding (roundAmount (stepUnder (0.8 * banded.Unit))) banded.Original
 

@@ -93,4 +93,5 @@ module DefaultFrequency =
     let annualHazards (quarterlyRates: ImmutableArray<float>) : ImmutableArray<float> =
         let rates = Immutable.view quarterlyRates
         Input.checkEach "rate" (fun rate -> rate >= 0.0 && rate < 1.0) "is not from 0 up to, but not, 1" rates
-        Array.windowed 4 rates |> Array.map (Array.sumBy (fun rate -> -(LogSpace.log1p -rate))) |> Immutable.freeze
+        let hazard (rate: float) = -(LogSpace.log1p -rate)
+        Array.windowed 4 rates |> Array.map (Array.sumBy hazard) |> Immutable.freeze

@@ -56,7 +56,7 @@ module Observation =
                 else
                     [| int cell, term.Share * (1.0 - beyond), below; int cell + 1, term.Share * beyond, below |])
 
-        // Over the terms that are no longer than the cell in hand: the chance of each gap, and of a gap past the cell.
+        // Over the terms up to the cell in hand: the chance of each gap, and of a gap past the cell.
         let masses, outlasting =
             Array.zeroCreate<float> cells, Array.zeroCreate<float> cells
 

@@ -56,7 +56,7 @@ type PriceBand =
         To: float
         /// The share of tenders that nobody can bid in.
         Deserted: Nullable<Simulated>
-        /// The share of winning clients whose bid no longer pays for the performance bond, when that is priced (Remark 5.1).
+        /// The share of winning clients whose bid fails to pay for the performance bond, when that is priced (Remark 5.1).
         Unsustainable: Nullable<Simulated>
     }
 

@@ -77,17 +77,14 @@ module Residuals =
               { Kind = WarningKind.PoorFit
                 Message = $"The residuals fail at the 1%% level ({names}). {hint}" } ]
 
-    /// Draws each censored row's residual between its bounds, and tests them all.
-    let check (execution: Execution) (stream: RandomStream) (sample: Sample) (mixture: Mixture) : ResidualCheck =
-        let ends = bounds execution sample mixture
-
+    let internal ofBounds (stream: RandomStream) (rowWeights: float[]) (ends: ImmutableArray<Interval>) : ResidualCheck =
         // A weighted row gets a draw for each unit of weight, since one shared draw would look like a heap.
         let mostDraws = max 1.0 (4e6 / float ends.Length)
         let values, weights = ResizeArray<float> ends.Length, ResizeArray<float> ends.Length
         let residuals = Array.zeroCreate<float> ends.Length
 
         for i in 0 .. ends.Length - 1 do
-            let weight, own = sample.Rows[i].Weight, RandomStream.child stream i
+            let weight, own = rowWeights[i], RandomStream.child stream i
             let draws = if ends[i].IsExact then 1 else int (min (ceil weight) mostDraws)
 
             for draw in 0 .. draws - 1 do
@@ -98,7 +95,7 @@ module Residuals =
         let tests =
             GoodnessOfFit.uniformity (values.ToImmutableArray()) (weights.ToImmutableArray())
 
-        let levels = plotLevels 121 sample.TotalWeight
+        let levels = plotLevels 121 (Array.sum rowWeights)
 
         let pair (level: float) (residual: float) =
             { Level = level
@@ -112,3 +109,7 @@ module Residuals =
             |> Array.map2 pair levels
             |> Immutable.freeze
           Warnings = ImmutableArray.CreateRange(rejection tests) }
+
+    /// Draws each censored row's residual between its bounds, and tests them all.
+    let check (execution: Execution) (stream: RandomStream) (sample: Sample) (mixture: Mixture) : ResidualCheck =
+        ofBounds stream (sample.Rows |> Array.map _.Weight) (bounds execution sample mixture)

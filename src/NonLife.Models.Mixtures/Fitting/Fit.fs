@@ -20,7 +20,7 @@ let defaults (family: IFamily) : FitOptions =
 
 /// A free coordinate with a larger standard error is not fixed by the data in any useful sense.
 [<Literal>]
-let private LargestError = 30.0
+let internal LargestError = 30.0
 
 /// The inverse of the observed information. A flat or rising direction gets a very large variance.
 let private covariance (execution: Execution) (problem: Problem) (point: float[]) : float[][] =

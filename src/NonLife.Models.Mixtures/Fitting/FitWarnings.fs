@@ -3,6 +3,7 @@
 module internal NonLife.Models.Mixtures.FitWarnings
 
 open System
+open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
@@ -38,15 +39,19 @@ let private spikes (sample: Sample) (chosen: int) (candidate: Candidate) : Model
               WarningKind.Spike
               $"{candidate.Spikes} of {candidate.Starts} starts collapsed into a spike on {cause.Value} and were set aside. The fit shown has no spike." ]
 
-let private search (options: FitOptions) (sample: Sample) (fit: MixtureFit) : ModelWarning list =
-    let chosen = fit.Mixture.Experts.Length
-
+let search
+    (components: Components)
+    (families: int)
+    (sample: Sample)
+    (chosen: int)
+    (candidates: ImmutableArray<Candidate>)
+    : ModelWarning list =
     let isOpenEnded =
-        match options.Components with
+        match components with
         | Components.Between(first, last) -> first < last && chosen = last
-        | Components.Automatic -> options.Families.Length = 1 && chosen = Selection.MostAutomatic
+        | Components.Automatic -> families = 1 && chosen = Selection.MostAutomatic
 
-    [ for candidate in fit.Candidates do
+    [ for candidate in candidates do
           yield! spikes sample chosen candidate
 
       if isOpenEnded then
@@ -76,7 +81,7 @@ let private boundaries (fit: MixtureFit) (j: int) : ModelWarning list =
                + "The fit may be sound where there are data, but figures that reach beyond them (ground-up means, relativities, "
                + "the far tail) are arbitrary. Try another family or fewer components.") ]
 
-let private shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: IDistribution) : ModelWarning list =
+let shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: IDistribution) : ModelWarning list =
     let observable = Sample.observable sample
 
     let visible =
@@ -106,15 +111,18 @@ let private shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: ID
               WarningKind.InfiniteMean
               $"Component {j + 1} has so heavy a tail that its mean is infinite. Only figures with a limit are finite.{cause}" ]
 
-let private separation (sample: Sample) (fit: MixtureFit) : ModelWarning list =
+let separation
+    (sample: Sample)
+    (gate: ImmutableArray<ImmutableArray<float>>)
+    (gateErrors: ImmutableArray<ImmutableArray<float option>>)
+    : ModelWarning list =
     let runsOff (p: int) =
         let range =
             Linq.Enumerable.Max sample.Columns[p] - Linq.Enumerable.Min sample.Columns[p]
 
-        Seq.indexed fit.GateErrors
+        Seq.indexed gateErrors
         |> Seq.exists (fun (j, errors) ->
-            abs (fit.Mixture.Gate[j][p + 1]) * range > 5.0
-            && errors[p + 1] |> Option.forall (fun error -> error * range > 15.0))
+            abs (gate[j][p + 1]) * range > 5.0 && errors[p + 1] |> Option.forall (fun error -> error * range > 15.0))
 
     match List.filter runsOff [ 0 .. sample.Columns.Length - 1 ] with
     | [] -> []
@@ -126,12 +134,12 @@ let private separation (sample: Sample) (fit: MixtureFit) : ModelWarning list =
               WarningKind.Separation
               $"The gate coefficients of {names} run off without a finite estimate. The default prior keeps them in bounds." ]
 
-let private window (row: int) (fit: MixtureFit) : ModelWarning list =
-    [ if fit.SmallestWindow < 1e-3 then
+let window (row: int) (chance: float) : ModelWarning list =
+    [ if chance < 1e-3 then
           warn
               WarningKind.ImprobableWindow
-              ($"The model gives row {row} a chance of {Input.rough fit.SmallestWindow} of being observed at all, "
-               + $"so that row stands for {Input.rough fit.LargestUnseen} unseen values. Treat figures that count them with care.") ]
+              ($"The model gives row {row} a chance of {Input.rough chance} of being observed at all, "
+               + $"so that row stands for {Input.rough (1.0 / chance - 1.0)} unseen values. Treat figures that count them with care.") ]
 
 /// The row is the one with the least probable window.
 let ofFit (options: FitOptions) (sample: Sample) (row: int) (fit: MixtureFit) : ModelWarning list =
@@ -139,6 +147,6 @@ let ofFit (options: FitOptions) (sample: Sample) (row: int) (fit: MixtureFit) : 
           yield! boundaries fit j
           yield! shapeOf sample fit.Mixture.BoxCox j expert
 
-      yield! separation sample fit
-      yield! window row fit
-      yield! search options sample fit ]
+      yield! separation sample fit.Mixture.Gate fit.GateErrors
+      yield! window row fit.SmallestWindow
+      yield! search options.Components options.Families.Length sample fit.Mixture.Experts.Length fit.Candidates ]

@@ -17,52 +17,72 @@ module internal Selection =
     [<Literal>]
     let private MostComponents = 50
 
-    let check (options: FitOptions) : unit =
-        let families = options.Families
-
-        if families.IsDefaultOrEmpty then
+    /// The families are those named for one response.
+    let checkSearch (families: int) (components: Components) (starts: int) (maxIterations: int) : unit =
+        if families = 0 then
             Input.failSetting "Experts" "At least one family of experts is needed."
 
-        match options.Components with
+        match components with
         | Components.Between(first, last) when not (1 <= first && first <= last && last <= MostComponents) ->
             Input.failSetting
                 "Components"
                 $"The components must run upward within 1 to {MostComponents}, but run from {first} to {last}."
-        | Components.Between(first, last) when families.Length > 1 && (first <> families.Length || last <> first) ->
-            Input.failSetting
-                "Components"
-                $"{families.Length} families mean {families.Length} components. Name one family to serve any number."
+        | Components.Between(first, last) when families > 1 && (first <> families || last <> first) ->
+            Input.failSetting "Components" $"{families} families mean {families} components. Name one family to serve any number."
         | _ -> ()
 
-        if options.Starts < 1 || options.Starts > 100_000 then
-            Input.failSetting "Starts" $"The number of starts must be from 1 to 100,000, but is {options.Starts}."
+        if starts < 1 || starts > 100_000 then
+            Input.failSetting "Starts" $"The number of starts must be from 1 to 100,000, but is {starts}."
 
-        if options.MaxIterations < 1 then
-            Input.failSetting "MaxIterations" $"The limit on iterations must be at least 1, but is {options.MaxIterations}."
+        if maxIterations < 1 then
+            Input.failSetting "MaxIterations" $"The limit on iterations must be at least 1, but is {maxIterations}."
+
+    let check (options: FitOptions) : unit =
+        checkSearch (Immutable.view options.Families).Length options.Components options.Starts options.MaxIterations
 
         match options.Transform with
         | Transform.BoxCox power -> BoxCox.check power
         | _ -> ()
 
-    let score (execution: Execution) (extraParameters: int) (problem: Problem) (ascent: Ascent) : Score =
-        let logLikelihood =
-            (Objective.pass execution problem ascent.Best.Point).LogLikelihood
-
+    let scoreOf (sample: Sample) (extraParameters: int) (ascent: Ascent) (logLikelihood: float) : Score =
         let count = ascent.Best.Point.Length + extraParameters
 
         { LogLikelihood = logLikelihood
           ParameterCount = count
           Aic = 2.0 * float count - 2.0 * logLikelihood
-          Bic = log problem.Layout.Sample.TotalWeight * float count - 2.0 * logLikelihood
+          Bic = log sample.TotalWeight * float count - 2.0 * logLikelihood
           Converged = ascent.End.IsConverged }
 
-    let private criterion (options: FitOptions) (trial: Trial) : float =
-        match trial.Candidate.Score, options.Criterion with
+    let candidateOf (count: int) (power: float option) (ascents: Ascent[]) (score: Score option) : Candidate =
+        { Components = count
+          BoxCox = power
+          Score = score
+          Starts = ascents.Length
+          Spikes = ascents |> Array.sumBy (fun ascent -> if ascent.End.IsAbandoned then 1 else 0) }
+
+    let criterionOf (criterion: Criterion) (candidate: Candidate) : float =
+        match candidate.Score, criterion with
         | Some score, Criterion.Aic -> score.Aic
         | Some score, Criterion.Bic -> score.Bic
         | None, _ -> infinity
 
-    let best (options: FitOptions) (trials: Trial list) : Trial = List.minBy (criterion options) trials
+    let best (options: FitOptions) (trials: seq<Trial>) : Trial =
+        trials |> Seq.minBy (_.Candidate >> criterionOf options.Criterion)
+
+    /// The unit-free prior takes its scale from the median.
+    let priorOf (choice: PriorChoice) (median: float) (sample: Sample) : Prior =
+        let prior =
+            match choice with
+            | PriorChoice.UnitFree -> Prior.unitFreeAt median sample
+            | PriorChoice.Paper -> Prior.paper sample
+            | PriorChoice.Flat -> Prior.flat sample
+            | PriorChoice.Custom own -> own
+
+        Prior.check sample.Columns.Length prior
+        prior
+
+    let stageOf (count: int) : string =
+        $"Fitting {count} component" + (if count = 1 then "" else "s")
 
     /// A start's search and, each time that it collapses into a spike, a random one in its place, up to three in all.
     let private attempts
@@ -83,8 +103,14 @@ module internal Selection =
 
         attempt start 1
 
-    let private isSound (ascent: Ascent) : bool =
+    let isSound (ascent: Ascent) : bool =
         not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best
+
+    /// A start that met the gradient test is preferred to one that is barely higher and did not.
+    let bestOf (ascents: Ascent[]) : Ascent option =
+        match Array.filter isSound ascents with
+        | [||] -> None
+        | sound -> Some(sound |> Array.maxBy (fun ascent -> ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0))
 
     /// A quick fit with one expert fewer, to grow starts from.
     let private smallerFit
@@ -108,9 +134,7 @@ module internal Selection =
             RandomStream.child (RandomStream.create options.Seed) count, (if count = 1 then 1 else options.Starts)
 
         let stage =
-            $"Fitting {count} component"
-            + (if count = 1 then "" else "s")
-            + (power |> Option.fold (fun _ value -> $", power {Input.show value}") "")
+            stageOf count + (power |> Option.fold (fun _ value -> $", power {Input.show value}") "")
 
         let smaller =
             if starts > 1 then
@@ -130,24 +154,14 @@ module internal Selection =
         let ascents =
             OrderedParallel.tasks execution stage starts search |> Array.collect Array.ofList
 
-        // A start that met the gradient test is preferred to one that is barely higher and did not.
-        let merit (ascent: Ascent) =
-            ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0
-
         let chosen =
-            match ascents |> Array.filter isSound with
-            | [||] -> None
-            | sound -> Some(Climb.settle execution options.MaxIterations problem (Array.maxBy merit sound))
+            bestOf ascents |> Option.map (Climb.settle execution options.MaxIterations problem)
 
-        let extraParameters = if options.Transform.IsBestBoxCox then 1 else 0
+        let score (settled: Problem, ascent: Ascent) =
+            (Objective.pass execution settled ascent.Best.Point).LogLikelihood
+            |> scoreOf problem.Layout.Sample (if options.Transform.IsBestBoxCox then 1 else 0) ascent
 
-        { Best = chosen
-          Candidate =
-            { Components = count
-              BoxCox = power
-              Score = chosen |> Option.map (fun (settled, ascent) -> score execution extraParameters settled ascent)
-              Starts = ascents.Length
-              Spikes = ascents |> Array.sumBy (fun ascent -> if ascent.End.IsAbandoned then 1 else 0) } }
+        { Best = chosen; Candidate = candidateOf count power ascents (Option.map score chosen) }
 
     /// The best trial for a count of components, over the Box-Cox powers that the options allow.
     let private trialOf (execution: Execution) (options: FitOptions) (sample: Sample) : int -> Trial =
@@ -155,14 +169,8 @@ module internal Selection =
 
         let prepare (power: float option) : Problem =
             let prior =
-                match options.Prior with
-                | PriorChoice.UnitFree ->
-                    Prior.unitFreeAt (Option.foldBack BoxCox.transform power sketch[sketch.Length / 2]) sample
-                | PriorChoice.Paper -> Prior.paper sample
-                | PriorChoice.Flat -> Prior.flat sample
-                | PriorChoice.Custom prior -> prior
+                priorOf options.Prior (Option.foldBack BoxCox.transform power sketch[sketch.Length / 2]) sample
 
-            Prior.check sample.Columns.Length prior
             { Layout = Layout.create execution power sample; Families = [||]; Prior = prior }
 
         // A sequence, so that of the powers' layouts only the best so far is held.
@@ -178,28 +186,37 @@ module internal Selection =
 
             problems
             |> Seq.map (fun problem -> multiStart execution options sketch { problem with Families = families })
-            |> Seq.minBy (criterion options)
+            |> best options
 
     /// Every count that the options ask for, in increasing order, and smaller ones if none of those is free of spikes.
-    let trials (execution: Execution) (options: FitOptions) (sample: Sample) : Trial list =
-        let trial = trialOf execution options sample
+    let overCounts
+        (components: Components)
+        (criterion: Criterion)
+        (families: int)
+        (trial: int -> 'T)
+        (candidate: 'T -> Candidate)
+        : 'T list =
+        let merit = candidate >> criterionOf criterion
 
-        let rec grow (previous: Trial) : Trial list =
-            if previous.Candidate.Components = MostAutomatic then
+        let rec grow (previous: 'T) : 'T list =
+            if (candidate previous).Components = MostAutomatic then
                 [ previous ]
             else
-                let next = trial (previous.Candidate.Components + 1)
-                previous :: (if criterion options next < criterion options previous then grow next else [ next ])
+                let next = trial ((candidate previous).Components + 1)
+                previous :: (if merit next < merit previous then grow next else [ next ])
 
-        let rec fallBack (tried: Trial list) : Trial list =
-            let fewest = tried.Head.Candidate.Components
+        let rec fallBack (tried: 'T list) : 'T list =
+            let fewest = (candidate tried.Head).Components
 
-            if fewest = 1 || tried |> List.exists _.Best.IsSome then
+            if fewest = 1 || tried |> List.exists (candidate >> _.Score.IsSome) then
                 tried
             else
                 fallBack (trial (fewest - 1) :: tried)
 
-        match options.Components with
+        match components with
         | Components.Between(first, last) -> fallBack (List.map trial [ first..last ])
-        | Components.Automatic when options.Families.Length > 1 -> fallBack [ trial options.Families.Length ]
+        | Components.Automatic when families > 1 -> fallBack [ trial families ]
         | Components.Automatic -> grow (trial 1)
+
+    let trials (execution: Execution) (options: FitOptions) (sample: Sample) : Trial list =
+        overCounts options.Components options.Criterion options.Families.Length (trialOf execution options sample) _.Candidate

@@ -27,20 +27,27 @@ let largestTie (sample: Sample) (range: Interval) : (float * float) option =
 
     if weights.Count = 0 then None else Some((weights |> Seq.maxBy _.Value).Deconstruct())
 
-/// Whether any expert is a spike. A narrow one on exact values is, unless it is borne out as a true cluster: one of at least
-/// 50 rows and 5% of the data, of which no single value makes up a tenth. So is one up to twice as wide that is half one value.
-let found (execution: Execution) (problem: Problem) (point: float[]) : bool =
-    let sample = problem.Layout.Sample
-    let seen = lazy (Objective.pass execution problem point).Seen
+/// Whether an expert that accounts for this weight is a spike. A narrow one on exact values is, unless it is borne out as a true cluster:
+/// one of at least 50 rows and 5% of the data, of which no single value makes up a tenth. So is one up to twice as wide that is half one value.
+let isSpike (sample: Sample) (canMove: bool) (seen: Lazy<float>) (expert: IDistribution) : bool =
+    let reach () =
+        if canMove then
+            Interval.above System.Double.Epsilon
+        else
+            { Lower = Distribution.quantile expert 0.001; Upper = Distribution.quantile expert 0.999 }
 
-    let isSpike (j: int, expert: IDistribution) =
-        isNarrowerThan (2.0 * NarrowDeviation) expert
-        && match largestTie sample { Lower = Distribution.quantile expert 0.001; Upper = Distribution.quantile expert 0.999 } with
-           | Some(_, tied) when isNarrowerThan NarrowDeviation expert ->
-               seen.Value[j] < max (max 50.0 (0.05 * sample.TotalWeight)) (10.0 * tied)
-           | Some(_, tied) -> seen.Value[j] < 2.0 * tied
-           | None -> false
+    isNarrowerThan (2.0 * NarrowDeviation) expert
+    && match largestTie sample (reach ()) with
+       | Some(_, tied) when isNarrowerThan NarrowDeviation expert ->
+           seen.Value < max (max 50.0 (0.05 * sample.TotalWeight)) (10.0 * tied)
+       | Some(_, tied) -> seen.Value < 2.0 * tied
+       | None -> false
+
+let found (execution: Execution) (problem: Problem) (point: float[]) : bool =
+    let seen = lazy (Objective.pass execution problem point).Seen
 
     problem.Families.Length > 1
     && problem.Layout.Chunks[0].Values.IsExact
-    && Mixture.distributions (Coordinates.toMixture problem point) |> Seq.indexed |> Seq.exists isSpike
+    && Mixture.distributions (Coordinates.toMixture problem point)
+       |> Seq.indexed
+       |> Seq.exists (fun (j, expert) -> isSpike problem.Layout.Sample false (lazy seen.Value[j]) expert)

@@ -1,5 +1,6 @@
 namespace NonLife.Models.Mixtures
 
+open System.Collections.Immutable
 open NonLife.Numerics
 open NonLife.Statistics
 
@@ -19,21 +20,25 @@ type internal Problem =
 /// Moves between mixtures and the points that the searches work on.
 [<RequireQualifiedAccess>]
 module internal Coordinates =
-    let ofMixture (layout: Layout) (prior: Prior) (mixture: Mixture) : Problem * float[] =
-        let gate = Immutable.viewRows mixture.Gate
+    /// Each gate but the last, against the last and on the standardised covariates.
+    let standardiseGate (centres: float[]) (spreads: float[]) (rows: ImmutableArray<ImmutableArray<float>>) : float[] =
+        let gate = Immutable.viewRows rows
 
         let standardise (row: float[]) =
             let relative = Array.map2 (-) row (Array.last gate)
             let slopes = Array.tail relative
-            Array.append [| relative[0] + Simd.inner slopes layout.Centres |] (Array.map2 (*) slopes layout.Spreads)
+            Array.append [| relative[0] + Simd.inner slopes centres |] (Array.map2 (*) slopes spreads)
 
+        Array.collect standardise gate[.. gate.Length - 2]
+
+    let ofMixture (layout: Layout) (prior: Prior) (mixture: Mixture) : Problem * float[] =
         let experts = Immutable.view mixture.Experts
 
         let free =
             experts |> Array.collect (fun expert -> Family.toFree expert.Family expert.Parameters)
 
         { Layout = layout; Families = experts |> Array.map _.Family; Prior = prior },
-        Array.append (Array.collect standardise gate[.. gate.Length - 2]) free
+        Array.append (standardiseGate layout.Centres layout.Spreads mixture.Gate) free
 
     /// Checks a user's arguments, and lays the sample out for the mixture.
     let prepare (prior: Prior) (mixture: Mixture) (sample: Sample) : Problem * float[] =
@@ -58,9 +63,12 @@ module internal Coordinates =
         Array.map2 kernel problem.Families (expertParts problem point)
 
     /// One expert's gate on the user's covariates. The map is linear.
+    let unstandardiseBy (centres: float[]) (spreads: float[]) (row: float[]) : float[] =
+        let slopes = Array.map2 (/) (Array.tail row) spreads
+        Array.append [| row[0] - Simd.inner slopes centres |] slopes
+
     let unstandardise (layout: Layout) (row: float[]) : float[] =
-        let slopes = Array.map2 (/) (Array.tail row) layout.Spreads
-        Array.append [| row[0] - Simd.inner slopes layout.Centres |] slopes
+        unstandardiseBy layout.Centres layout.Spreads row
 
     let toMixture (problem: Problem) (point: float[]) : Mixture =
         let gate = gateRows problem point |> Array.map (unstandardise problem.Layout)
@@ -73,23 +81,18 @@ module internal Coordinates =
           BoxCox = problem.Layout.BoxCox }
 
     /// The precision matrix of the normal prior on one expert's standardised gate.
-    let gatePrecision (problem: Problem) : float[][] =
-        let layout, deviations = problem.Layout, problem.Prior.GateDeviations
+    let precisionOf (centres: float[]) (spreads: float[]) (prior: Prior) : float[][] =
+        let deviations = prior.GateDeviations
 
         let atCentre =
-            Array.init problem.Width (fun p ->
-                (if p = 0 then
-                     1.0
-                 else
-                     (problem.Prior.GateCentre[p - 1] - layout.Centres[p - 1]) / layout.Spreads[p - 1])
-                / deviations[0])
+            Array.init deviations.Length (fun p ->
+                (if p = 0 then 1.0 else (prior.GateCentre[p - 1] - centres[p - 1]) / spreads[p - 1]) / deviations[0])
 
-        Array.init problem.Width (fun p ->
-            Array.init problem.Width (fun q ->
-                let own =
-                    if p = q && p > 0 then pown (deviations[p] * layout.Spreads[p - 1]) -2 else 0.0
+        SymmetricMatrix.init deviations.Length (fun p q ->
+            atCentre[p] * atCentre[q] + (if p = q && p > 0 then pown (deviations[p] * spreads[p - 1]) -2 else 0.0))
 
-                atCentre[p] * atCentre[q] + own))
+    let gatePrecision (problem: Problem) : float[][] =
+        precisionOf problem.Layout.Centres problem.Layout.Spreads problem.Prior
 
     /// The gate's log prior and its gradient.
     let gatePrior (problem: Problem) (point: float[]) : float * float[] =
@@ -99,10 +102,11 @@ module internal Coordinates =
         -0.5 * Simd.inner pulls point, Array.map (~-) pulls
 
     /// Adds the gate prior's precision to the leading rows and columns of an information matrix.
-    let addGatePrecision (problem: Problem) (information: float[][]) : unit =
-        let precision = gatePrecision problem
-
-        for first in 0 .. problem.Width .. problem.GateSize - 1 do
-            for p in 0 .. problem.Width - 1 do
-                for q in 0 .. problem.Width - 1 do
+    let addToGates (gateSize: int) (precision: float[][]) (information: float[][]) : unit =
+        for first in 0 .. precision.Length .. gateSize - 1 do
+            for p in 0 .. precision.Length - 1 do
+                for q in 0 .. precision.Length - 1 do
                     information[first + p][first + q] <- information[first + p][first + q] + precision[p][q]
+
+    let addGatePrecision (problem: Problem) (information: float[][]) : unit =
+        addToGates problem.GateSize (gatePrecision problem) information

@@ -46,12 +46,12 @@ module internal Layout =
     let pad (rows: int[]) : int[] =
         Array.init (Simd.padded rows.Length) (fun i -> rows[min i (rows.Length - 1)])
 
-    let private standardiser (column: float[]) : float * float =
+    let standardiser (column: float[]) : float * float =
         let centre = Array.average column
         let spread = sqrt (column |> Array.averageBy (fun x -> (x - centre) * (x - centre)))
         centre, (if System.Double.IsNormal spread && spread > 1e-14 * abs centre then spread else 1.0)
 
-    let private standardised (padded: int[]) (column: float[]) (centre: float) (spread: float) : float[] =
+    let standardised (padded: int[]) (column: float[]) (centre: float) (spread: float) : float[] =
         let values = Array.zeroCreate<float> padded.Length
 
         for i in 0 .. padded.Length - 1 do

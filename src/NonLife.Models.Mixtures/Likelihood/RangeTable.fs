@@ -64,7 +64,7 @@ module internal Points =
 module internal RangeTable =
     /// Under this relative width a difference of tails loses more digits than the midpoint rule.
     [<Literal>]
-    let private NarrowWidth = 1e-7
+    let NarrowWidth = 1e-7
 
     let create (boxCox: float option) (rows: Interval[]) : RangeTable =
         let places = Dictionary<struct (float * float), int>()

@@ -24,15 +24,13 @@ internal static class FitCharts
                 new("Fitted quantile", Scale.Log),
                 new("Observed quantile", Scale.Log)
             ),
-            QuantilePlot(
-                "Q-Q plot of the residuals",
-                diagnostics.NormalQuantiles,
-                new("Normal quantile"),
-                new("Residual's normal score")
-            ),
+            ResidualPlot("Q-Q plot of the residuals", diagnostics.NormalQuantiles),
             .. diagnostics.Effects.Select(effect => Effect(effect, value)),
         ];
     }
+
+    public static Chart ResidualPlot(string title, IReadOnlyList<QuantilePoint> points) =>
+        QuantilePlot(title, points, new("Normal quantile"), new("Residual's normal score"));
 
     private static Chart Histogram(IReadOnlyList<HistogramBar> bars, string value)
     {

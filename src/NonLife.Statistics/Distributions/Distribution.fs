@@ -20,6 +20,21 @@ module Distribution =
     [<Literal>]
     let internal LogRange = 700.0
 
+    /// The distribution with this log density and this log of the survival function. Both are called for finite y above 0 only.
+    /// The distribution function follows from the survival's log, which must therefore keep its digits near 0: use LogSpace.log1p.
+    let ofSurvival (logDensity: float -> float) (logSurvival: float -> float) : IDistribution =
+        let survival (y: float) =
+            if y <= 0.0 then 0.0
+            elif y = infinity then -infinity
+            else logSurvival y
+
+        { new IDistribution with
+            member _.LogDensity y =
+                if y <= 0.0 || y = infinity then -infinity else logDensity y
+
+            member _.LogCdf y = LogSpace.log1mexp (survival y)
+            member _.LogSurvival y = survival y }
+
     /// log P(lower &lt; Y ≤ upper), taken from the smaller tail.
     let logProbability (distribution: IDistribution) (lower: float) (upper: float) : float =
         let above, below = distribution.LogSurvival lower, distribution.LogCdf upper

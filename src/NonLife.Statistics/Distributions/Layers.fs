@@ -78,6 +78,16 @@ let limitedMean (distribution: IDistribution) (limit: float) : float = expected 
 /// E[Y], or infinity.
 let mean (distribution: IDistribution) : float = limitedMean distribution infinity
 
+/// E[Y²], or infinity: the mean of the distribution of Y².
+let secondMoment (distribution: IDistribution) : float =
+    mean
+        { new IDistribution with
+            member _.LogDensity z =
+                distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
+
+            member _.LogCdf z = distribution.LogCdf(sqrt z)
+            member _.LogSurvival z = distribution.LogSurvival(sqrt z) }
+
 /// E[Y | Y > quantile], at the level.
 let tailMean (distribution: IDistribution) (level: float) : float =
     match Distribution.quantile distribution level with

@@ -119,18 +119,21 @@ type IExponentialFamily =
 /// Checks and helpers that serve every family.
 [<RequireQualifiedAccess>]
 module internal Family =
-    let check (family: IFamily) (values: IReadOnlyList<float>) : unit =
-        if values.Count <> family.Parameters.Count then
-            Input.fail $"The {family.Name} family has {family.Parameters.Count} parameters, but {values.Count} were given."
+    let checkValues (name: string) (parameters: IReadOnlyList<Parameter>) (values: IReadOnlyList<float>) : unit =
+        if values.Count <> parameters.Count then
+            Input.fail $"The {name} family has {parameters.Count} parameters, but {values.Count} were given."
 
         for k in 0 .. values.Count - 1 do
-            let parameter = family.Parameters[k]
+            let parameter = parameters[k]
 
             if not (Double.IsFinite(parameter.ToFree values[k])) then
                 let need =
                     if parameter.Role = ParameterRole.LogScale then "finite" else "positive and finite"
 
-                Input.fail $"The {family.Name} parameter '{parameter.Name}' must be {need}, but is {Input.show values[k]}."
+                Input.fail $"The {name} parameter '{parameter.Name}' must be {need}, but is {Input.show values[k]}."
+
+    let check (family: IFamily) (values: IReadOnlyList<float>) : unit =
+        checkValues family.Name family.Parameters values
 
     let toFree (family: IFamily) (values: IReadOnlyList<float>) : float[] =
         Array.init values.Count (fun k -> family.Parameters[k].ToFree values[k])

@@ -8,7 +8,7 @@ using NonLife.Summaries;
 namespace NonLife.Bundles;
 
 /// <summary>A fitted bundle, without its training rows. It is immutable and thread-safe.</summary>
-public sealed class BundleModel
+public sealed class BundleModel : Printable
 {
     private readonly Margin?[] costs;
 

@@ -16,7 +16,7 @@ public sealed record RiskFactor(string Name, double Variance);
 public sealed record Cluster(string Name, double Intensity, IReadOnlyList<double> Loadings);
 
 /// <summary>The factors of CreditRisk+, and if they were calibrated each cluster's loadings. It is immutable and thread-safe.</summary>
-public sealed class FactorModel
+public sealed class FactorModel : Printable
 {
     private const string Kind = "credit-factors";
 

@@ -6,7 +6,7 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>A fitted mixture of experts, without its training rows. It is immutable and thread-safe.</summary>
-public sealed class MixtureModel
+public sealed class MixtureModel : Printable
 {
     private readonly StoredMixture stored;
 
@@ -44,8 +44,7 @@ public sealed class MixtureModel
     internal MixtureCore.Mixture Mixture { get; }
 
     /// <summary>The warnings that bear on whatever is computed from the model.</summary>
-    internal IEnumerable<ModelWarning> LastingWarnings =>
-        Warnings.Where(warning => warning.Kind is not (WarningKind.RowsLeftOut or WarningKind.Spike or WarningKind.EndOfSearch));
+    internal IEnumerable<ModelWarning> LastingWarnings => Warnings.Where(IsLasting);
 
     /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
     /// <param name="path">The file.</param>
@@ -79,6 +78,9 @@ public sealed class MixtureModel
     /// <summary>A summary in tables.</summary>
     public override string ToString() =>
         new Summary(MixtureSummary.Title(this), [.. MixtureSummary.Sections(this)], Warnings).ToString();
+
+    internal static bool IsLasting(ModelWarning warning) =>
+        warning.Kind is not (WarningKind.RowsLeftOut or WarningKind.Spike or WarningKind.EndOfSearch);
 
     /// <summary>The design matrix, a row at a time.</summary>
     internal double[][] Profiles(Table table)

@@ -43,14 +43,11 @@ public sealed record BoxCoxTransform(double? Power)
     public static BoxCoxTransform Auto { get; } = new((double?)null);
 }
 
-/// <summary>How a mixture of experts is fitted.</summary>
-public record MixtureOptions : JobOptions
+/// <summary>What every fit of a mixture of experts takes: its gate, and the search over components.</summary>
+public abstract record MixtureSearch : JobOptions
 {
     /// <summary>The covariates of the gate, as the right-hand side of an R formula. Empty means none.</summary>
     public string Formula { get; init; } = "";
-
-    /// <summary>One family for all components, or one for each. Null takes gamma for delays, and lognormal for all else.</summary>
-    public IReadOnlyList<IFamily>? Experts { get; init; }
 
     /// <summary>The counts to try. Null adds components, up to 8, until the criterion stops improving.</summary>
     public ComponentRange? Components { get; init; }
@@ -60,9 +57,6 @@ public record MixtureOptions : JobOptions
 
     /// <summary>The penalty.</summary>
     public MixturePrior Prior { get; init; }
-
-    /// <summary>The scale that the experts work on. Null is the scale of the data.</summary>
-    public BoxCoxTransform? BoxCox { get; init; }
 
     /// <summary>The starts for each count of components.</summary>
     public int Starts { get; init; } = 20;
@@ -75,6 +69,20 @@ public record MixtureOptions : JobOptions
 
     /// <summary>Whether rows with a missing value are left out and counted. Otherwise they are an error.</summary>
     public bool DropIncomplete { get; init; }
+
+    internal MixtureCore.Components CoreComponents =>
+        Components is { } range ? MixtureCore.Components.NewBetween(range.First, range.Last) : MixtureCore.Components.Automatic;
+
+    internal MixtureCore.Criterion CoreCriterion =>
+        Criterion == Criterion.Aic ? MixtureCore.Criterion.Aic : MixtureCore.Criterion.Bic;
+
+    internal MixtureCore.PriorChoice CorePrior =>
+        Prior switch
+        {
+            MixturePrior.Paper => MixtureCore.PriorChoice.Paper,
+            MixturePrior.None => MixtureCore.PriorChoice.Flat,
+            _ => MixtureCore.PriorChoice.UnitFree,
+        };
 
     /// <summary>The table to work on, given the other columns that the job reads.</summary>
     internal Table Usable(Table table, IEnumerable<string?> columns, List<ModelWarning> warnings)
@@ -89,6 +97,16 @@ public record MixtureOptions : JobOptions
             : DropIncomplete ? RowFilter.Complete(table, names, warnings)
             : table;
     }
+}
+
+/// <summary>How a mixture of experts for one positive response is fitted.</summary>
+public record MixtureOptions : MixtureSearch
+{
+    /// <summary>One family for all components, or one for each. Null takes gamma for delays, and lognormal for all else.</summary>
+    public IReadOnlyList<IFamily>? Experts { get; init; }
+
+    /// <summary>The scale that the experts work on. Null is the scale of the data.</summary>
+    public BoxCoxTransform? BoxCox { get; init; }
 
     internal MixtureCore.FitOptions ToCore(IFamily usualFamily) =>
         new(
@@ -97,16 +115,9 @@ public record MixtureOptions : JobOptions
                     family ?? throw new ArgumentException("A family of experts is null.")
                 ),
             ],
-            Components is { } range
-                ? MixtureCore.Components.NewBetween(range.First, range.Last)
-                : MixtureCore.Components.Automatic,
-            Criterion == Criterion.Aic ? MixtureCore.Criterion.Aic : MixtureCore.Criterion.Bic,
-            Prior switch
-            {
-                MixturePrior.Paper => MixtureCore.PriorChoice.Paper,
-                MixturePrior.None => MixtureCore.PriorChoice.Flat,
-                _ => MixtureCore.PriorChoice.UnitFree,
-            },
+            CoreComponents,
+            CoreCriterion,
+            CorePrior,
             BoxCox switch
             {
                 null => MixtureCore.Transform.Identity,

@@ -35,7 +35,11 @@ public sealed record Component(
 /// <param name="Aic">Akaike's criterion.</param>
 /// <param name="Bic">Schwarz's criterion.</param>
 /// <param name="Converged">Whether the gradient test is met.</param>
-public sealed record FitScore(double LogLikelihood, int ParameterCount, double Aic, double Bic, bool Converged);
+public sealed record FitScore(double LogLikelihood, int ParameterCount, double Aic, double Bic, bool Converged)
+{
+    internal static FitScore From(MixtureCore.Score score) =>
+        new(score.LogLikelihood, score.ParameterCount, score.Aic, score.Bic, score.Converged);
+}
 
 /// <summary>One count of components that was tried.</summary>
 /// <param name="Components">The count.</param>
@@ -43,7 +47,17 @@ public sealed record FitScore(double LogLikelihood, int ParameterCount, double A
 /// <param name="Score">Of the best start without a spike. Null if there was none.</param>
 /// <param name="Starts">The starts tried, with those drawn again after a spike.</param>
 /// <param name="Spikes">The starts that were set aside as spikes.</param>
-public sealed record Candidate(int Components, double? BoxCox, FitScore? Score, int Starts, int Spikes);
+public sealed record Candidate(int Components, double? BoxCox, FitScore? Score, int Starts, int Spikes)
+{
+    internal static Candidate From(MixtureCore.Candidate candidate) =>
+        new(
+            candidate.Components,
+            candidate.BoxCox.ToNullable(),
+            candidate.Score is { } score ? FitScore.From(score.Value) : null,
+            candidate.Starts,
+            candidate.Spikes
+        );
+}
 
 /// <summary>Where a severity model's amounts were, so that a reserve can read other claims alike.</summary>
 /// <param name="Loss">The column of ground-up losses, if the amounts were those.</param>

@@ -15,7 +15,12 @@ internal static class MixtureSummary
         };
 
     public static IEnumerable<Section> Sections(MixtureModel model) =>
-        [Facts(model), Components(model), Gate(model), Candidates(model)];
+        [
+            Facts(model),
+            Components(model),
+            Gate([.. model.Components.Select(component => component.Gate)], model.Design),
+            Candidates(model.Candidates, model.Components.Count),
+        ];
 
     public static Section Tests(MixtureFit fit) =>
         Section.Of<(string Name, TestResult Result)>(
@@ -72,29 +77,31 @@ internal static class MixtureSummary
             ]
         );
 
-    private static Section Gate(MixtureModel model) =>
+    public static Section Gate(IReadOnlyList<IReadOnlyList<Estimate>> gate, Design design) =>
         Section.Of<int>(
-            $"Gate: log odds against component {model.Components.Count} (standard error)",
-            Enumerable.Range(0, model.Components.Count > 1 ? model.Components[0].Gate.Count : 0),
+            $"Gate: log odds against component {gate.Count} (standard error)",
+            Enumerable.Range(0, gate.Count > 1 ? gate[0].Count : 0),
             [
-                ("Term", term => model.Components[0].Gate[term].Name),
-                .. model
-                    .Components.SkipLast(1)
-                    .Select<Component, (string, Func<int, string?>)>(
-                        (component, j) => ($"Component {j + 1}", term => Show.WithError(component.Gate[term]))
+                ("Term", term => gate[0][term].Name),
+                .. gate.SkipLast(1)
+                    .Select<IReadOnlyList<Estimate>, (string, Func<int, string?>)>(
+                        (component, j) => ($"Component {j + 1}", term => Show.WithError(component[term]))
                     ),
             ],
-            model.Design.Levels.Count == 0
-                ? null
-                : $"Base levels: {string.Join(", ", model.Design.Levels.Select(entry => $"{entry.Key} = {entry.Value[0]}"))}."
+            BaseLevels(design)
         );
 
-    private static Section Candidates(MixtureModel model) =>
+    public static string? BaseLevels(Design design) =>
+        design.Levels.Count == 0
+            ? null
+            : $"Base levels: {string.Join(", ", design.Levels.Select(entry => $"{entry.Key} = {entry.Value[0]}"))}.";
+
+    public static Section Candidates(IReadOnlyList<Candidate> candidates, int chosen) =>
         Section.Of<Candidate>(
             "Candidates",
-            model.Candidates,
+            candidates,
             [
-                ("Components", candidate => $"{candidate.Components}{Remark(model, candidate)}"),
+                ("Components", candidate => $"{candidate.Components}{Remark(chosen, candidate)}"),
                 ("Box-Cox", candidate => Show.Fixed(candidate.BoxCox, 2)),
                 ("Log-likelihood", candidate => Show.Fixed(candidate.Score?.LogLikelihood, 2)),
                 ("Parameters", candidate => Show.Fixed(candidate.Score?.ParameterCount, 0)),
@@ -105,8 +112,8 @@ internal static class MixtureSummary
             ]
         );
 
-    private static string Remark(MixtureModel model, Candidate candidate) =>
-        candidate.Components == model.Components.Count ? " chosen"
+    private static string Remark(int chosen, Candidate candidate) =>
+        candidate.Components == chosen ? " chosen"
         : candidate.Score is { Converged: false } ? " not converged"
         : "";
 }

@@ -44,12 +44,12 @@ internal sealed record StoredMixture(
         return mixture;
     }
 
+    public static InputException Unknown(string family) =>
+        new($"The family {Wording.Quote(family)} is not built in, so it must be passed to Load.");
+
     private static MixtureCore.Expert Expert(Component component, IEnumerable<IFamily> families)
     {
-        var family = families.FirstOrDefault(known => known.Name == component.Family)
-            ?? throw new InputException(
-                $"The family {Wording.Quote(component.Family)} is not built in, so it must be passed to Load."
-            );
+        var family = families.FirstOrDefault(known => known.Name == component.Family) ?? throw Unknown(component.Family);
         return new(
             family,
             Estimates.Values(component.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze()

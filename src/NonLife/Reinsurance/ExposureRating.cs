@@ -20,7 +20,7 @@ public sealed record ExposureOptions : JobOptions
 }
 
 /// <summary>A layer's price from a risk profile, with Poisson claims. It is immutable and thread-safe.</summary>
-public sealed class ExposureRating
+public sealed class ExposureRating : Printable
 {
     private readonly Layer layer;
 

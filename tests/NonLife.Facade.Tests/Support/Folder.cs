@@ -1,7 +1,7 @@
 namespace NonLife.Facade.Tests;
 
 /// <summary>A temporary folder for one test.</summary>
-internal sealed class Folder : IDisposable
+public sealed class Folder : IDisposable
 {
     private readonly DirectoryInfo directory = Directory.CreateTempSubdirectory("nonlife-");
 

@@ -4,16 +4,15 @@ module NonLife.Tests.BundleCases
 open System.Collections.Immutable
 open System.Text.Json.Nodes
 open NonLife.Data
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
 open NonLife.Models.Bundles
 open NonLife.Numerics
 open NonLife.Statistics
 
-let frozen (items: seq<'T>) = ImmutableArray.CreateRange items
-let frozenRows (rows: seq<#seq<'T>>) = frozen (Seq.map frozen rows)
 let cores = Execution.allCores
 let items (node: JsonNode) = List.ofSeq (node.AsArray())
 
-let covariate name values : Covariate = { Name = name; Values = frozen values }
 let read (table: Table) name = covariate name (table.GetNumbers name)
 
 let copulaFamily name =
@@ -25,13 +24,6 @@ let marginFamily (name: string) =
 
 let copulaOf (node: JsonNode) =
     PairCopula.create (copulaFamily (string node["family"])) (int (number node["rotation"])) [ number node["theta"] ]
-
-let margin family coefficients : Margin =
-    { Family = family; Coefficients = frozenRows coefficients }
-
-let bundle (risks: seq<Margin * PairCopula list>) correlation : Bundle =
-    { Risks = frozen [ for margin, trees in risks -> { Margin = margin; Trees = frozen trees } ]
-      Correlation = frozenRows correlation }
 
 /// The matrix whose upper triangle is given row by row.
 let correlationOf size (upper: float[]) =
@@ -59,13 +51,3 @@ let fundPredictors table =
 let flatErrors (errors: ImmutableArray<ImmutableArray<float option>>) =
     errors |> Seq.collect id |> Seq.map (Option.defaultValue nan)
 
-/// So many policies over so many periods, with one normal covariate for the mean.
-let design seed policies periods =
-    let keys =
-        [ for policy in 1..policies do
-              for period in 1..periods -> { Policy = policy; Period = period } ]
-
-    keys, Predictors.create keys.Length [ covariate "x" (Seq.init keys.Length (RandomStream.normal (RandomStream.create seed))) ]
-
-let simulated seed (model: Bundle) (keys, predictors) =
-    Simulation.ofDesign cores (RandomStream.create seed) model keys [ for j in 1 .. model.Risks.Length -> $"y{j}", predictors ]

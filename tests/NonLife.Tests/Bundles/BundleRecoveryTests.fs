@@ -2,6 +2,8 @@ module NonLife.Tests.BundleRecoveryTests
 
 open Expecto
 open NonLife
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
 open NonLife.Models.Bundles
 open NonLife.Numerics
 open NonLife.Statistics

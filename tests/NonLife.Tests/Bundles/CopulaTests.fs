@@ -1,11 +1,13 @@
 module NonLife.Tests.CopulaTests
 
 open Expecto
-open FsCheck.FSharp
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
 open NonLife.Models.Bundles
 open NonLife.Statistics
 open NonLife.Tests.BundleCases
-open NonLife.Tests.BundleGenerators
+open NonLife.Laws.BundleDraws
+open NonLife.Laws.CopulaLaws
 
 let private parameters theta (nu: string) =
     if nu = "" then [ theta ] else [ theta; float nu ]
@@ -16,58 +18,6 @@ let private close floor share label expected actual =
 
     if expected > 1e-100 then
         relative 1e-6 label expected actual
-
-let private four (own: Orthants) =
-    [ own.LowLow; own.LowHigh; own.HighLow; own.HighHigh ]
-
-let private laws (choice: CopulaChoice) =
-    let points = Gen.zip3 (copulaIn choice 0.9) chance chance
-
-    testList
-        $"{choice.Family.Name} {choice.Rotation}"
-        [ law "the orthants are chances that add up to each margin, even a tiny one" points (fun (copula, u, v) ->
-              let own = PairCopula.orthants copula u v
-              Expect.all (four own) (fun part -> part >= 0.0) "the bounds of Fréchet"
-
-              each
-                  (relative 1e-9)
-                  "margins"
-                  [ u.Below; u.Above; v.Below; v.Above ]
-                  [ own.LowLow + own.LowHigh; own.HighLow + own.HighHigh; own.LowLow + own.HighLow; own.LowHigh + own.HighHigh ]
-
-              relative 1e-15 "C(u, 1)" u.Below (PairCopula.orthants copula u (Probability.Of 1.0)).LowLow)
-
-          law "h rises from 0 to 1" (Gen.zip points chance) (fun ((copula, u, v), w) ->
-              let low, high = if v.Below < w.Below then v, w else w, v
-
-              let first, second =
-                  PairCopula.givenFirst copula u low, PairCopula.givenFirst copula u high
-
-              Expect.isTrue (0.0 <= first.Below && first.Below <= second.Below + 1e-12 && second.Below <= 1.0) "monotone"
-              absolute 1e-12 "sum" 1.0 (first.Below + first.Above))
-
-          law "a point is the limit of a thin cell" (Gen.zip3 (copulaIn choice 0.6) chance chance) (fun (copula, u, v) ->
-              let around width (middle: Probability) =
-                  let half = width * min middle.Below middle.Above
-                  { Below = middle.Below - half; Mass = 2.0 * half; Above = middle.Above - half }
-
-              let step first second =
-                  let own = PairBlock([| around first u |], [| around second v |]).Condition copula
-
-                  let middle (cell: Cell) =
-                      log (cell.Below + 0.5 * cell.Mass) - log (cell.Above + 0.5 * cell.Mass)
-
-                  [ own.Gains[0]; middle own.First[0]; middle own.Second[0] ]
-
-              for first, second in [ 1e-3, 1e-3; 0.0, 1e-3; 1e-3, 0.0 ] do
-                  each (near 1e-3) $"widths {first} and {second}" (step 0.0 0.0) (step first second))
-
-          law "a quarter turn negates tau" (copulaIn choice 0.9) (fun copula ->
-              absolute
-                  0.0
-                  "tau"
-                  -copula.Tau
-                  (PairCopula.create copula.Family ((copula.Rotation + 90) % 360) copula.Parameters).Tau) ]
 
 [<Tests>]
 let tests =
@@ -108,9 +58,9 @@ let tests =
                   absolute 1e-10 $"""{copula} {case["theta"]}""" (number case["tau"]) copula.Tau
           }
 
-          law
+          property
               "the Gaussian's vector rule agrees with adaptive integration"
-              (Gen.zip3 (between -0.999 0.999) chance chance)
+              (Draw.zip3 (between -0.999 0.999) chance chance)
               (fun (rho, u, v) ->
                   let score (own: Probability) =
                       NonLife.Numerics.NormalLanes.scoreOf own.Below own.Above
@@ -121,6 +71,4 @@ let tests =
                       (fun label expected -> absolute (1e-8 * expected + 1e-280) label expected)
                       "orthants"
                       (four slow)
-                      (four (PairCopula.orthants (PairCopula.gaussian rho) u v)))
-
-          yield! List.map laws choices ]
+                      (four (PairCopula.orthants (PairCopula.gaussian rho) u v))) ]

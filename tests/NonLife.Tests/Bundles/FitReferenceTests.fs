@@ -2,6 +2,8 @@ module NonLife.Tests.FitReferenceTests
 
 open System.Text.Json.Nodes
 open Expecto
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
 open NonLife.Models.Bundles
 open NonLife.Statistics
 open NonLife.Tests.BundleCases

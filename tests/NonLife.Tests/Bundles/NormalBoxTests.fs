@@ -1,7 +1,8 @@
 module NonLife.Tests.NormalBoxTests
 
 open Expecto
-open FsCheck.FSharp
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
 open NonLife.Models.Bundles
 open NonLife.Numerics
 open NonLife.Statistics
@@ -46,14 +47,14 @@ let tests =
                       absolute (1e-7 + 1e-3 * expected) $"box {k}" expected actual
           }
 
-          law "the vector normal agrees with the scalar one, and its score inverts it" (between -36.0 36.0) (fun z ->
+          property "the vector normal agrees with the scalar one, and its score inverts it" (between -36.0 36.0) (fun z ->
               let own = edge z
               relative 1e-12 "cdf" own.Below (NormalLanes.cdf (Simd.all z)).[0]
               near 1e-13 "score" z (NormalLanes.scoreOf own.Below own.Above))
 
-          law
+          property
               "three ranges of one score add up to the box of the other two"
-              (Gen.zip (BundleGenerators.correlation 3) (Gen.arrayOfLength 3 (between -5.0 5.0)))
+              (Draw.zip (BundleDraws.correlation 3) (Draw.arrayOfLength 3 (between -5.0 5.0)))
               (fun (correlation, cuts) ->
                   let part (low, high) =
                       probability correlation [| cuts[0]; -infinity; low |] [| cuts[0] + 0.5; cuts[1]; high |]

@@ -3,6 +3,8 @@ module NonLife.Tests.BandingTests
 open System.Text.RegularExpressions
 open Expecto
 open NonLife
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 open NonLife.Statistics
 open NonLife.Tests.CreditCases
@@ -22,11 +24,6 @@ let tests =
 
               Expect.equal (units Rounding.Nearest, units Rounding.Up) ([ 3; 4; 2; 1; 0 ], [ 3; 4; 3; 1; 0 ]) "units"
           }
-
-          law "the chosen unit keeps the mean and the standard deviation" CreditGenerators.book (fun portfolio ->
-              let banded = automatic portfolio
-              relative 1e-12 "mean" (Moments.expectedLoss portfolio) (Moments.expectedLoss banded.Portfolio)
-              absolute 1e-4 "error" 0.0 (Banding.error banded))
 
           test "a unit that divides every loss is taken" {
               let banded = automatic (ofLosses [ 750.0; 1250.0; 30_000.0 ])

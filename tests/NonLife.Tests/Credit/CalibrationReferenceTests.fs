@@ -3,6 +3,8 @@ module NonLife.Tests.CalibrationReferenceTests
 
 open System.Text.Json.Nodes
 open Expecto
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Tests.CreditCases

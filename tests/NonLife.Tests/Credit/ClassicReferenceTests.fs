@@ -2,6 +2,8 @@ module NonLife.Tests.ClassicReferenceTests
 
 open Expecto
 open NonLife.Credit
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Tests.SuretyCases
 
 let private matrixOf (inputs: System.Text.Json.Nodes.JsonNode) (rows: seq<float[]>) =

@@ -4,6 +4,8 @@ module NonLife.Tests.CreditCases
 open System.Collections.Immutable
 open System.Text.Json.Nodes
 open NonLife.Data
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 open NonLife.Numerics
 
@@ -36,20 +38,6 @@ let portfolioOf case =
         let table = input case "portfolio"
         weighted factors (Array.map2 (*) (column table "exposure") (column table "lgd")) (column table "pd") table
 
-let obligor loss intensity (weights: float list) =
-    { Loss = loss; Intensity = intensity; Weights = ImmutableArray.CreateRange weights }
-
-let portfolio variances obligors =
-    Portfolio.create (variances |> Seq.mapi (fun k variance -> { Name = $"F{k}"; Variance = variance })) obligors
-
-let exactOn unit portfolio =
-    LossDistribution.compute alone (Banding.create alone Rounding.Nearest unit portfolio)
-
-let history name (frequencies: seq<float>) (obligors: seq<float> option) =
-    { Name = name
-      Frequencies = ImmutableArray.CreateRange frequencies
-      Obligors = Option.map ImmutableArray.CreateRange<float> obligors }
-
 let seriesOf case =
     let table = input case "series"
     let clusters = table.GetTexts "cluster"
@@ -66,4 +54,3 @@ let seriesOf case =
 let matrixOf (node: JsonNode) =
     Immutable.freezeRows [| for row in node.AsArray() -> numbers row |]
 
-let flat (matrix: ImmutableArray<ImmutableArray<float>>) = Seq.collect id matrix

@@ -1,16 +1,12 @@
 module NonLife.Tests.FrequencyTests
 
 open Expecto
-open FsCheck.FSharp
 open NonLife
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 open NonLife.Statistics
 open NonLife.Tests.SuretyCases
-
-let private spells (entries: seq<float>) (exits: seq<float>) (events: seq<float>) =
-    frozen
-        [ for entry, exit, event in Seq.zip3 entries exits events ->
-              ({ Entry = entry; Exit = exit; IsEvent = event = 1.0; Weight = 1.0 }: Empirical.Spell) ]
 
 let private columns
     (expected: System.Text.Json.Nodes.JsonNode)
@@ -111,29 +107,6 @@ let tests =
               DefaultFrequency.annualHazards (frozen (numbers inputs["quarterly_default_rates"]))
               |> each (absolute 1e-10) "hazards" (numbers expected["annual_hazard_6_53"])
           }
-
-          law "without a default the interval ends where that outcome has 2.5%" (Gen.choose (1, 1_000_000)) (fun obligors ->
-              relative 1e-6 "upper" (1.0 - 0.025 ** (1.0 / float obligors)) (DefaultFrequency.binomial 0.95 0.0 obligors).Upper)
-
-          law
-              "with nobody entering or leaving, Kaplan-Meier is binomial"
-              (Gen.zip (Gen.nonEmptyListOf (Gen.choose (1, 9))) (Gen.choose (1, 50)))
-              (fun (times, survivors) ->
-                  let exits = List.map float times @ List.replicate survivors 10.0
-
-                  let curve =
-                      Survival.kaplanMeier
-                          0.95
-                          (spells [ for _ in exits -> 0.0 ] exits [ for exit in exits -> if exit < 10.0 then 1.0 else 0.0 ])
-
-                  let last, counted =
-                      Survival.at curve 10.0, DefaultFrequency.binomial 0.95 times.Length exits.Length
-
-                  each
-                      (absolute 1e-12)
-                      "estimate and error"
-                      [ counted.Probability; counted.StandardError ]
-                      [ 1.0 - last.Survival; error last ])
 
           test "an early default among few, and a time with nobody at risk, are warned of" {
               let own =

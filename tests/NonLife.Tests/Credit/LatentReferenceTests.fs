@@ -3,6 +3,8 @@ module NonLife.Tests.LatentReferenceTests
 open System
 open Expecto
 open NonLife
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Tests.SuretyCases

@@ -2,6 +2,8 @@
 module NonLife.Tests.PrecisionTests
 
 open Expecto
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Tests.CreditCases

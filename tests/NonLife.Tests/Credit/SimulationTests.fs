@@ -2,6 +2,8 @@ module NonLife.Tests.SimulationTests
 
 open Expecto
 open MathNet.Numerics.Statistics
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Statistics

@@ -4,6 +4,8 @@ module NonLife.Tests.SuretyCases
 
 open System.Collections.Immutable
 open System.Text.Json.Nodes
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
 open NonLife.Models.Credit
 
 let suretyCase name =
@@ -11,7 +13,6 @@ let suretyCase name =
 
 let items (node: JsonNode) = List.ofSeq (node.AsArray())
 let field (key: string) (node: JsonNode) = number node[key]
-let frozen (values: seq<'T>) = ImmutableArray.CreateRange values
 
 let frozenRows (node: JsonNode) =
     frozen [ for row in items node -> frozen (numbers row) ]
@@ -28,12 +29,6 @@ let sameRows check label (expected: JsonNode) (actual: ImmutableArray<ImmutableA
 let avoids (wrong: float) (right: float) (actual: float) =
     if abs (wrong - right) > 1e-7 * abs right then
         Expecto.Expect.isGreaterThan (abs (actual - wrong)) (0.5 * abs (wrong - right)) "the distance from the misprint"
-
-let invoicingOf fixedGap randomGap scale (terms: seq<float * float>) =
-    { FixedGap = fixedGap
-      RandomGap = randomGap
-      Scale = scale
-      Terms = frozen [ for years, share in terms -> { Years = years; Share = share } ] }
 
 let thesisProcess (name: string) =
     let own = (fst (suretyCase "observation-probability")).["cases"].[name]

@@ -2,57 +2,12 @@ module NonLife.Tests.SuretyTests
 
 open System
 open Expecto
-open FsCheck.FSharp
+open NonLife.Laws
+open NonLife.Laws.CreditBuilders
+open NonLife.Laws.SuretyBuilders
 open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Tests.SuretyCases
-
-let private solvency = SolvencyParameters.Amended2019
-
-let private pricing =
-    { LossGivenDefault = 0.1; CostOfCapital = 0.06; ExpenseRatio = 0.3 }
-
-let private runOff = { Planned = 0.0; PlannedLater = 0.0; Last = Nullable() }
-
-let private measured next last later largestTwo =
-    StandardFormula.requirement solvency { NextPremium = next; LastPremium = last; LaterPremium = later; LargestTwo = largestTwo }
-
-let private appetite allowance =
-    { Pricing = pricing
-      Allowance = allowance
-      Limit = infinity
-      Tolerance = 1.0
-      Ceiling = infinity
-      Bids = BidSpread.Thesis }
-
-let private request contractor exposure =
-    { Contractor = contractor
-      Exposure = exposure
-      Probability = 0.15
-      Years = 5.0
-      Tender = Nullable() }
-
-let private books =
-    gen {
-        let! contractor, exposure =
-            Gen.zip (Gen.choose (0, 5)) (Gen.oneof [ Gen.constant 100.0; logBetween 1.0 1e3 ])
-
-        let! premium, start, life =
-            Gen.zip3 (logBetween 0.1 50.0) (between -5.0 0.5) (between 0.1 6.0)
-
-        return
-            { Contractor = contractor
-              Exposure = exposure
-              Premium = premium
-              Start = start
-              Maturity = start + life }
-    }
-    |> Gen.nonEmptyListOf
-
-let private bookOf (bonds: seq<WrittenBond>) =
-    BondBook.create solvency runOff (frozen bonds)
-
-let private amounts = Gen.oneof [ Gen.constant 0.0; logBetween 0.01 1e3 ]
 
 let private references =
     let inputs, expected = suretyCase "bonds-and-capital"
@@ -161,126 +116,8 @@ let private references =
               agrees "refused_share_by_v0_band" regime.RefusedByBand
       } ]
 
-let private laws =
-    [ law "the requirement is the sum of its Euler parts" (Gen.arrayOfLength 4 amounts) (fun volumes ->
-          let own = measured volumes[0] volumes[1] volumes[2] volumes[3]
-
-          near
-              1e-12
-              "sum"
-              own.Total
-              (Simd.inner volumes [| own.PerNextPremium; own.PerLastPremium; own.PerLaterPremium; 0.1 * own.PerDefaultRisk |]))
-
-      law
-          "the first order never overstates what a bond adds"
-          (Gen.zip3 (Gen.arrayOfLength 3 (logBetween 0.01 1e3)) amounts (between 0.1 9.0))
-          (fun (volumes, premium, years) ->
-              let own, accrual =
-                  measured volumes[0] 0.0 volumes[1] volumes[2], StandardFormula.accrue premium 0.0 years
-
-              near 1e-12 "the premium is all earned" premium (accrual.Next + accrual.Later)
-
-              let after =
-                  measured (volumes[0] + accrual.Next) 0.0 (volumes[1] + accrual.Later) volumes[2]
-
-              Expect.isLessThanOrEqual (StandardFormula.firstOrder own accrual) (after.Total - own.Total + 1e-10) "first order")
-
-      law
-          "the largest exposure falls as one over the chance"
-          (Gen.zip (logBetween 1e-5 1.0) (between 0.1 9.0))
-          (fun (chance, years) ->
-              let most = RiskAppetite.mostExposure (measured 0.4 0.0 0.7 1.0) pricing 0.004 years
-              relative 1e-12 "product" (most 1.0) (chance * most chance))
-
-      law
-          "the lowest bid just pays for the work and its bond"
-          (Gen.zip (logBetween 1e-4 1.0) (logBetween 1.03 6.0))
-          (fun (chance, start) ->
-              let bid = Bonds.lowestBid pricing chance 1.0 start
-              relative 1e-12 "income" (1.0 + Bonds.price pricing chance (Bonds.performanceExposure start bid)) (bid * start))
-
-      law "a book's contributions sum to its requirement, and a marginal is what leaving the bond out saves" books (fun bonds ->
-          let book = bookOf bonds
-          near 1e-10 "sum" book.Requirement.Total (book.Parts |> Seq.sumBy _.Contribution)
-
-          let saved row =
-              book.Requirement.Total - (bookOf (List.removeAt row bonds)).Requirement.Total
-
-          each (near 1e-9) "marginal" (List.init bonds.Length saved) (Seq.map _.Marginal book.Parts))
-
-      law "splitting a bond changes no capital" books (fun bonds ->
-          let half =
-              { bonds.Head with
-                  Exposure = bonds.Head.Exposure / 2.0
-                  Premium = bonds.Head.Premium / 2.0 }
-
-          near 1e-12 "total" (bookOf bonds).Requirement.Total (bookOf (half :: half :: bonds.Tail)).Requirement.Total)
-
-      law
-          "accepted requests add what the book then shows, and stay under the limit"
-          (Gen.zip books (Gen.listOf (Gen.zip (Gen.choose (3, 8)) (logBetween 1.0 2e3))))
-          (fun (bonds, asked) ->
-              let book = bookOf bonds
-              let limit = book.Requirement.Total + 60.0
-
-              let decisions =
-                  RiskAppetite.decide
-                      { appetite 15.0 with Limit = limit }
-                      book
-                      (frozen [ for contractor, exposure in asked -> request contractor exposure ])
-
-              let accepted =
-                  Seq.zip asked decisions |> Seq.filter (fun (_, own) -> own.Verdict = Verdict.Accepted) |> List.ofSeq
-
-              let after =
-                  bookOf
-                      [ yield! bonds
-                        for (contractor, exposure), own in accepted ->
-                            { Contractor = contractor
-                              Exposure = exposure
-                              Premium = own.Premium
-                              Start = 0.0
-                              Maturity = 5.0 } ]
-
-              near
-                  1e-10
-                  "added"
-                  after.Requirement.Total
-                  (book.Requirement.Total + (accepted |> List.sumBy (fun (_, own) -> own.AddedCapital)))
-
-              Expect.isLessThanOrEqual after.Requirement.Total (limit + 1e-9) "limit")
-
-      law
-          "the chance of a breach is that of simulated tenders"
-          (Gen.zip3 (logBetween 1.03 4.0) (Gen.choose (1, 6)) (between 0.05 0.42))
-          (fun (start, bidders, share) ->
-              let book = bookOf []
-
-              let allowance =
-                  share * start / RiskAppetite.mostExposure book.Requirement pricing 1.0 5.0 0.15
-
-              let tender =
-                  { StartingPrice = start
-                    Cost = 1.0
-                    Bidders = bidders
-                    PerformanceProbability = 0.15
-                    PerformanceYears = 5.0 }
-
-              let decision =
-                  (RiskAppetite.decide (appetite allowance) book (frozen [ { request 0 1e-9 with Tender = Nullable tender } ]))[0]
-
-              let lowest, sampler =
-                  Bonds.lowestBid pricing 0.15 1.0 start, Sampler(RandomStream.create bidders)
-
-              let breached _ =
-                  let bid =
-                      lowest + (1.0 - lowest) * List.min (List.init bidders (fun _ -> sampler.Beta(1.8, 7.2)))
-
-                  if Bonds.performanceExposure start bid > share * start then 1.0 else 0.0
-
-              absolute 0.035 "chance" (Array.average (Array.init 4000 breached)) decision.BreachProbability.Value)
-
-      test "a tender study is the same on any number of threads" {
+let private others =
+    [ test "a tender study is the same on any number of threads" {
           let capital threads =
               (Tenders.simulate (onThreads threads) (RandomStream.create 1) 6 TenderMarket.thesis).Regimes[1].Capital
 
@@ -288,4 +125,4 @@ let private laws =
       } ]
 
 [<Tests>]
-let tests = testList "surety" (references @ laws)
+let tests = testList "surety" (references @ others)

@@ -4,6 +4,8 @@ module NonLife.Tests.CaseBTests
 open System
 open System.Text.Json.Nodes
 open Expecto
+open NonLife.Laws
+open NonLife.Laws.MixtureBuilders
 open NonLife.Models.Mixtures
 open NonLife.Numerics
 open NonLife.Statistics

@@ -4,6 +4,8 @@ module NonLife.Tests.Cases
 open System.Collections.Immutable
 open System.Text.Json.Nodes
 open NonLife.Data
+open NonLife.Laws
+open NonLife.Laws.MixtureBuilders
 open NonLife.Models.Mixtures
 open NonLife.Numerics
 open NonLife.Statistics
@@ -21,15 +23,9 @@ let mixture (node: JsonNode) =
 let power (node: JsonNode) =
     Option.ofObj node["box_cox_power"] |> Option.map number
 
-let covariate name (values: seq<float>) =
-    { Name = name; Values = ImmutableArray.CreateRange values }
-
 let covariates formula (table: Table) =
     let design = Design.Learn(formula, table)
     Seq.map2 covariate design.ColumnNames (design.Apply table)
-
-let observation (tl, yl, yu, tu) =
-    { Value = { Lower = yl; Upper = yu }; Window = { Lower = tl; Upper = tu }; Weight = 1.0 }
 
 let exact value =
     observation (0.0, value, value, infinity)
@@ -42,9 +38,6 @@ let bounded formula name =
         column table "tl", column table "yl", column table "yu", column table "tu"
 
     Sample.create (Seq.init table.RowCount (fun i -> observation (tl[i], yl[i], yu[i], tu[i]))) (covariates formula table)
-
-let profile (sample: Sample) row =
-    [| for covariate in sample.Covariates -> covariate.Values[row] |]
 
 let onlyRow (sample: Sample) row =
     Sample.select [| row |] [| sample.Observations[row] |] sample

@@ -2,6 +2,7 @@ module NonLife.Tests.ChainLadderTests
 
 open System
 open Expecto
+open NonLife.Laws
 open NonLife.Models.Mixtures
 
 let private valuation = DateOnly(2023, 12, 31)

@@ -5,6 +5,8 @@ open System.Collections.Immutable
 open System.Text.Json.Nodes
 open Expecto
 open NonLife
+open NonLife.Laws
+open NonLife.Laws.MixtureBuilders
 open NonLife.Models.Mixtures
 open NonLife.Numerics
 open NonLife.Statistics

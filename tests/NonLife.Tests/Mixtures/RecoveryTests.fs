@@ -3,6 +3,8 @@ module NonLife.Tests.RecoveryTests
 
 open System.Collections.Immutable
 open Expecto
+open NonLife.Laws
+open NonLife.Laws.MixtureBuilders
 open NonLife.Models.Mixtures
 open NonLife.Numerics
 open NonLife.Statistics

@@ -3,6 +3,8 @@ module NonLife.Tests.TinyTests
 
 open System.Text.Json.Nodes
 open Expecto
+open NonLife.Laws
+open NonLife.Laws.MixtureBuilders
 open NonLife.Models.Mixtures
 open NonLife.Numerics
 open NonLife.Tests.Cases

@@ -3,6 +3,8 @@ module NonLife.Tests.WarningTests
 
 open Expecto
 open NonLife
+open NonLife.Laws
+open NonLife.Laws.MixtureBuilders
 open NonLife.Models.Mixtures
 open NonLife.Statistics
 open NonLife.Tests.Cases

@@ -3,6 +3,7 @@ module NonLife.Tests.OrderedParallelTests
 open System
 open System.Threading
 open Expecto
+open NonLife.Laws
 open NonLife.Numerics
 
 [<Tests>]

@@ -3,6 +3,7 @@ module NonLife.Tests.RandomTests
 open System.Collections.Immutable
 open Expecto
 open MathNet.Numerics.Statistics
+open NonLife.Laws
 open NonLife.Numerics
 open NonLife.Statistics
 

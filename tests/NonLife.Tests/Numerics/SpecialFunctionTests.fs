@@ -1,6 +1,7 @@
 module NonLife.Tests.SpecialFunctionTests
 
 open Expecto
+open NonLife.Laws
 open NonLife.Numerics
 
 // Shape, x, log P and log Q, from 60-digit arithmetic.
@@ -43,14 +44,14 @@ let tests =
                   relative 1e-13 $"log S({z})" expected (StandardNormal.logSurvival z)
           }
 
-          law "the normal quantile inverts the distribution function" (logBetween 1e-300 0.999) (fun p ->
+          property "the normal quantile inverts the distribution function" (logBetween 1e-300 0.999) (fun p ->
               near 1e-13 "log p" (log p) (StandardNormal.logCdf (StandardNormal.quantile p)))
 
-          law "log1p and expm1 follow their series near zero" (logBetween 1e-300 1e-6) (fun x ->
+          property "log1p and expm1 follow their series near zero" (logBetween 1e-300 1e-6) (fun x ->
               relative 1e-15 "log1p" (x - x * x / 2.0 + x * x * x / 3.0) (LogSpace.log1p x)
               relative 1e-15 "expm1" (x + x * x / 2.0 + x * x * x / 6.0) (LogSpace.expm1 x))
 
-          law "the vector exponential is good to its last digit" (between -700.0 709.0) (fun x ->
+          property "the vector exponential is good to its last digit" (between -700.0 709.0) (fun x ->
               for point in [ x; x / 700.0 ] do
                   relative 3e-16 "exp" (exp point) (Simd.exp (Simd.all point)).[0])
 
@@ -61,6 +62,6 @@ let tests =
               Expect.equal (List.map string values) [ "0"; "0"; "0"; "1"; "Infinity"; "Infinity"; "NaN" ] "values"
           }
 
-          law "the vector kernels agree with the scalar functions" (logBetween 1e-200 600.0) (fun x ->
+          property "the vector kernels agree with the scalar functions" (logBetween 1e-200 600.0) (fun x ->
               relative 1e-14 "log1p" (LogSpace.log1p x) (Simd.log1p (Simd.all x)).[0]
               relative 1e-14 "log1mexp" (LogSpace.log1mexp -x) (Simd.log1mexp (Simd.all -x)).[0]) ]

@@ -3,7 +3,9 @@ module NonLife.Tests.DirectFitTests
 open System
 open System.Text.Json.Nodes
 open Expecto
-open FsCheck.FSharp
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
+open NonLife.Laws.TreatyBuilders
 open NonLife.Models.Reinsurance
 open NonLife.Numerics
 open NonLife.Tests.BundleCases
@@ -24,23 +26,6 @@ let private priorOf (input: JsonNode) form =
 let private observationsOf (input: JsonNode) (variances: float[]) =
     Array.zip3 (numbers input["o"]) (numbers input["observed"]) (numbers input["model_mean"])
     |> Array.mapi (fun k (year, y, mean) -> { Time = year - number input["o0"]; Value = y; Mean = mean; Variance = variances[k] })
-
-let private total (rows: seq<Observation>) =
-    { Time = 0.0
-      Value = rows |> Seq.sumBy _.Value
-      Mean = rows |> Seq.sumBy _.Mean
-      Variance = rows |> Seq.sumBy _.Variance }
-
-let private counts =
-    Gen.zip (Gen.choose (1, 30)) (between 2.0 20.0)
-    |> Gen.listOfLength 8
-    |> Gen.map (List.mapi (fun k (y, mean) -> { Time = float k - 3.5; Value = float y; Mean = mean; Variance = mean }))
-
-let private withRatio ratio =
-    List.map (fun (row: Observation) -> { row with Variance = ratio * row.Mean })
-
-let private scale proxy deviation rows =
-    (DirectFit.proxy proxy raw (FeaturePrior.Scale deviation) rows).Mode[0]
 
 let private matrix (node: JsonNode) =
     Array.ofList (List.map numbers (items node))
@@ -212,65 +197,6 @@ let tests =
                   (Array.concat (matrix expected["author_path"]))
                   (Array.concat (Iteration.paper [| 0.0; 0.0 |] [ [ 0; 1 ] ] 5 increments))
           }
-
-          law
-              "a tight prior keeps the model, and a flat trend is a scale"
-              (Gen.zip
-                  counts
-                  (Gen.elements
-                      [ Proxy.Normal
-                        Proxy.Lognormal
-                        Proxy.Poisson
-                        Proxy.NegativeBinomial
-                        Proxy.GammaShape
-                        Proxy.GammaScale
-                        Proxy.NegativeBinomialLogistic ]))
-              (fun (rows, proxy) ->
-                  let rows = withRatio 1.5 rows
-                  absolute 1e-8 "tight" 0.0 (scale proxy 1e-6 rows)
-
-                  absolute
-                      1e-7
-                      "flat"
-                      (scale proxy 1.0 rows)
-                      (DirectFit.proxy proxy raw (FeaturePrior.Trend(1.0, 1e-6)) rows).Mode[0])
-
-          law
-              "the Poisson's wide prior is maximum likelihood, its years are its period, and its neighbours tend to it"
-              counts
-              (fun rows ->
-                  absolute 1e-8 "wide" (log ((total rows).Value / (total rows).Mean)) (scale Proxy.Poisson 1e5 rows)
-                  absolute 1e-10 "period" (scale Proxy.Poisson 1.0 rows) (scale Proxy.Poisson 1.0 [ total rows ])
-
-                  each
-                      (absolute 1e-3)
-                      "neighbours"
-                      (List.replicate 2 (scale Proxy.Poisson 1.0 rows))
-                      [ scale Proxy.NegativeBinomial 1.0 (withRatio 1.0001 rows)
-                        scale Proxy.Binomial 1.0 (withRatio 0.9999 rows) ])
-
-          law
-              "data narrow the prior, and a lognormal fit ignores the currency"
-              (Gen.zip counts (logBetween 1e-3 1e9))
-              (fun (rows, unit) ->
-                  for proxy in [ Proxy.Normal; Proxy.Lognormal; Proxy.Poisson ] do
-                      Expect.all
-                          (Posterior.deviations (DirectFit.proxy proxy raw (FeaturePrior.Trend(0.3, 0.3)) rows))
-                          ((>) 0.3)
-                          "deviations"
-
-                  absolute
-                      1e-10
-                      "currency"
-                      (scale Proxy.Lognormal 1.0 rows)
-                      (scale
-                          Proxy.Lognormal
-                          1.0
-                          [ for row in rows ->
-                                { row with
-                                    Value = unit * row.Value
-                                    Mean = unit * row.Mean
-                                    Variance = unit * unit * row.Variance } ]))
 
           test "smoothed means lie on their line" {
               let rows wobble =

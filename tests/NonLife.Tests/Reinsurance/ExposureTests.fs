@@ -2,8 +2,10 @@ module NonLife.Tests.ExposureTests
 
 open System.Text.Json.Nodes
 open Expecto
-open FsCheck.FSharp
 open NonLife.Data
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
+open NonLife.Laws.TreatyBuilders
 open NonLife.Models.Reinsurance
 open NonLife.Statistics
 open NonLife.Tests.BundleCases
@@ -21,21 +23,6 @@ let private limitFactors (node: JsonNode) =
     | "riebesell" -> Severities.Riebesell(number node["doubling"])
     | "table" -> Severities.Table(numbers node["limits"], numbers node["factors"])
     | _ -> Severities.MixedExponential(numbers node["weights"], numbers node["means"])
-
-let private curves =
-    Gen.oneof
-        [ between 0.0 8.0 |> Gen.map ExposureCurve.SwissRe
-          Gen.zip (logBetween 1e-3 50.0) (logBetween 1.0 1e3) |> Gen.map ExposureCurve.Mbbefd ]
-
-let private severities =
-    Gen.oneof
-        [ curves |> Gen.map (fun curve -> curve :> ISeverity)
-          between 0.5 4.0 |> Gen.map (fun alpha -> Severities.Pareto(0.1, alpha))
-          between 0.3 2.0 |> Gen.map (fun sigma -> Severities.Of(Families.Lognormal.Create [| -1.0; sigma |]))
-          between 0.05 0.9 |> Gen.map Severities.Riebesell
-          Gen.elements
-              [ Severities.MixedExponential([| 0.7; 0.3 |], [| 0.1; 2.0 |])
-                Severities.Table([| 0.2; 0.5; 2.0 |], [| 0.2; 0.35; 0.5 |]) ] ]
 
 [<Tests>]
 let tests =
@@ -141,40 +128,4 @@ let tests =
                       (priceWith Pricing.defaults model (unadjusted model) layer).ExpectedLoss
 
                   absolute (4.0 * simulated.StandardError) "simulated" (6e5 * Array.sum (numbers own)) simulated.ExpectedLoss
-          }
-
-          law
-              "a curve is concave from 0 to 1, and its slope is the survival over the mean"
-              (Gen.zip curves (between 0.01 0.99))
-              (fun (curve, x) ->
-                  Expect.equal (curve.Share 0.0, curve.Share 1.0) (0.0, 1.0) "ends"
-
-                  Expect.isGreaterThanOrEqual
-                      (curve.Share x + 1e-12)
-                      (0.5 * (curve.Share(x - 0.01) + curve.Share(x + 0.01)))
-                      "concave"
-
-                  relative 1e-5 "slope" (curve.Survival x / curve.Mean) ((curve.Share(x + 1e-5) - curve.Share(x - 1e-5)) / 2e-5))
-
-          law "a severity's layers, chances and draws agree" (Gen.zip severities (between 0.01 0.99)) (fun (severity, level) ->
-              let amount = severity.Exceeded level
-
-              Expect.isTrue
-                  (severity.Exceedance(amount * 1.001) <= level && level <= severity.Exceedance(amount * 0.999))
-                  "inverse"
-
-              relative
-                  1e-8
-                  "layer"
-                  (NonLife.Numerics.Quadrature.integrate 1e-13 severity.Exceedance level (level + 1.0))
-                  (severity.Layer(level, level + 1.0)))
-
-          law
-              "adjacent layers add, and one from 0 to the top takes everything"
-              (Gen.zip3 curves (logBetween 1e4 1e7) (between 0.01 0.99))
-              (fun (curve, amount, split) ->
-                  let loss retention limit =
-                      (Exposure.ofRisks 0.5 retention limit [ { SumInsured = amount; Premium = 2e5; Curve = curve } ])
-                          .[0].ExpectedLoss
-
-                  relative 1e-12 "sum" 1e5 (loss 0.0 (split * amount) + loss (split * amount) amount)) ]
+          } ]

@@ -3,9 +3,11 @@ module NonLife.Tests.LayerTests
 open System
 open System.Text.Json.Nodes
 open Expecto
-open FsCheck.FSharp
 open NonLife
 open NonLife.Benchmarks
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
+open NonLife.Laws.TreatyBuilders
 open NonLife.Models.Reinsurance
 open NonLife.Statistics
 open NonLife.Tests.BundleCases
@@ -21,21 +23,6 @@ let private modelOf (run: JsonNode) =
             Severities.Of(Families.Lognormal.Create [| number own["mu"]; number own["sigma"] |])
 
     GenerativeModels.FrequencySeverity(number run["mean"], severity, number run["f"])
-
-let private models =
-    Gen.zip3 (logBetween 0.2 20.0) (between 0.8 3.0) (Gen.elements [ 0.6; 1.0; 2.5 ])
-    |> Gen.map (fun (mean, alpha, ratio) -> GenerativeModels.FrequencySeverity(mean, Severities.Pareto(1.0, alpha), ratio))
-
-let private layers =
-    Gen.zip3 (between 0.0 3.0) (between 0.5 5.0) (Gen.oneof [ Gen.constant 0.0; between 0.0 2.0 ])
-    |> Gen.map (fun (retention, limit, deductible) ->
-        { ExcessLayer.create retention limit with AggregateDeductible = deductible })
-
-let private exactly model =
-    priceWith Pricing.defaults model (unadjusted model)
-
-let private simulating years =
-    { Pricing.defaults with SimulateAll = true; Scenarios = Some years }
 
 let private year = PortfolioYear.Plain 2023
 
@@ -116,53 +103,6 @@ let tests =
                   (List.map (snd >> number) (List.tail (entries own)))
                   [ cost.Undeveloped; cost.GrossedUp; cost.CapeCod ]
           }
-
-          law
-              "the loss falls with the aggregate deductible and rises with the limit, and free reinstatements are a limit"
-              (Gen.zip models layers)
-              (fun (model, layer) ->
-                  let loss own = (exactly model own).ExpectedLoss
-                  let limited = { layer with AggregateLimit = 3.0 * layer.Limit }
-
-                  Expect.isAscending
-                      [ loss { limited with AggregateDeductible = layer.AggregateDeductible + 1.0 } - 1e-9
-                        loss limited
-                        loss layer + 1e-9 ]
-                      "order"
-
-                  Expect.equal
-                      (exactly model (ExcessLayer.withReinstatements [ 0.0; 0.0 ] layer)).InitialPremium
-                      (loss limited)
-                      "free")
-
-          law "recoveries total the same in any order" (Gen.zip layers (Gen.listOf (logBetween 0.1 20.0))) (fun (layer, losses) ->
-              let totals order =
-                  ExcessLayer.settle (ExcessLayer.withReinstatements [ 0.5; 1.0 ] layer) order
-                  |> Seq.map _.ToTuple()
-                  |> Seq.fold (fun (paid, charged) (own, premium) -> paid + own, charged + premium) (0.0, 0.0)
-
-              let (paid, charged), (otherPaid, otherCharged) =
-                  totals losses, totals (List.sort losses)
-
-              each (absolute 1e-10) "totals" [ paid; charged ] [ otherPaid; otherCharged ])
-
-          law "simulation agrees with the transform" (Gen.zip models layers) (fun (model, layer) ->
-              let layer, years = ExcessLayer.withReinstatements [ 1.0 ] layer, 4000
-
-              let exact, simulated =
-                  exactly model layer, priceWith (simulating years) model (unadjusted model) layer
-
-              absolute
-                  (5.0 * exact.StandardDeviation / sqrt (float years) + 3.0 * layer.AggregateLimit / float years)
-                  "loss"
-                  exact.ExpectedLoss
-                  simulated.ExpectedLoss
-
-              each
-                  (absolute (2.5 / sqrt (float years)))
-                  "chances"
-                  [ exact.AttachmentProbability; exact.ExhaustionProbability ]
-                  [ simulated.AttachmentProbability; simulated.ExhaustionProbability ])
 
           test "so do the deviation and the tail, also over a posterior" {
               let model =

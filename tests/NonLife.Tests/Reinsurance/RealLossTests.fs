@@ -2,6 +2,9 @@ module NonLife.Tests.RealLossTests
 
 open System.Text.Json.Nodes
 open Expecto
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
+open NonLife.Laws.TreatyBuilders
 open NonLife.Models.Reinsurance
 open NonLife.Tests.BundleCases
 open NonLife.Tests.TreatyCases

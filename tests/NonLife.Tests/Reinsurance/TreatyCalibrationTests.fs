@@ -3,6 +3,9 @@ module NonLife.Tests.TreatyCalibrationTests
 open Expecto
 open NonLife
 open NonLife.Benchmarks
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
+open NonLife.Laws.TreatyBuilders
 open NonLife.Models.Reinsurance
 open NonLife.Numerics
 open NonLife.Statistics
@@ -151,7 +154,7 @@ let tests =
               let exact =
                   DirectFit.proxy
                       Proxy.Poisson
-                      TreatyCases.raw
+                      raw
                       (FeaturePrior.Scale 0.5)
                       [ { Time = 0.0; Value = 0.0; Mean = 5.4; Variance = 5.4 } ]
 
@@ -200,7 +203,7 @@ let tests =
                         Posterior.ofPriors [ prior ],
                         DirectFit.proxy
                             Proxy.Normal
-                            TreatyCases.raw
+                            raw
                             prior
                             [ { Time = 0.0
                                 Value = 0.4 + 0.3 * draw (2 * k) + 0.4 * draw (2 * k + 1)

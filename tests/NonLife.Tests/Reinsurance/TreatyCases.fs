@@ -2,6 +2,9 @@
 module NonLife.Tests.TreatyCases
 
 open System.Text.Json.Nodes
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
+open NonLife.Laws.TreatyBuilders
 open NonLife.Models.Reinsurance
 open NonLife.Tests.BundleCases
 
@@ -11,8 +14,6 @@ let case name =
 
 let optional (node: JsonNode) =
     if isNull node then None else Some(number node)
-
-let raw = { OfMeans = 0.0; OfVariances = 0.0 }
 
 let layerOf (node: JsonNode) =
     let layer =
@@ -24,12 +25,6 @@ let layerOf (node: JsonNode) =
         layer
     else
         ExcessLayer.withReinstatements (numbers node["reinstatements"]) layer
-
-let priceWith options (model: IGenerativeModel) adjustments layer =
-    (Pricing.price alone options (Programme.ofLayers [ layer ]) model (PortfolioYear.Plain 2025) adjustments).Parts[0]
-
-let unadjusted (model: IGenerativeModel) =
-    Pricing.certain (Array.zeroCreate model.Features.Count)
 
 let onCells cells = { Pricing.defaults with Cells = cells }
 

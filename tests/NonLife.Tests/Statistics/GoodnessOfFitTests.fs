@@ -2,6 +2,7 @@ module NonLife.Tests.GoodnessOfFitTests
 
 open System.Collections.Immutable
 open Expecto
+open NonLife.Laws
 open NonLife.Statistics
 
 let private uniformity (rows: (float * float) list) =

@@ -1,41 +1,14 @@
 module NonLife.Tests.RegressionTests
 
 open Expecto
-open FsCheck.FSharp
 open NonLife
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
 open NonLife.Numerics
 open NonLife.Statistics
 open NonLife.Tests.BundleCases
 
 let private reference = referenceJson "bundles/d-margins/expected.json"
-
-/// The same family without its vector kernel, as a user would write it.
-let private plain (family: IMarginFamily) =
-    { new IMarginFamily with
-        member _.Name = "plain " + family.Name
-        member _.Support = family.Support
-        member _.Parts = family.Parts
-        member _.Create(linear) = family.Create linear }
-
-let private distributions =
-    gen {
-        let! family = Gen.elements Margins.Counts
-
-        let! linear =
-            Gen.collectToList
-                (function
-                | MarginPart.Dispersion -> between -3.0 20.0
-                | _ -> between -6.0 5.0)
-                family.Parts
-
-        return family, linear
-    }
-
-let private drawn seed rows margin =
-    let panel =
-        simulated seed (bundle [ margin, [] ] [ [ 1.0 ] ]) (design (seed + 1) rows 1)
-
-    panel.Risks[0].Predictors, panel.Risks[0].Response
 
 [<Tests>]
 let tests =
@@ -100,56 +73,6 @@ let tests =
                   else
                       Expect.isGreaterThan fit.LogLikelihood (number expected["loglik"] - 0.01) "log-likelihood"
               }
-
-          law
-              "a count's cell holds its mass, and the sums of the masses on each side"
-              (Gen.zip distributions (Gen.choose (0, 300)))
-              (fun ((family, linear), y) ->
-                  let distribution = family.Create(Array.ofList linear)
-                  let mass k = exp (distribution.LogDensity(float k))
-                  let cell, later = distribution.Cell(float y), distribution.Cell(float (y + 40))
-                  absolute 1e-11 "sum" 1.0 (cell.Below + cell.Mass + cell.Above)
-
-                  if cell.Mass > 1e-200 then
-                      relative 1e-10 "mass" (mass y) cell.Mass
-                      relative 1e-10 "below" (List.sumBy mass [ 0 .. y - 1 ]) cell.Below
-                      relative 1e-9 "above" (List.sumBy mass [ y + 1 .. y + 40 ] + later.Above) cell.Above)
-
-          law
-              "the vector kernel's slopes are those of the density"
-              (Gen.zip (Gen.elements Margins.Counts) (Gen.arrayOfLength 5 (between -2.0 2.0)))
-              (fun (family, start) ->
-                  let data =
-                      RegressionData([| for k in 0..20 -> float (k % 3 * k / 4) |], None, snd (design 1 21 1))
-
-                  let point = start[.. family.Parts.Count]
-
-                  let own, slow =
-                      RegressionProblem(family, data), RegressionProblem(plain family, data)
-
-                  relative 1e-12 "value" (slow.Value(alone, point)) (own.Value(alone, point))
-                  each (near 1e-6) "gradient" (slow.Slopes(alone, point)).Gradient (own.Slopes(alone, point)).Gradient
-
-                  each
-                      (near 1e-3)
-                      "information"
-                      (Array.concat (slow.Slopes(alone, point)).Information)
-                      (Array.concat (own.Slopes(alone, point)).Information))
-
-          law
-              "a margin fits no worse than one nested in it"
-              (Gen.zip (Gen.choose (1, 100_000)) (between -1.0 2.0))
-              (fun (seed, logSize) ->
-                  let predictors, response =
-                      drawn seed 80 (margin Margins.NegativeBinomial [ [ 0.0; 0.5 ]; [ logSize ] ])
-
-                  let fits =
-                      (Regression.select alone MarginCriterion.Bic Margins.Counts predictors response).Candidates
-                      |> Seq.map _.Fit
-
-                  for larger, smaller in Seq.allPairs fits fits do
-                      if Set.isSubset (Set smaller.Margin.Family.Parts) (Set larger.Margin.Family.Parts) then
-                          Expect.isGreaterThan larger.LogLikelihood (smaller.LogLikelihood - 1e-5) larger.Margin.Family.Name)
 
           for truth in
               [ margin Margins.ZeroOneInflatedNegativeBinomial [ [ 1.2; 0.4 ]; [ 1.0 ]; [ -0.5 ]; [ -1.0 ] ]

@@ -1,40 +1,17 @@
 module NonLife.Tests.ValidationTests
 
 open Expecto
-open FsCheck.FSharp
+open NonLife.Laws
+open NonLife.Laws.BundleBuilders
 open NonLife.Numerics
 open NonLife.Statistics
 open NonLife.Tests.BundleCases
-
-let private books =
-    Gen.zip3 (between 0.0 5.0) (logBetween 0.1 10.0) (logBetween 0.1 10.0)
-    |> Gen.listOfLength 30
-    |> Gen.map List.unzip3
-
-let private gini losses basis challenger =
-    (Lorenz.compare (frozen losses) (frozen basis) (frozen challenger)).Gini
 
 [<Tests>]
 let tests =
     testList
         "validation"
-        [ law
-              "Gini ignores the scale of each input, and is 0 against a multiple of the base"
-              (Gen.zip books (logBetween 1e-6 1e6))
-              (fun ((losses, basis, challenger), scale) ->
-                  let scaled = List.map ((*) scale)
-
-                  each
-                      (absolute 1e-12)
-                      "scaled"
-                      (List.replicate 3 (gini losses basis challenger))
-                      [ gini (scaled losses) basis challenger
-                        gini losses (scaled basis) challenger
-                        gini losses basis (scaled challenger) ]
-
-                  absolute 1e-12 "itself" 0.0 (gini losses basis (scaled basis)))
-
-          test "the scores of a small forecast, within and beyond it" {
+        [ test "the scores of a small forecast, within and beyond it" {
               let scores outcome =
                   let own = Scoring.counts (frozen [ 0.5; 0.3; 0.2 ]) outcome
                   [ own.RankedProbability; own.Quadratic; own.Spherical ]

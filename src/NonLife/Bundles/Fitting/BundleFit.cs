@@ -37,7 +37,7 @@ public sealed record RiskSelection(
 );
 
 /// <summary>A fitted bundle, with the choices behind it and its validation. It is immutable and thread-safe.</summary>
-public sealed class BundleFit
+public sealed class BundleFit : Printable
 {
     private readonly BundleCore.Panel panel;
 

@@ -49,7 +49,7 @@ public sealed record RetentionPoint(double Share, double Mean, double StandardDe
 }
 
 /// <summary>The prices of renewals, and the reinsurance that suits them. It is immutable and thread-safe.</summary>
-public sealed class BundlePrices
+public sealed class BundlePrices : Printable
 {
     private readonly ImmutableArray<ImmutableArray<double>> costs;
     private readonly FSharpFunc<int, BundleCore.Forecast> forecasts;

@@ -15,7 +15,7 @@ public sealed record SimulatedErrors(
 );
 
 /// <summary>Factors from default histories, with what is needed to judge them. Matrices are in the order of the model's clusters.</summary>
-public sealed class CreditCalibration
+public sealed class CreditCalibration : Printable
 {
     private readonly CreditCore.Calibration core;
 

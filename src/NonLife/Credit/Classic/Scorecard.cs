@@ -6,7 +6,7 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>A logit or probit model of default, with its master scale and without its rows. It is immutable and thread-safe.</summary>
-public sealed class Scorecard
+public sealed class Scorecard : Printable
 {
     private const string Kind = "scorecard";
 

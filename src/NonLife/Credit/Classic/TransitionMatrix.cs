@@ -4,7 +4,7 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>The chances of moving between ratings in one period. It is immutable and thread-safe.</summary>
-public sealed class TransitionMatrix
+public sealed class TransitionMatrix : Printable
 {
     /// <summary>A matrix whose states run from the best down to default. A row within 0.0005 of 1 is divided by its sum.</summary>
     /// <exception cref="InputException">A row does not sum to 1, or something leaves the last state.</exception>

@@ -31,7 +31,7 @@ public sealed record FrequencyGroup(
 );
 
 /// <summary>Estimated chances of default. It is immutable and thread-safe.</summary>
-public sealed class FrequencyResult
+public sealed class FrequencyResult : Printable
 {
     private readonly FrequencyOptions options;
 

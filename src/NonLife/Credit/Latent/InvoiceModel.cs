@@ -47,7 +47,7 @@ public sealed record InvoicePattern(double FixedGap, double RandomGap, double? S
 public sealed record InvoiceSegment(string Name, InvoicePattern Pattern);
 
 /// <summary>The invoice patterns of a book's segments, without their invoices. It is immutable and thread-safe.</summary>
-public sealed class InvoiceModel
+public sealed class InvoiceModel : Printable
 {
     private const string Kind = "invoice-process";
 

@@ -38,7 +38,7 @@ public sealed record SegmentFrequency(
 );
 
 /// <summary>The defaults behind a series of claims. It is immutable and thread-safe.</summary>
-public sealed class LatentSeries
+public sealed class LatentSeries : Printable
 {
     internal LatentSeries(InvoiceModel model, Table table, ClaimCountColumns columns)
     {

@@ -41,7 +41,7 @@ public sealed record SegmentFit(
 );
 
 /// <summary>What a ledger says of the defaults that go unseen. It is immutable and thread-safe.</summary>
-public sealed class LedgerCalibration
+public sealed class LedgerCalibration : Printable
 {
     internal LedgerCalibration() { }
 

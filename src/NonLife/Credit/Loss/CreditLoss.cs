@@ -5,7 +5,7 @@ using NonLife.Statistics;
 namespace NonLife.Credit;
 
 /// <summary>A portfolio's loss, and who contributes to it. It is immutable and thread-safe.</summary>
-public sealed class CreditLoss
+public sealed class CreditLoss : Printable
 {
     private readonly Lattice lattice;
     private readonly List<ModelWarning> warnings;

@@ -19,7 +19,7 @@ public sealed record ContractorCapital(string Contractor, int Bonds, double Expo
 public sealed record BondDecision(string Contractor, double Exposure, bool Accepted, string Reason, CreditCore.Decision Decision);
 
 /// <summary>A book's capital under the Solvency II standard formula. It is immutable and thread-safe.</summary>
-public sealed class SuretyCapital
+public sealed class SuretyCapital : Printable
 {
     internal SuretyCapital() { }
 

@@ -6,7 +6,7 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>A surety's capital and refusals in a simulated market of tenders. It is immutable and thread-safe.</summary>
-public sealed class TenderStudy
+public sealed class TenderStudy : Printable
 {
     internal TenderStudy(TenderOptions options, Execution execution)
     {

@@ -1,4 +1,3 @@
-using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -6,10 +5,10 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>A mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
-public sealed class MixtureFit
+public sealed class MixtureFit : Printable
 {
     /// <summary>The fit's starts take their streams by count of components, from 1 up.</summary>
-    private const int ResidualStream = 0;
+    internal const int ResidualStream = 0;
 
     private readonly MixtureOptions options;
 
@@ -39,15 +38,15 @@ public sealed class MixtureFit
             data.Design.Levels,
             CoreFit.Mixture.BoxCox.ToNullable(),
             [.. MixtureCore.MixtureModule.distributions(CoreFit.Mixture).Select(Describe)],
-            Convert(CoreFit.Score),
-            [.. CoreFit.Candidates.Select(Convert)],
+            FitScore.From(CoreFit.Score),
+            [.. CoreFit.Candidates.Select(Candidate.From)],
             DescribeData(),
             [
                 .. inputWarnings,
-                .. data.Design.Levels.SelectMany(entry => LevelCheck.Warnings(entry.Key, entry.Value)),
+                .. data.Design.CheckLevels(),
                 .. CoreFit.Warnings,
                 .. check.Warnings,
-                .. UnusedCovariates(),
+                .. data.Design.CheckGate(CoreFit.Mixture.Experts.Length),
             ]
         );
         Model = new MixtureModel(stored, data.Design, CoreFit.Mixture);
@@ -104,34 +103,11 @@ public sealed class MixtureFit
     internal Summary Summarise() =>
         new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(this)], Model.Warnings);
 
-    private static FitScore Convert(MixtureCore.Score score) =>
-        new(score.LogLikelihood, score.ParameterCount, score.Aic, score.Bic, score.Converged);
-
-    private static Candidate Convert(MixtureCore.Candidate candidate) =>
-        new(
-            candidate.Components,
-            candidate.BoxCox.ToNullable(),
-            candidate.Score is { } score ? Convert(score.Value) : null,
-            candidate.Starts,
-            candidate.Spikes
-        );
-
     private static double RoundUp(double value)
     {
         var unit = Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
         return value > 0 ? Math.Ceiling(value / unit) * unit : 0;
     }
-
-    private IEnumerable<ModelWarning> UnusedCovariates() =>
-        CoreFit.Mixture.Experts.Length == 1 && Data.Design.ColumnNames.Count > 0
-            ?
-            [
-                new(
-                    WarningKind.DoubtfulInput,
-                    $"With one component the covariates {Wording.Quote(options.Formula)} have no effect: they only choose among components."
-                ),
-            ]
-            : [];
 
     private Component Describe(IDistribution distribution, int j)
     {

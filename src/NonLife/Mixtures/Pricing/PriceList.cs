@@ -5,7 +5,7 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>The prices of some profiles.</summary>
-public sealed class PriceList
+public sealed class PriceList : Printable
 {
     internal PriceList(MixtureModel model, Table table, PricingOptions options, Execution execution)
     {

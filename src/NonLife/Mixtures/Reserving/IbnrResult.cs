@@ -4,7 +4,7 @@ using NonLife.Statistics;
 namespace NonLife.Mixtures;
 
 /// <summary>The predictive distribution of a count of claims, with parameter error from the bootstrap.</summary>
-public sealed class PredictiveDistribution
+public sealed class PredictiveDistribution : Printable
 {
     private readonly ImmutableArray<double> means;
 

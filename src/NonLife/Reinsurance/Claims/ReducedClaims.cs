@@ -24,7 +24,7 @@ public sealed record ReductionOptions
 
 /// <summary>The variables of Bernegger's Table 2 for a claim, a year or a period.</summary>
 /// <remarks>Lags are in years from the occurrence, and weighted by the incurred amounts. What is undefined is null.</remarks>
-public sealed class ReducedVariables
+public sealed class ReducedVariables : Printable
 {
     private readonly TreatyCore.Tally tally;
 
@@ -110,7 +110,7 @@ public sealed record ReducedClaim(
 public sealed record ReducedYear(int Year, ReducedVariables Variables);
 
 /// <summary>A cedent's claims at the three levels. It is immutable and thread-safe.</summary>
-public sealed class ReducedClaims
+public sealed class ReducedClaims : Printable
 {
     private const int MostYears = 500;
 

@@ -5,7 +5,7 @@ using NonLife.Summaries;
 namespace NonLife.Reinsurance;
 
 /// <summary>The priors that a market's cedents give to the next one. It is immutable and thread-safe.</summary>
-public sealed class MarketPriors
+public sealed class MarketPriors : Printable
 {
     private readonly int cedents;
 

@@ -35,7 +35,7 @@ internal sealed record StoredCalibration(
 );
 
 /// <summary>What a cedent's claims say of a prior model, without the model or the claims. It is immutable and thread-safe.</summary>
-public sealed class TreatyCalibration
+public sealed class TreatyCalibration : Printable
 {
     private const string Kind = "treaty-calibration";
 

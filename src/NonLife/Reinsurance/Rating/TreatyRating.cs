@@ -54,7 +54,7 @@ public sealed record FollowedStatistic(
 );
 
 /// <summary>A treaty's prices, and the calibration behind them. It is immutable and thread-safe.</summary>
-public sealed class TreatyRating
+public sealed class TreatyRating : Printable
 {
     internal TreatyRating() { }
 

@@ -1,0 +1,78 @@
+module internal NonLife.Laws.EcmLaws
+
+open System.Collections.Immutable
+open MathNet.Numerics
+open NonLife.Models.Mixtures
+open NonLife.Numerics
+open NonLife.Statistics
+open NonLife.Laws.MixtureBuilders
+open NonLife.Laws.MixtureDraws
+
+let ascent (step: Prior -> Sample -> Mixture -> Mixture) (cases: Draw<Case>) : Law =
+    law "an ECM step never lowers the penalised log-likelihood" cases (fun case ->
+        let path = [ 1..3 ] |> List.scan (fun current _ -> step case.Prior case.Sample current) case.Mixture
+
+        for before, after in path |> List.map (Likelihood.penalised case.Prior case.Sample) |> List.pairwise do
+            Require.isGreaterThanOrEqual after (before - 1e-9 * (1.0 + abs before)) "the penalised log-likelihood")
+
+let private latent (case: Case) : ImmutableArray<ImmutableArray<Latent>> =
+    Ecm.latent (Ecm.expectation case.Prior case.Sample case.Mixture)
+
+let private logWindow (distribution: IDistribution) (row: Observation) : float =
+    Distribution.logProbability distribution row.Window.Lower row.Window.Upper
+
+/// The mixtures whose windows are all likely enough for Q, which counts the unseen values, to keep its digits.
+let private moderate: Draw<Case> =
+    case
+    |> Draw.filter (fun case -> latent case |> Seq.collect id |> Seq.forall (fun part -> part.LogUnseen < 10.0))
+
+let all: Law list =
+    [ ascent Ecm.step case
+
+      law "the gradient matches finite differences" case (fun case ->
+          let problem, point = Coordinates.prepare case.Prior case.Mixture case.Sample
+          let probe = Objective.penalised alone problem
+          gradientIs (probe >> _.Value) point (probe point).Gradient)
+
+      law "Q has the gradient of the observed objective" moderate (fun case ->
+          let expectation = Ecm.expectation case.Prior case.Sample case.Mixture
+          let problem, point = expectation.Problem, expectation.Point
+
+          let gate, _ =
+              GateStep.evaluate alone expectation false point[.. problem.GateSize - 1]
+
+          let experts =
+              Coordinates.expertParts problem point |> Array.mapi (ExpertStep.censoredQ alone expectation)
+
+          let ofQ = Array.append [| gate |] experts |> Array.collect _.Gradient
+          each (near 1e-7) "gradient" (Objective.penalised alone problem point).Gradient ofQ)
+
+      law "posteriors sum to 1, and unseen values to k" case (fun case ->
+          for i, parts in Seq.indexed (latent case) do
+              let window =
+                  logWindow (Mixture.distribution case.Mixture (profile case.Sample i)) case.Rows[i]
+
+              near 1e-12 "sum of z" 1.0 (parts |> Seq.sumBy _.Posterior)
+              near 1e-9 "log (1 + k)" -window (LogSpace.add 0.0 (LogSpace.sum (parts |> Seq.map _.LogUnseen))))
+
+      law "a conditional mean lies in its range, and above the geometric mean" gammaCase (fun case ->
+          for row, parts in Seq.zip case.Rows (latent case) do
+              for part in parts do
+                  let mean, logMean = part.Statistics[0], part.Statistics[1]
+                  near 1e-8 "E[Y]" (System.Math.Clamp(mean, row.Value.Lower, row.Value.Upper)) mean
+                  Require.isLessThanOrEqual logMean (log mean + 1e-8) "E[log Y]")
+
+      law "the means inside and outside a window make up the whole mean" gammaCase (fun case ->
+          let whole =
+              { case with Rows = case.Rows |> Array.map (fun row -> { row with Value = row.Window }) }
+
+          for row, parts in Seq.zip whole.Rows (latent whole) do
+              for expert, part in Seq.zip case.Mixture.Experts parts do
+                  let m, theta = expert.Parameters[0], expert.Parameters[1]
+                  let inside = exp (logWindow (expert.Family.Create expert.Parameters) row)
+
+                  let total k =
+                      inside * part.Statistics[k] + if inside < 1.0 then (1.0 - inside) * part.UnseenStatistics[k] else 0.0
+
+                  near 1e-10 "E[Y]" (m * theta) (total 0)
+                  near 1e-10 "E[log Y]" (log theta + SpecialFunctions.DiGamma m) (total 1)) ]

@@ -1,0 +1,194 @@
+namespace NonLife.Models.Mixtures
+
+open System
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// One component's distribution of one response.
+[<NoComparison>]
+type JointExpert =
+    {
+        /// The family.
+        Family: ExpertFamily
+        /// Its parameters, for a row whose expert covariates are at the mixture's centre.
+        Parameters: ImmutableArray<float>
+        /// The chance of an extra zero. It is 0 unless the family has those.
+        ZeroChance: float
+        /// β: an amount, or a count's first parameter, is multiplied by exp(β · (covariates - centre)).
+        Slopes: ImmutableArray<float>
+    }
+
+/// A mixture of experts for one or more responses, which are independent given the component.
+/// The experts may have covariates of their own, as in Remark 6 of Fung, Badescu and Lin.
+[<NoComparison>]
+type JointMixture =
+    {
+        /// α: for each component, its intercept and then a coefficient for each of the gate's covariates.
+        Gate: ImmutableArray<ImmutableArray<float>>
+        /// For each component, the expert of each response.
+        Experts: ImmutableArray<ImmutableArray<JointExpert>>
+        /// The experts' covariates at which their parameters hold. A fit takes the point of each one's range that is nearest 0.
+        Centre: ImmutableArray<float>
+    }
+
+/// The covariates and exposures of some rows. Profiles.create makes them.
+[<Sealed>]
+type Profiles internal (gate: Covariate[], experts: Covariate[], exposures: float[]) =
+    /// The number of rows.
+    member _.Rows: int = exposures.Length
+
+    /// The covariates that choose among components.
+    member _.Gate: ImmutableArray<Covariate> = Immutable.freeze gate
+
+    /// The covariates within the experts.
+    member _.Experts: ImmutableArray<Covariate> = Immutable.freeze experts
+
+    /// Each row's exposure. It bears on counts alone.
+    member _.Exposures: ImmutableArray<float> = Immutable.freeze exposures
+
+    member val internal GateColumns: float[][] = gate |> Array.map (fun own -> Immutable.view own.Values)
+    member val internal ExpertColumns: float[][] = experts |> Array.map (fun own -> Immutable.view own.Values)
+
+/// Makes profiles.
+[<RequireQualifiedAccess>]
+module Profiles =
+    /// A row for each exposure.
+    let create (exposures: seq<float>) (gate: seq<Covariate>) (experts: seq<Covariate>) : Profiles =
+        let own, first, second =
+            Array.ofSeq exposures, Array.ofSeq gate, Array.ofSeq experts
+
+        Input.checkEach "Exposure" (fun exposure -> exposure > 0.0 && exposure < infinity) "is not a positive exposure" own
+        Predictors.checkCovariates own.Length (Immutable.freeze (Array.append first second))
+        Profiles(first, second, own)
+
+/// One response's values. A range of counts holds both its ends. One of amounts holds its upper end, and a lower end of 0.
+[<NoComparison>]
+type Response =
+    {
+        /// Names it in messages.
+        Name: string
+        /// Where each row's value is known to lie.
+        Values: ImmutableArray<Interval>
+        /// Where it had to lie for the row to be observed at all.
+        Windows: ImmutableArray<Interval>
+    }
+
+    /// Values that are known exactly, and not truncated.
+    static member Exact(name: string, values: seq<float>) : Response =
+        let own = values |> Seq.map Interval.exact |> ImmutableArray.CreateRange
+
+        { Name = name
+          Values = own
+          Windows = Immutable.freeze (Array.create own.Length Interval.all) }
+
+/// Rows to fit or to score.
+[<NoComparison>]
+type JointSample =
+    {
+        /// The responses, in the order of each component's experts.
+        Responses: ImmutableArray<Response>
+        /// The rows' covariates and exposures.
+        Profiles: Profiles
+        /// How many identical rows each stands for.
+        Weights: ImmutableArray<float>
+    }
+
+    /// Rows that each count once.
+    static member Of(responses: seq<Response>, profiles: Profiles) : JointSample =
+        { Responses = ImmutableArray.CreateRange responses
+          Profiles = profiles
+          Weights = Immutable.freeze (Array.create profiles.Rows 1.0) }
+
+/// Checks joint mixtures and their samples. Records can be made by hand, so each public function checks what it is given.
+[<RequireQualifiedAccess>]
+module internal JointCheck =
+    let sized (gateWidth: int) (expertWidth: int) (mixture: JointMixture) : unit =
+        let experts, gate =
+            Immutable.viewRows mixture.Experts, Immutable.viewRows mixture.Gate
+
+        let isSized (count: int) (values: float[]) =
+            values.Length = count && Array.forall Double.IsFinite values
+
+        if experts.Length = 0 || experts[0].Length = 0 || gate.Length <> experts.Length then
+            Input.fail
+                "A mixture needs at least one component and one response, and a row of gate coefficients for each component."
+
+        if not (Array.forall (isSized (gateWidth + 1)) gate && isSized expertWidth (Immutable.view mixture.Centre)) then
+            Input.fail $"Each component needs {gateWidth + 1} finite gate coefficients, and the centre {expertWidth} numbers."
+
+        for own in experts do
+            if
+                Array.map (fun (expert: JointExpert) -> expert.Family.IsCount) own
+                <> (experts[0] |> Array.map _.Family.IsCount)
+            then
+                Input.fail
+                    "Every component needs an expert for each response, and a response's experts must be all of counts or all of amounts."
+
+            for expert in own do
+                Family.checkValues expert.Family.Name expert.Family.Parameters expert.Parameters
+                Input.within "chance of an extra zero" 0.0 (if expert.Family.IsZeroInflated then 1.0 else 0.0) expert.ZeroChance
+
+                if not (isSized expertWidth (Immutable.view expert.Slopes)) then
+                    Input.fail $"Each expert needs {expertWidth} finite slopes."
+
+    let mixture (profiles: Profiles) (own: JointMixture) : unit =
+        sized profiles.Gate.Length profiles.Experts.Length own
+
+    let private response (rows: int) (families: ExpertFamily[]) (own: Response) : unit =
+        if own.Values.Length <> rows || own.Windows.Length <> rows then
+            Input.fail $"The response '{own.Name}' needs a value and a window for each of the {rows} rows."
+
+        let isCount = families[0].IsCount
+        let hasZeros = isCount || families |> Array.exists _.IsZeroInflated
+
+        for row in 0 .. rows - 1 do
+            let value, window = own.Values[row], own.Windows[row]
+
+            let refuse (field: string) (figure: float) (problem: string) =
+                Input.failAt row $"{own.Name}.{field}" figure problem
+
+            if not (window.Lower >= 0.0 && window.Lower < infinity) then
+                refuse "Window.Lower" window.Lower "is not a finite number from 0 up"
+            elif not (window.Upper > window.Lower) then
+                refuse "Window.Upper" window.Upper $"is not above the window's lower end, {Input.show window.Lower}"
+            elif not (value.Lower >= window.Lower && value.Lower < infinity) then
+                refuse "Value.Lower" value.Lower $"is not a finite number from {Input.show window.Lower} up"
+            elif not (value.Upper >= value.Lower && value.Upper <= window.Upper) then
+                refuse
+                    "Value.Upper"
+                    value.Upper
+                    $"is not from the lower end, {Input.show value.Lower}, up to {Input.show window.Upper}"
+            elif value.Upper = 0.0 && not hasZeros then
+                refuse
+                    "Value.Upper"
+                    0.0
+                    $"cannot come from the family '{families[0].Name}'. Take 'zi-{families[0].Name}', or a family of counts"
+            elif isCount then
+                for field, figure in
+                    [| "Value.Lower", value.Lower
+                       "Value.Upper", value.Upper
+                       "Window.Lower", window.Lower
+                       "Window.Upper", window.Upper |] do
+                    if figure < infinity && not (Double.IsInteger figure && figure <= Margin.MostCount) then
+                        refuse field figure "is not a whole number up to a million, as a family of counts needs"
+
+    /// The families are each response's.
+    let sample (families: ExpertFamily[][]) (sample: JointSample) : unit =
+        let rows = sample.Profiles.Rows
+
+        if rows = 0 || sample.Weights.Length <> rows || sample.Responses.Length <> families.Length then
+            Input.fail $"The sample needs one or more rows, a weight for each, and {families.Length} responses."
+
+        Input.checkEach
+            "Weight"
+            (fun weight -> weight > 0.0 && weight < infinity)
+            "is not positive and finite"
+            (Immutable.view sample.Weights)
+
+        Seq.iter2 (response rows) families sample.Responses
+
+    let both (own: JointMixture) (rows: JointSample) : unit =
+        mixture rows.Profiles own
+        sample (Array.transpose (Immutable.viewRows own.Experts) |> Array.map (Array.map _.Family)) rows

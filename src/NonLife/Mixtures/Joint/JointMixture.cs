@@ -1,0 +1,85 @@
+using NonLife.Data;
+
+namespace NonLife.Mixtures;
+
+/// <summary>Mixtures of experts for counts and amounts, with extra zeros, several responses, and covariates in the experts.</summary>
+public static class JointMixture
+{
+    /// <summary>Fits the table's rows.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static JointFit Fit(
+        Table rows,
+        JointOptions options,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        ArgumentNullException.ThrowIfNull(options);
+        Check(rows, options);
+        return new(rows, options, options.ToExecution(progress, cancellationToken));
+    }
+
+    /// <summary>Each row's chances of the components, and the moments and tail of each response.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static JointPredictions Predict(
+        JointModel model,
+        Table rows,
+        PredictionOptions? options = null,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(rows);
+        options ??= new();
+        return new(model, rows, options, options.ToExecution(progress, cancellationToken));
+    }
+
+    /// <summary>Draws the responses of each row, before any censoring or truncation.</summary>
+    /// <exception cref="InputException">A row or an option is invalid.</exception>
+    public static JointDraws Simulate(
+        JointModel model,
+        Table rows,
+        DrawOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(rows);
+        options ??= new();
+        return new(model, rows, options, options.ToExecution(null, cancellationToken));
+    }
+
+    private static void Check(Table rows, JointOptions options)
+    {
+        static InputException Refuse(string setting, string message) => new(message) { Setting = setting };
+
+        if (options.Responses.Count == 0 || options.Responses.Any(own => own.Experts.Count == 0))
+        {
+            throw Refuse(nameof(options.Responses), "Name at least one response, and a family for each.");
+        }
+
+        Column[] responses = [.. options.Responses.Select(own => rows.Find(own.Columns.Name))];
+        var covariates = Design
+            .ColumnsOf(options.Formula)
+            .Concat(Design.ColumnsOf(options.ExpertFormula))
+            .Select(rows.Find)
+            .Distinct();
+        if (responses.Concat(covariates).GroupBy(column => column).FirstOrDefault(uses => uses.Count() > 1) is { } twice)
+        {
+            throw Refuse(
+                nameof(options.Responses),
+                $"{Wording.Quote(twice.Key.Name)} is a response, so it cannot be a covariate or a second response too."
+            );
+        }
+
+        if (options.Exposure is not null && !options.Responses.Any(own => own.Experts[0].IsCount))
+        {
+            throw Refuse(
+                nameof(options.Exposure),
+                "An exposure bears on counts alone, and no response is a count. For amounts, put its log in the experts' formula."
+            );
+        }
+    }
+}

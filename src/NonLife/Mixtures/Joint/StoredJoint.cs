@@ -1,0 +1,78 @@
+using NonLife.Data;
+using NonLife.ModelFiles;
+using NonLife.Statistics;
+
+namespace NonLife.Mixtures;
+
+/// <summary>A formula as a file holds it, with the range of each of its columns in the data.</summary>
+internal sealed record StoredDesign(
+    string Formula,
+    IReadOnlyDictionary<string, IReadOnlyList<string>> Levels,
+    IReadOnlyList<ValueRange> Covariates
+)
+{
+    public static StoredDesign Of(Design design, IEnumerable<Covariate> covariates) =>
+        new(design.Formula, design.Levels, [.. covariates.Select(own => new ValueRange(own.Values.Min(), own.Values.Max()))]);
+
+    public Design Restore() =>
+        Design.Restore(Formula, Levels) is var design
+        && Covariates.Count == design.ColumnNames.Count
+        && !Covariates.Contains(null)
+            ? design
+            : throw new InputException("It is damaged: a list has a missing entry.");
+}
+
+/// <summary>A joint mixture as its file holds it. The names of these properties, and of their types' properties, are the format.</summary>
+internal sealed record StoredJoint(
+    IReadOnlyList<ResponseColumns> Responses,
+    string? Exposure,
+    StoredDesign Gate,
+    StoredDesign Experts,
+    IReadOnlyList<double> Centre,
+    IReadOnlyList<JointComponent> Components,
+    int Observations,
+    FitScore Score,
+    IReadOnlyList<Candidate> Candidates,
+    IReadOnlyList<ModelWarning> Warnings
+)
+{
+    public const string Kind = "joint-mixture";
+
+    /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
+    public MixtureCore.JointMixture ToCore(Design gate, Design experts, IEnumerable<ExpertFamily> families)
+    {
+        IEnumerable<object?> entries =
+        [
+            .. Responses,
+            .. Components,
+            .. Candidates,
+            .. Warnings.Select(warning => warning?.Message),
+        ];
+        if (entries.Contains(null) || Components.Any(own => own.Experts.Count != Responses.Count || own.Experts.Contains(null)))
+        {
+            throw new InputException("It is damaged: a list has a missing entry.");
+        }
+
+        MixtureCore.JointExpert Expert(ResponseExpert expert)
+        {
+            var family = families
+                .SelectMany(own => new[] { own, own.ZeroInflated() })
+                .FirstOrDefault(own => own.Name == expert.Family)
+                ?? throw StoredMixture.Unknown(expert.Family);
+            return new(
+                family,
+                Estimates.Values(expert.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze(),
+                expert.ZeroChance?.Value ?? (family.IsZeroInflated ? double.NaN : 0),
+                Estimates.Values(expert.Slopes, experts.ColumnNames).Freeze()
+            );
+        }
+
+        var mixture = new MixtureCore.JointMixture(
+            [.. Components.Select(own => Estimates.Values(own.Gate, gate.CoefficientNames()).Freeze())],
+            [.. Components.Select(own => own.Experts.Select(Expert).ToArray().Freeze())],
+            [.. Centre]
+        );
+        MixtureCore.JointCheck.sized(gate.ColumnNames.Count, experts.ColumnNames.Count, mixture);
+        return mixture;
+    }
+}

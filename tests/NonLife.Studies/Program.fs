@@ -1,0 +1,57 @@
+module NonLife.Studies.Program
+
+open System
+open System.CommandLine
+open System.Diagnostics
+open System.Globalization
+open NonLife.Numerics
+
+let studies =
+    [ ReportingDelays.study
+      Vines.estimation
+      Vines.selection
+      Credit.precision
+      Credit.smallLedgers
+      Credit.bimodalGaps
+      Reinsurance.toyModel
+      Reinsurance.proxies ]
+
+[<EntryPoint>]
+let main arguments =
+    CultureInfo.DefaultThreadCurrentCulture <- CultureInfo.InvariantCulture
+    CultureInfo.CurrentCulture <- CultureInfo.InvariantCulture
+
+    let option name description (usual: 'T) =
+        Option<'T>(name, Description = description, DefaultValueFactory = fun _ -> usual)
+
+    let folder =
+        option "--folder" "Keeps the finished replicates. Empty it after a change to the library." "artifacts/studies"
+
+    let first, last =
+        option "--first" "The first replicate to run." 1, option "--last" "The last." Int32.MaxValue
+
+    let names = [| for study in studies -> study.Name |]
+    let only = (option "--only" "The studies to run." names).AcceptOnlyFromAmong names
+
+    let command =
+        RootCommand "Reruns the papers' simulation studies, and prints their tables."
+
+    List.iter<Option> command.Options.Add [ folder; first; last; only ]
+
+    command.SetAction(fun (parsed: ParseResult) ->
+        let clock = Stopwatch.StartNew()
+
+        let progress name (finished: int) total =
+            if finished * 10 / total > (finished - 1) * 10 / total then
+                eprintfn $"{name}: {finished} of {total} replicates, at %.0f{clock.Elapsed.TotalSeconds} s"
+
+        for study in studies |> List.filter (fun study -> Array.contains study.Name (parsed.GetValue only)) do
+            Store.run
+                { Execution.allCores with Progress = Action<_, _, _> progress }
+                (parsed.GetValue folder)
+                (parsed.GetValue first, parsed.GetValue last)
+                study
+
+            printfn $"""## {study.Name}{"\n\n"}{String.concat "\n" (Store.report (parsed.GetValue folder) study)}{"\n"}""")
+
+    command.Parse(arguments).Invoke()
