@@ -27,7 +27,7 @@ public static partial class ManualTests
     }
 
     [Test("csharp", "*.cs")]
-    [Test("fsharp", "*.fs")]
+    [Test("fsharp", "*.fs*")]
     public static void Every_listing_is_from_an_example_that_the_suite_runs(string language, string files)
     {
         var examples = Directory

@@ -52,7 +52,7 @@ internal sealed class MixtureFitCommand : JobCommand
         : base(
             "fit",
             "Fit counts and amounts on one gate, under any censoring and truncation.",
-            "docs/examples/panel.csv --responses water,theft --experts poisson --formula kind --expert-formula log(value) --save joint.model.json"
+            "docs/examples/panel.csv --responses water,theft --experts poisson --formula kind --expert-formula log(value) --components 2 --save joint.model.json"
         ) =>
         Declare(
             [rows],

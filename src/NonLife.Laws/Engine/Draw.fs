@@ -59,15 +59,15 @@ module internal Draw =
     let logBetween (lower: float) (upper: float) : Draw<float> =
         choice (lower, upper) (fun level -> exp (log lower + (log upper - log lower) * level)) (plainer (sqrt lower * sqrt upper))
 
-    /// A whole number, both ends included. It shrinks to the lower.
-    let choose (lower: int, upper: int) : Draw<int> =
+    let private whole (lower: int, upper: int) (ofLevel: float -> float) : Draw<int> =
         let first = float lower
 
-        choice
-            (first, float upper)
-            (fun level -> first + floor (float (upper - lower + 1) * level))
-            (fun value -> [ first; floor (0.5 * (first + value)); if value - first < 50.0 then value - 1.0 ])
+        choice (first, float upper) (ofLevel >> floor) (fun value -> [ first; floor (0.5 * (first + value)); if value - first < 50.0 then value - 1.0 ])
         |> map int
+
+    /// A whole number, both ends included. It shrinks to the lower.
+    let choose (lower: int, upper: int) : Draw<int> =
+        whole (lower, upper) (fun level -> float lower + float (upper - lower + 1) * level)
 
     /// A seed. None is simpler than another, so it stays.
     let seed: Draw<int> = choice (1.0, 1e6) (fun level -> ceil (1e6 * level)) (fun _ -> []) |> map int
@@ -103,7 +103,8 @@ module internal Draw =
 
     /// Short lists are as likely as long ones, up to about 60 items.
     let private listFrom (shortest: int) (draw: Draw<'T>) : Draw<'T list> =
-        oneof [ choose (shortest, 5); choose (6, 60) ] |> bind (fun count -> listOfLength count draw)
+        whole (shortest, 60) (fun level -> if level < 0.5 then float shortest + 2.0 * level * float (6 - shortest) else 110.0 * level - 49.0)
+        |> bind (fun count -> listOfLength count draw)
 
     let listOf (draw: Draw<'T>) : Draw<'T list> = listFrom 0 draw
     let nonEmptyListOf (draw: Draw<'T>) : Draw<'T list> = listFrom 1 draw
@@ -119,6 +120,9 @@ module internal Draw =
 
             if passes value then
                 value
+            elif source.Made |> Seq.skip before |> Seq.exists (_.Place >> source.Replaced.ContainsKey) then
+                // Drawing again would undo the shrinking, and it would never end.
+                NonLife.Input.fail "The simpler case is unfit for the law."
             elif index = 1000 then
                 invalidOp "A thousand cases in a row were unfit for the law."
             else

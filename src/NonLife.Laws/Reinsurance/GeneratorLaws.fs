@@ -38,9 +38,9 @@ let ofModel (model: IGenerativeModel) (year: PortfolioYear) : Law list =
 
     let terms =
         draw {
-            let! exposure, index = Draw.zip (logBetween 0.3 3.0) (logBetween 0.5 2.0)
+            let! exposure = logBetween 0.3 3.0
             let! deductible, level, seed = Draw.zip3 (between 0.0 0.5) (between 0.1 0.8) Draw.seed
-            return {| ExposureFactor = exposure; IndexFactor = index; DeductibleShare = deductible; Level = level; Seed = seed |}
+            return {| ExposureFactor = exposure; DeductibleShare = deductible; Level = level; Seed = seed |}
         }
 
     [ lawAt 0.01 "its features have distinct names, and each a statistic to be calibrated on" (Draw.constant ()) (fun () ->
@@ -75,22 +75,27 @@ let ofModel (model: IGenerativeModel) (year: PortfolioYear) : Law list =
               Require.isTrue (after 0.5 <> after 0.0) $"'{feature.Name}' has an effect"
               Require.isLessThan (float (List.map2 isNear (after 0.0) (after 1e-7) |> List.filter not).Length) 10.0 $"the claims in 100 that jump with '{feature.Name}'")
 
-      lawAt 0.1 "the year's exposure, index, deductible and limit bear on its losses" terms (fun case ->
+      lawAt 0.1 "the year's exposure, deductible and limit bear on its losses" terms (fun case ->
           let gross = { year with Deductible = 0.0; Limit = infinity }
           let amount = lossAt case.Level (model.Year(gross, none)) gross.Threshold
-          let kept = case.IndexFactor * amount * (1.0 - case.DeductibleShare)
+          let kept = amount * (1.0 - case.DeductibleShare)
 
           let net =
               { gross with
                   Exposure = case.ExposureFactor * gross.Exposure
-                  Index = case.IndexFactor * gross.Index
-                  Deductible = case.IndexFactor * amount - kept
+                  Deductible = amount - kept
                   Limit = 1.5 * kept
                   Threshold = min gross.Threshold kept }
 
           let (before, noise), (after, more) = countAbove amount case.Seed (model.Year(gross, none)), countAbove kept case.Seed (model.Year(net, none))
           absolute (5.0 * sqrt (pown case.ExposureFactor 2 * noise + more)) "the count of losses over an amount" (case.ExposureFactor * before) after
           Require.isLessThanOrEqual (claimsOf 200 case.Seed (model.Year(net, none)) |> Array.map ultimate |> Array.max) (net.Limit * (1.0 + 1e-12)) "the largest loss, beside the limit")
+
+      // Not in proportion: a model may have policy limits of its own, which stay.
+      lawAt 0.1 "a higher index makes large losses likelier" Draw.seed (fun seed ->
+          let gross = { year with Deductible = 0.0; Limit = infinity }
+          let above (own: PortfolioYear) = fst (countAbove (lossAt 0.5 (model.Year(gross, none)) gross.Threshold) seed (model.Year(own, none)))
+          Require.isGreaterThan (above { gross with Index = 4.0 * gross.Index }) (above gross) "the count of large losses, at four times the index")
 
       if model.Year(year, none) :? IExactYear then
           lawAt 0.1 "the exact counts and layers are those of the drawn claims" (cases |> Draw.extend (between 0.1 0.9) (fun case level -> {| case with Level = level |})) (fun case ->

@@ -17,7 +17,8 @@ type Probability =
     /// The pair of a chance that is known well enough by itself.
     static member Of(below: float) : Probability = { Below = below; Above = 1.0 - below }
 
-    member internal chance.Reflected: Probability =
+    /// The chance of the complement.
+    member chance.Reflected: Probability =
         { Below = chance.Above; Above = chance.Below }
 
 /// The chances of the four quarters of the unit square around a point (u, v).

@@ -25,7 +25,7 @@ let convergence (ascent: Ascent) : ModelWarning list =
 let private spikes (sample: Sample) (chosen: int) (candidate: Candidate) : ModelWarning list =
     let cause =
         lazy
-            match Spikes.largestTie sample Interval.all with
+            match Spikes.largestTie sample (Interval.above System.Double.Epsilon) with
             | Some(value, weight) when weight >= 3.0 -> $"tied values ({Input.rough weight} rows are exactly {Input.show value})"
             | _ -> "a few close values"
 

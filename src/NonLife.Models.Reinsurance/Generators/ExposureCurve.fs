@@ -20,6 +20,17 @@ type ExposureCurve private (logB: float, logG: float) =
     /// (b^x - 1) / (b - 1).
     let ratio (x: float) : float = x * growth (x * logB) / atOne
 
+    /// 1 + (gb - 1) ratio x, as a sum of positive parts.
+    let spread (x: float) : float = exp (x * logB) * ratio (1.0 - x) + exp logGB * ratio x
+
+    /// G(upper) - G(lower), without that subtraction.
+    let between (lower: float) (upper: float) : float =
+        let step = exp (lower * logB) * ratio (upper - lower) / spread lower
+
+        if logGB = 0.0 then step
+        elif gap * step < -0.5 then log (spread upper / spread lower) / logGB
+        else LogSpace.log1p (gap * step) / logGB
+
     /// The curve of these parameters: b above 0, and g from 1.
     static member Mbbefd(b: float, g: float) : ExposureCurve =
         if not (b >= 1e-9 && b <= 1e9 && g >= 1.0 && g <= 1e15) then
@@ -43,13 +54,11 @@ type ExposureCurve private (logB: float, logG: float) =
 
     /// G: the share of the expected loss that lies under this share of the sum insured.
     member _.Share(x: float) : float =
-        if x >= 1.0 then 1.0
-        elif logGB = 0.0 then ratio x
-        else LogSpace.log1p (gap * ratio x) / logGB
+        if x >= 1.0 then 1.0 else between 0.0 x
 
     /// The chance that a loss passes this share of the sum insured.
     member _.Survival(x: float) : float =
-        if x >= 1.0 then 0.0 else exp (x * logB) / (1.0 + gap * ratio x)
+        if x >= 1.0 then 0.0 else exp (x * logB) / spread x
 
     member internal _.WithTotalLoss(chance: float) : ExposureCurve =
         ExposureCurve(logB, -log(Math.Clamp(chance, 1e-15, 1.0)))
@@ -57,8 +66,7 @@ type ExposureCurve private (logB: float, logG: float) =
     interface ISeverity with
         member curve.Exceedance(x) = curve.Survival x
 
-        member curve.Layer(lower, upper) =
-            mean * (curve.Share upper - curve.Share lower)
+        member _.Layer(lower, upper) = mean * between (min lower 1.0) (min upper 1.0)
 
         member curve.Exceeded(chance) =
             if chance <= curve.TotalLossProbability then

@@ -39,3 +39,10 @@ module RandomStream =
     /// A standard normal number.
     let normal (stream: RandomStream) (index: int) : float =
         StandardNormal.quantile (uniform stream index)
+
+type RandomStream with
+    /// RandomStream.uniform, for C#.
+    member stream.Uniform(index: int) : float = RandomStream.uniform stream index
+
+    /// RandomStream.normal, for C#.
+    member stream.Normal(index: int) : float = RandomStream.normal stream index

@@ -58,6 +58,15 @@ public static class ReportTests
     }
 
     [Test]
+    public static void The_joint_mixture_reports_draw_every_chart()
+    {
+        AssertDrawn(Report.Of(JointTests.Fit), "How surely rows are classed", "Q-Q plot of the residuals of water", "Q-Q plot of the residuals of theft");
+        var policies = Table.ReadCsv(Repository.Example("policies.csv"));
+        AssertDrawn(Report.Of(JointMixture.Predict(JointTests.Fit.Model, policies)), "Predicted mean of water", "Predicted mean of theft");
+        AssertDrawn(Report.Of(JointMixture.Simulate(JointTests.Fit.Model, policies, new() { Draws = 50 })), "Total of water", "Total of theft");
+    }
+
+    [Test]
     public static void The_credit_loss_report_draws_every_chart() =>
         AssertDrawn(
             Report.Of(

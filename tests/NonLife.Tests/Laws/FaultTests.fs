@@ -201,6 +201,7 @@ let private generators =
 
     [ ofYears (fun year own -> sound.Year({ year with Deductible = 0.0 }, own)) |> caught "an ignored deductible" "bear on its losses"
       ofYears (fun year own -> sound.Year({ year with Exposure = 1.0 }, own)) |> caught "an ignored exposure" "bear on its losses"
+      ofYears (fun year own -> sound.Year({ year with Index = 1.0 }, own)) |> caught "an ignored index" "a higher index"
       ofYears (fun year own -> sound.Year(year, [| own[0]; 0.0; own[2] |])) |> caught "an ignored adjustment" "each feature moves"
 
       ofDraws (fun own stream horizon -> own.Draw(RandomStream.child stream (Threading.Interlocked.Increment calls), horizon))

@@ -1,0 +1,23 @@
+using NonLife.Data;
+using NonLife.Mixtures;
+using NonLife.Statistics;
+
+namespace NonLife.Examples;
+
+/// <summary>Fits two counts on one gate, and predicts a policy's thefts from its water claims.</summary>
+public static class Classifying
+{
+    public static JointPredictions Run()
+    {
+        var poisson = ExpertFamily.Of(CountFamilies.Poisson);
+        var options = new JointOptions
+        {
+            Responses = [new("water", poisson), new("theft", poisson)],
+            Formula = "kind",
+            ExpertFormula = "log(value)",
+            Components = 2,
+        };
+        var model = JointMixture.Fit(Table.ReadCsv("docs/examples/panel.csv"), options).Model;
+        return JointMixture.Predict(model, Table.ReadCsv("docs/examples/policies.csv"), new() { Given = ["water"] });
+    }
+}
