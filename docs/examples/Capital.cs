@@ -8,7 +8,7 @@ public static class Capital
 {
     public static CreditLoss Run()
     {
-        var history = Table.ReadCsv("docs/examples/defaults.csv");
+        var history = Table.Read("docs/examples/defaults.csv");
         var calibration = CreditRiskPlus.Calibrate(history, new() { PeriodsPerHorizon = 4, Autocorrelated = true });
         var obligors = Enumerable.Range(1, 500).Select(n => new Obligor($"B{n}", 1000 * n, 0.6, 0.02) { Cluster = "retail" });
         return CreditRiskPlus.Loss(obligors, calibration.Model, new() { Levels = [0.995] });

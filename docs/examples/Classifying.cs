@@ -17,7 +17,7 @@ public static class Classifying
             ExpertFormula = "log(value)",
             Components = 2,
         };
-        var model = JointMixture.Fit(Table.ReadCsv("docs/examples/panel.csv"), options).Model;
-        return JointMixture.Predict(model, Table.ReadCsv("docs/examples/policies.csv"), new() { Given = ["water"] });
+        var model = JointMixture.Fit(Table.Read("docs/examples/panel.csv"), options).Model;
+        return JointMixture.Predict(model, Table.Read("docs/examples/policies.csv"), new() { Given = ["water"] });
     }
 }

@@ -8,7 +8,8 @@ open NonLife.Models.Credit
 open NonLife.Statistics
 
 let tests: Test list =
-    let seeded = { FsCheckConfig.defaultConfig with maxTest = 10; replay = Some(1UL, 1UL, None) }
+    let seeded =
+        { FsCheckConfig.defaultConfig with maxTest = 10; replay = Some(1UL, 1UL, None) }
 
     let twoYearsCostTwice (drawn: Drawn<Portfolio>) =
         let one, two = drawn.Value, Portfolio.overPeriod 2.0 drawn.Value

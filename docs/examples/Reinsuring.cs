@@ -17,6 +17,6 @@ public static class Reinsuring
             Model = GenerativeModels.FrequencySeverity(frequency: 8, Severities.Pareto(500_000, alpha: 1.8)),
             Treaty = new() { Layers = [new(1_000_000, 4_000_000) { Reinstatements = [0, 1] }] },
         };
-        return Treaty.Rate(submission, Table.ReadCsv("docs/examples/fire-losses.csv"));
+        return Treaty.Rate(submission, Table.Read("docs/examples/fire-losses.csv"));
     }
 }

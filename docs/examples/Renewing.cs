@@ -8,7 +8,7 @@ public static class Renewing
 {
     public static BundlePrices Run()
     {
-        var panel = Table.ReadCsv("docs/examples/panel.csv");
+        var panel = Table.Read("docs/examples/panel.csv");
         var options = new BundleOptions
         {
             Policy = "policy",

@@ -9,7 +9,7 @@ public static class Reserving
 {
     public static IbnrResult Run(string reportPath)
     {
-        var claims = Table.ReadCsv("docs/examples/claims.csv");
+        var claims = Table.Read("docs/examples/claims.csv");
         var options = new IbnrOptions
         {
             Valuation = new DateOnly(2025, 12, 31),

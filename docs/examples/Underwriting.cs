@@ -8,14 +8,14 @@ public static class Underwriting
 {
     public static CreditCalibration FactorsFromClaims()
     {
-        var ledger = Table.ReadCsv("docs/examples/ledger.csv");
+        var ledger = Table.Read("docs/examples/ledger.csv");
         var options = new LedgerOptions
         {
             Until = new DateOnly(2025, 12, 31),
             Columns = new() { Segment = "trade" },
         };
         var model = TradeCredit.Calibrate(ledger, options).Model;
-        var series = TradeCredit.Infer(model, Table.ReadCsv("docs/examples/trade-claims.csv"));
+        var series = TradeCredit.Infer(model, Table.Read("docs/examples/trade-claims.csv"));
         return CreditRiskPlus.Calibrate(series.ToTable(), new() { PeriodsPerHorizon = 4 });
     }
 

@@ -21,12 +21,18 @@ open NonLife.Statistics
 let generalisedPareto: IFamily =
     { new IFamily with
         member _.Name = "generalised-pareto"
-        member _.Parameters = [| Parameter.Shape("shape", 1e-3, 10.0); Parameter.Scale "scale" |]
+
+        member _.Parameters =
+            [| Parameter.Shape("shape", 1e-3, 10.0); Parameter.Scale "scale" |]
+
         member _.Start(logMean, _) = [| 0.3; 1.5 * exp logMean |]
 
         member _.Create(values) =
             let shape, scale = values[0], values[1]
-            let logSurvival y = -LogSpace.log1p(shape * y / scale) / shape
+
+            let logSurvival y =
+                -LogSpace.log1p(shape * y / scale) / shape
+
             Distribution.ofSurvival (fun y -> (1.0 + shape) * logSurvival y - log scale) logSurvival }
 
 /// Plackett's copula, whose odds ratio is θ around every point. No small chance comes from a subtraction.
@@ -34,12 +40,16 @@ let plackettAt (theta: float) : IPairCopula =
     let lean (odds: float) (u: Probability) (v: Probability) =
         u.Above * v.Above - u.Below * v.Below + odds * (u.Below * v.Above - u.Above * v.Below)
 
-    let root odds u v = sqrt (pown (lean odds u v) 2 + 4.0 * odds * v.Below * v.Above)
+    let root odds u v =
+        sqrt (pown (lean odds u v) 2 + 4.0 * odds * v.Below * v.Above)
 
     let corner odds (u: Probability) (v: Probability) =
         let sum = u.Above * v.Above - u.Below * v.Below + odds * (u.Below + v.Below)
 
-        if sum > 0.0 then 2.0 * odds * u.Below * v.Below / (sum + root odds u v) else (root odds u v - sum) / (2.0 - 2.0 * odds)
+        if sum > 0.0 then
+            2.0 * odds * u.Below * v.Below / (sum + root odds u v)
+        else
+            (root odds u v - sum) / (2.0 - 2.0 * odds)
 
     { new IPairCopula with
         member copula.Tau = PairCopula.kendallTau copula
@@ -65,20 +75,33 @@ let plackett: IPairCopulaFamily =
         member _.Name = "plackett"
         member _.Parameters = [| CopulaParameter("theta", 2e-3, 500.0) |]
         member _.IsRotated = false
-        member _.Start(tau) = [| ((1.0 + tau) / (1.0 - tau)) ** 2.2 |]
+
+        member _.Start(tau) =
+            [| ((1.0 + tau) / (1.0 - tau)) ** 2.2 |]
+
         member _.Create(values) = plackettAt values[0] }
 
 Invariants.Check(Invariants.Of generalisedPareto)
 Invariants.Check(Invariants.Of plackett)
 printfn "Both families keep every law."
 
-let example (name: string) : Table = Table.ReadCsv(Path.Combine(__SOURCE_DIRECTORY__, name))
+let example (name: string) : Table =
+    Table.Read(Path.Combine(__SOURCE_DIRECTORY__, name))
+
 let saved: string = Path.GetTempFileName()
 
 // A lognormal body, with the best of the built-in families and the new one beside it.
 let severities: MixtureModel list =
     [ for tail in generalisedPareto :: List.ofSeq Families.BuiltIn do
-          let options = SeverityOptions(Loss = "loss", Deductible = "deductible", Limit = "limit", Experts = [| Families.Lognormal; tail |], Starts = 4)
+          let options =
+              SeverityOptions(
+                  Loss = "loss",
+                  Deductible = "deductible",
+                  Limit = "limit",
+                  Experts = [| Families.Lognormal; tail |],
+                  Starts = 4
+              )
+
           Severity.Fit(example "claims.csv", options).Model ]
 
 for model in List.sortBy (fun (own: MixtureModel) -> own.Score.Bic) severities do
@@ -89,7 +112,13 @@ printfn $"%A{MixtureModel.Load(saved, [ generalisedPareto ])}"
 
 // Each tree takes the family with the lowest BIC.
 let options: BundleOptions =
-    BundleOptions(Policy = "policy", Period = "year", Risks = Array.map RiskOptions [| "water"; "fire"; "theft" |], Formula = "kind + log(value)", Copulas = [| yield! Copulas.Usual; plackett |])
+    BundleOptions(
+        Policy = "policy",
+        Period = "year",
+        Risks = Array.map RiskOptions [| "water"; "fire"; "theft" |],
+        Formula = "kind + log(value)",
+        Copulas = [| yield! Copulas.Usual; plackett |]
+    )
 
 Bundle.Fit(example "panel.csv", options).Model.Save saved
 printfn $"%A{BundleModel.Load(saved, copulas = [ plackett ])}"

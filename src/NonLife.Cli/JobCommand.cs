@@ -6,15 +6,27 @@ using NonLife.Reports;
 namespace NonLife.Cli;
 
 /// <summary>One run of a command.</summary>
-internal sealed record Job(ParseResult Arguments, IProgress<JobProgress>? Progress, CancellationToken Cancellation)
+internal sealed record Job(
+    ParseResult Arguments,
+    ReadOptions Reading,
+    Func<Stream> Input,
+    IProgress<JobProgress>? Progress,
+    CancellationToken Cancellation
+)
 {
+    /// <summary>Stands for standard input, in place of a table's path.</summary>
+    public const string Piped = "-";
+
     public T Get<T>(Flag<T> flag) => flag.Read(Arguments);
 
     public string Get(Argument<string> file) => Arguments.GetRequiredValue(file);
 
     public Table Read(Argument<string> file) => Read(Get(file));
 
-    public Table Read(string path) => Table.ReadCsv(path, Cancellation);
+    public Table Read(string path) =>
+        path == Piped
+            ? TableFile.WithRows(TableFile.Read(Input(), new("Standard input", Reading), Cancellation))
+            : Table.Read(path, Reading, Cancellation);
 }
 
 /// <summary>A job's result, in each of the forms that may be asked for.</summary>
@@ -40,6 +52,7 @@ internal sealed record Outcome(
 /// <summary>What every command shares: its flags for output, and the order in which it checks, computes and writes.</summary>
 internal abstract class JobCommand(string name, string description, string example) : Command(name, description)
 {
+    private readonly ReadFlags reading = new();
     private readonly Flag<bool> json = Flag.Switch("--json", "Print one JSON document in place of the summary.");
     private readonly Flag<string?> html = Flag.Text("--html", "FILE", "Write a report that works offline.");
     private readonly Flag<string?> csv = Flag.Text("--csv", "FILE", "Write the row-level results.");
@@ -58,10 +71,12 @@ internal abstract class JobCommand(string name, string description, string examp
     public int Execute(ParseResult arguments, Terminal terminal, CancellationToken cancellationToken)
     {
         var (page, rows, model) = (html.Read(arguments), csv.Read(arguments), save.Read(arguments));
-        CheckPaths(arguments, [.. new[] { page, rows, model }.OfType<string>()]);
+        var notes = new NoteList();
+        var options = reading.Read(arguments, notes);
+        CheckPaths(arguments, options, [.. new[] { page, rows, model }.OfType<string>()]);
         var (outcome, report, text) = terminal.WithProgress(progress =>
         {
-            var outcome = Run(new(arguments, progress, cancellationToken));
+            var outcome = Run(new(arguments, options, terminal.Input, progress, cancellationToken));
             return (
                 outcome,
                 page is null ? null : outcome.Report(),
@@ -81,6 +96,7 @@ internal abstract class JobCommand(string name, string description, string examp
         }
 
         report?.Save(page!);
+        Array.ForEach(notes.ToArray(), note => terminal.Error.Write($"nonlife: note: {note}\n"));
         terminal.Output.Write(text);
         return outcome.Converged ? Tool.Done : Tool.NotConverged;
     }
@@ -88,11 +104,11 @@ internal abstract class JobCommand(string name, string description, string examp
     protected abstract Outcome Run(Job job);
 
     /// <summary>Declares the command's own files and flags. The shared flags follow them.</summary>
-    protected void Declare(Argument<string>[] files, Flag[] flags, bool savesModel)
+    protected void Declare(Argument<string>[] files, Flag[] flags, bool savesModel, bool readsTables = true)
     {
         Array.ForEach(files, Add);
         Flag[] shared = savesModel ? [json, html, csv, save, seed, threads] : [json, html, csv, seed, threads];
-        Array.ForEach([.. flags, .. shared], flag => Add(flag.Option));
+        Array.ForEach([.. flags, .. shared, .. readsTables ? reading.All : []], flag => Add(flag.Option));
     }
 
     protected T Shared<T>(Job job, T options)
@@ -102,7 +118,7 @@ internal abstract class JobCommand(string name, string description, string examp
     protected bool WritesReport(Job job) => job.Get(html) is not null;
 
     /// <summary>The files that flags name and that the job reads.</summary>
-    protected virtual IEnumerable<string?> OtherInputs(ParseResult arguments) => [];
+    protected virtual IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => [];
 
     private static string Document(Outcome outcome)
     {
@@ -115,15 +131,22 @@ internal abstract class JobCommand(string name, string description, string examp
     }
 
     /// <summary>Before the job, so that a long fit is not lost to a mistyped folder.</summary>
-    private void CheckPaths(ParseResult arguments, string[] outputs)
+    private void CheckPaths(ParseResult arguments, ReadOptions options, string[] outputs)
     {
         Array.ForEach(outputs, UserFile.CheckWritable);
         var inputs = Arguments
             .Cast<Argument<string>>()
             .Select(arguments.GetValue)
-            .Concat(OtherInputs(arguments))
-            .Where(File.Exists);
-        var taken = inputs.Select(path => UserFile.Resolve(path!)).ToHashSet(UserFile.PathComparer);
+            .Concat(OtherInputs(arguments, options))
+            .OfType<string>()
+            .ToArray();
+        if (inputs.Count(path => path == Job.Piped) > 1)
+        {
+            throw new InputException("Standard input can be read once, so only one table may be '-'.");
+        }
+
+        var files = inputs.Select(path => path == Job.Piped ? "/dev/stdin" : TableFile.Split(path).File).Where(File.Exists);
+        var taken = files.Select(UserFile.Resolve).ToHashSet(UserFile.PathComparer);
         if (outputs.FirstOrDefault(path => !UserFile.IsDevice(path) && !taken.Add(UserFile.Resolve(path))) is { } clash)
         {
             throw new InputException(

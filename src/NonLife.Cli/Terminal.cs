@@ -2,9 +2,11 @@ using Spectre.Console;
 
 namespace NonLife.Cli;
 
-/// <summary>Where a command writes.</summary>
+/// <summary>Where a command reads and writes.</summary>
 internal sealed record Terminal(TextWriter Output, TextWriter Error, bool ShowsProgress = false)
 {
+    public Func<Stream> Input { get; init; } = Console.OpenStandardInput;
+
     /// <summary>Does the work, with a bar on standard error that is gone when it ends.</summary>
     public T WithProgress<T>(Func<IProgress<JobProgress>?, T> work) => ShowsProgress ? WithBar(work) : work(null);
 

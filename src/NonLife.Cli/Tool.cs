@@ -41,14 +41,21 @@ internal static class Tool
         {
             return Fail(terminal, BadInput, $"The output cannot be written. {error.Message}");
         }
+        catch (OutOfMemoryException)
+        {
+            return Fail(terminal, BadInput, "The job needs more memory than there is. Try fewer rows, scenarios or threads.");
+        }
         catch (OperationCanceledException)
         {
             return Fail(terminal, Interrupted, "Stopped.");
         }
     }
 
-    private static Command Commands() =>
-        new("nonlife", "Non-life insurance models, run on a file.")
+    public static Command Commands() =>
+        new(
+            "nonlife",
+            "Non-life insurance models, run on a file. A table is CSV, TSV, xlsx, xls or Parquet, or - for standard input."
+        )
         {
             new HelpOption(),
             new VersionOption(),

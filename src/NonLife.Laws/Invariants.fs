@@ -13,16 +13,20 @@ type Invariants =
     static member private Named(subject: string, laws: Law list) : IReadOnlyList<Law> = frozen (about subject laws)
 
     /// The laws of a family of amounts, alone and as an expert.
-    static member Of(family: IFamily) : IReadOnlyList<Law> = Invariants.Named(family.Name, ExpertLaws.ofFamily family)
+    static member Of(family: IFamily) : IReadOnlyList<Law> =
+        Invariants.Named(family.Name, ExpertLaws.ofFamily family)
 
     /// The laws of a family of counts, alone and as an expert.
-    static member Of(family: ICountFamily) : IReadOnlyList<Law> = Invariants.Named(family.Name, ExpertLaws.ofCountFamily family)
+    static member Of(family: ICountFamily) : IReadOnlyList<Law> =
+        Invariants.Named(family.Name, ExpertLaws.ofCountFamily family)
 
     /// The laws of a family of regressions.
-    static member Of(family: IMarginFamily) : IReadOnlyList<Law> = Invariants.Named(family.Name, MarginLaws.ofFamily family)
+    static member Of(family: IMarginFamily) : IReadOnlyList<Law> =
+        Invariants.Named(family.Name, MarginLaws.ofFamily family)
 
     /// The laws of a family of pair copulas.
-    static member Of(family: IPairCopulaFamily) : IReadOnlyList<Law> = Invariants.Named(family.Name, CopulaLaws.ofFamily family)
+    static member Of(family: IPairCopulaFamily) : IReadOnlyList<Law> =
+        Invariants.Named(family.Name, CopulaLaws.ofFamily family)
 
     /// The laws of a generative model, in a year that is typical of its use.
     static member Of(model: IGenerativeModel, year: PortfolioYear) : IReadOnlyList<Law> =
@@ -30,21 +34,34 @@ type Invariants =
 
     /// The laws of the mixtures' likelihood, ECM steps and predictions.
     static member Mixtures: IReadOnlyList<Law> =
-        Invariants.Named("mixtures", EcmLaws.all @ LikelihoodLaws.all @ PredictionLaws.all @ about "joint" (JointLaws.ofFamilies ExpertFamily.BuiltIn))
+        Invariants.Named(
+            "mixtures",
+            EcmLaws.all
+            @ LikelihoodLaws.all
+            @ PredictionLaws.all
+            @ about "joint" (JointLaws.ofFamilies ExpertFamily.BuiltIn)
+        )
 
     /// The laws of regressions, vines, forecasts and retentions.
-    static member Bundles: IReadOnlyList<Law> = Invariants.Named("bundles", RegressionLaws.all @ BundleLaws.all @ DecisionLaws.all)
+    static member Bundles: IReadOnlyList<Law> =
+        Invariants.Named("bundles", RegressionLaws.all @ BundleLaws.all @ DecisionLaws.all)
 
     /// The laws of CreditRisk+ and its calibration, latent defaults, surety and the classic models.
     static member Credit: IReadOnlyList<Law> =
-        Invariants.Named("credit", List.concat [ LossLaws.all; ScaleLaws.all; CalibrationLaws.all; LatentLaws.all; SuretyLaws.all; ClassicLaws.all ])
+        Invariants.Named(
+            "credit",
+            List.concat [ LossLaws.all; ScaleLaws.all; CalibrationLaws.all; LatentLaws.all; SuretyLaws.all; ClassicLaws.all ]
+        )
 
     /// The laws of claim reduction, calibration, exposure curves and treaty prices.
-    static member Reinsurance: IReadOnlyList<Law> = Invariants.Named("reinsurance", ReductionLaws.all @ ProxyLaws.all @ PriceLaws.all)
+    static member Reinsurance: IReadOnlyList<Law> =
+        Invariants.Named("reinsurance", ReductionLaws.all @ ProxyLaws.all @ PriceLaws.all)
 
     /// <summary>Checks all the laws, in parallel. The same seed gives the same cases.</summary>
     /// <exception cref="LawException">Some are broken. It names each of them.</exception>
-    static member Check(laws: seq<Law>, [<Optional; DefaultParameterValue(100)>] cases: int, [<Optional; DefaultParameterValue(1)>] seed: int) : unit =
+    static member Check
+        (laws: seq<Law>, [<Optional; DefaultParameterValue(100)>] cases: int, [<Optional; DefaultParameterValue(1)>] seed: int)
+        : unit =
         let all = Array.ofSeq laws
 
         match OrderedParallel.map Execution.allCores all.Length (fun k -> all[k].Search(cases, seed)) |> Array.choose id with

@@ -18,7 +18,7 @@ internal static class LevelCheck
             ));
 
     private static string Fold(string level) =>
-        string.Concat(level.Normalize(NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)))
+        string.Concat(Cells.Normalise(level, NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)))
             .TrimEnd('.')
             .TrimStart('0')
             .ToUpperInvariant();

@@ -10,7 +10,7 @@ open NonLife.Statistics
 
 let private factors =
     lazy
-        let table = Table.ReadCsv "tests/reference/credit/benchmark-100k/factors.csv"
+        let table = Table.Read "tests/reference/credit/benchmark-100k/factors.csv"
 
         Seq.map2
             (fun name variance -> { Name = name; Variance = variance })

@@ -31,7 +31,7 @@ let private describe (fit: MixtureFit) =
 
 let private caseB =
     lazy
-        let table = Table.ReadCsv "tests/reference/mixtures/case-b/claims.csv"
+        let table = Table.Read "tests/reference/mixtures/case-b/claims.csv"
 
         let delays =
             Seq.map2 (Ibnr.observation (DateOnly(2023, 12, 31))) (table.GetDates "accident_date") (table.GetDates "report_date")
@@ -43,7 +43,7 @@ let private fund =
         let all =
             match Environment.GetEnvironmentVariable "NONLIFE_REAL_DATA" with
             | null -> failwith "Set NONLIFE_REAL_DATA to a folder that holds lgpif-claims.csv."
-            | folder -> Table.ReadCsv(Path.Combine(folder, "lgpif-claims.csv"))
+            | folder -> Table.Read(Path.Combine(folder, "lgpif-claims.csv"))
 
         let losses, deductibles = all.GetNumbers "Claim", all.GetNumbers "Deduct"
         let table = all.Where(fun row -> losses[row] > deductibles[row])

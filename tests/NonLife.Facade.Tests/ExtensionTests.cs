@@ -32,7 +32,11 @@ public static class ExtensionTests
         var twin = GenerativeModels.FrequencySeverity(20, Severities.Of(Families.Weibull.Create([0.6, 400_000])));
         var (own, expected) = (Rate(new WeibullClaims(20, 0.6, 400_000)), Rate(twin));
         Assert.All(own.Calibration.Features, (feature, k) =>
-            Assert.Equal(expected.Calibration.Features[k].Posterior.Mean, feature.Posterior.Mean, 0.25 * feature.Posterior.Deviation)
+            Assert.Equal(
+                expected.Calibration.Features[k].Posterior.Mean,
+                feature.Posterior.Mean,
+                0.25 * feature.Posterior.Deviation
+            )
         );
     }
 
@@ -46,6 +50,6 @@ public static class ExtensionTests
                 Model = model,
                 Treaty = new() { Layers = [new(1_000_000, 4_000_000)] },
             },
-            Table.ReadCsv(Repository.Example("fire-losses.csv"))
+            Table.Read(Repository.Example("fire-losses.csv"))
         );
 }

@@ -5,15 +5,17 @@ open System
 open NonLife.Models.Credit
 open NonLife.Numerics
 
-/// The periods in a year, the estimator, and the obligors of a cluster if they are few.
+/// The periods in a year, the estimator, the obligors of a cluster if they are few, and the factors' autocorrelation.
 let private settings =
-    [ 2, Estimator.Exponential, None
-      4, Estimator.Exponential, None
-      12, Estimator.Exponential, None
-      12, Estimator.Linear, None
-      12, Estimator.Exponential, Some 1000.0 ]
+    [ 2, Estimator.Exponential, None, 0.0
+      4, Estimator.Exponential, None, 0.0
+      12, Estimator.Exponential, None, 0.0
+      12, Estimator.Linear, None, 0.0
+      12, Estimator.Exponential, Some 1000.0, 0.0
+      12, Estimator.Exponential, None, 0.5
+      12, Estimator.Linear, None, 0.5 ]
 
-let private gain stream volatility (m, estimator, obligors) =
+let private gain stream volatility (m, estimator, obligors, rho) =
     let sigma = 0.025 * pown 2.0 volatility
 
     let model =
@@ -28,7 +30,14 @@ let private gain stream volatility (m, estimator, obligors) =
                     Frequencies = frozen (Seq.replicate (10 * m) 0.01)
                     Obligors = obligors |> Option.map (Seq.replicate (10 * m) >> frozen) } ]
 
-    (Precision.simulated alone stream { Estimation.defaults m with Estimator = estimator } 0.0 5000 model template)
+    (Precision.simulated
+        alone
+        stream
+        { Estimation.defaults m with Estimator = estimator; Autocorrelated = rho > 0.0 }
+        rho
+        5000
+        model
+        template)
         .Gains.Value.[0].[1]
 
 /// The thesis's 100,000 series, in batches whose spread gives the error.
@@ -42,10 +51,19 @@ let precision =
       Table =
         fun values ->
             table
-                [ "σ1"; "m = 2"; "m = 4"; "m = 12"; "m = 12, linear"; "m = 12, 1,000 obligors" ]
-                [ "Theorem 4.3" :: [ for m, _, _ in settings -> $"%.3f{(Precision.gain m (10 * m)).Value}" ]
+                [ "σ1"
+                  "m = 2"
+                  "m = 4"
+                  "m = 12"
+                  "m = 12, linear"
+                  "m = 12, 1,000 obligors"
+                  "m = 12, ρ = 0.5"
+                  "The same, linear" ]
+                [ "Theorem 4.3"
+                  :: [ for m, _, _, rho in settings -> if rho > 0.0 then "" else $"%.3f{(Precision.gain m (10 * m)).Value}" ]
                   for volatility in 0..6 do
-                      string (0.025 * pown 2.0 volatility) :: [ for k in 0..4 -> mean 3 (values $"{volatility} {k}") ] ] }
+                      string (0.025 * pown 2.0 volatility)
+                      :: [ for k in 0 .. settings.Length - 1 -> mean 3 (values $"{volatility} {k}") ] ] }
 
 let private invoicing fixedGap randomGap scale (shares: float list) =
     { FixedGap = fixedGap

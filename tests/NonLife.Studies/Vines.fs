@@ -108,6 +108,9 @@ let estimation =
 
 let private truncated = List.updateAt 0 vines.Head[..1] vines
 
+/// Joe's copula and Clayton's, turned by 180 degrees, are nearly the same.
+let private twins = Map [ "joe", "clayton"; "clayton", "joe" ]
+
 let private select stream =
     [ for size in sizes do
           let data = panel (RandomStream.child stream size) (model truncated) size 5
@@ -120,11 +123,16 @@ let private select stream =
               let trees =
                   (Estimation.fit alone options (Panel.create data.Keys [ data.Risks[risk] ])).Model.Risks[0].Trees
 
+              let chose k name rotation =
+                  k < trees.Length && trees[k].Family.Name = name && trees[k].Rotation = rotation
+
               $"{size} {risk} 0", indicator (trees.Length = own.Length)
 
               for k, (family, _) in List.indexed own do
-                  $"{size} {risk} {k + 1}",
-                  indicator (k < trees.Length && trees[k].Family.Name = family.Name && trees[k].Rotation = 180) ]
+                  $"{size} {risk} {k + 1}", indicator (chose k family.Name 180)
+
+                  $"{size} {risk} {k + 1} twin",
+                  indicator (chose k family.Name 180 || twins.TryFind family.Name |> Option.exists (fun twin -> chose k twin 0)) ]
 
 let selection =
     let rates =
@@ -141,10 +149,14 @@ let selection =
       Table =
         fun values ->
             table
-                [ "Vine"; "n"; "Truncation"; "Tree 1"; "Tree 2"; "Tree 3"; "Published" ]
+                [ "Vine"; "n"; "Truncation"; "Tree 1"; "Tree 2"; "Tree 3"; "With twins"; "Published" ]
                 [ for (risk, size), theirs in List.zip (List.allPairs [ 0..2 ] sizes) rates ->
                       [ string (risk + 1)
                         string size
                         for k in 0..3 do
                             if k <= truncated[risk].Length then mean 3 (values $"{size} {risk} {k}") else ""
+                        String.concat
+                            ", "
+                            [ for k in 1 .. truncated[risk].Length ->
+                                  $"""%.3f{Array.average (values $"{size} {risk} {k} twin")}""" ]
                         theirs ] ] }

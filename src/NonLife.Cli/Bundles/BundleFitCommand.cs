@@ -9,7 +9,7 @@ namespace NonLife.Cli.Bundles;
 
 internal sealed class BundleFitCommand : JobCommand
 {
-    private readonly Argument<string> panel = Flag.File("PANEL", "A CSV file with a row for each policy and period.");
+    private readonly Argument<string> panel = Flag.File("PANEL", "A table with a row for each policy and period.");
     private readonly Flag<string?> policy = Flag.Text("--policy", "COL", "The column that identifies a policy.").Required();
     private readonly Flag<string?> period = Flag.Text("--period", "COL", "The column of periods, such as years.").Required();
     private readonly RiskFlags risks = new();

@@ -7,10 +7,10 @@ namespace NonLife.Cli.Bundles;
 internal sealed class BundlePriceCommand : JobCommand
 {
     private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'bundle fit'.");
-    private readonly Argument<string> panel = Flag.File("PANEL", "The history: a CSV file with the columns that were fitted.");
+    private readonly Argument<string> panel = Flag.File("PANEL", "The history: a table with the columns that were fitted.");
     private readonly Argument<string> next = Flag.File(
         "NEXT",
-        "A CSV file with each policy to price, and its covariates in the next period."
+        "A table with each policy to price, and its covariates in the next period."
     );
     private readonly Flag<double[]> costs = Flag.List(
         "--costs",

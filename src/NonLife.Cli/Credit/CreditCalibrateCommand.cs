@@ -9,7 +9,7 @@ internal sealed class CreditCalibrateCommand : JobCommand
 {
     private readonly Argument<string> series = Flag.File(
         "SERIES",
-        "A CSV file with period, cluster, and either obligors and defaults or rate."
+        "A table with period, cluster, and either obligors and defaults or rate."
     );
     private readonly Flag<int?> ratio = Flag.Optional(
             "--periods-per-horizon",

@@ -10,12 +10,12 @@ internal sealed class CreditLossCommand : JobCommand
 {
     private readonly Argument<string> portfolio = Flag.File(
         "PORTFOLIO",
-        "A CSV file with obligor, exposure, lgd, pd, and a column of weights for each factor or one of clusters."
+        "A table with obligor, exposure, lgd, pd, and a column of weights for each factor or one of clusters."
     );
     private readonly Flag<string?> factors = Flag.Text(
             "--factors",
             "FILE",
-            "A CSV file with factor and variance, or a model saved by 'credit calibrate'."
+            "A table with factor and variance, or a model saved by 'credit calibrate'."
         )
         .Required();
     private readonly Flag<double?> unit = Flag.Optional(
@@ -104,18 +104,14 @@ internal sealed class CreditLossCommand : JobCommand
             savesModel: false
         );
 
-    protected override IEnumerable<string?> OtherInputs(ParseResult arguments) => [factors.Read(arguments)];
+    protected override IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => [factors.Read(arguments)];
 
     protected override Outcome Run(Job job)
     {
         var (options, path) = (Shared(job, Settings(job)), job.Get(factors)!);
         var known = ModelFile.IsJson(path)
             ? FactorModel.Load(path)
-            : FactorModel.FromTable(
-                Table.ReadCsv(path, job.Cancellation),
-                job.Get(factor) ?? "factor",
-                job.Get(variance) ?? "variance"
-            );
+            : FactorModel.FromTable(job.Read(path), job.Get(factor) ?? "factor", job.Get(variance) ?? "variance");
         var loss = CreditRiskPlus.Loss(job.Read(portfolio), known, options, job.Progress, job.Cancellation);
         return new(loss, loss.Warnings, () => [Describe(loss)], () => Report.Of(loss), () => Rows(loss));
     }

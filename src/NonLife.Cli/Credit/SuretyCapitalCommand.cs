@@ -73,7 +73,8 @@ internal sealed class SuretyCapitalCommand : JobCommand
             savesModel: false
         );
 
-    protected override IEnumerable<string?> OtherInputs(ParseResult arguments) => [appetite.Requests.Read(arguments)];
+    protected override IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) =>
+        [appetite.Requests.Read(arguments)];
 
     protected override Outcome Run(Job job)
     {

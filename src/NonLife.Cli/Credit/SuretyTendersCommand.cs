@@ -22,7 +22,7 @@ internal sealed class SuretyTendersCommand : JobCommand
             "tenders",
             "Simulate public tenders, and a surety's capital under each risk appetite.",
             "docs/examples/tenders.json --scenarios 50 --html tenders.html"
-        ) => Declare([market], [scenarios], savesModel: false);
+        ) => Declare([market], [scenarios], savesModel: false, readsTables: false);
 
     protected override Outcome Run(Job job)
     {

@@ -8,7 +8,7 @@ internal sealed class IbnrCommand : JobCommand
 {
     private static readonly double[] Levels = [0.005, 0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975, 0.995];
 
-    private readonly Argument<string> claims = Flag.File("CLAIMS", "A CSV file with a row for each reported claim.");
+    private readonly Argument<string> claims = Flag.File("CLAIMS", "A table with a row for each reported claim.");
     private readonly Flag<string?> occurred = Flag.Text("--occurred", "COL", "The date of the accident.").Required();
     private readonly Flag<string?> reported = Flag.Text("--reported", "COL", "The date of the report.").Required();
     private readonly Flag<DateOnly?> valuation = Flag.Optional(
@@ -90,7 +90,8 @@ internal sealed class IbnrCommand : JobCommand
             savesModel: true
         );
 
-    protected override IEnumerable<string?> OtherInputs(ParseResult arguments) => [severity.Read(arguments)];
+    protected override IEnumerable<string?> OtherInputs(ParseResult arguments, Data.ReadOptions reading) =>
+        [severity.Read(arguments)];
 
     protected override Outcome Run(Job job)
     {

@@ -7,7 +7,7 @@ namespace NonLife.Cli.Mixtures;
 
 internal sealed class MixtureFitCommand : JobCommand
 {
-    private readonly Argument<string> rows = Flag.File("ROWS", "A CSV file with the responses and their covariates.");
+    private readonly Argument<string> rows = Flag.File("ROWS", "A table with the responses and their covariates.");
     private readonly Flag<string[]> responses = Flag.List(
             "--responses",
             "COL",
@@ -52,7 +52,7 @@ internal sealed class MixtureFitCommand : JobCommand
         : base(
             "fit",
             "Fit counts and amounts on one gate, under any censoring and truncation.",
-            "docs/examples/panel.csv --responses water,theft --experts poisson --formula kind --expert-formula log(value) --components 2 --save joint.model.json"
+            "docs/examples/panel.csv --responses water,theft --experts poisson --formula kind --expert-formula \"log(value)\" --components 2 --save joint.model.json"
         ) =>
         Declare(
             [rows],

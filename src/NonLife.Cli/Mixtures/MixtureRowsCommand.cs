@@ -9,7 +9,7 @@ internal abstract class MixtureRowsCommand(string name, string description, stri
     : JobCommand(name, description, $"docs/examples/joint.model.json docs/examples/policies.csv {flags}")
 {
     private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'mixture fit'.");
-    private readonly Argument<string> rows = Flag.File("ROWS", "A CSV file with the model's covariates and exposure.");
+    private readonly Argument<string> rows = Flag.File("ROWS", "A table with the model's covariates and exposure.");
     private readonly Flag<string[]> given = Flag.List(
         "--given",
         "COL",

@@ -6,7 +6,7 @@ namespace NonLife.Cli.Mixtures;
 
 internal sealed class SeverityFitCommand : JobCommand
 {
-    private readonly Argument<string> claims = Flag.File("CLAIMS", "A CSV file with a row for each claim.");
+    private readonly Argument<string> claims = Flag.File("CLAIMS", "A table with a row for each claim.");
     private readonly Flag<string?> loss = Flag.Text("--loss", "COL", "The ground-up loss. Give this or --payment.");
     private readonly Flag<string?> payment = Flag.Text("--payment", "COL", "The payment, net of the deductible.");
     private readonly Flag<string?> deductible = Flag.Text(

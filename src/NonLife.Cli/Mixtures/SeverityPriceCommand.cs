@@ -10,7 +10,7 @@ internal sealed class SeverityPriceCommand : JobCommand
     private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'severity fit'.");
     private readonly Argument<string> profiles = Flag.File(
         "PROFILES",
-        "A CSV file with the formula's columns, and a row for each profile."
+        "A table with the formula's columns, and a row for each profile."
     );
     private readonly Flag<double[]> deductibles = Flag.List("--deductibles", "D", "The deductibles to price.", Values.Number)
         .Required();

@@ -8,7 +8,7 @@ internal sealed class TreatyExposureCommand : JobCommand
 {
     private readonly Argument<string> profile = Flag.File(
         "PROFILE",
-        "A CSV file with each band's sum_insured, premium, and Swiss Re curve or else b and g."
+        "A table with each band's sum_insured, premium, and Swiss Re curve or else b and g."
     );
     private readonly Flag<double?> lossRatio = Flag.Optional(
             "--loss-ratio",

@@ -21,9 +21,9 @@ internal sealed class TreatyMarketCommand : JobCommand
             "market",
             "Pool cedents' calibrations into the priors of the next.",
             "docs/examples/cedent-a.model.json --with docs/examples/cedent-b.model.json"
-        ) => Declare([first], [others], savesModel: false);
+        ) => Declare([first], [others], savesModel: false, readsTables: false);
 
-    protected override IEnumerable<string?> OtherInputs(ParseResult arguments) => others.Read(arguments);
+    protected override IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => others.Read(arguments);
 
     protected override Outcome Run(Job job)
     {

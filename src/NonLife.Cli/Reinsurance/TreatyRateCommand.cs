@@ -26,12 +26,12 @@ internal sealed class TreatyRateCommand : JobCommand
             "docs/examples/fire.submission.json"
         ) => Declare([submission], [scenarios], savesModel: true);
 
-    protected override IEnumerable<string?> OtherInputs(ParseResult arguments) =>
-        arguments.GetValue(submission) is { } path && ModelFile.IsJson(path) ? Submission.Load(path).Files : [];
+    protected override IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) =>
+        arguments.GetValue(submission) is { } path && ModelFile.IsJson(path) ? Submission.Load(path, reading).Files : [];
 
     protected override Outcome Run(Job job)
     {
-        var loaded = Submission.Load(job.Get(submission));
+        var loaded = Submission.Load(job.Get(submission), job.Reading);
         var rating = Treaty.Rate(
             Shared(job, loaded) with
             {

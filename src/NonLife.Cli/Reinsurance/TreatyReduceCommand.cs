@@ -8,7 +8,7 @@ namespace NonLife.Cli.Reinsurance;
 
 internal sealed class TreatyReduceCommand : JobCommand
 {
-    private readonly Argument<string> claims = Flag.File("CLAIMS", "A CSV file with a row for each valuation of a claim.");
+    private readonly Argument<string> claims = Flag.File("CLAIMS", "A table with a row for each valuation of a claim.");
     private readonly Flag<DateOnly?> submission = Flag.Optional(
             "--submission",
             "DATE",

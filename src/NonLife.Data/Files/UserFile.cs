@@ -15,20 +15,30 @@ internal static class UserFile
             return read(stream);
         });
 
-    /// <summary>Reads UTF-8, or what a byte-order mark names. Bytes that are neither raise the problem, and are never replaced.</summary>
-    public static T ReadText<T>(string path, string problem, Func<TextReader, T> read) => Read(path, stream =>
+    /// <summary>Reads JSON in UTF-8, or in what a byte-order mark names. Bytes that are neither are an error, and are never replaced.</summary>
+    public static string ReadJson(string path) => Read(path, stream =>
         {
+            InputException Refuse(string problem) => new($"{Wording.Printable(path)}: {problem}");
+
+            // With its mark, so that the reader keeps this strict decoder for a marked file too.
+            var strict = new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
+            using var reader = new StreamReader(stream, strict, true);
+            var (text, block) = (new StringBuilder(), new char[1 << 14]);
             try
             {
-                // With its mark, so that the reader keeps this strict decoder for a marked file too.
-                var strict = new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
-                using var reader = new StreamReader(stream, strict, true, 1 << 16);
-                return read(reader);
+                while (text.Length <= Limits.JsonLength && reader.Read(block) is > 0 and var count)
+                {
+                    text.Append(block, 0, count);
+                }
             }
             catch (DecoderFallbackException)
             {
-                throw new TableSource(path).Error(problem);
+                throw Refuse("this is not text in UTF-8, or in UTF-16 with a byte-order mark.");
             }
+
+            return text.Length <= Limits.JsonLength
+                ? text.ToString()
+                : throw Refuse(Limits.Passed("the file has", Limits.JsonLength, "character"));
         });
 
     public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
@@ -60,6 +70,11 @@ internal static class UserFile
 
                 File.Move(draft, target, overwrite: true);
                 return true;
+            }
+            catch (ArgumentOutOfRangeException error) when (error.ParamName == "value")
+            {
+                // So the runtime reports a quota on the size of files.
+                throw new IOException("It is larger than this system allows.");
             }
             finally
             {

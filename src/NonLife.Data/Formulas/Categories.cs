@@ -28,37 +28,19 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         }
 
         var written = places.OrderBy(entry => entry.Value).Select(entry => Canonical(entry.Key, column)).ToArray();
-        var levels = written.Distinct().OrderBy(Size).ThenBy(level => level, StringComparer.Ordinal).ToArray();
-        return new Categories(written, codes).Recode(levels);
+        return Sorted(written, codes);
     }
 
-    /// <summary>Whether a formula takes the column as a category. One bad cell does not turn a column of numbers into one.</summary>
-    public static bool IsCategory(Table table, string name)
+    /// <summary>The levels under the names that the function gives to their first rows. Those that get one name are one level.</summary>
+    public Categories Respell(Func<int, string> ofFirstRow)
     {
-        var column = table.Find(name);
-        if (column.IsTypedText)
+        var spellings = new string[Levels.Length];
+        for (var row = 0; row < Codes.Length; row++)
         {
-            return true;
+            spellings[Codes[row]] ??= ofFirstRow(row);
         }
 
-        var stride = Math.Max(1, table.RowCount / 2000);
-        var rows = Enumerable
-            .Range(0, table.RowCount / stride)
-            .Select(k => k * stride)
-            .Where(row => !table.IsMissing(column, row))
-            .ToArray();
-        var dated = Array.FindAll(rows, row => Cells.TryDate(table.Cell(column, row), out _));
-        if (2 * dated.Length > rows.Length)
-        {
-            throw table.Refuse(
-                dated[0],
-                name,
-                $"is a date. Write season({name}) for the time of year, or factor({name}) for a level on each day.",
-                "Formula"
-            );
-        }
-
-        return 2 * rows.Count(row => Cells.LooksLikeNumber(table.Cell(column, row))) < rows.Length;
+        return Sorted(spellings, Codes);
     }
 
     /// <summary>The same rows, with the levels in the order in which they first come.</summary>
@@ -72,6 +54,11 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         return new(levels, Array.ConvertAll(Codes, code => moves[code]));
     }
 
+    private static Categories Sorted(string[] written, int[] codes) =>
+        new Categories(written, codes).Recode([
+            .. written.Distinct().OrderBy(Size).ThenBy(level => level, StringComparer.Ordinal),
+        ]);
+
     private static double Size(string level) =>
         Cells.TryNumber(Encoding.UTF8.GetBytes(level), out var number) ? number : double.PositiveInfinity;
 
@@ -82,5 +69,5 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         && fraction.All(digit => digit == '0')
         && long.TryParse(whole, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _)
             ? whole
-            : text.Normalize();
+            : Cells.Normalise(text, NormalizationForm.FormC);
 }

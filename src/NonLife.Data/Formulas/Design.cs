@@ -7,8 +7,6 @@ namespace NonLife.Data;
 /// <remarks>The intercept is implied. A category's first level is its base, and interactions are coded as in R.</remarks>
 public sealed class Design
 {
-    private const int MostColumns = 500;
-
     private readonly Dictionary<string, string[]> levels;
 
     /// <summary>Each column of the matrix, as a product of one part of each of a term's variables.</summary>
@@ -19,16 +17,18 @@ public sealed class Design
         Formula = formula;
         this.levels = levels;
         Variables = [.. terms.SelectMany(term => term).Distinct()];
-        products = [.. terms.SelectMany((term, index) => Expand(term, terms[..index])).Take(MostColumns + 1)];
+        products = [.. terms.SelectMany((term, index) => Expand(term, terms[..index])).Take(Limits.FormulaColumns + 1)];
         ColumnNames =
-            products.Length <= MostColumns
+            products.Length <= Limits.FormulaColumns
                 ?
                 [
                     .. products.Select(product =>
                         string.Join(":", product.Select(factor => PartName(factor.Variable, factor.Part)))
                     ),
                 ]
-                : throw new InputException($"The formula {Wording.Quote(formula)} makes more than {MostColumns} columns.")
+                : throw new InputException(
+                    $"The formula {Wording.Quote(formula)} makes more than {Limits.FormulaColumns} columns."
+                )
                 {
                     Setting = "Formula",
                 };
@@ -58,7 +58,7 @@ public sealed class Design
             .Distinct()
             .Where(variable =>
                 variable.Function == Function.Factor
-                || (variable.Function == Function.None && Categories.IsCategory(table, variable.Column))
+                || (variable.Function == Function.None && Covariates.IsCategory(table, variable.Column))
             );
         return new Design(formula, terms, categories.ToDictionary(Key, variable => LearnLevels(table, variable.Column)));
     }
@@ -109,14 +109,14 @@ public sealed class Design
         };
 
     private static string[] LearnLevels(Table table, string column) =>
-        Categories.Read(table, column).Levels switch
+        Covariates.Levels(table, column).Levels switch
         {
             [var only] => throw table.Source.Error(
                 $"the column {Wording.Quote(column)} is constant ({Wording.Quote(only)} in every row), so its effect cannot be estimated. Take it out of the formula.",
                 column
             ),
-            { Length: > MostColumns } many => throw table.Source.Error(
-                $"the column {Wording.Quote(column)} has {Wording.Count(many.Length, "level")}, such as {Wording.Quote(many[0])}, and a category may have {MostColumns}. Group them.",
+            { Length: > Limits.FormulaColumns } many => throw table.Source.Error(
+                $"the column {Wording.Quote(column)} has {Wording.Count(many.Length, "level")}, such as {Wording.Quote(many[0])}, and a category may have {Limits.FormulaColumns}. Group them.",
                 column
             ),
             var found => found,
@@ -177,7 +177,7 @@ public sealed class Design
     {
         if (levels.TryGetValue(Key(variable), out var names))
         {
-            var codes = Categories.Read(table, variable.Column).Recode(names).Codes;
+            var codes = Covariates.Codes(table, variable.Column, names);
             return Array.IndexOf(codes, -1) is >= 0 and var row
                 ? throw table.Refuse(
                     row,

@@ -5,8 +5,6 @@ namespace NonLife.Data;
 /// <summary>Parses the right-hand side of a formula, as R does: + adds terms, : multiplies, and a*b is a + b + a:b.</summary>
 internal sealed class FormulaParser
 {
-    private const int DeepestNesting = 20;
-    private const int MostTerms = 500;
     private const int MostHarmonics = 12;
 
     private static readonly Dictionary<string, Function> Functions = new(StringComparer.OrdinalIgnoreCase)
@@ -27,6 +25,11 @@ internal sealed class FormulaParser
     public static Variable[][] Parse(string formula)
     {
         var parser = new FormulaParser(formula);
+        if (formula.Length > Limits.FormulaLength)
+        {
+            throw parser.Error($"it has more than {Wording.Count(Limits.FormulaLength, "character")}");
+        }
+
         parser.Accept('~');
         var terms = parser.Peek() is null ? [] : parser.Sum(0);
         return parser.Peek() switch
@@ -81,16 +84,19 @@ internal sealed class FormulaParser
     {
         var distinct = terms
             .DistinctBy(term => term.ToHashSet(), HashSet<Variable>.CreateSetComparer())
-            .Take(MostTerms + 1)
+            .Take(Limits.FormulaColumns + 1)
             .ToList();
-        return distinct.Count <= MostTerms ? distinct : throw Error($"it expands to more than {MostTerms} terms");
+        return distinct.Count <= Limits.FormulaColumns
+            ? distinct
+            : throw Error($"it expands to more than {Limits.FormulaColumns} terms");
     }
 
     private List<Variable[]> Atom(int depth)
     {
         if (Accept('('))
         {
-            var terms = depth < DeepestNesting ? Sum(depth + 1) : throw Error($"brackets nest more than {DeepestNesting} deep");
+            var terms =
+                depth < Limits.FormulaDepth ? Sum(depth + 1) : throw Error($"brackets nest more than {Limits.FormulaDepth} deep");
             Expect(')', "expected a closing bracket");
             return terms;
         }

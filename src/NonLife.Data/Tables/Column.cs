@@ -11,9 +11,29 @@ internal sealed class Column(string name)
     private byte[] open = [];
     private int used;
     private int[] openEnds = [];
-    private int count;
+    private List<bool>? typed;
+
+    // Boxed, so that a write is atomic.
+    private object? mark;
+    private object? order;
 
     public string Name => name;
+
+    public int Count { get; private set; }
+
+    /// <summary>The decimal mark, once the cells have been weighed. Threads that race find the same.</summary>
+    public DecimalMark? Mark
+    {
+        get => (DecimalMark?)mark;
+        set => mark = value;
+    }
+
+    /// <summary>The order of its dates, likewise.</summary>
+    public DateOrder? Order
+    {
+        get => (DateOrder?)order;
+        set => order = value;
+    }
 
     /// <summary>Whether the source typed the column as text. It is then a category even if its cells look like numbers.</summary>
     public bool IsTypedText { get; init; }
@@ -35,14 +55,17 @@ internal sealed class Column(string name)
     public Column Filled(string text)
     {
         var column = new Column(name) { IsTypedText = IsTypedText, IsConstant = true };
-        column.Add(text);
+        column.Add(text, isTyped: true);
         column.Close();
         return column;
     }
 
-    public void Add(ReadOnlySpan<char> text)
+    /// <summary>A typed cell was a number or a date in its source, so its text is plain whatever the file's style.</summary>
+    public void Add(ReadOnlySpan<char> text, bool isTyped = false)
     {
-        var place = count++ % PageRows;
+        typed ??= isTyped ? [.. new bool[Count]] : null;
+        typed?.Add(isTyped);
+        var place = Count++ % PageRows;
         if (place == openEnds.Length)
         {
             Array.Resize(ref openEnds, Math.Max(16, 4 * openEnds.Length));
@@ -64,7 +87,7 @@ internal sealed class Column(string name)
     /// <summary>Ends the adding of cells.</summary>
     public void Close()
     {
-        if (count % PageRows != 0)
+        if (Count % PageRows != 0)
         {
             pages.Add((open[..used], openEnds));
         }
@@ -73,6 +96,11 @@ internal sealed class Column(string name)
     }
 
     public string Text(int row) => Encoding.UTF8.GetString(this[row]);
+
+    public bool IsTyped(int row) => typed?[IsConstant ? 0 : row] ?? false;
+
+    /// <summary>The rows that hold something that was written as text.</summary>
+    public IEnumerable<int> WrittenRows() => Enumerable.Range(0, Count).Where(row => !IsTyped(row) && !IsMissing(row));
 
     public bool IsMissing(int row) => this[row].IsEmpty || (!IsTypedText && Cells.IsMissingMark(this[row]));
 

@@ -18,7 +18,7 @@ internal static class ObjectReader
             cancellationToken.ThrowIfCancellationRequested();
             for (var field = 0; field < columns.Length; field++)
             {
-                columns[field].Add(Cells.Format(reader.GetValue(field)));
+                Add(columns[field], reader.GetValue(field));
             }
         }
 
@@ -48,12 +48,14 @@ internal static class ObjectReader
                 ?? throw new InputException($"{TableSource.Unnamed}, row {count}: the row is null.") { Row = count };
             for (var field = 0; field < columns.Length; field++)
             {
-                columns[field].Add(Cells.Format(properties[field].GetValue(present)));
+                Add(columns[field], properties[field].GetValue(present));
             }
         }
 
         return Close(columns, count);
     }
+
+    private static void Add(Column column, object? value) => column.Add(Cells.Format(value), isTyped: value is not string);
 
     private static Column Typed(string name, Type type) =>
         new(name) { IsTypedText = type == typeof(string) || type == typeof(char) || type.IsEnum };
@@ -61,6 +63,6 @@ internal static class ObjectReader
     private static Table Close(Column[] columns, int count)
     {
         Array.ForEach(columns, column => column.Close());
-        return new(new TableSource(TableSource.Unnamed), columns, [.. Enumerable.Range(0, count)]);
+        return new(new TableSource(TableSource.Unnamed, new()), columns, [.. Enumerable.Range(0, count)]);
     }
 }

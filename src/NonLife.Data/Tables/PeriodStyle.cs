@@ -24,11 +24,30 @@ internal sealed partial record PeriodStyle(Func<string, long?> Place, PeriodUnit
         new(label => MonthOf(Quarter().Match(label), 3), PeriodUnit.Months, 3),
         new(label => MonthOf(Half().Match(label), 6), PeriodUnit.Months, 6),
         new(label => MonthOf(Month().Match(label), 1), PeriodUnit.Months, null),
+        new(NamedMonthOf, PeriodUnit.Months, null),
         new(label => MonthOf(Year().Match(label), 12), PeriodUnit.Months, 12),
         new(label => DateOf(label) is { } date ? 12L * date.Year + date.Month : null, PeriodUnit.Months, null),
         new(label => DateOf(label)?.DayNumber, PeriodUnit.Days, null),
         new(label => Counted().Match(label) is { Success: true } match ? Whole(match.Groups[1]) : null, PeriodUnit.Count, 1),
     ];
+
+    /// <summary>A column's labels, with dates of any style as ISO dates.</summary>
+    public static Categories Labels(Table table, string column)
+    {
+        var written = Categories.Read(table, column);
+        var cells = Array.ConvertAll(written.Levels, Encoding.UTF8.GetBytes);
+
+        // Serial days lie a week or more apart, unlike counted periods, and from 1982 on, unlike quarters such as 20241.
+        var serials = Array.ConvertAll(cells, cell => cell[0] >= '3' ? DateTexts.Serial(cell) : double.NaN);
+        var areSerial = serials.All(double.IsFinite) && serials.Zip(serials.Skip(1)).All(pair => pair.Second - pair.First >= 7);
+        if (!areSerial && 2 * cells.Count(cell => DateTexts.Read(cell).Valid != 0) <= cells.Length)
+        {
+            return written;
+        }
+
+        var dates = table.Dates(column);
+        return written.Respell(row => Cells.Format(dates[row]));
+    }
 
     /// <summary>The labels' places, if the style gives each one of its own.</summary>
     public long[]? PlaceAll(string[] labels) =>
@@ -39,6 +58,11 @@ internal sealed partial record PeriodStyle(Func<string, long?> Place, PeriodUnit
     private static long? MonthOf(Match match, int months) =>
         match.Success
             ? 12 * Whole(match.Groups["year"]) + (match.Groups["part"].Success ? months * Whole(match.Groups["part"]) : 0)
+            : null;
+
+    private static long? NamedMonthOf(string label) =>
+        NamedMonth().Match(label) is { Success: true } match && DateTexts.Month(match.Groups[1].Value) is > 0 and var month
+            ? 12L * DateTexts.Year(match.Groups[2].Value) + month
             : null;
 
     private static DateOnly? DateOf(string label) => Cells.TryDate(Encoding.UTF8.GetBytes(label), out var date) ? date : null;
@@ -57,6 +81,10 @@ internal sealed partial record PeriodStyle(Func<string, long?> Place, PeriodUnit
     [GeneratedRegex("^(?<year>(?:19|20)[0-9]{2})$")]
     private static partial Regex Year();
 
-    [GeneratedRegex("^[A-Za-z_ ]*(-?[0-9]{1,15})$")]
+    [GeneratedRegex(@"^(\p{L}{3,10})[-/. ]{0,2}([0-9]{4}|[0-9]{2})$")]
+    private static partial Regex NamedMonth();
+
+    /// <summary>The hyphen of FY-21 joins, and that of t-1 is a minus.</summary>
+    [GeneratedRegex("^(?:[A-Za-z_ ]{2,}-|[A-Za-z_ ]*)(-?[0-9]{1,15})$")]
     private static partial Regex Counted();
 }

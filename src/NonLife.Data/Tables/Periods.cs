@@ -10,7 +10,7 @@ internal sealed record Periods(string[] Labels, int[] Codes, bool IsChecked, lon
     /// <exception cref="InputException">A period is missing between two others.</exception>
     public static Periods Read(Table table, string column)
     {
-        var written = Categories.Read(table, column).InOrderOfRows();
+        var written = PeriodStyle.Labels(table, column).InOrderOfRows();
         foreach (var style in PeriodStyle.All)
         {
             if (style.PlaceAll(written.Levels) is { } places)

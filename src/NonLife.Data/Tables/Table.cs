@@ -1,5 +1,6 @@
 using System.Data;
 using System.Globalization;
+using System.Text;
 
 namespace NonLife.Data;
 
@@ -24,17 +25,23 @@ public sealed class Table
     /// <summary>The number of rows, without the header.</summary>
     public int RowCount => sourceRows.Length;
 
+    /// <summary>What has been inferred or passed over, such as titles or the order of dates. A column adds its notes when it is first used.</summary>
+    public IReadOnlyList<string> Notes => Source.Notes.ToArray();
+
     internal TableSource Source { get; }
 
-    /// <summary>Reads a UTF-8 or UTF-16 file with a header row, separated by commas, semicolons, tabs or bars.</summary>
-    /// <exception cref="InputException">The file cannot be read, is empty, or has a malformed row.</exception>
-    public static Table ReadCsv(string path, CancellationToken cancellationToken = default) =>
-        CsvReader.Read(path, cancellationToken);
+    /// <summary>Reads delimited text, an xlsx or xls workbook, or a Parquet file. A sheet may follow the path, as in <c>book.xlsx#Claims</c>.</summary>
+    /// <exception cref="InputException">The file cannot be read, is empty or past a limit, or has a malformed row or a totals row.</exception>
+    public static Table Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+        TableFile.WithRows(TableFile.Read(path, options ?? new(), cancellationToken));
 
-    /// <summary>Reads CSV text with a header row.</summary>
-    /// <exception cref="InputException">The text is empty or has a malformed row.</exception>
-    public static Table ReadCsv(TextReader reader, CancellationToken cancellationToken = default) =>
-        CsvReader.Read(reader ?? throw new ArgumentNullException(nameof(reader)), TableSource.Unnamed, cancellationToken);
+    /// <summary>The same for the rest of a stream, which is left open.</summary>
+    /// <exception cref="InputException">The table is empty or past a limit, or has a malformed row or a totals row.</exception>
+    public static Table Read(Stream stream, ReadOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        return TableFile.WithRows(TableFile.Read(stream, new(TableSource.Unnamed, options ?? new()), cancellationToken));
+    }
 
     /// <summary>Reads the rest of the current result. Text fields are categories, and nulls are missing.</summary>
     public static Table FromReader(IDataReader reader, CancellationToken cancellationToken = default) =>
@@ -45,11 +52,11 @@ public sealed class Table
         ObjectReader.Read(rows ?? throw new ArgumentNullException(nameof(rows)));
 
     /// <summary>A column's numbers.</summary>
-    /// <exception cref="InputException">There is no such column, or a cell is missing or not a finite number.</exception>
+    /// <exception cref="InputException">There is no such column, or a cell is missing, ambiguous or not a finite number.</exception>
     public IReadOnlyList<double> GetNumbers(string column) => Numbers(column);
 
     /// <summary>A column's dates.</summary>
-    /// <exception cref="InputException">There is no such column, or a cell is missing or not an ISO date.</exception>
+    /// <exception cref="InputException">There is no such column, or a cell is missing, ambiguous or not a date.</exception>
     public IReadOnlyList<DateOnly> GetDates(string column) => Dates(column);
 
     /// <summary>A column's cells as they were written.</summary>
@@ -75,12 +82,15 @@ public sealed class Table
         {
             [var only] => only,
             [] => throw Source.Error(
-                $"there is no column {Wording.Quote(name)}. The nearest names are {Wording.Nearest(name, ColumnNames)}.",
-                name
+                $"there is no column {Wording.Quote(name)}. The nearest names are {Wording.Nearest(name, ColumnNames)}. {Source.Doubt?.Text}".TrimEnd(),
+                name,
+                Source.Doubt?.Setting
             ),
             _ => throw Source.Error($"several columns are named {Wording.Quote(name)}. Give each a name of its own.", name),
         };
     }
+
+    internal IEnumerable<Column> Besides(Column? column) => columns.Where(own => own != column);
 
     internal ReadOnlySpan<byte> Cell(Column column, int row) => column[sourceRows[row]];
 
@@ -117,7 +127,13 @@ public sealed class Table
     /// <summary>The cell, which must not be missing.</summary>
     internal ReadOnlySpan<byte> Present(Column column, int row) =>
         IsMissing(column, row)
-            ? throw Error(row, column.Name, "the value is missing. Fill it in, or drop incomplete rows.", "DropIncomplete")
+            ? throw Source.Error(
+                sourceRows[row],
+                column.Name,
+                "the value is missing. Fill it in, or drop incomplete rows.",
+                "DropIncomplete",
+                column.Text(sourceRows[row])
+            )
             : Cell(column, row);
 
     /// <summary>The table with one text in every cell of the column.</summary>
@@ -130,23 +146,15 @@ public sealed class Table
     internal double[] Numbers(string name, bool allowInfinity = false)
     {
         var column = Find(name);
-        var values = new double[RowCount];
-        for (var row = 0; row < values.Length; row++)
+        var values = NumberColumn.Read(this, column, sourceRows);
+        if (Array.FindIndex(values, value => allowInfinity ? double.IsNaN(value) : !double.IsFinite(value)) is >= 0 and var row)
         {
-            if (!Cells.TryNumber(Cell(column, row), out values[row]))
-            {
-                // A missing value has a message of its own.
-                Present(column, row);
-                throw Refuse(row, name, "is not a number. Write it with a decimal point, and without separators or units.");
-            }
-
-            if (double.IsInfinity(values[row]) && !allowInfinity)
-            {
-                throw Refuse(row, name, "is not a finite number.");
-            }
+            var (problem, setting) = double.IsNaN(values[row])
+                ? NumberColumn.Fault(Present(column, row))
+                : ("is not a finite number.", null);
+            throw Refuse(row, name, problem, setting);
         }
 
-        CheckPoints(column);
         return values;
     }
 
@@ -156,10 +164,13 @@ public sealed class Table
         var dates = new DateOnly[RowCount];
         for (var row = 0; row < dates.Length; row++)
         {
-            if (!Cells.TryDate(Present(column, row), out dates[row]))
+            if (DateColumn.Read(this, column, sourceRows[row]) is not { } date)
             {
-                throw Refuse(row, name, "is not a date. Write it as year-month-day, such as 2024-03-31.");
+                var (problem, setting) = DateColumn.Fault(Present(column, row));
+                throw Refuse(row, name, problem, setting);
             }
+
+            dates[row] = date;
         }
 
         return dates;
@@ -219,45 +230,14 @@ public sealed class Table
 
     /// <summary>An error that quotes the cell, and goes on with the problem.</summary>
     internal InputException Refuse(int row, string name, string problem, string? setting = null) =>
-        Error(row, name, $"{Wording.Quote(Find(name).Text(sourceRows[row]))} {problem}", setting);
+        Source.Refuse(sourceRows[row], Find(name), problem, setting);
 
     private static bool Matches(Column column, string name) =>
         string.Equals(Joined(column.Name), Joined(name.Trim()), StringComparison.OrdinalIgnoreCase);
 
-    private static string Joined(string name) => name.Replace(' ', '_');
-
-    private InputException Error(int row, string name, string problem, string? setting)
-    {
-        var column = Find(name);
-        var place = string.Create(
-            CultureInfo.InvariantCulture,
-            $"{Source.Place(sourceRows[row])}, column {Wording.Quote(column.Name)}"
+    private static string Joined(string name) =>
+        string.Join(
+            '_',
+            Cells.Normalise(name, NormalizationForm.FormKC).Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)
         );
-        return new($"{place}: {problem}")
-        {
-            Row = RowNumber(row),
-            Column = column.Name,
-            Value = column.Text(sourceRows[row]),
-            Setting = setting,
-        };
-    }
-
-    /// <summary>Where semicolons separate the cells, a point often separates thousands. One cell of another shape rules that out.</summary>
-    private void CheckPoints(Column column)
-    {
-        if (Source.Separator != ';')
-        {
-            return;
-        }
-
-        var pointed = Enumerable.Range(0, RowCount).Where(row => Cell(column, row).Contains((byte)'.'));
-        if (pointed.Any() && pointed.All(row => Cells.HasDoubtfulPoint(Cell(column, row))))
-        {
-            throw Refuse(
-                pointed.First(),
-                column.Name,
-                "may have a decimal point or a thousands separator. Save the file with commas between cells, and plain numbers."
-            );
-        }
-    }
 }

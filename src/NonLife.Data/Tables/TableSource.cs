@@ -2,13 +2,23 @@ using System.Globalization;
 
 namespace NonLife.Data;
 
-/// <summary>Where a table came from, for messages.</summary>
+/// <summary>Where a table came from, and how it is to be read.</summary>
 /// <param name="Name">The file's path, or a word for the table.</param>
-/// <param name="Lines">The line on which each row begins, if the source has lines.</param>
-/// <param name="Separator">What separates the cells, if anything.</param>
-internal sealed record TableSource(string Name, IReadOnlyList<int>? Lines = null, char? Separator = null)
+/// <param name="Options">What the user has settled.</param>
+internal sealed record TableSource(string Name, ReadOptions Options)
 {
     public const string Unnamed = "The table";
+
+    public NoteList Notes { get; } = Options.Notes ?? new();
+
+    /// <summary>The line on which each row begins, if the source has lines.</summary>
+    public IReadOnlyList<int>? Lines { get; init; }
+
+    /// <summary>What separates the cells, if anything.</summary>
+    public char? Separator { get; init; }
+
+    /// <summary>What may explain a column that is not there, with the option that would mend it.</summary>
+    public (string Text, string Setting)? Doubt { get; init; }
 
     /// <summary>The source, and the row counted from 1 with its line.</summary>
     public string Place(int sourceRow) =>
@@ -17,6 +27,21 @@ internal sealed record TableSource(string Name, IReadOnlyList<int>? Lines = null
             $"{Wording.Printable(Name)}, row {sourceRow + 1}{(Lines is null ? "" : $" (line {Lines[sourceRow]})")}"
         );
 
+    public void Note(string text) => Notes.Add($"{Wording.Printable(Name)}: {text}");
+
     public InputException Error(string problem, string? column = null, string? setting = null) =>
         new($"{Wording.Printable(Name)}: {problem}") { Column = column, Setting = setting };
+
+    public InputException Error(int sourceRow, string? column, string problem, string? setting = null, string? value = null) =>
+        new($"{Place(sourceRow)}{(column is null ? "" : $", column {Wording.Quote(column)}")}: {problem}")
+        {
+            Row = sourceRow + 1,
+            Column = column,
+            Value = value,
+            Setting = setting,
+        };
+
+    /// <summary>An error that quotes the cell, and goes on with the problem.</summary>
+    public InputException Refuse(int sourceRow, Column column, string problem, string? setting = null) =>
+        Error(sourceRow, column.Name, $"{Wording.Quote(column.Text(sourceRow))} {problem}", setting, column.Text(sourceRow));
 }

@@ -14,7 +14,7 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
     /// <param name="known">The length, if a model has fixed it. Otherwise it is the style's, or the longest that fits.</param>
     public static Timeline Read(Table[] tables, string column, PeriodLength? known = null)
     {
-        string[] labels = [.. tables.SelectMany(table => Categories.Read(table, column).Levels).Distinct()];
+        string[] labels = [.. tables.SelectMany(table => PeriodStyle.Labels(table, column).Levels).Distinct()];
         foreach (var style in PeriodStyle.All.Where(style => known is null || style.Unit == known.Unit))
         {
             if (style.PlaceAll(labels) is not { } places)
@@ -43,7 +43,7 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
     /// <summary>Each row's period.</summary>
     public int[] Of(Table table)
     {
-        var periods = Categories.Read(table, Column);
+        var periods = PeriodStyle.Labels(table, Column);
         var numbers = Array.ConvertAll(periods.Levels, label => Numbers[label]);
         return Array.ConvertAll(periods.Codes, code => numbers[code]);
     }
@@ -69,7 +69,7 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
         var likeliest = PeriodStyle.All.MaxBy(style => labels.Count(label => style.Place(label) is not null))!;
         foreach (var table in tables)
         {
-            var periods = Categories.Read(table, column);
+            var periods = PeriodStyle.Labels(table, column);
             var isOdd = Array.ConvertAll(periods.Levels, label => likeliest.Place(label) is null);
             if (Array.FindIndex(periods.Codes, code => isOdd[code]) is >= 0 and var row)
             {

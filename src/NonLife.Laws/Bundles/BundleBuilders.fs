@@ -20,7 +20,12 @@ let design (seed: int) (policies: int) (periods: int) : PolicyPeriod list * Pred
     keys, Predictors.create keys.Length [ covariate "x" (Seq.init keys.Length (RandomStream.normal (RandomStream.create seed))) ]
 
 let simulated (seed: int) (model: Bundle) (keys: PolicyPeriod list, predictors: Predictors) : Panel =
-    Simulation.ofDesign Execution.allCores (RandomStream.create seed) model keys [ for j in 1 .. model.Risks.Length -> $"y{j}", predictors ]
+    Simulation.ofDesign
+        Execution.allCores
+        (RandomStream.create seed)
+        model
+        keys
+        [ for j in 1 .. model.Risks.Length -> $"y{j}", predictors ]
 
 let drawn (seed: int) (rows: int) (margin: Margin) : Predictors * Covariate =
     let panel =

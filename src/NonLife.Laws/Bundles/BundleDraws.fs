@@ -10,10 +10,15 @@ open NonLife.Laws.BundleBuilders
 let copulaAt (choice: CopulaChoice) (taus: Draw<float>) : Draw<PairCopula> =
     draw {
         let parameters = choice.Family.Parameters
-        let! tau, moves = Draw.zip taus (Draw.arrayOfLength parameters.Count (between -4.0 4.0))
+
+        let! tau, moves =
+            Draw.zip taus (Draw.arrayOfLength parameters.Count (between -4.0 4.0))
 
         let value (k: int) (start: float) =
-            if k = 0 then System.Math.Clamp(start, parameters[0].Minimum, parameters[0].Maximum) else parameters[k].OfFree(parameters[k].ToFree start + moves[k])
+            if k = 0 then
+                System.Math.Clamp(start, parameters[0].Minimum, parameters[0].Maximum)
+            else
+                parameters[k].OfFree(parameters[k].ToFree start + moves[k])
 
         return PairCopula.create choice.Family choice.Rotation (Seq.mapi value (choice.Family.Start tau))
     }
@@ -52,7 +57,9 @@ let amountMargin: Draw<Margin> =
 let private trees: Draw<PairCopula list> =
     Draw.choose (0, 3)
     |> Draw.bind (fun count ->
-        Draw.frequency [ for choice in PairSelection.choices Copulas.BuiltIn -> (if choice.Family = Copulas.Student then 1 else 4), copulaIn choice 0.5 ]
+        Draw.frequency
+            [ for choice in PairSelection.choices Copulas.BuiltIn ->
+                  (if choice.Family = Copulas.Student then 1 else 4), copulaIn choice 0.5 ]
         |> Draw.listOfLength count)
 
 let correlation (size: int) : Draw<float[][]> =
@@ -73,4 +80,5 @@ let private withPanel (margins: Draw<Margin>) : Draw<Bundle * Panel> =
 
 let counted: Draw<Bundle * Panel> = withPanel countMargin
 
-let mixed: Draw<Bundle * Panel> = withPanel (Draw.oneof [ countMargin; amountMargin ])
+let mixed: Draw<Bundle * Panel> =
+    withPanel (Draw.oneof [ countMargin; amountMargin ])

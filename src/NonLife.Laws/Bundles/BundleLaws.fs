@@ -124,28 +124,22 @@ let all: Law list =
                   1e-8
                   "joint"
                   own.Joint
-                  (log (
-                      Forecast.jointProbability (forecast row) [ for risk in panel.Risks -> int risk.Response.Values[row] ]
-                  )))
+                  (log (Forecast.jointProbability (forecast row) [ for risk in panel.Risks -> int risk.Response.Values[row] ])))
 
-      law
-          "each stage does at least as well as the one before"
-          (Draw.zip (bundleOf countMargin 2) Draw.seed)
-          (fun (truth, seed) ->
-              let panel = simulated seed truth (design 1 60 3)
+      law "each stage does at least as well as the one before" (Draw.zip (bundleOf countMargin 2) Draw.seed) (fun (truth, seed) ->
+          let panel = simulated seed truth (design 1 60 3)
 
-              let fit =
-                  Estimation.fit
-                      alone
-                      { Estimation.defaults 2 with
-                          Margins = frozen [ [| Margins.NegativeBinomial |]; [| Margins.Poisson |] ] }
-                      panel
+          let fit =
+              Estimation.fit
+                  alone
+                  { Estimation.defaults 2 with
+                      Margins = frozen [ [| Margins.NegativeBinomial |]; [| Margins.Poisson |] ] }
+                  panel
 
-              for risk in fit.Risks do
-                  let selected =
-                      risk.Margins.Candidates[0].Fit.LogLikelihood
-                      + (risk.Trees |> Seq.sumBy (fun tree -> tree.Candidates[0].Gain))
+          for risk in fit.Risks do
+              let selected =
+                  risk.Margins.Candidates[0].Fit.LogLikelihood + (risk.Trees |> Seq.sumBy (fun tree -> tree.Candidates[0].Gain))
 
-                  Require.isGreaterThan risk.LogLikelihood (selected - 1e-8) "stage two"
+              Require.isGreaterThan risk.LogLikelihood (selected - 1e-8) "stage two"
 
-              Require.isGreaterThan fit.LogLikelihood ((fit.Risks |> Seq.sumBy _.LogLikelihood) - 1e-6) "stage three") ]
+          Require.isGreaterThan fit.LogLikelihood ((fit.Risks |> Seq.sumBy _.LogLikelihood) - 1e-6) "stage three") ]

@@ -28,14 +28,21 @@ let private thins (copula: PairCopula) (u: Probability) (v: Probability) : unit 
 
 let ofFamily (family: IPairCopulaFamily) : Law list =
     let choices = PairSelection.choices [ family ]
-    let members (strongest: float) = Draw.elements choices |> Draw.bind (fun choice -> copulaIn choice strongest)
-    let inEachRotation name cases check = lawAt (float choices.Length) name cases check
+
+    let members (strongest: float) =
+        Draw.elements choices |> Draw.bind (fun choice -> copulaIn choice strongest)
+
+    let inEachRotation name cases check =
+        lawAt (float choices.Length) name cases check
 
     let points (strongest: float) (chances: Draw<Probability>) =
         Draw.map3 (fun copula u v -> {| Copula = copula; U = u; V = v |}) (members strongest) chances chances
 
     let central = points 0.7 (between 0.02 0.98 |> Draw.map Probability.Of)
-    let slope (at: Probability) (value: Probability -> float) = (value (Probability.Of(at.Below + 1e-6)) - value (Probability.Of(at.Below - 1e-6))) / 2e-6
+
+    let slope (at: Probability) (value: Probability -> float) =
+        (value (Probability.Of(at.Below + 1e-6)) - value (Probability.Of(at.Below - 1e-6))) / 2e-6
+
     let poisson = margin Margins.Poisson [ [ 0.0; 0.0 ] ]
 
     [ Naming.lawOf (fun (own: IPairCopulaFamily) -> own.Name) (_.Parameters >> Seq.map _.Name) Copulas.BuiltIn family
@@ -58,28 +65,53 @@ let ofFamily (family: IPairCopulaFamily) : Law list =
           let own = case.Copula.Unrotated
           absolute 1e-9 "C(v, u)" (own.Orthants(case.U, case.V)).LowLow (own.Orthants(case.V, case.U)).LowLow)
 
-      inEachRotation "the conditional rises from 0 to 1" (points 0.9 chance |> Draw.extend chance (fun case w -> {| case with W = w |})) (fun case ->
-          let low, high = if case.V.Below < case.W.Below then case.V, case.W else case.W, case.V
-          let first, second = PairCopula.givenFirst case.Copula case.U low, PairCopula.givenFirst case.Copula case.U high
-          Require.isAscending [ 0.0; first.Below; min 1.0 second.Below + 1e-12 ] "h"
-          Require.isLessThanOrEqual second.Below 1.0 "h"
-          absolute 1e-12 "h and its complement" 1.0 (first.Below + first.Above))
+      inEachRotation
+          "the conditional rises from 0 to 1"
+          (points 0.9 chance |> Draw.extend chance (fun case w -> {| case with W = w |}))
+          (fun case ->
+              let low, high =
+                  if case.V.Below < case.W.Below then case.V, case.W else case.W, case.V
+
+              let first, second =
+                  PairCopula.givenFirst case.Copula case.U low, PairCopula.givenFirst case.Copula case.U high
+
+              Require.isAscending [ 0.0; first.Below; min 1.0 second.Below + 1e-12 ] "h"
+              Require.isLessThanOrEqual second.Below 1.0 "h"
+              absolute 1e-12 "h and its complement" 1.0 (first.Below + first.Above))
 
       law "the conditional is the slope of the copula" central (fun case ->
-          absolute 1e-5 "h" (slope case.U (fun u -> (PairCopula.orthants case.Copula u case.V).LowLow)) (PairCopula.givenFirst case.Copula case.U case.V).Below)
+          absolute
+              1e-5
+              "h"
+              (slope case.U (fun u -> (PairCopula.orthants case.Copula u case.V).LowLow))
+              (PairCopula.givenFirst case.Copula case.U case.V).Below)
 
       law "the density is the slope of the conditional" central (fun case ->
-          near 1e-5 "density" (slope case.V (PairCopula.givenFirst case.Copula case.U >> _.Below)) (exp (PairCopula.logDensity case.Copula case.U case.V)))
+          near
+              1e-5
+              "density"
+              (slope case.V (PairCopula.givenFirst case.Copula case.U >> _.Below))
+              (exp (PairCopula.logDensity case.Copula case.U case.V)))
 
-      inEachRotation "a point is the limit of a thin cell, far into the tails" (points 0.6 chance) (fun case -> thins case.Copula case.U case.V)
+      inEachRotation "a point is the limit of a thin cell, far into the tails" (points 0.6 chance) (fun case ->
+          thins case.Copula case.U case.V)
 
       lawAt 0.1 "Kendall's tau is that of the copula, and a quarter turn negates it" (members 0.7) (fun copula ->
           absolute 1e-3 "tau" (PairCopula.kendallTau copula.Unrotated) copula.Unrotated.Tau
           absolute 0.0 "turned" -copula.Tau (PairCopula.create family ((copula.Rotation + 90) % 360) copula.Parameters).Tau)
 
       slowLaw "simulated periods follow the copula" (Draw.zip (members 0.7) Draw.seed) (fun (copula, seed) ->
-          let values = (simulated seed (bundle [ poisson, [ copula ] ] [ [ 1.0 ] ]) (design 1 2000 2)).Risks[0].Response.Values
-          let chance = (PairCopula.orthants copula (Probability.Of(exp -1.0)) (Probability.Of(2.0 * exp -1.0))).LowLow
-          shareIs "no claim, and then at most one" chance [| for pair in Seq.chunkBySize 2 values -> pair[0] = 0.0 && pair[1] <= 1.0 |])
+          let values =
+              (simulated seed (bundle [ poisson, [ copula ] ] [ [ 1.0 ] ]) (design 1 2000 2)).Risks[0].Response.Values
 
-      SavingLaws.ofRisk (copulaAt { Family = family; Rotation = 0 } (between 0.4 0.6) |> Draw.map (fun copula -> poisson, [ copula ])) ]
+          let chance =
+              (PairCopula.orthants copula (Probability.Of(exp -1.0)) (Probability.Of(2.0 * exp -1.0))).LowLow
+
+          shareIs
+              "no claim, and then at most one"
+              chance
+              [| for pair in Seq.chunkBySize 2 values -> pair[0] = 0.0 && pair[1] <= 1.0 |])
+
+      SavingLaws.ofRisk (
+          copulaAt { Family = family; Rotation = 0 } (between 0.4 0.6) |> Draw.map (fun copula -> poisson, [ copula ])
+      ) ]

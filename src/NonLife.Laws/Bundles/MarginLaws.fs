@@ -13,7 +13,9 @@ let private plain (family: IMarginFamily) : IMarginFamily =
         member _.Create(linear) = family.Create linear }
 
 let private linearOf (family: IMarginFamily) (dispersion: Draw<float>) (other: Draw<float>) : Draw<float[]> =
-    family.Parts |> Draw.collectToList (fun part -> if part = MarginPart.Dispersion then dispersion else other) |> Draw.map Array.ofList
+    family.Parts
+    |> Draw.collectToList (fun part -> if part = MarginPart.Dispersion then dispersion else other)
+    |> Draw.map Array.ofList
 
 let ofFamily (family: IMarginFamily) : Law list =
     let at (dispersion: Draw<float>) (values: Draw<'T>) =
@@ -27,25 +29,44 @@ let ofFamily (family: IMarginFamily) : Law list =
     [ Naming.lawOf (fun (own: IMarginFamily) -> own.Name) (_.Parts >> Seq.map string) Margins.BuiltIn family
 
       if family.Support = Support.Counts then
-          law "a count's cell holds its mass, and the sums of the masses on each side" (at (between -3.0 20.0) CellLaws.counts) (fun case ->
-              CellLaws.holdsCount (family.Create case.Linear) case.Y)
+          law
+              "a count's cell holds its mass, and the sums of the masses on each side"
+              (at (between -3.0 20.0) CellLaws.counts)
+              (fun case -> CellLaws.holdsCount (family.Create case.Linear) case.Y)
       else
           law "the density is the slope of the distribution function" (at (between -3.0 3.0) (logBetween 1e-3 1e3)) (fun case ->
               CellLaws.holdsAmount family.Support (family.Create case.Linear) case.Y)
 
       law "a higher mean makes high values likelier" moderate (fun linear ->
           let index = Seq.findIndex ((=) MarginPart.Mean) family.Parts
-          let above (shift: float) = (family.Create(Array.updateAt index (linear[index] + shift) linear).Cell 2.0).Above
+
+          let above (shift: float) =
+              (family.Create(Array.updateAt index (linear[index] + shift) linear).Cell 2.0).Above
+
           Require.isGreaterThan (above 0.5) (above 0.0) "P(Y > 2)")
 
       if family :? IVectorMargin then
-          lawAt 0.2 "the vector kernel's slopes are those of the density" (Draw.arrayOfLength (family.Parts.Count + 1) (between -2.0 2.0)) (fun point ->
-              let least = if family.Support = Support.Positive then 0.5 else 0.0
-              let data = RegressionData([| for k in 0..20 -> least + float (k % 3 * k / 4) |], None, snd (design 1 21 1))
-              let own, slow = RegressionProblem(family, data), RegressionProblem(plain family, data)
-              relative 1e-12 "value" (slow.Value(alone, point)) (own.Value(alone, point))
-              each (near 1e-6) "gradient" (slow.Slopes(alone, point)).Gradient (own.Slopes(alone, point)).Gradient
-              each (near 1e-3) "information" (Array.concat (slow.Slopes(alone, point)).Information) (Array.concat (own.Slopes(alone, point)).Information))
+          lawAt
+              0.2
+              "the vector kernel's slopes are those of the density"
+              (Draw.arrayOfLength (family.Parts.Count + 1) (between -2.0 2.0))
+              (fun point ->
+                  let least = if family.Support = Support.Positive then 0.5 else 0.0
+
+                  let data =
+                      RegressionData([| for k in 0..20 -> least + float (k % 3 * k / 4) |], None, snd (design 1 21 1))
+
+                  let own, slow =
+                      RegressionProblem(family, data), RegressionProblem(plain family, data)
+
+                  relative 1e-12 "value" (slow.Value(alone, point)) (own.Value(alone, point))
+                  each (near 1e-6) "gradient" (slow.Slopes(alone, point)).Gradient (own.Slopes(alone, point)).Gradient
+
+                  each
+                      (near 1e-3)
+                      "information"
+                      (Array.concat (slow.Slopes(alone, point)).Information)
+                      (Array.concat (own.Slopes(alone, point)).Information))
 
       slowLaw "simulated values follow the distribution" (Draw.zip moderate Draw.seed) (fun (linear, seed) ->
           let values = (snd (drawn seed 1500 (marginOf linear))).Values

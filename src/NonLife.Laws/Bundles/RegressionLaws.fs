@@ -12,20 +12,16 @@ let private gini (losses: float list) (basis: float list) (challenger: float lis
     (Lorenz.compare (frozen losses) (frozen basis) (frozen challenger)).Gini
 
 let all: Law list =
-    [ law
-          "a margin fits no worse than one nested in it"
-          (Draw.zip Draw.seed (between -1.0 2.0))
-          (fun (seed, logSize) ->
-              let predictors, response =
-                  drawn seed 80 (margin Margins.NegativeBinomial [ [ 0.0; 0.5 ]; [ logSize ] ])
+    [ law "a margin fits no worse than one nested in it" (Draw.zip Draw.seed (between -1.0 2.0)) (fun (seed, logSize) ->
+          let predictors, response =
+              drawn seed 80 (margin Margins.NegativeBinomial [ [ 0.0; 0.5 ]; [ logSize ] ])
 
-              let fits =
-                  (Regression.select alone MarginCriterion.Bic Margins.Counts predictors response).Candidates
-                  |> Seq.map _.Fit
+          let fits =
+              (Regression.select alone MarginCriterion.Bic Margins.Counts predictors response).Candidates |> Seq.map _.Fit
 
-              for larger, smaller in Seq.allPairs fits fits do
-                  if Set.isSubset (Set smaller.Margin.Family.Parts) (Set larger.Margin.Family.Parts) then
-                      Require.isGreaterThan larger.LogLikelihood (smaller.LogLikelihood - 1e-5) larger.Margin.Family.Name)
+          for larger, smaller in Seq.allPairs fits fits do
+              if Set.isSubset (Set smaller.Margin.Family.Parts) (Set larger.Margin.Family.Parts) then
+                  Require.isGreaterThan larger.LogLikelihood (smaller.LogLikelihood - 1e-5) larger.Margin.Family.Name)
 
       law
           "Gini ignores the scale of each input, and is 0 against a multiple of the base"

@@ -13,10 +13,18 @@ let ofRisk (risks: Draw<Margin * PairCopula list>) : Law =
         let margins, copulas = [| margin.Family |], [| for tree in trees -> tree.Family |]
 
         let rows =
-            Table.FromObjects [ for key, y in Seq.zip panel.Keys panel.Risks[0].Response.Values -> {| Policy = key.Policy; Period = key.Period; Y = y |} ]
+            Table.FromObjects
+                [ for key, y in Seq.zip panel.Keys panel.Risks[0].Response.Values ->
+                      {| Policy = key.Policy; Period = key.Period; Y = y |} ]
 
         let options =
-            BundleOptions(Policy = "Policy", Period = "Period", Risks = [| RiskOptions("Y", Margins = margins) |], Copulas = copulas, Threads = 1)
+            BundleOptions(
+                Policy = "Policy",
+                Period = "Period",
+                Risks = [| RiskOptions("Y", Margins = margins) |],
+                Copulas = copulas,
+                Threads = 1
+            )
 
         let model = NonLife.Bundles.Bundle.Fit(rows, options).Model
         let opened = BundleModel.FromJson(model.ToJson(), margins, copulas)

@@ -51,12 +51,15 @@ let all: Law list =
               each (absolute 1e-9) "rows" first (Seq.map Seq.sum joint)
               each (absolute 1e-9) "columns" second (Seq.map Seq.sum (Seq.transpose joint)))
 
-      law "without correlation a joint migration table is the product of its rows" (Draw.zip rowsOfChances rowsOfChances) (fun (first, second) ->
-          each
-              (absolute 1e-12)
-              "cells"
-              [ for a, b in Seq.allPairs first second -> a * b ]
-              (Seq.concat (CreditMetrics.jointMigration 0.0 first second)))
+      law
+          "without correlation a joint migration table is the product of its rows"
+          (Draw.zip rowsOfChances rowsOfChances)
+          (fun (first, second) ->
+              each
+                  (absolute 1e-12)
+                  "cells"
+                  [ for a, b in Seq.allPairs first second -> a * b ]
+                  (Seq.concat (CreditMetrics.jointMigration 0.0 first second)))
 
       law "a generator's rows add to 0, and the logarithm gives the matrix back" matrices (fun matrix ->
           for method in System.Enum.GetValues<GeneratorMethod>() do

@@ -44,18 +44,24 @@ let series (longest: int) : Draw<DefaultSeries> =
     draw {
         let! periods = Draw.choose (3, longest)
         let! count = Draw.choose (1, 4)
-        let! rates = Draw.listOfLength count (Draw.listOfLength periods (logBetween 1e-3 0.2))
+
+        let! rates =
+            Draw.listOfLength count (Draw.listOfLength periods (logBetween 1e-3 0.2))
+
         return DefaultSeries.create (rates |> List.mapi (fun h rate -> history $"C{h}" rate (Some(Seq.replicate periods 500.0))))
     }
 
-let estimator: Draw<Estimator> = Draw.elements [ Estimator.Exponential; Estimator.Linear ]
+let estimator: Draw<Estimator> =
+    Draw.elements [ Estimator.Exponential; Estimator.Linear ]
 
 let processes: Draw<InvoiceProcess> =
     draw {
         let! fixedGap = Draw.oneof [ Draw.constant 0.0; between 0.0 1.5 ]
         let! randomGap, scale = Draw.zip (logBetween 0.01 5.0) (logBetween 0.005 2.0)
         let! count = Draw.choose (1, 4)
-        let! terms = Draw.listOfLength count (Draw.zip (Draw.choose (7, 180)) (between 0.1 1.0))
+
+        let! terms =
+            Draw.listOfLength count (Draw.zip (Draw.choose (7, 180)) (between 0.1 1.0))
 
         return
             invoicingOf

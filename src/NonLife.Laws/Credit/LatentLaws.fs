@@ -16,25 +16,30 @@ let private ordered (tolerance: float) (values: float list) : unit =
 
 /// A ledger whose every gap is the same multiple of its invoice's term has no noise, however the terms vary.
 let ofScaleEstimator (scale: Invoice list -> float) : Law =
-    law "the spread of the terms is not taken for noise in the gaps" (Draw.zip (Draw.choose (1, 3)) (Draw.nonEmptyListOf (Draw.elements [ 30; 60; 120 ]))) (fun (multiple, others) ->
-        let terms = 30 :: 120 :: 60 :: others
+    law
+        "the spread of the terms is not taken for noise in the gaps"
+        (Draw.zip (Draw.choose (1, 3)) (Draw.nonEmptyListOf (Draw.elements [ 30; 60; 120 ])))
+        (fun (multiple, others) ->
+            let terms = 30 :: 120 :: 60 :: others
 
-        // One gap is a day longer, so that the random part of the gaps is not 0.
-        let days = terms |> List.mapi (fun k term -> multiple * term + (if k = 0 then 1 else 0)) |> List.scan (+) 0
+            // One gap is a day longer, so that the random part of the gaps is not 0.
+            let days =
+                terms |> List.mapi (fun k term -> multiple * term + (if k = 0 then 1 else 0)) |> List.scan (+) 0
 
-        let invoice (day: int) (term: int) =
-            { Buyer = 0; Issued = start.AddDays day; Due = start.AddDays(day + term); Until = start.AddDays(List.last days) }
+            let invoice (day: int) (term: int) =
+                { Buyer = 0
+                  Issued = start.AddDays day
+                  Due = start.AddDays(day + term)
+                  Until = start.AddDays(List.last days) }
 
-        Require.isLessThan (scale (List.map2 invoice days (terms @ [ 30 ]))) (2.0 / 365.0) "the scale, in years")
+            Require.isLessThan (scale (List.map2 invoice days (terms @ [ 30 ]))) (2.0 / 365.0) "the scale, in years")
 
 let all: Law list =
     [ // The exact chance is clamped to its bounds, so it is also set against the share that a long simulation covers.
       law "the exact chance lies within its bounds, and is the covered share" processes (fun own ->
           let chance = Observation.chance own
 
-          ordered
-              1e-6
-              [ 0.0; chance.Lower; chance.Exact; List.min [ 1.0; chance.Upper; 1.0 / (own.FixedGap + own.RandomGap) ] ]
+          ordered 1e-6 [ 0.0; chance.Lower; chance.Exact; List.min [ 1.0; chance.Upper; 1.0 / (own.FixedGap + own.RandomGap) ] ]
 
           let share (seed: int) =
               let years = 2000.0 * InvoiceProcess.meanGap own
@@ -89,18 +94,12 @@ let all: Law list =
           absolute 2e-4 "P" (Observation.chance own).Exact (Observation.chance { own with Terms = moved }).Exact)
 
       law "the lower bound never rises with the scale" (Draw.zip processes (between 1.0 5.0)) (fun (own, factor) ->
-          ordered
-              1e-12
-              [ (Observation.chance { own with Scale = factor * own.Scale }).Lower; (Observation.chance own).Lower ])
+          ordered 1e-12 [ (Observation.chance { own with Scale = factor * own.Scale }).Lower; (Observation.chance own).Lower ])
 
       law "an unnoticed default is a sure claim" (Draw.zip processes (between 0.0 1.0)) (fun (own, detection) ->
           let chance = Observation.chance own
 
-          absolute
-              1e-14
-              "unseen"
-              (detection * (1.0 - chance.Exact))
-              (1.0 - (Observation.withDetection detection chance).Exact))
+          absolute 1e-14 "unseen" (detection * (1.0 - chance.Exact)) (1.0 - (Observation.withDetection detection chance).Exact))
 
       law "the covered share is that of the days, and lies within its bounds" ledgers (fun invoices ->
           let covered = (Ledger.create (frozen invoices)).Covered
@@ -125,10 +124,7 @@ let all: Law list =
                     Due = own.Due.AddDays 777
                     Until = own.Until.AddDays 777 }
 
-              Require.equal
-                  (fitted method [ for own in shuffled -> moved own ]).Chance
-                  (fitted method invoices).Chance
-                  "chance")
+              Require.equal (fitted method [ for own in shuffled -> moved own ]).Chance (fitted method invoices).Chance "chance")
 
       law "the thesis's three methods match the mean gap" ledgers (fun invoices ->
           let total method =

@@ -69,10 +69,7 @@ let all: Law list =
               each
                   (near 1e-8)
                   "total"
-                  [ distribution.Lattice.Mean
-                    distribution.Banded.StandardDeviation
-                    risk.ValueAtRisk
-                    risk.ExpectedShortfall ]
+                  [ distribution.Lattice.Mean; distribution.Banded.StandardDeviation; risk.ValueAtRisk; risk.ExpectedShortfall ]
                   totals)
 
       law
@@ -81,8 +78,7 @@ let all: Law list =
           (fun (portfolio, level) ->
               let split =
                   portfolio
-                  |> rebuilt (fun rows ->
-                      List.replicate 2 { rows.Head with Intensity = 0.5 * rows.Head.Intensity } @ rows.Tail)
+                  |> rebuilt (fun rows -> List.replicate 2 { rows.Head with Intensity = 0.5 * rows.Head.Intensity } @ rows.Tail)
 
               let shortfall portfolio =
                   (Contributions.ofObligors alone [ level ] (exactOn 1.0 portfolio)).Levels[0].ExpectedShortfall[0]
@@ -111,13 +107,10 @@ let all: Law list =
                   (chances 200 (exactOn 1.0 (rebuilt (List.collect parts) portfolio)))
                   (chances 200 (exactOn 1.0 stressed)))
 
-      law
-          "Proposition 4.1: the chance of default falls short of the intensity by at most its square"
-          clusters
-          (fun portfolio ->
-              for h, chance in Seq.indexed (Moments.defaultProbabilities portfolio) do
-                  let q = portfolio.Intensities[h]
-                  Require.isAscending [ 0.0; q - chance; 0.5 * q * q * (1.0 + Moments.dependence portfolio h h) ] "gap")
+      law "Proposition 4.1: the chance of default falls short of the intensity by at most its square" clusters (fun portfolio ->
+          for h, chance in Seq.indexed (Moments.defaultProbabilities portfolio) do
+              let q = portfolio.Intensities[h]
+              Require.isAscending [ 0.0; q - chance; 0.5 * q * q * (1.0 + Moments.dependence portfolio h h) ] "gap")
 
       law "(4.18) undoes (4.16)" (Draw.zip clusters (between 1.0 4.99)) (fun (portfolio, scale) ->
           let target =

@@ -6,9 +6,11 @@ open NonLife.Numerics
 open NonLife.Laws.CreditBuilders
 open NonLife.Laws.CreditDraws
 
-let private withLength: Draw<Portfolio * float> = Draw.zip clusters (logBetween 0.02 20.0)
+let private withLength: Draw<Portfolio * float> =
+    Draw.zip clusters (logBetween 0.02 20.0)
 
-let private withRatio: Draw<Portfolio * int> = Draw.zip clusters (Draw.choose (2, 12))
+let private withRatio: Draw<Portfolio * int> =
+    Draw.zip clusters (Draw.choose (2, 12))
 
 /// These of the obligors, each losing one unit.
 let private only (rows: int list) (whole: Portfolio) : Portfolio =
@@ -28,32 +30,33 @@ let private tuples (m: int) (series: DefaultSeries) : DefaultSeries =
     DefaultSeries.create
         [ for cluster in series.Clusters -> history cluster.Name [ for t in periods -> cluster.Frequencies[t] ] None ]
 
-let private withTuples: Draw<DefaultSeries * int> = Draw.zip (series 5) (Draw.choose (2, 4))
+let private withTuples: Draw<DefaultSeries * int> =
+    Draw.zip (series 5) (Draw.choose (2, 4))
 
 /// The estimator is to divide its covariances by the number of periods.
 let ofEstimator (covariance: EstimationOptions -> DefaultSeries -> seq<float>) : Law =
-    law "an estimator at ratio m equals itself on all compounded m-tuples of the periods" (Draw.zip withTuples estimator) (fun ((series, m), estimator) ->
-        let estimate (ratio: int) =
-            covariance { Estimation.defaults ratio with Estimator = estimator; RemoveCountingNoise = false }
+    law
+        "an estimator at ratio m equals itself on all compounded m-tuples of the periods"
+        (Draw.zip withTuples estimator)
+        (fun ((series, m), estimator) ->
+            let estimate (ratio: int) =
+                covariance { Estimation.defaults ratio with Estimator = estimator; RemoveCountingNoise = false }
 
-        let expected = estimate 1 (DefaultSeries.compound m (tuples m series))
-        each (absolute (1e-12 * Seq.max expected)) "A" expected (estimate m series))
+            let expected = estimate 1 (DefaultSeries.compound m (tuples m series))
+            each (absolute (1e-12 * Seq.max expected)) "A" expected (estimate m series))
 
 let all: Law list =
-    [ law
-          "Proposition 4.2: the log of the joint survival is proportional to the period"
-          withLength
-          (fun (portfolio, length) ->
-              let constant, scaled =
-                  Moments.logSurvival portfolio [ 0; 1 ], Portfolio.overPeriod length portfolio
+    [ law "Proposition 4.2: the log of the joint survival is proportional to the period" withLength (fun (portfolio, length) ->
+          let constant, scaled =
+              Moments.logSurvival portfolio [ 0; 1 ], Portfolio.overPeriod length portfolio
 
-              relative 1e-12 "closed form" constant (Moments.logSurvival scaled [ 0; 1 ] / length)
+          relative 1e-12 "closed form" constant (Moments.logSurvival scaled [ 0; 1 ] / length)
 
-              absolute
-                  1e-13
-                  "from the loss distribution"
-                  (exp (length * constant))
-                  (exactOn 1.0 (only [ 0; 1 ] scaled)).Lattice.Probabilities[0])
+          absolute
+              1e-13
+              "from the loss distribution"
+              (exp (length * constant))
+              (exactOn 1.0 (only [ 0; 1 ] scaled)).Lattice.Probabilities[0])
 
       law "Proposition 4.2: compounded frequencies have the power of the joint survival" withTuples (fun (series, m) ->
           let logJoint (series: DefaultSeries) =
@@ -82,21 +85,18 @@ let all: Law list =
                   (joint portfolio)
                   (pown (joint (Portfolio.overPeriod share portfolio)) m))
 
-      law
-          "Proposition 4.3: the covariance of two clusters is proportional to the period"
-          withLength
-          (fun (portfolio, length) ->
-              let variance rows =
-                  pown (Moments.standardDeviation (only rows (Portfolio.overPeriod length portfolio))) 2
+      law "Proposition 4.3: the covariance of two clusters is proportional to the period" withLength (fun (portfolio, length) ->
+          let variance rows =
+              pown (Moments.standardDeviation (only rows (Portfolio.overPeriod length portfolio))) 2
 
-              let expected =
-                  length * portfolio.Intensities[0] * portfolio.Intensities[1] * Moments.dependence portfolio 0 1
+          let expected =
+              length * portfolio.Intensities[0] * portfolio.Intensities[1] * Moments.dependence portfolio 0 1
 
-              absolute
-                  (1e-12 * variance [ 0; 1 ])
-                  "covariance"
-                  expected
-                  (0.5 * (variance [ 0; 1 ] - variance [ 0 ] - variance [ 1 ])))
+          absolute
+              (1e-12 * variance [ 0; 1 ])
+              "covariance"
+              expected
+              (0.5 * (variance [ 0; 1 ] - variance [ 0 ] - variance [ 1 ])))
 
       law
           "Theorem 4.1: a horizon's loss is the convolution of its periods'"
@@ -126,8 +126,7 @@ let all: Law list =
               / (LogSpace.expm1 first * LogSpace.expm1 second)
 
           let exact, largest =
-              Moments.dependence portfolio 0 1,
-              portfolio.Factors |> Seq.fold (fun most factor -> max most factor.Variance) 0.0
+              Moments.dependence portfolio 0 1, portfolio.Factors |> Seq.fold (fun most factor -> max most factor.Variance) 0.0
 
           absolute 1e-10 "across ratios" (limit 1) (limit m)
 

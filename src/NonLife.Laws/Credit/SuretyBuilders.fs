@@ -8,7 +8,8 @@ let solvency: SolvencyParameters = SolvencyParameters.Amended2019
 let pricing: BondPricing =
     { LossGivenDefault = 0.1; CostOfCapital = 0.06; ExpenseRatio = 0.3 }
 
-let private runOff: OtherPremiums = { Planned = 0.0; PlannedLater = 0.0; Last = Nullable() }
+let private runOff: OtherPremiums =
+    { Planned = 0.0; PlannedLater = 0.0; Last = Nullable() }
 
 let measured (next: float) (last: float) (later: float) (largestTwo: float) : Requirement =
     StandardFormula.requirement solvency { NextPremium = next; LastPremium = last; LaterPremium = later; LargestTwo = largestTwo }

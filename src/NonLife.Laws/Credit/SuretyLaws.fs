@@ -5,7 +5,8 @@ open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Laws.SuretyBuilders
 
-let private amounts: Draw<float> = Draw.oneof [ Draw.constant 0.0; logBetween 0.01 1e3 ]
+let private amounts: Draw<float> =
+    Draw.oneof [ Draw.constant 0.0; logBetween 0.01 1e3 ]
 
 let all: Law list =
     [ law "the requirement is the sum of its Euler parts" (Draw.arrayOfLength 4 amounts) (fun volumes ->
@@ -45,14 +46,17 @@ let all: Law list =
               let bid = Bonds.lowestBid pricing chance 1.0 start
               relative 1e-12 "income" (1.0 + Bonds.price pricing chance (Bonds.performanceExposure start bid)) (bid * start))
 
-      law "a book's contributions sum to its requirement, and a marginal is what leaving the bond out saves" CreditDraws.bonds (fun bonds ->
-          let book = bookOf bonds
-          near 1e-10 "sum" book.Requirement.Total (book.Parts |> Seq.sumBy _.Contribution)
+      law
+          "a book's contributions sum to its requirement, and a marginal is what leaving the bond out saves"
+          CreditDraws.bonds
+          (fun bonds ->
+              let book = bookOf bonds
+              near 1e-10 "sum" book.Requirement.Total (book.Parts |> Seq.sumBy _.Contribution)
 
-          let saved row =
-              book.Requirement.Total - (bookOf (List.removeAt row bonds)).Requirement.Total
+              let saved row =
+                  book.Requirement.Total - (bookOf (List.removeAt row bonds)).Requirement.Total
 
-          each (near 1e-9) "marginal" (List.init bonds.Length saved) (Seq.map _.Marginal book.Parts))
+              each (near 1e-9) "marginal" (List.init bonds.Length saved) (Seq.map _.Marginal book.Parts))
 
       law "splitting a bond changes no capital" CreditDraws.bonds (fun bonds ->
           let half =

@@ -14,10 +14,17 @@ module internal Require =
             invalidOp $"{label}: expected {words}{Describe.value (box bound)}, but got {Describe.value (box actual)}."
 
     let equal (actual: 'T) (expected: 'T) (label: string) : unit = relation (=) "" actual expected label
-    let isLessThan (actual: float) (bound: float) (label: string) : unit = relation (<) "under " actual bound label
+
+    let isLessThan (actual: float) (bound: float) (label: string) : unit =
+        relation (<) "under " actual bound label
+
     let isGreaterThan (actual: float) (bound: float) (label: string) : unit = relation (>) "over " actual bound label
-    let isLessThanOrEqual (actual: float) (bound: float) (label: string) : unit = relation (<=) "at most " actual bound label
-    let isGreaterThanOrEqual (actual: float) (bound: float) (label: string) : unit = relation (>=) "at least " actual bound label
+
+    let isLessThanOrEqual (actual: float) (bound: float) (label: string) : unit =
+        relation (<=) "at most " actual bound label
+
+    let isGreaterThanOrEqual (actual: float) (bound: float) (label: string) : unit =
+        relation (>=) "at least " actual bound label
 
     let all (values: seq<'T>) (holds: 'T -> bool) (label: string) : unit =
         for value in Seq.filter (holds >> not) values do
@@ -37,7 +44,8 @@ module internal Require =
 module internal Tolerances =
     let absolute (allowed: float) (label: string) (expected: float) (actual: float) : unit =
         if not (actual = expected || (abs (actual - expected) <= allowed && Double.IsFinite expected)) then
-            invalidOp $"{label}: expected {Describe.value expected} within {NonLife.Input.rough allowed}, but got {Describe.value actual}."
+            invalidOp
+                $"{label}: expected {Describe.value expected} within {NonLife.Input.rough allowed}, but got {Describe.value actual}."
 
     let relative (tolerance: float) (label: string) (expected: float) (actual: float) : unit =
         absolute (tolerance * abs expected) label expected actual
@@ -59,6 +67,8 @@ module internal Tolerances =
 
     /// The gradient is that of central differences.
     let gradientIs (value: float[] -> float) (point: float[]) (gradient: float[]) : unit =
-        let at (a: int) (shift: float) = value (Array.updateAt a (point[a] + shift) point)
+        let at (a: int) (shift: float) =
+            value (Array.updateAt a (point[a] + shift) point)
+
         let differences = point |> Array.mapi (fun a _ -> (at a 1e-5 - at a -1e-5) / 2e-5)
         each (absolute (1e-6 * max 1.0 (abs (value point)))) "gradient" differences gradient

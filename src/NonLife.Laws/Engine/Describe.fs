@@ -35,7 +35,10 @@ let rec private within (depth: int) (value: objnull) : string =
     | _ when depth > 8 -> "..."
     | :? IEnumerable as items ->
         let all = Array.ofSeq (Seq.cast<objnull> items)
-        let rest = if all.Length > MostItems then $"; and {all.Length - MostItems} more" else ""
+
+        let rest =
+            if all.Length > MostItems then $"; and {all.Length - MostItems} more" else ""
+
         "[" + joined "; " (all |> Seq.truncate MostItems |> Seq.map inner) + rest + "]"
     | own when FSharpType.IsTuple(own.GetType()) -> "(" + joined ", " (FSharpValue.GetTupleFields own |> Seq.map inner) + ")"
     | own when FSharpType.IsRecord(own.GetType(), anyAccess) -> fields own (FSharpType.GetRecordFields(own.GetType(), anyAccess))
@@ -43,7 +46,10 @@ let rec private within (depth: int) (value: objnull) : string =
         let case, parts = FSharpValue.GetUnionFields(own, own.GetType(), anyAccess)
         joined " " (case.Name :: [ for part in parts -> inner part ])
     | own ->
-        match own.GetType().GetProperties(BindingFlags.Public ||| BindingFlags.Instance) |> Array.filter (_.GetIndexParameters() >> Array.isEmpty) with
+        match
+            own.GetType().GetProperties(BindingFlags.Public ||| BindingFlags.Instance)
+            |> Array.filter (_.GetIndexParameters() >> Array.isEmpty)
+        with
         | [||] -> own.GetType().Name
         | properties -> fields own properties
 

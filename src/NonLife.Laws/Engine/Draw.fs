@@ -40,7 +40,10 @@ module internal Draw =
                 |> Option.filter isInside
                 |> Option.defaultWith (fun () -> ofLevel (RandomStream.uniform source.Stream 0))
 
-            source.Made.Add { Place = source.Stream; Simpler = simpler value |> List.filter isInside |> List.distinct |> List.takeWhile ((<>) value) }
+            source.Made.Add
+                { Place = source.Stream
+                  Simpler = simpler value |> List.filter isInside |> List.distinct |> List.takeWhile ((<>) value) }
+
             value
 
         { Run = run }
@@ -53,7 +56,8 @@ module internal Draw =
 
     /// Even over the range. It shrinks to round numbers.
     let between (lower: float) (upper: float) : Draw<float> =
-        choice (lower, upper) (fun level -> lower + (upper - lower) * level) (fun value -> 0.0 :: plainer (0.5 * (lower + upper)) value)
+        choice (lower, upper) (fun level -> lower + (upper - lower) * level) (fun value ->
+            0.0 :: plainer (0.5 * (lower + upper)) value)
 
     /// Even in its log.
     let logBetween (lower: float) (upper: float) : Draw<float> =
@@ -62,7 +66,11 @@ module internal Draw =
     let private whole (lower: int, upper: int) (ofLevel: float -> float) : Draw<int> =
         let first = float lower
 
-        choice (first, float upper) (ofLevel >> floor) (fun value -> [ first; floor (0.5 * (first + value)); if value - first < 50.0 then value - 1.0 ])
+        choice (first, float upper) (ofLevel >> floor) (fun value ->
+            [ first
+              floor (0.5 * (first + value))
+              if value - first < 50.0 then
+                  value - 1.0 ])
         |> map int
 
     /// A whole number, both ends included. It shrinks to the lower.
@@ -70,7 +78,8 @@ module internal Draw =
         whole (lower, upper) (fun level -> float lower + float (upper - lower + 1) * level)
 
     /// A seed. None is simpler than another, so it stays.
-    let seed: Draw<int> = choice (1.0, 1e6) (fun level -> ceil (1e6 * level)) (fun _ -> []) |> map int
+    let seed: Draw<int> =
+        choice (1.0, 1e6) (fun level -> ceil (1e6 * level)) (fun _ -> []) |> map int
 
     let elements (values: seq<'T>) : Draw<'T> =
         let all = Array.ofSeq values
@@ -98,12 +107,16 @@ module internal Draw =
     let collectToList (draw: 'T -> Draw<'U>) (items: seq<'T>) : Draw<'U list> =
         { Run = fun source -> items |> Seq.mapi (fun k item -> (draw item).Run(source.Child k)) |> List.ofSeq }
 
-    let listOfLength (count: int) (draw: Draw<'T>) : Draw<'T list> = collectToList (fun _ -> draw) [ 1..count ]
-    let arrayOfLength (count: int) (draw: Draw<'T>) : Draw<'T[]> = listOfLength count draw |> map Array.ofList
+    let listOfLength (count: int) (draw: Draw<'T>) : Draw<'T list> =
+        collectToList (fun _ -> draw) [ 1..count ]
+
+    let arrayOfLength (count: int) (draw: Draw<'T>) : Draw<'T[]> =
+        listOfLength count draw |> map Array.ofList
 
     /// Short lists are as likely as long ones, up to about 60 items.
     let private listFrom (shortest: int) (draw: Draw<'T>) : Draw<'T list> =
-        whole (shortest, 60) (fun level -> if level < 0.5 then float shortest + 2.0 * level * float (6 - shortest) else 110.0 * level - 49.0)
+        whole (shortest, 60) (fun level ->
+            if level < 0.5 then float shortest + 2.0 * level * float (6 - shortest) else 110.0 * level - 49.0)
         |> bind (fun count -> listOfLength count draw)
 
     let listOf (draw: Draw<'T>) : Draw<'T list> = listFrom 0 draw

@@ -37,5 +37,7 @@ type Drawn<'T> internal (draw: Draw<'T>, stream: RandomStream, replaced: Map<Ran
 [<RequireQualifiedAccess>]
 module internal Drawn =
     let arbitrary (draw: Draw<'T>) : Arbitrary<Drawn<'T>> =
-        let ofSeed (seed: int) = Drawn(draw, RandomStream.create seed, Map.empty, 0)
+        let ofSeed (seed: int) =
+            Drawn(draw, RandomStream.create seed, Map.empty, 0)
+
         Arb.fromGenShrink (Gen.choose (0, 2_000_000_000) |> Gen.map ofSeed, _.Simpler())

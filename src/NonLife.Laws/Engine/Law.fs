@@ -59,18 +59,32 @@ type Law internal (name: string, effort: float, property: Property) =
                 member _.OnFinished(_, result) =
                     match result with
                     | TestResult.Passed _ -> ()
-                    | TestResult.Failed(_, _, _, Outcome.Failed(:? LawException as broken), _, _, _) -> found.Value <- Some broken.Violations[0]
+                    | TestResult.Failed(_, _, _, Outcome.Failed(:? LawException as broken), _, _, _) ->
+                        found.Value <- Some broken.Violations[0]
                     | other -> invalidOp (Runner.onFinishedToString name other) }
 
         try
-            Check.One(Config.Quick.WithMaxTest(int (ceil (effort * float cases))).WithReplay(uint64 (uint32 seed), 0x9E3779B97F4A7C15UL).WithRunner runner, property)
+            Check.One(
+                Config.Quick
+                    .WithMaxTest(int (ceil (effort * float cases)))
+                    .WithReplay(uint64 (uint32 seed), 0x9E3779B97F4A7C15UL)
+                    .WithRunner
+                    runner,
+                property
+            )
+
             found.Value |> Option.map (fun own -> { own with Law = name })
         with error ->
-            Some { Law = name; Reason = $"No case could be made: {error.Message}"; CounterExample = "none" }
+            Some
+                { Law = name
+                  Reason = $"No case could be made: {error.Message}"
+                  CounterExample = "none" }
 
     /// <summary>Tries so many cases, the same ones for the same seed. A law that fits or simulates a model takes fewer.</summary>
     /// <exception cref="LawException">A case breaks the law.</exception>
-    member law.Check([<Optional; DefaultParameterValue(100)>] cases: int, [<Optional; DefaultParameterValue(1)>] seed: int) : unit =
+    member law.Check
+        ([<Optional; DefaultParameterValue(100)>] cases: int, [<Optional; DefaultParameterValue(1)>] seed: int)
+        : unit =
         law.Search(cases, seed) |> Option.iter (fun violation -> raise (LawException [| violation |]))
 
     /// The name.

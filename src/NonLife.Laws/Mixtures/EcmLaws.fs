@@ -10,7 +10,8 @@ open NonLife.Laws.MixtureDraws
 
 let ascent (step: Prior -> Sample -> Mixture -> Mixture) (cases: Draw<Case>) : Law =
     law "an ECM step never lowers the penalised log-likelihood" cases (fun case ->
-        let path = [ 1..3 ] |> List.scan (fun current _ -> step case.Prior case.Sample current) case.Mixture
+        let path =
+            [ 1..3 ] |> List.scan (fun current _ -> step case.Prior case.Sample current) case.Mixture
 
         for before, after in path |> List.map (Likelihood.penalised case.Prior case.Sample) |> List.pairwise do
             Require.isGreaterThanOrEqual after (before - 1e-9 * (1.0 + abs before)) "the penalised log-likelihood")

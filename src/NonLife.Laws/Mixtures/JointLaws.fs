@@ -17,16 +17,22 @@ let private expertOf (width: int) (family: ExpertFamily) : Draw<JointExpert> =
               Slopes = frozen slopes })
         (match family.Kind with
          | ExpertKind.Amounts own -> FamilyLaws.parameters own -0.5 2.5
-         | ExpertKind.Counts own -> Draw.zip (logBetween 0.05 0.9) (logBetween 0.5 4.0) |> Draw.bind (own.Start >> FamilyLaws.around own.Parameters))
+         | ExpertKind.Counts own ->
+             Draw.zip (logBetween 0.05 0.9) (logBetween 0.5 4.0)
+             |> Draw.bind (own.Start >> FamilyLaws.around own.Parameters))
         (between 0.05 0.8)
         (Draw.listOfLength width (between -0.5 0.5))
 
 /// A value and its window, each kind of censoring and truncation being as likely as none.
 let private ranges (family: ExpertFamily) : Draw<Interval * Interval> =
     draw {
-        let! gaps = Draw.listOfLength 4 (if family.IsCount then Draw.elements [ 1.0; 2.0 ] else logBetween 0.05 8.0)
+        let! gaps =
+            Draw.listOfLength 4 (if family.IsCount then Draw.elements [ 1.0; 2.0 ] else logBetween 0.05 8.0)
+
         let ends = List.scan (+) (if family.IsCount then -1.0 else 0.0) gaps
-        let! lower, upper = Draw.zip (Draw.elements [ 0.0; ends[1] ]) (Draw.elements [ infinity; ends[4] ])
+
+        let! lower, upper =
+            Draw.zip (Draw.elements [ 0.0; ends[1] ]) (Draw.elements [ infinity; ends[4] ])
 
         let! first, last =
             Draw.elements
@@ -43,13 +49,26 @@ let private ranges (family: ExpertFamily) : Draw<Interval * Interval> =
 /// Up to three components for one or two responses, with rows that the mixture was not fitted to.
 let caseOf (families: seq<ExpertFamily>) : Draw<JointCase> =
     draw {
-        let! chosen = Draw.choose (1, 2) |> Draw.bind (fun count -> Draw.listOfLength count (Draw.elements families))
+        let! chosen =
+            Draw.choose (1, 2) |> Draw.bind (fun count -> Draw.listOfLength count (Draw.elements families))
+
         let! components, rows = Draw.zip (Draw.choose (1, 3)) (Draw.choose (3, 20))
-        let! width = Draw.choose (0, (if chosen |> List.exists (fun own -> own.Scaled.Length = 0) then 0 else 2))
-        let! experts = Draw.listOfLength components (Draw.collectToList (expertOf width) chosen)
-        let! gate = Draw.listOfLength (components - 1) (Draw.listOfLength 2 (between -2.0 2.0))
-        let! columns = Draw.listOfLength (width + 1) (Draw.listOfLength rows (between -2.0 2.0))
-        let! exposures, weights = Draw.zip (Draw.listOfLength rows (Draw.elements [ 8.0; 12.0 ])) (Draw.listOfLength rows (Draw.elements [ 1.0; 2.5 ]))
+
+        let! width =
+            Draw.choose (0, (if chosen |> List.exists (fun own -> own.Scaled.Length = 0) then 0 else 2))
+
+        let! experts =
+            Draw.listOfLength components (Draw.collectToList (expertOf width) chosen)
+
+        let! gate =
+            Draw.listOfLength (components - 1) (Draw.listOfLength 2 (between -2.0 2.0))
+
+        let! columns =
+            Draw.listOfLength (width + 1) (Draw.listOfLength rows (between -2.0 2.0))
+
+        let! exposures, weights =
+            Draw.zip (Draw.listOfLength rows (Draw.elements [ 8.0; 12.0 ])) (Draw.listOfLength rows (Draw.elements [ 1.0; 2.5 ]))
+
         let! responses = chosen |> Draw.collectToList (ranges >> Draw.listOfLength rows)
         let named = List.mapi (fun p -> covariate $"x{p}") columns
 
@@ -59,7 +78,14 @@ let caseOf (families: seq<ExpertFamily>) : Draw<JointCase> =
                   Experts = frozenRows experts
                   Centre = frozen (List.replicate width 0.0) }
               Sample =
-                { Responses = frozen (responses |> List.mapi (fun r own -> { Name = $"y{r}"; Values = frozen (List.map fst own); Windows = frozen (List.map snd own) }))
+                { Responses =
+                    frozen (
+                        responses
+                        |> List.mapi (fun r own ->
+                            { Name = $"y{r}"
+                              Values = frozen (List.map fst own)
+                              Windows = frozen (List.map snd own) })
+                    )
                   Profiles = Profiles.create exposures [ named.Head ] named.Tail
                   Weights = frozen weights } }
     }
@@ -67,12 +93,18 @@ let caseOf (families: seq<ExpertFamily>) : Draw<JointCase> =
 /// So many copies of the first row's profile.
 let private firstProfile (copies: int) (case: JointCase) : Profiles =
     let own = case.Sample.Profiles
-    let repeated = Seq.map (fun (column: Covariate) -> covariate column.Name (Seq.replicate copies column.Values[0]))
+
+    let repeated =
+        Seq.map (fun (column: Covariate) -> covariate column.Name (Seq.replicate copies column.Values[0]))
+
     Profiles.create (Seq.replicate copies own.Exposures[0]) (repeated own.Gate) (repeated own.Experts)
 
 let private predicted (limits: float list) (levels: float list) (case: JointCase) : Prediction =
     let profile = firstProfile 1 case
-    let terms = { Limits = frozen limits; Deductibles = frozen limits; Levels = frozen levels }
+
+    let terms =
+        { Limits = frozen limits; Deductibles = frozen limits; Levels = frozen levels }
+
     (JointPrediction.predict alone terms case.Mixture profile (JointPrediction.priorShares case.Mixture profile)).[0].[0]
 
 /// For each component, the log of its share times the chance of a row's ranges, from the scalar functions.
@@ -89,29 +121,62 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
     let cases = caseOf families
 
     [ law "the kernels give each row the likelihood and the posterior of the scalar functions" cases (fun case ->
-          let logs, posterior = JointPrediction.logLikelihoods alone case.Sample case.Mixture, JointPrediction.posteriorShares alone case.Sample case.Mixture
+          let logs, posterior =
+              JointPrediction.logLikelihoods alone case.Sample case.Mixture,
+              JointPrediction.posteriorShares alone case.Sample case.Mixture
 
           for row in 0 .. logs.Length - 1 do
-              let values, windows = logParts (fun own -> own.Values[row]) row case, logParts (fun own -> own.Windows[row]) row case
+              let values, windows =
+                  logParts (fun own -> own.Values[row]) row case, logParts (fun own -> own.Windows[row]) row case
+
               near 1e-8 "log-likelihood" (LogSpace.sum values - LogSpace.sum windows) logs[row]
               each (absolute 1e-8) "posterior" [ for own in values -> exp (own - LogSpace.sum values) ] posterior[row])
 
       law "the gradient of the penalised likelihood matches finite differences" cases (fun case ->
           let layout = JointProblem.layout alone case.Sample
-          let problem, point = JointProblem.ofMixture layout (Array.map (Prior.unitFreeAt 1.0) layout.Samples) case.Mixture
+
+          let problem, point =
+              JointProblem.ofMixture layout (Array.map (Prior.unitFreeAt 1.0) layout.Samples) case.Mixture
+
           let probe = JointObjective.penalised alone problem
           gradientIs (probe >> _.Value) point (probe point).Gradient)
 
-      lawAt 0.3 "a limited and an excess mean make up the mean, and the tail mean passes the value at risk" (Draw.zip3 cases (logBetween 0.1 50.0) (between 0.05 0.999)) (fun (case, limit, level) ->
-          let own = predicted [ limit ] [ level ] case
-          relative 1e-7 "mean" own.Mean (own.LimitedMeans[0] + own.ExcessMeans[0])
-          Require.isAscending [ 0.0; own.LimitedMeans[0]; (1.0 + 1e-9) * min own.Mean (limit * (1.0 - own.ZeroProbability)) ] "limited mean"
-          Require.isGreaterThanOrEqual ((1.0 + 1e-7) * own.TailMeans[0]) (max own.Mean own.ValuesAtRisk[0]) "tail mean")
+      lawAt
+          0.3
+          "a limited and an excess mean make up the mean, and the tail mean passes the value at risk"
+          (Draw.zip3 cases (logBetween 0.1 50.0) (between 0.05 0.999))
+          (fun (case, limit, level) ->
+              let own = predicted [ limit ] [ level ] case
+              relative 1e-7 "mean" own.Mean (own.LimitedMeans[0] + own.ExcessMeans[0])
 
-      slowLaw "simulated values have the predicted zeros, quantile and limited mean" (Draw.zip3 cases (between 0.5 0.95) Draw.seed) (fun (case, level, seed) ->
-          let profiles, own = firstProfile 2000 case, predicted [ 3.0 ] [ level ] case
-          let values = Immutable.view (JointPrediction.simulate alone (RandomStream.create seed) case.Mixture profiles (JointPrediction.priorShares case.Mixture profiles)).[0]
-          let share (passes: float -> bool) = values |> Array.averageBy (fun y -> if passes y then 1.0 else 0.0)
-          shareIs "zeros" own.ZeroProbability (Array.map ((=) 0.0) values)
-          Require.isAscending [ share ((>) own.ValuesAtRisk[0]) - 0.06; level; share ((>=) own.ValuesAtRisk[0]) + 0.06 ] "the level of the quantile"
-          absolute (5.0 * 1.5 / sqrt 2000.0) "limited mean" own.LimitedMeans[0] (Array.averageBy (min 3.0) values)) ]
+              Require.isAscending
+                  [ 0.0; own.LimitedMeans[0]; (1.0 + 1e-9) * min own.Mean (limit * (1.0 - own.ZeroProbability)) ]
+                  "limited mean"
+
+              Require.isGreaterThanOrEqual ((1.0 + 1e-7) * own.TailMeans[0]) (max own.Mean own.ValuesAtRisk[0]) "tail mean")
+
+      slowLaw
+          "simulated values have the predicted zeros, quantile and limited mean"
+          (Draw.zip3 cases (between 0.5 0.95) Draw.seed)
+          (fun (case, level, seed) ->
+              let profiles, own = firstProfile 2000 case, predicted [ 3.0 ] [ level ] case
+
+              let values =
+                  Immutable.view
+                      (JointPrediction.simulate
+                          alone
+                          (RandomStream.create seed)
+                          case.Mixture
+                          profiles
+                          (JointPrediction.priorShares case.Mixture profiles)).[0]
+
+              let share (passes: float -> bool) =
+                  values |> Array.averageBy (fun y -> if passes y then 1.0 else 0.0)
+
+              shareIs "zeros" own.ZeroProbability (Array.map ((=) 0.0) values)
+
+              Require.isAscending
+                  [ share ((>) own.ValuesAtRisk[0]) - 0.06; level; share ((>=) own.ValuesAtRisk[0]) + 0.06 ]
+                  "the level of the quantile"
+
+              absolute (5.0 * 1.5 / sqrt 2000.0) "limited mean" own.LimitedMeans[0] (Array.averageBy (min 3.0) values)) ]

@@ -56,10 +56,7 @@ let all: Law list =
 
           absolute 1e-9 "log of the total" 0.0 (LogSpace.sum (List.map chance tiles)))
 
-      law
-          "row order does not matter"
-          case
-          (unchanged (fun case -> pickRows [| case.Rows.Length - 1 .. -1 .. 0 |] case))
+      law "row order does not matter" case (unchanged (fun case -> pickRows [| case.Rows.Length - 1 .. -1 .. 0 |] case))
 
       law
           "relabelling the experts does not matter"

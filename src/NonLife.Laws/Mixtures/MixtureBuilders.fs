@@ -14,8 +14,9 @@ let scaleRow (c: float) (row: Observation) : Observation =
         Weight = row.Weight }
 
 let scaleExperts (c: float) (mixture: Mixture) : Mixture =
-    { mixture with Experts = frozen [ for own in mixture.Experts -> Mixture.expert own.Family (FamilyLaws.scaled c own.Family own.Parameters) ] }
+    { mixture with
+        Experts =
+            frozen [ for own in mixture.Experts -> Mixture.expert own.Family (FamilyLaws.scaled c own.Family own.Parameters) ] }
 
 let priceOf (terms: PricingTerms) (mixture: Mixture) : ProfilePrice =
     (Pricing.price alone terms mixture [ [||] ])[0]
-

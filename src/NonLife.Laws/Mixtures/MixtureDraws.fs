@@ -53,10 +53,10 @@ let private prior (covariates: int) : Draw<Prior> =
         let gamma =
             Draw.map2 (fun shape scale -> { Shape = shape; Scale = scale }) (between 1.0 3.0) (logBetween 5.0 500.0)
 
-        let gammaOrFlat = Draw.oneof [ Draw.constant { Shape = 1.0; Scale = infinity }; gamma ]
+        let gammaOrFlat =
+            Draw.oneof [ Draw.constant { Shape = 1.0; Scale = infinity }; gamma ]
 
-        let! shape, scale =
-            Draw.zip gammaOrFlat gammaOrFlat
+        let! shape, scale = Draw.zip gammaOrFlat gammaOrFlat
 
         let! deviations =
             Draw.listOfLength (covariates + 1) (Draw.oneof [ logBetween 0.5 5.0; Draw.constant infinity ])

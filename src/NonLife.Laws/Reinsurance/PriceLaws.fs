@@ -70,9 +70,7 @@ let all: Law list =
       law "a severity's layers, chances and draws agree" (Draw.zip severities (between 0.01 0.99)) (fun (severity, level) ->
           let amount = severity.Exceeded level
 
-          Require.isTrue
-              (severity.Exceedance(amount * 1.001) <= level && level <= severity.Exceedance(amount * 0.999))
-              "inverse"
+          Require.isTrue (severity.Exceedance(amount * 1.001) <= level && level <= severity.Exceedance(amount * 0.999)) "inverse"
 
           relative
               1e-8

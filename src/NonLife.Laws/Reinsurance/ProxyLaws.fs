@@ -41,8 +41,7 @@ let all: Law list =
                   (absolute 1e-3)
                   "neighbours"
                   (List.replicate 2 (scale Proxy.Poisson 1.0 rows))
-                  [ scale Proxy.NegativeBinomial 1.0 (withRatio 1.0001 rows)
-                    scale Proxy.Binomial 1.0 (withRatio 0.9999 rows) ])
+                  [ scale Proxy.NegativeBinomial 1.0 (withRatio 1.0001 rows); scale Proxy.Binomial 1.0 (withRatio 0.9999 rows) ])
 
       law
           "data narrow the prior, and a lognormal fit ignores the currency"

@@ -5,27 +5,25 @@ open NonLife.Numerics
 open NonLife.Laws.TreatyBuilders
 open NonLife.Laws.TreatyDraws
 
-let private lags: Statistic list = [ Statistic.ReportLag; Statistic.IncurredLag; Statistic.PaidLag ]
+let private lags: Statistic list =
+    [ Statistic.ReportLag; Statistic.IncurredLag; Statistic.PaidLag ]
 
 let all: Law list =
-    [ law
-          "repeated valuations and later ones change nothing"
-          (Draw.zip claims (between 2.0 9.0))
-          (fun ((reportLag, rows), age) ->
-              let more =
-                  rows
-                  |> List.filter (fun (time, _, _) -> time <= age)
-                  |> List.collect (fun (time, paid, incurred) ->
-                      [ time, 7.0, 9.0; time, paid, incurred; time + 0.001, paid, incurred ])
+    [ law "repeated valuations and later ones change nothing" (Draw.zip claims (between 2.0 9.0)) (fun ((reportLag, rows), age) ->
+          let more =
+              rows
+              |> List.filter (fun (time, _, _) -> time <= age)
+              |> List.collect (fun (time, paid, incurred) ->
+                  [ time, 7.0, 9.0; time, paid, incurred; time + 0.001, paid, incurred ])
 
-              let statistics =
-                  lags @ [ Statistic.IncurredChanges; Statistic.Payments; Statistic.Paid ]
+          let statistics =
+              lags @ [ Statistic.IncurredChanges; Statistic.Payments; Statistic.Paid ]
 
-              each
-                  (near 1e-7)
-                  "statistics"
-                  (values statistics (reduce age (reportLag, rows)))
-                  (values statistics (reduce age (reportLag, more))))
+          each
+              (near 1e-7)
+              "statistics"
+              (values statistics (reduce age (reportLag, rows)))
+              (values statistics (reduce age (reportLag, more))))
 
       law
           "scaling the amounts leaves the lags, and the paid lag is no shorter than the incurred"
@@ -65,9 +63,18 @@ let all: Law list =
               let settled = reportLag, rows @ [ 200.0, 1e5, 1e5 ]
               each (near 1e-12) "settled" (values lags (reduce 200.0 settled)) (values lags (reduce (200.0 + later) settled)))
 
-      law "a long-tail claim is the same up to any horizon, and ends paid in full" (Draw.zip3 longTail Draw.seed (between 0.0 30.0)) (fun (parameters, seed, age) ->
-          let year = GenerativeModels.LongTail((fun _ -> parameters), Severities.Pareto(1.0, 2.0)).Year(PortfolioYear.Plain 2015, Array.zeroCreate<float> 7)
-          let claim (horizon: float) = year.Draw(RandomStream.create seed, horizon)
-          Require.equal (Reduction.ofClaim 0.0 age (claim age)) (Reduction.ofClaim 0.0 age (claim infinity)) "tallies"
-          let last = Seq.last (claim infinity).Valuations
-          Require.isTrue (last.Paid > 0.0 && last.Paid = last.Incurred && last.ClosureLag = last.Time) "settled") ]
+      law
+          "a long-tail claim is the same up to any horizon, and ends paid in full"
+          (Draw.zip3 longTail Draw.seed (between 0.0 30.0))
+          (fun (parameters, seed, age) ->
+              let year =
+                  GenerativeModels
+                      .LongTail((fun _ -> parameters), Severities.Pareto(1.0, 2.0))
+                      .Year(PortfolioYear.Plain 2015, Array.zeroCreate<float> 7)
+
+              let claim (horizon: float) =
+                  year.Draw(RandomStream.create seed, horizon)
+
+              Require.equal (Reduction.ofClaim 0.0 age (claim age)) (Reduction.ofClaim 0.0 age (claim infinity)) "tallies"
+              let last = Seq.last (claim infinity).Valuations
+              Require.isTrue (last.Paid > 0.0 && last.Paid = last.Incurred && last.ClosureLag = last.Time) "settled") ]

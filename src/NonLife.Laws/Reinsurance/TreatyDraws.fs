@@ -48,7 +48,18 @@ let severities: Draw<ISeverity> =
 let longTail: Draw<LongTailParameters> =
     draw {
         let! frequency, size = Draw.zip (logBetween 1.0 50.0) (logBetween 1.0 1e8)
-        let! report, incurred, paid = Draw.zip3 (between 0.5 5.0) (between -2.0 3.0) (between 5.0 18.0)
+
+        let! report, incurred, paid =
+            Draw.zip3 (between 0.5 5.0) (between -2.0 3.0) (between 5.0 18.0)
+
         let! estimates, payments = Draw.zip (between 1.0 10.0) (between 1.0 12.0)
-        return { Frequency = frequency; Size = size; ReportLag = report; IncurredLag = incurred; PaidLag = paid; Estimates = estimates; Payments = payments }
+
+        return
+            { Frequency = frequency
+              Size = size
+              ReportLag = report
+              IncurredLag = incurred
+              PaidLag = paid
+              Estimates = estimates
+              Payments = payments }
     }

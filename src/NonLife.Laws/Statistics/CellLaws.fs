@@ -14,18 +14,32 @@ let holdsCount (distribution: IMarginDistribution) (y: int) : unit =
         relative 1e-9 "above" (List.sumBy mass [ y + 1 .. y + 40 ] + later.Above) cell.Above
 
 let holdsAmount (support: Support) (distribution: IMarginDistribution) (y: float) : unit =
-    let cell, before, after = distribution.Cell y, distribution.Cell(y * (1.0 - 1e-6)), distribution.Cell(y * (1.0 + 1e-6))
+    let cell, before, after =
+        distribution.Cell y, distribution.Cell(y * (1.0 - 1e-6)), distribution.Cell(y * (1.0 + 1e-6))
+
     Require.equal cell.Mass 0.0 "the mass of a positive amount"
     absolute 1e-11 "below + above" 1.0 (cell.Below + cell.Above)
     let smaller = min cell.Below cell.Above
 
     if smaller > 1e-100 then
-        let between = if cell.Below < cell.Above then after.Below - before.Below else before.Above - after.Above
-        absolute (1e-5 * between + 1e-13 * smaller) "the chance nearby, from the density" between (2e-6 * y * exp (distribution.LogDensity y))
+        let between =
+            if cell.Below < cell.Above then after.Below - before.Below else before.Above - after.Above
+
+        absolute
+            (1e-5 * between + 1e-13 * smaller)
+            "the chance nearby, from the density"
+            between
+            (2e-6 * y * exp (distribution.LogDensity y))
 
     if support = Support.ZeroOrPositive then
         let zero = distribution.Cell 0.0
-        each (absolute 1e-12) "the cell of 0" [ 0.0; exp (distribution.LogDensity 0.0); 1.0 - zero.Mass ] [ zero.Below; zero.Mass; zero.Above ]
+
+        each
+            (absolute 1e-12)
+            "the cell of 0"
+            [ 0.0; exp (distribution.LogDensity 0.0); 1.0 - zero.Mass ]
+            [ zero.Below; zero.Mass; zero.Above ]
+
         Require.isGreaterThanOrEqual cell.Below (zero.Mass - 1e-12) "the chance below a positive amount"
 
 /// Small counts, and those far in the tail.
@@ -34,7 +48,10 @@ let counts: Draw<int> = Draw.oneof [ Draw.choose (0, 10); Draw.choose (0, 300) ]
 let ofCountFamily (family: ICountFamily) : Law list =
     let cases =
         draw {
-            let! values = Draw.zip (logBetween 0.01 20.0) (logBetween 0.3 10.0) |> Draw.bind (family.Start >> FamilyLaws.around family.Parameters)
+            let! values =
+                Draw.zip (logBetween 0.01 20.0) (logBetween 0.3 10.0)
+                |> Draw.bind (family.Start >> FamilyLaws.around family.Parameters)
+
             let! exposure, count = Draw.zip (Draw.elements [ 1.0; 2.0; 12.0 ]) counts
             return {| Parameters = values; Exposure = exposure; Count = count |}
         }

@@ -10,9 +10,13 @@ open NonLife.Statistics
 let around (parameters: IReadOnlyList<Parameter>) (start: IReadOnlyList<float>) : Draw<float[]> =
     Seq.zip parameters start
     |> Draw.collectToList (fun (parameter, value) ->
-        let inside (own: float) = Math.Clamp(own, parameter.Minimum, parameter.Maximum)
+        let inside (own: float) =
+            Math.Clamp(own, parameter.Minimum, parameter.Maximum)
 
-        if parameter.Role = ParameterRole.Shape then logBetween (inside (0.6 * value)) (inside (1.6 * value)) else Draw.constant value)
+        if parameter.Role = ParameterRole.Shape then
+            logBetween (inside (0.6 * value)) (inside (1.6 * value))
+        else
+            Draw.constant value)
     |> Draw.map Array.ofList
 
 /// Parameters of a member whose log has about a mean in the range.
@@ -45,15 +49,26 @@ let ofFamily (family: IFamily) : Law list =
 
       law
           "a start is a valid member, on the scale that was asked for"
-          (Draw.map2 (fun mean deviation -> {| LogMean = mean; LogDeviation = deviation |}) (between -5.0 15.0) (logBetween 0.05 3.0))
+          (Draw.map2
+              (fun mean deviation -> {| LogMean = mean; LogDeviation = deviation |})
+              (between -5.0 15.0)
+              (logBetween 0.05 3.0))
           (fun case ->
               let values = family.Start(case.LogMean, case.LogDeviation)
               Family.check family values
-              absolute (3.0 + 3.0 * case.LogDeviation) "the log of its median" case.LogMean (log (Distribution.quantile (family.Create values) 0.5)))
+
+              absolute
+                  (3.0 + 3.0 * case.LogDeviation)
+                  "the log of its median"
+                  case.LogMean
+                  (log (Distribution.quantile (family.Create values) 0.5)))
 
       law
           "the tails add up to 1, are ordered and are never NaN, however far out"
-          (Draw.map2 (fun values y -> {| Parameters = values; Y = y |}) members (Draw.oneof [ logBetween 1e-5 1e9; logBetween 1e-250 1e250 ]))
+          (Draw.map2
+              (fun values y -> {| Parameters = values; Y = y |})
+              members
+              (Draw.oneof [ logBetween 1e-5 1e9; logBetween 1e-250 1e250 ]))
           (fun case ->
               let own, y = family.Create case.Parameters, case.Y
               absolute 1e-12 "log (F + S)" 0.0 (LogSpace.add (own.LogCdf y) (own.LogSurvival y))
@@ -75,14 +90,24 @@ let ofFamily (family: IFamily) : Law list =
           absolute 1e-6 "log f" (mass - log (2e-5 * y)) (own.LogDensity y))
 
       if family.Parameters |> Seq.exists (fun own -> own.Role <> ParameterRole.Shape) then
-          law "the scales, and they alone, carry the unit" (withLevel |> Draw.extend (logBetween 1e-3 1e3) (fun case c -> {| case with Factor = c |})) (fun case ->
-              let own, larger = family.Create case.Parameters, family.Create(scaled case.Factor family case.Parameters)
-              let y = Distribution.quantile own case.Level
-              near 1e-8 "log F at the scaled amount" (own.LogCdf y) (larger.LogCdf(case.Factor * y)))
+          law
+              "the scales, and they alone, carry the unit"
+              (withLevel |> Draw.extend (logBetween 1e-3 1e3) (fun case c -> {| case with Factor = c |}))
+              (fun case ->
+                  let own, larger =
+                      family.Create case.Parameters, family.Create(scaled case.Factor family case.Parameters)
+
+                  let y = Distribution.quantile own case.Level
+                  near 1e-8 "log F at the scaled amount" (own.LogCdf y) (larger.LogCdf(case.Factor * y)))
 
       match family with
       | :? IScoredFamily as scored ->
           law "the vector kernels and their derivatives match differences of the scalar functions" withLevel (fun case ->
               let y = Distribution.quantile (family.Create case.Parameters) case.Level
-              each (near 1e-6) "kernel" (kernelsAt (Kernels.differenced family) case.Parameters y) (kernelsAt scored case.Parameters y))
+
+              each
+                  (near 1e-6)
+                  "kernel"
+                  (kernelsAt (Kernels.differenced family) case.Parameters y)
+                  (kernelsAt scored case.Parameters y))
       | _ -> () ]

@@ -18,8 +18,7 @@ type Probability =
     static member Of(below: float) : Probability = { Below = below; Above = 1.0 - below }
 
     /// The chance of the complement.
-    member chance.Reflected: Probability =
-        { Below = chance.Above; Above = chance.Below }
+    member chance.Reflected: Probability = { Below = chance.Above; Above = chance.Below }
 
 /// The chances of the four quarters of the unit square around a point (u, v).
 [<Struct>]

@@ -106,7 +106,9 @@ module internal DayFit =
         // A peak can hide between two points of like slope. One lies between the best and its neighbour uphill.
         let rec climb (round: int) : DayProfile =
             let best = tried |> Seq.maxBy _.Height
-            let gain (other: DayProfile) = (other.Shape.Fixed - best.Shape.Fixed) * best.Slope
+
+            let gain (other: DayProfile) =
+                (other.Shape.Fixed - best.Shape.Fixed) * best.Slope
 
             match tried |> Seq.filter (fun other -> gain other > 0.0) |> Seq.sortBy gain |> Seq.tryHead with
             | Some next when round < 30 && gain next > 1e-4 ->

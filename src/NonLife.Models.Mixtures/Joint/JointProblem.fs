@@ -66,7 +66,10 @@ module internal JointProblem =
 
         let standardiser (columns: float[][]) =
             let centres, spreads = columns |> Array.map Layout.standardiser |> Array.unzip
-            { Centres = centres; Spreads = spreads; Ranges = Array.map2 (fun column spread -> (Array.max column - Array.min column) / spread) columns spreads }
+
+            { Centres = centres
+              Spreads = spreads
+              Ranges = Array.map2 (fun column spread -> (Array.max column - Array.min column) / spread) columns spreads }
 
         let ofGate, ofExperts =
             standardiser profiles.GateColumns, standardiser profiles.ExpertColumns

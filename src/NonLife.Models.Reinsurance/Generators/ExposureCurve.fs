@@ -21,7 +21,8 @@ type ExposureCurve private (logB: float, logG: float) =
     let ratio (x: float) : float = x * growth (x * logB) / atOne
 
     /// 1 + (gb - 1) ratio x, as a sum of positive parts.
-    let spread (x: float) : float = exp (x * logB) * ratio (1.0 - x) + exp logGB * ratio x
+    let spread (x: float) : float =
+        exp (x * logB) * ratio (1.0 - x) + exp logGB * ratio x
 
     /// G(upper) - G(lower), without that subtraction.
     let between (lower: float) (upper: float) : float =
@@ -53,8 +54,7 @@ type ExposureCurve private (logB: float, logG: float) =
     member _.TotalLossProbability: float = exp -logG
 
     /// G: the share of the expected loss that lies under this share of the sum insured.
-    member _.Share(x: float) : float =
-        if x >= 1.0 then 1.0 else between 0.0 x
+    member _.Share(x: float) : float = if x >= 1.0 then 1.0 else between 0.0 x
 
     /// The chance that a loss passes this share of the sum insured.
     member _.Survival(x: float) : float =
@@ -66,7 +66,8 @@ type ExposureCurve private (logB: float, logG: float) =
     interface ISeverity with
         member curve.Exceedance(x) = curve.Survival x
 
-        member _.Layer(lower, upper) = mean * between (min lower 1.0) (min upper 1.0)
+        member _.Layer(lower, upper) =
+            mean * between (min lower 1.0) (min upper 1.0)
 
         member curve.Exceeded(chance) =
             if chance <= curve.TotalLossProbability then

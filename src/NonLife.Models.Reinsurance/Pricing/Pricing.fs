@@ -64,10 +64,10 @@ module Pricing =
             Input.fail $"Each of the model's {model.Features.Count} features needs an adjustment."
 
         if
-            options.Scenarios |> Option.exists (fun years -> years < 100)
+            options.Scenarios |> Option.exists (fun years -> years < 100 || years > 10_000_000)
             || options.Cells |> Option.exists (fun cells -> cells < 1 || cells > 1_000_000)
         then
-            Input.failSetting "Scenarios" "A simulation takes 100 years or more, and a grid from 1 to a million cells."
+            Input.failSetting "Scenarios" "A simulation takes from 100 to 10 million years, and a grid from 1 to a million cells."
 
         let canFall (layer: ExcessLayer) =
             layer.Indexation |> Option.exists (fun clause -> clause.Inflation < 0.0)

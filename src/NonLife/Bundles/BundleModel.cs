@@ -55,7 +55,7 @@ public sealed class BundleModel : Printable
         string path,
         IEnumerable<IMarginFamily>? margins = null,
         IEnumerable<BundleCore.IPairCopulaFamily>? copulas = null
-    ) => Read(ModelFile.ReadText(path), path, margins, copulas);
+    ) => Read(UserFile.ReadJson(path), path, margins, copulas);
 
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <param name="json">The text.</param>

@@ -10,16 +10,12 @@ internal sealed record Entry(JsonElement Element, string Source, string Key)
     {
         try
         {
-            using var document = JsonDocument.Parse(
-                json,
-                new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
-            );
-            return new(document.RootElement.Clone(), source, "");
+            return new(Json.Parse(json), source, "");
         }
         catch (JsonException error)
         {
             throw new InputException(
-                $"{source}, line {error.LineNumber + 1}: this is not JSON. Look for a missing comma, quotation mark or bracket, or a separator in a number."
+                $"{source}, line {error.LineNumber + 1}: this is not JSON. Look for a missing comma, quotation mark or bracket, a separator in a number, or nesting more than {Limits.JsonDepth} deep."
             );
         }
     }

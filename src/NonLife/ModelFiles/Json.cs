@@ -1,7 +1,9 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using NonLife.Data;
 
 namespace NonLife.ModelFiles;
 
@@ -29,6 +31,37 @@ internal static class Json
 
     private static JsonSerializerOptions Compact { get; } =
         new(Options) { WriteIndented = false, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
+    /// <summary>Takes a byte-order mark, comments and trailing commas.</summary>
+    /// <exception cref="JsonException">The text is not JSON.</exception>
+    public static JsonElement Parse(string json)
+    {
+        var bytes = Encoding.UTF8.GetBytes(json.TrimStart('\ufeff'));
+        var reader = new Utf8JsonReader(
+            bytes,
+            new()
+            {
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+                MaxDepth = Limits.JsonDepth,
+            }
+        );
+        var root = reader;
+        while (reader.Read())
+        {
+            try
+            {
+                // Half of an escaped surrogate pair would otherwise fail only when its text is used.
+                _ = reader.ValueIsEscaped ? reader.GetString() : null;
+            }
+            catch (InvalidOperationException)
+            {
+                throw new JsonException(null, null, bytes.AsSpan(0, (int)reader.TokenStartIndex).Count((byte)'\n'), null);
+            }
+        }
+
+        return JsonElement.ParseValue(ref root);
+    }
 
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options) + "\n";
 

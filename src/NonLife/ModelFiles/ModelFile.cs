@@ -20,27 +20,24 @@ internal static class ModelFile
             }
         );
 
-    public static string ReadText(string path) =>
-        UserFile.ReadText(path, "this is not text in UTF-8, or in UTF-16 with a byte-order mark.", reader => reader.ReadToEnd());
-
     /// <summary>Whether the file opens as JSON does. A pipe has no length, and is not looked into, since that would drain it.</summary>
     public static bool IsJson(string path) =>
         File.Exists(path)
         && new FileInfo(UserFile.Resolve(path)) is { Exists: true, Length: > 0 }
-        && ReadText(path).TrimStart() is ['{', ..] or ['/', '/' or '*', ..];
+        && UserFile.Read(path, stream =>
+        {
+            var start = new char[1024];
+            using var reader = new StreamReader(stream);
+            return start.AsSpan(0, reader.ReadBlock(start)).TrimStart() is ['{', ..] or ['/', '/' or '*', ..];
+        });
 
     /// <summary>Reads the model's stored form and builds it. Any fault on the way is reported against the source's name.</summary>
     public static TModel Read<TStored, TModel>(string json, string source, string kind, Func<TStored, TModel> build)
     {
         try
         {
-            using var document = JsonDocument.Parse(
-                json,
-                new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
-            );
             return build(
-                Open(document.RootElement, kind).Deserialize<TStored>(Json.Options)
-                    ?? throw new InputException("It holds no model.")
+                Open(Json.Parse(json), kind).Deserialize<TStored>(Json.Options) ?? throw new InputException("It holds no model.")
             );
         }
         catch (Exception error) when (error is JsonException or InputException)
@@ -49,7 +46,8 @@ internal static class ModelFile
             {
                 JsonException { Path: { } path } =>
                     $"It is damaged: the entry {Wording.Quote("model" + path[1..])} is incomplete or has the wrong type.",
-                JsonException syntax => $"It is not whole JSON: see line {syntax.LineNumber + 1}.",
+                JsonException syntax =>
+                    $"It is not whole JSON, or nests more than {Limits.JsonDepth} deep: see line {syntax.LineNumber + 1}.",
                 _ => error.Message,
             };
             throw new InputException($"{Wording.Printable(source)} cannot be loaded. {reason}");

@@ -19,8 +19,9 @@ public static class Treaty
     )
     {
         ArgumentNullException.ThrowIfNull(submission);
-        claims ??= CsvReader.ReadPerhapsEmpty(
+        claims ??= TableFile.Read(
             submission.ClaimsFile ?? throw new InputException("The submission names no file of claims, and none were given."),
+            submission.Reading,
             cancellationToken
         );
         return new TreatyRater(submission, submission.ToExecution(progress, cancellationToken)).Rate(claims);

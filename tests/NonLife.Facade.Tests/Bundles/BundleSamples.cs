@@ -17,9 +17,9 @@ internal static class BundleSamples
         )
     );
 
-    public static Table Panel { get; } = Table.ReadCsv(Repository.Example("panel.csv"));
+    public static Table Panel { get; } = Table.Read(Repository.Example("panel.csv"));
 
-    public static Table Renewals { get; } = Table.ReadCsv(Repository.Example("renewals.csv"));
+    public static Table Renewals { get; } = Table.Read(Repository.Example("renewals.csv"));
 
     public static BundleOptions Options { get; } =
         new()

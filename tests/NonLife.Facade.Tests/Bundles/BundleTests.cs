@@ -92,7 +92,7 @@ public static class BundleTests
         var lines = File.ReadAllLines(Repository.Example("panel.csv"));
         var dated = lines[1..].Reverse().Select(line => line.Insert(9, "-07-01"));
         var fit = Bundle.Fit(
-            Table.ReadCsv(new StringReader(string.Join("\n", dated.Prepend(lines[0])))),
+            Samples.Csv(string.Join("\n", dated.Prepend(lines[0]))),
             BundleSamples.Options with
             {
                 Holdout = "2025-07-01",

@@ -7,14 +7,14 @@ public static class BadInputTests
     [Test("2025-03-02,2025-03-01,900,100,5000", "reported", "before the occurrence")]
     [Test("2026-01-01,2026-01-02,900,100,5000", "occurred", "window is empty")]
     [Test("2025-03-02,,900,100,5000", "reported", "--drop-incomplete")]
-    [Test("3/2/2025,2025-03-04,900,100,5000", "occurred", "year-month-day")]
+    [Test("3/2/2025,2025-03-04,900,100,5000", "occurred", "--date-order")]
     public static void A_bad_date_is_refused_with_its_row_and_column(string row, string column, string cause) =>
         OnFile(Start + row, Samples.IbnrCommand).Refused("claims.csv, row 2 (line 3)", $"column '{column}'", cause);
 
     [Test("-5,100,5000", "loss", "negative")]
     [Test("900,-100,5000", "deductible", "not negative")]
     [Test("900,100,100", "limit", "window is empty")]
-    [Test("$900,100,5000", "loss", "not a number")]
+    [Test("9OO,100,5000", "loss", "not a number")]
     public static void A_bad_amount_is_refused_with_its_row_and_column(string cells, string column, string cause) =>
         OnFile($"{Start}2025-01-01,2025-01-05,{cells}", Samples.FitCommand)
             .Refused("claims.csv, row 2 (line 3)", $"column '{column}'", cause);

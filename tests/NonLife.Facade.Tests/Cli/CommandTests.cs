@@ -86,7 +86,7 @@ public static class CommandTests
         var expected = Severity
             .Price(
                 MixtureModel.Load(folder["model.json"]),
-                Table.ReadCsv(profiles),
+                Table.Read(profiles),
                 new() { Deductibles = [500, 1000], Limit = 9000 }
             )
             .Rows;
@@ -100,7 +100,7 @@ public static class CommandTests
         );
         Assert.Equal(
             expected.Select(row => row.Deductibles[0].Relativity!.Value),
-            Table.ReadCsv(folder["prices.csv"]).GetNumbers("relativity_500")
+            Table.Read(folder["prices.csv"]).GetNumbers("relativity_500")
         );
     }
 
@@ -199,6 +199,6 @@ public static class CommandTests
         var run = Run.Of([.. Samples.FitCommand(path), .. Quick, "--formula", "vehicle", "--csv", folder["b.csv"]]).Succeeded();
         Assert.Contains("\\u001b[2J", run.Output);
         Assert.DoesNotContain('\u001b', run.Output);
-        Assert.Contains("'=1+1", Table.ReadCsv(folder["b.csv"]).GetTexts("vehicle"));
+        Assert.Contains("'=1+1", Table.Read(folder["b.csv"]).GetTexts("vehicle"));
     }
 }

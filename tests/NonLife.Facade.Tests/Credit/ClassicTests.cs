@@ -6,7 +6,7 @@ namespace NonLife.Facade.Tests;
 
 public static class ClassicTests
 {
-    private static readonly Table Firms = Table.ReadCsv(Repository.Example("lifetimes.csv"));
+    private static readonly Table Firms = Table.Read(Repository.Example("lifetimes.csv"));
 
     [Test]
     public static void The_example_gives_the_known_figures()
@@ -57,8 +57,7 @@ public static class ClassicTests
     [Test]
     public static void A_table_of_transitions_may_leave_out_the_row_of_default()
     {
-        static TransitionMatrix Read(string rows) =>
-            TransitionMatrix.FromTable(Table.ReadCsv(new StringReader("from,A,B,D\n" + rows)));
+        static TransitionMatrix Read(string rows) => TransitionMatrix.FromTable(Samples.Csv("from,A,B,D\n" + rows));
         Assert.Equal(
             [0.01, 0.1],
             Read("B,0.1,0.8,0.1\nA,0.9,0.09,0.01").DefaultProbabilities.Select(chance => Math.Round(chance, 12))

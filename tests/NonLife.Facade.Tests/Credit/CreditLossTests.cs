@@ -91,7 +91,7 @@ public static class CreditLossTests
         Assert.Equal(24_544_470.1555, (double)json["expectedLoss"]!, 1e-3);
         Assert.Equal(4_273_360, (double)json["standardDeviation"]!, 5.0);
         Assert.Equal((0.9, 29_865_000), ((double)json["levels"]![0]!["level"]!, (double)json["levels"]![0]!["valueAtRisk"]!));
-        var parts = Table.ReadCsv(folder["parts.csv"]).GetNumbers("expected_shortfall_0.995");
+        var parts = Table.Read(folder["parts.csv"]).GetNumbers("expected_shortfall_0.995");
         Assert.Equal(549.88067666, parts[0], 1e-5);
         Assert.Equal((double)json["levels"]![1]!["expectedShortfall"]!, parts.Sum(), 0.1);
     }

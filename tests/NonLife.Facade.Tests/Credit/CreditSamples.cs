@@ -6,13 +6,13 @@ namespace NonLife.Facade.Tests;
 /// <summary>The example portfolio and history.</summary>
 internal static class CreditSamples
 {
-    public static Table Portfolio { get; } = Table.ReadCsv(Repository.Example("portfolio.csv"));
+    public static Table Portfolio { get; } = Table.Read(Repository.Example("portfolio.csv"));
 
-    public static FactorModel Factors { get; } = FactorModel.FromTable(Table.ReadCsv(Repository.Example("factors.csv")));
+    public static FactorModel Factors { get; } = FactorModel.FromTable(Table.Read(Repository.Example("factors.csv")));
 
     public static CreditCalibration Calibration =>
         CreditRiskPlus.Calibrate(
-            Table.ReadCsv(Repository.Example("defaults.csv")),
+            Table.Read(Repository.Example("defaults.csv")),
             new() { PeriodsPerHorizon = 4, Autocorrelated = true }
         );
 

@@ -1,47 +1,17 @@
 using System.Data;
 using System.Globalization;
-using System.Text;
 using NonLife.Data;
 
 namespace NonLife.Facade.Tests;
 
 public static class TableTests
 {
-    [Test("a,b\n1.5,x y\n")]
-    [Test("A;B\r\n1.5;x y\r\n\r\n")]
-    [Test("\n a\tb\n 1.5 \t\"x y\"")]
-    [Test("\"a\"|\"b\"|\n\"15e-1\"|x y|\n||\n")]
-    public static void Text_reads_the_same_however_it_is_laid_out(string text)
-    {
-        var table = Samples.Csv(text);
-        Assert.Equal([1.5], table.GetNumbers("a"));
-        Assert.Equal(["x y"], table.GetTexts("b"));
-    }
-
-    [Test("utf-8")]
-    [Test("utf-16")]
-    public static void A_byte_order_mark_is_understood(string encoding)
-    {
-        using var folder = new Folder();
-        File.WriteAllText(folder["a.csv"], "région,n\nZürich,1\n", Encoding.GetEncoding(encoding));
-        Assert.Equal(["Zürich"], Table.ReadCsv(folder["a.csv"]).GetTexts("région"));
-    }
-
-    [Test]
-    public static void Another_encoding_is_refused_and_not_garbled()
-    {
-        using var folder = new Folder();
-        File.WriteAllText(folder["a.csv"], "town,n\nZürich,1\n", Encoding.Latin1);
-        Assert.Contains("UTF-8", Assert.Throws<InputException>(() => Table.ReadCsv(folder["a.csv"])).Message);
-    }
-
     [Test("a,b\n1,2\n3\n", "has 1 cell")]
     [Test("a,b\n1,2\n3,4,5\n", "has 3 cells")]
     [Test("a,b\n1,2\n3,\"4\n5,6\n", "quotation mark")]
-    [Test("a,b\n1,2\n\"1,000\",4\n", "not a number")]
     [Test("a,b\n1,2\nNA,4\n", "missing")]
     [Test("a,b\n1,2\n1e999,4\n", "finite")]
-    [Test("a;b\n1;2\n1.000;4\n", "thousands")]
+    [Test("a;b\n1;2\n1.000;4\n", "ambiguous")]
     public static void A_doubtful_row_is_refused_with_its_number(string text, string cause)
     {
         var error = Assert.Throws<InputException>(() => Samples.Csv(text).GetNumbers("a"));
@@ -65,16 +35,10 @@ public static class TableTests
             cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),
             Samples.Csv("a\n" + string.Join("\n", cells)).GetNumbers("a")
         );
-        Assert.All(["-", ".", "1.2.3", "1-"], cell =>
+        Assert.All(["-", ".", "1.2.3", "1-2"], cell =>
             Assert.Throws<InputException>(() => Samples.Csv($"a\n{cell}").GetNumbers("a"))
         );
     }
-
-    [Test("2023-02-29")]
-    [Test("01/02/2023")]
-    [Test("20230102")]
-    public static void A_date_must_be_a_real_iso_date(string text) =>
-        Assert.Equal(text, Assert.Throws<InputException>(() => Samples.Csv($"day\n{text}").GetDates("day")).Value);
 
     [Test]
     public static void A_missing_column_is_answered_with_the_nearest_name() =>

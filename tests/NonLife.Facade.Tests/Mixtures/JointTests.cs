@@ -12,7 +12,15 @@ public static class JointTests
     private static readonly string Policies = Repository.Example("policies.csv");
     private static readonly ExpertFamily Poisson = ExpertFamily.Of(CountFamilies.Poisson);
     private static readonly Lazy<JointFit> Fitted = new(() =>
-        JointMixture.Fit(Table.ReadCsv(Panel), new() { Responses = [new("water", Poisson), new("theft", Poisson)], Components = 2, Starts = 3 })
+        JointMixture.Fit(
+            Table.Read(Panel),
+            new()
+            {
+                Responses = [new("water", Poisson), new("theft", Poisson)],
+                Components = 2,
+                Starts = 3,
+            }
+        )
     );
 
     internal static JointFit Fit => Fitted.Value;
@@ -20,7 +28,21 @@ public static class JointTests
     [Test]
     public static void One_Poisson_expert_has_the_claims_over_the_exposure_as_its_rate()
     {
-        var json = Run.On("n,years\n0,1\n3,2\n1,0.5\n6,1.5\n", "mixture", "fit", "{}", "--responses", "n", "--experts", "poisson", "--exposure", "years", "--components", "1", "--json").Json;
+        var json = Run.On(
+            "n,years\n0,1\n3,2\n1,0.5\n6,1.5\n",
+            "mixture",
+            "fit",
+            "{}",
+            "--responses",
+            "n",
+            "--experts",
+            "poisson",
+            "--exposure",
+            "years",
+            "--components",
+            "1",
+            "--json"
+        ).Json;
         Assert.Equal(2, (double)json["experts"]![0]!["experts"]![0]!["parameters"]![0]!["value"]!, 1e-5);
     }
 
@@ -35,26 +57,61 @@ public static class JointTests
     [Test]
     public static void The_simulated_rows_have_the_predicted_means()
     {
-        var (model, rows) = (JointModel.Load(Model), Table.ReadCsv(Policies));
+        var (model, rows) = (JointModel.Load(Model), Table.Read(Policies));
         var draws = JointMixture.Simulate(model, rows, new() { Draws = 20_000, Given = ["water"] }).Responses[1].Draws;
         Assert.All(JointMixture.Predict(model, rows, new() { Given = ["water"] }).Rows, (row, k) =>
-            Assert.Equal(row.Responses[1].Mean, draws.Average(draw => draw[k]), 4 * Math.Sqrt(row.Responses[1].Variance / draws.Count))
+            Assert.Equal(
+                row.Responses[1].Mean,
+                draws.Average(draw => draw[k]),
+                4 * Math.Sqrt(row.Responses[1].Variance / draws.Count)
+            )
         );
     }
 
     [Test]
     public static void A_saved_model_opens_whole_and_predicts_to_the_last_bit()
     {
-        var (opened, rows) = (JointModel.FromJson(Fit.Model.ToJson()), Table.ReadCsv(Policies));
+        var (opened, rows) = (JointModel.FromJson(Fit.Model.ToJson()), Table.Read(Policies));
         Assert.Equal(Fit.Model.ToJson(), opened.ToJson());
-        Assert.Equal(JointMixture.Predict(Fit.Model, rows).Rows[0].Responses[0].Variance, JointMixture.Predict(opened, rows).Rows[0].Responses[0].Variance);
+        Assert.Equal(
+            JointMixture.Predict(Fit.Model, rows).Rows[0].Responses[0].Variance,
+            JointMixture.Predict(opened, rows).Rows[0].Responses[0].Variance
+        );
+    }
+
+    [Test]
+    public static void A_file_of_format_1_opens_whole()
+    {
+        var path = Repository.Reference("model-files/joint-mixture-1.json");
+        var model = JointModel.Load(path);
+        Assert.Equal(File.ReadAllText(path), model.ToJson());
+
+        // The gate's chances times the Poisson means, at the file's parameters.
+        Assert.Equal(0.688376018588, JointMixture.Predict(model, Table.Read(Policies)).Rows[0].Responses[0].Mean, 1e-10);
     }
 
     [Test]
     public static void The_result_is_the_same_on_any_number_of_threads()
     {
         string On(string threads) =>
-            Run.Of("mixture", "fit", Panel, "--responses", "water,theft_paid", "--experts", "zi-poisson,zi-gamma", "--components", "2", "--starts", "3", "--json", "--threads", threads).Succeeded().Output;
+            Run.Of(
+                    "mixture",
+                    "fit",
+                    Panel,
+                    "--responses",
+                    "water,theft_paid",
+                    "--experts",
+                    "zi-poisson,zi-gamma",
+                    "--components",
+                    "2",
+                    "--starts",
+                    "3",
+                    "--json",
+                    "--threads",
+                    threads
+                )
+                .Succeeded()
+                .Output;
         Assert.Equal(On("1"), On("3"));
     }
 

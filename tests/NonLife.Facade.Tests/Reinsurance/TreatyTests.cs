@@ -52,7 +52,7 @@ public static class TreatyTests
             }
         }
 
-        var rows = Table.ReadCsv(folder["claims.csv"]);
+        var rows = Table.Read(folder["claims.csv"]);
         Assert.Equal(expected["claims"]!.AsObject().Select(claim => claim.Key), rows.GetTexts("claim_id"));
         foreach (var column in rows.ColumnNames.Skip(2))
         {
@@ -108,7 +108,7 @@ public static class TreatyTests
             0.6,
             Treaty
                 .Exposure(
-                    Table.ReadCsv(Repository.Example("fire-profile.csv")),
+                    Table.Read(Repository.Example("fire-profile.csv")),
                     new() { LossRatio = 0.6, Layer = new(0, double.PositiveInfinity) }
                 )
                 .Rate,
@@ -118,7 +118,7 @@ public static class TreatyTests
     [Test]
     public static void The_example_burns_its_own_losses_and_moves_the_frequency_towards_them()
     {
-        var (rating, table) = (Reinsuring.Run(), Table.ReadCsv(Repository.Example("fire-losses.csv")));
+        var (rating, table) = (Reinsuring.Run(), Table.Read(Repository.Example("fire-losses.csv")));
         var losses = table
             .GetNumbers("loss")
             .Zip(table.GetDates("occurrence_date"))
@@ -175,7 +175,7 @@ public static class TreatyTests
             "--json"
         ).Json;
         Assert.Equal(
-            2 * Layers.expected(model.Distributions(Table.ReadCsv(row))[0], 100, 500),
+            2 * Layers.expected(model.Distributions(Table.Read(row))[0], 100, 500),
             (double)json["parts"]![0]!["prior"]!["expectedLoss"]!,
             1e-6
         );

@@ -60,10 +60,23 @@ public static class ReportTests
     [Test]
     public static void The_joint_mixture_reports_draw_every_chart()
     {
-        AssertDrawn(Report.Of(JointTests.Fit), "How surely rows are classed", "Q-Q plot of the residuals of water", "Q-Q plot of the residuals of theft");
-        var policies = Table.ReadCsv(Repository.Example("policies.csv"));
-        AssertDrawn(Report.Of(JointMixture.Predict(JointTests.Fit.Model, policies)), "Predicted mean of water", "Predicted mean of theft");
-        AssertDrawn(Report.Of(JointMixture.Simulate(JointTests.Fit.Model, policies, new() { Draws = 50 })), "Total of water", "Total of theft");
+        AssertDrawn(
+            Report.Of(JointTests.Fit),
+            "How surely rows are classed",
+            "Q-Q plot of the residuals of water",
+            "Q-Q plot of the residuals of theft"
+        );
+        var policies = Table.Read(Repository.Example("policies.csv"));
+        AssertDrawn(
+            Report.Of(JointMixture.Predict(JointTests.Fit.Model, policies)),
+            "Predicted mean of water",
+            "Predicted mean of theft"
+        );
+        AssertDrawn(
+            Report.Of(JointMixture.Simulate(JointTests.Fit.Model, policies, new() { Draws = 50 })),
+            "Total of water",
+            "Total of theft"
+        );
     }
 
     [Test]
@@ -140,7 +153,7 @@ public static class ReportTests
         AssertDrawn(
             Report.Of(
                 Treaty.Exposure(
-                    Table.ReadCsv(Repository.Example("fire-profile.csv")),
+                    Table.Read(Repository.Example("fire-profile.csv")),
                     new() { LossRatio = 0.6, Layer = new(1e6, 4e6) }
                 )
             ),
@@ -149,7 +162,7 @@ public static class ReportTests
         AssertDrawn(
             Report.Of(
                 Treaty.Reduce(
-                    Table.ReadCsv(Repository.Example("liability-claims.csv")),
+                    Table.Read(Repository.Example("liability-claims.csv")),
                     new()
                     {
                         Submission = new(2025, 7, 1),
@@ -172,10 +185,10 @@ public static class ReportTests
             Until = new(2025, 12, 31),
             Columns = new() { Segment = "trade" },
         };
-        var ledger = TradeCredit.Calibrate(Table.ReadCsv(Repository.Example("ledger.csv")), options);
+        var ledger = TradeCredit.Calibrate(Table.Read(Repository.Example("ledger.csv")), options);
         AssertDrawn(Report.Of(ledger), "Gaps between invoices: food", "Gaps between invoices: machinery", "Credit terms");
         AssertDrawn(
-            Report.Of(TradeCredit.Infer(ledger.Model, Table.ReadCsv(Repository.Example("trade-claims.csv")))),
+            Report.Of(TradeCredit.Infer(ledger.Model, Table.Read(Repository.Example("trade-claims.csv")))),
             "Claims and defaults: retail",
             "Claims and defaults: services",
             "Defaults that become claims"
@@ -186,12 +199,12 @@ public static class ReportTests
     public static void The_frequency_reports_draw_every_chart()
     {
         AssertDrawn(
-            Report.Of(DefaultFrequency.Estimate(Table.ReadCsv(Repository.Example("lifetimes.csv")))),
+            Report.Of(DefaultFrequency.Estimate(Table.Read(Repository.Example("lifetimes.csv")))),
             "Chance of default",
             "Obligors at risk"
         );
         AssertDrawn(
-            Report.Of(DefaultFrequency.Estimate(Table.ReadCsv(Repository.Example("defaults.csv")), new() { By = "cluster" })),
+            Report.Of(DefaultFrequency.Estimate(Table.Read(Repository.Example("defaults.csv")), new() { By = "cluster" })),
             "Chance of default"
         );
     }
@@ -199,7 +212,7 @@ public static class ReportTests
     [Test]
     public static void The_surety_reports_draw_every_chart()
     {
-        var capital = Surety.Capital(Table.ReadCsv(Repository.Example("bonds.csv")), new() { Valuation = new(2025, 12, 31) });
+        var capital = Surety.Capital(Table.Read(Repository.Example("bonds.csv")), new() { Valuation = new(2025, 12, 31) });
         AssertDrawn(Report.Of(capital), "Parts of the requirement", "Largest contributions");
         AssertDrawn(
             Report.Of(Surety.SimulateTenders(new() { Scenarios = 10 })),

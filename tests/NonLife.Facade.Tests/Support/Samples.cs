@@ -1,3 +1,4 @@
+using System.Text;
 using NonLife.Data;
 using NonLife.Examples;
 using NonLife.Mixtures;
@@ -11,7 +12,7 @@ internal static class Samples
 
     public static string ClaimsPath { get; } = Repository.Example("claims.csv");
 
-    public static Table Claims { get; } = Table.ReadCsv(ClaimsPath);
+    public static Table Claims { get; } = Table.Read(ClaimsPath);
 
     public static SeverityOptions SeverityColumns { get; } =
         new()
@@ -41,7 +42,8 @@ internal static class Samples
             .Zip(Claims.GetNumbers("deductible").Zip(Claims.GetNumbers("limit")), Claims.GetTexts("vehicle"))
             .Select(row => new MotorLoss(row.First, row.Second.First, row.Second.Second, row.Third));
 
-    public static Table Csv(string text) => Table.ReadCsv(new StringReader(text));
+    public static Table Csv(string text, ReadOptions? options = null) =>
+        Table.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), options);
 
     private static MixtureFit FitSeverity() => Severity.Fit(Claims, SeverityColumns);
 

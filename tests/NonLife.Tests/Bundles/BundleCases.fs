@@ -50,4 +50,3 @@ let fundPredictors table =
 
 let flatErrors (errors: ImmutableArray<ImmutableArray<float option>>) =
     errors |> Seq.collect id |> Seq.map (Option.defaultValue nan)
-

@@ -53,4 +53,3 @@ let seriesOf case =
 
 let matrixOf (node: JsonNode) =
     Immutable.freezeRows [| for row in node.AsArray() -> numbers row |]
-

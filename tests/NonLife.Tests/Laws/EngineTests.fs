@@ -25,18 +25,26 @@ let tests =
     testList
         "the laws' engine"
         [ test "a counter-example shrinks to few and round numbers" {
-              let found = violation (law "all are small" (Draw.listOf (between 0.0 9.0)) (fun own -> Require.all (List.truncate 1 own) ((>) 2.0) "small"))
+              let found =
+                  violation (
+                      law "all are small" (Draw.listOf (between 0.0 9.0)) (fun own ->
+                          Require.all (List.truncate 1 own) ((>) 2.0) "small")
+                  )
+
               Expect.equal (found.Law, found.Reason[..4]) ("all are small", "small") "names"
               Expect.isMatch found.CounterExample @"^\[\d\]$" "the case"
           }
 
           test "NaN meets no demand" {
-              for check in [ near 1.0 "x" 0.0; (fun x -> Require.isLessThan x 1.0 "x"); fun x -> Require.isAscending [ 0.0; x ] "x" ] do
+              for check in
+                  [ near 1.0 "x" 0.0; (fun x -> Require.isLessThan x 1.0 "x"); fun x -> Require.isAscending [ 0.0; x ] "x" ] do
                   Expect.equal (violation (law "it is a number" (Draw.constant nan) check)).CounterExample "NaN" "the case"
           }
 
           test "a broken law fails under FsCheck's own runner too" {
-              Expect.throws (fun () -> Check.QuickThrowOnFailure((law "never" Draw.seed (fun _ -> Require.isTrue false "it")).Property)) "failure"
+              Expect.throws
+                  (fun () -> Check.QuickThrowOnFailure((law "never" Draw.seed (fun _ -> Require.isTrue false "it")).Property))
+                  "failure"
           }
 
           testList "under Expecto's runner" NonLife.Examples.OwnLaws.tests

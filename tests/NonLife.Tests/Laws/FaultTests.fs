@@ -35,7 +35,8 @@ let private faulty create =
 
 /// The gamma, with another CM-step or with a factor on its kernel's derivatives.
 type private AlteredGamma(maximise: float -> float -> float -> GammaPrior -> float, factor: float) =
-    let gamma, closed = Families.Gamma :?> IScoredFamily, Families.Gamma :?> IExponentialFamily
+    let gamma, closed =
+        Families.Gamma :?> IScoredFamily, Families.Gamma :?> IExponentialFamily
 
     interface IFamily with
         member _.Name = "altered"
@@ -44,7 +45,8 @@ type private AlteredGamma(maximise: float -> float -> float -> GammaPrior -> flo
         member _.Start(mean, deviation) = gamma.Start(mean, deviation)
 
     interface IScoredFamily with
-        member _.LogTails(values, y, logY, lower, upper) = gamma.LogTails(values, y, logY, lower, upper)
+        member _.LogTails(values, y, logY, lower, upper) =
+            gamma.LogTails(values, y, logY, lower, upper)
 
         member _.LogDensities(values, y, logY, result) =
             gamma.LogDensities(values, y, logY, result)
@@ -53,8 +55,11 @@ type private AlteredGamma(maximise: float -> float -> float -> GammaPrior -> flo
                 result[k] <- factor * result[k]
 
     interface IExponentialFamily with
-        member _.Statistics(values, weight, score) = closed.Statistics(values, weight, score)
-        member _.Maximise(values, weight, sums, _, prior) = [| values[0]; maximise values[0] weight sums[0] prior |]
+        member _.Statistics(values, weight, score) =
+            closed.Statistics(values, weight, score)
+
+        member _.Maximise(values, weight, sums, _, prior) =
+            [| values[0]; maximise values[0] weight sums[0] prior |]
 
 let private rightScale m weight sum (prior: GammaPrior) =
     let b = m * weight - (prior.Shape - 1.0)
@@ -62,11 +67,13 @@ let private rightScale m weight sum (prior: GammaPrior) =
 
 /// (4.18) as printed adds Σ y / θ, so its maximum is at the least scale that is searched.
 let private printedScale m weight sum (prior: GammaPrior) =
-    [ for k in -12..12 -> exp (0.5 * float k) ]
+    [ for k in -12 .. 12 -> exp (0.5 * float k) ]
     |> List.maxBy (fun theta -> sum / theta - (m * weight - prior.Shape + 1.0) * log theta - theta / prior.Scale)
 
 let private experts =
-    let altered maximise factor = Invariants.Of(AlteredGamma(maximise, factor) :> IFamily)
+    let altered maximise factor =
+        Invariants.Of(AlteredGamma(maximise, factor) :> IFamily)
+
     let calls = ref 0
 
     [ faulty (fun mean -> Distribution.ofSurvival (fun y -> -y / mean) (fun y -> -y / mean))
@@ -88,8 +95,10 @@ let private experts =
       faulty (fun mean -> ofMean (mean * (1.0 + 1e-3 * float (Threading.Interlocked.Increment calls % 7))))
       |> caught "a family with a state" "is saved, and opens the same"
 
-      Invariants.Of(exponential (fun () -> "gamma") (Parameter.Scale "mean") ofMean) |> caught "a built-in family's name" "its names"
-      Invariants.Of(exponential (Guid.NewGuid >> string) (Parameter.Scale "mean") ofMean) |> caught "a name that changes" "its names"
+      Invariants.Of(exponential (fun () -> "gamma") (Parameter.Scale "mean") ofMean)
+      |> caught "a built-in family's name" "its names"
+      Invariants.Of(exponential (Guid.NewGuid >> string) (Parameter.Scale "mean") ofMean)
+      |> caught "a name that changes" "its names"
       altered rightScale 1.01 |> caught "a derivative that is 1% off" "the vector kernels"
       altered rightScale 1.01 |> caught "a derivative that is 1% off" "the gradient"
       altered printedScale 1.0 |> caught "the sign of Fung, Badescu and Lin's (4.18)" "an ECM step never lowers"
@@ -97,7 +106,8 @@ let private experts =
       test "the altered gamma keeps every law when nothing is wrong with it" { Invariants.Check(altered rightScale 1.0, 30) } ]
 
 let private counts =
-    let poisson mean = CountFamilies.Poisson.Create([| mean |], 1.0)
+    let poisson mean =
+        CountFamilies.Poisson.Create([| mean |], 1.0)
 
     let ofCounts create =
         Invariants.Of
@@ -124,14 +134,17 @@ let private counts =
       ofMargin Margins.Poisson (fun own y -> { own.Cell y with Above = 1.0 - (own.Cell y).Below - (own.Cell y).Mass })
       |> caught "an upper tail by subtraction" "a count's cell"
 
-      ofMargin Margins.Gamma (fun own y -> own.Cell(1.01 * y)) |> caught "a distribution function on another scale" "the density is the slope" ]
+      ofMargin Margins.Gamma (fun own y -> own.Cell(1.01 * y))
+      |> caught "a distribution function on another scale" "the density is the slope" ]
 
 /// The Farlie-Gumbel-Morgenstern copula, which is one for θ within ±1, with a change to it.
 let private fgm most (change: IPairCopula -> IPairCopula) =
     let create theta =
         { new IPairCopula with
             member _.Tau = 2.0 * theta / 9.0
-            member _.LogDensity(u, v) = log (1.0 + theta * (u.Above - u.Below) * (v.Above - v.Below))
+
+            member _.LogDensity(u, v) =
+                log (1.0 + theta * (u.Above - u.Below) * (v.Above - v.Below))
 
             member _.Conditional(u, v) =
                 let tilt = theta * (u.Above - u.Below)
@@ -176,7 +189,8 @@ let private copulas =
       test "the copula keeps every law when nothing is wrong with it" { Invariants.Check(changed 1.0 1.0 id kept, 30) } ]
 
 let private generators =
-    let sound = GenerativeModels.FrequencySeverity(5.0, Severities.Pareto(1.0, 1.5), 1.0, 0.5)
+    let sound =
+        GenerativeModels.FrequencySeverity(5.0, Severities.Pareto(1.0, 1.5), 1.0, 0.5)
 
     let ofYears (year: PortfolioYear -> IReadOnlyList<float> -> IYearModel) =
         Invariants.Of(
@@ -195,14 +209,20 @@ let private generators =
                 member _.Draw(stream, horizon) = change own stream horizon
               interface IExactYear with
                   member _.CountAbove amount = (own :?> IExactYear).CountAbove amount
-                  member _.LayerLoss(lower, upper) = (own :?> IExactYear).LayerLoss(lower, upper) })
+
+                  member _.LayerLoss(lower, upper) =
+                      (own :?> IExactYear).LayerLoss(lower, upper) })
 
     let calls = ref 0
 
-    [ ofYears (fun year own -> sound.Year({ year with Deductible = 0.0 }, own)) |> caught "an ignored deductible" "bear on its losses"
-      ofYears (fun year own -> sound.Year({ year with Exposure = 1.0 }, own)) |> caught "an ignored exposure" "bear on its losses"
-      ofYears (fun year own -> sound.Year({ year with Index = 1.0 }, own)) |> caught "an ignored index" "a higher index"
-      ofYears (fun year own -> sound.Year(year, [| own[0]; 0.0; own[2] |])) |> caught "an ignored adjustment" "each feature moves"
+    [ ofYears (fun year own -> sound.Year({ year with Deductible = 0.0 }, own))
+      |> caught "an ignored deductible" "bear on its losses"
+      ofYears (fun year own -> sound.Year({ year with Exposure = 1.0 }, own))
+      |> caught "an ignored exposure" "bear on its losses"
+      ofYears (fun year own -> sound.Year({ year with Index = 1.0 }, own))
+      |> caught "an ignored index" "a higher index"
+      ofYears (fun year own -> sound.Year(year, [| own[0]; 0.0; own[2] |]))
+      |> caught "an ignored adjustment" "each feature moves"
 
       ofDraws (fun own stream horizon -> own.Draw(RandomStream.child stream (Threading.Interlocked.Increment calls), horizon))
       |> caught "a generator with a state" "its stream alone"
@@ -210,16 +230,22 @@ let private generators =
       ofDraws (fun own stream horizon -> own.Draw(RandomStream.child stream (if horizon < infinity then 1 else 2), horizon))
       |> caught "a claim that depends on the horizon" "up to any horizon"
 
-      ofDraws (fun _ stream _ -> Claim.Settled(0.0, RandomStream.uniform stream 0 ** -1.0)) |> caught "a sampler of another tail" "the exact counts" ]
+      ofDraws (fun _ stream _ -> Claim.Settled(0.0, RandomStream.uniform stream 0 ** -1.0))
+      |> caught "a sampler of another tail" "the exact counts" ]
 
 let private estimators =
     let printed (options: EstimationOptions) (series: DefaultSeries) =
-        flat (Estimation.withDivisor (float series.Periods) options series).Covariance |> Seq.map ((*) (pown (float options.PeriodsPerHorizon) 2))
+        flat (Estimation.withDivisor (float series.Periods) options series).Covariance
+        |> Seq.map ((*) (pown (float options.PeriodsPerHorizon) 2))
 
     // The variance of the gaps, over the mean term and the gaps' random part.
     let printedScale (invoices: Invoice list) =
-        let years (first: DateOnly) (last: DateOnly) = float (last.DayNumber - first.DayNumber) / 365.0
-        let gaps, terms = List.unzip [ for own, next in List.pairwise invoices -> years own.Issued next.Issued, years own.Issued own.Due ]
+        let years (first: DateOnly) (last: DateOnly) =
+            float (last.DayNumber - first.DayNumber) / 365.0
+
+        let gaps, terms =
+            List.unzip [ for own, next in List.pairwise invoices -> years own.Issued next.Issued, years own.Issued own.Due ]
+
         let fit = LedgerFit.fit alone LedgerMethod.Mmmm (Ledger.create (frozen invoices))
         MathNet.Numerics.Statistics.Statistics.PopulationVariance gaps / List.average terms / fit.Process.RandomGap
 
@@ -227,4 +253,5 @@ let private estimators =
       caught "his (6.46) as printed" "the spread of the terms" [ LatentLaws.ofScaleEstimator printedScale ] ]
 
 [<Tests>]
-let tests = testList "faults" (List.concat [ experts; counts; copulas; generators; estimators ])
+let tests =
+    testList "faults" (List.concat [ experts; counts; copulas; generators; estimators ])

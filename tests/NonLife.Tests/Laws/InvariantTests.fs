@@ -14,17 +14,22 @@ let private models =
     let risks =
         [| for amount, c in [ 1e5, 2.0; 3e6, 4.0 ] -> { SumInsured = amount; Premium = 1e5; Curve = ExposureCurve.SwissRe c } |]
 
-    let policies = [| { PolicyLimit = 5e6; Attachment = 0.0; Premium = 1e6 }; { PolicyLimit = 2e6; Attachment = 1e6; Premium = 1e6 } |]
+    let policies =
+        [| { PolicyLimit = 5e6; Attachment = 0.0; Premium = 1e6 }
+           { PolicyLimit = 2e6; Attachment = 1e6; Premium = 1e6 } |]
 
     [ "Pareto", GenerativeModels.FrequencySeverity(5.0, Severities.Pareto(1.0, 1.5), 2.0, 0.5), year
       "lognormal", GenerativeModels.FrequencySeverity(5.0, LongTailExample.severity), { year with Threshold = 1.0 }
       "risk profile", GenerativeModels.RiskProfile((fun _ -> risks), 0.6), year
-      "casualty profile", GenerativeModels.CasualtyProfile((fun _ -> policies), 0.6, Severities.Riebesell 0.3), { year with Threshold = 1e5 }
+      "casualty profile",
+      GenerativeModels.CasualtyProfile((fun _ -> policies), 0.6, Severities.Riebesell 0.3),
+      { year with Threshold = 1e5 }
       "long tail", LongTailExample.truth, year ]
 
 [<Tests>]
 let tests =
-    let group name laws = testList name [ for own in laws -> testLaw own ]
+    let group name laws =
+        testList name [ for own in laws -> testLaw own ]
 
     testList
         "laws"

@@ -10,12 +10,11 @@ open NonLife.Facade.Tests
 let referenceJson name =
     JsonNode.Parse(File.ReadAllText(Repository.Reference name))
 
-let referenceTable name =
-    Table.ReadCsv(Repository.Reference name)
+let referenceTable name = Table.Read(Repository.Reference name)
 
 let realTable name =
     try
-        Table.ReadCsv(Repository.RealData name)
+        Table.Read(Repository.RealData name)
     with :? SkipException as skip ->
         Expecto.Tests.skiptest skip.Message
 

@@ -87,7 +87,7 @@ public sealed class Scorecard : Printable
 
     /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
-    public static Scorecard Load(string path) => Read(ModelFile.ReadText(path), path);
+    public static Scorecard Load(string path) => Read(UserFile.ReadJson(path), path);
 
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>

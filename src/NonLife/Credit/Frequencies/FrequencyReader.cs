@@ -122,7 +122,7 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options)
 
     private double[] Times(Table rows, string column)
     {
-        if (columns.Origin is null && Cells.TryDate(rows.Cell(rows.Find(column), 0), out _))
+        if (columns.Origin is null && DateTexts.Read(rows.Cell(rows.Find(column), 0)).Valid != 0)
         {
             throw rows.Refuse(
                 0,

@@ -202,7 +202,8 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
         var values = Enumerable
             .Range(0, table.RowCount)
             .Where(row => !table.IsMissing(column, row))
-            .Select(row => Cells.TryNumber(table.Cell(column, row), out var value) ? value : double.NaN);
+            .Select(row => Numerals.Read(table.Cell(column, row)))
+            .Select(readings => double.MinNumber(readings.First, readings.Second));
 
         // A few odd cells, such as a dash or a weight in per cent, must not hide the column.
         return values.Any(value => value is > 0 and <= 1)

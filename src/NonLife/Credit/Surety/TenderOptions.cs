@@ -79,7 +79,7 @@ public sealed record TenderOptions : JobOptions
     /// <exception cref="InputException">The file cannot be read, or a key is unknown or invalid.</exception>
     public static TenderOptions Load(string path)
     {
-        var root = Entry.Parse(ModelFile.ReadText(path), Wording.Printable(path));
+        var root = Entry.Parse(UserFile.ReadJson(path), Wording.Printable(path));
         var options = TenderFile.Read(root);
         return root.Build(() =>
         {

@@ -68,7 +68,7 @@ internal static class EffectGroups
     {
         if (data.Design.IsCategory(variable))
         {
-            var categories = Categories.Read(data.Table, variable.Column);
+            var categories = Covariates.Levels(data.Table, variable.Column);
             return (categories.Codes, Array.ConvertAll(categories.Levels, level => (level, level)));
         }
 

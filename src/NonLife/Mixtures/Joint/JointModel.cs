@@ -56,7 +56,7 @@ public sealed class JointModel : Printable
     /// <param name="families">Families of your own that the model may use.</param>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static JointModel Load(string path, IEnumerable<ExpertFamily>? families = null) =>
-        Read(ModelFile.ReadText(path), path, families);
+        Read(UserFile.ReadJson(path), path, families);
 
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <param name="json">The text.</param>

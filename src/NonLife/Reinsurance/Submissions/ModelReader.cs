@@ -6,7 +6,12 @@ using NonLife.Statistics;
 namespace NonLife.Reinsurance;
 
 /// <summary>Reads the prior model of a submission file, with the profiles and fitted mixtures that it names.</summary>
-internal sealed class ModelReader(string folder, (int Year, Entry Entry)[] past, (int Year, Entry Entry) cover)
+internal sealed class ModelReader(
+    string folder,
+    ReadOptions reading,
+    (int Year, Entry Entry)[] past,
+    (int Year, Entry Entry) cover
+)
 {
     private static readonly string[] LongTailKeys =
     [
@@ -92,7 +97,7 @@ internal sealed class ModelReader(string folder, (int Year, Entry Entry)[] past,
     {
         Dictionary<string, T[]> known = [];
         T[] Bands(Entry file) =>
-            known.GetValueOrDefault(file.Text) ?? (known[file.Text] = file.Build(() => read(Table.ReadCsv(PathOf(file)))));
+            known.GetValueOrDefault(file.Text) ?? (known[file.Text] = file.Build(() => read(Table.Read(PathOf(file), reading))));
         var profiles = past.Append(cover)
             .ToDictionary(year => year.Year, year => Bands(year.Entry.Find("profile") ?? model["profile"]));
         foreach (var (year, bands) in profiles)
@@ -189,7 +194,7 @@ internal sealed class ModelReader(string folder, (int Year, Entry Entry)[] past,
         var row =
             model.Design.ColumnNames.Count == 0
                 ? Table.FromObjects([new { Row = 1 }])
-                : Table.ReadCsv(PathOf(entry["covariates"]));
+                : Table.Read(PathOf(entry["covariates"]), reading);
         return row.RowCount == 1
             ? model.Distributions(row)[0]
             : throw entry["covariates"].Error("must name a file with exactly one row.");

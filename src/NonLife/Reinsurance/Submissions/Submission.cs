@@ -120,14 +120,21 @@ public sealed record Submission : JobOptions
     /// <summary>The file of the claims.</summary>
     public string? ClaimsFile { get; init; }
 
-    /// <summary>Their columns.</summary>
+    /// <summary>How that file is read.</summary>
+    public ReadOptions Reading { get; init; } = new();
+
+    /// <summary>The claims' columns.</summary>
     public ClaimColumns Columns { get; init; } = new();
 
     /// <summary>Every file that the submission's own names.</summary>
     internal IReadOnlyList<string> Files { get; init; } = [];
 
-    /// <summary>Reads a submission file. The files that it names lie beside it.</summary>
+    /// <summary>Reads a submission file. The files that it names lie beside it, and are read with the options.</summary>
     /// <exception cref="InputException">A file cannot be read, or a key is unknown, missing or invalid.</exception>
-    public static Submission Load(string path) =>
-        SubmissionReader.Read(Entry.Parse(ModelFile.ReadText(path), Wording.Printable(path)), Path.GetDirectoryName(path) ?? "");
+    public static Submission Load(string path, ReadOptions? reading = null) =>
+        SubmissionReader.Read(
+            Entry.Parse(UserFile.ReadJson(path), Wording.Printable(path)),
+            Path.GetDirectoryName(path) ?? "",
+            reading ?? new()
+        );
 }

@@ -10,7 +10,7 @@ internal static class SubmissionReader
 {
     private static readonly string[] CoverKeys = ["year", "exposure", "index", "deductible", "limit", "premium", "profile"];
 
-    public static Submission Read(Entry root, string folder)
+    public static Submission Read(Entry root, string folder, ReadOptions reading)
     {
         root.Only(
             "claims",
@@ -36,7 +36,7 @@ internal static class SubmissionReader
         }
 
         var cover = (Year: root["cover"].Only(CoverKeys)["year"].Whole, Entry: root["cover"]);
-        ModelReader models = new(folder, past, cover);
+        ModelReader models = new(folder, reading, past, cover);
         var model = models.Read(root["model"]);
         var calibration = root.Find("calibration")?.Only("scheme", "multivariate", "rounds", "runs", "tests", "sharedValuations");
         var (claims, features) = (
@@ -64,6 +64,7 @@ internal static class SubmissionReader
             Levels = root.Find("levels")?.Numbers ?? [.. TreatyCore.Pricing.defaults.Levels],
             Scenarios = root.Find("scenarios")?.Whole,
             ClaimsFile = claims,
+            Reading = reading,
             Columns = ColumnsOf(root.Find("columns")),
             Files = models.Files,
         };

@@ -5,16 +5,30 @@ using System.Text;
 
 namespace NonLife.Data;
 
-/// <summary>Reads one cell. Nothing here depends on the locale.</summary>
+/// <summary>Reads and writes one cell in the plain style. Nothing here depends on the locale.</summary>
 internal static class Cells
 {
-    private static readonly string[] MissingMarks = ["NA", "N/A", "#N/A", "NaN", "NULL"];
+    private static readonly string[] MissingMarks =
+    [
+        "NA",
+        "N/A",
+        "#N/A",
+        "#NA",
+        "#NV",
+        "N.A.",
+        "<NA>",
+        "NaN",
+        "NaT",
+        "NULL",
+        "(null)",
+        "\\N",
+    ];
     private static readonly SearchValues<char> NumberSigns = SearchValues.Create("0123456789.,'’+-−()%$€£¥ \u00a0\u202f");
     private static readonly SearchValues<byte> TimeSigns = SearchValues.Create("0123456789:.+-Z "u8);
 
     public static bool IsMissingMark(ReadOnlySpan<byte> cell)
     {
-        if (cell.Length > 4 || char.IsAsciiDigit((char)cell[^1]))
+        if (cell.Length > 6 || char.IsAsciiDigit((char)cell[^1]))
         {
             return false;
         }
@@ -58,7 +72,7 @@ internal static class Cells
     /// <summary>Whether a person would read the cell as a number, in any country's style. A range such as 18-25 is none.</summary>
     public static bool LooksLikeNumber(ReadOnlySpan<byte> cell)
     {
-        if (TryNumber(cell, out _))
+        if (Numerals.Read(cell).Valid != 0)
         {
             return true;
         }
@@ -68,12 +82,17 @@ internal static class Cells
         return firstDigit >= 0 && !text.ContainsAnyExcept(NumberSigns) && !text[firstDigit..].ContainsAny('-', '+');
     }
 
-    /// <summary>Whether the cell could be 1.234 with a decimal point, or 1,234 with a point between thousands.</summary>
-    public static bool HasDoubtfulPoint(ReadOnlySpan<byte> cell)
+    /// <summary>The runtime refuses to normalise a noncharacter or half a surrogate pair. Such text stays as it is.</summary>
+    public static string Normalise(string text, NormalizationForm form)
     {
-        var digits = cell.TrimStart((byte)'-');
-        var point = digits.IndexOf((byte)'.');
-        return point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0';
+        try
+        {
+            return text.Normalize(form);
+        }
+        catch (ArgumentException)
+        {
+            return text;
+        }
     }
 
     /// <summary>An ISO date. A time of day may follow, and is ignored.</summary>

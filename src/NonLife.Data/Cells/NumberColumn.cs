@@ -1,0 +1,127 @@
+namespace NonLife.Data;
+
+/// <summary>Reads a column's numbers, all under one decimal mark and in one unit.</summary>
+internal static class NumberColumn
+{
+    /// <summary>The rows' values. A cell that is missing or no number is NaN.</summary>
+    /// <exception cref="InputException">The column's decimal mark is open, or it mixes units.</exception>
+    public static double[] Read(Table table, Column column, int[] sourceRows)
+    {
+        var values = new double[sourceRows.Length];
+        return TryPlain(table.Source, column, sourceRows, values) ? values : Styled(table, column, sourceRows, values);
+    }
+
+    /// <summary>Why a cell that is there has no value, and the option that bears on it.</summary>
+    public static (string Problem, string? Setting) Fault(ReadOnlySpan<byte> cell) =>
+        Numerals.Read(cell).Valid == 0
+            ? ("is not a number.", null)
+            : ("is not a number under the column's decimal mark. Write all its cells alike.", nameof(DecimalMark));
+
+    /// <summary>The fast path: each cell is a plain number, and no point can be one between thousands.</summary>
+    private static bool TryPlain(TableSource source, Column column, int[] sourceRows, double[] values)
+    {
+        var (isSure, isDoubtful) = (false, false);
+        for (var k = 0; k < values.Length; k++)
+        {
+            var cell = column[sourceRows[k]];
+            if (!Cells.TryNumber(cell, out values[k]))
+            {
+                values[k] = double.NaN;
+                if (!column.IsMissing(sourceRows[k]))
+                {
+                    return false;
+                }
+            }
+            else if (!isSure && cell.Contains((byte)'.') && !column.IsTyped(sourceRows[k]))
+            {
+                isDoubtful = true;
+                isSure = !Numerals.Read(cell).IsDoubtful;
+            }
+        }
+
+        return !isDoubtful || (source.Options.DecimalMark is { } mark ? mark == DecimalMark.Point : isSure);
+    }
+
+    private static double[] Styled(Table table, Column column, int[] sourceRows, double[] values)
+    {
+        var mark = table.Source.Options.DecimalMark ?? (column.Mark ??= Settle(table, column));
+        (string? Unit, int Row)? first = null;
+        int? bare = null;
+        for (var k = 0; k < values.Length; k++)
+        {
+            var row = sourceRows[k];
+            if (column.IsTyped(row))
+            {
+                values[k] = Cells.TryNumber(column[row], out var value) ? value : double.NaN;
+                continue;
+            }
+
+            values[k] = Numerals.Read(column[row], out var unit)[(int)mark];
+            if (double.IsNaN(values[k]))
+            {
+                continue;
+            }
+
+            bare ??= unit is null && values[k] != 0 ? row : null;
+            first ??= unit is null ? null : (unit, row);
+            if (
+                first is { } known
+                && ((unit ?? known.Unit) != known.Unit || (known.Unit == Numerals.Percent && bare is not null))
+            )
+            {
+                throw table.Source.Refuse(
+                    unit is not null && unit != known.Unit ? row : bare!.Value,
+                    column,
+                    $"is in another unit than {Wording.Quote(column.Text(known.Row))} in row {known.Row + 1}. Write the column in one."
+                );
+            }
+        }
+
+        return values;
+    }
+
+    private static DecimalMark Settle(Table table, Column column)
+    {
+        var source = table.Source;
+        var evidence = Evidence.Of(column, Numerals.Read);
+        if (evidence.Doubtful is not { } row)
+        {
+            return (DecimalMark)evidence.Way;
+        }
+
+        var mark = (DecimalMark?)(evidence.Open is null ? evidence.Way : evidence.Borrow(table.Besides(column), Numerals.Read));
+        var isPlain = Cells.TryNumber(column[row], out _);
+        if (isPlain && (mark == DecimalMark.Point || (mark is null && source.Separator != ';' && !LooksGrouped(column))))
+        {
+            return DecimalMark.Point;
+        }
+
+        // Between commas, another column's 1,2 is as likely a list as a number.
+        var readings = Numerals.Read(column[row]);
+        if (mark is not { } found || (evidence.Open is not null && found == DecimalMark.Comma && source.Separator == ','))
+        {
+            throw source.Refuse(
+                row,
+                column,
+                $"is ambiguous: it is {Cells.Format(readings.First)} if the decimal mark is a point, and {Cells.Format(readings.Second)} "
+                    + "if it is a comma. Say which it is.",
+                nameof(DecimalMark)
+            );
+        }
+
+        source.Note(
+            $"in the column {Wording.Quote(column.Name)}, {Wording.Quote(column.Text(row))} is read as {Cells.Format(readings[(int)found])}, "
+                + $"since other {(evidence.Open is null ? "cells" : "columns")} show the decimal mark."
+        );
+        return found;
+    }
+
+    /// <summary>No format of decimals gives three places to some numbers, and none to all the others.</summary>
+    private static bool LooksGrouped(Column column) =>
+        column.WrittenRows().Count(row => column[row].Contains((byte)'.')) >= 3
+        && column
+            .WrittenRows()
+            .Any(row =>
+                !column[row].Contains((byte)'.') && Cells.TryNumber(column[row], out var value) && value is > 1 and < 1000
+            );
+}
