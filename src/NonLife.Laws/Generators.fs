@@ -14,7 +14,10 @@ type Generators =
 
     /// The parameters of a member of the family.
     static member Parameters(family: IFamily) : Arbitrary<Drawn<IReadOnlyList<float>>> =
-        Generators.Of(FamilyLaws.parameters family -5.0 15.0 |> Draw.map (fun values -> Immutable.freeze values))
+        Generators.Of(
+            FamilyLaws.parameters family -5.0 15.0
+            |> Draw.map (fun values -> Immutable.freeze values :> IReadOnlyList<float>)
+        )
 
     /// A mixture of these families' experts, a prior, and rows with every kind of censoring and truncation.
     static member Mixtures(families: seq<IFamily>) : Arbitrary<Drawn<Mixtures.Mixture * Mixtures.Prior * Mixtures.Sample>> =

@@ -38,6 +38,23 @@ let tests =
               absolute 0.01 "the last step" fitted (List.last steps)
           }
 
+          test "the joint example expects the mean count of a row with the same exposure" {
+              let claims =
+                  List.collect (fun _ -> [ 0.0; 0.0; 0.0; 0.0; 1.0; 2.0; 2.0; 3.0 ]) [ 1..50 ]
+
+              absolute 0.005 "mean" 1.0 (JointSteps.run claims (List.replicate 400 2.0)).Head
+          }
+
+          test "the surety and classic examples give their closed forms" {
+              let (premium, capital), (assets, stressed) =
+                  SuretySteps.bond (), SuretySteps.classics ()
+
+              relative 1e-12 "premium" (0.15 * 0.1 * 0.2 * 0.8 * 1.3e6 / 0.64) premium
+              Expect.isGreaterThan capital (0.1 * 208_000.0) "the default risk alone"
+              absolute 0.005 "assets" 12.40 assets
+              absolute 0.0005 "default rate" 0.128 stressed
+          }
+
           test "the bundle example finds dependence, and charges for experience" {
               let fit, premiums = BundleSteps.run ()
               Expect.all fit.Model.Risks (fun risk -> risk.Trees[0].Tau > 0.1) "the first trees"

@@ -24,7 +24,7 @@ let tests =
               let options = { Estimation.defaults 4 with RemoveCountingNoise = false }
 
               let wave, noise =
-                  List.init 80 (fun t -> 0.01 + 0.005 * sin (0.3 * float t)),
+                  [ for t in 0..79 -> 0.01 + 0.005 * sin (0.3 * float t) ],
                   List.init 80 (RandomStream.uniform (RandomStream.create 1) >> (*) 0.02)
 
               Expect.equal (warningsOf options wave) [ WarningKind.Autocorrelation ] "ignored"
