@@ -80,9 +80,41 @@ module internal Simd =
         let series = reduce (Vector.MaxNative(x, all -700.0)) &power
         fused series power (power - Lanes.One)
 
-    let log (x: Lanes) : Lanes = Vector.Log x
+    /// With x = 2^n m and m within √2 of 1, log m is the series of 2 atanh((m - 1) / (m + 1)).
+    /// The runtime's log cannot be inlined, and is left the lanes that are not normal positive numbers.
+    [<MethodImpl(Inline)>]
+    let log (x: Lanes) : Lanes =
+        let bits = Vector.AsVectorInt64 x
+        let biased = Vector.ShiftRightLogical(bits + Vector.Create 0x00095F619980C433L, 52)
+
+        let f =
+            Vector.AsVectorDouble(bits - Vector.ShiftLeft(biased - Vector.Create 1023L, 52)) - Lanes.One
+
+        // In the low bits of 2^52, a whole number is its own double.
+        let n =
+            Vector.AsVectorDouble(biased ||| Vector.Create 0x4330000000000000L) - all 4503599627371519.0
+
+        let s = f / (f + all 2.0)
+        let z = s * s
+        let z2 = z * z
+        let z4 = z2 * z2
+
+        let inline pair (odd: float) =
+            fused z (all (2.0 / (odd + 2.0))) (all (2.0 / odd))
+
+        let series =
+            fused z4 (fused z4 (pair 19.0) (fused z2 (pair 15.0) (pair 11.0))) (fused z2 (pair 7.0) (pair 3.0))
+
+        let result =
+            fused n (all 0.6931471803691238) (f + fused s (fused z series -f) (n * all 1.9082149292705877e-10))
+
+        let isNormal =
+            Vector.GreaterThanOrEqual(x, all 2.2250738585072014e-308) &&& Vector.LessThan(x, all infinity)
+
+        if any (Vector.OnesComplement isNormal) then choose isNormal result (Vector.Log x) else result
 
     /// log(1 + x), by Kahan's correction for the rounding of 1 + x.
+    [<MethodImpl(Inline)>]
     let log1p (x: Lanes) : Lanes =
         let sum = Lanes.One + x
         choose (Vector.Equals(sum, Lanes.One)) x (log sum * (x / (sum - Lanes.One)))

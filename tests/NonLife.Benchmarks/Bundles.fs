@@ -1,14 +1,9 @@
 module NonLife.Benchmarks.Bundles
 
-open System.Collections.Immutable
 open System.IO
-open BenchmarkDotNet.Attributes
 open NonLife.Models.Bundles
 open NonLife.Numerics
 open NonLife.Statistics
-
-let private alone = Execution.sequential
-let private frozen (items: seq<'T>) = ImmutableArray.CreateRange items
 
 let private normals rows index : Covariate =
     { Name = $"x{index + 1}"
@@ -35,11 +30,11 @@ let private draw periods (predictors: Predictors) (risks: RiskModel list) =
         keys
         [ for j in 1 .. risks.Length -> $"y{j}", predictors ]
 
-let private gumbel theta =
+let gumbel theta =
     PairCopula.create Copulas.Gumbel 180 [ theta ]
 
 /// The cells of 100,000 pairs of negative binomial counts under a rotated Gumbel copula.
-let private pairs =
+let pairs =
     lazy
         let model, panel =
             draw
@@ -69,36 +64,23 @@ let private plain = lazy (regression Margins.NegativeBinomial [])
 let private inflated =
     lazy (regression Margins.ZeroInflatedNegativeBinomial [ [ -1.0; 0.5 ] ])
 
-/// On one thread.
-[<MemoryDiagnoser>]
-type BundleFits() =
+let jobs =
     let choices =
         PairSelection.choices Copulas.Usual |> Seq.filter (fun choice -> choice.Rotation % 180 = 0) |> List.ofSeq
 
-    [<Benchmark>]
-    member _.B1() =
-        (PairSelection.select alone choices (fst pairs.Value) (snd pairs.Value)).Candidates[0]
+    let regress name family (data: Lazy<RiskData>) =
+        job name (fun () () ->
+            $"log-likelihood %.2f{(Regression.fit alone family data.Value.Predictors data.Value.Response).LogLikelihood}")
 
-    [<Benchmark>]
-    member _.B2() =
-        Regression.fit alone Margins.NegativeBinomial plain.Value.Predictors plain.Value.Response
+    [ job "B1" (fun () () ->
+          let best =
+              (PairSelection.select alone choices (fst pairs.Value) (snd pairs.Value)).Candidates[0]
 
-    [<Benchmark>]
-    member _.B3() =
-        Regression.fit alone Margins.ZeroInflatedNegativeBinomial inflated.Value.Predictors inflated.Value.Response
+          $"{best.Copula}, log-likelihood %.2f{best.Gain}")
+      regress "B2" Margins.NegativeBinomial plain
+      regress "B3" Margins.ZeroInflatedNegativeBinomial inflated ]
 
-    [<GlobalCleanup(Target = "B1")>]
-    member jobs.DescribeB1() =
-        let best = jobs.B1()
-        printfn $"B1: {best.Copula} at %.5f{best.Copula.Parameters[0]}, gain %.3f{best.Gain}"
-
-    [<GlobalCleanup(Target = "B2")>]
-    member jobs.DescribeB2() =
-        printfn $"B2: log-likelihood %.3f{jobs.B2().LogLikelihood}"
-
-    [<GlobalCleanup(Target = "B3")>]
-    member jobs.DescribeB3() =
-        printfn $"B3: log-likelihood %.3f{jobs.B3().LogLikelihood}"
+let private column name values : Covariate = { Name = name; Values = frozen values }
 
 let private write (path: string) (columns: Covariate list) =
     let row k =
@@ -109,10 +91,8 @@ let private write (path: string) (columns: Covariate list) =
         Seq.append [ columns |> List.map _.Name |> String.concat "," ] (Seq.init columns.Head.Values.Length row)
     )
 
-/// Writes the inputs of B1 to B3, and a panel of 100,000 policies, 5 years and 3 risks for the command.
+/// Writes the inputs of B1 to B3, for the peers.
 let writeInputs (folder: string) =
-    Directory.CreateDirectory folder |> ignore
-    let column name values : Covariate = { Name = name; Values = frozen values }
     let sides = [ "u", fst pairs.Value; "v", snd pairs.Value ]
 
     write
@@ -125,13 +105,15 @@ let writeInputs (folder: string) =
     for name, data in [ "b2.csv", plain.Value; "b3.csv", inflated.Value ] do
         write (Path.Combine(folder, name)) (data.Response :: List.ofSeq (data.Predictors.Of MarginPart.Mean))
 
-    let covariates = List.init 5 (normals 500_000)
+/// So many policies, with 5 years and 3 risks.
+let writePanel policies (path: string) =
+    let covariates = List.init 5 (normals (5 * policies))
     let mean intercept = [ intercept; 0.5; 0.3; -0.2; 0.1; 0.0 ]
 
     let _, panel =
         draw
             5
-            (Predictors.create 500_000 covariates)
+            (Predictors.create (5 * policies) covariates)
             [ risk
                   Margins.OneInflatedNegativeBinomial
                   [ mean -1.0; [ -0.5 ]; [ -3.0 ] ]
@@ -146,7 +128,7 @@ let writeInputs (folder: string) =
                   [ for rho in [ 0.4; 0.2 ] -> PairCopula.create Copulas.Gaussian 0 [ rho ] ] ]
 
     write
-        (Path.Combine(folder, "panel.csv"))
+        path
         [ column "policy" (panel.Keys |> Seq.map (_.Policy >> float))
           column "year" (panel.Keys |> Seq.map (fun key -> float (2020 + key.Period)))
           for data in panel.Risks do

@@ -1,8 +1,6 @@
 module NonLife.Benchmarks.Credit
 
-open System.Diagnostics
 open System.IO
-open BenchmarkDotNet.Attributes
 open NonLife.Data
 open NonLife.Models.Credit
 open NonLife.Numerics
@@ -20,53 +18,29 @@ let private factors =
 
 let private levels = [ 0.99; 0.995; 0.999 ]
 
-let private allocate execution (distribution: LossDistribution) =
-    List.map (Lattice.risk distribution.Lattice) levels, Contributions.ofObligors execution levels distribution
+/// 100,000 obligors on 10 factors.
+let book = lazy (CreditBooks.ruled 100_000 factors.Value)
 
-/// 100,000 obligors on 10 factors, on one thread.
-[<MemoryDiagnoser>]
-type CreditLosses() =
-    let book = CreditBooks.ruled 100_000 factors.Value
-    let alone = Execution.sequential
+let jobs =
+    [ job "C1" (fun () () ->
+          let distribution =
+              LossDistribution.compute alone (Banding.create alone Rounding.Nearest 100_000.0 book.Value)
 
-    [<Benchmark>]
-    member _.C1() =
-        allocate alone (LossDistribution.compute alone (Banding.create alone Rounding.Nearest 100_000.0 book))
+          let risks = List.map (Lattice.risk distribution.Lattice) levels
+          Contributions.ofObligors alone levels distribution |> ignore
+          $"99.5%% value at risk %.0f{risks[1].ValueAtRisk}")
+      job "C2" (fun () () ->
+          let scenarios =
+              Simulation.run alone (RandomStream.create 1) DefaultModel.Poisson 10_000 book.Value
 
-    [<Benchmark>]
-    member _.C2() =
-        List.map (Scenarios.risk (Simulation.run alone (RandomStream.create 1) DefaultModel.Poisson 10_000 book)) levels
+          $"99.5%% value at risk %.0f{(List.map (Scenarios.risk scenarios) levels).[1].ValueAtRisk.Value}") ]
 
-    [<GlobalCleanup(Target = "C1")>]
-    member jobs.DescribeC1() =
-        printfn $"C1: value at risk %.0f{(fst (jobs.C1())).[1].ValueAtRisk} at 0.995"
-
-    [<GlobalCleanup(Target = "C2")>]
-    member jobs.DescribeC2() =
-        printfn $"C2: value at risk %.0f{jobs.C2().[1].ValueAtRisk.Value} at 0.995"
-
-/// A million obligors on 20 factors with every contribution, cold and on all cores. It also writes them, for the command.
-let million (folder: string) =
-    Directory.CreateDirectory folder |> ignore
-
+/// So many obligors on 20 factors, and the factors in a file beside them.
+let writeBook count (path: string) =
     let twenty =
         [ for k in 0..19 -> { Name = $"S{k + 1}"; Variance = factors.Value[k % 10].Variance } ]
 
-    let book = CreditBooks.ruled 1_000_000 twenty
-    let clock = Stopwatch.StartNew()
-
-    let checkedAgain =
-        Portfolio.ofColumns twenty book.Losses book.Intensities book.Weights
-
-    let distribution =
-        LossDistribution.automatic Execution.allCores Rounding.Nearest levels checkedAgain
-
-    let banded, (risks, _) =
-        distribution.Banded, allocate Execution.allCores distribution
-
-    printfn $"%.2f{clock.Elapsed.TotalSeconds} s, peak {Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000L} MB"
-    printfn $"unit {banded.Unit}, {banded.Points} points, value at risk %.0f{risks[1].ValueAtRisk} at 0.995"
-
+    let book = CreditBooks.ruled count twenty
     let weights = book.Weights
 
     let row i =
@@ -77,9 +51,6 @@ let million (folder: string) =
     let header =
         "obligor,exposure,lgd,pd," + String.concat "," (twenty |> List.map _.Name)
 
-    File.WriteAllLines(Path.Combine(folder, "obligors.csv"), Seq.append [ header ] (Seq.init book.Losses.Length row))
+    File.WriteAllLines(path, Seq.append [ header ] (Seq.init book.Losses.Length row))
 
-    File.WriteAllLines(
-        Path.Combine(folder, "factors.csv"),
-        "factor,variance" :: [ for factor in twenty -> $"{factor.Name},{factor.Variance}" ]
-    )
+    File.WriteAllLines($"{path}.factors", "factor,variance" :: [ for factor in twenty -> $"{factor.Name},{factor.Variance}" ])

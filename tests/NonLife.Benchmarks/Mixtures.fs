@@ -3,7 +3,6 @@ module NonLife.Benchmarks.Mixtures
 open System
 open System.Collections.Immutable
 open System.IO
-open BenchmarkDotNet.Attributes
 open NonLife.Data
 open NonLife.Models.Mixtures
 open NonLife.Numerics
@@ -17,19 +16,11 @@ let private covariates formula (table: Table) =
         design.ColumnNames
         (design.Apply table)
 
-let private oneStart execution family count prior sample =
-    Fit.run
-        execution
-        { Fit.defaults family with
-            Components = Components.Between(count, count)
-            Starts = 1
-            Prior = prior }
-        sample
+/// A whole fit on one thread and from one start, with standard errors and warnings.
+let oneStart family count sample =
+    Fit.run alone { Fit.defaults family with Components = Components.Between(count, count); Starts = 1 } sample
 
-let private describe (fit: MixtureFit) =
-    $"log-likelihood %.3f{fit.Score.LogLikelihood}, {fit.Mixture.Experts.Length} components, {fit.Iterations} steps, converged {fit.Score.Converged}"
-
-let private caseB =
+let caseB =
     lazy
         let table = Table.Read "tests/reference/mixtures/case-b/claims.csv"
 
@@ -38,12 +29,11 @@ let private caseB =
 
         Sample.create delays (covariates "x1 + x2" table)
 
+let private realData = Environment.GetEnvironmentVariable "NONLIFE_REAL_DATA"
+
 let private fund =
     lazy
-        let all =
-            match Environment.GetEnvironmentVariable "NONLIFE_REAL_DATA" with
-            | null -> failwith "Set NONLIFE_REAL_DATA to a folder that holds lgpif-claims.csv."
-            | folder -> Table.Read(Path.Combine(folder, "lgpif-claims.csv"))
+        let all = Table.Read(Path.Combine(realData, "lgpif-claims.csv"))
 
         let losses, deductibles = all.GetNumbers "Claim", all.GetNumbers "Deduct"
         let table = all.Where(fun row -> losses[row] > deductibles[row])
@@ -53,25 +43,16 @@ let private fund =
 
         Sample.create (Seq.map2 observe (table.GetNumbers "Claim") (table.GetNumbers "Deduct")) (covariates "EntityType" table)
 
-/// Whole fits on one thread and from one start, with standard errors and warnings.
-[<MemoryDiagnoser>]
-type MixtureFits() =
-    [<Benchmark>]
-    member _.M1() =
-        oneStart Execution.sequential Families.Gamma 2 PriorChoice.UnitFree caseB.Value
+let jobs =
+    let fit name family count (sample: Lazy<Sample>) =
+        job name (fun () () -> $"log-likelihood %.1f{(oneStart family count sample.Value).Score.LogLikelihood}")
 
-    [<Benchmark>]
-    member _.M2() =
-        oneStart Execution.sequential Families.Lognormal 3 PriorChoice.UnitFree fund.Value
+    [ fit "M1" Families.Gamma 2 caseB
+      if not (isNull realData) then
+          fit "M2" Families.Lognormal 3 fund ]
 
-    [<GlobalCleanup(Target = "M1")>]
-    member fits.DescribeM1() = printfn $"M1: {describe (fits.M1())}"
-
-    [<GlobalCleanup(Target = "M2")>]
-    member fits.DescribeM2() = printfn $"M2: {describe (fits.M2())}"
-
-/// A million claims with 10 covariates from four lognormal experts, each above one of five deductibles and under a limit.
-let writeMillion (path: string) =
+/// Claims with 10 covariates from four lognormal experts, each above one of five deductibles and under a limit.
+let writeLosses count (path: string) =
     let experts = [| 6.5, 0.5; 7.8, 0.5; 9.0, 0.7; 10.5, 1.1 |]
 
     let gate =
@@ -99,4 +80,4 @@ let writeMillion (path: string) =
     let header =
         "loss,deductible,limit," + String.concat "," [ for p in 1..10 -> $"x{p}" ]
 
-    File.WriteAllLines(path, Seq.append [ header ] (Seq.initInfinite claim |> Seq.choose id |> Seq.take 1_000_000))
+    File.WriteAllLines(path, Seq.append [ header ] (Seq.initInfinite claim |> Seq.choose id |> Seq.take count))

@@ -1,41 +1,37 @@
 module NonLife.Benchmarks.Program
 
-open BenchmarkDotNet.Configs
-open BenchmarkDotNet.Jobs
-open BenchmarkDotNet.Running
-open BenchmarkDotNet.Toolchains.InProcess.Emit
+open System.Globalization
+open System.IO
+
+/// Without names it runs everything. A name is a job's, a command's, "kernels" or "waits".
+let private measure (names: string[]) =
+    let isWanted name =
+        names.Length = 0 || Array.contains name names
+
+    let warmNames = "kernels" :: List.map _.Name Warm.jobs
+    Warm.printJobs isWanted
+
+    if isWanted "kernels" then
+        Warm.printKernels ()
+
+    if names.Length = 0 || not (Seq.isEmpty (Seq.except warmNames names)) then
+        let tool = Commands.install ()
+
+        if isWanted "waits" then
+            Commands.printWaits tool
+
+        Commands.printScale tool isWanted
 
 [<EntryPoint>]
 let main arguments =
+    CultureInfo.DefaultThreadCurrentCulture <- CultureInfo.InvariantCulture
+    CultureInfo.CurrentCulture <- CultureInfo.InvariantCulture
+    Directory.CreateDirectory Commands.folder |> ignore
+
     match arguments with
-    | [| "million-claims"; path |] ->
-        Mixtures.writeMillion path
-        0
-    | [| "million-obligors"; folder |] ->
-        Credit.million folder
-        0
-    | [| "bundle-inputs"; folder |] ->
-        Bundles.writeInputs folder
-        0
-    | [| "million-invoices"; folder |] ->
-        Ledgers.writeMillion $"{folder}/ledger.csv" false
-        Ledgers.writeMillion $"{folder}/ledger-varied.csv" true
-        0
-    | [| "coverage"; cedents |] ->
-        Reinsurance.coverage (int cedents)
-        0
-    | [| "treaty-years"; years |] ->
-        Reinsurance.treatyYears (int years)
-        0
-    | _ ->
-        // In this process, since a generated project would not find the package list.
-        let job =
-            Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(10).WithIterationCount(15)
+    | [| "once"; name |] -> printfn $"{Warm.prepare name ()}"
+    | [| "peer-inputs" |] -> Bundles.writeInputs Commands.folder
+    | [| "coverage"; cedents |] -> Reinsurance.coverage (int cedents)
+    | names -> measure names
 
-        let config =
-            DefaultConfig.Instance.AddJob(job).WithArtifactsPath "artifacts/benchmarks"
-
-        let summaries =
-            BenchmarkSwitcher.FromAssembly(typeof<Mixtures.MixtureFits>.Assembly).Run(arguments, config)
-
-        if summaries |> Seq.collect _.Reports |> Seq.forall _.Success then 0 else 1
+    0

@@ -1,7 +1,6 @@
 module NonLife.Benchmarks.Reinsurance
 
 open System.Diagnostics
-open BenchmarkDotNet.Attributes
 open NonLife.Benchmarks.LongTailExample
 open NonLife.Models.Reinsurance
 open NonLife.Numerics
@@ -9,25 +8,23 @@ open NonLife.Numerics
 let private cedent index =
     Generation.experience (RandomStream.child (RandomStream.create 200) index) truth years
 
-[<MemoryDiagnoser>]
-type Treaties() =
-    let experience = cedent 0
+/// The claims of 200 runs each of the true process and the prior model, simulated and reduced.
+let claims () =
+    [ truth; prior ]
+    |> List.sumBy (fun model ->
+        Generation.tallies alone (RandomStream.create 1) 200 model (fun _ -> Array.zeroCreate<float> 7) years
+        |> Seq.sumBy (Seq.sumBy Reduction.occurred))
 
-    /// 200 runs each of the true process and the prior model, simulated and reduced on one thread.
-    [<Benchmark>]
-    member _.R1() =
-        [ truth; prior ]
-        |> List.sumBy (fun model ->
-            Generation.tallies Execution.sequential (RandomStream.create 1) 200 model (fun _ -> Array.zeroCreate<float> 7) years
-            |> Seq.sumBy (Seq.sumBy Reduction.occurred))
+/// Of the true process. An unreported claim has none.
+let valuationsPerClaim () =
+    let occurred =
+        Generation.tallies alone (RandomStream.create 1) 200 truth (fun _ -> Array.zeroCreate<float> 7) years
+        |> Seq.sumBy (Seq.averageBy Reduction.occurred)
 
-    /// On all cores.
-    [<Benchmark>]
-    member _.LongTailCalibration() =
-        Calibration.run Execution.allCores options prior experience
+    Seq.init 50 cedent
+    |> Seq.averageBy (fun own -> float (own.Claims |> Seq.sumBy _.Claim.Valuations.Length) / occurred)
 
-    [<GlobalCleanup(Target = "R1")>]
-    member jobs.DescribeR1() = printfn $"R1: {jobs.R1()} claims"
+let jobs = [ job "R1" (fun () () -> $"{claims ()} claims") ]
 
 /// How often the true parameters lie within two posterior deviations, over so many simulated cedents.
 let coverage cedents =
@@ -61,24 +58,3 @@ let coverage cedents =
 
     printfn
         $"%.1f{fits |> Array.averageBy (fun fit -> float fit.Path.Length)} rounds each, %.0f{clock.Elapsed.TotalSeconds} s in all"
-
-/// An indexed layer on the true process, over so many years.
-let treatyYears count =
-    let clock = Stopwatch.StartNew()
-
-    let layer =
-        { ExcessLayer.create 2e8 2e8 with
-            Indexation = Some { Kind = IndexKind.Full; Margin = 0.0; Inflation = 0.02 } }
-
-    let price =
-        (Pricing.price
-            Execution.allCores
-            { Pricing.defaults with Scenarios = Some count }
-            (Programme.ofLayers [ layer ])
-            truth
-            (PortfolioYear.Plain 2023)
-            (Pricing.certain (Array.zeroCreate 7)))
-            .Parts[0]
-
-    printfn
-        $"expected loss %.0f{price.ExpectedLoss} (%.0f{price.StandardError}), %.1f{clock.Elapsed.TotalSeconds} s, peak {Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000L} MB"

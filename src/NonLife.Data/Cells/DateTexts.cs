@@ -49,7 +49,11 @@ internal static partial class DateTexts
             ([>= 'A', ..], _) => Readings.Sure(Day(c, a, b)),
             ({ Length: 4 }, _) => Readings.Sure(Day(a, b, c)),
             (_, [>= 'A', ..]) => Readings.Sure(Day(c, b, a)),
-            _ => new(Day(c, b, a), Day(c, a, b), c.Length == 2 ? Day(a, b, c) : double.NaN),
+            _ => new(
+                Day(c, b, a),
+                Day(c, a, b),
+                c.Length == 2 && !match.Groups["by"].Value.StartsWith('.') ? Day(a, b, c) : double.NaN
+            ),
         };
     }
 

@@ -84,15 +84,30 @@ internal static class NumberColumn
     {
         var source = table.Source;
         var evidence = Evidence.Of(column, Numerals.Read);
-        if (evidence.Doubtful is not { } row)
+        if (
+            evidence.Doubtful is not { } row
+            || (evidence is { Open: null, Way: (int)DecimalMark.Point } && Cells.TryNumber(column[row], out _))
+        )
         {
             return (DecimalMark)evidence.Way;
         }
 
-        var mark = (DecimalMark?)(evidence.Open is null ? evidence.Way : evidence.Borrow(table.Besides(column), Numerals.Read));
-        var isPlain = Cells.TryNumber(column[row], out _);
-        if (isPlain && (mark == DecimalMark.Point || (mark is null && source.Separator != ';' && !LooksGrouped(column))))
+        // A cell with a leading zero, such as the month 01.2024, makes its column one of codes.
+        var others = table
+            .Besides(column)
+            .Where(other =>
+                !other.WrittenRows().Take(1000).Any(own => other[own] is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..])
+            );
+        var mark = (DecimalMark?)(evidence.Open is null ? evidence.Way : evidence.Borrow(others, Numerals.Read));
+        if (mark != DecimalMark.Comma && Cells.TryNumber(column[row], out _) && source.Separator != ';' && !LooksGrouped(column))
         {
+            if (mark is null && source.Separator != ',')
+            {
+                source.Note(
+                    $"in the column {Wording.Quote(column.Name)}, the point of {Wording.Quote(column.Text(row))} is read as a decimal point. If it parts thousands, say that the decimal mark is a comma."
+                );
+            }
+
             return DecimalMark.Point;
         }
 

@@ -29,13 +29,17 @@ internal static class Header
         var wide = Enumerable.Range(0, Math.Min(rows.Count, MostTitles + 1)).Where(k => rows[k].Cells.Length >= width).ToArray();
         var full = Array.FindAll(wide, k => rows[k].Filled >= filled);
         var first = full.FirstOrDefault();
-        if (rows[first].IsWords && IsJoined(first))
-        {
-            return first;
-        }
+        var isLikely = rows[first].IsWords && IsJoined(first);
 
-        // A title can be as wide as a narrow table, but then a blank row parts them.
-        var parted = full.Where(k => k > first && rows[k].IsWords && !IsJoined(k - 1) && IsJoined(k));
+        // Titles can be as wide as a narrow table, but then a blank row parts them. To displace a likely header takes other names, with numbers below.
+        var parted = full.Where(k => k > first && rows[k].IsWords && !IsJoined(k - 1) && IsJoined(k))
+            .Where(k =>
+                !isLikely
+                || (
+                    !rows[k + 1].IsWords
+                    && !rows[k].Cells.Intersect(rows[first].Cells, StringComparer.OrdinalIgnoreCase).Any(cell => cell != "")
+                )
+            );
 
         // If the first full row is data, the header leaves some column unnamed.
         var partial = Enumerable
@@ -70,7 +74,7 @@ internal static class Header
             );
         }
 
-        var isPlain = place == 0 && rows[0].IsWords && rows[0].Filled > 2;
+        var isPlain = place == 0 && rows[0].IsWords && (rows[0].Filled > 2 || rows is [_, { IsWords: false }, ..]);
         return (
             rows[place],
             isPlain

@@ -4,10 +4,13 @@ using System.Text.RegularExpressions;
 namespace NonLife.Data;
 
 /// <summary>Finds rows that total others. As data, one would pass for a very large claim or exposure.</summary>
-internal static partial class TotalsRows
+internal sealed partial class TotalsRows(Column[] columns, int count)
 {
     /// <summary>A total of cells that were rounded for show is a little off their sum.</summary>
     private const double Tolerance = 1e-4;
+
+    /// <summary>A total may have an average, a count or a footnote below it.</summary>
+    private const int FootRows = 5;
 
     public static Table Settle(Table table)
     {
@@ -15,12 +18,13 @@ internal static partial class TotalsRows
         if (
             source.Options.Totals == Totals.Keep
             || table.RowCount < 2
-            || Find([.. table.Besides(null)], table.RowCount) is not [var first, ..] rows
+            || new TotalsRows([.. table.Besides(null)], table.RowCount).Find() is not { Count: > 0 } rows
         )
         {
             return table;
         }
 
+        var first = rows.Min();
         if (source.Options.Totals == Totals.Refuse)
         {
             var shown = Wording.Quote(string.Join(", ", table.RowTexts(first).Where(text => text != "")));
@@ -32,58 +36,8 @@ internal static partial class TotalsRows
             );
         }
 
-        source.Note($"left out {Wording.Count(rows.Length, "totals row")}, the first being row {first + 1}.");
-        return table.Select(Enumerable.Range(0, table.RowCount).Except(rows));
-    }
-
-    private static int[] Find(Column[] columns, int count)
-    {
-        var last = count - 1;
-        int[] labelled = [.. columns.SelectMany(column => Labelled(column, count)).Distinct().Order()];
-        if (
-            labelled is [var only]
-            && only == last
-            && Array.Find(columns, column => IsLabel(column[last])) is { } label
-            && (IsBareLabel(label.Text(last)) || HasGap(columns, last))
-        )
-        {
-            return labelled;
-        }
-
-        // "Total loss" can be a kind of claim, so most rows with such a label must add up.
-        if (labelled.Length > 0)
-        {
-            var (plain, tried) = (Enumerable.Range(0, count).Except(labelled), labelled.Take(20).ToArray());
-            IEnumerable<int> Run(int k) => Enumerable.Range(0, tried[k]).Skip(k == 0 ? 0 : tried[k - 1] + 1);
-            if (
-                2
-                    * tried
-                        .Where((row, k) => columns.Any(column => AddsUp(column, row, Run(k), 2) || AddsUp(column, row, plain, 2)))
-                        .Count()
-                > tried.Length
-            )
-            {
-                return labelled;
-            }
-        }
-
-        // Without a label or a gap, a few round amounts can add up by chance.
-        var fewest = HasGap(columns, last) ? 3 : 10;
-        return columns.Any(column => AddsUp(column, last, Enumerable.Range(0, last), fewest)) ? [last] : [];
-    }
-
-    private static List<int> Labelled(Column column, int count)
-    {
-        List<int> rows = [];
-        for (var row = 0; row < count; row++)
-        {
-            if (IsLabel(column[row]))
-            {
-                rows.Add(row);
-            }
-        }
-
-        return rows;
+        source.Note($"left out {Wording.Count(rows.Count, "totals row")}, the first being row {first + 1}.");
+        return table.Where(row => !rows.Contains(row));
     }
 
     /// <summary>Nearly every cell fails the first, cheap tests.</summary>
@@ -100,10 +54,7 @@ internal static partial class TotalsRows
 
     private static bool IsBareLabel(string text) => Label().Match(text).Length >= text.TrimEnd(':', ' ').Length;
 
-    /// <summary>Whether the row lacks a cell that all the rows just above it have.</summary>
-    private static bool HasGap(Column[] columns, int row) =>
-        columns.Any(column => column[row].IsEmpty && Enumerable.Range(0, row).TakeLast(20).All(above => !column[above].IsEmpty));
-
+    /// <summary>A few round amounts can add up by chance, so they need as many terms as are given. Three will do for any others.</summary>
     private static bool AddsUp(Column column, int total, IEnumerable<int> rows, int fewest) =>
         Enum.GetValues<DecimalMark>()
             .Any(mark =>
@@ -124,12 +75,59 @@ internal static partial class TotalsRows
                     }
                 }
 
-                return terms >= fewest && Math.Abs(sum - target) <= Tolerance * target;
+                var isRound = Cells.Format(target).Replace(".", "", StringComparison.Ordinal).Trim('0').Length < 4;
+                return terms >= (isRound ? fewest : Math.Min(3, fewest)) && Math.Abs(sum - target) <= Tolerance * target;
             });
 
     [GeneratedRegex(
-        @"\b(?:grand |sub-?|zwischen|gesamt)?(?:total[se]?|totaal|totaux|sum|summe|somme|suma|gesamt|ergebnis)\b",
+        @"\b(?:grand |sub-?|zwischen|gesamt)?(?:total[est]?|totaal|totaux|sum|summ[ae]|somme|suma|gesamt|ergebnis|razem|yhteensä|итого|合計|合计)\b",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex Label();
+
+    private HashSet<int> Find()
+    {
+        int[] labelled = [.. columns.SelectMany(column => column.RowsWith(IsLabel)).Distinct().Order()];
+        var unnamed = columns
+            .Take(3)
+            .Select(column => column.RowsWith(cell => cell.IsEmpty))
+            .Where(rows => 2 * rows.Length <= count);
+        HashSet<int> found = [.. Alike(labelled, 2), .. unnamed.SelectMany(rows => Alike(rows, 3))];
+
+        var last = count - 1;
+        var isLastLabelled =
+            labelled is [var only]
+            && only == last
+            && (HasGap(last) || columns.Any(column => column[last] is not [] && IsBareLabel(column.Text(last))));
+        var foot = Enumerable
+            .Range(0, count)
+            .Skip(count - FootRows)
+            .FirstOrDefault(
+                row => SumsUp(row, Enumerable.Range(0, row).Where(above => !found.Contains(above)), HasGap(row) ? 3 : 10),
+                isLastLabelled ? last : count
+            );
+        found.UnionWith(Enumerable.Range(foot, count - foot));
+        found.UnionWith(SumsUp(0, Enumerable.Range(1, last).Where(row => !found.Contains(row)), 10) ? [0] : []);
+        return found;
+    }
+
+    /// <summary>Rows with a like mark, if most of them total the rows since the last, or all the others. "Total loss" can be a kind of claim.</summary>
+    private int[] Alike(int[] marked, int fewest)
+    {
+        var others = Enumerable.Range(0, count).Where(row => Array.BinarySearch(marked, row) < 0);
+        IEnumerable<int> Run(int k) => Enumerable.Range(0, marked[k]).Skip(k == 0 ? 0 : marked[k - 1] + 1);
+        var tried = marked.Take(20).ToArray();
+        return 2 * tried.Where((row, k) => SumsUp(row, Run(k), fewest) || SumsUp(row, others, fewest)).Count() > tried.Length
+            ? marked
+            : [];
+    }
+
+    private bool SumsUp(int total, IEnumerable<int> rows, int fewest) =>
+        columns.Any(column => AddsUp(column, total, rows, fewest));
+
+    /// <summary>Whether the row lacks a cell that all the rows just above it have.</summary>
+    private bool HasGap(int row) =>
+        columns.Any(column =>
+            column[row].IsEmpty && Enumerable.Range(0, row).Skip(row - 20).All(above => !column[above].IsEmpty)
+        );
 }

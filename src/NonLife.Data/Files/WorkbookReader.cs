@@ -8,6 +8,7 @@ namespace NonLife.Data;
 /// <summary>Reads one sheet of an xlsx or xls workbook. A formula gives the value that was saved with it, and nothing is run.</summary>
 internal static class WorkbookReader
 {
+    private const string Remedy = " Formats count too, so delete the rows and columns beyond the table.";
     private const string Setting = nameof(ReadOptions.Sheet);
 
     public static Table Read(Stream stream, bool isZipped, TableSource source, CancellationToken cancellationToken)
@@ -166,10 +167,11 @@ internal static class WorkbookReader
         CancellationToken cancellationToken
     )
     {
-        TableBuilder.CheckSize(source, reader.RowCount, reader.FieldCount);
         if ((long)reader.RowCount * reader.FieldCount > Limits.SheetCells)
         {
-            throw source.Error(Limits.Passed($"the sheet {Wording.Quote(reader.Name)} spans", Limits.SheetCells, "cell"));
+            throw source.Error(
+                Limits.Passed($"the sheet {Wording.Quote(reader.Name)} spans", Limits.SheetCells, "cell") + Remedy
+            );
         }
 
         var cells = new (string Text, bool IsTyped)[reader.FieldCount];

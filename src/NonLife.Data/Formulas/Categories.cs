@@ -62,11 +62,12 @@ internal sealed record Categories(string[] Levels, int[] Codes)
     private static double Size(string level) =>
         Cells.TryNumber(Encoding.UTF8.GetBytes(level), out var number) ? number : double.PositiveInfinity;
 
-    /// <summary>2.0 and 2 are one level, and so are the two encodings of an accented letter. Codes such as 007 and 1.10 stay as they are.</summary>
+    /// <summary>2.0 and 2 are one level, and so are the two encodings of an accented letter. Codes such as 007 and 1.10 stay as they are, and so does 2.000, which may be two thousand.</summary>
     private static string Canonical(string text, Column column) =>
         !column.IsTypedText
         && text.Split('.') is [var whole, var fraction]
         && fraction.All(digit => digit == '0')
+        && !Numerals.Read(Encoding.UTF8.GetBytes(text)).IsDoubtful
         && long.TryParse(whole, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _)
             ? whole
             : Cells.Normalise(text, NormalizationForm.FormC);

@@ -41,26 +41,14 @@ internal static class Covariates
     public static Categories Levels(Table table, string name)
     {
         var (column, written) = (table.Find(name), Categories.Read(table, name));
-        if (column.IsTypedText)
+        if ((column.IsTypedText ? written : Amounts(table, column, written)) is { } settled)
         {
-            return written;
+            return settled;
         }
 
-        var cells = Array.ConvertAll(written.Levels, Encoding.UTF8.GetBytes);
-        if (
-            cells.Any(cell => !Cells.TryNumber(cell, out _) || Numerals.Read(cell).IsDoubtful)
-            && cells.All(cell => Numerals.Read(cell, out var unit).Valid != 0 && unit != Numerals.Percent)
-        )
-        {
-            var values = table.Numbers(name, allowInfinity: true);
-            return written.Respell(row =>
-                Cells.TryNumber(table.Cell(column, row), out var plain) && plain == values[row]
-                    ? written.Levels[written.Codes[row]]
-                    : Cells.Format(values[row])
-            );
-        }
-
-        var alike = Enumerable.Range(0, cells.Length).ToLookup(code => written.Levels[code], StringComparer.OrdinalIgnoreCase);
+        var alike = Enumerable
+            .Range(0, written.Levels.Length)
+            .ToLookup(code => written.Levels[code], StringComparer.OrdinalIgnoreCase);
         if (alike.FirstOrDefault(codes => codes.Count() > 1) is not { } twins)
         {
             return written;
@@ -76,7 +64,8 @@ internal static class Covariates
     /// <summary>Each row's place among a model's levels, or -1. The exact spelling comes first, since a model may tell cases apart.</summary>
     public static int[] Codes(Table table, string name, string[] levels)
     {
-        var codes = Categories.Read(table, name).Recode(levels).Codes;
+        var written = Categories.Read(table, name);
+        var codes = (Amounts(table, table.Find(name), written) ?? written).Recode(levels).Codes;
         if (!codes.Contains(-1))
         {
             return codes;
@@ -85,6 +74,25 @@ internal static class Covariates
         var (own, known) = (Levels(table, name), levels.ToLookup(level => level, StringComparer.OrdinalIgnoreCase));
         string Known(string level) => known[level].ToArray() is [var only] ? only : level;
         return own.Respell(row => Known(own.Levels[own.Codes[row]])).Recode(levels).Codes;
+    }
+
+    /// <summary>The levels in plain digits, if they are numbers whose style bears on their value.</summary>
+    private static Categories? Amounts(Table table, Column column, Categories written)
+    {
+        var cells = written.Levels.Select(Encoding.UTF8.GetBytes);
+        if (
+            column.IsTypedText
+            || cells.All(cell => Cells.TryNumber(cell, out _) && !Numerals.Read(cell).IsDoubtful)
+            || cells.Any(cell => Numerals.Read(cell, out var unit).Valid == 0 || unit == Numerals.Percent)
+        )
+        {
+            return null;
+        }
+
+        var values = table.Numbers(column.Name, allowInfinity: true);
+        bool IsCode(int row) =>
+            !double.IsInteger(values[row]) && Cells.TryNumber(table.Cell(column, row), out var plain) && plain == values[row];
+        return written.Respell(row => IsCode(row) ? written.Levels[written.Codes[row]] : Cells.Format(values[row]));
     }
 
     /// <summary>Digits of one length, some with leading zeros, are codes such as postcodes.</summary>

@@ -99,6 +99,20 @@ internal sealed class Column(string name)
 
     public bool IsTyped(int row) => typed?[IsConstant ? 0 : row] ?? false;
 
+    public int[] RowsWith(Func<ReadOnlySpan<byte>, bool> test)
+    {
+        List<int> rows = [];
+        for (var row = 0; row < Count; row++)
+        {
+            if (test(this[row]))
+            {
+                rows.Add(row);
+            }
+        }
+
+        return [.. rows];
+    }
+
     /// <summary>The rows that hold something that was written as text.</summary>
     public IEnumerable<int> WrittenRows() => Enumerable.Range(0, Count).Where(row => !IsTyped(row) && !IsMissing(row));
 

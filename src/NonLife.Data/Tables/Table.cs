@@ -130,7 +130,7 @@ public sealed class Table
             ? throw Source.Error(
                 sourceRows[row],
                 column.Name,
-                "the value is missing. Fill it in, or drop incomplete rows.",
+                $"the value is missing{(Cell(column, row).IsEmpty ? "" : $", since {Wording.Quote(column.Text(sourceRows[row]))} marks none")}. Fill it in, or leave the row out.",
                 "DropIncomplete",
                 column.Text(sourceRows[row])
             )

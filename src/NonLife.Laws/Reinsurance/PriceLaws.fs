@@ -72,11 +72,13 @@ let all: Law list =
 
           Require.isTrue (severity.Exceedance(amount * 1.001) <= level && level <= severity.Exceedance(amount * 0.999)) "inverse"
 
-          relative
-              1e-8
-              "layer"
-              (Quadrature.integrate 1e-13 severity.Exceedance level (level + 1.0))
-              (severity.Layer(level, level + 1.0)))
+          // The quadrature's tolerance is absolute, so it integrates a function that starts at 1.
+          let start = max 1e-300 (severity.Exceedance level)
+
+          let area =
+              Quadrature.integrate 1e-13 (fun x -> severity.Exceedance x / start) level (level + 1.0)
+
+          relative 1e-8 "layer" (start * area) (severity.Layer(level, level + 1.0)))
 
       law
           "adjacent layers add, and one from 0 to the top takes everything"

@@ -209,6 +209,15 @@ module JointFit =
     let run (execution: Execution) (options: JointOptions) (sample: JointSample) : JointFit =
         check options sample
 
+        for response, families in Seq.zip sample.Responses options.Families do
+            if
+                Seq.exists (fun (family: ExpertFamily) -> family.IsZeroInflated) families
+                && response.Windows |> Seq.forall (fun window -> window.Lower > 0.0)
+            then
+                Input.failSetting
+                    "Experts"
+                    $"No row of '{response.Name}' could have been 0, so the chance of an extra zero cannot be estimated. Use a family without 'zi-'."
+
         let layout, families =
             JointProblem.layout execution sample, Immutable.viewRows options.Families
 

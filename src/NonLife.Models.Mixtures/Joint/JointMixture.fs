@@ -59,7 +59,12 @@ module Profiles =
         let own, first, second =
             Array.ofSeq exposures, Array.ofSeq gate, Array.ofSeq experts
 
-        Input.checkEach "Exposure" (fun exposure -> exposure > 0.0 && exposure < infinity) "is not a positive exposure" own
+        Input.checkEach
+            "Exposure"
+            (fun exposure -> exposure > 0.0 && exposure < infinity)
+            "is not a positive exposure. A row without any tells nothing, so remove it"
+            own
+
         Predictors.checkCovariates own.Length (Immutable.freeze (Array.append first second))
         Profiles(first, second, own)
 
@@ -154,7 +159,13 @@ module internal JointCheck =
             elif not (window.Upper > window.Lower) then
                 refuse "Window.Upper" window.Upper $"is not above the window's lower end, {Input.show window.Lower}"
             elif not (value.Lower >= window.Lower && value.Lower < infinity) then
-                refuse "Value.Lower" value.Lower $"is not a finite number from {Input.show window.Lower} up"
+                refuse
+                    "Value.Lower"
+                    value.Lower
+                    (if window.Lower > 0.0 then
+                         $"lies under its truncation point, {Input.show window.Lower}, so it could not have been seen. Remove such rows"
+                     else
+                         "is not a finite number from 0 up")
             elif not (value.Upper >= value.Lower && value.Upper <= window.Upper) then
                 refuse
                     "Value.Upper"

@@ -13,6 +13,7 @@ public static class LayoutTests
     [Test("Claims, all lines\n\na;b\n1,5;x y\n")]
     [Test("Claims of 2024,,\n,,\n,a,b\n,1.5,x y\n")]
     [Test("Exported,2024-01-01\nBy,Accounts\n\na,b\n1.5,x y\n")]
+    [Test("Source,Accounts\nLine,Motor\n\na,b\n1.5,x y\n")]
     [Test(",a,b\n0,1.5,x y\n")]
     [Test("Amounts,,Names,\na,c,b,d\n1.5,2,x y,z\n")]
     public static void Text_reads_the_same_however_it_is_laid_out(string text)
@@ -45,6 +46,10 @@ public static class LayoutTests
     [Test("a,10|b,20|c,40|Total,70", 4)]
     [Test("a,10|b,20|c,40|Grand total:,69", 4)]
     [Test("a,10|b,20|c,40|,70", 4)]
+    [Test("a,10|b,20|c,40|Totalt,70|Antal,3", 4)]
+    [Test(",70|a,10|b,20|c,40", 1)]
+    [Test("a,1|a,2|a,7|,10|b,10|b,10|b,40|,60|Total,70", 4)]
+    [Test("a,10|b,20|c,40|,70|Source: accounts,", 4)]
     [Test("All lines total,70|a,10|b,20|c,40", 1)]
     [Test("a,4|a,6|a Total,10|b,20|b,40|b Total,60|Total,70", 3)]
     [Test("a,1|a,2|a,3|a,4|a,5|a,6|a,7|a,8|a,9|a,25|All,70", 11)]
@@ -58,6 +63,10 @@ public static class LayoutTests
         Assert.Contains($"row {first}", Assert.Single(dropped.Notes));
         Assert.Equal(rows.Split('|').Length, Samples.Csv(text, new() { Totals = Totals.Keep }).RowCount);
     }
+
+    [Test]
+    public static void A_sum_that_is_not_round_needs_no_label() =>
+        Assert.Equal(4, Assert.Throws<InputException>(() => Samples.Csv("band,x\n1,1203\n2,977\n3,52\nAll,2232\n")).Row);
 
     [Test("partial,1|partial,1|total loss,2|total loss,9|partial,3|total loss,7")]
     [Test("Shell,10|BP,25|Total SA,20")]

@@ -51,6 +51,19 @@ public static class StyleTests
     }
 
     [Test]
+    public static void A_point_between_thousands_is_never_passed_over_in_silence()
+    {
+        Assert.Throws<InputException>(() => Samples.Csv("month;x\n01.1972;520\n11.1972;1.051\n").GetNumbers("x"));
+        var table = Samples.Csv("x\n6.925\n1.208\n");
+        Assert.Equal([6.925, 1.208], table.GetNumbers("x"));
+        Assert.Contains("decimal point", Assert.Single(table.Notes));
+        Assert.Equal(
+            [0, 1],
+            Design.Learn("factor(x)", Of("500|500000")).Apply(Of("500|500.000", new() { DecimalMark = DecimalMark.Comma }))[0]
+        );
+    }
+
+    [Test]
     public static void A_selection_of_rows_is_read_as_the_whole_column_is()
     {
         Assert.Equal([1234], Of("1.234|1.234,5").Where(row => row == 0).GetNumbers("x"));
@@ -61,6 +74,7 @@ public static class StyleTests
     [Test("4/3/2021 2:05 PM|12/31/2021 11:00 AM")]
     [Test("4/3/21|12/31/21")]
     [Test("03.04.2021 00:00:00|13.04.2021")]
+    [Test("03.04.21|28.03.23")]
     [Test("2021/4/3")]
     [Test("20210403")]
     [Test("2021-04-03T23:30:00+02:00")]
@@ -103,6 +117,7 @@ public static class StyleTests
         Assert.Equal([1, 0, 2], Periods.Read(Of(cells), "x").Codes);
 
     [Test("factor(x)", "1,000.00|250.00|500.00", "x=500|x=1000")]
+    [Test("factor(x)", "500|500.000|1.000.000", "x=500000|x=1000000")]
     [Test("x", "car|Van|van|van", "x=van")]
     [Test("x", "01|12|03", "x=03|x=12")]
     [Test("x", "1,5|2,5|oops|4", "x")]

@@ -123,6 +123,11 @@ public static class JointTests
     public static void A_value_that_its_family_rules_out_is_refused(string rows, string family, string part) =>
         Run.On(rows, "mixture", "fit", "{}", "--responses", "n", "--experts", family).Refused(part);
 
+    [Test]
+    public static void Extra_zeros_that_could_not_be_seen_are_refused() =>
+        Run.On("n\n1\n2\n", "mixture", "fit", "{}", "--responses", "n", "--experts", "zi-poisson", "--window-lower", "1")
+            .Refused("extra zero");
+
     [Test("--given", "fire", "none of the model's responses")]
     [Test("--levels", "99", "between 0 and 1")]
     public static void A_bad_request_is_refused(string flag, string value, string part) =>

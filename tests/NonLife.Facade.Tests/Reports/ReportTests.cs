@@ -62,9 +62,9 @@ public static class ReportTests
     {
         AssertDrawn(
             Report.Of(JointTests.Fit),
-            "How surely rows are classed",
             "Q-Q plot of the residuals of water",
-            "Q-Q plot of the residuals of theft"
+            "Q-Q plot of the residuals of theft",
+            "How surely rows are classed"
         );
         var policies = Table.Read(Repository.Example("policies.csv"));
         AssertDrawn(

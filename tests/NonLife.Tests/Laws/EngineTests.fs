@@ -11,7 +11,9 @@ let private violation (own: Law) = (own.Search(100, 1)).Value
 
 let private shrinks name (arbitrary: Arbitrary<Drawn<'T>>) =
     test $"{name} are described, and shrink to an end" {
-        let first = Gen.sampleWithSeed (Rnd 1UL) 10 1 arbitrary.Generator |> Array.head
+        // An empty list has nothing to shrink, so the case is the longest of a few.
+        let first =
+            Gen.sampleWithSeed (Rnd 1UL) 10 3 arbitrary.Generator |> Array.maxBy (string >> String.length)
 
         let path =
             first |> List.unfold (arbitrary.Shrinker >> Seq.tryHead >> Option.map (fun next -> next, next))

@@ -55,6 +55,15 @@ let tests =
               for point in [ x; x / 700.0 ] do
                   relative 3e-16 "exp" (exp point) (Simd.exp (Simd.all point)).[0])
 
+          property "the vector log is good to its last digit" (between -700.0 709.0) (fun x ->
+              for point in [ exp x; exp (x / 700.0); 1.0 + x * 1e-9 ] do
+                  relative 3e-16 "log" (log point) (Simd.log (Simd.all point)).[0])
+
+          test "the vector log has its limits" {
+              for x in [ 0.0; -1.0; 1.0; 5e-324; infinity; nan ] do
+                  Expect.equal $"%.12g{(Simd.log (Simd.all x)).[0]}" $"%.12g{log x}" "value"
+          }
+
           test "the vector exponential has its limits" {
               let values =
                   [ for x in [ -infinity; -1e250; -701.0; 0.0; 710.0; infinity; nan ] -> (Simd.exp (Simd.all x)).[0] ]

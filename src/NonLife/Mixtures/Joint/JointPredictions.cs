@@ -92,6 +92,6 @@ public sealed class JointPredictions : Printable
                 .. Each(Options.Levels.Select(level => $"VaR {Show.Level(level)}"), row => row.Responses[r].ValuesAtRisk),
                 .. Each(Options.Levels.Select(level => $"Tail mean {Show.Level(level)}"), row => row.Responses[r].TailMeans),
             ],
-            $"Before any truncation, under the {(Options.Given.Count > 0 ? "posterior" : "prior")} chances."
+            $"For a new draw, before any truncation, under the {(Options.Given.Count > 0 ? "posterior" : "prior")} chances."
         );
 }

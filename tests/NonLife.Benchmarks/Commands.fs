@@ -1,0 +1,210 @@
+/// Times the installed tool as a user waits for it: from the start of the process to its end.
+module NonLife.Benchmarks.Commands
+
+open System.CommandLine.Parsing
+open System.IO
+open System.Text.Json.Nodes
+open System.Text.RegularExpressions
+
+let folder = "artifacts/benchmarks"
+
+/// In the arguments, FILE stands for the input of a size, and SIZE for the size. The answer is a path within the JSON.
+[<NoComparison; NoEquality>]
+type private Case =
+    { Name: string
+      Size: int
+      Unit: string
+      Write: (int -> string -> unit) option
+      Arguments: string
+      Answer: string }
+
+let private cases =
+    let case name size unit write arguments answer =
+        { Name = name
+          Size = size
+          Unit = unit
+          Write = write
+          Arguments = arguments
+          Answer = answer }
+
+    let tiled example key = Some(Inputs.tiled example key)
+
+    let covariates count =
+        String.concat "+" [ for p in 1..count -> $"x{p}" ]
+
+    [ case
+          "ibnr"
+          10_000_000
+          "claims"
+          (Some Inputs.delays)
+          "FILE --occurred occurred --reported reported --valuation 2025-12-31 --formula x1+x2 --components 2 --starts 1"
+          "ibnr"
+      case
+          "severity fit"
+          1_000_000
+          "losses"
+          (Some Mixtures.writeLosses)
+          $"FILE --loss loss --deductible deductible --limit limit --formula {covariates 10} --components 4 --starts 1"
+          "logLikelihood"
+      case
+          "severity price"
+          100_000
+          "profiles"
+          (tiled "profiles.csv" None)
+          "docs/examples/severity.model.json FILE --deductibles 500,1000"
+          "rows.0.expectedPayment"
+      case
+          "mixture fit"
+          500_000
+          "rows"
+          (tiled "panel.csv" None)
+          "FILE --responses water,theft --experts poisson --formula kind --expert-formula log(value) --components 2 --starts 2"
+          "logLikelihood"
+      case
+          "mixture predict"
+          100_000
+          "rows"
+          (tiled "policies.csv" None)
+          "docs/examples/joint.model.json FILE --given water --levels 0.99"
+          "rows.0.responses.0.mean"
+      case
+          "mixture simulate"
+          100_000
+          "rows"
+          (tiled "policies.csv" None)
+          "docs/examples/joint.model.json FILE --draws 10"
+          "responses.0.draws.0.0"
+      case
+          "bundle fit"
+          100_000
+          "policies"
+          (Some Bundles.writePanel)
+          $"FILE --policy policy --period year --risks y1,y2,y3 --formula {covariates 5}"
+          "logLikelihood"
+      case
+          "bundle price"
+          100_000
+          "policies"
+          (Some Inputs.renewals)
+          "docs/examples/bundle.model.json FILE.history FILE"
+          "policies.0.premium"
+      case "credit loss" 1_000_000 "obligors" (Some Credit.writeBook) "FILE --factors FILE.factors" "levels.1.valueAtRisk"
+      case "credit calibrate" 200_000 "rows" (Some Inputs.defaults) "FILE --periods-per-horizon 4" "covariance.0.1"
+      case
+          "credit frequency"
+          1_000_000
+          "lifetimes"
+          (tiled "lifetimes.csv" None)
+          "FILE --by grade --at 5"
+          "groups.0.estimates.0.probability"
+      case "credit latent" 1_000_000 "invoices" (Some Ledgers.write) "FILE --until 2025-12-31" "observationProbability"
+      case
+          "credit series"
+          200_000
+          "rows"
+          (tiled "trade-claims.csv" (Some 1))
+          "docs/examples/invoices.model.json FILE"
+          "periods.0.latentDefaults"
+      case "surety capital" 1_000_000 "bonds" (tiled "bonds.csv" (Some 0)) "FILE --valuation 2025-12-31" "requirement.total"
+      case "surety tenders" 1000 "scenarios" None "docs/examples/tenders.json --scenarios SIZE" "regimes.0.capital.value"
+      case
+          "treaty rate"
+          1_000_000
+          "years"
+          None
+          "docs/examples/liability.submission.json --scenarios SIZE"
+          "parts.1.calibrated.expectedLoss"
+      case
+          "treaty exposure"
+          10_000
+          "bands"
+          (tiled "fire-profile.csv" None)
+          "FILE --loss-ratio 0.6 --retention 1000000 --limit 4000000"
+          "expectedLoss"
+      case
+          "treaty reduce"
+          1_000_000
+          "valuations"
+          (tiled "liability-claims.csv" (Some 0))
+          "FILE --submission 2025-07-01 --years 2013..2024"
+          "period.incurred" ]
+
+/// Packs the tool and installs it, as the README does.
+let install () =
+    let place = $"{folder}/tool"
+
+    if Directory.Exists place then
+        Directory.Delete(place, true)
+
+    Child.run "dotnet" [ "pack"; "src/NonLife.Cli"; "-o"; $"{folder}/packages" ] |> ignore
+
+    Child.run "dotnet" [ "tool"; "install"; "NonLife.Cli"; "--tool-path"; place; "--add-source"; $"{folder}/packages" ]
+    |> ignore
+
+    $"{place}/nonlife"
+
+let private words (line: string) =
+    List.ofSeq (CommandLineParser.SplitCommandLine line)
+
+let private answer (path: string) (json: string) =
+    let step (node: JsonNode) (key: string) =
+        match node with
+        | :? JsonArray as items -> items[int key]
+        | _ -> node[key]
+
+    let node = Array.fold step (JsonNode.Parse json) (path.Split '.')
+    $"""{Array.last (path.Split '.' |> Array.filter (Seq.exists System.Char.IsLetter))} %.7g{node.GetValue<float>()}"""
+
+/// Each command at its size on two threads and on one, and at a tenth of it.
+let printScale (tool: string) (isWanted: string -> bool) =
+    printHeader
+        [ "Command"
+          "Size"
+          "Time, s"
+          "Peak, MB"
+          "Time and memory over a tenth's"
+          "Two threads over one"
+          "Answer" ]
+
+    for case in cases |> List.filter (fun own -> isWanted own.Name) do
+        let run size threads =
+            let path = $"""{folder}/{case.Name.Replace(' ', '-')}-{size}.csv"""
+
+            if not (File.Exists path) then
+                case.Write |> Option.iter (fun write -> write size path)
+
+            let arguments = case.Arguments.Replace("FILE", path).Replace("SIZE", string size)
+            Child.run tool (words $"{case.Name} {arguments} --json --threads {threads}")
+
+        let tenth, one, two = run (case.Size / 10) 2, run case.Size 1, run case.Size 2
+
+        if one.Output <> two.Output then
+            failwith $"The output of {case.Name} depends on the threads."
+
+        printRow
+            [ $"`{case.Name}`"
+              $"{case.Size:N0} {case.Unit}"
+              $"%.1f{two.Seconds}"
+              $"%.0f{two.Megabytes}"
+              $"%.1f{two.Seconds / tenth.Seconds}, %.1f{two.Megabytes / tenth.Megabytes}"
+              $"%.2f{one.Seconds / two.Seconds}"
+              answer case.Answer two.Output ]
+
+/// The help, each of its examples with a report, and a bootstrap: the median of three runs.
+let printWaits (tool: string) =
+    let seconds line =
+        List.init 3 (fun _ -> (Child.run tool (words line)).Seconds) |> List.sort |> List.item 1
+
+    printHeader [ "Command"; "Time, s" ]
+    printRow [ "`--help`"; $"""%.2f{seconds "--help"}""" ]
+
+    for example in Regex.Matches((Child.run tool [ "--help" ]).Output, @"(?m)^  nonlife ((?:\w+ )+)(docs/.*)$") do
+        let name, arguments =
+            example.Groups[1].Value.Trim(), Regex.Replace(example.Groups[2].Value, @" --(html|csv|save) \S+", "")
+
+        printRow [ $"`{name}`"; $"""%.2f{seconds $"{name} {arguments} --html {folder}/report.html"}""" ]
+
+    let bootstrap =
+        "ibnr tests/reference/mixtures/case-b/claims.csv --occurred accident_date --reported report_date --valuation 2023-12-31 --formula x1+x2 --bootstrap 200"
+
+    printRow [ "`ibnr` on M1's claims: the default search, and 200 refits"; $"%.2f{seconds bootstrap}" ]

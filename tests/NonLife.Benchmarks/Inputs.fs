@@ -1,0 +1,57 @@
+/// Writes the large files of the commands, at any size.
+module NonLife.Benchmarks.Inputs
+
+open System
+open System.IO
+open NonLife.Numerics
+
+/// Reported claims of three years, with two covariates and a delay from one of two gamma experts.
+let delays count (path: string) =
+    let valuation = DateOnly(2025, 12, 31)
+
+    let claim index =
+        let sampler = Sampler(RandomStream.child (RandomStream.create 1) index)
+        let occurred = valuation.AddDays(-int(1095.0 * sampler.Uniform()))
+        let x1, x2 = Math.Round(sampler.Normal(), 4), round (sampler.Uniform())
+        let isShort = sampler.Uniform() < 1.0 / (1.0 + exp (0.5 * x2 - 0.5 * x1 - 0.5))
+
+        let reported =
+            occurred.AddDays(int (if isShort then 4.0 * sampler.Gamma 1.5 else 120.0 * sampler.Gamma 1.2))
+
+        if reported <= valuation then Some $"{occurred:O},{reported:O},{x1},{x2}" else None
+
+    File.WriteAllLines(path, Seq.append [ "occurred,reported,x1,x2" ] (Seq.initInfinite claim |> Seq.choose id |> Seq.take count))
+
+let private rowsOf example =
+    File.ReadAllLines($"docs/examples/{example}").Length - 1
+
+/// If a column is a key, each copy has keys of its own.
+let private copied (example: string) (key: int option) copies (path: string) =
+    let lines = File.ReadAllLines $"docs/examples/{example}"
+
+    let copy k (line: string) =
+        line.Split ','
+        |> Array.mapi (fun place cell -> if Some place = key then $"{cell}-{k}" else cell)
+        |> String.concat ","
+
+    File.WriteAllLines(path, Seq.append [ lines[0] ] (Seq.init copies (fun k -> Seq.map (copy k) (Seq.tail lines)) |> Seq.concat))
+
+/// An example's rows over and over, up to about the count.
+let tiled example key count path =
+    copied example key (count / rowsOf example) path
+
+/// Policies to price, with their history in a file beside them.
+let renewals count (path: string) =
+    tiled "renewals.csv" (Some 0) count path
+    copied "panel.csv" (Some 0) (count / rowsOf "renewals.csv") $"{path}.history"
+
+/// The defaults of 20 clusters over so many rows in all, with one common factor.
+let defaults count (path: string) =
+    let rows period =
+        let sampler = Sampler(RandomStream.child (RandomStream.create 1) period)
+        let common = sampler.Gamma 4.0 / 4.0
+
+        [ for cluster in 1..20 ->
+              $"P{period},c{cluster},20000,{sampler.Poisson(40.0 * (0.5 * common + 0.125 * sampler.Gamma 4.0))}" ]
+
+    File.WriteAllLines(path, Seq.append [ "period,cluster,obligors,defaults" ] (Seq.collect rows (seq { 1 .. count / 20 })))
