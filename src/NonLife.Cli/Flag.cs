@@ -61,19 +61,21 @@ internal abstract class Flag(Option option)
 
     /// <summary>One of an enumeration's names, in lower case.</summary>
     public static Flag<T?> Choice<T>(string name, string description)
-        where T : struct, Enum
+        where T : struct, Enum => Choice<T?>(name, description, typeof(T));
+
+    /// <summary>It works on the type at run time: code for each enumeration would be compiled at every start of the tool.</summary>
+    private static Flag<T?> Choice<T>(string name, string description, Type type)
     {
-        var choices = Enum.GetValues<T>()
-            .ToDictionary(
-                value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()),
-                StringComparer.OrdinalIgnoreCase
-            );
-        return Optional(name, string.Join("|", choices.Keys), description, text =>
-            choices.TryGetValue(text, out var value)
-                ? value
-                : throw new FormatException($"{Wording.Quote(text)} is none of {string.Join(", ", choices.Keys)}.")
-        );
+        var choices = Array.ConvertAll(Enum.GetNames(type), Hyphenated);
+        return Create(name, string.Join("|", choices), description, text => (T?)Chosen(text, choices, type), default);
     }
+
+    private static object Chosen(string text, string[] choices, Type type) =>
+        choices.Contains(text, StringComparer.OrdinalIgnoreCase)
+            ? Enum.Parse(type, text.Replace("-", "", StringComparison.Ordinal), ignoreCase: true)
+            : throw new FormatException($"{Wording.Quote(text)} is none of {string.Join(", ", choices)}.");
+
+    private static string Hyphenated(string name) => JsonNamingPolicy.KebabCaseLower.ConvertName(name);
 }
 
 /// <summary>A flag, with the way to read its value.</summary>

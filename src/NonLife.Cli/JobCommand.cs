@@ -1,6 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
-using NonLife.ModelFiles;
+using NonLife.Numerics;
 using NonLife.Reports;
 
 namespace NonLife.Cli;
@@ -72,15 +72,17 @@ internal abstract class JobCommand(string name, string description, string examp
     {
         var (page, rows, model) = (html.Read(arguments), csv.Read(arguments), save.Read(arguments));
         var notes = new NoteList();
-        var options = reading.Read(arguments, notes);
+        var options = reading.Read(arguments, notes) with { Threads = threads.Read(arguments) ?? Environment.ProcessorCount };
         CheckPaths(arguments, options, [.. new[] { page, rows, model }.OfType<string>()]);
-        var (outcome, report, text) = terminal.WithProgress(progress =>
+        var (outcome, report, print) = terminal.WithProgress(progress =>
         {
             var outcome = Run(new(arguments, options, terminal.Input, progress, cancellationToken));
             return (
                 outcome,
                 page is null ? null : outcome.Report(),
-                json.Read(arguments) ? Document(outcome) : outcome.Result.ToString()
+                json.Read(arguments)
+                    ? Document(outcome, new(options.Threads, cancellationToken, ExecutionModule.sequential.Progress)).WriteTo
+                    : Summary(outcome.Result.ToString())
             );
         });
 
@@ -97,7 +99,7 @@ internal abstract class JobCommand(string name, string description, string examp
 
         report?.Save(page!);
         Array.ForEach(notes.ToArray(), note => terminal.Error.Write($"nonlife: note: {note}\n"));
-        terminal.Output.Write(text);
+        print(terminal.Output);
         return outcome.Converged ? Tool.Done : Tool.NotConverged;
     }
 
@@ -120,14 +122,16 @@ internal abstract class JobCommand(string name, string description, string examp
     /// <summary>The files that flags name and that the job reads.</summary>
     protected virtual IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => [];
 
-    private static string Document(Outcome outcome)
+    private static Action<TextWriter> Summary(string? text) => output => output.Write(text);
+
+    private static ResultDocument Document(Outcome outcome, Execution execution)
     {
         var doubts = new
         {
             warnings = outcome.Warnings.Select(warning => warning.Message),
             warningKinds = outcome.Warnings.Select(warning => warning.Kind),
         };
-        return Json.Write(Json.Merge(outcome.Json().Append(doubts)));
+        return new(outcome.Json().Append(doubts), execution);
     }
 
     /// <summary>Before the job, so that a long fit is not lost to a mistyped folder.</summary>

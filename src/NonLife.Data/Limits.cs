@@ -6,6 +6,7 @@ internal static class Limits
     public const int Rows = 50_000_000;
     public const int Columns = 10_000;
     public const int CellLength = 100_000;
+    public const int RowLength = 1 << 22;
     public const long SheetCells = 200_000_000;
     public const long PipedBytes = 1L << 29;
     public const int JsonLength = 1 << 25;

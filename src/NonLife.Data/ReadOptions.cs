@@ -62,6 +62,9 @@ public sealed record ReadOptions
     /// <summary>What becomes of totals rows.</summary>
     public Totals Totals { get; init; }
 
+    /// <summary>The most threads that parse the table. The result does not depend on it.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
     /// <summary>Gathers the notes of all the files that one job reads.</summary>
     internal NoteList? Notes { get; init; }
 }

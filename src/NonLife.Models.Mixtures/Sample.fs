@@ -113,48 +113,58 @@ module Sample =
 
         Sample(rows, Array.map2 pick sample.Names sample.Columns, indices |> Array.map (fun index -> sample.RowNumbers[index]))
 
-    let private rowComparer (sample: Sample) : IEqualityComparer<int> =
+    let private hashOf (sample: Sample) (index: int) : uint64 =
+        let row = sample.Rows[index]
+
+        let mutable hash =
+            Distinct.mix
+                (Distinct.mix (Distinct.mix (Distinct.mix 0UL row.Value.Lower) row.Value.Upper) row.Window.Lower)
+                row.Window.Upper
+
+        for column in sample.Columns do
+            hash <- Distinct.mix hash column[index]
+
+        hash
+
+    let private areSame (sample: Sample) (first: int) (second: int) : bool =
         let rows, columns = sample.Rows, sample.Columns
+        let mutable p = 0
 
-        { new IEqualityComparer<int> with
-            member _.Equals(first, second) =
-                let mutable p = 0
+        while p < columns.Length && columns[p][first] = columns[p][second] do
+            p <- p + 1
 
-                while p < columns.Length && columns[p][first] = columns[p][second] do
-                    p <- p + 1
+        p = columns.Length
+        && rows[first].Value.Equals rows[second].Value
+        && rows[first].Window.Equals rows[second].Window
 
-                p = columns.Length
-                && rows[first].Value.Equals rows[second].Value
-                && rows[first].Window.Equals rows[second].Window
-
-            member _.GetHashCode index =
-                let row = rows[index]
-
-                let mutable hash =
-                    HashCode.Combine(row.Value.Lower, row.Value.Upper, row.Window.Lower, row.Window.Upper)
-
-                for column in columns do
-                    hash <- hash * 486187739 + column[index].GetHashCode()
-
-                hash }
-
-    /// Rows that are equal in everything become one row, in the place of the first, with the sum of their weights.
-    let internal merge (sample: Sample) : Sample =
-        let places = Dictionary<int, int>(sample.Rows.Length, rowComparer sample)
-        let kept, weights = ResizeArray<int>(), ResizeArray<float>()
+    /// Equal rows have one hash, so the rows of a part of the hashes show what share of all would merge.
+    let private isNearlyDistinct (sample: Sample) : bool =
+        let hashes = ResizeArray<uint64>()
 
         for index in 0 .. sample.Rows.Length - 1 do
-            if places.TryAdd(index, kept.Count) then
-                kept.Add index
-                weights.Add sample.Rows[index].Weight
-            else
-                let place = places[index]
-                weights[place] <- weights[place] + sample.Rows[index].Weight
+            let hash = hashOf sample index
 
-        if kept.Count = sample.Rows.Length then
+            if hash >>> 58 = 0UL then
+                hashes.Add hash
+
+        10 * HashSet(hashes).Count > 9 * hashes.Count
+
+    /// Rows that are equal in everything become one row, in the place of the first, with the sum of their weights.
+    /// A large sample with few such rows stays as it is, since the copy would cost more than it saves.
+    let internal merge (sample: Sample) : Sample =
+        if sample.Rows.Length > 200_000 && isNearlyDistinct sample then
             sample
         else
-            select (kept.ToArray()) (Array.init kept.Count (fun k -> { sample.Rows[kept[k]] with Weight = weights[k] })) sample
+            let codes, kept =
+                Distinct.number sample.Rows.Length (hashOf sample) (areSame sample)
+
+            let weights = Array.zeroCreate<float> kept.Length
+            codes |> Array.iteri (fun index code -> weights[code] <- weights[code] + sample.Rows[index].Weight)
+
+            if kept.Length = codes.Length then
+                sample
+            else
+                select kept (kept |> Array.mapi (fun k row -> { sample.Rows[row] with Weight = weights[k] })) sample
 
     /// The sample without the covariates that its rows cannot tell from the others.
     let rec internal identifiable (sample: Sample) : Sample =
@@ -168,7 +178,10 @@ module Sample =
             Input.fail $"Each of the {sample.Rows.Length} rows needs a group number, from 0 up."
 
         let totals = Array.zeroCreate<float>(Array.max groups + 1)
-        groups |> Array.iteri (fun i group -> totals[group] <- totals[group] + amount i)
+
+        for i in 0 .. groups.Length - 1 do
+            totals[groups[i]] <- totals[groups[i]] + amount i
+
         totals
 
     let internal weightsByGroup (sample: Sample) (groups: int[]) : float[] =

@@ -68,6 +68,17 @@ module OrderedParallel =
 
             results
 
+    /// Like map, for many small pieces of work, which are handed out in runs.
+    let internal mapRows (execution: Execution) (count: int) (work: int -> 'T) : 'T[] =
+        let results, length = Array.zeroCreate<'T> count, 2048
+
+        map execution ((count + length - 1) / length) (fun run ->
+            for row in run * length .. min count ((run + 1) * length) - 1 do
+                results[row] <- work row)
+        |> ignore
+
+        results
+
     /// The element-wise sum of each index's terms, added in index order. The count must be at least 1.
     let sum (execution: Execution) (count: int) (terms: int -> float[]) : float[] =
         map execution count terms |> Array.reduce (Array.map2 (+))

@@ -80,6 +80,14 @@ module internal Simd =
         let series = reduce (Vector.MaxNative(x, all -700.0)) &power
         fused series power (power - Lanes.One)
 
+    /// e^x - 1 for x up to 0, and e^x itself for little more.
+    [<MethodImpl(Inline)>]
+    let expm1WithExp (x: Lanes) (whole: outref<Lanes>) : Lanes =
+        let mutable power = Lanes.Zero
+        let series = reduce (Vector.MaxNative(x, all -700.0)) &power
+        whole <- choose (Vector.LessThan(x, all -700.0)) Lanes.Zero (fused series power power)
+        fused series power (power - Lanes.One)
+
     /// With x = 2^n m and m within √2 of 1, log m is the series of 2 atanh((m - 1) / (m + 1)).
     /// The runtime's log cannot be inlined, and is left the lanes that are not normal positive numbers.
     [<MethodImpl(Inline)>]

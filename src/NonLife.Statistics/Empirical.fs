@@ -6,11 +6,19 @@ open System
 open System.Collections.Immutable
 open NonLife.Numerics
 
-/// Values in increasing order with their weights. The arguments are left as they are.
+/// Values in increasing order with their weights. The arguments are left as they are, and are the result if they are in order.
 let internal sortWeighted (values: float[]) (weights: float[]) : float[] * float[] =
-    let sorted, sortedWeights = Array.copy values, Array.copy weights
-    Array.Sort(sorted, sortedWeights)
-    sorted, sortedWeights
+    let mutable ordered = 1
+
+    while ordered < values.Length && values[ordered - 1] <= values[ordered] do
+        ordered <- ordered + 1
+
+    if ordered >= values.Length then
+        values, weights
+    else
+        let sorted, sortedWeights = Array.copy values, Array.copy weights
+        Array.Sort(sorted, sortedWeights)
+        sorted, sortedWeights
 
 /// For each increasing level, the smallest value with at least that share of the weight at or under it.
 let internal quantiles (values: float[]) (weights: float[]) (levels: float[]) : float[] =

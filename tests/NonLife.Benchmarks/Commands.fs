@@ -109,7 +109,7 @@ let private cases =
       case "surety tenders" 1000 "scenarios" None "docs/examples/tenders.json --scenarios SIZE" "regimes.0.capital.value"
       case
           "treaty rate"
-          1_000_000
+          100_000
           "years"
           None
           "docs/examples/liability.submission.json --scenarios SIZE"

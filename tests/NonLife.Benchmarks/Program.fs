@@ -3,16 +3,23 @@ module NonLife.Benchmarks.Program
 open System.Globalization
 open System.IO
 
-/// Without names it runs everything. A name is a job's, a command's, "kernels" or "waits".
+/// Without names it runs everything. A name is a job's, a command's, "kernels", "treaty-years" or "waits".
 let private measure (names: string[]) =
     let isWanted name =
         names.Length = 0 || Array.contains name names
 
-    let warmNames = "kernels" :: List.map _.Name Warm.jobs
+    let warmNames = "kernels" :: "treaty-years" :: List.map _.Name Warm.jobs
     Warm.printJobs isWanted
 
     if isWanted "kernels" then
         Warm.printKernels ()
+
+    if isWanted "treaty-years" then
+        printHeader [ "Treaty years"; "Time, s"; "Peak, MB"; "Answer" ]
+
+        for count in [ "100000"; "1000000" ] do
+            let run = Child.run System.Environment.ProcessPath [ "once"; "treaty-years"; count ]
+            printRow [ count; $"%.1f{run.Seconds}"; $"%.0f{run.Megabytes}"; run.Output.Trim() ]
 
     if names.Length = 0 || not (Seq.isEmpty (Seq.except warmNames names)) then
         let tool = Commands.install ()
@@ -30,6 +37,7 @@ let main arguments =
 
     match arguments with
     | [| "once"; name |] -> printfn $"{Warm.prepare name ()}"
+    | [| "once"; "treaty-years"; count |] -> printfn $"{Reinsurance.treatyYears (int count)}"
     | [| "peer-inputs" |] -> Bundles.writeInputs Commands.folder
     | [| "coverage"; cedents |] -> Reinsurance.coverage (int cedents)
     | names -> measure names

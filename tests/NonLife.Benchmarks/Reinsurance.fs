@@ -58,3 +58,21 @@ let coverage cedents =
 
     printfn
         $"%.1f{fits |> Array.averageBy (fun fit -> float fit.Path.Length)} rounds each, %.0f{clock.Elapsed.TotalSeconds} s in all"
+
+/// An indexed layer on the true process, over so many years.
+let treatyYears count =
+    let layer =
+        { ExcessLayer.create 2e8 2e8 with
+            Indexation = Some { Kind = IndexKind.Full; Margin = 0.0; Inflation = 0.02 } }
+
+    let price =
+        (Pricing.price
+            Execution.allCores
+            { Pricing.defaults with Scenarios = Some count }
+            (Programme.ofLayers [ layer ])
+            truth
+            (PortfolioYear.Plain 2023)
+            (Pricing.certain (Array.zeroCreate 7)))
+            .Parts[0]
+
+    $"expected loss %.0f{price.ExpectedLoss} (%.0f{price.StandardError})"

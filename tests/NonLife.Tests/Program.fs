@@ -2,6 +2,10 @@ module NonLife.Tests.Program
 
 open Expecto
 
+/// The lists that --numerical leaves out: they are long, and compare with no reference value.
+let private others =
+    set [ "facade"; "laws"; "faults"; "the laws' engine"; "F# examples"; "studies" ]
+
 [<EntryPoint>]
 let main arguments =
     // The manual's commands name files from the root of the repository.
@@ -25,7 +29,9 @@ let main arguments =
     let console = System.Console.Out
 
     let status =
-        runTestsInAssemblyWithCLIArgs [ No_Spinner; Colours 0; Printer printer ] arguments
+        Impl.testFromThisAssembly().Value
+        |> Test.filter "." (fun names -> not (Array.contains "--numerical" arguments && others.Contains names.Head))
+        |> runTestsWithCLIArgs [ No_Spinner; Colours 0; Printer printer ] (Array.filter ((<>) "--numerical") arguments)
 
     console.Write $"\n{closing}"
     status

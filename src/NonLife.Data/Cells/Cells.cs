@@ -158,6 +158,16 @@ internal static class Cells
         return digits > 0;
     }
 
-    private static bool TryDigits(ReadOnlySpan<byte> digits, out int value) =>
-        int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out value);
+    private static bool TryDigits(ReadOnlySpan<byte> digits, out int value)
+    {
+        var isValid = true;
+        value = 0;
+        foreach (var digit in digits)
+        {
+            isValid &= char.IsAsciiDigit((char)digit);
+            value = 10 * value + digit - '0';
+        }
+
+        return isValid;
+    }
 }

@@ -8,7 +8,10 @@ internal static class NumberColumn
     public static double[] Read(Table table, Column column, int[] sourceRows)
     {
         var values = new double[sourceRows.Length];
-        return TryPlain(table.Source, column, sourceRows, values) ? values : Styled(table, column, sourceRows, values);
+        var arePlain = table.Source.OverRows(values.Length, (first, end) =>
+            TryPlain(table.Source, column, sourceRows.AsSpan(first..end), values.AsSpan(first..end))
+        );
+        return arePlain.Contains(false) ? Styled(table, column, sourceRows, values) : values;
     }
 
     /// <summary>Why a cell that is there has no value, and the option that bears on it.</summary>
@@ -18,7 +21,7 @@ internal static class NumberColumn
             : ("is not a number under the column's decimal mark. Write all its cells alike.", nameof(DecimalMark));
 
     /// <summary>The fast path: each cell is a plain number, and no point can be one between thousands.</summary>
-    private static bool TryPlain(TableSource source, Column column, int[] sourceRows, double[] values)
+    private static bool TryPlain(TableSource source, Column column, ReadOnlySpan<int> sourceRows, Span<double> values)
     {
         var (isSure, isDoubtful) = (false, false);
         for (var k = 0; k < values.Length; k++)

@@ -1,9 +1,8 @@
 using System.Text;
-using nietras.SeparatedValues;
 
 namespace NonLife.Data;
 
-/// <summary>Reads delimited text into a table. Titles and blank rows are passed over; any other irregular row is an error.</summary>
+/// <summary>Finds the encoding, separator and header of delimited text, and reads it into a table.</summary>
 internal static class CsvReader
 {
     /// <summary>In the order that breaks a tie: a cell is likelier to hold a comma than a tab.</summary>
@@ -26,16 +25,7 @@ internal static class CsvReader
                 hasLines: true
             );
             using var text = new StreamReader(stream, encoding, false, 1 << 16, leaveOpen: true);
-            using var reader = Open(text, separator);
-            foreach (var row in reader)
-            {
-                cancellationToken.ThrowIfCancellationRequested();
-                if (LineOf(row) > header.Line && FilledCells(row) is > 0 and var filled)
-                {
-                    Append(row, filled, table);
-                }
-            }
-
+            CsvRows.Read(text, separator, header.Line, table, cancellationToken);
             return table.Build();
         }
         catch (DecoderFallbackException)
@@ -45,16 +35,7 @@ internal static class CsvReader
                 setting: nameof(ReadOptions.Encoding)
             );
         }
-        catch (NotSupportedException)
-        {
-            throw source.Error(
-                "a row runs on for more than 16 million characters, which is the limit. Look for a quotation mark that is never closed."
-            );
-        }
     }
-
-    private static SepReader Open(TextReader text, char separator) =>
-        new Sep(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text);
 
     /// <summary>The head's whole lines.</summary>
     private static string TopOf(byte[] head, bool isAll, Encoding encoding, TableSource source)
@@ -118,83 +99,28 @@ internal static class CsvReader
 
     private static List<(TopRow Row, int Width)> Sample(string top, char separator, TableSource source)
     {
-        using var reader = Open(new StringReader(top), separator);
+        using var reader = CsvRows.Open(new StringReader(top), separator);
         List<(TopRow, int)> rows = [];
         while (rows.Count < TopRow.Sampled && reader.MoveNext())
         {
             var row = reader.Current;
-            var cells = new string[LineOf(row) < source.Options.HeaderLine ? 0 : Math.Min(FilledCells(row), Limits.Columns + 1)];
+            var cells = new string[
+                CsvRows.LineOf(row) < source.Options.HeaderLine ? 0 : Math.Min(CsvRows.FilledCells(row), Limits.Columns + 1)
+            ];
             for (var k = 0; k < cells.Length; k++)
             {
                 cells[k] =
-                    TryUnquote(row[k].Span, out var text) || rows.Count > 0 || !text.ContainsAny('\r', '\n')
+                    CsvRows.TryUnquote(row[k].Span, out var text) || rows.Count > 0 || !text.ContainsAny('\r', '\n')
                         ? text.ToString()
-                        : throw source.Error($"line {LineOf(row)} has a quotation mark that is never closed.");
+                        : throw source.Error($"line {CsvRows.LineOf(row)} has a quotation mark that is never closed.");
             }
 
             if (cells.Any(cell => cell != ""))
             {
-                rows.Add((new(LineOf(row), cells), row.ColCount));
+                rows.Add((new(CsvRows.LineOf(row), cells), row.ColCount));
             }
         }
 
         return rows;
-    }
-
-    /// <summary>Without a header, Sep misnumbers the first row.</summary>
-    private static int LineOf(SepReader.Row row) => row.RowIndex == 0 ? 1 : row.LineNumberFrom;
-
-    /// <summary>The count of cells up to the last that holds something.</summary>
-    private static int FilledCells(SepReader.Row row)
-    {
-        var count = row.ColCount;
-        while (count > 0 && row[count - 1].Span.Trim() is [] or ['"', '"'] or ['\u001a'])
-        {
-            count--;
-        }
-
-        return count;
-    }
-
-    private static void Append(SepReader.Row row, int filled, TableBuilder table)
-    {
-        table.BeginRow(LineOf(row));
-        var hasQuotes = row.Span.Contains('"');
-        for (var k = 0; k < Math.Min(row.ColCount, table.Width); k++)
-        {
-            table.Add(
-                k,
-                !hasQuotes ? row[k].Span.Trim()
-                    : TryUnquote(row[k].Span, out var text) ? text
-                    : throw table.Malformed(
-                        k,
-                        "a quotation mark is not closed within its cell. Put the cell in quotes, and double the mark."
-                    )
-            );
-        }
-
-        if (row.ColCount < table.Width || filled > table.Width)
-        {
-            var cells = Wording.Count(Math.Max(filled, Math.Min(row.ColCount, table.Width)), "cell");
-            var remedy =
-                filled > table.Width
-                    ? "Name each column in the header, and put a cell that holds the separator in quotes."
-                    : "Complete the row, or remove it if it is a total or a footnote.";
-            throw table.Malformed(row.ColCount, $"the row has {cells}, but the header has {table.Width}. {remedy}");
-        }
-    }
-
-    /// <summary>False where a stray quotation mark has run on, which would otherwise swallow rows unnoticed.</summary>
-    private static bool TryUnquote(ReadOnlySpan<char> cell, out ReadOnlySpan<char> text)
-    {
-        // Exports write ="007" to keep a spreadsheet from dropping the zeros.
-        text = cell.Trim() is ['=', '"', .., '"'] kept && kept.Count('"') == 2 ? kept[1..] : cell.Trim();
-        if (text is ['"', .. var inner, '"'])
-        {
-            text = (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner).Trim();
-            return true;
-        }
-
-        return !text.Contains('"') || (text.Count('"') % 2 == 0 && !text.ContainsAny('\r', '\n'));
     }
 }

@@ -36,6 +36,16 @@ internal sealed class TableBuilder
     public static InputException TooLarge(TableSource source, long packedBytes) =>
         source.Error(Limits.Passed("unpacked, the file has", Limits.Unpacked(packedBytes), "byte") + " Save it as CSV.");
 
+    /// <summary>An empty table with the same columns, for rows that are read apart.</summary>
+    public TableBuilder NewPart() => new(Source, columns.Select(column => new Column(column.Name)), hasLines: true);
+
+    public void Append(TableBuilder[] parts)
+    {
+        Array.ForEach(parts, part => lines.AddRange(part.lines));
+        CheckSize(Source, lines.Count, 0);
+        Source.InParallel(Width, place => columns[place].Append(parts.Select(part => part.columns[place])));
+    }
+
     public void BeginRow(int line)
     {
         lines.Add(line);

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace NonLife.Data;
 
 /// <summary>Finds rows that total others. As data, one would pass for a very large claim or exposure.</summary>
-internal sealed partial class TotalsRows(Column[] columns, int count)
+internal sealed partial class TotalsRows(TableSource source, Column[] columns, int count)
 {
     /// <summary>A total of cells that were rounded for show is a little off their sum.</summary>
     private const double Tolerance = 1e-4;
@@ -18,7 +18,7 @@ internal sealed partial class TotalsRows(Column[] columns, int count)
         if (
             source.Options.Totals == Totals.Keep
             || table.RowCount < 2
-            || new TotalsRows([.. table.Besides(null)], table.RowCount).Find() is not { Count: > 0 } rows
+            || new TotalsRows(source, [.. table.Besides(null)], table.RowCount).Find() is not { Count: > 0 } rows
         )
         {
             return table;
@@ -87,7 +87,10 @@ internal sealed partial class TotalsRows(Column[] columns, int count)
 
     private HashSet<int> Find()
     {
-        int[] labelled = [.. columns.SelectMany(column => column.RowsWith(IsLabel)).Distinct().Order()];
+        int[] labelled =
+        [
+            .. source.InParallel(columns.Length, k => columns[k].RowsWith(IsLabel)).SelectMany(rows => rows).Distinct().Order(),
+        ];
         var unnamed = columns
             .Take(3)
             .Select(column => column.RowsWith(cell => cell.IsEmpty))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace NonLife.Data;
@@ -43,11 +44,13 @@ internal sealed class Column(string name)
 
     public ReadOnlySpan<byte> this[int row]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            var (page, place) = Math.DivRem(IsConstant ? 0 : row, PageRows);
-            var (bytes, ends) = pages[page];
-            return bytes.AsSpan((place == 0 ? 0 : ends[place - 1])..ends[place]);
+            var (page, place) = Math.DivRem(IsConstant ? 0 : (uint)row, PageRows);
+            var (bytes, ends) = pages[(int)page];
+            var start = place == 0 ? 0 : ends[place - 1];
+            return new(bytes, start, ends[place] - start);
         }
     }
 
@@ -65,23 +68,37 @@ internal sealed class Column(string name)
     {
         typed ??= isTyped ? [.. new bool[Count]] : null;
         typed?.Add(isTyped);
-        var place = Count++ % PageRows;
-        if (place == openEnds.Length)
-        {
-            Array.Resize(ref openEnds, Math.Max(16, 4 * openEnds.Length));
-        }
-
-        if (used + 3L * text.Length > open.Length)
-        {
-            Array.Resize(ref open, (int)Math.Min(Array.MaxLength, 2 * (used + 3L * text.Length)));
-        }
-
+        var place = Reserve(1, 3L * text.Length);
         openEnds[place] = used += Encode(text, open.AsSpan(used));
-        if (place == PageRows - 1)
+        Advance(1);
+    }
+
+    /// <summary>Takes over the cells of columns that were written as text.</summary>
+    public Column Append(IEnumerable<Column> parts)
+    {
+        foreach (var part in parts)
         {
-            pages.Add((open[..used], openEnds));
-            (used, openEnds) = (0, new int[PageRows]);
+            part.Close();
+            for (var row = 0; row < part.Count; )
+            {
+                var ((bytes, ends), first) = (part.pages[row / PageRows], row % PageRows);
+                var count = Math.Min(part.Count - row, PageRows - Math.Max(first, Count % PageRows));
+                var start = first == 0 ? 0 : ends[first - 1];
+                var text = bytes.AsSpan(start..ends[first + count - 1]);
+                var place = Reserve(count, text.Length);
+                text.CopyTo(open.AsSpan(used));
+                for (var k = 0; k < count; k++)
+                {
+                    openEnds[place + k] = used + ends[first + k] - start;
+                }
+
+                used += text.Length;
+                Advance(count);
+                row += count;
+            }
         }
+
+        return this;
     }
 
     /// <summary>Ends the adding of cells.</summary>
@@ -129,5 +146,32 @@ internal sealed class Column(string name)
         }
 
         return seen < 128 ? text.Length : Encoding.UTF8.GetBytes(text, target);
+    }
+
+    /// <summary>Makes room in the open page, and gives the place of its next cell.</summary>
+    private int Reserve(int cells, long bytes)
+    {
+        var place = Count % PageRows;
+        if (place + cells > openEnds.Length)
+        {
+            Array.Resize(ref openEnds, Math.Min(PageRows, Math.Max(16, 4 * (place + cells))));
+        }
+
+        if (used + bytes > open.Length)
+        {
+            Array.Resize(ref open, (int)Math.Min(Array.MaxLength, 2 * (used + bytes)));
+        }
+
+        return place;
+    }
+
+    private void Advance(int cells)
+    {
+        Count += cells;
+        if (Count % PageRows == 0)
+        {
+            pages.Add((open[..used], openEnds));
+            (used, openEnds) = (0, new int[PageRows]);
+        }
     }
 }

@@ -63,6 +63,6 @@ internal static class ObjectReader
     private static Table Close(Column[] columns, int count)
     {
         Array.ForEach(columns, column => column.Close());
-        return new(new TableSource(TableSource.Unnamed, new()), columns, [.. Enumerable.Range(0, count)]);
+        return new(new TableSource(TableSource.Unnamed, new() { Threads = 1 }), columns, [.. Enumerable.Range(0, count)]);
     }
 }

@@ -162,17 +162,21 @@ public sealed class Table
     {
         var column = Find(name);
         var dates = new DateOnly[RowCount];
-        for (var row = 0; row < dates.Length; row++)
+        Source.OverRows(dates.Length, (first, end) =>
         {
-            if (DateColumn.Read(this, column, sourceRows[row]) is not { } date)
+            for (var row = first; row < end; row++)
             {
-                var (problem, setting) = DateColumn.Fault(Present(column, row));
-                throw Refuse(row, name, problem, setting);
+                if (DateColumn.Read(this, column, sourceRows[row]) is not { } date)
+                {
+                    var (problem, setting) = DateColumn.Fault(Present(column, row));
+                    throw Refuse(row, name, problem, setting);
+                }
+
+                dates[row] = date;
             }
 
-            dates[row] = date;
-        }
-
+            return end;
+        });
         return dates;
     }
 

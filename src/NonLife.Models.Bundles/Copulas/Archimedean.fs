@@ -46,7 +46,8 @@ type internal Clayton(theta: float) =
         member _.Quadrants(u, v, result) =
             let excess = Excess.clayton theta u.Score v.Score
             let small = Vector.MinNative(u.Lower, v.Lower)
-            let gap = -small * Simd.expm1 -excess
+            let mutable kept = Lanes.Zero
+            let gap = -small * Simd.expm1WithExp -excess &kept
             let isHigh = Kernel.isNearCorner u.Upper v.Upper
             let mutable high = Vector.MinNative(u.Upper, v.Upper) - gap
 
@@ -54,7 +55,7 @@ type internal Clayton(theta: float) =
                 let lift = Simd.expm1 (-Excess.nearCorner theta u.Score v.Score)
                 high <- Simd.choose isHigh (u.Upper * v.Upper + u.Lower * v.Lower * lift) high
 
-            Kernel.assemble &u &v (small * Simd.exp -excess) high gap &result
+            Kernel.assemble &u &v (small * kept) high gap &result
 
     interface IVectorCopula with
         member copula.Kernel = copula
@@ -85,12 +86,13 @@ type internal Gumbel(theta: float) =
         member _.Quadrants(u, v, result) =
             let excess = Excess.gumbel theta u.Score v.Score
             let small = Vector.MinNative(u.Lower, v.Lower)
-            let gap = -small * Simd.expm1 -excess
+            let mutable kept = Lanes.Zero
+            let gap = -small * Simd.expm1WithExp -excess &kept
 
             let high =
                 Vector.MaxNative(Vector.MinNative(u.Upper, v.Upper) - gap, u.Upper * v.Upper)
 
-            Kernel.assemble &u &v (small * Simd.exp -excess) high gap &result
+            Kernel.assemble &u &v (small * kept) high gap &result
 
     interface IVectorCopula with
         member copula.Kernel = copula

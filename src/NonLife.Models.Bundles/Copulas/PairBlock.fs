@@ -25,6 +25,7 @@ type internal Rectangle =
     val mutable Q10: Quadrants
     val mutable Q11: Quadrants
 
+    [<SkipLocalsInit>]
     member box.Load(kernel: ICopulaKernel, first: ScoredSide, second: ScoredSide, at: int) : unit =
         let inline low (side: ScoredSide) =
             { Lower = Lanes(side.Atoms.Under, at)

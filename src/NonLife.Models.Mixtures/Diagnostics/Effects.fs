@@ -48,9 +48,16 @@ module Effects =
         |> Array.unzip
 
     /// A function from a row and its log shares to E[Y | Y in the row's range].
-    let private conditionalMeans (execution: Execution) (mixture: Mixture) (ranges: Interval[]) : int -> float[] -> float =
+    let private conditionalMeans
+        (execution: Execution)
+        (mixture: Mixture)
+        (rows: int)
+        (rangeOf: int -> Interval)
+        : int -> float[] -> float =
         let table =
-            RangeTable.create None (ranges |> Array.map (fun range -> if range.IsExact then Interval.all else range))
+            RangeTable.create None rows (fun row ->
+                let range = rangeOf row
+                if range.IsExact then Interval.all else range)
 
         let ends, experts = Array.distinct table.Ends.Y, Mixture.distributions mixture
 
@@ -58,8 +65,8 @@ module Effects =
             OrderedParallel.map execution experts.Length (fun j -> withinRanges table ends experts[j])
 
         fun row logShares ->
-            if ranges[row].IsExact then
-                ranges[row].Lower
+            if (rangeOf row).IsExact then
+                (rangeOf row).Lower
             else
                 let range = table.Index[row]
 
@@ -73,12 +80,15 @@ module Effects =
     let ofRows (execution: Execution) (sample: Sample) (mixture: Mixture) : ImmutableArray<Means> =
         Mixture.check sample.Columns.Length mixture
         let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
-        let observed = conditionalMeans execution mixture (sample.Rows |> Array.map _.Value)
+        let rows = sample.Rows
+        let ranges = [| (fun row -> rows[row].Value); fun row -> rows[row].Window |]
 
-        let inWindow =
-            conditionalMeans execution mixture (sample.Rows |> Array.map _.Window)
+        let within =
+            OrderedParallel.tasks execution "Means" 2 (fun inner k -> conditionalMeans inner mixture rows.Length ranges[k])
 
-        Array.init sample.Rows.Length (fun i ->
+        let observed, inWindow = within[0], within[1]
+
+        OrderedParallel.mapRows execution sample.Rows.Length (fun i ->
             let logShares = Mixture.logShares mixture (fun p -> sample.Columns[p][i])
 
             { Observed = observed i logShares

@@ -49,7 +49,8 @@ module Residuals =
         RowProbabilities.checkWindows sample logs[0]
         let share (logPart: float) (logWindow: float) = min 1.0 (exp (logPart - logWindow))
 
-        Array.map3 (fun window lower upper -> { Lower = share lower window; Upper = share upper window }) logs[0] logs[1] logs[2]
+        OrderedParallel.mapRows execution sample.Rows.Length (fun i ->
+            { Lower = share (logs[1][i]) (logs[0][i]); Upper = share (logs[2][i]) (logs[0][i]) })
         |> Immutable.freeze
 
     /// Levels evenly spaced in normal score, so that both tails of a plot get points, out to the first and last of count values.
@@ -77,7 +78,44 @@ module Residuals =
               { Kind = WarningKind.PoorFit
                 Message = $"The residuals fail at the 1%% level ({names}). {hint}" } ]
 
-    let internal ofBounds (stream: RandomStream) (rowWeights: float[]) (ends: ImmutableArray<Interval>) : ResidualCheck =
+    /// Values from 0 to 1 in order, with their weights. They are dealt into even buckets, which are sorted apart.
+    let private sortUniform
+        (execution: Execution)
+        (values: ResizeArray<float>)
+        (weights: ResizeArray<float>)
+        : float[] * float[] =
+        let buckets = 1 + values.Count / 4096
+
+        let bucketOf (value: float) =
+            Math.Clamp(int (value * float buckets), 0, buckets - 1)
+
+        let sizes = Array.zeroCreate<int> buckets
+
+        for value in values do
+            sizes[bucketOf value] <- sizes[bucketOf value] + 1
+
+        let next = Array.scan (+) 0 sizes
+
+        let sorted, sortedWeights =
+            Array.zeroCreate<float> values.Count, Array.zeroCreate<float> values.Count
+
+        for i in 0 .. values.Count - 1 do
+            let bucket = bucketOf values[i]
+            sorted[next[bucket]] <- values[i]
+            sortedWeights[next[bucket]] <- weights[i]
+            next[bucket] <- next[bucket] + 1
+
+        OrderedParallel.map execution buckets (fun k -> Array.Sort(sorted, sortedWeights, next[k] - sizes[k], sizes[k]))
+        |> ignore
+
+        sorted, sortedWeights
+
+    let internal ofBounds
+        (execution: Execution)
+        (stream: RandomStream)
+        (rowWeights: float[])
+        (ends: ImmutableArray<Interval>)
+        : ResidualCheck =
         // A weighted row gets a draw for each unit of weight, since one shared draw would look like a heap.
         let mostDraws = max 1.0 (4e6 / float ends.Length)
         let values, weights = ResizeArray<float> ends.Length, ResizeArray<float> ends.Length
@@ -92,8 +130,10 @@ module Residuals =
                 values.Add residuals[i]
                 weights.Add(weight / float draws)
 
+        let sorted, sortedWeights = sortUniform execution values weights
+
         let tests =
-            GoodnessOfFit.uniformity (values.ToImmutableArray()) (weights.ToImmutableArray())
+            GoodnessOfFit.uniformity (Immutable.freeze sorted) (Immutable.freeze sortedWeights)
 
         let levels = plotLevels 121 (Array.sum rowWeights)
 
@@ -104,12 +144,9 @@ module Residuals =
 
         { Residuals = Immutable.freeze residuals
           Tests = tests
-          NormalQuantiles =
-            Empirical.quantiles (values.ToArray()) (weights.ToArray()) levels
-            |> Array.map2 pair levels
-            |> Immutable.freeze
+          NormalQuantiles = Empirical.quantiles sorted sortedWeights levels |> Array.map2 pair levels |> Immutable.freeze
           Warnings = ImmutableArray.CreateRange(rejection tests) }
 
     /// Draws each censored row's residual between its bounds, and tests them all.
     let check (execution: Execution) (stream: RandomStream) (sample: Sample) (mixture: Mixture) : ResidualCheck =
-        ofBounds stream (sample.Rows |> Array.map _.Weight) (bounds execution sample mixture)
+        ofBounds execution stream (sample.Rows |> Array.map _.Weight) (bounds execution sample mixture)

@@ -52,22 +52,24 @@ module internal Cases =
 
     /// Without covariates in the experts, rows of one range and exposure share a case.
     let create (hasCovariates: bool) (exposures: float[]) (rows: Interval[]) : Cases =
-        let groups =
-            Array.init rows.Length id
-            |> Array.groupBy (fun row ->
-                struct (rows[row].Lower, rows[row].Upper, exposures[row], (if hasCovariates then row else 0)))
-            |> Array.map snd
-            |> Array.sortBy (fun own -> struct (not rows[own[0]].IsExact, rows[own[0]].Lower, own[0]))
+        let codes, firsts =
+            if hasCovariates then
+                Array.init rows.Length id, Array.init rows.Length id
+            else
+                Distinct.number
+                    rows.Length
+                    (fun row -> Distinct.mix (Distinct.mix (Distinct.mix 0UL rows[row].Lower) rows[row].Upper) exposures[row])
+                    (fun first second -> rows[first].Equals rows[second] && exposures[first] = exposures[second])
 
-        let index, ranges =
-            Array.zeroCreate<int> rows.Length, groups |> Array.map (fun own -> rows[own[0]])
+        let owners, places = Array.copy firsts, Array.zeroCreate<int> firsts.Length
+        Array.Sort(firsts |> Array.map (fun row -> if rows[row].IsExact then rows[row].Lower else infinity), owners)
+        owners |> Array.iteri (fun case row -> places[codes[row]] <- case)
+        let ranges = owners |> Array.map (fun row -> rows[row])
 
-        groups |> Array.iteri (fun case -> Array.iter (fun row -> index[row] <- case))
-
-        { Index = index
+        { Index = codes |> Array.map (fun code -> places[code])
           Ranges = ranges
-          Owners = Array.map Array.head groups
-          Exposures = Array.append (groups |> Array.map (fun own -> exposures[own[0]])) (Array.create Lanes.Count 1.0)
+          Owners = owners
+          Exposures = Array.append (owners |> Array.map (fun row -> exposures[row])) (Array.create Lanes.Count 1.0)
           Table = lazy (tableOf ranges) }
 
     /// An amount times a factor is the central amount at the ends over that factor.

@@ -276,8 +276,8 @@ module JointPrediction =
                 { Lower = upTo (if isCount || value.Lower = 0.0 then value.Lower - 1.0 else value.Lower)
                   Upper = upTo value.Upper })
 
-        OrderedParallel.map execution profiles.Rows boundsOf
+        OrderedParallel.mapRows execution profiles.Rows boundsOf
         |> Array.transpose
         |> Array.mapi (fun r ->
-            Immutable.freeze >> Residuals.ofBounds (RandomStream.child stream r) (Immutable.view sample.Weights))
+            Immutable.freeze >> Residuals.ofBounds execution (RandomStream.child stream r) (Immutable.view sample.Weights))
         |> Immutable.freeze

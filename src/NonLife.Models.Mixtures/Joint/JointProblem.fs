@@ -94,7 +94,7 @@ module internal JointProblem =
               Windows =
                 responses
                 |> Array.map (fun own ->
-                    if rows |> Array.forall (fun row -> own.Windows[row] = Interval.all) then
+                    if rows |> Array.forall (fun row -> own.Windows[row].Equals Interval.all) then
                         None
                     else
                         Some(cases (Immutable.view own.Windows))) }

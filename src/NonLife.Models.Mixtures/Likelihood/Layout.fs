@@ -61,7 +61,9 @@ module internal Layout =
 
     let create (execution: Execution) (boxCox: float option) (sample: Sample) : Layout =
         let rows = sample.Rows
-        let centres, spreads = sample.Columns |> Array.map standardiser |> Array.unzip
+
+        let centres, spreads =
+            OrderedParallel.map execution sample.Columns.Length (fun p -> standardiser sample.Columns[p]) |> Array.unzip
 
         let exact, censored =
             Array.init rows.Length id |> Array.partition (fun i -> rows[i].Value.IsExact)
@@ -79,8 +81,8 @@ module internal Layout =
                 if rows[indices[0]].Value.IsExact then
                     ChunkValues.Exact(Points.create boxCox (indices |> Array.map (fun i -> rows[i].Value.Lower)))
                 else
-                    ChunkValues.Censored(RangeTable.create boxCox (padded |> Array.map (fun i -> rows[i].Value)))
-              Windows = RangeTable.create boxCox (padded |> Array.map (fun i -> rows[i].Window)) }
+                    ChunkValues.Censored(RangeTable.create boxCox padded.Length (fun k -> rows[padded[k]].Value))
+              Windows = RangeTable.create boxCox padded.Length (fun k -> rows[padded[k]].Window) }
 
         let logJacobian (power: float) =
             exact |> Array.sumBy (fun i -> rows[i].Weight * BoxCox.logJacobian power rows[i].Value.Lower)

@@ -66,18 +66,15 @@ module internal RangeTable =
     [<Literal>]
     let NarrowWidth = 1e-7
 
-    let create (boxCox: float option) (rows: Interval[]) : RangeTable =
-        let places = Dictionary<struct (float * float), int>()
-        let ranges = ResizeArray<Interval>()
-        let index = Array.zeroCreate<int> rows.Length
+    let create (boxCox: float option) (rows: int) (rangeOf: int -> Interval) : RangeTable =
+        let hash (row: int) =
+            let range = rangeOf row
+            Distinct.mix (Distinct.mix 0UL range.Lower) range.Upper
 
-        for i in 0 .. rows.Length - 1 do
-            let key = struct (rows[i].Lower, rows[i].Upper)
+        let index, firsts =
+            Distinct.number rows hash (fun first second -> (rangeOf first).Equals(rangeOf second))
 
-            if not (places.TryGetValue(key, &index[i])) then
-                index[i] <- ranges.Count
-                places[key] <- ranges.Count
-                ranges.Add rows[i]
+        let ranges = Array.map rangeOf firsts
 
         let distinctEnds = HashSet<float>()
 
@@ -93,8 +90,8 @@ module internal RangeTable =
         let place (value: float) =
             max -1 (Array.BinarySearch<float>(ends, value))
 
-        let lower = Array.init ranges.Count (fun r -> place ranges[r].Lower)
-        let upper = Array.init ranges.Count (fun r -> place ranges[r].Upper)
+        let lower = Array.init ranges.Length (fun r -> place ranges[r].Lower)
+        let upper = Array.init ranges.Length (fun r -> place ranges[r].Upper)
 
         let width (r: int) =
             if ranges[r].IsExact then 0.0 else points.Y[upper[r]] - points.Y[lower[r]]
@@ -102,7 +99,7 @@ module internal RangeTable =
         let isNarrow (r: int) =
             ranges[r].IsExact || (lower[r] >= 0 && upper[r] >= 0 && width r <= NarrowWidth * points.Y[upper[r]])
 
-        let narrow = Array.filter isNarrow [| 0 .. ranges.Count - 1 |]
+        let narrow = Array.filter isNarrow [| 0 .. ranges.Length - 1 |]
 
         let midpoint (r: int) =
             if ranges[r].IsExact then 1.0 else points.Y[lower[r]] + 0.5 * width r

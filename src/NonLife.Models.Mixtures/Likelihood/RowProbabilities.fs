@@ -12,7 +12,11 @@ let prepare (execution: Execution) (boxCox: float option) (sample: Sample) (rang
 
     OrderedParallel.map execution ((rows.Length - 1) / Layout.ChunkSize + 1) (fun k ->
         let first = k * Layout.ChunkSize
-        RangeTable.create boxCox (Array.init (min Layout.ChunkSize (rows.Length - first)) (fun i -> range rows[first + i])))
+
+        let ranges =
+            Array.init (min Layout.ChunkSize (rows.Length - first)) (fun i -> range rows[first + i])
+
+        RangeTable.create boxCox ranges.Length (fun i -> ranges[i]))
 
 /// For each prepared range, each row's log Σ π P(range), which is minus infinity for an empty one.
 let logs (execution: Execution) (mixture: Mixture) (sample: Sample) (ranges: RangeTable[][]) : float[][] =

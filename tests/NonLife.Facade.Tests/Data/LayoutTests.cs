@@ -35,6 +35,25 @@ public static class LayoutTests
         Assert.Contains("row 2 (line 6)", Assert.Throws<InputException>(() => table.GetNumbers("a")).Message);
     }
 
+    [Test("\n")]
+    [Test("\r\n")]
+    [Test("\r")]
+    public static void A_long_file_is_cut_between_rows_and_keeps_their_numbers(string end)
+    {
+        var texts = Enumerable.Range(0, 300_000).Select(k => k % 7 == 0 ? $"x{end}\"{k}\",z" : $"y{k}").ToArray();
+        var text =
+            $"n,text{end}"
+            + string.Concat(
+                texts.Select((own, k) => $"{k % 10},\"{own.Replace("\"", "\"\"")}\"{end}{(k % 1000 == 0 ? end : "")}")
+            );
+        var table = Samples.Csv(text);
+        Assert.Equal(texts, table.GetTexts("text"));
+        Assert.Equal(texts.Select((_, k) => k % 10.0), table.GetNumbers("n"));
+        var place = $"row 300001 (line {text.Split(end).Length})";
+        Assert.Contains(place, Assert.Throws<InputException>(() => Samples.Csv(text + "1")).Message);
+        Assert.Contains(place, Assert.Throws<InputException>(() => Samples.Csv(text + "x,y").GetNumbers("n")).Message);
+    }
+
     [Test]
     public static void A_header_that_is_not_found_can_be_named()
     {

@@ -50,7 +50,11 @@ internal sealed class IbnrJob
             options.Bootstrap > 0
                 ? MixtureCore.Bootstrap.run(execution, stream, options.Bootstrap, Sample, fit.CoreFit, horizons)
                 : null;
-        var forecasts = horizons.Select((days, k) => Forecast(mixture, days, bootstrap?.Horizons[k])).ToArray();
+        ImmutableArray<double> PerClaim(double days) => MixtureCore.Ibnr.perClaim(execution, Sample, mixture, days);
+        var perClaim = PerClaim(double.PositiveInfinity);
+        var forecasts = horizons
+            .Select((days, k) => Forecast(k == 0 ? perClaim : PerClaim(days), days, bootstrap?.Horizons[k]))
+            .ToArray();
 
         var backtestOptions = new MixtureCore.BacktestOptions(
             fit.CoreOptions,
@@ -60,7 +64,6 @@ internal sealed class IbnrJob
         var backtests = options
             .Backtest.Select(date => MixtureCore.Backtest.run(execution, backtestOptions, options.Valuation, Sample, date))
             .ToArray();
-        var perClaim = MixtureCore.Ibnr.perClaim(execution, Sample, mixture, double.PositiveInfinity);
         return new(
             options.Valuation,
             fit,
@@ -103,9 +106,8 @@ internal sealed class IbnrJob
             test.ChainLadder.ToNullable()
         );
 
-    private IbnrForecast Forecast(MixtureCore.Mixture mixture, double days, MixtureCore.Predictive? predictive)
+    private IbnrForecast Forecast(ImmutableArray<double> perClaim, double days, MixtureCore.Predictive? predictive)
     {
-        var perClaim = MixtureCore.Ibnr.perClaim(execution, Sample, mixture, days);
         var total = MixtureCore.Ibnr.total(Sample, perClaim);
         return new(
             double.IsFinite(days) ? (int)days : null,
