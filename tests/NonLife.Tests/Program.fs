@@ -2,9 +2,19 @@ module NonLife.Tests.Program
 
 open Expecto
 
-/// The lists that --numerical leaves out: they are long, and compare with no reference value.
+/// The lists that --numerical leaves out. Without vector instructions, fits of bundles take 30 times as long.
 let private others =
-    set [ "facade"; "laws"; "faults"; "the laws' engine"; "F# examples"; "studies" ]
+    set
+        [ "facade"
+          "laws"
+          "faults"
+          "the laws' engine"
+          "F# examples"
+          "recovery"
+          "recovery of bundles"
+          "calibration by simulation"
+          "credit precision"
+          "bundle fits" ]
 
 [<EntryPoint>]
 let main arguments =
@@ -28,10 +38,14 @@ let main arguments =
     // Expecto takes the console over, and pads and colours each line. The closing one stays plain, for scripts.
     let console = System.Console.Out
 
+    let numerical, rest = Array.partition ((=) "--numerical") arguments
+    let all = Impl.testFromThisAssembly().Value
+
+    let tests =
+        if numerical.Length = 0 then all else Test.filter "." (List.head >> others.Contains >> not) all
+
     let status =
-        Impl.testFromThisAssembly().Value
-        |> Test.filter "." (fun names -> not (Array.contains "--numerical" arguments && others.Contains names.Head))
-        |> runTestsWithCLIArgs [ No_Spinner; Colours 0; Printer printer ] (Array.filter ((<>) "--numerical") arguments)
+        runTestsWithCLIArgs [ No_Spinner; Colours 0; Printer printer ] rest tests
 
     console.Write $"\n{closing}"
     status

@@ -106,7 +106,12 @@ internal sealed partial class TotalsRows(TableSource source, Column[] columns, i
             .Range(0, count)
             .Skip(count - FootRows)
             .FirstOrDefault(
-                row => SumsUp(row, Enumerable.Range(0, row).Where(above => !found.Contains(above)), HasGap(row) ? 3 : 10),
+                row =>
+                    SumsUp(
+                        row,
+                        Enumerable.Range(0, row).Where(above => !found.Contains(above)),
+                        found.Contains(row) || HasGap(row) ? 3 : 10
+                    ),
                 isLastLabelled ? last : count
             );
         found.UnionWith(Enumerable.Range(foot, count - foot));
