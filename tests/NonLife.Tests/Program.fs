@@ -2,19 +2,24 @@ module NonLife.Tests.Program
 
 open Expecto
 
-/// The lists that --numerical leaves out. Without vector instructions, fits of bundles take 30 times as long.
-let private others =
-    set
+/// What --numerical keeps. Without vector instructions a fit takes up to 30 times as long, so searches and simulations are left out.
+let private isNumerical (names: string list) =
+    let lists =
         [ "facade"
           "laws"
           "faults"
           "the laws' engine"
           "F# examples"
-          "recovery"
-          "recovery of bundles"
           "calibration by simulation"
           "credit precision"
           "bundle fits" ]
+
+    let words = [ "recover"; "bootstrap"; "the search"; "AIC" ]
+
+    not (
+        List.contains names.Head lists
+        || List.exists (fun (word: string) -> (String.concat " " names).Contains word) words
+    )
 
 [<EntryPoint>]
 let main arguments =
@@ -41,8 +46,7 @@ let main arguments =
     let numerical, rest = Array.partition ((=) "--numerical") arguments
     let all = Impl.testFromThisAssembly().Value
 
-    let tests =
-        if numerical.Length = 0 then all else Test.filter "." (List.head >> others.Contains >> not) all
+    let tests = if numerical.Length = 0 then all else Test.filter "." isNumerical all
 
     let status =
         runTestsWithCLIArgs [ No_Spinner; Colours 0; Printer printer ] rest tests
