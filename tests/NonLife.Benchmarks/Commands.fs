@@ -113,7 +113,7 @@ let private cases =
           "years"
           None
           "docs/examples/liability.submission.json --scenarios SIZE"
-          "parts.1.calibrated.expectedLoss"
+          "parts.1.predictive.expectedLoss"
       case
           "treaty exposure"
           10_000

@@ -18,6 +18,32 @@ public static class ClassicTests
     }
 
     [Test]
+    public static void Values_assets_and_scenarios_reach_the_core_in_their_order()
+    {
+        Assert.Equal(6 + 106 / 1.04, CreditMetrics.BondValue(face: 100, coupon: 6, [0.04]), 1e-12);
+        var merton = new Merton(Debt: 10, RiskFreeRate: 0.05);
+        var firm = merton.FromEquity(3, 0.8);
+        Assert.Equal(3, merton.FromAssets(firm.Assets, firm.AssetVolatility).Equity, 1e-8);
+
+        static (double, TransitionMatrix) Year(double rate) =>
+            (
+                rate,
+                new(
+                    ["A", "D"],
+                    [
+                        [1 - rate, rate],
+                        [0, 1],
+                    ]
+                )
+            );
+        Assert.Equal(
+            1 - 0.9 * 0.99,
+            TransitionMatrix.AlongScenario([Year(0.01), Year(0.1)], [0.08, 0.02]).DefaultProbabilities[0],
+            1e-12
+        );
+    }
+
+    [Test]
     public static void A_scorecard_on_one_category_gives_each_level_its_rate()
     {
         var card = Scorecard.Fit(Firms, new() { Formula = "grade", Link = ScoreLink.Probit });
