@@ -79,7 +79,8 @@ internal sealed class Column(string name)
         foreach (var part in parts)
         {
             part.Close();
-            for (var row = 0; row < part.Count; )
+            var row = 0;
+            while (row < part.Count)
             {
                 var ((bytes, ends), first) = (part.pages[row / PageRows], row % PageRows);
                 var count = Math.Min(part.Count - row, PageRows - Math.Max(first, Count % PageRows));
