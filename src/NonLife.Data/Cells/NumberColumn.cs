@@ -102,7 +102,12 @@ internal static class NumberColumn
                 !other.WrittenRows().Take(1000).Any(own => other[own] is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..])
             );
         var mark = (DecimalMark?)(evidence.Open is null ? evidence.Way : evidence.Borrow(others, Numerals.Read));
-        if (mark != DecimalMark.Comma && Cells.TryNumber(column[row], out _) && source.Separator != ';' && !LooksGrouped(column))
+        if (
+            mark != DecimalMark.Comma
+            && Cells.TryNumber(column[row], out _)
+            && source is { Separator: not ';', IsSheet: false }
+            && !LooksGrouped(column)
+        )
         {
             if (mark is null && source.Separator != ',')
             {

@@ -122,7 +122,12 @@ internal static class WorkbookReader
     private static (Sheet Sheet, TableSource Source) Choose(List<Sheet> sheets, TableSource source)
     {
         var names = string.Join(", ", sheets.Take(20).Select(sheet => Wording.Quote(sheet.Name)));
-        TableSource Within(Sheet sheet) => source with { Name = $"{source.Name}, sheet {Wording.Quote(sheet.Name)}" };
+        TableSource Within(Sheet sheet) =>
+            source with
+            {
+                Name = $"{source.Name}, sheet {Wording.Quote(sheet.Name)}",
+                IsSheet = true,
+            };
 
         if (source.Options.Sheet is { } wanted)
         {

@@ -21,6 +21,9 @@ internal sealed record TableSource(string Name, ReadOptions Options)
     /// <summary>What separates the cells, if anything.</summary>
     public char? Separator { get; init; }
 
+    /// <summary>Whether it is a sheet, where a number that was left as text is probably in a foreign style.</summary>
+    public bool IsSheet { get; init; }
+
     /// <summary>What may explain a column that is not there, with the option that would mend it.</summary>
     public (string Text, string Setting)? Doubt { get; init; }
 

@@ -83,6 +83,7 @@ public static class FormatTests
     {
         var table = Table.Read(PathOf("claims.xlsx#faults"));
         Assert.Contains("error values", table.Notes[0]);
+        Assert.Equal("DecimalMark", Assert.Throws<InputException>(() => table.GetNumbers("text")).Setting);
         Assert.Contains("swapped their day and month", Assert.Throws<InputException>(() => table.GetDates("swapped")).Message);
         Assert.Contains(
             "sheet 'Faults', row 2 (line 3), column 'broken': the value is missing",
