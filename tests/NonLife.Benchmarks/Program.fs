@@ -38,6 +38,7 @@ let main arguments =
     match arguments with
     | [| "once"; name |] -> printfn $"{Warm.prepare name ()}"
     | [| "once"; "treaty-years"; count |] -> printfn $"{Reinsurance.treatyYears (int count)}"
+    | [| "profile"; name |] -> Warm.repeat name
     | [| "peer-inputs" |] -> Bundles.writeInputs Commands.folder
     | [| "coverage"; cedents |] -> Reinsurance.coverage (int cedents)
     | names -> measure names

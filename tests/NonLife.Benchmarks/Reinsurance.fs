@@ -15,14 +15,12 @@ let claims () =
         Generation.tallies alone (RandomStream.create 1) 200 model (fun _ -> Array.zeroCreate<float> 7) years
         |> Seq.sumBy (Seq.sumBy Reduction.occurred))
 
-/// Of the true process. An unreported claim has none.
+/// Over both processes, as the job mixes them. An unreported claim has none.
 let valuationsPerClaim () =
-    let occurred =
-        Generation.tallies alone (RandomStream.create 1) 200 truth (fun _ -> Array.zeroCreate<float> 7) years
-        |> Seq.sumBy (Seq.averageBy Reduction.occurred)
+    let valuations model index =
+        (Generation.experience (RandomStream.create index) model years).Claims |> Seq.sumBy _.Claim.Valuations.Length
 
-    Seq.init 50 cedent
-    |> Seq.averageBy (fun own -> float (own.Claims |> Seq.sumBy _.Claim.Valuations.Length) / occurred)
+    float ([ truth; prior ] |> List.sumBy (fun model -> Seq.init 200 (valuations model) |> Seq.sum)) / claims ()
 
 let jobs = [ job "R1" (fun () () -> $"{claims ()} claims") ]
 

@@ -16,6 +16,20 @@ let private all =
 let prepare name =
     (all |> List.find (fun own -> own.Name = name)).Prepare()
 
+/// Repeats a job for five seconds, for a profiler to watch.
+let repeat name =
+    let run = prepare name
+    let clock = Diagnostics.Stopwatch.StartNew()
+
+    let times =
+        [ while clock.Elapsed.TotalSeconds < 5.0 do
+              let start = clock.Elapsed
+              run () |> ignore
+              (clock.Elapsed - start).TotalMilliseconds ]
+        |> List.sort
+
+    printfn $"{name}: {run ()}; least %.1f{times.Head} ms, median %.1f{times[times.Length / 2]} ms"
+
 type Jobs() =
     let mutable run = fun () -> ""
 

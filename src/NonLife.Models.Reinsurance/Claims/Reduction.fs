@@ -1,7 +1,9 @@
 namespace NonLife.Models.Reinsurance
 
 open System
+open System.Runtime.CompilerServices
 open NonLife
+open NonLife.Numerics
 
 /// A variable of Bernegger's Table 2, or one derived from them. Lags are in years, and weighted by the incurred amounts.
 type Statistic =
@@ -79,9 +81,7 @@ module Reduction =
     /// The tally of no claims.
     let empty: Tally = Unchecked.defaultof<Tally>
 
-    /// One claim as it is seen at this age. Above a threshold of 0, it counts only if its incurred amount has ever passed it.
-    let ofClaim (threshold: float) (age: float) (claim: Claim) : Tally =
-        let valuations = claim.Valuations
+    let internal ofValuations (threshold: float) (age: float) (reportLag: float) (valuations: ReadOnlySpan<Valuation>) : Tally =
         let mutable last = { Time = 0.0; Paid = 0.0; Incurred = 0.0; ClosureLag = infinity }
         let mutable peak = 0.0
         let mutable incurredArea = 0.0
@@ -106,7 +106,7 @@ module Reduction =
                 peak <- Double.MaxNative(peak, next.Incurred)
                 last <- next
 
-        if not (claim.ReportLag <= age) || (threshold > 0.0 && peak <= threshold) then
+        if not (reportLag <= age) || (threshold > 0.0 && peak <= threshold) then
             { empty with Occurred = 1.0 }
         else
             let rest, isClosed, isNil =
@@ -124,15 +124,20 @@ module Reduction =
               Paid = last.Paid
               Changes = float changes
               Payments = float payments
-              ReportLags = claim.ReportLag
-              ReportTime = last.Incurred * claim.ReportLag
+              ReportLags = reportLag
+              ReportTime = last.Incurred * reportLag
               ClosureTime = if isClosed then last.Incurred * last.ClosureLag else 0.0
               IncurredTime = if isNil then 0.0 else incurredTime
               PaidTime = if isNil then 0.0 else last.Incurred * last.Time - paidArea + (last.Incurred - last.Paid) * rest
               OwnPaidTime = if last.Paid = 0.0 then 0.0 else last.Paid * last.Time - paidArea
               NilArea = if isNil then incurredArea else 0.0 }
 
+    /// One claim as it is seen at this age. Above a threshold of 0, it counts only if its incurred amount has ever passed it.
+    let ofClaim (threshold: float) (age: float) (claim: Claim) : Tally =
+        ofValuations threshold age claim.ReportLag (claim.Valuations.AsSpan())
+
     /// Two tallies together.
+    [<MethodImpl(Simd.Inline)>]
     let add (left: Tally) (right: Tally) : Tally =
         { Occurred = left.Occurred + right.Occurred
           Reported = left.Reported + right.Reported

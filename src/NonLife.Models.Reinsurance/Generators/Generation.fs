@@ -67,23 +67,33 @@ module Generation =
             if count > 1 then
                 Input.fail $"The year {year} is given twice."
 
-    /// The claim as the year's listing shows it: each change waits for the next date of valuation, and so does the claim itself.
-    let private listed (year: ExperienceYear) (age: float) (claim: Claim) : Claim =
-        if year.Valuations.IsDefaultOrEmpty then
-            claim
-        else
-            let dates = Immutable.view year.Valuations
+    /// Draws the claims as the year's listing shows them: each change waits for the next date of valuation, and so does the claim itself.
+    let private drawListed (model: IYearModel) (year: ExperienceYear) (batch: ClaimBatch) : unit =
+        ClaimBatch.draw model batch
+        let dates = Immutable.view year.Valuations
 
-            let next (time: float) =
-                dates
-                |> Array.tryFind (fun before -> age - before >= time)
-                |> Option.fold (fun _ before -> age - before) infinity
+        let next (age: float) (time: float) =
+            let mutable k = 0
 
-            { ReportLag = if next claim.ReportLag <= age then claim.ReportLag else infinity
-              Valuations =
-                Immutable.view claim.Valuations
-                |> Array.map (fun own -> { own with Time = next own.Time })
-                |> Immutable.freeze }
+            while k < dates.Length && not (age - dates[k] >= time) do
+                k <- k + 1
+
+            if k < dates.Length then age - dates[k] else infinity
+
+        if dates.Length > 0 then
+            for claim in 0 .. batch.Count - 1 do
+                let age = batch.Horizons[claim]
+                let valuations = batch.Valuations claim
+
+                if not (next age batch.ReportLags[claim] <= age) then
+                    batch.ReportLags[claim] <- infinity
+
+                for k in 0 .. valuations.Length - 1 do
+                    valuations[k] <- { valuations[k] with Time = next age valuations[k].Time }
+
+    /// A claim has a stream of its own, so it stays the same when the count changes.
+    let private ask (year: ExperienceYear) (run: RandomStream) (claim: int) (batch: ClaimBatch) : unit =
+        batch.Ask(RandomStream.child run claim, year.Age - RandomStream.uniform run (claim + 1))
 
     /// The level of each run's count: one from each of as many even slices, in a random order.
     let internal countLevels (stream: RandomStream) (runs: int) : float[] =
@@ -92,7 +102,6 @@ module Generation =
         levels
 
     /// Each run's tally of the year. Each reported claim's own is passed to the visitor.
-    /// A claim has a stream of its own, so it stays the same when the count changes.
     let internal reduceYear
         (execution: Execution)
         (stream: RandomStream)
@@ -103,23 +112,36 @@ module Generation =
         : Tally[] =
         let countAt = Compound.quantiles (Compound.valid model.Count)
 
-        Array.init levels.Length (fun index ->
+        let batch, sums = ClaimBatch(), Array.zeroCreate<Tally> levels.Length
+        let runs = Array.zeroCreate<int> batch.Capacity
+
+        let reduce () =
             execution.Cancellation.ThrowIfCancellationRequested()
-            let run = RandomStream.child stream index
-            let mutable sum = Reduction.empty
+            drawListed model year batch
 
-            for k in 0 .. countAt levels[index] - 1 do
-                let age = year.Age - RandomStream.uniform run (k + 1)
-
+            for k in 0 .. batch.Count - 1 do
                 let own =
-                    Reduction.ofClaim year.Portfolio.Threshold age (listed year age (model.Draw(RandomStream.child run k, age)))
+                    Reduction.ofValuations year.Portfolio.Threshold batch.Horizons[k] batch.ReportLags[k] (Span.op_Implicit (batch.Valuations k))
 
-                sum <- Reduction.add sum own
+                sums[runs[k]] <- Reduction.add sums[runs[k]] own
 
                 if own.Reported > 0.0 then
                     visit.Invoke own
 
-            Reduction.asYear sum)
+            batch.Clear()
+
+        for index in 0 .. levels.Length - 1 do
+            let run = RandomStream.child stream index
+
+            for k in 0 .. countAt levels[index] - 1 do
+                runs[batch.Count] <- index
+                ask year run k batch
+
+                if batch.Count = batch.Capacity then
+                    reduce ()
+
+        reduce ()
+        Array.map Reduction.asYear sums
 
     /// For each year, its tally in each of so many runs, with the adjustments that the function gives for a calendar year.
     let tallies
@@ -154,9 +176,15 @@ module Generation =
                       model.Year(year.Portfolio, Array.zeroCreate<float> model.Features.Count),
                       RandomStream.child stream year.Portfolio.Year
 
-                  for k in 0 .. Compound.quantiles (Compound.valid own.Count) (RandomStream.uniform run 0) - 1 do
-                      let age = year.Age - RandomStream.uniform run (k + 1)
-                      let claim = listed year age (own.Draw(RandomStream.child run k, age))
+                  let batch = ClaimBatch(Compound.quantiles (Compound.valid own.Count) (RandomStream.uniform run 0))
+
+                  for k in 0 .. batch.Capacity - 1 do
+                      ask year run k batch
+
+                  drawListed own year batch
+
+                  for k in 0 .. batch.Count - 1 do
+                      let age, claim = batch.Horizons[k], batch.Claim k
 
                       if (Reduction.ofClaim year.Portfolio.Threshold age claim).Reported > 0.0 then
                           { Name = $"{year.Portfolio.Year}-{k + 1}"

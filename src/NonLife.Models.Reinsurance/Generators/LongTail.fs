@@ -2,7 +2,6 @@ namespace NonLife.Models.Reinsurance
 
 open System
 open System.Buffers
-open System.Collections.Immutable
 open NonLife.Numerics
 open NonLife.Statistics
 
@@ -30,16 +29,11 @@ type LongTailParameters =
     static member Between(first: float, last: float, share: float, isLinear: bool) : float =
         if isLinear then first + share * (last - first) else first * (last / first) ** share
 
-/// Claims with reporting, incurred and paid patterns. Their sorted times are drawn one by one, and only up to the horizon.
+/// Claims with reporting, incurred and paid patterns.
 [<Sealed>]
 type internal LongTailYear(losses: YearLosses, parameters: LongTailParameters) =
     static let reportShares = QuantileTable.Beta(1.0 / 3.0, 2.0 / 3.0)
     static let closureShares = QuantileTable.Beta(5.0 / 6.0, 5.0 / 12.0)
-    static let paymentShares = QuantileTable.Beta(0.625, 0.625)
-
-    /// The next of so many sorted uniform numbers that are still to come.
-    static let nextSorted (previous: float) (left: int) (level: float) : float =
-        1.0 - (1.0 - previous) * exp (log level / float left)
 
     let beyondOne (mean: float) =
         Compound.quantiles (Compound.valid { Mean = Math.Clamp(mean - 1.0, 0.0, 1e4); VarianceRatio = 1.0 })
@@ -49,71 +43,63 @@ type internal LongTailYear(losses: YearLosses, parameters: LongTailParameters) =
 
     let longest = 4.5 * max 1.0 (parameters.PaidLag - parameters.ReportLag)
 
-    let develop (stream: RandomStream) (reportLag: float) (horizon: float) : ImmutableArray<Valuation> =
+    let report (batch: ClaimBatch) (claim: int) (first: int) : Developing =
+        let stream = batch.Streams[claim]
         let inline draw (index: int) = RandomStream.uniform stream index
-        let span = max 1e-9 (longest * closureShares.At(draw 1))
-        let ultimate, lastNoise = losses.Draw(draw 2), QuantileTable.Normal(draw 3)
-        let estimates, payments = 1 + moreEstimates (draw 4), 1 + morePayments (draw 5)
+        let span = Double.MaxNative(1e-9, longest * closureShares.At(draw 1))
 
-        let bias =
-            max 0.0 (1.0 - 2.0 * (parameters.IncurredLag - parameters.ReportLag) / span)
+        { Claim = claim
+          Stream = stream
+          ReportLag = batch.ReportLags[claim]
+          Horizon = batch.Horizons[claim]
+          Span = span
+          Ultimate = losses.Draw(draw 2)
+          LastNoise = QuantileTable.Normal(draw 3)
+          Bias = Double.MaxNative(0.0, 1.0 - 2.0 * (parameters.IncurredLag - parameters.ReportLag) / span)
+          Estimates = 1 + moreEstimates (draw 4)
+          Payments = 1 + morePayments (draw 5)
+          First = first
+          Level = 0.0
+          Seen = 0 }
 
-        let buffer = ArrayPool<Valuation>.Shared.Rent(estimates + payments)
-        let mutable estimated = 0
-        let mutable paid = 0
-        let mutable estimate = 0.0
-        let mutable share = 0.0
+    let drawAll (batch: ClaimBatch) : unit =
+        for k in 0 .. batch.Count - 1 do
+            batch.ReportLags[k] <- 3.0 * parameters.ReportLag * reportShares.At(RandomStream.uniform batch.Streams[k] 0)
 
-        // The first estimate is at the report and the last at the closure. Those between keep their sorted places.
-        let mutable sorted =
-            if estimates > 2 then nextSorted 0.0 estimates (draw 6) else 0.0
+        let reported = ArrayPool<Developing>.Shared.Rent batch.Count
+        let mutable count = 0
+        let mutable steps = 0
 
-        let mutable estimateAt = if estimates = 1 then 1.0 else 0.0
-        let mutable level = nextSorted 0.0 payments (draw 7)
-        let mutable paymentAt = paymentShares.At level
+        for k in 0 .. batch.Count - 1 do
+            if batch.ReportLags[k] <= batch.Horizons[k] then
+                reported[count] <- report batch k steps
+                steps <- steps + Development.StepsOf(reported[count].Payments, reported[count].Estimates)
+                count <- count + 1
 
-        while estimated < estimates && reportLag + span * Double.MinNative(estimateAt, paymentAt) <= horizon do
-            let time = reportLag + span * Double.MinNative(estimateAt, paymentAt)
+        use development = new Development(reported, count, steps)
+        development.Draw()
+        let mutable next = 0
 
-            if paymentAt <= estimateAt then
-                share <- if paid = payments - 1 then 1.0 else nextSorted share (payments - paid) (draw (8 + 4 * paid))
-                paid <- paid + 1
-                level <- if paid < payments then nextSorted level (payments - paid) (draw (9 + 4 * paid)) else 1.0
-                paymentAt <- if paid < payments then Double.MinNative(1.0, paymentShares.At level) else 2.0
+        for k in 0 .. batch.Count - 1 do
+            if next < count && reported[next].Claim = k then
+                development.Write(&reported[next], batch.Reserve(k, reported[next].Seen))
+                next <- next + 1
             else
-                let noise =
-                    exp (0.25 * (QuantileTable.Normal(draw (10 + 4 * estimated)) - lastNoise))
+                batch.Reserve(k, 0).Clear()
 
-                estimate <- ((1.0 - estimateAt) * noise + estimateAt) * ((1.0 - estimateAt) * bias + estimateAt)
-                estimated <- estimated + 1
+        ArrayPool<Developing>.Shared.Return reported
 
-                sorted <-
-                    if estimated < estimates - 1 then
-                        nextSorted sorted (estimates - estimated) (draw (11 + 4 * estimated))
-                    else
-                        1.0
-
-                estimateAt <- if estimated < estimates - 1 then Double.MinNative(sorted, 1.0 - 1e-16) else 1.0
-
-            buffer[estimated + paid - 1] <-
-                { Time = time
-                  Paid = ultimate * share
-                  Incurred = ultimate * Double.MaxNative(estimate, share)
-                  ClosureLag = if estimated = estimates then time else infinity }
-
-        let valuations = ImmutableArray.Create(buffer, 0, estimated + paid)
-        ArrayPool<Valuation>.Shared.Return buffer
-        valuations
+    interface IBatchYear with
+        member _.DrawAll(batch) = drawAll batch
 
     interface IYearModel with
         member _.Count = losses.Count
 
         member _.Draw(stream, horizon) =
-            let reportLag =
-                3.0 * parameters.ReportLag * reportShares.At(RandomStream.uniform stream 0)
-
-            { ReportLag = reportLag
-              Valuations = if reportLag > horizon then ImmutableArray.Empty else develop stream reportLag horizon }
+            let batch = ClaimBatch 1
+            batch.Ask(stream, horizon)
+            drawAll batch
+            batch.Claim 0
 
     interface IExactYear with
         member _.CountAbove(amount) =

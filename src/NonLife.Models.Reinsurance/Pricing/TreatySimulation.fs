@@ -59,9 +59,7 @@ module internal TreatySimulation =
 
     /// Adds to each calendar year what the claim's payments then add to each layer, and in the last row to the gross loss.
     /// Gives the last year that it reaches.
-    let private book (layers: ExcessLayer[]) (occurrence: float) (claim: Claim) (flows: float[][]) : int =
-        let valuations = claim.Valuations
-
+    let private book (layers: ExcessLayer[]) (occurrence: float) (valuations: Span<Valuation>) (flows: float[][]) : int =
         let yearOf (time: float) =
             int (Math.Clamp(occurrence + time, 0.0, float (PatternYears - 1)))
 
@@ -76,13 +74,14 @@ module internal TreatySimulation =
                 )
 
             flows[layers.Length][yearOf valuation.Time] <- flows[layers.Length][yearOf valuation.Time] + valuation.Paid - before
-            highest <- max highest valuation.Paid
+            highest <- Double.MaxNative(highest, valuation.Paid)
             before <- valuation.Paid
 
         for k in 0 .. layers.Length - 1 do
             let layer = layers[k]
 
             if highest > layer.Retention || (layer.Indexation.IsSome && layer.Indexation.Value.Inflation < 0.0) then
+                let growth = layer.Indexation |> Option.fold (fun _ clause -> log (1.0 + clause.Inflation)) 0.0
                 let mutable paid = 0.0
                 let mutable deflated = 0.0
                 let mutable ceded = 0.0
@@ -95,7 +94,7 @@ module internal TreatySimulation =
                                 ExcessLayer.deflator
                                     clause.Kind
                                     clause.Margin
-                                    ((1.0 + clause.Inflation) ** (occurrence + valuation.Time))
+                                    (exp (growth * (occurrence + valuation.Time)))
                             | None -> 1.0
 
                         deflated <- deflated + (valuation.Paid - paid) / deflator
@@ -127,7 +126,7 @@ module internal TreatySimulation =
             Array.init (layers.Length + 1) (fun _ -> Array.zeroCreate<float> PatternYears),
             parts |> Array.map (fun _ -> Array.zeroCreate<float> PatternYears)
 
-        let recovered = Array.zeroCreate<float> parts.Length
+        let recovered, batch = Array.zeroCreate<float> parts.Length, ClaimBatch()
 
         let simulate (index: int) =
             execution.Cancellation.ThrowIfCancellationRequested()
@@ -138,11 +137,18 @@ module internal TreatySimulation =
             let mutable gross = 0.0
             Array.Clear recovered
 
-            for k in 0 .. countAt (RandomStream.uniform run 0) - 1 do
-                last <-
-                    max
-                        last
-                        (book layers (RandomStream.uniform run (k + 1)) (model.Draw(RandomStream.child run k, infinity)) flows)
+            let claims = countAt (RandomStream.uniform run 0)
+
+            for start in 0 .. batch.Capacity .. claims - 1 do
+                batch.Clear()
+
+                for k in start .. min claims (start + batch.Capacity) - 1 do
+                    batch.Ask(RandomStream.child run k, infinity)
+
+                ClaimBatch.draw model batch
+
+                for k in 0 .. batch.Count - 1 do
+                    last <- max last (book layers (RandomStream.uniform run (start + k + 1)) (batch.Valuations k) flows)
 
             for year in 0..last do
                 gross <- gross + flows[layers.Length][year]

@@ -17,10 +17,11 @@ type internal QuantileTable(values: float[]) =
     [<MethodImpl(Simd.Inline)>]
     member _.At(level: float) : float =
         let place = level * float Steps
-        let index = min (Steps - 1) (int place)
+        let index = min (Steps - 1) (System.Double.ConvertToIntegerNative<int> place)
         values[index] + (place - float index) * (values[index + 1] - values[index])
 
     /// The standard normal quantile, to 1e-5. The tails, where the table would bend too much, are exact.
+    [<MethodImpl(Simd.Inline)>]
     static member Normal(level: float) : float =
         if abs (level - 0.5) < 0.48 then normal.Value.At level else StandardNormal.quantile level
 

@@ -33,8 +33,9 @@ module RandomStream =
         mix (stream.Key + uint64 index * 0x9E3779B97F4A7C15UL)
 
     /// A uniform number strictly between 0 and 1.
+    [<MethodImpl(Simd.Inline)>]
     let uniform (stream: RandomStream) (index: int) : float =
-        (float (bits stream.Key index >>> 12) + 0.5) / 4503599627370496.0
+        (float (int64 (bits stream.Key index >>> 12)) + 0.5) / 4503599627370496.0
 
     /// A standard normal number.
     let normal (stream: RandomStream) (index: int) : float =

@@ -61,9 +61,18 @@ module internal Compound =
         let table = sums.ToArray()
         let total = Array.last table
 
+        // Bisection without a branch on the level, which the processor could not foresee.
         fun level ->
-            let found = Array.BinarySearch<float>(table, level * total)
-            first + min (table.Length - 1) (if found >= 0 then found else ~~~found)
+            let target = level * total
+            let mutable lowest = 0
+            let mutable length = table.Length
+
+            while length > 1 do
+                let half = length >>> 1
+                lowest <- lowest + (half &&& -Convert.ToInt32(table[lowest + half - 1] < target))
+                length <- length - half
+
+            first + lowest
 
     /// log E[(1 + x)^N] for a real x. It is infinite beyond the negative binomial's pole.
     let logGenerating (count: ClaimCount) (x: float) : float =
