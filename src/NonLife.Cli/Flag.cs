@@ -75,7 +75,7 @@ internal abstract class Flag(Option option)
             ? Enum.Parse(type, text.Replace("-", "", StringComparison.Ordinal), ignoreCase: true)
             : throw new FormatException($"{Wording.Quote(text)} is none of {string.Join(", ", choices)}.");
 
-    private static string Hyphenated(string name) => JsonNamingPolicy.KebabCaseLower.ConvertName(name);
+    public static string Hyphenated(string name) => JsonNamingPolicy.KebabCaseLower.ConvertName(name);
 }
 
 /// <summary>A flag, with the way to read its value.</summary>

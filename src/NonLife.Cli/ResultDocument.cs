@@ -1,7 +1,7 @@
 using System.Collections;
 using System.Text;
 using System.Text.Json;
-using Microsoft.FSharp.Core;
+using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Numerics;
 
@@ -28,7 +28,21 @@ internal sealed class ResultDocument
         pieces.Add("\n}\n"u8.ToArray());
     }
 
-    public void WriteTo(TextWriter output) => pieces.ForEach(piece => output.Write(Encoding.UTF8.GetString(piece.Span)));
+    public void WriteTo(TextWriter output)
+    {
+        output.Flush();
+        foreach (var piece in pieces)
+        {
+            if (output is StreamWriter { Encoding: UTF8Encoding } writer)
+            {
+                writer.BaseStream.Write(piece.Span);
+            }
+            else
+            {
+                output.Write(Encoding.UTF8.GetString(piece.Span));
+            }
+        }
+    }
 
     private static IEnumerable<(string Name, object? Value)> Properties(object part) =>
         Json
@@ -49,7 +63,7 @@ internal sealed class ResultDocument
             return;
         }
 
-        var texts = OrderedParallel.map(execution, runs.Length, FuncConvert.FromFunc((int k) => Lines(name, runs[k])));
+        var texts = execution.Map(runs.Length, k => Lines(name, runs[k]));
         var (opening, closing) = (texts[0].Span.IndexOf((byte)'\n'), "\n  ]".Length);
         pieces.Add(texts[0][..^closing]);
         pieces.AddRange(texts.Skip(1).SelectMany(text => new[] { ","u8.ToArray(), text[opening..^closing] }));

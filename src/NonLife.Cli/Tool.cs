@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
-using System.Text.Json;
 using NonLife.Cli.Bundles;
 using NonLife.Cli.Credit;
 using NonLife.Cli.Mixtures;
@@ -132,8 +131,7 @@ internal static class Tool
 
     /// <summary>The library names an option's property, and each flag is named after one.</summary>
     private static string Hint(Command command, InputException error) =>
-        $"--{JsonNamingPolicy.KebabCaseLower.ConvertName(error.Setting ?? "")}" is var flag
-        && command.Options.Any(option => option.Name == flag)
+        $"--{Flag.Hyphenated(error.Setting ?? "")}" is var flag && command.Options.Any(option => option.Name == flag)
             ? $" See {flag}."
             : "";
 

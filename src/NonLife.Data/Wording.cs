@@ -9,7 +9,9 @@ internal static class Wording
 
     /// <summary>A user's text on one line, with nothing in it that a terminal would act on.</summary>
     public static string Printable(string text) =>
-        string.Concat(text.Select(c => char.IsControl(c) || IsDirectional(c) ? $"\\u{(int)c:x4}" : c.ToString()));
+        text.AsSpan().ContainsAnyExceptInRange(' ', '~')
+            ? string.Concat(text.Select(c => char.IsControl(c) || IsDirectional(c) ? $"\\u{(int)c:x4}" : c.ToString()))
+            : text;
 
     public static string Quote(string text) => $"'{Printable(text.Length > LongestQuote ? text[..LongestQuote] + "..." : text)}'";
 

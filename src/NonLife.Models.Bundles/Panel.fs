@@ -76,11 +76,11 @@ type Panel internal (keys: PolicyPeriod[], risks: RiskData[]) =
 
     /// The first row, and an earlier one, that have the same policy and period.
     member internal _.Repeat: (int * int) option =
-        seq { 1 .. order.Length - 1 }
-        |> Seq.filter (fun k -> ranks[k] = ranks[k - 1])
-        |> Seq.map (fun k -> max order[k] order[k - 1], min order[k] order[k - 1])
-        |> Seq.sort
-        |> Seq.tryHead
+        [ for k in 1 .. order.Length - 1 do
+              if ranks[k] = ranks[k - 1] then
+                  max order[k] order[k - 1], min order[k] order[k - 1] ]
+        |> List.sort
+        |> List.tryHead
 
     /// The rows of up to so many periods that come right before the key's, from the earliest.
     member internal _.Before(key: PolicyPeriod, most: int) : int[] =

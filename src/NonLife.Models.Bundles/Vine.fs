@@ -32,7 +32,7 @@ type internal VineState =
 /// Algorithm 1 of Shi and Zhao, a tree at a time.
 [<RequireQualifiedAccess>]
 module internal Vine =
-    let private cellOf (margin: Margin) (value: float) (distribution: IMarginDistribution) : Cell =
+    let cellOf (margin: Margin) (value: float) (distribution: IMarginDistribution) : Cell =
         Cells.observed margin.Family.Support value (distribution.Cell value)
 
     /// Each chunk before any tree.

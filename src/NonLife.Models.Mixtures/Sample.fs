@@ -32,6 +32,10 @@ module Interval =
     /// Every positive value.
     let all: Interval = above 0.0
 
+    /// The record's own equality is a call, which loops over all rows feel.
+    let inline internal areSame (first: Interval) (second: Interval) : bool =
+        first.Lower = second.Lower && first.Upper = second.Upper
+
 /// One row of censored and truncated data.
 [<Struct>]
 type Observation =
@@ -47,6 +51,11 @@ type Observation =
 /// Checked observations with their covariates. Sample.create makes one.
 [<Sealed>]
 type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: int[]) =
+    let observable =
+        lazy
+            { Lower = (rows |> Array.minBy _.Window.Lower).Window.Lower
+              Upper = (rows |> Array.maxBy _.Window.Upper).Window.Upper }
+
     /// The observations.
     member _.Observations: ImmutableArray<Observation> = Immutable.freeze rows
 
@@ -56,6 +65,7 @@ type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: 
     /// The sum of the weights.
     member val TotalWeight: float = rows |> Array.sumBy _.Weight
 
+    member internal _.Observable: Interval = observable.Value
     member internal _.Rows: Observation[] = rows
     member val internal Columns: float[][] = covariates |> Array.map (fun covariate -> Immutable.view covariate.Values)
     member val internal Names: string[] = covariates |> Array.map _.Name
@@ -85,6 +95,7 @@ module Sample =
             Input.failAt index "Weight" row.Weight "is not positive and finite"
 
     let internal numbered
+        (execution: Execution)
         (observations: ImmutableArray<Observation>)
         (covariates: ImmutableArray<Covariate>)
         (rowNumbers: int[])
@@ -92,14 +103,23 @@ module Sample =
         if observations.IsDefaultOrEmpty then
             Input.fail "There are no observations."
 
-        Array.iteri checkRow (Immutable.view observations)
+        OrderedParallel.mapRuns execution 32768 observations.Length (fun first next ->
+            for index in first .. next - 1 do
+                checkRow index observations[index])
+        |> ignore
+
         Predictors.checkCovariates observations.Length covariates
         Sample(Immutable.view observations, Immutable.view covariates, rowNumbers)
 
     /// Checks that 0 ≤ tl ≤ yl ≤ yu ≤ tu and tl &lt; tu in every row, that no value is an exact 0, and that all else is finite.
     let create (observations: seq<Observation>) (covariates: seq<Covariate>) : Sample =
         let rows = ImmutableArray.CreateRange observations
-        numbered rows (ImmutableArray.CreateRange covariates) (Array.init rows.Length (fun index -> index + 1))
+
+        numbered
+            Execution.sequential
+            rows
+            (ImmutableArray.CreateRange covariates)
+            (Array.init rows.Length (fun index -> index + 1))
 
     /// The given rows' covariates, with other observations.
     let internal select (indices: int[]) (rows: Observation[]) (sample: Sample) : Sample =
@@ -134,25 +154,26 @@ module Sample =
             p <- p + 1
 
         p = columns.Length
-        && rows[first].Value.Equals rows[second].Value
-        && rows[first].Window.Equals rows[second].Window
+        && Interval.areSame rows[first].Value rows[second].Value
+        && Interval.areSame rows[first].Window rows[second].Window
 
     /// Equal rows have one hash, so the rows of a part of the hashes show what share of all would merge.
-    let private isNearlyDistinct (sample: Sample) : bool =
-        let hashes = ResizeArray<uint64>()
+    let private isNearlyDistinct (execution: Execution) (sample: Sample) : bool =
+        let hashes =
+            OrderedParallel.mapRuns execution 32768 sample.Rows.Length (fun first next ->
+                [| for index in first .. next - 1 do
+                       let hash = hashOf sample index
 
-        for index in 0 .. sample.Rows.Length - 1 do
-            let hash = hashOf sample index
+                       if hash >>> 58 = 0UL then
+                           hash |])
+            |> Array.concat
 
-            if hash >>> 58 = 0UL then
-                hashes.Add hash
-
-        10 * HashSet(hashes).Count > 9 * hashes.Count
+        10 * HashSet(hashes).Count > 9 * hashes.Length
 
     /// Rows that are equal in everything become one row, in the place of the first, with the sum of their weights.
     /// A large sample with few such rows stays as it is, since the copy would cost more than it saves.
-    let internal merge (sample: Sample) : Sample =
-        if sample.Rows.Length > 200_000 && isNearlyDistinct sample then
+    let internal merge (execution: Execution) (sample: Sample) : Sample =
+        if sample.Rows.Length > 200_000 && isNearlyDistinct execution sample then
             sample
         else
             let codes, kept =
@@ -188,9 +209,7 @@ module Sample =
         totalsByGroup sample groups (fun i -> sample.Rows[i].Weight)
 
     /// The smallest interval that holds every window. Nothing outside it could have been seen.
-    let internal observable (sample: Sample) : Interval =
-        { Lower = (sample.Rows |> Array.minBy _.Window.Lower).Window.Lower
-          Upper = (sample.Rows |> Array.maxBy _.Window.Upper).Window.Upper }
+    let internal observable (sample: Sample) : Interval = sample.Observable
 
     /// One positive value that stands for an interval, where only its rough place matters.
     let internal representative (value: Interval) : float =

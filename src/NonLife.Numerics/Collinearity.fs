@@ -8,7 +8,7 @@ open NonLife
 /// The lower triangle of the centred columns' inner products, a cache-sized block of rows at a time.
 let private centredProducts (columns: float[][]) : float[][] =
     let blockSize = 1024
-    let means = Array.map Array.average columns
+    let means = Array.map Simd.mean columns
     let blocks = columns |> Array.map (fun _ -> Array.zeroCreate<float> blockSize)
     let products = columns |> Array.mapi (fun p _ -> Array.zeroCreate<float>(p + 1))
 
@@ -16,8 +16,7 @@ let private centredProducts (columns: float[][]) : float[][] =
         let count = min blockSize (columns[0].Length - first)
 
         for p in 0 .. columns.Length - 1 do
-            Span(blocks[p], 0, count).Fill(-means[p])
-            Simd.addScaled blocks[p] 1.0 columns[p] first count
+            Simd.writeLine blocks[p] -means[p] 1.0 columns[p] first count
 
             for q in 0..p do
                 products[p][q] <- products[p][q] + Simd.dot blocks[p] 0 blocks[q] 0 count

@@ -149,31 +149,68 @@ module internal Simd =
     let dot (left: float[]) (leftOffset: int) (right: float[]) (rightOffset: int) (count: int) : float =
         let xs = vectors left leftOffset count
         let ys = vectors right rightOffset count
-        let mutable even = Lanes.Zero
-        let mutable odd = Lanes.Zero
+        let mutable first = Lanes.Zero
+        let mutable second = Lanes.Zero
+        let mutable third = Lanes.Zero
+        let mutable fourth = Lanes.Zero
         let mutable k = 0
 
-        while k + 1 < xs.Length do
-            even <- even + xs[k] * ys[k]
-            odd <- odd + xs[k + 1] * ys[k + 1]
-            k <- k + 2
+        // Four sums, since each must wait for its last addition. Both spans have the same length.
+        while k + 3 < xs.Length do
+            let x = &Unsafe.Add(&MemoryMarshal.GetReference xs, k)
+            let y = &Unsafe.Add(&MemoryMarshal.GetReference ys, k)
+            first <- fused x y first
+            second <- fused (Unsafe.Add(&x, 1)) (Unsafe.Add(&y, 1)) second
+            third <- fused (Unsafe.Add(&x, 2)) (Unsafe.Add(&y, 2)) third
+            fourth <- fused (Unsafe.Add(&x, 3)) (Unsafe.Add(&y, 3)) fourth
+            k <- k + 4
 
-        let mutable total = Vector.Sum(even + odd)
+        while k < xs.Length do
+            first <- fused xs[k] ys[k] first
+            k <- k + 1
+
+        let mutable total = Vector.Sum(first + second + (third + fourth))
 
         for i in k * Lanes.Count .. count - 1 do
             total <- total + left[leftOffset + i] * right[rightOffset + i]
 
         total
 
-    /// The sum of the start of the values. The count is padded.
+    /// The sum of the start of the values.
     let sum (values: float[]) (count: int) : float =
         let xs = vectors values 0 count
-        let mutable total = Lanes.Zero
+        let mutable lanes = Lanes.Zero
 
         for k in 0 .. xs.Length - 1 do
-            total <- total + xs[k]
+            lanes <- lanes + xs[k]
 
-        Vector.Sum total
+        let mutable total = Vector.Sum lanes
+
+        for i in xs.Length * Lanes.Count .. count - 1 do
+            total <- total + values[i]
+
+        total
+
+    let mean (values: float[]) : float =
+        sum values values.Length / float values.Length
+
+    /// The largest of some finite values, less the smallest.
+    let range (values: float[]) : float =
+        let xs = vectors values 0 values.Length
+        let mutable lows = all values[0]
+        let mutable highs = lows
+
+        for k in 0 .. xs.Length - 1 do
+            lows <- Vector.MinNative(lows, xs[k])
+            highs <- Vector.MaxNative(highs, xs[k])
+
+        let rest =
+            Array.append (Array.zeroCreate (2 * Lanes.Count)) values[xs.Length * Lanes.Count ..]
+
+        lows.CopyTo(rest, 0)
+        highs.CopyTo(rest, Lanes.Count)
+
+        Array.max rest - Array.min rest
 
     /// Whether all the start of the values is above the bound. The count is padded.
     let allAbove (bound: float) (values: float[]) (count: int) : bool =
@@ -203,6 +240,18 @@ module internal Simd =
     /// The same at the start of target.
     let addScaled (target: float[]) (factor: float) (source: float[]) (offset: int) (count: int) : unit =
         addScaledAt target 0 factor source offset count
+
+    /// Writes shift + factor × source, for count elements from the offset, at the start of target.
+    let writeLine (target: float[]) (shift: float) (factor: float) (source: float[]) (offset: int) (count: int) : unit =
+        let results = vectors target 0 count
+        let xs = vectors source offset count
+        let start, scale = all shift, all factor
+
+        for k in 0 .. results.Length - 1 do
+            results[k] <- start + scale * xs[k]
+
+        for i in results.Length * Lanes.Count .. count - 1 do
+            target[i] <- shift + factor * source[offset + i]
 
     /// Writes the products of the start of left and of right from its offset. The count is padded.
     let multiply (target: float[]) (left: float[]) (right: float[]) (offset: int) (count: int) : unit =

@@ -6,8 +6,35 @@ open System
 open System.Collections.Immutable
 open NonLife.Numerics
 
+/// Sorts the two halves of a long stretch side by side, and merges them. The halves depend on the length alone.
+let rec private sortStretch (execution: Execution) (values: float[]) (weights: float[]) (first: int) (count: int) : unit =
+    if count < 65536 || 4 * count <= values.Length then
+        Array.Sort(values, weights, first, count)
+    else
+        let half, last = count / 2, first + count - 1
+
+        OrderedParallel.share execution 2 (fun inner k ->
+            sortStretch inner values weights (first + k * half) (if k = 0 then half else count - half))
+        |> ignore
+
+        let lows, lowWeights = Array.sub values first half, Array.sub weights first half
+        let mutable low = 0
+        let mutable high = first + half
+
+        while low < half do
+            let place = high - half + low
+
+            if high > last || not (values[high] < lows[low]) then
+                values[place] <- lows[low]
+                weights[place] <- lowWeights[low]
+                low <- low + 1
+            else
+                values[place] <- values[high]
+                weights[place] <- weights[high]
+                high <- high + 1
+
 /// Values in increasing order with their weights. The arguments are left as they are, and are the result if they are in order.
-let internal sortWeighted (values: float[]) (weights: float[]) : float[] * float[] =
+let internal sortWeightedOn (execution: Execution) (values: float[]) (weights: float[]) : float[] * float[] =
     let mutable ordered = 1
 
     while ordered < values.Length && values[ordered - 1] <= values[ordered] do
@@ -17,8 +44,11 @@ let internal sortWeighted (values: float[]) (weights: float[]) : float[] * float
         values, weights
     else
         let sorted, sortedWeights = Array.copy values, Array.copy weights
-        Array.Sort(sorted, sortedWeights)
+        sortStretch execution sorted sortedWeights 0 sorted.Length
         sorted, sortedWeights
+
+let internal sortWeighted (values: float[]) (weights: float[]) : float[] * float[] =
+    sortWeightedOn Execution.sequential values weights
 
 /// For each increasing level, the smallest value with at least that share of the weight at or under it.
 let internal quantiles (values: float[]) (weights: float[]) (levels: float[]) : float[] =

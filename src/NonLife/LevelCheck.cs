@@ -7,7 +7,7 @@ namespace NonLife;
 internal static class LevelCheck
 {
     public static IEnumerable<ModelWarning> Warnings(string column, IEnumerable<string> levels) =>
-        levels
+        (HasTwins(levels) ? levels : [])
             .GroupBy(Fold)
             .Where(spellings => spellings.Count() > 1)
             .Take(1)
@@ -17,8 +17,18 @@ internal static class LevelCheck
                     + "levels. If they are one, spell them alike."
             ));
 
+    /// <summary>A column of identifiers has many levels and seldom twins, and grouping them all takes several times as long.</summary>
+    private static bool HasTwins(IEnumerable<string> levels) =>
+        new HashSet<string>(levels.Count()) is var seen && !levels.All(level => seen.Add(Fold(level)));
+
     private static string Fold(string level) =>
-        string.Concat(Cells.Normalise(level, NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)))
+        (
+            level.AsSpan().ContainsAnyExceptInRange('!', '~')
+                ? string.Concat(
+                    Cells.Normalise(level, NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c))
+                )
+                : level
+        )
             .TrimEnd('.')
             .TrimStart('0')
             .ToUpperInvariant();

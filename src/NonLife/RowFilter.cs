@@ -8,16 +8,18 @@ internal static class RowFilter
     /// <summary>The table without the rows that fail the test. The reason completes "3 rows were left out: ...".</summary>
     public static Table Keep(Table table, Func<int, bool> keep, string reason, List<ModelWarning> warnings)
     {
-        var kept = table.Where(keep);
-        var dropped = table.RowCount - kept.RowCount;
-        if (dropped == 0)
+        var dropped = table.RowsWhere(row => !keep(row));
+        if (dropped.Length == 0)
         {
             return table;
         }
 
-        var first = table.RowNumber(Enumerable.Range(0, table.RowCount).First(row => !keep(row)));
+        var (kept, first) = (table.Select(table.RowsWhere(keep)), table.RowNumber(dropped[0]));
         warnings.Add(
-            new(WarningKind.RowsLeftOut, $"Left out {Wording.Count(dropped, "row")}, the first being row {first}: {reason}.")
+            new(
+                WarningKind.RowsLeftOut,
+                $"Left out {Wording.Count(dropped.Length, "row")}, the first being row {first}: {reason}."
+            )
         );
         return kept.RowCount > 0 ? kept : throw table.Source.Error($"no row is left, since in every one {reason}.");
     }

@@ -28,7 +28,7 @@ internal static class Cells
 
     public static bool IsMissingMark(ReadOnlySpan<byte> cell)
     {
-        if (cell.Length > 6 || char.IsAsciiDigit((char)cell[^1]))
+        if (cell.Length is < 2 or > 6 || char.IsAsciiDigit((char)cell[^1]) || !cell.ContainsAny((byte)'N', (byte)'n'))
         {
             return false;
         }

@@ -8,7 +8,7 @@ internal static class NumberColumn
     public static double[] Read(Table table, Column column, int[] sourceRows)
     {
         var values = new double[sourceRows.Length];
-        var arePlain = table.Source.OverRows(values.Length, (first, end) =>
+        var arePlain = table.Source.Execution.MapRuns(values.Length, (first, end) =>
             TryPlain(table.Source, column, sourceRows.AsSpan(first..end), values.AsSpan(first..end))
         );
         return arePlain.Contains(false) ? Styled(table, column, sourceRows, values) : values;

@@ -1,3 +1,4 @@
+using System.Text;
 using nietras.SeparatedValues;
 
 namespace NonLife.Data;
@@ -41,12 +42,29 @@ internal static class CsvRows
             }
         }
 
-        foreach (var blocks in TextBlock.Cut(text, table.Source).Chunk(16))
+        using var waves = TextBlock.Cut(text, table.Source).Chunk(16).GetEnumerator();
+        TextBlock[] Cut() => waves.MoveNext() ? waves.Current : [];
+        var coming = new Lazy<TextBlock[]>(Cut);
+
+        // The next blocks are cut while these are parsed. A fault in that comes up again in its turn.
+        TableBuilder? Ahead()
+        {
+            try
+            {
+                _ = coming.Value;
+            }
+            catch (Exception error) when (error is InputException or DecoderFallbackException or IOException) { }
+
+            return null;
+        }
+
+        while (coming.Value is [_, ..] blocks)
         {
             cancellationToken.ThrowIfCancellationRequested();
+            coming = new(Cut);
             if (
                 blocks.Length > 1
-                && table.Source.InParallel(blocks.Length, k => Apart(blocks[k])) is var parts
+                && table.Source.Execution.Map(blocks.Length + 1, k => k == 0 ? Ahead() : Apart(blocks[k - 1]))[1..] is var parts
                 && !parts.Contains(null)
             )
             {

@@ -43,7 +43,7 @@ internal sealed class TableBuilder
     {
         Array.ForEach(parts, part => lines.AddRange(part.lines));
         CheckSize(Source, lines.Count, 0);
-        Source.InParallel(Width, place => columns[place].Append(parts.Select(part => part.columns[place])));
+        Source.Execution.Map(Width, place => columns[place].Append(parts.Select(part => part.columns[place])));
     }
 
     public void BeginRow(int line)

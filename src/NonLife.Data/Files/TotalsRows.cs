@@ -87,13 +87,10 @@ internal sealed partial class TotalsRows(TableSource source, Column[] columns, i
 
     private HashSet<int> Find()
     {
-        int[] labelled =
-        [
-            .. source.InParallel(columns.Length, k => columns[k].RowsWith(IsLabel)).SelectMany(rows => rows).Distinct().Order(),
-        ];
+        int[] labelled = [.. columns.SelectMany(column => column.RowsWith(source.Execution, IsLabel)).Distinct().Order()];
         var unnamed = columns
             .Take(3)
-            .Select(column => column.RowsWith(cell => cell.IsEmpty))
+            .Select(column => column.RowsWith(source.Execution, cell => cell.IsEmpty))
             .Where(rows => 2 * rows.Length <= count);
         HashSet<int> found = [.. Alike(labelled, 2), .. unnamed.SelectMany(rows => Alike(rows, 3))];
 

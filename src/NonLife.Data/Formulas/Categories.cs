@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using NonLife.Numerics;
 
 namespace NonLife.Data;
 
@@ -8,27 +9,26 @@ namespace NonLife.Data;
 /// <param name="Codes">Each row's place in the levels.</param>
 internal sealed record Categories(string[] Levels, int[] Codes)
 {
-    public static Categories Read(Table table, string name)
-    {
-        var column = table.Find(name);
-        var places = new Dictionary<string, int>(StringComparer.Ordinal);
-        var lookup = places.GetAlternateLookup<ReadOnlySpan<char>>();
-        var codes = new int[table.RowCount];
-        var buffer = new char[256];
-        for (var row = 0; row < codes.Length; row++)
+    /// <summary>The result is shared, so its arrays must not change.</summary>
+    public static Categories Read(Table table, string name) => table.KnownCategories.GetOrAdd(table.Find(name), column =>
         {
-            var cell = table.Present(column, row);
-            ReadOnlySpan<char> text = Encoding.UTF8.TryGetChars(cell, buffer, out var length)
-                ? buffer.AsSpan(0, length)
-                : Encoding.UTF8.GetString(cell);
-            if (!lookup.TryGetValue(text, out codes[row]))
-            {
-                lookup[text] = codes[row] = places.Count;
-            }
+            var ((codes, firsts), execution) = (DistinctCells.Of(table, column), table.Source.Execution);
+            string Level(int code) => Canonical(Encoding.UTF8.GetString(table.Present(column, firsts[code])), column);
+            return Sorted(execution.MapRows(firsts.Count, Level), codes, execution);
+        });
+
+    /// <summary>Each level's rows, in order.</summary>
+    public int[][] RowsByLevel()
+    {
+        var counts = new int[Levels.Length];
+        Array.ForEach(Codes, code => counts[code]++);
+        var rows = Array.ConvertAll(counts, count => new int[count]);
+        for (var row = Codes.Length - 1; row >= 0; row--)
+        {
+            rows[Codes[row]][--counts[Codes[row]]] = row;
         }
 
-        var written = places.OrderBy(entry => entry.Value).Select(entry => Canonical(entry.Key, column)).ToArray();
-        return Sorted(written, codes);
+        return rows;
     }
 
     /// <summary>The levels under the names that the function gives to their first rows. Those that get one name are one level.</summary>
@@ -40,7 +40,7 @@ internal sealed record Categories(string[] Levels, int[] Codes)
             spellings[Codes[row]] ??= ofFirstRow(row);
         }
 
-        return Sorted(spellings, Codes);
+        return Sorted(spellings, Codes, ExecutionModule.sequential);
     }
 
     /// <summary>The same rows, with the levels in the order in which they first come.</summary>
@@ -49,15 +49,41 @@ internal sealed record Categories(string[] Levels, int[] Codes)
     /// <summary>The same rows against other levels. A value that is not among them gets the code -1.</summary>
     public Categories Recode(string[] levels)
     {
+        if (levels.AsSpan().StartsWith(Levels))
+        {
+            return new(levels, Codes);
+        }
+
         var places = levels.Index().ToDictionary(entry => entry.Item, entry => entry.Index, StringComparer.Ordinal);
         var moves = Array.ConvertAll(Levels, level => places.GetValueOrDefault(level, -1));
         return new(levels, Array.ConvertAll(Codes, code => moves[code]));
     }
 
-    private static Categories Sorted(string[] written, int[] codes) =>
-        new Categories(written, codes).Recode([
-            .. written.Distinct().OrderBy(Size).ThenBy(level => level, StringComparer.Ordinal),
-        ]);
+    /// <summary>Spellings that are equal become one level. A column of identifiers has many, so its halves are sorted side by side.</summary>
+    private static Categories Sorted(string[] written, int[] codes, Execution execution)
+    {
+        var all = execution.MapRows(written.Length, code => new Spelling(Size(written[code]), written[code], code));
+        var (left, right, middle) = (0, all.Length / 2, all.Length / 2);
+        (all.Length > 10_000 ? execution : ExecutionModule.sequential).Map(2, half =>
+        {
+            (half == 0 ? all.AsSpan(..middle) : all.AsSpan(middle..)).Sort();
+            return half;
+        });
+        var (levels, moves) = (new List<string>(all.Length), new int[all.Length]);
+        while (left < middle || right < all.Length)
+        {
+            var next =
+                right == all.Length || (left < middle && all[left].CompareTo(all[right]) <= 0) ? all[left++] : all[right++];
+            if (levels.Count == 0 || levels[^1] != next.Text)
+            {
+                levels.Add(next.Text);
+            }
+
+            moves[next.Code] = levels.Count - 1;
+        }
+
+        return new([.. levels], execution.MapRows(codes.Length, row => moves[codes[row]]));
+    }
 
     private static double Size(string level) =>
         Cells.TryNumber(Encoding.UTF8.GetBytes(level), out var number) ? number : double.PositiveInfinity;
@@ -65,10 +91,19 @@ internal sealed record Categories(string[] Levels, int[] Codes)
     /// <summary>2.0 and 2 are one level, and so are the two encodings of an accented letter. Codes such as 007 and 1.10 stay as they are, and so does 2.000, which may be two thousand.</summary>
     private static string Canonical(string text, Column column) =>
         !column.IsTypedText
+        && text.Contains('.', StringComparison.Ordinal)
         && text.Split('.') is [var whole, var fraction]
         && fraction.All(digit => digit == '0')
         && !Numerals.Read(Encoding.UTF8.GetBytes(text)).IsDoubtful
         && long.TryParse(whole, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _)
             ? whole
             : Cells.Normalise(text, NormalizationForm.FormC);
+
+    private readonly record struct Spelling(double Size, string Text, int Code) : IComparable<Spelling>
+    {
+        public int CompareTo(Spelling other) =>
+            Size == other.Size ? string.CompareOrdinal(Text, other.Text)
+            : Size < other.Size ? -1
+            : 1;
+    }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text;
+using NonLife.Numerics;
 
 namespace NonLife.Data;
 
@@ -117,24 +118,31 @@ internal sealed class Column(string name)
 
     public bool IsTyped(int row) => typed?[IsConstant ? 0 : row] ?? false;
 
-    public int[] RowsWith(Func<ReadOnlySpan<byte>, bool> test)
+    /// <summary>The rows whose cell passes the test. It goes page by page, which is several times faster than row by row.</summary>
+    public int[] RowsWith(Execution execution, Func<ReadOnlySpan<byte>, bool> test)
     {
-        List<int> rows = [];
-        for (var row = 0; row < Count; row++)
+        var found = execution.Map(pages.Count, page =>
         {
-            if (test(this[row]))
+            var ((bytes, ends), start, rows) = (pages[page], 0, new List<int>());
+            for (var place = 0; place < Math.Min(PageRows, Count - page * PageRows); place++)
             {
-                rows.Add(row);
-            }
-        }
+                if (test(bytes.AsSpan(start..ends[place])))
+                {
+                    rows.Add(page * PageRows + place);
+                }
 
-        return [.. rows];
+                start = ends[place];
+            }
+
+            return rows;
+        });
+        return [.. found.SelectMany(rows => rows)];
     }
 
     /// <summary>The rows that hold something that was written as text.</summary>
     public IEnumerable<int> WrittenRows() => Enumerable.Range(0, Count).Where(row => !IsTyped(row) && !IsMissing(row));
 
-    public bool IsMissing(int row) => this[row].IsEmpty || (!IsTypedText && Cells.IsMissingMark(this[row]));
+    public bool IsMissing(int row) => this[row] is var cell && (cell.IsEmpty || (!IsTypedText && Cells.IsMissingMark(cell)));
 
     /// <summary>Most cells are a few ASCII characters, for which a call of the encoder costs more than the copy.</summary>
     private static int Encode(ReadOnlySpan<char> text, Span<byte> target)

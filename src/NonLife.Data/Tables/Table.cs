@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Data;
 using System.Globalization;
 using System.Text;
@@ -29,6 +30,10 @@ public sealed class Table
     public IReadOnlyList<string> Notes => Source.Notes.ToArray();
 
     internal TableSource Source { get; }
+
+    /// <summary>The columns that have been read as categories, since a job may ask for one several times.</summary>
+    internal ConcurrentDictionary<Column, Categories> KnownCategories =>
+        LazyInitializer.EnsureInitialized(ref field, () => new());
 
     /// <summary>Reads delimited text, an xlsx or xls workbook, or a Parquet file. A sheet may follow the path, as in <c>book.xlsx#Claims</c>.</summary>
     /// <exception cref="InputException">The file cannot be read, is empty or past a limit, or has a malformed row or a totals row.</exception>
@@ -73,7 +78,8 @@ public sealed class Table
 
     internal IEnumerable<string> RowTexts(int row) => columns.Select(column => column.Text(sourceRows[row]));
 
-    internal bool Has(string name) => columns.Any(column => Matches(column, name));
+    internal bool Has(string name) =>
+        Array.Exists(columns, column => column.Name == name) || Array.Exists(columns, column => Matches(column, name));
 
     internal Column Find(string name)
     {
@@ -100,28 +106,42 @@ public sealed class Table
     internal int? FirstRepeat(string name)
     {
         var column = Find(name);
-        var comparer = EqualityComparer<int>.Create(
-            (left, right) => Cell(column, left).SequenceEqual(Cell(column, right)),
-            row =>
+        var (codes, firsts) = DistinctCells.Of(this, column);
+        for (var row = 0; firsts.Count < codes.Length && row < codes.Length; row++)
+        {
+            if (firsts[codes[row]] != row && !IsMissing(column, row))
             {
-                HashCode hash = default;
-                hash.AddBytes(Cell(column, row));
-                return hash.ToHashCode();
+                return row;
             }
-        );
-        HashSet<int> seen = new(RowCount, comparer);
-        return Enumerable
-            .Range(0, RowCount)
-            .Where(row => !IsMissing(column, row) && !seen.Add(row))
-            .Cast<int?>()
-            .FirstOrDefault();
+        }
+
+        return null;
+    }
+
+    /// <summary>The rows that pass the test, which may run on several threads.</summary>
+    internal int[] RowsWhere(Func<int, bool> test)
+    {
+        var runs = Source.Execution.MapRuns(RowCount, (first, end) =>
+        {
+            List<int> passed = [];
+            for (var row = first; row < end; row++)
+            {
+                if (test(row))
+                {
+                    passed.Add(row);
+                }
+            }
+
+            return passed;
+        });
+        return [.. runs.SelectMany(run => run)];
     }
 
     /// <summary>The rows that have a value in the column.</summary>
     internal int[] PresentRows(string name)
     {
         var column = Find(name);
-        return [.. Enumerable.Range(0, RowCount).Where(row => !IsMissing(column, row))];
+        return RowsWhere(row => !IsMissing(column, row));
     }
 
     /// <summary>The cell, which must not be missing.</summary>
@@ -161,39 +181,24 @@ public sealed class Table
     internal DateOnly[] Dates(string name)
     {
         var column = Find(name);
-        var dates = new DateOnly[RowCount];
-        Source.OverRows(dates.Length, (first, end) =>
+        InputException Fault(int row)
         {
-            for (var row = first; row < end; row++)
-            {
-                if (DateColumn.Read(this, column, sourceRows[row]) is not { } date)
-                {
-                    var (problem, setting) = DateColumn.Fault(Present(column, row));
-                    throw Refuse(row, name, problem, setting);
-                }
+            var (problem, setting) = DateColumn.Fault(Present(column, row));
+            return Refuse(row, name, problem, setting);
+        }
 
-                dates[row] = date;
-            }
-
-            return end;
-        });
-        return dates;
+        return Source.Execution.MapRows(RowCount, row => DateColumn.Read(this, column, sourceRows[row]) ?? throw Fault(row));
     }
 
     /// <summary>A column of 1 and 0, true and false, or yes and no.</summary>
     internal bool[] Flags(string name)
     {
         var column = Find(name);
-        var flags = new bool[RowCount];
-        for (var row = 0; row < flags.Length; row++)
-        {
-            if (!Cells.TryFlag(Present(column, row), out flags[row]))
-            {
-                throw Refuse(row, name, "is neither 1 nor 0. True and false, or yes and no, would do too.");
-            }
-        }
-
-        return flags;
+        return Source.Execution.MapRows(RowCount, row =>
+            Cells.TryFlag(Present(column, row), out var flag)
+                ? flag
+                : throw Refuse(row, name, "is neither 1 nor 0. True and false, or yes and no, would do too.")
+        );
     }
 
     /// <summary>A column of whole numbers from the least up.</summary>
@@ -208,9 +213,10 @@ public sealed class Table
         where T : struct
     {
         var (values, rows) = (new T?[RowCount], PresentRows(name));
-        foreach (var (row, value) in rows.Zip(read(Select(rows))))
+        var present = read(Select(rows));
+        for (var k = 0; k < rows.Length; k++)
         {
-            values[row] = value;
+            values[rows[k]] = present[k];
         }
 
         return values;
@@ -228,8 +234,7 @@ public sealed class Table
         }
 
         var levels = Categories.Read(this, name);
-        var rows = Enumerable.Range(0, RowCount).ToLookup(row => levels.Codes[row]);
-        return [.. levels.Levels.Select((level, code) => (level, Select(rows[code])))];
+        return [.. levels.Levels.Zip(levels.RowsByLevel(), (level, rows) => (level, Select(rows)))];
     }
 
     /// <summary>An error that quotes the cell, and goes on with the problem.</summary>

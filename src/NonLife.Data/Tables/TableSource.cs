@@ -1,5 +1,4 @@
 using System.Globalization;
-using Microsoft.FSharp.Core;
 using NonLife.Numerics;
 
 namespace NonLife.Data;
@@ -10,8 +9,6 @@ namespace NonLife.Data;
 internal sealed record TableSource(string Name, ReadOptions Options)
 {
     public const string Unnamed = "The table";
-
-    private const int RunRows = 1 << 15;
 
     public NoteList Notes { get; } = Options.Notes ?? new();
 
@@ -34,17 +31,8 @@ internal sealed record TableSource(string Name, ReadOptions Options)
             $"{Wording.Printable(Name)}, row {sourceRow + 1}{(Lines is null ? "" : $" (line {Lines[sourceRow]})")}"
         );
 
-    /// <summary>The results in order. Of several failures, the first is raised.</summary>
-    public T[] InParallel<T>(int count, Func<int, T> work) =>
-        OrderedParallel.map(
-            new(Options.Threads, default, ExecutionModule.sequential.Progress),
-            count,
-            FuncConvert.FromFunc(work)
-        );
-
-    /// <summary>The same for runs of rows, each from its first up to its end.</summary>
-    public T[] OverRows<T>(int rows, Func<int, int, T> work) =>
-        InParallel((rows + RunRows - 1) / RunRows, run => work(run * RunRows, Math.Min(rows, (run + 1) * RunRows)));
+    /// <summary>How work on the table's cells runs.</summary>
+    public Execution Execution => new(Options.Threads, default, ExecutionModule.sequential.Progress);
 
     public void Note(string text) => Notes.Add($"{Wording.Printable(Name)}: {text}");
 

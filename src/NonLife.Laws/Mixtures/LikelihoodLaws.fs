@@ -75,7 +75,7 @@ let all: Law list =
               logLikelihood (mapRows (fun row -> { row with Weight = 2.0 * row.Weight }) case)
 
           near 1e-10 "repeated" doubled (logLikelihood repeated)
-          near 1e-10 "merged" doubled (Likelihood.logLikelihood (Sample.merge repeated.Sample) case.Mixture))
+          near 1e-10 "merged" doubled (Likelihood.logLikelihood (Sample.merge Execution.sequential repeated.Sample) case.Mixture))
 
       law
           "a change of unit only adds its Jacobian, under the default prior too"

@@ -176,9 +176,16 @@ module Rating =
         Bundle.checkPanel model history
         let rare = min 1e-6 (0.01 / float history.Keys.Length)
 
-        Array.zip history.Chunks (Vine.start execution history risk model.Risks[risk].Margin)
-        |> Array.collect (fun (rows, state) ->
-            Array.zip rows state.Forward |> Array.filter (fun (_, cell) -> cell.Mass + cell.Above < rare) |> Array.map fst)
+        let data, margin = history.Risks[risk], model.Risks[risk].Margin
+        let distribution = Margin.distributions margin data.Predictors
+
+        let isRare (row: int) =
+            let value = data.Response.Values[row]
+            let cell = Vine.cellOf margin value (distribution row)
+            cell.Mass + cell.Above < rare
+
+        OrderedParallel.map execution history.Chunks.Length (fun k -> Array.filter isRare history.Chunks[k])
+        |> Array.concat
         |> Array.sort
         |> Immutable.freeze
 

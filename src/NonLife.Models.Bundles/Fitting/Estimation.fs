@@ -191,16 +191,8 @@ module Estimation =
         if options.MostTrees < 0 then
             Input.failSetting "MostTrees" $"The number of trees cannot be {options.MostTrees}."
 
-        // A large panel keeps every thread busy on one risk.
-        let outer =
-            if panel.Chunks.Length >= 32 then
-                { execution with Threads = min 1 execution.Threads }
-            else
-                execution
-
         let risks =
-            OrderedParallel.tasks outer "Margins and vines" size (fun inner ->
-                fitRisk (if outer.Threads = 1 then execution else inner) options panel)
+            OrderedParallel.tasks execution "Margins and vines" size (fun inner -> fitRisk inner options panel)
 
         let fits, states =
             risks |> Array.map (fun (_, fit, own, _) -> fit, own) |> Array.unzip

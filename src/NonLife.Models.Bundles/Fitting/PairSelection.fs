@@ -112,9 +112,9 @@ module PairSelection =
                       Bic = -2.0 * summit.Height + log (float (max 2 policies)) * float summit.At.Length })
 
         let fits, failures =
-            OrderedParallel.map execution tried.Length (fun k ->
+            OrderedParallel.share execution tried.Length (fun inner k ->
                 Regression.attempt $"{place}the copula '{tried[k].Family.Name}' at {tried[k].Rotation} degrees" (fun () ->
-                    candidate { execution with Threads = max 1 (execution.Threads / tried.Length) } tried[k]))
+                    candidate inner tried[k]))
             |> Regression.partition
 
         let independence =

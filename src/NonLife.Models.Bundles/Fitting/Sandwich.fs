@@ -186,7 +186,7 @@ module Sandwich =
             float panel.Keys.Length / float thinned.Keys.Length, model.Risks.Length
 
         let stages =
-            Immutable.view model.Risks |> Array.mapi (ofRisk execution panel thinned scale)
+            OrderedParallel.share execution size (fun inner k -> ofRisk inner panel thinned scale k model.Risks[k])
 
         let matrix = Array.init size (fun _ -> Array.create size None)
 

@@ -168,9 +168,19 @@ module Banding =
 
             Book.variance { book with Intensities = kept }
 
+        // The bands have the moments of the rounded obligors, in units.
+        let rounded =
+            Book.variance
+                { banded.Bands with
+                    Intensities =
+                        Array.map2
+                            (fun size rate -> if size <= float steps then rate else 0.0)
+                            banded.Bands.Sizes
+                            banded.Bands.Intensities }
+
         match variance banded.Original.Book with
         | 0.0 -> 0.0
-        | exact -> sqrt (variance banded.Portfolio.Book / exact) - 1.0
+        | exact -> banded.Unit * sqrt (rounded / exact) - 1.0
 
     /// At the next round unit down, if its grid stays within the most points.
     let internal tryFiner (execution: Execution) (mostPoints: int) (rounding: Rounding) (banded: Banded) : Banded option =

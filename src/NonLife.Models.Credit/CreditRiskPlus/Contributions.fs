@@ -1,5 +1,7 @@
 namespace NonLife.Models.Credit
 
+open System
+open System.Buffers
 open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
@@ -33,7 +35,7 @@ type Contributions =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Contributions =
     [<Literal>]
-    let private ChunkSize = 16384
+    let private ChunkSize = 4096
 
     /// For each level, and for the value at risk and then the shortfall, what a band contributes for each unit of expected loss,
     /// given the law of the loss when the sector's factor is size-biased.
@@ -87,12 +89,26 @@ module Contributions =
         (first: int)
         (last: int)
         : unit =
-        for i in first..last do
-            if shares[i] > 0.0 then
-                let amount, band = shares[i] * expected[i], bandOf[i]
+        use scratch = new Scratch()
 
-                for r in 0 .. results.Length - 1 do
-                    results[r][i] <- results[r][i] + amount * tables[r][band]
+        let rows, amounts =
+            ArrayPool<int>.Shared.Rent(last - first + 2), scratch.Take(last - first + 2)
+
+        let mutable count = 0
+
+        for i in first..last do
+            rows[count] <- i
+            amounts[count] <- shares[i] * expected[i]
+            count <- count + Convert.ToInt32(shares[i] > 0.0)
+
+        for r in 0 .. results.Length - 1 do
+            let result, table = results[r], tables[r]
+
+            for k in 0 .. count - 1 do
+                let i = rows[k]
+                result[i] <- result[i] + amounts[k] * table[bandOf[i]]
+
+        ArrayPool<int>.Shared.Return rows
 
     /// Each obligor's contributions, at each level.
     let ofObligors (execution: Execution) (levels: seq<float>) (distribution: LossDistribution) : Contributions =

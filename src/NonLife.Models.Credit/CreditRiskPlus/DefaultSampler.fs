@@ -3,13 +3,17 @@ namespace NonLife.Models.Credit
 open System
 open NonLife.Numerics
 
-/// A chunk of scenarios' working state: the losses of the period, and who has defaulted.
+/// A scenario's working state: the losses of the period, and who has defaulted. Scenarios that come one after another
+/// can share the marks, which hold the last scenario in which each obligor defaulted, counted from 1.
 [<Sealed>]
-type internal Tally(obligors: int, defaultsOnce: bool) =
-    /// The last scenario in which each obligor defaulted, counted from 1.
-    member val Defaulted: int[] = Array.zeroCreate (if defaultsOnce then obligors else 0)
+type internal Tally(scenario: int, sampler: Sampler, marks: int[]) =
+    member _.Scenario: int = scenario
+    member _.Sampler: Sampler = sampler
+    member _.Defaulted: int[] = marks
 
-    member val Scenario: int = 0 with get, set
+    /// By sector, with 1 for the idiosyncratic one.
+    member val Factors: float[] = [||] with get, set
+
     member val Loss: float = 0.0 with get, set
 
     /// The loss of the tilted rows with every default counted, which the likelihood ratio needs.
@@ -45,7 +49,7 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
             AliasTable.create (ReadOnlySpan(weights, 0, pooled.Length)) outcomes)
 
     member private _.AddPooled(tally: Tally, table: AliasTable, stream: RandomStream, count: int) : unit =
-        let sizes, defaulted, scenario = book.Sizes, tally.Defaulted, tally.Scenario
+        let sizes, defaulted, scenario = book.Sizes, tally.Defaulted, tally.Scenario + 1
         let mutable all = 0.0
         let mutable firsts = 0.0
 
@@ -67,7 +71,8 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
 
         tally.Tilted <- tally.Tilted + all
 
-    member private _.AddAlone(tally: Tally, sampler: Sampler, factors: float[], i: int) : unit =
+    member private _.AddAlone(tally: Tally, i: int) : unit =
+        let sampler, factors = tally.Sampler, tally.Factors
         let mutable scale = 0.0
 
         for k in 0 .. factors.Length - 1 do
@@ -80,23 +85,28 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
 
         if defaultsOnce.Length = 0 || not defaultsOnce[i] then
             tally.Loss <- tally.Loss + count * book.Sizes[i]
-        elif count > 0.0 && tally.Defaulted[i] <> tally.Scenario then
-            tally.Defaulted[i] <- tally.Scenario
+        elif count > 0.0 && tally.Defaulted[i] <> tally.Scenario + 1 then
+            tally.Defaulted[i] <- tally.Scenario + 1
             tally.Loss <- tally.Loss + book.Sizes[i]
 
-    /// Sets the tally's losses to those of one period. The factors are by sector, with 1 for the idiosyncratic one.
-    member this.Draw(tally: Tally, sampler: Sampler, factors: float[]) : unit =
-        tally.Loss <- 0.0
-        tally.Tilted <- 0.0
+    /// Sets each tally's losses to those of one period. All take their draws from one sector's table while it is in the cache.
+    member this.Draw(tallies: Tally[]) : unit =
+        for tally in tallies do
+            tally.Loss <- 0.0
+            tally.Tilted <- 0.0
 
         for k in 0 .. tables.Length - 1 do
-            let mutable left =
-                if tables[k].Count > 0UL then sampler.Poisson(rates[k] * factors[k]) else 0.0
+            for tally in tallies do
+                let mutable left =
+                    if tables[k].Count > 0UL then tally.Sampler.Poisson(rates[k] * tally.Factors[k]) else 0.0
 
-            while left > 0.0 do
-                execution.Cancellation.ThrowIfCancellationRequested()
-                this.AddPooled(tally, tables[k], sampler.Split(), int (min left 1e7))
-                left <- left - 1e7
+                while left > 0.0 do
+                    execution.Cancellation.ThrowIfCancellationRequested()
+                    this.AddPooled(tally, tables[k], tally.Sampler.Split(), int (min left 1e7))
+                    left <- left - 1e7
 
-        for i in alone do
-            this.AddAlone(tally, sampler, factors, i)
+        for tally in tallies do
+            execution.Cancellation.ThrowIfCancellationRequested()
+
+            for i in alone do
+                this.AddAlone(tally, i)

@@ -35,22 +35,15 @@ module Simulation =
             once
 
     /// Runs the scenarios in chunks that share a tally. The work writes its own results.
-    let private forEach
-        (execution: Execution)
-        (stream: RandomStream)
-        (count: int)
-        (once: bool[])
-        (work: Tally -> Sampler -> int -> unit)
-        : unit =
-        let size = max 256 (count / 64 + 1)
+    let private forEach (execution: Execution) (stream: RandomStream) (count: int) (once: bool[]) (work: Tally[] -> unit) : unit =
+        let size = max 512 (count / 64 + 1)
 
         OrderedParallel.tasks execution "Simulating" ((count - 1) / size + 1) (fun _ chunk ->
-            let tally = Tally(once.Length, once.Length > 0)
+            let marks = Array.zeroCreate<int> once.Length
 
-            for scenario in chunk * size .. min count ((chunk + 1) * size) - 1 do
-                execution.Cancellation.ThrowIfCancellationRequested()
-                tally.Scenario <- scenario + 1
-                work tally (Sampler(RandomStream.child stream scenario)) scenario)
+            for group in
+                Array.chunkBySize (if once.Length > 0 then 1 else 512) [| chunk * size .. min count ((chunk + 1) * size) - 1 |] do
+                work (group |> Array.map (fun scenario -> Tally(scenario, Sampler(RandomStream.child stream scenario), marks))))
         |> ignore
 
     let private checkCount (count: int) (periods: int) : unit =
@@ -84,16 +77,22 @@ module Simulation =
 
         let losses = Array.init periods (fun _ -> Array.zeroCreate<float> count)
 
-        forEach execution stream count once (fun tally sampler scenario ->
-            let factors = Array.map (FactorPath.first sampler) variances
-
+        forEach execution stream count once (fun tallies ->
             for period in 0 .. periods - 1 do
-                if period > 0 then
-                    for k in 0 .. factors.Length - 1 do
-                        factors[k] <- FactorPath.next sampler variances[k] scale.Autocorrelation factors[k]
+                for tally in tallies do
+                    tally.Factors <-
+                        if period = 0 then
+                            Array.map (FactorPath.first tally.Sampler) variances
+                        else
+                            Array.map2
+                                (fun variance -> FactorPath.next tally.Sampler variance scale.Autocorrelation)
+                                variances
+                                tally.Factors
 
-                defaults.Draw(tally, sampler, factors)
-                losses[period][scenario] <- tally.Loss + if period > 0 then losses[period - 1][scenario] else 0.0)
+                defaults.Draw tallies
+
+                for tally in tallies do
+                    losses[period][tally.Scenario] <- tally.Loss + if period > 0 then losses[period - 1][tally.Scenario] else 0.0)
 
         let weights = Array.create count 1.0
         losses |> Array.map (fun cumulative -> Scenarios(cumulative, weights)) |> Immutable.freeze
@@ -156,16 +155,19 @@ module Simulation =
         let losses, weights = Array.zeroCreate<float> count, Array.zeroCreate<float> count
         let share = float (count / 2) / float count
 
-        forEach execution stream count once (fun tally sampler scenario ->
-            let isTilted = scenario % 2 = 1
+        forEach execution stream count once (fun tallies ->
+            for side, own in tallies |> Array.groupBy (fun tally -> tally.Scenario % 2) do
+                for tally in own do
+                    tally.Factors <-
+                        book.Variances
+                        |> Array.mapi (fun k variance ->
+                            FactorPath.first tally.Sampler variance * if side = 1 then means[k] else 1.0)
 
-            let factors =
-                book.Variances
-                |> Array.mapi (fun k variance -> FactorPath.first sampler variance * if isTilted then means[k] else 1.0)
+                samplers[side].Draw own
 
-            samplers[scenario % 2].Draw(tally, sampler, factors)
-            losses[scenario] <- tally.Loss
-            weights[scenario] <- 1.0 / (1.0 - share + share * exp (theta * tally.Tilted - cumulant)))
+                for tally in own do
+                    losses[tally.Scenario] <- tally.Loss
+                    weights[tally.Scenario] <- 1.0 / (1.0 - share + share * exp (theta * tally.Tilted - cumulant)))
 
         Scenarios(losses, weights)
 

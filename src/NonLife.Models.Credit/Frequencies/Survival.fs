@@ -79,7 +79,9 @@ module Survival =
 
     /// Proposition 3.9, with a step at each time of default. An obligor is at risk after its entry and up to its exit.
     let kaplanMeier (level: float) (spells: ImmutableArray<Empirical.Spell>) : ImmutableArray<SurvivalStep> =
-        for row, spell in Seq.indexed spells do
+        for row in 0 .. spells.Length - 1 do
+            let spell = spells[row]
+
             if not (Double.IsFinite(spell.Entry + spell.Exit) && spell.Weight > 0.0 && spell.Weight < infinity) then
                 Input.failAt row "Weight" spell.Weight "must be positive, and the entry and exit finite"
             elif spell.Exit < spell.Entry then
@@ -136,11 +138,11 @@ module Survival =
             Array.scanBack (fun (step: SurvivalStep) most -> max step.AtRisk most) (Immutable.view curve) 0.0
 
         ImmutableArray.CreateRange
-            [ match Seq.zip reached watched |> Seq.tryFind (fun (furthest, spell) -> spell.Entry > furthest) with
-              | Some(furthest, spell) ->
+            [ match seq { 0 .. watched.Length - 1 } |> Seq.tryFind (fun k -> watched[k].Entry > reached[k]) with
+              | Some k ->
                   { Kind = WarningKind.Extrapolation
                     Message =
-                      $"Nobody is at risk from {Input.show furthest} to {Input.show spell.Entry}, so later figures are given survival through that time." }
+                      $"Nobody is at risk from {Input.show reached[k]} to {Input.show watched[k].Entry}, so later figures are given survival through that time." }
               | None -> ()
 
               match

@@ -92,19 +92,25 @@ module Ledger =
     let LongestTerm = 3660
 
     let private check (invoices: Invoice[]) : unit =
-        let ends = Dictionary<int, DateOnly>()
+        let ends = Dictionary<int, int>()
 
         for row in 0 .. invoices.Length - 1 do
             let invoice = invoices[row]
 
-            if invoice.Due < invoice.Issued then
+            let issued, due, until =
+                invoice.Issued.DayNumber, invoice.Due.DayNumber, invoice.Until.DayNumber
+
+            if due < issued then
                 Input.failRow row "Due" $"is before the invoice's issue on {invoice.Issued:O}"
-            elif invoice.Due.DayNumber - invoice.Issued.DayNumber > LongestTerm then
+            elif due - issued > LongestTerm then
                 Input.failRow row "Due" $"is over ten years after the invoice's issue on {invoice.Issued:O}"
-            elif invoice.Until < invoice.Issued then
+            elif until < issued then
                 Input.failRow row "Until" $"is before the invoice's issue on {invoice.Issued:O}"
-            elif not (ends.TryAdd(invoice.Buyer, invoice.Until)) && ends[invoice.Buyer] <> invoice.Until then
-                Input.failRow row "Until" $"differs from the {ends[invoice.Buyer]:O} of the same buyer's earlier row"
+            elif not (ends.TryAdd(invoice.Buyer, until)) && ends[invoice.Buyer] <> until then
+                Input.failRow
+                    row
+                    "Until"
+                    $"differs from the {DateOnly.FromDayNumber ends[invoice.Buyer]:O} of the same buyer's earlier row"
 
     /// By buyer and day. Of one day's invoices the one due last is kept, which leaves the cover as it is.
     let private merge (insured: Invoice[]) : Invoice[] =
@@ -118,7 +124,7 @@ module Ledger =
             if keys[k] <> keys[k - 1] then
                 last <- last + 1
                 insured[last] <- insured[k]
-            elif insured[k].Due > insured[last].Due then
+            elif insured[k].Due.DayNumber > insured[last].Due.DayNumber then
                 insured[last] <- insured[k]
 
         Array.truncate (last + 1) insured
@@ -157,7 +163,7 @@ module Ledger =
         check (Immutable.view invoices)
 
         let insured =
-            Immutable.view invoices |> Array.filter (fun invoice -> invoice.Due > invoice.Issued)
+            Immutable.view invoices |> Array.filter (fun invoice -> invoice.Due.DayNumber > invoice.Issued.DayNumber)
 
         let merged = merge insured
 

@@ -84,7 +84,12 @@ module BondBook =
 
     /// The three largest contractors: enough to know the largest two after any one changes.
     let internal leaders (exposures: seq<int * float>) : (int * float) list =
-        exposures |> Seq.sortByDescending snd |> Seq.truncate 3 |> List.ofSeq
+        let enter (largest: (int * float) list) (next: int * float) =
+            match largest with
+            | [ _; _; (_, third) ] when snd next <= third -> largest
+            | _ -> largest @ [ next ] |> List.sortByDescending snd |> List.truncate 3
+
+        Seq.fold enter [] exposures
 
     let internal withExposure (contractor: int) (exposure: float) (largest: (int * float) list) : (int * float) list =
         leaders ((contractor, exposure) :: List.filter (fst >> (<>) contractor) largest)
@@ -120,7 +125,9 @@ module BondBook =
         let live (bond: WrittenBond) =
             if bond.Maturity > 0.0 then bond.Exposure else 0.0
 
-        for row, bond in Array.indexed bonds do
+        for row in 0 .. bonds.Length - 1 do
+            let bond = bonds[row]
+
             if not (bond.Maturity > bond.Start && Double.IsFinite(bond.Maturity - bond.Start)) then
                 Input.failRow row "Maturity" "is not after the bond's start"
 

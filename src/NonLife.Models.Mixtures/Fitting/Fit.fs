@@ -104,13 +104,13 @@ let run (execution: Execution) (options: FitOptions) (sample: Sample) : MixtureF
     Selection.check options
     Collinearity.check sample.Names sample.Columns
 
-    if sample.Rows |> Array.forall (fun row -> row.Value = row.Window) then
+    if sample.Rows |> Array.forall (fun row -> Interval.areSame row.Value row.Window) then
         Input.fail "No row says more than that its value lies in its window, so there is nothing to fit."
 
     if sample.Rows |> Array.forall (fun row -> row.Value.Upper = infinity) then
         Input.fail "Every value is censored from above, as at a limit, so nothing shows how large the values are."
 
-    let trials = Selection.trials execution options (Sample.merge sample)
+    let trials = Selection.trials execution options (Sample.merge execution sample)
 
     match Selection.best options trials with
     | { Best = Some best; Candidate = { Score = Some score } } -> describe execution options trials score best

@@ -165,7 +165,7 @@ module internal Selection =
 
     /// The best trial for a count of components, over the Box-Cox powers that the options allow.
     let private trialOf (execution: Execution) (options: FitOptions) (sample: Sample) : int -> Trial =
-        let sketch = Starts.sketch sample
+        let sketch = Starts.sketch execution sample
 
         let prepare (power: float option) : Problem =
             let prior =

@@ -13,9 +13,17 @@ let private SketchSize = 501
 let private level (k: int) : float = (float k + 0.5) / float SketchSize
 
 /// Evenly spaced quantiles of the values. The middle one is the median.
-let sketch (sample: Sample) : float[] =
-    let values = sample.Rows |> Array.map (fun row -> Sample.representative row.Value)
-    Empirical.quantiles values (sample.Rows |> Array.map _.Weight) (Array.init SketchSize level)
+let sketch (execution: Execution) (sample: Sample) : float[] =
+    let column (value: int -> float) =
+        OrderedParallel.mapRows execution sample.Rows.Length value
+
+    let values, weights =
+        Empirical.sortWeightedOn
+            execution
+            (column (fun i -> Sample.representative sample.Rows[i].Value))
+            (column (fun i -> sample.Rows[i].Weight))
+
+    Empirical.quantiles values weights (Array.init SketchSize level)
 
 let private nearest (centres: float[]) (value: float) : int =
     let mutable best = 0

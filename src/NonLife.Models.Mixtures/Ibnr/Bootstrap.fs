@@ -57,7 +57,7 @@ module Bootstrap =
 
         let perClaim (inner: Execution) (mixture: Mixture) : float[][] =
             let logs = RowProbabilities.logs inner mixture sample tables
-            Array.map (Ibnr.ratios logs[0]) (Array.tail logs)
+            Array.map (Ibnr.ratios execution logs[0]) (Array.tail logs)
 
         let original = perClaim execution fit.Mixture
 
@@ -115,7 +115,11 @@ module Bootstrap =
         Mixture.check sample.Columns.Length fit.Mixture
 
         let all =
-            OrderedParallel.tasks execution "Bootstrap" replicates (replicator execution stream (Sample.merge sample) fit days)
+            OrderedParallel.tasks
+                execution
+                "Bootstrap"
+                replicates
+                (replicator execution stream (Sample.merge execution sample) fit days)
 
         let usable =
             all |> Array.filter (fun replicate -> replicate.Refitted |> Array.forall (fun count -> count < 1e150))

@@ -50,30 +50,33 @@ module ChainLadder =
 
     let private occurrenceAge (row: Observation) : int = int row.Window.Upper - 1
 
-    /// Each claim's occurrence period, with the earliest as 0. The rows are from Ibnr.observation at this valuation date.
-    let groups (valuation: DateOnly) (months: int) (sample: Sample) : ImmutableArray<int> =
+    /// The most days by which an occurrence comes before the valuation date.
+    let private oldestAge (sample: Sample) : int =
         if sample.Rows |> Array.exists (fun row -> not (row.Window.Upper >= 1.0 && row.Window.Upper < 4e6)) then
             Input.fail "A triangle needs reporting delays, each with a window that ends at the valuation date."
 
-        let ages = Array.map occurrenceAge sample.Rows
-        let oldest = Array.max ages
+        int sample.Observable.Upper - 1
+
+    /// Each claim's occurrence period, with the earliest as 0. The rows are from Ibnr.observation at this valuation date.
+    let groups (valuation: DateOnly) (months: int) (sample: Sample) : ImmutableArray<int> =
+        let oldest = oldestAge sample
         let period = periodOf valuation months oldest
-        ages |> Array.map (fun age -> period oldest - period age) |> Immutable.freeze
+        sample.Rows |> Array.map (fun row -> period oldest - period (occurrenceAge row)) |> Immutable.freeze
 
     /// Cumulative counts: a row for each occurrence period, with a column for each development period seen so far.
     let private triangle (valuation: DateOnly) (months: int) (sample: Sample) : float[][] =
-        let origins = groups valuation months sample
-        let oldest = sample.Rows |> Array.map occurrenceAge |> Array.max
+        let oldest = oldestAge sample
         let period = periodOf valuation months oldest
         let count = period oldest + 1
         let cells = Array.init count (fun origin -> Array.zeroCreate<float>(count - origin))
 
-        sample.Rows
-        |> Array.iteri (fun i row ->
-            let development =
-                period (occurrenceAge row) - period (occurrenceAge row - int row.Value.Lower)
+        for row in sample.Rows do
+            let back = period (occurrenceAge row)
 
-            cells[origins[i]][development] <- cells[origins[i]][development] + row.Weight)
+            let own, development =
+                cells[count - 1 - back], back - period (occurrenceAge row - int row.Value.Lower)
+
+            own[development] <- own[development] + row.Weight
 
         cells |> Array.map (Array.scan (+) 0.0 >> Array.tail)
 

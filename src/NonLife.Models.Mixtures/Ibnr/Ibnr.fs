@@ -42,8 +42,8 @@ module Ibnr =
         if Double.IsNaN days || days < 0.0 then
             Input.failSetting "Within" $"A horizon must be 0 days or more, but is {Input.show days}."
 
-    let internal ratios (logWindows: float[]) (logs: float[]) : float[] =
-        Array.map2 (fun ahead window -> exp (ahead - window)) logs logWindows
+    let internal ratios (execution: Execution) (logWindows: float[]) (logs: float[]) : float[] =
+        OrderedParallel.mapRows execution logs.Length (fun i -> exp (logs[i] - logWindows[i]))
 
     /// Each row's k: the unreported claims that one such claim stands for, counting those due within so many days.
     /// Infinity counts them all.
@@ -54,7 +54,7 @@ module Ibnr =
             RowProbabilities.ofRanges execution mixture sample [| _.Window; ahead days |]
 
         RowProbabilities.checkWindows sample logs[0]
-        Immutable.freeze (ratios logs[0] logs[1])
+        Immutable.freeze (ratios execution logs[0] logs[1])
 
     /// The count in each group of rows, from each row's k. Groups are numbered from 0.
     let byGroup (sample: Sample) (perClaim: ImmutableArray<float>) (groups: ImmutableArray<int>) : ImmutableArray<Unreported> =
@@ -69,7 +69,14 @@ module Ibnr =
 
     /// The count over all rows, from each row's k.
     let total (sample: Sample) (perClaim: ImmutableArray<float>) : Unreported =
-        (byGroup sample perClaim (Immutable.freeze (Array.zeroCreate sample.Rows.Length)))[0]
+        let mutable sum = 0.0
+        let mutable squares = 0.0
+
+        for i in 0 .. sample.Rows.Length - 1 do
+            sum <- sum + sample.Rows[i].Weight * perClaim[i]
+            squares <- squares + sample.Rows[i].Weight * (perClaim[i] * perClaim[i])
+
+        { Expected = sum; ProcessError = sqrt (sum + squares) }
 
     /// The reserve in money in each group of rows: Σ weight k cost, given each row's k and the expected cost of a claim like it.
     let reserve
@@ -83,7 +90,7 @@ module Ibnr =
         |> Immutable.freeze
 
     let private dominance (sample: Sample) (perClaim: ImmutableArray<float>) (expected: float) : ModelWarning list =
-        let largest = Seq.max perClaim
+        let largest = Array.max (Immutable.view perClaim)
 
         [ if largest > 0.1 * expected && largest > 1.0 then
               let row = sample.RowNumbers[perClaim.IndexOf largest]
@@ -118,18 +125,20 @@ module Ibnr =
         let expected, longest =
             (total sample perClaim).Expected, (Sample.observable sample).Upper
 
-        let beyond =
+        let beyond (inner: Execution) =
             if longest = infinity then
                 0.0
             else
                 let logs =
-                    RowProbabilities.ofRanges execution mixture sample [| _.Window; (fun _ -> Interval.above longest) |]
+                    RowProbabilities.ofRanges inner mixture sample [| _.Window; (fun _ -> Interval.above longest) |]
 
-                (total sample (Immutable.freeze (ratios logs[0] logs[1]))).Expected
+                (total sample (Immutable.freeze (ratios inner logs[0] logs[1]))).Expected
+
+        let doubts, beyond =
+            OrderedParallel.both execution (fun _ -> dominance sample perClaim expected @ staleness sample) beyond
 
         ImmutableArray.CreateRange
-            [ yield! dominance sample perClaim expected
-              yield! staleness sample
+            [ yield! doubts
 
               if beyond > 0.1 * expected && beyond > 0.5 then
                   { Kind = WarningKind.Extrapolation

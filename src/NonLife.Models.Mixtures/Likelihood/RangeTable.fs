@@ -72,7 +72,7 @@ module internal RangeTable =
             Distinct.mix (Distinct.mix 0UL range.Lower) range.Upper
 
         let index, firsts =
-            Distinct.number rows hash (fun first second -> (rangeOf first).Equals(rangeOf second))
+            Distinct.number rows hash (fun first second -> Interval.areSame (rangeOf first) (rangeOf second))
 
         let ranges = Array.map rangeOf firsts
 

@@ -162,16 +162,21 @@ module Pricing =
         : ImmutableArray<ProfilePrice> =
         check terms
 
-        let shares =
-            [| for profile in profiles -> Mixture.checkedLogShares mixture profile |]
+        let profiles = Array.ofSeq profiles
 
-        let distinct = Array.distinct shares
+        let shares =
+            OrderedParallel.mapRows execution profiles.Length (fun row -> Mixture.checkedLogShares mixture profiles[row])
+
+        let codes, firsts =
+            Distinct.number shares.Length (fun row -> Array.fold Distinct.mix 0UL shares[row]) (fun one other ->
+                MemoryExtensions.SequenceEqual(ReadOnlySpan shares[one], ReadOnlySpan shares[other]))
+
         let priceOf = pricer terms mixture
 
         let prices =
-            OrderedParallel.map execution distinct.Length (fun k -> priceOf distinct[k]) |> Array.zip distinct |> dict
+            OrderedParallel.map execution firsts.Length (fun k -> priceOf shares[firsts[k]])
 
-        shares |> Array.map (fun logShares -> prices[logShares]) |> Immutable.freeze
+        codes |> Array.map (fun code -> prices[code]) |> Immutable.freeze
 
     /// Doubts about the prices of these profiles, given the range of losses that the model was fitted to.
     let warnings

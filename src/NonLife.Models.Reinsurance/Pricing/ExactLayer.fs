@@ -24,7 +24,7 @@ let width (layer: ExcessLayer) : float =
     min layer.Limit (layer.AggregateDeductible + layer.AggregateLimit)
 
 /// The count of the losses that reach the layer, and their chances of each number of cells, unless those are too many.
-let private discretise (layer: ExcessLayer) (cells: float) (node: Node) : (ClaimCount * float[]) option =
+let private discretise (execution: Execution) (layer: ExcessLayer) (cells: float) (node: Node) : (ClaimCount * float[]) option =
     let step, reaching = width layer / cells, node.Losses.CountAbove layer.Retention
 
     let passing (j: int) =
@@ -39,20 +39,23 @@ let private discretise (layer: ExcessLayer) (cells: float) (node: Node) : (Claim
     if passing (MostCells + 1) > 1e-20 then
         None
     else
-        // The cells beyond every loss are left out.
+        // The cells beyond every loss are left out. A profile of many bands makes each cell dear.
         let chances =
-            Array.append (Seq.initInfinite passing |> Seq.takeWhile ((<) 1e-20) |> Array.ofSeq) [| 0.0 |]
+            Seq.initInfinite (fun wave -> OrderedParallel.map execution 128 (fun k -> passing (128 * wave + k)))
+            |> Seq.concat
+            |> Seq.takeWhile ((<) 1e-20)
+            |> Array.ofSeq
 
         Some(
             Compound.thinned reaching (Compound.valid node.Count),
-            Array.pairwise chances |> Array.map (fun (own, next) -> own - next)
+            Array.pairwise (Array.append chances [| 0.0 |]) |> Array.map (fun (own, next) -> own - next)
         )
 
 /// The cells at which the mean loss spans eight or more, and rounding adds under 1e-4 to its second moment.
 /// Small losses in a wide layer need many.
-let private cellsFor (layer: ExcessLayer) (node: Node) : float option =
+let private cellsFor (execution: Execution) (layer: ExcessLayer) (node: Node) : float option =
     let rec refine (cells: float) : float option =
-        discretise layer cells node
+        discretise execution layer cells node
         |> Option.bind (fun (count, masses) ->
             let moment (power: int) =
                 masses |> Array.mapi (fun j mass -> mass * pown (float j) power) |> Array.sum
@@ -87,14 +90,14 @@ let private priceOn
             )
         | _ -> None
 
-    let ofNode (node: Node) : float[] option =
-        Option.bind yearOf (discretise layer cells node)
+    let ofNode (inner: Execution) (node: Node) : float[] option =
+        Option.bind yearOf (discretise inner layer cells node)
 
     let mix (sums: float[] option) (batch: Node[]) : float[] option =
         sums
         |> Option.bind (fun (sofar: float[]) ->
             let parts =
-                OrderedParallel.map execution batch.Length (fun k -> ofNode batch[k]) |> Array.choose id
+                OrderedParallel.share execution batch.Length (fun inner k -> ofNode inner batch[k]) |> Array.choose id
 
             if parts.Length < batch.Length then
                 None
@@ -129,5 +132,5 @@ let private priceOn
 /// The price under a mixture of states, unless a grid that is fine enough would be too long.
 let price (execution: Execution) (cells: int option) (levels: float[]) (layer: ExcessLayer) (nodes: Node[]) : PartPrice option =
     Option.map float cells
-    |> Option.orElseWith (fun () -> cellsFor layer (Array.maxBy _.Weight nodes))
+    |> Option.orElseWith (fun () -> cellsFor execution layer (Array.maxBy _.Weight nodes))
     |> Option.bind (priceOn execution levels layer nodes)

@@ -104,7 +104,29 @@ module internal Newton =
 
     /// For an objective of a few coordinates that gives only its value.
     let maximiseValue (value: float[] -> float) (start: float[]) : Summit =
-        maximise value (differences value) start
+        let measured = ref None
+
+        // On a line and after a short step, the cubic through the last slopes and the new height saves two evaluations.
+        let slopesAt (point: float[]) (height: float) : Slopes =
+            match measured.Value, point with
+            | Some(from, before, slope, bend), [| at |] when
+                abs (at - from) > Step && abs (at - from) < 0.05 && bend * pown (at - from) 2 < 200.0
+                ->
+                let move = at - from
+                let cubic = (height - before - move * (slope - 0.5 * bend * move)) / pown move 3
+                measured.Value <- None
+
+                { Gradient = [| slope - move * (bend - 3.0 * cubic * move) |]
+                  Information = [| [| bend - 6.0 * cubic * move |] |] }
+            | _ ->
+                let slopes = differences value point height
+
+                if point.Length = 1 then
+                    measured.Value <- Some(point[0], height, slopes.Gradient[0], slopes.Information[0][0])
+
+                slopes
+
+        maximise value slopesAt start
 
     /// The inverse of an information matrix, without the directions that the data leave open.
     let pseudoInverse (information: float[][]) : float[][] =

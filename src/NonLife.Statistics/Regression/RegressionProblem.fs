@@ -15,11 +15,9 @@ type internal RegressionData(values: float[], weights: float[] option, offsets: 
     new(values: float[], weights: float[] option, predictors: Predictors) =
         let scale (part: MarginPart) =
             let columns = [| for column in predictors.Of part -> Immutable.view column.Values |]
-            let centres = Array.map Array.average columns
+            let centres = Array.map Simd.mean columns
 
-            { Centres = centres
-              Ranges = columns |> Array.map (fun column -> Array.max column - Array.min column)
-              Columns = columns }
+            { Centres = centres; Ranges = Array.map Simd.range columns; Columns = columns }
 
         RegressionData(values, weights, predictors.Offsets, scale)
 
@@ -111,8 +109,7 @@ type internal RegressionProblem(family: IMarginFamily, data: RegressionData) =
 
         let load (source: float[]) (centre: float) (range: float) =
             let buffer = scratch.Take count
-            Span(buffer, 0, count).Fill(-centre / range)
-            Simd.addScaled buffer (1.0 / range) source first rows
+            Simd.writeLine buffer (-centre / range) (1.0 / range) source first rows
             Span(buffer, rows, count - rows).Fill buffer[rows - 1]
             buffer
 

@@ -20,23 +20,37 @@ internal sealed record PanelKeys(string Policy, string[] Policies, Timeline Time
         var policies = Categories.Read(table, Policy).Recode(Policies).Codes;
         var periods = table.Has(Timeline.Column) ? Timeline.Of(table) : null;
         var next = Timeline.Numbers.Values.DefaultIfEmpty().Max() + 1;
-        var keys = new BundleCore.PolicyPeriod[table.RowCount];
-        Dictionary<(int, int), int> rows = new(keys.Length);
-        for (var row = 0; row < keys.Length; row++)
+        var keys = table.Source.Execution.MapRows(table.RowCount, row => new BundleCore.PolicyPeriod(
+            policies[row],
+            periods?[row] ?? next
+        ));
+
+        // Rows that rise in period within each policy cannot repeat, and most panels are written so.
+        var latest = new int?[Policies.Length];
+        bool Rises(BundleCore.PolicyPeriod key) => (latest[key.Policy] ?? -1) < (latest[key.Policy] = key.Period);
+        if (!Array.TrueForAll(keys, Rises))
         {
-            keys[row] = new(policies[row], periods?[row] ?? next);
-            if (!rows.TryAdd((keys[row].Policy, keys[row].Period), row))
-            {
-                var when = periods is null ? "" : $" in the period {Wording.Quote(table.Text(Timeline.Column, row))}";
-                throw table.Refuse(
-                    row,
-                    Policy,
-                    $"comes twice{when}: see row {table.RowNumber(rows[(keys[row].Policy, keys[row].Period)])}. Add the rows up, or remove one."
-                );
-            }
+            CheckRepeats(table, keys, periods is not null);
         }
 
         return keys.Freeze();
+    }
+
+    private void CheckRepeats(Table table, BundleCore.PolicyPeriod[] keys, bool hasPeriods)
+    {
+        Dictionary<(int, int), int> rows = new(keys.Length);
+        foreach (var (row, key) in keys.Index())
+        {
+            if (!rows.TryAdd((key.Policy, key.Period), row))
+            {
+                var when = hasPeriods ? $" in the period {Wording.Quote(table.Text(Timeline.Column, row))}" : "";
+                throw table.Refuse(
+                    row,
+                    Policy,
+                    $"comes twice{when}: see row {table.RowNumber(rows[(key.Policy, key.Period)])}. Add the rows up, or remove one."
+                );
+            }
+        }
     }
 
     /// <summary>The table as a panel, with each risk's values checked against its support.</summary>

@@ -20,7 +20,7 @@ public static class CreditRiskPlus
         T[] rows = [.. obligors ?? throw new ArgumentNullException(nameof(obligors))];
         options = (options ?? new()) with { Columns = new() { Obligor = nameof(Obligor.Name) } };
         var execution = options.ToExecution(progress, cancellationToken);
-        return new(new PortfolioReader(Table.FromObjects(rows), factors, options, execution).Read(rows), options, execution);
+        return new(new PortfolioReader(Table.FromObjects(rows), factors, options).Read(rows), options, execution);
     }
 
     /// <summary>The loss of the table's obligors. It has a column of weights for each factor, or for a calibration one of clusters.</summary>
@@ -37,7 +37,7 @@ public static class CreditRiskPlus
         ArgumentNullException.ThrowIfNull(factors);
         options ??= new();
         var execution = options.ToExecution(progress, cancellationToken);
-        return new(new PortfolioReader(portfolio, factors, options, execution).Read(null), options, execution);
+        return new(new PortfolioReader(portfolio, factors, options).Read(null), options, execution);
     }
 
     /// <summary>Calibrates factors to counts of defaults.</summary>

@@ -55,11 +55,11 @@ internal sealed record BoundRenewals(
     /// <summary>Says where a renewal's history has a value that the model all but rules out.</summary>
     public IEnumerable<ModelWarning> Extremes(Numerics.Execution execution)
     {
-        var renewed = Renewals.Keys.ToLookup(key => key.Policy, key => key.Period);
+        var renewed = new Lazy<ILookup<int, int>>(() => Renewals.Keys.ToLookup(key => key.Policy, key => key.Period));
         foreach (var (index, risk) in History is null ? [] : Model.Risks.Index())
         {
             bool Matters(BundleCore.PolicyPeriod key) =>
-                renewed[key.Policy].Any(period => period - key.Period is > 0 and var lag && lag <= risk.Trees.Count);
+                renewed.Value[key.Policy].Any(period => period - key.Period is > 0 and var lag && lag <= risk.Trees.Count);
 
             var extreme = BundleCore.Rating.extremeRows(execution, Model.Core, History!, index);
             if (extreme.Where(row => Matters(History!.Keys[row])).ToArray() is [var first, ..] rows)
@@ -81,17 +81,19 @@ internal sealed record BoundRenewals(
         BundleCore.Renewals renewals
     )
     {
-        var periods = (history?.Keys ?? []).ToLookup(key => key.Policy, key => key.Period);
-        int[] Rows(Func<IEnumerable<int>, int, bool> test) =>
-            [
-                .. Enumerable
-                    .Range(0, table.RowCount)
-                    .Where(row => test(periods[renewals.Keys[row].Policy], renewals.Keys[row].Period)),
-            ];
+        var (policies, past) = (renewals.Keys.Max(key => key.Policy) + 1, history?.Keys ?? []);
+        var (firsts, lasts) = (new int?[policies], new int?[policies]);
+        foreach (var key in past.Where(key => key.Policy < policies))
+        {
+            firsts[key.Policy] = Math.Min(firsts[key.Policy] ?? key.Period, key.Period);
+            lasts[key.Policy] = Math.Max(lasts[key.Policy] ?? key.Period, key.Period);
+        }
+
+        int[] Rows(Func<BundleCore.PolicyPeriod, bool> test) => table.RowsWhere(row => test(renewals.Keys[row]));
         string Lead(int[] rows) =>
             $"For {Wording.Count(rows.Length, "renewal")}, such as {Wording.Quote(table.Text(policy, rows[0]))} in row {table.RowNumber(rows[0])}";
 
-        if (Rows((past, period) => past.Any(own => own < period) && !past.Contains(period - 1)) is [_, ..] lapsed)
+        if (Rows(key => firsts[key.Policy] < key.Period && history!.Before(key, 1) is []) is [_, ..] lapsed)
         {
             yield return new(
                 WarningKind.DoubtfulInput,
@@ -99,7 +101,7 @@ internal sealed record BoundRenewals(
             );
         }
 
-        if (Rows((past, period) => past.Any(own => own >= period)) is [_, ..] early)
+        if (Rows(key => lasts[key.Policy] >= key.Period) is [_, ..] early)
         {
             yield return new(
                 WarningKind.RowsLeftOut,
@@ -107,7 +109,7 @@ internal sealed record BoundRenewals(
             );
         }
 
-        if (Rows((past, _) => !past.Any()) is var unknown && 2 * unknown.Length > table.RowCount)
+        if (Rows(key => firsts[key.Policy] is null) is var unknown && 2 * unknown.Length > table.RowCount)
         {
             yield return new(
                 WarningKind.DoubtfulInput,

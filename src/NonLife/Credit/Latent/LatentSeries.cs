@@ -67,7 +67,8 @@ public sealed class LatentSeries : Printable
             );
         }
 
-        Periods = [.. rows.GroupBy(row => (row.Period, row.Cluster)).Select(PeriodOf)];
+        var cells = rows.GroupBy(row => (row.Period, row.Cluster)).ToArray();
+        Periods = table.Source.Execution.MapRows(cells.Length, k => PeriodOf(cells[k])).Freeze();
         var rates = rows.GroupBy(row => row.Cluster).ToDictionary(own => own.Key, own => Infer("", own).Rate);
         Comparison =
         [

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using NonLife.Data;
-using NonLife.Numerics;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
@@ -25,7 +24,7 @@ internal sealed record BoundPortfolio(
 }
 
 /// <summary>Reads a portfolio's amounts from a table, and its weights from columns, clusters or records.</summary>
-internal sealed class PortfolioReader(Table table, FactorModel model, CreditLossOptions options, Execution execution)
+internal sealed class PortfolioReader(Table table, FactorModel model, CreditLossOptions options)
 {
     private const string IdiosyncraticColumn = "idiosyncratic";
 
@@ -189,11 +188,7 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
                 $"there is no column of weights for the factor {Wording.Quote(absent)}. The nearest names are {Wording.Nearest(absent, table.ColumnNames)}.",
                 absent
             )
-            : OrderedParallel.map(
-                execution,
-                names.Length,
-                Microsoft.FSharp.Core.FuncConvert.FromFunc((int k) => table.Numbers(names[k]))
-            );
+            : Array.ConvertAll(names, name => table.Numbers(name));
     }
 
     private bool HoldsWeights(string name)

@@ -28,43 +28,55 @@ internal sealed class BookReader(Table table, CapitalOptions options)
         }
 
         var held = Categories.Read(table, columns.Contractor);
-        string[] names = [.. held.Levels.Union(requests is null ? [] : Categories.Read(requests, columns.Contractor).Levels)];
+        var names = requests is null ? held.Levels : [.. held.Levels.Union(Categories.Read(requests, columns.Contractor).Levels)];
         var (exposures, premiums) = (table.Numbers(columns.Exposure), table.Numbers(columns.Premium));
         var (starts, ends) = (table.Dates(columns.StartDate), table.Dates(columns.EndDate));
-        ImmutableArray<CreditCore.WrittenBond> bonds =
-        [
-            .. held.Codes.Select(
-                (code, row) =>
-                    new CreditCore.WrittenBond(code, exposures[row], premiums[row], Years(starts[row]), Years(ends[row]))
-            ),
-        ];
+        var bonds = table
+            .Source.Execution.MapRows(table.RowCount, row => new CreditCore.WrittenBond(
+                held.Codes[row],
+                exposures[row],
+                premiums[row],
+                Years(starts[row]),
+                Years(ends[row])
+            ))
+            .Freeze();
         CreditCore.OtherPremiums other = new(options.PlannedPremium ?? 0, options.PlannedLaterPremium, options.LastPremium);
-        var book = Interop.OnTable(table, ColumnOf, () =>
-            CreditCore.BondBookModule.create(options.Parameters.ToCore(), other, bonds)
+        var (book, doubts) = table.Source.Execution.Both(
+            _ =>
+                Interop.OnTable(table, ColumnOf, () =>
+                    CreditCore.BondBookModule.create(options.Parameters.ToCore(), other, bonds)
+                ),
+            _ => LevelCheck.Warnings(columns.Contractor, names).Concat(Doubts(bonds)).ToArray()
         );
-        warnings.AddRange([.. LevelCheck.Warnings(columns.Contractor, names), .. Doubts(bonds)]);
+        warnings.AddRange(doubts);
         return new()
         {
             Requirement = book.Requirement,
             Volumes = book.Volumes,
             Parameters = options.Parameters,
             Bonds = book.Parts,
-            Contractors =
-            [
-                .. bonds
-                    .Zip(book.Parts)
-                    .GroupBy(own => own.First.Contractor)
-                    .Select(own => new ContractorCapital(
-                        names[own.Key],
-                        own.Count(bond => bond.First.Maturity > 0),
-                        book.Exposures[own.Key],
-                        own.Sum(bond => bond.Second.Contribution)
-                    ))
-                    .OrderByDescending(own => own.Exposure),
-            ],
+            Contractors = Contractors(book, held),
             Decisions = requests is null ? [] : Decide(book, requests, names),
             Warnings = warnings,
         };
+    }
+
+    /// <summary>From the largest exposure down, and of equal ones the first in the book.</summary>
+    private ContractorCapital[] Contractors(CreditCore.BondBook book, Categories held)
+    {
+        var (rows, bonds, parts) = (held.RowsByLevel(), book.Bonds, book.Parts);
+        var order = table.Source.Execution.MapRows(rows.Length, code => (-book.Exposures[code], First: rows[code][0]));
+        Array.Sort(order);
+        return table.Source.Execution.MapRows(order.Length, place =>
+        {
+            var code = held.Codes[order[place].First];
+            return new ContractorCapital(
+                held.Levels[code],
+                rows[code].Count(row => bonds[row].Maturity > 0),
+                book.Exposures[code],
+                rows[code].Sum(row => parts[row].Contribution)
+            );
+        });
     }
 
     private static string Reason(CreditCore.Decision decision) =>
@@ -97,7 +109,7 @@ internal sealed class BookReader(Table table, CapitalOptions options)
     {
         var dear = bonds.Index().Where(own => own.Item.Premium > own.Item.Exposure && own.Item.Exposure > 0).ToArray();
         var later = bonds.Count(bond => bond.Start > 0);
-        var repeats = bonds.Length - bonds.Distinct().Count();
+        var repeats = bonds.Length - new HashSet<CreditCore.WrittenBond>(bonds).Count;
         (bool Holds, string Message)[] doubts =
         [
             (

@@ -19,20 +19,21 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
     )
     {
         var weights = options.Weight is null ? null : table.Numbers(options.Weight);
-        var observations = new MixtureCore.Observation[table.RowCount];
-        for (var row = 0; row < observations.Length; row++)
+        var execution = options.ToExecution(null, default);
+        MixtureCore.Observation Weighted(int row)
         {
-            var observation = observe(row);
-            observations[row] = new(observation.Value, observation.Window, weights?[row] ?? 1);
+            var own = observe(row);
+            return new(own.Value, own.Window, weights?[row] ?? 1);
         }
 
+        var observations = execution.MapRows(table.RowCount, Weighted);
         var design = Design.Learn(options.Formula, table);
         var covariates = design.Covariates(table);
-        int[] rowNumbers = [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)];
+        var rowNumbers = execution.MapRows(table.RowCount, table.RowNumber);
         var sample = Interop.OnTable(
             table,
             field => field == "Weight" ? options.Weight : sources.GetValueOrDefault(field),
-            () => MixtureCore.SampleModule.numbered(observations.Freeze(), covariates, rowNumbers)
+            () => MixtureCore.SampleModule.numbered(execution, observations.Freeze(), covariates, rowNumbers)
         );
         return new(table, design, sample);
     }

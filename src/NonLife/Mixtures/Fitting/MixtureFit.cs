@@ -1,3 +1,4 @@
+using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -30,7 +31,10 @@ public sealed class MixtureFit : Printable
         Tests = ResidualTests.From(check.Tests);
         NormalQuantiles = [.. check.NormalQuantiles.Select(QuantilePoint.From)];
         var means = MixtureCore.Effects.ofRows(execution, data.Sample, CoreFit.Mixture);
-        var overall = MixtureCore.Effects.ofGroups(data.Sample, means, new int[means.Length].Freeze())[0];
+        var (overall, training) = execution.Both(
+            _ => MixtureCore.Effects.ofGroups(data.Sample, means, new int[means.Length].Freeze())[0],
+            _ => DescribeData()
+        );
         (ObservedMean, FittedMean) = (overall.Observed, overall.FittedInWindow);
         var stored = new StoredMixture(
             subject,
@@ -40,7 +44,7 @@ public sealed class MixtureFit : Printable
             [.. MixtureCore.MixtureModule.distributions(CoreFit.Mixture).Select(Describe)],
             FitScore.From(CoreFit.Score),
             [.. CoreFit.Candidates.Select(Candidate.From)],
-            DescribeData(),
+            training,
             [
                 .. inputWarnings,
                 .. data.Design.CheckLevels(),
@@ -138,7 +142,7 @@ public sealed class MixtureFit : Printable
             rows.Length,
             Data.Sample.TotalWeight,
             new(
-                rows.Min(row => row.Window.Lower),
+                Data.Sample.Observable.Lower,
                 RoundUp(rows.Max(row => double.IsFinite(row.Value.Upper) ? row.Value.Upper : row.Value.Lower))
             ),
             [.. Data.Sample.Columns.Select(column => new ValueRange(column.Min(), column.Max()))],

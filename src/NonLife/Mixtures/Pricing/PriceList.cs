@@ -13,14 +13,12 @@ public sealed class PriceList : Printable
         var labels = Labels(model.Design, table);
         var terms = options.ToCore();
         Options = options;
-        Rows =
-        [
-            .. MixtureCore
-                .Pricing.price(execution, terms, model.Mixture, profiles)
-                .Select((price, row) => Convert(price, table.RowNumber(row), labels[row])),
-        ];
         var seen = new MixtureCore.Interval(model.Training.Observed.Lower, model.Training.Observed.Upper);
-        var doubts = MixtureCore.Pricing.warnings(terms, model.Mixture, seen, profiles);
+        var (prices, doubts) = execution.Both(
+            inner => MixtureCore.Pricing.price(inner, terms, model.Mixture, profiles),
+            _ => MixtureCore.Pricing.warnings(terms, model.Mixture, seen, profiles)
+        );
+        Rows = execution.MapRows(prices.Length, row => Convert(prices[row], table.RowNumber(row), labels[row])).Freeze();
         Warnings = [.. model.LastingWarnings, .. model.CheckRange(table), .. doubts];
     }
 

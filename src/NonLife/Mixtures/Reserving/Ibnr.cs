@@ -29,7 +29,8 @@ public static class Ibnr
         ArgumentNullException.ThrowIfNull(options);
         Check(options);
         List<ModelWarning> warnings = [];
-        var table = Known(
+        var execution = options.ToExecution(progress, cancellationToken);
+        var (table, occurred, reported) = Known(
             options.Usable(
                 claims,
                 [options.Occurred, options.Reported, options.Segment, .. ClaimCosts.Columns(claims, options)],
@@ -38,15 +39,18 @@ public static class Ibnr
             options,
             warnings
         );
-        var (occurred, reported) = (table.Dates(options.Occurred), table.Dates(options.Reported));
-        warnings.AddRange(CoarseDates(options.Occurred, occurred).Concat(CoarseDates(options.Reported, reported)));
+        var (early, late) = execution.Both(
+            _ => CoarseDates(options.Occurred, occurred),
+            _ => CoarseDates(options.Reported, reported)
+        );
+        warnings.AddRange([.. early, .. late]);
         var data = BoundData.Create(
             table,
             options,
             row => MixtureCore.Ibnr.observation(options.Valuation, occurred[row], reported[row]),
             []
         );
-        return new IbnrJob(data, options, options.ToExecution(progress, cancellationToken)).Run(warnings);
+        return new IbnrJob(data, options, execution).Run(warnings);
     }
 
     /// <summary>What can be refused at once is, since the fit takes a while.</summary>
@@ -95,8 +99,12 @@ public static class Ibnr
             : [];
     }
 
-    /// <summary>The claims that were known on the valuation date.</summary>
-    private static Table Known(Table table, IbnrOptions options, List<ModelWarning> warnings)
+    /// <summary>The claims that were known on the valuation date, with their dates.</summary>
+    private static (Table Table, DateOnly[] Occurred, DateOnly[] Reported) Known(
+        Table table,
+        IbnrOptions options,
+        List<ModelWarning> warnings
+    )
     {
         var (occurred, reported) = (table.Dates(options.Occurred), table.Dates(options.Reported));
         var valuation = Show.Date(options.Valuation);
@@ -119,11 +127,14 @@ public static class Ibnr
             }
         }
 
-        return RowFilter.Keep(
+        var known = RowFilter.Keep(
             table,
             row => reported[row] <= options.Valuation,
             $"the claim was reported after the valuation date, {valuation}",
             warnings
         );
+        return known == table
+            ? (table, occurred, reported)
+            : (known, known.Dates(options.Occurred), known.Dates(options.Reported));
     }
 }

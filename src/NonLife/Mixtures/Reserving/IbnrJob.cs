@@ -78,7 +78,7 @@ internal sealed class IbnrJob
                 ? []
                 : Groups(perClaim, segments.Codes, [.. segments.Levels.Select(level => (level, (double?)null))]),
             [.. backtests.Select(Convert)],
-            [.. perClaim.Select((count, row) => count * Sample.Rows[row].Weight)],
+            execution.MapRows(perClaim.Length, row => perClaim[row] * Sample.Rows[row].Weight).Freeze(),
             [
                 .. fit.Model.Warnings,
                 .. LevelCheck.Warnings(options.Segment ?? "", segments?.Levels ?? []),
@@ -114,7 +114,7 @@ internal sealed class IbnrJob
             total.Expected,
             total.ProcessError,
             MixtureCore.ChainLadder.within(months, periods, days).ToNullable(),
-            Reserves(perClaim, new int[perClaim.Length])?[0],
+            costs is null ? null : Reserves(perClaim, new int[perClaim.Length])?[0],
             predictive is null ? null : new(predictive)
         );
     }
@@ -129,8 +129,10 @@ internal sealed class IbnrJob
         (string Name, double? ChainLadder)[] names
     )
     {
-        var counts = MixtureCore.Ibnr.byGroup(Sample, perClaim, codes.Freeze());
-        var reported = MixtureCore.SampleModule.weightsByGroup(Sample, codes);
+        var (counts, reported) = execution.Both(
+            _ => MixtureCore.Ibnr.byGroup(Sample, perClaim, codes.Freeze()),
+            _ => MixtureCore.SampleModule.weightsByGroup(Sample, codes)
+        );
         var reserves = Reserves(perClaim, codes);
         return
         [

@@ -106,7 +106,8 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
         string reason
     )
     {
-        var kept = Array.FindAll(claims, test);
+        var passes = table.Source.Execution.MapRows(claims.Length, k => test(claims[k]));
+        var kept = passes.Contains(false) ? [.. claims.Where((_, k) => passes[k])] : claims;
         if (kept.Length < claims.Length)
         {
             warnings.Add(
@@ -195,15 +196,9 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
             table.Dates(columns.AsOfDate)
         );
         var (paid, incurred, closing) = (Amounts(columns.Paid), Amounts(columns.Incurred), table.Find(columns.CloseDate));
-        var closed = table
-            .PresentRows(closing.Name)
-            .Zip(table.Where(row => !table.IsMissing(closing, row)).Dates(closing.Name))
-            .ToDictionary();
+        var closed = table.Optional(closing.Name, rows => rows.Dates(closing.Name));
         warnings.AddRange(LevelCheck.Warnings(columns.ClaimId, names.Levels));
-        if (
-            Enumerable.Range(0, table.RowCount).Where(row => paid[row] > incurred[row] * (1 + 1e-6)).ToArray()
-            is [var first, ..] over
-        )
+        if (table.RowsWhere(row => paid[row] > incurred[row] * (1 + 1e-6)) is [var first, ..] over)
         {
             warnings.Add(
                 new(
@@ -213,9 +208,10 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
             );
         }
 
+        var fixedDates = new[] { (columns.OccurrenceDate, occurred), (columns.ReportDate, reported) };
         TreatyCore.Valuation ValuationOf(int row, int head)
         {
-            foreach (var (column, dates) in new[] { (columns.OccurrenceDate, occurred), (columns.ReportDate, reported) })
+            foreach (var (column, dates) in fixedDates)
             {
                 if (dates[row] != dates[head])
                 {
@@ -229,25 +225,23 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
 
             CheckOrder(row, columns.ReportDate, reported[row], "occurrence", occurred[row]);
             CheckOrder(row, columns.AsOfDate, asOf[row], "report", reported[row]);
-            CheckOrder(row, columns.CloseDate, closed.GetValueOrDefault(row, DateOnly.MaxValue), "report", reported[row]);
+            CheckOrder(row, columns.CloseDate, closed[row] ?? DateOnly.MaxValue, "report", reported[row]);
             return new(
                 Years(occurred[row], asOf[row]),
                 paid[row],
                 incurred[row],
-                closed.TryGetValue(row, out var date) ? Years(occurred[row], date) : double.PositiveInfinity
+                closed[row] is { } date ? Years(occurred[row], date) : double.PositiveInfinity
             );
         }
 
-        return
-        [
-            .. from row in Enumerable.Range(0, table.RowCount)
-            group row by names.Codes[row] into rows
-            let head = rows.First()
-            let claim = new TreatyCore.Claim(
-                Years(occurred[head], reported[head]),
-                [.. rows.Select(row => ValuationOf(row, head)).OrderBy(valuation => valuation.Time)]
-            )
-            select new TreatyCore.ObservedClaim(NameOf(head), occurred[head].Year, Years(occurred[head], submission), claim),
-        ];
+        var claims = names.RowsByLevel();
+        Array.Sort(Array.ConvertAll(claims, rows => rows[0]), claims);
+        return table.Source.Execution.MapRows(claims.Length, k =>
+        {
+            var head = claims[k][0];
+            var valuations = Array.ConvertAll(claims[k], row => ValuationOf(row, head)).OrderBy(valuation => valuation.Time);
+            TreatyCore.Claim claim = new(Years(occurred[head], reported[head]), valuations.ToArray().Freeze());
+            return new TreatyCore.ObservedClaim(NameOf(head), occurred[head].Year, Years(occurred[head], submission), claim);
+        });
     }
 }

@@ -142,9 +142,11 @@ public sealed class ReducedClaims : Printable
         var years = Enumerable.Range(options.FirstYear, options.LastYear - options.FirstYear + 1).ToArray();
         ClaimListing listing = new(table, options.Columns, submission);
         var claims = listing.Read(years.ToDictionary(year => year, _ => options.Threshold), TreatyCore.ListingDetail.Development);
-        var tallies = Array.ConvertAll(claims, claim => TreatyCore.Reduction.ofClaim(options.Threshold, claim.Age, claim.Claim));
-        var byYear = claims.Zip(tallies).ToLookup(claim => claim.First.Year, claim => claim.Second);
-        var annual = Array.ConvertAll(years, year => TreatyCore.Reduction.ofYear(byYear[year]));
+        var tallies = table.Source.Execution.MapRows(claims.Length, k =>
+            TreatyCore.Reduction.ofClaim(options.Threshold, claims[k].Age, claims[k].Claim)
+        );
+        var byYear = Enumerable.Range(0, claims.Length).ToLookup(k => claims[k].Year);
+        var annual = Array.ConvertAll(years, year => TreatyCore.Reduction.ofYear(byYear[year].Select(k => tallies[k])));
         Claims =
         [
             .. claims.Zip(tallies, (claim, tally) =>

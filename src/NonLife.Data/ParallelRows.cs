@@ -1,0 +1,27 @@
+using Microsoft.FSharp.Core;
+using NonLife.Numerics;
+
+namespace NonLife.Data;
+
+/// <summary>The core's ordered parallel work, for C#. Results come in order, and of several failures the first is raised.</summary>
+internal static class ParallelRows
+{
+    private const int RunRows = 1 << 15;
+
+    public static T[] Map<T>(this Execution execution, int count, Func<int, T> work) =>
+        OrderedParallel.map(execution, count, FuncConvert.FromFunc(work));
+
+    /// <summary>For many small pieces of work.</summary>
+    public static T[] MapRows<T>(this Execution execution, int count, Func<int, T> work) =>
+        OrderedParallel.mapRows(execution, count, FuncConvert.FromFunc(work));
+
+    /// <summary>For runs of rows, each from its first up to its end.</summary>
+    public static T[] MapRuns<T>(this Execution execution, int rows, Func<int, int, T> work) =>
+        OrderedParallel.mapRuns(execution, RunRows, rows, FuncConvert.FromFunc(work));
+
+    public static (T1 First, T2 Second) Both<T1, T2>(
+        this Execution execution,
+        Func<Execution, T1> first,
+        Func<Execution, T2> second
+    ) => OrderedParallel.both(execution, FuncConvert.FromFunc(first), FuncConvert.FromFunc(second)).ToValueTuple();
+}
