@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
+using NonLife.ModelFiles;
 using NonLife.Numerics;
 using NonLife.Reports;
 
@@ -74,6 +75,11 @@ internal abstract class JobCommand(string name, string description, string examp
         var notes = new NoteList();
         var options = reading.Read(arguments, notes) with { Threads = threads.Read(arguments) ?? Environment.ProcessorCount };
         CheckPaths(arguments, options, [.. new[] { page, rows, model }.OfType<string>()]);
+        if (options.Threads > 1)
+        {
+            _ = Task.Run(() => WarmUp(page is not null, json.Read(arguments)), CancellationToken.None);
+        }
+
         var (outcome, report, print) = terminal.WithProgress(progress =>
         {
             var outcome = Run(new(arguments, options, terminal.Input, progress, cancellationToken));
@@ -121,6 +127,28 @@ internal abstract class JobCommand(string name, string description, string examp
 
     /// <summary>The files that flags name and that the job reads.</summary>
     protected virtual IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => [];
+
+    /// <summary>A job begins on one thread, so another readies the writers meanwhile. A fault here comes up again in their use.</summary>
+    private static void WarmUp(bool writesReport, bool writesJson)
+    {
+        if (writesReport)
+        {
+            Page.Prepare();
+        }
+
+        if (writesReport || writesJson)
+        {
+            Json.Write(
+                new
+                {
+                    Name = "",
+                    Values = (IReadOnlyList<double>)[0.5],
+                    Count = 1,
+                    Error = (double?)1,
+                }
+            );
+        }
+    }
 
     private static Action<TextWriter> Summary(string? text) => output => output.Write(text);
 

@@ -99,7 +99,7 @@ module OrderedParallel =
         results
 
     /// The element-wise sum of each index's terms, added in index order. The count must be at least 1.
-    let sum (execution: Execution) (count: int) (terms: int -> float[]) : float[] =
+    let internal sum (execution: Execution) (count: int) (terms: int -> float[]) : float[] =
         map execution count terms |> Array.reduce (Array.map2 (+))
 
     /// Like map, for tasks that can use threads themselves. The last ones take over the threads of those that have ended.
@@ -130,7 +130,7 @@ module OrderedParallel =
         | _ -> invalidOp "The results are out of order."
 
     /// Like map, for tasks that can use threads themselves. It shares the threads out and reports each finished task.
-    let tasks (execution: Execution) (stage: string) (count: int) (task: Execution -> int -> 'T) : 'T[] =
+    let internal tasks (execution: Execution) (stage: string) (count: int) (task: Execution -> int -> 'T) : 'T[] =
         let finished = ref 0
         execution.Progress.Invoke(stage, 0, count)
 

@@ -23,6 +23,9 @@ internal static class Page
         "default-src 'none'; style-src 'unsafe-inline'; img-src data: blob:; "
         + $"script-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(Script)))}'";
 
+    /// <summary>Loads and hashes the script, which the first page would otherwise wait for.</summary>
+    public static void Prepare() => GC.KeepAlive(Policy);
+
     /// <summary>The warnings come first, then the leading table, the charts, and the other tables.</summary>
     public static string Render(Summary summary, IEnumerable<Chart> charts) =>
         $"""

@@ -8,7 +8,8 @@ open System.Text.RegularExpressions
 
 let folder = "artifacts/benchmarks"
 
-/// In the arguments, FILE stands for the input of a size, and SIZE for the size. The answer is a path within the JSON.
+/// In the arguments, FILE stands for the input of a size, OTHERS for those beside it, and SIZE for the size.
+/// The answer is a path within the JSON.
 [<NoComparison; NoEquality>]
 type private Case =
     { Name: string
@@ -127,7 +128,8 @@ let private cases =
           "valuations"
           (tiled "liability-claims.csv" (Some 0))
           "FILE --submission 2025-07-01 --years 2013..2024"
-          "period.incurred" ]
+          "period.incurred"
+      case "treaty market" 1000 "cedents" (Some Inputs.cedents) "FILE --with OTHERS" "features.frequency.deviation" ]
 
 /// Packs the tool and installs it, as the README does.
 let install () =
@@ -155,7 +157,8 @@ let private answer (path: string) (json: string) =
     let node = Array.fold step (JsonNode.Parse json) (path.Split '.')
     $"""{Array.last (path.Split '.' |> Array.filter (Seq.exists System.Char.IsLetter))} %.7g{node.GetValue<float>()}"""
 
-/// Each command at its size on two threads and on one, and at a tenth of it.
+/// Each command at its size on two threads and on one, and at a tenth of it. Of three rounds each takes its fastest,
+/// since other work on the machine only ever adds time.
 let printScale (tool: string) (isWanted: string -> bool) =
     printHeader
         [ "Command"
@@ -164,6 +167,7 @@ let printScale (tool: string) (isWanted: string -> bool) =
           "Peak, MB"
           "Time and memory over a tenth's"
           "Two threads over one"
+          "Cores busy"
           "Answer" ]
 
     for case in cases |> List.filter (fun own -> isWanted own.Name) do
@@ -173,12 +177,24 @@ let printScale (tool: string) (isWanted: string -> bool) =
             if not (File.Exists path) then
                 case.Write |> Option.iter (fun write -> write size path)
 
-            let arguments = case.Arguments.Replace("FILE", path).Replace("SIZE", string size)
+            let arguments =
+                Regex
+                    .Replace(case.Arguments, "OTHERS", fun _ -> String.concat "," [ for k in 1 .. size - 1 -> $"FILE.{k}" ])
+                    .Replace("FILE", path)
+                    .Replace("SIZE", string size)
+
             Child.run tool (words $"{case.Name} {arguments} --json --threads {threads}")
 
-        let tenth, one, two = run (case.Size / 10) 2, run case.Size 1, run case.Size 2
+        let tenths, ones, twos =
+            List.unzip3 (List.init 3 (fun _ -> run (case.Size / 10) 2, run case.Size 1, run case.Size 2))
 
-        if one.Output <> two.Output then
+        let fastest (runs: Child.Outcome list) =
+            { (runs |> List.minBy _.Seconds) with
+                Megabytes = runs |> List.map _.Megabytes |> List.max }
+
+        let tenth, one, two = fastest tenths, fastest ones, fastest twos
+
+        if ones @ twos |> List.exists (fun own -> own.Output <> one.Output) then
             failwith $"The output of {case.Name} depends on the threads."
 
         printRow
@@ -188,6 +204,7 @@ let printScale (tool: string) (isWanted: string -> bool) =
               $"%.0f{two.Megabytes}"
               $"%.1f{two.Seconds / tenth.Seconds}, %.1f{two.Megabytes / tenth.Megabytes}"
               $"%.2f{one.Seconds / two.Seconds}"
+              $"%.2f{two.BusyCores}"
               answer case.Answer two.Output ]
 
 /// The help, each of its examples with a report, and a bootstrap: the median of three runs.

@@ -3,6 +3,7 @@ module NonLife.Benchmarks.Inputs
 
 open System
 open System.IO
+open System.Text.Json.Nodes
 open NonLife.Numerics
 
 /// Reported claims of three years, with two covariates and a delay from one of two gamma experts.
@@ -55,3 +56,11 @@ let defaults count (path: string) =
               $"P{period},c{cluster},20000,{sampler.Poisson(40.0 * (0.5 * common + 0.125 * sampler.Gamma 4.0))}" ]
 
     File.WriteAllLines(path, Seq.append [ "period,cluster,obligors,defaults" ] (Seq.collect rows (seq { 1 .. count / 20 })))
+
+/// The calibrations of so many cedents, which differ in their first feature. The first is at the path, and the others beside it.
+let cedents count (path: string) =
+    let file = JsonNode.Parse(File.ReadAllText "docs/examples/cedent-a.model.json")
+
+    for k in 0 .. count - 1 do
+        file.["model"].["features"].[0].["posterior"].["mean"] <- 0.1 * RandomStream.normal (RandomStream.create 1) k
+        File.WriteAllText((if k = 0 then path else $"{path}.{k}"), file.ToJsonString())

@@ -172,7 +172,7 @@ module Rating =
                   Position = { Below = 1.0 - above - mass; Mass = mass; Above = above } })
 
     /// The rows of a history whose value of the risk lies so far up its margin that a price after it is an extrapolation.
-    let extremeRows (execution: Execution) (model: Bundle) (history: Panel) (risk: int) : ImmutableArray<int> =
+    let internal extremeRows (execution: Execution) (model: Bundle) (history: Panel) (risk: int) : ImmutableArray<int> =
         Bundle.checkPanel model history
         let rare = min 1e-6 (0.01 / float history.Keys.Length)
 

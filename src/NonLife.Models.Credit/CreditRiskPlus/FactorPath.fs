@@ -23,7 +23,7 @@ module FactorPath =
 
     /// The variance of a factor in one period, such that its average over a horizon has the given one: m ξ σ².
     /// ξ is Giacomelli (4.26) with the power -1, not -1/2.
-    let periodVariance (scale: TimeScale) (horizonVariance: float) : float =
+    let internal periodVariance (scale: TimeScale) (horizonVariance: float) : float =
         checkRatio scale.PeriodsPerHorizon
 
         if not (scale.Autocorrelation >= 0.0 && scale.Autocorrelation < 1.0) then

@@ -152,5 +152,5 @@ module StandardFormula =
         { Last = earned -1.0 0.0; Next = earned 0.0 1.0; Later = earned 1.0 infinity }
 
     /// (5.16): what a premium adds to the requirement, to first order. The requirement is convex, so this never overstates.
-    let firstOrder (measured: Requirement) (accrual: Accrual) : float =
+    let internal firstOrder (measured: Requirement) (accrual: Accrual) : float =
         measured.PerNextPremium * accrual.Next + measured.PerLaterPremium * accrual.Later

@@ -59,7 +59,7 @@ module internal Cases =
                 Distinct.number
                     rows.Length
                     (fun row -> Distinct.mix (Distinct.mix (Distinct.mix 0UL rows[row].Lower) rows[row].Upper) exposures[row])
-                    (fun first second -> rows[first].Equals rows[second] && exposures[first] = exposures[second])
+                    (fun first second -> Interval.areSame rows[first] rows[second] && exposures[first] = exposures[second])
 
         let owners, places = Array.copy firsts, Array.zeroCreate<int> firsts.Length
         Array.Sort(firsts |> Array.map (fun row -> if rows[row].IsExact then rows[row].Lower else infinity), owners)

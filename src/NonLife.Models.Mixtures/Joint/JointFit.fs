@@ -99,11 +99,15 @@ module JointFit =
                     $"The response '{response.Name}' has no value that is known to be positive and finite, so there is nothing to fit."
 
             // A family may refuse an exposure, or have no room for a count.
-            for row in
-                (if own[0].IsCount then
-                     Seq.init profiles.Rows id |> Seq.distinctBy (fun row -> profiles.Exposures[row], response.Values[row])
-                 else
-                     Seq.empty) do
+            let exposures, values = profiles.Exposures, response.Values
+
+            let _, firsts =
+                Distinct.number
+                    (if own[0].IsCount then profiles.Rows else 0)
+                    (fun row -> Distinct.mix (Distinct.mix 0UL exposures[row]) values[row].Lower)
+                    (fun one other -> exposures[one] = exposures[other] && values[one].Lower = values[other].Lower)
+
+            for row in firsts do
                 let allows (family: ExpertFamily) =
                     match family.Kind with
                     | ExpertKind.Counts counts ->
@@ -182,7 +186,7 @@ module JointFit =
           | _ -> () ]
 
     /// The least chance of a row's windows, with the row.
-    let private leastWindow (sample: JointSample) (mixture: JointMixture) : int * float =
+    let private leastWindow (execution: Execution) (sample: JointSample) (mixture: JointMixture) : int * float =
         let profiles = sample.Profiles
 
         let experts =
@@ -200,10 +204,19 @@ module JointFit =
                 ))
             |> LogSpace.sum
 
-        Seq.init profiles.Rows id
-        |> Seq.filter (fun row -> sample.Responses |> Seq.exists (fun own -> own.Windows[row] <> Interval.all))
-        |> Seq.map (fun row -> row, exp (chance row))
-        |> Seq.fold (fun least own -> if snd own < snd least then own else least) (0, 1.0)
+        let responses = Immutable.view sample.Responses
+
+        let chances =
+            OrderedParallel.mapRows execution profiles.Rows (fun row ->
+                if responses |> Array.forall (fun own -> Interval.areSame own.Windows[row] Interval.all) then
+                    1.0
+                else
+                    exp (chance row))
+
+        let least =
+            chances |> Array.fold (fun least own -> if own < least then own else least) 1.0
+
+        max 0 (Array.IndexOf(chances, least)), least
 
     /// The best spike-free fit over the starts and counts of components. The result is the same on any number of threads.
     let run (execution: Execution) (options: JointOptions) (sample: JointSample) : JointFit =
@@ -222,7 +235,8 @@ module JointFit =
             JointProblem.layout execution sample, Immutable.viewRows options.Families
 
         let priors, most =
-            Array.map (priorOf options.Prior) layout.Samples, families |> Array.map Array.length |> Array.max
+            OrderedParallel.map execution layout.Samples.Length (fun r -> priorOf options.Prior layout.Samples[r]),
+            families |> Array.map Array.length |> Array.max
 
         let trial (count: int) =
             { Layout = layout
@@ -249,7 +263,7 @@ module JointFit =
             let gateErrors =
                 Immutable.freezeRows (Array.chunkBySize problem.Width free[.. problem.GateSize - 1])
 
-            let row, window = leastWindow sample mixture
+            let row, window = leastWindow execution sample mixture
 
             let ties =
                 Seq.zip families layout.Samples

@@ -148,6 +148,9 @@ module internal JointCheck =
         let isCount = families[0].IsCount
         let hasZeros = isCount || families |> Array.exists _.IsZeroInflated
 
+        let inline isWhole (figure: float) =
+            figure = infinity || (Double.IsInteger figure && figure <= Margin.MostCount)
+
         for row in 0 .. rows - 1 do
             let value, window = own.Values[row], own.Windows[row]
 
@@ -176,13 +179,13 @@ module internal JointCheck =
                     "Value.Upper"
                     0.0
                     $"cannot come from the family '{families[0].Name}'. Take 'zi-{families[0].Name}', or a family of counts"
-            elif isCount then
+            elif isCount && not (isWhole value.Lower && isWhole value.Upper && isWhole window.Lower && isWhole window.Upper) then
                 for field, figure in
                     [| "Value.Lower", value.Lower
                        "Value.Upper", value.Upper
                        "Window.Lower", window.Lower
                        "Window.Upper", window.Upper |] do
-                    if figure < infinity && not (Double.IsInteger figure && figure <= Margin.MostCount) then
+                    if not (isWhole figure) then
                         refuse field figure "is not a whole number up to a million, as a family of counts needs"
 
     /// The families are each response's.

@@ -269,15 +269,16 @@ module JointPrediction =
                         min
                             1.0
                             (exp (
-                                LogSpace.sum (Seq.init own.Length part |> Seq.filter (System.Double.IsNaN >> not))
+                                LogSpace.sum (Array.init own.Length part |> Array.filter (System.Double.IsNaN >> not))
                                 - LogSpace.sum seen
                             ))
 
                 { Lower = upTo (if isCount || value.Lower = 0.0 then value.Lower - 1.0 else value.Lower)
                   Upper = upTo value.Upper })
 
-        OrderedParallel.mapRows execution profiles.Rows boundsOf
-        |> Array.transpose
-        |> Array.mapi (fun r ->
-            Immutable.freeze >> Residuals.ofBounds execution (RandomStream.child stream r) (Immutable.view sample.Weights))
+        let bounds = OrderedParallel.mapRows execution profiles.Rows boundsOf
+
+        OrderedParallel.share execution responses.Length (fun inner r ->
+            Immutable.freeze (bounds |> Array.map (fun own -> own[r]))
+            |> Residuals.ofBounds inner (RandomStream.child stream r) (Immutable.view sample.Weights))
         |> Immutable.freeze

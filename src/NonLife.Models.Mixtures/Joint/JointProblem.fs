@@ -94,7 +94,7 @@ module internal JointProblem =
               Windows =
                 responses
                 |> Array.map (fun own ->
-                    if rows |> Array.forall (fun row -> own.Windows[row].Equals Interval.all) then
+                    if rows |> Array.forall (fun row -> Interval.areSame own.Windows[row] Interval.all) then
                         None
                     else
                         Some(cases (Immutable.view own.Windows))) }
@@ -106,7 +106,7 @@ module internal JointProblem =
 
             Sample(rows, Immutable.view profiles.Gate, [| 1 .. profiles.Rows |])
 
-        { Samples = Array.map alone responses
+        { Samples = OrderedParallel.map execution responses.Length (fun r -> alone responses[r])
           Profiles = profiles
           Chunks = OrderedParallel.map execution groups.Length (fun k -> chunk groups[k])
           OfGate = ofGate

@@ -113,7 +113,7 @@ module ExcessLayer =
         share
 
     /// What a payment is divided by, when the index has grown by this ratio.
-    let deflator (kind: IndexKind) (margin: float) (ratio: float) : float =
+    let internal deflator (kind: IndexKind) (margin: float) (ratio: float) : float =
         match kind with
         | IndexKind.Franchise -> if ratio > 1.0 + margin then ratio else 1.0
         | IndexKind.Severe -> max 1.0 (ratio / (1.0 + margin))

@@ -35,4 +35,27 @@ let subtract (a: float) (b: float) : float =
     if b >= a then -infinity else a + log1mexp (b - a)
 
 /// The log of the sum of the exponentials.
-let sum (logs: seq<float>) : float = Seq.fold add -infinity logs
+let sum (logs: seq<float>) : float =
+    let terms =
+        match logs with
+        | :? (float[]) as array -> array
+        | _ -> Array.ofSeq logs
+
+    let mutable top = 0
+
+    for k in 1 .. terms.Length - 1 do
+        if terms[k] > terms[top] || Double.IsNaN terms[k] then
+            top <- k
+
+    if terms.Length = 0 then
+        -infinity
+    elif not (Double.IsFinite terms[top]) then
+        terms[top]
+    else
+        let mutable rest = 0.0
+
+        for k in 0 .. terms.Length - 1 do
+            if k <> top then
+                rest <- rest + exp (terms[k] - terms[top])
+
+        terms[top] + log1p rest

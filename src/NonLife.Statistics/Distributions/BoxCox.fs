@@ -1,6 +1,6 @@
 /// The shifted Box-Cox transformation ξ(y) = ((1 + y)^power - 1) / power of Fung, Badescu and Lin (7.1).
 [<RequireQualifiedAccess>]
-module NonLife.Statistics.BoxCox
+module internal NonLife.Statistics.BoxCox
 
 open NonLife
 open NonLife.Numerics

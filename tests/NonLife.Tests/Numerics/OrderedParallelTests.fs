@@ -18,6 +18,25 @@ let tests =
                   Expect.equal (OrderedParallel.sum (onThreads threads) 5000 terms) [| expected |] $"{threads} threads"
           }
 
+          test "tasks that take over idle threads stay within the limit" {
+              let running = ref 0
+
+              let piece index =
+                  let others = Interlocked.Increment &running.contents
+                  Thread.Sleep 1
+                  Interlocked.Decrement &running.contents |> ignore
+                  index, others
+
+              for threads, count in [ 1, 3; 2, 3; 3, 2; 3, 7 ] do
+                  let pieces =
+                      OrderedParallel.share (onThreads threads) count (fun inner task ->
+                          Array.init (1 + 3 * task) (fun _ -> OrderedParallel.map inner 4 piece))
+                      |> Array.concat
+
+                  Expect.all pieces (fun own -> Array.map fst own = [| 0..3 |]) "order"
+                  Expect.all (Array.concat pieces) (fun (_, others) -> others <= threads) $"{threads} threads"
+          }
+
           test "of several failures the first is raised, as itself" {
               let work index =
                   if index >= 40 then

@@ -84,6 +84,32 @@ let tests =
                           (Array.average column)
           }
 
+          test "claims that are drawn together are those that are drawn one by one" {
+              let single =
+                  { new IGenerativeModel with
+                      member _.Features = LongTailExample.prior.Features
+
+                      member _.Year(year, adjustments) =
+                          let own = LongTailExample.prior.Year(year, adjustments)
+
+                          { new IYearModel with
+                              member _.Count = own.Count
+                              member _.Draw(stream, horizon) = own.Draw(stream, horizon) } }
+
+              let tallies model =
+                  Generation.tallies
+                      alone
+                      (RandomStream.create 1)
+                      30
+                      model
+                      (fun _ -> Array.zeroCreate<float> 7)
+                      LongTailExample.years
+                  |> Seq.concat
+                  |> List.ofSeq
+
+              Expect.equal (tallies LongTailExample.prior) (tallies single) "tallies"
+          }
+
           test "a claim counts once it has passed the threshold, even if it falls back" {
               let reported threshold =
                   (Reduction.ofClaim threshold 5.0 (claimOf 1.0 [ 1.0, 0.0, 10.0; 2.0, 0.0, 0.0 ])).Reported

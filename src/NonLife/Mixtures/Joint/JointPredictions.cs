@@ -16,18 +16,14 @@ public sealed class JointPredictions : Printable
         );
         Options = options;
         Warnings = bound.Warnings;
-        Rows =
-        [
-            .. predictions.Select(
-                (own, row) =>
-                    new RowPrediction(
-                        table.RowNumber(row),
-                        bound.Prior[row],
-                        bound.Posterior?[row],
-                        [.. model.Responses.Zip(own, Describe)]
-                    )
-            ),
-        ];
+        RowPrediction Row(int row) =>
+            new(
+                table.RowNumber(row),
+                bound.Prior[row],
+                bound.Posterior?[row],
+                model.Responses.Zip(predictions[row], Describe).ToArray().Freeze()
+            );
+        Rows = execution.MapRows(predictions.Length, Row).Freeze();
     }
 
     /// <summary>What was asked for.</summary>

@@ -21,6 +21,15 @@ internal sealed class JointTable(Table table, IReadOnlyList<ResponseColumns> res
     /// <summary>The rows with all but the given responses unknown. A window does not bear on a posterior.</summary>
     public MixtureCore.JointSample Sample(MixtureCore.Profiles profiles, IReadOnlyList<ResponseColumns> given)
     {
+        if (given.FirstOrDefault(own => own.Upper is { } upper && !table.Has(upper)) is { } censored)
+        {
+            throw table.Source.Error(
+                $"the model has the response {Wording.Quote(censored.Name)} as a range, with its upper end in the column {Wording.Quote(censored.Upper!)}. "
+                    + "Add that column. Where a value is exact, repeat it there.",
+                censored.Upper
+            );
+        }
+
         var anywhere = Enumerable.Repeat(MixtureCore.IntervalModule.all, table.RowCount).ToArray().Freeze();
         return MixtureCore.JointSample.Of(
             responses.Select(own => new MixtureCore.Response(
@@ -59,6 +68,6 @@ internal sealed class JointTable(Table table, IReadOnlyList<ResponseColumns> res
     private MixtureCore.Response Response(ResponseColumns own) =>
         new(own.Name, Values(own).Freeze(), Ranges(Read(own.WindowLower ?? "0"), Read(own.WindowUpper ?? "inf")).Freeze());
 
-    private static MixtureCore.Interval[] Ranges(double[] lower, double[] upper) =>
-        [.. lower.Zip(upper, (from, to) => new MixtureCore.Interval(from, to))];
+    private MixtureCore.Interval[] Ranges(double[] lower, double[] upper) =>
+        table.Source.Execution.MapRows(lower.Length, row => new MixtureCore.Interval(lower[row], upper[row]));
 }
