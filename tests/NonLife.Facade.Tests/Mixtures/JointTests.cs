@@ -128,6 +128,30 @@ public static class JointTests
         Run.On("n\n1\n2\n", "mixture", "fit", "{}", "--responses", "n", "--experts", "zi-poisson", "--window-lower", "1")
             .Refused("extra zero");
 
+    [Test]
+    public static void A_given_response_that_was_censored_needs_its_upper_end()
+    {
+        using var folder = new Folder();
+        Run.On(
+                "n,most\n0,0\n1,1\n2,inf\n1,3\n",
+                "mixture",
+                "fit",
+                "{}",
+                "--responses",
+                "n",
+                "--upper",
+                "most",
+                "--experts",
+                "poisson",
+                "--components",
+                "1",
+                "--save",
+                folder["model"]
+            )
+            .Succeeded();
+        Run.On("n\n1\n", "mixture", "predict", folder["model"], "{}", "--given", "n").Refused("'most'", "upper end");
+    }
+
     [Test("--given", "fire", "none of the model's responses")]
     [Test("--levels", "99", "between 0 and 1")]
     public static void A_bad_request_is_refused(string flag, string value, string part) =>
