@@ -60,9 +60,28 @@ let private primitive name rows prepare =
       Rows = rows
       Calls = fun () -> { Exps = 0.0; Logs = 0.0; Further = [] } }
 
+/// Independent scalar calls on random levels, which are too many for the processor to learn their branches.
+let inline private atLevels name ([<InlineIfLambda>] work: int -> float -> float) =
+    let levels = Array.init (16 * batch) (RandomStream.uniform (RandomStream.create 1))
+
+    primitive name (fun () -> float levels.Length) (fun () ->
+        let target = Array.zeroCreate<float> levels.Length
+
+        fun () ->
+            for k in 0 .. levels.Length - 1 do
+                target[k] <- work k levels[k]
+
+            "")
+
+let private countAt = Compound.quantiles { Mean = 9.0; VarianceRatio = 1.0 }
+let private stream = RandomStream.create 1
+
 let primitives =
     [ calls "exp" (fun x -> Simd.exp -x)
       calls "log" Simd.log
+      atLevels "quantile" (fun _ level -> QuantileTable.Normal level)
+      atLevels "count quantile" (fun _ level -> float (countAt level))
+      atLevels "random number" (fun k _ -> RandomStream.uniform stream k)
       primitive "incomplete gamma" endCount (fun () ->
           let kernels, tables =
               Coordinates.kernels (fst mixturePass.Value) (snd mixturePass.Value), ends ()
@@ -128,11 +147,15 @@ let private loss =
 let private generator =
     { Job = job "claim generator" (fun () -> Reinsurance.claims >> string)
       Rows = Reinsurance.claims
-      // Each valuation takes two exponentials and one or two logs, and each claim one exponential for its size.
+      // A valuation takes two exponentials, one or two logs and a quantile. A claim takes a quantile for its lag, and if it
+      // is reported three more, an exponential and two counts. The draws that fall beyond the horizon are not counted.
       Calls =
         fun () ->
-            let valuations = Reinsurance.valuationsPerClaim ()
-            { Exps = 2.0 * valuations + 1.0; Logs = 1.5 * valuations; Further = [] } }
+            let reported, valuations = Reinsurance.perClaim ()
+
+            { Exps = 2.0 * valuations + reported
+              Logs = 1.5 * valuations
+              Further = [ "quantile", 1.0 + 3.0 * reported + valuations; "count quantile", 2.0 * reported ] } }
 
 let all = [ mixture; copula; loss; generator ]
 

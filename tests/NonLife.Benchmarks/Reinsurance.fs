@@ -15,12 +15,14 @@ let claims () =
         Generation.tallies alone (RandomStream.create 1) 200 model (fun _ -> Array.zeroCreate<float> 7) years
         |> Seq.sumBy (Seq.sumBy Reduction.occurred))
 
-/// Over both processes, as the job mixes them. An unreported claim has none.
-let valuationsPerClaim () =
-    let valuations model index =
-        (Generation.experience (RandomStream.create index) model years).Claims |> Seq.sumBy _.Claim.Valuations.Length
+/// For each of the job's claims, the share that is reported and the valuations.
+let perClaim () =
+    let reported =
+        [| for model in [ truth; prior ] do
+               for index in 1..200 do
+                   yield! (Generation.experience (RandomStream.create index) model years).Claims |]
 
-    float ([ truth; prior ] |> List.sumBy (fun model -> Seq.init 200 (valuations model) |> Seq.sum)) / claims ()
+    float reported.Length / claims (), float (reported |> Array.sumBy _.Claim.Valuations.Length) / claims ()
 
 let jobs = [ job "R1" (fun () () -> $"{claims ()} claims") ]
 

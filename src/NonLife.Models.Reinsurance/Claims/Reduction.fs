@@ -1,9 +1,8 @@
 namespace NonLife.Models.Reinsurance
 
 open System
-open System.Runtime.CompilerServices
+open System.Runtime.InteropServices
 open NonLife
-open NonLife.Numerics
 
 /// A variable of Bernegger's Table 2, or one derived from them. Lags are in years, and weighted by the incurred amounts.
 type Statistic =
@@ -81,6 +80,8 @@ module Reduction =
     /// The tally of no claims.
     let empty: Tally = Unchecked.defaultof<Tally>
 
+    let private unseen: Tally = { empty with Occurred = 1.0 }
+
     let internal ofValuations (threshold: float) (age: float) (reportLag: float) (valuations: ReadOnlySpan<Valuation>) : Tally =
         let mutable last = { Time = 0.0; Paid = 0.0; Incurred = 0.0; ClosureLag = infinity }
         let mutable peak = 0.0
@@ -107,7 +108,7 @@ module Reduction =
                 last <- next
 
         if not (reportLag <= age) || (threshold > 0.0 && peak <= threshold) then
-            { empty with Occurred = 1.0 }
+            unseen
         else
             let rest, isClosed, isNil =
                 age - last.Time, last.ClosureLag <= age, last.Incurred = 0.0
@@ -136,26 +137,20 @@ module Reduction =
     let ofClaim (threshold: float) (age: float) (claim: Claim) : Tally =
         ofValuations threshold age claim.ReportLag (claim.Valuations.AsSpan())
 
+    /// Adds the second to the first in place. Every field is a sum, so a tally is read as a row of numbers.
+    let internal accumulate (sum: byref<Tally>) (other: byref<Tally>) : unit =
+        let sums = MemoryMarshal.Cast<Tally, float>(Span &sum)
+        let terms = MemoryMarshal.Cast<Tally, float>(Span &other)
+
+        for k in 0 .. sums.Length - 1 do
+            sums[k] <- sums[k] + terms[k]
+
     /// Two tallies together.
-    [<MethodImpl(Simd.Inline)>]
     let add (left: Tally) (right: Tally) : Tally =
-        { Occurred = left.Occurred + right.Occurred
-          Reported = left.Reported + right.Reported
-          NotNil = left.NotNil + right.NotNil
-          Closed = left.Closed + right.Closed
-          FreeYears = left.FreeYears + right.FreeYears
-          Incurred = left.Incurred + right.Incurred
-          ClosedIncurred = left.ClosedIncurred + right.ClosedIncurred
-          Paid = left.Paid + right.Paid
-          Changes = left.Changes + right.Changes
-          Payments = left.Payments + right.Payments
-          ReportLags = left.ReportLags + right.ReportLags
-          ReportTime = left.ReportTime + right.ReportTime
-          ClosureTime = left.ClosureTime + right.ClosureTime
-          IncurredTime = left.IncurredTime + right.IncurredTime
-          PaidTime = left.PaidTime + right.PaidTime
-          OwnPaidTime = left.OwnPaidTime + right.OwnPaidTime
-          NilArea = left.NilArea + right.NilArea }
+        let mutable sum = left
+        let mutable other = right
+        accumulate &sum &other
+        sum
 
     let internal asYear (claims: Tally) : Tally =
         { claims with FreeYears = if claims.Reported = 0.0 then 1.0 else 0.0 }

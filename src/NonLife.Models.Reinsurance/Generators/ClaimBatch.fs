@@ -39,11 +39,15 @@ type internal ClaimBatch(capacity: int) =
 
         Span(valuations, starts[claim], length)
 
+    /// The turn of a claim without valuations.
+    member _.Skip(claim: int) : unit = starts[claim + 1] <- starts[claim]
+
     member _.Valuations(claim: int) : Span<Valuation> =
         Span(valuations, starts[claim], starts[claim + 1] - starts[claim])
 
     member batch.Claim(claim: int) : Claim =
-        { ReportLag = reportLags[claim]; Valuations = Immutable.freeze (batch.Valuations(claim).ToArray()) }
+        { ReportLag = reportLags[claim]
+          Valuations = Immutable.freeze (batch.Valuations(claim).ToArray()) }
 
 /// A year that draws many claims faster than one at a time, and draws the same ones.
 type internal IBatchYear =

@@ -120,10 +120,14 @@ module Generation =
             drawListed model year batch
 
             for k in 0 .. batch.Count - 1 do
-                let own =
-                    Reduction.ofValuations year.Portfolio.Threshold batch.Horizons[k] batch.ReportLags[k] (Span.op_Implicit (batch.Valuations k))
+                let mutable own =
+                    Reduction.ofValuations
+                        year.Portfolio.Threshold
+                        batch.Horizons[k]
+                        batch.ReportLags[k]
+                        (Span.op_Implicit (batch.Valuations k))
 
-                sums[runs[k]] <- Reduction.add sums[runs[k]] own
+                Reduction.accumulate &sums[runs[k]] &own
 
                 if own.Reported > 0.0 then
                     visit.Invoke own
@@ -176,7 +180,8 @@ module Generation =
                       model.Year(year.Portfolio, Array.zeroCreate<float> model.Features.Count),
                       RandomStream.child stream year.Portfolio.Year
 
-                  let batch = ClaimBatch(Compound.quantiles (Compound.valid own.Count) (RandomStream.uniform run 0))
+                  let batch =
+                      ClaimBatch(Compound.quantiles (Compound.valid own.Count) (RandomStream.uniform run 0))
 
                   for k in 0 .. batch.Capacity - 1 do
                       ask year run k batch

@@ -85,7 +85,7 @@ type internal LongTailYear(losses: YearLosses, parameters: LongTailParameters) =
                 development.Write(&reported[next], batch.Reserve(k, reported[next].Seen))
                 next <- next + 1
             else
-                batch.Reserve(k, 0).Clear()
+                batch.Skip k
 
         ArrayPool<Developing>.Shared.Return reported
 

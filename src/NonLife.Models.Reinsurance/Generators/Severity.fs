@@ -75,7 +75,8 @@ type internal DistributedSeverity(distribution: IDistribution) =
             if place >= float Steps then
                 exp (exact (log chance) table[Steps])
             else
-                exp (table[int place] + (place - floor place) * (table[int place + 1] - table[int place]))
+                let index = int place
+                exp (table[index] + (place - float index) * (table[index + 1] - table[index]))
 
 /// The severity of min(limit, scale × Y - deductible). Its chance of passing 0 is that of passing the deductible.
 [<Sealed>]

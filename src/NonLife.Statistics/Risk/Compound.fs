@@ -43,6 +43,9 @@ module internal Compound =
         { Mean = mean
           VarianceRatio = if count.Mean > 0.0 then 1.0 + (count.VarianceRatio - 1.0) * mean / count.Mean else 1.0 }
 
+    [<Literal>]
+    let private Window = 32
+
     /// The quantile function. The same level gives nearly the same count at a nearby mean, as common random numbers need.
     let quantiles (count: ClaimCount) : float -> int =
         let mean, ratio = count.Mean, count.VarianceRatio
@@ -58,21 +61,27 @@ module internal Compound =
             term <- term * max 0.0 ((mean + (ratio - 1.0) * (k - 1.0)) / (ratio * k))
             sums.Add(sums[sums.Count - 1] + term)
 
-        let table = sums.ToArray()
-        let total = Array.last table
+        let last, total = sums.Count - 1, sums[sums.Count - 1]
+        let table = Array.append (sums.ToArray()) (Array.create Window infinity)
 
-        // Bisection without a branch on the level, which the processor could not foresee.
+        // No branch depends on the level, which the processor could not foresee. Bisection leaves a window, and vectors count within it.
         fun level ->
             let target = level * total
             let mutable lowest = 0
-            let mutable length = table.Length
+            let mutable length = last + 1
 
-            while length > 1 do
+            while length > Window do
                 let half = length >>> 1
                 lowest <- lowest + (half &&& -Convert.ToInt32(table[lowest + half - 1] < target))
                 length <- length - half
 
-            first + lowest
+            let window = Simd.vectors table lowest Window
+            let mutable under = Numerics.Vector<int64>.Zero
+
+            for k in 0 .. window.Length - 1 do
+                under <- under - Numerics.Vector.LessThan(window[k], Simd.all target)
+
+            first + min last (lowest + int (Numerics.Vector.Sum under))
 
     /// log E[(1 + x)^N] for a real x. It is infinite beyond the negative binomial's pole.
     let logGenerating (count: ClaimCount) (x: float) : float =
