@@ -62,7 +62,7 @@ public sealed record ReadOptions
     /// <summary>What becomes of totals rows.</summary>
     public Totals Totals { get; init; }
 
-    /// <summary>The most threads that parse the table. The result does not depend on it.</summary>
+    /// <summary>The most threads that parse the table and read its cells, also within a job. The result does not depend on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>Gathers the notes of all the files that one job reads.</summary>

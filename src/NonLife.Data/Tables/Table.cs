@@ -222,6 +222,12 @@ public sealed class Table
         return values;
     }
 
+    /// <summary>The same table, with its cells read on at most so many threads.</summary>
+    internal Table On(int threads) =>
+        threads >= Source.Options.Threads
+            ? this
+            : new(Source with { Options = Source.Options with { Threads = threads } }, columns, sourceRows);
+
     /// <summary>These rows, in this order.</summary>
     internal Table Select(IEnumerable<int> rows) => new(Source, columns, [.. rows.Select(row => sourceRows[row])]);
 

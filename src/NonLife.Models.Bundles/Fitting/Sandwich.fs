@@ -45,11 +45,18 @@ module Sandwich =
             Stepped: VineState[][]
         }
 
+    /// The step of the differences. The chance of a large count is a narrow difference itself, whose rounding a short step would magnify.
+    let private stepFor (model: Bundle) (panel: Panel) : float =
+        let hasLargeCounts (risk: RiskModel) (data: RiskData) =
+            risk.Margin.Family.Support = Support.Counts && Array.max (Immutable.view data.Response.Values) > 300.0
+
+        if Seq.exists2 hasLargeCounts model.Risks panel.Risks then 10.0 * Newton.Step else Newton.Step
+
     /// A stage's influences, and which of its coordinates are open. The likelihood gives each chunk's terms for some input.
     let private stage
         (execution: Execution)
         (panel: Panel)
-        (scale: float)
+        (scale: float, step: float)
         (likelihood: Execution -> 'Input -> float[] -> float[][])
         (point: float[])
         (full: 'Input, thinned: 'Input, stepped: 'Input[])
@@ -74,29 +81,29 @@ module Sandwich =
         let scores =
             Array.init point.Length (fun k ->
                 Array.map2
-                    (fun up down -> (up - down) / (2.0 * Newton.Step))
-                    (remembered (Newton.shifted k Newton.Step point))
-                    (remembered (Newton.shifted k -Newton.Step point)))
+                    (fun up down -> (up - down) / (2.0 * step))
+                    (remembered (Newton.shifted k step point))
+                    (remembered (Newton.shifted k -step point)))
 
         let centre = remembered point
 
         let rise (at: float[]) =
             Array.sum (Array.map2 (-) (if known.ContainsKey at then known[at] else byPolicy at) centre)
 
-        let information = (Newton.differences rise point 0.0).Information
+        let information = (Newton.differences step rise point 0.0).Information
 
         let gradient (input: 'Input) =
             let value (at: float[]) =
                 Array.sumBy Array.sum (likelihood { execution with Threads = 1 } input at)
 
             let height = value point
-            Array.init point.Length (fun k -> (value (Newton.shifted k Newton.Step point) - height) / Newton.Step)
+            Array.init point.Length (fun k -> (value (Newton.shifted k step point) - height) / step)
 
         let origin = gradient thinned
 
         let turns =
             OrderedParallel.map execution stepped.Length (fun p ->
-                Array.map2 (fun moved own -> scale * (moved - own) / Newton.Step) (gradient stepped[p]) origin)
+                Array.map2 (fun moved own -> scale * (moved - own) / step) (gradient stepped[p]) origin)
             |> Array.transpose
 
         let inverse = Newton.pseudoInverse information
@@ -130,7 +137,7 @@ module Sandwich =
         (execution: Execution)
         (panel: Panel)
         (thinned: Panel)
-        (scale: float)
+        (scale: float, step: float)
         (index: int)
         (risk: RiskModel)
         : Stages =
@@ -149,7 +156,7 @@ module Sandwich =
 
         let stepped =
             Array.init coefficients.Length (fun p ->
-                Vine.start execution thinned index (problem.Margin(Newton.shifted p Newton.Step coefficients)))
+                Vine.start execution thinned index (problem.Margin(Newton.shifted p step coefficients)))
 
         let likelihood (inner: Execution) (states: VineState[]) (at: float[]) =
             Vine.run inner (VineFit.atFree trees at) states |> Array.map _.Logs
@@ -159,7 +166,7 @@ module Sandwich =
                 Array.create panel.Policies [||], [||]
             else
                 let outcome =
-                    stage execution panel scale likelihood parameters (full, few, stepped) (Array.get first)
+                    stage execution panel (scale, step) likelihood parameters (full, few, stepped) (Array.get first)
 
                 fst outcome, errorsOf (VineFit.atFree trees >> Array.collect (_.Parameters >> Immutable.view)) parameters outcome
 
@@ -172,7 +179,7 @@ module Sandwich =
           Stepped =
             [| for states in stepped -> Vine.run execution trees states
                for k in 0 .. parameters.Length - 1 ->
-                   Vine.run execution (VineFit.atFree trees (Newton.shifted k Newton.Step parameters)) few |] }
+                   Vine.run execution (VineFit.atFree trees (Newton.shifted k step parameters)) few |] }
 
     /// The errors of a model that was fitted to the panel.
     let errors (execution: Execution) (model: Bundle) (panel: Panel) : BundleErrors =
@@ -185,8 +192,10 @@ module Sandwich =
         let scale, size =
             float panel.Keys.Length / float thinned.Keys.Length, model.Risks.Length
 
+        let step = stepFor model panel
+
         let stages =
-            OrderedParallel.share execution size (fun inner k -> ofRisk inner panel thinned scale k model.Risks[k])
+            OrderedParallel.share execution size (fun inner k -> ofRisk inner panel thinned (scale, step) k model.Risks[k])
 
         let matrix = Array.init size (fun _ -> Array.create size None)
 
@@ -213,7 +222,7 @@ module Sandwich =
             let entries (at: float[]) =
                 places |> Array.map (fun (i, j) -> (CorrelationFit.atFree at).[i].[j])
 
-            stage execution panel scale likelihood point (own |> Array.map _.Full, few, stepped) (fun policy ->
+            stage execution panel (scale, step) likelihood point (own |> Array.map _.Full, few, stepped) (fun policy ->
                 own |> Array.collect (fun risk -> risk.Influences[policy]))
             |> errorsOf entries point
             |> Array.iter2

@@ -57,7 +57,7 @@ module Bootstrap =
 
         let perClaim (inner: Execution) (mixture: Mixture) : float[][] =
             let logs = RowProbabilities.logs inner mixture sample tables
-            Array.map (Ibnr.ratios execution logs[0]) (Array.tail logs)
+            Array.map (Ibnr.ratios inner logs[0]) (Array.tail logs)
 
         let original = perClaim execution fit.Mixture
 

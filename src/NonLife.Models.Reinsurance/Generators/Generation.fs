@@ -180,22 +180,25 @@ module Generation =
                       model.Year(year.Portfolio, Array.zeroCreate<float> model.Features.Count),
                       RandomStream.child stream year.Portfolio.Year
 
-                  let batch =
-                      ClaimBatch(Compound.quantiles (Compound.valid own.Count) (RandomStream.uniform run 0))
+                  let batch, count =
+                      ClaimBatch(), Compound.quantiles (Compound.valid own.Count) (RandomStream.uniform run 0)
 
-                  for k in 0 .. batch.Capacity - 1 do
-                      ask year run k batch
+                  for first in 0 .. batch.Capacity .. count - 1 do
+                      batch.Clear()
 
-                  drawListed own year batch
+                      for k in first .. min count (first + batch.Capacity) - 1 do
+                          ask year run k batch
 
-                  for k in 0 .. batch.Count - 1 do
-                      let age, claim = batch.Horizons[k], batch.Claim k
+                      drawListed own year batch
 
-                      if (Reduction.ofClaim year.Portfolio.Threshold age claim).Reported > 0.0 then
-                          { Name = $"{year.Portfolio.Year}-{k + 1}"
-                            Year = year.Portfolio.Year
-                            Age = age
-                            Claim = claim } ]
+                      for k in 0 .. batch.Count - 1 do
+                          let age, claim = batch.Horizons[k], batch.Claim k
+
+                          if (Reduction.ofClaim year.Portfolio.Threshold age claim).Reported > 0.0 then
+                              { Name = $"{year.Portfolio.Year}-{first + k + 1}"
+                                Year = year.Portfolio.Year
+                                Age = age
+                                Claim = claim } ]
 
         { Years = years
           Claims = ImmutableArray.CreateRange claims

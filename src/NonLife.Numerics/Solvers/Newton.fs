@@ -89,18 +89,18 @@ module internal Newton =
     let shifted (k: int) (by: float) (point: float[]) : float[] = Array.updateAt k (point[k] + by) point
 
     /// Slopes by finite differences: central for the gradient and the diagonal.
-    let differences (value: float[] -> float) (point: float[]) (height: float) : Slopes =
-        let above = Array.init point.Length (fun k -> value (shifted k Step point))
-        let below = Array.init point.Length (fun k -> value (shifted k -Step point))
+    let differences (step: float) (value: float[] -> float) (point: float[]) (height: float) : Slopes =
+        let above = Array.init point.Length (fun k -> value (shifted k step point))
+        let below = Array.init point.Length (fun k -> value (shifted k -step point))
 
         let bend (i: int) (j: int) =
             if i = j then
                 2.0 * height - above[i] - below[i]
             else
-                above[i] + above[j] - height - value (shifted i Step (shifted j Step point))
+                above[i] + above[j] - height - value (shifted i step (shifted j step point))
 
-        { Gradient = Array.map2 (fun up down -> (up - down) / (2.0 * Step)) above below
-          Information = SymmetricMatrix.init point.Length (fun i j -> bend i j / (Step * Step)) }
+        { Gradient = Array.map2 (fun up down -> (up - down) / (2.0 * step)) above below
+          Information = SymmetricMatrix.init point.Length (fun i j -> bend i j / (step * step)) }
 
     /// For an objective of a few coordinates that gives only its value.
     let maximiseValue (value: float[] -> float) (start: float[]) : Summit =
@@ -119,7 +119,7 @@ module internal Newton =
                 { Gradient = [| slope - move * (bend - 3.0 * cubic * move) |]
                   Information = [| [| bend - 6.0 * cubic * move |] |] }
             | _ ->
-                let slopes = differences value point height
+                let slopes = differences Step value point height
 
                 if point.Length = 1 then
                     measured.Value <- Some(point[0], height, slopes.Gradient[0], slopes.Information[0][0])

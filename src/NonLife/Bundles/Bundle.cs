@@ -16,7 +16,7 @@ public static class Bundle
     {
         ArgumentNullException.ThrowIfNull(panel);
         ArgumentNullException.ThrowIfNull(options);
-        return new BundleFitter(panel, options, options.ToExecution(progress, cancellationToken)).Fit();
+        return new BundleFitter(panel.On(options.Threads), options, options.ToExecution(progress, cancellationToken)).Fit();
     }
 
     /// <summary>The same for records, whose public properties are the columns.</summary>
@@ -50,7 +50,7 @@ public static class Bundle
         ArgumentNullException.ThrowIfNull(renewals);
         options ??= new();
         return new(
-            BoundRenewals.Read(model, history, renewals, options.DropIncomplete),
+            BoundRenewals.Read(model, history.On(options.Threads), renewals.On(options.Threads), options.DropIncomplete),
             options,
             options.ToExecution(progress, cancellationToken)
         );

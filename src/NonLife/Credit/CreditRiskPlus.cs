@@ -37,7 +37,7 @@ public static class CreditRiskPlus
         ArgumentNullException.ThrowIfNull(factors);
         options ??= new();
         var execution = options.ToExecution(progress, cancellationToken);
-        return new(new PortfolioReader(portfolio, factors, options).Read(null), options, execution);
+        return new(new PortfolioReader(portfolio.On(options.Threads), factors, options).Read(null), options, execution);
     }
 
     /// <summary>Calibrates factors to counts of defaults.</summary>
@@ -69,6 +69,10 @@ public static class CreditRiskPlus
     {
         ArgumentNullException.ThrowIfNull(series);
         ArgumentNullException.ThrowIfNull(options);
-        return new(BoundSeries.Read(series, options), options, options.ToExecution(progress, cancellationToken));
+        return new(
+            BoundSeries.Read(series.On(options.Threads), options),
+            options,
+            options.ToExecution(progress, cancellationToken)
+        );
     }
 }

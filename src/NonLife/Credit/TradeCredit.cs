@@ -38,7 +38,7 @@ public static class TradeCredit
     {
         ArgumentNullException.ThrowIfNull(ledger);
         ArgumentNullException.ThrowIfNull(options);
-        return new LedgerFitter(options, options.ToExecution(progress, cancellationToken)).Fit(ledger);
+        return new LedgerFitter(options, options.ToExecution(progress, cancellationToken)).Fit(ledger.On(options.Threads));
     }
 
     /// <summary>The defaults behind these claims, by period and cluster.</summary>

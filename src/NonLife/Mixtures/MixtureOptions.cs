@@ -94,8 +94,8 @@ public abstract record MixtureSearch : JobOptions
             .Select(name => table.Find(name).Name)
             .ToArray();
         return table.RowCount == 0 ? throw table.Source.Error("there are no rows.")
-            : DropIncomplete ? RowFilter.Complete(table, names, warnings)
-            : table;
+            : DropIncomplete ? RowFilter.Complete(table.On(Threads), names, warnings)
+            : table.On(Threads);
     }
 }
 

@@ -24,7 +24,9 @@ public static class Treaty
             submission.Reading,
             cancellationToken
         );
-        return new TreatyRater(submission, submission.ToExecution(progress, cancellationToken)).Rate(claims);
+        return new TreatyRater(submission, submission.ToExecution(progress, cancellationToken)).Rate(
+            claims.On(submission.Threads)
+        );
     }
 
     /// <summary>The same for typed valuations of claims.</summary>
@@ -76,7 +78,7 @@ public static class Treaty
     {
         ArgumentNullException.ThrowIfNull(profile);
         ArgumentNullException.ThrowIfNull(options);
-        return Exposure(Profiles.Risks(profile, options.Columns), options, cancellationToken);
+        return Exposure(Profiles.Risks(profile.On(options.Threads), options.Columns), options, cancellationToken);
     }
 
     /// <summary>The priors of the next cedent, from two or more that were calibrated against one model.</summary>

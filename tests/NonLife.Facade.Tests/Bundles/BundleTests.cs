@@ -8,6 +8,22 @@ namespace NonLife.Facade.Tests;
 public static class BundleTests
 {
     [Test]
+    public static void The_errors_on_large_counts_do_not_depend_on_rounding()
+    {
+        var options = BundleSamples.Options with { Risks = ["water_paid"] };
+        double[] Errors(Table panel) =>
+            [
+                .. Bundle
+                    .Fit(panel, options)
+                    .Model.Risks[0]
+                    .Trees.SelectMany(tree => tree.Parameters)
+                    .Select(own => own.StandardError!.Value),
+            ];
+        var reversed = BundleSamples.Panel.Select(Enumerable.Range(0, BundleSamples.Panel.RowCount).Reverse());
+        Assert.All(Errors(BundleSamples.Panel).Zip(Errors(reversed)), pair => Assert.Equal(1, pair.First / pair.Second, 0.003));
+    }
+
+    [Test]
     public static void The_example_charges_a_known_policy_for_its_experience_and_a_new_one_the_a_priori_premium()
     {
         var prices = Renewing.Run();

@@ -47,8 +47,12 @@ public sealed class Scorecard : Printable
         ArgumentNullException.ThrowIfNull(options);
         List<ModelWarning> warnings = [];
         var table = options.DropIncomplete
-            ? RowFilter.Complete(obligors, Design.ColumnsOf(options.Formula).Append(options.Default), warnings)
-            : obligors;
+            ? RowFilter.Complete(
+                obligors.On(options.Threads),
+                Design.ColumnsOf(options.Formula).Append(options.Default),
+                warnings
+            )
+            : obligors.On(options.Threads);
         var (design, defaulted, link) = (
             Design.Learn(options.Formula, table),
             table.Flags(options.Default).Freeze(),

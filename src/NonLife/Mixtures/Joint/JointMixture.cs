@@ -33,7 +33,7 @@ public static class JointMixture
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(rows);
         options ??= new();
-        return new(model, rows, options, options.ToExecution(progress, cancellationToken));
+        return new(model, rows.On(options.Threads), options, options.ToExecution(progress, cancellationToken));
     }
 
     /// <summary>Draws the responses of each row, before any censoring or truncation.</summary>
@@ -48,7 +48,7 @@ public static class JointMixture
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(rows);
         options ??= new();
-        return new(model, rows, options, options.ToExecution(null, cancellationToken));
+        return new(model, rows.On(options.Threads), options, options.ToExecution(null, cancellationToken));
     }
 
     private static void Check(Table rows, JointOptions options)

@@ -101,7 +101,7 @@ public static class Severity
         ArgumentNullException.ThrowIfNull(profiles);
         ArgumentNullException.ThrowIfNull(options);
         CheckSubject(model);
-        return new PriceList(model, profiles, options, options.ToExecution(null, cancellationToken));
+        return new PriceList(model, profiles.On(options.Threads), options, options.ToExecution(null, cancellationToken));
     }
 
     internal static void CheckSubject(MixtureModel model)
