@@ -13,9 +13,10 @@ let rec private sortStretch (execution: Execution) (values: float[]) (weights: f
     else
         let half, last = count / 2, first + count - 1
 
-        OrderedParallel.share execution 2 (fun inner k ->
-            sortStretch inner values weights (first + k * half) (if k = 0 then half else count - half))
-        |> ignore
+        let sortHalf (inner: Execution) (k: int) =
+            sortStretch inner values weights (first + k * half) (if k = 0 then half else count - half)
+
+        OrderedParallel.share execution 2 sortHalf |> ignore
 
         let lows, lowWeights = Array.sub values first half, Array.sub weights first half
         let mutable low = 0
