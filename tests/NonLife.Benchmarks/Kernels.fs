@@ -74,12 +74,14 @@ let inline private atLevels name ([<InlineIfLambda>] work: int -> float -> float
             "")
 
 let private countAt = Compound.quantiles { Mean = 9.0; VarianceRatio = 1.0 }
+let private shares = QuantileTable.Beta(0.625, 0.625)
 let private stream = RandomStream.create 1
 
 let primitives =
     [ calls "exp" (fun x -> Simd.exp -x)
       calls "log" Simd.log
-      atLevels "quantile" (fun _ level -> QuantileTable.Normal level)
+      atLevels "normal quantile" (fun _ level -> QuantileTable.Normal level)
+      atLevels "beta quantile" (fun _ level -> shares.At level)
       atLevels "count quantile" (fun _ level -> float (countAt level))
       atLevels "random number" (fun k _ -> RandomStream.uniform stream k)
       primitive "incomplete gamma" endCount (fun () ->
@@ -147,15 +149,18 @@ let private loss =
 let private generator =
     { Job = job "claim generator" (fun () -> Reinsurance.claims >> string)
       Rows = Reinsurance.claims
-      // A valuation takes two exponentials, one or two logs and a quantile. A claim takes a quantile for its lag, and if it
-      // is reported three more, an exponential and two counts. The draws that fall beyond the horizon are not counted.
+      // A valuation takes two exponentials, one or two logs and a normal or beta quantile. A claim takes a quantile for its
+      // lag, and if reported three more, an exponential and two counts. The draws that fall beyond the horizon are not counted.
       Calls =
         fun () ->
             let reported, valuations = Reinsurance.perClaim ()
 
             { Exps = 2.0 * valuations + reported
               Logs = 1.5 * valuations
-              Further = [ "quantile", 1.0 + 3.0 * reported + valuations; "count quantile", 2.0 * reported ] } }
+              Further =
+                [ "normal quantile", 2.0 * reported + 0.5 * valuations
+                  "beta quantile", 1.0 + reported + 0.5 * valuations
+                  "count quantile", 2.0 * reported ] } }
 
 let all = [ mixture; copula; loss; generator ]
 

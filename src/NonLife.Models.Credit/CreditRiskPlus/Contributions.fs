@@ -1,7 +1,5 @@
 namespace NonLife.Models.Credit
 
-open System
-open System.Buffers
 open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
@@ -35,7 +33,7 @@ type Contributions =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Contributions =
     [<Literal>]
-    let private ChunkSize = 4096
+    let private ChunkSize = 16384
 
     /// For each level, and for the value at risk and then the shortfall, what a band contributes for each unit of expected loss,
     /// given the law of the loss when the sector's factor is size-biased.
@@ -89,26 +87,12 @@ module Contributions =
         (first: int)
         (last: int)
         : unit =
-        use scratch = new Scratch()
-
-        let rows, amounts =
-            ArrayPool<int>.Shared.Rent(last - first + 2), scratch.Take(last - first + 2)
-
-        let mutable count = 0
-
         for i in first..last do
-            rows[count] <- i
-            amounts[count] <- shares[i] * expected[i]
-            count <- count + Convert.ToInt32(shares[i] > 0.0)
+            if shares[i] > 0.0 then
+                let amount, band = shares[i] * expected[i], bandOf[i]
 
-        for r in 0 .. results.Length - 1 do
-            let result, table = results[r], tables[r]
-
-            for k in 0 .. count - 1 do
-                let i = rows[k]
-                result[i] <- result[i] + amounts[k] * table[bandOf[i]]
-
-        ArrayPool<int>.Shared.Return rows
+                for r in 0 .. results.Length - 1 do
+                    results[r][i] <- results[r][i] + amount * tables[r][band]
 
     /// Each obligor's contributions, at each level.
     let ofObligors (execution: Execution) (levels: seq<float>) (distribution: LossDistribution) : Contributions =

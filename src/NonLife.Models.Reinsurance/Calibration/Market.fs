@@ -21,6 +21,32 @@ let private likelihoodOf (prior: Posterior, posterior: Posterior) : Slopes =
             (Curvature.apply before (Immutable.view prior.Mode))
       Information = information }
 
+/// The leap of SQUAREM (Varadhan and Roland 2008) from three successive states of EM, in the means and the logs of the deviations.
+/// Plain EM crawls when the cedents are many and alike.
+let private leap (first: Posterior) (second: Posterior) (third: Posterior) : Posterior =
+    let units = Immutable.view (Posterior.deviations first)
+
+    let place (market: Posterior) =
+        let own = Posterior.deviations market
+
+        [| for k, unit in Array.indexed units -> if unit > 0.0 then (market.Mode[k] - first.Mode[k]) / unit else 0.0
+           for k, unit in Array.indexed units -> if unit > 0.0 then log (own[k] / unit) else 0.0 |]
+
+    let step = place second
+    let bend = Array.map2 (fun both one -> both - 2.0 * one) (place third) step
+    let size = sqrt (Simd.inner step step)
+    let length = max 1.0 (min (size / sqrt (Simd.inner bend bend)) (0.5 / size))
+
+    let move =
+        Array.map2 (fun one turn -> length * (2.0 * one + length * turn)) step bend
+
+    if Array.forall System.Double.IsFinite move then
+        Posterior.independent
+            (units |> Array.mapi (fun k unit -> if unit > 0.0 then first.Mode[k] + unit * move[k] else third.Mode[k]))
+            (units |> Array.mapi (fun k unit -> unit * exp move[units.Length + k]))
+    else
+        third
+
 /// The prior of the next cedent, from each cedent's prior and posterior under one model. Cedents' parameters are taken as
 /// independent normal draws, whose means and variances are found by EM. The first cedent's prior counts as one more cedent,
 /// which keeps a few similar ones from giving a prior without width.
@@ -43,11 +69,12 @@ let update (execution: Execution) (cedents: seq<Posterior * Posterior>) : Immuta
 
     let origin = Array.zeroCreate<float> old.Mode.Length
 
-    let rec improve (market: Posterior) (left: int) : Posterior =
-        execution.Cancellation.ThrowIfCancellationRequested()
-
+    let step (market: Posterior) : Posterior =
         let members =
-            Array.append [| old |] (Array.map (Posterior.update market origin) likelihoods)
+            OrderedParallel.mapRuns execution 32 cedents.Length (fun first next ->
+                Array.map (Posterior.update market origin) likelihoods[first .. next - 1])
+            |> Array.append [| [| old |] |]
+            |> Array.concat
 
         let means =
             origin |> Array.mapi (fun k _ -> members |> Array.averageBy (fun own -> own.Mode[k]))
@@ -60,18 +87,28 @@ let update (execution: Execution) (cedents: seq<Posterior * Posterior>) : Immuta
                 else
                     0.0)
 
-        let before, next =
-            Posterior.deviations market, Posterior.independent means deviations
+        Posterior.independent means deviations
+
+    let rec improve (market: Posterior) (round: int) : Posterior =
+        let next = step market
+        let before = Posterior.deviations market
 
         let isSettled =
-            deviations
-            |> Array.indexed
-            |> Array.forall (fun (k, deviation) ->
-                abs (deviation - before[k]) + abs (means[k] - market.Mode[k]) <= 1e-7 * deviation || deviation = 0.0)
+            Seq.indexed (Posterior.deviations next)
+            |> Seq.forall (fun (k, deviation) ->
+                abs (deviation - before[k]) + abs (next.Mode[k] - market.Mode[k]) <= 1e-7 * deviation || deviation = 0.0)
 
-        if isSettled || left = 0 then next else improve next (left - 1)
+        // Leaps need not converge, as plain steps do, so they end first.
+        if isSettled then
+            next
+        elif round < 500 then
+            improve (step (leap market next (step next))) (round + 1)
+        elif round < 20_000 then
+            improve next (round + 1)
+        else
+            Input.fail "The market's priors do not settle. Check that the cedents were calibrated against one model."
 
-    let market = improve old 5000
+    let market = improve (step old) 0
 
     // The market's own mean is uncertain too.
     let deviations =

@@ -194,6 +194,21 @@ let tests =
                   "rounds"
           }
 
+          test "a market of many like cedents reaches the root of EM's own equation" {
+              let count, information = 2000.0, 0.1
+
+              let belief deviation =
+                  Posterior.independent [| 0.0; 0.0 |] [| deviation; 0.0 |]
+
+              let market =
+                  Market.update alone (Seq.replicate (int count) (belief 1.0, belief (1.0 / sqrt (1.0 + information))))
+
+              // With n cedents of information h, the variance solves (n + 1) h v² + (1 - h) v = 1.
+              let a, b = (count + 1.0) * information, 1.0 - information
+              let variance = (sqrt (b * b + 4.0 * a) - b) / (2.0 * a)
+              absolute 1e-5 "deviation" (sqrt (variance * (1.0 + 1.0 / (count + 1.0)))) market[0].Deviation
+          }
+
           test "a market's mean and spread are recovered from cedents that each say little" {
               let prior, draw =
                   FeaturePrior.Scale 1.0, RandomStream.normal (RandomStream.create 1)
