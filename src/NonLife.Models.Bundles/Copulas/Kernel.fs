@@ -122,7 +122,7 @@ module internal Kernel =
           Score = edge.Score }
 
     /// The quadrants anywhere in the square. On its edges every copula is the product, and costs nothing.
-    [<SkipLocalsInit; MethodImpl(Simd.Inline)>]
+    [<SkipLocalsInit>]
     let corner (kernel: ICopulaKernel) (u: inref<Edge>) (v: inref<Edge>) (result: outref<Quadrants>) : unit =
         let outside = isOnEdge u.Lower u.Upper ||| isOnEdge v.Lower v.Upper
 

@@ -139,19 +139,16 @@ type internal PairBlock(first: Cell[], second: Cell[]) =
     /// The sum of the gains.
     member _.Gain(copula: PairCopula, scores: ScoredSide * ScoredSide) : float =
         let mutable box = Unchecked.defaultof<Rectangle>
-        let kernel, (u, v) = copula.Kernel, scores
-        use scratch = new Scratch()
-        let joints = scratch.Take padded
+        let mutable sums = Lanes.Zero
 
         for at in 0 .. Lanes.Count .. padded - 1 do
-            box.Load(kernel, u, v, at)
-            box.Joint.CopyTo(joints, at)
+            box.Load(copula.Kernel, fst scores, snd scores, at)
 
-        // On their own, the logs need not wait for each rectangle's long chain of operations.
-        for at in 0 .. Lanes.Count .. padded - 1 do
-            (gainsAt (Lanes(joints, at)) at).CopyTo(joints, at)
+            sums <-
+                sums
+                + Simd.choose (Vector.LessThan(Lanes.Indices, Simd.all (float (atoms - at)))) (gainsAt box.Joint at) Lanes.Zero
 
-        let mutable total = Simd.sum joints atoms
+        let mutable total = Vector.Sum sums
 
         for k in atoms .. order.Length - 1 do
             let struct (gain, _, _) = Cells.condition copula first[order[k]] second[order[k]]
