@@ -93,7 +93,10 @@ type internal Development(claims: Developing[], count: int, stepCount: int) =
             let own = &steps[claim.First + round]
             claim.Level <- 1.0 - (1.0 - claim.Level) * rows[k]
             own.NextAt <- Double.MinNative(1.0, shares.At claim.Level)
-            let isSeen = Convert.ToInt32(claim.ReportLag + claim.Span * own.NextAt <= claim.Horizon)
+
+            let isSeen =
+                Convert.ToInt32(claim.ReportLag + claim.Span * own.NextAt <= claim.Horizon)
+
             let hasMore = Convert.ToInt32(round + 1 < claim.Payments)
 
             steps[claim.First + round + 1] <-
@@ -125,14 +128,21 @@ type internal Development(claims: Developing[], count: int, stepCount: int) =
 
         for k in 0 .. length - 1 do
             let claim = &claims[active[k]]
-            let place, hasMore = claim.First + claim.Payments + 1 + round, Convert.ToInt32(round + 1 < claim.Estimates)
+
+            let place, hasMore =
+                claim.First + claim.Payments + 1 + round, Convert.ToInt32(round + 1 < claim.Estimates)
+
             claim.Level <- 1.0 - (1.0 - claim.Level) * rows[k]
-            let at = Double.MaxNative(Double.MinNative(claim.Level, latest), float (1 - hasMore))
+
+            let at =
+                Double.MaxNative(Double.MinNative(claim.Level, latest), float (1 - hasMore))
+
             let isSeen = Convert.ToInt32(claim.ReportLag + claim.Span * at <= claim.Horizon)
             steps[place].NextAt <- at
 
             steps[place + 1] <-
-                { Share = ((1.0 - at) * rows[width + k] + at) * ((1.0 - at) * claim.Bias + at); NextAt = infinity }
+                { Share = ((1.0 - at) * rows[width + k] + at) * ((1.0 - at) * claim.Bias + at)
+                  NextAt = infinity }
 
             claim.Seen <- claim.Seen + isSeen
             active[kept] <- active[k]

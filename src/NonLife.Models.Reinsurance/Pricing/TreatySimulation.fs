@@ -81,7 +81,9 @@ module internal TreatySimulation =
             let layer = layers[k]
 
             if highest > layer.Retention || (layer.Indexation.IsSome && layer.Indexation.Value.Inflation < 0.0) then
-                let growth = layer.Indexation |> Option.fold (fun _ clause -> log (1.0 + clause.Inflation)) 0.0
+                let growth =
+                    layer.Indexation |> Option.fold (fun _ clause -> log (1.0 + clause.Inflation)) 0.0
+
                 let mutable paid = 0.0
                 let mutable deflated = 0.0
                 let mutable ceded = 0.0
@@ -91,10 +93,7 @@ module internal TreatySimulation =
                         let deflator =
                             match layer.Indexation with
                             | Some clause ->
-                                ExcessLayer.deflator
-                                    clause.Kind
-                                    clause.Margin
-                                    (exp (growth * (occurrence + valuation.Time)))
+                                ExcessLayer.deflator clause.Kind clause.Margin (exp (growth * (occurrence + valuation.Time)))
                             | None -> 1.0
 
                         deflated <- deflated + (valuation.Paid - paid) / deflator
