@@ -34,8 +34,7 @@ module Prior =
     let paper (sample: Sample) : Prior =
         Collinearity.check sample.Names sample.Columns
 
-        let slopes =
-            sample.Columns |> Array.map (fun column -> 2.0 / (Linq.Enumerable.Max column - Linq.Enumerable.Min column))
+        let slopes = sample.Columns |> Array.map (fun column -> 2.0 / Simd.range column)
 
         { flat sample with
             GateDeviations = Immutable.freeze (Array.append [| 3.0 |] slopes)

@@ -65,7 +65,9 @@ type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: 
     /// The sum of the weights.
     member val TotalWeight: float = rows |> Array.sumBy _.Weight
 
+    /// The smallest interval that holds every window. Nothing outside it could have been seen.
     member internal _.Observable: Interval = observable.Value
+
     member internal _.Rows: Observation[] = rows
     member val internal Columns: float[][] = covariates |> Array.map (fun covariate -> Immutable.view covariate.Values)
     member val internal Names: string[] = covariates |> Array.map _.Name
@@ -207,9 +209,6 @@ module Sample =
 
     let internal weightsByGroup (sample: Sample) (groups: int[]) : float[] =
         totalsByGroup sample groups (fun i -> sample.Rows[i].Weight)
-
-    /// The smallest interval that holds every window. Nothing outside it could have been seen.
-    let internal observable (sample: Sample) : Interval = sample.Observable
 
     /// One positive value that stands for an interval, where only its rough place matters.
     let internal representative (value: Interval) : float =

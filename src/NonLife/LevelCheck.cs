@@ -17,7 +17,7 @@ internal static class LevelCheck
                     + "levels. If they are one, spell them alike."
             ));
 
-    /// <summary>A column of identifiers has many levels and seldom twins, and grouping them all takes several times as long.</summary>
+    /// <summary>A column of identifiers has many levels and seldom twins, and grouping them all would make a list for each.</summary>
     private static bool HasTwins(IEnumerable<string> levels) =>
         new HashSet<string>(levels.Count()) is var seen && !levels.All(level => seen.Add(Fold(level)));
 

@@ -118,7 +118,7 @@ internal sealed class Column(string name)
 
     public bool IsTyped(int row) => typed?[IsConstant ? 0 : row] ?? false;
 
-    /// <summary>The rows whose cell passes the test. It goes page by page, which is several times faster than row by row.</summary>
+    /// <summary>The rows whose cell passes the test. It goes page by page, so that no row has to find its page.</summary>
     public int[] RowsWith(Execution execution, Func<ReadOnlySpan<byte>, bool> test)
     {
         var found = execution.Map(pages.Count, page =>

@@ -162,23 +162,16 @@ module Banding =
     /// The same among the losses of at most so many units. A large, safe name can make nearly all of the
     /// standard deviation, and yet have no part in a value at risk.
     let internal errorUpTo (steps: int) (banded: Banded) : float =
-        let variance (book: Book) =
+        let variance (book: Book) (unitsOfRow: int -> int) =
             let kept =
-                book.Intensities |> Array.mapi (fun i rate -> if banded.Units[i] <= steps then rate else 0.0)
+                book.Intensities |> Array.mapi (fun i rate -> if unitsOfRow i <= steps then rate else 0.0)
 
             Book.variance { book with Intensities = kept }
 
         // The bands have the moments of the rounded obligors, in units.
-        let rounded =
-            Book.variance
-                { banded.Bands with
-                    Intensities =
-                        Array.map2
-                            (fun size rate -> if size <= float steps then rate else 0.0)
-                            banded.Bands.Sizes
-                            banded.Bands.Intensities }
+        let rounded = variance banded.Bands (fun band -> int banded.Bands.Sizes[band])
 
-        match variance banded.Original.Book with
+        match variance banded.Original.Book (fun i -> banded.Units[i]) with
         | 0.0 -> 0.0
         | exact -> banded.Unit * sqrt (rounded / exact) - 1.0
 

@@ -34,7 +34,7 @@ module Simulation =
                 Intensities = book.Intensities |> Array.mapi (fun i chance -> if once[i] then matching[i] else chance) },
             once
 
-    /// Runs the scenarios in chunks that share a tally. The work writes its own results.
+    /// Runs the scenarios in groups, or one by one if they share the marks of who has defaulted. The work writes its own results.
     let private forEach (execution: Execution) (stream: RandomStream) (count: int) (once: bool[]) (work: Tally[] -> unit) : unit =
         let size = max 512 (count / 64 + 1)
 

@@ -123,7 +123,7 @@ module Comparison =
             else
                 rounded
 
-        let observable = Sample.observable sample
+        let observable = sample.Observable
 
         let inner =
             [| (if isCensored then 0 else 1) .. 29 |]

@@ -82,7 +82,7 @@ let private boundaries (fit: MixtureFit) (j: int) : ModelWarning list =
                + "the far tail) are arbitrary. Try another family or fewer components.") ]
 
 let shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: IDistribution) : ModelWarning list =
-    let observable = Sample.observable sample
+    let observable = sample.Observable
 
     let visible =
         exp (Distribution.logProbability expert observable.Lower observable.Upper)

@@ -106,7 +106,7 @@ let grown (problem: Problem) (smaller: Mixture) (stream: RandomStream) : float[]
         int (draw 0 * float smaller.Experts.Length), Array.last problem.Families
 
     let seen, original =
-        Sample.observable problem.Layout.Sample, (Mixture.distributions smaller)[parent]
+        problem.Layout.Sample.Observable, (Mixture.distributions smaller)[parent]
 
     let logQuantile (level: float) =
         let value =

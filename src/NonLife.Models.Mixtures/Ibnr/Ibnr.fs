@@ -56,16 +56,15 @@ module Ibnr =
         RowProbabilities.checkWindows sample logs[0]
         Immutable.freeze (ratios execution logs[0] logs[1])
 
+    let private ofSums (sum: float) (squares: float) : Unreported =
+        { Expected = sum; ProcessError = sqrt (sum + squares) }
+
     /// The count in each group of rows, from each row's k. Groups are numbered from 0.
     let byGroup (sample: Sample) (perClaim: ImmutableArray<float>) (groups: ImmutableArray<int>) : ImmutableArray<Unreported> =
         let totals (term: float -> float) =
             Sample.totalsByGroup sample (Immutable.view groups) (fun i -> sample.Rows[i].Weight * term perClaim[i])
 
-        Array.map2
-            (fun sum squares -> { Expected = sum; ProcessError = sqrt (sum + squares) })
-            (totals id)
-            (totals (fun k -> k * k))
-        |> Immutable.freeze
+        Array.map2 ofSums (totals id) (totals (fun k -> k * k)) |> Immutable.freeze
 
     /// The count over all rows, from each row's k.
     let total (sample: Sample) (perClaim: ImmutableArray<float>) : Unreported =
@@ -76,7 +75,7 @@ module Ibnr =
             sum <- sum + sample.Rows[i].Weight * perClaim[i]
             squares <- squares + sample.Rows[i].Weight * (perClaim[i] * perClaim[i])
 
-        { Expected = sum; ProcessError = sqrt (sum + squares) }
+        ofSums sum squares
 
     /// The reserve in money in each group of rows: Σ weight k cost, given each row's k and the expected cost of a claim like it.
     let reserve
@@ -122,8 +121,7 @@ module Ibnr =
         (mixture: Mixture)
         (perClaim: ImmutableArray<float>)
         : ImmutableArray<ModelWarning> =
-        let expected, longest =
-            (total sample perClaim).Expected, (Sample.observable sample).Upper
+        let expected, longest = (total sample perClaim).Expected, sample.Observable.Upper
 
         let beyond (inner: Execution) =
             if longest = infinity then

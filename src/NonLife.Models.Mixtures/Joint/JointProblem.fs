@@ -69,7 +69,7 @@ module internal JointProblem =
 
             { Centres = centres
               Spreads = spreads
-              Ranges = Array.map2 (fun column spread -> (Array.max column - Array.min column) / spread) columns spreads }
+              Ranges = Array.map2 (fun column spread -> Simd.range column / spread) columns spreads }
 
         let ofGate, ofExperts =
             standardiser profiles.GateColumns, standardiser profiles.ExpertColumns

@@ -109,7 +109,7 @@ internal sealed class BookReader(Table table, CapitalOptions options)
     {
         var dear = bonds.Index().Where(own => own.Item.Premium > own.Item.Exposure && own.Item.Exposure > 0).ToArray();
         var later = bonds.Count(bond => bond.Start > 0);
-        var repeats = bonds.Length - new HashSet<CreditCore.WrittenBond>(bonds).Count;
+        var repeats = bonds.Length - bonds.Distinct().Count();
         (bool Holds, string Message)[] doubts =
         [
             (

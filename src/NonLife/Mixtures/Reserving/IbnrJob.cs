@@ -26,7 +26,7 @@ internal sealed class IbnrJob
         months = (int)(
             options.Period != PeriodLength.Automatic
                 ? options.Period
-                : MixtureCore.SampleModule.observable(Sample).Upper switch
+                : Sample.Observable.Upper switch
                 {
                     > 3 * 366 => PeriodLength.Year,
                     > 366 => PeriodLength.Quarter,
