@@ -15,8 +15,11 @@ internal sealed record Job(
     CancellationToken Cancellation
 )
 {
-    /// <summary>Stands for standard input, in place of a table's path.</summary>
+    /// <summary>Stands for standard input in place of a table's path, and for standard output in place of an output's.</summary>
     public const string Piped = "-";
+
+    /// <summary>Whether the job leaves out the rows that it would refuse.</summary>
+    public bool DropInvalid { get; init; }
 
     public T Get<T>(Flag<T> flag) => flag.Read(Arguments);
 
@@ -55,9 +58,17 @@ internal abstract class JobCommand(string name, string description, string examp
 {
     private readonly ReadFlags reading = new();
     private readonly Flag<bool> json = Flag.Switch("--json", "Print one JSON document in place of the summary.");
-    private readonly Flag<string?> html = Flag.Text("--html", "FILE", "Write a report that works offline.");
+    private readonly Flag<string?> html = Flag.Text(
+        "--html",
+        "FILE",
+        "Write a report that works offline. As any output, - is standard output."
+    );
     private readonly Flag<string?> csv = Flag.Text("--csv", "FILE", "Write the row-level results.");
     private readonly Flag<string?> save = Flag.Text("--save", "FILE", "Write the model.");
+    private readonly Flag<bool> dropInvalid = Flag.Switch(
+        "--drop-invalid",
+        "Leave out the rows that would be refused, and count them by reason."
+    );
     private readonly Flag<int?> seed = Flag.Optional("--seed", "N", "Seeds all that is random. Default: 1.", Values.Whole);
     private readonly Flag<int?> threads = Flag.Optional(
         "--threads",
@@ -72,9 +83,16 @@ internal abstract class JobCommand(string name, string description, string examp
     public int Execute(ParseResult arguments, Terminal terminal, CancellationToken cancellationToken)
     {
         var (page, rows, model) = (html.Read(arguments), csv.Read(arguments), save.Read(arguments));
-        var notes = new NoteList();
-        var options = reading.Read(arguments, notes) with { Threads = threads.Read(arguments) ?? Environment.ProcessorCount };
-        CheckPaths(arguments, options, [.. new[] { page, rows, model }.OfType<string>()]);
+        var (notes, leftOut) = (new NoteList(), dropInvalid.Read(arguments) ? new List<InvalidRows>() : null);
+        var options = reading.Read(arguments, notes) with
+        {
+            Threads = threads.Read(arguments) ?? Environment.ProcessorCount,
+            LeftOut = leftOut,
+            FilesStay = true,
+        };
+        string[] outputs = [.. new[] { page, rows, model }.OfType<string>()];
+        var inputs = Arguments.Cast<Argument<string>>().Select(arguments.GetValue).Concat(OtherInputs(arguments, options));
+        Outputs.Check(outputs, [.. inputs.OfType<string>()], json.Read(arguments));
         if (options.Threads > 1)
         {
             _ = Task.Run(() => WarmUp(page is not null, json.Read(arguments)), CancellationToken.None);
@@ -82,30 +100,39 @@ internal abstract class JobCommand(string name, string description, string examp
 
         var (outcome, report, print) = terminal.WithProgress(progress =>
         {
-            var outcome = Run(new(arguments, options, terminal.Input, progress, cancellationToken));
+            var outcome = Run(
+                new(arguments, options, terminal.Input, progress, cancellationToken) { DropInvalid = leftOut is not null }
+            );
             return (
                 outcome,
                 page is null ? null : outcome.Report(),
                 json.Read(arguments)
-                    ? Document(outcome, new(options.Threads, cancellationToken, ExecutionModule.sequential.Progress)).WriteTo
+                    ? Document(
+                        outcome,
+                        leftOut,
+                        new(options.Threads, cancellationToken, ExecutionModule.sequential.Progress)
+                    ).WriteTo
                     : Summary(outcome.Result.ToString())
             );
         });
 
         cancellationToken.ThrowIfCancellationRequested();
-        if (rows is not null)
-        {
-            outcome.Rows().Write(rows, cancellationToken);
-        }
-
-        if (model is not null)
-        {
-            UserFile.WriteText(model, outcome.Model!());
-        }
-
-        report?.Save(page!);
+        Outputs.Write(rows, terminal, text => outcome.Rows().Write(text, leftOut, cancellationToken));
+        Outputs.Write(model, terminal, text => text.Write(outcome.Model!()));
+        Outputs.Write(page, terminal, text => text.Write(report!.Html));
         Array.ForEach(notes.ToArray(), note => terminal.Error.Write($"nonlife: note: {note}\n"));
-        print(terminal.Output);
+        if (outputs.Contains(Job.Piped))
+        {
+            // The summary gives way, but its warnings must not be lost with it.
+            Array.ForEach([.. outcome.Warnings], warning =>
+                terminal.Error.Write($"nonlife: warning: {Wording.Printable(warning.Message)}\n")
+            );
+        }
+        else
+        {
+            print(terminal.Output);
+        }
+
         return outcome.Converged ? Tool.Done : Tool.NotConverged;
     }
 
@@ -116,12 +143,19 @@ internal abstract class JobCommand(string name, string description, string examp
     {
         Array.ForEach(files, Add);
         Flag[] shared = savesModel ? [json, html, csv, save, seed, threads] : [json, html, csv, seed, threads];
-        Array.ForEach([.. flags, .. shared, .. readsTables ? reading.All : []], flag => Add(flag.Option));
+        Array.ForEach([.. flags, .. shared, .. readsTables ? reading.All.Prepend(dropInvalid) : []], flag => Add(flag.Option));
     }
 
     protected T Shared<T>(Job job, T options)
         where T : JobOptions =>
-        (T)((JobOptions)options with { Seed = job.Get(seed) ?? options.Seed, Threads = job.Get(threads) ?? options.Threads });
+        (T)(
+            (JobOptions)options with
+            {
+                Seed = job.Get(seed) ?? options.Seed,
+                Threads = job.Get(threads) ?? options.Threads,
+                DropInvalid = job.DropInvalid,
+            }
+        );
 
     protected bool WritesReport(Job job) => job.Get(html) is not null;
 
@@ -152,38 +186,20 @@ internal abstract class JobCommand(string name, string description, string examp
 
     private static Action<TextWriter> Summary(string? text) => output => output.Write(text);
 
-    private static ResultDocument Document(Outcome outcome, Execution execution)
+    private static ResultDocument Document(Outcome outcome, List<InvalidRows>? leftOut, Execution execution)
     {
         var doubts = new
         {
             warnings = outcome.Warnings.Select(warning => warning.Message),
             warningKinds = outcome.Warnings.Select(warning => warning.Kind),
         };
-        return new(outcome.Json().Append(doubts), execution);
-    }
-
-    /// <summary>Before the job, so that a long fit is not lost to a mistyped folder.</summary>
-    private void CheckPaths(ParseResult arguments, ReadOptions options, string[] outputs)
-    {
-        Array.ForEach(outputs, UserFile.CheckWritable);
-        var inputs = Arguments
-            .Cast<Argument<string>>()
-            .Select(arguments.GetValue)
-            .Concat(OtherInputs(arguments, options))
-            .OfType<string>()
-            .ToArray();
-        if (inputs.Count(path => path == Job.Piped) > 1)
+        var invalidRows = leftOut?.Select(invalid => new
         {
-            throw new InputException("Standard input can be read once, so only one table may be '-'.");
-        }
-
-        var files = inputs.Select(path => path == Job.Piped ? "/dev/stdin" : TableFile.Split(path).File).Where(File.Exists);
-        var taken = files.Select(UserFile.Resolve).ToHashSet(UserFile.PathComparer);
-        if (outputs.FirstOrDefault(path => !UserFile.IsDevice(path) && !taken.Add(UserFile.Resolve(path))) is { } clash)
-        {
-            throw new InputException(
-                $"{clash} is already an input or another output, and would be overwritten. Give this output a name of its own."
-            );
-        }
+            File = invalid.Rows.Source.Name,
+            invalid.Column,
+            Reason = invalid.Rule,
+            Rows = invalid.Rows.RowNumbers,
+        });
+        return new([.. outcome.Json(), .. invalidRows is null ? [] : new object[] { new { invalidRows } }, doubts], execution);
     }
 }

@@ -10,7 +10,7 @@ internal sealed class ReadFlags
     private readonly Flag<string?> sheet = Flag.Text(
         "--sheet",
         "NAME|N",
-        "A workbook's sheet. FILE#SHEET names it for one file alone."
+        "A workbook's sheet, or a zip archive's file. FILE#SHEET names it for one file alone."
     );
     private readonly Flag<int?> headerLine = Flag.Optional(
         "--header-line",
@@ -39,9 +39,14 @@ internal sealed class ReadFlags
         "Settles numbers such as 1,234."
     );
     private readonly Flag<DateOrder?> dateOrder = Flag.Choice<DateOrder>("--date-order", "Settles dates such as 03/04/2021.");
+    private readonly Flag<string?> timeZone = Flag.Text(
+        "--time-zone",
+        "ZONE",
+        "The zone of a Parquet file's timestamps, such as Europe/Berlin. Default: its own."
+    );
     private readonly Flag<Totals?> totals = Flag.Choice<Totals>("--totals", "What becomes of a totals row. Default: refuse.");
 
-    public Flag[] All => [sheet, headerLine, encoding, separator, decimalMark, dateOrder, totals];
+    public Flag[] All => [sheet, headerLine, encoding, separator, decimalMark, dateOrder, timeZone, totals];
 
     public ReadOptions Read(ParseResult arguments, NoteList notes) =>
         new()
@@ -52,6 +57,7 @@ internal sealed class ReadFlags
             Separator = separator.Read(arguments),
             DecimalMark = decimalMark.Read(arguments),
             DateOrder = dateOrder.Read(arguments),
+            TimeZone = timeZone.Read(arguments),
             Totals = totals.Read(arguments) ?? default,
             Notes = notes,
         };

@@ -5,6 +5,9 @@ namespace NonLife.Cli;
 /// <summary>Results for the rows of a table, written after each row's number and its own cells.</summary>
 internal sealed record RowResults(Table Table, IReadOnlyList<(string Name, Func<int, object?> Value)> Columns)
 {
+    /// <summary>Whether another command reads these results, so that they may hold no line but their own.</summary>
+    public bool FeedsAnotherJob { get; init; }
+
     /// <summary>Results that have no input rows: a column for each property.</summary>
     public static RowResults Of<T>(IEnumerable<T> rows) => new(Table.FromObjects(rows), []);
 
@@ -19,19 +22,61 @@ internal sealed record RowResults(Table Table, IReadOnlyList<(string Name, Func<
     public static IEnumerable<(string, Func<int, object?>)> Numbered(string name, int count, Func<int, int, double?> value) =>
         Each(name, [.. Enumerable.Range(1, count)], value);
 
-    public void Write(string path, CancellationToken cancellationToken)
+    /// <summary>With invalid rows left out, a last column marks them. Those of this table stand in their places, and any others follow.</summary>
+    public void Write(TextWriter text, IReadOnlyList<InvalidRows>? leftOut, CancellationToken cancellationToken)
     {
         string Unused(string name) => Table.Has(name) ? Unused($"{name}_result") : name;
-        IEnumerable<object?> Line(int row)
+        string[] header = [Unused("row"), .. Table.ColumnNames, .. Columns.Select(column => Unused(column.Name))];
+        var lines = Enumerable
+            .Range(0, Table.RowCount)
+            .Select(row =>
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                return Line(Table, row, Columns.Select(column => column.Value(row)));
+            });
+        if (leftOut is null || FeedsAnotherJob)
         {
-            cancellationToken.ThrowIfCancellationRequested();
-            return [Table.RowNumber(row), .. Table.RowTexts(row), .. Columns.Select(column => column.Value(row))];
+            CsvWriter.Write(text, header, lines);
+        }
+        else
+        {
+            CsvWriter.Write(text, [.. header, Unused("invalid")], Marked(lines, leftOut, header.Length));
+        }
+    }
+
+    private static object?[] Line(Table table, int row, IEnumerable<object?> results) =>
+        [table.RowNumber(row), .. table.RowTexts(row), .. results];
+
+    private IEnumerable<object?[]> Marked(IEnumerable<object?[]> lines, IReadOnlyList<InvalidRows> leftOut, int width)
+    {
+        var marks = leftOut
+            .SelectMany(
+                invalid => Enumerable.Range(0, invalid.Rows.RowCount),
+                (invalid, row) => (invalid.Rows, Row: row, Reason: $"{invalid.Column} {invalid.Rule}")
+            )
+            .OrderBy(mark => mark.Rows.RowNumber(mark.Row))
+            .ToLookup(mark => mark.Rows.Source.Identity == Table.Source.Identity);
+        Queue<object?[]> own = new(
+            marks[true].Select(mark => Line(mark.Rows, mark.Row, [.. new object?[Columns.Count], mark.Reason]))
+        );
+        foreach (var line in lines)
+        {
+            while (own.TryPeek(out var next) && (int)next[0]! < (int)line[0]!)
+            {
+                yield return own.Dequeue();
+            }
+
+            yield return [.. line, null];
         }
 
-        CsvWriter.Write(
-            path,
-            [Unused("row"), .. Table.ColumnNames, .. Columns.Select(column => Unused(column.Name))],
-            Enumerable.Range(0, Table.RowCount).Select(Line)
-        );
+        var others = marks[false]
+            .Select(
+                object?[] (mark) =>
+                    [.. new object?[width], $"{mark.Rows.Source.Place(mark.Rows.SourceRows[mark.Row])}: {mark.Reason}"]
+            );
+        foreach (var line in own.Concat(others))
+        {
+            yield return line;
+        }
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 using NonLife.Cli.Bundles;
 using NonLife.Cli.Credit;
 using NonLife.Cli.Mixtures;
@@ -25,6 +26,7 @@ internal static class Tool
         {
             var status = parsed.Action switch
             {
+                null or ParseErrorAction when Swallowed(parsed) is { } problem => throw new InputException(problem),
                 ParseErrorAction => throw new InputException($"{Misuse(parsed)} See '{Path(command)} --help'."),
                 null => ((JobCommand)command).Execute(parsed, terminal, cancellationToken),
                 _ => Explain(parsed, terminal),
@@ -53,7 +55,7 @@ internal static class Tool
     public static Command Commands() =>
         new(
             "nonlife",
-            "Non-life insurance models, run on a file. A table is CSV, TSV, xlsx, xls or Parquet, or - for standard input."
+            "Non-life insurance models, run on a file. A table is CSV, TSV (plain, gzipped or zipped), xlsx, xls or Parquet, or - for standard input."
         )
         {
             new HelpOption(),
@@ -129,11 +131,32 @@ internal static class Tool
         };
     }
 
+    /// <summary>The parser takes any word as a flag's value, even another flag.</summary>
+    private static string? Swallowed(ParseResult parsed) =>
+        parsed
+            .CommandResult.Children.OfType<OptionResult>()
+            .SelectMany(result => result.Tokens, (result, token) => (result.Option, token.Value))
+            .Where(given => given.Value is ['-', '-', ..] or "-h" or "-?")
+            .Select(given =>
+                $"{given.Option.Name} needs a value, {given.Option.HelpName}, but is followed by {Wording.Quote(given.Value)}."
+            )
+            .FirstOrDefault();
+
     /// <summary>The library names an option's property, and each flag is named after one.</summary>
-    private static string Hint(Command command, InputException error) =>
-        $"--{Flag.Hyphenated(error.Setting ?? "")}" is var flag && command.Options.Any(option => option.Name == flag)
-            ? $" See {flag}."
-            : "";
+    private static string Hint(Command command, InputException error)
+    {
+        var flag = $"--{Flag.Hyphenated(error.Setting ?? "")}";
+        var isKnown = command.Options.Any(option => option.Name == flag);
+        var drops = flag is "--drop-invalid" or "--drop-incomplete";
+        var setting = isKnown && !drops ? $" See {flag}." : "";
+        if (!Screening.OffersToDrop(error))
+        {
+            return setting;
+        }
+
+        var flags = isKnown && flag == "--drop-incomplete" ? "--drop-incomplete or --drop-invalid" : "--drop-invalid";
+        return $"{setting} What cannot be corrected, {flags} leaves out; the result then holds for the other rows only.";
+    }
 
     private static int Fail(Terminal terminal, int status, string message)
     {

@@ -41,7 +41,7 @@ public enum Totals
 /// <summary>Settles what a file leaves open. Where the file cannot tell, the error names the option that is needed.</summary>
 public sealed record ReadOptions
 {
-    /// <summary>A workbook's sheet, by its name or its number from 1.</summary>
+    /// <summary>A workbook's sheet, by its name or its number from 1; or one of a zip archive's files, by its name.</summary>
     public string? Sheet { get; init; }
 
     /// <summary>The line of the file, or the row of the sheet, that names the columns. It counts from 1.</summary>
@@ -59,6 +59,9 @@ public sealed record ReadOptions
     /// <summary>The order of dates that are written as text.</summary>
     public DateOrder? DateOrder { get; init; }
 
+    /// <summary>The zone in which a Parquet file's instants have their days, such as <c>Europe/Berlin</c> or <c>+01:00</c>. Null takes the file's own.</summary>
+    public string? TimeZone { get; init; }
+
     /// <summary>What becomes of totals rows.</summary>
     public Totals Totals { get; init; }
 
@@ -67,4 +70,10 @@ public sealed record ReadOptions
 
     /// <summary>Gathers the notes of all the files that one job reads.</summary>
     internal NoteList? Notes { get; init; }
+
+    /// <summary>Gathers the rows that one job leaves out as invalid, from all its tables.</summary>
+    internal List<InvalidRows>? LeftOut { get; init; }
+
+    /// <summary>Whether the files outlast their tables, so that a Parquet column can stay on disk until it is used.</summary>
+    internal bool FilesStay { get; init; }
 }

@@ -36,6 +36,44 @@ module Interval =
     let inline internal areSame (first: Interval) (second: Interval) : bool =
         first.Lower = second.Lower && first.Upper = second.Upper
 
+    /// Whether a censored value reaches past its truncation interval.
+    let internal leaves (window: Interval) (value: Interval) : bool =
+        not value.IsExact && (value.Lower < window.Lower || value.Upper > window.Upper)
+
+    /// A row was seen, so its value lies in the part of its interval that the truncation interval holds.
+    let internal cutTo (window: Interval) (value: Interval) : Interval =
+        if leaves window value then
+            { Lower = max value.Lower window.Lower; Upper = min value.Upper window.Upper }
+        else
+            value
+
+    /// What keeps a value and its window from being a row. A range of counts holds both its ends, so touching the window is enough.
+    let internal faultOf (prefix: string) (isCount: bool) (value: Interval) (window: Interval) : ValueFault option =
+        let inline fault (field: string) = Input.fault (prefix + field)
+        let touches = isCount || value.IsExact
+
+        let remedy =
+            ", so it could not have been seen. Check the value and the truncation point"
+
+        if not (window.Lower >= 0.0 && window.Lower < infinity) then
+            fault "Window.Lower" window.Lower "is not a finite number from 0 up" ""
+        elif not (window.Upper > window.Lower) then
+            fault
+                "Window.Upper"
+                window.Upper
+                "is not above the window's lower end"
+                $", {Input.show window.Lower}, so the window is empty"
+        elif not (value.Lower >= 0.0 && value.Lower < infinity) then
+            fault "Value.Lower" value.Lower "is not a finite number from 0 up" ""
+        elif not (value.Upper >= value.Lower) then
+            fault "Value.Upper" value.Upper "is not a number from the lower end up" $", which is {Input.show value.Lower}"
+        elif value.Upper < window.Lower || (value.Upper = window.Lower && not touches) then
+            fault "Value.Lower" value.Lower "lies under its truncation point" $", {Input.show window.Lower}{remedy}"
+        elif value.Lower > window.Upper || (value.Lower = window.Upper && not touches) then
+            fault "Value.Upper" value.Upper "lies beyond its window" $", which ends at {Input.show window.Upper}{remedy}"
+        else
+            None
+
 /// One row of censored and truncated data.
 [<Struct>]
 type Observation =
@@ -44,7 +82,7 @@ type Observation =
         Value: Interval
         /// Where it had to lie to be observed at all: (tl, tu].
         Window: Interval
-        /// How many identical rows this one stands for.
+        /// How many identical rows this one stands for. At 0 it adds nothing to a fit.
         Weight: float
     }
 
@@ -78,23 +116,13 @@ type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: 
 /// Makes samples.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Sample =
-    let private checkRow (index: int) (row: Observation) : unit =
-        let value, window = row.Value, row.Window
-
-        if not (window.Lower >= 0.0 && window.Lower < infinity) then
-            Input.failAt index "Window.Lower" window.Lower "is not a finite number from 0 up"
-        elif Double.IsNaN window.Upper || window.Upper <= window.Lower then
-            Input.failAt index "Window.Upper" window.Upper $"is not above {Input.show window.Lower}, so the window is empty"
-        elif not (value.Lower >= window.Lower && value.Lower < infinity) then
-            Input.failAt index "Value.Lower" value.Lower $"is not a finite number from the window's {Input.show window.Lower} up"
-        elif Double.IsNaN value.Upper || value.Upper < value.Lower then
-            Input.failAt index "Value.Upper" value.Upper $"is not a number from the lower end, {Input.show value.Lower}, up"
-        elif value.Upper > window.Upper then
-            Input.failAt index "Value.Upper" value.Upper $"lies beyond the window, which ends at {Input.show window.Upper}"
-        elif value.Upper = 0.0 then
-            Input.failAt index "Value.Upper" 0.0 "has no finite density. Give an interval, such as 0 to 1"
-        elif not (row.Weight > 0.0 && row.Weight < infinity) then
-            Input.failAt index "Weight" row.Weight "is not positive and finite"
+    let private faultOf (row: Observation) : ValueFault option =
+        match Interval.faultOf "" false row.Value row.Window with
+        | None when row.Value.Upper = 0.0 ->
+            Input.fault "Value.Upper" 0.0 "has no finite density" ". Give an interval, such as 0 to 1"
+        | None when not (row.Weight >= 0.0 && row.Weight < infinity) ->
+            Input.fault "Weight" row.Weight "is not a finite weight from 0 up" ""
+        | found -> found
 
     let internal numbered
         (execution: Execution)
@@ -105,15 +133,33 @@ module Sample =
         if observations.IsDefaultOrEmpty then
             Input.fail "There are no observations."
 
-        OrderedParallel.mapRuns execution 32768 observations.Length (fun first next ->
-            for index in first .. next - 1 do
-                checkRow index observations[index])
-        |> ignore
+        let rows = Immutable.view observations
 
-        Predictors.checkCovariates observations.Length covariates
-        Sample(Immutable.view observations, Immutable.view covariates, rowNumbers)
+        let arePlain =
+            OrderedParallel.mapRuns execution 32768 rows.Length (fun first next ->
+                let mutable index = first
 
-    /// Checks that 0 ≤ tl ≤ yl ≤ yu ≤ tu and tl &lt; tu in every row, that no value is an exact 0, and that all else is finite.
+                while index < next && (faultOf rows[index]).IsNone && not (Interval.leaves rows[index].Window rows[index].Value) do
+                    index <- index + 1
+
+                index = next)
+
+        let cut =
+            if Array.forall id arePlain then
+                rows
+            else
+                Input.checkRows rows.Length (fun index -> faultOf rows[index])
+                rows |> Array.map (fun row -> { row with Value = Interval.cutTo row.Window row.Value })
+
+        Predictors.checkCovariates rows.Length covariates
+
+        if not (rows |> Array.exists (fun row -> row.Weight > 0.0)) then
+            Input.fail "Every observation has a weight of 0."
+
+        Sample(cut, Immutable.view covariates, rowNumbers)
+
+    /// Cuts each censored value to its window. Then checks that 0 ≤ tl ≤ yl ≤ yu ≤ tu and tl &lt; tu in every row, that no value is
+    /// an exact 0, and that all else is finite.
     let create (observations: seq<Observation>) (covariates: seq<Covariate>) : Sample =
         let rows = ImmutableArray.CreateRange observations
 
@@ -134,6 +180,16 @@ module Sample =
             { Name = name; Values = Immutable.freeze values }
 
         Sample(rows, Array.map2 pick sample.Names sample.Columns, indices |> Array.map (fun index -> sample.RowNumbers[index]))
+
+    /// The sample without its rows of weight 0.
+    let internal weighted (sample: Sample) : Sample =
+        if sample.Rows |> Array.forall (fun row -> row.Weight > 0.0) then
+            sample
+        else
+            let kept =
+                [| 0 .. sample.Rows.Length - 1 |] |> Array.filter (fun index -> sample.Rows[index].Weight > 0.0)
+
+            select kept (Array.map (Array.get sample.Rows) kept) sample
 
     let private hashOf (sample: Sample) (index: int) : uint64 =
         let row = sample.Rows[index]

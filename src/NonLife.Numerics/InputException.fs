@@ -1,6 +1,7 @@
 namespace NonLife
 
 open System
+open System.Collections.Generic
 open System.Globalization
 
 /// <summary>Bad input: a file, a cell, an option or a parameter. The message names the cause and the place.</summary>
@@ -12,6 +13,9 @@ type InputException(message: string) =
     /// The offending row, counted from 1 without the header.
     member val Row = Nullable<int>() with get, set
 
+    /// Every row that has this fault, in order and counted likewise. It is empty if the fault is of no row.
+    member val Rows: IReadOnlyList<int> = [||] with get, set
+
     /// The offending column.
     member val Column: string | null = null with get, set
 
@@ -21,8 +25,31 @@ type InputException(message: string) =
     /// The name of the option that is at fault, or that would settle the matter.
     member val Setting: string | null = null with get, set
 
-    /// What is wrong with the value, for a caller that can name its place better.
-    member val internal Problem: string | null = null with get, set
+    /// What is wrong with the value in each of the rows, for a caller that can name their place better.
+    member val internal Rule: string | null = null with get, set
+
+    /// What ends that sentence for the first row, and any remedy.
+    member val internal Rest: string = "" with get, set
+
+    /// Whether the rows tell something, and so may not be left out as invalid.
+    member val internal HasMeaning = false with get, set
+
+    /// The rows of a table that a job could leave out for this fault, if it is such a fault.
+    member val internal Invalid: obj | null = null with get, set
+
+/// What is wrong with one row's value.
+type internal ValueFault =
+    {
+        Column: string
+        /// None for a value that is no number.
+        Value: float option
+        /// The words that follow the value, and that hold for every row with this fault: "is negative".
+        Rule: string
+        /// What ends the sentence for this row, and any remedy, without the last full stop.
+        Rest: string
+        /// Whether the row tells something that the model cannot take as it stands, so that leaving it out would bias the result.
+        HasMeaning: bool
+    }
 
 /// Raises InputException in one manner everywhere.
 [<RequireQualifiedAccess>]
@@ -42,15 +69,54 @@ module internal Input =
     let failSetting (setting: string) (message: string) : 'T =
         raise (InputException(message, Setting = setting))
 
-    /// The index counts from 0; the message and the exception count rows from 1.
+    /// The indices count from 0; the message and the exception count rows from 1.
+    let private failRows (indices: int[]) (fault: ValueFault) : 'T =
+        let value = Option.map show fault.Value
+
+        let tally =
+            if indices.Length > 1 then $" {indices.Length} rows have this fault." else ""
+
+        let message =
+            $"""Row {indices[0] + 1}, column '{fault.Column}': {defaultArg value "the value"} {fault.Rule}{fault.Rest}.{tally}"""
+
+        let error =
+            InputException(message, Row = Nullable(indices[0] + 1), Column = fault.Column, Rule = fault.Rule, Rest = fault.Rest)
+
+        error.Value <- Option.toObj value
+        error.HasMeaning <- fault.HasMeaning
+        error.Rows <- Array.map ((+) 1) indices
+        raise error
+
     let failAt (index: int) (column: string) (value: float) (problem: string) : 'T =
-        let message = $"Row {index + 1}, column '{column}': {show value} {problem}."
-        raise (InputException(message, Row = Nullable(index + 1), Column = column, Value = show value, Problem = problem))
+        failRows [| index |] { Column = column; Value = Some value; Rule = problem; Rest = ""; HasMeaning = false }
 
     /// The same for a value that is no number.
     let failRow (index: int) (column: string) (problem: string) : 'T =
-        let message = $"Row {index + 1}, column '{column}': the value {problem}."
-        raise (InputException(message, Row = Nullable(index + 1), Column = column, Problem = problem))
+        failRows [| index |] { Column = column; Value = None; Rule = problem; Rest = ""; HasMeaning = false }
+
+    /// A row's fault, for checkRows.
+    let fault (column: string) (value: float) (rule: string) (rest: string) : ValueFault option =
+        Some { Column = column; Value = Some value; Rule = rule; Rest = rest; HasMeaning = false }
+
+    /// The same for a value that is no number.
+    let faultIn (column: string) (rule: string) (rest: string) : ValueFault option =
+        Some { Column = column; Value = None; Rule = rule; Rest = rest; HasMeaning = false }
+
+    let meaningful (fault: ValueFault) : ValueFault = { fault with HasMeaning = true }
+
+    /// Raises for the first row that has a fault, and names every row that breaks the same rule in the same column.
+    let checkRows (count: int) (faultOf: int -> ValueFault option) : unit =
+        for index in 0 .. count - 1 do
+            match faultOf index with
+            | Some first ->
+                let isAlike (other: ValueFault) =
+                    other.Column = first.Column && other.Rule = first.Rule
+
+                let others =
+                    seq { index + 1 .. count - 1 } |> Seq.filter (faultOf >> Option.exists isAlike)
+
+                failRows [| index; yield! others |] first
+            | None -> ()
 
     /// The name completes "The ... must be".
     let private require (isValid: bool) (name: string) (rule: string) (value: float) : unit =
@@ -76,11 +142,20 @@ module internal Input =
         if not (Array.forall (fun value -> value >= 0.0) values && abs (Array.sum values - 1.0) <= 1e-9) then
             fail $"The {name} must be from 0 up and sum to 1. They sum to {show (Array.sum values)}."
 
-    /// Raises for the first value of a column that fails the test.
+    /// Raises for the values of a column that fail the test. A remedy may follow the problem, as a second sentence.
     let checkEach (column: string) (isValid: float -> bool) (problem: string) (values: float[]) : unit =
-        for index in 0 .. values.Length - 1 do
-            if not (isValid values[index]) then
-                failAt index column values[index] problem
+        if not (Array.forall isValid values) then
+            let rule = problem.Split(". ")[0]
+            let rest = problem.Substring rule.Length
+            checkRows values.Length (fun row -> if isValid values[row] then None else fault column values[row] rule rest)
+
+    /// The same for values that are sound in themselves, and that another choice of model would take.
+    let checkSupport (column: string) (isTaken: float -> bool) (problem: string) (values: float[]) : unit =
+        try
+            checkEach column isTaken problem values
+        with :? InputException as error ->
+            error.HasMeaning <- true
+            reraise ()
 
     let checkLevel (level: float) : unit =
         if not (level > 0.0 && level < 1.0) then

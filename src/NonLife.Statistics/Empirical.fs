@@ -101,7 +101,7 @@ type internal RiskSet = { Time: float; AtRisk: float; Events: float }
 /// The risk set at each distinct exit, in order.
 let internal riskSets (spells: ImmutableArray<Spell>) : RiskSet[] =
     let atRisk =
-        Immutable.view spells |> Array.filter (fun spell -> spell.Exit > spell.Entry)
+        Immutable.view spells |> Array.filter (fun spell -> spell.Exit > spell.Entry && spell.Weight > 0.0)
 
     let entries, entering =
         sortWeighted (atRisk |> Array.map _.Entry) (atRisk |> Array.map _.Weight)

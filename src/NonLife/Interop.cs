@@ -30,11 +30,13 @@ internal static class Interop
         {
             return check();
         }
-        catch (InputException error) when (error is { Row: { } row, Column: { } field, Problem: { } problem })
+        catch (InputException error) when (error is { Column: { } field, Rule: { } rule })
         {
+            int[] rows = [.. error.Rows.Select(number => number - 1)];
+            RowFault fault = new(rule, $"{error.Rest}.") { HasMeaning = error.HasMeaning };
             throw columnOf(field) is { } column
-                ? table.Refuse(row - 1, column, $"{problem}.")
-                : table.Source.Error($"in row {table.RowNumber(row - 1)}, {Wording.Quote(field)} {problem}.", field);
+                ? table.Refuse(rows, column, fault)
+                : table.Refuse(rows, field, Wording.Quote(field), fault);
         }
     }
 

@@ -17,6 +17,9 @@ public abstract record JobOptions
     /// <summary>The most threads to use. The result does not depend on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
+    /// <summary>Whether rows that the job would refuse are left out, and counted by reason in warnings. A row that has a meaning never is.</summary>
+    public bool DropInvalid { get; init; }
+
     internal Execution ToExecution(IProgress<JobProgress>? progress, CancellationToken cancellationToken) =>
         new(Threads, cancellationToken, (stage, completed, total) => progress?.Report(new(stage, completed, total)));
 }

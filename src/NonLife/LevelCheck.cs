@@ -1,4 +1,3 @@
-using System.Text;
 using NonLife.Data;
 
 namespace NonLife;
@@ -24,9 +23,7 @@ internal static class LevelCheck
     private static string Fold(string level) =>
         (
             level.AsSpan().ContainsAnyExceptInRange('!', '~')
-                ? string.Concat(
-                    Cells.Normalise(level, NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c))
-                )
+                ? string.Concat(UnicodeForms.Compatible(level).Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)))
                 : level
         )
             .TrimEnd('.')

@@ -6,4 +6,4 @@ using NonLife.Reports;
 var result = Ibnr.Estimate(Table.Read("claims.csv"), new IbnrOptions { Valuation = new DateOnly(2025, 12, 31) });
 Report.Of(result).Save("app.html");
 Console.WriteLine(result);
-return Table.Read("claims.xlsx").RowCount == 3 ? 0 : 1;
+return Table.Read("claims.xlsx").RowCount == 3 && Table.Read("claims.parquet").GetTexts("town")[0] == "Zürich" ? 0 : 1;

@@ -39,6 +39,13 @@ internal sealed class CreditFrequencyCommand : JobCommand
         "COL",
         "If entry and exit are dates, the date from which days count."
     );
+    private readonly Flag<DateOnly?> until = Flag.Optional(
+        "--until",
+        "DATE",
+        "The last day that the file covers. A loan without an exit is open until then.",
+        Values.Date
+    );
+    private readonly Flag<string?> weight = Flag.Text("--weight", "COL", "How many like obligors each row stands for.");
     private readonly Flag<string?> entry = Flag.Column("entry");
     private readonly Flag<string?> exit = Flag.Column("exit");
     private readonly Flag<string?> defaulted = Flag.Column("default");
@@ -55,7 +62,7 @@ internal sealed class CreditFrequencyCommand : JobCommand
         ) =>
         Declare(
             [history],
-            [method, by, at, level, prior, origin, entry, exit, defaulted, obligors, defaults, withdrawn, age],
+            [method, by, at, level, prior, origin, until, weight, entry, exit, defaulted, obligors, defaults, withdrawn, age],
             savesModel: false
         );
 
@@ -103,9 +110,12 @@ internal sealed class CreditFrequencyCommand : JobCommand
             At = job.Get(at),
             Level = job.Get(level) ?? usual.Level,
             Prior = job.Get(prior),
+            Until = job.Get(until),
+            DropInvalid = job.DropInvalid,
             Columns = new()
             {
                 Origin = job.Get(origin),
+                Weight = job.Get(weight),
                 Entry = job.Get(entry),
                 Exit = job.Get(exit) ?? usual.Columns.Exit,
                 Default = job.Get(defaulted) ?? usual.Columns.Default,

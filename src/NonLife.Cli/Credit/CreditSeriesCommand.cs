@@ -35,13 +35,13 @@ internal sealed class CreditSeriesCommand : JobCommand
             Buyers = job.Get(buyers) ?? usual.Buyers,
             Claims = job.Get(claims) ?? usual.Claims,
         };
-        var result = TradeCredit.Infer(InvoiceModel.Load(job.Get(model)), job.Read(counts), columns);
+        var result = TradeCredit.Infer(InvoiceModel.Load(job.Get(model)), job.Read(counts), columns, job.DropInvalid);
         return new(
             result,
             result.Warnings,
             () => [new { result.Periods, result.Comparison }],
             () => Report.Of(result),
-            () => new(result.ToTable(), [])
+            () => new(result.ToTable(), []) { FeedsAnotherJob = true }
         );
     }
 }

@@ -95,13 +95,13 @@ internal sealed class SuretyCapitalCommand : JobCommand
                     },
                 ],
             () => Report.Of(result),
-            () => Rows(table, result)
+            () => Rows(result)
         );
     }
 
-    private static RowResults Rows(Table table, SuretyCapital result) =>
+    private static RowResults Rows(SuretyCapital result) =>
         new(
-            table,
+            result.Book,
             [
                 ("next_premium", row => result.Bonds[row].Accrual.Next),
                 ("later_premium", row => result.Bonds[row].Accrual.Later),
@@ -118,6 +118,7 @@ internal sealed class SuretyCapitalCommand : JobCommand
             PlannedPremium = job.Get(planned),
             PlannedLaterPremium = job.Get(plannedLater) ?? usual.PlannedLaterPremium,
             LastPremium = job.Get(last),
+            DropInvalid = job.DropInvalid,
             Parameters = job.Get(deviation) is { } own
                 ? usual.Parameters with
                 {

@@ -28,7 +28,7 @@ internal sealed class MixtureFitCommand : JobCommand
     private readonly Flag<string?[]> upper = Bounds(
         "--upper",
         "COL",
-        "The upper end of each censored response, which may be inf."
+        "The upper end of each censored response, where a blank or inf is no bound."
     );
     private readonly Flag<string?[]> windowLower = Bounds(
         "--window-lower",

@@ -42,10 +42,10 @@ internal sealed class MixturePredictCommand : MixtureRowsCommand
             options.Levels,
             result.Rows,
         };
-        return new(result, result.Warnings, () => [document], () => Report.Of(result), () => Results(table, result));
+        return new(result, result.Warnings, () => [document], () => Report.Of(result), () => Results(result));
     }
 
-    private static RowResults Results(Table table, JointPredictions result)
+    private static RowResults Results(JointPredictions result)
     {
         var (rows, options) = (result.Rows, result.Options);
         IEnumerable<(string, Func<int, object?>)> Figures(string name, Func<int, ResponsePrediction> of) =>
@@ -60,7 +60,7 @@ internal sealed class MixturePredictCommand : MixtureRowsCommand
             ];
 
         return new(
-            table,
+            result.Table,
             [
                 .. RowResults.Numbered("prior", rows[0].Prior.Count, (row, j) => rows[row].Prior[j]),
                 .. RowResults.Numbered("posterior", rows[0].Posterior?.Count ?? 0, (row, j) => rows[row].Posterior?[j]),

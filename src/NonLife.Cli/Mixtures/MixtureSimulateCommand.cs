@@ -15,10 +15,10 @@ internal sealed class MixtureSimulateCommand : MixtureRowsCommand
     {
         var options = Shared(job, new DrawOptions { Given = known, Draws = job.Get(draws) ?? 1 });
         var result = JointMixture.Simulate(mixture, table, options, job.Cancellation);
-        var count = table.RowCount;
+        var count = result.Table.RowCount;
         RowResults Results() =>
             new(
-                table.Select(Enumerable.Range(0, options.Draws * count).Select(line => line % count)),
+                result.Table.Select(Enumerable.Range(0, options.Draws * count).Select(line => line % count)),
                 [
                     ("draw", line => line / count + 1),
                     .. result.Responses.Select<ResponseDraws, (string, Func<int, object?>)>(own =>

@@ -14,7 +14,11 @@ internal sealed class SeverityFitCommand : JobCommand
         "COL|AMOUNT",
         "Losses at or under it are left out, and counted."
     );
-    private readonly Flag<string?> limit = Flag.Text("--limit", "COL|AMOUNT", "A loss at or over it is censored there.");
+    private readonly Flag<string?> limit = Flag.Text(
+        "--limit",
+        "COL|AMOUNT",
+        "A loss at or over it is censored there. A blank is no limit."
+    );
     private readonly MixtureFlags mixture = new("lognormal");
 
     public SeverityFitCommand()

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using NonLife.Data;
 using NonLife.Mixtures;
 using NonLife.Reports;
 
@@ -68,7 +67,7 @@ internal sealed class SeverityPriceCommand : JobCommand
             options.Limit,
             Rows = prices.Rows.Select(Describe),
         };
-        return new(prices, prices.Warnings, () => [document], () => Report.Of(prices), () => Rows(table, prices));
+        return new(prices, prices.Warnings, () => [document], () => Report.Of(prices), () => Rows(prices));
     }
 
     private static object Describe(ProfilePrice row) =>
@@ -85,7 +84,7 @@ internal sealed class SeverityPriceCommand : JobCommand
             row.Tails,
         };
 
-    private static RowResults Rows(Table table, PriceList prices)
+    private static RowResults Rows(PriceList prices)
     {
         IEnumerable<(string, Func<int, object?>)> Each(
             string name,
@@ -95,7 +94,7 @@ internal sealed class SeverityPriceCommand : JobCommand
 
         var options = prices.Options;
         return new(
-            table,
+            prices.Table,
             [
                 ("expected_loss", row => prices.Rows[row].ExpectedLoss),
                 ("expected_payment", row => prices.Rows[row].ExpectedPayment),

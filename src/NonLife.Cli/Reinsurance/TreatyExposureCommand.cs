@@ -105,11 +105,10 @@ internal sealed class TreatyExposureCommand : JobCommand
                 Curve = job.Get(curve) ?? usual.Columns.Curve,
             },
         };
-        var table = job.Read(profile);
-        var rating = Treaty.Exposure(table, options, job.Cancellation);
+        var rating = Treaty.Exposure(job.Read(profile), options, job.Cancellation);
         var bands = rating.Bands;
         RowResults rows = new(
-            table,
+            rating.Table!,
             [
                 ("share", k => bands[k].Share),
                 ("expected_loss", k => bands[k].ExpectedLoss),

@@ -50,6 +50,7 @@ internal sealed class TreatyReduceCommand : JobCommand
             FirstYear = first,
             LastYear = last,
             Threshold = job.Get(threshold) ?? 0,
+            DropInvalid = job.DropInvalid,
             Columns = new ClaimColumns().Renamed(name => columns.TryGetValue(name, out var flag) ? job.Get(flag) : null),
         };
         var reduced = Treaty.Reduce(job.Read(claims), options);

@@ -8,41 +8,37 @@ namespace NonLife.Data;
 /// <summary>Reads and writes one cell in the plain style. Nothing here depends on the locale.</summary>
 internal static class Cells
 {
-    private static readonly string[] MissingMarks =
+    /// <summary>Stands for a workbook's formula that was saved without its value.</summary>
+    public const string Uncomputed = "#UNCOMPUTED!";
+
+    private static readonly string[] MissingMarks = ["NA", "N/A", "N.A.", "<NA>", "NaN", "NaT", "NULL", "(null)", "\\N"];
+    private static readonly string[] ErrorValues =
     [
-        "NA",
-        "N/A",
         "#N/A",
         "#NA",
         "#NV",
-        "N.A.",
-        "<NA>",
-        "NaN",
-        "NaT",
-        "NULL",
-        "(null)",
-        "\\N",
+        "#DIV/0!",
+        "#VALUE!",
+        "#REF!",
+        "#NAME?",
+        "#NUM!",
+        "#NULL!",
+        Uncomputed,
     ];
     private static readonly SearchValues<char> NumberSigns = SearchValues.Create("0123456789.,'’+-−()%$€£¥ \u00a0\u202f");
     private static readonly SearchValues<byte> TimeSigns = SearchValues.Create("0123456789:.+-Z "u8);
 
-    public static bool IsMissingMark(ReadOnlySpan<byte> cell)
-    {
-        if (cell.Length is < 2 or > 6 || char.IsAsciiDigit((char)cell[^1]) || !cell.ContainsAny((byte)'N', (byte)'n'))
-        {
-            return false;
-        }
+    public static bool IsMissingMark(ReadOnlySpan<byte> cell) =>
+        IsErrorValue(cell)
+        || (
+            cell.Length is >= 2 and <= 6
+            && !char.IsAsciiDigit((char)cell[^1])
+            && cell.ContainsAny((byte)'N', (byte)'n')
+            && IsOneOf(cell, MissingMarks)
+        );
 
-        foreach (var mark in MissingMarks)
-        {
-            if (Ascii.EqualsIgnoreCase(cell, mark))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
+    /// <summary>A spreadsheet's sign of a failed formula. Its value is missing, and unlike a blank it never means "none".</summary>
+    public static bool IsErrorValue(ReadOnlySpan<byte> cell) => cell is [(byte)'#', ..] && IsOneOf(cell, ErrorValues);
 
     /// <summary>A plain number with a decimal point, or infinity as "inf".</summary>
     public static bool TryNumber(ReadOnlySpan<byte> cell, out double value)
@@ -82,19 +78,6 @@ internal static class Cells
         return firstDigit >= 0 && !text.ContainsAnyExcept(NumberSigns) && !text[firstDigit..].ContainsAny('-', '+');
     }
 
-    /// <summary>The runtime refuses to normalise a noncharacter or half a surrogate pair. Such text stays as it is.</summary>
-    public static string Normalise(string text, NormalizationForm form)
-    {
-        try
-        {
-            return text.Normalize(form);
-        }
-        catch (ArgumentException)
-        {
-            return text;
-        }
-    }
-
     /// <summary>An ISO date. A time of day may follow, and is ignored.</summary>
     public static bool TryDate(ReadOnlySpan<byte> cell, out DateOnly date)
     {
@@ -130,6 +113,19 @@ internal static class Cells
             DateTimeOffset time => Format(time.Date),
             _ => Convert.ToString(value, CultureInfo.InvariantCulture)?.Trim() ?? "",
         };
+
+    private static bool IsOneOf(ReadOnlySpan<byte> cell, string[] marks)
+    {
+        foreach (var mark in marks)
+        {
+            if (Ascii.EqualsIgnoreCase(cell, mark))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>Up to 15 digits and their power of ten are both exact, so one division rounds correctly (Clinger 1990).</summary>
     private static bool TryShortDecimal(ReadOnlySpan<byte> cell, out double value)

@@ -16,15 +16,22 @@ internal static class DateColumn
         }
 
         var order = column.Order ??= Settle(table, column);
-        var day = DateTexts.Serial(cell) is var serial && double.IsNaN(serial) ? DateTexts.Read(cell)[(int)order] : serial;
+        var day = Serial(table.Source, cell) is var serial && double.IsNaN(serial) ? DateTexts.Read(cell)[(int)order] : serial;
         return double.IsNaN(day) ? null : DateOnly.FromDayNumber((int)day);
     }
 
-    /// <summary>Why a cell that is there has no date, and the option that bears on it.</summary>
-    public static (string Problem, string? Setting) Fault(ReadOnlySpan<byte> cell) =>
+    /// <summary>Why a cell that is there has no date.</summary>
+    public static RowFault Fault(ReadOnlySpan<byte> cell) =>
         DateTexts.Read(cell).Valid == 0
-            ? ("is not a date. Write it as year-month-day, such as 2024-03-31.", null)
-            : ("is not a date in the column's order of day and month. Write all its cells alike.", nameof(DateOrder));
+            ? new("is not a date", ". Write it as year-month-day, such as 2024-03-31.")
+            : new("is not a date in the column's order of day and month", ". Write all its cells alike.")
+            {
+                Setting = nameof(DateOrder),
+            };
+
+    /// <summary>The 1904 date system begins 1,462 days after the usual one.</summary>
+    private static double Serial(TableSource source, ReadOnlySpan<byte> cell) =>
+        DateTexts.Serial(cell) + (source.CountsDaysFrom1904 ? 1462 : 0);
 
     private static DateOrder Settle(Table table, Column column)
     {
@@ -34,7 +41,13 @@ internal static class DateColumn
         var serial = Enumerable.Range(0, column.Count).Where(row => !double.IsNaN(DateTexts.Serial(column[row])));
         foreach (var row in serial.Take(1))
         {
-            Note(source, column, row, DateTexts.Serial(column[row]), "as a spreadsheet counts days");
+            Note(
+                source,
+                column,
+                row,
+                Serial(source, column[row]),
+                source.CountsDaysFrom1904 ? "as this workbook counts days, from 1904" : "as a spreadsheet counts days"
+            );
         }
 
         foreach (var row in column.WrittenRows().Take(100).Where(row => DateTexts.HasShortYear(column[row])).Take(1))
@@ -60,7 +73,7 @@ internal static class DateColumn
         }
 
         var way = evidence.Open is { } open
-            ? evidence.Borrow(table.Besides(column), DateTexts.Read) ?? throw Ambiguous(open)
+            ? evidence.Borrow(table.TextBesides(column), DateTexts.Read) ?? throw Ambiguous(open)
             : evidence.Way;
         var reason = $"since other {(evidence.Open is null ? "cells" : "columns")} show the order";
         Note(table.Source, column, row, DateTexts.Read(column[row])[way], reason);

@@ -14,11 +14,14 @@ internal static class NumberColumn
         return arePlain.Contains(false) ? Styled(table, column, sourceRows, values) : values;
     }
 
-    /// <summary>Why a cell that is there has no value, and the option that bears on it.</summary>
-    public static (string Problem, string? Setting) Fault(ReadOnlySpan<byte> cell) =>
+    /// <summary>Why a cell that is there has no value.</summary>
+    public static RowFault Fault(ReadOnlySpan<byte> cell) =>
         Numerals.Read(cell).Valid == 0
-            ? ("is not a number.", null)
-            : ("is not a number under the column's decimal mark. Write all its cells alike.", nameof(DecimalMark));
+            ? new("is not a number")
+            : new("is not a number under the column's decimal mark", ". Write all its cells alike.")
+            {
+                Setting = nameof(DecimalMark),
+            };
 
     /// <summary>The fast path: each cell is a plain number, and no point can be one between thousands.</summary>
     private static bool TryPlain(TableSource source, Column column, ReadOnlySpan<int> sourceRows, Span<double> values)
@@ -48,8 +51,8 @@ internal static class NumberColumn
     private static double[] Styled(Table table, Column column, int[] sourceRows, double[] values)
     {
         var mark = table.Source.Options.DecimalMark ?? (column.Mark ??= Settle(table, column));
-        (string? Unit, int Row)? first = null;
-        int? bare = null;
+        (string Unit, int Row)? first = null;
+        var (bare, otherUnits) = (new List<int>(), new List<int>());
         for (var k = 0; k < values.Length; k++)
         {
             var row = sourceRows[k];
@@ -65,22 +68,28 @@ internal static class NumberColumn
                 continue;
             }
 
-            bare ??= unit is null && values[k] != 0 ? row : null;
             first ??= unit is null ? null : (unit, row);
-            if (
-                first is { } known
-                && ((unit ?? known.Unit) != known.Unit || (known.Unit == Numerals.Percent && bare is not null))
-            )
+            if (unit is null ? values[k] != 0 : unit != first!.Value.Unit)
             {
-                throw table.Source.Refuse(
-                    unit is not null && unit != known.Unit ? row : bare!.Value,
-                    column,
-                    $"is in another unit than {Wording.Quote(column.Text(known.Row))} in row {known.Row + 1}. Write the column in one."
-                );
+                (unit is null ? bare : otherUnits).Add(k);
             }
         }
 
-        return values;
+        // A bare number may stand among amounts in one currency, but not among per cents.
+        int[] odd = [.. otherUnits.Concat(first?.Unit == Numerals.Percent ? bare : []).Order()];
+        return odd.Length > 0 && first is { Row: var known }
+            ? throw table.Refuse(
+                odd,
+                column.Name,
+                new(
+                    "is in another unit",
+                    $" than {Wording.Quote(column.Text(known))} in row {known + 1}. Write the column in one."
+                )
+                {
+                    HasMeaning = true,
+                }
+            )
+            : values;
     }
 
     private static DecimalMark Settle(Table table, Column column)
@@ -97,7 +106,7 @@ internal static class NumberColumn
 
         // A cell with a leading zero, such as the month 01.2024, makes its column one of codes.
         var others = table
-            .Besides(column)
+            .TextBesides(column)
             .Where(other =>
                 !other.WrittenRows().Take(1000).Any(own => other[own] is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..])
             );

@@ -32,7 +32,7 @@ internal static partial class Numerals
 
         // Compatibility forms turn wide digits and every kind of fixed space into plain ones.
         var text = Encoding.UTF8.GetString(cell);
-        text = Ascii.IsValid(cell) ? text : Cells.Normalise(text, NormalizationForm.FormKC).Replace('−', '-').Replace('’', '\'');
+        text = Ascii.IsValid(cell) ? text : UnicodeForms.Compatible(text).Replace('−', '-').Replace('’', '\'');
         var (first, last) = (text.AsSpan().IndexOfAnyInRange('0', '9'), text.AsSpan().LastIndexOfAnyInRange('0', '9'));
         if (first < 0)
         {

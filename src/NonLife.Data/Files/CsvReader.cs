@@ -21,8 +21,7 @@ internal static class CsvReader
                 {
                     Separator = header.Cells.Length > 1 ? separator : null,
                 },
-                header.Cells.Select(name => new Column(name)),
-                hasLines: true
+                header.Cells.Select(name => new Column(name))
             );
             using var text = new StreamReader(stream, encoding, false, 1 << 16, leaveOpen: true);
             CsvRows.Read(text, separator, header.Line, table, cancellationToken);

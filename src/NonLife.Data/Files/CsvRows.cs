@@ -115,12 +115,15 @@ internal static class CsvRows
 
         if (row.ColCount < table.Width || filled > table.Width)
         {
-            var cells = Wording.Count(Math.Max(filled, Math.Min(row.ColCount, table.Width)), "cell");
+            var cells = Math.Max(filled, Math.Min(row.ColCount, table.Width));
             var remedy =
                 filled > table.Width
                     ? "Name each column in the header, and put a cell that holds the separator in quotes."
-                    : "Complete the row, or remove it if it is a total or a footnote.";
-            throw table.Malformed(row.ColCount, $"the row has {cells}, but the header has {table.Width}. {remedy}");
+                    : "Give it a separator for each blank cell, or remove it if it is a total or a footnote.";
+            table.MarkRagged(
+                row.ColCount,
+                $"the row has {Wording.Count(cells, "cell")}, but the header has {table.Width}. {remedy}"
+            );
         }
     }
 

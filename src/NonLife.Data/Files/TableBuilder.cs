@@ -5,15 +5,14 @@ internal sealed class TableBuilder
 {
     private readonly List<int> lines = [];
     private readonly Column[] columns;
-    private readonly long mostBytes;
-    private long bytes;
+    private readonly UnpackingBudget? budget;
+    private (string Problem, string? Column)? firstRagged;
+    private readonly List<int> ragged = [];
 
-    /// <summary>A compressed file gives its length, since a few of its bytes can stand for any amount of text.</summary>
-    public TableBuilder(TableSource source, IEnumerable<Column> columns, bool hasLines, long? packedBytes = null)
+    /// <summary>A compressed file gives its budget.</summary>
+    public TableBuilder(TableSource source, IEnumerable<Column> columns, UnpackingBudget? budget = null)
     {
-        Source = hasLines ? source with { Lines = lines } : source;
-        this.columns = [.. columns];
-        mostBytes = packedBytes is { } length ? Limits.Unpacked(length) : long.MaxValue;
+        (Source, this.columns, this.budget) = (source with { Lines = lines }, [.. columns], budget);
         CheckSize(source, 0, this.columns.Length);
     }
 
@@ -33,15 +32,26 @@ internal sealed class TableBuilder
         }
     }
 
-    public static InputException TooLarge(TableSource source, long packedBytes) =>
-        source.Error(Limits.Passed("unpacked, the file has", Limits.Unpacked(packedBytes), "byte") + " Save it as CSV.");
+    public static void CheckCell(TableSource source, Column column, int length)
+    {
+        if (length > Limits.CellLength)
+        {
+            throw source.Error(column.Count, column.Name, Limits.Passed("the cell has", Limits.CellLength, "character"));
+        }
+    }
 
     /// <summary>An empty table with the same columns, for rows that are read apart.</summary>
-    public TableBuilder NewPart() => new(Source, columns.Select(column => new Column(column.Name)), hasLines: true);
+    public TableBuilder NewPart() => new(Source, columns.Select(column => new Column(column.Name)));
 
     public void Append(TableBuilder[] parts)
     {
-        Array.ForEach(parts, part => lines.AddRange(part.lines));
+        foreach (var part in parts)
+        {
+            firstRagged ??= part.firstRagged;
+            ragged.AddRange(part.ragged.Select(row => lines.Count + row));
+            lines.AddRange(part.lines);
+        }
+
         CheckSize(Source, lines.Count, 0);
         Source.Execution.Map(Width, place => columns[place].Append(parts.Select(part => part.columns[place])));
     }
@@ -54,37 +64,35 @@ internal sealed class TableBuilder
 
     public void Add(int place, ReadOnlySpan<char> text, bool isTyped = false)
     {
-        if (text.Length > Limits.CellLength)
-        {
-            throw Source.Error(
-                columns[place].Count,
-                columns[place].Name,
-                Limits.Passed("the cell has", Limits.CellLength, "character")
-            );
-        }
-
-        bytes += text.Length + sizeof(int);
-        if (bytes > mostBytes)
-        {
-            throw Source.Error(Limits.Passed("unpacked, the cells have", mostBytes, "byte") + " Save the file as CSV.");
-        }
-
+        CheckCell(Source, columns[place], text.Length);
+        budget?.Keep(text.Length + sizeof(int));
         columns[place].Add(text, isTyped);
     }
 
     /// <summary>An error in the row that was last begun.</summary>
-    public InputException Malformed(int place, string problem, string? setting = null) =>
-        Source.Error(lines.Count - 1, columns.ElementAtOrDefault(place)?.Name, problem, setting);
+    public InputException Malformed(int place, string problem) =>
+        Source.Error(lines.Count - 1, columns.ElementAtOrDefault(place)?.Name, problem);
+
+    /// <summary>Marks the row that was last begun as too short or too long. The table is refused once all such rows are counted.</summary>
+    public void MarkRagged(int place, string problem)
+    {
+        firstRagged ??= (problem, columns.ElementAtOrDefault(place)?.Name);
+        ragged.Add(lines.Count - 1);
+    }
 
     /// <summary>A margin, which has no name and no cell, is no column.</summary>
     public Table Build()
     {
+        if (firstRagged is var (problem, name))
+        {
+            var error = Source.Error(ragged[0], name, $"{problem} {RowFaults.Tally(ragged.Count)}");
+            error.Rows = ragged.ConvertAll(row => row + 1);
+            throw error;
+        }
+
         Array.ForEach(columns, column => column.Close());
-        var count = columns.FirstOrDefault()?.Count ?? 0;
-        return new(
-            Source,
-            Array.FindAll(columns, column => column.Name != "" || Enumerable.Range(0, count).Any(row => !column[row].IsEmpty)),
-            [.. Enumerable.Range(0, count)]
-        );
+        var rows = Enumerable.Range(0, lines.Count);
+        var used = Array.FindAll(columns, column => column.Name != "" || rows.Any(row => !column[row].IsEmpty));
+        return new Table(Source, used, [.. rows]).Without(TotalsRows.Find(Source, used, lines.Count));
     }
 }

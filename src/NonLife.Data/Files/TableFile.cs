@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.IO.Compression;
 using System.IO.Pipelines;
 
 namespace NonLife.Data;
@@ -31,27 +32,65 @@ internal static class TableFile
             throw source.Error("the header's line counts from 1.", setting: nameof(ReadOptions.HeaderLine));
         }
 
-        var (head, whole) = Peek(stream, cancellationToken);
-        var table = head switch
-        {
-            [0x50, 0x4b, 3, 4, ..] => Packed(whole, source, "workbook", own =>
-                WorkbookReader.Read(own, true, source, cancellationToken)
-            ),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => Packed(whole, source, "workbook", own =>
-                WorkbookReader.Read(own, false, source, cancellationToken)
-            ),
-            [0x50, 0x41, 0x52, 0x31, < 0x20, ..] => Packed(whole, source, "Parquet file", own =>
-                ParquetTable.Read(own, source, cancellationToken)
-            ),
-            _ => CsvReader.Read(whole, head, head.Length < HeadBytes, source, cancellationToken),
-        };
-        return TotalsRows.Settle(table);
+        return Read(stream, source, isUnpacked: false, cancellationToken);
     }
 
     public static Table WithRows(Table table) =>
         table.RowCount > 0
             ? table
             : throw table.Source.Error("the file is empty below its header: there is no row 1 in any column.");
+
+    private static Table Read(Stream stream, TableSource source, bool isUnpacked, CancellationToken cancellationToken)
+    {
+        // One packing within another would multiply the limit on unpacked size.
+        Table Unpacked(Stream content, TableSource inner) =>
+            isUnpacked
+                ? throw source.Error("this is an archive within an archive. Unpack it first.")
+                : Read(content, inner, isUnpacked: true, cancellationToken);
+
+        var (head, whole) = Peek(stream, cancellationToken);
+        return head switch
+        {
+            [0x50, 0x4b, 3, 4, ..] or [0x50, 0x4b, 5, 6, ..] => Packed(whole, source, "workbook or zip file", own =>
+            {
+                using var archive = new ZipArchive(own, ZipArchiveMode.Read, leaveOpen: true);
+                return XlsxPackage.IsWorkbook(archive) ? WorkbookReader.ReadXlsx(own, archive, source, cancellationToken)
+                    : XlsxPackage.IsBinaryWorkbook(archive)
+                        ? throw source.Error("this is a binary workbook, xlsb, which cannot be read. Save it as xlsx or CSV.")
+                    : PackedFile.ReadZip(archive, own.Length, source, Unpacked);
+            }),
+            [0x1f, 0x8b, 8, ..] => Packed(whole, source, "gzip file", own => PackedFile.ReadGzip(own, source, Unpacked)),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Packed(whole, source, "xls workbook", own =>
+                WorkbookReader.ReadXls(own, head, source, cancellationToken)
+            ),
+            [0x50, 0x41, 0x52, 0x31, ..] when IsBinary(head) => Packed(whole, source, "Parquet file", own =>
+                ParquetTable.Read(own, source, cancellationToken)
+            ),
+            _ when OtherFormat(head) is { } format => throw source.Error(
+                $"this is {format}, which cannot be read. Save the table as CSV, xlsx or plain Parquet."
+            ),
+            _ => CsvReader.Read(whole, head, head.Length < HeadBytes, source, cancellationToken),
+        };
+    }
+
+    /// <summary>A header of text can begin with the letters of a format's mark, but holds no control character.</summary>
+    private static bool IsBinary(ReadOnlySpan<byte> head) =>
+        head[..Math.Min(head.Length, 256)].ContainsAnyInRange((byte)0, (byte)8);
+
+    /// <summary>Formats that tables come in, and that are not read.</summary>
+    private static string? OtherFormat(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [0x50, 0x41, 0x52, 0x45, ..] when IsBinary(head) => "an encrypted Parquet file",
+            [9, 0 or 2 or 4 or 8, < 0x20, 0, ..] and not [9, 0, 9, 0, ..] => "a worksheet of Excel 95 or earlier",
+            [0x42, 0x5a, 0x68, _, 0x31, 0x41, 0x59, ..] => "a bzip2 file",
+            [0xfd, 0x37, 0x7a, 0x58, 0x5a, ..] => "an xz file",
+            [0x28, 0xb5, 0x2f, 0xfd, ..] => "a Zstandard file",
+            [0x37, 0x7a, 0xbc, 0xaf, ..] => "a 7z archive",
+            _ when head.StartsWith("ARROW1\0"u8) => "an Arrow or Feather file",
+            _ when head.Length > 263 && head[257..].StartsWith("ustar"u8) && head[256] == 0 => "a tar archive",
+            _ => null,
+        };
 
     /// <summary>The first bytes, and a stream that still begins with them.</summary>
     private static (byte[] Head, Stream Whole) Peek(Stream stream, CancellationToken cancellationToken)
@@ -83,10 +122,12 @@ internal static class TableFile
         {
             return read(stream.CanSeek ? stream : Buffered(stream, source));
         }
-        catch (Exception error) when (error is not (InputException or OperationCanceledException))
+        catch (Exception error) when (error is not (InputException or OperationCanceledException or OutOfMemoryException))
         {
             throw source.Error(
-                $"this {format} cannot be read. It may be damaged, locked or of another kind: {Wording.Quote(error.Message)}."
+                error is ExcelDataReader.Exceptions.InvalidPasswordException
+                    ? $"this {format} is locked by a password. Save it without one."
+                    : $"this {format} cannot be read: {Wording.Quote(error.Message)}. If another program opens it, save it again from there."
             );
         }
     }

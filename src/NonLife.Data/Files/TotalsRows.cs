@@ -12,32 +12,63 @@ internal sealed partial class TotalsRows(TableSource source, Column[] columns, i
     /// <summary>A total may have an average, a count or a footnote below it.</summary>
     private const int FootRows = 5;
 
-    public static Table Settle(Table table)
+    /// <summary>The totals rows to leave out, unless the options keep them or refuse them.</summary>
+    public static HashSet<int> Find(TableSource source, Column[] columns, int count)
     {
-        var source = table.Source;
         if (
             source.Options.Totals == Totals.Keep
-            || table.RowCount < 2
-            || new TotalsRows(source, [.. table.Besides(null)], table.RowCount).Find() is not { Count: > 0 } rows
+            || count < 2
+            || new TotalsRows(source, columns, count).Find() is not { Count: > 0 } rows
         )
         {
-            return table;
+            return [];
         }
 
         var first = rows.Min();
         if (source.Options.Totals == Totals.Refuse)
         {
-            var shown = Wording.Quote(string.Join(", ", table.RowTexts(first).Where(text => text != "")));
+            var shown = Wording.Quote(string.Join(", ", columns.Select(column => column.Text(first)).Where(text => text != "")));
             throw source.Error(
                 first,
                 null,
-                $"{shown} seems to be a totals row. Remove it, or say whether to drop or keep such rows.",
+                $"{shown} seems to be a totals row. Say whether to drop or keep such rows.",
                 nameof(ReadOptions.Totals)
             );
         }
 
         source.Note($"left out {Wording.Count(rows.Count, "totals row")}, the first being row {first + 1}.");
-        return table.Where(row => !rows.Contains(row));
+        return rows;
+    }
+
+    /// <summary>Whether one column by itself gives cause to search them all: its last cell is a label, or its largest number may be a total.</summary>
+    public static bool AreSuggestedBy(Column column)
+    {
+        double Value(int row) => Cells.TryNumber(column[row], out var value) && double.IsFinite(value) ? value : 0;
+
+        // A column of dates or words is told by its first cells, which saves parsing the rest.
+        var (sum, largest, place) = (0.0, 0.0, 0);
+        var holdsNumbers = Enumerable
+            .Range(0, column.Count)
+            .Where(row => !column.IsMissing(row))
+            .Take(10)
+            .Any(row => Cells.TryNumber(column[row], out _));
+        for (var row = 0; holdsNumbers && row < column.Count; row++)
+        {
+            var value = Value(row);
+            sum += value;
+            (largest, place) = value > largest ? (value, row) : (largest, place);
+        }
+
+        // A grand total is half the column's sum, or a third or a quarter beside subtotals. The largest subtotal sums the rows just above it.
+        var (run, start) = (0.0, place);
+        while (start > 0 && run < largest * (1 - 1e-9))
+        {
+            run += Value(--start);
+        }
+
+        var isGrandTotal = Enumerable.Range(2, 3).Any(parts => Math.Abs(sum - parts * largest) < parts * Tolerance * largest);
+        var isSubtotal = place - start > 1 && largest >= 1000 && Math.Abs(run - largest) < 1e-9 * largest;
+        return isGrandTotal || isSubtotal || (column.Count > 0 && IsLabel(column[column.Count - 1]));
     }
 
     /// <summary>Nearly every cell fails the first, cheap tests.</summary>

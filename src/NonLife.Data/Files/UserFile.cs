@@ -46,7 +46,7 @@ internal static class UserFile
     /// <summary>Writes beside the file and then renames, so that the file is either whole or as it was.</summary>
     public static void Write(string path, Action<Stream> write) => Guarded(path, "written", () =>
         {
-            if (IsDevice(path))
+            if (SpecialFiles.IsDevice(path))
             {
                 using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
                 write(device);
@@ -85,7 +85,9 @@ internal static class UserFile
     /// <summary>Raises now what writing the file would raise later, and leaves nothing behind.</summary>
     public static void CheckWritable(string path) => Guarded(path, "written", () =>
         {
-            using var probe = IsDevice(path) ? null : File.Create(DraftOf(Resolve(path)), 1, FileOptions.DeleteOnClose);
+            using var probe = SpecialFiles.IsDevice(path)
+                ? null
+                : File.Create(DraftOf(Resolve(path)), 1, FileOptions.DeleteOnClose);
             return true;
         });
 
@@ -98,9 +100,6 @@ internal static class UserFile
             ? Path.Combine(Resolve(folder), target.Name)
             : target.FullName;
     }
-
-    /// <summary>A rename would replace a device, such as standard output, in place of writing to it.</summary>
-    public static bool IsDevice(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd";
 
     private static string DraftOf(string target) =>
         Path.Combine(Path.GetDirectoryName(target) ?? "", $".{Path.GetRandomFileName()}.tmp");

@@ -97,7 +97,7 @@ internal sealed record Categories(string[] Levels, int[] Codes)
         && !Numerals.Read(Encoding.UTF8.GetBytes(text)).IsDoubtful
         && long.TryParse(whole, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _)
             ? whole
-            : Cells.Normalise(text, NormalizationForm.FormC);
+            : UnicodeForms.Composed(text);
 
     private readonly record struct Spelling(double Size, string Text, int Code) : IComparable<Spelling>
     {

@@ -126,13 +126,15 @@ public sealed class Design
     {
         var isShifted = variable.Function == Function.Log1p;
         var values = table.Numbers(variable.Column);
-        return Array.FindIndex(values, value => value <= (isShifted ? -1 : 0)) is >= 0 and var row
-            ? throw table.Refuse(
-                row,
-                variable.Column,
-                isShifted ? "is not above -1, so log1p is undefined." : "is not positive, so it has no log. For zeros, use log1p."
-            )
-            : Array.ConvertAll(values, value => isShifted ? LogSpace.log1p(value) : Math.Log(value));
+        table.RefuseWhere(
+            row => values[row] <= (isShifted ? -1 : 0),
+            variable.Column,
+            row =>
+                isShifted ? new("is not above -1", ", so log1p is undefined.")
+                : values[row] < 0 ? new("is negative", ", so it has no log.")
+                : new("is not positive", ", so it has no log. For zeros, use log1p.")
+        );
+        return Array.ConvertAll(values, value => isShifted ? LogSpace.log1p(value) : Math.Log(value));
     }
 
     private static double Wave(DateOnly date, int part)
@@ -178,13 +180,17 @@ public sealed class Design
         if (levels.TryGetValue(Key(variable), out var names))
         {
             var codes = Covariates.Codes(table, variable.Column, names);
-            return Array.IndexOf(codes, -1) is >= 0 and var row
-                ? throw table.Refuse(
-                    row,
+            if (Array.IndexOf(codes, -1) is >= 0 and var first)
+            {
+                var nearest = Wording.Nearest(table.Text(variable.Column, first), names, 8);
+                table.RefuseWhere(
+                    row => codes[row] < 0,
                     variable.Column,
-                    $"is a level that the model has not seen. The nearest are {Wording.Nearest(table.GetTexts(variable.Column)[row], names, 8)}."
-                )
-                : level => Array.ConvertAll(codes, code => code == level ? 1.0 : 0.0);
+                    new RowFault("is a level that the model has not seen", $". The nearest are {nearest}.")
+                );
+            }
+
+            return level => Array.ConvertAll(codes, code => code == level ? 1.0 : 0.0);
         }
 
         if (variable.Function == Function.Season)

@@ -5,7 +5,9 @@ using NonLife.Numerics;
 namespace NonLife.Data;
 
 /// <summary>A column's cells as UTF-8 text in pages, so that a million cells are not a million objects.</summary>
-internal sealed class Column(string name)
+/// <param name="name">Its name.</param>
+/// <param name="isTyped">Whether the source gives every cell as a number or a date, and none as text.</param>
+internal sealed class Column(string name, bool isTyped = false)
 {
     private const int PageRows = 4096;
 
@@ -13,6 +15,7 @@ internal sealed class Column(string name)
     private byte[] open = [];
     private int used;
     private int[] openEnds = [];
+    private readonly bool isAllTyped = isTyped;
     private List<bool>? typed;
 
     // Boxed, so that a write is atomic.
@@ -39,6 +42,15 @@ internal sealed class Column(string name)
 
     /// <summary>Whether the source typed the column as text. It is then a category even if its cells look like numbers.</summary>
     public bool IsTypedText { get; init; }
+
+    /// <summary>Adds the cells when they are first needed, if the source keeps them packed until then.</summary>
+    public Lazy<Column>? Preparation { get; init; }
+
+    /// <summary>The column, with its cells.</summary>
+    public Column Ready => Preparation?.Value ?? this;
+
+    /// <summary>Whether any cell may have been written as text. It is known before the cells are.</summary>
+    public bool MayHoldText => !isAllTyped;
 
     /// <summary>Whether the one cell serves every row.</summary>
     private bool IsConstant { get; init; }
@@ -71,6 +83,15 @@ internal sealed class Column(string name)
         typed?.Add(isTyped);
         var place = Reserve(1, 3L * text.Length);
         openEnds[place] = used += Encode(text, open.AsSpan(used));
+        Advance(1);
+    }
+
+    /// <summary>A cell in UTF-8, for a column whose cells are all typed or all text.</summary>
+    public void Add(ReadOnlySpan<byte> cell)
+    {
+        var place = Reserve(1, cell.Length);
+        cell.CopyTo(open.AsSpan(used));
+        openEnds[place] = used += cell.Length;
         Advance(1);
     }
 
@@ -116,7 +137,7 @@ internal sealed class Column(string name)
 
     public string Text(int row) => Encoding.UTF8.GetString(this[row]);
 
-    public bool IsTyped(int row) => typed?[IsConstant ? 0 : row] ?? false;
+    public bool IsTyped(int row) => typed?[IsConstant ? 0 : row] ?? isAllTyped;
 
     /// <summary>The rows whose cell passes the test. It goes page by page, so that no row has to find its page.</summary>
     public int[] RowsWith(Execution execution, Func<ReadOnlySpan<byte>, bool> test)

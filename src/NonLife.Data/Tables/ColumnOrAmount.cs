@@ -12,8 +12,25 @@ internal sealed record ColumnOrAmount(Table Table, string Text, string Setting)
     public double[] Read(bool allowInfinity = false) =>
         Amount is { } amount ? [.. Enumerable.Repeat(amount, Table.RowCount)] : Table.Numbers(Text, allowInfinity);
 
-    public InputException Refuse(int row, string problem) =>
-        IsColumn
-            ? Table.Refuse(row, Text, problem)
-            : Table.Source.Error($"in row {Table.RowNumber(row)}, {Wording.Quote(Text)} {problem}", setting: Setting);
+    /// <summary>A bound for each row, where a blank cell is none.</summary>
+    public double[] Bounds(double unbounded, string meaning) =>
+        IsColumn ? Table.Bounds(new(Text, MayBeBlank: true), unbounded, meaning) : Read();
+
+    /// <summary>Raises if any row is faulty. If the one amount is at fault in every row, the setting is to blame, and no row.</summary>
+    public void RefuseWhere(Func<int, bool> isFaulty, Func<int, RowFault> describe)
+    {
+        if (IsColumn)
+        {
+            Table.RefuseWhere(isFaulty, Text, describe);
+        }
+        else if (Table.RowsWhere(isFaulty) is [var first, ..] rows && describe(first) is var fault)
+        {
+            throw rows.Length == Table.RowCount
+                ? Table.Source.Error(
+                    $"in row {Table.RowNumber(first)}, {Wording.Quote(Text)} {fault.Rule}{fault.Rest}",
+                    setting: Setting
+                )
+                : Table.Refuse(rows, Text, Wording.Quote(Text), fault with { Setting = Setting });
+        }
+    }
 }

@@ -3,17 +3,25 @@ namespace NonLife.Data;
 /// <summary>What reading has inferred or passed over, each thing once and in order. It is thread-safe.</summary>
 internal sealed class NoteList
 {
-    private readonly List<string> notes = [];
+    private readonly OrderedDictionary<string, string> notes = [];
     private readonly Lock guard = new();
 
-    public void Add(string note)
+    /// <summary>A note with a topic replaces the last on that topic.</summary>
+    public void Add(string note, string? topic = null)
     {
         lock (guard)
         {
-            if (!notes.Contains(note))
-            {
-                notes.Add(note);
-            }
+            notes[topic ?? note] = note;
+        }
+    }
+
+    public void Forget(string topicPrefix)
+    {
+        lock (guard)
+        {
+            Array.ForEach([.. notes.Keys.Where(topic => topic.StartsWith(topicPrefix, StringComparison.Ordinal))], topic =>
+                notes.Remove(topic)
+            );
         }
     }
 
@@ -21,7 +29,7 @@ internal sealed class NoteList
     {
         lock (guard)
         {
-            return [.. notes];
+            return [.. notes.Values];
         }
     }
 }

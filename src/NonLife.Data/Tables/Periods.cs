@@ -7,8 +7,33 @@ namespace NonLife.Data;
 /// <param name="Months">The length of a period, if the labels tell it.</param>
 internal sealed record Periods(string[] Labels, int[] Codes, bool IsChecked, long? Months)
 {
+    /// <summary>The periods that have lost a row as invalid. Some may have none left.</summary>
+    public IReadOnlySet<int> Thinned { get; init; } = new HashSet<int>();
+
+    /// <summary>A row that was left out for a fault in another column still shows that its period is not missing.</summary>
     /// <exception cref="InputException">A period is missing between two others.</exception>
     public static Periods Read(Table table, string column)
+    {
+        var name = table.Find(column).Name;
+        if (
+            table.Source.LeftOut.Where(invalid => invalid.Column != name).Select(invalid => invalid.Rows).ToArray()
+            is not [_, ..] others
+        )
+        {
+            return OfRows(table, column);
+        }
+
+        var whole = table.Joined(others);
+        var periods = OfRows(whole, column);
+        var codes = whole.SourceRows.Zip(periods.Codes).ToDictionary();
+        return periods with
+        {
+            Codes = Array.ConvertAll(table.SourceRows, row => codes[row]),
+            Thinned = others.SelectMany(own => own.SourceRows).Select(row => codes[row]).ToHashSet(),
+        };
+    }
+
+    private static Periods OfRows(Table table, string column)
     {
         var written = PeriodStyle.Labels(table, column).InOrderOfRows();
         foreach (var style in PeriodStyle.All)

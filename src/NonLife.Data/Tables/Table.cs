@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
 using System.Data;
-using System.Globalization;
-using System.Text;
 
 namespace NonLife.Data;
 
@@ -31,11 +29,15 @@ public sealed class Table
 
     internal TableSource Source { get; }
 
+    /// <summary>Each row's place in the source, counted from 0. The array must not change.</summary>
+    internal int[] SourceRows => sourceRows;
+
     /// <summary>The columns that have been read as categories, since a job may ask for one several times.</summary>
     internal ConcurrentDictionary<Column, Categories> KnownCategories =>
         LazyInitializer.EnsureInitialized(ref field, () => new());
 
-    /// <summary>Reads delimited text, an xlsx or xls workbook, or a Parquet file. A sheet may follow the path, as in <c>book.xlsx#Claims</c>.</summary>
+    /// <summary>Reads delimited text (plain, gzipped or zipped), an xlsx or xls workbook, or a Parquet file.</summary>
+    /// <remarks>A sheet may follow the path, as in <c>book.xlsx#Claims</c>. A Parquet column is decoded and checked when it is first used.</remarks>
     /// <exception cref="InputException">The file cannot be read, is empty or past a limit, or has a malformed row or a totals row.</exception>
     public static Table Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
         TableFile.WithRows(TableFile.Read(path, options ?? new(), cancellationToken));
@@ -58,11 +60,11 @@ public sealed class Table
 
     /// <summary>A column's numbers.</summary>
     /// <exception cref="InputException">There is no such column, or a cell is missing, ambiguous or not a finite number.</exception>
-    public IReadOnlyList<double> GetNumbers(string column) => Numbers(column);
+    public IReadOnlyList<double> GetNumbers(string column) => this.Numbers(column);
 
     /// <summary>A column's dates.</summary>
     /// <exception cref="InputException">There is no such column, or a cell is missing, ambiguous or not a date.</exception>
-    public IReadOnlyList<DateOnly> GetDates(string column) => Dates(column);
+    public IReadOnlyList<DateOnly> GetDates(string column) => this.Dates(column);
 
     /// <summary>A column's cells as they were written.</summary>
     /// <exception cref="InputException">There is no such column.</exception>
@@ -74,19 +76,29 @@ public sealed class Table
     /// <summary>The row's number in the source, counted from 1.</summary>
     internal int RowNumber(int row) => sourceRows[row] + 1;
 
+    internal int[] RowNumbers => Array.ConvertAll(sourceRows, place => place + 1);
+
     internal string Text(string name, int row) => Find(name).Text(sourceRows[row]);
 
-    internal IEnumerable<string> RowTexts(int row) => columns.Select(column => column.Text(sourceRows[row]));
+    internal IEnumerable<string> RowTexts(int row) => columns.Select(column => column.Ready.Text(sourceRows[row]));
 
+    /// <summary>A column that cannot be read counts, so that a job for which it is optional is refused and does not go on without it.</summary>
     internal bool Has(string name) =>
-        Array.Exists(columns, column => column.Name == name) || Array.Exists(columns, column => Matches(column, name));
+        Array.Exists(columns, column => column.Name == name)
+        || Array.Exists(columns, column => Matches(column.Name, name))
+        || Source.Unreadable.Any(column => Matches(column.Name, name));
 
     internal Column Find(string name)
     {
         var exact = Array.FindAll(columns, column => column.Name == name);
-        return (exact.Length > 0 ? exact : Array.FindAll(columns, column => Matches(column, name))) switch
+        return (exact.Length > 0 ? exact : Array.FindAll(columns, column => Matches(column.Name, name))) switch
         {
-            [var only] => only,
+            [var only] => only.Ready,
+            [] when Source.Unreadable.FirstOrDefault(column => Matches(column.Name, name)) is { Type: { } type } =>
+                throw Source.Error(
+                    $"the column {Wording.Quote(name)} has the type {Wording.Quote(type)}, which cannot be read. Save it as numbers, dates or text.",
+                    name
+                ),
             [] => throw Source.Error(
                 $"there is no column {Wording.Quote(name)}. The nearest names are {Wording.Nearest(name, ColumnNames)}. {Source.Doubt?.Text}".TrimEnd(),
                 name,
@@ -96,26 +108,23 @@ public sealed class Table
         };
     }
 
-    internal IEnumerable<Column> Besides(Column? column) => columns.Where(own => own != column);
+    /// <summary>The other columns whose style of writing could tell that of this one.</summary>
+    internal IEnumerable<Column> TextBesides(Column? column) =>
+        columns.Where(own => own != column && own.MayHoldText).Select(own => own.Ready);
 
     internal ReadOnlySpan<byte> Cell(Column column, int row) => column[sourceRows[row]];
 
     internal bool IsMissing(Column column, int row) => column.IsMissing(sourceRows[row]);
 
-    /// <summary>The first row whose cell in the column is that of an earlier row.</summary>
-    internal int? FirstRepeat(string name)
+    /// <summary>The rows whose cell in the column is that of an earlier row, each with the first such row.</summary>
+    internal IEnumerable<(int Row, int Earlier)> Repeats(string name)
     {
         var column = Find(name);
         var (codes, firsts) = DistinctCells.Of(this, column);
-        for (var row = 0; firsts.Count < codes.Length && row < codes.Length; row++)
-        {
-            if (firsts[codes[row]] != row && !IsMissing(column, row))
-            {
-                return row;
-            }
-        }
-
-        return null;
+        return Enumerable
+            .Range(0, firsts.Count < codes.Length ? codes.Length : 0)
+            .Where(row => firsts[codes[row]] != row && !IsMissing(column, row))
+            .Select(row => (row, firsts[codes[row]]));
     }
 
     /// <summary>The rows that pass the test, which may run on several threads.</summary>
@@ -144,82 +153,11 @@ public sealed class Table
         return RowsWhere(row => !IsMissing(column, row));
     }
 
-    /// <summary>The cell, which must not be missing.</summary>
-    internal ReadOnlySpan<byte> Present(Column column, int row) =>
-        IsMissing(column, row)
-            ? throw Source.Error(
-                sourceRows[row],
-                column.Name,
-                $"the value is missing{(Cell(column, row).IsEmpty ? "" : $", since {Wording.Quote(column.Text(sourceRows[row]))} marks none")}. Fill it in, or leave the row out.",
-                "DropIncomplete",
-                column.Text(sourceRows[row])
-            )
-            : Cell(column, row);
-
     /// <summary>The table with one text in every cell of the column.</summary>
     internal Table With(string name, string text)
     {
         var replaced = Find(name);
         return new(Source, [.. columns.Select(column => column == replaced ? column.Filled(text) : column)], sourceRows);
-    }
-
-    internal double[] Numbers(string name, bool allowInfinity = false)
-    {
-        var column = Find(name);
-        var values = NumberColumn.Read(this, column, sourceRows);
-        if (Array.FindIndex(values, value => allowInfinity ? double.IsNaN(value) : !double.IsFinite(value)) is >= 0 and var row)
-        {
-            var (problem, setting) = double.IsNaN(values[row])
-                ? NumberColumn.Fault(Present(column, row))
-                : ("is not a finite number.", null);
-            throw Refuse(row, name, problem, setting);
-        }
-
-        return values;
-    }
-
-    internal DateOnly[] Dates(string name)
-    {
-        var column = Find(name);
-        InputException Fault(int row)
-        {
-            var (problem, setting) = DateColumn.Fault(Present(column, row));
-            return Refuse(row, name, problem, setting);
-        }
-
-        return Source.Execution.MapRows(RowCount, row => DateColumn.Read(this, column, sourceRows[row]) ?? throw Fault(row));
-    }
-
-    /// <summary>A column of 1 and 0, true and false, or yes and no.</summary>
-    internal bool[] Flags(string name)
-    {
-        var column = Find(name);
-        return Source.Execution.MapRows(RowCount, row =>
-            Cells.TryFlag(Present(column, row), out var flag)
-                ? flag
-                : throw Refuse(row, name, "is neither 1 nor 0. True and false, or yes and no, would do too.")
-        );
-    }
-
-    /// <summary>A column of whole numbers from the least up.</summary>
-    internal int[] Wholes(string name, int least) =>
-        Numbers(name) is var values
-        && Array.FindIndex(values, value => !double.IsInteger(value) || value < least || value > int.MaxValue) is >= 0 and var row
-            ? throw Refuse(row, name, string.Create(CultureInfo.InvariantCulture, $"is not a whole number from {least} up."))
-            : Array.ConvertAll(values, value => (int)value);
-
-    /// <summary>A column that may have blank cells, with the others read by the function.</summary>
-    internal T?[] Optional<T>(string name, Func<Table, T[]> read)
-        where T : struct
-    {
-        var (values, rows) = (new T?[RowCount], PresentRows(name));
-        var present = read(Select(rows));
-        for (var k = 0; k < rows.Length; k++)
-        {
-            values[rows[k]] = present[k];
-        }
-
-        return values;
     }
 
     /// <summary>The same table, with its cells read on at most so many threads.</summary>
@@ -230,6 +168,25 @@ public sealed class Table
 
     /// <summary>These rows, in this order.</summary>
     internal Table Select(IEnumerable<int> rows) => new(Source, columns, [.. rows.Select(row => sourceRows[row])]);
+
+    /// <summary>The table without the rows that have these places in the source.</summary>
+    internal Table Without(IReadOnlySet<int> places) =>
+        places.Count == 0 ? this : new(Source, columns, Array.FindAll(sourceRows, place => !places.Contains(place)));
+
+    /// <summary>The table without these invalid rows, which its source remembers.</summary>
+    internal Table Without(InvalidRows invalid) =>
+        new(
+            Source with
+            {
+                LeftOut = [.. Source.LeftOut, invalid],
+            },
+            columns,
+            Without(invalid.Rows.sourceRows.ToHashSet()).sourceRows
+        );
+
+    /// <summary>The table with more rows of its source, all in the source's order.</summary>
+    internal Table Joined(IEnumerable<Table> others) =>
+        new(Source, columns, [.. others.Prepend(this).SelectMany(own => own.sourceRows).Order()]);
 
     /// <summary>The rows of each level of the column, in the levels' order. Without a column all rows are one group, named "all".</summary>
     internal (string Name, Table Rows)[] Groups(string? name)
@@ -243,16 +200,13 @@ public sealed class Table
         return [.. levels.Levels.Zip(levels.RowsByLevel(), (level, rows) => (level, Select(rows)))];
     }
 
-    /// <summary>An error that quotes the cell, and goes on with the problem.</summary>
+    /// <summary>An error of the whole column that one cell shows. It quotes the cell, and goes on with the problem.</summary>
     internal InputException Refuse(int row, string name, string problem, string? setting = null) =>
         Source.Refuse(sourceRows[row], Find(name), problem, setting);
 
-    private static bool Matches(Column column, string name) =>
-        string.Equals(Joined(column.Name), Joined(name.Trim()), StringComparison.OrdinalIgnoreCase);
+    private static bool Matches(string column, string name) =>
+        string.Equals(Underscored(column), Underscored(name.Trim()), StringComparison.OrdinalIgnoreCase);
 
-    private static string Joined(string name) =>
-        string.Join(
-            '_',
-            Cells.Normalise(name, NormalizationForm.FormKC).Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)
-        );
+    private static string Underscored(string name) =>
+        string.Join('_', UnicodeForms.Compatible(name).Split(default(char[]), StringSplitOptions.RemoveEmptyEntries));
 }

@@ -12,6 +12,18 @@ internal sealed record TableSource(string Name, ReadOptions Options)
 
     public NoteList Notes { get; } = Options.Notes ?? new();
 
+    /// <summary>Is the same for every selection of one table's rows, and for no other table.</summary>
+    public object Identity { get; } = new();
+
+    /// <summary>The columns that were left out, each with its type.</summary>
+    public IReadOnlyList<(string Name, string Type)> Unreadable { get; init; } = [];
+
+    /// <summary>The rows that the present job has left out as invalid.</summary>
+    public IReadOnlyList<InvalidRows> LeftOut { get; init; } = [];
+
+    /// <summary>Whether it is a workbook in the 1904 date system.</summary>
+    public bool CountsDaysFrom1904 { get; init; }
+
     /// <summary>The line on which each row begins, if the source has lines.</summary>
     public IReadOnlyList<int>? Lines { get; init; }
 
@@ -36,6 +48,12 @@ internal sealed record TableSource(string Name, ReadOptions Options)
 
     public void Note(string text) => Notes.Add($"{Wording.Printable(Name)}: {text}");
 
+    /// <summary>A note that counts rows. It replaces an earlier one on its topic.</summary>
+    public void Note(string topic, string text) => Notes.Add($"{Wording.Printable(Name)}: {text}", $"{Name}\n{topic}");
+
+    /// <summary>Withdraws those notes, for a job that reads again with fewer rows.</summary>
+    public void ForgetCounts() => Notes.Forget($"{Name}\n");
+
     public InputException Error(string problem, string? column = null, string? setting = null) =>
         new($"{Wording.Printable(Name)}: {problem}") { Column = column, Setting = setting };
 
@@ -43,6 +61,7 @@ internal sealed record TableSource(string Name, ReadOptions Options)
         new($"{Place(sourceRow)}{(column is null ? "" : $", column {Wording.Quote(column)}")}: {problem}")
         {
             Row = sourceRow + 1,
+            Rows = [sourceRow + 1],
             Column = column,
             Value = value,
             Setting = setting,

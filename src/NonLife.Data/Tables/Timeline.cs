@@ -71,12 +71,15 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
         {
             var periods = PeriodStyle.Labels(table, column);
             var isOdd = Array.ConvertAll(periods.Levels, label => likeliest.Place(label) is null);
-            if (Array.FindIndex(periods.Codes, code => isOdd[code]) is >= 0 and var row)
+            if (table.RowsWhere(row => isOdd[periods.Codes[row]]) is [_, ..] rows)
             {
                 return table.Refuse(
-                    row,
+                    rows,
                     column,
-                    "is no period that can be put in order. Write them all alike, such as 2024, 2024Q1, 2024-03 or 7."
+                    new RowFault(
+                        "is no period that can be put in order",
+                        ". Write them all alike, such as 2024, 2024Q1, 2024-03 or 7."
+                    )
                 );
             }
         }

@@ -101,7 +101,10 @@ module Rating =
                         $"Row {row + 1}: {error.Message}",
                         Row = System.Nullable(row + 1),
                         Column = "Policy",
-                        Problem = "cannot be priced. " + error.Message.TrimEnd '.'
+                        Rows = [| row + 1 |],
+                        Rule = "cannot be priced",
+                        Rest = ". " + error.Message.TrimEnd '.',
+                        HasMeaning = true
                     )
                 )
 

@@ -108,15 +108,17 @@ module Portfolio =
         for factor, column in Array.zip named columns do
             Simd.addScaled own -1.0 column 0 count
 
-            for i in 0 .. count - 1 do
+            Input.checkRows count (fun i ->
                 if not (column[i] >= 0.0 && column[i] <= 1.0 + Rounding) then
-                    Input.failAt i factor.Name column[i] "is not a weight between 0 and 1"
+                    Input.fault factor.Name column[i] "is not a weight between 0 and 1" ""
                 elif own[i] < -Rounding then
-                    Input.failAt
-                        i
+                    Input.fault
                         factor.Name
                         column[i]
-                        $"takes the row's weights to {Input.show (Math.Round(1.0 - own[i], 9))}, and they may add up to 1 at most"
+                        "takes the row's weights past 1"
+                        $", to {Input.show (Math.Round(1.0 - own[i], 9))}. They may add up to 1 at most"
+                else
+                    None)
 
         let book =
             { Sizes = Immutable.view losses

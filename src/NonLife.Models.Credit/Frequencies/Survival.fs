@@ -78,27 +78,41 @@ module Survival =
         Immutable.freeze (fst (Array.mapFold next (1.0, 0.0) riskSets))
 
     /// Proposition 3.9, with a step at each time of default. An obligor is at risk after its entry and up to its exit.
+    /// One that is watched from the origin, with an entry of 0, is at risk at time 0 too. A weight of 0 adds nothing.
     let kaplanMeier (level: float) (spells: ImmutableArray<Empirical.Spell>) : ImmutableArray<SurvivalStep> =
-        for row in 0 .. spells.Length - 1 do
+        Input.checkRows spells.Length (fun row ->
             let spell = spells[row]
 
-            if not (Double.IsFinite(spell.Entry + spell.Exit) && spell.Weight > 0.0 && spell.Weight < infinity) then
-                Input.failAt row "Weight" spell.Weight "must be positive, and the entry and exit finite"
+            if not (Double.IsFinite(spell.Entry + spell.Exit) && spell.Weight >= 0.0 && spell.Weight < infinity) then
+                Input.fault "Weight" spell.Weight "must be from 0 up, and the entry and exit finite" ""
             elif spell.Exit < spell.Entry then
-                Input.failAt row "Exit" spell.Exit "is before the row's entry"
+                Input.fault "Exit" spell.Exit "is before the row's entry" ""
+            else
+                None)
 
-        Empirical.riskSets spells |> Array.filter (fun set -> set.Events > 0.0) |> steps level
+        // Where some times are negative, 0 is no origin.
+        let origin =
+            if spells |> Seq.forall (fun spell -> spell.Entry >= 0.0) then -1.0 else 0.0
+
+        Immutable.view spells
+        |> Array.map (fun spell -> if spell.Entry = 0.0 then { spell with Entry = origin } else spell)
+        |> Immutable.freeze
+        |> Empirical.riskSets
+        |> Array.filter (fun set -> set.Events > 0.0)
+        |> steps level
 
     /// Section 3.4.3: a step at the end of each interval, with the cohorts pooled by age.
     let cutlerEderer (level: float) (intervals: ImmutableArray<CohortInterval>) : ImmutableArray<SurvivalStep> =
-        for row, own in Seq.indexed intervals do
-            for column, value in
-                [ "Age", float own.Age; "Obligors", own.Obligors; "Defaults", own.Defaults; "Withdrawn", own.Withdrawn ] do
-                if not (value >= 0.0 && value < infinity) then
-                    Input.failAt row column value "is not a count from 0 up"
+        Input.checkRows intervals.Length (fun row ->
+            let own = intervals[row]
 
-            if own.Defaults + own.Withdrawn > own.Obligors then
-                Input.failAt row "Obligors" own.Obligors "is fewer than the row's defaults and withdrawals"
+            [ "Age", float own.Age; "Obligors", own.Obligors; "Defaults", own.Defaults; "Withdrawn", own.Withdrawn ]
+            |> List.tryFind (fun (_, value) -> not (value >= 0.0 && value < infinity))
+            |> function
+                | Some(column, value) -> Input.fault column value "is not a count from 0 up" ""
+                | None when own.Defaults + own.Withdrawn > own.Obligors ->
+                    Input.fault "Obligors" own.Obligors "is fewer than the row's defaults and withdrawals" ""
+                | None -> None)
 
         let pooled (index: int) (age: int, own: CohortInterval[]) : Empirical.RiskSet =
             if age <> index then
@@ -129,7 +143,9 @@ module Survival =
     /// The doubts about a Kaplan-Meier curve that come from late entry.
     let warnings (spells: ImmutableArray<Empirical.Spell>) (curve: ImmutableArray<SurvivalStep>) : ImmutableArray<ModelWarning> =
         let watched =
-            Immutable.view spells |> Array.filter (fun spell -> spell.Exit > spell.Entry) |> Array.sortBy _.Entry
+            Immutable.view spells
+            |> Array.filter (fun spell -> spell.Exit > spell.Entry && spell.Weight > 0.0)
+            |> Array.sortBy _.Entry
 
         let reached =
             watched |> Array.scan (fun furthest spell -> max furthest spell.Exit) 0.0
@@ -152,5 +168,5 @@ module Survival =
                   { Kind = WarningKind.DominantRow
                     Message =
                       $"At the default at {Input.show step.Time} those at risk number only {Input.rough step.AtRisk}, and it weighs on every later figure. "
-                      + "Raise the entries to a time at which more are watched." }
+                      + "Entries that are raised to a later time give steadier figures, but only of default given survival to that time." }
               | None -> () ]

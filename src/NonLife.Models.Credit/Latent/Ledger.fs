@@ -94,23 +94,25 @@ module Ledger =
     let private check (invoices: Invoice[]) : unit =
         let ends = Dictionary<int, int>()
 
-        for row in 0 .. invoices.Length - 1 do
+        Input.checkRows invoices.Length (fun row ->
             let invoice = invoices[row]
 
             let issued, due, until =
                 invoice.Issued.DayNumber, invoice.Due.DayNumber, invoice.Until.DayNumber
 
             if due < issued then
-                Input.failRow row "Due" $"is before the invoice's issue on {invoice.Issued:O}"
+                Input.faultIn "Due" "is before the invoice's issue" $" on {invoice.Issued:O}"
             elif due - issued > LongestTerm then
-                Input.failRow row "Due" $"is over ten years after the invoice's issue on {invoice.Issued:O}"
+                Input.faultIn "Due" "is over ten years after the invoice's issue" $" on {invoice.Issued:O}"
             elif until < issued then
-                Input.failRow row "Until" $"is before the invoice's issue on {invoice.Issued:O}"
+                Input.faultIn "Until" "is before the invoice's issue" $" on {invoice.Issued:O}"
             elif not (ends.TryAdd(invoice.Buyer, until)) && ends[invoice.Buyer] <> until then
-                Input.failRow
-                    row
+                Input.faultIn
                     "Until"
-                    $"differs from the {DateOnly.FromDayNumber ends[invoice.Buyer]:O} of the same buyer's earlier row"
+                    "differs from that of the same buyer's earlier row"
+                    $", {DateOnly.FromDayNumber ends[invoice.Buyer]:O}"
+            else
+                None)
 
     /// By buyer and day. Of one day's invoices the one due last is kept, which leaves the cover as it is.
     let private merge (insured: Invoice[]) : Invoice[] =

@@ -125,12 +125,13 @@ module BondBook =
         let live (bond: WrittenBond) =
             if bond.Maturity > 0.0 then bond.Exposure else 0.0
 
-        for row in 0 .. bonds.Length - 1 do
-            let bond = bonds[row]
+        Input.checkRows bonds.Length (fun row ->
+            if bonds[row].Maturity > bonds[row].Start && Double.IsFinite(bonds[row].Maturity - bonds[row].Start) then
+                None
+            else
+                Input.faultIn "Maturity" "is not after the bond's start" "")
 
-            if not (bond.Maturity > bond.Start && Double.IsFinite(bond.Maturity - bond.Start)) then
-                Input.failRow row "Maturity" "is not after the bond's start"
-
+        for bond in bonds do
             exposures[bond.Contractor] <- sumOf exposures bond.Contractor + live bond
 
         let accruals =

@@ -140,22 +140,28 @@ module RiskAppetite =
         Input.positive "bids' alpha" appetite.Bids.Alpha
         Input.positive "bids' beta" appetite.Bids.Beta
 
-        for row, request in Array.indexed requests do
+        Input.checkRows requests.Length (fun row ->
+            let request = requests[row]
             let tender = Option.ofNullable request.Tender |> Option.toList
-            let refuse (problem: string) (column: string, value: float) = Input.failAt row column value problem
 
-            [ "Exposure", request.Exposure
-              "Years", request.Years
-              for own in tender do
-                  yield! [ "StartingPrice", own.StartingPrice; "Cost", own.Cost; "Bidders", float own.Bidders ]
-                  "PerformanceYears", own.PerformanceYears ]
-            |> List.filter (fun (_, value) -> not (value > 0.0 && value < 1e30))
-            |> List.iter (refuse "is not a positive number")
+            let firstFault (isValid: float -> bool) (rule: string) =
+                List.tryPick (fun (column, value) -> if isValid value then None else Input.fault column value rule "")
 
-            ("Probability", request.Probability)
-            :: [ for own in tender -> "PerformanceProbability", own.PerformanceProbability ]
-            |> List.filter (fun (_, value) -> not (value > 1e-30 && value <= 1.0))
-            |> List.iter (refuse "is not a chance above 0 and up to 1")
+            let amounts =
+                [ "Exposure", request.Exposure
+                  "Years", request.Years
+                  for own in tender do
+                      yield! [ "StartingPrice", own.StartingPrice; "Cost", own.Cost; "Bidders", float own.Bidders ]
+                      "PerformanceYears", own.PerformanceYears ]
+
+            let probabilities =
+                ("Probability", request.Probability)
+                :: [ for own in tender -> "PerformanceProbability", own.PerformanceProbability ]
+
+            firstFault (fun value -> value > 0.0 && value < 1e30) "is not a positive number" amounts
+            |> Option.orElse (
+                firstFault (fun value -> value > 1e-30 && value <= 1.0) "is not a chance above 0 and up to 1" probabilities
+            ))
 
     /// Decides the requests in turn. An accepted one counts against its contractor's allowance and the limit from then on,
     /// while the derivatives stay as they were measured on the book.

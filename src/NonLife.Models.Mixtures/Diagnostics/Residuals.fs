@@ -123,12 +123,16 @@ module Residuals =
 
         for i in 0 .. ends.Length - 1 do
             let weight, own = rowWeights[i], RandomStream.child stream i
-            let draws = if ends[i].IsExact then 1 else int (min (ceil weight) mostDraws)
+
+            let draws =
+                if ends[i].IsExact || weight = 0.0 then 1 else int (min (ceil weight) mostDraws)
 
             for draw in 0 .. draws - 1 do
                 residuals[i] <- ends[i].Lower + (ends[i].Upper - ends[i].Lower) * RandomStream.uniform own draw
-                values.Add residuals[i]
-                weights.Add(weight / float draws)
+
+                if weight > 0.0 then
+                    values.Add residuals[i]
+                    weights.Add(weight / float draws)
 
         let sorted, sortedWeights = sortUniform execution values weights
 

@@ -101,6 +101,7 @@ let private describe
 /// The best spike-free fit over the options' starts, counts of components and Box-Cox powers.
 /// From each start it takes a few ECM steps and then quasi-Newton steps. The result is the same on any number of threads.
 let run (execution: Execution) (options: FitOptions) (sample: Sample) : MixtureFit =
+    let sample = Sample.weighted sample
     Selection.check options
     Collinearity.check sample.Names sample.Columns
 

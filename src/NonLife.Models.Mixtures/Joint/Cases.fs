@@ -14,8 +14,10 @@ type internal Cases =
         Ranges: Interval[]
         /// For each case, a row that has it.
         Owners: int[]
-        /// Each case's exposure, and a vector's worth of padding.
+        /// Each case's exposure, and a vector's worth of padding. No family takes an exposure of 0, so 1 stands in for it.
         Exposures: float[]
+        /// The cases whose exposure is 0.
+        Unexposed: int[]
         /// For amounts, the ranges as the kernels take them. An exact value is a narrow range of width 1.
         Table: Lazy<RangeTable>
     }
@@ -69,7 +71,11 @@ module internal Cases =
         { Index = codes |> Array.map (fun code -> places[code])
           Ranges = ranges
           Owners = owners
-          Exposures = Array.append (owners |> Array.map (fun row -> exposures[row])) (Array.create Lanes.Count 1.0)
+          Exposures =
+            Array.append
+                (owners |> Array.map (fun row -> if exposures[row] = 0.0 then 1.0 else exposures[row]))
+                (Array.create Lanes.Count 1.0)
+          Unexposed = Array.init owners.Length id |> Array.filter (fun case -> exposures[owners[case]] = 0.0)
           Table = lazy (tableOf ranges) }
 
     /// An amount times a factor is the central amount at the ends over that factor.
@@ -172,6 +178,11 @@ module internal Cases =
                     (logChance (Newton.shifted k 1e-5 point) - logChance (Newton.shifted k -1e-5 point)) / 2e-5
 
                 runs[(k + 1) * count + case] <- if Double.IsFinite slope then slope else 0.0
+
+        // Without exposure a count is surely 0, whatever the parameters. The checks have made sure that its range holds 0.
+        for case in cases.Unexposed do
+            for run in 0 .. free.Length do
+                runs[run * count + case] <- 0.0
 
         runs
 

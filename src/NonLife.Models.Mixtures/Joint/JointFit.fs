@@ -71,8 +71,37 @@ module JointFit =
           MaxIterations = 1000
           Seed = 1 }
 
-    let private check (options: JointOptions) (sample: JointSample) : unit =
-        let families, profiles = Immutable.viewRows options.Families, sample.Profiles
+    /// A family may refuse an exposure, or have no room for a count.
+    let private checkCounts (profiles: Profiles) (families: ExpertFamily[]) (response: Response) : unit =
+        let exposures, values = profiles.Exposures, response.Values
+
+        let codes, firsts =
+            Distinct.number
+                (if families[0].IsCount then profiles.Rows else 0)
+                (fun row -> Distinct.mix (Distinct.mix 0UL exposures[row]) values[row].Lower)
+                (fun one other -> exposures[one] = exposures[other] && values[one].Lower = values[other].Lower)
+
+        let allows (row: int) (family: ExpertFamily) =
+            match family.Kind with
+            | ExpertKind.Counts counts when exposures[row] > 0.0 ->
+                counts.Create(counts.Start(0.5, 1.0), exposures[row]).LogDensity values[row].Lower > -infinity
+            | _ -> true
+
+        let areAllowed = firsts |> Array.map (fun row -> Array.exists (allows row) families)
+
+        Input.checkRows codes.Length (fun row ->
+            if areAllowed[codes[row]] then
+                None
+            else
+                Input.fault
+                    $"{response.Name}.Value.Lower"
+                    values[row].Lower
+                    $"is more than the family '{families[0].Name}' allows"
+                    $" at an exposure of {Input.show exposures[row]}")
+
+    /// The rows that bear on the fit, with their ranges cut to their windows.
+    let private check (options: JointOptions) (observed: JointSample) : JointSample =
+        let families = Immutable.viewRows options.Families
         let most = families |> Array.fold (fun count own -> max count own.Length) 0
         Selection.checkSearch most options.Components options.Starts options.MaxIterations
 
@@ -86,38 +115,30 @@ module JointFit =
                     "A response needs one family, or one for each component, and those all of counts or all of amounts."
 
             for family in own do
-                if family.Scaled.Length = 0 && profiles.Experts.Length > 0 then
+                if family.Scaled.Length = 0 && observed.Profiles.Experts.Length > 0 then
                     Input.failSetting "Experts" $"The family '{family.Name}' has no scale for covariates to multiply."
 
-        JointCheck.sample families sample
+        let whole = JointCheck.sample families observed
+        Seq.iter2 (checkCounts whole.Profiles) families whole.Responses
+        let hasAmounts = families |> Array.exists (fun own -> not own[0].IsCount)
+
+        let sample =
+            whole.Where(fun row -> whole.Weights[row] > 0.0 && (hasAmounts || whole.Profiles.Exposures[row] > 0.0))
+
+        let profiles = sample.Profiles
+
+        if profiles.Rows = 0 then
+            Input.fail "Every row has a weight or an exposure of 0."
+
         Collinearity.check (Immutable.view profiles.Gate |> Array.map _.Name) profiles.GateColumns
         Collinearity.check (Immutable.view profiles.Experts |> Array.map _.Name) profiles.ExpertColumns
 
-        for response, own in Seq.zip sample.Responses families do
+        for response in sample.Responses do
             if not (response.Values |> Seq.exists (fun value -> value.Upper > 0.0 && value.Upper < infinity)) then
                 Input.fail
                     $"The response '{response.Name}' has no value that is known to be positive and finite, so there is nothing to fit."
 
-            // A family may refuse an exposure, or have no room for a count.
-            let exposures, values = profiles.Exposures, response.Values
-
-            let _, firsts =
-                Distinct.number
-                    (if own[0].IsCount then profiles.Rows else 0)
-                    (fun row -> Distinct.mix (Distinct.mix 0UL exposures[row]) values[row].Lower)
-                    (fun one other -> exposures[one] = exposures[other] && values[one].Lower = values[other].Lower)
-
-            for row in firsts do
-                let allows (family: ExpertFamily) =
-                    match family.Kind with
-                    | ExpertKind.Counts counts ->
-                        counts.Create(counts.Start(0.5, 1.0), profiles.Exposures[row]).LogDensity response.Values[row].Lower >
-                            -infinity
-                    | ExpertKind.Amounts _ -> true
-
-                if not (Array.exists allows own) then
-                    $"is more than the family '{own[0].Name}' allows at an exposure of {Input.show profiles.Exposures[row]}"
-                    |> Input.failAt row $"{response.Name}.Value.Lower" response.Values[row].Lower
+        sample
 
     let private priorOf (choice: PriorChoice) (sample: Sample) : Prior =
         let positive = sample.Rows |> Array.filter (fun row -> row.Value.Upper > 0.0)
@@ -220,7 +241,7 @@ module JointFit =
 
     /// The best spike-free fit over the starts and counts of components. The result is the same on any number of threads.
     let run (execution: Execution) (options: JointOptions) (sample: JointSample) : JointFit =
-        check options sample
+        let sample = check options sample
 
         for response, families in Seq.zip sample.Responses options.Families do
             if
@@ -285,7 +306,7 @@ module JointFit =
                       for slot, expert, own in Array.zip3 slots experts expertErrors do
                           yield! doubts problem sample.Responses[slot.Response] slot expert own
                       yield! FitWarnings.separation layout.Samples[0] mixture.Gate gateErrors
-                      yield! FitWarnings.window (row + 1) window
+                      yield! FitWarnings.window sample.Profiles.RowNumbers[row] window
                       yield! FitWarnings.search options.Components most ties mixture.Gate.Length candidates ] }
         | _ ->
             Input.failSetting "Experts" "The likelihood is undefined at every start: the families rule some rows out. Try others."

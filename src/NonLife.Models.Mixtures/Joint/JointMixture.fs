@@ -35,7 +35,7 @@ type JointMixture =
 
 /// The covariates and exposures of some rows. Profiles.create makes them.
 [<Sealed>]
-type Profiles internal (gate: Covariate[], experts: Covariate[], exposures: float[]) =
+type Profiles internal (gate: Covariate[], experts: Covariate[], exposures: float[], rowNumbers: int[]) =
     /// The number of rows.
     member _.Rows: int = exposures.Length
 
@@ -45,8 +45,11 @@ type Profiles internal (gate: Covariate[], experts: Covariate[], exposures: floa
     /// The covariates within the experts.
     member _.Experts: ImmutableArray<Covariate> = Immutable.freeze experts
 
-    /// Each row's exposure. It bears on counts alone.
+    /// Each row's exposure. It bears on counts alone, and at 0 a count is surely 0.
     member _.Exposures: ImmutableArray<float> = Immutable.freeze exposures
+
+    /// Each row's number in the user's own table, for messages.
+    member internal _.RowNumbers: int[] = rowNumbers
 
     member val internal GateColumns: float[][] = gate |> Array.map (fun own -> Immutable.view own.Values)
     member val internal ExpertColumns: float[][] = experts |> Array.map (fun own -> Immutable.view own.Values)
@@ -61,12 +64,16 @@ module Profiles =
 
         Input.checkEach
             "Exposure"
-            (fun exposure -> exposure > 0.0 && exposure < infinity)
-            "is not a positive exposure. A row without any tells nothing, so remove it"
+            (fun exposure -> exposure >= 0.0 && exposure < infinity)
+            "is not a finite exposure from 0 up"
             own
 
         Predictors.checkCovariates own.Length (Immutable.freeze (Array.append first second))
-        Profiles(first, second, own)
+        Profiles(first, second, own, Array.init own.Length ((+) 1))
+
+    /// The same profiles, with the numbers that their rows have in a table.
+    let internal numbered (rowNumbers: int[]) (profiles: Profiles) : Profiles =
+        Profiles(Immutable.view profiles.Gate, Immutable.view profiles.Experts, Immutable.view profiles.Exposures, rowNumbers)
 
 /// One response's values. A range of counts holds both its ends. One of amounts holds its upper end, and a lower end of 0.
 [<NoComparison>]
@@ -74,7 +81,7 @@ type Response =
     {
         /// Names it in messages.
         Name: string
-        /// Where each row's value is known to lie.
+        /// Where each row's value is known to lie. A range that reaches past its window is cut to it.
         Values: ImmutableArray<Interval>
         /// Where it had to lie for the row to be observed at all.
         Windows: ImmutableArray<Interval>
@@ -96,7 +103,7 @@ type JointSample =
         Responses: ImmutableArray<Response>
         /// The rows' covariates and exposures.
         Profiles: Profiles
-        /// How many identical rows each stands for.
+        /// How many identical rows each stands for. At 0 a row adds nothing to a fit.
         Weights: ImmutableArray<float>
     }
 
@@ -105,6 +112,35 @@ type JointSample =
         { Responses = ImmutableArray.CreateRange responses
           Profiles = profiles
           Weights = Immutable.freeze (Array.create profiles.Rows 1.0) }
+
+    /// The rows that pass the test.
+    member internal sample.Where(keep: int -> bool) : JointSample =
+        let profiles = sample.Profiles
+        let rows = Array.filter keep (Array.init profiles.Rows id)
+
+        let pick (values: ImmutableArray<'T>) =
+            rows |> Array.map (fun row -> values[row])
+
+        let columns (covariates: ImmutableArray<Covariate>) =
+            [| for own in covariates -> { own with Values = Immutable.freeze (pick own.Values) } |]
+
+        if rows.Length = profiles.Rows then
+            sample
+        else
+            { Responses =
+                Immutable.freeze
+                    [| for own in sample.Responses ->
+                           { own with
+                               Values = Immutable.freeze (pick own.Values)
+                               Windows = Immutable.freeze (pick own.Windows) } |]
+              Profiles =
+                Profiles(
+                    columns profiles.Gate,
+                    columns profiles.Experts,
+                    pick profiles.Exposures,
+                    pick (Immutable.freeze profiles.RowNumbers)
+                )
+              Weights = Immutable.freeze (pick sample.Weights) }
 
 /// Checks joint mixtures and their samples. Records can be made by hand, so each public function checks what it is given.
 [<RequireQualifiedAccess>]
@@ -141,7 +177,10 @@ module internal JointCheck =
     let mixture (profiles: Profiles) (own: JointMixture) : unit =
         sized profiles.Gate.Length profiles.Experts.Length own
 
-    let private response (rows: int) (families: ExpertFamily[]) (own: Response) : unit =
+    /// The response with its ranges cut to their windows.
+    let private response (exposures: ImmutableArray<float>) (families: ExpertFamily[]) (own: Response) : Response =
+        let rows, prefix = exposures.Length, own.Name + "."
+
         if own.Values.Length <> rows || own.Windows.Length <> rows then
             Input.fail $"The response '{own.Name}' needs a value and a window for each of the {rows} rows."
 
@@ -151,45 +190,45 @@ module internal JointCheck =
         let inline isWhole (figure: float) =
             figure = infinity || (Double.IsInteger figure && figure <= Margin.MostCount)
 
-        for row in 0 .. rows - 1 do
+        Input.checkRows rows (fun row ->
             let value, window = own.Values[row], own.Windows[row]
 
-            let refuse (field: string) (figure: float) (problem: string) =
-                Input.failAt row $"{own.Name}.{field}" figure problem
-
-            if not (window.Lower >= 0.0 && window.Lower < infinity) then
-                refuse "Window.Lower" window.Lower "is not a finite number from 0 up"
-            elif not (window.Upper > window.Lower) then
-                refuse "Window.Upper" window.Upper $"is not above the window's lower end, {Input.show window.Lower}"
-            elif not (value.Lower >= window.Lower && value.Lower < infinity) then
-                refuse
-                    "Value.Lower"
-                    value.Lower
-                    (if window.Lower > 0.0 then
-                         $"lies under its truncation point, {Input.show window.Lower}, so it could not have been seen. Remove such rows"
-                     else
-                         "is not a finite number from 0 up")
-            elif not (value.Upper >= value.Lower && value.Upper <= window.Upper) then
-                refuse
-                    "Value.Upper"
-                    value.Upper
-                    $"is not from the lower end, {Input.show value.Lower}, up to {Input.show window.Upper}"
-            elif value.Upper = 0.0 && not hasZeros then
-                refuse
-                    "Value.Upper"
+            match Interval.faultOf prefix isCount value window with
+            | None when value.Upper = 0.0 && not hasZeros ->
+                Input.fault
+                    (prefix + "Value.Upper")
                     0.0
-                    $"cannot come from the family '{families[0].Name}'. Take 'zi-{families[0].Name}', or a family of counts"
-            elif isCount && not (isWhole value.Lower && isWhole value.Upper && isWhole window.Lower && isWhole window.Upper) then
-                for field, figure in
-                    [| "Value.Lower", value.Lower
-                       "Value.Upper", value.Upper
-                       "Window.Lower", window.Lower
-                       "Window.Upper", window.Upper |] do
-                    if not (isWhole figure) then
-                        refuse field figure "is not a whole number up to a million, as a family of counts needs"
+                    $"cannot come from the family '{families[0].Name}'"
+                    $". Take 'zi-{families[0].Name}', or a family of counts"
+                |> Option.map Input.meaningful
+            | None when
+                isCount && not (isWhole value.Lower && isWhole value.Upper && isWhole window.Lower && isWhole window.Upper)
+                ->
+                let field, figure =
+                    [ "Value.Lower", value.Lower
+                      "Value.Upper", value.Upper
+                      "Window.Lower", window.Lower
+                      "Window.Upper", window.Upper ]
+                    |> List.find (snd >> isWhole >> not)
 
-    /// The families are each response's.
-    let sample (families: ExpertFamily[][]) (sample: JointSample) : unit =
+                Input.fault (prefix + field) figure "is not a whole number up to a million" ", as a family of counts needs"
+            | None when isCount && exposures[row] = 0.0 && max value.Lower window.Lower > 0.0 ->
+                Input.fault
+                    (prefix + "Value.Lower")
+                    value.Lower
+                    "counts claims in a row whose exposure is 0"
+                    ". Give the row its true exposure"
+            | found -> found)
+
+        let values, windows = Immutable.view own.Values, Immutable.view own.Windows
+
+        if Array.exists2 (fun window value -> Interval.leaves window value) windows values then
+            { own with Values = Immutable.freeze (Array.map2 Interval.cutTo windows values) }
+        else
+            own
+
+    /// The sample with its ranges cut to their windows. The families are each response's.
+    let sample (families: ExpertFamily[][]) (sample: JointSample) : JointSample =
         let rows = sample.Profiles.Rows
 
         if rows = 0 || sample.Weights.Length <> rows || sample.Responses.Length <> families.Length then
@@ -197,12 +236,14 @@ module internal JointCheck =
 
         Input.checkEach
             "Weight"
-            (fun weight -> weight > 0.0 && weight < infinity)
-            "is not positive and finite"
+            (fun weight -> weight >= 0.0 && weight < infinity)
+            "is not a finite weight from 0 up"
             (Immutable.view sample.Weights)
 
-        Seq.iter2 (response rows) families sample.Responses
+        { sample with
+            Responses =
+                Immutable.freeze (Array.map2 (response sample.Profiles.Exposures) families (Immutable.view sample.Responses)) }
 
-    let both (own: JointMixture) (rows: JointSample) : unit =
+    let both (own: JointMixture) (rows: JointSample) : JointSample =
         mixture rows.Profiles own
         sample (Array.transpose (Immutable.viewRows own.Experts) |> Array.map (Array.map _.Family)) rows

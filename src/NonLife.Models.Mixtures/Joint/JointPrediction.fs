@@ -54,10 +54,8 @@ module JointPrediction =
         (mixture: JointMixture)
         (read: JointSweep -> int -> 'T)
         : 'T[] =
-        JointCheck.both mixture sample
-
         let problem, point =
-            JointProblem.ofMixture (JointProblem.layout execution sample) [||] mixture
+            JointProblem.ofMixture (JointProblem.layout execution (JointCheck.both mixture sample)) [||] mixture
 
         OrderedParallel.map execution problem.Layout.Chunks.Length (fun c ->
             use scratch = new Scratch()
@@ -77,13 +75,17 @@ module JointPrediction =
         (sample: JointSample)
         (mixture: JointMixture)
         : ImmutableArray<ImmutableArray<float>> =
-        eachRow execution sample mixture (fun sweep i -> sweep.Logs[i], sweep.Posterior |> Array.map (fun own -> own[i]))
-        |> Array.mapi (fun row (logLikelihood, shares) ->
-            if logLikelihood > 1e-50 * Kernels.LogZero then
-                shares
+        let logLikelihoods, shares =
+            eachRow execution sample mixture (fun sweep i -> sweep.Logs[i], sweep.Posterior |> Array.map (fun own -> own[i]))
+            |> Array.unzip
+
+        Input.checkRows shares.Length (fun row ->
+            if logLikelihoods[row] > 1e-50 * Kernels.LogZero then
+                None
             else
-                Input.failRow row "Values" "is impossible under every component")
-        |> Immutable.freezeRows
+                Input.faultIn "Values" "is impossible under every component" "")
+
+        Immutable.freezeRows shares
 
     let private checkShares (mixture: JointMixture) (profiles: Profiles) (shares: ImmutableArray<ImmutableArray<float>>) : unit =
         JointCheck.mixture profiles mixture
@@ -236,8 +238,8 @@ module JointPrediction =
         (sample: JointSample)
         (mixture: JointMixture)
         : ImmutableArray<ResidualCheck> =
-        JointCheck.both mixture sample
-        let profiles, responses = sample.Profiles, Immutable.view sample.Responses
+        let profiles, responses =
+            sample.Profiles, Immutable.view (JointCheck.both mixture sample).Responses
 
         let experts =
             Immutable.viewRows mixture.Experts |> Array.map (Array.map (RowExpert.ofRows mixture profiles))

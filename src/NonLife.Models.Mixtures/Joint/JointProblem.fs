@@ -104,7 +104,7 @@ module internal JointProblem =
                 Array.init profiles.Rows (fun row ->
                     { Value = own.Values[row]; Window = own.Windows[row]; Weight = sample.Weights[row] })
 
-            Sample(rows, Immutable.view profiles.Gate, [| 1 .. profiles.Rows |])
+            Sample(rows, Immutable.view profiles.Gate, profiles.RowNumbers)
 
         { Samples = OrderedParallel.map execution responses.Length (fun r -> alone responses[r])
           Profiles = profiles

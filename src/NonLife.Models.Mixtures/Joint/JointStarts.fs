@@ -60,7 +60,8 @@ let create (problem: JointProblem) (stream: RandomStream) (isFirst: bool) : floa
         rows
         |> Array.map (fun i ->
             valueOf problem.Families.[0].[r] layout.Samples[r].Rows[i],
-            layout.Profiles.Exposures[i],
+            // A start is rough, and a row without exposure may count as one with little.
+            (if layout.Profiles.Exposures[i] = 0.0 then 1e-6 else layout.Profiles.Exposures[i]),
             layout.Samples[r].Rows[i].Weight)
 
     let noise = if isFirst then 1e-6 else 0.3 * sampler.Uniform()

@@ -49,7 +49,17 @@ module internal RowExpert =
         if abs sum < 300.0 then
             sum
         else
-            Input.fail $"In row {row + 1} the covariates lie too far outside those of the model."
+            Input.fail $"In row {profiles.RowNumbers[row]} the covariates lie too far outside those of the model."
+
+    /// The count of a row without exposure.
+    let private surelyZero: IMarginDistribution =
+        { new IMarginDistribution with
+            member _.LogDensity y = if y = 0.0 then 0.0 else -infinity
+
+            member _.Cell y =
+                { Below = (if y > 0.0 then 1.0 else 0.0)
+                  Mass = (if y = 0.0 then 1.0 else 0.0)
+                  Above = if y < 0.0 then 1.0 else 0.0 } }
 
     /// The expert in each row.
     let ofRows (mixture: JointMixture) (profiles: Profiles) (expert: JointExpert) : int -> RowExpert =
@@ -63,7 +73,13 @@ module internal RowExpert =
             fun row ->
                 { Law =
                     RowLaw.Counts(
-                        family.Create(expert.Parameters.SetItem(0, expert.Parameters[0] * factor row), profiles.Exposures[row])
+                        if profiles.Exposures[row] = 0.0 then
+                            surelyZero
+                        else
+                            family.Create(
+                                expert.Parameters.SetItem(0, expert.Parameters[0] * factor row),
+                                profiles.Exposures[row]
+                            )
                     )
                   ZeroChance = expert.ZeroChance }
 

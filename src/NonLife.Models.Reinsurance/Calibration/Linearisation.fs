@@ -188,6 +188,6 @@ let increment (evidence: Evidence) (moments: Moments[]) (variable: Variable) (pr
         Immutable.view (DirectFit.proxy variable.Target.Proxy { variable.Smoothing with OfMeans = 0.0 } prior observations).Mode
     with :? InputException as error ->
         let reason =
-            if isNull error.Problem then error.Message else $"A value of {error.Value} {error.Problem}."
+            if isNull error.Rule then error.Message else $"A value of {error.Value} {error.Rule}{error.Rest}."
 
         Input.failSetting "Features" $"The feature '{variable.Feature}' cannot be calibrated. {reason}"

@@ -121,39 +121,58 @@ type internal LossSource = { Rate: float; Severity: ISeverity }
 /// Exposure rating of profiles.
 [<RequireQualifiedAccess>]
 module Exposure =
-    let private source (lossRatio: float) (row: int) (premium: float) (severity: ISeverity) : LossSource =
+    let private source (lossRatio: float) (premium: float) (severity: ISeverity) : LossSource =
         if not (lossRatio > 0.0 && lossRatio <= 10.0) then
             Input.failSetting
                 "LossRatio"
                 $"The loss ratio must be above 0 and at most 10, such as 0.6, but is {Input.show lossRatio}."
 
-        if not (premium >= 0.0 && premium < infinity) then
-            Input.failAt row "premium" premium "is not a premium from 0"
-
         { Rate = premium * lossRatio / severity.Layer(0.0, infinity); Severity = severity }
 
-    let private checkAmount (row: int) (column: string) (amount: float) : unit =
-        if not (amount > 0.0 && amount < infinity) then
-            Input.failAt row column amount "is not a positive amount"
+    let private isFromZero (amount: float) : bool = amount >= 0.0 && amount < infinity
 
-    let internal riskSources (lossRatio: float) (bands: seq<RiskBand>) : LossSource[] =
-        Array.ofSeq bands
-        |> Array.mapi (fun row band ->
-            checkAmount row "sum_insured" band.SumInsured
-            source lossRatio row band.Premium (CoveredSeverity(band.Curve, band.SumInsured, 0.0, band.SumInsured)))
+    let internal riskSources (lossRatio: float) (profile: seq<RiskBand>) : LossSource[] =
+        let bands = Array.ofSeq profile
 
-    let internal policySources (lossRatio: float) (curve: ISeverity) (bands: seq<PolicyBand>) : LossSource[] =
-        Array.ofSeq bands
-        |> Array.mapi (fun row band ->
-            checkAmount row "policy_limit" band.PolicyLimit
+        bands
+        |> Array.map _.SumInsured
+        |> Input.checkEach "sum_insured" (fun amount -> amount > 0.0 && amount < infinity) "is not a positive amount"
 
-            if not (band.Attachment >= 0.0 && band.Attachment < infinity) then
-                Input.failAt row "attachment" band.Attachment "is not an amount from 0"
+        bands |> Array.map _.Premium |> Input.checkEach "premium" isFromZero "is not a premium from 0"
 
-            if not (curve.Exceedance((band.Attachment + band.PolicyLimit) * (1.0 - 1e-12)) > 0.0) then
-                Input.failAt row "policy_limit" band.PolicyLimit "reaches beyond the end of the limit factors"
+        bands
+        |> Array.map (fun band ->
+            source lossRatio band.Premium (CoveredSeverity(band.Curve, band.SumInsured, 0.0, band.SumInsured)))
 
-            source lossRatio row band.Premium (CoveredSeverity(curve, 1.0, band.Attachment, band.PolicyLimit)))
+    /// Policies without a limit need limit factors that never end, and that level off.
+    let internal policySources (lossRatio: float) (curve: ISeverity) (profile: seq<PolicyBand>) : LossSource[] =
+        let bands = Array.ofSeq profile
+
+        Input.checkRows bands.Length (fun row ->
+            let band = bands[row]
+            let top = band.Attachment + band.PolicyLimit
+
+            if not (band.PolicyLimit > 0.0) then
+                Input.fault "policy_limit" band.PolicyLimit "is not a positive amount" ""
+            elif not (isFromZero band.Attachment) then
+                Input.fault "attachment" band.Attachment "is not an amount from 0" ""
+            elif not (isFromZero band.Premium) then
+                Input.fault "premium" band.Premium "is not a premium from 0" ""
+            elif top = infinity && not (curve.Layer(band.Attachment, infinity) < infinity) then
+                Input.fault
+                    "policy_limit"
+                    infinity
+                    "is no limit, and these limit factors grow without bound"
+                    ". Give the most that such a policy could pay"
+                |> Option.map Input.meaningful
+            elif not (curve.Exceedance(if top = infinity then 2.0 * curve.Exceeded 1e-15 else top * (1.0 - 1e-12)) > 0.0) then
+                Input.fault "policy_limit" band.PolicyLimit "reaches beyond the end of the limit factors" ""
+                |> Option.map Input.meaningful
+            else
+                None)
+
+        bands
+        |> Array.map (fun band -> source lossRatio band.Premium (CoveredSeverity(curve, 1.0, band.Attachment, band.PolicyLimit)))
 
     let private describe (retention: float) (limit: float) (sources: LossSource[]) : ImmutableArray<BandExposure> =
         Statistics.Layers.check retention (retention + limit)

@@ -103,7 +103,7 @@ module Margin =
                 "is more than a million claims. For amounts, take the margin zero-gamma"
                 values
         | Support.Positive ->
-            Input.checkEach
+            Input.checkSupport
                 name
                 (fun y -> y > 0.0)
                 "is not positive. For amounts that may be 0, take the margin zero-gamma"

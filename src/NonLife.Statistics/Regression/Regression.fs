@@ -316,9 +316,11 @@ module Regression =
         Margin.checkValues counts.Name Support.Counts numbers
         Margin.checkValues amounts.Name Support.ZeroOrPositive totals
 
-        for row in 0 .. totals.Length - 1 do
+        Input.checkRows totals.Length (fun row ->
             if numbers[row] = 0.0 && totals[row] > 0.0 then
-                Input.failAt row amounts.Name totals[row] $"is an amount in a row without a claim in '{counts.Name}'"
+                Input.fault amounts.Name totals[row] $"is an amount in a row without a claim in '{counts.Name}'" ""
+            else
+                None)
 
         let rows =
             Array.filter (fun row -> numbers[row] > 0.0) [| 0 .. numbers.Length - 1 |]

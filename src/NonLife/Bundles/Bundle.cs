@@ -16,7 +16,10 @@ public static class Bundle
     {
         ArgumentNullException.ThrowIfNull(panel);
         ArgumentNullException.ThrowIfNull(options);
-        return new BundleFitter(panel.On(options.Threads), options, options.ToExecution(progress, cancellationToken)).Fit();
+        var execution = options.ToExecution(progress, cancellationToken);
+        return Screening.Run(panel.On(options.Threads), options.DropInvalid, (table, warnings) =>
+            new BundleFitter(table, options, warnings, execution).Fit()
+        );
     }
 
     /// <summary>The same for records, whose public properties are the columns.</summary>
@@ -49,10 +52,17 @@ public static class Bundle
         ArgumentNullException.ThrowIfNull(history);
         ArgumentNullException.ThrowIfNull(renewals);
         options ??= new();
-        return new(
-            BoundRenewals.Read(model, history.On(options.Threads), renewals.On(options.Threads), options.DropIncomplete),
-            options,
-            options.ToExecution(progress, cancellationToken)
+        var execution = options.ToExecution(progress, cancellationToken);
+        return Screening.Run(history.On(options.Threads), options.DropInvalid, (past, ofHistory) =>
+            Screening.Run(renewals.On(options.Threads), options.DropInvalid, (next, ofRenewals) =>
+            {
+                ModelWarning[] leftOut = [.. Interop.Within("History: ", ofHistory), .. Interop.Within("Renewals: ", ofRenewals)];
+                return new BundlePrices(
+                    BoundRenewals.Read(model, past, next, options.DropIncomplete, leftOut),
+                    options,
+                    execution
+                );
+            })
         );
     }
 

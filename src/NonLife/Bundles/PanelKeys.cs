@@ -36,22 +36,15 @@ internal sealed record PanelKeys(string Policy, string[] Policies, Timeline Time
         return keys.Freeze();
     }
 
-    private void CheckRepeats(Table table, BundleCore.PolicyPeriod[] keys, bool hasPeriods)
-    {
-        Dictionary<(int, int), int> rows = new(keys.Length);
-        foreach (var (row, key) in keys.Index())
+    private void CheckRepeats(Table table, BundleCore.PolicyPeriod[] keys, bool hasPeriods) =>
+        table.RefuseRepeats(table.Repeats(row => (keys[row].Policy, keys[row].Period)), Policy, (row, earlier) =>
         {
-            if (!rows.TryAdd((key.Policy, key.Period), row))
-            {
-                var when = hasPeriods ? $" in the period {Wording.Quote(table.Text(Timeline.Column, row))}" : "";
-                throw table.Refuse(
-                    row,
-                    Policy,
-                    $"comes twice{when}: see row {table.RowNumber(rows[(key.Policy, key.Period)])}. Add the rows up, or remove one."
-                );
-            }
-        }
-    }
+            var when = hasPeriods ? $" in the period {Wording.Quote(table.Text(Timeline.Column, row))}" : "";
+            return new(
+                "comes twice",
+                $"{when}: see row {table.RowNumber(earlier)}. Add the rows up, unless one is a copy of the other."
+            );
+        });
 
     /// <summary>The table as a panel, with each risk's values checked against its support.</summary>
     public BundleCore.Panel Panel(

@@ -20,7 +20,12 @@ public static class CreditRiskPlus
         T[] rows = [.. obligors ?? throw new ArgumentNullException(nameof(obligors))];
         options = (options ?? new()) with { Columns = new() { Obligor = nameof(Obligor.Name) } };
         var execution = options.ToExecution(progress, cancellationToken);
-        return new(new PortfolioReader(Table.FromObjects(rows), factors, options).Read(rows), options, execution);
+        var portfolio = Screening.Run(Table.FromObjects(rows), options.DropInvalid, (table, warnings) =>
+            new PortfolioReader(table, factors, options, warnings).Read(
+                Array.ConvertAll(table.SourceRows, Obligor (row) => rows[row])
+            )
+        );
+        return new(portfolio, options, execution);
     }
 
     /// <summary>The loss of the table's obligors. It has a column of weights for each factor, or for a calibration one of clusters.</summary>
@@ -37,7 +42,10 @@ public static class CreditRiskPlus
         ArgumentNullException.ThrowIfNull(factors);
         options ??= new();
         var execution = options.ToExecution(progress, cancellationToken);
-        return new(new PortfolioReader(portfolio.On(options.Threads), factors, options).Read(null), options, execution);
+        var bound = Screening.Run(portfolio.On(options.Threads), options.DropInvalid, (table, warnings) =>
+            new PortfolioReader(table, factors, options, warnings).Read(null)
+        );
+        return new(bound, options, execution);
     }
 
     /// <summary>Calibrates factors to counts of defaults.</summary>
@@ -70,7 +78,9 @@ public static class CreditRiskPlus
         ArgumentNullException.ThrowIfNull(series);
         ArgumentNullException.ThrowIfNull(options);
         return new(
-            BoundSeries.Read(series.On(options.Threads), options),
+            Screening.Run(series.On(options.Threads), options.DropInvalid, (table, warnings) =>
+                BoundSeries.Read(table, options, warnings)
+            ),
             options,
             options.ToExecution(progress, cancellationToken)
         );

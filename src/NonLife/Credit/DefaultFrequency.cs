@@ -23,7 +23,9 @@ public static class DefaultFrequency
     /// <summary>The estimate that the table's columns allow, or the one that the options name.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
     public static FrequencyResult Estimate(Table table, FrequencyOptions? options = null) =>
-        new FrequencyReader(table ?? throw new ArgumentNullException(nameof(table)), options ?? new()).Read();
+        Screening.Run(table ?? throw new ArgumentNullException(nameof(table)), options?.DropInvalid ?? false, (rows, warnings) =>
+            new FrequencyReader(rows, options ?? new(), warnings).Read()
+        );
 
     /// <summary>The hazard per year over each run of four quarterly default rates (Giacomelli (6.53)).</summary>
     /// <exception cref="InputException">A rate is not from 0 up to 1.</exception>
@@ -34,7 +36,7 @@ public static class DefaultFrequency
         (options ?? new()) with
         {
             Method = method,
-            Columns = new(),
+            Columns = new() { Weight = method == FrequencyMethod.KaplanMeier ? nameof(ObligorSpell.Weight) : null },
             By = by,
         };
 }

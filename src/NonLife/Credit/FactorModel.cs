@@ -71,11 +71,8 @@ public sealed class FactorModel : Printable
     {
         ArgumentNullException.ThrowIfNull(table);
         var names = Categories.Read(table, factor);
-        HashSet<string> seen = new(StringComparer.OrdinalIgnoreCase);
-        if (Array.FindIndex(names.Codes, code => !seen.Add(names.Levels[code])) is >= 0 and var repeated)
-        {
-            throw table.Refuse(repeated, factor, "is listed twice. Give each factor one row.");
-        }
+        var repeats = table.Repeats(row => names.Levels[names.Codes[row]].ToUpperInvariant());
+        table.RefuseRepeats(repeats, factor, (_, _) => new("is listed twice", ". Give each factor one row."));
 
         var factors = table.GetTexts(factor).Zip(table.Numbers(variance), (name, value) => new RiskFactor(name, value));
         return Interop.OnTable(table, _ => variance, () => new FactorModel(factors));

@@ -73,7 +73,13 @@ public static class Surety
     {
         ArgumentNullException.ThrowIfNull(book);
         ArgumentNullException.ThrowIfNull(options);
-        return new BookReader(book, options).Read(requests);
+        return Screening.Run(book, options.DropInvalid, (bonds, ofBook) =>
+            requests is null
+                ? new BookReader(bonds, options, ofBook).Read(null)
+                : Screening.Run(requests, options.DropInvalid, (asked, ofRequests) =>
+                    new BookReader(bonds, options, [.. ofBook, .. Interop.Within("Requests: ", ofRequests)]).Read(asked)
+                )
+        );
     }
 
     /// <summary>Simulates public tenders, and a surety's capital under each regime. By default the market is Giacomelli's.</summary>

@@ -38,7 +38,10 @@ public static class TradeCredit
     {
         ArgumentNullException.ThrowIfNull(ledger);
         ArgumentNullException.ThrowIfNull(options);
-        return new LedgerFitter(options, options.ToExecution(progress, cancellationToken)).Fit(ledger.On(options.Threads));
+        var execution = options.ToExecution(progress, cancellationToken);
+        return Screening.Run(ledger.On(options.Threads), options.DropInvalid, (table, warnings) =>
+            new LedgerFitter(options, warnings, execution).Fit(table)
+        );
     }
 
     /// <summary>The defaults behind these claims, by period and cluster.</summary>
@@ -52,11 +55,18 @@ public static class TradeCredit
 
     /// <summary>The defaults behind a table with a row for each period, cluster and segment.</summary>
     /// <exception cref="InputException">A row is invalid, or names a segment that the model lacks.</exception>
-    public static LatentSeries Infer(InvoiceModel model, Table claims, ClaimCountColumns? columns = null)
+    public static LatentSeries Infer(InvoiceModel model, Table claims, ClaimCountColumns? columns = null) =>
+        Infer(model, claims, columns, dropInvalid: false);
+
+    /// <summary>The same, with the choice of <see cref="JobOptions.DropInvalid"/>.</summary>
+    /// <exception cref="InputException">A row is invalid, or names a segment that the model lacks.</exception>
+    public static LatentSeries Infer(InvoiceModel model, Table claims, ClaimCountColumns? columns, bool dropInvalid)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(claims);
-        return new(model, claims, columns ?? new());
+        return Screening.Run(claims, dropInvalid, (table, warnings) =>
+            new LatentSeries(model, table, columns ?? new(), warnings)
+        );
     }
 
     /// <summary>A simulated ledger of so many buyers, each first invoiced within a tenth of a year from the start.</summary>

@@ -64,10 +64,10 @@ public abstract record MixtureSearch : JobOptions
     /// <summary>The most quasi-Newton steps from one start.</summary>
     public int MaxIterations { get; init; } = 1000;
 
-    /// <summary>The column that says how many identical rows each row stands for, if any.</summary>
+    /// <summary>The column that says how many identical rows each row stands for, if any. A row of weight 0 adds nothing.</summary>
     public string? Weight { get; init; }
 
-    /// <summary>Whether rows with a missing value are left out and counted. Otherwise they are an error.</summary>
+    /// <summary>Whether rows with a missing value are left out and counted. Otherwise they are an error. A blank bound is not missing.</summary>
     public bool DropIncomplete { get; init; }
 
     internal MixtureCore.Components CoreComponents =>
@@ -84,18 +84,13 @@ public abstract record MixtureSearch : JobOptions
             _ => MixtureCore.PriorChoice.UnitFree,
         };
 
-    /// <summary>The table to work on, given the other columns that the job reads.</summary>
-    internal Table Usable(Table table, IEnumerable<string?> columns, List<ModelWarning> warnings)
+    /// <summary>The rows to work on, given the other columns that the job reads.</summary>
+    internal Table Usable(Table table, IEnumerable<NeededColumn> columns, List<ModelWarning> warnings)
     {
-        var names = columns
-            .Append(Weight)
-            .OfType<string>()
-            .Concat(Design.ColumnsOf(Formula))
-            .Select(name => table.Find(name).Name)
-            .ToArray();
-        return table.RowCount == 0 ? throw table.Source.Error("there are no rows.")
-            : DropIncomplete ? RowFilter.Complete(table.On(Threads), names, warnings)
-            : table.On(Threads);
+        NeededColumn[] needed = [.. columns, .. NeededColumn.All([Weight, .. Design.ColumnsOf(Formula)])];
+        Array.ForEach(needed, column => table.Find(column.Name));
+        table = table.RowCount > 0 ? table.On(Threads) : throw table.Source.Error("there are no rows.");
+        return RowFilter.Weighted(DropIncomplete ? RowFilter.Complete(table, needed, warnings) : table, Weight);
     }
 }
 

@@ -54,7 +54,10 @@ internal sealed record Entry(JsonElement Element, string Source, string Key)
 
     public double[] Numbers => Array.ConvertAll(Items, item => item.Number);
 
-    public Entry this[string name] => Find(name) ?? throw Error($"needs the key {Wording.Quote(name)}.");
+    public Entry this[string name] =>
+        Find(name) ?? throw Null(name)?.Error("is null, and needs a value.") ?? Error($"needs the key {Wording.Quote(name)}.");
+
+    private bool IsNull => Element.ValueKind == JsonValueKind.Null;
 
     private IEnumerable<JsonProperty> Properties =>
         Element.ValueKind == JsonValueKind.Object
@@ -62,11 +65,22 @@ internal sealed record Entry(JsonElement Element, string Source, string Key)
             : throw Error("must be an object in curly brackets.");
 
     /// <summary>The value of a key, unless it is absent or null.</summary>
-    public Entry? Find(string name) =>
-        Properties
-            .Where(property => Same(property.Name, name) && property.Value.ValueKind != JsonValueKind.Null)
-            .Select(property => new Entry(property.Value, Source, Child(property.Name)))
-            .FirstOrDefault();
+    public Entry? Find(string name) => Named(name).FirstOrDefault(entry => !entry.IsNull);
+
+    /// <summary>The key, if it is there and null.</summary>
+    public Entry? Null(string name) => Named(name).FirstOrDefault(entry => entry.IsNull);
+
+    /// <summary>Names the nulls at any depth. Each counts as a key that is left out, though it may stand for a figure that was lost.</summary>
+    public ModelWarning[] NullWarnings() =>
+        Nulls().Select(entry => Wording.Quote(entry.Key)).ToArray() is [_, ..] keys
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"{Source} has null for {Wording.Count(keys.Length, "key")}: {string.Join(", ", keys.Take(10))}. Each takes its default, as if it were left out. If a figure is missing, fill it in."
+                ),
+            ]
+            : [];
 
     /// <summary>The object, which may have no other keys than these, and none twice.</summary>
     public Entry Only(params IEnumerable<string> names)
@@ -120,6 +134,16 @@ internal sealed record Entry(JsonElement Element, string Source, string Key)
         left.Where(letter => letter is not ('-' or '_'))
             .Select(char.ToUpperInvariant)
             .SequenceEqual(right.Where(letter => letter is not ('-' or '_')).Select(char.ToUpperInvariant));
+
+    private IEnumerable<Entry> Named(string name) => Properties.Where(property => Same(property.Name, name)).Select(EntryOf);
+
+    private IEnumerable<Entry> Nulls() =>
+        IsNull ? [this]
+        : IsList ? Items.SelectMany(item => item.Nulls())
+        : Element.ValueKind == JsonValueKind.Object ? Properties.SelectMany(property => EntryOf(property).Nulls())
+        : [];
+
+    private Entry EntryOf(JsonProperty property) => new(property.Value, Source, Child(property.Name));
 
     private string Child(string name) => Key == "" ? name : $"{Key}.{name}";
 }

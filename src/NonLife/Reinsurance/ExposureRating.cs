@@ -1,3 +1,4 @@
+using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
@@ -24,8 +25,15 @@ public sealed class ExposureRating : Printable
 {
     private readonly Layer layer;
 
-    internal ExposureRating(TreatyCore.RiskBand[] profile, ExposureOptions options, Execution execution)
+    internal ExposureRating(
+        TreatyCore.RiskBand[] profile,
+        Table? table,
+        ExposureOptions options,
+        IEnumerable<ModelWarning> leftOut,
+        Execution execution
+    )
     {
+        Table = table;
         (Profile, layer) = (profile.Length > 0 ? profile : throw new InputException("The profile has no bands."), options.Layer);
         var terms = layer.ToCore();
         Bands = TreatyCore.Exposure.ofRisks(options.LossRatio, layer.Retention, layer.Limit, profile);
@@ -47,9 +55,10 @@ public sealed class ExposureRating : Printable
         Price = TreatyPrice.Of(prices.Parts[0], layer.Limit);
         Warnings =
             room > 0
-                ? prices.Warnings
+                ? [.. leftOut, .. prices.Warnings]
                 :
                 [
+                    .. leftOut,
                     new(
                         WarningKind.DoubtfulInput,
                         "No sum insured passes the retention, so the layer is free. Check that both are in one unit."
@@ -63,6 +72,9 @@ public sealed class ExposureRating : Printable
     /// <summary>What each band gives to the layer, before any aggregate terms.</summary>
     public IReadOnlyList<TreatyCore.BandExposure> Bands { get; }
 
+    /// <summary>The number in the source, counted from 1, of each of those bands.</summary>
+    public IReadOnlyList<int> Rows => Table?.RowNumbers ?? [.. Enumerable.Range(1, Bands.Count)];
+
     /// <summary>The expected loss over the profile's premium.</summary>
     public double Rate => Price.ExpectedLoss / Profile.Sum(band => band.Premium);
 
@@ -70,6 +82,9 @@ public sealed class ExposureRating : Printable
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
     internal IReadOnlyList<TreatyCore.RiskBand> Profile { get; }
+
+    /// <summary>The bands' rows, if they came from a table.</summary>
+    internal Table? Table { get; }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();

@@ -18,29 +18,46 @@ public sealed record ProfileColumns
 /// <summary>Reads profiles from tables.</summary>
 internal static class Profiles
 {
+    /// <summary>The profile without its empty bands: those with no premium, and no typical risk to give a sum insured.</summary>
+    public static Table Occupied(Table table, ProfileColumns columns)
+    {
+        var amounts = table.Optional(columns.SumInsured, rows => rows.Numbers(columns.SumInsured));
+        var premiums = Premiums(table, columns.Premium);
+        return RowFilter.WithoutEmpty(
+            table,
+            row => premiums[row] == 0 && amounts[row] is null or 0,
+            "the band has no premium and no sum insured"
+        );
+    }
+
     public static TreatyCore.RiskBand[] Risks(Table table, ProfileColumns columns)
     {
         var (amounts, premiums) = (table.Numbers(columns.SumInsured), Premiums(table, columns.Premium));
         var isMbbefd = columns.Curve == new ProfileColumns().Curve && !table.Has(columns.Curve) && table.Has("b");
         ColumnOrAmount source = new(table, isMbbefd ? "b" : columns.Curve, nameof(columns.Curve));
         var (first, second) = (source.Read(), isMbbefd ? table.Numbers("g") : null);
-        TreatyCore.ExposureCurve CurveOf(int row)
+        (TreatyCore.ExposureCurve? Curve, string? Problem) CurveOf(int row)
         {
             try
             {
-                return second is null
-                    ? TreatyCore.ExposureCurve.SwissRe(first[row])
-                    : TreatyCore.ExposureCurve.Mbbefd(first[row], second[row]);
+                return (
+                    second is null
+                        ? TreatyCore.ExposureCurve.SwissRe(first[row])
+                        : TreatyCore.ExposureCurve.Mbbefd(first[row], second[row]),
+                    null
+                );
             }
             catch (InputException error)
             {
-                throw source.Refuse(row, $"gives no curve. {error.Message}");
+                return (null, error.Message);
             }
         }
 
+        var curves = Enumerable.Range(0, table.RowCount).Select(CurveOf).ToArray();
+        source.RefuseWhere(row => curves[row].Curve is null, row => new("gives no curve", $". {curves[row].Problem}"));
         TreatyCore.RiskBand[] bands =
         [
-            .. amounts.Select((amount, row) => new TreatyCore.RiskBand(amount, premiums[row], CurveOf(row))),
+            .. amounts.Select((amount, row) => new TreatyCore.RiskBand(amount, premiums[row], curves[row].Curve!)),
         ];
         Interop.OnTable(
             table,
@@ -53,7 +70,7 @@ internal static class Profiles
     public static TreatyCore.PolicyBand[] Policies(Table table, TreatyCore.ISeverity limitFactors)
     {
         var (limits, premiums, attachments) = (
-            table.Numbers("policy_limit"),
+            table.Bounds(new("policy_limit", MayBeBlank: true), double.PositiveInfinity, "no limit"),
             Premiums(table, "premium"),
             table.Has("attachment") ? table.Numbers("attachment") : null
         );

@@ -24,8 +24,9 @@ public static class Treaty
             submission.Reading,
             cancellationToken
         );
-        return new TreatyRater(submission, submission.ToExecution(progress, cancellationToken)).Rate(
-            claims.On(submission.Threads)
+        var execution = submission.ToExecution(progress, cancellationToken);
+        return Screening.Run(claims.On(submission.Threads), submission.DropInvalid, (table, warnings) =>
+            new TreatyRater(submission, [.. submission.Warnings, .. warnings], execution).Rate(table)
         );
     }
 
@@ -48,7 +49,7 @@ public static class Treaty
     {
         ArgumentNullException.ThrowIfNull(claims);
         ArgumentNullException.ThrowIfNull(options);
-        return new(claims, options);
+        return Screening.Run(claims, options.DropInvalid, (table, warnings) => new ReducedClaims(table, options, warnings));
     }
 
     /// <summary>The same for typed valuations.</summary>
@@ -56,7 +57,7 @@ public static class Treaty
     public static ReducedClaims Reduce(IEnumerable<ClaimValuation> claims, ReductionOptions options)
     {
         ArgumentNullException.ThrowIfNull(options);
-        return new(Table.FromObjects(claims), options with { Columns = ClaimValuation.Columns });
+        return Reduce(Table.FromObjects(claims), options with { Columns = ClaimValuation.Columns });
     }
 
     /// <summary>Prices a layer from a property risk profile alone.</summary>
@@ -69,7 +70,7 @@ public static class Treaty
     {
         ArgumentNullException.ThrowIfNull(profile);
         ArgumentNullException.ThrowIfNull(options);
-        return new([.. profile], options, options.ToExecution(null, cancellationToken));
+        return new([.. profile], null, options, [], options.ToExecution(null, cancellationToken));
     }
 
     /// <summary>The same for a table with the columns sum_insured, premium, and curve or else b and g.</summary>
@@ -78,7 +79,17 @@ public static class Treaty
     {
         ArgumentNullException.ThrowIfNull(profile);
         ArgumentNullException.ThrowIfNull(options);
-        return Exposure(Profiles.Risks(profile.On(options.Threads), options.Columns), options, cancellationToken);
+        return Screening.Run(profile.On(options.Threads), options.DropInvalid, (rows, warnings) =>
+        {
+            var table = Profiles.Occupied(rows, options.Columns);
+            return new ExposureRating(
+                Profiles.Risks(table, options.Columns),
+                table,
+                options,
+                warnings,
+                options.ToExecution(null, cancellationToken)
+            );
+        });
     }
 
     /// <summary>The priors of the next cedent, from two or more that were calibrated against one model.</summary>

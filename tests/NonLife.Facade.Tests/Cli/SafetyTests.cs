@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text;
-using NonLife.Cli;
 using Parquet;
 using Parquet.Schema;
 
@@ -9,9 +8,6 @@ namespace NonLife.Facade.Tests;
 /// <summary>The command in a process of its own, at the limits and under a failing system.</summary>
 public static class SafetyTests
 {
-    /// <summary>The runtime maps its code through a file, which a quota on the size of files would stop.</summary>
-    private const string Capped = "export DOTNET_GCHeapHardLimit=0x20000000 DOTNET_EnableWriteXorExecute=0; ulimit -t 60";
-
     [Test("columns", "10,000 columns")]
     [Test("cell", "100,000 characters")]
     [Test("line", "first line")]
@@ -46,7 +42,7 @@ public static class SafetyTests
                 ),
             }
         );
-        Shell("", "severity", "fit", folder["a"], "--loss", "loss", "--formula", "x").Refused(cause);
+        Shell.Tool("", "severity", "fit", folder["a"], "--loss", "loss", "--formula", "x").Refused(cause);
     }
 
     [Test("credit loss docs/examples/portfolio.csv --factors docs/examples/factors.csv --unit 0.001", "--unit")]
@@ -57,7 +53,7 @@ public static class SafetyTests
     [Test("severity fit docs/examples/claims.csv --loss loss --components 1..2000000000", "--components")]
     [Test("severity price /dev/zero docs/examples/profiles.csv --deductibles 1", "limit")]
     public static void A_job_past_a_limit_is_refused_likewise(string command, string cause) =>
-        Shell("", command.Split(' ')).Refused(cause);
+        Shell.Tool("", command.Split(' ')).Refused(cause);
 
     [Test]
     public static void Deep_nesting_is_refused()
@@ -73,7 +69,7 @@ public static class SafetyTests
     public static void A_write_that_fails_leaves_the_old_file(string signal, int status)
     {
         using var folder = new Folder();
-        var run = Shell(
+        var run = Shell.Tool(
             $"{signal}; ulimit -f 20;",
             [.. Samples.FitCommand(Samples.ClaimsPath), "--components", "1", "--csv", folder.Write("a.csv", "old")]
         );
@@ -86,10 +82,10 @@ public static class SafetyTests
         using var folder = new Folder();
         var path = folder.Write("a.csv", File.ReadAllText(Samples.ClaimsPath));
         string[] Fit(string file) => [.. Samples.FitCommand(file), "--components", "1", "--json"];
-        Assert.Equal(Run.Of(Fit(path)).Output, Shell($"cat '{path}' |", Fit("-")).Succeeded().Output);
+        Assert.Equal(Run.Of(Fit(path)).Output, Shell.Tool($"cat '{path}' |", Fit("-")).Succeeded().Output);
         if (OperatingSystem.IsLinux())
         {
-            Shell($"exec <'{path}';", [.. Fit("-"), "--csv", path]).Refused("overwritten");
+            Shell.Tool($"exec <'{path}';", [.. Fit("-"), "--csv", path]).Refused("overwritten");
         }
     }
 
@@ -99,22 +95,6 @@ public static class SafetyTests
         using var folder = new Folder();
         File.Copy(FormatTests.PathOf("years.xlsx"), folder["a.xlsx"]);
         Run.Of("severity", "fit", folder["a.xlsx#2024"], "--loss", "loss", "--csv", folder["a.xlsx"]).Refused("overwritten");
-    }
-
-    private static Run Shell(string before, params string[] arguments)
-    {
-        if (OperatingSystem.IsWindows())
-        {
-            throw new SkipException("it needs a POSIX shell");
-        }
-
-        var tool = Path.Combine(
-            Repository.Root,
-            "artifacts/bin/NonLife.Cli",
-            Path.GetFileName(Path.GetDirectoryName(typeof(Tool).Assembly.Location))!,
-            "NonLife.Cli.dll"
-        );
-        return Child.Of("sh", ["-c", $"{Capped}; {before} dotnet \"$@\"", "sh", tool, .. arguments]);
     }
 
     private static byte[] ParquetOf(int groups, int rows)

@@ -7,7 +7,7 @@ public static class CreditInputTests
     private const string Series = "period,cluster,obligors,defaults\n2020Q1,a,100,1\n2020Q1,b,100,0\n2020Q2,a,100,3\n";
 
     [Test("y,100,0.5,0.01,1.2,0", "A", "not a weight")]
-    [Test("y,100,0.5,0.01,0.7,0.6", "B", "weights to 1.3")]
+    [Test("y,100,0.5,0.01,0.7,0.6", "B", "weights past 1, to 1.3")]
     [Test("y,100,0.5,0.01,-0.1,0", "A", "not a weight")]
     [Test("y,-100,0.5,0.01,0,0", "exposure", "negative")]
     [Test("y,100,45,0.01,0,0", "lgd", "per cent")]
@@ -77,13 +77,16 @@ public static class CreditInputTests
     public static void A_bad_flag_is_refused_with_its_remedy(string flags, string remedy) =>
         Loss(Portfolio, Factors, flags.Split(' ')).Refused(remedy);
 
-    [Test("2020Q2,b,100,101", "row 4 (line 5), column 'defaults': '101' is more defaults than the row's 100 obligors")]
+    [Test(
+        "2020Q2,b,100,101",
+        "row 4 (line 5), column 'defaults': '101' is more defaults than the row's obligors, who number 100"
+    )]
     [Test("2020Q2,b,100,100", "no survivor")]
     [Test("2020Q2,b,100,-1", "negative")]
     [Test("2020Q2,b,0,0", "column 'obligors'")]
     [Test("2020Q2,b,100,0", "cluster 'b' has no default")]
     [Test("", "period '2020Q2' is missing for the cluster 'b'")]
-    [Test("2020Q2,a,100,2", "comes twice for the cluster 'a': see row 3")]
+    [Test("2020Q2,a,100,2", "'a' comes twice in one period, '2020Q2': see row 3")]
     [Test("2020Q2,b,100,2\n2020Q4,a,100,2\n2020Q4,b,100,2", "missing between '2020Q2' and '2020Q4'")]
     public static void A_bad_series_is_refused_with_its_place(string rows, string cause)
     {

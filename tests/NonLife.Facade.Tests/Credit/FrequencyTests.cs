@@ -35,7 +35,7 @@ public static class FrequencyTests
     }
 
     [Test("entry_time,exit,default\n1,2,1", "'entry_time' is not read")]
-    [Test("exit,default\n0,1\n2,0", "That loses 1 default")]
+    [Test("entry,exit,default\n1,1,1\n0,2,0", "That loses 1 default")]
     public static void What_is_not_used_is_warned_of(string file, string warning) =>
         Assert.Contains(warning, Run.On(file, "credit", "frequency", "{}", "--json").Succeeded().Output);
 

@@ -75,7 +75,7 @@ public static class FormatTests
             table => Assert.Equal([2024], table.GetNumbers("year"))
         );
         Assert.Contains("'2023', '2024'", Assert.Throws<InputException>(() => Table.Read(path + "#2025")).Message);
-        Assert.Contains("'Claims' is read", Table.Read(PathOf("claims.xlsx")).Notes[1]);
+        Assert.Contains("'Claims' is read", Table.Read(PathOf("claims.xlsx")).Notes[0]);
     }
 
     [Test]

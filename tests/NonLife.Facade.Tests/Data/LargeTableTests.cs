@@ -40,25 +40,27 @@ public static class LargeTableTests
     public static void Only_equal_cells_repeat()
     {
         string[] lines = ["key", .. Enumerable.Range(0, 4 * Rows).Select(row => $"obligor {row}")];
-        Assert.Null(Read(lines, 2).FirstRepeat("key"));
+        Assert.Empty(Read(lines, 2).Repeats("key"));
         (lines[70_001], lines[90_001], lines[5], lines[6]) = (lines[2], lines[1], "NA", "NA");
-        Assert.Equal(70_000, Read(lines, 2).FirstRepeat("key"));
+        Assert.Equal([(70_000, 1), (90_000, 0)], Read(lines, 2).Repeats("key"));
     }
 
     [Test]
-    public static void The_first_missing_level_is_named()
+    public static void Every_row_with_a_fault_is_named()
     {
         string[] lines = ["key,other", .. Enumerable.Range(0, Rows).Select(row => $"k{row % 9},1")];
         (lines[40_000], lines[80_000]) = ("NULL,1", ",1");
-        Assert.Equal(40_000, Assert.Throws<InputException>(() => Categories.Read(Read(lines, 2), "key")).Row);
+        Assert.Equal([40_000, 80_000], Assert.Throws<InputException>(() => Categories.Read(Read(lines, 2), "key")).Rows);
+        (lines[30_000], lines[99_000]) = ("k", "k,1,2");
+        Assert.Equal([30_000, 99_000], Assert.Throws<InputException>(() => Read(lines, 2)).Rows);
     }
 
-    [Test(true, "has 1 cell")]
+    [Test(true, "100,000 characters")]
     [Test(false, "encoding")]
-    public static void A_fault_in_text_that_is_read_ahead_waits_its_turn(bool hasShortRow, string cause)
+    public static void A_fault_in_text_that_is_read_ahead_waits_its_turn(bool hasLongCell, string cause)
     {
         string[] lines = ["\ufeffa,b", .. Enumerable.Repeat("1,some thirty characters of text", 2 * Rows)];
-        lines[50_000] = hasShortRow ? "1" : "1,2";
+        lines[50_000] = hasLongCell ? "1," + new string('x', 100_001) : "1,2";
         using var stream = new MemoryStream([.. Encoding.UTF8.GetBytes(string.Join('\n', lines)), 0xff, (byte)'\n']);
         Assert.Contains(cause, Assert.Throws<InputException>(() => Table.Read(stream, new() { Threads = 2 })).Message);
     }

@@ -30,6 +30,15 @@ internal sealed record Run(int Status, string Output, string Error)
         return this;
     }
 
+    /// <summary>Checks that the run succeeded with notes that have each of the parts, and gives it without them.</summary>
+    public Run Noted(params string[] parts)
+    {
+        Assert.True(Status == 0, Error);
+        Assert.All(Error.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => Assert.StartsWith("nonlife: note: ", line));
+        Assert.All(parts, part => Assert.Contains(part, Error));
+        return this with { Error = "" };
+    }
+
     /// <summary>Checks for exit status 2, and one line on standard error that has each of the parts.</summary>
     public void Refused(params string[] parts)
     {

@@ -45,6 +45,18 @@ internal static class Samples
     public static Table Csv(string text, ReadOptions? options = null) =>
         Table.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), options);
 
+    public static string Fault(string name) => Repository.Reference($"faults/{name}");
+
+    /// <summary>Rates the example fire submission with its text changed, and perhaps with another profile or other losses.</summary>
+    public static Run RateFire(Func<string, string> change, string? profile = null, string? losses = null, params string[] flags)
+    {
+        using var folder = new Folder();
+        folder.Write("fire-profile.csv", profile ?? File.ReadAllText(Repository.Example("fire-profile.csv")));
+        folder.Write("fire-losses.csv", losses ?? File.ReadAllText(Repository.Example("fire-losses.csv")));
+        var submission = folder.Write("fire.json", change(File.ReadAllText(Repository.Example("fire.submission.json"))));
+        return Run.Of(["treaty", "rate", submission, "--json", .. flags]);
+    }
+
     private static MixtureFit FitSeverity() => Severity.Fit(Claims, SeverityColumns);
 
     public static string[] IbnrCommand(string path) =>

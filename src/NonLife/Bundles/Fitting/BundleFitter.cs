@@ -11,21 +11,22 @@ internal sealed class BundleFitter
 {
     private readonly BundleOptions options;
     private readonly Execution execution;
-    private readonly List<ModelWarning> warnings = [];
+    private readonly List<ModelWarning> warnings;
     private readonly PanelKeys keys;
     private readonly Table training;
     private readonly Table? heldOut;
     private readonly Dictionary<string, Design> designs;
     private readonly PredictorReader reader;
 
-    public BundleFitter(Table table, BundleOptions options, Execution execution)
+    public BundleFitter(Table table, BundleOptions options, List<ModelWarning> warnings, Execution execution)
     {
-        (this.options, this.execution) = (options, execution);
+        (this.options, this.warnings, this.execution) = (options, warnings, execution);
         options.Validate(table);
         table =
             table.RowCount == 0 ? throw table.Source.Error("there are no rows.")
-            : options.DropIncomplete ? RowFilter.Complete(table, options.Columns, warnings)
+            : options.DropIncomplete ? RowFilter.Complete(table, NeededColumn.All(options.Columns), warnings)
             : table;
+        table = PanelExposures.Exposed(table, [.. options.Risks.Select(risk => (risk.Column, risk.Exposure))]);
         keys = PanelKeys.Read([table], options.Policy, options.Period);
         (training, heldOut) = options.Holdout is { } label ? Split(table, label.Trim()) : (table, null);
         designs = options

@@ -31,24 +31,17 @@ public sealed record RiskOptions(string Column)
     /// <summary>Each row's amount, or its value if it has no such column. A row without a claim may leave its amount out.</summary>
     internal double[] Amounts(Table table)
     {
-        var (counts, amounts) = (table.Numbers(Column), new double[table.RowCount]);
-        var column = table.Find(Amount ?? Column);
-        var given = table.PresentRows(column.Name);
-        if (
-            Enumerable.Range(0, counts.Length).FirstOrDefault(row => counts[row] > 0 && table.IsMissing(column, row), -1)
-            is >= 0
-                and var gap
-        )
-        {
-            throw table.Refuse(gap, column.Name, "is no amount, though the row has claims. Fill it in, or fit without amounts.");
-        }
+        var (counts, name) = (table.Numbers(Column), Amount ?? Column);
+        var amounts = table.Optional(name, rows => rows.Numbers(name));
 
-        foreach (var (row, amount) in given.Zip(table.Where(row => !table.IsMissing(column, row)).Numbers(column.Name)))
-        {
-            amounts[row] = amount >= 0 ? amount : throw table.Refuse(row, column.Name, "is negative.");
-        }
-
-        return amounts;
+        // Only rows with claims can have this fault, so leaving them out would lower the frequency.
+        table.RefuseWhere(
+            row => counts[row] > 0 && amounts[row] is null,
+            name,
+            new RowFault("is no amount, though the row has claims", ". Fill it in, or fit without amounts.") { HasMeaning = true }
+        );
+        table.RefuseWhere(row => amounts[row] < 0, name, new RowFault("is negative"));
+        return Array.ConvertAll(amounts, amount => amount ?? 0);
     }
 
     /// <summary>A count in this column, with the usual settings.</summary>

@@ -12,7 +12,13 @@ internal sealed record BoundRenewals(
     IReadOnlyList<ModelWarning> Warnings
 )
 {
-    public static BoundRenewals Read(BundleModel model, Table history, Table renewals, bool dropIncomplete)
+    public static BoundRenewals Read(
+        BundleModel model,
+        Table history,
+        Table renewals,
+        bool dropIncomplete,
+        IEnumerable<ModelWarning> leftOut
+    )
     {
         if (renewals.RowCount == 0)
         {
@@ -22,6 +28,7 @@ internal sealed record BoundRenewals(
         var (stored, parts) = (model.Stored, model.Risks.SelectMany(risk => risk.Parts).ToArray());
         List<ModelWarning> warnings =
         [
+            .. leftOut,
             .. Interop.Within(
                 "Model: ",
                 model.Warnings.Where(warning =>
@@ -34,8 +41,20 @@ internal sealed record BoundRenewals(
             var columns = parts
                 .SelectMany(part => Design.ColumnsOf(part.Formula))
                 .Concat(model.Risks.SelectMany(risk => new[] { risk.Name, risk.Exposure }.OfType<string>()));
-            history = RowFilter.Complete(history, [stored.Policy, stored.Period, .. columns], warnings);
+            history = RowFilter.Complete(history, NeededColumn.All([stored.Policy, stored.Period, .. columns]), warnings);
         }
+
+        history =
+            history.RowCount > 0
+                ? PanelExposures.Exposed(history, [.. model.Risks.Select(risk => (risk.Name, risk.Exposure))])
+                : history;
+        var isUnexposed = PanelExposures.Unexposed(renewals, model.Risks.Select(risk => risk.Exposure));
+        renewals = RowFilter.Keep(
+            renewals,
+            row => !isUnexposed(row),
+            "the renewal has no exposure, and so costs nothing",
+            warnings
+        );
 
         var keys = PanelKeys.Read([history, renewals], stored.Policy, stored.Period, stored.PeriodLength);
         var panel = history.RowCount > 0 ? model.PanelOf(history, keys) : null;

@@ -9,12 +9,19 @@ namespace NonLife.Credit;
 /// <param name="Warnings">The doubts about the input.</param>
 internal sealed record BoundSeries(CreditCore.DefaultSeries Series, string[] Periods, IReadOnlyList<ModelWarning> Warnings)
 {
-    public static BoundSeries Read(Table table, CalibrationOptions options)
+    public static BoundSeries Read(Table table, CalibrationOptions options, IEnumerable<ModelWarning> leftOut)
     {
         var columns = options.Columns;
+        var dated = Data.Periods.Read(table, columns.Period);
         var (frequencies, obligors) = Frequencies(table, columns);
-        var periods = Data.Periods.Read(table, columns.Period);
         var clusters = Categories.Read(table, columns.Cluster).InOrderOfRows();
+        table.RefuseRepeats(table.Repeats(row => (clusters.Codes[row], dated.Codes[row])), columns.Cluster, (row, earlier) =>
+            new(
+                "comes twice in one period",
+                $", {Wording.Quote(dated.Labels[dated.Codes[row]])}: see row {table.RowNumber(earlier)}."
+            )
+        );
+        var periods = WholePeriods(table, options, dated, clusters);
         var histories = Arrange(table, columns, periods, clusters)
             .Select(
                 (rows, h) =>
@@ -29,7 +36,7 @@ internal sealed record BoundSeries(CreditCore.DefaultSeries Series, string[] Per
             return new(
                 CreditCore.DefaultSeriesModule.compound(options.Compound, CreditCore.DefaultSeriesModule.create(histories)),
                 [.. periods.Labels.Where((_, t) => t % options.Compound == 0)],
-                [.. Doubts(periods, options), .. LevelCheck.Warnings(columns.Cluster, clusters.Levels)]
+                [.. leftOut, .. Doubts(periods, options), .. LevelCheck.Warnings(columns.Cluster, clusters.Levels)]
             );
         }
         catch (InputException error)
@@ -52,50 +59,63 @@ internal sealed record BoundSeries(CreditCore.DefaultSeries Series, string[] Per
         var (source, counts) = (rate ?? columns.Defaults ?? "defaults", columns.Obligors ?? "obligors");
         var values = table.Numbers(source);
         var obligors = rate is null || columns.Obligors is not null || table.Has(counts) ? table.Numbers(counts) : null;
-        for (var row = 0; row < values.Length; row++)
-        {
-            var whole = rate is null ? obligors![row] : 1;
-            var (column, problem) = values[row] switch
-            {
-                < 0 => (source, "is negative."),
-                var value when value > whole && rate is null => (
-                    source,
-                    $"is more defaults than the row's {Show.Plain(whole)} obligors."
-                ),
-                _ when obligors?[row] is < 2 or >= 1e15 => (
-                    counts,
-                    "is not a count of obligors from 2 up. Merge small clusters."
-                ),
-                >= 1 when rate is not null => (source, "is not a rate under 1. If it is in per cent, divide it by 100."),
-                var value when value == whole => (
-                    source,
-                    "leaves no survivor, so the period's intensity is infinite. Merge small clusters."
-                ),
-                _ => (null, null),
-            };
-            values[row] = problem is null ? values[row] / whole : throw table.Refuse(row, column!, problem);
-        }
+        double Whole(int row) => rate is null ? obligors![row] : 1;
 
-        return (values, obligors);
+        // A tiny cluster and a period without survivors are true history, and the second is the worst of it.
+        const string Merge = ". Merge small clusters.";
+        table.RefuseWhere(row => values[row] < 0, source, new RowFault("is negative"));
+        table.RefuseWhere(
+            row => rate is null && values[row] > Whole(row),
+            source,
+            row => new("is more defaults than the row's obligors", $", who number {Show.Plain(Whole(row))}.")
+        );
+        table.RefuseWhere(row => obligors?[row] is < 0 or >= 1e15, counts, new RowFault("is not a count of obligors"));
+        table.RefuseWhere(
+            row => obligors?[row] < 2,
+            counts,
+            new RowFault("is not a count of obligors from 2 up", Merge) { HasMeaning = true }
+        );
+        table.RefuseWhere(
+            row => rate is not null && values[row] > 1,
+            source,
+            new RowFault("is not a rate under 1", ". If it is in per cent, divide it by 100.")
+        );
+        table.RefuseWhere(
+            row => values[row] == Whole(row),
+            source,
+            new RowFault("leaves no survivor, so the period's intensity is infinite", Merge) { HasMeaning = true }
+        );
+        return ([.. values.Select((value, row) => value / Whole(row))], obligors);
+    }
+
+    /// <summary>A covariance needs every cluster in each period, so a period that has lost a cluster's row as invalid goes as a whole.</summary>
+    private static Periods WholePeriods(Table table, CalibrationOptions options, Periods periods, Categories clusters)
+    {
+        var sizes = periods.Codes.CountBy(code => code).ToDictionary();
+        table.RefuseWhere(
+            row => periods.Thinned.Contains(periods.Codes[row]) && sizes[periods.Codes[row]] < clusters.Levels.Length,
+            options.Columns.Cluster,
+            new RowFault("shares its period with an invalid row")
+        );
+        int[] kept = [.. sizes.Keys.Order()];
+        return kept.Length == periods.Labels.Length ? periods
+            : kept[^1] - kept[0] >= kept.Length && (options.Autocorrelated || options.Compound > 1)
+                ? throw table.Source.Error(
+                    $"without its invalid rows the series lacks {Wording.Quote(periods.Labels[kept.First(code => !sizes.ContainsKey(code + 1)) + 1])}, "
+                        + "and the autocorrelated estimator and compounding need periods that follow each other. Correct the rows.",
+                    options.Columns.Period
+                )
+            : periods with
+            {
+                Labels = Array.ConvertAll(kept, code => periods.Labels[code]),
+                Codes = Array.ConvertAll(periods.Codes, code => Array.BinarySearch(kept, code)),
+            };
     }
 
     /// <summary>For each cluster, its row of each period.</summary>
     private static IEnumerable<int[]> Arrange(Table table, SeriesColumns columns, Periods periods, Categories clusters)
     {
-        Dictionary<(int Cluster, int Period), int> rows = [];
-        for (var row = 0; row < table.RowCount; row++)
-        {
-            if (!rows.TryAdd((clusters.Codes[row], periods.Codes[row]), row))
-            {
-                var first = table.RowNumber(rows[(clusters.Codes[row], periods.Codes[row])]);
-                throw table.Refuse(
-                    row,
-                    columns.Period,
-                    $"comes twice for the cluster {Wording.Quote(clusters.Levels[clusters.Codes[row]])}: see row {first}."
-                );
-            }
-        }
-
+        var rows = Enumerable.Range(0, table.RowCount).ToDictionary(row => (clusters.Codes[row], periods.Codes[row]));
         int Find(int h, int t) =>
             rows.TryGetValue((h, t), out var row)
                 ? row

@@ -45,14 +45,20 @@ public sealed class Scorecard : Printable
     {
         ArgumentNullException.ThrowIfNull(obligors);
         ArgumentNullException.ThrowIfNull(options);
-        List<ModelWarning> warnings = [];
-        var table = options.DropIncomplete
-            ? RowFilter.Complete(
-                obligors.On(options.Threads),
-                Design.ColumnsOf(options.Formula).Append(options.Default),
-                warnings
-            )
-            : obligors.On(options.Threads);
+        return Screening.Run(obligors.On(options.Threads), options.DropInvalid, (rows, warnings) =>
+            Fit(rows, options, warnings, cancellationToken)
+        );
+    }
+
+    private static Scorecard Fit(
+        Table obligors,
+        ScoringOptions options,
+        List<ModelWarning> warnings,
+        CancellationToken cancellationToken
+    )
+    {
+        var needed = NeededColumn.All([.. Design.ColumnsOf(options.Formula), options.Default]);
+        var table = options.DropIncomplete ? RowFilter.Complete(obligors, needed, warnings) : obligors;
         var (design, defaulted, link) = (
             Design.Learn(options.Formula, table),
             table.Flags(options.Default).Freeze(),

@@ -1,10 +1,14 @@
 namespace NonLife.Credit;
 
 /// <summary>An obligor that is at risk after its entry and up to its exit. Times count from its own origin.</summary>
-/// <param name="Entry">When it came under observation.</param>
+/// <param name="Entry">When it came under observation. At 0 it is watched from its origin, and an exit at 0 counts.</param>
 /// <param name="Exit">When it defaulted, or was last seen.</param>
 /// <param name="Default">Whether it defaulted then.</param>
-public sealed record ObligorSpell(double Entry, double Exit, bool Default);
+public sealed record ObligorSpell(double Entry, double Exit, bool Default)
+{
+    /// <summary>How many like obligors it stands for.</summary>
+    public double Weight { get; init; } = 1;
+}
 
 /// <summary>An interval in the life of a cohort.</summary>
 /// <param name="Age">The whole intervals since the cohort began: 0 for its first.</param>
@@ -37,7 +41,7 @@ public sealed record FrequencyColumns
     /// <summary>When an obligor came under observation. Null takes "entry", and without that column the origin.</summary>
     public string? Entry { get; init; }
 
-    /// <summary>When it defaulted or was last seen.</summary>
+    /// <summary>When it defaulted or was last seen. A blank date is a loan that is still open.</summary>
     public string Exit { get; init; } = "exit";
 
     /// <summary>1 if it defaulted, and 0 if not.</summary>
@@ -45,6 +49,9 @@ public sealed record FrequencyColumns
 
     /// <summary>If entry and exit are dates, the date from which each obligor's days count.</summary>
     public string? Origin { get; init; }
+
+    /// <summary>How many like obligors each row stands for, if not one.</summary>
+    public string? Weight { get; init; }
 
     /// <summary>The obligors at the start of a period.</summary>
     public string Obligors { get; init; } = "obligors";
@@ -70,6 +77,12 @@ public sealed record FrequencyOptions
 
     /// <summary>The times by which a curve's chance of default is wanted. By default they are spread over the curve.</summary>
     public IReadOnlyList<double> At { get; init; } = [];
+
+    /// <summary>With dates, the last day that the table covers. Open loans are watched up to it, and later exits are not seen.</summary>
+    public DateOnly? Until { get; init; }
+
+    /// <inheritdoc cref="JobOptions.DropInvalid"/>
+    public bool DropInvalid { get; init; }
 
     /// <summary>The level of the intervals.</summary>
     public double Level { get; init; } = 0.95;

@@ -1,17 +1,15 @@
 using System.Collections.Immutable;
 using NonLife.Data;
-using NonLife.Statistics;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
 
 /// <summary>Binds a table of counts, obligors or cohorts to the estimator that fits it.</summary>
-internal sealed class FrequencyReader(Table table, FrequencyOptions options)
+internal sealed class FrequencyReader(Table table, FrequencyOptions options, List<ModelWarning> warnings)
 {
     private static readonly int[] RoundSteps = [1, 2, 5, 10];
 
     private readonly FrequencyColumns columns = options.Columns;
-    private readonly List<ModelWarning> warnings = [];
 
     public FrequencyResult Read()
     {
@@ -33,23 +31,41 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options)
                 "Counts give no curve to read at a time."
             ),
             _ when options.At.Any(time =>
-                    !double.IsFinite(time) || (method == FrequencyMethod.LifeTable && !double.IsInteger(time))
-                ) => (nameof(options.At), "Times must be finite, and for a life table whole periods."),
+                    !double.IsFinite(time) || time < 0 || (method == FrequencyMethod.LifeTable && !double.IsInteger(time))
+                ) => (nameof(options.At), "Times must be finite and from 0 up, and for a life table whole periods."),
+            { Columns.Weight: not null } when method != FrequencyMethod.KaplanMeier => (
+                nameof(columns.Weight),
+                "A weight is for rows of obligors. Counts carry their own."
+            ),
+            { Until: not null } when method != FrequencyMethod.KaplanMeier || columns.Origin is null => (
+                nameof(columns.Origin),
+                "A last day is for obligors with dates, and needs the column of the date from which each one's time counts."
+            ),
             _ when table.RowCount == 0 => (null, "There are no rows."),
             _ => (null, null),
         };
         Input.checkLevel(options.Level);
-        var groups = problem is null ? table.Groups(options.By) : throw new InputException(problem) { Setting = setting };
-        warnings.AddRange(LevelCheck.Warnings(options.By ?? "", groups.Select(group => group.Name)));
-        FrequencyGroup Estimate((string Name, Table Rows) group) =>
-            Interop.OnPart(group.Rows, Lead(group.Name), () => method switch
-                {
-                    FrequencyMethod.KaplanMeier => Spells(group.Name, group.Rows),
-                    FrequencyMethod.LifeTable => Cohorts(group.Name, group.Rows),
-                    _ => Counts(group.Name, group.Rows),
-                });
+        if (problem is not null)
+        {
+            throw new InputException(problem) { Setting = setting };
+        }
 
-        return new(method, options, [.. groups.Select(Estimate)], warnings);
+        warnings.AddRange(options.By is { } by ? LevelCheck.Warnings(by, Categories.Read(table, by).Levels) : []);
+        FrequencyGroup Estimate(string name, Table rows) =>
+            Interop.OnPart(rows, Lead(name), () =>
+                method == FrequencyMethod.LifeTable ? Cohorts(name, rows) : Counts(name, rows)
+            );
+
+        var groups =
+            method == FrequencyMethod.KaplanMeier
+                ? Spells()
+                : Screening.ByGroup(
+                    table,
+                    options.By,
+                    (group, _) => Estimate(group.Name, group.Rows),
+                    whole => Estimate("all", whole)
+                );
+        return new(method, options, groups, warnings);
     }
 
     /// <summary>About ten round times up to the last.</summary>
@@ -80,17 +96,11 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options)
     private FrequencyGroup Counts(string name, Table rows)
     {
         var (obligors, defaults) = (rows.Numbers(columns.Obligors), rows.Numbers(columns.Defaults));
-        for (var row = 0; row < obligors.Length; row++)
-        {
-            if (defaults[row] < 0 || defaults[row] > obligors[row] || !double.IsInteger(defaults[row]))
-            {
-                throw rows.Refuse(
-                    row,
-                    columns.Defaults,
-                    $"is not a count from 0 up to the row's {Show.Plain(obligors[row])} obligors."
-                );
-            }
-        }
+        rows.RefuseWhere(
+            row => defaults[row] < 0 || defaults[row] > obligors[row] || !double.IsInteger(defaults[row]),
+            columns.Defaults,
+            row => new("is not a count from 0 up to the row's obligors", $", who number {Show.Plain(obligors[row])}.")
+        );
 
         var estimate = options.Prior is { } prior
             ? CreditCore.DefaultFrequency.betaBinomial(
@@ -120,49 +130,25 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options)
         );
     }
 
-    private double[] Times(Table rows, string column)
+    private FrequencyGroup[] Spells()
     {
-        if (columns.Origin is null && DateTexts.Read(rows.Cell(rows.Find(column), 0)).Valid != 0)
+        var (rows, all) = new SpellReader(options, warnings).Read(table);
+        var levels = options.By is null ? new(["all"], new int[rows.RowCount]) : Categories.Read(rows, options.By);
+        FrequencyGroup Estimate(string name, int[] members)
         {
-            throw rows.Refuse(
-                0,
-                column,
-                "is a date. Name the column of the date from which each obligor's time counts.",
-                "Origin"
+            var spells = Array.ConvertAll(members, row => all[row]).Freeze();
+            var curve = CreditCore.Survival.kaplanMeier(options.Level, spells);
+            warnings.AddRange(Interop.Within(Lead(name), CreditCore.Survival.warnings(spells, curve)));
+            return Curve(
+                name,
+                spells.Sum(spell => spell.Weight),
+                curve,
+                spells.Max(spell => spell.Exit),
+                areWhole: columns.Origin is not null
             );
         }
 
-        double[] times = columns.Origin is { } origin
-            ? [.. rows.Dates(column).Zip(rows.Dates(origin), (date, start) => (double)date.DayNumber - start.DayNumber)]
-            : rows.Numbers(column);
-        return Array.FindIndex(times, time => time < 0) is >= 0 and var row
-            ? throw rows.Refuse(row, column, columns.Origin is null ? "is negative." : "is before the row's origin.")
-            : times;
-    }
-
-    private FrequencyGroup Spells(string name, Table rows)
-    {
-        var entry = columns.Entry ?? (rows.Has("entry") ? "entry" : null);
-        var exits = Times(rows, columns.Exit);
-        var entries = entry is null ? new double[exits.Length] : Times(rows, entry);
-        var defaulted = rows.Flags(columns.Default);
-        ImmutableArray<Empirical.Spell> spells =
-        [
-            .. exits.Select((exit, row) => new Empirical.Spell(entries[row], exit, defaulted[row], 1)),
-        ];
-        var curve = Interop.OnTable(rows, _ => columns.Exit, () => CreditCore.Survival.kaplanMeier(options.Level, spells));
-        var lost = spells.Count(spell => spell.IsEvent && spell.Exit == spell.Entry);
-        var reason =
-            "the exit is the entry, so the obligor was never at risk"
-            + (
-                lost > 0
-                    ? $". That loses {Wording.Count(lost, "default")}: if times are rounded, add half a unit to such exits"
-                    : ""
-            );
-        var watched = RowFilter.Keep(rows, row => exits[row] > entries[row], reason, warnings);
-        warnings.AddRange(Interop.Within(Lead(name), CreditCore.Survival.warnings(spells, curve)));
-        var last = spells.Where(spell => spell.Exit > spell.Entry).Max(spell => spell.Exit);
-        return Curve(name, watched.RowCount, curve, last, areWhole: columns.Origin is not null);
+        return [.. levels.Levels.Zip(levels.RowsByLevel(), Estimate)];
     }
 
     private FrequencyGroup Cohorts(string name, Table rows)

@@ -40,7 +40,7 @@ public sealed record SegmentFrequency(
 /// <summary>The defaults behind a series of claims. It is immutable and thread-safe.</summary>
 public sealed class LatentSeries : Printable
 {
-    internal LatentSeries(InvoiceModel model, Table table, ClaimCountColumns columns)
+    internal LatentSeries(InvoiceModel model, Table table, ClaimCountColumns columns, IEnumerable<ModelWarning> leftOut)
     {
         var rows = Read(model, table, columns);
         var chances = model.Segments.ToDictionary(own => own.Name, own => own.Pattern.Observation(model.Detection).Exact);
@@ -83,7 +83,7 @@ public sealed class LatentSeries : Printable
                 ))
                 .OrderByDescending(own => own.PooledFrequency),
         ];
-        Warnings = [.. model.Warnings, .. LevelCheck.Warnings("cluster", rates.Keys), .. Doubts()];
+        Warnings = [.. leftOut, .. model.Warnings, .. LevelCheck.Warnings("cluster", rates.Keys), .. Doubts()];
     }
 
     /// <summary>Each period and cluster, in order of time.</summary>
@@ -159,30 +159,34 @@ public sealed class LatentSeries : Printable
         var segments = Levels(columns.Segment, "segment", () => InvoiceModel.OnlySegment(model, table));
         var (buyers, claims) = (table.Numbers(columns.Buyers), table.Numbers(columns.Claims));
         string[] known = [.. model.Segments.Select(segment => segment.Name)];
-        HashSet<(int, int, int)> seen = [];
-        ClaimCount RowOf(int row)
-        {
-            var segment = segments.Levels[segments.Codes[row]];
-            var (column, problem) = row switch
-            {
-                _ when !known.Contains(segment) => (
-                    columns.Segment ?? "segment",
-                    known is ["all"]
-                        ? "cannot be used, since the model has no segments. Fit the ledger by segment, or sum the claims over them."
-                        : $"is no segment of the model. The nearest are {Wording.Nearest(segment, known)}."
-                ),
-                _ when buyers[row] < 0 => (columns.Buyers, "is negative."),
-                _ when claims[row] < 0 || claims[row] > buyers[row] => (columns.Claims, "is not from 0 up to the row's buyers."),
-                _ when !seen.Add((periods.Codes[row], clusters.Codes[row], segments.Codes[row])) => (
-                    columns.Period,
-                    "comes twice for the same cluster and segment."
-                ),
-                _ => (null, null),
-            };
-            return problem is null
-                ? new(periods.Labels[periods.Codes[row]], clusters.Levels[clusters.Codes[row]], buyers[row], claims[row], segment)
-                : throw table.Refuse(row, column!, problem);
-        }
+        string Segment(int row) => segments.Levels[segments.Codes[row]];
+        table.RefuseWhere(
+            row => !known.Contains(Segment(row)),
+            columns.Segment ?? "segment",
+            row =>
+                known is ["all"]
+                    ? new(
+                        "cannot be used, since the model has no segments",
+                        ". Fit the ledger by segment, or sum the claims over them."
+                    )
+                    {
+                        HasMeaning = true,
+                    }
+                    : new("is no segment of the model", $". The nearest are {Wording.Nearest(Segment(row), known)}.")
+        );
+        table.RefuseWhere(row => buyers[row] < 0, columns.Buyers, new RowFault("is negative"));
+        table.RefuseWhere(
+            row => claims[row] < 0 || claims[row] > buyers[row],
+            columns.Claims,
+            new RowFault("is not from 0 up to the row's buyers")
+        );
+        table.RefuseRepeats(
+            table.Repeats(row => (periods.Codes[row], clusters.Codes[row], segments.Codes[row])),
+            columns.Period,
+            (_, earlier) => new("comes twice for the same cluster and segment", $": see row {table.RowNumber(earlier)}.")
+        );
+        ClaimCount RowOf(int row) =>
+            new(periods.Labels[periods.Codes[row]], clusters.Levels[clusters.Codes[row]], buyers[row], claims[row], Segment(row));
 
         return [.. Enumerable.Range(0, table.RowCount).OrderBy(row => periods.Codes[row]).Select(RowOf)];
     }

@@ -7,11 +7,10 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>Binds a ledger's segments to the core, and gathers their fits.</summary>
-internal sealed class LedgerFitter(LedgerOptions options, Execution execution)
+internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> warnings, Execution execution)
 {
     private readonly LedgerColumns columns = options.Columns;
     private readonly CreditCore.LedgerMethod method = (CreditCore.LedgerMethod)options.Method;
-    private readonly List<ModelWarning> warnings = [];
 
     public LedgerCalibration Fit(Table table)
     {
@@ -23,17 +22,17 @@ internal sealed class LedgerFitter(LedgerOptions options, Execution execution)
         }
 
         var issued = table.Dates(columns.IssueDate);
-        var groups = RowFilter
-            .Keep(
-                table,
-                row => issued[row] <= options.Until,
-                $"the invoice was issued after {Show.Date(options.Until)}",
-                warnings
-            )
-            .Groups(columns.Segment);
-        warnings.AddRange(LevelCheck.Warnings(columns.Segment ?? "", groups.Select(group => group.Name)));
+        var known = RowFilter.Keep(
+            table,
+            row => issued[row] <= options.Until,
+            $"the invoice was issued after {Show.Date(options.Until)}",
+            warnings
+        );
+        warnings.AddRange(
+            columns.Segment is { } segment ? LevelCheck.Warnings(segment, Categories.Read(known, segment).Levels) : []
+        );
         warnings.AddRange(columns.EndDate is null ? ColumnCheck.Unread(table, "end_date", "end", "left", "exit") : []);
-        var parts = groups.Select(FitSegment).ToArray();
+        var parts = Screening.ByGroup(known, columns.Segment, FitSegment, whole => Read(whole));
         double OverBuyers(Func<Part, double> chance) =>
             CreditCore
                 .LatentDefaults.infer([
@@ -117,26 +116,39 @@ internal sealed class LedgerFitter(LedgerOptions options, Execution execution)
         var buyers = Categories.Read(table, columns.Buyer);
         var (issued, due) = (table.Dates(columns.IssueDate), table.Dates(columns.DueDate));
         var endColumn = columns.EndDate ?? (table.Has("end_date") ? "end_date" : null);
-        var ends = new DateOnly?[buyers.Levels.Length];
-        var given = endColumn is null ? [] : table.Optional(endColumn, rows => rows.Dates(endColumn));
-        foreach (var (row, end) in given.Index().Where(entry => entry.Item is not null))
+        var given = endColumn is null ? null : table.Optional(endColumn, rows => rows.Dates(endColumn));
+
+        // A buyer may trade in several segments, and counts apart in each.
+        var segments = columns.Segment is null ? null : Categories.Read(table, columns.Segment).Codes;
+        int Buyer(int row) => (segments?[row] ?? 0) * buyers.Levels.Length + buyers.Codes[row];
+
+        Dictionary<int, DateOnly> ends = [];
+        if (given is not null)
         {
-            if ((ends[buyers.Codes[row]] ??= end) != end)
+            foreach (var (row, end) in given.Index().Where(entry => entry.Item is not null))
             {
-                throw table.Refuse(row, endColumn!, "differs from the end date in an earlier row of the same buyer.");
+                ends.TryAdd(Buyer(row), end!.Value);
             }
+
+            table.RefuseWhere(
+                row => given[row] is { } end && end != ends[Buyer(row)],
+                endColumn!,
+                new RowFault("differs from the end date in an earlier row of the same buyer")
+            );
         }
 
-        var invoices = new CreditCore.Invoice[table.RowCount];
-        for (var row = 0; row < invoices.Length; row++)
-        {
-            var until = ends[buyers.Codes[row]] is { } end && end < options.Until ? end : options.Until;
-            invoices[row] =
-                issued[row] <= until
-                    ? new(buyers.Codes[row], issued[row], due[row], until)
-                    : throw table.Refuse(row, columns.IssueDate, $"is after the buyer's end date, {Show.Date(until)}.");
-        }
-
+        DateOnly Until(int row) => ends.TryGetValue(Buyer(row), out var end) && end < options.Until ? end : options.Until;
+        table.RefuseWhere(
+            row => issued[row] > Until(row),
+            columns.IssueDate,
+            row => new("is after the buyer's end date", $", {Show.Date(Until(row))}.")
+        );
+        var invoices = table.Source.Execution.MapRows(table.RowCount, row => new CreditCore.Invoice(
+            Buyer(row),
+            issued[row],
+            due[row],
+            Until(row)
+        ));
         warnings.AddRange(LevelCheck.Warnings(columns.Buyer, buyers.Levels));
         var ledger = Interop.OnTable(table, _ => columns.DueDate, () => CreditCore.LedgerModule.create(invoices.Freeze()));
         if (buyers.Levels.Length - ledger.Counts.Buyers is > 0 and var uninsured)

@@ -24,12 +24,17 @@ internal sealed record BoundPortfolio(
 }
 
 /// <summary>Reads a portfolio's amounts from a table, and its weights from columns, clusters or records.</summary>
-internal sealed class PortfolioReader(Table table, FactorModel model, CreditLossOptions options)
+internal sealed class PortfolioReader(
+    Table table,
+    FactorModel model,
+    CreditLossOptions options,
+    IEnumerable<ModelWarning> leftOut
+)
 {
     private const string IdiosyncraticColumn = "idiosyncratic";
 
     private readonly PortfolioColumns columns = options.Columns;
-    private readonly List<ModelWarning> warnings = [.. Interop.Within("Calibration: ", model.Warnings)];
+    private readonly List<ModelWarning> warnings = [.. leftOut, .. Interop.Within("Calibration: ", model.Warnings)];
 
     /// <param name="records">The obligors behind the table, if they bring their own weights.</param>
     public BoundPortfolio Read(IReadOnlyList<Obligor>? records)
@@ -44,13 +49,13 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
             columns.Exposure,
             nameof(columns.Exposure),
             1e30,
-            "is not an exposure: it is negative, or too large."
+            new("is not an exposure", ": it is negative, or too large.")
         );
         var shares = Amounts(
             columns.Lgd,
             nameof(columns.Lgd),
             1,
-            "is not a loss given default from 0 to 1. If it is in per cent, divide it by 100."
+            new("is not a loss given default from 0 to 1", ". If it is in per cent, divide it by 100.")
         );
         var clusters = model.Clusters.Count > 0 ? Clusters(records) : null;
         var intensities = Intensities(clusters);
@@ -71,16 +76,18 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
                 )
         );
         CheckIdiosyncratic(portfolio);
+        warnings.AddRange(
+            options.GroupBy.SelectMany(column => LevelCheck.Warnings(column, Categories.Read(table, column).Levels))
+        );
         return new(table, Names(), model, portfolio, exposures.Sum(), warnings);
     }
 
-    private double[] Amounts(string text, string setting, double most, string problem)
+    private double[] Amounts(string text, string setting, double most, RowFault fault)
     {
         var source = new ColumnOrAmount(table, text, setting);
         var values = source.Read();
-        return Array.FindIndex(values, value => value < 0 || value > most) is >= 0 and var row
-            ? throw source.Refuse(row, problem)
-            : values;
+        source.RefuseWhere(row => values[row] < 0 || values[row] > most, _ => fault);
+        return values;
     }
 
     private double[] Intensities(Cluster[]? clusters)
@@ -96,7 +103,7 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
             return Array.ConvertAll(clusters, cluster => cluster.Intensity);
         }
 
-        var values = Amounts(columns.Pd ?? "pd", nameof(columns.Pd), 1e15, "is not a pd: it is negative, or too large.");
+        var values = Amounts(columns.Pd ?? "pd", nameof(columns.Pd), 1e15, new("is not a pd", ": it is negative, or too large."));
         if (Array.FindIndex(values, value => value > 1) is >= 0 and var first)
         {
             warnings.Add(
@@ -122,13 +129,17 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
 
         string[] names = [.. model.Clusters.Select(cluster => cluster.Name)];
         var codes = Categories.Read(table, columns.Cluster).Recode(names).Codes;
-        return Array.IndexOf(codes, -1) is >= 0 and var row
-            ? throw table.Refuse(
-                row,
+        if (Array.IndexOf(codes, -1) is >= 0 and var first)
+        {
+            var nearest = Wording.Nearest(table.Text(columns.Cluster, first), names);
+            table.RefuseWhere(
+                row => codes[row] < 0,
                 columns.Cluster,
-                $"is no cluster of the calibration. The nearest are {Wording.Nearest(table.Text(columns.Cluster, row), names)}."
-            )
-            : Array.ConvertAll(codes, code => model.Clusters[code]);
+                new RowFault("is no cluster of the calibration", $". The nearest are {nearest}.")
+            );
+        }
+
+        return Array.ConvertAll(codes, code => model.Clusters[code]);
     }
 
     private double[][] RecordWeights(IReadOnlyList<Obligor> records)
@@ -138,17 +149,17 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
             _ => new double[records.Count],
             StringComparer.OrdinalIgnoreCase
         );
+        string? Unknown(int row) => records[row].Weights.Keys.FirstOrDefault(name => !weights.ContainsKey(name));
+        table.RefuseWhere(
+            row => Unknown(row) is not null,
+            nameof(Obligor.Name),
+            row => new($"has a weight on the unknown factor {Wording.Quote(Unknown(row)!)}")
+        );
         foreach (var (row, record) in records.Index())
         {
             foreach (var (name, weight) in record.Weights)
             {
-                var column = weights.GetValueOrDefault(name)
-                    ?? throw table.Refuse(
-                        row,
-                        nameof(Obligor.Name),
-                        $"has a weight on the unknown factor {Wording.Quote(name)}."
-                    );
-                column[row] += weight;
+                weights[name][row] += weight;
             }
         }
 
@@ -188,7 +199,13 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
                 $"there is no column of weights for the factor {Wording.Quote(absent)}. The nearest names are {Wording.Nearest(absent, table.ColumnNames)}.",
                 absent
             )
-            : Array.ConvertAll(names, name => table.Numbers(name));
+            : Array.ConvertAll(names, Weights);
+    }
+
+    private double[] Weights(string name)
+    {
+        table.RequireValues(name, "Fill it in, with 0 for no weight.");
+        return table.Numbers(name);
     }
 
     private bool HoldsWeights(string name)
@@ -214,23 +231,21 @@ internal sealed class PortfolioReader(Table table, FactorModel model, CreditLoss
                 .Factors.Select(factor => factor.Name)
                 .Concat(columns.Ignore)
                 .Contains(IdiosyncraticColumn, StringComparer.OrdinalIgnoreCase);
-        foreach (var (row, stated) in (isStated ? table.Numbers(IdiosyncraticColumn) : []).Index())
+        if (isStated)
         {
-            if (portfolio.Book.Shares[0][row] is var left && Math.Abs(stated - left) > 0.025)
-            {
-                throw table.Refuse(
-                    row,
-                    IdiosyncraticColumn,
-                    $"is not the {Show.Figure(left)} that the row's weights leave of 1."
-                );
-            }
+            var (stated, left) = (table.Numbers(IdiosyncraticColumn), portfolio.Book.Shares[0]);
+            table.RefuseWhere(
+                row => Math.Abs(stated[row] - left[row]) > 0.025,
+                IdiosyncraticColumn,
+                row => new("is not what the row's weights leave of 1", $", which is {Show.Figure(left[row])}.")
+            );
         }
     }
 
     private string? Names()
     {
         var name = columns.Obligor ?? (table.Has("obligor") ? "obligor" : null);
-        if (name is not null && table.FirstRepeat(name) is { } row)
+        if (name is not null && table.Repeats(name).Take(1).ToArray() is [var (row, _)])
         {
             warnings.Add(
                 new(

@@ -6,7 +6,7 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>Binds a book of bonds and its requests to the core.</summary>
-internal sealed class BookReader(Table table, CapitalOptions options)
+internal sealed class BookReader(Table table, CapitalOptions options, List<ModelWarning> warnings)
 {
     private static readonly string[] TenderColumns =
     [
@@ -18,7 +18,6 @@ internal sealed class BookReader(Table table, CapitalOptions options)
     ];
 
     private readonly BondColumns columns = options.Columns;
-    private readonly List<ModelWarning> warnings = [];
 
     public SuretyCapital Read(Table? requests)
     {
@@ -30,6 +29,19 @@ internal sealed class BookReader(Table table, CapitalOptions options)
         var held = Categories.Read(table, columns.Contractor);
         var names = requests is null ? held.Levels : [.. held.Levels.Union(Categories.Read(requests, columns.Contractor).Levels)];
         var (exposures, premiums) = (table.Numbers(columns.Exposure), table.Numbers(columns.Premium));
+        var maturity = table.Find(columns.EndDate);
+        if (table.RowsWhere(row => table.IsMissing(maturity, row)) is [_, ..] open)
+        {
+            RowFault fault = new(
+                "is missing",
+                ". A bond without an end still bears risk, so give it the date on which you expect its release."
+            )
+            {
+                HasMeaning = true,
+            };
+            throw table.Refuse(open, columns.EndDate, "the value", fault);
+        }
+
         var (starts, ends) = (table.Dates(columns.StartDate), table.Dates(columns.EndDate));
         var bonds = table
             .Source.Execution.MapRows(table.RowCount, row => new CreditCore.WrittenBond(
@@ -49,7 +61,7 @@ internal sealed class BookReader(Table table, CapitalOptions options)
             _ => LevelCheck.Warnings(columns.Contractor, names).Concat(Doubts(bonds)).ToArray()
         );
         warnings.AddRange(doubts);
-        return new()
+        return new(table)
         {
             Requirement = book.Requirement,
             Volumes = book.Volumes,

@@ -113,6 +113,9 @@ public sealed record CapitalOptions
     /// <summary>What decides on requests.</summary>
     public RiskAppetite? Appetite { get; init; }
 
+    /// <inheritdoc cref="JobOptions.DropInvalid"/>
+    public bool DropInvalid { get; init; }
+
     /// <summary>The columns of a table.</summary>
     public BondColumns Columns { get; init; } = new();
 }

@@ -21,7 +21,7 @@ public sealed record BondDecision(string Contractor, double Exposure, bool Accep
 /// <summary>A book's capital under the Solvency II standard formula. It is immutable and thread-safe.</summary>
 public sealed class SuretyCapital : Printable
 {
-    internal SuretyCapital() { }
+    internal SuretyCapital(Table book) => Book = book;
 
     /// <summary>The requirement, its parts and its derivatives. It leaves out reserve risk, reinsurance and discounting.</summary>
     public required CreditCore.Requirement Requirement { get; init; }
@@ -35,6 +35,9 @@ public sealed class SuretyCapital : Printable
     /// <summary>Each bond's capital, in the book's order.</summary>
     public required IReadOnlyList<CreditCore.BondCapital> Bonds { get; init; }
 
+    /// <summary>The number in the source, counted from 1, of each of those bonds.</summary>
+    public IReadOnlyList<int> Rows => Book.RowNumbers;
+
     /// <summary>Each contractor's, from the largest exposure down.</summary>
     public required IReadOnlyList<ContractorCapital> Contractors { get; init; }
 
@@ -43,6 +46,8 @@ public sealed class SuretyCapital : Printable
 
     /// <summary>The doubts.</summary>
     public required IReadOnlyList<ModelWarning> Warnings { get; init; }
+
+    internal Table Book { get; }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();
@@ -80,7 +85,8 @@ public sealed class SuretyCapital : Printable
                         ("Adds", own => Show.Figure(own.Decision.AddedCapital)),
                         ("Decision", own => own.Accepted ? "accept" : "refuse"),
                         ("Reason", own => own.Reason),
-                    ]
+                    ],
+                    "Requests are decided in the order of their rows, so list the oldest first. An accepted one counts against those below it."
                 ),
                 Section.Facts(
                     "Premium",

@@ -59,6 +59,7 @@ internal static class TenderFile
             ),
             BidLossGivenDefault = root.Find("bidLossGivenDefault")?.Number,
             Limit = root.Find("limit")?.Number ?? usual.Limit,
+            Warnings = root.NullWarnings(),
             Regimes = List("regimes", ["name", "priceQuantile", "ceiling"], own => ReadRegime(own, usual)) ?? usual.Regimes,
         };
     }

@@ -75,6 +75,9 @@ public sealed record TenderOptions : JobOptions
     public IReadOnlyList<Regime> Regimes { get; init; } =
     [.. Thesis.Regimes.Select(own => new Regime(own.Name, own.PriceQuantile, double.IsFinite(own.Ceiling) ? own.Ceiling : null))];
 
+    /// <summary>The doubts about its file.</summary>
+    internal IReadOnlyList<ModelWarning> Warnings { get; init; } = [];
+
     /// <summary>Reads a JSON file whose keys are these properties. What it leaves out keeps its default.</summary>
     /// <exception cref="InputException">The file cannot be read, or a key is unknown or invalid.</exception>
     public static TenderOptions Load(string path)

@@ -21,12 +21,13 @@ public sealed class TenderStudy : Printable
             options.Pricing == new TenderOptions().Pricing
                 ?
                 [
+                    .. options.Warnings,
                     new(
                         WarningKind.DoubtfulInput,
                         "The pricing is assumed: its loss given default of 3% was tuned to give the thesis's capital, which is nearly in proportion to it."
                     ),
                 ]
-                : [];
+                : options.Warnings;
     }
 
     /// <summary>How each regime fares.</summary>

@@ -29,11 +29,14 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
         var observations = execution.MapRows(table.RowCount, Weighted);
         var design = Design.Learn(options.Formula, table);
         var covariates = design.Covariates(table);
-        var rowNumbers = execution.MapRows(table.RowCount, table.RowNumber);
+
         var sample = Interop.OnTable(
             table,
-            field => field == "Weight" ? options.Weight : sources.GetValueOrDefault(field),
-            () => MixtureCore.SampleModule.numbered(execution, observations.Freeze(), covariates, rowNumbers)
+            field =>
+                field == "Weight" ? options.Weight
+                : sources.GetValueOrDefault(field) is { } column && table.Has(column) ? column
+                : null,
+            () => MixtureCore.SampleModule.numbered(execution, observations.Freeze(), covariates, table.RowNumbers)
         );
         return new(table, design, sample);
     }

@@ -9,7 +9,7 @@ namespace NonLife.Mixtures;
 /// <param name="WindowUpper">Nor above this.</param>
 public record CensoredValue(double Lower, double Upper, double WindowLower = 0, double WindowUpper = double.PositiveInfinity);
 
-/// <summary>The columns that hold the fields of a <see cref="CensoredValue"/>. A cell may be <c>inf</c>.</summary>
+/// <summary>The columns that hold the fields of a <see cref="CensoredValue"/>. A blank cell is no bound, and so is <c>inf</c>.</summary>
 /// <param name="Lower">The value's lower end.</param>
 /// <param name="Upper">Its upper end. Name the same column for exact values.</param>
 /// <param name="WindowLower">The lower truncation point, if there is one.</param>
@@ -61,13 +61,27 @@ public static class Mixture
             ["Window.Lower"] = columns.WindowLower,
             ["Window.Upper"] = columns.WindowUpper,
         };
-        List<ModelWarning> warnings = [];
-        var table = options.Usable(values, sources.Values, warnings);
-        double[] Read(string? column, double otherwise) =>
-            column is null ? [.. Enumerable.Repeat(otherwise, table.RowCount)] : table.Numbers(column, allowInfinity: true);
-        var (lower, upper) = (Read(columns.Lower, 0), Read(columns.Upper, double.PositiveInfinity));
-        var (from, to) = (Read(columns.WindowLower, 0), Read(columns.WindowUpper, double.PositiveInfinity));
-        var data = BoundData.Create(table, options, row => new(new(lower[row], upper[row]), new(from[row], to[row]), 1), sources);
-        return new MixtureFit(data, MixtureSubject.General, options, warnings, options.ToExecution(progress, cancellationToken));
+        return Screening.Run(values, options.DropInvalid, (rows, warnings) =>
+        {
+            NeededColumn[] needed =
+            [
+                .. RangeColumns.Ends(rows, columns.Lower, columns.Upper),
+                .. RangeColumns.WindowEnds(rows, columns.WindowLower, columns.WindowUpper),
+            ];
+            var table = options.Usable(rows, needed, warnings);
+            var (ranges, windows) = (
+                RangeColumns.Values(table, columns.Lower, columns.Upper),
+                RangeColumns.Windows(table, columns.WindowLower, columns.WindowUpper)
+            );
+            var data = BoundData.Create(table, options, row => new(ranges[row], windows[row], 1), sources);
+            RangeColumns.NoteCuts(table, columns.Lower, ranges, windows);
+            return new MixtureFit(
+                data,
+                MixtureSubject.General,
+                options,
+                warnings,
+                options.ToExecution(progress, cancellationToken)
+            );
+        });
     }
 }

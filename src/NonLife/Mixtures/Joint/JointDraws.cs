@@ -17,7 +17,7 @@ public sealed class JointDraws : Printable
 {
     private const long MostValues = 100_000_000;
 
-    internal JointDraws(JointModel model, Table table, DrawOptions options, Execution execution)
+    internal JointDraws(JointModel model, Table table, DrawOptions options, List<ModelWarning> warnings, Execution execution)
     {
         if (options.Draws < 1 || (long)options.Draws * table.RowCount * model.Responses.Count > MostValues)
         {
@@ -49,7 +49,8 @@ public sealed class JointDraws : Printable
                 (own, r) => new ResponseDraws(own.Name, [.. draws.Select(IReadOnlyList<double> (draw) => draw[r])])
             ),
         ];
-        Warnings = bound.Warnings;
+        Table = table;
+        Warnings = [.. warnings, .. bound.Warnings];
     }
 
     /// <summary>The values of each response. In one draw, a row's responses come from one component.</summary>
@@ -57,6 +58,11 @@ public sealed class JointDraws : Printable
 
     /// <summary>The doubts about the model and these rows.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
+
+    /// <summary>The number in the source, counted from 1, of each row that was drawn.</summary>
+    public IReadOnlyList<int> Rows => Table.RowNumbers;
+
+    internal Table Table { get; }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();

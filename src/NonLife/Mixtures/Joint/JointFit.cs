@@ -7,15 +7,18 @@ namespace NonLife.Mixtures;
 /// <summary>A joint mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
 public sealed class JointFit : Printable
 {
-    internal JointFit(Table rows, JointOptions options, Execution execution)
+    internal JointFit(Table rows, JointOptions options, List<ModelWarning> warnings, Execution execution)
     {
         ResponseColumns[] responses = [.. options.Responses.Select(own => own.Columns)];
-        List<ModelWarning> warnings = [];
-        Table = options.Usable(
-            rows,
-            new JointTable(rows, responses, options.Exposure).ColumnNames.Concat(Design.ColumnsOf(options.ExpertFormula)),
-            warnings
+        var needed = new JointTable(rows, responses, options.Exposure).Columns.Concat(
+            NeededColumn.All(Design.ColumnsOf(options.ExpertFormula))
         );
+        var usable = options.Usable(rows, needed, warnings);
+
+        // An amount tells something even where the counts have no exposure.
+        Table = options.Responses.All(own => own.Experts[0].IsCount)
+            ? new JointTable(usable, responses, options.Exposure).Exposed()
+            : usable;
         var reader = new JointTable(Table, responses, options.Exposure, options.Weight);
         var (gate, experts) = (Design.Learn(options.Formula, Table), Design.Learn(options.ExpertFormula, Table));
         var sample = reader.Sample(reader.Profiles(gate, experts));
@@ -70,7 +73,7 @@ public sealed class JointFit : Printable
     public JointModel Model { get; }
 
     /// <summary>The number in the source, counted from 1, of each row that was used.</summary>
-    public IReadOnlyList<int> Rows => [.. Enumerable.Range(0, Table.RowCount).Select(Table.RowNumber)];
+    public IReadOnlyList<int> Rows => Table.RowNumbers;
 
     /// <summary>Each used row's chance of each component, given its responses.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Posterior { get; }

@@ -17,7 +17,8 @@ public static class JointMixture
         ArgumentNullException.ThrowIfNull(rows);
         ArgumentNullException.ThrowIfNull(options);
         Check(rows, options);
-        return new(rows, options, options.ToExecution(progress, cancellationToken));
+        var execution = options.ToExecution(progress, cancellationToken);
+        return Screening.Run(rows, options.DropInvalid, (table, warnings) => new JointFit(table, options, warnings, execution));
     }
 
     /// <summary>Each row's chances of the components, and the moments and tail of each response.</summary>
@@ -33,7 +34,10 @@ public static class JointMixture
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(rows);
         options ??= new();
-        return new(model, rows.On(options.Threads), options, options.ToExecution(progress, cancellationToken));
+        var execution = options.ToExecution(progress, cancellationToken);
+        return Screening.Run(rows.On(options.Threads), options.DropInvalid, (table, warnings) =>
+            new JointPredictions(model, table, options, warnings, execution)
+        );
     }
 
     /// <summary>Draws the responses of each row, before any censoring or truncation.</summary>
@@ -48,7 +52,10 @@ public static class JointMixture
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(rows);
         options ??= new();
-        return new(model, rows.On(options.Threads), options, options.ToExecution(null, cancellationToken));
+        var execution = options.ToExecution(null, cancellationToken);
+        return Screening.Run(rows.On(options.Threads), options.DropInvalid, (table, warnings) =>
+            new JointDraws(model, table, options, warnings, execution)
+        );
     }
 
     private static void Check(Table rows, JointOptions options)

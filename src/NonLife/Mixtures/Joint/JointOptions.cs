@@ -4,7 +4,7 @@ namespace NonLife.Mixtures;
 
 /// <summary>Where a table holds one response. A range of counts holds both its ends, and one of amounts its upper end.</summary>
 /// <param name="Name">The column of values, or of their lower ends.</param>
-/// <param name="Upper">The column of upper ends, if some values are censored. A cell may be <c>inf</c>.</param>
+/// <param name="Upper">The column of upper ends, if some values are censored. A blank cell is no bound, and so is <c>inf</c>.</param>
 /// <param name="WindowLower">The lower truncation point, if any: a column, or one amount for all rows.</param>
 /// <param name="WindowUpper">The upper truncation point, likewise.</param>
 public sealed record ResponseColumns(string Name, string? Upper = null, string? WindowLower = null, string? WindowUpper = null);
@@ -28,7 +28,7 @@ public sealed record JointOptions : MixtureSearch
     /// <summary>The covariates within the experts. They multiply an amount, or a count's first parameter. Empty means none.</summary>
     public string ExpertFormula { get; init; } = "";
 
-    /// <summary>The counts' exposure, or a binomial's trials: a column, or one amount for all rows. Null is 1.</summary>
+    /// <summary>The counts' exposure, or a binomial's trials: a column, or one amount for all rows. Null is 1. At 0 a count is surely 0.</summary>
     public string? Exposure { get; init; }
 }
 

@@ -7,7 +7,13 @@ namespace NonLife.Mixtures;
 /// <summary>What a joint mixture expects of each row of a table.</summary>
 public sealed class JointPredictions : Printable
 {
-    internal JointPredictions(JointModel model, Table table, PredictionOptions options, Execution execution)
+    internal JointPredictions(
+        JointModel model,
+        Table table,
+        PredictionOptions options,
+        List<ModelWarning> warnings,
+        Execution execution
+    )
     {
         var bound = model.Bind(table, options, execution);
         var terms = new MixtureCore.PredictionTerms([.. options.Limits], [.. options.Deductibles], [.. options.Levels]);
@@ -15,7 +21,8 @@ public sealed class JointPredictions : Printable
             MixtureCore.JointPrediction.predict(execution, terms, model.Mixture, bound.Profiles, bound.Shares)
         );
         Options = options;
-        Warnings = bound.Warnings;
+        Table = table;
+        Warnings = [.. warnings, .. bound.Warnings];
         RowPrediction Row(int row) =>
             new(
                 table.RowNumber(row),
@@ -34,6 +41,8 @@ public sealed class JointPredictions : Printable
 
     /// <summary>The doubts about the model and these rows.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
+
+    internal Table Table { get; }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();

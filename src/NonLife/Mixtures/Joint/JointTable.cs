@@ -5,14 +5,37 @@ namespace NonLife.Mixtures;
 /// <summary>Reads a table as the F# core's profiles and responses, and restates the core's errors with the table's places.</summary>
 internal sealed class JointTable(Table table, IReadOnlyList<ResponseColumns> responses, string? exposure, string? weight = null)
 {
-    /// <summary>The names of the columns that hold responses, their bounds and the exposure.</summary>
-    public IEnumerable<string?> ColumnNames =>
+    /// <summary>The columns that hold responses, their bounds and the exposure.</summary>
+    public IEnumerable<NeededColumn> Columns =>
         responses
-            .SelectMany(own => new[] { own.Name, own.Upper, IfColumn(own.WindowLower), IfColumn(own.WindowUpper) })
-            .Append(IfColumn(exposure));
+            .SelectMany(own =>
+                RangeColumns
+                    .Ends(table, own.Name, own.Upper)
+                    .Concat(RangeColumns.WindowEnds(table, own.WindowLower, own.WindowUpper))
+            )
+            .Concat(NeededColumn.All(IfColumn(exposure)));
 
     public MixtureCore.Profiles Profiles(Design gate, Design experts) =>
-        Run(() => MixtureCore.ProfilesModule.create(Read(exposure ?? "1"), gate.Covariates(table), experts.Covariates(table)));
+        MixtureCore.ProfilesModule.numbered(
+            table.RowNumbers,
+            Run(() => MixtureCore.ProfilesModule.create(Read(exposure ?? "1"), gate.Covariates(table), experts.Covariates(table)))
+        );
+
+    /// <summary>The table without the rows that have no exposure and count nothing. It suits responses that are all counts.</summary>
+    public Table Exposed()
+    {
+        if (IfColumn(exposure) is not { } column || Read(column) is var exposures && !exposures.Contains(0))
+        {
+            return table;
+        }
+
+        var counts = responses.Select(own => table.Optional(own.Name, rows => rows.Numbers(own.Name))).ToArray();
+        return RowFilter.WithoutEmpty(
+            table,
+            row => exposures[row] == 0 && counts.All(own => own[row] is null or 0),
+            $"the exposure {Wording.Quote(column)} is 0"
+        );
+    }
 
     /// <summary>The rows to fit.</summary>
     public MixtureCore.JointSample Sample(MixtureCore.Profiles profiles) =>
@@ -62,12 +85,12 @@ internal sealed class JointTable(Table table, IReadOnlyList<ResponseColumns> res
 
     private double[] Read(string text) => new ColumnOrAmount(table, text, "").Read(allowInfinity: true);
 
-    private MixtureCore.Interval[] Values(ResponseColumns own) =>
-        Ranges(table.Numbers(own.Name), table.Numbers(own.Upper ?? own.Name, allowInfinity: true));
+    private MixtureCore.Interval[] Values(ResponseColumns own) => RangeColumns.Values(table, own.Name, own.Upper);
 
-    private MixtureCore.Response Response(ResponseColumns own) =>
-        new(own.Name, Values(own).Freeze(), Ranges(Read(own.WindowLower ?? "0"), Read(own.WindowUpper ?? "inf")).Freeze());
-
-    private MixtureCore.Interval[] Ranges(double[] lower, double[] upper) =>
-        table.Source.Execution.MapRows(lower.Length, row => new MixtureCore.Interval(lower[row], upper[row]));
+    private MixtureCore.Response Response(ResponseColumns own)
+    {
+        var (values, windows) = (Values(own), RangeColumns.Windows(table, own.WindowLower, own.WindowUpper));
+        RangeColumns.NoteCuts(table, own.Name, values, windows);
+        return new(own.Name, values.Freeze(), windows.Freeze());
+    }
 }

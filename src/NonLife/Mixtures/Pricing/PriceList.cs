@@ -7,7 +7,7 @@ namespace NonLife.Mixtures;
 /// <summary>The prices of some profiles.</summary>
 public sealed class PriceList : Printable
 {
-    internal PriceList(MixtureModel model, Table table, PricingOptions options, Execution execution)
+    internal PriceList(MixtureModel model, Table table, PricingOptions options, List<ModelWarning> warnings, Execution execution)
     {
         var profiles = model.Profiles(table);
         var labels = Labels(model.Design, table);
@@ -19,7 +19,8 @@ public sealed class PriceList : Printable
             _ => MixtureCore.Pricing.warnings(terms, model.Mixture, seen, profiles)
         );
         Rows = execution.MapRows(prices.Length, row => Convert(prices[row], table.RowNumber(row), labels[row])).Freeze();
-        Warnings = [.. model.LastingWarnings, .. model.CheckRange(table), .. doubts];
+        Table = table;
+        Warnings = [.. warnings, .. model.LastingWarnings, .. model.CheckRange(table), .. doubts];
     }
 
     /// <summary>The terms that were priced.</summary>
@@ -30,6 +31,8 @@ public sealed class PriceList : Printable
 
     /// <summary>The model's own doubts, and those about these prices.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
+
+    internal Table Table { get; }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();

@@ -58,25 +58,10 @@ public static class Severity
             };
         }
 
-        List<ModelWarning> warnings = [];
-        var terms = new Covers(claims, options.Deductible, options.Limit).Columns.Select(term => term.Text);
-        var table = options.Usable(claims, [amount, .. terms], warnings);
-        var covers = new Covers(table, options.Deductible, options.Limit).Read();
-        var losses = GroundUp(table, amount, options.Payment is null ? null : covers, warnings);
-
-        int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
-        table = RowFilter.Keep(
-            table,
-            row => losses[row] > covers[row].Lower,
-            options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible",
-            warnings
+        var execution = options.ToExecution(progress, cancellationToken);
+        return Screening.Run(claims, options.DropInvalid, (rows, warnings) =>
+            new MixtureFit(Bind(rows, amount, options, warnings), MixtureSubject.Severity, options, warnings, execution)
         );
-        warnings.AddRange(Confounding(table, options));
-        var data = BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]]), []) with
-        {
-            Severity = new(options.Loss, options.Payment, options.Deductible, options.Limit, losses.Length - kept.Length),
-        };
-        return new MixtureFit(data, MixtureSubject.Severity, options, warnings, options.ToExecution(progress, cancellationToken));
     }
 
     /// <summary>Prices each profile. The formula names properties of <typeparamref name="T"/>.</summary>
@@ -101,7 +86,10 @@ public static class Severity
         ArgumentNullException.ThrowIfNull(profiles);
         ArgumentNullException.ThrowIfNull(options);
         CheckSubject(model);
-        return new PriceList(model, profiles.On(options.Threads), options, options.ToExecution(null, cancellationToken));
+        var execution = options.ToExecution(null, cancellationToken);
+        return Screening.Run(profiles.On(options.Threads), options.DropInvalid, (table, warnings) =>
+            new PriceList(model, table, options, warnings, execution)
+        );
     }
 
     internal static void CheckSubject(MixtureModel model)
@@ -112,6 +100,26 @@ public static class Severity
                 "The model describes reporting delays, where one of claim sizes is needed. Fit and save a severity model."
             );
         }
+    }
+
+    private static BoundData Bind(Table claims, string amount, SeverityOptions options, List<ModelWarning> warnings)
+    {
+        var table = options.Usable(claims, [amount, .. new Covers(claims, options.Deductible, options.Limit).Needed], warnings);
+        var covers = new Covers(table, options.Deductible, options.Limit).Read();
+        var losses = GroundUp(table, amount, options.Payment is null ? null : covers, warnings);
+
+        int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
+        table = RowFilter.Keep(
+            table,
+            row => losses[row] > covers[row].Lower,
+            options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible",
+            warnings
+        );
+        warnings.AddRange(Confounding(table, options));
+        return BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]]), []) with
+        {
+            Severity = new(options.Loss, options.Payment, options.Deductible, options.Limit, losses.Length - kept.Length),
+        };
     }
 
     private static MixtureCore.Observation Observe(double loss, MixtureCore.Interval cover) =>
@@ -127,11 +135,11 @@ public static class Severity
     private static double[] GroundUp(Table table, string column, MixtureCore.Interval[]? covers, List<ModelWarning> warnings)
     {
         var amounts = table.Numbers(column);
-        if (Array.FindIndex(amounts, amount => amount < 0) is >= 0 and var negative)
-        {
-            throw table.Refuse(negative, column, "is a negative amount. Net recoveries against their claims, or remove the row.");
-        }
-
+        table.RefuseWhere(
+            row => amounts[row] < 0,
+            column,
+            new RowFault("is a negative amount", ". Net each recovery against its claim.")
+        );
         if (covers is null)
         {
             return amounts;

@@ -18,7 +18,7 @@ public sealed record SeverityOptions : MixtureOptions
     /// <summary>The column of deductibles, or one amount for all rows. Losses at or under it are left out and counted.</summary>
     public string? Deductible { get; init; }
 
-    /// <summary>The column of limits on the ground-up loss, or one amount for all rows. A loss at or over it is censored there.</summary>
+    /// <summary>The column of limits on the ground-up loss, or one amount for all rows. A loss at or over it is censored there. A blank is no limit.</summary>
     public string? Limit { get; init; }
 }
 

@@ -8,7 +8,7 @@ namespace NonLife.Mixtures;
 internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList<ModelWarning> Warnings)
 {
     /// <summary>The columns of the claims that the reserve needs in every row.</summary>
-    public static IEnumerable<string> Columns(Table claims, IbnrOptions options)
+    public static IEnumerable<NeededColumn> Columns(Table claims, IbnrOptions options)
     {
         if (options.Severity is not { } model)
         {
@@ -16,8 +16,8 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
         }
 
         Severity.CheckSubject(model);
-        var columns = CoversOf(claims, model, options).Columns.ToArray();
-        var stored = columns.Where(term => term.Text != options.Deductible && term.Text != options.Limit);
+        var covers = CoversOf(claims, model, options);
+        var stored = covers.Columns.Where(term => term.Text != options.Deductible && term.Text != options.Limit);
         return stored.FirstOrDefault(term => !claims.Has(term.Text)) is { } absent
             ? throw claims.Source.Error(
                 $"the severity model was fitted with the column {Wording.Quote(absent.Text)}, which is not here. "
@@ -25,7 +25,7 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
                 absent.Text,
                 absent.Setting
             )
-            : [.. Design.ColumnsOf(model.Design.Formula), .. columns.Select(term => term.Text)];
+            : [.. NeededColumn.All(Design.ColumnsOf(model.Design.Formula)), .. covers.Needed];
     }
 
     public static ClaimCosts? Of(Table claims, IbnrOptions options, Execution execution)

@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.Numerics;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
@@ -28,12 +29,19 @@ public static class Ibnr
         ArgumentNullException.ThrowIfNull(claims);
         ArgumentNullException.ThrowIfNull(options);
         Check(options);
-        List<ModelWarning> warnings = [];
         var execution = options.ToExecution(progress, cancellationToken);
+        return Screening.Run(claims, options.DropInvalid, (rows, warnings) => Estimate(rows, options, warnings, execution));
+    }
+
+    private static IbnrResult Estimate(Table claims, IbnrOptions options, List<ModelWarning> warnings, Execution execution)
+    {
         var (table, occurred, reported) = Known(
             options.Usable(
                 claims,
-                [options.Occurred, options.Reported, options.Segment, .. ClaimCosts.Columns(claims, options)],
+                [
+                    .. NeededColumn.All(options.Occurred, options.Reported, options.Segment),
+                    .. ClaimCosts.Columns(claims, options),
+                ],
                 warnings
             ),
             options,
@@ -108,24 +116,22 @@ public static class Ibnr
     {
         var (occurred, reported) = (table.Dates(options.Occurred), table.Dates(options.Reported));
         var valuation = Show.Date(options.Valuation);
-        for (var row = 0; row < table.RowCount; row++)
-        {
-            if (reported[row] < occurred[row])
+        table.RefuseWhere(
+            row => reported[row] < occurred[row],
+            options.Reported,
+            row => new("is before the occurrence", $" on {Show.Date(occurred[row])}. Correct the dates.")
+        );
+        table.RefuseWhere(
+            row => !options.DropLater && occurred[row] > options.Valuation,
+            options.Occurred,
+            new RowFault(
+                "is after the valuation date",
+                $", {valuation}, so its window is empty. Check the dates, or drop later claims."
+            )
             {
-                throw table.Refuse(
-                    row,
-                    options.Reported,
-                    $"is before the occurrence on {Show.Date(occurred[row])}. Correct the dates, or remove the row."
-                );
+                Setting = nameof(options.DropLater),
             }
-
-            if (occurred[row] > options.Valuation && !options.DropLater)
-            {
-                var problem =
-                    $"is after the valuation date, {valuation}, so its window is empty. Check the dates, or drop later claims.";
-                throw table.Refuse(row, options.Occurred, problem, nameof(options.DropLater));
-            }
-        }
+        );
 
         var known = RowFilter.Keep(
             table,

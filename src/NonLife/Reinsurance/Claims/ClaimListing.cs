@@ -121,68 +121,72 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
         return kept;
     }
 
-    private double[] Amounts(string column) =>
-        table.Numbers(column) is var amounts && Array.FindIndex(amounts, amount => amount < 0) is >= 0 and var row
-            ? throw table.Refuse(row, column, "is negative. Amounts are totals to date, and not movements.")
-            : amounts;
+    private double[] Amounts(string column)
+    {
+        var amounts = table.Numbers(column);
+        table.RefuseWhere(
+            row => amounts[row] < 0,
+            column,
+            new RowFault("is negative", ". Amounts are totals to date, and not movements.")
+        );
+        return amounts;
+    }
 
     private string NameOf(int row) =>
         table.Has(columns.ClaimId) ? table.Text(columns.ClaimId, row) : $"row {table.RowNumber(row)}";
 
-    private void CheckOrder(int row, string column, DateOnly date, string other, DateOnly earlier)
-    {
-        if (date < earlier)
-        {
-            throw table.Refuse(
-                row,
-                column,
-                $"is before the {other} of the claim {Wording.Quote(NameOf(row))}, on {Show.Date(earlier)}. Correct one of the two."
-            );
-        }
-    }
+    private void CheckOrder(string column, Func<int, DateOnly?> dateOf, string other, DateOnly[] earlier) =>
+        table.RefuseWhere(
+            row => dateOf(row) < earlier[row],
+            column,
+            row =>
+                new(
+                    $"is before the {other}",
+                    $" of the claim {Wording.Quote(NameOf(row))}, on {Show.Date(earlier[row])}. Correct one of the two."
+                )
+        );
 
     private TreatyCore.ObservedClaim[] Losses(TreatyCore.ListingDetail detail)
     {
         var losses = Amounts(columns.Loss);
-        if (table.Has(columns.ClaimId) && table.FirstRepeat(columns.ClaimId) is { } repeat)
-        {
-            throw table.Refuse(
-                repeat,
-                columns.ClaimId,
-                $"comes twice. A listing of losses has one row for each claim; for valuations add the column {Wording.Quote(columns.AsOfDate)}."
-            );
-        }
+        table.RefuseRepeats(table.Has(columns.ClaimId) ? table.Repeats(columns.ClaimId) : [], columns.ClaimId, (_, _) =>
+            new(
+                "comes twice",
+                $". A listing of losses has one row for each claim; for valuations add the column {Wording.Quote(columns.AsOfDate)}."
+            )
+        );
 
         var dated = table.Has(columns.OccurrenceDate) || !table.Has("date") ? columns.OccurrenceDate : "date";
         if (!table.Has(dated) && table.Has("year") && detail == TreatyCore.ListingDetail.Losses)
         {
             var years = table.Numbers("year");
+            table.RefuseWhere(
+                row => years[row] is < 1 or > 9999 || !double.IsInteger(years[row]),
+                "year",
+                new RowFault("is not a year")
+            );
             return
             [
                 .. losses.Select(
                     (loss, row) =>
-                        years[row] is >= 1 and <= 9999 && double.IsInteger(years[row])
-                            ? new TreatyCore.ObservedClaim(NameOf(row), (int)years[row], 0, TreatyCore.Claim.Settled(0, loss))
-                            : throw table.Refuse(row, "year", "is not a year.")
+                        new TreatyCore.ObservedClaim(NameOf(row), (int)years[row], 0, TreatyCore.Claim.Settled(0, loss))
                 ),
             ];
         }
 
         var occurred = table.Dates(dated);
         var reported = detail == TreatyCore.ListingDetail.Reports ? table.Dates(columns.ReportDate) : occurred;
+        CheckOrder(columns.ReportDate, row => reported[row], "occurrence", occurred);
         return
         [
             .. losses.Select(
                 (loss, row) =>
-                {
-                    CheckOrder(row, columns.ReportDate, reported[row], "occurrence", occurred[row]);
-                    return new TreatyCore.ObservedClaim(
+                    new TreatyCore.ObservedClaim(
                         NameOf(row),
                         occurred[row].Year,
                         Years(occurred[row], submission),
                         TreatyCore.Claim.Settled(Years(occurred[row], reported[row]), loss)
-                    );
-                }
+                    )
             ),
         ];
     }
@@ -208,39 +212,44 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
             );
         }
 
-        var fixedDates = new[] { (columns.OccurrenceDate, occurred), (columns.ReportDate, reported) };
-        TreatyCore.Valuation ValuationOf(int row, int head)
+        CheckOrder(columns.ReportDate, row => reported[row], "occurrence", occurred);
+        CheckOrder(columns.AsOfDate, row => asOf[row], "report", reported);
+        CheckOrder(columns.CloseDate, row => closed[row], "report", reported);
+        var claims = names.RowsByLevel();
+        int Head(int row) => claims[names.Codes[row]][0];
+        foreach (var (column, dates) in new[] { (columns.OccurrenceDate, occurred), (columns.ReportDate, reported) })
         {
-            foreach (var (column, dates) in fixedDates)
-            {
-                if (dates[row] != dates[head])
-                {
-                    throw table.Refuse(
-                        row,
-                        column,
-                        $"differs from that of the claim {Wording.Quote(NameOf(row))} in row {table.RowNumber(head)}. Give each claim one date, and an identifier of its own."
-                    );
-                }
-            }
-
-            CheckOrder(row, columns.ReportDate, reported[row], "occurrence", occurred[row]);
-            CheckOrder(row, columns.AsOfDate, asOf[row], "report", reported[row]);
-            CheckOrder(row, columns.CloseDate, closed[row] ?? DateOnly.MaxValue, "report", reported[row]);
-            return new(
-                Years(occurred[row], asOf[row]),
-                paid[row],
-                incurred[row],
-                closed[row] is { } date ? Years(occurred[row], date) : double.PositiveInfinity
+            // Either row may be the wrong one, or they may be two claims.
+            table.RefuseWhere(
+                row => dates[row] != dates[Head(row)],
+                column,
+                row =>
+                    new(
+                        "differs from that of the claim",
+                        $" {Wording.Quote(NameOf(row))} in row {table.RowNumber(Head(row))}. Give each claim one date, and an identifier of its own."
+                    )
+                    {
+                        HasMeaning = true,
+                    }
             );
         }
 
-        var claims = names.RowsByLevel();
-        Array.Sort(Array.ConvertAll(claims, rows => rows[0]), claims);
-        return table.Source.Execution.MapRows(claims.Length, k =>
+        var valuations = table.Source.Execution.MapRows(table.RowCount, row => new TreatyCore.Valuation(
+            Years(occurred[row], asOf[row]),
+            paid[row],
+            incurred[row],
+            closed[row] is { } date ? Years(occurred[row], date) : double.PositiveInfinity
+        ));
+        var isNewestFirst = ValuationOrder.IsNewestFirst(table, claims, valuations, NameOf, warnings);
+
+        // A claim's rows are put in order of time, and claims in the order in which a listing from the oldest up would have them.
+        int[][] ordered = [.. isNewestFirst ? claims.Select(rows => Enumerable.Reverse(rows).ToArray()) : claims];
+        Array.Sort(Array.ConvertAll(ordered, rows => isNewestFirst ? -rows[0] : rows[0]), ordered);
+        return table.Source.Execution.MapRows(ordered.Length, k =>
         {
-            var head = claims[k][0];
-            var valuations = Array.ConvertAll(claims[k], row => ValuationOf(row, head)).OrderBy(valuation => valuation.Time);
-            TreatyCore.Claim claim = new(Years(occurred[head], reported[head]), valuations.ToArray().Freeze());
+            var head = ordered[k][0];
+            var history = ordered[k].Select(row => valuations[row]).OrderBy(valuation => valuation.Time);
+            TreatyCore.Claim claim = new(Years(occurred[head], reported[head]), history.ToArray().Freeze());
             return new TreatyCore.ObservedClaim(NameOf(head), occurred[head].Year, Years(occurred[head], submission), claim);
         });
     }

@@ -18,6 +18,9 @@ public sealed record ReductionOptions
     /// <summary>Above 0, only claims whose incurred amount has ever passed this count.</summary>
     public double Threshold { get; init; }
 
+    /// <inheritdoc cref="JobOptions.DropInvalid"/>
+    public bool DropInvalid { get; init; }
+
     /// <summary>The columns of a table.</summary>
     public ClaimColumns Columns { get; init; } = new();
 }
@@ -116,7 +119,7 @@ public sealed class ReducedClaims : Printable
 
     private readonly DateOnly submission;
 
-    internal ReducedClaims(Table table, ReductionOptions options)
+    internal ReducedClaims(Table table, ReductionOptions options, IEnumerable<ModelWarning> leftOut)
     {
         submission = options.Submission;
         if (
@@ -161,7 +164,8 @@ public sealed class ReducedClaims : Printable
             ),
         ];
         Years = [.. years.Zip(annual, (year, tally) => new ReducedYear(year, new(tally)))];
-        (Period, Warnings) = (new(TreatyCore.Reduction.ofPeriod(annual)), listing.Warnings);
+        Period = new(TreatyCore.Reduction.ofPeriod(annual));
+        Warnings = [.. leftOut, .. listing.Warnings];
     }
 
     /// <summary>Each claim that counts.</summary>

@@ -7,9 +7,9 @@ using NonLife.Summaries;
 namespace NonLife.Reinsurance;
 
 /// <summary>Binds a submission and its claims to the core, and gathers the calibration and the prices.</summary>
-internal sealed class TreatyRater(Submission submission, Execution execution)
+internal sealed class TreatyRater(Submission submission, List<ModelWarning> warnings, Execution execution)
 {
-    private readonly CedentYear[] years = [.. submission.Years.OrderBy(year => year.Year)];
+    private readonly CedentYear[] years = [.. submission.Years.Where(year => year.Exposure != 0).OrderBy(year => year.Year)];
     private readonly TreatyCore.Programme programme = submission.Treaty.ToCore();
     private readonly TreatyCore.PricingOptions pricing = new(
         [.. submission.Levels],
@@ -18,11 +18,18 @@ internal sealed class TreatyRater(Submission submission, Execution execution)
         false,
         submission.Seed
     );
-    private readonly List<ModelWarning> warnings = [];
 
     public TreatyRating Rate(Table table)
     {
         Validate();
+        warnings.AddRange(
+            submission
+                .Years.Where(year => year.Exposure == 0)
+                .Select(year => new ModelWarning(
+                    WarningKind.RowsLeftOut,
+                    $"The year {Cells.Format(year.Year)} has an exposure of 0, so it adds nothing. Any claims of it are left out."
+                ))
+        );
         var experience = BoundExperience.Read(table, submission, years, warnings);
 
         // The prior price comes first, so that a fault of the treaty does not wait for the calibration.
@@ -105,7 +112,7 @@ internal sealed class TreatyRater(Submission submission, Execution execution)
         var problem = submission switch
         {
             _ when years.Length == 0 || all.Any(year => year.Year is < 1 or > 9999) || years[^1].Year >= submission.Cover.Year =>
-                "There must be one or more past years, and the cover year must come after them.",
+                "There must be one or more past years with exposure, and the cover year must come after them.",
             _ when submission.Date == DateOnly.MaxValue => "The submission's date is too late.",
             _ when all.DistinctBy(year => year.Premium is null).Count() > 1 || all.Any(year => year.Premium <= 0) =>
                 "Give a positive premium in every year and in the cover year, or in none.",

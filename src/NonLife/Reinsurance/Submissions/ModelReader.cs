@@ -81,7 +81,7 @@ internal sealed class ModelReader(
 
     private TreatyCore.IGenerativeModel RiskProfile(Entry entry)
     {
-        var profiles = ProfilesOf(entry, table => Profiles.Risks(table, new()), band => band.Premium);
+        var profiles = ProfilesOf(entry, table => Profiles.Risks(Profiles.Occupied(table, new()), new()), band => band.Premium);
         return TreatyCore.GenerativeModels.RiskProfile(year => profiles[year], LossRatioOf(entry), LagOf(entry));
     }
 

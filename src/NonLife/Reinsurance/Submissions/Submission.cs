@@ -7,7 +7,7 @@ namespace NonLife.Reinsurance;
 /// <param name="Year">The calendar year.</param>
 public sealed record CedentYear(int Year)
 {
-    /// <summary>The volume, which the model's frequency is multiplied by.</summary>
+    /// <summary>The volume, which the model's frequency is multiplied by. A past year without any is left out.</summary>
     public double Exposure { get; init; } = 1;
 
     /// <summary>The level of prices, which the model's sizes are multiplied by.</summary>
@@ -128,6 +128,9 @@ public sealed record Submission : JobOptions
 
     /// <summary>Every file that the submission's own names.</summary>
     internal IReadOnlyList<string> Files { get; init; } = [];
+
+    /// <summary>The doubts about its file.</summary>
+    internal IReadOnlyList<ModelWarning> Warnings { get; init; } = [];
 
     /// <summary>Reads a submission file. The files that it names lie beside it, and are read with the options.</summary>
     /// <exception cref="InputException">A file cannot be read, or a key is unknown, missing or invalid.</exception>

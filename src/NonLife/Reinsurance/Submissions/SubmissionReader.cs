@@ -36,6 +36,7 @@ internal static class SubmissionReader
         }
 
         var cover = (Year: root["cover"].Only(CoverKeys)["year"].Whole, Entry: root["cover"]);
+        CheckGaps([.. root["years"].Items, cover.Entry]);
         ModelReader models = new(folder, reading, past, cover);
         var model = models.Read(root["model"]);
         var calibration = root.Find("calibration")?.Only("scheme", "multivariate", "rounds", "runs", "tests", "sharedValuations");
@@ -48,8 +49,8 @@ internal static class SubmissionReader
             Date = Cells.TryDate(Encoding.UTF8.GetBytes(root["date"].Text), out var date)
                 ? date
                 : throw root["date"].Error("must be a date such as \"2025-07-01\"."),
-            Years = [.. past.Select(year => YearOf(year.Year, year.Entry, models))],
-            Cover = YearOf(cover.Year, cover.Entry, models),
+            Years = [.. past.Select(year => YearOf(year.Year, year.Entry, models, isPast: true))],
+            Cover = YearOf(cover.Year, cover.Entry, models, isPast: false),
             Model = model,
             Treaty = TermsOf(root["treaty"]),
             Features = model
@@ -67,7 +68,23 @@ internal static class SubmissionReader
             Reading = reading,
             Columns = ColumnsOf(root.Find("columns")),
             Files = models.Files,
+            Warnings = root.NullWarnings(),
         };
+    }
+
+    /// <summary>Where other years have a figure, a null is a gap in their series, which no default can fill.</summary>
+    private static void CheckGaps(Entry[] years)
+    {
+        foreach (var key in (string[])["exposure", "index", "threshold"])
+        {
+            if (
+                years.Any(year => year.Find(key) is not null)
+                && years.Select(year => year.Null(key)).FirstOrDefault(own => own is not null) is { } gap
+            )
+            {
+                throw gap.Error("is null, while other years have a figure. Give this one its own.");
+            }
+        }
     }
 
     /// <summary>One year, or a range such as "2012..2023".</summary>
@@ -83,7 +100,7 @@ internal static class SubmissionReader
             : throw entry.Error("must be a year, or a range such as \"2012..2023\".");
     }
 
-    private static CedentYear YearOf(int year, Entry entry, ModelReader models)
+    private static CedentYear YearOf(int year, Entry entry, ModelReader models, bool isPast)
     {
         var exposure = entry.Find("exposure")?.Number ?? 1;
         CedentYear own = new(year)
@@ -98,7 +115,8 @@ internal static class SubmissionReader
         };
         return entry.Build(() =>
         {
-            own.ToCore().Check();
+            // A past year may be without exposure, and is then left out.
+            (own with { Exposure = exposure == 0 && isPast ? 1 : exposure }).ToCore().Check();
             return own;
         });
     }

@@ -11,14 +11,40 @@ internal static class WorkbookReader
     private const string Remedy = " Formats count too, so delete the rows and columns beyond the table.";
     private const string Setting = nameof(ReadOptions.Sheet);
 
-    public static Table Read(Stream stream, bool isZipped, TableSource source, CancellationToken cancellationToken)
+    /// <summary>An entry is never unpacked past the length that it declares.</summary>
+    public static Table ReadXlsx(Stream stream, ZipArchive archive, TableSource source, CancellationToken cancellationToken)
     {
-        var length = stream.Length;
-        if (isZipped)
+        var budget = new UnpackingBudget(source, stream.Length);
+        budget.Borrow(archive.Entries.Sum(entry => Math.Min(entry.Length, 1L << 40)));
+        var package = new XlsxPackage(archive);
+        Table Attempt(bool respellsAll)
         {
-            Inspect(stream, source);
+            using var respelt = package.Respelt(respellsAll, cancellationToken);
+            stream.Position = 0;
+            return Read(respelt ?? stream, source with { CountsDaysFrom1904 = package.Is1904 }, budget, cancellationToken);
         }
 
+        try
+        {
+            return Attempt(respellsAll: false);
+        }
+        catch (ArgumentNullException)
+        {
+            // So the library fails on a column without a width. The copy has no widths at all.
+            return Attempt(respellsAll: true);
+        }
+    }
+
+    /// <summary>The library does not tell the date system, so its record is sought in the head, with the record that follows it.</summary>
+    public static Table ReadXls(Stream stream, byte[] head, TableSource source, CancellationToken cancellationToken)
+    {
+        ReadOnlySpan<byte> dateMode1904 = [0x22, 0, 2, 0, 1, 0, 0x0e, 0, 2, 0];
+        var dated = source with { CountsDaysFrom1904 = head.AsSpan().IndexOf(dateMode1904) >= 0 };
+        return Read(stream, dated, new(source, stream.Length), cancellationToken);
+    }
+
+    private static Table Read(Stream stream, TableSource source, UnpackingBudget budget, CancellationToken cancellationToken)
+    {
         // The library asks the runtime for Windows-1252, which only this provider has.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         using var reader = ExcelReaderFactory.CreateReader(stream, new() { LeaveOpen = true });
@@ -31,68 +57,38 @@ internal static class WorkbookReader
             reader.NextResult();
         }
 
-        var table = new TableBuilder(source, header.Cells.Select(name => new Column(name)), hasLines: true, length);
-        foreach (var (line, cells) in Rows(reader, source, cancellationToken).Where(row => row.Line > header.Line))
+        var table = new TableBuilder(source, header.Cells.Select(name => new Column(name)), budget);
+        var hasErrors = false;
+        foreach (var row in Rows(reader, source, cancellationToken).Where(row => row.Line > header.Line))
         {
-            table.BeginRow(line);
-            if (cells.Length > table.Width)
+            table.BeginRow(row.Line);
+            if (row.Filled > table.Width)
             {
-                throw table.Malformed(
-                    cells.Length,
-                    $"{Wording.Quote(cells[^1].Text)} stands to the right of the last named column. Name its column, or clear it."
+                var stray = Wording.Quote(row.Cells[row.Filled - 1].Text);
+                table.MarkRagged(
+                    row.Filled,
+                    $"{stray} stands to the right of the last named column. Name its column, or clear it."
                 );
             }
 
             for (var k = 0; k < table.Width; k++)
             {
-                table.Add(k, k < cells.Length ? cells[k].Text : "", k < cells.Length && cells[k].IsTyped);
+                table.Add(k, row.Cells[k].Text, row.Cells[k].IsTyped);
+                hasErrors |= IsError(row.Cells[k].Text);
             }
+        }
+
+        if (hasErrors)
+        {
+            source.Note(
+                "the sheet has error values, such as #DIV/0! or #N/A, or formulas that were never computed. They are missing values."
+            );
         }
 
         return table.Build();
     }
 
-    /// <summary>An entry is never unpacked past the length that it declares.</summary>
-    private static void Inspect(Stream stream, TableSource source)
-    {
-        using (var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true))
-        {
-            if (archive.Entries.Sum(entry => (double)entry.Length) > Limits.Unpacked(stream.Length))
-            {
-                throw TableBuilder.TooLarge(source, stream.Length);
-            }
-
-            if (
-                archive.Entries.Any(entry =>
-                    entry.FullName.StartsWith("xl/worksheets/", StringComparison.OrdinalIgnoreCase) && HasErrorValue(entry)
-                )
-            )
-            {
-                source.Note("the workbook has error values, such as #DIV/0! or #N/A. They are read as empty cells.");
-            }
-        }
-
-        stream.Position = 0;
-    }
-
-    /// <summary>The library gives such a cell as an empty one, so its mark is sought in the sheet's bytes.</summary>
-    private static bool HasErrorValue(ZipArchiveEntry sheet)
-    {
-        var mark = " t=\"e\""u8;
-        using var bytes = sheet.Open();
-        var block = new byte[1 << 16];
-        while (bytes.Read(block.AsSpan(mark.Length)) is > 0 and var count)
-        {
-            if (block.AsSpan(0, mark.Length + count).IndexOf(mark) >= 0)
-            {
-                return true;
-            }
-
-            block.AsSpan(count, mark.Length).CopyTo(block);
-        }
-
-        return false;
-    }
+    private static bool IsError(string text) => text is ['#', ..] && Cells.IsErrorValue(Encoding.UTF8.GetBytes(text));
 
     private static List<Sheet> Survey(IExcelDataReader reader, TableSource source, CancellationToken cancellationToken)
     {
@@ -107,7 +103,13 @@ internal static class WorkbookReader
                     .Take(TopRow.Sampled);
                 sheet = sheet with
                 {
-                    Top = [.. top.Select(row => new TopRow(row.Line, [.. row.Cells.Select(cell => cell.Text)]))],
+                    Top =
+                    [
+                        .. top.Select(row => new TopRow(
+                            row.Line,
+                            [.. row.Cells.Take(row.Filled).Select(cell => IsError(cell.Text) ? "" : cell.Text)]
+                        )),
+                    ],
                     Cells = (long)reader.RowCount * reader.FieldCount,
                 };
             }
@@ -165,8 +167,8 @@ internal static class WorkbookReader
         return (used[0], Within(used[0]) with { Doubt = ($"The sheets are {names}.", Setting) });
     }
 
-    /// <summary>The rows that hold something, each up to its last such cell.</summary>
-    private static IEnumerable<(int Line, (string Text, bool IsTyped)[] Cells)> Rows(
+    /// <summary>The rows that hold a value, with the count of cells up to the last that does. The cells last until the next row.</summary>
+    private static IEnumerable<(int Line, (string Text, bool IsTyped)[] Cells, int Filled)> Rows(
         IExcelDataReader reader,
         TableSource source,
         CancellationToken cancellationToken
@@ -186,22 +188,26 @@ internal static class WorkbookReader
             var filled = 0;
             for (var k = 0; k < cells.Length; k++)
             {
-                cells[k] = Cell(reader, k);
-                filled = cells[k].Text == "" ? filled : k + 1;
+                cells[k] = Cell(reader, k, source);
+                filled = cells[k].Text == "" || IsError(cells[k].Text) ? filled : k + 1;
             }
 
             if (filled > 0)
             {
-                yield return (line, cells[..filled]);
+                yield return (line, cells, filled);
             }
         }
     }
 
-    private static (string Text, bool IsTyped) Cell(IExcelDataReader reader, int place) =>
+    private static (string Text, bool IsTyped) Cell(IExcelDataReader reader, int place, TableSource source) =>
         reader.GetValue(place) switch
         {
             null => ("", false),
             string text => (text.Trim(), false),
+
+            // A time without a date, or a 0 in a column of dates, falls on the day from which the workbook counts.
+            DateTime time when time.Date == (source.CountsDaysFrom1904 ? new DateTime(1904, 1, 1) : new DateTime(1899, 12, 31)) =>
+                (Cells.Format(time.TimeOfDay), true),
 
             // A format such as 00000 shows a code with its leading zeros.
             double number

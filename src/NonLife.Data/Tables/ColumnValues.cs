@@ -1,0 +1,167 @@
+using System.Globalization;
+
+namespace NonLife.Data;
+
+/// <summary>A column that a job reads, and whether a blank in it has a meaning, such as "no limit".</summary>
+/// <param name="Name">The column.</param>
+/// <param name="MayBeBlank">Whether a blank has a meaning.</param>
+/// <param name="OtherEnd">For one end of a range, the column of the other. Two blanks are no range, but a missing value.</param>
+internal sealed record NeededColumn(string Name, bool MayBeBlank = false, string? OtherEnd = null)
+{
+    public static implicit operator NeededColumn(string name) => new(name);
+
+    /// <summary>Those of the columns that are named, each needed in every row.</summary>
+    public static IEnumerable<NeededColumn> All(params IEnumerable<string?> names) =>
+        names.OfType<string>().Select(name => new NeededColumn(name));
+
+    /// <summary>The test of a row that lacks its value.</summary>
+    public Func<int, bool> Lacks(Table table)
+    {
+        var (column, other) = (table.Find(Name), OtherEnd is null ? null : table.Find(OtherEnd));
+        return row =>
+            table.IsMissing(column, row)
+            && (!MayBeBlank || Cells.IsErrorValue(table.Cell(column, row)) || (other is not null && table.IsMissing(other, row)));
+    }
+}
+
+/// <summary>Reads a table's column as numbers, dates or flags, and refuses the rows that have none.</summary>
+internal static class ColumnValues
+{
+    public static double[] Numbers(this Table table, string name, bool allowInfinity = false)
+    {
+        var column = table.Find(name);
+        var values = NumberColumn.Read(table, column, table.SourceRows);
+        if (Array.Exists(values, value => allowInfinity ? double.IsNaN(value) : !double.IsFinite(value)))
+        {
+            table.RequireValues(name);
+            table.RefuseWhere(row => double.IsNaN(values[row]), name, row => NumberColumn.Fault(table.Cell(column, row)));
+            table.RefuseWhere(row => double.IsInfinity(values[row]), name, new RowFault("is not a finite number"));
+        }
+
+        return values;
+    }
+
+    /// <summary>A column of bounds, in which a blank is no bound. A note counts the blanks.</summary>
+    /// <param name="table">The table.</param>
+    /// <param name="needed">The column.</param>
+    /// <param name="unbounded">What a blank is read as: 0 or infinity.</param>
+    /// <param name="meaning">Completes "a blank is read as".</param>
+    public static double[] Bounds(this Table table, NeededColumn needed, double unbounded, string meaning)
+    {
+        var column = table.Find(needed.Name);
+        var values = NumberColumn.Read(table, column, table.SourceRows);
+        if (Array.Exists(values, double.IsNaN))
+        {
+            table.RequireValues(needed);
+            table.RefuseWhere(
+                row => double.IsNaN(values[row]) && !table.IsMissing(column, row),
+                needed.Name,
+                row => NumberColumn.Fault(table.Cell(column, row))
+            );
+            var blanks = table.RowsWhere(row => double.IsNaN(values[row]));
+            table.NoteRows(blanks, $"{Wording.Quote(column.Name)} is blank", $"A blank is read as {meaning}.");
+            Array.ForEach(blanks, row => values[row] = unbounded);
+        }
+
+        return values;
+    }
+
+    public static DateOnly[] Dates(this Table table, string name)
+    {
+        var (column, isSound) = (table.Find(name), true);
+        DateOnly? Read(int row) => DateColumn.Read(table, column, table.SourceRows[row]);
+        DateOnly Unsound()
+        {
+            isSound = false;
+            return default;
+        }
+
+        var dates = table.Source.Execution.MapRows(table.RowCount, row => Read(row) ?? Unsound());
+        if (!isSound)
+        {
+            table.RequireValues(name);
+            table.RefuseWhere(row => Read(row) is null, name, row => DateColumn.Fault(table.Cell(column, row)));
+        }
+
+        return dates;
+    }
+
+    /// <summary>A column of 1 and 0, true and false, or yes and no.</summary>
+    public static bool[] Flags(this Table table, string name)
+    {
+        var column = table.Find(name);
+        table.RequireValues(name);
+        table.RefuseWhere(
+            row => !Cells.TryFlag(table.Cell(column, row), out _),
+            name,
+            new RowFault("is neither 1 nor 0", ". True and false, or yes and no, would do too.")
+        );
+        return table.Source.Execution.MapRows(table.RowCount, row =>
+            Cells.TryFlag(table.Cell(column, row), out var flag) && flag
+        );
+    }
+
+    /// <summary>A column of whole numbers from the least up.</summary>
+    public static int[] Wholes(this Table table, string name, int least)
+    {
+        var values = table.Numbers(name);
+        table.RefuseWhere(
+            row => !double.IsInteger(values[row]) || values[row] < least || values[row] > int.MaxValue,
+            name,
+            new RowFault(string.Create(CultureInfo.InvariantCulture, $"is not a whole number from {least} up"))
+        );
+        return Array.ConvertAll(values, value => (int)value);
+    }
+
+    /// <summary>A column that may have blank cells, with the others read by the function.</summary>
+    public static T?[] Optional<T>(this Table table, string name, Func<Table, T[]> read)
+        where T : struct
+    {
+        var (values, rows) = (new T?[table.RowCount], table.PresentRows(name));
+        var present = read(table.Select(rows));
+        for (var k = 0; k < rows.Length; k++)
+        {
+            values[rows[k]] = present[k];
+        }
+
+        return values;
+    }
+
+    /// <summary>The cell, which must not be missing.</summary>
+    public static ReadOnlySpan<byte> Present(this Table table, Column column, int row)
+    {
+        if (table.IsMissing(column, row))
+        {
+            table.RequireValues(column.Name);
+        }
+
+        return table.Cell(column, row);
+    }
+
+    /// <summary>Refuses the rows that lack their value.</summary>
+    public static void RequireValues(this Table table, NeededColumn needed, string remedy = "Fill it in.")
+    {
+        if (table.RowsWhere(needed.Lacks(table)) is [var first, ..] rows)
+        {
+            var mark = table.Text(needed.Name, first) is [_, ..] text ? $", since {Wording.Quote(text)} marks none" : "";
+            throw table.Refuse(
+                rows,
+                needed.Name,
+                "the value",
+                new("is missing", $"{mark}. {remedy}") { Setting = "DropIncomplete" }
+            );
+        }
+    }
+
+    /// <summary>Notes what some rows are taken to mean, if there are any.</summary>
+    public static void NoteRows(this Table table, int[] rows, string finding, string consequence)
+    {
+        if (rows is [var first, ..])
+        {
+            table.Source.Note(
+                finding,
+                $"{finding} in {Wording.Count(rows.Length, "row")}, the first being row {table.RowNumber(first)}. {consequence}"
+            );
+        }
+    }
+}

@@ -1,0 +1,154 @@
+using NonLife.Data;
+using NonLife.Statistics;
+using NonLife.Summaries;
+
+namespace NonLife.Credit;
+
+/// <summary>Reads a row for each obligor as the time for which it was at risk.</summary>
+internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> warnings)
+{
+    private readonly FrequencyColumns columns = options.Columns;
+
+    /// <summary>The rows that were ever at risk, each with its spell.</summary>
+    public (Table Rows, Empirical.Spell[] Spells) Read(Table table)
+    {
+        var entry = columns.Entry ?? (table.Has("entry") ? "entry" : null);
+        table = Begun(RowFilter.Weighted(table, columns.Weight), entry);
+        var (exits, defaulted) = Exits(table);
+        var entries = entry is null ? new double[exits.Length] : Times(table, entry);
+        table.RefuseWhere(row => exits[row] < entries[row], columns.Exit, new RowFault("is before the row's entry"));
+        var weights = columns.Weight is null ? null : table.Numbers(columns.Weight);
+        table.NoteRows(
+            table.RowsWhere(row => exits[row] == 0),
+            $"{Wording.Quote(columns.Exit)} is at time 0",
+            "Such an obligor counts as at risk then, and its default counts."
+        );
+
+        // After a late entry an obligor is at risk only from the next moment on.
+        bool IsWatched(int row) => exits[row] > entries[row] || entries[row] == 0;
+        var lost = table.RowsWhere(row => !IsWatched(row) && defaulted[row]).Sum(row => weights?[row] ?? 1);
+        var reason =
+            "the exit is the entry, so the obligor was never at risk"
+            + (
+                lost > 0
+                    ? $". That loses {Wording.Count(lost, "default")}: if times are rounded, make every late entry half a unit earlier"
+                    : ""
+            );
+        return (
+            RowFilter.Keep(table, IsWatched, reason, warnings),
+            Array.ConvertAll(table.RowsWhere(IsWatched), row => new Empirical.Spell(
+                entries[row],
+                exits[row],
+                defaulted[row],
+                weights?[row] ?? 1
+            ))
+        );
+    }
+
+    /// <summary>The rows that had come under observation by the last day.</summary>
+    private Table Begun(Table table, string? entry)
+    {
+        if (options.Until is not { } until)
+        {
+            return table;
+        }
+
+        var (origins, entries) = (table.Dates(columns.Origin!), table.Dates(entry ?? columns.Origin!));
+        return RowFilter.Keep(
+            table,
+            row => origins[row] <= until && entries[row] <= until,
+            $"the obligor came after {Show.Date(until)}",
+            warnings
+        );
+    }
+
+    /// <summary>A loan without an exit is still open, and so is one whose exit lies after the last day. Both are censored on that day.</summary>
+    private (double[] Times, bool[] Defaulted) Exits(Table table)
+    {
+        table.RequireValues(
+            new NeededColumn(columns.Exit, MayBeBlank: true, OtherEnd: columns.Origin is null ? columns.Default : null)
+        );
+        var exit = table.Find(columns.Exit);
+        var ended = table.Select(table.PresentRows(columns.Exit));
+        ended.RequireValues(columns.Default);
+        var defaulted = Array.ConvertAll(table.Optional(columns.Default, rows => rows.Flags(columns.Default)), flag =>
+            flag ?? false
+        );
+        var open = table.RowsWhere(row => table.IsMissing(exit, row));
+        if (Array.FindAll(open, row => defaulted[row]) is [_, ..] undated)
+        {
+            throw table.Refuse(
+                undated,
+                columns.Exit,
+                "the value",
+                new("is missing, though the obligor defaulted", ". Fill it in.")
+            );
+        }
+
+        var times = table.Optional(columns.Exit, rows => Times(rows, columns.Exit));
+        if (options.Until is not { } until)
+        {
+            return open.Length == 0 ? (Array.ConvertAll(times, time => time!.Value), defaulted) : throw StillOpen(table, open);
+        }
+
+        var horizons = Array.ConvertAll(table.Dates(columns.Origin!), origin => (double)until.DayNumber - origin.DayNumber);
+        var meaning = $"Such a loan counts as still open on {Show.Date(until)}.";
+        table.NoteRows(open, $"{Wording.Quote(exit.Name)} is blank", meaning);
+        table.NoteRows(
+            table.RowsWhere(row => times[row] > horizons[row]),
+            $"{Wording.Quote(exit.Name)} is after the last day",
+            meaning
+        );
+        return (
+            [.. times.Select((time, row) => Math.Min(time ?? horizons[row], horizons[row]))],
+            [.. defaulted.Select((flag, row) => flag && times[row] <= horizons[row])]
+        );
+    }
+
+    private InputException StillOpen(Table table, int[] open) =>
+        table.Refuse(
+            open,
+            columns.Exit,
+            "the value",
+            columns.Origin is null
+                ? new(
+                    "is blank, as for a loan that is still open",
+                    ". Such loans are the survivors, so give each the time for which it has been watched."
+                )
+                {
+                    HasMeaning = true,
+                }
+                : new(
+                    "is blank, as for a loan that is still open",
+                    ". Such loans are the survivors, so give the last day that the table covers."
+                )
+                {
+                    HasMeaning = true,
+                    Setting = nameof(options.Until),
+                }
+        );
+
+    /// <summary>A column of times, or of dates as days from each row's origin.</summary>
+    private double[] Times(Table rows, string column)
+    {
+        if (columns.Origin is null && rows.RowCount > 0 && DateTexts.Read(rows.Cell(rows.Find(column), 0)).Valid != 0)
+        {
+            throw rows.Refuse(
+                0,
+                column,
+                "is a date. Name the column of the date from which each obligor's time counts.",
+                nameof(columns.Origin)
+            );
+        }
+
+        double[] times = columns.Origin is { } origin
+            ? [.. rows.Dates(column).Zip(rows.Dates(origin), (date, start) => (double)date.DayNumber - start.DayNumber)]
+            : rows.Numbers(column);
+        rows.RefuseWhere(
+            row => times[row] < 0,
+            column,
+            new RowFault(columns.Origin is null ? "is negative" : "is before the row's origin")
+        );
+        return times;
+    }
+}
