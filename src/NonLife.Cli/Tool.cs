@@ -44,7 +44,11 @@ internal static class Tool
         }
         catch (OutOfMemoryException)
         {
-            return Fail(terminal, BadInput, "The job needs more memory than there is. Try fewer rows, scenarios or threads.");
+            return Fail(
+                terminal,
+                BadInput,
+                "The job needs more memory than there is. Try fewer threads or scenarios, or a larger machine."
+            );
         }
         catch (OperationCanceledException)
         {

@@ -120,6 +120,7 @@ module Sample =
         match Interval.faultOf "" false row.Value row.Window with
         | None when row.Value.Upper = 0.0 ->
             Input.fault "Value.Upper" 0.0 "has no finite density" ". Give an interval, such as 0 to 1"
+            |> Option.map Input.meaningful
         | None when not (row.Weight >= 0.0 && row.Weight < infinity) ->
             Input.fault "Weight" row.Weight "is not a finite weight from 0 up" ""
         | found -> found

@@ -52,7 +52,7 @@ module Transitions =
             elif not (abs (Seq.sum row - 1.0) <= Rounding) then
                 Input.fail (
                     $"The row of '{state}' sums to {Input.show (System.Math.Round(Seq.sum row, 9))}, and not to 1. "
-                    + "Give shares, not per cent, and share out any withdrawn ratings."
+                    + "Give shares, not per cent, and share out any withdrawn ratings in proportion."
                 )
 
         if Seq.exists (fun chance -> chance > 0.0) (Seq.take (states.Length - 1) (Seq.last rows)) then

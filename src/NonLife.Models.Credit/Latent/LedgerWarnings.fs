@@ -89,7 +89,7 @@ let internal checkReach (ledger: Ledger) (fit: LedgerFit) : unit =
         Input.failSetting
             "Method"
             ("Some buyers have been silent for far longer than any gap between invoices, so the mean gap has no estimate. An invoice was open on "
-             + $"{Input.percent ledger.Covered.ToEnd} of the days. Give those who have left an end date, check the last day of observation, or take the method 'mmmm'.")
+             + $"{Input.percent ledger.Covered.ToEnd} of the days. Give those who have left an end date, and check the last day of observation.")
 
 /// The warnings for a fit by this method, and for any refits of a bootstrap.
 let find

@@ -326,8 +326,7 @@ module Calibration =
             ImmutableArray.CreateRange
                 [ if not outcome.IsConverged then
                       { Kind = WarningKind.NotConverged
-                        Message =
-                          $"The calibration did not settle in {outcome.Path.Length} rounds. Take more runs or rounds, or narrower priors." }
+                        Message = $"The calibration did not settle in {outcome.Path.Length} rounds. Take more runs or rounds." }
 
                   yield! conflicts model prior posterior
                   yield! Monitoring.impossible model (adjusted posterior) experience

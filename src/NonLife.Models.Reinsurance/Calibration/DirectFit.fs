@@ -115,7 +115,8 @@ module DirectFit =
         let rough = Newton.maximise height whole start
 
         if not rough.IsConverged then
-            Input.fail "The posterior has no clear mode. Take a narrower prior."
+            Input.fail
+                "The posterior has no clear mode. The data say too little for so wide a prior: narrow it only as far as you know more."
 
         let polish (point: float[]) =
             Posterior.update prior point (slopes point)

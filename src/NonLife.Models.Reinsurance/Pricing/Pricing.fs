@@ -237,7 +237,7 @@ module Pricing =
                 Some
                     { Kind = WarningKind.InfiniteMean
                       Message =
-                        $"The losses may have no mean, so the simulated figures of {nameOf programme index} are too low by any amount. Give it, or the cover year, a limit." }
+                        $"The losses may have no mean, so the simulated figures of {nameOf programme index} are too low by any amount. If the treaty or the policies have a limit, state it. Without one there is no finite price." }
             elif
                 own.StandardError > 0.02 * own.ExpectedLoss
                 || (own.ExpectedLoss = 0.0 && simulated.IsValueCreated && (exact index parts[index]).IsNone)
@@ -256,7 +256,7 @@ module Pricing =
                 Some
                     { Kind = WarningKind.Imprecise
                       Message =
-                        $"The simulation misses {Input.percent (missedShare index own)} of the mean loss of {nameOf programme index}, which lies in rare large claims. Give it a lower limit." }
+                        $"The simulation misses {Input.percent (missedShare index own)} of the mean loss of {nameOf programme index}, which lies in rare large claims. Its price is too low by as much, and more scenarios narrow the gap." }
             else
                 None
 

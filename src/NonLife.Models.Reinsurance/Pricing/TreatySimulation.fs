@@ -69,8 +69,8 @@ module internal TreatySimulation =
         for valuation in valuations do
             if not (valuation.Paid >= 0.0 && valuation.Paid < infinity) then
                 Input.fail (
-                    $"A simulated claim of the cover year paid {Input.show valuation.Paid}. Narrow the features' deviations, above all those "
-                    + "of trends, or give the cover year a limit."
+                    $"A simulated claim of the cover year paid {Input.show valuation.Paid}. Check the features' deviations, above all those "
+                    + "of trends, and state any limit that the policies have."
                 )
 
             flows[layers.Length][yearOf valuation.Time] <- flows[layers.Length][yearOf valuation.Time] + valuation.Paid - before

@@ -81,7 +81,7 @@ module Regression =
         if not (Array.exists (fun y -> y > 0.0) values) then
             raise (
                 InputException(
-                    $"'{response.Name}' has no claims, so nothing can be fitted to it. Leave it out.",
+                    $"'{response.Name}' has no claims, so nothing can be fitted to it. That does not make it free: price it from other data.",
                     Column = response.Name
                 )
             )

@@ -51,7 +51,7 @@ internal static class PanelExposures
                 name!,
                 new RowFault(
                     "is no exposure, while other risks of the row have some",
-                    ". A bundle needs all its risks in every row, so take this risk apart."
+                    ". A bundle needs all its risks in every row, so fit this risk on its own."
                 )
                 {
                     HasMeaning = true,

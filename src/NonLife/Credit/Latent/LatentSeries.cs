@@ -167,7 +167,7 @@ public sealed class LatentSeries : Printable
                 known is ["all"]
                     ? new(
                         "cannot be used, since the model has no segments",
-                        ". Fit the ledger by segment, or sum the claims over them."
+                        ". Fit the ledger by segment, or sum the buyers and the claims over them."
                     )
                     {
                         HasMeaning = true,

@@ -251,7 +251,7 @@ internal sealed class PortfolioReader(
                 new(
                     WarningKind.DoubtfulInput,
                     $"The obligor {Wording.Quote(table.Text(name, row))} comes again in row {table.RowNumber(row)}. Rows default separately, "
-                        + "which understates the risk of one debtor with several loans. Add such loans up."
+                        + "which understates the risk of one debtor with several loans. Give the debtor one row, with the sum of its exposures."
                 )
             );
         }

@@ -57,7 +57,7 @@ internal static class ValuationOrder
                 new(
                     WarningKind.DoubtfulInput,
                     $"The claim {Wording.Quote(nameOf(tied.Min()))} has several rows of one day, from row {table.RowNumber(tied.Min())}, and the listing does not show their order. "
-                        + $"The {(isNewestFirst ? "upper" : "lower")} row is taken as the later, here and for other claims. List each claim's rows from the oldest, or keep only each day's last."
+                        + $"The {(isNewestFirst ? "upper" : "lower")} row is taken as the later, here and for other claims. List each claim's rows from the oldest."
                 )
             );
         }

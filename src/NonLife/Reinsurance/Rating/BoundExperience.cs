@@ -71,7 +71,7 @@ internal static class BoundExperience
         else if (50 * nil > claims.Length)
         {
             yield return $"{Show.Percent((double)nil / claims.Length)} of the claims are nil. They count in the frequency, and a model without nil claims "
-                + "prices each as a full one. For such a model, leave them out of the listing.";
+                + "prices each as a full one. For such a model, leave out those that closed at nil. An open one may still grow.";
         }
 
         if (detail == TreatyCore.ListingDetail.Losses && submission.Model.Features.Any(feature => feature.Name == "reportLag"))
