@@ -68,36 +68,22 @@ internal static class ColumnValues
 
     public static DateOnly[] Dates(this Table table, string name)
     {
-        var (column, isSound) = (table.Find(name), true);
-        DateOnly? Read(int row) => DateColumn.Read(table, column, table.SourceRows[row]);
-        DateOnly Unsound()
-        {
-            isSound = false;
-            return default;
-        }
-
-        var dates = table.Source.Execution.MapRows(table.RowCount, row => Read(row) ?? Unsound());
-        if (!isSound)
-        {
-            table.RequireValues(name);
-            table.RefuseWhere(row => Read(row) is null, name, row => DateColumn.Fault(table.Cell(column, row)));
-        }
-
-        return dates;
+        var column = table.Find(name);
+        return table.Parsed(
+            column,
+            row => DateColumn.Read(table, column, table.SourceRows[row]),
+            row => DateColumn.Fault(table.Cell(column, row))
+        );
     }
 
     /// <summary>A column of 1 and 0, true and false, or yes and no.</summary>
     public static bool[] Flags(this Table table, string name)
     {
         var column = table.Find(name);
-        table.RequireValues(name);
-        table.RefuseWhere(
-            row => !Cells.TryFlag(table.Cell(column, row), out _),
-            name,
-            new RowFault("is neither 1 nor 0", ". True and false, or yes and no, would do too.")
-        );
-        return table.Source.Execution.MapRows(table.RowCount, row =>
-            Cells.TryFlag(table.Cell(column, row), out var flag) && flag
+        return table.Parsed<bool>(
+            column,
+            row => Cells.TryFlag(table.Cell(column, row), out var flag) ? flag : null,
+            _ => new("is neither 1 nor 0", ". True and false, or yes and no, would do too.")
         );
     }
 
@@ -163,5 +149,29 @@ internal static class ColumnValues
                 $"{finding} in {Wording.Count(rows.Length, "row")}, the first being row {table.RowNumber(first)}. {consequence}"
             );
         }
+    }
+
+    /// <summary>A sound column takes one pass. Only a fault brings more, to find the rows that share it.</summary>
+    private static T[] Parsed<T>(this Table table, Column column, Func<int, T?> parse, Func<int, RowFault> describe)
+        where T : struct
+    {
+        var values = new T[table.RowCount];
+        var areSound = table.Source.Execution.MapRuns(values.Length, (first, end) =>
+        {
+            var row = first;
+            for (; row < end && parse(row) is { } value; row++)
+            {
+                values[row] = value;
+            }
+
+            return row == end;
+        });
+        if (areSound.Contains(false))
+        {
+            table.RequireValues(column.Name);
+            table.RefuseWhere(row => parse(row) is null, column.Name, describe);
+        }
+
+        return values;
     }
 }

@@ -132,11 +132,11 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options, Lis
 
     private FrequencyGroup[] Spells()
     {
-        var (rows, all) = new SpellReader(options, warnings).Read(table);
+        var (rows, spellOf) = new SpellReader(options, warnings).Read(table);
         var levels = options.By is null ? new(["all"], new int[rows.RowCount]) : Categories.Read(rows, options.By);
         FrequencyGroup Estimate(string name, int[] members)
         {
-            var spells = Array.ConvertAll(members, row => all[row]).Freeze();
+            var spells = rows.Source.Execution.MapRows(members.Length, k => spellOf(members[k])).Freeze();
             var curve = CreditCore.Survival.kaplanMeier(options.Level, spells);
             warnings.AddRange(Interop.Within(Lead(name), CreditCore.Survival.warnings(spells, curve)));
             return Curve(

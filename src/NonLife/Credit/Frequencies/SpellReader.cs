@@ -9,8 +9,8 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
 {
     private readonly FrequencyColumns columns = options.Columns;
 
-    /// <summary>The rows that were ever at risk, each with its spell.</summary>
-    public (Table Rows, Empirical.Spell[] Spells) Read(Table table)
+    /// <summary>The rows that were ever at risk, and the spell of each.</summary>
+    public (Table Rows, Func<int, Empirical.Spell> SpellOf) Read(Table table)
     {
         var entry = columns.Entry ?? (table.Has("entry") ? "entry" : null);
         table = Begun(RowFilter.Weighted(table, columns.Weight), entry);
@@ -34,15 +34,10 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
                     ? $". That loses {Wording.Count(lost, "default")}: if times are rounded, make every late entry half a unit earlier"
                     : ""
             );
-        return (
-            RowFilter.Keep(table, IsWatched, reason, warnings),
-            Array.ConvertAll(table.RowsWhere(IsWatched), row => new Empirical.Spell(
-                entries[row],
-                exits[row],
-                defaulted[row],
-                weights?[row] ?? 1
-            ))
-        );
+        var watched = RowFilter.Keep(table, IsWatched, reason, warnings);
+        var places = watched == table ? null : table.RowsWhere(IsWatched);
+        Empirical.Spell SpellOf(int row) => new(entries[row], exits[row], defaulted[row], weights?[row] ?? 1);
+        return (watched, k => SpellOf(places?[k] ?? k));
     }
 
     /// <summary>The rows that had come under observation by the last day.</summary>
@@ -65,16 +60,37 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
     /// <summary>A loan without an exit is still open, and so is one whose exit lies after the last day. Both are censored on that day.</summary>
     private (double[] Times, bool[] Defaulted) Exits(Table table)
     {
+        var exit = table.Find(columns.Exit);
+        var open = table.RowsWhere(row => table.IsMissing(exit, row));
+        var (times, defaulted) =
+            open.Length == 0 ? (Times(table, columns.Exit), table.Flags(columns.Default)) : WithOpenLoans(table, open);
+        if (options.Until is not { } until)
+        {
+            return open.Length == 0 ? (times, defaulted) : throw StillOpen(table, open);
+        }
+
+        var horizons = Array.ConvertAll(table.Dates(columns.Origin!), origin => (double)until.DayNumber - origin.DayNumber);
+        var meaning = $"Such a loan counts as still open on {Show.Date(until)}.";
+        table.NoteRows(open, $"{Wording.Quote(exit.Name)} is blank", meaning);
+        table.NoteRows(
+            table.RowsWhere(row => times[row] > horizons[row] && double.IsFinite(times[row])),
+            $"{Wording.Quote(exit.Name)} is after the last day",
+            meaning
+        );
+        return ([.. times.Zip(horizons, Math.Min)], [.. defaulted.Select((flag, row) => flag && times[row] <= horizons[row])]);
+    }
+
+    /// <summary>An open loan's exit is at infinity, and it may leave its default blank too.</summary>
+    private (double[] Times, bool[] Defaulted) WithOpenLoans(Table table, int[] open)
+    {
+        // Without dates, a row with two blanks tells nothing at all.
         table.RequireValues(
             new NeededColumn(columns.Exit, MayBeBlank: true, OtherEnd: columns.Origin is null ? columns.Default : null)
         );
-        var exit = table.Find(columns.Exit);
-        var ended = table.Select(table.PresentRows(columns.Exit));
-        ended.RequireValues(columns.Default);
+        table.Select(table.PresentRows(columns.Exit)).RequireValues(columns.Default);
         var defaulted = Array.ConvertAll(table.Optional(columns.Default, rows => rows.Flags(columns.Default)), flag =>
             flag ?? false
         );
-        var open = table.RowsWhere(row => table.IsMissing(exit, row));
         if (Array.FindAll(open, row => defaulted[row]) is [_, ..] undated)
         {
             throw table.Refuse(
@@ -86,23 +102,7 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
         }
 
         var times = table.Optional(columns.Exit, rows => Times(rows, columns.Exit));
-        if (options.Until is not { } until)
-        {
-            return open.Length == 0 ? (Array.ConvertAll(times, time => time!.Value), defaulted) : throw StillOpen(table, open);
-        }
-
-        var horizons = Array.ConvertAll(table.Dates(columns.Origin!), origin => (double)until.DayNumber - origin.DayNumber);
-        var meaning = $"Such a loan counts as still open on {Show.Date(until)}.";
-        table.NoteRows(open, $"{Wording.Quote(exit.Name)} is blank", meaning);
-        table.NoteRows(
-            table.RowsWhere(row => times[row] > horizons[row]),
-            $"{Wording.Quote(exit.Name)} is after the last day",
-            meaning
-        );
-        return (
-            [.. times.Select((time, row) => Math.Min(time ?? horizons[row], horizons[row]))],
-            [.. defaulted.Select((flag, row) => flag && times[row] <= horizons[row])]
-        );
+        return (Array.ConvertAll(times, time => time ?? double.PositiveInfinity), defaulted);
     }
 
     private InputException StillOpen(Table table, int[] open) =>
