@@ -2,28 +2,6 @@ using System.Globalization;
 
 namespace NonLife.Data;
 
-/// <summary>A column that a job reads, and whether a blank in it has a meaning, such as "no limit".</summary>
-/// <param name="Name">The column.</param>
-/// <param name="MayBeBlank">Whether a blank has a meaning.</param>
-/// <param name="OtherEnd">For one end of a range, the column of the other. Two blanks are no range, but a missing value.</param>
-internal sealed record NeededColumn(string Name, bool MayBeBlank = false, string? OtherEnd = null)
-{
-    public static implicit operator NeededColumn(string name) => new(name);
-
-    /// <summary>Those of the columns that are named, each needed in every row.</summary>
-    public static IEnumerable<NeededColumn> All(params IEnumerable<string?> names) =>
-        names.OfType<string>().Select(name => new NeededColumn(name));
-
-    /// <summary>The test of a row that lacks its value.</summary>
-    public Func<int, bool> Lacks(Table table)
-    {
-        var (column, other) = (table.Find(Name), OtherEnd is null ? null : table.Find(OtherEnd));
-        return row =>
-            table.IsMissing(column, row)
-            && (!MayBeBlank || Cells.IsErrorValue(table.Cell(column, row)) || (other is not null && table.IsMissing(other, row)));
-    }
-}
-
 /// <summary>Reads a table's column as numbers, dates or flags, and refuses the rows that have none.</summary>
 internal static class ColumnValues
 {
@@ -36,31 +14,6 @@ internal static class ColumnValues
             table.RequireValues(name);
             table.RefuseWhere(row => double.IsNaN(values[row]), name, row => NumberColumn.Fault(table.Cell(column, row)));
             table.RefuseWhere(row => double.IsInfinity(values[row]), name, new RowFault("is not a finite number"));
-        }
-
-        return values;
-    }
-
-    /// <summary>A column of bounds, in which a blank is no bound. A note counts the blanks.</summary>
-    /// <param name="table">The table.</param>
-    /// <param name="needed">The column.</param>
-    /// <param name="unbounded">What a blank is read as: 0 or infinity.</param>
-    /// <param name="meaning">Completes "a blank is read as".</param>
-    public static double[] Bounds(this Table table, NeededColumn needed, double unbounded, string meaning)
-    {
-        var column = table.Find(needed.Name);
-        var values = NumberColumn.Read(table, column, table.SourceRows);
-        if (Array.Exists(values, double.IsNaN))
-        {
-            table.RequireValues(needed);
-            table.RefuseWhere(
-                row => double.IsNaN(values[row]) && !table.IsMissing(column, row),
-                needed.Name,
-                row => NumberColumn.Fault(table.Cell(column, row))
-            );
-            var blanks = table.RowsWhere(row => double.IsNaN(values[row]));
-            table.NoteRows(blanks, $"{Wording.Quote(column.Name)} is blank", $"A blank is read as {meaning}.");
-            Array.ForEach(blanks, row => values[row] = unbounded);
         }
 
         return values;
@@ -97,20 +50,6 @@ internal static class ColumnValues
             new RowFault(string.Create(CultureInfo.InvariantCulture, $"is not a whole number from {least} up"))
         );
         return Array.ConvertAll(values, value => (int)value);
-    }
-
-    /// <summary>A column that may have blank cells, with the others read by the function.</summary>
-    public static T?[] Optional<T>(this Table table, string name, Func<Table, T[]> read)
-        where T : struct
-    {
-        var (values, rows) = (new T?[table.RowCount], table.PresentRows(name));
-        var present = read(table.Select(rows));
-        for (var k = 0; k < rows.Length; k++)
-        {
-            values[rows[k]] = present[k];
-        }
-
-        return values;
     }
 
     /// <summary>The cell, which must not be missing.</summary>

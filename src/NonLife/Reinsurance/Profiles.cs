@@ -23,6 +23,18 @@ internal static class Profiles
     {
         var amounts = table.Optional(columns.SumInsured, rows => rows.Numbers(columns.SumInsured));
         var premiums = Premiums(table, columns.Premium);
+        if (table.RowsWhere(row => premiums[row] > 0 && amounts[row] is null) is [_, ..] open)
+        {
+            RowFault fault = new(
+                "is missing",
+                ". An open top band holds the largest risks, so give it their typical sum insured."
+            )
+            {
+                HasMeaning = true,
+            };
+            throw table.Refuse(open, columns.SumInsured, "the value", fault);
+        }
+
         return RowFilter.WithoutEmpty(
             table,
             row => premiums[row] == 0 && amounts[row] is null or 0,

@@ -124,6 +124,11 @@ public static class DropInvalidTests
             expected["covariance"]!.ToString(),
             Run.On(spoilt, [.. command, "--drop-invalid"]).Json["covariance"]!.ToString()
         );
+        var undated = string.Join('\n', lines.Select((line, row) => row == 41 ? line[period.Length..] : line));
+        Assert.Equal(
+            expected["covariance"]!.ToString(),
+            Run.On(undated, [.. command, "--drop-invalid"]).Json["covariance"]!.ToString()
+        );
         Run.On(spoilt, [.. command, "--drop-invalid", "--autocorrelated"]).Refused($"lacks '{period}'");
     }
 

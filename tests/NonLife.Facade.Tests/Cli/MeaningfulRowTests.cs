@@ -8,6 +8,9 @@ namespace NonLife.Facade.Tests;
 /// <summary>Rows that look faulty and have a meaning. Leaving them out would bias the result.</summary>
 public static class MeaningfulRowTests
 {
+    private const string Valuations = "claim_id,occurrence_date,report_date,close_date,as_of_date,paid,incurred\n";
+    private const string Reduce = "treaty reduce {} --submission 2025-07-01 --years 2020..2020";
+
     private static readonly string[] One = ["--components", "1", "--prior", "none", "--json"];
     private static readonly string[] Intervals = ["--responses", "lo", "--upper", "up", "--experts", "lognormal", .. One];
 
@@ -97,6 +100,49 @@ public static class MeaningfulRowTests
     }
 
     [Test]
+    public static void Real_policies_whose_limits_are_blank_keep_their_largest_losses()
+    {
+        var losses = Table.Read(Repository.RealData("reinsurance-danish-fire.csv")).GetNumbers("loss");
+        var limit = losses.Order().ElementAt(losses.Count * 9 / 10);
+        string Listing(string none) =>
+            string.Join(
+                '\n',
+                losses
+                    .Select(
+                        (loss, row) =>
+                            row % 2 == 0
+                                ? FormattableString.Invariant($"{Math.Min(loss, limit)},{limit}")
+                                : FormattableString.Invariant($"{loss},{none}")
+                    )
+                    .Prepend("loss,limit")
+            );
+        string[] command = ["severity", "fit", "{}", "--loss", "loss", "--limit", "limit", "--drop-incomplete", .. One];
+        var fit = Run.On(Listing("NULL"), command).Noted("no limit").Json;
+        Assert.Equal(losses.Count, (int)fit["observations"]!);
+        Assert.Equal(Run.On(Listing("inf"), command).Json.ToString(), fit.ToString());
+    }
+
+    [Test("entry,exit,default\n,1,1\n0,2,0\n1.5,3,0", "--at 1", "from its origin")]
+    [Test("exit,default\n0,1\n0,0", "", "time 0")]
+    [Test("g,obligors,defaults\na,2,1\nb,0,0", "--by g", "no obligors")]
+    public static void One_of_two_obligors_at_risk_is_half(string file, string flags, string note)
+    {
+        var groups = Run.On(file, ["credit", "frequency", "{}", "--json", .. Words(flags)]).Noted(note).Json["groups"]!.AsArray();
+        Assert.Equal(0.5, (double)Assert.Single(groups)!["estimates"]![0]!["probability"]!);
+    }
+
+    [Test]
+    public static void A_claim_that_loses_a_valuation_as_invalid_is_named()
+    {
+        var listing =
+            Valuations + "A,2020-01-03,2020-03-01,,2020-03-01,0,900\nA,2020-01-03,2020-03-01,2020-04-01,2020-04-01,-20,-20";
+        Assert.Contains(
+            "such as 'A', only some valuations",
+            Run.On(listing, [.. Words(Reduce), "--drop-invalid", "--json"]).Succeeded().Output
+        );
+    }
+
+    [Test]
     public static void Nothing_after_the_last_day_is_seen()
     {
         const string Loans =
@@ -136,6 +182,36 @@ public static class MeaningfulRowTests
     )]
     [Test("p,t,n\nA,2020,1\nA,2020,2\nB,2020,0", "bundle fit {} --policy p --period t --risks n", "Add the rows up")]
     [Test("loss,limit\n1,200,5000\n7,9\n8,9\n5", "severity fit {} --loss loss", "2 rows have this fault")]
+    [Test("loss,limit\n5,9\n7,unlimited", "severity fit {} --loss loss --limit limit", "leave the cell blank")]
+    [Test("exit,default\n1,1\n2,\n3,", "credit frequency {}", "write 0")]
+    [Test("exit,default\n1,1\n,1\n3,0", "credit frequency {}", "though the obligor defaulted")]
+    [Test(
+        "start,exit,default\n2020-01-01,0000-00-00,0\n2020-01-01,2020-02-01,1",
+        "credit frequency {} --origin start --until 2021-01-01",
+        "still open"
+    )]
+    [Test("period,cluster,rate\n2020,a,0.6\n2021,a,1.2\n2022,a,0.4", "credit calibrate {} --periods-per-horizon 1", "per cent")]
+    [Test(
+        "exposure,lgd,pd,economy,property\n9,60,0.1,0,0\n9,0,0.1,0,0",
+        "credit loss {} --factors docs/examples/factors.csv",
+        "per cent"
+    )]
+    [Test(
+        "sum_insured,premium,curve\n5,9,2\n,7,2",
+        "treaty exposure {} --loss-ratio 0.6 --retention 1 --limit 4",
+        "open top band"
+    )]
+    [Test(
+        Valuations + "A,2020-01-03,2020-03-01,open,2020-03-01,0,9\nB,2020-01-03,2020-03-01,2020-04-01,2020-04-01,5,5",
+        Reduce,
+        "no end yet"
+    )]
+    [Test(
+        Valuations
+            + "A,2020-01-03,2020-03-01,,2020-03-01,,9\nB,2020-01-03,2020-03-01,,2020-04-01,,7\nC,2020-01-03,2020-03-01,,2020-04-01,5,7",
+        Reduce,
+        "nothing paid"
+    )]
     public static void Such_a_row_is_never_dropped_as_invalid_nor_is_that_advised(string file, string command, string cause)
     {
         Assert.DoesNotContain("--drop", Run.On(file, Words(command)).Error);

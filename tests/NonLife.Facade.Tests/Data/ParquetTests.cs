@@ -57,6 +57,18 @@ public static class ParquetTests
     }
 
     [Test]
+    public static void Instants_without_a_zone_are_taken_for_midnights_only_on_evidence()
+    {
+        DateOnly[] days = [new(2024, 1, 15), new(2024, 7, 15)];
+        var table = Table.Read(PathOf("duckdb-odd"));
+        Assert.All(["noon_in_new_york", "noon_in_utc", "midnight_in_sydney", "midnight_in_chicago"], column =>
+            Assert.Equal(days, table.GetDates(column))
+        );
+        Assert.Equal("TimeZone", Assert.Throws<InputException>(() => table.GetDates("midnight_in_tokyo")).Setting);
+        Assert.Equal(days, Table.Read(PathOf("duckdb-odd"), new() { TimeZone = "Asia/Tokyo" }).GetDates("midnight_in_tokyo"));
+    }
+
+    [Test]
     public static void An_unknown_zone_is_refused() =>
         Run.Of("severity", "fit", PathOf("polars"), "--loss", "amount", "--time-zone", "Berlin")
             .Refused("no time zone", "--time-zone");

@@ -42,50 +42,65 @@ internal static partial class TimeZones
                 );
         }
 
-        // Three distinct times already show that the values are no midnights.
-        int[] times = [.. instants.Select(seconds => (int)((seconds % Day + Day) % Day)).Distinct().Take(3).Order()];
+        // Three distinct times of day already show that the values are no midnights.
+        int[] times = [.. instants.Select(TimeOfDay).Distinct().Take(3).Order()];
         if (times is [] or [0])
         {
-            return _ => 0;
+            return Utc;
         }
 
         var shown = string.Join(
             " or ",
             times.Select(time => TimeSpan.FromSeconds(time).ToString(@"hh\:mm", CultureInfo.InvariantCulture))
         );
-        if (!AreMidnightsEastOfUtc(times))
+
+        // Noon in UTC is the usual way to keep a date safe from zones, so by itself it counts as no midnight.
+        if (
+            (times.Length > 2 || times[^1] < 12 * Hour || times is [12 * Hour] ? null : ZoneOfMidnights([.. instants.Distinct()]))
+            is not { } eastern
+        )
         {
             source.Note(
                 $"{lead} has times in UTC, and its days are those of UTC. If they should be local days, name the time zone."
             );
+            return Utc;
         }
-        else if (stored is not null)
+
+        if (stored is not null)
         {
             source.Note(
                 $"{lead} is marked as UTC, and its days are those of UTC. But every time is {shown}: if these are local midnights, each day is one too early, so name the time zone."
             );
-        }
-        else
-        {
-            source.Note(
-                $"{lead} names no time zone, and every time is {shown} UTC. They are read as the local midnights that begin the next day. If they are not, name the time zone."
-            );
-            return _ => Day - times.First(time => time > 0);
+            return Utc;
         }
 
-        return _ => 0;
+        // Times that follow a zone's summer time are its midnights. One fixed time may as well be an hour of business further west.
+        if (times.Length == 1)
+        {
+            throw source.Error(
+                $"{lead} names no time zone, and every time is {shown} UTC. That is ambiguous: further east it is the midnight that begins the next day. Name the zone, or UTC.",
+                column,
+                Setting
+            );
+        }
+
+        source.Note(
+            $"{lead} names no time zone, and every time is {shown} UTC. They are read as the local midnights that begin the next day. If they are not, name the time zone."
+        );
+        return eastern;
     }
 
-    /// <summary>One time of day after noon, or two that summer time sets an hour apart. West of UTC a midnight keeps its day anyway.</summary>
-    private static bool AreMidnightsEastOfUtc(int[] times) =>
-        times.All(time => time % (Hour / 4) == 0)
-        && times switch
-        {
-            [var only] => only > 12 * Hour,
-            [0, var summer] => summer == 23 * Hour,
-            [var summer, var winter] => winter - summer == Hour && winter >= 12 * Hour,
-            _ => false,
-        };
+    private static int Utc(long seconds) => 0;
+
+    private static int TimeOfDay(long seconds) => (int)((seconds % Day + Day) % Day);
+
+    /// <summary>A zone east of UTC in which every instant is a midnight, if there is one. West of UTC a midnight keeps its day anyway.</summary>
+    private static Func<long, int>? ZoneOfMidnights(long[] instants) =>
+        DateTimeZoneProviders
+            .Tzdb.Ids.Select(id => Offsets(DateTimeZoneProviders.Tzdb[id]))
+            .FirstOrDefault(offsetAt =>
+                instants.All(seconds => offsetAt(seconds) is >= 0 and var offset && TimeOfDay(seconds + offset) == 0)
+            );
 
     private static Func<long, int>? Find(string name) =>
         FixedOffset().Match(name.Trim()) is { Success: true } match ? Fixed(match) : Named(name.Trim());
@@ -101,12 +116,13 @@ internal static partial class TimeZones
     private static Func<long, int>? Named(string name)
     {
         var zones = DateTimeZoneProviders.Tzdb;
-        if (zones.Ids.FirstOrDefault(id => id.Equals(name, StringComparison.OrdinalIgnoreCase)) is not { } found)
-        {
-            return null;
-        }
+        return zones.Ids.FirstOrDefault(id => id.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found
+            ? Offsets(zones[found])
+            : null;
+    }
 
-        var zone = zones[found];
+    private static Func<long, int> Offsets(DateTimeZone zone)
+    {
         var (first, last) = (Instant.MinValue.ToUnixTimeSeconds() + Day, Instant.MaxValue.ToUnixTimeSeconds() - Day);
         return seconds => zone.GetUtcOffset(Instant.FromUnixTimeSeconds(Math.Clamp(seconds, first, last))).Seconds;
     }

@@ -61,7 +61,7 @@ internal sealed record BoundSeries(CreditCore.DefaultSeries Series, string[] Per
         var obligors = rate is null || columns.Obligors is not null || table.Has(counts) ? table.Numbers(counts) : null;
         double Whole(int row) => rate is null ? obligors![row] : 1;
 
-        // A tiny cluster and a period without survivors are true history, and the second is the worst of it.
+        // A tiny cluster and a period without survivors are true history. Rates in per cent pass 1 only in its worst periods.
         const string Merge = ". Merge small clusters.";
         table.RefuseWhere(row => values[row] < 0, source, new RowFault("is negative"));
         table.RefuseWhere(
@@ -78,7 +78,7 @@ internal sealed record BoundSeries(CreditCore.DefaultSeries Series, string[] Per
         table.RefuseWhere(
             row => rate is not null && values[row] > 1,
             source,
-            new RowFault("is not a rate under 1", ". If it is in per cent, divide it by 100.")
+            new RowFault("is not a rate under 1", ". If it is in per cent, divide it by 100.") { HasMeaning = true }
         );
         table.RefuseWhere(
             row => values[row] == Whole(row),
@@ -91,9 +91,14 @@ internal sealed record BoundSeries(CreditCore.DefaultSeries Series, string[] Per
     /// <summary>A covariance needs every cluster in each period, so a period that has lost a cluster's row as invalid goes as a whole.</summary>
     private static Periods WholePeriods(Table table, CalibrationOptions options, Periods periods, Categories clusters)
     {
+        // A row that was left out for its period's label may be of any period.
+        var name = table.Find(options.Columns.Period).Name;
+        var lostUndated = table.Source.LeftOut.Any(invalid => invalid.Column == name);
         var sizes = periods.Codes.CountBy(code => code).ToDictionary();
         table.RefuseWhere(
-            row => periods.Thinned.Contains(periods.Codes[row]) && sizes[periods.Codes[row]] < clusters.Levels.Length,
+            row =>
+                (lostUndated || periods.Thinned.Contains(periods.Codes[row]))
+                && sizes[periods.Codes[row]] < clusters.Levels.Length,
             options.Columns.Cluster,
             new RowFault("shares its period with an invalid row")
         );

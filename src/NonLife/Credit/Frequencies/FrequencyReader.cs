@@ -60,7 +60,7 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options, Lis
             method == FrequencyMethod.KaplanMeier
                 ? Spells()
                 : Screening.ByGroup(
-                    table,
+                    method == FrequencyMethod.Binomial ? Populated() : table,
                     options.By,
                     (group, _) => Estimate(group.Name, group.Rows),
                     whole => Estimate("all", whole)
@@ -73,7 +73,7 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options, Lis
     {
         var power = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(last / 12, areWhole ? 1 : 1e-9))));
         var step = power * RoundSteps.First(multiple => last / (power * multiple) <= 12);
-        return Enumerable.Range(1, (int)Math.Max(1, last / step + 1e-9)).Select(k => Math.Round(k * step, 9));
+        return Enumerable.Range(1, (int)Math.Max(1, last / step + 1e-9)).Select(k => last > 0 ? Math.Round(k * step, 9) : 0);
     }
 
     /// <summary>A column that was named counts as present, so that a misspelt one is refused.</summary>
@@ -92,6 +92,12 @@ internal sealed class FrequencyReader(Table table, FrequencyOptions options, Lis
     }
 
     private string Lead(string group) => options.By is null ? "" : $"In {Wording.Quote(group)}: ";
+
+    private Table Populated()
+    {
+        var (obligors, defaults) = (table.Numbers(columns.Obligors), table.Numbers(columns.Defaults));
+        return RowFilter.WithoutEmpty(table, row => obligors[row] == 0 && defaults[row] == 0, "there are no obligors");
+    }
 
     private FrequencyGroup Counts(string name, Table rows)
     {

@@ -15,7 +15,7 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
         var entry = columns.Entry ?? (table.Has("entry") ? "entry" : null);
         table = Begun(RowFilter.Weighted(table, columns.Weight), entry);
         var (exits, defaulted) = Exits(table);
-        var entries = entry is null ? new double[exits.Length] : Times(table, entry);
+        var entries = entry is null ? new double[exits.Length] : Entries(table, entry);
         table.RefuseWhere(row => exits[row] < entries[row], columns.Exit, new RowFault("is before the row's entry"));
         var weights = columns.Weight is null ? null : table.Numbers(columns.Weight);
         table.NoteRows(
@@ -48,13 +48,28 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
             return table;
         }
 
-        var (origins, entries) = (table.Dates(columns.Origin!), table.Dates(entry ?? columns.Origin!));
+        var origins = table.Dates(columns.Origin!);
+        var entries = entry is null ? null : table.Optional(entry, rows => rows.Dates(entry));
         return RowFilter.Keep(
             table,
-            row => origins[row] <= until && entries[row] <= until,
+            row => origins[row] <= until && !(entries?[row] > until),
             $"the obligor came after {Show.Date(until)}",
             warnings
         );
+    }
+
+    /// <summary>An obligor without an entry was watched from its origin.</summary>
+    private double[] Entries(Table table, string entry)
+    {
+        var column = table.Find(entry);
+        if (table.RowsWhere(row => table.IsMissing(column, row)) is not [_, ..] blanks)
+        {
+            return Times(table, entry);
+        }
+
+        table.RequireValues(new NeededColumn(entry, MayBeBlank: true));
+        table.NoteRows(blanks, $"{Wording.Quote(column.Name)} is blank", "Such an obligor counts as watched from its origin.");
+        return Array.ConvertAll(table.Optional(entry, rows => Times(rows, entry)), time => time ?? 0);
     }
 
     /// <summary>A loan without an exit is still open, and so is one whose exit lies after the last day. Both are censored on that day.</summary>
@@ -62,6 +77,11 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
     {
         var exit = table.Find(columns.Exit);
         var open = table.RowsWhere(row => table.IsMissing(exit, row));
+        table.RefuseWordsForNone(columns.Exit, "If the loan is still open, leave the cell blank.");
+        (open.Length == 0 ? table : table.Select(table.PresentRows(columns.Exit))).RequireZerosWritten(
+            columns.Default,
+            meaning: "no default"
+        );
         var (times, defaulted) =
             open.Length == 0 ? (Times(table, columns.Exit), table.Flags(columns.Default)) : WithOpenLoans(table, open);
         if (options.Until is not { } until)
@@ -87,7 +107,7 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
         table.RequireValues(
             new NeededColumn(columns.Exit, MayBeBlank: true, OtherEnd: columns.Origin is null ? columns.Default : null)
         );
-        table.Select(table.PresentRows(columns.Exit)).RequireValues(columns.Default);
+
         var defaulted = Array.ConvertAll(table.Optional(columns.Default, rows => rows.Flags(columns.Default)), flag =>
             flag ?? false
         );
@@ -97,7 +117,13 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
                 undated,
                 columns.Exit,
                 "the value",
-                new("is missing, though the obligor defaulted", ". Fill it in.")
+                new(
+                    "is missing, though the obligor defaulted",
+                    ". Fill it in: without such rows the chance of default would be too low."
+                )
+                {
+                    HasMeaning = true,
+                }
             );
         }
 

@@ -116,7 +116,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
         var buyers = Categories.Read(table, columns.Buyer);
         var (issued, due) = (table.Dates(columns.IssueDate), table.Dates(columns.DueDate));
         var endColumn = columns.EndDate ?? (table.Has("end_date") ? "end_date" : null);
-        var given = endColumn is null ? null : table.Optional(endColumn, rows => rows.Dates(endColumn));
+        var given = endColumn is null ? null : table.EndDates(endColumn);
 
         // A buyer may trade in several segments, and counts apart in each.
         var segments = columns.Segment is null ? null : Categories.Read(table, columns.Segment).Codes;

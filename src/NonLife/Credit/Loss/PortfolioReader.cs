@@ -86,7 +86,10 @@ internal sealed class PortfolioReader(
     {
         var source = new ColumnOrAmount(table, text, setting);
         var values = source.Read();
-        source.RefuseWhere(row => values[row] < 0 || values[row] > most, _ => fault);
+
+        // Where most values are too large, the column is in another unit, and the few that pass are misread.
+        var isOtherUnit = 2 * values.Count(value => value > most) > values.Count(value => value > 0);
+        source.RefuseWhere(row => values[row] < 0 || values[row] > most, _ => fault with { HasMeaning = isOtherUnit });
         return values;
     }
 
@@ -204,7 +207,7 @@ internal sealed class PortfolioReader(
 
     private double[] Weights(string name)
     {
-        table.RequireValues(name, "Fill it in, with 0 for no weight.");
+        table.RequireZerosWritten(name, meaning: "no weight");
         return table.Numbers(name);
     }
 

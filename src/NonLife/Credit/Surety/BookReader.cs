@@ -42,6 +42,7 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
             throw table.Refuse(open, columns.EndDate, "the value", fault);
         }
 
+        table.RefuseWordsForNone(columns.EndDate, "If the bond has no end, give it the date on which you expect its release.");
         var (starts, ends) = (table.Dates(columns.StartDate), table.Dates(columns.EndDate));
         var bonds = table
             .Source.Execution.MapRows(table.RowCount, row => new CreditCore.WrittenBond(

@@ -191,6 +191,20 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
         ];
     }
 
+    /// <summary>Leaving a valuation out changes a claim that stays, unlike leaving out a row elsewhere.</summary>
+    private IEnumerable<ModelWarning> Thinned(Categories names) =>
+        table.Source.LeftOut.SelectMany(invalid => invalid.Rows.GetTexts(columns.ClaimId)).Intersect(names.Levels).ToArray()
+            is [var first, ..] claims
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"For {Wording.Count(claims.Length, "claim")}, such as {Wording.Quote(first)}, only some valuations were left out. "
+                        + "Where that is the latest, the claim stands at its earlier amounts, and as open."
+                ),
+            ]
+            : [];
+
     private TreatyCore.ObservedClaim[] Developed()
     {
         var names = Categories.Read(table, columns.ClaimId);
@@ -199,8 +213,9 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
             table.Dates(columns.ReportDate),
             table.Dates(columns.AsOfDate)
         );
-        var (paid, incurred, closing) = (Amounts(columns.Paid), Amounts(columns.Incurred), table.Find(columns.CloseDate));
-        var closed = table.Optional(closing.Name, rows => rows.Dates(closing.Name));
+        table.RequireZerosWritten(columns.Paid, meaning: "nothing paid");
+        var (paid, incurred, closed) = (Amounts(columns.Paid), Amounts(columns.Incurred), table.EndDates(columns.CloseDate));
+        warnings.AddRange(Thinned(names));
         warnings.AddRange(LevelCheck.Warnings(columns.ClaimId, names.Levels));
         if (table.RowsWhere(row => paid[row] > incurred[row] * (1 + 1e-6)) is [var first, ..] over)
         {
