@@ -24,8 +24,8 @@ internal static class UnicodeForms
         text.AsSpan().ContainsAnyExceptInRange('\0', '\u02ff') ? Normalise(text, compatibility: false) : text;
 
     /// <summary>Form KC: wide digits, ligatures and every kind of fixed space become plain ones too.</summary>
+    /// <remarks>Most such text is numbers with a no-break space or a currency sign, for which the table need not be loaded.</remarks>
     public static string Compatible(string text) =>
-        // Most such text is numbers with a no-break space or a currency sign, for which the table need not be loaded.
         text.All(sign => sign is < '\u00a8' or '\u202f' or '€' or '’' or '−' or (>= '\u00c0' and <= '\u0131'))
             ? text.Replace('\u00a0', ' ').Replace('\u202f', ' ')
             : Normalise(text, compatibility: true);
@@ -87,15 +87,21 @@ internal static class UnicodeForms
         return composed;
     }
 
-    private static int? Joined(int first, int second) =>
-        (first - FirstLead, second - FirstVowel, first - FirstSyllable, second - NoTrail) switch
+    private static int? Joined(int first, int second)
+    {
+        var (lead, vowel, syllable, trail) = (first - FirstLead, second - FirstVowel, first - FirstSyllable, second - NoTrail);
+        if (lead is >= 0 and < Leads && vowel is >= 0 and < Vowels)
         {
-            (>= 0 and < Leads and var lead, >= 0 and < Vowels and var vowel, _, _) => FirstSyllable
-                + (lead * Vowels + vowel) * Trails,
-            (_, _, >= 0 and < Leads * Vowels * Trails and var syllable, > 0 and < Trails and var trail)
-                when syllable % Trails == 0 => first + trail,
-            _ => Known.Value.Compositions.TryGetValue((first, second), out var joined) ? joined : null,
-        };
+            return FirstSyllable + (lead * Vowels + vowel) * Trails;
+        }
+
+        if (syllable is >= 0 and < Leads * Vowels * Trails && syllable % Trails == 0 && trail is > 0 and < Trails)
+        {
+            return first + trail;
+        }
+
+        return Known.Value.Compositions.TryGetValue((first, second), out var joined) ? joined : null;
+    }
 
     private static Properties Load()
     {

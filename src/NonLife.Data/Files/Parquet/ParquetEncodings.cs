@@ -67,7 +67,8 @@ internal static class ParquetEncodings
     public static int[] Runs(ByteReader page, int bitWidth, int count)
     {
         var values = bitWidth <= 32 ? new int[count] : throw new InvalidDataException("an index has too many bits");
-        for (var done = 0; done < count; )
+        var done = 0;
+        while (done < count)
         {
             var head = page.Count();
             var (length, isPacked) = (head >> 1, head % 2 == 1);
@@ -140,7 +141,8 @@ internal static class ParquetEncodings
 
         var (values, partLength) = (new long[count], blockLength / parts);
         values[0] = page.Signed();
-        for (var done = 1; done < count; )
+        var done = 1;
+        while (done < count)
         {
             var least = page.Signed();
             var bitWidths = page.Take(parts).Span;

@@ -75,8 +75,8 @@ internal static class WriterSchema
             );
     }
 
+    /// <summary>pandas writes NaN into its JSON where a frame's attributes hold one, so the text is parsed only if it matters.</summary>
     private static IEnumerable<(string, WriterType?)> Pandas(string? remark) =>
-        // pandas writes NaN into its JSON where a frame's attributes hold one, so the text is parsed only if it matters.
         remark is not null
         && (remark.Contains("period[", StringComparison.Ordinal) || remark.Contains("fastparquet", StringComparison.Ordinal))
             ? Entries(remark, "columns")
