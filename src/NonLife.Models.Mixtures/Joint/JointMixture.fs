@@ -222,7 +222,7 @@ module internal JointCheck =
 
         let values, windows = Immutable.view own.Values, Immutable.view own.Windows
 
-        if Array.exists2 (fun window value -> Interval.leaves window value) windows values then
+        if Array.exists2 Interval.leaves windows values then
             { own with Values = Immutable.freeze (Array.map2 Interval.cutTo windows values) }
         else
             own

@@ -112,6 +112,20 @@ public static class DropInvalidTests
     }
 
     [Test]
+    public static void So_are_a_suretys_requests()
+    {
+        string[] command =
+        [
+            .. "surety capital docs/examples/bonds.csv --valuation 2025-12-31 --requests {} --allowance 20000 --json".Split(' '),
+            .. "--lgd 0.3 --cost-of-capital 0.06 --expense-ratio 0.2".Split(' '),
+        ];
+        var requests = File.ReadAllText(Repository.Example("requests.csv"));
+        var spoilt = requests + "C001,-5,0.1,2,,,,,\n";
+        Run.On(spoilt, command).Refused("row 5 (line 6)", "--drop-invalid");
+        Assert.Equal(Figures(Run.On(requests, command).Json), Figures(Run.On(spoilt, [.. command, "--drop-invalid"]).Json));
+    }
+
+    [Test]
     public static void A_series_loses_the_whole_period_of_an_invalid_row_unless_its_periods_must_follow_each_other()
     {
         var lines = File.ReadAllLines(Repository.Example("defaults.csv"));
