@@ -43,6 +43,9 @@ internal static class MeaningfulBlanks
         return values;
     }
 
+    /// <summary>A column of numbers, with null for a blank cell.</summary>
+    public static double?[] OptionalNumbers(this Table table, string name) => table.Optional(name, rows => rows.Numbers(name));
+
     /// <summary>A column of dates that are blank until something ends.</summary>
     public static DateOnly?[] EndDates(this Table table, string name)
     {
@@ -97,7 +100,7 @@ internal static class MeaningfulBlanks
                 ? !flag
                 : Numerals.Read(table.Cell(column, row)) is { First: 0 } or { Second: 0 };
 
-        var blanks = table.RowsWhere(row => table.IsMissing(column, row));
+        var blanks = table.MissingRows(name);
         if (blanks.Length > 1 && !Enumerable.Range(0, table.RowCount).Any(IsZero))
         {
             throw table.Refuse(

@@ -153,6 +153,13 @@ public sealed class Table
         return RowsWhere(row => !IsMissing(column, row));
     }
 
+    /// <summary>The rows that have no value in the column.</summary>
+    internal int[] MissingRows(string name)
+    {
+        var column = Find(name);
+        return RowsWhere(row => IsMissing(column, row));
+    }
+
     /// <summary>The table with one text in every cell of the column.</summary>
     internal Table With(string name, string text)
     {

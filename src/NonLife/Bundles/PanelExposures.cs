@@ -12,7 +12,7 @@ internal static class PanelExposures
         {
             if (table.Numbers(exposure!) is var exposures && exposures.Contains(0))
             {
-                var claims = table.Optional(column, rows => rows.Numbers(column));
+                var claims = table.OptionalNumbers(column);
                 table.RefuseWhere(
                     row => exposures[row] == 0 && claims[row] is not (null or 0),
                     column,

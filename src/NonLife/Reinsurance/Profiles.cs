@@ -21,7 +21,7 @@ internal static class Profiles
     /// <summary>The profile without its empty bands: those with no premium, and no typical risk to give a sum insured.</summary>
     public static Table Occupied(Table table, ProfileColumns columns)
     {
-        var amounts = table.Optional(columns.SumInsured, rows => rows.Numbers(columns.SumInsured));
+        var amounts = table.OptionalNumbers(columns.SumInsured);
         var premiums = Premiums(table, columns.Premium);
         if (table.RowsWhere(row => premiums[row] > 0 && amounts[row] is null) is [_, ..] open)
         {

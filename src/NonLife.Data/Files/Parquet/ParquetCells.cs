@@ -21,8 +21,8 @@ internal sealed class ParquetCells(ParquetField field, ParquetType type, Func<lo
     /// <summary>A timestamp as whole seconds from 1970. Spark's INT96 holds the nanoseconds of a day, and then the Julian day.</summary>
     public static long Seconds(ReadOnlySpan<byte> value, ParquetType type) =>
         value.Length == 12
-            ? (Integer(value[8..]) - JulianDayOf1970) * WriterSchema.SecondsPerDay + Floor(Integer(value[..8]), 1_000_000_000)
-            : Floor(Integer(value), type.Scale / WriterSchema.SecondsPerDay);
+            ? (Integer(value[8..]) - JulianDayOf1970) * TimeSpan.SecondsPerDay + Floor(Integer(value[..8]), 1_000_000_000)
+            : Floor(Integer(value), type.Scale / TimeSpan.SecondsPerDay);
 
     /// <summary>The cell, which lasts until the next call.</summary>
     public ReadOnlySpan<byte> Of(ReadOnlySpan<byte> value) =>
@@ -89,7 +89,7 @@ internal sealed class ParquetCells(ParquetField field, ParquetType type, Func<lo
     }
 
     private ReadOnlySpan<byte> LocalDay(long seconds) =>
-        Day(Floor(seconds + (offsetAt?.Invoke(seconds) ?? 0), WriterSchema.SecondsPerDay));
+        Day(Floor(seconds + (offsetAt?.Invoke(seconds) ?? 0), TimeSpan.SecondsPerDay));
 
     /// <summary>Databases have infinite dates. As words they are refused, where a number could pass for a spreadsheet's date.</summary>
     private ReadOnlySpan<byte> Day(long daysFrom1970) =>

@@ -32,8 +32,8 @@ internal enum ValueKind
 /// <param name="Detail">An instant's zone, a period's frequency, or the name of a type that cannot be read.</param>
 internal sealed record ParquetType(ValueKind Kind, long Scale = 0, string? Detail = null)
 {
-    private const long Milliseconds = WriterSchema.SecondsPerDay * 1000;
-    private const long Microseconds = Milliseconds * 1000;
+    private const long Milliseconds = TimeSpan.MillisecondsPerDay;
+    private const long Microseconds = TimeSpan.MicrosecondsPerDay;
     private const long Nanoseconds = Microseconds * 1000;
 
     public static ParquetType Of(ParquetField field, WriterType? written)

@@ -24,8 +24,6 @@ internal abstract record WriterType
 /// <remarks>Parquet has no type for a duration and no place for a zone. Without these schemas both would be misread.</remarks>
 internal static class WriterSchema
 {
-    public const long SecondsPerDay = 86_400;
-
     /// <summary>By the name of the column. Where two schemas speak of one, Arrow's holds.</summary>
     public static Dictionary<string, WriterType> Read(ParquetFooter footer)
     {
@@ -67,7 +65,7 @@ internal static class WriterSchema
                     {
                         Timestamp => new WriterType.Timestamp(field.Table(3).Text(1) is [_, ..] zone ? zone : null),
                         Duration => new WriterType.Duration(
-                            SecondsPerDay * (long)Math.Pow(1000, field.Table(3).Small(0) ?? Milliseconds)
+                            TimeSpan.SecondsPerDay * (long)Math.Pow(1000, field.Table(3).Small(0) ?? Milliseconds)
                         ),
                         _ => (WriterType?)null,
                     }
@@ -88,7 +86,7 @@ internal static class WriterSchema
                             ("datetimetz", _) => new WriterType.Timestamp(TextOf(column.GetProperty("metadata"), "timezone")),
                             ("datetime", _) => new WriterType.Timestamp(null),
                             (_, var type) when type.StartsWith("timedelta64", StringComparison.Ordinal) =>
-                                new WriterType.Duration(SecondsPerDay * 1_000_000),
+                                new WriterType.Duration(TimeSpan.MicrosecondsPerDay),
                             (_, var type) when type.StartsWith("period[", StringComparison.Ordinal) => new WriterType.Period(
                                 type["period[".Length..^1]
                             ),
@@ -110,7 +108,7 @@ internal static class WriterSchema
                                 zone
                             ),
                             ["interval", "year" or "month", ..] => new WriterType.Unreadable("interval of months"),
-                            ["interval", ..] => new WriterType.Duration(SecondsPerDay * 1_000_000),
+                            ["interval", ..] => new WriterType.Duration(TimeSpan.MicrosecondsPerDay),
                             _ => (WriterType?)null,
                         }
                     )

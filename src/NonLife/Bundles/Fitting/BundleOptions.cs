@@ -32,7 +32,7 @@ public sealed record RiskOptions(string Column)
     internal double[] Amounts(Table table)
     {
         var (counts, name) = (table.Numbers(Column), Amount ?? Column);
-        var amounts = table.Optional(name, rows => rows.Numbers(name));
+        var amounts = table.OptionalNumbers(name);
 
         // Only rows with claims can have this fault, so leaving them out would lower the frequency.
         table.RefuseWhere(

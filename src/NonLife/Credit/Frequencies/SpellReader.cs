@@ -62,7 +62,7 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
     private double[] Entries(Table table, string entry)
     {
         var column = table.Find(entry);
-        if (table.RowsWhere(row => table.IsMissing(column, row)) is not [_, ..] blanks)
+        if (table.MissingRows(entry) is not [_, ..] blanks)
         {
             return Times(table, entry);
         }
@@ -76,7 +76,7 @@ internal sealed class SpellReader(FrequencyOptions options, List<ModelWarning> w
     private (double[] Times, bool[] Defaulted) Exits(Table table)
     {
         var exit = table.Find(columns.Exit);
-        var open = table.RowsWhere(row => table.IsMissing(exit, row));
+        var open = table.MissingRows(columns.Exit);
         table.RefuseWordsForNone(columns.Exit, "If the loan is still open, leave the cell blank.");
         (open.Length == 0 ? table : table.Select(table.PresentRows(columns.Exit))).RequireZerosWritten(
             columns.Default,

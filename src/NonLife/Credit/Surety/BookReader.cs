@@ -29,8 +29,7 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
         var held = Categories.Read(table, columns.Contractor);
         var names = requests is null ? held.Levels : [.. held.Levels.Union(Categories.Read(requests, columns.Contractor).Levels)];
         var (exposures, premiums) = (table.Numbers(columns.Exposure), table.Numbers(columns.Premium));
-        var maturity = table.Find(columns.EndDate);
-        if (table.RowsWhere(row => table.IsMissing(maturity, row)) is [_, ..] open)
+        if (table.MissingRows(columns.EndDate) is [_, ..] open)
         {
             RowFault fault = new(
                 "is missing",

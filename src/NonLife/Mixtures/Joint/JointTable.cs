@@ -29,7 +29,7 @@ internal sealed class JointTable(Table table, IReadOnlyList<ResponseColumns> res
             return table;
         }
 
-        var counts = responses.Select(own => table.Optional(own.Name, rows => rows.Numbers(own.Name))).ToArray();
+        var counts = responses.Select(own => table.OptionalNumbers(own.Name)).ToArray();
         return RowFilter.WithoutEmpty(
             table,
             row => exposures[row] == 0 && counts.All(own => own[row] is null or 0),
