@@ -1,0 +1,44 @@
+// Checks that each JSON file in one folder has its keys, and its values, in the file of that name in another.
+open System.IO
+open System.Text.Json
+open System.Text.RegularExpressions
+
+/// A search stops within 1e-5 standard errors of its top, and a standard error rests on finite differences.
+let tolerance (path: string) =
+    if Regex.IsMatch(path, "error", RegexOptions.IgnoreCase) then 2e-3 else 1e-4
+
+/// Results that CHANGELOG.md names as changed. Their keys must stay all the same.
+let changed = Regex @"candidates\[0\]\.starts$"
+
+let rec differences (path: string) (released: JsonElement) (present: JsonElement) =
+    match released.ValueKind, present.ValueKind with
+    | JsonValueKind.Object, JsonValueKind.Object ->
+        [ for property in released.EnumerateObject() do
+              match present.TryGetProperty property.Name with
+              | true, value -> yield! differences $"{path}.{property.Name}" property.Value value
+              | _ -> $"{path}.{property.Name} is gone" ]
+    | JsonValueKind.Array, JsonValueKind.Array when released.GetArrayLength() = present.GetArrayLength() ->
+        Seq.zip (released.EnumerateArray()) (present.EnumerateArray())
+        |> Seq.mapi (fun k (before, after) -> differences $"{path}[{k}]" before after)
+        |> List.concat
+    | JsonValueKind.Number, JsonValueKind.Number when
+        changed.IsMatch path
+        || abs (released.GetDouble() - present.GetDouble()) <= tolerance path * max 0.01 (abs (released.GetDouble()))
+        ->
+        []
+    // A warning's kind is the promise, and its words may improve.
+    | JsonValueKind.String, JsonValueKind.String when path.EndsWith ".message" -> []
+    | _ when released.GetRawText() = present.GetRawText() -> []
+    | _ -> [ $"{path} was {released.GetRawText()}, and is {present.GetRawText()}" ]
+
+let read (path: string) = JsonDocument.Parse(File.ReadAllText path).RootElement
+let files = Directory.GetFiles(fsi.CommandLineArgs[1], "*.json") |> Array.sort
+
+let found =
+    [ for file in files do
+          let name = Path.GetFileName file
+          yield! List.truncate 10 (differences name (read file) (read (Path.Combine(fsi.CommandLineArgs[2], name)))) ]
+
+List.iter (eprintfn "%s") found
+printfn $"{files.Length} results compared with the release's, {found.Length} differences"
+exit (if files.Length > 0 && found.IsEmpty then 0 else 1)
