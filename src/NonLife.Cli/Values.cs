@@ -1,12 +1,18 @@
 using System.Globalization;
 using System.Text;
 using NonLife.Data;
+using NonLife.Statistics;
 
 namespace NonLife.Cli;
 
 /// <summary>Parses the values of flags, as the cells of a file are parsed.</summary>
 internal static class Values
 {
+    /// <summary>How a flag's help says what names a family.</summary>
+    public static string FamilyHelp =>
+        $"{string.Join(", ", Families.All.Select(family => family.Name))} (nb is negative-binomial). zi- before a name adds extra zeros, "
+        + "and after it :PARAMETER=VALUE holds a parameter fixed";
+
     public static int Whole(string text) =>
         int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var value)
             ? value
@@ -39,7 +45,20 @@ internal static class Values
                 : parse(item)
         );
 
-    /// <summary>The family of this name, in any case.</summary>
+    /// <summary>A built-in family, with any prefix and settings.</summary>
+    public static IFamily Family(string text)
+    {
+        try
+        {
+            return FamilyName.parse([], text);
+        }
+        catch (InputException error)
+        {
+            throw new FormatException(Wording.Printable(error.Message));
+        }
+    }
+
+    /// <summary>The item of this name, in any case.</summary>
     public static T Named<T>(string text, IEnumerable<T> families, Func<T, string> nameOf) =>
         families.FirstOrDefault(family => nameOf(family).Equals(text.Replace('_', '-'), StringComparison.OrdinalIgnoreCase))
         ?? throw Problem(text, $"is none of {string.Join(", ", families.Select(nameOf))}.");

@@ -12,9 +12,9 @@ open NonLife.Statistics
 type Invariants =
     static member private Named(subject: string, laws: Law list) : IReadOnlyList<Law> = frozen (about subject laws)
 
-    /// The laws of a family of amounts, alone and as an expert.
+    /// The laws of a family of amounts or of counts, alone and as an expert. Those of Margins.Of(family) cover it as a regression.
     static member Of(family: IFamily) : IReadOnlyList<Law> =
-        Invariants.Named(family.Name, ExpertLaws.ofFamily family)
+        Invariants.Named(family.Name, ExpertLaws.ofAnyFamily family)
 
     /// The laws of a family of counts, alone and as an expert.
     static member Of(family: ICountFamily) : IReadOnlyList<Law> =
@@ -31,6 +31,9 @@ type Invariants =
     /// The laws of a generative model, in a year that is typical of its use.
     static member Of(model: IGenerativeModel, year: PortfolioYear) : IReadOnlyList<Law> =
         Invariants.Named("generative model", GeneratorLaws.ofModel model year)
+
+    /// The laws of mixed, truncated and spliced distributions, of compound sums and of risk measures.
+    static member Distributions: IReadOnlyList<Law> = Invariants.Named("distributions", DistributionLaws.all)
 
     /// The laws of the mixtures' likelihood, ECM steps and predictions.
     static member Mixtures: IReadOnlyList<Law> =

@@ -23,7 +23,7 @@ type RowLikelihood =
         Cells: ImmutableArray<Cell>
         /// The log of each risk's chance or density, given its own past.
         ByRisk: ImmutableArray<float>
-        /// The log for all risks together: (10).
+        /// The log of the probability or density of all risks together, given their past (Shi and Zhao, equation 10).
         Joint: float
     }
 
@@ -83,7 +83,8 @@ module Bundle =
     let internal total (execution: Execution) (correlation: float[][]) (states: VineState[][]) : float =
         Array.sumBy Vine.logLikelihood states + Array.sumBy Array.sum (crossGains execution correlation states)
 
-    /// (12). Beyond three risks each row's term is good to about three decimals.
+    /// The panel's log-likelihood: the sum over policies and periods of log P(values given the history) (Shi and Zhao, equation 12).
+    /// With more than three risks each row's term is good to about three decimals. BundleLikelihood has it written to be read.
     let logLikelihood (execution: Execution) (model: Bundle) (panel: Panel) : float =
         total execution (Immutable.viewRows model.Correlation) (states execution model panel)
 

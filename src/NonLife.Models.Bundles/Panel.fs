@@ -74,6 +74,12 @@ type Panel internal (keys: PolicyPeriod[], risks: RiskData[]) =
     /// The rows in order of policy and period, in chunks of whole policies.
     member val internal Chunks: int[][] = [| for first, next in Seq.pairwise starts -> order[first .. next - 1] |]
 
+    /// Each run of one policy's consecutive periods, from the earliest.
+    member internal _.Histories: int[][] =
+        [| for k in 0 .. order.Length - 1 do
+               if k = order.Length - 1 || depths[order[k + 1]] = 0 then
+                   order[k - depths[order[k]] .. k] |]
+
     /// The first row, and an earlier one, that have the same policy and period.
     member internal _.Repeat: (int * int) option =
         [ for k in 1 .. order.Length - 1 do
@@ -107,7 +113,7 @@ module Panel =
             Input.failSetting "Risks" $"A bundle has from 1 to {MostRisks} risks, and not {risks.Length}."
 
         for risk in risks do
-            Predictors.checkCovariates keys.Length (ImmutableArray.Create risk.Response)
+            Predictors.checkColumns keys.Length (ImmutableArray.Create risk.Response)
 
             if risk.Predictors.Rows <> keys.Length then
                 Input.fail

@@ -8,12 +8,12 @@ open NonLife.Numerics
 open NonLife.Statistics
 
 /// The value whose distribution function, given the history, is Φ(score).
-let private invert (risk: RiskModel) (history: Cell[]) (distribution: IMarginDistribution) (score: float) : float =
+let private invert (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) (score: float) : float =
     let tail = (NormalLanes.tail (Simd.all score))[0]
 
     let excess (value: float) =
         let edge =
-            (Vine.given risk history [| Cells.highEdge (distribution.Cell value) |])[0]
+            (Vine.given risk history [| Cells.highEdge (Distribution.cell distribution value) |])[0]
 
         if score < 0.0 then log (edge.Below / tail) else log (tail / edge.Above)
 
@@ -27,7 +27,7 @@ let private invert (risk: RiskModel) (history: Cell[]) (distribution: IMarginDis
     let rec widen (short: float) : float =
         let next = 2.0 * short + 1.0
 
-        if short > Margin.MostCount then Input.fail "A simulated count passes a million."
+        if short > Distribution.MostCount then Input.fail "A simulated count passes a million."
         elif excess next >= 0.0 then bisect short next
         else widen next
 
@@ -40,7 +40,7 @@ let internal ofScores (execution: Execution) (model: Bundle) (template: Panel) (
     Bundle.check template.Risks.Length model
 
     let distributions =
-        Seq.map2 (fun (risk: RiskModel) data -> Margin.distributions risk.Margin data.Predictors) model.Risks template.Risks
+        Seq.map2 (fun (risk: RiskModel) data -> Margin.ofRows risk.Margin data.Predictors) model.Risks template.Risks
         |> Array.ofSeq
 
     let values =

@@ -32,15 +32,13 @@ type internal VineState =
 /// Algorithm 1 of Shi and Zhao, a tree at a time.
 [<RequireQualifiedAccess>]
 module internal Vine =
-    let cellOf (margin: Margin) (value: float) (distribution: IMarginDistribution) : Cell =
-        Cells.observed margin.Family.Support value (distribution.Cell value)
+    let cellOf (margin: Margin) (value: float) (distribution: IDistribution) : Cell =
+        Cells.observed margin.Family.Support value (Distribution.cell distribution value)
 
-    /// Each chunk before any tree.
-    let start (execution: Execution) (panel: Panel) (risk: int) (margin: Margin) : VineState[] =
+    /// Each chunk before any tree, where the margin has these linear predictors in the panel's rows.
+    let startAt (execution: Execution) (panel: Panel) (risk: int) (margin: Margin) (linear: float[][]) : VineState[] =
         let data = panel.Risks[risk]
-
-        let values, distribution =
-            Immutable.view data.Response.Values, Margin.distributions margin data.Predictors
+        let values, distribution = Immutable.view data.Response.Values, Margin.atLinear margin data.Predictors linear
 
         OrderedParallel.map execution panel.Chunks.Length (fun chunk ->
             let rows = panel.Chunks[chunk]
@@ -55,6 +53,9 @@ module internal Vine =
                 Array.mapi
                     (fun k row -> if cells[k].Mass > Cells.Floor then log cells[k].Mass else laws[k].LogDensity values[row])
                     rows })
+
+    let start (execution: Execution) (panel: Panel) (risk: int) (margin: Margin) : VineState[] =
+        startAt execution panel risk margin (Margin.linearPredictors margin panel.Risks[risk].Predictors)
 
     let private deepRows (state: VineState) : int[] =
         Array.init state.Depths.Length id |> Array.filter (fun row -> state.Depths[row] > state.Level)
@@ -90,7 +91,7 @@ module internal Vine =
         states |> Array.sumBy (fun state -> Array.sum state.Logs)
 
     /// A history is the cell of the last period, then of the one before given the last, and so on. This adds a period.
-    let remember (risk: RiskModel) (history: Cell[]) (value: float) (distribution: IMarginDistribution) : Cell[] =
+    let remember (risk: RiskModel) (history: Cell[]) (value: float) (distribution: IDistribution) : Cell[] =
         let next = Array.zeroCreate<Cell>(min (history.Length + 1) risk.Trees.Length)
         let mutable forward = cellOf risk.Margin value distribution
 

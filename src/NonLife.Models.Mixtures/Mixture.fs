@@ -11,9 +11,9 @@ open NonLife.Statistics
 [<NoComparison>]
 type Expert =
     {
-        /// The family of distributions.
+        /// The family, of amounts or of counts.
         Family: IFamily
-        /// ψ, in the order of the family's parameters.
+        /// The parameter values ψ, in the order of the family's parameters, and on the Box-Cox scale if the mixture has one.
         Parameters: ImmutableArray<float>
     }
 
@@ -21,11 +21,11 @@ type Expert =
 [<NoComparison>]
 type Mixture =
     {
-        /// α: for each expert, its intercept and then a coefficient for each covariate. A fit makes the last row zero.
+        /// The gate's coefficients α, on the scale of log odds: for each expert, its intercept and then a coefficient for each covariate. A fit makes the last row zero.
         Gate: ImmutableArray<ImmutableArray<float>>
         /// The components.
         Experts: ImmutableArray<Expert>
-        /// γ of (7.1), if the experts describe the Box-Cox transform of the value.
+        /// The power γ of (7.1), from 0 to 2, if the experts describe the Box-Cox transform of the value.
         BoxCox: float option
     }
 
@@ -56,6 +56,10 @@ module Mixture =
 
         Option.iter BoxCox.check mixture.BoxCox
 
+    /// The values that the mixture can take.
+    let internal support (mixture: Mixture) : Support =
+        mixture.Experts |> Seq.map (fun expert -> Distribution.support (expert.Family.Create expert.Parameters)) |> Seq.max
+
     /// A checked mixture without a transformation.
     let create (gate: seq<#seq<float>>) (experts: seq<Expert>) : Mixture =
         let rows = gate |> Seq.map Array.ofSeq |> Array.ofSeq
@@ -71,69 +75,42 @@ module Mixture =
     /// The experts' distributions, on the scale of the data.
     let distributions (mixture: Mixture) : ImmutableArray<IDistribution> =
         Immutable.view mixture.Experts
-        |> Array.map (fun expert -> Option.foldBack BoxCox.untransform mixture.BoxCox (expert.Family.Create expert.Parameters))
+        |> Array.map (fun expert -> Option.foldBack Wrap.boxCox mixture.BoxCox (expert.Family.Create expert.Parameters))
         |> Immutable.freeze
 
-    /// log π for each expert, without checks. The function gives the profile's p-th covariate.
-    let internal logSharesOf (gate: ImmutableArray<ImmutableArray<float>>) (covariate: int -> float) : float[] =
-        let predictor (row: ImmutableArray<float>) =
-            let mutable sum = row[0]
-
-            for p in 1 .. row.Length - 1 do
-                sum <- sum + row[p] * covariate (p - 1)
-
-            sum
-
-        let predictors = Array.map predictor (Immutable.view gate)
+    let private normalised (predictors: float[]) : float[] =
         let total = LogSpace.sum predictors
         predictors |> Array.map (fun value -> value - total)
 
-    let internal logShares (mixture: Mixture) (covariate: int -> float) : float[] = logSharesOf mixture.Gate covariate
+    /// log π for each expert in one row, without checks.
+    let internal logShares (gate: ImmutableArray<ImmutableArray<float>>) (design: DesignMatrix) (row: int) : float[] =
+        Immutable.view gate |> Array.map (fun coefficients -> coefficients[0] + design.Times(row, Immutable.view coefficients, 1)) |> normalised
 
     let internal checkedLogShares (mixture: Mixture) (profile: IReadOnlyList<float>) : float[] =
         check profile.Count mixture
-        let logs = logShares mixture (fun p -> profile[p])
+        
+        let predictor (coefficients: ImmutableArray<float>) =
+            let mutable sum = coefficients[0]
+
+            for p in 1 .. coefficients.Length - 1 do
+                sum <- sum + coefficients[p] * profile[p - 1]
+
+            sum
+
+        let logs = normalised (Array.map predictor (Immutable.view mixture.Gate))
 
         if Array.exists Double.IsNaN logs then
             Input.fail "A covariate of the profile is not finite, or too large for the gate."
 
         logs
 
-    /// π: the chance of each expert, for a profile of covariates without the intercept.
+    /// The gate π: the probability of each expert, for a profile of covariates without the intercept.
     let shares (mixture: Mixture) (profile: IReadOnlyList<float>) : ImmutableArray<float> =
         Immutable.freeze (Array.map exp (checkedLogShares mixture profile))
 
-    /// Σ share × amount. An infinite amount makes it infinite, however small its share, unless that share is truly nil.
-    let internal average (logShares: float[]) (amount: int -> float) : float =
-        let mutable total = 0.0
-
-        for j in 0 .. logShares.Length - 1 do
-            if logShares[j] > -infinity then
-                total <- total + if amount j = infinity then infinity else exp logShares[j] * amount j
-
-        total
-
-    let internal blend (logShares: float[]) (parts: ImmutableArray<IDistribution>) : IDistribution =
-        let total (logOf: IDistribution -> float) =
-            let mutable sum = -infinity
-
-            for j in 0 .. logShares.Length - 1 do
-                sum <- LogSpace.add sum (logShares[j] + logOf parts[j])
-
-            sum
-
-        { new IDistribution with
-            member _.LogDensity y = total (fun part -> part.LogDensity y)
-
-            member _.LogCdf y =
-                min 0.0 (total (fun part -> part.LogCdf y))
-
-            member _.LogSurvival y =
-                min 0.0 (total (fun part -> part.LogSurvival y)) }
-
     /// The distribution of the value, before any truncation, for a profile of covariates without the intercept.
     let distribution (mixture: Mixture) (profile: IReadOnlyList<float>) : IDistribution =
-        blend (checkedLogShares mixture profile) (distributions mixture)
+        Wrap.mixed (checkedLogShares mixture profile) (Immutable.view (distributions mixture))
 
     /// A value drawn within the window: the same one for the same stream and index.
     let draw (mixture: Mixture) (profile: IReadOnlyList<float>) (window: Interval) (stream: RandomStream) (index: int) : float =

@@ -10,43 +10,48 @@ open NonLife.Statistics
 [<NoComparison>]
 type Prior =
     {
-        /// σ for the intercept and then for each covariate. Infinity is flat.
+        /// The prior standard deviation σ of the gate's intercept, and then of each covariate's coefficient. Positive, and infinity is flat.
+        /// The first also serves for the log odds of extra zeros.
         GateDeviations: ImmutableArray<float>
         /// The covariates at which the intercept's prior applies. The paper's is at zero.
         GateCentre: ImmutableArray<float>
-        /// ν₁ and λ₁, for every parameter whose role is Shape.
+        /// The gamma prior (ν₁, λ₁) of every parameter whose role is Shape.
         Shape: GammaPrior
-        /// ν₂ and λ₂, for every parameter whose role is Scale.
+        /// The gamma prior (ν₂, λ₂) of every parameter whose role is Scale, but for a count's rate, which has none.
         Scale: GammaPrior
     }
 
 /// The usual priors.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Prior =
-    /// No penalty: maximum likelihood.
-    let flat (sample: Sample) : Prior =
-        { GateDeviations = Immutable.freeze (Array.create (sample.Columns.Length + 1) infinity)
-          GateCentre = Immutable.freeze (Array.zeroCreate sample.Columns.Length)
+    /// No penalty on a mixture whose gate has these covariates: maximum likelihood.
+    let none (gate: DesignMatrix) : Prior =
+        { GateDeviations = Immutable.freeze (Array.create (gate.Columns + 1) infinity)
+          GateCentre = Immutable.freeze (Array.zeroCreate gate.Columns)
           Shape = { Shape = 1.0; Scale = infinity }
           Scale = { Shape = 1.0; Scale = infinity } }
 
-    /// The paper's Remark 4, to the letter. It charges a scale θ/500, which is heavy on amounts of money.
-    let paper (sample: Sample) : Prior =
-        Collinearity.check sample.Names sample.Columns
+    /// The same for the covariates of a sample.
+    let flat (sample: Sample) : Prior = none sample.Design
 
-        let slopes = sample.Columns |> Array.map (fun column -> 2.0 / Simd.range column)
-
-        { flat sample with
-            GateDeviations = Immutable.freeze (Array.append [| 3.0 |] slopes)
+    let internal remark4 (gate: DesignMatrix) : Prior =
+        { none gate with
+            GateDeviations = Immutable.freeze [| yield 3.0; for least, greatest in gate.Ranges -> 2.0 / (greatest - least) |]
             Shape = { Shape = 1.0; Scale = 500.0 }
             Scale = { Shape = 1.0; Scale = 500.0 } }
 
-    let internal nearestZero (column: float[]) : float =
-        Math.Clamp(0.0, Linq.Enumerable.Min column, Linq.Enumerable.Max column)
+    /// The paper's Remark 4, to the letter. It charges a scale θ/500, which is heavy on amounts of money.
+    let paper (sample: Sample) : Prior =
+        Collinearity.check sample.Design
+        remark4 sample.Design
 
-    let internal unitFreeAt (median: float) (sample: Sample) : Prior =
-        { paper sample with
-            GateCentre = Immutable.freeze (Array.map nearestZero sample.Columns)
+    /// The point of each covariate's range that is nearest 0.
+    let internal nearestZero (design: DesignMatrix) : float[] =
+        design.Ranges |> Array.map (fun (least, greatest) -> Math.Clamp(0.0, least, greatest))
+
+    let internal unitFreeAt (median: float) (gate: DesignMatrix) : Prior =
+        { remark4 gate with
+            GateCentre = Immutable.freeze (nearestZero gate)
             Scale = { Shape = 1.0; Scale = 500.0 * median } }
 
     /// Remark 4 with λ₂ at 500 times the median value (after the Box-Cox power, if any), so that the unit does not matter.
@@ -57,7 +62,8 @@ module Prior =
         let median =
             Empirical.quantiles values (sample.Rows |> Array.map _.Weight) [| 0.5 |] |> Array.exactlyOne
 
-        unitFreeAt (Option.foldBack BoxCox.transform boxCox median) sample
+        Collinearity.check sample.Design
+        unitFreeAt (Option.foldBack BoxCox.transform boxCox median) sample.Design
 
     let internal check (covariateCount: int) (prior: Prior) : unit =
         let deviations, centre =
@@ -82,18 +88,29 @@ module Prior =
                     "Prior"
                     "A gamma prior needs a shape from 1 up and a positive scale, finite unless the shape is 1."
 
-    /// The prior of a parameter with this role.
-    let internal forRole (prior: Prior) (role: ParameterRole) : GammaPrior option =
-        match role with
-        | ParameterRole.Shape -> Some prior.Shape
-        | ParameterRole.Scale -> Some prior.Scale
-        | _ -> None
+    /// A parameter's log prior without its constant, as a function of its free coordinate: the value, the slope and minus the curvature.
+    let internal ofParameter (prior: Prior) (isCount: bool) (parameter: Parameter) (free: float) : struct (float * float * float) =
+        let ofGamma (gamma: GammaPrior) =
+            let value = exp free
+            struct (gamma.LogDensity value, gamma.Score value, value / gamma.Scale)
 
-    /// An expert's log prior, and its gradient in the free coordinates.
-    let internal ofExpert (prior: Prior) (family: IFamily) (values: float[]) : float * float[] =
-        let each (term: GammaPrior -> float -> float) =
-            values
-            |> Array.mapi (fun k value ->
-                forRole prior family.Parameters[k].Role |> Option.fold (fun _ gamma -> term gamma value) 0.0)
+        match parameter.Role with
+        | ParameterRole.Shape -> ofGamma prior.Shape
+        | ParameterRole.Scale when not isCount -> ofGamma prior.Scale
+        | ParameterRole.Probability
+        | ParameterRole.LogOdds ->
+            let precision = pown prior.GateDeviations[0] -2
+            struct (-0.5 * precision * free * free, -precision * free, precision)
+        | _ -> struct (0.0, 0.0, 0.0)
 
-        Array.sum (each (fun gamma -> gamma.LogDensity)), each (fun gamma -> gamma.Score)
+    /// The log prior of an expert's parameters, from their free coordinates.
+    let internal ofExpert (prior: Prior) (family: ExpertFamily) (free: float[]) : float =
+        Seq.zip family.Family.Parameters free |> Seq.sumBy (fun (parameter, at) -> let struct (value, _, _) = ofParameter prior family.IsCount parameter at in value)
+
+    /// The log prior of a gate. It applies to each component's coefficients relative to the last one's.
+    let internal ofGate (prior: Prior) (gate: float[][]) : float =
+        gate
+        |> Array.sumBy (fun row ->
+            let relative = Array.map2 (-) row (Array.last gate)
+            relative[0] <- relative[0] + Simd.inner (Array.tail relative) (Immutable.view prior.GateCentre)
+            -0.5 * Array.sum (Array.map2 (fun coefficient deviation -> pown (coefficient / deviation) 2) relative (Immutable.view prior.GateDeviations)))

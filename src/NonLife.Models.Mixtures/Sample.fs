@@ -32,6 +32,16 @@ module Interval =
     /// Every positive value.
     let all: Interval = above 0.0
 
+    /// No value at all. Only the engine takes it.
+    let internal empty: Interval = { Lower = 1.0; Upper = 0.0 }
+
+    /// The values above the lower end and up to the upper one, written as for Distribution.logLikelihood.
+    let internal halfOpen (support: Support) (range: Interval) : Interval =
+        if support = Support.Counts then { Lower = floor range.Lower + 1.0; Upper = floor range.Upper }
+        elif range.IsExact then empty
+        elif support = Support.Positive then range
+        else { range with Lower = max range.Lower 1e-300 }
+
     /// The record's own equality is a call, which loops over all rows feel.
     let inline internal areSame (first: Interval) (second: Interval) : bool =
         first.Lower = second.Lower && first.Upper = second.Upper
@@ -88,7 +98,9 @@ type Observation =
 
 /// Checked observations with their covariates. Sample.create makes one.
 [<Sealed>]
-type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: int[]) =
+type Sample internal (rows: Observation[], design: DesignMatrix, rowNumbers: int[]) =
+    let scaling = lazy (Scaling(design, CovariateUnit.StandardDeviation))
+
     let observable =
         lazy
             { Lower = (rows |> Array.minBy _.Window.Lower).Window.Lower
@@ -97,8 +109,11 @@ type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: 
     /// The observations.
     member _.Observations: ImmutableArray<Observation> = Immutable.freeze rows
 
-    /// The covariates.
-    member _.Covariates: ImmutableArray<Covariate> = Immutable.freeze covariates
+    /// The covariates that choose among the components.
+    member _.Design: DesignMatrix = design
+
+    /// The same with every column written out.
+    member _.Covariates: ImmutableArray<Covariate> = design.ToCovariates()
 
     /// The sum of the weights.
     member val TotalWeight: float = rows |> Array.sumBy _.Weight
@@ -107,8 +122,7 @@ type Sample internal (rows: Observation[], covariates: Covariate[], rowNumbers: 
     member internal _.Observable: Interval = observable.Value
 
     member internal _.Rows: Observation[] = rows
-    member val internal Columns: float[][] = covariates |> Array.map (fun covariate -> Immutable.view covariate.Values)
-    member val internal Names: string[] = covariates |> Array.map _.Name
+    member internal _.Scaling: Scaling = scaling.Value
 
     /// Each row's number in the user's own table, for messages.
     member internal _.RowNumbers: int[] = rowNumbers
@@ -128,7 +142,7 @@ module Sample =
     let internal numbered
         (execution: Execution)
         (observations: ImmutableArray<Observation>)
-        (covariates: ImmutableArray<Covariate>)
+        (design: DesignMatrix)
         (rowNumbers: int[])
         : Sample =
         if observations.IsDefaultOrEmpty then
@@ -152,35 +166,38 @@ module Sample =
                 Input.checkRows rows.Length (fun index -> faultOf rows[index])
                 rows |> Array.map (fun row -> { row with Value = Interval.cutTo row.Window row.Value })
 
-        Predictors.checkCovariates rows.Length covariates
+        if design.Rows <> rows.Length then
+            Input.fail $"The design matrix has {design.Rows} rows for {rows.Length} observations."
 
         if not (rows |> Array.exists (fun row -> row.Weight > 0.0)) then
             Input.fail "Every observation has a weight of 0."
 
-        Sample(cut, Immutable.view covariates, rowNumbers)
+        Sample(cut, design, rowNumbers)
 
     /// Cuts each censored value to its window. Then checks that 0 ≤ tl ≤ yl ≤ yu ≤ tu and tl &lt; tu in every row, that no value is
     /// an exact 0, and that all else is finite.
-    let create (observations: seq<Observation>) (covariates: seq<Covariate>) : Sample =
+    let ofDesign (observations: seq<Observation>) (design: DesignMatrix) : Sample =
         let rows = ImmutableArray.CreateRange observations
+        numbered Execution.sequential rows design (Array.init rows.Length (fun index -> index + 1))
 
-        numbered
-            Execution.sequential
-            rows
-            (ImmutableArray.CreateRange covariates)
-            (Array.init rows.Length (fun index -> index + 1))
+    /// The same from columns of numbers.
+    let create (observations: seq<Observation>) (covariates: seq<Covariate>) : Sample =
+        let rows = Array.ofSeq observations
+        ofDesign rows (DesignMatrix.Of(rows.Length, (if rows.Length = 0 then Seq.empty else covariates)))
 
     /// The given rows' covariates, with other observations.
     let internal select (indices: int[]) (rows: Observation[]) (sample: Sample) : Sample =
-        let pick (name: string) (column: float[]) =
-            let values = Array.zeroCreate<float> indices.Length
+        Sample(rows, sample.Design.Select indices, indices |> Array.map (fun index -> sample.RowNumbers[index]))
 
-            for k in 0 .. indices.Length - 1 do
-                values[k] <- column[indices[k]]
+    /// The observations with their ranges written as for Distribution.logLikelihood.
+    let internal rowsFor (support: Support) (sample: Sample) : Observation[] =
+        sample.Rows
+        |> Array.map (fun row ->
+            
 
-            { Name = name; Values = Immutable.freeze values }
-
-        Sample(rows, Array.map2 pick sample.Names sample.Columns, indices |> Array.map (fun index -> sample.RowNumbers[index]))
+            { row with
+                Value = if row.Value.IsExact then row.Value else Interval.halfOpen support row.Value
+                Window = Interval.halfOpen support row.Window })
 
     /// The sample without its rows of weight 0.
     let internal weighted (sample: Sample) : Sample =
@@ -192,7 +209,7 @@ module Sample =
 
             select kept (Array.map (Array.get sample.Rows) kept) sample
 
-    let private hashOf (sample: Sample) (index: int) : uint64 =
+    let private hashOf (sample: Sample) (columns: float[][]) (index: int) : uint64 =
         let row = sample.Rows[index]
 
         let mutable hash =
@@ -200,13 +217,13 @@ module Sample =
                 (Distinct.mix (Distinct.mix (Distinct.mix 0UL row.Value.Lower) row.Value.Upper) row.Window.Lower)
                 row.Window.Upper
 
-        for column in sample.Columns do
+        for column in columns do
             hash <- Distinct.mix hash column[index]
 
         hash
 
-    let private areSame (sample: Sample) (first: int) (second: int) : bool =
-        let rows, columns = sample.Rows, sample.Columns
+    let private areSame (sample: Sample) (columns: float[][]) (first: int) (second: int) : bool =
+        let rows = sample.Rows
         let mutable p = 0
 
         while p < columns.Length && columns[p][first] = columns[p][second] do
@@ -217,11 +234,11 @@ module Sample =
         && Interval.areSame rows[first].Window rows[second].Window
 
     /// Equal rows have one hash, so the rows of a part of the hashes show what share of all would merge.
-    let private isNearlyDistinct (execution: Execution) (sample: Sample) : bool =
+    let private isNearlyDistinct (execution: Execution) (sample: Sample) (columns: float[][]) : bool =
         let hashes =
             OrderedParallel.mapRuns execution 32768 sample.Rows.Length (fun first next ->
                 [| for index in first .. next - 1 do
-                       let hash = hashOf sample index
+                       let hash = hashOf sample columns index
 
                        if hash >>> 58 = 0UL then
                            hash |])
@@ -232,11 +249,13 @@ module Sample =
     /// Rows that are equal in everything become one row, in the place of the first, with the sum of their weights.
     /// A large sample with few such rows stays as it is, since the copy would cost more than it saves.
     let internal merge (execution: Execution) (sample: Sample) : Sample =
-        if sample.Rows.Length > 200_000 && isNearlyDistinct execution sample then
+        let columns = sample.Design.Signature()
+
+        if sample.Rows.Length > 200_000 && isNearlyDistinct execution sample columns then
             sample
         else
             let codes, kept =
-                Distinct.number sample.Rows.Length (hashOf sample) (areSame sample)
+                Distinct.number sample.Rows.Length (hashOf sample columns) (areSame sample columns)
 
             let weights = Array.zeroCreate<float> kept.Length
             codes |> Array.iteri (fun index code -> weights[code] <- weights[code] + sample.Rows[index].Weight)
@@ -248,8 +267,8 @@ module Sample =
 
     /// The sample without the covariates that its rows cannot tell from the others.
     let rec internal identifiable (sample: Sample) : Sample =
-        match Collinearity.firstDependent sample.Names sample.Columns with
-        | Some(p, _) -> identifiable (Sample(sample.Rows, Array.removeAt p (Immutable.view sample.Covariates), sample.RowNumbers))
+        match Collinearity.firstDependent sample.Design with
+        | Some(p, _) -> identifiable (Sample(sample.Rows, sample.Design.Without p, sample.RowNumbers))
         | None -> sample
 
     /// The sum of the rows' amounts in each group. Groups are numbered from 0.

@@ -100,7 +100,13 @@ module OrderedParallel =
 
     /// The element-wise sum of each index's terms, added in index order. The count must be at least 1.
     let internal sum (execution: Execution) (count: int) (terms: int -> float[]) : float[] =
-        map execution count terms |> Array.reduce (Array.map2 (+))
+        let all = map execution count terms
+        let total = if count = 1 then all[0] else Array.copy all[0]
+
+        for k in 1 .. count - 1 do
+            Simd.addScaled total 1.0 all[k] 0 total.Length
+
+        total
 
     /// Like map, for tasks that can use threads themselves. The last ones take over the threads of those that have ended.
     let internal share (execution: Execution) (count: int) (task: Execution -> int -> 'T) : 'T[] =

@@ -20,9 +20,15 @@ type internal Scratch() =
         Array.Clear(buffer, 0, length)
         buffer
 
-    interface IDisposable with
-        member _.Dispose() =
-            for buffer in borrowed do
-                ArrayPool<float>.Shared.Return buffer
+    /// So many buffers of zeros.
+    member scratch.Buffers(count: int, length: int) : float[][] = Array.init count (fun _ -> scratch.Zeros length)
 
-            borrowed.Clear()
+    /// Gives every buffer back. Others may be taken afterwards.
+    member _.Release() : unit =
+        for buffer in borrowed do
+            ArrayPool<float>.Shared.Return buffer
+
+        borrowed.Clear()
+
+    interface IDisposable with
+        member scratch.Dispose() = scratch.Release()

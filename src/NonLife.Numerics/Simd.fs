@@ -18,6 +18,23 @@ module internal Simd =
     /// The smallest length from count up that is a whole number of vectors on any processor.
     let padded (count: int) : int = (count + 7) / 8 * 8
 
+    /// The items, and then the last again up to a whole number of vectors. Without need of that, it is the array itself.
+    let pad (items: 'T[]) : 'T[] =
+        if items.Length = padded items.Length then items else Array.append items (Array.create (padded items.Length - items.Length) (Array.last items))
+
+    /// The same for so many indices from the first.
+    let paddedRange (first: int) (count: int) : int[] =
+        Array.init (padded count) (fun i -> first + min i (count - 1))
+
+    /// The values at these indices.
+    let gather (indices: int[]) (values: float[]) : float[] =
+        let picked = GC.AllocateUninitializedArray<float> indices.Length
+
+        for i in 0 .. indices.Length - 1 do
+            picked[i] <- values[indices[i]]
+
+        picked
+
     [<MethodImpl(Inline)>]
     let all (value: float) : Lanes = Vector.Create value
 
@@ -194,23 +211,22 @@ module internal Simd =
     let mean (values: float[]) : float =
         sum values values.Length / float values.Length
 
-    /// The largest of some finite values, less the smallest.
-    let range (values: float[]) : float =
+    /// The sum of the squared distances of the values from a centre.
+    let squaresAbout (centre: float) (values: float[]) : float =
         let xs = vectors values 0 values.Length
-        let mutable lows = all values[0]
-        let mutable highs = lows
+        let mutable lanes = Lanes.Zero
 
         for k in 0 .. xs.Length - 1 do
-            lows <- Vector.MinNative(lows, xs[k])
-            highs <- Vector.MaxNative(highs, xs[k])
+            lanes <- fused (xs[k] - all centre) (xs[k] - all centre) lanes
 
-        let rest =
-            Array.append (Array.zeroCreate (2 * Lanes.Count)) values[xs.Length * Lanes.Count ..]
+        Vector.Sum lanes + (values[xs.Length * Lanes.Count ..] |> Array.sumBy (fun value -> pown (value - centre) 2))
 
-        lows.CopyTo(rest, 0)
-        highs.CopyTo(rest, Lanes.Count)
+    /// Brings the start of the values within the bounds. The count is padded.
+    let clamp (lower: float) (upper: float) (values: float[]) (count: int) : unit =
+        let xs = vectors values 0 count
 
-        Array.max rest - Array.min rest
+        for k in 0 .. xs.Length - 1 do
+            xs[k] <- Vector.MinNative(Vector.MaxNative(xs[k], all lower), all upper)
 
     /// Whether all the start of the values is above the bound. The count is padded.
     let allAbove (bound: float) (values: float[]) (count: int) : bool =
@@ -269,9 +285,7 @@ module internal Simd =
         for k in 0 .. xs.Length - 1 do
             xs[k] <- exp xs[k]
 
-    /// For each position, writes the shares of exp(first[j] + second[j]) over j, and the log of their total.
-    /// The count is padded, and at least one term of each position is finite.
-    let softmax (first: float[][]) (second: float[][]) (count: int) (shares: float[][]) (logTotals: float[]) : unit =
+    let private softmaxOfSeveral (first: float[][]) (second: float[][]) (count: int) (shares: float[][]) (logTotals: float[]) : unit =
         // Each stage runs over all positions, so that the processor can overlap their long chains of operations.
         use scratch = new Scratch()
         let largest = vectors logTotals 0 count
@@ -303,3 +317,13 @@ module internal Simd =
 
             for k in 0 .. terms.Length - 1 do
                 terms[k] <- terms[k] * totals[k]
+
+    /// For each position, writes the shares of exp(first[j] + second[j]) over j, and the log of their total.
+    /// The count is padded, and at least one term of each position is finite.
+    let softmax (first: float[][]) (second: float[][]) (count: int) (shares: float[][]) (logTotals: float[]) : unit =
+        if shares.Length = 1 then
+            Span(shares[0], 0, count).Fill 1.0
+            Array.Copy(first[0], logTotals, count)
+            addScaled logTotals 1.0 second[0] 0 count
+        else
+            softmaxOfSeveral first second count shares logTotals

@@ -151,6 +151,13 @@ public sealed class Report : Printable
         return new(RatingSummary.Of(rating), TreatyCharts.Of(rating));
     }
 
+    /// <summary>Each feature's adjustment before and after a calibration.</summary>
+    public static Report Of(TreatyCalibration calibration)
+    {
+        ArgumentNullException.ThrowIfNull(calibration);
+        return new(calibration.Summarise(), [TreatyCharts.Of(calibration)]);
+    }
+
     /// <summary>The layer's price, and the bands that it comes from.</summary>
     public static Report Of(ExposureRating rating)
     {

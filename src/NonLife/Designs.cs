@@ -1,4 +1,4 @@
-using System.Collections.Immutable;
+
 using NonLife.Data;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -8,8 +8,18 @@ namespace NonLife;
 /// <summary>What every model with a formula asks of its design.</summary>
 internal static class Designs
 {
-    public static ImmutableArray<Covariate> Covariates(this Design design, Table table) =>
-        [.. design.ColumnNames.Zip(design.Matrix(table), (name, values) => new Covariate(name, values.Freeze()))];
+    /// <summary>The table's covariates as the core takes them.</summary>
+    public static DesignMatrix Bind(this Design design, Table table) =>
+        design
+            .Columns(table)
+            .Aggregate(DesignMatrix.Of(table.RowCount, []), (matrix, columns) =>
+                matrix.With(
+                    [.. design.ColumnNames.Skip(matrix.Columns).Take(columns.Count)],
+                    columns.Codes is null ? DesignTerm.NewNumeric(columns.Values!) : DesignTerm.NewCoded(columns.Count, columns.Codes, columns.Values is null ? null : new(columns.Values))
+                )
+            );
+
+    public static ValueRange[] ValueRanges(this DesignMatrix matrix) => Array.ConvertAll(matrix.Ranges, range => new ValueRange(range.Item1, range.Item2));
 
     public static IEnumerable<string> CoefficientNames(this Design design) => design.ColumnNames.Prepend("(intercept)");
 
@@ -28,14 +38,18 @@ internal static class Designs
             : [];
 
     /// <summary>Says so if rows of the table lie outside the covariates that the model has seen.</summary>
-    public static IEnumerable<ModelWarning> CheckRange(this Design design, Table table, IReadOnlyList<ValueRange> seen) =>
-        from column in design.Matrix(table).Index()
-        let range = seen[column.Index]
-        let row = Array.FindIndex(column.Item, value => value < range.Lower || value > range.Upper)
-        where row >= 0
-        select new ModelWarning(
-            WarningKind.Extrapolation,
-            $"In row {table.RowNumber(row)}, {Wording.Quote(design.ColumnNames[column.Index])} is {Show.Figure(column.Item[row])}, "
-                + $"outside the {Show.Figure(range.Lower)} to {Show.Figure(range.Upper)} that the model was fitted to."
-        );
+    public static IEnumerable<ModelWarning> CheckRange(this Design design, Table table, IReadOnlyList<ValueRange> seen)
+    {
+        var matrix = design.Bind(table);
+        return from column in (table.RowCount > 0 ? matrix.ValueRanges() : []).Index()
+            let range = seen[column.Index]
+            where column.Item.Lower < range.Lower || column.Item.Upper > range.Upper
+            let values = matrix.Column(column.Index)
+            let row = Array.FindIndex(values, value => value < range.Lower || value > range.Upper)
+            select new ModelWarning(
+                WarningKind.Extrapolation,
+                $"In row {table.RowNumber(row)}, {Wording.Quote(design.ColumnNames[column.Index])} is {Show.Figure(values[row])}, "
+                    + $"outside the {Show.Figure(range.Lower)} to {Show.Figure(range.Upper)} that the model was fitted to."
+            );
+    }
 }

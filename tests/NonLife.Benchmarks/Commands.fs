@@ -131,21 +131,18 @@ let private cases =
           "period.incurred"
       case "treaty market" 1000 "cedents" (Some Inputs.cedents) "FILE --with OTHERS" "features.frequency.deviation" ]
 
-/// Packs the tool and installs it, as the README does.
-let install () =
-    let place = $"{folder}/tool"
+/// Packs the tool of a source tree and installs it under a name, as the README does.
+let install (name: string) (tree: string) =
+    let place, packages = $"{folder}/{name}", $"{folder}/{name}-packages"
 
-    if Directory.Exists place then
-        Directory.Delete(place, true)
+    for old in List.filter Directory.Exists [ place; packages ] do
+        Directory.Delete(old, true)
 
-    Child.run "dotnet" [ "pack"; "src/NonLife.Cli"; "-o"; $"{folder}/packages" ] |> ignore
-
-    Child.run "dotnet" [ "tool"; "install"; "NonLife.Cli"; "--tool-path"; place; "--add-source"; $"{folder}/packages" ]
-    |> ignore
-
+    Child.run "dotnet" [ "pack"; $"{tree}/src/NonLife.Cli"; "-o"; packages ] |> ignore
+    Child.run "dotnet" [ "tool"; "install"; "NonLife.Cli"; "--tool-path"; place; "--add-source"; packages ] |> ignore
     $"{place}/nonlife"
 
-let private words (line: string) =
+let words (line: string) =
     List.ofSeq (CommandLineParser.SplitCommandLine line)
 
 let private answer (path: string) (json: string) =
@@ -156,6 +153,25 @@ let private answer (path: string) (json: string) =
 
     let node = Array.fold step (JsonNode.Parse json) (path.Split '.')
     $"""{Array.last (path.Split '.' |> Array.filter (Seq.exists System.Char.IsLetter))} %.7g{node.GetValue<float>()}"""
+
+/// Writes a case's input, unless it is there already.
+let private argumentsOf (case: Case) (size: int) (threads: int) =
+    let path = $"""{folder}/{case.Name.Replace(' ', '-')}-{size}.csv"""
+
+    if not (File.Exists path) then
+        case.Write |> Option.iter (fun write -> write size path)
+
+    let arguments =
+        Regex
+            .Replace(case.Arguments, "OTHERS", fun _ -> String.concat "," [ for k in 1 .. size - 1 -> $"FILE.{k}" ])
+            .Replace("FILE", path)
+            .Replace("SIZE", string size)
+
+    words $"{case.Name} {arguments} --json --threads {threads}"
+
+/// The wanted commands, each with its arguments at its size on two threads, and the way to read its answer.
+let atScale (isWanted: string -> bool) =
+    [ for case in cases |> List.filter (fun own -> isWanted own.Name) -> case.Name, argumentsOf case case.Size 2, answer case.Answer ]
 
 /// Each command at its size on two threads and on one, and at a tenth of it. Of three rounds each takes its fastest,
 /// since other work on the machine only ever adds time.
@@ -171,19 +187,7 @@ let printScale (tool: string) (isWanted: string -> bool) =
           "Answer" ]
 
     for case in cases |> List.filter (fun own -> isWanted own.Name) do
-        let run size threads =
-            let path = $"""{folder}/{case.Name.Replace(' ', '-')}-{size}.csv"""
-
-            if not (File.Exists path) then
-                case.Write |> Option.iter (fun write -> write size path)
-
-            let arguments =
-                Regex
-                    .Replace(case.Arguments, "OTHERS", fun _ -> String.concat "," [ for k in 1 .. size - 1 -> $"FILE.{k}" ])
-                    .Replace("FILE", path)
-                    .Replace("SIZE", string size)
-
-            Child.run tool (words $"{case.Name} {arguments} --json --threads {threads}")
+        let run size threads = Child.run tool (argumentsOf case size threads)
 
         let tenths, ones, twos =
             List.unzip3 (List.init 3 (fun _ -> run (case.Size / 10) 2, run case.Size 1, run case.Size 2))
@@ -207,21 +211,23 @@ let printScale (tool: string) (isWanted: string -> bool) =
               $"%.2f{two.BusyCores}"
               answer case.Answer two.Output ]
 
-/// The help, each of its examples with a report, and a bootstrap: the median of three runs.
+/// The help, each of its examples with a report, and a bootstrap, each with its arguments.
+let waits (tool: string) =
+    [ "`--help`", [ "--help" ]
+
+      for example in Regex.Matches((Child.run tool [ "--help" ]).Output, @"(?m)^  nonlife ((?:\w+ )+)(docs/.*)$") do
+          let name, arguments =
+              example.Groups[1].Value.Trim(), Regex.Replace(example.Groups[2].Value, @" --(html|csv|save) \S+", "")
+
+          $"`{name}`", words $"{name} {arguments} --html {folder}/report.html"
+
+      "`ibnr` on M1's claims: the default search, and 200 refits",
+      words
+          "ibnr tests/reference/mixtures/case-b/claims.csv --occurred accident_date --reported report_date --valuation 2023-12-31 --formula x1+x2 --bootstrap 200" ]
+
+/// The median of three runs.
 let printWaits (tool: string) =
-    let seconds line =
-        List.init 3 (fun _ -> (Child.run tool (words line)).Seconds) |> List.sort |> List.item 1
-
     printHeader [ "Command"; "Time, s" ]
-    printRow [ "`--help`"; $"""%.2f{seconds "--help"}""" ]
 
-    for example in Regex.Matches((Child.run tool [ "--help" ]).Output, @"(?m)^  nonlife ((?:\w+ )+)(docs/.*)$") do
-        let name, arguments =
-            example.Groups[1].Value.Trim(), Regex.Replace(example.Groups[2].Value, @" --(html|csv|save) \S+", "")
-
-        printRow [ $"`{name}`"; $"""%.2f{seconds $"{name} {arguments} --html {folder}/report.html"}""" ]
-
-    let bootstrap =
-        "ibnr tests/reference/mixtures/case-b/claims.csv --occurred accident_date --reported report_date --valuation 2023-12-31 --formula x1+x2 --bootstrap 200"
-
-    printRow [ "`ibnr` on M1's claims: the default search, and 200 refits"; $"%.2f{seconds bootstrap}" ]
+    for name, arguments in waits tool do
+        printRow [ name; $"%.2f{List.init 3 (fun _ -> (Child.run tool arguments).Seconds) |> List.sort |> List.item 1}" ]

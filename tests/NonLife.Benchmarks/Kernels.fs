@@ -38,19 +38,18 @@ let private mixturePass =
     lazy
         let sample = Mixtures.caseB.Value
         let fit = Mixtures.oneStart Families.Gamma 2 sample
-        Coordinates.ofMixture (Layout.create alone None sample) fit.Prior fit.Mixture
+        Objective.Of(alone, fit.Prior, sample, fit.Mixture)
 
 /// The ends of the pass's windows and delays, each of which takes an incomplete gamma function for each expert.
 let private ends () =
-    [| for chunk in (fst mixturePass.Value).Layout.Chunks do
-           chunk.Windows
-
-           match chunk.Values with
-           | ChunkValues.Censored table -> table
-           | ChunkValues.Exact _ -> () |]
+    [| for chunk in (fst mixturePass.Value).Chunks do
+           for ranges in Array.append chunk.Windows chunk.Values do
+               match ranges with
+               | Ranges.Shared(table, _) -> table
+               | _ -> () |]
 
 let private endCount () =
-    2.0 * float (ends () |> Array.sumBy _.Ends.Y.Length)
+    2.0 * float (ends () |> Array.sumBy _.Ends.Ends.Y.Length)
 
 let private banded =
     lazy (Banding.create alone Rounding.Nearest 100_000.0 Credit.book.Value)
@@ -85,14 +84,14 @@ let primitives =
       atLevels "count quantile" (fun _ level -> float (countAt level))
       atLevels "random number" (fun k _ -> RandomStream.uniform stream k)
       primitive "incomplete gamma" endCount (fun () ->
-          let kernels, tables =
-              Coordinates.kernels (fst mixturePass.Value) (snd mixturePass.Value), ends ()
+          let (objective, point), tables = mixturePass.Value, ends ()
 
           fun () ->
               use scratch = new Scratch()
 
-              for kernel, table in Array.allPairs kernels tables do
-                  RangeTable.tails scratch kernel table |> ignore
+              for slot, table in Array.allPairs objective.Problem.Slots tables do
+                  let at = { Free = objective.Problem.Free(slot, point); Shifts = Array.create slot.Size None; WithGradient = true }
+                  slot.Kernel.Invoke(scratch, at, table) |> ignore
 
               "")
       primitive "transform" (fun () -> float banded.Value.Points) (fun () ->
@@ -107,8 +106,8 @@ let private mixture =
 
     { Job =
         job "mixture pass" (fun () ->
-            let problem, point = mixturePass.Value
-            fun () -> string (Objective.pass alone problem point).Seen.Length)
+            let objective, point = mixturePass.Value
+            fun () -> string (Objective.pass alone objective point).Seen.Length)
       Rows = rows
       // Two sums of two exponentials, and the log of each.
       Calls = fun () -> { Exps = 4.0; Logs = 2.0; Further = [ "incomplete gamma", endCount () / rows () ] } }

@@ -3,10 +3,11 @@ module NonLife.Benchmarks.Program
 open System.Globalization
 open System.IO
 
-/// Without names it runs everything. A name is a job's, a command's, "kernels", "treaty-years" or "waits".
+let private isAmong (names: string[]) name = names.Length = 0 || Array.contains name names
+
+/// Without names it runs everything. A name is a job's, a command's, "kernels", "treaty-years", "waits" or "levels".
 let private measure (names: string[]) =
-    let isWanted name =
-        names.Length = 0 || Array.contains name names
+    let isWanted = isAmong names
 
     let warmNames = "kernels" :: "treaty-years" :: List.map _.Name Warm.jobs
     Warm.printJobs isWanted
@@ -22,10 +23,13 @@ let private measure (names: string[]) =
             printRow [ count; $"%.1f{run.Seconds}"; $"%.0f{run.Megabytes}"; run.Output.Trim() ]
 
     if names.Length = 0 || not (Seq.isEmpty (Seq.except warmNames names)) then
-        let tool = Commands.install ()
+        let tool = Commands.install "tool" "."
 
         if isWanted "waits" then
             Commands.printWaits tool
+
+        if isWanted "levels" then
+            Levels.print tool
 
         Commands.printScale tool isWanted
 
@@ -41,6 +45,10 @@ let main arguments =
     | [| "profile"; name |] -> Warm.repeat name
     | [| "peer-inputs" |] -> Bundles.writeInputs Commands.folder
     | [| "coverage"; cedents |] -> Reinsurance.coverage (int cedents)
+    | _ when Array.tryHead arguments = Some "release" ->
+        if not (Release.print (isAmong arguments[1..])) then
+            eprintfn "A job is more than 10%% slower than in the release."
+            exit 1
     | names -> measure names
 
     0

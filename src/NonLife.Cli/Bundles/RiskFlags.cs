@@ -23,11 +23,11 @@ internal sealed class RiskFlags
     private readonly Flag<IReadOnlyList<IMarginFamily>[]> margins = Flag.List(
         "--margins",
         "FAMILY",
-        $"One for all risks, or one for each: auto, {string.Join(", ", Margins.BuiltIn.Select(family => family.Name))}. Default: auto, the best for counts.",
+        $"One for all risks, or one for each: auto, {Values.FamilyHelp}, and :PARAMETER=covariates gives it the mean's covariates. Short names: {string.Join(", ", Margins.BuiltIn.Select(family => family.Name).Except(["poisson", "nb", "gamma"]))}. Default: auto, the best of the Poisson and nb, with or without extra zeros and ones.",
         IReadOnlyList<IMarginFamily> (text) =>
             text.Equals("auto", StringComparison.OrdinalIgnoreCase)
                 ? Margins.Counts
-                : [Values.Named(text, Margins.BuiltIn, family => family.Name)]
+                : [Margins.Of(Values.Family(text))]
     );
 
     public Flag[] All => [risks, formula, margins, zeroFormula, oneFormula, exposure, amounts, costFormula];

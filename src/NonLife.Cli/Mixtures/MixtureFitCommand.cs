@@ -18,11 +18,8 @@ internal sealed class MixtureFitCommand : JobCommand
     private readonly Flag<ExpertFamily[][]> experts = Flag.List(
             "--experts",
             "FAMILY",
-            $"One for each response: {string.Join(", ", ExpertFamily.BuiltIn.Where(own => !own.IsZeroInflated))}, each also after zi- for extra zeros. Join a family for each component with +.",
-            text =>
-                Array.ConvertAll(text.Split('+', StringSplitOptions.TrimEntries), name =>
-                    Values.Named(name, ExpertFamily.BuiltIn, own => own.Name)
-                )
+            $"One for each response: {Values.FamilyHelp}, and :PARAMETER=covariates gives it the experts' covariates. Join a family for each component with +.",
+            text => Array.ConvertAll(text.Split('+', StringSplitOptions.TrimEntries), name => ExpertFamily.Of(Values.Family(name)))
         )
         .Required();
     private readonly Flag<string?[]> upper = Bounds(
@@ -46,6 +43,7 @@ internal sealed class MixtureFitCommand : JobCommand
         "The counts' exposure, or a binomial's trials."
     );
     private readonly Flag<string?> expertFormula = Flag.Text("--expert-formula", "F", "The covariates within the experts.");
+    private readonly Flag<BoxCoxTransform?> boxCox = MixtureFlags.BoxCoxFlag();
     private readonly SearchFlags search = new();
 
     public MixtureFitCommand()
@@ -56,7 +54,7 @@ internal sealed class MixtureFitCommand : JobCommand
         ) =>
         Declare(
             [rows],
-            [responses, experts, upper, windowLower, windowUpper, exposure, expertFormula, .. search.All],
+            [responses, experts, upper, windowLower, windowUpper, exposure, expertFormula, boxCox, .. search.All],
             savesModel: true
         );
 
@@ -67,6 +65,7 @@ internal sealed class MixtureFitCommand : JobCommand
             Responses = Responses(job),
             Exposure = job.Get(exposure),
             ExpertFormula = job.Get(expertFormula) ?? "",
+            BoxCox = job.Get(boxCox),
         };
         var fit = JointMixture.Fit(job.Read(rows), Shared(job, search.Apply(job, options)), job.Progress, job.Cancellation);
         var model = fit.Model;

@@ -6,23 +6,14 @@ namespace NonLife.Cli.Mixtures;
 /// <summary>The flags of every command that fits a mixture of one positive response.</summary>
 internal sealed class MixtureFlags(string usualFamily)
 {
-    private static readonly string FamilyNames = string.Join(", ", Families.BuiltIn.Select(family => family.Name));
-
     private readonly Flag<IFamily[]> experts = Flag.List(
         "--experts",
         "FAMILY",
-        $"One family for all components, or one for each: {FamilyNames}. Default: {usualFamily}.",
-        Family
-    );
+        $"One family for all components, or one for each: {Values.FamilyHelp}. Default: {usualFamily}.",
+ Values.Family
+ );
 
-    private readonly Flag<BoxCoxTransform?> boxCox = Flag.Create<BoxCoxTransform?>(
-        "--box-cox",
-        "POWER|auto",
-        "Fit the experts to a Box-Cox transform, with this power or the likeliest.",
-        text => text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? BoxCoxTransform.Auto : new(Values.Number(text)),
-        null
-    );
-
+    private readonly Flag<BoxCoxTransform?> boxCox = BoxCoxFlag();
     private readonly Flag<bool> diagnostics = Flag.Switch(
         "--diagnostics",
         "Add Q-Q data, the histogram and covariate effects to the JSON."
@@ -31,6 +22,15 @@ internal sealed class MixtureFlags(string usualFamily)
     private readonly SearchFlags search = new();
 
     public Flag[] All => [experts, .. search.All, boxCox, diagnostics];
+
+    public static Flag<BoxCoxTransform?> BoxCoxFlag() =>
+        Flag.Create<BoxCoxTransform?>(
+            "--box-cox",
+            "POWER|auto",
+            "Fit the experts of amounts to a Box-Cox transform, with this power or the likeliest.",
+            text => text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? BoxCoxTransform.Auto : new(Values.Number(text)),
+            null
+        );
 
     public T Apply<T>(Job job, T options)
         where T : MixtureOptions =>
@@ -66,5 +66,4 @@ internal sealed class MixtureFlags(string usualFamily)
             Diagnostics = job.Get(diagnostics) ? fit.Diagnose(job.Progress, job.Cancellation) : null,
         };
 
-    private static IFamily Family(string name) => Values.Named(name, Families.BuiltIn, family => family.Name);
-}
+    }

@@ -8,7 +8,7 @@ namespace NonLife.Cli.Mixtures;
 internal abstract class MixtureRowsCommand(string name, string description, string flags)
     : JobCommand(name, description, $"docs/examples/joint.model.json docs/examples/policies.csv {flags}")
 {
-    private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'mixture fit'.");
+    private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'mixture fit', 'severity fit' or 'ibnr'.");
     private readonly Argument<string> rows = Flag.File("ROWS", "A table with the model's covariates and exposure.");
     private readonly Flag<string[]> given = Flag.List(
         "--given",

@@ -9,15 +9,17 @@ public sealed class Design
 {
     private readonly Dictionary<string, string[]> levels;
 
-    /// <summary>Each column of the matrix, as a product of one part of each of a term's variables.</summary>
-    private readonly (Variable Variable, int Part)[][] products;
+    /// <summary>For each term, its columns. Each is a product of one part of each of the term's variables.</summary>
+    private readonly (Variable Variable, int Part)[][][] termColumns;
 
     private Design(string formula, Variable[][] terms, Dictionary<string, string[]> levels)
     {
         Formula = formula;
         this.levels = levels;
         Variables = [.. terms.SelectMany(term => term).Distinct()];
-        products = [.. terms.SelectMany((term, index) => Expand(term, terms[..index])).Take(Limits.FormulaColumns + 1)];
+        var expanded = terms.SelectMany((term, index) => Expand(term, terms[..index]).Select(product => (index, product))).Take(Limits.FormulaColumns + 1).ToArray();
+        var products = Array.ConvertAll(expanded, column => column.product);
+        termColumns = [.. expanded.GroupBy(column => column.index, column => column.product).Select(term => term.ToArray())];
         ColumnNames =
             products.Length <= Limits.FormulaColumns
                 ?
@@ -91,14 +93,50 @@ public sealed class Design
 
     internal bool IsCategory(Variable variable) => levels.ContainsKey(Key(variable));
 
-    internal double[][] Matrix(Table table)
+    internal double[][] Matrix(Table table) => [.. Columns(table).SelectMany(columns => columns.Expanded())];
+
+    /// <summary>The matrix for the table, with the columns of each term of categories as one code for each row.</summary>
+    internal IEnumerable<DesignColumns> Columns(Table table)
     {
-        var parts = Variables.ToDictionary(variable => variable, variable => Parts(table, variable));
-        return Array.ConvertAll(products, product =>
-            product
-                .Select(factor => parts[factor.Variable](factor.Part))
-                .Aggregate((left, right) => [.. left.Zip(right, (a, b) => a * b)])
-        );
+        var read = Variables.ToDictionary(variable => variable, variable => Read(table, variable));
+        double[]? Product(IEnumerable<(Variable Variable, int Part)> factors) =>
+            factors
+                .Where(factor => !IsCategory(factor.Variable))
+                .Select(factor => read[factor.Variable].Part!(factor.Part))
+                .Aggregate(default(double[]), (left, right) => left is null ? right : [.. left.Zip(right, (a, b) => a * b)]);
+        DesignColumns Coded((Variable Variable, int Part)[][] products)
+        {
+            // The first category runs fastest through the columns, and a level before its first part has none.
+            var (codes, stride) = (Enumerable.Repeat(1, table.RowCount).ToArray(), 1);
+            foreach (var (variable, first) in products[0].Where(factor => IsCategory(factor.Variable)))
+            {
+                var ofLevels = read[variable].Codes!;
+                for (var row = 0; row < codes.Length; row++)
+                {
+                    codes[row] = codes[row] == 0 || ofLevels[row] < first ? 0 : codes[row] + stride * (ofLevels[row] - first);
+                }
+
+                stride *= levels[Key(variable)].Length - first;
+            }
+
+            return new(products.Length, codes, Product(products[0]));
+        }
+
+        // A season has several parts in each row, so a term with one cannot be a single code.
+        return
+        [
+            .. termColumns.SelectMany(products =>
+                !products[0].Any(factor => IsCategory(factor.Variable)) ? products.Select(product => new DesignColumns(1, null, Product(product)))
+                : products[0].All(factor => factor.Variable.Function != Function.Season) ? [Coded(products)]
+                : products.Select(product => new DesignColumns(1, null, Indicated(product, Product(product)!)))
+            ),
+        ];
+
+        double[] Indicated((Variable Variable, int Part)[] product, double[] values)
+        {
+            var categories = Array.FindAll(product, factor => IsCategory(factor.Variable));
+            return [.. values.Select((value, row) => categories.All(factor => read[factor.Variable].Codes![row] == factor.Part) ? value : 0)];
+        }
     }
 
     private static string Key(Variable variable) =>
@@ -174,8 +212,8 @@ public sealed class Design
             _ => Key(variable),
         };
 
-    /// <summary>Reads the variable once, and gives each of its parts on request.</summary>
-    private Func<int, double[]> Parts(Table table, Variable variable)
+    /// <summary>Reads the variable once: a category's codes, or a function that gives each part of any other.</summary>
+    private (int[]? Codes, Func<int, double[]>? Part) Read(Table table, Variable variable)
     {
         if (levels.TryGetValue(Key(variable), out var names))
         {
@@ -190,16 +228,16 @@ public sealed class Design
                 );
             }
 
-            return level => Array.ConvertAll(codes, code => code == level ? 1.0 : 0.0);
+            return (codes, null);
         }
 
         if (variable.Function == Function.Season)
         {
             var dates = table.Dates(variable.Column);
-            return part => Array.ConvertAll(dates, date => Wave(date, part));
+            return (null, part => Array.ConvertAll(dates, date => Wave(date, part)));
         }
 
         var values = variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable);
-        return _ => values;
+        return (null, _ => values);
     }
 }

@@ -55,6 +55,19 @@ internal static class ObjectReader
         return Close(columns, count);
     }
 
+    /// <summary>Each column has so many cells, all of one type.</summary>
+    public static Table Read(IEnumerable<(string Name, object[] Cells)> given, int rows)
+    {
+        Column Filled((string Name, object[] Cells) source)
+        {
+            var column = Typed(source.Name, source.Cells[0].GetType());
+            Array.ForEach(source.Cells, cell => Add(column, cell));
+            return column;
+        }
+
+        return Close([.. given.Select(Filled)], rows);
+    }
+
     private static void Add(Column column, object? value) => column.Add(Cells.Format(value), isTyped: value is not string);
 
     private static Column Typed(string name, Type type) =>

@@ -28,6 +28,9 @@ let all: Law list =
           for cell in Bundle.rowLikelihoods alone model panel |> Seq.collect _.Cells do
               absolute 1e-9 "sum" 1.0 (cell.Below + cell.Mass + cell.Above))
 
+      law "the kernels give the readable likelihood" mixed (fun (model, panel) ->
+          near 1e-7 "log-likelihood" (BundleLikelihood.logLikelihood model panel) (likelihood model panel))
+
       law "without dependence the likelihood is the margins'" mixed (fun (model, panel) ->
           let own =
               Seq.map2

@@ -45,7 +45,7 @@ let ofFamily (family: IMarginFamily) : Law list =
 
           Require.isGreaterThan (above 0.5) (above 0.0) "P(Y > 2)")
 
-      if family :? IVectorMargin then
+      if (RegressionFamily.Of family).Nested.IsSome then
           lawAt
               0.2
               "the vector kernel's slopes are those of the density"
@@ -57,16 +57,16 @@ let ofFamily (family: IMarginFamily) : Law list =
                       RegressionData([| for k in 0..20 -> least + float (k % 3 * k / 4) |], None, snd (design 1 21 1))
 
                   let own, slow =
-                      RegressionProblem(family, data), RegressionProblem(plain family, data)
+                      MarginKernels.problem (RegressionFamily.Of family) data, MarginKernels.problem (RegressionFamily.Of(plain family)) data
 
                   relative 1e-12 "value" (slow.Value(alone, point)) (own.Value(alone, point))
-                  each (near 1e-6) "gradient" (slow.Slopes(alone, point)).Gradient (own.Slopes(alone, point)).Gradient
+                  each (near 1e-6) "gradient" (slow.Derivatives(alone, point)).Gradient (own.Derivatives(alone, point)).Gradient
 
                   each
                       (near 1e-3)
                       "information"
-                      (Array.concat (slow.Slopes(alone, point)).Information)
-                      (Array.concat (own.Slopes(alone, point)).Information))
+                      (Array.concat (slow.Derivatives(alone, point)).Information)
+                      (Array.concat (own.Derivatives(alone, point)).Information))
 
       slowLaw "simulated values follow the distribution" (Draw.zip moderate Draw.seed) (fun (linear, seed) ->
           let values = (snd (drawn seed 1500 (marginOf linear))).Values

@@ -170,4 +170,11 @@ let all: Law list =
                   absolute 1e-6 "its own" fit.LogLikelihood.Value (LedgerFit.logLikelihood ledger fit.Process)
                   ordered 1e-3 [ LedgerFit.logLikelihood ledger other; fit.LogLikelihood.Value ])
 
+      lawAt 0.2 "the kernels give the readable likelihood of the gaps" ledgers (fun invoices ->
+          let ledger = Ledger.create (frozen invoices)
+          let fit = LedgerFit.fit alone LedgerMethod.Days ledger
+
+          if fit.Status <> FixedGapStatus.Regular then
+              near 1e-7 "log-likelihood" (GapLikelihood.logLikelihood ledger fit.Process) (LedgerFit.logLikelihood ledger fit.Process))
+
       ofScaleEstimator (fitted LedgerMethod.Mmmm >> _.Process.Scale) ]

@@ -31,22 +31,28 @@ let all: Law list =
     [ ascent Ecm.step case
 
       law "the gradient matches finite differences" case (fun case ->
-          let problem, point = Coordinates.prepare case.Prior case.Mixture case.Sample
-          let probe = Objective.penalised alone problem
-          gradientIs (probe >> _.Value) point (probe point).Gradient)
+          let objective, point = Objective.Of(alone, case.Prior, case.Sample, case.Mixture)
+          let evaluate = Objective.penalised alone objective
+          gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
+
+      lawAt 0.2 "the kernels' ECM step is the readable step" moderate (fun case ->
+          let after (step: Prior -> Sample -> Mixture -> Mixture) =
+              Likelihood.penalised case.Prior case.Sample (step case.Prior case.Sample case.Mixture)
+
+          near 1e-4 "the penalised log-likelihood after it" (after Likelihood.step) (after Ecm.step))
 
       law "Q has the gradient of the observed objective" moderate (fun case ->
           let expectation = Ecm.expectation case.Prior case.Sample case.Mixture
-          let problem, point = expectation.Problem, expectation.Point
+          let problem, point = expectation.Objective.Problem, expectation.Point
 
           let gate, _ =
               GateStep.evaluate alone expectation false point[.. problem.GateSize - 1]
 
           let experts =
-              Coordinates.expertParts problem point |> Array.mapi (ExpertStep.censoredQ alone expectation)
+              problem.Slots |> Array.map (fun slot -> ExpertStep.censoredQ alone expectation slot (problem.Free(slot, point)))
 
           let ofQ = Array.append [| gate |] experts |> Array.collect _.Gradient
-          each (near 1e-7) "gradient" (Objective.penalised alone problem point).Gradient ofQ)
+          each (near 1e-7) "gradient" (Objective.penalised alone expectation.Objective point).Gradient ofQ)
 
       law "posteriors sum to 1, and unseen values to k" case (fun case ->
           for i, parts in Seq.indexed (latent case) do

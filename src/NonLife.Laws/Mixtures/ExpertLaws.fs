@@ -92,3 +92,11 @@ let ofCountFamily (family: ICountFamily) : Law list =
     [ yield! CellLaws.ofCountFamily family
       yield! withZeros (ExpertFamily.Of family)
       slowLaw "a fitted model is saved, and opens the same" Draw.seed (savesCounts family) ]
+
+let ofAnyFamily (family: IFamily) : Law list =
+    match Family.support family with
+    | Support.Counts ->
+        let isItself (view: ICountFamily) = obj.ReferenceEquals(CountFamilies.ToFamily view, family)
+        ofCountFamily (CountFamilies.BuiltIn |> Seq.tryFind isItself |> Option.defaultValue (CountFamilyView family))
+    | Support.ZeroOrPositive -> JointLaws.ofFamilies [ ExpertFamily.Of family ]
+    | _ -> ofFamily family

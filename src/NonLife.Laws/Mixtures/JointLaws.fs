@@ -15,11 +15,11 @@ let private expertOf (width: int) (family: ExpertFamily) : Draw<JointExpert> =
               Parameters = frozen values
               ZeroChance = if family.IsZeroInflated then zero else 0.0
               Slopes = frozen slopes })
-        (match family.Kind with
-         | ExpertKind.Amounts own -> FamilyLaws.parameters own -0.5 2.5
-         | ExpertKind.Counts own ->
+        (if family.IsCount then
              Draw.zip (logBetween 0.05 0.9) (logBetween 0.5 4.0)
-             |> Draw.bind (own.Start >> FamilyLaws.around own.Parameters))
+             |> Draw.bind (fun (rate, ratio) -> FamilyLaws.around family.Parameters (family.Plain.Start(Family.ofCountMoments rate ratio)))
+         else
+             FamilyLaws.parameters family.Plain -0.5 2.5)
         (between 0.05 0.8)
         (Draw.listOfLength width (between -0.5 0.5))
 
@@ -55,7 +55,7 @@ let caseOf (families: seq<ExpertFamily>) : Draw<JointCase> =
         let! components, rows = Draw.zip (Draw.choose (1, 3)) (Draw.choose (3, 20))
 
         let! width =
-            Draw.choose (0, (if chosen |> List.exists (fun own -> own.Scaled.Length = 0) then 0 else 2))
+            Draw.choose (0, (if chosen |> List.exists (fun own -> (Family.regressed own.Family).Length <> 1) then 0 else 2))
 
         let! experts =
             Draw.listOfLength components (Draw.collectToList (expertOf width) chosen)
@@ -112,10 +112,15 @@ let private logParts (range: Response -> Interval) (row: int) (case: JointCase) 
     let profiles = case.Sample.Profiles
 
     let ofExpert (expert: JointExpert) (response: Response) =
-        RowExpert.logChance (RowExpert.ofRows case.Mixture profiles expert row) (range response)
+        Distribution.logLikelihood (ExpertInRows(case.Mixture.Centre, profiles, expert).At row) (range response).Lower (range response).Upper
 
     [| for share, experts in Seq.zip (JointPrediction.priorShares case.Mixture profiles).[row] case.Mixture.Experts ->
            log share + Seq.sum (Seq.map2 ofExpert experts case.Sample.Responses) |]
+
+let private objectiveOf (case: JointCase) : Objective * float[] =
+    let sample = JointMixture.checkedSample case.Mixture case.Sample
+    let data = Dataset.OfJoint(sample, Immutable.viewRows case.Mixture.Experts |> Array.transpose |> Array.map (Array.map _.Family))
+    Objective.Of(alone, data, data.Responses |> Array.map (fun response -> Prior.unitFreeAt 1.0 response.Design), case.Mixture)
 
 let ofFamilies (families: seq<ExpertFamily>) : Law list =
     let cases = caseOf families
@@ -132,14 +137,29 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
               near 1e-8 "log-likelihood" (LogSpace.sum values - LogSpace.sum windows) logs[row]
               each (absolute 1e-8) "posterior" [ for own in values -> exp (own - LogSpace.sum values) ] posterior[row])
 
+      law "the kernels give the readable likelihood" cases (fun case ->
+          let objective, point = objectiveOf case
+          near 1e-8 "log-likelihood" (JointLikelihood.logLikelihood case.Sample case.Mixture) (Objective.pass alone objective point).LogLikelihood)
+
       law "the gradient of the penalised likelihood matches finite differences" cases (fun case ->
-          let layout = JointProblem.layout alone case.Sample
+          let objective, point = objectiveOf case
+          let evaluate = Objective.penalised alone objective
+          gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
 
-          let problem, point =
-              JointProblem.ofMixture layout (Array.map (Prior.unitFreeAt 1.0) layout.Samples) case.Mixture
+      lawAt 0.2 "the observed information is the slope of the gradient" cases (fun case ->
+          let objective, point = objectiveOf case
+          let information = Objective.observedInformation alone objective point
+          let largest = information |> Seq.collect id |> Seq.map abs |> Seq.max
 
-          let probe = JointObjective.penalised alone problem
-          gradientIs (probe >> _.Value) point (probe point).Gradient)
+          for a in 0 .. point.Length - 1 do
+              let gradient (shift: float) = (Objective.penalised alone objective (Newton.shifted a shift point)).Gradient
+              let slopes = Array.map2 (fun below above -> (below - above) / 2e-4) (gradient -1e-4) (gradient 1e-4)
+              each (absolute (1e-4 * max 1.0 largest)) $"information[{a}]" slopes information[a])
+
+      lawAt 0.05 "the readable step never lowers the likelihood" cases (fun case ->
+          let before = JointLikelihood.logLikelihood case.Sample case.Mixture
+          let next = JointLikelihood.step (Prior.none case.Sample.Profiles.GateDesign) case.Sample case.Mixture
+          Require.isGreaterThanOrEqual (JointLikelihood.logLikelihood case.Sample next) (before - 1e-9 * (1.0 + abs before)) "log-likelihood")
 
       lawAt
           0.3

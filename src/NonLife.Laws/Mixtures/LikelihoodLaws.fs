@@ -6,8 +6,10 @@ open NonLife.Statistics
 open NonLife.Laws.MixtureBuilders
 open NonLife.Laws.MixtureDraws
 
+/// The log-likelihood by the kernels that fits use.
 let private logLikelihood (case: Case) : float =
-    Likelihood.logLikelihood case.Sample case.Mixture
+    let objective, point = Objective.Of(alone, case.Prior, case.Sample, case.Mixture)
+    (Objective.pass alone objective point).LogLikelihood
 
 let private unchanged (change: Case -> Case) (case: Case) : unit =
     near 1e-9 "log-likelihood" (logLikelihood case) (logLikelihood (change case))
@@ -39,6 +41,11 @@ let all: Law list =
               * ((if row.Value.IsExact then distribution.LogDensity row.Value.Lower else mass row.Value) - mass row.Window)
 
           near 1e-8 "log-likelihood" (Array.sum (Array.mapi term case.Rows)) (logLikelihood case))
+
+      law "the kernels give the readable likelihood and prior" case (fun case ->
+          let objective, point = Objective.Of(alone, case.Prior, case.Sample, case.Mixture)
+          near 1e-8 "log-likelihood" (Likelihood.logLikelihood case.Sample case.Mixture) (logLikelihood case)
+          near 1e-8 "with the prior" (Likelihood.penalised case.Prior case.Sample case.Mixture) (Objective.penalised alone objective point).Value)
 
       law "a row whose interval is its window adds nothing" case (fun case ->
           absolute 1e-10 "log-likelihood" 0.0 (logLikelihood (mapRows (fun row -> { row with Value = row.Window }) case)))
@@ -98,7 +105,7 @@ let all: Law list =
           "a transformed density integrates to 1"
           (Draw.zip (FamilyLaws.parameters Families.Gamma -1.0 1.0) (between 0.0 1.0))
           (fun (values, power) ->
-              let distribution = BoxCox.untransform power (Families.Gamma.Create values)
+              let distribution = Wrap.boxCox power (Families.Gamma.Create values)
 
               let piece (t: float) =
                   Quadrature.integrate 1e-14 (fun t -> exp (t + distribution.LogDensity(exp t))) t (t + 1.0)

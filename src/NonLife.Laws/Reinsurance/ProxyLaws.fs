@@ -31,6 +31,20 @@ let all: Law list =
                   (DirectFit.proxy proxy raw (FeaturePrior.Trend(1.0, 1e-6)) rows).Mode[0])
 
       law
+          "the fit is a fixed point of the readable step, with its covariance"
+          (Draw.zip
+              counts
+              (Draw.elements
+                  [ Proxy.Normal, 1.5; Proxy.Lognormal, 1.5; Proxy.Poisson, 1.0; Proxy.NegativeBinomial, 1.5; Proxy.GammaShape, 1.5; Proxy.GammaScale, 1.5
+                    Proxy.NegativeBinomialLogistic, 1.5; Proxy.Binomial, 0.95; Proxy.BinomialLogistic, 0.95 ]))
+          (fun (rows, (proxy, ratio)) ->
+              let rows, prior = withRatio ratio rows, FeaturePrior.Trend(0.5, 0.2)
+              let fit = DirectFit.proxy proxy raw prior rows
+              let next = ProxyLikelihood.step proxy prior rows fit
+              each (absolute 1e-5) "mode" fit.Mode next.Mode
+              each (relative 2e-2) "deviations" (Posterior.deviations fit) (Posterior.deviations next))
+
+      law
           "the Poisson's wide prior is maximum likelihood, its years are its period, and its neighbours tend to it"
           counts
           (fun rows ->

@@ -108,6 +108,6 @@ let ofFamily (family: IFamily) : Law list =
               each
                   (near 1e-6)
                   "kernel"
-                  (kernelsAt (Kernels.differenced family) case.Parameters y)
+                  (kernelsAt (Kernels.differenced true family) case.Parameters y)
                   (kernelsAt scored case.Parameters y))
       | _ -> () ]

@@ -19,7 +19,7 @@ type Renewals =
 /// One policy's distribution in one period, given its history: (1) of Shi and Zhao.
 [<Sealed>]
 type Forecast
-    internal (model: Bundle, nodes: Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IMarginDistribution[]) =
+    internal (model: Bundle, nodes: Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IDistribution[]) =
     let ladders =
         lazy (Array.map3 Ladder.create (Immutable.view model.Risks) histories margins)
 
@@ -43,7 +43,7 @@ type Forecast
 
     /// A risk's distribution function at these values.
     member internal _.Edges(risk: int, values: float[]) : Probability[] =
-        Vine.given model.Risks[risk] histories[risk] (values |> Array.map (margins[risk].Cell >> Cells.highEdge))
+        Vine.given model.Risks[risk] histories[risk] (values |> Array.map (Distribution.cell margins[risk] >> Cells.highEdge))
 
 /// Next period's distribution, for each risk and in total. Costs are per claim, one for each risk: α of (2).
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -60,11 +60,11 @@ module Forecast =
             Immutable.view model.Risks, lazy (FactorNodes.create (Immutable.viewRows model.Correlation))
 
         let coming =
-            risks |> Array.mapi (fun j risk -> Margin.distributions risk.Margin renewals.Predictors[j])
+            risks |> Array.mapi (fun j risk -> Margin.ofRows risk.Margin renewals.Predictors[j])
 
         let recall (panel: Panel) (j: int) (risk: RiskModel) : int[] -> Cell[] =
             let past, values =
-                Margin.distributions risk.Margin panel.Risks[j].Predictors, panel.Risks[j].Response.Values
+                Margin.ofRows risk.Margin panel.Risks[j].Predictors, panel.Risks[j].Response.Values
 
             fun rows ->
                 rows[max 0 (rows.Length - risk.Trees.Length) ..]
@@ -209,3 +209,16 @@ module Forecast =
     /// P(S > amount).
     let exceedance (forecast: Forecast) (costs: seq<float>) (amount: float) : float =
         Totals.exceedance forecast.Nodes (parts forecast costs amount) amount
+
+    /// The distribution of min(S, limit), in the form that every model shares. The limit is positive, and may be infinite.
+    /// Up to 1,024 distinct totals are exact. More are shared between as many even points, which keeps the mean.
+    let loss (forecast: Forecast) (costs: seq<float>) (limit: float) : AggregateLoss =
+        Input.within "limit" Double.Epsilon infinity limit
+        let values, probabilities, step = Totals.capped forecast.Nodes (parts forecast costs limit) limit
+        let total = Array.sum probabilities
+        let result = AggregateLoss.OfProbabilities(values, probabilities |> Array.map (fun probability -> probability / total))
+
+        match step with
+        | Some width when result.Survival 0.0 > 0.0 && Distribution.inverseSurvival result (0.01 * result.Survival 0.0) < 20.0 * width ->
+            Input.fail $"The total's tail is so long that the points of its grid lie {Input.rough width} apart, which hides its body. Take a lower limit."
+        | _ -> result

@@ -77,21 +77,21 @@ module internal Ladder =
     let private AmountSteps = 400
 
     /// The margin's distribution function at the counts from first up to last, with each tail summed from its own end.
-    let private countEdges (distribution: IMarginDistribution) (first: int) (last: int) : Probability[] =
+    let private countEdges (distribution: IDistribution) (first: int) (last: int) : Probability[] =
         let masses =
             Array.init (last - first) (fun k -> exp (distribution.LogDensity(float (first + k + 1))))
 
         let below =
-            Array.scan (+) (Cells.highEdge (distribution.Cell(float first))).Below masses
+            Array.scan (+) (Cells.highEdge (Distribution.cell distribution (float first))).Below masses
 
-        let above = Array.scanBack (+) masses (distribution.Cell(float last)).Above
+        let above = Array.scanBack (+) masses (Distribution.cell distribution (float last)).Above
         Array.map2 (fun under over -> if under < over then Probability.Of under else Probability.Of(over).Reflected) below above
 
-    let private ofCounts (given: Probability[] -> Probability[]) (distribution: IMarginDistribution) : Ladder =
+    let private ofCounts (given: Probability[] -> Probability[]) (distribution: IDistribution) : Ladder =
         let edges = ResizeArray<Probability>()
 
         while edges.Count = 0 || edges[edges.Count - 1].Above > Tail do
-            if float edges.Count > 2.0 * Margin.MostCount then
+            if float edges.Count > 2.0 * Distribution.MostCount then
                 Input.fail
                     "The next period's count may pass two million, which is too many to add up. Check the covariates and the exposure."
 
@@ -105,10 +105,10 @@ module internal Ladder =
     let private ofAmounts
         (given: Probability[] -> Probability[])
         (support: Support)
-        (distribution: IMarginDistribution)
+        (distribution: IDistribution)
         : Ladder =
         let edgesAt (amounts: float[]) =
-            given (amounts |> Array.map (distribution.Cell >> Cells.highEdge))
+            given (amounts |> Array.map (Distribution.cell distribution >> Cells.highEdge))
 
         let beyond (logAmount: float) =
             max 1e-300 (edgesAt [| exp logAmount |]).[0].Above
@@ -121,14 +121,33 @@ module internal Ladder =
 
         // Under the first step the chance of passing is all but constant, or the amounts add nothing.
         let top = logAmountAt Tail
-        let bottom = min (top - 1e-6) (max (logAmountAt (1.0 - 1e-10)) (top - 22.0))
+        
+        // Past the top a tail of this index holds a thousandth of the mean.
+        if top - logAmountAt (1000.0 * Tail) > log 1000.0 / 1.3 then
+            Input.fail "The margin's tail is so heavy that its mean is infinite, or lies in losses too rare to add up. Take a lighter family."
+
+        let bottom = min (top - 1e-6) (max (logAmountAt (1.0 - 1e-10)) (min (top - 22.0) (logAmountAt 0.01 - 19.0)))
         let step = (top - bottom) / float AmountSteps
         let amounts = Array.init AmountSteps (fun k -> exp (bottom + step * float k))
         let first = amounts[0] * step / -LogSpace.expm1 -step
         let middles = Array.updateAt 0 (amounts[0] / (1.0 + exp -step)) amounts
         Ladder(middles, amounts |> Array.mapi (fun k amount -> if k = 0 then first else amount * step), edgesAt amounts)
 
-    let create (risk: RiskModel) (history: Cell[]) (distribution: IMarginDistribution) : Ladder =
+    /// Whether the margin's second moment is infinite, or rests by 2% or more on what lies past a ladder's top.
+    /// It is judged where every covariate is 0.
+    let lacksVariance (margin: Margin) : bool =
+        let family = RegressionFamily.Of margin.Family
+
+        let intercept (p: int) (predictor: MarginPredictor) =
+            if predictor.Part = MarginPart.Zero then -infinity else margin.Coefficients[p][0]
+
+        if family.IsReleased || family.Support = Support.Counts then
+            false
+        else
+            let passedWith = Distribution.inverseSurvival (family.At(Array.mapi intercept family.Predictors, 1.0))
+            not (log (passedWith Tail / passedWith (1000.0 * Tail)) <= log 1000.0 / 2.3)
+
+    let create (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) : Ladder =
         let ladder =
             match risk.Margin.Family.Support with
             | Support.Counts -> ofCounts (Vine.given risk history) distribution

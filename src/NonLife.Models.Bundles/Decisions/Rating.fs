@@ -180,7 +180,7 @@ module Rating =
         let rare = min 1e-6 (0.01 / float history.Keys.Length)
 
         let data, margin = history.Risks[risk], model.Risks[risk].Margin
-        let distribution = Margin.distributions margin data.Predictors
+        let distribution = Margin.ofRows margin data.Predictors
 
         let isRare (row: int) =
             let value = data.Response.Values[row]
@@ -199,6 +199,12 @@ module Rating =
                   { Kind = WarningKind.DoubtfulInput
                     Message = "The model has no dependence over time, so experience does not count." }
 
+              for j, risk in Seq.indexed model.Risks do
+                  if Ladder.lacksVariance risk.Margin then
+                      { Kind = WarningKind.InfiniteMean
+                        Message =
+                          $"The margin of risk {j + 1}, '{risk.Margin.Family.Name}', has so heavy a tail that its variance is infinite or nearly so. "
+                          + "The variances and retentions leave out the rarest losses, and are too low by any amount." }
               if cover <> groundUp && not (FactorNodes.create (Immutable.viewRows model.Correlation)).IsGrid then
                   { Kind = WarningKind.Imprecise
                     Message =

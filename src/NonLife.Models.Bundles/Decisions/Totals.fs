@@ -159,3 +159,13 @@ let exceedance (nodes: FactorNodes) (parts: (int * float * Ladder)[]) (amount: f
         0.0
     else
         Math.Clamp(1.0 - fst (under nodes ceiling (Array.map (atomsOf nodes ceiling) parts)), 0.0, 1.0)
+
+/// The values of min(S, limit) for the same sum with their probabilities, and the step of their grid if they lie on one.
+let capped (nodes: FactorNodes) (parts: (int * float * Ladder)[]) (limit: float) : float[] * float[] * float option =
+    let ceiling = min limit (largest parts * (1.0 + 1e-12))
+    let sum = parts |> Array.map (atomsOf nodes ceiling) |> Array.fold (add ceiling) { Values = [| 0.0 |]; Chances = [| nodes.Weights |] }
+    let probabilities = sum.Chances |> Array.map (Array.sum >> max 0.0)
+
+    Array.append sum.Values [| ceiling |],
+    Array.append probabilities [| max 0.0 (1.0 - Array.sum probabilities) |],
+    (if sum.Values.Length = MostValues then Some sum.Values[1] else None)

@@ -68,22 +68,22 @@ module internal CorrelationFit =
             [| for pair in pairs size do
                    let blocks = pairBlocks states[pair[0]] states[pair[1]]
 
-                   for copula, summit in
+                   for copula, maximum in
                        Option.toList (PairSelection.fit execution blocks { Family = Copulas.Gaussian; Rotation = 0 }) do
                        // Without a shared claim the estimate runs to -1, however few were to be expected.
-                       if summit.Height > 3.0 || coincidences states[pair[0]] states[pair[1]] > 0 then
+                       if maximum.Value > 3.0 || coincidences states[pair[0]] states[pair[1]] > 0 then
                            matrix[pair[0]][pair[1]] <- copula.Parameters[0]
                            matrix[pair[1]][pair[0]] <- copula.Parameters[0]
-                           yield summit.IsConverged |]
+                           yield maximum.IsConverged |]
 
         if groups matrix |> Array.exists (fun group -> group.Length = MostJoint) then
             let value (point: float[]) =
                 Array.sumBy Array.sum (Bundle.crossGains execution (atFree point) states)
 
-            let summit = Newton.maximiseValue value (free (shrunk 0.02 matrix))
+            let maximum = Newton.maximiseValue value (free (shrunk 0.02 matrix))
 
-            { Matrix = shrunk 1e-6 (atFree summit.At)
-              IsConverged = summit.IsConverged
+            { Matrix = shrunk 1e-6 (atFree maximum.At)
+              IsConverged = maximum.IsConverged
               IsRepaired = false }
         else
             let valid = if size >= MostJoint then shrunk 1e-3 matrix else matrix

@@ -251,3 +251,35 @@ module Estimation =
             Some { Risks = Immutable.freeze models; Correlation = Immutable.freezeRows correlation.Matrix }
         else
             None
+
+    /// A model as it is, with its likelihoods and frequencies on this panel. Nothing is estimated, so it has no standard errors.
+    let at (execution: Execution) (model: Bundle) (panel: Panel) : BundleFit =
+        let states = Bundle.states execution model panel
+        let noErrors (values: seq<ImmutableArray<float>>) = Immutable.freezeRows [| for row in values -> Array.create<float option> row.Length None |]
+
+        let ofRisk (j: int) (risk: RiskModel) : RiskFit =
+            let data, coefficients = panel.Risks[j], risk.Margin.Coefficients
+            let logLikelihood = Margin.logLikelihood risk.Margin data.Predictors data.Response.Values
+
+            let margin: MarginFit =
+                { Margin = risk.Margin
+                  StandardErrors = noErrors coefficients
+                  LogLikelihood = logLikelihood
+                  Bic = -2.0 * logLikelihood + log (float panel.Keys.Length) * float (coefficients |> Seq.sumBy _.Length)
+                  Converged = true
+                  Warnings = ImmutableArray.Empty }
+
+            let candidate = Regression.candidateOf execution data.Predictors data.Response (lazy (Frequencies.ends (Immutable.view data.Response.Values))) margin
+
+            { Margins = { Candidates = ImmutableArray.Create candidate; Warnings = ImmutableArray.Empty }
+              Trees = ImmutableArray.Empty
+              LogLikelihood = Vine.logLikelihood states[j] }
+
+        { Model = model
+          LogLikelihood = Bundle.total execution (Immutable.viewRows model.Correlation) states
+          Risks = Immutable.freeze (Array.mapi ofRisk (Immutable.view model.Risks))
+          Errors =
+            { OfRisks = Immutable.freeze [| for risk in model.Risks -> { Coefficients = noErrors risk.Margin.Coefficients; Parameters = noErrors (risk.Trees |> Seq.map _.Parameters) } |]
+              OfCorrelation = noErrors model.Correlation }
+          Converged = true
+          Warnings = ImmutableArray.Empty }

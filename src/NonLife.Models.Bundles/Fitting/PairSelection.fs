@@ -66,14 +66,14 @@ module PairSelection =
         else
             None
 
-    let rec private climb (execution: Execution) (blocks: PairBlock[]) (gain: PairCopula -> float) (start: PairCopula) : Summit =
+    let rec private climb (execution: Execution) (blocks: PairBlock[]) (gain: PairCopula -> float) (start: PairCopula) : Maximum =
         let rough (few: PairBlock[]) =
             (climb execution few (gainOf execution few start) start).At
 
         Newton.maximiseValue (start.AtFree >> gain) (movable (thinned blocks |> Option.fold (fun _ -> rough) start.Free))
 
     /// The best member, unless the choice has only one sign of dependence and the likelihood falls that way.
-    let internal fit (execution: Execution) (blocks: PairBlock[]) (choice: CopulaChoice) : (PairCopula * Summit) option =
+    let internal fit (execution: Execution) (blocks: PairBlock[]) (choice: CopulaChoice) : (PairCopula * Maximum) option =
         let withTau (tau: float) =
             PairCopula.create choice.Family choice.Rotation (choice.Family.Start tau)
 
@@ -87,8 +87,8 @@ module PairSelection =
         if choice.Family.IsRotated && not (isClear ()) && gain (withTau 1e-4) <= 0.0 then
             None
         else
-            let summit = climb execution blocks gain start
-            Some(start.AtFree summit.At, summit)
+            let maximum = climb execution blocks gain start
+            Some(start.AtFree maximum.At, maximum)
 
     let internal rank
         (execution: Execution)
@@ -102,14 +102,14 @@ module PairSelection =
 
         let candidate (inner: Execution) (choice: CopulaChoice) =
             match fit inner blocks choice with
-            | Some(_, summit) when not (Double.IsFinite summit.Height) -> Input.fail "Its likelihood is not finite."
-            | Some(_, summit) when not summit.IsConverged -> Input.fail "It did not converge."
+            | Some(_, maximum) when not (Double.IsFinite maximum.Value) -> Input.fail "Its likelihood is not finite."
+            | Some(_, maximum) when not maximum.IsConverged -> Input.fail "It did not converge."
             | found ->
                 found
-                |> Option.map (fun (copula, summit) ->
+                |> Option.map (fun (copula, maximum) ->
                     { Copula = copula
-                      Gain = summit.Height
-                      Bic = -2.0 * summit.Height + log (float (max 2 policies)) * float summit.At.Length })
+                      Gain = maximum.Value
+                      Bic = -2.0 * maximum.Value + log (float (max 2 policies)) * float maximum.At.Length })
 
         let fits, failures =
             OrderedParallel.share execution tried.Length (fun inner k ->

@@ -33,17 +33,22 @@ module Sandwich =
     [<Literal>]
     let private CrossRows = 12_000
 
+    /// Some parameters of an earlier stage, as a later one needs them.
+    [<NoComparison; NoEquality>]
+    type private Earlier<'Input> =
+        {
+            /// The later stage's input on the thinned panel, after each of some steps.
+            Stepped: 'Input[]
+            /// From what each step does to a score's term in each thinned row, to what each policy's influence does to that score.
+            Carry: float[][] -> float[]
+        }
+
+    let private restated (change: 'A -> 'B) (earlier: Earlier<'A>) : Earlier<'B> =
+        { Stepped = Array.map change earlier.Stepped; Carry = earlier.Carry }
+
     /// A risk's first two stages, as the third needs them.
     [<NoComparison; NoEquality>]
-    type private Stages =
-        {
-            Errors: RiskErrors
-            Influences: float[][]
-            Full: VineState[]
-            Thinned: VineState[]
-            /// The thinned panel's chunks after a step in each coordinate.
-            Stepped: VineState[][]
-        }
+    type private Stages = { Errors: RiskErrors; Full: VineState[]; Thinned: VineState[]; Sources: Earlier<VineState[]>[] }
 
     /// The step of the differences. The chance of a large count is a narrow difference itself, whose rounding a short step would magnify.
     let private stepFor (model: Bundle) (panel: Panel) : float =
@@ -52,15 +57,15 @@ module Sandwich =
 
         if Seq.exists2 hasLargeCounts model.Risks panel.Risks then 10.0 * Newton.Step else Newton.Step
 
-    /// A stage's influences, and which of its coordinates are open. The likelihood gives each chunk's terms for some input.
+    /// For each of a stage's coordinates each policy's influence on it, and which of its coordinates are open. The likelihood gives each chunk's terms for some input.
     let private stage
         (execution: Execution)
         (panel: Panel)
         (scale: float, step: float)
         (likelihood: Execution -> 'Input -> float[] -> float[][])
         (point: float[])
-        (full: 'Input, thinned: 'Input, stepped: 'Input[])
-        (earlier: int -> float[])
+        (full: 'Input, thinned: 'Input)
+        (sources: Earlier<'Input>[])
         : float[][] * bool[] =
         let byPolicy (at: float[]) =
             let sums = Array.zeroCreate<float> panel.Policies
@@ -92,26 +97,27 @@ module Sandwich =
 
         let information = (Newton.differences step rise point 0.0).Information
 
-        let gradient (input: 'Input) =
-            let value (at: float[]) =
-                Array.sumBy Array.sum (likelihood { execution with Threads = 1 } input at)
+        /// For each coordinate, each thinned row's term of the score.
+        let rowScores (input: 'Input) : float[][] =
+            let terms (at: float[]) = Array.concat (likelihood { execution with Threads = 1 } input at)
+            let atPoint = terms point
+            Array.init point.Length (fun k -> Array.map2 (fun moved still -> (moved - still) / step) (terms (Newton.shifted k step point)) atPoint)
 
-            let height = value point
-            Array.init point.Length (fun k -> (value (Newton.shifted k step point) - height) / step)
+        let origin = rowScores thinned
 
-        let origin = gradient thinned
+        for source in sources do
+            let stepped = OrderedParallel.map execution source.Stepped.Length (fun s -> rowScores source.Stepped[s])
 
-        let turns =
-            OrderedParallel.map execution stepped.Length (fun p ->
-                Array.map2 (fun moved own -> scale * (moved - own) / step) (gradient stepped[p]) origin)
-            |> Array.transpose
+            for k in 0 .. point.Length - 1 do
+                let turns = stepped |> Array.map (fun after -> Array.map2 (fun moved still -> scale * (moved - still) / step) after[k] origin[k])
+                Simd.addScaled scores[k] 1.0 (source.Carry turns) 0 panel.Policies
 
-        let inverse = Newton.pseudoInverse information
+        let combined (weights: float[]) =
+            let influences = Array.zeroCreate<float> panel.Policies
+            Array.iter2 (fun weight score -> Simd.addScaled influences weight score 0 panel.Policies) weights scores
+            influences
 
-        Array.init panel.Policies (fun policy ->
-            let before = earlier policy
-            Curvature.apply inverse (Array.init point.Length (fun k -> scores[k][policy] + Simd.inner turns[k] before))),
-        Newton.openCoordinates information
+        Array.map combined (Newton.pseudoInverse information), Newton.openCoordinates information
 
     /// The errors of some functions of a stage's coordinates, by the delta method. One that moves with an open coordinate has none.
     let private errorsOf
@@ -119,7 +125,7 @@ module Sandwich =
         (point: float[])
         (influences: float[][], isOpen: bool[])
         : float option[] =
-        let covariance = Regression.covarianceOf influences
+        let covariance = SymmetricMatrix.init influences.Length (fun i j -> Simd.inner influences[i] influences[j])
 
         Array.init point.Length (fun k ->
             Array.map2
@@ -133,53 +139,73 @@ module Sandwich =
             else
                 Some(sqrt (max 0.0 (Simd.inner slopes (Curvature.apply covariance slopes)))))
 
-    let private ofRisk
+    /// A margin as an earlier stage. A row's linear predictor bears only on its own term and those of the next few periods, one for
+    /// each tree. So one step can move every row whose periods lie farther apart, and the steps do not grow in number with the covariates.
+    let private ofMargin
         (execution: Execution)
-        (panel: Panel)
         (thinned: Panel)
-        (scale: float, step: float)
+        (step: float)
         (index: int)
         (risk: RiskModel)
-        : Stages =
+        (predictors: LinearPredictors, influence: Influence)
+        : Earlier<VineState[]> =
+        let family, covariates = RegressionFamily.Of risk.Margin.Family, thinned.Risks[index].Predictors
+        let linear, order, depths = Margin.linearPredictors risk.Margin covariates, Array.concat thinned.Chunks, thinned.Depths
+
+        // An intercept alone moves all rows at once.
+        let strides = predictors.Scalings |> Array.map (fun scaling -> if scaling.Width = 1 then 1 else 1 + min risk.Trees.Length (Array.max depths))
+        let steps = strides |> Array.mapi (fun p stride -> Array.init stride (fun phase -> p, phase)) |> Array.concat
+
+        let stepped (p: int, phase: int) =
+            let moved = linear[p] |> Array.mapi (fun row value -> if depths[row] % strides[p] = phase then value + step else value)
+            Vine.startAt execution thinned index risk.Margin (Array.updateAt p moved linear)
+
+        let rows =
+            Array.map2 (fun (scaling: Scaling) (predictor: MarginPredictor) -> scaling.RowsOf(covariates.Design predictor.Source)) predictors.Scalings family.Predictors
+
+        let carry (turns: float[][]) : float[] =
+            let totals = Array.zeroCreate<float>(Array.last predictors.FirstSlots)
+
+            for (p, phase), terms in Array.zip steps turns do
+                let byRow = Array.zeroCreate<float>(Simd.padded order.Length)
+
+                for k in 0 .. order.Length - 1 do
+                    let since = (depths[order[k]] - phase + strides[p]) % strides[p]
+
+                    if since <= depths[order[k]] then
+                        byRow[order[k - since]] <- byRow[order[k - since]] + terms[k]
+
+                rows[p].Project(byRow, 0, byRow.Length, totals, predictors.FirstSlots[p])
+
+            influence.On(predictors.Gradient(totals, 0))
+
+        { Stepped = Array.map stepped steps; Carry = carry }
+
+    let private ofRisk (execution: Execution) (panel: Panel) (thinned: Panel) (scale: float, step: float) (index: int) (risk: RiskModel) : Stages =
         let data, trees = panel.Risks[index], Immutable.view risk.Trees
-
-        let problem =
-            RegressionProblem(risk.Margin.Family, RegressionData(Immutable.view data.Response.Values, None, data.Predictors))
-
-        let coefficients, parameters = problem.Scale risk.Margin, VineFit.free trees
-
-        let first, isOpen =
-            Regression.influences execution problem coefficients panel.PolicyOf
-
-        let full, few =
-            Vine.start execution panel index risk.Margin, Vine.start execution thinned index risk.Margin
-
-        let stepped =
-            Array.init coefficients.Length (fun p ->
-                Vine.start execution thinned index (problem.Margin(Newton.shifted p step coefficients)))
+        let problem = MarginKernels.problem (RegressionFamily.Of risk.Margin.Family) (RegressionData(Immutable.view data.Response.Values, None, data.Predictors))
+        let influence = Influence(execution, problem, problem.Scale(Immutable.viewRows risk.Margin.Coefficients), panel.PolicyOf)
+        let margin, parameters = ofMargin execution thinned step index risk (problem.Predictors, influence), VineFit.free trees
+        let full, few = Vine.start execution panel index risk.Margin, Vine.start execution thinned index risk.Margin
 
         let likelihood (inner: Execution) (states: VineState[]) (at: float[]) =
             Vine.run inner (VineFit.atFree trees at) states |> Array.map _.Logs
 
-        let second, errors =
+        let influences, errors =
             if parameters.Length = 0 then
-                Array.create panel.Policies [||], [||]
+                [||], [||]
             else
-                let outcome =
-                    stage execution panel (scale, step) likelihood parameters (full, few, stepped) (Array.get first)
-
+                let outcome = stage execution panel (scale, step) likelihood parameters (full, few) [| margin |]
                 fst outcome, errorsOf (VineFit.atFree trees >> Array.collect (_.Parameters >> Immutable.view)) parameters outcome
 
-        { Errors =
-            { Coefficients = Regression.errorsOf problem isOpen (Regression.covarianceOf first)
-              Parameters = Immutable.freezeRows (VineFit.split trees errors) }
-          Influences = Array.map2 Array.append first second
+        let ofParameter (k: int) (onIt: float[]) : Earlier<VineState[]> =
+            { Stepped = [| Vine.run execution (VineFit.atFree trees (Newton.shifted k step parameters)) few |]
+              Carry = fun turns -> Array.map ((*) (Array.sum turns[0])) onIt }
+
+        { Errors = { Coefficients = Immutable.freezeRows (influence.StandardErrors()); Parameters = Immutable.freezeRows (VineFit.split trees errors) }
           Full = Vine.run execution trees full
           Thinned = Vine.run execution trees few
-          Stepped =
-            [| for states in stepped -> Vine.run execution trees states
-               for k in 0 .. parameters.Length - 1 ->
-                   Vine.run execution (VineFit.atFree trees (Newton.shifted k step parameters)) few |] }
+          Sources = Array.append [| restated (Vine.run execution trees) margin |] (Array.mapi ofParameter influences) }
 
     /// The errors of a model that was fitted to the panel.
     let errors (execution: Execution) (model: Bundle) (panel: Panel) : BundleErrors =
@@ -200,17 +226,14 @@ module Sandwich =
         let matrix = Array.init size (fun _ -> Array.create size None)
 
         for group in CorrelationFit.groups (Immutable.viewRows model.Correlation) do
-            let own = group |> Array.map (Array.get stages)
+            let members = group |> Array.map (Array.get stages)
 
             let point =
                 CorrelationFit.free (SymmetricMatrix.init group.Length (fun i j -> model.Correlation[group[i]][group[j]]))
 
-            let few = own |> Array.map _.Thinned
+            let few = members |> Array.map _.Thinned
 
-            let stepped =
-                own
-                |> Array.mapi (fun k risk -> risk.Stepped |> Array.map (fun states -> Array.updateAt k states few))
-                |> Array.concat
+            let sources = members |> Array.mapi (fun k risk -> risk.Sources |> Array.map (restated (fun states -> Array.updateAt k states few))) |> Array.concat
 
             let likelihood (inner: Execution) (states: VineState[][]) (at: float[]) =
                 Bundle.crossGains inner (CorrelationFit.atFree at) states
@@ -222,8 +245,7 @@ module Sandwich =
             let entries (at: float[]) =
                 places |> Array.map (fun (i, j) -> (CorrelationFit.atFree at).[i].[j])
 
-            stage execution panel (scale, step) likelihood point (own |> Array.map _.Full, few, stepped) (fun policy ->
-                own |> Array.collect (fun risk -> risk.Influences[policy]))
+            stage execution panel (scale, step) likelihood point (members |> Array.map _.Full, few) sources
             |> errorsOf entries point
             |> Array.iter2
                 (fun (i, j) error ->

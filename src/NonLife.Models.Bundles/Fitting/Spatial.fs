@@ -75,7 +75,7 @@ module Spatial =
         let coordinate (name: string) (value: Location -> float) =
             { Name = name; Values = Immutable.freeze (Array.map value (Immutable.view locations)) }
 
-        Predictors.checkCovariates panel.Keys.Length (ImmutableArray.Create(coordinate "X" _.X, coordinate "Y" _.Y))
+        Predictors.checkColumns panel.Keys.Length (ImmutableArray.Create(coordinate "X" _.X, coordinate "Y" _.Y))
 
         Array.concat panel.Chunks
         |> Array.groupBy (fun row -> panel.Keys[row].Period)
@@ -146,7 +146,7 @@ module Spatial =
         (cutoff: float)
         (bands: (float * struct (int * int)[])[])
         (cells: Cell[])
-        : float * float * Summit =
+        : float * float * Maximum =
         let blocks =
             bands
             |> Array.map (fun (_, pairs) ->
@@ -169,13 +169,13 @@ module Spatial =
                     blocks[k].Gain(PairCopula.gaussian (peak * exp (-fst bands[k] / reach)), scores[k]))
             )
 
-        let summit =
+        let maximum =
             Newton.maximiseValue value [| share.ToFree 0.2; range.ToFree(log 0.5) |]
 
-        (if summit.Height < ClearGain then 0.0 else fst (natural summit.At)), snd (natural summit.At), summit
+        (if maximum.Value < ClearGain then 0.0 else fst (natural maximum.At)), snd (natural maximum.At), maximum
 
     /// Each risk's correlation with the policy's effect, within the room that its field leaves.
-    let private fitPolicyEffect (execution: Execution) (shares: float[]) (states: VineState[][]) : float[] * Summit =
+    let private fitPolicyEffect (execution: Execution) (shares: float[]) (states: VineState[][]) : float[] * Maximum =
         let size = shares.Length
 
         let pairs =
@@ -205,12 +205,12 @@ module Spatial =
             |> Array.sum
 
         if size = 1 then
-            [| 0.0 |], { At = [||]; Height = 0.0; IsConverged = true }
+            [| 0.0 |], { At = [||]; Value = 0.0; IsConverged = true }
         else
-            let summit =
+            let maximum =
                 Newton.maximiseValue value [| for k in 0 .. (if size = 2 then 0 else size - 1) -> 0.5 + 0.01 * float k |]
 
-            loadings summit.At, summit
+            loadings maximum.At, maximum
 
     /// Maximises (S.7) for a model's margins and vines, with a place for each row of the panel. Pairs of different policies
     /// and different risks add nothing. Those of different policies fix each field, and those within a policy the rest.
@@ -235,7 +235,7 @@ module Spatial =
             Array.Sort(Array.concat panel.Chunks, cells)
             cells
 
-        let shares, ranges, summits =
+        let shares, ranges, maxima =
             states |> Array.map (inRowOrder >> fitField execution cutoff near) |> Array.unzip3
 
         let loadings, effect = fitPolicyEffect execution shares states
@@ -245,18 +245,18 @@ module Spatial =
             { FieldLoading = sqrt (share / own); PolicyLoading = loading / sqrt own; Range = range }
 
         { Risks = Immutable.freeze (Array.map3 ofRisk shares loadings ranges)
-          Gains = summits |> Array.map _.Height |> Immutable.freeze
+          Gains = maxima |> Array.map _.Value |> Immutable.freeze
           Cutoff = cutoff
           Pairs = near |> Array.sumBy (snd >> Array.length)
           Warnings =
             ImmutableArray.CreateRange
-                [ if not (effect.IsConverged && summits |> Array.forall _.IsConverged) then
+                [ if not (effect.IsConverged && maxima |> Array.forall _.IsConverged) then
                       { Kind = WarningKind.NotConverged; Message = "The spatial fit did not converge." }
 
-                  for j, summit in Array.indexed summits do
-                      if summit.Height < ClearGain || ranges[j] > 20.0 * cutoff then
+                  for j, maximum in Array.indexed maxima do
+                      if maximum.Value < ClearGain || ranges[j] > 20.0 * cutoff then
                           let cause =
-                              if summit.Height < ClearGain then
+                              if maximum.Value < ClearGain then
                                   "shows no clear spatial dependence and is given no field"
                               else
                                   "is as dependent at the cutoff as nearby"

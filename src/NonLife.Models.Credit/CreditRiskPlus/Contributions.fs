@@ -41,7 +41,7 @@ module Contributions =
         let lattice, sizes = distribution.Lattice, distribution.Banded.Bands.Sizes
 
         let cumulative =
-            Lattice.Accumulate biased[.. levels |> Array.map snd |> Array.fold max 0]
+            Summation.running biased[.. levels |> Array.map snd |> Array.fold max 0]
 
         levels
         |> Array.collect (fun (level, v) ->

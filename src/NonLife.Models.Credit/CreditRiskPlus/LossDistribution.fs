@@ -15,6 +15,9 @@ type LossDistribution internal (banded: Banded, spectrum: Complex[]) =
     /// The probabilities. Lattice.risk gives their measures.
     member val Lattice: Lattice = Lattice(banded.Unit, banded.Unit * Book.mean banded.Bands, Spectrum.invert banded spectrum)
 
+    /// The same distribution, in the form that every model shares.
+    member distribution.Loss: AggregateLoss = distribution.Lattice.Loss
+
     member internal _.Spectrum: Complex[] = spectrum
 
 /// The loss distribution by the fast Fourier transform.

@@ -47,17 +47,17 @@ module internal DayFit =
               Information = latest.Value |> Array.map (fun bend -> bend[2..]) }
 
         let origin = [| log start.Random; log (max (start.ScaleDays - LeastScale) 1e-2) |]
-        let summit = Newton.maximise (fun point -> (evaluate point)[0]) slopes origin
-        let top = evaluate summit.At
+        let maximum = Newton.maximise (fun point -> (evaluate point)[0]) slopes origin
+        let top = evaluate maximum.At
 
         // ξ1 and ξ2 stand in for each other, so what is left of the inner gradient would swamp the slope in ξ1.
         let rest =
             Curvature.apply (Curvature.inverse 1e-3 (latest.Value |> Array.map (fun bend -> bend[2..]))) top[2..]
 
-        { Shape = shapeAt summit.At
-          Height = if Double.IsNaN summit.Height then -infinity else summit.Height
+        { Shape = shapeAt maximum.At
+          Height = if Double.IsNaN maximum.Value then -infinity else maximum.Value
           Slope = top[1] - Simd.inner rest (latest.Value |> Array.map (fun bend -> bend[1]))
-          IsConverged = summit.IsConverged }
+          IsConverged = maximum.IsConverged }
 
     let run (execution: Execution) (sample: GapSample) : DayProfile =
         let likelihood = DayLikelihood sample

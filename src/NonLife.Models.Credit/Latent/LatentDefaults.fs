@@ -12,7 +12,7 @@ type ClaimsSeen =
     {
         /// The buyers under cover.
         Buyers: float
-        /// D̂.
+        /// The number of their claims, D̂.
         Claims: float
         /// P: the chance that the default of such a buyer becomes a claim.
         Observation: float
@@ -24,7 +24,7 @@ type LatentCount =
     {
         /// The buyers under cover.
         Buyers: float
-        /// D̂.
+        /// The number of their claims, D̂.
         Claims: float
         /// ⟨P⟩: the mean over the buyers.
         Observation: float
@@ -37,6 +37,12 @@ type LatentCount =
 
     /// The buyers with an open invoice, on average. The rate's counting noise is that of so many.
     member count.Observed: float = count.Buyers * count.Observation
+
+    /// The claim frequency that these claims imply for like buyers of another kind of seller (Giacomelli, equation 6.56),
+    /// from the probability, from 0 to 1, that a default among those becomes a claim.
+    member count.ClaimFrequency(observation: float) : float =
+        Input.probability "chance that a default becomes a claim" observation
+        count.Rate * observation
 
 /// A cluster of Giacomelli's section 6.3.5.
 [<Struct>]

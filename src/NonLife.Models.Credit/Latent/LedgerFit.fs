@@ -99,6 +99,7 @@ module LedgerFit =
         GapSample(ledger.Gaps, ledger.Tally(fun _ -> 1))
 
     /// The log-likelihood of the ledger's gaps in whole days, the open ones included. The terms' shares play no part.
+    /// GapLikelihood has it written to be read.
     let logLikelihood (ledger: Ledger) (invoicing: InvoiceProcess) : float =
         InvoiceProcess.check invoicing
         Input.positive "random gap" invoicing.RandomGap

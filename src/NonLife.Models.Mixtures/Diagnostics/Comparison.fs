@@ -65,7 +65,7 @@ module Comparison =
                 let logMasses, weights = found[range]
 
                 let joint =
-                    Array.map2 (+) logMasses (Mixture.logShares mixture (fun p -> sample.Columns[p][i]))
+                    Array.map2 (+) logMasses (Mixture.logShares mixture.Gate sample.Design i)
 
                 let total = LogSpace.sum joint
                 joint |> Array.iteri (fun j part -> weights[j] <- weights[j] + sample.Rows[i].Weight * exp (part - total))
@@ -134,7 +134,7 @@ module Comparison =
 
     /// Q-Q points and a histogram.
     let run (execution: Execution) (sample: Sample) (mixture: Mixture) : Comparison =
-        Mixture.check sample.Columns.Length mixture
+        Mixture.check sample.Design.Columns mixture
         let rows = thin sample
         let observed, fitted = pooled mixture rows _.Value, pooled mixture rows _.Window
 

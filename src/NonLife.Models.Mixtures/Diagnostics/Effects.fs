@@ -21,15 +21,13 @@ type Means =
 [<RequireQualifiedAccess>]
 module Effects =
     /// For one expert, each distinct range's log probability and conditional mean.
-    let private withinRanges (table: RangeTable) (ends: float[]) (expert: IDistribution) : float[] * float[] =
-        let points = Array.concat [ [| 0.0 |]; ends; [| infinity |] ]
+    let private withinRanges (table: RangeTable) (expert: IDistribution) : float[] * float[] =
+        let points = Array.concat [ [| 0.0; infinity |]; table.Lower; table.Upper ] |> Array.distinct |> Array.sort
         let layer = Layers.tabulate expert points
 
         Array.init table.Count (fun r ->
-            let first, last =
-                table.Lower[r] + 1, (if table.Upper[r] < 0 then points.Length - 1 else table.Upper[r] + 1)
-
-            let lower, upper = points[first], points[last]
+            let lower, upper = table.Lower[r], table.Upper[r]
+            let first, last = Array.BinarySearch<float>(points, lower), Array.BinarySearch<float>(points, upper)
             let logMass = Distribution.logProbability expert lower upper
             let stopping = exp (logMass - expert.LogSurvival lower)
 
@@ -54,31 +52,27 @@ module Effects =
         (rows: int)
         (rangeOf: int -> Interval)
         : int -> float[] -> float =
-        let table =
-            RangeTable.create None rows (fun row ->
-                let range = rangeOf row
-                if range.IsExact then Interval.all else range)
+        let table, places =
+            Layout.distinct (Array.init rows (fun row -> let range = rangeOf row in if range.IsExact then Interval.all else range)) None
 
-        let ends, experts = Array.distinct table.Ends.Y, Mixture.distributions mixture
-
-        let tables =
-            OrderedParallel.map execution experts.Length (fun j -> withinRanges table ends experts[j])
+        let experts = Mixture.distributions mixture
+        let tables = OrderedParallel.map execution experts.Length (fun j -> withinRanges table experts[j])
 
         fun row logShares ->
             if (rangeOf row).IsExact then
                 (rangeOf row).Lower
             else
-                let range = table.Index[row]
+                let range = places[row]
 
                 let joint =
                     Array.map2 (fun logShare (logMasses: float[], _) -> logShare + logMasses[range]) logShares tables
 
                 let total = LogSpace.sum joint
-                Mixture.average (joint |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j])[range])
+                Wrap.average (joint |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j])[range])
 
     /// Each row's means. Their averages over a group of rows are the curves of (6.1) and (6.2).
     let ofRows (execution: Execution) (sample: Sample) (mixture: Mixture) : ImmutableArray<Means> =
-        Mixture.check sample.Columns.Length mixture
+        Mixture.check sample.Design.Columns mixture
         let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
         let rows = sample.Rows
         let ranges = [| (fun row -> rows[row].Value); fun row -> rows[row].Window |]
@@ -89,11 +83,11 @@ module Effects =
         let observed, inWindow = within[0], within[1]
 
         OrderedParallel.mapRows execution sample.Rows.Length (fun i ->
-            let logShares = Mixture.logShares mixture (fun p -> sample.Columns[p][i])
+            let logShares = Mixture.logShares mixture.Gate sample.Design i
 
             { Observed = observed i logShares
               FittedInWindow = inWindow i logShares
-              Fitted = Mixture.average logShares (fun j -> means[j]) })
+              Fitted = Wrap.average logShares (fun j -> means[j]) })
         |> Immutable.freeze
 
     /// The weighted average of the rows' means in each group. Groups are numbered from 0, and none is empty.
@@ -113,16 +107,17 @@ module Effects =
             (averages _.Fitted)
         |> Immutable.freeze
 
-    /// The partial dependence (7.3): the weighted mean over rows with these covariates,
-    /// in which one variable has been set to the same value throughout.
-    let partialDependence (mixture: Mixture) (covariates: ImmutableArray<Covariate>) (weights: ImmutableArray<float>) : float =
-        Predictors.checkCovariates weights.Length covariates
-        Mixture.check covariates.Length mixture
+    let internal meanOver (mixture: Mixture) (design: DesignMatrix) (weights: ImmutableArray<float>) : float =
+        Mixture.check design.Columns mixture
         let means = Immutable.view (Mixture.distributions mixture) |> Array.map Layers.mean
         let mutable total = 0.0
 
         for i in 0 .. weights.Length - 1 do
-            let logShares = Mixture.logShares mixture (fun p -> covariates[p].Values[i])
-            total <- total + weights[i] * Mixture.average logShares (fun j -> means[j])
+            total <- total + weights[i] * Wrap.average (Mixture.logShares mixture.Gate design i) (fun j -> means[j])
 
         total / Seq.sum weights
+
+    /// The partial dependence (7.3): the weighted mean over rows with these covariates,
+    /// in which one variable has been set to the same value throughout.
+    let partialDependence (mixture: Mixture) (covariates: ImmutableArray<Covariate>) (weights: ImmutableArray<float>) : float =
+        meanOver mixture (DesignMatrix.Of(weights.Length, covariates)) weights

@@ -1,7 +1,7 @@
 namespace NonLife.Models.Mixtures
 
-open System
 open System.Collections.Immutable
+open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
 
@@ -9,7 +9,7 @@ open NonLife.Statistics
 [<NoComparison>]
 type Latent =
     {
-        /// z of (4.9): the chance that the row's value came from this expert.
+        /// The posterior z of (4.9): the probability that the row's value came from this expert.
         Posterior: float
         /// E[T(Y)] for the row's value: y and log y for the gamma, (4.10) and (4.11). Empty without sufficient statistics.
         Statistics: ImmutableArray<float>
@@ -19,7 +19,8 @@ type Latent =
         UnseenStatistics: ImmutableArray<float>
     }
 
-/// The expectation and conditional maximisation steps of Fung, Badescu and Lin, section 4.2.
+/// The expectation and conditional maximisation steps of Fung, Badescu and Lin, section 4.2, by vector kernels and piece by piece.
+/// They are for positive amounts. Likelihood.step is the same step written to be read, and takes any family.
 [<RequireQualifiedAccess>]
 module Ecm =
     /// Newton steps that take the gate to its maximum.
@@ -28,43 +29,23 @@ module Ecm =
 
     /// The E-step at the mixture. The prior is kept for the CM-step.
     let expectation (prior: Prior) (sample: Sample) (mixture: Mixture) : Expectation =
-        let problem, point = Coordinates.prepare prior mixture sample
-        ExpectationStep.take Execution.sequential problem point
+        let objective, point = Objective.Of(Execution.sequential, prior, sample, mixture)
+
+        if not objective.Problem.Data.IsSimplest then
+            Input.fail "These steps are for experts of positive amounts. For any other, take Likelihood.step."
+
+        ExpectationStep.take Execution.sequential objective mixture.BoxCox point
 
     /// The sums of (4.18) for an expert with sufficient statistics: Σ y and Σ log y for the gamma. Empty for another.
     let statistics (expectation: Expectation) (expert: int) : ImmutableArray<float> =
-        match expectation.Problem.Families[expert] with
-        | :? IExponentialFamily as family -> Immutable.freeze (ExpertStep.statistics expectation expert family)
-        | _ -> ImmutableArray.Empty
-
-    /// With more unseen values than this for each seen one, the seen ones drown in the rounding of Q.
-    [<Literal>]
-    let private MostUnseen = 1e6
-
-    let internal advance (execution: Execution) (gateSteps: int) (expectation: Expectation) : float[] =
-        let problem, current = expectation.Problem, expectation.Point
-
-        if Array.forall Double.IsFinite (Array.append expectation.Responses expectation.Score) then
-            let experts =
-                problem.Families |> Array.mapi (fun j _ -> ExpertStep.maximise execution expectation j)
-
-            let next =
-                Array.append (GateStep.maximise execution gateSteps expectation) (Array.concat experts)
-
-            let completeWeight = Array.sum (Array.init experts.Length expectation.Weight)
-            let isPrecise = completeWeight < MostUnseen * problem.Layout.Sample.TotalWeight
-
-            let objective (point: float[]) =
-                (Objective.penalised execution problem point).Value
-
-            if isPrecise || objective next >= objective current then next else current
-        else
-            current
+        let slot = expectation.Objective.Problem.Slots[expert]
+        Wrapped.exponential slot.Family.Family |> Option.fold (fun _ -> ExpertStep.statistics expectation slot) [||] |> Immutable.freeze
 
     /// The CM-step: the gate's joint maximiser, with the last expert as its reference, and each expert's.
     /// Where a window is so improbable that rounding would turn the step downhill, nothing moves. Fit.run does not stall there.
     let maximisation (expectation: Expectation) : Mixture =
-        Coordinates.toMixture expectation.Problem (advance Execution.sequential GateSteps expectation)
+        expectation.Objective.Problem.ToMixture(ExpertStep.advance Execution.sequential GateSteps expectation)
+        |> JointMixture.simplest expectation.BoxCox
 
     /// One E-step and one CM-step. It never lowers the penalised log-likelihood.
     let step (prior: Prior) (sample: Sample) (mixture: Mixture) : Mixture =
@@ -72,48 +53,45 @@ module Ecm =
 
     let private latentOfChunk (problem: Problem) (point: float[]) (chunk: Chunk) (rows: ImmutableArray<Latent>[]) : unit =
         use scratch = new Scratch()
-        let sweep = Sweep(scratch, problem, point, chunk)
-        let outside = sweep.Outside()
+        use sweep = new Sweep(scratch, problem, problem.Coefficients point, chunk, true)
+        let slopes = problem.Slots |> Array.map (fun slot -> scratch.Buffers(slot.Size, Layout.BlockSize))
 
-        let slopes =
-            sweep.Kernels |> Array.map (fun kernel -> Block.buffers scratch kernel.Values.Length)
+        let outside, places, stride =
+            match chunk.Windows[0] with
+            | Ranges.Shared(table, places) ->
+                problem.Slots |> Array.map (fun slot -> ExpectationStep.outside scratch slot (problem.Free(slot, point)) table), places, table.Count
+            | _ -> [||], [||], 0
 
-        let expected (j: int) (slope: int -> float) : ImmutableArray<float> =
-            let values = sweep.Kernels[j].Values
+        let expected (slot: Slot) (slope: int -> float) : ImmutableArray<float> =
+            match Wrapped.exponential slot.Family.Family with
+            | Some family -> ImmutableArray.CreateRange(family.Statistics(Family.ofFree family (problem.Free(slot, point)), 1.0, Array.init slot.Size slope))
+            | None -> ImmutableArray.Empty
 
-            match problem.Families[j] with
-            | :? IExponentialFamily as family ->
-                ImmutableArray.CreateRange(family.Statistics(values, 1.0, Array.init values.Length slope))
-            | _ -> ImmutableArray.Empty
+        let latent (first: int) (i: int) (slot: Slot) : Latent =
+            let j = slot.Component
+            let isTruncated = stride > 0 && outside[j][places[first + i]] > Kernels.LogZero
 
-        let latent (first: int) (i: int) (j: int) : Latent =
-            let window = chunk.Windows.Index[first + i]
-            let isTruncated = outside[j][window] > Kernels.LogZero
+            { Posterior = sweep.Values.Shares[j][i]
+              Statistics = expected slot (fun k -> slopes.[j].[k].[i])
+              LogUnseen = if isTruncated then sweep.Predictors.Gate[j][i] + outside[j][places[first + i]] - sweep.Windows.Log[i] else -infinity
+              UnseenStatistics = if isTruncated then expected slot (fun k -> outside[j][(k + 1) * stride + places[first + i]]) else ImmutableArray.Empty }
 
-            { Posterior = sweep.Posterior[j][i]
-              Statistics = expected j (fun k -> slopes[j].[k].[i])
-              LogUnseen = if isTruncated then sweep.Predictors[j][i] + outside[j][window] - sweep.LogWindow[i] else -infinity
-              UnseenStatistics =
-                if isTruncated then
-                    expected j (fun k -> outside[j][(k + 1) * chunk.Windows.Count + window])
-                else
-                    ImmutableArray.Empty }
-
-        Block.iterate chunk.Weights.Length (fun first count ->
+        Layout.inBlocks chunk.Weights.Length (fun first count ->
             sweep.Load(first, count)
 
-            slopes
-            |> Array.iteri (fun j -> Array.iteri (fun k target -> sweep.ValueSlopes(j, k + 1, first, count, target)))
+            for expert, runs in Array.zip sweep.Values.Experts slopes do
+                if not expert.IsCertain then
+                    runs |> Array.iteri (fun k target -> expert.Read(k + 1, first, count, target))
 
             for i in 0 .. min count (chunk.Rows.Length - first) - 1 do
-                rows[chunk.Rows[first + i]] <- Immutable.freeze (Array.init slopes.Length (latent first i)))
+                rows[chunk.Rows[first + i]] <- Immutable.freeze (Array.map (latent first i) problem.Slots))
 
     /// The E-step's quantities for each row and each expert, on the experts' scale.
     let latent (expectation: Expectation) : ImmutableArray<ImmutableArray<Latent>> =
-        let layout = expectation.Problem.Layout
-        let rows = Array.zeroCreate layout.Sample.Rows.Length
+        let problem = expectation.Objective.Problem
+        let rows = Array.zeroCreate problem.Data.Rows
 
-        for chunk in layout.Chunks do
-            latentOfChunk expectation.Problem expectation.Point chunk rows
+        for chunk in expectation.Objective.Chunks do
+            latentOfChunk problem expectation.Point chunk rows
 
         Immutable.freeze rows

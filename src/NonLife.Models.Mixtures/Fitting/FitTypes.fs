@@ -56,7 +56,7 @@ type FitOptions =
         Prior: PriorChoice
         /// The scale that the experts work on.
         Transform: Transform
-        /// Starts for each candidate. The first is from k-means, and the others are random. One that ends in a spike is redrawn twice.
+        /// The starts for each count of components, from 1 to 100,000. The first is from k-means, and the others are random. One that ends in a spike is redrawn twice.
         Starts: int
         /// The most quasi-Newton steps from one start.
         MaxIterations: int
@@ -82,7 +82,7 @@ type Score =
 /// One count of components that was tried.
 type Candidate =
     {
-        /// g.
+        /// The number of components g, from 1 up.
         Components: int
         /// The Box-Cox power, if any.
         BoxCox: float option

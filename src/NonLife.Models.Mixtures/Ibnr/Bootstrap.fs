@@ -17,6 +17,9 @@ type Predictive =
         PredictionError: float
     }
 
+    /// The distribution of the count, in the form that every model shares.
+    member predictive.Distribution() : AggregateLoss = AggregateLoss.OfCount(PoissonMixture.distribution predictive.Means)
+
 /// The outcome of a bootstrap.
 [<NoComparison>]
 type BootstrapResult =
@@ -43,20 +46,13 @@ module Bootstrap =
         (fit: MixtureFit)
         (horizons: float[])
         : Execution -> int -> Replicate =
-        let power = fit.Mixture.BoxCox
-
-        let problem, point =
-            Coordinates.ofMixture (Layout.create execution power sample) fit.Prior fit.Mixture
-
-        let curvature = Climb.inverseInformation execution problem point
-
-        let ranges =
-            Array.append [| fun (row: Observation) -> row.Window |] (Array.map Ibnr.ahead horizons)
-
-        let tables = Array.map (RowProbabilities.prepare execution power sample) ranges
+        let objective, point = Objective.Of(execution, fit.Prior, sample, fit.Mixture)
+        let curvature = (Climb.ascent execution 1000 objective).InverseCurvature point
+        let ranges = Array.append [| fun (row: Observation) -> row.Window |] (Array.map Ibnr.ahead horizons)
+        let logsUnder = RowProbabilities.forSample execution objective.Problem.Data.Supports[0] sample ranges
 
         let perClaim (inner: Execution) (mixture: Mixture) : float[][] =
-            let logs = RowProbabilities.logs inner mixture sample tables
+            let logs = logsUnder inner mixture
             Array.map (Ibnr.ratios inner logs[0]) (Array.tail logs)
 
         let original = perClaim execution fit.Mixture
@@ -67,7 +63,7 @@ module Bootstrap =
             let weights = sample.Rows |> Array.map (fun row -> sampler.Poisson row.Weight)
 
             let ascent =
-                Climb.ascent inner 1000 { problem with Layout = Layout.reweight weights problem.Layout }
+                Climb.ascent inner 1000 { objective with Chunks = Layout.reweight weights objective.Chunks }
 
             // A thousandth of a standard error is close enough for a replicate.
             let refit =
@@ -77,7 +73,7 @@ module Bootstrap =
                         InverseCurvature = fun _ -> curvature }
                     point
 
-            { Refitted = perClaim inner (Coordinates.toMixture problem refit.Best.Point) |> Array.map (Simd.inner weights)
+            { Refitted = perClaim inner (JointMixture.simplest fit.Mixture.BoxCox (objective.Problem.ToMixture refit.Best.Point)) |> Array.map (Simd.inner weights)
               Fixed = Array.map (Simd.inner weights) original
               Converged = refit.End.IsConverged }
 
@@ -112,7 +108,7 @@ module Bootstrap =
 
         let days = Array.ofSeq horizons
         Array.iter Ibnr.checkHorizon days
-        Mixture.check sample.Columns.Length fit.Mixture
+        Mixture.check sample.Design.Columns fit.Mixture
 
         let all =
             OrderedParallel.tasks

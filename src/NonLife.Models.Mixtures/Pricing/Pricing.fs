@@ -27,7 +27,7 @@ type PricingTerms =
 [<Struct>]
 type DeductiblePrice =
     {
-        /// d.
+        /// The deductible d, in the unit of the loss.
         Deductible: float
         /// The expected payment for each loss, LEV(u) - LEV(d).
         ExpectedPayment: float
@@ -41,7 +41,7 @@ type DeductiblePrice =
 [<Struct>]
 type LimitPrice =
     {
-        /// u.
+        /// The limit u on the ground-up loss, in its unit.
         Limit: float
         /// LEV(u) = E[min(Y, u)].
         LimitedMean: float
@@ -113,7 +113,7 @@ module Pricing =
             let amounts =
                 Immutable.view experts |> Array.map (fun expert -> Layers.expected expert (min lower upper) upper)
 
-            fun logShares -> Mixture.average logShares (fun j -> amounts[j])
+            fun logShares -> Wrap.average logShares (fun j -> amounts[j])
 
         let mean, limited, basis =
             layer 0.0 infinity, layer 0.0 terms.Limit, layer terms.BaseDeductible terms.Limit
@@ -126,7 +126,7 @@ module Pricing =
             |> Array.map (fun amount -> amount, layer 0.0 amount, layer terms.BaseDeductible amount)
 
         fun logShares ->
-            let loss = Mixture.blend logShares experts
+            let loss = Wrap.mixed logShares (Immutable.view experts)
 
             let relative (payment: float) =
                 if Double.IsNormal(basis logShares) then Some(payment / basis logShares) else None
@@ -145,7 +145,7 @@ module Pricing =
             let tail (level: float) : TailMeasure =
                 { Level = level
                   Quantile = Distribution.quantile loss level
-                  TailMean = Layers.tailMean loss level }
+                  TailMean = Layers.expectedShortfall loss level }
 
             { ExpectedLoss = mean logShares
               ExpectedPayment = limited logShares
@@ -195,7 +195,7 @@ module Pricing =
 
         let ofProfiles (amount: IDistribution -> float) : float[] =
             let amounts = Array.map amount experts
-            shares |> Array.map (fun logShares -> Mixture.average logShares (fun j -> amounts[j]))
+            shares |> Array.map (fun logShares -> Wrap.average logShares (fun j -> amounts[j]))
 
         let payments (lower: float) (upper: float) =
             ofProfiles (fun expert -> Layers.expected expert (min lower upper) upper)
@@ -240,16 +240,8 @@ module Pricing =
                       "The expected payment at the base deductible is infinite or nil, so relativities and limit factors are undefined. "
                       + "An infinite mean needs a limit." } ]
 
-    /// For each row, the expected payment on a loss that exceeds its deductible: what one claim costs.
-    /// A row's cover runs from its deductible to its limit.
-    let costPerClaim
-        (execution: Execution)
-        (mixture: Mixture)
-        (covers: ImmutableArray<Interval>)
-        (covariates: ImmutableArray<Covariate>)
-        : ImmutableArray<float> =
-        Mixture.check covariates.Length mixture
-        Predictors.checkCovariates covers.Length covariates
+    let internal costsOf (execution: Execution) (mixture: Mixture) (covers: ImmutableArray<Interval>) (design: DesignMatrix) : ImmutableArray<float> =
+        Mixture.check design.Columns mixture
 
         for i, cover in Seq.indexed covers do
             if not (cover.Lower >= 0.0 && cover.Upper > cover.Lower) then
@@ -271,12 +263,17 @@ module Pricing =
             let first, last =
                 Array.BinarySearch<float>(points, cover.Lower), Array.BinarySearch<float>(points, cover.Upper)
 
-            let logShares = Mixture.logShares mixture (fun p -> covariates[p].Values[i])
+            let logShares = Mixture.logShares mixture.Gate design i
 
             let reaching =
                 Array.map2 (fun logShare (logSurvivals: float[], _) -> logShare + logSurvivals[first]) logShares tables
 
             let total = LogSpace.sum reaching
-            Mixture.average (reaching |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j]) first last)
+            Wrap.average (reaching |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j]) first last)
 
         Immutable.freeze (Array.mapi cost (Immutable.view covers))
+
+    /// For each row, the expected payment on a loss that exceeds its deductible: what one claim costs.
+    /// A row's cover runs from its deductible to its limit.
+    let costPerClaim (execution: Execution) (mixture: Mixture) (covers: ImmutableArray<Interval>) (covariates: ImmutableArray<Covariate>) : ImmutableArray<float> =
+        costsOf execution mixture covers (DesignMatrix.Of(covers.Length, covariates))

@@ -50,7 +50,7 @@ type Calibration =
         Posterior: Posterior
         /// The parameters after each round.
         Path: ImmutableArray<ImmutableArray<float>>
-        /// Whether the anchored scheme met its test. The paper's have none.
+        /// Whether the anchored scheme met its test, or under the paper's whether each increment had a clear mode.
         Converged: bool
         /// The runs of each simulation.
         Runs: int
@@ -208,6 +208,8 @@ module Calibration =
             let reach = max 1.0 (Array.max evidence.Times)
             Iteration.anchored prior (units |> Array.collect (fun unit -> [| unit; unit / reach |])) rounds slopesAt
         else
+            let isSettled = ref true
+
             let increments (point: float[]) (group: int list) (shrink: float) =
                 let moments =
                     (evidence.Simulate [| evidence.Times |> Array.map (fun time -> Posterior.atTime time point) |])[0]
@@ -216,11 +218,9 @@ module Calibration =
                 |> Array.mapi (fun f own ->
                     match variables |> Array.tryFind (fun variable -> variable.Feature = model.Features[f].Name) with
                     | Some variable when List.contains f group ->
-                        Linearisation.increment
-                            evidence
-                            moments
-                            variable
-                            (FeaturePrior.Trend(shrink * own.Deviation, shrink * own.TrendDeviation))
+                        let estimate = Linearisation.increment evidence moments variable (FeaturePrior.Trend(shrink * own.Deviation, shrink * own.TrendDeviation))
+                        isSettled.Value <- isSettled.Value && estimate.Converged
+                        Immutable.view estimate.Posterior.Mode
                     | _ -> [| 0.0; 0.0 |])
                 |> Array.concat
 
@@ -235,7 +235,7 @@ module Calibration =
 
             { Path = path
               Result = { prior with Mode = Immutable.freeze (List.last path) }
-              IsConverged = true }
+              IsConverged = isSettled.Value }
 
     let private conflicts (model: IGenerativeModel) (prior: Posterior) (posterior: Posterior) : ModelWarning list =
         [ for k, deviation in Seq.indexed (Posterior.deviations prior) do
@@ -326,7 +326,11 @@ module Calibration =
             ImmutableArray.CreateRange
                 [ if not outcome.IsConverged then
                       { Kind = WarningKind.NotConverged
-                        Message = $"The calibration did not settle in {outcome.Path.Length} rounds. Take more runs or rounds." }
+                        Message =
+                          if options.Scheme = Scheme.Anchored then
+                              $"The calibration did not settle in {outcome.Path.Length} rounds. Take more runs or rounds."
+                          else
+                              "A feature's posterior has no clear mode. The data say too little for so wide a prior: narrow it only as far as you know more." }
 
                   yield! conflicts model prior posterior
                   yield! Monitoring.impossible model (adjusted posterior) experience

@@ -12,11 +12,11 @@ type Observation =
     {
         /// Its year, less the centre of the trend.
         Time: float
-        /// y.
+        /// The observed value y of the statistic.
         Value: float
-        /// E.
+        /// The model's mean E of the statistic, without any adjustment.
         Mean: float
-        /// V.
+        /// The model's variance V of it. Positive.
         Variance: float
     }
 
@@ -88,15 +88,34 @@ type ReportingPattern =
         MeanLag: float
         /// The Weibull shape. At 1 the lag is exponential.
         Shape: float
-        /// f, from 1.
+        /// The variance of a year's count over its mean, f, from 1 up.
         VarianceRatio: float
     }
+
+/// A posterior, and whether its search found the mode.
+[<Sealed>]
+type DirectEstimate internal (posterior: Posterior, converged: bool) =
+    /// The mode and Laplace's covariance there. Without convergence they are those of the highest point that was reached.
+    member _.Posterior: Posterior = posterior
+
+    /// Whether the search met its test.
+    member _.Converged: bool = converged
+
+    /// Says so if it did not, and what to do.
+    member val Warnings: ImmutableArray<ModelWarning> =
+        ImmutableArray.CreateRange
+            [ if not converged then
+                  { Kind = WarningKind.NotConverged
+                    Message = "The posterior has no clear mode. The data say too little for so wide a prior: narrow it only as far as you know more." } ]
+
+    /// A bare Posterior has no room for a doubt, so it is refused without convergence.
+    member internal estimate.Required: Posterior = if converged then posterior else Input.fail estimate.Warnings[0].Message
 
 /// Calibration without simulation, where the model's moments are known.
 [<RequireQualifiedAccess>]
 module DirectFit =
     /// The top of a log-likelihood and a prior that have a few parameters of order 1, to the last digits.
-    let private summit (prior: Posterior) (value: float[] -> float) (slopes: float[] -> Slopes) (start: float[]) : Posterior =
+    let private maximum (prior: Posterior) (value: float[] -> float) (slopes: float[] -> Derivatives) (start: float[]) : DirectEstimate =
         let means, scales =
             Immutable.view prior.Mode, Immutable.view (Posterior.deviations prior)
 
@@ -114,16 +133,15 @@ module DirectFit =
 
         let rough = Newton.maximise height whole start
 
-        if not rough.IsConverged then
-            Input.fail
-                "The posterior has no clear mode. The data say too little for so wide a prior: narrow it only as far as you know more."
-
         let polish (point: float[]) =
             Posterior.update prior point (slopes point)
 
-        List.fold (fun (last: Posterior) _ -> polish (Immutable.view last.Mode)) (polish rough.At) [ 1..3 ]
+        if rough.IsConverged then
+            DirectEstimate(List.fold (fun (last: Posterior) _ -> polish (Immutable.view last.Mode)) (polish rough.At) [ 1..3 ], true)
+        else
+            DirectEstimate({ polish rough.At with Mode = Immutable.freeze rough.At }, false)
 
-    let private along (times: float[]) (terms: ProxyTerm[]) : Slopes =
+    let private along (times: float[]) (terms: ProxyTerm[]) : Derivatives =
         let moment (power: int) (part: ProxyTerm -> float) =
             Array.sum (Array.map2 (fun time term -> pown time power * part term) times terms)
 
@@ -132,7 +150,7 @@ module DirectFit =
 
     /// The posterior of (a, b) for one statistic that follows its parameter one for one: (5.5) to (5.9).
     /// For the heavy-tailed proxy, the value and the moments are those of the asinh.
-    let proxy (proxy: Proxy) (smoothing: Smoothing) (prior: FeaturePrior) (observations: seq<Observation>) : Posterior =
+    let estimate (proxy: Proxy) (smoothing: Smoothing) (prior: FeaturePrior) (observations: seq<Observation>) : DirectEstimate =
         let rows, start = Array.ofSeq observations, Posterior.ofPriors [ prior ]
         let times, values = rows |> Array.map _.Time, rows |> Array.map _.Value
         let means = smoothing.Means(times, rows |> Array.map _.Mean)
@@ -169,7 +187,7 @@ module DirectFit =
                   Score = (if isLog then log (y / mean) + 0.5 * spread else y - mean) / spread
                   Weight = 1.0 / spread }
 
-            Posterior.update start [| 0.0; 0.0 |] (along times (Array.map3 term values means spreads))
+            DirectEstimate(Posterior.update start [| 0.0; 0.0 |] (along times (Array.map3 term values means spreads)), true)
         else
             let ratios =
                 Array.map2 (fun (row: Observation) mean -> smoothing.Ratio(proxy, row.Variance / mean, ratio)) rows means
@@ -185,21 +203,25 @@ module DirectFit =
                 else
                     -infinity
 
-            summit
+            maximum
                 start
                 (terms >> Array.sumBy _.Value)
                 (terms >> along times)
                 [| max prior.Mean least; (if least > -infinity then 0.0 else prior.TrendMean) |]
 
+    /// The posterior of estimate alone. It raises if the search did not converge.
+    let proxy (proxy: Proxy) (smoothing: Smoothing) (prior: FeaturePrior) (observations: seq<Observation>) : Posterior =
+        (estimate proxy smoothing prior observations).Required
+
     /// The posterior of the adjustments of the frequency and of the mean lag, whose priors are centred on 0: section 5.3.1.
     /// Counts alone confound the two. Any observed lags add their truncated likelihood.
-    let frequencyAndLag
+    let estimateFrequencyAndLag
         (pattern: ReportingPattern)
         (frequencyDeviation: float)
         (lagDeviation: float)
         (years: seq<ReportedYear>)
         (lags: seq<float>)
-        : Posterior =
+        : DirectEstimate =
         let years, lags = Array.ofSeq years, Array.ofSeq lags
 
         if not (pattern.MeanLag > 0.0 && pattern.Shape > 0.0 && pattern.VarianceRatio >= 1.0) then
@@ -242,7 +264,7 @@ module DirectFit =
             Array.sumBy ofYear years
             - (lags |> Array.sumBy (fun lag -> pattern.Shape * log scale + (lag / scale) ** pattern.Shape))
 
-        let slopes (point: float[]) : Slopes =
+        let slopes (point: float[]) : Derivatives =
             let step = 3e-4
 
             let gradient (at: float[]) =
@@ -256,7 +278,11 @@ module DirectFit =
 
             { Gradient = gradient point; Information = Array.init 2 bend }
 
-        summit (Posterior.independent [| 0.0; 0.0 |] [| frequencyDeviation; lagDeviation |]) value slopes [| 0.0; 0.0 |]
+        maximum (Posterior.independent [| 0.0; 0.0 |] [| frequencyDeviation; lagDeviation |]) value slopes [| 0.0; 0.0 |]
+
+    /// The posterior of estimateFrequencyAndLag alone. It raises if the search did not converge.
+    let frequencyAndLag (pattern: ReportingPattern) (frequencyDeviation: float) (lagDeviation: float) (years: seq<ReportedYear>) (lags: seq<float>) : Posterior =
+        (estimateFrequencyAndLag pattern frequencyDeviation lagDeviation years lags).Required
 
     /// The multivariate normal approach of section 5.3.2, from each run's statistics and the observed ones. Take logs of those
     /// with an exponential link. Each statistic has a row of responses to the parameters, which in the paper is the identity's.

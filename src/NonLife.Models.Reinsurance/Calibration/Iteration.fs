@@ -22,7 +22,7 @@ module internal Iteration =
     let private Tolerance = 0.15
 
     /// The slopes are asked for in a round, at the mode of the last posterior. No parameter moves by more than its longest step.
-    let anchored (prior: Posterior) (longest: float[]) (rounds: int) (slopesAt: int -> Posterior -> Slopes) : Iterated =
+    let anchored (prior: Posterior) (longest: float[]) (rounds: int) (slopesAt: int -> Posterior -> Derivatives) : Iterated =
         let rec step (round: int) (current: Posterior) (before: float[]) (pace: float) (path: float[] list) : Iterated =
             let point = Immutable.view current.Mode
             let next = Posterior.update prior point (slopesAt round current)

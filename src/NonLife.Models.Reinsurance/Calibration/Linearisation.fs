@@ -29,7 +29,7 @@ let private sharedRatio (groups: (Group * Moments)[]) (v: int) : float =
     (groups |> Array.sumBy (fun (_, own) -> varianceOf own v))
     / (groups |> Array.sumBy (fun (_, own) -> own.Means[v]))
 
-let private add (left: Slopes) (right: Slopes) : Slopes =
+let private add (left: Derivatives) (right: Derivatives) : Derivatives =
     { Gradient = Array.map2 (+) left.Gradient right.Gradient
       Information = SymmetricMatrix.combine (+) left.Information right.Information }
 
@@ -42,7 +42,7 @@ let private ofNormals
     (inflation: int -> float)
     (responses: int -> float[])
     (bends: int -> float[])
-    : Slopes =
+    : Derivatives =
     let counts = members |> Array.map (fun v -> float group.Observed[v].Length)
 
     let covariance =
@@ -69,7 +69,7 @@ let private ofNormals
         (members |> Array.mapi (fun i v -> Array.map ((*) counts[i]) (responses v)))
 
 /// A variable with any other proxy: its score, and its expected information.
-let private ofOther (place: string) (group: Group) (moments: Moments) (ratio: float) (v: int) (responses: float[]) : Slopes =
+let private ofOther (place: string) (group: Group) (moments: Moments) (ratio: float) (v: int) (responses: float[]) : Derivatives =
     let variable = group.Variables[v]
     let proxy, mean = variable.Target.Proxy, max moments.Means[v] (0.5 / moments.Units)
 
@@ -87,7 +87,7 @@ let private ofOther (place: string) (group: Group) (moments: Moments) (ratio: fl
 
 /// The slopes at the parameters. Each feature is moved both ways by its step in each year; one without steps is fixed.
 /// A year's statistics depend on that year's adjustments alone, so one pair of simulations serves both a and b.
-let slopes (evidence: Evidence) (isJoint: bool) (parameters: float[]) (steps: float[][]) : Slopes =
+let slopes (evidence: Evidence) (isJoint: bool) (parameters: float[]) (steps: float[][]) : Derivatives =
     let times, features = evidence.Times, parameters.Length / 2
     let centre = times |> Array.map (fun time -> Posterior.atTime time parameters)
     let moving = Array.init features id |> Array.filter (fun f -> steps[0][f] > 0.0)
@@ -101,7 +101,7 @@ let slopes (evidence: Evidence) (isJoint: bool) (parameters: float[]) (steps: fl
                for f in moving do
                    yield! [ moved f 1.0; moved f -1.0 ] |]
 
-    let ofGroup (g: int) (group: Group) : Slopes list =
+    let ofGroup (g: int) (group: Group) : Derivatives list =
         let moments, time = all[0][g], group.Year |> Option.fold (fun _ k -> times[k]) 0.0
 
         let stepOf (f: int) =
@@ -168,7 +168,7 @@ let slopes (evidence: Evidence) (isJoint: bool) (parameters: float[]) (steps: fl
     evidence.Groups |> Seq.mapi ofGroup |> Seq.concat |> Seq.fold add flat
 
 /// The paper's increment of (a, b) for the feature's variable, which is taken to follow it one for one.
-let increment (evidence: Evidence) (moments: Moments[]) (variable: Variable) (prior: FeaturePrior) : float[] =
+let increment (evidence: Evidence) (moments: Moments[]) (variable: Variable) (prior: FeaturePrior) : DirectEstimate =
     let level = variable.Target.Level
 
     let v =
@@ -185,7 +185,7 @@ let increment (evidence: Evidence) (moments: Moments[]) (variable: Variable) (pr
                         Variance = varianceOf own v } ]
 
     try
-        Immutable.view (DirectFit.proxy variable.Target.Proxy { variable.Smoothing with OfMeans = 0.0 } prior observations).Mode
+        DirectFit.estimate variable.Target.Proxy { variable.Smoothing with OfMeans = 0.0 } prior observations
     with :? InputException as error ->
         let reason =
             if isNull error.Rule then error.Message else $"A value of {error.Value} {error.Rule}{error.Rest}."

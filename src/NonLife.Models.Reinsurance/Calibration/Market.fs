@@ -7,7 +7,7 @@ open NonLife
 open NonLife.Numerics
 
 /// What a cedent's data said, as the slopes at 0 of its log-likelihood: the posterior with its prior divided out.
-let private likelihoodOf (prior: Posterior, posterior: Posterior) : Slopes =
+let private likelihoodOf (prior: Posterior, posterior: Posterior) : Derivatives =
     let before, after =
         Posterior.precisionOf (Immutable.viewRows prior.Covariance),
         Posterior.precisionOf (Immutable.viewRows posterior.Covariance)

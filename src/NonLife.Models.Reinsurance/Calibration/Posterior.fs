@@ -87,7 +87,7 @@ module Posterior =
         |> Array.mapi (fun i -> Array.map ((*) scales[i]))
 
     /// The posterior under the log-likelihood's quadratic at a point: c + (JᵀWJ + Λ)⁻¹ (JᵀW d - Λ (c - μ)).
-    let internal update (prior: Posterior) (point: float[]) (slopes: Slopes) : Posterior =
+    let internal update (prior: Posterior) (point: float[]) (slopes: Derivatives) : Posterior =
         let factor = root prior
         let columns = Array.transpose factor
         let images = Array.map (Curvature.apply slopes.Information) columns
@@ -108,7 +108,7 @@ module Posterior =
         create (Array.map2 (+) (Immutable.view prior.Mode) (Curvature.apply covariance pull)) covariance
 
     /// The slopes of a normal likelihood, from the statistics' residuals, their precision, and each one's row of responses.
-    let internal normalSlopes (residuals: float[]) (precision: float[][]) (responses: float[][]) : Slopes =
+    let internal normalSlopes (residuals: float[]) (precision: float[][]) (responses: float[][]) : Derivatives =
         let columns = Array.transpose responses
         let weighted = Array.map (Curvature.apply precision) columns
 

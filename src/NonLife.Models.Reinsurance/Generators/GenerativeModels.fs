@@ -40,8 +40,8 @@ type GenerativeModels =
         let known = ConcurrentDictionary<int, 'T>()
         fun year -> known.GetOrAdd(year, ofYear)
 
-    /// So many claims for each unit of exposure, with this severity. Its features are frequency and size; for a Pareto
-    /// severity frequency and tail, which moves the index to α e^-c.
+    /// So many claims for each unit of exposure, with this severity. Its features are frequency and size; for a distribution
+    /// that is an IAdjustableTail, as the Pareto is, they are frequency and tail, which moves the index to α e^-c.
     static member FrequencySeverity
         (
             frequency: float,
@@ -52,20 +52,25 @@ type GenerativeModels =
         GenerativeModels.Check("frequency", frequency, 1e-300)
         Statistics.Compound.valid { Mean = 1.0; VarianceRatio = varianceRatio } |> ignore
 
-        if not (abs (severity.Exceedance 0.0 - 1.0) < 1e-3) then
+        let heavier, isDistribution =
+            match severity with
+            | :? DistributedSeverity as distributed -> distributed.Heavier, true
+            | _ -> None, abs (severity.Exceedance 0.0 - 1.0) < 1e-3
+
+        if not isDistribution then
             Input.fail "Limit factors say nothing of the number of claims. Use them in a casualty profile."
 
         let sources (own: ISeverity) =
             [| { Rate = frequency; Severity = own } |]
 
-        match severity with
-        | :? Pareto as pareto ->
+        match heavier with
+        | Some adjusted ->
             GenerativeModels.ShortTail(
                 Features.tail,
                 reportLag,
-                (fun year factor c -> YearLosses(sources (pareto.Heavier c), year, factor, 1.0, varianceRatio))
+                (fun year factor c -> YearLosses(sources (adjusted c), year, factor, 1.0, varianceRatio))
             )
-        | _ ->
+        | None ->
             GenerativeModels.ShortTail(
                 Features.size,
                 reportLag,

@@ -6,7 +6,8 @@ open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
 
-/// The size of a loss. It may have atoms, and a curve of limit factors is one whose chances are known up to a factor.
+/// A distribution in the role of a treaty's severity, which Severities.Of gives for any IDistribution.
+/// Implement it only for a curve of limit factors, whose probabilities are known up to a factor and make no distribution.
 type ISeverity =
     /// P(Y > amount).
     abstract Exceedance: amount: float -> float
@@ -15,30 +16,9 @@ type ISeverity =
     /// The least amount that is passed with at most this chance.
     abstract Exceeded: chance: float -> float
 
-/// P(Y > y) = (threshold / y)^α. Its index can be calibrated, and its scale cannot be told from the frequency.
+/// A distribution as a severity. If it is tabulated, draws come from its log quantiles, straight between even normal scores.
 [<Sealed>]
-type internal Pareto(threshold: float, alpha: float) =
-    member _.Heavier(adjustment: float) : ISeverity =
-        Pareto(threshold, alpha * exp -adjustment)
-
-    interface ISeverity with
-        member _.Exceedance(amount) =
-            if amount <= threshold then 1.0 else (threshold / amount) ** alpha
-
-        member _.Exceeded(chance) = threshold * chance ** (-1.0 / alpha)
-
-        member _.Layer(lower, upper) =
-            let from = max lower threshold
-            let width = log (max upper threshold / from)
-
-            let grown =
-                if alpha = 1.0 then width else LogSpace.expm1 ((1.0 - alpha) * width) / (1.0 - alpha)
-
-            min upper threshold - min lower threshold + from * (threshold / from) ** alpha * grown
-
-/// A distribution as a severity. Draws come from a table of its log quantiles, straight between even normal scores.
-[<Sealed>]
-type internal DistributedSeverity(distribution: IDistribution) =
+type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool) =
     [<Literal>]
     let Reach = 7.0
 
@@ -46,15 +26,7 @@ type internal DistributedSeverity(distribution: IDistribution) =
     let Steps = 1400
 
     let exact (logChance: float) (start: float) : float =
-        Roots.ofIncreasing
-            (fun logY ->
-                if logChance < -0.7 then
-                    logChance - distribution.LogSurvival(exp logY)
-                else
-                    distribution.LogCdf(exp logY) - LogSpace.log1mexp logChance)
-            -Distribution.LogRange
-            Distribution.LogRange
-            start
+        Math.Clamp(log (Distribution.searchQuantile distribution (LogSpace.log1mexp logChance) logChance (exp start)), -Distribution.LogRange, Distribution.LogRange)
 
     let logQuantiles =
         lazy
@@ -62,21 +34,32 @@ type internal DistributedSeverity(distribution: IDistribution) =
              |> Array.scan (fun before z -> exact (StandardNormal.logSurvival z) before) 0.0
              |> Array.tail)
 
+    let tabulated (chance: float) : float =
+        let table, place = logQuantiles.Value, max 0.0 ((Reach - QuantileTable.Normal chance) * (float Steps / (2.0 * Reach)))
+
+        if place >= float Steps then
+            exp (exact (log chance) table[Steps])
+        else
+            let index = int place
+            exp (table[index] + (place - float index) * (table[index + 1] - table[index]))
+
+    
+
+    /// A function from an adjustment to the severity with a heavier tail, if the distribution has an index to move.
+    member _.Heavier: (float -> ISeverity) option =
+        match distribution with
+        | :? IAdjustableTail as tail -> Some(fun adjustment -> DistributedSeverity(tail.Heavier adjustment, isTabulated))
+        | _ -> None
+
     interface ISeverity with
         member _.Exceedance(amount) = exp (distribution.LogSurvival amount)
-
-        member _.Layer(lower, upper) =
-            Layers.expected distribution lower upper
+        member _.Layer(lower, upper) = Layers.expected distribution lower upper
 
         member _.Exceeded(chance) =
-            let table, place =
-                logQuantiles.Value, max 0.0 ((Reach - QuantileTable.Normal chance) * (float Steps / (2.0 * Reach)))
-
-            if place >= float Steps then
-                exp (exact (log chance) table[Steps])
-            else
-                let index = int place
-                exp (table[index] + (place - float index) * (table[index + 1] - table[index]))
+            match distribution with
+            | _ when isTabulated -> tabulated chance
+            | :? IClosedQuantiles as closed -> closed.InverseSurvival chance
+            | _ -> Distribution.inverseSurvival distribution (min chance (Math.BitDecrement 1.0))
 
 /// The severity of min(limit, scale × Y - deductible). Its chance of passing 0 is that of passing the deductible.
 [<Sealed>]
@@ -96,18 +79,14 @@ type internal CoveredSeverity(inner: ISeverity, scale: float, deductible: float,
 /// Severities, and curves of limit factors.
 [<AbstractClass; Sealed>]
 type Severities =
-    static member private Positive(name: string, value: float) : unit =
-        if not (value > 0.0 && value < infinity) then
-            Input.fail $"The {name} must be positive and finite, but is {Input.show value}."
+    /// Any distribution, such as a family's member or a fitted mixture. A claim of 0 is no claim. If the distribution is also an
+    /// IAdjustableTail, a calibration moves its tail and not its scale.
+    static member Of(distribution: IDistribution) : ISeverity =
+        // A table is faster than a formula with special functions, but cannot jump, and would be made anew for each adjustment of a tail.
+        DistributedSeverity(distribution, Distribution.support distribution = Support.Positive && not (distribution :? IAdjustableTail))
 
-    /// The single-parameter Pareto: P(Y > y) = (threshold / y)^alpha.
-    static member Pareto(threshold: float, alpha: float) : ISeverity =
-        Severities.Positive("threshold", threshold)
-        Severities.Positive("alpha", alpha)
-        Pareto(threshold, alpha)
-
-    /// Any distribution, such as a family's member or a fitted mixture.
-    static member Of(distribution: IDistribution) : ISeverity = DistributedSeverity distribution
+    /// Distributions.Pareto as a severity: P(Y > y) = (threshold / y)^alpha.
+    static member Pareto(threshold: float, alpha: float) : ISeverity = Severities.Of(Distributions.Pareto(threshold, alpha))
 
     /// Riebesell's limit factors, which grow by this share when the limit doubles. They imply endless small claims.
     static member Riebesell(doubling: float) : ISeverity =
@@ -123,36 +102,9 @@ type Severities =
             member _.Exceeded(chance) =
                 (chance / power) ** (1.0 / (power - 1.0)) }
 
-    /// A mixture of exponentials with these weights and means.
+    /// Distributions.MixedExponential as a severity, with these weights and means.
     static member MixedExponential(weights: IReadOnlyList<float>, means: IReadOnlyList<float>) : ISeverity =
-        if weights.Count <> means.Count || not (abs (Seq.sum weights - 1.0) < 1e-3) then
-            Input.fail "Each mean needs a weight, and the weights must add up to 1."
-
-        let parts = Array.ofSeq (Seq.zip weights means)
-
-        for weight, mean in parts do
-            Severities.Positive("weight", weight)
-            Severities.Positive("mean", mean)
-
-        let survival (amount: float) =
-            parts |> Array.sumBy (fun (weight, mean) -> weight * exp (-amount / mean))
-
-        // The log of the survival is convex, so Newton's steps rise to the root.
-        let rec invert (chance: float) (amount: float) : float =
-            let own, density =
-                survival amount, parts |> Array.sumBy (fun (weight, mean) -> weight / mean * exp (-amount / mean))
-
-            let step = log (own / chance) * own / density
-            if step > 1e-9 * amount && step < infinity then invert chance (amount + step) else amount
-
-        { new ISeverity with
-            member _.Exceedance(amount) = survival amount
-            member _.Exceeded(chance) = invert chance 0.0
-
-            member _.Layer(lower, upper) =
-                parts
-                |> Array.sumBy (fun (weight, mean) ->
-                    -weight * mean * exp (-lower / mean) * LogSpace.expm1 ((lower - upper) / mean)) }
+        DistributedSeverity(Distributions.MixedExponential(weights, means), false)
 
     /// Limit factors at rising limits, straight between them and from 0. No loss passes the last limit.
     static member Table(limits: IReadOnlyList<float>, factors: IReadOnlyList<float>) : ISeverity =

@@ -12,9 +12,6 @@ let private UsualCells = 512.0
 [<Literal>]
 let private MostCells = 131_072
 
-[<Literal>]
-let private MostPoints = 4_194_304.0
-
 /// One state of the model, and its weight among the others.
 [<NoComparison; NoEquality>]
 type Node = { Weight: float; Count: ClaimCount; Losses: IExactYear }
@@ -77,21 +74,9 @@ let private priceOn
     (layer: ExcessLayer)
     (nodes: Node[])
     (cells: float)
-    : PartPrice option =
-    let yearOf (count: ClaimCount, masses: float[]) : float[] option =
-        match if count.Mean > 0.0 then Compound.reach count masses else 0.0 with
-        | 0.0 -> Some [| 1.0 |]
-        | reach when reach < MostPoints ->
-            Some(
-                Compound.distribution
-                    count
-                    masses
-                    (int (Numerics.BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (reach + 1.0)))))
-            )
-        | _ -> None
-
+    : (PartPrice * AggregateLoss) option =
     let ofNode (inner: Execution) (node: Node) : float[] option =
-        Option.bind yearOf (discretise inner layer cells node)
+        discretise inner layer cells node |> Option.bind (fun (count, masses) -> Compound.sum count masses)
 
     let mix (sums: float[] option) (batch: Node[]) : float[] option =
         sums
@@ -112,8 +97,8 @@ let private priceOn
     |> Option.map (fun chances ->
         let step = width layer / cells
 
-        let own =
-            Measures.ofSubjects layer levels (Array.init chances.Length (fun j -> step * float j)) chances
+        let own, loss =
+            Measures.ofSubjects layer levels 0 (Array.init chances.Length (fun j -> step * float j)) chances
 
         let expect (value: Node -> float) =
             nodes |> Array.sumBy (fun node -> node.Weight * value node)
@@ -127,10 +112,11 @@ let private priceOn
 
         { own with
             SubjectLoss = subjectLoss layer nodes
-            AttachmentProbability = if layer.AggregateDeductible = 0.0 then expect anyLoss else own.AttachmentProbability })
+            AttachmentProbability = if layer.AggregateDeductible = 0.0 then expect anyLoss else own.AttachmentProbability },
+        loss)
 
 /// The price under a mixture of states, unless a grid that is fine enough would be too long.
-let price (execution: Execution) (cells: int option) (levels: float[]) (layer: ExcessLayer) (nodes: Node[]) : PartPrice option =
+let price (execution: Execution) (cells: int option) (levels: float[]) (layer: ExcessLayer) (nodes: Node[]) : (PartPrice * AggregateLoss) option =
     Option.map float cells
     |> Option.orElseWith (fun () -> cellsFor execution layer (Array.maxBy _.Weight nodes))
     |> Option.bind (priceOn execution levels layer nodes)

@@ -2,12 +2,13 @@ namespace NonLife.Models.Reinsurance
 
 open System.Collections.Immutable
 open NonLife.Numerics
+open NonLife.Statistics
 
 /// The tail of a part's yearly recovery at one level.
 [<Struct>]
 type RecoveryTail =
     {
-        /// α.
+        /// The level α, strictly between 0 and 1.
         Level: float
         /// The least recovery that is passed with a chance of at most 1 - α.
         ValueAtRisk: float
@@ -42,39 +43,30 @@ type PartPrice =
 /// Measures of a discrete distribution of a part's subject.
 [<RequireQualifiedAccess>]
 module internal Measures =
-    /// The subjects rise, and their chances add up to 1.
-    let ofSubjects (layer: ExcessLayer) (levels: float[]) (subjects: float[]) (chances: float[]) : PartPrice =
-        let recoveries = Array.map (ExcessLayer.recovery layer) subjects
+    /// The subjects rise, and their chances add up to 1. They come from so many simulated years, or are exact at 0.
+    let ofSubjects (layer: ExcessLayer) (levels: float[]) (years: int) (subjects: float[]) (chances: float[]) : PartPrice * AggregateLoss =
+        let loss = AggregateLoss.OfSorted(Array.map (ExcessLayer.recovery layer) subjects, chances, years, None)
+        let expect (value: float -> float) = loss.Expect value
+        let mean, factor = max 0.0 loss.Mean, max 0.0 (expect (ExcessLayer.reinstatement layer))
 
-        let expect (value: float -> float) =
-            Simd.inner (Array.map value recoveries) chances
-
-        let mean, factor =
-            max 0.0 (expect id), max 0.0 (expect (ExcessLayer.reinstatement layer))
-
-        let beyond = Array.scanBack (+) chances 0.0
-
-        let tail (level: float) =
-            let atRisk =
-                recoveries[Array.init chances.Length id |> Array.find (fun k -> beyond[k + 1] <= (1.0 - level) * (1.0 + 1e-9))]
-
-            { Level = level
-              ValueAtRisk = atRisk
-              TailMean = atRisk + max 0.0 (expect (fun own -> max 0.0 (own - atRisk))) / (1.0 - level) }
+        let tail (level: float) : RecoveryTail =
+            let risk = loss.Risk level
+            { Level = level; ValueAtRisk = risk.ValueAtRisk; TailMean = risk.ExpectedShortfall }
 
         // A grid point may miss an aggregate term by rounding.
         let slack =
             1e-12 * (layer.AggregateDeductible + (if layer.AggregateLimit < infinity then layer.AggregateLimit else 0.0))
 
         let chanceOf (test: float -> bool) =
-            System.Math.Clamp(expect (fun own -> if test own then 1.0 else 0.0), 0.0, 1.0)
+            System.Math.Clamp(expect (fun recovery -> if test recovery then 1.0 else 0.0), 0.0, 1.0)
 
         { SubjectLoss = Simd.inner subjects chances
           ExpectedLoss = mean
-          StandardError = 0.0
-          StandardDeviation = sqrt (max 0.0 (expect (fun own -> pown (own - mean) 2)))
+          StandardError = loss.MeanError
+          StandardDeviation = loss.StandardDeviation
           Tails = Immutable.freeze (Array.map tail levels)
-          AttachmentProbability = chanceOf (fun own -> own > slack)
-          ExhaustionProbability = chanceOf (fun own -> own >= layer.AggregateLimit - slack)
+          AttachmentProbability = chanceOf (fun recovery -> recovery > slack)
+          ExhaustionProbability = chanceOf (fun recovery -> recovery >= layer.AggregateLimit - slack)
           ReinstatementFactor = factor
-          InitialPremium = mean / (1.0 + factor) }
+          InitialPremium = mean / (1.0 + factor) },
+        loss

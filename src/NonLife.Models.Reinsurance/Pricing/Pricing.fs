@@ -87,7 +87,7 @@ module Pricing =
         (model: IGenerativeModel)
         (year: PortfolioYear)
         (adjustments: Posterior)
-        : int * (PartPrice * float[])[] =
+        : int * ((PartPrice * AggregateLoss) * float[])[] =
         let years =
             options.Scenarios
             |> Option.defaultValue (
@@ -187,15 +187,15 @@ module Pricing =
         elif index = programme.Layers.Length && programme.QuotaShare > 0.0 then "the quota share"
         else "the stop loss"
 
-    /// Prices each part, by the transform where the model and the terms allow, and otherwise by simulation.
-    let price
+    /// Each part's price and distribution, by the transform where the model and the terms allow, and otherwise by simulation.
+    let internal evaluate
         (execution: Execution)
         (options: PricingOptions)
         (programme: Programme)
         (model: IGenerativeModel)
         (cover: PortfolioYear)
         (adjustments: Posterior)
-        : ProgrammePrice =
+        : ProgrammePrice * ImmutableArray<AggregateLoss> =
         let year, parts =
             prepare options programme model cover adjustments, Programme.parts programme
 
@@ -210,9 +210,8 @@ module Pricing =
                 ExactLayer.price execution options.Cells (Immutable.view options.Levels) layer states
             | _ -> None
 
-        let prices =
-            parts
-            |> Array.mapi (fun k part -> exact k part |> Option.defaultWith (fun () -> fst (snd simulated.Value).[k]))
+        let prices, losses =
+            parts |> Array.mapi (fun k part -> exact k part |> Option.defaultWith (fun () -> fst (snd simulated.Value).[k])) |> Array.unzip
 
         // A simulation gives a finite mean even where there is none.
         let hasNoMean (index: int) (part: ExcessLayer) =
@@ -261,7 +260,16 @@ module Pricing =
                 None
 
         { Parts = Immutable.freeze prices
-          Warnings = Array.mapi doubt prices |> Array.choose id |> Immutable.freeze }
+          Warnings = Array.mapi doubt prices |> Array.choose id |> Immutable.freeze },
+        Immutable.freeze losses
+
+    /// Prices each part, by the transform where the model and the terms allow, and otherwise by simulation.
+    let price (execution: Execution) (options: PricingOptions) (programme: Programme) (model: IGenerativeModel) (cover: PortfolioYear) (adjustments: Posterior) : ProgrammePrice =
+        fst (evaluate execution options programme model cover adjustments)
+
+    /// The distribution of each part's recovery in the cover year, from which price takes its figures. Heed that function's warnings.
+    let distributions (execution: Execution) (options: PricingOptions) (programme: Programme) (model: IGenerativeModel) (cover: PortfolioYear) (adjustments: Posterior) : ImmutableArray<AggregateLoss> =
+        snd (evaluate execution options programme model cover adjustments)
 
     /// For each part, the simulated share of its expected loss that is paid in the cover year and in each year after.
     let paymentPatterns

@@ -28,7 +28,7 @@ type internal RecoveryBins(layer: ExcessLayer) =
         subjects <- subjects + subject
         years <- years + 1.0
 
-    member _.Price(levels: float[]) : PartPrice =
+    member _.Price(levels: float[]) : PartPrice * AggregateLoss =
         let sorted = bins |> Seq.sortBy _.Key |> Array.ofSeq
 
         let recoveries =
@@ -36,16 +36,15 @@ type internal RecoveryBins(layer: ExcessLayer) =
             |> Array.map (fun (KeyValue(key, struct (count, sum))) ->
                 if key = Int64.MaxValue then layer.AggregateLimit else sum / count)
 
-        let own =
+        let price, loss =
             Measures.ofSubjects
                 { layer with AggregateDeductible = 0.0 }
                 levels
+                (int years)
                 recoveries
                 (sorted |> Array.map (fun (KeyValue(_, struct (count, _))) -> count / years))
 
-        { own with
-            SubjectLoss = subjects / years
-            StandardError = own.StandardDeviation / sqrt (max 1.0 (years - 1.0)) }
+        { price with SubjectLoss = subjects / years }, loss
 
 /// Simulates a programme over cover years.
 [<RequireQualifiedAccess>]
@@ -179,7 +178,7 @@ module internal TreatySimulation =
         (model: IGenerativeModel)
         (cover: PortfolioYear)
         (adjustments: Posterior)
-        : (PartPrice * float[])[] =
+        : ((PartPrice * AggregateLoss) * float[])[] =
         let mode, factor = Immutable.view adjustments.Mode, Posterior.root adjustments
 
         let prepared (values: float[]) =

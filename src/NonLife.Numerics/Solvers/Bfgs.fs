@@ -4,7 +4,7 @@ open System
 
 /// An objective's value and gradient at a point. A value that is not finite marks a point to back away from.
 [<NoComparison; NoEquality>]
-type internal Probe = { Point: float[]; Value: float; Gradient: float[] }
+type internal Evaluation = { Point: float[]; Value: float; Gradient: float[] }
 
 [<RequireQualifiedAccess>]
 type internal AscentEnd =
@@ -17,18 +17,18 @@ type internal AscentEnd =
     | Abandoned
 
 [<NoComparison; NoEquality>]
-type internal Ascent = { Best: Probe; End: AscentEnd; Iterations: int }
+type internal Ascent = { Best: Evaluation; End: AscentEnd; Iterations: int }
 
 [<NoComparison; NoEquality>]
 type internal AscentProblem =
     {
-        Probe: float[] -> Probe
+        Evaluate: float[] -> Evaluation
         /// An estimate of minus the inverse Hessian at a point, to start and restart from.
         InverseCurvature: float[] -> float[][]
         /// The search has converged when no element of the gradient is larger.
         Tolerance: float
         MaxIterations: int
-        Abandon: Probe -> bool
+        Abandon: Evaluation -> bool
     }
 
 /// Quasi-Newton maximisation. Unlike Math.NET's, it backs away from undefined points and always returns its best one.
@@ -41,18 +41,18 @@ module internal Bfgs =
     let private largest (values: float[]) : float =
         Array.fold (fun most value -> max most (abs value)) 0.0 values
 
-    let isDefined (probe: Probe) : bool =
+    let isDefined (probe: Evaluation) : bool =
         Double.IsFinite probe.Value && Double.IsFinite(largest probe.Gradient)
 
     /// A point along the direction that meets the weak Wolfe conditions, or failing that any point that rises.
-    let private lineSearch (problem: AscentProblem) (origin: Probe) (direction: float[]) : Probe option =
+    let private lineSearch (problem: AscentProblem) (origin: Evaluation) (direction: float[]) : Evaluation option =
         let slope = Simd.inner origin.Gradient direction
         let longest = LongestMove / largest direction
         let noise = 1e-14 * (1.0 + abs origin.Value)
 
-        let rec attempt (length: float) (short: float) (long: float) (best: Probe option) (trials: int) : Probe option =
+        let rec attempt (length: float) (short: float) (long: float) (best: Evaluation option) (trials: int) : Evaluation option =
             let probe =
-                problem.Probe(Array.map2 (fun x d -> x + length * d) origin.Point direction)
+                problem.Evaluate(Array.map2 (fun x d -> x + length * d) origin.Point direction)
 
             let gain = probe.Value - origin.Value
             let endSlope = Simd.inner probe.Gradient direction
@@ -75,7 +75,7 @@ module internal Bfgs =
 
         if slope > 0.0 then attempt (min 1.0 longest) 0.0 infinity None 25 else None
 
-    let private update (inverse: float[][]) (before: Probe) (after: Probe) : unit =
+    let private update (inverse: float[][]) (before: Evaluation) (after: Evaluation) : unit =
         let move = Array.map2 (-) after.Point before.Point
         let fall = Array.map2 (-) before.Gradient after.Gradient
         let curvature = Simd.inner move fall
@@ -89,10 +89,10 @@ module internal Bfgs =
                 Simd.addScaled inverse[i] (-move[i] / curvature) image 0 move.Length
 
     let maximise (problem: AscentProblem) (start: float[]) : Ascent =
-        let fresh (probe: Probe) =
+        let fresh (probe: Evaluation) =
             Array.map Array.copy (problem.InverseCurvature probe.Point)
 
-        let rec climb (current: Probe) (learnt: float[][] option) (iterations: int) : Ascent =
+        let rec climb (current: Evaluation) (learnt: float[][] option) (iterations: int) : Ascent =
             let finish (reason: AscentEnd) =
                 { Best = current; End = reason; Iterations = iterations }
 
@@ -114,4 +114,4 @@ module internal Bfgs =
                 | None when learnt.IsSome -> climb current None iterations
                 | None -> finish AscentEnd.Stalled
 
-        climb (problem.Probe start) None 0
+        climb (problem.Evaluate start) None 0

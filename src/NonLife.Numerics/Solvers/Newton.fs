@@ -4,10 +4,10 @@ open System
 
 /// An objective's gradient, and minus its Hessian.
 [<NoComparison; NoEquality>]
-type internal Slopes = { Gradient: float[]; Information: float[][] }
+type internal Derivatives = { Gradient: float[]; Information: float[][] }
 
 [<NoComparison; NoEquality>]
-type internal Summit = { At: float[]; Height: float; IsConverged: bool }
+type internal Maximum = { At: float[]; Value: float; IsConverged: bool }
 
 /// Newton's method for a log-likelihood in coordinates of order 1. It copes with saddles, and with a top at infinity.
 [<RequireQualifiedAccess>]
@@ -17,9 +17,7 @@ module internal Newton =
     let private LeastGain = 1e-6
 
     /// The step, taken along each axis of the curvature on its own, and the gain that it promises.
-    let private propose (point: float[]) (slopes: Slopes) : float[] * float =
-        // A longer move can land on a plateau. Far out, the limit grows, so that a top at infinity is neared quickly.
-        let longest = max 3.0 (0.2 * sqrt (Simd.inner point point))
+    let private alongAxes (longest: float) (slopes: Derivatives) : float[] * float =
         let values, vectors = SymmetricMatrix.eigen slopes.Information
         let along = Curvature.apply (Array.transpose vectors) slopes.Gradient
 
@@ -32,13 +30,36 @@ module internal Newton =
         Curvature.apply vectors moves,
         Array.sum (Array.map3 (fun slope value move -> move * (slope - 0.5 * abs value * move)) along values moves)
 
+    /// The same for many coordinates, with pivots in the place of eigenvalues. Each coordinate is limited on its own,
+    /// unless that spoils the step.
+    let private byPivots (longest: float) (slopes: Derivatives) : float[] * float =
+        let lower = Cholesky.factor 0.0 (abs >> max (1e-8 / (longest * longest))) slopes.Information
+        let full = Cholesky.solve lower slopes.Gradient
+
+        let promising (step: float[]) =
+            step, Simd.inner step slopes.Gradient - 0.5 * abs (Simd.inner step (Curvature.apply slopes.Information step))
+
+        let shrink = min 1.0 (longest / Array.max (Array.map abs full))
+
+        [ full |> Array.map (fun move -> Math.Clamp(move, -longest, longest)); full |> Array.map ((*) shrink) ]
+        |> List.map promising
+        |> List.maxBy snd
+
+    let private propose (point: float[]) (slopes: Derivatives) : float[] * float =
+        // A longer move can land on a plateau. Far out, the limit grows, so that a top at infinity is neared quickly.
+        let longest = max 3.0 (0.2 * sqrt (Simd.inner point point))
+
+        match (if point.Length > Cholesky.LargestSmall then Some(byPivots longest slopes) else None) with
+        | Some(step, promise) when promise >= 0.0 -> step, promise
+        | _ -> alongAxes longest slopes
+
     /// The slopes are asked for at a point whose value is known.
-    let maximise (value: float[] -> float) (slopesAt: float[] -> float -> Slopes) (start: float[]) : Summit =
-        let rec climb (point: float[]) (height: float) (left: int) : Summit =
+    let maximise (value: float[] -> float) (slopesAt: float[] -> float -> Derivatives) (start: float[]) : Maximum =
+        let rec climb (point: float[]) (height: float) (left: int) : Maximum =
             let slopes = slopesAt point height
 
             let stop (isConverged: bool) =
-                { At = point; Height = height; IsConverged = isConverged }
+                { At = point; Value = height; IsConverged = isConverged }
 
             if
                 left = 0
@@ -73,7 +94,7 @@ module internal Newton =
 
                 match shorten 1.0 with
                 | None -> stop (promise < 1e-3)
-                | Some(next, reached) when isLast (reached - height) -> { At = next; Height = reached; IsConverged = true }
+                | Some(next, reached) when isLast (reached - height) -> { At = next; Value = reached; IsConverged = true }
                 | Some trial ->
                     let next, reached =
                         if snd trial - height > 1.2 * promise then lengthen 2.0 trial else trial
@@ -89,7 +110,7 @@ module internal Newton =
     let shifted (k: int) (by: float) (point: float[]) : float[] = Array.updateAt k (point[k] + by) point
 
     /// Slopes by finite differences: central for the gradient and the diagonal.
-    let differences (step: float) (value: float[] -> float) (point: float[]) (height: float) : Slopes =
+    let differences (step: float) (value: float[] -> float) (point: float[]) (height: float) : Derivatives =
         let above = Array.init point.Length (fun k -> value (shifted k step point))
         let below = Array.init point.Length (fun k -> value (shifted k -step point))
 
@@ -103,11 +124,11 @@ module internal Newton =
           Information = SymmetricMatrix.init point.Length (fun i j -> bend i j / (step * step)) }
 
     /// For an objective of a few coordinates that gives only its value.
-    let maximiseValue (value: float[] -> float) (start: float[]) : Summit =
+    let maximiseValue (value: float[] -> float) (start: float[]) : Maximum =
         let measured = ref None
 
         // On a line and after a short step, the cubic through the last slopes and the new height saves two evaluations.
-        let slopesAt (point: float[]) (height: float) : Slopes =
+        let slopesAt (point: float[]) (height: float) : Derivatives =
             match measured.Value, point with
             | Some(from, before, slope, bend), [| at |] when
                 abs (at - from) > Step && abs (at - from) < 0.05 && bend * pown (at - from) 2 < 200.0
@@ -130,7 +151,10 @@ module internal Newton =
 
     /// The inverse of an information matrix, without the directions that the data leave open.
     let pseudoInverse (information: float[][]) : float[][] =
-        SymmetricMatrix.mapEigenvalues (fun value -> if value > 1e-4 then 1.0 / value else 0.0) information
+        if information.Length > Cholesky.LargestSmall then
+            Cholesky.inverse (Cholesky.factor 0.0 (fun pivot -> if pivot > 1e-4 then pivot else infinity) information)
+        else
+            SymmetricMatrix.mapEigenvalues (fun value -> if value > 1e-4 then 1.0 / value else 0.0) information
 
     /// For each coordinate, whether its standard error passes 100: it runs to infinity, or the data leave it open.
     let openCoordinates (information: float[][]) : bool[] =

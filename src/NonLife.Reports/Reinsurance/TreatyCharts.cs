@@ -10,6 +10,23 @@ internal static class TreatyCharts
     public static IEnumerable<Chart> Of(TreatyRating rating) =>
         [Prices(rating), Patterns(rating), .. rating.Statistics.Select(ByYear)];
 
+    public static Chart Of(TreatyCalibration calibration)
+    {
+        Series Bars(string name, Func<CalibratedFeature, double> figure) =>
+            Series.Of(name, Mark.Bars, calibration.Features, feature => feature.Name, feature => figure(feature));
+        return new(
+            "What the claims say of each feature",
+            new("Feature", Scale.Category),
+            new("Adjustment"),
+            [
+                Bars("Move of the mode", feature => feature.Posterior.Mean - feature.Prior.Mean),
+                Bars("Prior standard deviation", feature => feature.Prior.Deviation),
+                Bars("Posterior standard deviation", feature => feature.Posterior.Deviation),
+            ],
+            "A feature whose two standard deviations are alike has learnt little."
+        );
+    }
+
     public static Chart Of(ExposureRating rating) =>
         new(
             "The layer's loss by band",

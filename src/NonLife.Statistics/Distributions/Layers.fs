@@ -1,4 +1,5 @@
-/// Expected losses in layers. Each is an integral of the survival function, taken over log y.
+/// Expected losses in layers, and moments. Unless the distribution has a formula, each is an integral of the survival function
+/// over log y, or a sum for a count.
 [<RequireQualifiedAccess>]
 module NonLife.Statistics.Layers
 
@@ -53,46 +54,74 @@ let private integral (distribution: IDistribution) (logUnit: float) (lower: floa
         let middle = min 0.0 last
         downward (upward 0.0 middle) middle + beyond
 
+/// The same for a count, over the counts that hold all but 1e-17 of what lies above lower.
+let private sumOverCounts (distribution: IDistribution) (logUnit: float) (lower: float) (upper: float) : float =
+    let negligible = distribution.LogSurvival lower - 39.0
+    let first = max (floor lower + 1.0) (Distribution.leastCount (fun y -> distribution.LogCdf y > negligible))
+    let last = Distribution.leastCount (fun y -> y >= floor upper || distribution.LogSurvival y <= negligible)
+    let passing = if last = floor upper then (upper - lower) * exp (distribution.LogSurvival last - logUnit) else 0.0
+    passing + (seq { first..last } |> Seq.sumBy (fun y -> (y - lower) * exp (distribution.LogDensity y - logUnit)))
+
+let private layerOver (distribution: IDistribution) (logUnit: float) (lower: float) (upper: float) : float =
+    match distribution with
+    | :? IClosedLayers as closed when logUnit > -300.0 -> closed.Layer(lower, upper) * exp -logUnit
+    | _ when Distribution.support distribution = Support.Counts -> sumOverCounts distribution logUnit lower upper
+    | _ -> integral distribution logUnit lower upper
+
+/// IClosedLayers.Layer from the log of the partial mean E[Y; lower &lt; Y ≤ upper]. In a thin or remote layer the terms cancel,
+/// and quadrature takes over.
+let internal ofPartialMean (distribution: IDistribution) (logPartialMean: float) (lower: float) (upper: float) : float =
+    let atEnd (y: float) =
+        if y = infinity then 0.0 else y * exp (distribution.LogSurvival y)
+
+    let gross = exp logPartialMean + atEnd upper
+    let layer = gross - atEnd lower
+    if layer > 0.02 * gross && layer < 1e250 then layer else integral distribution 0.0 lower upper
+
 let internal check (lower: float) (upper: float) : unit =
     if not (lower >= 0.0 && lower < infinity && upper >= lower) then
         Input.fail $"A layer needs 0 <= lower <= upper, but runs from {Input.show lower} to {Input.show upper}."
 
-/// E[min(Y, upper) - min(Y, lower)]. It is infinite when upper is and the mean does not exist.
+/// The expected loss in a layer, E[min(Y, upper) - min(Y, lower)], for 0 ≤ lower ≤ upper.
+/// It is infinite when upper is and the mean does not exist.
 let expected (distribution: IDistribution) (lower: float) (upper: float) : float =
     check lower upper
-    if upper = lower then 0.0 else integral distribution 0.0 lower upper
+    if upper = lower then 0.0 else layerOver distribution 0.0 lower upper
 
 /// The layer's expected loss given Y > lower. It keeps its digits where P(Y > lower) underflows.
 let expectedGivenReached (distribution: IDistribution) (lower: float) (upper: float) : float =
     check lower upper
     let logReached = distribution.LogSurvival lower
-
-    if upper = lower || Double.IsNegativeInfinity logReached then
-        0.0
-    else
-        integral distribution logReached lower upper
+    if upper = lower || Double.IsNegativeInfinity logReached then 0.0 else layerOver distribution logReached lower upper
 
 /// The limited expected value E[min(Y, limit)].
 let limitedMean (distribution: IDistribution) (limit: float) : float = expected distribution 0.0 limit
 
-/// E[Y], or infinity.
+/// The mean E[Y], or infinity if it does not exist.
 let mean (distribution: IDistribution) : float = limitedMean distribution infinity
 
-/// E[Y²], or infinity: the mean of the distribution of Y².
+/// The second moment E[Y²], or infinity if it does not exist.
 let secondMoment (distribution: IDistribution) : float =
-    mean
-        { new IDistribution with
-            member _.LogDensity z =
-                distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
+    if Distribution.support distribution = Support.Counts then
+        let last = Distribution.leastCount (fun y -> distribution.LogSurvival y < distribution.LogSurvival 0.0 - 45.0 || distribution.LogSurvival y = -infinity)
+        seq { 1.0 .. last } |> Seq.sumBy (fun y -> y * y * exp (distribution.LogDensity y))
+    else
+        // The mean of the distribution of Y².
+        mean
+            { new IDistribution with
+                member _.LogDensity z = distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
+                member _.LogCdf z = distribution.LogCdf(sqrt z)
+                member _.LogSurvival z = distribution.LogSurvival(sqrt z) }
 
-            member _.LogCdf z = distribution.LogCdf(sqrt z)
-            member _.LogSurvival z = distribution.LogSurvival(sqrt z) }
-
-/// E[Y | Y > quantile], at the level.
-let tailMean (distribution: IDistribution) (level: float) : float =
+/// The expected shortfall (TVaR): the mean of the worst 1 - level of outcomes, for a level strictly between 0 and 1.
+/// It counts only part of a point mass at the value at risk, and is infinite if the mean is.
+let expectedShortfall (distribution: IDistribution) (level: float) : float =
     match Distribution.quantile distribution level with
-    | quantile when Double.IsFinite quantile -> quantile + expectedGivenReached distribution quantile infinity
+    | quantile when Double.IsFinite quantile -> quantile + expected distribution quantile infinity / (1.0 - level)
     | _ -> infinity
+
+/// The same as expectedShortfall.
+let tailMean (distribution: IDistribution) (level: float) : float = expectedShortfall distribution level
 
 /// For many layers whose ends are among the increasing points: a function from the ends' indices to expectedGivenReached.
 /// Each gap between neighbours is integrated once.

@@ -38,3 +38,9 @@ let quantile (means: ImmutableArray<float>) (level: float) : float =
 /// Twice the smaller tail at the count, at most 1: the two-sided p-value of an outcome.
 let pValue (means: ImmutableArray<float>) (count: float) : float =
     min 1.0 (2.0 * min (cdf means count) (1.0 - cdf means (ceil count - 1.0)))
+
+/// The count's distribution.
+let distribution (means: ImmutableArray<float>) : IDistribution =
+    Wrap.mixed
+        (Array.create means.Length -(log (float means.Length)))
+        [| for mean in means -> NegativeBinomial(log mean, infinity) |]

@@ -28,11 +28,14 @@ type internal BurrFamily() =
             Family.check family values
             let a, b, logScale = values[0], values[1], log values[2]
 
-            let logDensity (_: float) (logY: float) =
-                let u = b * (logY - logScale)
-                log (a * b) - logY - LogSpace.log1pexp -u - a * LogSpace.log1pexp u
-
-            Kernels.distribution logDensity (tail a b logScale)
+            { new TailDistribution(tail a b logScale) with
+                member _.LogDensityAt(_, logY) =
+                    let u = b * (logY - logScale)
+                    log (a * b) - logY - LogSpace.log1pexp -u - a * LogSpace.log1pexp u
+              interface IClosedQuantiles with
+                  member _.InverseSurvival probability =
+                      let softplus = -log probability / a
+                      exp (logScale + (softplus + LogSpace.log1mexp -softplus) / b) }
 
     interface IScoredFamily with
         member _.LogTails(values, y, logY, lower, upper) =

@@ -5,59 +5,13 @@ open System.Collections.Generic
 open NonLife
 open NonLife.Numerics
 
-/// How a parameter relates to the unit of the data. It decides the parameter's prior and its free coordinate.
-type ParameterRole =
-    /// Positive, and without a unit.
-    | Shape = 0
-    /// Positive, and in the unit of the data.
-    | Scale = 1
-    /// The log of a scale: any real number.
-    | LogScale = 2
-
-/// Describes one parameter of a family. Its free coordinate is its log, or for a LogScale the value itself.
-[<Sealed>]
-type Parameter private (name: string, role: ParameterRole, minimum: float, maximum: float) =
-    /// The name in summaries and model files.
-    member _.Name: string = name
-    /// How the parameter relates to the unit of the data.
-    member _.Role: ParameterRole = role
-    /// The least value that a fit searches.
-    member _.Minimum: float = minimum
-    /// The greatest value that a fit searches.
-    member _.Maximum: float = maximum
-
-    /// A positive parameter without a unit, searched between the bounds.
-    static member Shape(name: string, minimum: float, maximum: float) : Parameter =
-        if not (0.0 < minimum && minimum < maximum) then
-            Input.fail $"The bounds of '{name}' need 0 < minimum < maximum."
-
-        Parameter(name, ParameterRole.Shape, minimum, maximum)
-
-    /// A positive parameter in the unit of the data.
-    static member Scale(name: string) : Parameter =
-        Parameter(name, ParameterRole.Scale, 0.0, infinity)
-
-    /// The log of a scale.
-    static member LogScale(name: string) : Parameter =
-        Parameter(name, ParameterRole.LogScale, -infinity, infinity)
-
-    member internal _.ToFree(value: float) : float =
-        if role = ParameterRole.LogScale then value else log value
-
-    member internal _.OfFree(free: float) : float =
-        if role = ParameterRole.LogScale then free else exp free
-
-    /// The free coordinates that a fit searches. A scale's stay where its square is still a double.
-    member internal _.FreeRange: float * float =
-        if role = ParameterRole.Shape then log minimum, log maximum else -300.0, 300.0
-
 /// A gamma prior on a positive parameter x: (ν - 1) log x - x / λ, without its constant. Shape 1 and an infinite scale is flat.
 [<Struct>]
 type GammaPrior =
     {
-        /// ν.
+        /// The prior's shape ν, from 1 up.
         Shape: float
-        /// λ.
+        /// The prior's scale λ, in the unit of the parameter. Positive.
         Scale: float
     }
 
@@ -67,18 +21,35 @@ type GammaPrior =
     /// The derivative of the log density in log x.
     member internal prior.Score(x: float) : float = prior.Shape - 1.0 - x / prior.Scale
 
-/// A parametric family of distributions. This alone is enough to fit it, price with it and save it.
+/// A parametric family of amounts or of counts. This alone is enough for every role: an expert of a mixture, a regression,
+/// the margin of a bundle and a treaty's severity.
 type IFamily =
     /// Identifies the family in options and model files.
     abstract Name: string
+
     /// The parameters, in the order of every list of values.
     abstract Parameters: IReadOnlyList<Parameter>
-    /// The member with these parameter values.
+
+    /// The member with these parameter values. For a count it is that of one unit of exposure.
     abstract Create: values: IReadOnlyList<float> -> IDistribution
-    /// Values to start a fit from, for data whose logs have about this mean and standard deviation.
+
+    /// Values to start a fit from, for amounts whose logs have about this mean and standard deviation.
+    /// Counts are described by the lognormal with their mean and variance, so their mean is exp(logMean + logDeviation² / 2).
     abstract Start: logMean: float * logDeviation: float -> IReadOnlyList<float>
 
-/// <summary>A family that evaluates many points at once, with derivatives. Other families are differenced.</summary>
+/// A family of counts whose exposure is more than a factor on its rate, as a binomial's trials are.
+type IExposureFamily =
+    inherit IFamily
+
+    /// The member with these parameter values, at a positive exposure.
+    abstract CreateAt: values: IReadOnlyList<float> * exposure: float -> IDistribution
+
+/// A family that makes a member straight from the leading free coordinates, which spares a regression two transcendental
+/// functions and a check for each parameter of each row.
+type internal IFreeFamily =
+    abstract AtFree: free: float[] -> IDistribution
+
+/// <summary>A family of amounts that evaluates many points at once, with derivatives. Other families are differenced.</summary>
 /// <remarks>
 /// The points are positive and finite, and their count is a multiple of 8. A result holds one run of that length for the log,
 /// then one for its derivative in each free coordinate. Every result is finite: a log under -1e250 is given as about that.
@@ -119,6 +90,10 @@ type IExponentialFamily =
 /// Checks and helpers that serve every family.
 [<RequireQualifiedAccess>]
 module internal Family =
+    /// The step of central differences in a free coordinate.
+    [<Literal>]
+    let Step = 1e-5
+
     let checkValues (name: string) (parameters: IReadOnlyList<Parameter>) (values: IReadOnlyList<float>) : unit =
         if values.Count <> parameters.Count then
             Input.fail $"The {name} family has {parameters.Count} parameters, but {values.Count} were given."
@@ -128,7 +103,10 @@ module internal Family =
 
             if not (Double.IsFinite(parameter.ToFree values[k])) then
                 let need =
-                    if parameter.Role = ParameterRole.LogScale then "finite" else "positive and finite"
+                    match parameter.Link with
+                    | ParameterLink.Log -> "positive and finite"
+                    | ParameterLink.Logit -> "strictly between 0 and 1"
+                    | _ -> "finite"
 
                 Input.fail $"The {name} parameter '{parameter.Name}' must be {need}, but is {Input.show values[k]}."
 
@@ -139,7 +117,42 @@ module internal Family =
         Array.init values.Count (fun k -> family.Parameters[k].ToFree values[k])
 
     let ofFree (family: IFamily) (free: float[]) : float[] =
-        free |> Array.mapi (fun k -> family.Parameters[k].OfFree)
+        let parameters = family.Parameters
+        Array.init parameters.Count (fun k -> parameters[k].OfFree free[k])
+
+    let support (family: IFamily) : Support =
+        Distribution.support (family.Create(family.Start(0.0, 1.0)))
+
+    /// The free coordinates of the family's start, within their ranges.
+    let start (family: IFamily) (logMean: float, logDeviation: float) : float[] =
+        let values = family.Start(logMean, logDeviation)
+        check family values
+        toFree family values |> Array.mapi (fun k -> family.Parameters[k].Clamp)
+
+    /// The arguments of IFamily.Start for counts with this mean, and this variance over their mean.
+    let ofCountMoments (rate: float) (varianceRatio: float) : float * float =
+        let variance = LogSpace.log1p (varianceRatio / rate)
+        log rate - 0.5 * variance, sqrt variance
+
+    /// The reverse: the counts' mean, and their variance over it.
+    let countMoments (logMean: float) (logDeviation: float) : float * float =
+        let rate = exp (logMean + 0.5 * logDeviation * logDeviation)
+        rate, rate * LogSpace.expm1 (logDeviation * logDeviation)
+
+    /// The parameters that covariates and an exposure multiply: every scale of an amount, or the first of a count.
+    let scales (family: IFamily) : int[] =
+        let all = Array.init family.Parameters.Count id |> Array.filter (fun k -> family.Parameters[k].IsScale)
+        if support family = Support.Counts then Array.truncate 1 all else all
+
+    /// For each set of slopes, the parameters that it moves: the scales together, and then each that has covariates of its own.
+    let regressed (family: IFamily) : int[][] =
+        let scaled = scales family
+
+        [| if scaled.Length > 0 then
+               scaled
+           for k in 0 .. family.Parameters.Count - 1 do
+               if family.Parameters[k].HasCovariates && Array.tryHead scaled <> Some k then
+                   [| k |] |]
 
     /// Where a falling slope in the log of a shape crosses 0. The range widens to hold the current value, so a step never descends.
     let solveShape (shape: Parameter) (current: float) (slope: float -> float) : float =

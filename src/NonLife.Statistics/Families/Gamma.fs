@@ -18,20 +18,28 @@ type internal GammaFamily() =
         Simd.write result (count + i) (tail.ByShape * m)
         Simd.write result (2 * count + i) -tail.ByLogX
 
+    /// The member with shape m and scale θ. Weighting its density by y gives the one with shape m + 1, and so its layers.
+    static member Member(m: float, theta: float) : IDistribution =
+        let tails, logTheta, logGamma = GammaTails m, log theta, SpecialFunctions.GammaLn m
+
+        let tail (y: float) (logY: float) =
+            let struct (lower, upper) = tails.At(y / theta, logY - logTheta)
+            { IsUpper = upper < lower; Log = min lower upper; First = 0.0; Second = 0.0; Third = 0.0 }
+
+        { new TailDistribution(tail) with
+            member _.LogDensityAt(y, logY) = m * (logY - logTheta) - logY - y / theta - logGamma
+          interface IClosedLayers with
+              member gamma.Layer(lower, upper) =
+                  let logShare = Distribution.logProbability (GammaFamily.Member(m + 1.0, theta)) lower upper
+                  Layers.ofPartialMean (gamma :?> IDistribution) (log m + logTheta + logShare) lower upper }
+
     interface IFamily with
         member _.Name = "gamma"
         member _.Parameters = parameters
 
         member family.Create values =
             Family.check family values
-            let m, theta = values[0], values[1]
-            let tails, logTheta, logGamma = GammaTails m, log theta, SpecialFunctions.GammaLn m
-
-            let tail (y: float) (logY: float) =
-                let struct (lower, upper) = tails.At(y / theta, logY - logTheta)
-                { IsUpper = upper < lower; Log = min lower upper; First = 0.0; Second = 0.0; Third = 0.0 }
-
-            Kernels.distribution (fun y logY -> m * (logY - logTheta) - logY - y / theta - logGamma) tail
+            GammaFamily.Member(values[0], values[1])
 
         member _.Start(logMean, logDeviation) =
             // The variance of log Y is trigamma(m), about 1/m + 1/m².

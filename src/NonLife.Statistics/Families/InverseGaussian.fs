@@ -47,10 +47,9 @@ type internal InverseGaussianFamily() =
             Family.check family values
             let mu, lambda = values[0], values[1]
 
-            let logDensity (y: float) (logY: float) =
-                0.5 * log lambda - 1.5 * logY + StandardNormal.logDensity (sqrt (lambda / y) * (y / mu - 1.0))
-
-            Kernels.distribution logDensity (tail mu lambda)
+            { new TailDistribution(tail mu lambda) with
+                member _.LogDensityAt(y, logY) =
+                    0.5 * log lambda - 1.5 * logY + StandardNormal.logDensity (sqrt (lambda / y) * (y / mu - 1.0)) }
 
         member _.Start(logMean, logDeviation) =
             let variance = logDeviation * logDeviation

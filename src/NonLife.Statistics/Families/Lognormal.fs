@@ -20,6 +20,17 @@ type internal LognormalFamily() =
           Second = -byZ * z
           Third = 0.0 }
 
+    /// Weighting the density by y gives the lognormal with meanlog μ + σ², and so the layers.
+    let rec lognormal (mu: float) (sigma: float) : IDistribution =
+        { new TailDistribution(tail mu sigma) with
+            member _.LogDensityAt(_, logY) = StandardNormal.logDensity ((logY - mu) / sigma) - log sigma - logY
+          interface IClosedQuantiles with
+              member _.InverseSurvival probability = exp (mu - sigma * StandardNormal.quantile probability)
+          interface IClosedLayers with
+              member distribution.Layer(lower, upper) =
+                  let logShare = Distribution.logProbability (lognormal (mu + sigma * sigma) sigma) lower upper
+                  Layers.ofPartialMean (distribution :?> IDistribution) (mu + 0.5 * sigma * sigma + logShare) lower upper }
+
     interface IFamily with
         member _.Name = "lognormal"
         member _.Parameters = parameters
@@ -27,11 +38,7 @@ type internal LognormalFamily() =
 
         member family.Create values =
             Family.check family values
-            let mu, sigma = values[0], values[1]
-
-            Kernels.distribution
-                (fun _ logY -> StandardNormal.logDensity ((logY - mu) / sigma) - log sigma - logY)
-                (tail mu sigma)
+            lognormal values[0] values[1]
 
     interface IScoredFamily with
         member _.LogTails(values, y, logY, lower, upper) =

@@ -23,11 +23,12 @@ type internal WeibullFamily() =
             Family.check family values
             let k, logScale = values[0], log values[1]
 
-            let logDensity (_: float) (logY: float) =
-                let u = k * (logY - logScale)
-                log k - logY + u - exp u
-
-            Kernels.distribution logDensity (tail k logScale)
+            { new TailDistribution(tail k logScale) with
+                member _.LogDensityAt(_, logY) =
+                    let u = k * (logY - logScale)
+                    log k - logY + u - exp u
+              interface IClosedQuantiles with
+                  member _.InverseSurvival probability = exp (logScale + log (-log probability) / k) }
 
         member _.Start(logMean, logDeviation) =
             let k = Math.PI / (sqrt 6.0 * logDeviation)

@@ -1,11 +1,10 @@
 namespace NonLife.Statistics
 
-open System
 open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
-/// How a score becomes a chance.
+/// How a linear predictor becomes a probability.
 type BinaryLink =
     /// By the logistic function.
     | Logit = 0
@@ -20,43 +19,54 @@ type BinaryFit =
         Coefficients: ImmutableArray<float>
         /// Their standard errors, from the expected information.
         StandardErrors: ImmutableArray<float>
-        /// The log-likelihood.
+        /// The log-likelihood at the estimate.
         LogLikelihood: float
         /// Whether the search met its test.
         Converged: bool
     }
 
-/// Logit and probit regression.
+/// Logit and probit regression, on the covariates of the mean. An exposure multiplies a logit's odds, and a probit refuses one.
 [<RequireQualifiedAccess>]
 module BinaryRegression =
     /// log F at a score, and its derivative f / F. Both links are symmetric, so the other outcome has the opposite score.
-    let private logChance (link: BinaryLink) (score: float) : struct (float * float) =
+    let private logProbability (link: BinaryLink) (score: float) : struct (float * float) =
         if link = BinaryLink.Probit then
-            let own = StandardNormal.logCdf score
-            struct (own, exp (StandardNormal.logDensity score - own))
+            let logCdf = StandardNormal.logCdf score
+            struct (logCdf, exp (StandardNormal.logDensity score - logCdf))
         else
-            let own = -(LogSpace.log1pexp -score)
-            struct (own, exp (own - score))
+            let logCdf = -(LogSpace.log1pexp -score)
+            struct (logCdf, exp (logCdf - score))
 
-    let private scores (rows: int) (columns: float[][]) (coefficients: float[]) : float[] =
-        let total = Array.create rows coefficients[0]
-        columns |> Array.iteri (fun k column -> Simd.addScaled total coefficients[k + 1] column 0 rows)
-        total
+    let private checkExposure (link: BinaryLink) (predictors: Predictors) : unit =
+        if link = BinaryLink.Probit && predictors.Exposures |> Option.exists (Array.exists ((<>) 1.0)) then
+            Input.failSetting "Exposure" "An exposure multiplies the odds, which only the logit has as its predictor. Take that link, or the exposure's log as a covariate."
 
-    let private columnsOf (predictors: Predictors) : float[][] =
-        Immutable.view (predictors.Of MarginPart.Mean) |> Array.map (fun covariate -> Immutable.view covariate.Values)
-
-    /// Each row's chance of a yes, from the covariates of the mean.
+    /// Each row's probability of a yes.
     let probabilities (link: BinaryLink) (coefficients: ImmutableArray<float>) (predictors: Predictors) : ImmutableArray<float> =
-        let columns = columnsOf predictors
+        let design = predictors.Design MarginPart.Mean
+        checkExposure link predictors
 
-        if coefficients.Length <> columns.Length + 1 then
-            Input.fail
-                $"The intercept and {columns.Length} covariates need {columns.Length + 1} coefficients, but there are {coefficients.Length}."
+        if coefficients.Length <> design.Columns + 1 then
+            Input.fail $"The intercept and {design.Columns} covariates need {design.Columns + 1} coefficients, but there are {coefficients.Length}."
 
-        scores predictors.Rows columns (Immutable.view coefficients)
-        |> Array.map (fun score -> let struct (own, _) = logChance link score in exp own)
-        |> Immutable.freeze
+        let scores = design.Predict(Immutable.view coefficients)
+        predictors.Offsets |> Option.iter (fun offsets -> Simd.addScaled scores 1.0 offsets 0 scores.Length)
+        scores |> Array.map (fun score -> let struct (logCdf, _) = logProbability link score in exp logCdf) |> Immutable.freeze
+
+    /// The block's values are 1 for a yes and -1 for a no. The curvature is the observed one, or its expectation over the outcomes.
+    let private kernel (link: BinaryLink) (isExpected: bool) (block: RowBlock) : unit =
+        for row in 0 .. block.Count - 1 do
+            let score = block.Values[row] * block.Linear[0][row]
+            let struct (logCdf, hazard) = logProbability link score
+            block.Logs[row] <- logCdf
+
+            if block.First.Length > 0 then
+                block.First[0][row] <- block.Values[row] * hazard
+
+                block.Second[0][row] <-
+                    if isExpected then let struct (_, opposite) = logProbability link -score in -hazard * opposite
+                    elif link = BinaryLink.Probit then -hazard * (score + hazard)
+                    else -hazard * (1.0 - hazard)
 
     let private refuseSeparation (names: seq<string>) : 'T =
         let listed = names |> Seq.map (fun name -> $"'{name}'") |> String.concat ", "
@@ -66,87 +76,41 @@ module BinaryRegression =
             ($"There is perfect separation: the outcome of some rows follows without error from {listed}, so no finite estimate exists. "
              + "Merge the level with another, or take the covariate out.")
 
-    /// The fit to these outcomes, on the covariates of the mean. Perfect separation is refused.
+    /// The fit to these outcomes, one for each row. Perfect separation is refused.
     let fit (execution: Execution) (link: BinaryLink) (predictors: Predictors) (outcomes: ImmutableArray<bool>) : BinaryFit =
-        let rows, raw = predictors.Rows, columnsOf predictors
-        let names = Immutable.view (predictors.Of MarginPart.Mean) |> Array.map _.Name
+        let design = predictors.Design MarginPart.Mean
+        checkExposure link predictors
 
-        if outcomes.Length <> rows || not (outcomes.Contains true && outcomes.Contains false) then
-            Input.fail $"The regression needs an outcome for each of its {rows} rows, and both kinds among them."
+        if outcomes.Length <> design.Rows || not (outcomes.Contains true && outcomes.Contains false) then
+            Input.fail $"The regression needs an outcome for each of its {design.Rows} rows, and both kinds among them."
 
-        Collinearity.check names raw
+        Collinearity.check design
+        let yes, no = Array.init design.Rows id |> Array.partition (fun row -> outcomes[row])
 
-        let signs =
-            Immutable.view outcomes |> Array.map (fun isYes -> if isYes then 1.0 else -1.0)
-
-        for name, column in Array.zip names raw do
-            let among (sign: float) =
-                Seq.init rows id |> Seq.filter (fun row -> signs[row] = sign) |> Seq.map (Array.get column)
-
-            if Seq.max (among 1.0) <= Seq.min (among -1.0) || Seq.max (among -1.0) <= Seq.min (among 1.0) then
+        for name, (leastYes, mostYes), (leastNo, mostNo) in Seq.zip3 design.Names (design.Select yes).Ranges (design.Select no).Ranges do
+            if mostYes <= leastNo || mostNo <= leastYes then
                 refuseSeparation [ name ]
 
-        let means, deviations =
-            Array.map Array.average raw, Array.map Empirical.deviation raw
+        let signs = Immutable.view outcomes |> Array.map (fun isYes -> if isYes then 1.0 else -1.0)
+        let data = RegressionData(signs, None, predictors, CovariateUnit.StandardDeviation)
 
-        let columns =
-            raw |> Array.mapi (fun k -> Array.map (fun value -> (value - means[k]) / deviations[k]))
+        let problem (isExpected: bool) =
+            RegressionProblem(data, [| { Covariates = MarginPart.Mean; OffsetWeight = 1.0 } |], (fun _ _ -> kernel link isExpected))
 
-        let design = Array.append [| Array.create rows 1.0 |] columns
+        let observed = problem false
 
-        // Each row's score for its own outcome.
-        let margins (point: float[]) =
-            Array.map2 (*) signs (scores rows columns point)
+        let maximum =
+            Newton.maximise (fun point -> observed.Value(execution, point)) (fun point _ -> observed.Derivatives(execution, point)) (Array.zeroCreate (design.Columns + 1))
 
-        let hazards (own: float[]) =
-            own |> Array.map (fun margin -> let struct (_, hazard) = logChance link margin in hazard)
-
-        let weighted (weights: float[]) =
-            let lower =
-                OrderedParallel.map execution design.Length (fun i ->
-                    let scaled = Array.map2 (*) weights design[i]
-                    Array.init (i + 1) (fun j -> Simd.inner scaled design[j]))
-
-            SymmetricMatrix.init design.Length (fun i j -> lower[i][j])
-
-        let value (point: float[]) =
-            margins point |> Array.sumBy (fun margin -> let struct (own, _) = logChance link margin in own)
-
-        let slopes (point: float[]) (_: float) =
-            let own = margins point
-            let hazard = hazards own
-
-            let bend (margin: float) (h: float) =
-                if link = BinaryLink.Probit then h * (margin + h) else h * (1.0 - h)
-
-            { Gradient = Curvature.apply design (Array.map2 (*) signs hazard)
-              Information = weighted (Array.map2 bend own hazard) }
-
-        let summit = Newton.maximise value slopes (Array.zeroCreate design.Length)
-        let own = margins summit.At
-
-        let information =
-            weighted (Array.map2 (*) (hazards own) (hazards (Array.map (~-) own)))
+        let information = (problem true).Derivatives(execution, maximum.At).Information
 
         // Nearly collinear covariates are left open too, but only a separating combination fits rows without error.
-        let openNames =
-            Array.zip names (Array.tail (Newton.openCoordinates information)) |> Array.filter snd |> Array.map fst
+        let openNames = Seq.zip design.Names (Array.tail (Newton.openCoordinates information)) |> Seq.filter snd |> Seq.map fst
 
-        if openNames.Length > 0 && Array.min (hazards own) < 1e-5 then
+        if not (Seq.isEmpty openNames) && Seq.take design.Rows (observed.RowScores(execution, maximum.At)).[0] |> Seq.exists (fun score -> abs score < 1e-5) then
             refuseSeparation openNames
 
-        let toRaw =
-            Array.init design.Length (fun i ->
-                Array.init design.Length (fun j ->
-                    if i = 0 && j > 0 then -means[j - 1] / deviations[j - 1]
-                    elif i <> j then 0.0
-                    elif i = 0 then 1.0
-                    else 1.0 / deviations[i - 1]))
-
-        let covariance = Curvature.inverse 1e-300 information
-
-        { Coefficients = Immutable.freeze (Curvature.apply toRaw summit.At)
-          StandardErrors =
-            Immutable.freeze (toRaw |> Array.map (fun row -> sqrt (Simd.inner row (Curvature.apply covariance row))))
-          LogLikelihood = summit.Height
-          Converged = summit.IsConverged }
+        { Coefficients = Immutable.freeze (observed.Unscale maximum.At).[0]
+          StandardErrors = Immutable.freeze (LinearPredictors.StandardErrors(observed.Unscale >> Array.concat, Curvature.inverse 1e-300 information))
+          LogLikelihood = maximum.Value
+          Converged = maximum.IsConverged }

@@ -43,7 +43,7 @@ module internal Frequencies =
         (execution: Execution)
         (ends: float[])
         (values: float[])
-        (distribution: int -> IMarginDistribution)
+        (distribution: int -> IDistribution)
         : ImmutableArray<Frequency> =
         let blockSize = 4096
 
@@ -52,12 +52,12 @@ module internal Frequencies =
                 let sums = Array.zeroCreate<float>(2 * ends.Length)
 
                 for row in block * blockSize .. min values.Length ((block + 1) * blockSize) - 1 do
-                    let own = distribution row
+                    let ofRow = distribution row
                     let mutable atMost = 0.0
 
                     for k in 0 .. ends.Length - 1 do
                         atMost <-
-                            if ends[k] = float k then atMost + exp (own.LogDensity ends[k]) else 1.0 - (own.Cell ends[k]).Above
+                            if ends[k] = float k then atMost + exp (ofRow.LogDensity ends[k]) else 1.0 - (Distribution.cell ofRow ends[k]).Above
 
                         sums[2 * k] <- sums[2 * k] + (if values[row] <= ends[k] then 1.0 else 0.0)
                         sums[2 * k + 1] <- sums[2 * k + 1] + atMost

@@ -1,164 +1,92 @@
 namespace NonLife.Statistics
 
 open System
-open System.Collections.Generic
 open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
-/// Where a value lies in its distribution. Each part is computed on its own, so that a small one keeps its digits.
-[<Struct>]
-type Cell =
-    {
-        /// P(Y &lt; y).
-        Below: float
-        /// P(Y = y). It is 0 where the distribution is continuous.
-        Mass: float
-        /// P(Y > y).
-        Above: float
-    }
-
-/// The values that a margin describes.
-type Support =
-    /// 0, 1, 2 and so on.
-    | Counts = 0
-    /// Continuous above 0.
-    | Positive = 1
-    /// 0, or continuous above it.
-    | ZeroOrPositive = 2
-
-/// The distribution of one row's value.
-type IMarginDistribution =
-    /// The log of the mass at y, or of the density where it has none.
-    abstract LogDensity: y: float -> float
-    /// The chances below, at and above y.
-    abstract Cell: y: float -> Cell
-
-/// A family of regressions. This alone is enough to fit it, to use it in a bundle and to save it.
-type IMarginFamily =
-    /// Identifies the family in options and model files.
-    abstract Name: string
-    /// The values that it describes.
-    abstract Support: Support
-    /// Its linear predictors, in the order of every list of their values.
-    abstract Parts: IReadOnlyList<MarginPart>
-    /// The distribution of a row with these linear predictors.
-    abstract Create: linear: IReadOnlyList<float> -> IMarginDistribution
-
-/// Some rows of a regression, in buffers of a padded length.
-[<NoComparison; NoEquality>]
-type internal RowBlock =
-    {
-        Count: int
-        Values: float[]
-        /// For each part, the linear predictors.
-        Linear: float[][]
-        /// Receives the log densities.
-        Logs: float[]
-        /// Receives their derivatives in each part, unless it is empty.
-        First: float[][]
-        /// Receives the second derivatives likewise: the lower triangle, row by row.
-        Second: float[][]
-    }
-
-/// A family with a vectorised likelihood of its own. For any other, derivatives are taken by finite differences.
-type internal IVectorMargin =
-    /// The families that it becomes as one part runs to infinity.
-    abstract Nested: IMarginFamily list
-    /// What fills a block, for values up to the largest.
-    abstract Kernel: largest: float * logDispersion: float -> (RowBlock -> unit)
-
-/// A regression with its coefficients: (8) of Shi and Zhao, or a model of amounts.
+/// A regression with its coefficients: a model of counts as in Shi and Zhao (8), or one of amounts.
 [<NoComparison>]
 type Margin =
     {
-        /// The family.
+        /// The family, as Margins.Of gives it.
         Family: IMarginFamily
-        /// For each of the family's parts, the intercept and then a coefficient for each covariate.
+        /// For each of the family's linear predictors, the intercept and then a coefficient for each covariate.
         Coefficients: ImmutableArray<ImmutableArray<float>>
     }
 
-/// What a margin says of rows.
+/// What a regression says of rows, and its likelihood.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Margin =
-    /// The largest count.
-    [<Literal>]
-    let internal MostCount = 1e6
-
     let internal checkValues (name: string) (support: Support) (values: float[]) : unit =
         Input.checkEach name Double.IsFinite "is not a finite number" values
         Input.checkEach name (fun y -> y >= 0.0) "is negative" values
 
         match support with
         | Support.Counts ->
-            Input.checkEach
-                name
-                Double.IsInteger
-                "is not a whole number of claims. For amounts, take the margin zero-gamma"
-                values
-
-            Input.checkEach
-                name
-                (fun y -> y <= MostCount)
-                "is more than a million claims. For amounts, take the margin zero-gamma"
-                values
+            Input.checkEach name Double.IsInteger "is not a whole number of claims. For amounts, take the margin zero-gamma" values
+            Input.checkEach name (fun y -> y <= Distribution.MostCount) "is more than a million claims. For amounts, take the margin zero-gamma" values
         | Support.Positive ->
-            Input.checkSupport
-                name
-                (fun y -> y > 0.0)
-                "is not positive. For amounts that may be 0, take the margin zero-gamma"
-                values
+            Input.checkSupport name (fun y -> y > 0.0) "is not positive. For amounts that may be 0, take the margin zero-gamma, or put zi- before the family" values
         | _ -> ()
 
-    /// Checks the coefficients against the number of covariates in each part.
-    let internal check (covariates: MarginPart -> int) (margin: Margin) : unit =
-        let expected = [ for part in margin.Family.Parts -> 1 + covariates part ]
+    /// Checks the coefficients against the number of covariates of each linear predictor.
+    let internal check (predictors: Predictors) (margin: Margin) : unit =
+        let expected = [ for predictor in (RegressionFamily.Of margin.Family).Predictors -> 1 + predictors.Design(predictor.Source).Columns ]
         let coefficients = Immutable.viewRows margin.Coefficients
 
-        if
-            List.ofArray (Array.map Array.length coefficients) <> expected
-            || not (Array.forall (Array.forall Double.IsFinite) coefficients)
-        then
+        if List.ofArray (Array.map Array.length coefficients) <> expected || not (Array.forall (Array.forall Double.IsFinite) coefficients) then
             let counts = String.Join(", ", expected)
             Input.fail $"The parts of the margin '{margin.Family.Name}' need {counts} finite coefficients."
 
-    /// The factor on the log of the exposure. An amount that may be 0 takes it in the odds of a claim, and not in the claim's size.
-    let internal exposureWeight (family: IMarginFamily) (part: MarginPart) : float =
-        if family.Support = Support.ZeroOrPositive && Seq.contains MarginPart.Zero family.Parts then
-            (if part = MarginPart.Zero then -1.0 else 0.0)
-        else
-            (if part = MarginPart.Mean then 1.0 else 0.0)
+    /// For each linear predictor, its value in each row, with the exposure's offset.
+    let internal linearPredictors (margin: Margin) (predictors: Predictors) : float[][] =
+        check predictors margin
+        let family = RegressionFamily.Of margin.Family
 
-    let private linear (margin: Margin) (predictors: Predictors) (row: int) (index: int) : float =
-        let part, coefficients = margin.Family.Parts[index], margin.Coefficients[index]
-        let columns = predictors.Of part
+        family.Predictors
+        |> Array.mapi (fun p predictor ->
+            let linear = predictors.Design(predictor.Source).Predict(Immutable.view margin.Coefficients[p])
+            predictors.Offsets |> Option.iter (fun offsets -> Simd.addScaled linear family.OffsetWeights[p] offsets 0 linear.Length)
+            linear)
 
-        let mutable sum =
-            coefficients[0]
-            + (if predictors.Offsets[row] = 0.0 then
-                   0.0
-               else
-                   exposureWeight margin.Family part * predictors.Offsets[row])
+    /// The distribution of each row at these linear predictors.
+    let internal atLinear (margin: Margin) (predictors: Predictors) (linear: float[][]) : int -> IDistribution =
+        let family = RegressionFamily.Of margin.Family
 
-        for k in 0 .. columns.Length - 1 do
-            sum <- sum + coefficients[k + 1] * columns[k].Values[row]
+        fun row ->
+            let ofRow = Array.zeroCreate<float> linear.Length
 
-        sum
+            for p in 0 .. linear.Length - 1 do
+                ofRow[p] <- linear[p][row]
 
-    /// The distribution of each row, counted from 0.
+            family.At(ofRow, (match predictors.Exposures with Some exposures -> exposures[row] | None -> 1.0))
+
+    /// A function from a row, counted from 0, to its distribution.
+    let ofRows (margin: Margin) (predictors: Predictors) : (int -> IDistribution) =
+        atLinear margin predictors (linearPredictors margin predictors)
+
+    /// The same as ofRows, in the terms of release 0.1.
     let distributions (margin: Margin) (predictors: Predictors) : int -> IMarginDistribution =
-        check (fun part -> predictors.Of(part).Length) margin
-        fun row -> margin.Family.Create(Array.init margin.Coefficients.Length (linear margin predictors row))
+        ofRows margin predictors >> MarginDistribution.view
 
-    /// Each row's mean before any inflation.
+    /// Each row's mean without its extra zeros and ones, in the unit of the response. It is infinite where the family has no mean.
     let uninflatedMeans (margin: Margin) (predictors: Predictors) : ImmutableArray<float> =
-        check (fun part -> predictors.Of(part).Length) margin
-        let index = Seq.findIndex ((=) MarginPart.Mean) margin.Family.Parts
-        Immutable.freeze (Array.init predictors.Rows (fun row -> exp (linear margin predictors row index)))
+        let family, linear = RegressionFamily.Of margin.Family, linearPredictors margin predictors
 
-    /// The sum of the rows' log densities.
+        if family.IsReleased then
+            Immutable.freeze (Array.map exp linear[Seq.findIndex ((=) MarginPart.Mean) margin.Family.Parts])
+        else
+            for p, predictor in Array.indexed family.Predictors do
+                if predictor.Part = MarginPart.Zero || predictor.Part = MarginPart.One then
+                    Array.Fill(linear[p], -infinity)
+
+            Immutable.freeze (Array.init predictors.Rows (atLinear margin predictors linear >> Layers.mean))
+
+    /// The log-likelihood of independent rows: the sum over them of log f(value), or of the log of its probability for a count or
+    /// a zero, where each row's parameters are its linear predictors through their links. A fit maximises this by vector kernels.
     let logLikelihood (margin: Margin) (predictors: Predictors) (values: ImmutableArray<float>) : float =
-        Predictors.checkCovariates predictors.Rows (ImmutableArray.Create { Name = "Value"; Values = values })
+        Predictors.checkColumns predictors.Rows [ { Name = "Value"; Values = values } ]
         checkValues "Value" margin.Family.Support (Immutable.view values)
-        let distribution = distributions margin predictors
-        Immutable.view values |> Array.mapi (fun row -> (distribution row).LogDensity) |> Array.sum
+        let distribution = ofRows margin predictors
+        Immutable.view values |> Array.mapi (fun row y -> (distribution row).LogDensity y) |> Array.sum

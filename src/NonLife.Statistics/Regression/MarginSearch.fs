@@ -3,100 +3,107 @@ namespace NonLife.Statistics
 open System.Collections.Generic
 open NonLife.Numerics
 
-/// Finds the best coefficients of families on one set of rows. An inflated family has local tops, so it starts from
+/// Finds the best coefficients of families on one set of rows. An inflated family has local maxima, so it starts from
 /// each family nested in it, and those fits are kept for the next family.
 [<Sealed>]
-type internal MarginSearch(execution: Execution, data: RegressionData, pull: float, mean: float) =
+type internal MarginSearch private (execution: Execution, data: RegressionData, whole: RegressionData, priorPrecision: float) =
     /// With more rows than this, the starts are tried on a part of them.
     [<Literal>]
     let ManyRows = 20_000
 
-    let known = Dictionary<string, Summit>()
+    // Not by name, which a user's family may share with a built-in one.
+    let known = Dictionary<RegressionFamily, Maximum>(HashIdentity.Reference)
+    let nested (family: RegressionFamily) : RegressionFamily list = defaultArg family.Nested []
+    let values = lazy whole.Values[.. whole.Count - 1]
+    let mean = lazy (Simd.mean values.Value)
+    let meanExposure = lazy (whole.Exposures |> Option.fold (fun _ all -> Simd.mean all[.. whole.Count - 1]) 1.0)
 
-    let nested (family: IMarginFamily) : IMarginFamily list =
-        match family with
-        | :? IVectorMargin as own -> own.Nested
-        | _ -> []
+    /// The intercepts of a family's own start, from the moments of the values.
+    let familyIntercepts (family: RegressionFamily) : float[] =
+        let moments =
+            if family.Support = Support.Counts then
+                Family.ofCountMoments (mean.Value / meanExposure.Value) (max 0.1 (Simd.squaresAbout mean.Value values.Value / float whole.Count / mean.Value))
+            else
+                let logs = values.Value |> Array.filter (fun y -> y > 0.0) |> Array.map log
+                let shift = if Array.contains 1.0 family.OffsetWeights then log meanExposure.Value else 0.0
+                Simd.mean logs - shift, System.Math.Clamp(sqrt (Simd.squaresAbout (Simd.mean logs) logs / float logs.Length), 0.01, 10.0)
 
-    /// The coefficients of a smaller family, if any, with an intercept and a common slope for each part that it lacks.
-    let extend (family: IMarginFamily) (smaller: (IMarginFamily * float[]) option) (fill: MarginPart -> float * float) : float[] =
-        let own =
-            [ for inner, point in Option.toList smaller do
-                  yield! Seq.zip inner.Parts (RegressionProblem(inner, data).Split point) ]
-            |> Map.ofList
+        let free, scales = Family.start family.Family moments, Family.scales family.Family
+        free |> Array.mapi (fun k start -> if Array.contains k scales && k <> scales[0] then start - free[scales[0]] else start)
 
-        [| for part in family.Parts do
-               let intercept, slope = fill part
+    /// The coefficients of a smaller family, if any, with an intercept and a common slope for each predictor that it lacks.
+    let extend (family: RegressionFamily) (smaller: (RegressionFamily * float[]) option) (fill: int -> float * float) : float[] =
+        let inherited =
+            Map
+                [ for inner, point in Option.toList smaller do
+                      yield! Seq.zip (inner.Predictors |> Array.map _.Part) ((MarginKernels.problem inner data).Predictors.Split point) ]
 
-               yield!
-                   own.TryFind part
-                   |> Option.defaultValue (Array.append [| intercept |] (Array.create (data.Part part).Columns.Length slope)) |]
+        family.Predictors
+        |> Array.mapi (fun p predictor ->
+            let intercept, slope = fill p
+            inherited.TryFind predictor.Part |> Option.defaultValue (Array.init (data.Scaling predictor.Source).Width (fun k -> if k = 0 then intercept else slope)))
+        |> Array.concat
 
-    let plainStart (family: IMarginFamily) : float[] =
-        extend family None (fun part ->
-            (match part with
-             | MarginPart.Mean -> log mean + (1.0 - Margin.exposureWeight family part) * log (Array.averageBy exp data.Offsets)
-             | MarginPart.Dispersion -> 0.0
-             | _ -> -2.0),
-            0.0)
+    let plainStart (family: RegressionFamily) : float[] =
+        let intercepts =
+            if family.IsReleased then
+                (family.Predictors, family.OffsetWeights)
+                ||> Array.map2 (fun predictor weight ->
+                    match predictor.Part with
+                    | MarginPart.Mean -> log mean.Value - weight * log meanExposure.Value
+                    | MarginPart.Dispersion -> 0.0
+                    | _ -> -2.0)
+            else
+                familyIntercepts family
 
-    /// A pull towards the plain start keeps a rough fit finite, so that it can start another.
-    let climb (family: IMarginFamily) (start: float[]) : Summit =
-        let problem, anchor = RegressionProblem(family, data), plainStart family
+        extend family None (fun p -> intercepts[p], 0.0)
+
+    /// A normal prior around the plain start keeps a rough fit finite, so that it can start another.
+    let climb (family: RegressionFamily) (start: float[]) : Maximum =
+        let problem, anchor = MarginKernels.problem family data, plainStart family
         let away (point: float[]) = Array.map2 (-) point anchor
 
-        let slopes (point: float[]) (_: float) =
-            let own = problem.Slopes(execution, point)
+        let derivatives (point: float[]) (_: float) =
+            let ofData = problem.Derivatives(execution, point)
+            ofData.Information |> Array.iteri (fun k row -> row[k] <- row[k] + priorPrecision)
+            { ofData with Gradient = Array.map2 (fun slope gap -> slope - priorPrecision * gap) ofData.Gradient (away point) }
 
-            { Gradient = Array.map2 (fun slope gap -> slope - pull * gap) own.Gradient (away point)
-              Information = own.Information |> Array.mapi (fun k -> Newton.shifted k pull) }
+        Newton.maximise (fun point -> problem.Value(execution, point) - 0.5 * priorPrecision * Simd.inner (away point) (away point)) derivatives start
 
-        Newton.maximise
-            (fun point -> problem.Value(execution, point) - 0.5 * pull * Simd.inner (away point) (away point))
-            slopes
-            start
+    let thinned = lazy (MarginSearch(execution, data.Thinned((data.Count / 4096) ||| 1), whole, 0.05))
 
-    let thinned =
-        lazy (MarginSearch(execution, data.Thinned((data.Values.Length / 4096) ||| 1), 0.05, mean))
+    new(execution: Execution, data: RegressionData) = MarginSearch(execution, data, data, 0.0)
 
-    new(execution: Execution, data: RegressionData) =
-        MarginSearch(execution, data, 0.0, Array.sum data.Values / Array.sumBy exp data.Offsets)
-
-    /// The starts that a smaller family's fit gives: a few levels of the missing part, and for a logit steep slopes too.
-    member private search.Starts(family: IMarginFamily, inner: IMarginFamily) : float[] list =
-        let missing =
-            family.Parts |> Seq.find (fun part -> not (Seq.contains part inner.Parts))
+    /// The starts that a smaller family's fit gives: a few levels of the missing predictor, and for a logit steep slopes too.
+    member private search.Starts(family: RegressionFamily, inner: RegressionFamily) : float[] list =
+        let missing = Seq.except (inner.Predictors |> Array.map _.Part) (family.Predictors |> Array.map _.Part) |> Seq.exactlyOne
 
         let fills =
-            if missing = MarginPart.Dispersion || pull > 0.0 then
-                [ (if missing = MarginPart.Dispersion then 0.0 else -2.0), 0.0 ]
-            elif (data.Part missing).Columns.Length = 0 then
-                [ -2.0, 0.0 ]
-            else
-                [ -2.0, 0.0; -8.0, 12.0; -8.0, -12.0 ]
+            if missing = MarginPart.Dispersion then [ 0.0, 0.0 ]
+            elif priorPrecision > 0.0 || (data.Scaling missing).Width = 1 then [ -2.0, 0.0 ]
+            else [ -2.0, 0.0; -8.0, 12.0; -8.0, -12.0 ]
 
         [ for fill in fills -> extend family (Some(inner, search.Best(inner).At)) (fun _ -> fill) ]
 
-    member search.Best(family: IMarginFamily) : Summit =
-        if not (known.ContainsKey family.Name) then
+    member search.Best(family: RegressionFamily) : Maximum =
+        if not (known.ContainsKey family) then
             let starts =
-                if data.Values.Length > ManyRows then [ thinned.Value.Best(family).At ]
+                if data.Count > ManyRows then [ thinned.Value.Best(family).At ]
                 elif List.isEmpty (nested family) then [ plainStart family ]
                 else nested family |> List.collect (fun inner -> search.Starts(family, inner))
 
-            // The limit of a part that runs to infinity is a fit too, so that no family does worse than one nested in it.
-            let limits (best: Summit) =
-                [ for inner in nested family do
-                      if pull = 0.0 && known.ContainsKey inner.Name && known[inner.Name].Height > best.Height then
-                          climb
-                              family
-                              (extend family (Some(inner, known[inner.Name].At)) (fun part ->
-                                  (if part = MarginPart.Dispersion then 30.0 else -30.0), 0.0)) ]
+            // The limit of a predictor that runs to infinity is a fit too, so that no family does worse than one nested in it.
+            let limits (best: Maximum) =
+                let atLimit (p: int) = (if family.Predictors[p].Part = MarginPart.Dispersion then 30.0 else -30.0), 0.0
 
-            let highest (summits: Summit list) =
-                summits |> List.maxBy (fun summit -> if summit.Height > -infinity then summit.Height else -infinity)
+                [ for inner in nested family do
+                      if priorPrecision = 0.0 && known.ContainsKey inner && known[inner].Value > best.Value then
+                          climb family (extend family (Some(inner, known[inner].At)) atLimit) ]
+
+            let highest (maxima: Maximum list) =
+                maxima |> List.maxBy (fun maximum -> if maximum.Value > -infinity then maximum.Value else -infinity)
 
             let best = highest (List.map (climb family) starts)
-            known[family.Name] <- highest (best :: limits best)
+            known[family] <- highest (best :: limits best)
 
-        known[family.Name]
+        known[family]

@@ -1,153 +1,105 @@
-namespace NonLife.Statistics
+/// Families in the role of a regression, or of a bundle's margin. Margins.Of takes any family there.
+[<RequireQualifiedAccess>]
+module NonLife.Statistics.Margins
 
 open System.Collections.Generic
 open System.Collections.Immutable
-open MathNet.Numerics
 open NonLife.Numerics
 
-/// A Poisson or negative binomial regression, with or without extra zeros and ones.
-[<Sealed>]
-type internal CountFamily(parts: MarginPart[]) =
-    let place (part: MarginPart) : int = System.Array.IndexOf(parts, part)
+/// Each after those nested in it. The bits of its place say whether it has extra zeros, extra ones and a size.
+let private counts: RegressionFamily[] =
+    let create (smaller: RegressionFamily list) (bits: int) =
+        let has (bit: int) = bits &&& bit <> 0
+        let plain = if has 4 then Families.NegativeBinomial else Families.Poisson
+        let prefix = (if has 1 then "z" else "") + (if has 2 then "o" else "")
+        let extras = [ 4, MarginPart.Dispersion; 1, MarginPart.Zero; 2, MarginPart.One ] |> List.filter (fst >> has)
 
-    let dispersed, zero, one =
-        place MarginPart.Dispersion, place MarginPart.Zero, place MarginPart.One
+        smaller
+        @ [ RegressionFamily(
+                (if prefix = "" then (if has 4 then "nb" else "poisson") else prefix + (if has 4 then "inb" else "ip")),
+                Support.Counts,
+                (if prefix = "" then plain else InflatedFamily(plain, has 1, has 2)),
+                RegressionFamily.Plain [| MarginPart.Mean; yield! List.map snd extras |],
+                Some(lazy [ for bit, _ in extras -> smaller[bits - bit] ])
+            ) ]
 
-    interface IMarginFamily with
-        member _.Name =
-            match (if zero > 0 then "z" else "") + (if one > 0 then "o" else ""), dispersed > 0 with
-            | "", true -> "nb"
-            | "", false -> "poisson"
-            | inflation, true -> inflation + "inb"
-            | inflation, false -> inflation + "ip"
+    Array.ofList (List.fold create [] [ 0..7 ])
 
-        member _.Support = Support.Counts
-        member _.Parts = parts.AsReadOnly()
+/// The gamma by the logs of its mean and its shape, whose estimates are uncorrelated. Its own parameters are shape and scale.
+let private gammaByMean (name: string) (family: IFamily) (extra: MarginPart list) : IMarginFamily =
+    let predictors = RegressionFamily.Plain [| MarginPart.Mean; MarginPart.Dispersion; yield! extra |]
+    let zeros = Array.zeroCreate<float> extra.Length
+    predictors[0] <- { predictors[0] with Loadings = Array.append [| 0.0; 1.0 |] zeros }
+    predictors[1] <- { predictors[1] with Loadings = Array.append [| 1.0; -1.0 |] zeros }
+    RegressionFamily(name, Family.support family, family, predictors, None)
+
+/// "poisson": Poisson counts. The mean part is the log of the mean.
+let Poisson: IMarginFamily = counts[0]
+
+/// "zip": Poisson counts with extra zeros.
+let ZeroInflatedPoisson: IMarginFamily = counts[1]
+
+/// "oip": Poisson counts with extra ones.
+let OneInflatedPoisson: IMarginFamily = counts[2]
+
+/// "zoip": Poisson counts with extra zeros and ones.
+let ZeroOneInflatedPoisson: IMarginFamily = counts[3]
+
+/// "nb": negative binomial counts, with the variance mean + mean² / size. The dispersion part is the log of the size.
+let NegativeBinomial: IMarginFamily = counts[4]
+
+/// "zinb": negative binomial counts with extra zeros.
+let ZeroInflatedNegativeBinomial: IMarginFamily = counts[5]
+
+/// "oinb": negative binomial counts with extra ones.
+let OneInflatedNegativeBinomial: IMarginFamily = counts[6]
+
+/// "zoinb": negative binomial counts with extra zeros and ones.
+let ZeroOneInflatedNegativeBinomial: IMarginFamily = counts[7]
+
+/// "gamma": positive amounts. The mean part is the log of the mean, and the dispersion part the log of the shape.
+let Gamma: IMarginFamily = gammaByMean "gamma" Families.Gamma []
+
+/// "zero-gamma": the same for amounts that may be 0.
+let ZeroGamma: IMarginFamily = gammaByMean "zero-gamma" (Families.ZeroInflated Families.Gamma) [ MarginPart.Zero ]
+
+/// The gamma's estimate of the mean does not depend on its shape. At shape 1 an amount of 0 has a density too.
+let internal gammaMean: IMarginFamily =
+    { new IMarginFamily with
+        member _.Name = "gamma-mean"
+        member _.Support = Support.ZeroOrPositive
+        member _.Parts = [| MarginPart.Mean |]
 
         member _.Create(linear) =
-            let inline at (index: int) (otherwise: float) =
-                if index > 0 then linear[index] else otherwise
+            let logMean = linear[0]
 
-            CountDistribution(linear[0], at dispersed infinity, at zero -infinity, at one -infinity)
+            { new IMarginDistribution with
+                member _.LogDensity(y) = -logMean - y * exp -logMean
+                member _.Cell(y) = { Below = -LogSpace.expm1(-y * exp -logMean); Mass = 0.0; Above = exp (-y * exp -logMean) } } }
 
-    interface IVectorMargin with
-        member _.Nested =
-            [ for k in 1 .. parts.Length - 1 -> CountFamily(Array.removeAt k parts) ]
+/// The eight families of counts that a fit chooses among by default, each after those nested in it.
+let Counts: IReadOnlyList<IMarginFamily> = ImmutableArray.CreateRange(Seq.cast<IMarginFamily> counts)
 
-        member _.Kernel(largest, logDispersion) =
-            CountKernel(dispersed, zero, one, largest, logDispersion).Fill
+/// Those, and the two of the gamma.
+let BuiltIn: IReadOnlyList<IMarginFamily> = ImmutableArray.CreateRange [ yield! Counts; Gamma; ZeroGamma ]
 
-/// A gamma amount, or with a finite logit one that may be 0.
-[<Sealed>]
-type internal GammaAmount(logMean: float, logShape: float, zeroLogit: float) =
-    let shape = exp logShape
-    let logPositive = -LogSpace.log1pexp zeroLogit
+/// Any family as a regression, with a linear predictor for each parameter through its link. The covariates of the mean and the
+/// exposure multiply the family's scale. The Poisson, the negative binomial and the gamma give the margins above.
+let Of (family: IFamily) : IMarginFamily =
+    let rec areSame (first: IFamily) (second: IFamily) =
+        match first, second with
+        | (:? InflatedFamily as one), (:? InflatedFamily as other) -> first.Name = second.Name && areSame one.Inner other.Inner
+        | _ -> obj.ReferenceEquals(first, second)
 
-    interface IMarginDistribution with
-        member _.LogDensity(y) =
-            if y = 0.0 then
-                zeroLogit + logPositive
-            else
-                let logRatio = log y - logMean
-                logPositive + shape * (logShape + logRatio - exp logRatio) - log y - SpecialFunctions.GammaLn shape
+    BuiltIn
+    |> Seq.tryFind (fun margin -> areSame (RegressionFamily.Of margin).Family family)
+    |> Option.defaultWith (fun () -> RegressionFamily.OfFamily family)
 
-        member _.Cell(y) =
-            let zero = exp (zeroLogit + logPositive)
-
-            if y = 0.0 then
-                { Below = 0.0; Mass = zero; Above = exp logPositive }
-            else
-                let logX = log y - logMean + logShape
-                let struct (lower, upper) = GammaTails(shape).At(exp logX, logX)
-
-                { Below = zero + exp (logPositive + lower)
-                  Mass = 0.0
-                  Above = exp (logPositive + upper) }
-
-/// The built-in families of regressions.
-[<RequireQualifiedAccess>]
-module Margins =
-    let private counts (parts: MarginPart list) : IMarginFamily =
-        CountFamily(Array.ofList (MarginPart.Mean :: parts))
-
-    let private amounts
-        (name: string)
-        (support: Support)
-        (parts: MarginPart list)
-        (create: IReadOnlyList<float> -> GammaAmount)
-        : IMarginFamily =
-        let frozen = ImmutableArray.CreateRange parts :> IReadOnlyList<MarginPart>
-
-        { new IMarginFamily with
-            member _.Name = name
-            member _.Support = support
-            member _.Parts = frozen
-            member _.Create(linear) = create linear }
-
-    /// "poisson".
-    let Poisson: IMarginFamily = counts []
-    /// "zip".
-    let ZeroInflatedPoisson: IMarginFamily = counts [ MarginPart.Zero ]
-    /// "oip".
-    let OneInflatedPoisson: IMarginFamily = counts [ MarginPart.One ]
-
-    /// "zoip".
-    let ZeroOneInflatedPoisson: IMarginFamily =
-        counts [ MarginPart.Zero; MarginPart.One ]
-
-    /// "nb", with variance μ + μ² / φ. The dispersion part is log φ.
-    let NegativeBinomial: IMarginFamily = counts [ MarginPart.Dispersion ]
-
-    /// "zinb".
-    let ZeroInflatedNegativeBinomial: IMarginFamily =
-        counts [ MarginPart.Dispersion; MarginPart.Zero ]
-
-    /// "oinb".
-    let OneInflatedNegativeBinomial: IMarginFamily =
-        counts [ MarginPart.Dispersion; MarginPart.One ]
-
-    /// "zoinb".
-    let ZeroOneInflatedNegativeBinomial: IMarginFamily =
-        counts [ MarginPart.Dispersion; MarginPart.Zero; MarginPart.One ]
-
-    /// "gamma", for positive amounts. The dispersion part is the log of the shape.
-    let Gamma: IMarginFamily =
-        amounts "gamma" Support.Positive [ MarginPart.Mean; MarginPart.Dispersion ] (fun linear ->
-            GammaAmount(linear[0], linear[1], -infinity))
-
-    /// "zero-gamma", for amounts that may be 0.
-    let ZeroGamma: IMarginFamily =
-        amounts "zero-gamma" Support.ZeroOrPositive [ MarginPart.Mean; MarginPart.Dispersion; MarginPart.Zero ] (fun linear ->
-            GammaAmount(linear[0], linear[1], linear[2]))
-
-    /// The gamma's estimate of the mean does not depend on its shape. At shape 1 an amount of 0 has a density too.
-    let internal gammaMean: IMarginFamily =
-        { new IMarginFamily with
-            member _.Name = "gamma-mean"
-            member _.Support = Support.ZeroOrPositive
-            member _.Parts = [| MarginPart.Mean |]
-
-            member _.Create(linear) =
-                let logMean = linear[0]
-
-                { new IMarginDistribution with
-                    member _.LogDensity(y) = -logMean - y * exp -logMean
-
-                    member _.Cell(y) =
-                        (GammaAmount(logMean, 0.0, -infinity) :> IMarginDistribution).Cell y } }
-
-    /// The eight families of counts, each after those nested in it.
-    let Counts: IReadOnlyList<IMarginFamily> =
-        ImmutableArray.CreateRange
-            [ Poisson
-              ZeroInflatedPoisson
-              OneInflatedPoisson
-              ZeroOneInflatedPoisson
-              NegativeBinomial
-              ZeroInflatedNegativeBinomial
-              OneInflatedNegativeBinomial
-              ZeroOneInflatedNegativeBinomial ]
-
-    /// Every built-in family.
-    let BuiltIn: IReadOnlyList<IMarginFamily> =
-        ImmutableArray.CreateRange [ yield! Counts; Gamma; ZeroGamma ]
+/// The margin of this name among one's own and the built-in ones, or null.
+let internal tryFind (others: seq<IMarginFamily>) (name: string) : IMarginFamily | null =
+    match Seq.append others BuiltIn |> Seq.tryFind (fun margin -> margin.Name = name) with
+    | Some margin -> margin
+    | None ->
+        match FamilyName.tryFind [ for other in Seq.map RegressionFamily.Of others do if not other.IsReleased then other.Family ] name with
+        | null -> null
+        | family -> Of family

@@ -1,96 +1,77 @@
 namespace NonLife.Statistics
 
-open System
 open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
-/// A column of the design matrix. The intercept is implied, and has no column.
-[<NoComparison>]
-type Covariate =
-    {
-        /// Names the column in messages.
-        Name: string
-        /// One value for each row.
-        Values: ImmutableArray<float>
-    }
-
-/// A linear predictor of a regression.
+/// What a linear predictor of a regression stands for, and so which covariates it takes.
 type MarginPart =
-    /// The log of the mean before inflation.
+    /// The log of the mean before any inflation, or of the scale that the mean is in proportion to.
     | Mean = 0
-    /// The log of a size or shape, the same in every row.
+    /// Another parameter through its link, such as the log of a size or shape. It is the same in every row,
+    /// unless Families.WithCovariates gives it the mean's covariates.
     | Dispersion = 1
     /// The log of the odds of an extra zero.
     | Zero = 2
     /// The log of the odds of an extra one.
     | One = 3
 
-/// The covariates of each part of a regression, for some rows.
+/// The covariates of each part of a regression, and the exposures, for some rows. Predictors.create makes them.
 [<Sealed>]
-type Predictors internal (rows: int, mean: Covariate[], zero: Covariate[], one: Covariate[], offsets: float[]) =
+type Predictors internal (designs: DesignMatrix[], exposures: float[] option) =
     /// The number of rows.
-    member _.Rows: int = rows
+    member _.Rows: int = designs[0].Rows
 
     /// The part's covariates, without the intercept.
-    member _.Of(part: MarginPart) : ImmutableArray<Covariate> =
-        match part with
-        | MarginPart.Mean -> Immutable.freeze mean
-        | MarginPart.Zero -> Immutable.freeze zero
-        | MarginPart.One -> Immutable.freeze one
-        | _ -> ImmutableArray.Empty
+    member _.Design(part: MarginPart) : DesignMatrix = designs[int part]
+
+    /// The same with every column written out.
+    member _.Of(part: MarginPart) : ImmutableArray<Covariate> = designs[int part].ToCovariates()
+
+    /// The covariates of each part, in the order of MarginPart.
+    member internal _.Designs: DesignMatrix[] = designs
+
+    member internal _.Exposures: float[] option = exposures
 
     /// The log of each row's exposure.
-    member internal _.Offsets: float[] = offsets
+    member val internal Offsets: float[] option = Option.map (Array.map log) exposures
 
 /// Builds and checks predictors.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Predictors =
-    let internal checkCovariates (count: int) (covariates: ImmutableArray<Covariate>) : unit =
-        for covariate in covariates do
-            let values = Immutable.view covariate.Values
+    /// A design matrix for the mean. The other parts have an intercept alone, and each exposure is 1.
+    let ofDesign (mean: DesignMatrix) : Predictors =
+        let none = DesignMatrix.Of(mean.Rows, [])
+        Predictors([| mean; none; none; none |], None)
 
-            if values.Length <> count then
-                Input.fail $"The covariate '{covariate.Name}' has {values.Length} values for {count} rows."
+    /// The same from columns of numbers, each with so many rows.
+    let create (rows: int) (mean: seq<Covariate>) : Predictors = ofDesign (DesignMatrix.Of(rows, mean))
 
-            Input.checkEach covariate.Name Double.IsFinite "is not a finite number" values
-
-    let private checkedFor (rows: int) (covariates: seq<Covariate>) : Covariate[] =
-        let columns = Array.ofSeq covariates
-        checkCovariates rows (Immutable.freeze columns)
-        columns
-
-    let private columnsOf (predictors: Predictors) (part: MarginPart) : Covariate[] = Immutable.view (predictors.Of part)
-
-    let private rebuild (rows: int) (columns: MarginPart -> Covariate[]) (offsets: float[]) : Predictors =
-        Predictors(rows, columns MarginPart.Mean, columns MarginPart.Zero, columns MarginPart.One, offsets)
-
-    /// Covariates of the mean. The other parts have an intercept alone, and each exposure is 1.
-    let create (rows: int) (mean: seq<Covariate>) : Predictors =
-        Predictors(rows, checkedFor rows mean, [||], [||], Array.zeroCreate rows)
-
-    /// The same, with these covariates for the part.
-    let withPart (part: MarginPart) (covariates: seq<Covariate>) (predictors: Predictors) : Predictors =
+    /// The same, with this design matrix for the mean, the extra zero or the extra one.
+    let withDesign (part: MarginPart) (design: DesignMatrix) (predictors: Predictors) : Predictors =
         if part = MarginPart.Dispersion then
-            Input.fail "The dispersion takes no covariates."
+            Input.fail "The dispersion takes no covariates of its own. Families.WithCovariates gives a parameter those of the mean."
 
-        let columns = checkedFor predictors.Rows covariates
-        rebuild predictors.Rows (fun other -> if other = part then columns else columnsOf predictors other) predictors.Offsets
+        if design.Rows <> predictors.Rows then
+            Input.fail $"The design matrix has {design.Rows} rows, and the predictors {predictors.Rows}."
 
-    /// The same, with each row's mean in proportion to its exposure; for an amount that may be 0, its odds of a claim.
+        Predictors(Array.updateAt (int part) design predictors.Designs, predictors.Exposures)
+
+    /// The same from columns of numbers.
+    let withPart (part: MarginPart) (covariates: seq<Covariate>) (predictors: Predictors) : Predictors =
+        withDesign part (DesignMatrix.Of(predictors.Rows, covariates)) predictors
+
+    /// Checks that each column has a finite number for each row.
+    let internal checkColumns (rows: int) (columns: seq<Covariate>) : unit = DesignMatrix.Of(rows, columns) |> ignore
+
+    /// The same, with each row's mean in proportion to its positive exposure. For an amount that may be 0, and for a logit,
+    /// the odds of a claim are. For a binomial count the exposure is the number of trials.
     let withExposure (exposures: seq<float>) (predictors: Predictors) : Predictors =
         let values = Array.ofSeq exposures
-        checkCovariates predictors.Rows (ImmutableArray.Create { Name = "Exposure"; Values = Immutable.freeze values })
+        checkColumns predictors.Rows [ { Name = "Exposure"; Values = Immutable.freeze values } ]
         Input.checkEach "Exposure" (fun value -> value > 0.0) "is not a positive exposure" values
-        rebuild predictors.Rows (columnsOf predictors) (Array.map log values)
+        Predictors(predictors.Designs, Some values)
 
     /// These rows alone.
     let internal select (rows: int[]) (predictors: Predictors) : Predictors =
-        let pick (values: float[]) =
-            rows |> Array.map (fun row -> values[row])
-
-        let columns (part: MarginPart) =
-            columnsOf predictors part
-            |> Array.map (fun column -> { column with Values = Immutable.freeze (pick (Immutable.view column.Values)) })
-
-        rebuild rows.Length columns (pick predictors.Offsets)
+        Predictors(predictors.Designs |> Array.map _.Select(rows), Option.map (Simd.gather rows) predictors.Exposures)

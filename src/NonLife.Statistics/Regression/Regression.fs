@@ -55,25 +55,24 @@ type MarginSelection =
 /// Fits regressions by maximum likelihood.
 [<RequireQualifiedAccess>]
 module Regression =
-    /// The name of each coefficient of a part.
-    let internal names (predictors: Predictors) (part: MarginPart) : string list =
-        "(intercept)" :: [ for column in predictors.Of part -> column.Name ]
+    let private checkFamily (predictors: Predictors) (family: RegressionFamily) : unit =
+        let lacks (what: string) =
+            Input.failSetting "Margins" $"The family '{family.Name}' has no scale for {what} to multiply."
 
-    let private prepare
-        (families: IMarginFamily list)
-        (predictors: Predictors)
-        (response: Covariate)
-        (weights: float[] option)
-        : RegressionData =
+        if not family.IsReleased then
+            if predictors.Design(MarginPart.Mean).Columns > 0 && family.Predictors |> Array.forall (fun predictor -> predictor.Source <> MarginPart.Mean) then
+                lacks "covariates"
+
+            if predictors.Exposures.IsSome && not family.TakesExposure && Array.forall ((=) 0.0) family.OffsetWeights then
+                lacks "an exposure"
+
+    let private prepare (families: RegressionFamily list) (predictors: Predictors) (response: Covariate) (weights: float[] option) : RegressionData =
         let values = Immutable.view response.Values
-        Predictors.checkCovariates predictors.Rows (ImmutableArray.Create response)
+        Predictors.checkColumns predictors.Rows [ response ]
 
         match List.distinct [ for family in families -> family.Support = Support.Counts ] with
         | [ _ ] -> ()
-        | _ ->
-            Input.failSetting
-                "Margins"
-                $"The margins of '{response.Name}' must be one or more, and all of counts or all of amounts."
+        | _ -> Input.failSetting "Margins" $"The margins of '{response.Name}' must be one or more, and all of counts or all of amounts."
 
         for support in List.distinct [ for family in families -> family.Support ] do
             Margin.checkValues response.Name support values
@@ -86,100 +85,66 @@ module Regression =
                 )
             )
 
-        for part in families |> Seq.collect _.Parts |> Seq.distinct do
-            Collinearity.check
-                [| for column in predictors.Of part -> column.Name |]
-                [| for column in predictors.Of part -> Immutable.view column.Values |]
+        List.iter (checkFamily predictors) families
+
+        for part in families |> Seq.collect _.Predictors |> Seq.map _.Source |> Seq.distinct do
+            Collinearity.check (predictors.Design part)
 
         RegressionData(values, weights, predictors)
 
-    /// The errors of the coefficients, from the covariance of the scaled ones.
-    let internal errorsOf
-        (problem: RegressionProblem)
-        (isOpen: bool[])
-        (covariance: float[][])
-        : ImmutableArray<ImmutableArray<float option>> =
-        let unscale (matrix: float[][]) =
-            Array.transpose (Array.map (problem.Unscale >> Array.concat) matrix)
-
-        let errors =
-            unscale (unscale covariance) |> Array.mapi (fun k row -> sqrt (max 0.0 row[k]))
-
-        // The intercept takes a share of each slope, and so is open if any is.
-        (problem.Split errors, problem.Split isOpen)
-        ||> Array.map2 (fun own flags ->
-            own
-            |> Array.mapi (fun k error -> if flags[k] || (k = 0 && Array.contains true flags) then None else Some error))
-        |> Immutable.freezeRows
-
-    let private boundary (name: string) (predictors: Predictors) (part: MarginPart) (isOpen: bool[]) : ModelWarning option =
+    let private boundary (name: string) (predictors: Predictors) (predictor: MarginPredictor) (isOpen: bool[]) : ModelWarning option =
         let slopes =
-            List.zip (names predictors part) (List.ofArray isOpen)
-            |> List.tail
-            |> List.filter snd
-            |> List.map (fun (column, _) -> $"'{column}'")
+            [ for column, isLoose in Seq.zip (predictors.Design predictor.Source).Names (Array.tail isOpen) do
+                  if isLoose then $"'{column}'" ]
 
         let warn (kind: WarningKind) (message: string) =
             Some { Kind = kind; Message = $"In the margin of '{name}', {message}" }
 
-        match part with
+        match predictor.Part, predictor.Label with
         | _ when not (Array.contains true isOpen) -> None
-        | MarginPart.Mean ->
+        | (MarginPart.Mean | MarginPart.Dispersion), Some label when slopes.IsEmpty || predictor.Part = MarginPart.Dispersion ->
+            warn WarningKind.BoundaryEstimate $"the data do not fix {label}: it runs to a limit of the family. Try a simpler one."
+        | MarginPart.Mean, _ ->
             let which = if slopes.IsEmpty then "the intercept" else String.Join(", ", slopes)
-
-            warn
-                WarningKind.Separation
-                $"the coefficient of {which} has no finite estimate. A group without claims gets a mean near 0; merge it with another."
-        | MarginPart.Dispersion ->
-            warn
-                WarningKind.BoundaryEstimate
-                "the dispersion runs to its limit: the values vary no more than a plainer family allows."
-        | _ ->
+            warn WarningKind.Separation $"the coefficient of {which} has no finite estimate. A group without claims gets a mean near 0; merge it with another."
+        | MarginPart.Dispersion, _ ->
+            warn WarningKind.BoundaryEstimate "the dispersion runs to its limit: the values vary no more than a plainer family allows."
+        | part, _ ->
             let value = if part = MarginPart.Zero then "zero" else "one"
-
-            warn
-                WarningKind.BoundaryEstimate
-                $"the chance of an extra {value} runs to 0 or 1 in some or all rows, so its coefficients mean little."
+            warn WarningKind.BoundaryEstimate $"the chance of an extra {value} runs to 0 or 1 in some or all rows, so its coefficients mean little."
 
     let private conclude
         (execution: Execution)
         (name: string)
         (predictors: Predictors)
-        (problem: RegressionProblem)
-        (summit: Summit)
+        (data: RegressionData)
+        (search: MarginSearch)
+        (margin: IMarginFamily)
         : MarginFit =
-        let information = problem.Slopes(execution, summit.At).Information
+        let family = RegressionFamily.Of margin
+        let problem, maximum = MarginKernels.problem family data, search.Best family
+        let information = problem.Derivatives(execution, maximum.At).Information
 
-        if not (Double.IsFinite(summit.Height + SymmetricMatrix.norm information)) then
-            Input.failSetting "Margins" $"The margin '{problem.Family.Name}' gives '{name}' no finite likelihood."
+        if not (Double.IsFinite(maximum.Value + SymmetricMatrix.norm information)) then
+            Input.failSetting "Margins" $"The margin '{family.Name}' gives '{name}' no finite likelihood."
 
         let isOpen = Newton.openCoordinates information
 
-        { Margin = problem.Margin summit.At
-          StandardErrors = errorsOf problem isOpen (Newton.pseudoInverse information)
-          LogLikelihood = summit.Height
-          Bic = -2.0 * summit.Height + log (float predictors.Rows) * float summit.At.Length
-          Converged = summit.IsConverged
+        { Margin = { Family = margin; Coefficients = Immutable.freezeRows (problem.Unscale maximum.At) }
+          StandardErrors = Immutable.freezeRows (problem.StandardErrors(isOpen, Newton.pseudoInverse information))
+          LogLikelihood = maximum.Value
+          Bic = -2.0 * maximum.Value + log (float predictors.Rows) * float maximum.At.Length
+          Converged = maximum.IsConverged
           Warnings =
             ImmutableArray.CreateRange
-                [ if not summit.IsConverged then
+                [ if not maximum.IsConverged then
                       { Kind = WarningKind.NotConverged; Message = $"The margin of '{name}' did not converge." }
+                  yield! Seq.map2 (boundary name predictors) family.Predictors (problem.Predictors.Split isOpen) |> Seq.choose id ] }
 
-                  yield! Seq.map2 (boundary name predictors) problem.Family.Parts (problem.Split isOpen) |> Seq.choose id ] }
-
-    let private fitWeighted
-        (execution: Execution)
-        (family: IMarginFamily)
-        (predictors: Predictors)
-        (response: Covariate)
-        (weights: float[] option)
-        : MarginFit =
-        let data = prepare [ family ] predictors response weights
-        conclude execution response.Name predictors (RegressionProblem(family, data)) (MarginSearch(execution, data).Best family)
-
-    /// Fits one family.
+    /// Fits one family to a response, which has a value for each row of the predictors.
     let fit (execution: Execution) (family: IMarginFamily) (predictors: Predictors) (response: Covariate) : MarginFit =
-        fitWeighted execution family predictors response None
+        let data = prepare [ RegressionFamily.Of family ] predictors response None
+        conclude execution response.Name predictors data (MarginSearch(execution, data)) family
 
     /// The candidate's result, or a warning if it fails. A family may be a user's, so any fault counts.
     let internal attempt (what: string) (work: unit -> 'T) : Result<'T, ModelWarning> =
@@ -198,6 +163,14 @@ module Regression =
               | Error warning -> warning
               | Ok _ -> () ]
 
+    /// A fit beside the response's observed frequencies, if it is of counts.
+    let internal candidateOf (execution: Execution) (predictors: Predictors) (response: Covariate) (ends: Lazy<float[]>) (fit: MarginFit) : MarginCandidate =
+        if fit.Margin.Family.Support = Support.Counts then
+            let table = Frequencies.table execution ends.Value (Immutable.view response.Values) (Margin.ofRows fit.Margin predictors)
+            { Fit = fit; Frequencies = table; ChiSquare = Some(Frequencies.chiSquare table) }
+        else
+            { Fit = fit; Frequencies = ImmutableArray.Empty; ChiSquare = None }
+
     /// Fits each family and ranks them. One that fails, or does not converge while another does, is set aside with a warning.
     let select
         (execution: Execution)
@@ -206,26 +179,17 @@ module Regression =
         (predictors: Predictors)
         (response: Covariate)
         : MarginSelection =
-        let families = families |> Seq.distinctBy _.Name |> List.ofSeq
-        let data = prepare families predictors response None
+        let families = List.ofSeq (Linq.Enumerable.Distinct(families, HashIdentity.Reference))
+        let data = prepare (List.map RegressionFamily.Of families) predictors response None
 
         let search, ends =
-            MarginSearch(execution, data), lazy (Frequencies.ends data.Values)
+            MarginSearch(execution, data), lazy (Frequencies.ends (Immutable.view response.Values))
 
         let label (family: IMarginFamily) =
             $"The margin '{family.Name}' of '{response.Name}'"
 
-        let candidate (family: IMarginFamily) =
-            let fit =
-                conclude execution response.Name predictors (RegressionProblem(family, data)) (search.Best family)
-
-            if family.Support = Support.Counts then
-                let table =
-                    Frequencies.table execution ends.Value data.Values (Margin.distributions fit.Margin predictors)
-
-                { Fit = fit; Frequencies = table; ChiSquare = Some(Frequencies.chiSquare table) }
-            else
-                { Fit = fit; Frequencies = ImmutableArray.Empty; ChiSquare = None }
+        let candidate: IMarginFamily -> MarginCandidate =
+            conclude execution response.Name predictors data search >> candidateOf execution predictors response ends
 
         let fitted, failures =
             partition [ for family in families -> attempt (label family) (fun () -> candidate family) ]
@@ -249,38 +213,11 @@ module Regression =
             { Candidates = ImmutableArray.CreateRange ranked
               Warnings = ImmutableArray.CreateRange [ yield! best.Fit.Warnings; yield! failures; yield! unsettled ] }
 
-    /// For each group of rows, how far it moves the scaled coefficients; and which of those are open.
-    let internal influences
-        (execution: Execution)
-        (problem: RegressionProblem)
-        (point: float[])
-        (groups: int[])
-        : float[][] * bool[] =
-        let information = problem.Slopes(execution, point).Information
-
-        Array.map (Curvature.apply (Newton.pseudoInverse information)) (problem.Scores(execution, point, groups)),
-        Newton.openCoordinates information
-
-    /// The sum of the influences' outer products.
-    let internal covarianceOf (influences: float[][]) : float[][] =
-        let columns = Array.transpose influences
-        SymmetricMatrix.init columns.Length (fun i j -> Simd.inner columns[i] columns[j])
-
-    let private sandwich
-        (execution: Execution)
-        (margin: Margin)
-        (data: RegressionData)
-        (groups: int[])
-        : ImmutableArray<ImmutableArray<float option>> =
-        let problem = RegressionProblem(margin.Family, data)
-
-        let numbers =
-            groups |> Array.distinct |> Array.mapi (fun number group -> group, number) |> dict
-
-        let moves, isOpen =
-            influences execution problem (problem.Scale margin) (groups |> Array.map (fun group -> numbers[group]))
-
-        errorsOf problem isOpen (covarianceOf moves)
+    let private sandwich (execution: Execution) (margin: Margin) (data: RegressionData) (groups: int[]) : ImmutableArray<ImmutableArray<float option>> =
+        let problem = MarginKernels.problem (RegressionFamily.Of margin.Family) data
+        let numbers = groups |> Array.distinct |> Array.mapi (fun number group -> group, number) |> dict
+        let point = problem.Scale(Immutable.viewRows margin.Coefficients)
+        Immutable.freezeRows (Influence(execution, problem, point, groups |> Array.map (fun group -> numbers[group])).StandardErrors())
 
     let private checkGroups (predictors: Predictors) (groups: ImmutableArray<int>) : int[] =
         if (Immutable.view groups).Length <> predictors.Rows then
@@ -296,11 +233,12 @@ module Regression =
         (response: Covariate)
         (groups: ImmutableArray<int>)
         : ImmutableArray<ImmutableArray<float option>> =
-        Margin.check (fun part -> predictors.Of(part).Length) margin
-        sandwich execution margin (prepare [ margin.Family ] predictors response None) (checkGroups predictors groups)
+        Margin.check predictors margin
+        sandwich execution margin (prepare [ RegressionFamily.Of margin.Family ] predictors response None) (checkGroups predictors groups)
 
     /// The log-link gamma regression of amount over count, weighted by count, with errors clustered by the groups.
-    /// Its one part is the log of the mean cost per claim; its likelihood is that of shape 1.
+    /// Its one part is the log of the mean cost per claim; its likelihood is that of shape 1. An exposure among the predictors
+    /// bears on the number of claims and not on their cost, so it is not used.
     let costPerClaim
         (execution: Execution)
         (predictors: Predictors)
@@ -308,7 +246,7 @@ module Regression =
         (amounts: Covariate)
         (groups: ImmutableArray<int>)
         : MarginFit =
-        Predictors.checkCovariates predictors.Rows (ImmutableArray.Create(counts, amounts))
+        Predictors.checkColumns predictors.Rows [ counts; amounts ]
 
         let numbers, totals, groups =
             Immutable.view counts.Values, Immutable.view amounts.Values, checkGroups predictors groups
@@ -328,20 +266,14 @@ module Regression =
         let pick (value: int -> 'T) = Array.map value rows
 
         let claimed, weights =
-            Predictors.select rows predictors, Some(pick (fun row -> numbers[row]))
+            Predictors.ofDesign (predictors.Design(MarginPart.Mean).Select rows), Some(pick (fun row -> numbers[row]))
 
         let costs =
             { amounts with Values = Immutable.freeze (pick (fun row -> totals[row] / numbers[row])) }
 
         try
-            let fit = fitWeighted execution Margins.gammaMean claimed costs weights
-
-            { fit with
-                StandardErrors =
-                    sandwich
-                        execution
-                        fit.Margin
-                        (RegressionData(Immutable.view costs.Values, weights, claimed))
-                        (pick (fun row -> groups[row])) }
+            let data = prepare [ RegressionFamily.Of Margins.gammaMean ] claimed costs weights
+            let fit = conclude execution costs.Name claimed data (MarginSearch(execution, data)) Margins.gammaMean
+            { fit with StandardErrors = sandwich execution fit.Margin data (pick (fun row -> groups[row])) }
         with :? InputException as error ->
             Input.failSetting "CostFormula" $"Among the rows with claims in '{counts.Name}': {error.Message}"

@@ -91,7 +91,7 @@ module internal Compound =
         | excess -> -count.Mean / excess * LogSpace.log1p (-excess * x)
 
     /// A number of steps that the sum passes with a chance under 1e-14 of that of any claim, by Chernoff's bound.
-    let reach (count: ClaimCount) (masses: float[]) : float =
+    let private reach (count: ClaimCount) (masses: float[]) : float =
         let bound (t: float) =
             let mutable growth = 0.0
 
@@ -108,7 +108,7 @@ module internal Compound =
         max (float masses.Length) (descend (32.0 / float masses.Length) infinity)
 
     /// The chance of each sum of steps from 0, on so many points. Each claim has these chances of 0, 1, 2 and so on steps.
-    let distribution (count: ClaimCount) (masses: float[]) (points: int) : float[] =
+    let private distribution (count: ClaimCount) (masses: float[]) (points: int) : float[] =
         let transform, buffer =
             RealFourierTransform points, Array.zeroCreate<float>(points + 2)
 
@@ -138,3 +138,14 @@ module internal Compound =
         (transform.Inverse frequencies).Length |> ignore
         buffer[0] <- buffer[0] + 1.0
         buffer[.. points - 1]
+
+    /// The most points of a transform.
+    [<Literal>]
+    let private MostPoints = 4_194_304.0
+
+    /// The same on as many points as the sum needs, unless those are too many.
+    let sum (count: ClaimCount) (masses: float[]) : float[] option =
+        match if count.Mean > 0.0 && masses.Length > 1 then reach count masses else 0.0 with
+        | 0.0 -> Some [| 1.0 |]
+        | steps when steps < MostPoints -> Some(distribution count masses (int (BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (steps + 1.0))))))
+        | _ -> None

@@ -48,7 +48,7 @@ public sealed class BundleModel : Printable
 
     /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
     /// <param name="path">The file.</param>
-    /// <param name="margins">Margins of your own that the model may use.</param>
+    /// <param name="margins">Families of your own that the model may use, each through <c>Margins.Of</c>.</param>
     /// <param name="copulas">Pair copulas of your own that it may use.</param>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static BundleModel Load(
@@ -59,7 +59,7 @@ public sealed class BundleModel : Printable
 
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <param name="json">The text.</param>
-    /// <param name="margins">Margins of your own that the model may use.</param>
+    /// <param name="margins">Families of your own that the model may use, each through <c>Margins.Of</c>.</param>
     /// <param name="copulas">Pair copulas of your own that it may use.</param>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
     public static BundleModel FromJson(
@@ -69,7 +69,7 @@ public sealed class BundleModel : Printable
     ) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", margins, copulas);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(StoredBundle.Kind, Stored);
+    public string ToJson() => ModelFile.Write(StoredBundle.Kind, Stored, Risks.All(risk => risk.Parts.All(part => part.Parameter is null)) ? 1 : 2);
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
@@ -103,8 +103,8 @@ public sealed class BundleModel : Printable
         var reader = new PredictorReader(table);
         return
         [
-            .. Risks.Select(risk =>
-                reader.Read(risk.Parts.Select(part => (part.Part, StoredBundle.DesignOf(part))), risk.Exposure)
+            .. Risks.Zip(Core.Risks, (risk, model) =>
+                reader.Read(RegressionFamily.Of(model.Margin.Family).Predictors.Zip(risk.Parts, (predictor, part) => (predictor.Source, StoredBundle.DesignOf(part))), risk.Exposure)
             ),
         ];
     }
@@ -146,7 +146,7 @@ public sealed class BundleModel : Printable
         ModelFile.Read(json, source, StoredBundle.Kind, (StoredBundle stored) =>
             new BundleModel(
                 stored,
-                stored.ToCore([.. margins ?? [], .. Margins.BuiltIn], [.. copulas ?? [], .. BundleCore.Copulas.BuiltIn])
+                stored.ToCore(margins ?? [], [.. copulas ?? [], .. BundleCore.Copulas.BuiltIn])
             )
         );
 }

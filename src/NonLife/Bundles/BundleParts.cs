@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Statistics;
 
 namespace NonLife.Bundles;
@@ -14,7 +15,12 @@ public sealed record RegressionPart(
     IReadOnlyDictionary<string, IReadOnlyList<string>> Levels,
     IReadOnlyList<Estimate> Coefficients,
     IReadOnlyList<ValueRange> Ranges
-);
+)
+{
+    /// <summary>The family's parameter that it gives, through its link, as in <c>log(scale)</c>. Null for the Poisson, the negative binomial and the gamma, whose parts say it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Parameter { get; init; }
+}
 
 /// <summary>The copula of periods a fixed distance apart, given those between.</summary>
 /// <param name="Family">The family's name.</param>

@@ -42,7 +42,7 @@ internal static class BundleSummary
                     "Standard errors",
                     model.Score.BootstrapRefits is { } refits
                         ? $"from {Show.Plain(refits)} bootstrap refits"
-                        : "sandwich, by policy"
+                        : model.Risks.Any(risk => risk.Parts.Any(part => part.Coefficients.Any(estimate => estimate.StandardError is not null))) ? "sandwich, by policy" : null
                 )
             ),
         ];
@@ -59,7 +59,7 @@ internal static class BundleSummary
             "Vines",
             model.Risks.SelectMany(
                 (risk, j) =>
-                    Enumerable.Range(0, Math.Max(1, selections?[j].Trees.Count ?? risk.Trees.Count)).Select(lag => (j, lag))
+                    Enumerable.Range(0, Math.Max(1, Math.Max(selections?[j].Trees.Count ?? 0, risk.Trees.Count))).Select(lag => (j, lag))
             ),
             [
                 ("Risk", tree => model.Risks[tree.Risk].Name),
@@ -95,12 +95,13 @@ internal static class BundleSummary
         Func<FittedRisk, string> heading
     )
     {
-        static string Label(MarginPart part, Estimate estimate) =>
-            part switch
+        static string Label(RegressionPart part, Estimate estimate) =>
+            part.Part switch
             {
+ MarginPart.Mean or MarginPart.Dispersion when part.Parameter is { } parameter => $"{parameter}: {estimate.Name}",
                 MarginPart.Mean => estimate.Name,
                 MarginPart.Dispersion => "log of size or shape",
-                _ => $"extra {part.ToString().ToLowerInvariant()}: {estimate.Name}",
+                _ => $"extra {part.Part.ToString().ToLowerInvariant()}: {estimate.Name}",
             };
 
         var cells = model
@@ -108,7 +109,7 @@ internal static class BundleSummary
                 partsOf(risk)
                     .SelectMany(part =>
                         part.Coefficients.Select(estimate =>
-                            (part.Part, Label: Label(part.Part, estimate), Text: Show.WithError(estimate))
+                            (part.Part, Label: Label(part, estimate), Text: Show.WithError(estimate))
                         )
                     )
                     .ToArray()

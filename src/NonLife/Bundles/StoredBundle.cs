@@ -56,7 +56,7 @@ internal sealed record StoredBundle(
     {
         CheckEntries([.. parts, .. parts.SelectMany(part => part?.Ranges ?? [])]);
         if (
-            !parts.Select(part => part.Part).SequenceEqual(family.Parts)
+            !parts.Select(part => (part.Part, part.Parameter)).SequenceEqual(RegressionFamily.Of(family).Predictors.Select(predictor => (predictor.Part, predictor.Label?.Value)))
             || parts.Any(part => part.Ranges.Count != part.Coefficients.Count - 1)
         )
         {
@@ -79,9 +79,8 @@ internal sealed record StoredBundle(
         }
     }
 
-    private static T Named<T>(IEnumerable<T> families, Func<T, string> nameOf, string name) =>
-        families.FirstOrDefault(family => nameOf(family) == name)
-        ?? throw new InputException($"The family {Wording.Quote(name)} is not built in, so it must be passed to Load.");
+    private static InputException Unknown(string family) =>
+        new($"The family {Wording.Quote(family)} is not built in, so it must be passed to Load.");
 
     private static BundleCore.RiskModel RiskOf(
         FittedRisk risk,
@@ -91,7 +90,7 @@ internal sealed record StoredBundle(
     {
         BundleCore.PairCopula CopulaOf(Tree tree)
         {
-            var family = Named(copulas, known => known.Name, tree.Family);
+            var family = copulas.FirstOrDefault(known => known.Name == tree.Family) ?? throw Unknown(tree.Family);
             return BundleCore.PairCopulaModule.create(
                 family,
                 tree.Rotation,
@@ -100,6 +99,6 @@ internal sealed record StoredBundle(
         }
 
         CheckEntries([.. risk.Trees]);
-        return new(MarginOf(Named(margins, known => known.Name, risk.Margin), risk.Parts), [.. risk.Trees.Select(CopulaOf)]);
+        return new(MarginOf(Margins.tryFind(margins, risk.Margin) ?? throw Unknown(risk.Margin), risk.Parts), [.. risk.Trees.Select(CopulaOf)]);
     }
 }

@@ -46,7 +46,7 @@ public sealed class MixtureModel : Printable
     /// <summary>The warnings that bear on whatever is computed from the model.</summary>
     internal IEnumerable<ModelWarning> LastingWarnings => Warnings.Where(IsLasting);
 
-    /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
+    /// <summary>Opens a file that <see cref="Save"/> wrote, or one of a <see cref="JointModel"/> that <see cref="JointModel.ToSingle"/> takes.</summary>
     /// <param name="path">The file.</param>
     /// <param name="families">Families of your own that the model may use.</param>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
@@ -61,7 +61,14 @@ public sealed class MixtureModel : Printable
         Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", families);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(StoredMixture.Kind, stored);
+    public string ToJson() => ModelFile.Write(
+            StoredMixture.Kind,
+            stored,
+            Mixture.Experts.All(expert => FamilyName.isOfFirstRelease(expert.Family) && Family.support(expert.Family) == Support.Positive) ? 1 : 2
+        );
+
+    /// <summary>The same model in the general form, which predicts and simulates. Its one response has the name of the loss's column, or else is <c>loss</c>, <c>delay</c> or <c>value</c>.</summary>
+    public JointModel ToJoint() => ModelConversion.ToJoint(this);
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
@@ -93,9 +100,9 @@ public sealed class MixtureModel : Printable
     internal IEnumerable<ModelWarning> CheckRange(Table table) => Design.CheckRange(table, Training.Covariates);
 
     private static MixtureModel Read(string json, string source, IEnumerable<IFamily>? families) =>
-        ModelFile.Read(json, source, StoredMixture.Kind, (StoredMixture stored) =>
-        {
-            var design = Design.Restore(stored.Formula, stored.Levels);
-            return new MixtureModel(stored, design, stored.ToCore(design, [.. families ?? [], .. Families.BuiltIn]));
-        });
+        ModelFile.Read(json, source, [StoredMixture.Kind, StoredJoint.Kind], (kind, model) =>
+            kind == StoredMixture.Kind
+                ? ModelFile.Stored<StoredMixture>(model).ToModel(families ?? [])
+                : ModelFile.Stored<StoredJoint>(model).ToModel(families ?? []).ToSingle()
+        );
 }

@@ -41,6 +41,14 @@ public sealed record BoxCoxTransform(double? Power)
 {
     /// <summary>The power is chosen by likelihood.</summary>
     public static BoxCoxTransform Auto { get; } = new((double?)null);
+
+    internal static MixtureCore.Transform ToCore(BoxCoxTransform? transform) =>
+        transform switch
+        {
+            null => MixtureCore.Transform.Identity,
+            { Power: { } power } => MixtureCore.Transform.NewBoxCox(power),
+            _ => MixtureCore.Transform.BestBoxCox,
+        };
 }
 
 /// <summary>What every fit of a mixture of experts takes: its gate, and the search over components.</summary>
@@ -58,7 +66,7 @@ public abstract record MixtureSearch : JobOptions
     /// <summary>The penalty.</summary>
     public MixturePrior Prior { get; init; }
 
-    /// <summary>The starts for each count of components.</summary>
+    /// <summary>The starts for each count of components, one included: from 1 to 100,000.</summary>
     public int Starts { get; init; } = 20;
 
     /// <summary>The most quasi-Newton steps from one start.</summary>
@@ -103,22 +111,17 @@ public record MixtureOptions : MixtureSearch
     /// <summary>The scale that the experts work on. Null is the scale of the data.</summary>
     public BoxCoxTransform? BoxCox { get; init; }
 
-    internal MixtureCore.FitOptions ToCore(IFamily usualFamily) =>
+    internal MixtureCore.FitOptions ToCore(MixtureSubject subject) =>
         new(
             [
-                .. (Experts ?? [usualFamily]).Select(family =>
+                .. (Experts ?? [subject == MixtureSubject.ReportingDelay ? Families.Gamma : Families.Lognormal]).Select(family =>
                     family ?? throw new ArgumentException("A family of experts is null.")
                 ),
             ],
             CoreComponents,
             CoreCriterion,
             CorePrior,
-            BoxCox switch
-            {
-                null => MixtureCore.Transform.Identity,
-                { Power: { } power } => MixtureCore.Transform.NewBoxCox(power),
-                _ => MixtureCore.Transform.BestBoxCox,
-            },
+            BoxCoxTransform.ToCore(BoxCox),
             Starts,
             MaxIterations,
             Seed

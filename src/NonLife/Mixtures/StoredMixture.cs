@@ -20,7 +20,7 @@ internal sealed record StoredMixture(
     public const string Kind = "mixture";
 
     /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
-    public MixtureCore.Mixture ToCore(Design design, IEnumerable<IFamily> families)
+    private MixtureCore.Mixture ToCore(Design design, IEnumerable<IFamily> families)
     {
         IEnumerable<object?> entries =
         [
@@ -44,12 +44,20 @@ internal sealed record StoredMixture(
         return mixture;
     }
 
-    public static InputException Unknown(string family) =>
-        new($"The family {Wording.Quote(family)} is not built in, so it must be passed to Load.");
+    /// <summary>The family of this name, among the user's and the built-in ones.</summary>
+    public static IFamily FamilyOf(string name, IEnumerable<IFamily> families) =>
+        FamilyName.tryFind(families, name)
+        ?? throw new InputException($"The family {Wording.Quote(name)} is not built in, so it must be passed to Load.");
+
+    public MixtureModel ToModel(IEnumerable<IFamily> families)
+    {
+        var design = Design.Restore(Formula, Levels);
+        return new(this, design, ToCore(design, families));
+    }
 
     private static MixtureCore.Expert Expert(Component component, IEnumerable<IFamily> families)
     {
-        var family = families.FirstOrDefault(known => known.Name == component.Family) ?? throw Unknown(component.Family);
+        var family = FamilyOf(component.Family, families);
         return new(
             family,
             Estimates.Values(component.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze()

@@ -7,14 +7,15 @@ namespace NonLife.ModelFiles;
 internal static class ModelFile
 {
     private const string Format = "nonlife-model";
-    private const int Version = 1;
+    private const int Version = 2;
 
-    public static string Write<T>(string kind, T model) =>
+    /// <summary>A file gets the lowest version that holds it, so that release 0.1 can open all that it could have saved.</summary>
+    public static string Write<T>(string kind, T model, int version = 1) =>
         Json.Write(
             new
             {
                 format = Format,
-                version = Version,
+                version,
                 kind,
                 model,
             }
@@ -32,13 +33,19 @@ internal static class ModelFile
         });
 
     /// <summary>Reads the model's stored form and builds it. Any fault on the way is reported against the source's name.</summary>
-    public static TModel Read<TStored, TModel>(string json, string source, string kind, Func<TStored, TModel> build)
+    public static TModel Read<TStored, TModel>(string json, string source, string kind, Func<TStored, TModel> build) =>
+        Read(json, source, [kind], (_, model) => build(Stored<TStored>(model)));
+
+    public static T Stored<T>(JsonElement model) => model.Deserialize<T>(Json.Options) ?? throw new InputException("It holds no model.");
+
+    /// <summary>The same for a model that can be built from any of several kinds, of which the first is its own.</summary>
+    public static TModel Read<TModel>(string json, string source, string[] kinds, Func<string, JsonElement, TModel> build)
     {
         try
         {
-            return build(
-                Open(Json.Parse(json), kind).Deserialize<TStored>(Json.Options) ?? throw new InputException("It holds no model.")
-            );
+            var root = Json.Parse(json);
+            var model = Open(root, kinds);
+            return build(root.GetProperty("kind").ToString(), model);
         }
         catch (Exception error) when (error is JsonException or InputException)
         {
@@ -54,7 +61,7 @@ internal static class ModelFile
         }
     }
 
-    private static JsonElement Open(JsonElement root, string kind)
+    private static JsonElement Open(JsonElement root, string[] kinds)
     {
         JsonElement Entry(string name) =>
             root.ValueKind == JsonValueKind.Object && root.TryGetProperty(name, out var entry) ? entry : default;
@@ -76,10 +83,10 @@ internal static class ModelFile
             );
         }
 
-        if (Entry("kind").ToString() != kind)
+        if (!kinds.Contains(Entry("kind").ToString()))
         {
             throw new InputException(
-                $"It holds a model of kind {Wording.Quote(Entry("kind").ToString())}, where a {kind} is needed."
+                $"It holds a model of kind {Wording.Quote(Entry("kind").ToString())}, where a {kinds[0]} is needed."
             );
         }
 

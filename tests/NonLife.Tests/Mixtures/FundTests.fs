@@ -77,7 +77,7 @@ let tests =
                   truncated "EntityType", mixture expected["spike_example"].["model"]
 
               atModel "loglik" (number expected["spike_example"].["loglik"]) (Likelihood.logLikelihood sample spike)
-              Expect.isTrue (Coordinates.prepare (Prior.flat sample) spike sample ||> Spikes.found alone) "spike"
+              Expect.isTrue (Objective.Of(alone, Prior.flat sample, sample, spike) ||> Spikes.found alone) "spike"
           }
 
           for name, stated in entries expected["mixtures"] do

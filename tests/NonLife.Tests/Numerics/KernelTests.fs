@@ -12,14 +12,13 @@ let private draws seed count =
 let tests =
     testList
         "kernels"
-        [ test "vector sums and ranges take in every element, at any length" {
+        [ test "vector sums take in every element, at any length" {
               for count in 1..70 do
                   let xs, ys, line =
                       draws count count, draws -count (count + 3), Array.zeroCreate count
 
                   absolute 1e-13 "dot" (Array.sum (Array.map2 (*) xs ys[3..])) (Simd.dot xs 0 ys 3 count)
                   absolute 1e-14 "mean" (Array.average xs) (Simd.mean xs)
-                  Expect.equal (Simd.range xs) (Array.max xs - Array.min xs) "range"
                   Simd.writeLine line 2.0 0.5 ys 3 count
                   Expect.equal line (ys[3..] |> Array.map (fun y -> 2.0 + 0.5 * y)) "line"
           }
@@ -49,9 +48,9 @@ let tests =
           test "Newton's method on a line finds the top of a skewed likelihood from any start" {
               for count in [ 3.0; 300.0; 1e5; 1e7 ] do
                   for start in [ -2.0; -0.3; -0.045; -0.01; 0.002; 0.02; 0.049; 0.5; 3.0 ] do
-                      let summit =
+                      let maximum =
                           Newton.maximiseValue (fun at -> count * (at[0] - LogSpace.expm1 at[0])) [| start |]
 
-                      Expect.isTrue summit.IsConverged "converged"
-                      absolute 1e-6 $"{count} from {start}" 0.0 summit.Height
+                      Expect.isTrue maximum.IsConverged "converged"
+                      absolute 1e-6 $"{count} from {start}" 0.0 maximum.Value
           } ]

@@ -1,5 +1,4 @@
-using System.Collections.Immutable;
-using Microsoft.FSharp.Core;
+
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
@@ -78,11 +77,11 @@ internal sealed class BundleFitter
             keys.Timeline.Length,
             [
                 .. options.Risks.Select(
-                    (risk, j) => Describe(risk, panel.Risks[j], fit.Model.Risks[j], errors.OfRisks[j], costs[j])
+                    (risk, j) => BundleDescription.Risk(panel.Risks[j], risk.Exposure, part => DesignOf(risk, part), fit.Model.Risks[j], errors.OfRisks[j]) with { Cost = costs[j] }
                 ),
             ],
             fit.Model.Correlation.ToRows(),
-            [.. errors.OfCorrelation.Select(IReadOnlyList<double?> (row) => [.. row.Select(error => error.ToNullable())])],
+            BundleDescription.CorrelationErrors(errors),
             spatial,
             new(
                 panel.Policies,
@@ -107,27 +106,6 @@ internal sealed class BundleFitter
             );
         return new(model, fit, training, panel, holdout);
     }
-
-    private static Estimate[] Estimates(
-        IEnumerable<string> names,
-        ImmutableArray<double> values,
-        ImmutableArray<FSharpOption<double>?> errors
-    ) => [.. names.Select((name, k) => new Estimate(name, values[k], errors[k].ToNullable()))];
-
-    private static RegressionPart PartOf(
-        MarginPart part,
-        Design design,
-        Predictors predictors,
-        ImmutableArray<double> values,
-        ImmutableArray<FSharpOption<double>?> errors
-    ) =>
-        new(
-            part,
-            design.Formula,
-            design.Levels,
-            Estimates(design.CoefficientNames(), values, errors),
-            [.. predictors.Of(part).Select(column => new ValueRange(column.Values.Min(), column.Values.Max()))]
-        );
 
     private (Table Training, Table? HeldOut) Split(Table table, string label)
     {
@@ -167,7 +145,7 @@ internal sealed class BundleFitter
             () => Regression.costPerClaim(execution, predictors, panel.Risks[index].Response, amounts, panel.PolicyOf.Freeze())
         );
         warnings.AddRange(fit.Warnings);
-        return PartOf(MarginPart.Mean, design, predictors, fit.Margin.Coefficients[0], fit.StandardErrors[0]);
+        return BundleDescription.Part(MarginPart.Mean, design, predictors.Design(MarginPart.Mean), fit.Margin.Coefficients[0], fit.StandardErrors[0]);
     }
 
     private SpatialDependence FitSpatial(BundleCore.Bundle model, BundleCore.Panel panel)
@@ -188,38 +166,4 @@ internal sealed class BundleFitter
         );
     }
 
-    private FittedRisk Describe(
-        RiskOptions risk,
-        BundleCore.RiskData data,
-        BundleCore.RiskModel model,
-        BundleCore.RiskErrors errors,
-        RegressionPart? cost
-    ) =>
-        new(
-            data.Response.Name,
-            model.Margin.Family.Name,
-            risk.Exposure,
-            [
-                .. model.Margin.Family.Parts.Select(
-                    (part, p) =>
-                        PartOf(part, DesignOf(risk, part), data.Predictors, model.Margin.Coefficients[p], errors.Coefficients[p])
-                ),
-            ],
-            [
-                .. model.Trees.Select(
-                    (tree, k) =>
-                        new Tree(
-                            tree.Family.Name,
-                            tree.Rotation,
-                            Estimates(
-                                tree.Family.Parameters.Select(parameter => parameter.Name),
-                                tree.Parameters,
-                                errors.Parameters[k]
-                            ),
-                            tree.Tau
-                        )
-                ),
-            ],
-            cost
-        );
-}
+    }

@@ -19,7 +19,7 @@ public sealed record RiskOptions(string Column)
     /// <summary>A column that the mean is in proportion to; for an amount that may be 0, the odds of a claim.</summary>
     public string? Exposure { get; init; }
 
-    /// <summary>The families to choose among: all of counts, or all of amounts.</summary>
+    /// <summary>The families to choose among: all of counts, or all of amounts. <c>Margins.Of</c> makes one from any family.</summary>
     public IReadOnlyList<IMarginFamily> Margins { get; init; } = Statistics.Margins.Counts;
 
     /// <summary>For a count, the column of its claims' total amount. The cost per claim is then fitted too.</summary>

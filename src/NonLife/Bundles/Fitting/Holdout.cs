@@ -2,7 +2,7 @@ using System.Collections.Immutable;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
-using NonLife.Summaries;
+
 
 namespace NonLife.Bundles;
 
@@ -58,9 +58,7 @@ public sealed record PremiumContest(HoldoutOutcome Outcome, RatingModel Base, Ra
 /// <summary>A bundle's forecasts of a period that it was not fitted to, beside those of simpler models.</summary>
 public sealed class Holdout
 {
-    private readonly List<ModelWarning> warnings = [];
-    private readonly Dictionary<RatingModel, ImmutableArray<BundleCore.Assessment>> assessments;
-    private readonly int[] counted;
+    private readonly BundleCore.Validation validation;
 
     internal Holdout(
         BundleModel model,
@@ -72,43 +70,23 @@ public sealed class Holdout
         RandomStream stream
     )
     {
-        var (costs, cover) = (model.CostsOf(table), options.Cover);
-        ImmutableArray<BundleCore.Assessment> Assess(BundleCore.Bundle own) =>
-            Interop.OnTable(
-                table,
-                _ => options.Policy,
-                () => BundleCore.Rating.assess(execution, cover, own, history, later, costs)
-            );
-
-        (Period, Table, counted) = (options.Holdout!, table, BundleCore.ForecastModule.countRisks(model.Core));
-        assessments = new()
-        {
-            [RatingModel.Dvine] = Assess(model.Core),
-            [RatingModel.TemporalOnly] = Assess(BundleCore.BundleModule.temporalOnly(model.Core)),
-            [RatingModel.Independence] = Assess(BundleCore.BundleModule.independent(model.Core)),
-        };
-
-        var amounts = options.Risks.Select(risk => risk.Amounts(table)).ToArray();
-        var rows = Enumerable.Range(0, table.RowCount);
-        double[] claims = [.. rows.Select(row => counted.Sum(j => later.Risks[j].Response.Values[row]))];
-        double[] payments = [.. rows.Select(row => BundleCore.Rating.payment(cover, amounts.Sum(column => column[row])))];
-        var isCovered = options.Deductible > 0 || options.Limit is not null;
-        (Claims, Payments, HasPayments) = (
-            claims.Sum(),
-            payments.Sum(),
-            isCovered || model.HasCosts || counted.Length < model.Risks.Count
-        );
-
-        // In order of policy, so that the random places do not depend on the order of the rows.
-        int[] order = [.. rows.OrderBy(row => later.Keys[row].Policy)];
-        Models = [.. assessments.Select(entry => Check(entry.Key, [.. order.Select(row => entry.Value[row])], stream))];
+        BundleCore.HeldOut held = new(later, model.CostsOf(table), [.. options.Risks.Select(risk => risk.Amounts(table))], model.HasCosts, table.RowNumbers);
+        validation = Interop.OnTable(table, _ => options.Policy, () => new BundleCore.Validation(execution, stream, options.Cover, model.Core, history, held));
+        (Period, Table) = (options.Holdout!, table);
+        Models =
+        [
+            .. validation.Checks.Select(check => new ModelCheck((RatingModel)check.Source, check.ExpectedClaims, check.ExpectedPayments, check.MeanScores, check.Randomised, check.NonRandomised)),
+        ];
         Contests =
         [
-            .. counted.Length > 0 ? Contest(HoldoutOutcome.Claims, claims, false) : [],
-            .. HasPayments ? Contest(HoldoutOutcome.Payments, payments, isCovered) : [],
+            .. validation.Contests.Select(contest => new PremiumContest(
+                contest.OfPayments ? HoldoutOutcome.Payments : HoldoutOutcome.Claims,
+                (RatingModel)contest.Base,
+                (RatingModel)contest.Challenger,
+                contest.Curve
+            )),
         ];
         Retentions = RetentionPoint.Curve(Rows.Select(row => row.Rate));
-        warnings.AddRange(BundleCore.Rating.verdict(Rows, assessments[RatingModel.Independence], Models[0].Randomised));
     }
 
     /// <summary>The period that was held out.</summary>
@@ -118,10 +96,10 @@ public sealed class Holdout
     public int Policies => Table.RowCount;
 
     /// <summary>Their claims, over the risks that are counts.</summary>
-    public double Claims { get; }
+    public double Claims => validation.Claims;
 
     /// <summary>Their total cost under the cover. A claim without an amount costs 1.</summary>
-    public double Payments { get; }
+    public double Payments => validation.Payments;
 
     /// <summary>The whole model, the temporal-only model and the independence model.</summary>
     public IReadOnlyList<ModelCheck> Models { get; }
@@ -135,70 +113,9 @@ public sealed class Holdout
     internal Table Table { get; }
 
     /// <summary>False if the payments are only the claims again.</summary>
-    internal bool HasPayments { get; }
+    internal bool HasPayments => validation.HasPayments;
 
-    internal ImmutableArray<BundleCore.Assessment> Rows => assessments[RatingModel.Dvine];
+    internal ImmutableArray<BundleCore.Assessment> Rows => validation.Checks[0].Assessments;
 
-    internal IEnumerable<ModelWarning> Warnings => Interop.Within("Hold-out: ", warnings);
-
-    private double ClaimsOf(BundleCore.Assessment row) => counted.Sum(j => row.Rate.Means[j]);
-
-    private ModelCheck Check(RatingModel model, BundleCore.Assessment[] rows, RandomStream stream)
-    {
-        ImmutableArray<Cell> cells = [.. rows.Select(row => row.Position)];
-        return new(
-            model,
-            rows.Sum(ClaimsOf),
-            rows.Sum(row => row.Rate.Premium),
-            counted.Length > 0 ? Scoring.mean(rows.Select(row => row.Scores!.Value)) : null,
-            Scoring.randomised(stream, cells),
-            Scoring.nonRandomised(cells)
-        );
-    }
-
-    /// <summary>Without a deductible or a limit, the temporal-only premium is the whole model's.</summary>
-    private PremiumContest[] Contest(HoldoutOutcome outcome, double[] observed, bool isCovered)
-    {
-        ImmutableArray<double> Premiums(RatingModel model) =>
-            model == RatingModel.Constant
-                ? [.. observed.Select(_ => 1.0)]
-                : [.. assessments[model].Select(row => outcome == HoldoutOutcome.Claims ? ClaimsOf(row) : row.Rate.Premium)];
-
-        var noun = outcome.ToString().ToLowerInvariant();
-        if (observed.Length < 2 || observed.Sum() == 0 || assessments.Keys.Any(model => Premiums(model).Sum() == 0))
-        {
-            warnings.Add(new(WarningKind.Undefined, $"There are too few policies or {noun} for a Gini index."));
-            return [];
-        }
-
-        if (observed.Max() / observed.Sum() is > 0.25 and var share)
-        {
-            warnings.Add(
-                new(
-                    WarningKind.DominantRow,
-                    $"Row {Table.RowNumber(Array.IndexOf(observed, observed.Max()))} has {Show.Percent(share)} of the {noun}, so their Gini indices say little."
-                )
-            );
-        }
-
-        (RatingModel Base, RatingModel Challenger)[] sides =
-        [
-            (RatingModel.Independence, RatingModel.Dvine),
-            (RatingModel.Dvine, RatingModel.Independence),
-            .. isCovered
-                ? new[] { (RatingModel.TemporalOnly, RatingModel.Dvine), (RatingModel.Dvine, RatingModel.TemporalOnly) }
-                : [],
-            (RatingModel.Constant, RatingModel.Dvine),
-            (RatingModel.Constant, RatingModel.Independence),
-        ];
-        return
-        [
-            .. sides.Select(side => new PremiumContest(
-                outcome,
-                side.Base,
-                side.Challenger,
-                Lorenz.compare(observed.Freeze(), Premiums(side.Base), Premiums(side.Challenger))
-            )),
-        ];
-    }
+    internal IEnumerable<ModelWarning> Warnings => Interop.Within("Hold-out: ", validation.Warnings);
 }

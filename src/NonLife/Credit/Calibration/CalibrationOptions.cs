@@ -75,6 +75,20 @@ public sealed record CalibrationOptions : JobOptions
     /// <summary>The series to simulate from the factors, for standard errors that hold at any variance. Zero is none.</summary>
     public int Scenarios { get; init; }
 
+    internal static CalibrationOptions Of(CreditCore.CalibrationOptions core) =>
+        new()
+        {
+            Estimator = core.Estimation.Estimator.IsLinear ? Estimator.Linear : Estimator.Exponential,
+            PeriodsPerHorizon = core.Estimation.PeriodsPerHorizon,
+            Autocorrelated = core.Estimation.Autocorrelated,
+            KeepCountingNoise = !core.Estimation.RemoveCountingNoise,
+            KeepVariances = core.Repair.IsKeepVariances,
+            FactorCount = (core.Factors as CreditCore.FactorCount.Exactly)?.count,
+            Explained = (core.Factors as CreditCore.FactorCount.Explaining)?.share ?? 0.95,
+            Scenarios = core.Simulations,
+            Seed = core.Seed,
+        };
+
     internal CreditCore.CalibrationOptions ToCore() =>
         new(
             new(

@@ -20,9 +20,11 @@ public sealed class CreditCalibration : Printable
     private readonly CreditCore.Calibration core;
 
     internal CreditCalibration(BoundSeries data, CalibrationOptions options, Execution execution)
+        : this(data, options, CreditCore.CalibrationModule.run(execution, options.ToCore(), data.Series)) { }
+
+    internal CreditCalibration(BoundSeries data, CalibrationOptions options, CreditCore.Calibration core)
     {
-        (Data, Options) = (data, options);
-        core = CreditCore.CalibrationModule.run(execution, options.ToCore(), data.Series);
+        (Data, Options, this.core) = (data, options, core);
         Model = new(
             core.Model.Factors.Select(factor => new RiskFactor(factor.Name, factor.Variance)),
             data.Series.Clusters.Select(

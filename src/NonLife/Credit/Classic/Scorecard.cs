@@ -64,7 +64,7 @@ public sealed class Scorecard : Printable
             table.Flags(options.Default).Freeze(),
             (BinaryLink)options.Link
         );
-        var predictors = PredictorsModule.create(table.RowCount, design.Covariates(table));
+        var predictors = PredictorsModule.ofDesign(design.Bind(table));
         var fit = Interop.OnPart(table, "", () =>
             BinaryRegression.fit(options.ToExecution(null, cancellationToken), link, predictors, defaulted)
         );
@@ -108,7 +108,7 @@ public sealed class Scorecard : Printable
     public IReadOnlyList<double> Predict(Table obligors)
     {
         ArgumentNullException.ThrowIfNull(obligors);
-        var predictors = PredictorsModule.create(obligors.RowCount, Design.Covariates(obligors));
+        var predictors = PredictorsModule.ofDesign(Design.Bind(obligors));
         return BinaryRegression.probabilities((BinaryLink)Link, [.. Coefficients.Select(own => own.Value)], predictors);
     }
 

@@ -69,7 +69,7 @@ public sealed class LatentSeries : Printable
 
         var cells = rows.GroupBy(row => (row.Period, row.Cluster)).ToArray();
         Periods = table.Source.Execution.MapRows(cells.Length, k => PeriodOf(cells[k])).Freeze();
-        var rates = rows.GroupBy(row => row.Cluster).ToDictionary(own => own.Key, own => Infer("", own).Rate);
+        var pooled = rows.GroupBy(row => row.Cluster).ToDictionary(own => own.Key, own => Infer("", own));
         Comparison =
         [
             .. rows.GroupBy(row => (row.Cluster, row.Segment))
@@ -79,11 +79,11 @@ public sealed class LatentSeries : Printable
                     own.Key.Segment!,
                     own.Buyers,
                     own.Buyers > 0 ? own.Claims / own.Buyers : null,
-                    rates[own.Key.Cluster] * chances[own.Key.Segment!]
+                    pooled[own.Key.Cluster].ClaimFrequency(chances[own.Key.Segment!])
                 ))
                 .OrderByDescending(own => own.PooledFrequency),
         ];
-        Warnings = [.. leftOut, .. model.Warnings, .. LevelCheck.Warnings("cluster", rates.Keys), .. Doubts()];
+        Warnings = [.. leftOut, .. model.Warnings, .. LevelCheck.Warnings("cluster", pooled.Keys), .. Doubts()];
     }
 
     /// <summary>Each period and cluster, in order of time.</summary>

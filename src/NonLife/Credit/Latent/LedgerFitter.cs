@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using NonLife.Data;
 using NonLife.Numerics;
-using NonLife.Statistics;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
@@ -33,13 +32,8 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
         );
         warnings.AddRange(columns.EndDate is null ? ColumnCheck.Unread(table, "end_date", "end", "left", "exit") : []);
         var parts = Screening.ByGroup(known, columns.Segment, FitSegment, whole => Read(whole));
-        double OverBuyers(Func<Part, double> chance) =>
-            CreditCore
-                .LatentDefaults.infer([
-                    .. parts.Select(part => new CreditCore.ClaimsSeen(part.Fit.Counts.Buyers, 0, chance(part))),
-                ])
-                .Observation;
-
+        var buyers = Array.ConvertAll(parts, part => part.Fit.Counts.Buyers);
+        double OverBuyers(Func<Part, double> chance) => CreditCore.LedgerIntervals.overBuyers(buyers, parts.Select(chance));
         return new()
         {
             ObservationProbability = OverBuyers(part => part.Fit.ObservationProbability),
@@ -47,7 +41,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
             UpperBound = OverBuyers(part => part.Fit.UpperBound),
             Interval =
                 options.Bootstrap > 0
-                    ? Interval(Enumerable.Range(0, options.Bootstrap).Select(k => OverBuyers(part => Seen(part.Refits[k]).Exact)))
+                    ? RangeOf(CreditCore.LedgerIntervals.ofLedger(options.Level, fit => Seen(fit).Exact, buyers, [.. parts.Select(part => part.Refits)]))
                     : null,
             Segments = [.. parts.Select(part => part.Fit)],
             Converged = parts.All(part => part.Converged),
@@ -59,14 +53,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
     private CreditCore.ObservationChance Seen(CreditCore.LedgerFit fit) =>
         CreditCore.Observation.withDetection(options.Detection, fit.Chance);
 
-    private ValueRange Interval(IEnumerable<double> values)
-    {
-        double[] sorted = [.. values.Order()];
-        return new(
-            Empirical.interpolatedQuantile(sorted, (1 - options.Level) / 2),
-            Empirical.interpolatedQuantile(sorted, (1 + options.Level) / 2)
-        );
-    }
+    private static ValueRange RangeOf((double Lower, double Upper) interval) => new(interval.Lower, interval.Upper);
 
     private Part FitSegment((string Name, Table Rows) segment, int index)
     {
@@ -85,6 +72,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
                 : [];
         warnings.AddRange(Interop.Within(lead, CreditCore.LedgerWarnings.find(method, ledger, fit, refits)));
         var chance = Seen(fit);
+        ValueRange Interval(Func<CreditCore.LedgerFit, double> figure) => RangeOf(CreditCore.LedgerIntervals.ofSegment(options.Level, figure, refits));
         return new(
             new(
                 segment.Name,
@@ -99,10 +87,10 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
                 refits.IsEmpty
                     ? null
                     : new(
-                        Interval(refits.Select(own => Seen(own).Exact)),
-                        Interval(refits.Select(own => own.Process.FixedGap)),
-                        Interval(refits.Select(own => own.Process.RandomGap)),
-                        Interval(refits.Select(own => own.Process.Scale))
+                        Interval(refit => Seen(refit).Exact),
+                        Interval(refit => refit.Process.FixedGap),
+                        Interval(refit => refit.Process.RandomGap),
+                        Interval(refit => refit.Process.Scale)
                     ),
                 CreditCore.LedgerFitModule.survival(ledger, fit.Process)
             ),

@@ -90,6 +90,9 @@ public sealed class CreditLoss : Printable
     /// <summary>The index of the highest level.</summary>
     internal int Top { get; }
 
+    /// <summary>The exact distribution of the loss, in the form that every model shares.</summary>
+    public AggregateLoss Distribution() => lattice.Loss;
+
     /// <summary>The chance of a loss above the amount.</summary>
     public double Exceedance(double loss) =>
         double.IsNaN(loss) ? throw new ArgumentOutOfRangeException(nameof(loss)) : LatticeModule.exceedance(lattice, loss);

@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.Numerics;
 
 namespace NonLife.Mixtures;
 
@@ -7,15 +8,23 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
 {
     public SeverityColumns? Severity { get; init; }
 
+    /// <summary>The table's column behind a field of an observation, so that an error can name it.</summary>
+    private Func<string, string?> ColumnOf { get; init; } = _ => null;
+
+    public MixtureCore.MixtureFit Fit(MixtureCore.FitOptions options, Execution execution) =>
+        Interop.OnTable(Table, field => ColumnOf(field) ?? Severity?.Loss ?? Severity?.Payment, () => MixtureCore.Fit.run(execution, options, Sample));
+
     /// <param name="table">The rows to fit.</param>
     /// <param name="options">The formula and the weights.</param>
     /// <param name="observe">Each row's value and window.</param>
     /// <param name="sources">The table's column behind each field of an observation, so that an error can name it.</param>
+    /// <param name="known">A fitted model's design, in the place of one that is learnt from the table.</param>
     public static BoundData Create(
         Table table,
         MixtureOptions options,
         Func<int, MixtureCore.Observation> observe,
-        Dictionary<string, string?> sources
+        Dictionary<string, string?> sources,
+        Design? known = null
     )
     {
         var weights = options.Weight is null ? null : table.Numbers(options.Weight);
@@ -27,17 +36,13 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
         }
 
         var observations = execution.MapRows(table.RowCount, Weighted);
-        var design = Design.Learn(options.Formula, table);
-        var covariates = design.Covariates(table);
-
-        var sample = Interop.OnTable(
-            table,
-            field =>
-                field == "Weight" ? options.Weight
-                : sources.GetValueOrDefault(field) is { } column && table.Has(column) ? column
-                : null,
-            () => MixtureCore.SampleModule.numbered(execution, observations.Freeze(), covariates, table.RowNumbers)
-        );
-        return new(table, design, sample);
+        var design = known ?? Design.Learn(options.Formula, table);
+        var covariates = design.Bind(table);
+        string? ColumnOf(string field) =>
+            field == "Weight" ? options.Weight
+            : sources.GetValueOrDefault(field) is { } column && table.Has(column) ? column
+            : null;
+        var sample = Interop.OnTable(table, ColumnOf, () => MixtureCore.SampleModule.numbered(execution, observations.Freeze(), covariates, table.RowNumbers));
+        return new(table, design, sample) { ColumnOf = ColumnOf };
     }
 }

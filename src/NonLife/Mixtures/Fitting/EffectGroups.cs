@@ -45,14 +45,14 @@ internal static class EffectGroups
                                     (mean, k) =>
                                     {
                                         execution.Cancellation.ThrowIfCancellationRequested();
-                                        var covariates = data.Design.Covariates(averaged.With(variable.Column, groups[k].Middle));
+                                        var covariates = data.Design.Bind(averaged.With(variable.Column, groups[k].Middle));
                                         return new EffectGroup(
                                             groups[k].Label,
                                             totals[k],
                                             mean.Observed,
                                             mean.FittedInWindow,
                                             mean.Fitted,
-                                            MixtureCore.Effects.partialDependence(mixture, covariates, weights.Freeze())
+                                            MixtureCore.Effects.meanOver(mixture, covariates, weights.Freeze())
                                         );
                                     }
                                 ),

@@ -13,18 +13,21 @@ public sealed class MixtureFit : Printable
 
     private readonly MixtureOptions options;
 
+    internal MixtureFit(BoundData data, MixtureSubject subject, MixtureOptions options, IEnumerable<ModelWarning> inputWarnings, Execution execution)
+        : this(data, subject, options, data.Fit(options.ToCore(subject), execution), inputWarnings, execution) { }
+
     internal MixtureFit(
         BoundData data,
         MixtureSubject subject,
         MixtureOptions options,
+        MixtureCore.MixtureFit fit,
         IEnumerable<ModelWarning> inputWarnings,
         Execution execution
     )
     {
         this.options = options;
-        Data = data;
-        CoreOptions = options.ToCore(subject == MixtureSubject.ReportingDelay ? Families.Gamma : Families.Lognormal);
-        CoreFit = MixtureCore.Fit.run(execution, CoreOptions, data.Sample);
+        (Data, CoreOptions, CoreFit) = (data, options.ToCore(subject), fit);
+
         var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), ResidualStream);
         var check = MixtureCore.Residuals.check(execution, stream, data.Sample, CoreFit.Mixture);
         Residuals = check.Residuals;
@@ -145,7 +148,7 @@ public sealed class MixtureFit : Printable
                 Data.Sample.Observable.Lower,
                 RoundUp(rows.Max(row => double.IsFinite(row.Value.Upper) ? row.Value.Upper : row.Value.Lower))
             ),
-            [.. Data.Sample.Columns.Select(column => new ValueRange(column.Min(), column.Max()))],
+            Data.Sample.Design.ValueRanges(),
             CoreFit.SmallestWindow,
             Data.Severity
         );

@@ -7,32 +7,12 @@ namespace NonLife.Mixtures;
 /// <summary>A joint mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
 public sealed class JointFit : Printable
 {
-    internal JointFit(Table rows, JointOptions options, List<ModelWarning> warnings, Execution execution)
-    {
-        ResponseColumns[] responses = [.. options.Responses.Select(own => own.Columns)];
-        var needed = new JointTable(rows, responses, options.Exposure).Columns.Concat(
-            NeededColumn.All(Design.ColumnsOf(options.ExpertFormula))
-        );
-        var usable = options.Usable(rows, needed, warnings);
+    internal const string ExtraZeros = "extra zeros";
 
-        // An amount tells something even where the counts have no exposure.
-        Table = options.Responses.All(own => own.Experts[0].IsCount)
-            ? new JointTable(usable, responses, options.Exposure).Exposed()
-            : usable;
-        var reader = new JointTable(Table, responses, options.Exposure, options.Weight);
-        var (gate, experts) = (Design.Learn(options.Formula, Table), Design.Learn(options.ExpertFormula, Table));
-        var sample = reader.Sample(reader.Profiles(gate, experts));
-        var search = new MixtureCore.JointOptions(
-            [.. options.Responses.Select(own => own.Experts.ToArray().Freeze())],
-            options.CoreComponents,
-            options.CoreCriterion,
-            options.CorePrior,
-            options.Starts,
-            options.MaxIterations,
-            options.Seed
-        );
-        var fit = reader.Run(() => MixtureCore.JointFitModule.run(execution, search, sample));
-        var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), MixtureFit.ResidualStream);
+    internal JointFit(BoundResponses data, MixtureCore.JointFit fit, int seed, IEnumerable<ModelWarning> warnings, Execution execution)
+    {
+        (Table, var responses, var exposure, var gate, var experts, var sample) = data;
+        var stream = RandomStreamModule.child(RandomStreamModule.create(seed), MixtureFit.ResidualStream);
         var checks = MixtureCore.JointPrediction.residuals(execution, stream, sample, fit.Mixture);
         Checks =
         [
@@ -48,9 +28,9 @@ public sealed class JointFit : Printable
         Posterior = MixtureCore.JointPrediction.posteriorShares(execution, sample, fit.Mixture).ToRows();
         var stored = new StoredJoint(
             responses,
-            options.Exposure,
-            StoredDesign.Of(gate, sample.Profiles.Gate),
-            StoredDesign.Of(experts, sample.Profiles.Experts),
+ exposure,
+ StoredDesign.Of(gate, sample.Profiles.GateDesign),
+ StoredDesign.Of(experts, sample.Profiles.ExpertDesign),
             fit.Mixture.Centre,
             [.. fit.Shares.Select((_, j) => Describe(fit, j, gate, experts))],
             Table.RowCount,
@@ -66,7 +46,7 @@ public sealed class JointFit : Printable
                 .. gate.CheckGate(fit.Shares.Length),
             ]
         );
-        Model = new(stored, options.Responses.SelectMany(own => own.Experts));
+        Model = new(stored, fit.Mixture);
     }
 
     /// <summary>The model, which can be saved and applied to other rows.</summary>
@@ -114,7 +94,7 @@ public sealed class JointFit : Printable
                     (own, k) => new Estimate(own.Name, expert.Parameters[k], errors.OfParameters[k].ToNullable())
                 ),
             ],
-            expert.Family.IsZeroInflated ? new("extra zeros", expert.ZeroChance, errors.OfZeroChance.ToNullable()) : null,
-            [.. design.ColumnNames.Select((name, k) => new Estimate(name, expert.Slopes[k], errors.OfSlopes[k].ToNullable()))]
+            expert.Family.IsZeroInflated ? new(ExtraZeros, expert.ZeroChance, errors.OfZeroChance.ToNullable()) : null,
+            [.. StoredJoint.SlopeNames(expert.Family.Family, design).Select((name, k) => new Estimate(name, expert.Slopes[k], errors.OfSlopes[k].ToNullable()))]
         );
 }

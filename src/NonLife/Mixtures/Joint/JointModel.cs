@@ -12,11 +12,11 @@ public sealed class JointModel : Printable
 {
     private readonly StoredJoint stored;
 
-    internal JointModel(StoredJoint stored, IEnumerable<ExpertFamily> families)
+    internal JointModel(StoredJoint stored, MixtureCore.JointMixture mixture)
     {
         this.stored = stored;
         (GateDesign, ExpertDesign) = (stored.Gate.Restore(), stored.Experts.Restore());
-        Mixture = stored.ToCore(GateDesign, ExpertDesign, families);
+        Mixture = mixture;
     }
 
     /// <summary>The responses, in the order of each component's experts.</summary>
@@ -51,7 +51,9 @@ public sealed class JointModel : Printable
 
     internal MixtureCore.JointMixture Mixture { get; }
 
-    /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
+    internal IReadOnlyList<ValueRange> GateRanges => stored.Gate.Covariates;
+
+    /// <summary>Opens a file that <see cref="Save"/> wrote, or one of a <see cref="MixtureModel"/>.</summary>
     /// <param name="path">The file.</param>
     /// <param name="families">Families of your own that the model may use.</param>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
@@ -66,7 +68,11 @@ public sealed class JointModel : Printable
         Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", families);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(StoredJoint.Kind, stored);
+    public string ToJson() => ModelFile.Write(StoredJoint.Kind, stored, Mixture.Experts.All(experts => experts.All(expert => FamilyName.isOfFirstRelease(expert.Family.Plain))) ? 1 : 2);
+
+    /// <summary>The same model in the simplest form, which prices deductibles and limits.</summary>
+    /// <exception cref="InputException">It is not of one positive amount, or has covariates in its experts.</exception>
+    public MixtureModel ToSingle() => ModelConversion.ToSingle(this);
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
@@ -104,10 +110,13 @@ public sealed class JointModel : Printable
         );
     }
 
-    private static JointModel Read(string json, string source, IEnumerable<ExpertFamily>? families) =>
-        ModelFile.Read(json, source, StoredJoint.Kind, (StoredJoint stored) =>
-            new JointModel(stored, [.. families ?? [], .. ExpertFamily.BuiltIn])
+    private static JointModel Read(string json, string source, IEnumerable<ExpertFamily>? experts)
+    {
+        IFamily[] families = [.. (experts ?? []).Select(expert => expert.Plain)];
+        return ModelFile.Read(json, source, [StoredJoint.Kind, StoredMixture.Kind], (kind, model) =>
+            kind == StoredJoint.Kind ? ModelFile.Stored<StoredJoint>(model).ToModel(families) : ModelFile.Stored<StoredMixture>(model).ToModel(families).ToJoint()
         );
+    }
 
     private ResponseColumns Find(string name) =>
         Responses.FirstOrDefault(own => own.Name.Equals(name, StringComparison.OrdinalIgnoreCase))

@@ -17,6 +17,9 @@ public sealed record JointResponse(ResponseColumns Columns, IReadOnlyList<Expert
     /// <summary>Exact values in one column, with one family for all components.</summary>
     public JointResponse(string column, ExpertFamily family)
         : this(new(column), [family]) { }
+
+    /// <summary>Exact values in one column, with any family of amounts or counts for all components.</summary>
+    public static JointResponse Of(string column, IFamily family) => new(column, ExpertFamily.Of(family));
 }
 
 /// <summary>How a mixture of one or more responses is fitted.</summary>
@@ -27,6 +30,9 @@ public sealed record JointOptions : MixtureSearch
 
     /// <summary>The covariates within the experts. They multiply an amount, or a count's first parameter. Empty means none.</summary>
     public string ExpertFormula { get; init; } = "";
+
+    /// <summary>The scale that the experts of amounts work on, with one power for all. Null is the scale of the data.</summary>
+    public BoxCoxTransform? BoxCox { get; init; }
 
     /// <summary>The counts' exposure, or a binomial's trials: a column, or one amount for all rows. Null is 1. At 0 a count is surely 0.</summary>
     public string? Exposure { get; init; }

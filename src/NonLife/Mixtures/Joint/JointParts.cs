@@ -4,7 +4,7 @@ namespace NonLife.Mixtures;
 /// <param name="Family">The family's name.</param>
 /// <param name="Parameters">Its parameters, where the experts' covariates are at the model's centre.</param>
 /// <param name="ZeroChance">The chance of an extra zero, if the family has those.</param>
-/// <param name="Slopes">A coefficient for each of the experts' covariates, on the log scale.</param>
+/// <param name="Slopes">A coefficient for each of the experts' covariates, on the log of the scale. Those of another parameter follow, after its name.</param>
 public sealed record ResponseExpert(
     string Family,
     IReadOnlyList<Estimate> Parameters,

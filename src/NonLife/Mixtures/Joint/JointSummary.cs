@@ -57,13 +57,14 @@ internal static class JointSummary
         );
 
     private static Section Slopes(JointModel model, int r) =>
-        Section.Of<(int Index, string Item)>(
+        Section.Of<string>(
             $"Slopes of {model.Responses[r].Name}, on the log scale (standard error)",
-            model.ExpertDesign.ColumnNames.Index(),
+            model.Components.SelectMany(component => component.Experts[r].Slopes.Select(slope => slope.Name)).Distinct().ToArray(),
             [
-                ("Term", term => term.Item),
-                .. model.Components.Select<JointComponent, (string, Func<(int Index, string Item), string?>)>(
-                    (component, j) => ($"Component {j + 1}", term => Show.WithError(component.Experts[r].Slopes[term.Index]))
+                ("Term", term => term),
+                .. model.Components.Select<JointComponent, (string, Func<string, string?>)>(
+                    (component, j) =>
+                        ($"Component {j + 1}", term => component.Experts[r].Slopes.FirstOrDefault(slope => slope.Name == term) is { } found ? Show.WithError(found) : null)
                 ),
             ],
             MixtureSummary.BaseLevels(model.ExpertDesign)

@@ -18,7 +18,7 @@ internal sealed class JointTable(Table table, IReadOnlyList<ResponseColumns> res
     public MixtureCore.Profiles Profiles(Design gate, Design experts) =>
         MixtureCore.ProfilesModule.numbered(
             table.RowNumbers,
-            Run(() => MixtureCore.ProfilesModule.create(Read(exposure ?? "1"), gate.Covariates(table), experts.Covariates(table)))
+            Run(() => MixtureCore.ProfilesModule.ofDesigns(Read(exposure ?? "1"), gate.Bind(table), experts.Bind(table)))
         );
 
     /// <summary>The table without the rows that have no exposure and count nothing. It suits responses that are all counts.</summary>

@@ -11,8 +11,7 @@ internal sealed record StoredDesign(
     IReadOnlyList<ValueRange> Covariates
 )
 {
-    public static StoredDesign Of(Design design, IEnumerable<Covariate> covariates) =>
-        new(design.Formula, design.Levels, [.. covariates.Select(own => new ValueRange(own.Values.Min(), own.Values.Max()))]);
+    public static StoredDesign Of(Design design, DesignMatrix matrix) => new(design.Formula, design.Levels, matrix.ValueRanges());
 
     public Design Restore() =>
         Design.Restore(Formula, Levels) is var design
@@ -38,8 +37,17 @@ internal sealed record StoredJoint(
 {
     public const string Kind = "joint-mixture";
 
+    /// <summary>The name of each of an expert's slopes. Those of a parameter with covariates of its own follow its name.</summary>
+    public static IEnumerable<string> SlopeNames(IFamily family, Design experts) =>
+        from moved in Family.regressed(family).Index()
+        let lead = moved.Index == 0 && moved.Item.SequenceEqual(Family.scales(family)) ? "" : $"{family.Parameters[moved.Item[0]].Name}: "
+        from column in experts.ColumnNames
+        select lead + column;
+
+    public JointModel ToModel(IEnumerable<IFamily> families) => new(this, ToCore(Gate.Restore(), Experts.Restore(), families));
+
     /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
-    public MixtureCore.JointMixture ToCore(Design gate, Design experts, IEnumerable<ExpertFamily> families)
+    private MixtureCore.JointMixture ToCore(Design gate, Design experts, IEnumerable<IFamily> families)
     {
         IEnumerable<object?> entries =
         [
@@ -55,15 +63,12 @@ internal sealed record StoredJoint(
 
         MixtureCore.JointExpert Expert(ResponseExpert expert)
         {
-            var family = families
-                .SelectMany(own => new[] { own, own.ZeroInflated() })
-                .FirstOrDefault(own => own.Name == expert.Family)
-                ?? throw StoredMixture.Unknown(expert.Family);
+            var family = ExpertFamily.Of(StoredMixture.FamilyOf(expert.Family, families));
             return new(
                 family,
                 Estimates.Values(expert.Parameters, family.Parameters.Select(parameter => parameter.Name)).Freeze(),
                 expert.ZeroChance?.Value ?? (family.IsZeroInflated ? double.NaN : 0),
-                Estimates.Values(expert.Slopes, experts.ColumnNames).Freeze()
+                Estimates.Values(expert.Slopes, SlopeNames(family.Family, experts)).Freeze()
             );
         }
 
@@ -72,7 +77,7 @@ internal sealed record StoredJoint(
             [.. Components.Select(own => own.Experts.Select(Expert).ToArray().Freeze())],
             [.. Centre]
         );
-        MixtureCore.JointCheck.sized(gate.ColumnNames.Count, experts.ColumnNames.Count, mixture);
+        MixtureCore.JointMixtureModule.checkSized(gate.ColumnNames.Count, experts.ColumnNames.Count, mixture);
         return mixture;
     }
 }

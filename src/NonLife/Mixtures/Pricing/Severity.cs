@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.Statistics;
 
 namespace NonLife.Mixtures;
 
@@ -102,7 +103,23 @@ public static class Severity
         }
     }
 
-    private static BoundData Bind(Table claims, string amount, SeverityOptions options, List<ModelWarning> warnings)
+    /// <summary>Other claims, read as a model's own were.</summary>
+    internal static BoundData Rebind(MixtureModel model, Table claims)
+    {
+        var columns = model.Training.Severity ?? throw new InputException("The model is not one of claim sizes, so it does not know its columns.");
+        SeverityOptions options = new()
+        {
+            Loss = columns.Loss,
+            Payment = columns.Payment,
+            Deductible = columns.Deductible,
+            Limit = columns.Limit,
+            Formula = model.Design.Formula,
+            Experts = [.. model.Mixture.Experts.Select(expert => expert.Family)],
+        };
+        return Bind(claims, columns.Loss ?? columns.Payment ?? "loss", options, [], model.Design);
+    }
+
+    private static BoundData Bind(Table claims, string amount, SeverityOptions options, List<ModelWarning> warnings, Design? design = null)
     {
         var table = options.Usable(claims, [amount, .. new Covers(claims, options.Deductible, options.Limit).Needed], warnings);
         var covers = new Covers(table, options.Deductible, options.Limit).Read();
@@ -116,16 +133,18 @@ public static class Severity
             warnings
         );
         warnings.AddRange(Confounding(table, options));
-        return BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]]), []) with
+        var areCounts = options.Experts is [{ } first, ..] && Family.support(first) == Support.Counts;
+        return BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]], areCounts), [], design) with
         {
             Severity = new(options.Loss, options.Payment, options.Deductible, options.Limit, losses.Length - kept.Length),
         };
     }
 
-    private static MixtureCore.Observation Observe(double loss, MixtureCore.Interval cover) =>
+    /// <summary>A loss at its limit is at least that. A count can equal it, so its interval begins a step lower.</summary>
+    private static MixtureCore.Observation Observe(double loss, MixtureCore.Interval cover, bool isCount) =>
         new(
             loss >= cover.Upper * (1 - Rounding)
-                ? MixtureCore.IntervalModule.above(cover.Upper)
+                ? MixtureCore.IntervalModule.above(isCount ? Math.Ceiling(cover.Upper) - 1 : cover.Upper)
                 : MixtureCore.IntervalModule.exact(loss),
             MixtureCore.IntervalModule.above(cover.Lower),
             1

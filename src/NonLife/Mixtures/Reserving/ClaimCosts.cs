@@ -36,8 +36,8 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
         }
 
         var covers = CoversOf(claims, model, options).Read();
-        var covariates = model.Design.Covariates(claims);
-        var costs = MixtureCore.Pricing.costPerClaim(execution, model.Mixture, covers.Freeze(), covariates);
+        var covariates = model.Design.Bind(claims);
+        var costs = MixtureCore.Pricing.costsOf(execution, model.Mixture, covers.Freeze(), covariates);
         List<ModelWarning> warnings = [.. model.LastingWarnings, .. model.CheckRange(claims)];
         if (covers.Any(cover => cover.Lower < model.Training.Observed.Lower))
         {

@@ -74,7 +74,10 @@ internal static class BoundExperience
                 + "prices each as a full one. For such a model, leave out those that closed at nil. An open one may still grow.";
         }
 
-        if (detail == TreatyCore.ListingDetail.Losses && submission.Model.Features.Any(feature => feature.Name == "reportLag"))
+        static bool NeedsReportDates(TreatyCore.Target target) =>
+            !TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Losses, target.Statistic)
+            && TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Reports, target.Statistic);
+        if (detail == TreatyCore.ListingDetail.Losses && submission.Model.Features.Any(feature => feature.Targets.Any(NeedsReportDates)))
         {
             yield return $"The claims have no column {Wording.Quote(submission.Columns.ReportDate)}, so only the yearly counts speak of the reporting lag.";
         }

@@ -92,7 +92,9 @@ public sealed class TreatyCalibration : Printable
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
     /// <summary>A summary in tables.</summary>
-    public override string ToString() => new Summary("Calibration", [RatingSummary.Features(this, null)], Warnings).ToString();
+    public override string ToString() => Summarise().ToString();
+
+    internal Summary Summarise() => new("Calibration", [RatingSummary.Features(this, null)], Warnings);
 
     internal static TreatyCalibration Of(TreatyCore.IGenerativeModel model, TreatyCore.Calibration result)
     {

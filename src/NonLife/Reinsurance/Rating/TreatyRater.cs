@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using Microsoft.FSharp.Core;
 using NonLife.Data;
 using NonLife.Numerics;
+using NonLife.Statistics;
 using NonLife.Summaries;
 
 namespace NonLife.Reinsurance;
@@ -61,7 +62,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
         warnings.AddRange(calibration.Warnings);
         var adjustments = TreatyCore.CalibrationModule.adjustments(submission.Cover.Year, calibration);
         var mode = TreatyCore.Pricing.certain(adjustments.Mode);
-        var (atMode, predictive) = (Price("At the mode: ", mode), Price("Predictive price: ", adjustments));
+        var (atMode, predictive) = (Price("At the mode: ", mode).Prices, Price("Predictive price: ", adjustments));
         var patterns = TreatyCore.Pricing.paymentPatterns(
             execution,
             pricing,
@@ -76,7 +77,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
             Parts =
             [
                 .. submission.Treaty.Parts.Select(
-                    (part, k) => new RatedPart(part.Name, burning[k], prior[k], atMode[k], predictive[k], patterns[k])
+                    (part, k) => new RatedPart(part.Name, burning[k], prior.Prices[k], atMode[k], predictive.Prices[k], patterns[k])
                 ),
             ],
             Calibration = TreatyCalibration.Of(submission.Model, calibration),
@@ -101,6 +102,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
             ValuationDates = experience.Years[0].Valuations.Length,
             Warnings = [.. warnings],
             CoverYear = submission.Cover.Year,
+            Recoveries = predictive.Recoveries,
         };
     }
 
@@ -171,9 +173,9 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
         );
     }
 
-    private TreatyPrice[] Price(string lead, TreatyCore.Posterior adjustments)
+    private (TreatyPrice[] Prices, Func<int, AggregateLoss> Recoveries) Price(string lead, TreatyCore.Posterior adjustments)
     {
-        var prices = TreatyCore.Pricing.price(
+        var (prices, losses) = TreatyCore.Pricing.evaluate(
             execution,
             pricing,
             programme,
@@ -182,7 +184,8 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
             adjustments
         );
         warnings.AddRange(Interop.Within(lead, prices.Warnings));
-        return [.. prices.Parts.Zip(submission.Treaty.Parts, (price, part) => TreatyPrice.Of(price, part.Line))];
+        double[] lines = [.. submission.Treaty.Parts.Select(part => part.Line)];
+        return ([.. prices.Parts.Zip(lines, TreatyPrice.Of)], part => losses[part].Map(recovery => lines[part] * recovery));
     }
 
     private BurningCost[] Burn(TreatyCore.Experience experience, TreatyCore.Calibration calibration)

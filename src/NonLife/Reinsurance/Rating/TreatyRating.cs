@@ -1,3 +1,5 @@
+using NonLife.Statistics;
+
 namespace NonLife.Reinsurance;
 
 /// <summary>What a part would have paid on the past's indexed claims, for the cover year's exposure.</summary>
@@ -86,6 +88,13 @@ public sealed class TreatyRating : Printable
     public IReadOnlyList<ModelWarning> Warnings { get; internal init; } = [];
 
     internal int CoverYear { get; init; }
+
+    internal Func<int, AggregateLoss> Recoveries { private get; init; } = null!;
+
+    /// <summary>The predictive distribution of a part's recovery in the cover year, in the form that every model shares.</summary>
+    /// <param name="part">The part's place in <see cref="Parts"/>, counted from 0.</param>
+    public AggregateLoss Distribution(int part) =>
+        part >= 0 && part < Parts.Count ? Recoveries(part) : throw new ArgumentOutOfRangeException(nameof(part));
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => RatingSummary.Of(this).ToString();

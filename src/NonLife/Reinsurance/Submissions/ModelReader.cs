@@ -9,6 +9,7 @@ namespace NonLife.Reinsurance;
 internal sealed class ModelReader(
     string folder,
     ReadOptions reading,
+    IFamily[] families,
     (int Year, Entry Entry)[] past,
     (int Year, Entry Entry) cover
 )
@@ -150,15 +151,13 @@ internal sealed class ModelReader(
 
     private TreatyCore.ISeverity SeverityOf(Entry entry)
     {
-        var name = entry["family"]
-            .OneOf([
-                "pareto",
-                "mixed-exponential",
-                "riebesell",
-                "table",
-                "mixture",
-                .. Families.BuiltIn.Select(family => family.Name),
-            ]);
+        if (entry["family"].Build(() => FamilyName.tryFind(families, entry["family"].Text)) is { } named)
+        {
+            return entry.Build(() => TreatyCore.Severities.Of(MemberOf(named, entry)));
+        }
+
+        IFamily[] known = [.. families, .. Families.All];
+        var name = entry["family"].OneOf(["pareto", "mixed-exponential", "riebesell", "table", "mixture", .. known.Select(family => family.Name)]);
         return entry.Build(() =>
             name switch
             {
@@ -176,7 +175,7 @@ internal sealed class ModelReader(
                     entry["factors"].Numbers
                 ),
                 "mixture" => TreatyCore.Severities.Of(MixtureOf(entry.Only("family", "file", "covariates"))),
-                _ => TreatyCore.Severities.Of(MemberOf(Families.BuiltIn.First(family => family.Name == name), entry)),
+                _ => TreatyCore.Severities.Of(MemberOf(known.First(family => family.Name == name), entry)),
             }
         );
     }
@@ -189,7 +188,7 @@ internal sealed class ModelReader(
 
     private IDistribution MixtureOf(Entry entry)
     {
-        var model = MixtureModel.Load(PathOf(entry["file"]));
+        var model = MixtureModel.Load(PathOf(entry["file"]), families);
         Severity.CheckSubject(model);
         var row =
             model.Design.ColumnNames.Count == 0

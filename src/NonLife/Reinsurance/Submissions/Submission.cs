@@ -134,10 +134,15 @@ public sealed record Submission : JobOptions
 
     /// <summary>Reads a submission file. The files that it names lie beside it, and are read with the options.</summary>
     /// <exception cref="InputException">A file cannot be read, or a key is unknown, missing or invalid.</exception>
-    public static Submission Load(string path, ReadOptions? reading = null) =>
+    public static Submission Load(string path, ReadOptions? reading = null) => Load(path, reading, []);
+
+    /// <summary>The same for a file whose severity, or the saved mixture that it names, is of a family of your own.</summary>
+    /// <exception cref="InputException">A file cannot be read, or a key is unknown, missing or invalid.</exception>
+    public static Submission Load(string path, ReadOptions? reading, IEnumerable<Statistics.IFamily> families) =>
         SubmissionReader.Read(
             Entry.Parse(UserFile.ReadJson(path), Wording.Printable(path)),
             Path.GetDirectoryName(path) ?? "",
-            reading ?? new()
+            reading ?? new(),
+            [.. families ?? throw new ArgumentNullException(nameof(families))]
         );
 }

@@ -10,7 +10,7 @@ internal static class SubmissionReader
 {
     private static readonly string[] CoverKeys = ["year", "exposure", "index", "deductible", "limit", "premium", "profile"];
 
-    public static Submission Read(Entry root, string folder, ReadOptions reading)
+    public static Submission Read(Entry root, string folder, ReadOptions reading, Statistics.IFamily[] families)
     {
         root.Only(
             "claims",
@@ -37,7 +37,7 @@ internal static class SubmissionReader
 
         var cover = (Year: root["cover"].Only(CoverKeys)["year"].Whole, Entry: root["cover"]);
         CheckGaps([.. root["years"].Items, cover.Entry]);
-        ModelReader models = new(folder, reading, past, cover);
+        ModelReader models = new(folder, reading, families, past, cover);
         var model = models.Read(root["model"]);
         var calibration = root.Find("calibration")?.Only("scheme", "multivariate", "rounds", "runs", "tests", "sharedValuations");
         var (claims, features) = (

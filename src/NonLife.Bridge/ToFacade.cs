@@ -1,0 +1,154 @@
+using NonLife.Bundles;
+using NonLife.Credit;
+using NonLife.Data;
+using NonLife.Mixtures;
+using NonLife.Numerics;
+using NonLife.Reinsurance;
+using NonLife.Statistics;
+
+namespace NonLife.Bridge;
+
+/// <summary>Takes what was made with the F# core to the facade, where it can be saved, summarised and reported.</summary>
+/// <remarks>
+/// Each covariate becomes a column of its name, and each factor a category, so the saved model applies to any table that has them.
+/// For a model that was written or stepped by hand, <c>Fit.at</c>, <c>JointFit.at</c> and <c>Estimation.at</c> give the fit to pass.
+/// </remarks>
+public static class ToFacade
+{
+    /// <summary>A mixture of one response, with its residual tests.</summary>
+    /// <param name="fit">The fit.</param>
+    /// <param name="sample">The rows that it was fitted to.</param>
+    /// <param name="subject">What the values are. A model of reporting delays is refused where claim sizes are needed.</param>
+    /// <exception cref="InputException">The sample has other covariates than the fit, or two with one name.</exception>
+    public static MixtureFit Mixture(MixtureCore.MixtureFit fit, MixtureCore.Sample sample, MixtureSubject subject = MixtureSubject.General)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        ArgumentNullException.ThrowIfNull(sample);
+        ColumnSet columns = new(sample.Observations.Length);
+        var design = columns.Add(sample.Design);
+        return new(new(columns.ToTable(), design, sample), subject, new() { Formula = design.Formula }, fit, [], ExecutionModule.allCores);
+    }
+
+    /// <summary>A general mixture, with its residual tests. Its exposure, if any differs from 1, is the column <c>exposure</c>.</summary>
+    /// <param name="fit">The fit.</param>
+    /// <param name="sample">The rows that it was fitted to. A censored response's upper ends are its name and <c>_upper</c>.</param>
+    /// <exception cref="InputException">The sample has other covariates or responses than the fit, or two with one name.</exception>
+    public static JointFit Mixture(MixtureCore.JointFit fit, MixtureCore.JointSample sample)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        ArgumentNullException.ThrowIfNull(sample);
+        var profiles = sample.Profiles;
+        ColumnSet columns = new(profiles.Rows);
+        ResponseColumns Add(MixtureCore.Response response) =>
+            new(
+                columns.Add(response.Name, response.Values.Select(value => value.Lower)),
+                response.Values.All(value => value.IsExact) ? null : columns.Add($"{response.Name}_upper", response.Values.Select(value => value.Upper))
+            );
+        ResponseColumns[] responses = [.. sample.Responses.Select(Add)];
+        var exposure = profiles.Exposures.All(value => value == 1) ? null : columns.Add("exposure", profiles.Exposures);
+        var (gate, experts) = (columns.Add(profiles.GateDesign), columns.Add(profiles.ExpertDesign));
+        return new(new(columns.ToTable(), responses, exposure, gate, experts, sample), fit, 1, [], ExecutionModule.allCores);
+    }
+
+    /// <summary>A bundle. Its columns are <c>policy</c>, <c>period</c>, each risk's name, and for an exposure that name and <c>_exposure</c>.</summary>
+    /// <param name="fit">The fit.</param>
+    /// <param name="panel">The rows that it was fitted to.</param>
+    /// <exception cref="InputException">The panel has other risks or covariates than the fit, or two with one name.</exception>
+    public static BundleFit Bundle(BundleCore.BundleFit fit, BundleCore.Panel panel)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        ArgumentNullException.ThrowIfNull(panel);
+        BundleCore.BundleModule.checkPanel(fit.Model, panel);
+        ColumnSet columns = new(panel.Keys.Length);
+        var policy = columns.Add("policy", panel.Keys.Select(key => key.Policy));
+        var period = columns.Add("period", panel.Keys.Select(key => key.Period));
+        FittedRisk Describe(BundleCore.RiskData risk, int j)
+        {
+            MarginModule.check(risk.Predictors, fit.Model.Risks[j].Margin);
+            var name = columns.Add(risk.Response.Name, risk.Response.Values);
+            var exposure = risk.Predictors.Exposures is { } exposures ? columns.Add($"{name}_exposure", exposures.Value) : null;
+            return BundleDescription.Risk(risk, exposure, part => columns.Add(risk.Predictors.Design(part)), fit.Model.Risks[j], fit.Errors.OfRisks[j]);
+        }
+
+        FittedRisk[] risks = [.. panel.Risks.Select(Describe)];
+        var table = columns.ToTable();
+        StoredBundle stored = new(
+            policy,
+            period,
+            PanelKeys.Read([table], policy, period).Timeline.Length with { Count = 1 },
+            risks,
+            fit.Model.Correlation.ToRows(),
+            BundleDescription.CorrelationErrors(fit.Errors),
+            null,
+            new(panel.Policies, table.RowCount, fit.LogLikelihood, fit.Converged, null),
+            fit.Warnings
+        );
+        return new(new(stored, fit.Model), fit, table, panel, null);
+    }
+
+    /// <summary>A portfolio's loss distribution and contributions. Each obligor is named by its number, counted from 1.</summary>
+    /// <param name="portfolio">The portfolio.</param>
+    /// <param name="options">The levels, the grid and any stress or simulation. Its columns are not used.</param>
+    /// <exception cref="InputException">An option is invalid, or the grid is too large.</exception>
+    public static CreditLoss Portfolio(CreditCore.Portfolio portfolio, CreditLossOptions? options = null)
+    {
+        var factors = Factors(portfolio);
+        options ??= new();
+        options.Validate();
+        BoundPortfolio bound = new(new ColumnSet(portfolio.Losses.Length).ToTable(), null, factors, portfolio, portfolio.Losses.Sum(), []);
+        return new(bound, options, options.ToExecution(null, default));
+    }
+
+    /// <summary>A portfolio's factors, as a model that can be saved.</summary>
+    public static FactorModel Factors(CreditCore.Portfolio portfolio)
+    {
+        ArgumentNullException.ThrowIfNull(portfolio);
+        return new(portfolio.Factors.Select(factor => new RiskFactor(factor.Name, factor.Variance)));
+    }
+
+    /// <summary>Writes the obligors as the CSV file that <c>credit loss</c> reads beside <see cref="Factors"/>, whole or not at all.</summary>
+    /// <remarks>Each loss is an exposure with a loss given default of 1, and each intensity a <c>pd</c>.</remarks>
+    /// <exception cref="InputException">The file cannot be written, or a factor has the name of another column.</exception>
+    public static void SavePortfolio(CreditCore.Portfolio portfolio, string path)
+    {
+        ArgumentNullException.ThrowIfNull(portfolio);
+        string[] header = ["obligor", "exposure", "lgd", "pd", .. portfolio.Factors.Select(factor => factor.Name)];
+        if (header.Distinct(StringComparer.OrdinalIgnoreCase).Count() < header.Length)
+        {
+            throw new InputException("A factor cannot be named obligor, exposure, lgd or pd, which are the file's other columns.");
+        }
+
+        var weights = portfolio.Weights;
+        IEnumerable<object?> Row(double loss, int i) => [i + 1, loss, 1, portfolio.Intensities[i], .. weights.Select(column => column[i])];
+        using StringWriter text = new();
+        CsvWriter.Write(text, header, portfolio.Losses.Select(Row));
+        UserFile.WriteText(path, text.ToString());
+    }
+
+    /// <summary>A calibration of credit factors. Its periods are numbered from 1.</summary>
+    /// <param name="calibration">The calibration.</param>
+    /// <param name="options">The options that it ran with.</param>
+    /// <param name="series">The default histories that it was made from.</param>
+    public static CreditCalibration Calibration(CreditCore.Calibration calibration, CreditCore.CalibrationOptions options, CreditCore.DefaultSeries series)
+    {
+        ArgumentNullException.ThrowIfNull(calibration);
+        ArgumentNullException.ThrowIfNull(options);
+        ArgumentNullException.ThrowIfNull(series);
+        string[] periods = [.. Enumerable.Range(1, series.Periods).Select(period => Cells.Format(period))];
+        return calibration.Dependence.Intensities.Length == series.Clusters.Length
+            ? new(new(series, periods, []), Credit.CalibrationOptions.Of(options), calibration)
+            : throw new InputException("The series has other clusters than the calibration.");
+    }
+
+    /// <summary>A calibration of a generative model to a cedent's claims.</summary>
+    /// <param name="calibration">The calibration.</param>
+    /// <param name="model">The model that was calibrated, which names its features.</param>
+    public static TreatyCalibration Calibration(TreatyCore.Calibration calibration, TreatyCore.IGenerativeModel model)
+    {
+        ArgumentNullException.ThrowIfNull(calibration);
+        ArgumentNullException.ThrowIfNull(model);
+        return calibration.Posterior.Mode.Length == 2 * model.Features.Count
+            ? TreatyCalibration.Of(model, calibration)
+            : throw new InputException("The model has other features than the calibration.");
+    }
+}

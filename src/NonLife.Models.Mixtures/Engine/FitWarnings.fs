@@ -1,0 +1,152 @@
+/// Says in words what is doubtful about a fit.
+[<RequireQualifiedAccess>]
+module internal NonLife.Models.Mixtures.FitWarnings
+
+open System
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+let private warn (kind: WarningKind) (message: string) : ModelWarning = { Kind = kind; Message = message }
+
+let convergence (ascent: Ascent) : ModelWarning list =
+    [ match ascent.End with
+      | AscentEnd.Converged -> ()
+      | AscentEnd.IterationLimit when ascent.Iterations = 0 ->
+          warn WarningKind.NotConverged "The model was taken as given, and is not the best for these rows, so its standard errors mean little."
+      | AscentEnd.IterationLimit ->
+          warn
+              WarningKind.NotConverged
+              $"The fit reached its limit of {ascent.Iterations} iterations without converging. Raise the limit, or use fewer components."
+      | _ ->
+          warn
+              WarningKind.NotConverged
+              "The fit could climb no further, though its gradient has not vanished. Try more starts, fewer components or another family." ]
+
+let private spikes (sample: Sample) (chosen: int) (candidate: Candidate) : ModelWarning list =
+    let cause =
+        lazy
+            match Spikes.largestTie sample (Interval.above System.Double.Epsilon) with
+            | Some(value, weight) when weight >= 3.0 -> $"tied values ({Input.rough weight} rows are exactly {Input.show value})"
+            | _ -> "a few close values"
+
+    [ if candidate.Spikes = candidate.Starts then
+          warn
+              WarningKind.Spike
+              ($"With {candidate.Components} components every start collapsed into a spike on {cause.Value}. "
+               + $"A spike scores high but is no fit, so the model has {chosen}.")
+      elif candidate.Spikes > 0 && candidate.Components = chosen then
+          warn
+              WarningKind.Spike
+              $"{candidate.Spikes} of {candidate.Starts} starts collapsed into a spike on {cause.Value} and were set aside. The fit shown has no spike." ]
+
+let private ofSearch (search: Search) (sample: Sample) (chosen: int) (candidates: ImmutableArray<Candidate>) : ModelWarning list =
+    let isOpenEnded =
+        match search.Components with
+        | Components.Between(first, last) -> first < last && chosen = last
+        | Components.Automatic -> search.Named = 1 && chosen = Selection.MostAutomatic
+
+    [ for candidate in candidates do
+          yield! spikes sample chosen candidate
+
+      if isOpenEnded then
+          warn WarningKind.EndOfSearch $"The criterion chose {chosen} components, the most that were tried. More may fit better." ]
+
+/// A parameter that is open to a factor of e³ either way tells nothing, though the fit to the observed range may be sound.
+let private boundaries (problem: Problem) (estimate: Estimate) (slot: Slot) : ModelWarning list =
+    let expert, errors = estimate.Mixture.Experts[slot.Component][slot.Response], estimate.ExpertErrors[slot.Component][slot.Response]
+    let scaling = problem.Data.Experts
+
+    let named =
+        [ for k, parameter in Seq.indexed slot.Family.Parameters do
+              if errors.OfValues[k] |> Option.forall (fun error -> error > 3.0 * parameter.Derivative expert.Parameters[k]) then
+                  $"{parameter.Name} ({Input.rough expert.Parameters[k]})"
+          for q, error in Array.indexed errors.OfCoefficients do
+              if error |> Option.forall (fun error -> error * scaling.Units[q % problem.Slopes] > 3.0) then
+                  $"slope of '{scaling.Design.Names[q % problem.Slopes]}'" ]
+
+    [ if not named.IsEmpty then
+          let list, ofName = String.concat " and " named, problem.Data.Names |> Option.fold (fun _ names -> $" of '{names[slot.Response]}'") ""
+
+          warn
+              WarningKind.BoundaryEstimate
+              ($"Component {slot.Component + 1}{ofName} ({slot.Family.Name}) is at a boundary: the data do not fix its {list}. "
+               + "The fit may be sound where there are data, but figures that reach beyond them (ground-up means, relativities, "
+               + "the far tail) are arbitrary. Try another family or fewer components.") ]
+
+let private shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: IDistribution) : ModelWarning list =
+    let observable = sample.Observable
+
+    let visible =
+        exp (Distribution.logProbability expert observable.Lower observable.Upper)
+
+    [ if visible < 0.05 then
+          warn
+              WarningKind.HiddenComponent
+              ($"Only {Input.percent visible} of component {j + 1} lies where values can be observed. "
+               + "The data do not fix how much lies outside, so any figure that counts unseen values is arbitrary.")
+
+      if Spikes.isNarrowerThan Spikes.NarrowDeviation expert then
+          let centre = Input.rough (Distribution.quantile expert 0.5)
+
+          warn
+              WarningKind.NarrowComponent
+              $"Component {j + 1} is very narrow, around {centre}. Check that it is a true cluster and not rounding."
+
+      if Double.IsPositiveInfinity(Layers.mean expert) then
+          let cause =
+              if boxCox = Some 0.0 then
+                  " At Box-Cox power 0 that holds for any lognormal or Burr expert, whatever the data. Try gamma experts."
+              else
+                  ""
+
+          warn
+              WarningKind.InfiniteMean
+              $"Component {j + 1} has so heavy a tail that its mean is infinite. Only figures with a limit are finite.{cause}" ]
+
+let private separation
+    (sample: Sample)
+    (gate: ImmutableArray<ImmutableArray<float>>)
+    (gateErrors: ImmutableArray<ImmutableArray<float option>>)
+    : ModelWarning list =
+    let runsOff (p: int) =
+        let range = snd sample.Design.Ranges[p] - fst sample.Design.Ranges[p]
+
+        Seq.indexed gateErrors
+        |> Seq.exists (fun (j, errors) ->
+            abs (gate[j][p + 1]) * range > 5.0 && errors[p + 1] |> Option.forall (fun error -> error * range > 15.0))
+
+    match List.filter runsOff [ 0 .. sample.Design.Columns - 1 ] with
+    | [] -> []
+    | found ->
+        let names =
+            found |> List.map (fun p -> $"'{sample.Design.Names[p]}'") |> String.concat ", "
+
+        [ warn
+              WarningKind.Separation
+              $"The gate coefficients of {names} run off without a finite estimate. The default prior keeps them in bounds." ]
+
+let private window (row: int) (chance: float) : ModelWarning list =
+    [ if chance < 1e-3 then
+          warn
+              WarningKind.ImprobableWindow
+              ($"The model gives row {row} a chance of {Input.rough chance} of being observed at all, "
+               + $"so that row stands for {Input.rough (1.0 / chance - 1.0)} unseen values. Treat figures that count them with care.") ]
+
+/// The row is the one with the least probable window.
+let ofEstimate (search: Search) (problem: Problem) (row: int) (estimate: Estimate) : ModelWarning list =
+    let data = problem.Data
+    let ofAmounts = data.Supports |> Array.tryFindIndex ((<>) Support.Counts) |> Option.defaultValue 0
+
+    [ for slot in problem.Slots do
+          yield! boundaries problem estimate slot
+          let expert = slot.Family.Plain.Create estimate.Mixture.Experts.[slot.Component].[slot.Response].Parameters
+
+          // With covariates an expert lies elsewhere in each row, and only its tail is the same in all.
+          if Distribution.support expert = Support.Positive && (slot.Groups.Length = 0 || Layers.mean expert = infinity) then
+              for warning in shapeOf data.Responses[slot.Response] estimate.Chosen.BoxCox slot.Component expert do
+                  { warning with Message = (data.Names |> Option.fold (fun _ names -> $"For '{names[slot.Response]}': ") "") + warning.Message }
+      yield! separation data.Responses[0] estimate.Mixture.Gate estimate.GateErrors
+      yield! window row estimate.SmallestWindow
+      yield! ofSearch search data.Responses[ofAmounts] problem.Components estimate.Candidates ]
