@@ -26,7 +26,7 @@ let ofFamily (family: IMarginFamily) : Law list =
     let marginOf (linear: float[]) =
         margin family [ for part, own in Seq.zip family.Parts linear -> own :: (if part = MarginPart.Mean then [ 0.0 ] else []) ]
 
-    [ Naming.lawOf (fun (own: IMarginFamily) -> own.Name) (_.Parts >> Seq.map string) Margins.BuiltIn family
+    [ Naming.lawOf (fun (own: IMarginFamily) -> own.Name) (fun own -> (RegressionFamily.Of own).Predictors |> Seq.map (fun predictor -> defaultArg predictor.Label (string predictor.Part))) Margins.BuiltIn family
 
       if family.Support = Support.Counts then
           law
@@ -40,10 +40,12 @@ let ofFamily (family: IMarginFamily) : Law list =
       law "a higher mean makes high values likelier" moderate (fun linear ->
           let index = Seq.findIndex ((=) MarginPart.Mean) family.Parts
 
-          let above (shift: float) =
-              (family.Create(Array.updateAt index (linear[index] + shift) linear).Cell 2.0).Above
+          let above (shift: float) (y: float) =
+              (family.Create(Array.updateAt index (linear[index] + shift) linear).Cell y).Above
 
-          Require.isGreaterThan (above 0.5) (above 0.0) "P(Y > 2)")
+          // One trial never gives more than 2.
+          let y = if family.Support = Support.Counts && above 0.0 2.0 = 0.0 then 0.0 else 2.0
+          Require.isGreaterThan (above 0.5 y) (above 0.0 y) $"P(Y > {y})")
 
       if (RegressionFamily.Of family).Nested.IsSome then
           lawAt

@@ -23,8 +23,8 @@ let private logWindow (distribution: IDistribution) (row: Observation) : float =
     Distribution.logProbability distribution row.Window.Lower row.Window.Upper
 
 /// The mixtures whose windows are all likely enough for Q, which counts the unseen values, to keep its digits.
-let private moderate: Draw<Case> =
-    case
+let private moderate (cases: Draw<Case>) : Draw<Case> =
+    cases
     |> Draw.filter (fun case -> latent case |> Seq.collect id |> Seq.forall (fun part -> part.LogUnseen < 10.0))
 
 let all: Law list =
@@ -35,13 +35,14 @@ let all: Law list =
           let evaluate = Objective.penalised alone objective
           gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
 
-      lawAt 0.2 "the kernels' ECM step is the readable step" moderate (fun case ->
+      // Other families' CM-steps are searches, which the kernels end early once Q has risen.
+      lawAt 0.5 "the kernels' ECM step is the readable step" (moderate (caseOf [ Families.Gamma; Families.Lognormal; Families.InverseGaussian ])) (fun case ->
           let after (step: Prior -> Sample -> Mixture -> Mixture) =
               Likelihood.penalised case.Prior case.Sample (step case.Prior case.Sample case.Mixture)
 
           near 1e-4 "the penalised log-likelihood after it" (after Likelihood.step) (after Ecm.step))
 
-      law "Q has the gradient of the observed objective" moderate (fun case ->
+      law "Q has the gradient of the observed objective" (moderate case) (fun case ->
           let expectation = Ecm.expectation case.Prior case.Sample case.Mixture
           let problem, point = expectation.Objective.Problem, expectation.Point
 

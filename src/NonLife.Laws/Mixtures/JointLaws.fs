@@ -146,7 +146,7 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
           let evaluate = Objective.penalised alone objective
           gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
 
-      lawAt 0.2 "the observed information is the slope of the gradient" cases (fun case ->
+      lawAt 0.2 "the observed information is the slope of the scores" cases (fun case ->
           let objective, point = objectiveOf case
           let information = Objective.observedInformation alone objective point
           let largest = information |> Seq.collect id |> Seq.map abs |> Seq.max

@@ -132,12 +132,14 @@ module internal Objective =
     /// so the number of passes does not grow with the covariates.
     let observedInformation (execution: Execution) (objective: Objective) (point: float[]) : float[][] =
         let problem, coefficients = objective.Problem, objective.Problem.Coefficients point
+        // Wider than the step of a family whose scores are themselves differences, so that their rounding does not show.
+        let step = 10.0 * Family.Step
 
         let information =
             informationOf execution objective coefficients.Length (fun scratch chunk i add ->
                 let shifted (by: float) = Array.updateAt i (Newton.shifted 0 by coefficients[i]) coefficients
-                use above = new Sweep(scratch, problem, shifted Family.Step, chunk, true)
-                use below = new Sweep(scratch, problem, shifted -Family.Step, chunk, true)
+                use above = new Sweep(scratch, problem, shifted step, chunk, true)
+                use below = new Sweep(scratch, problem, shifted -step, chunk, true)
                 let higher, lower = scratch.Buffers(coefficients.Length, Layout.BlockSize), scratch.Buffers(coefficients.Length, Layout.BlockSize)
 
                 Layout.inBlocks chunk.Weights.Length (fun first count ->
@@ -147,7 +149,7 @@ module internal Objective =
 
                     for j in 0..i do
                         Simd.addScaled lower[j] -1.0 higher[j] 0 count
-                        Simd.writeLine lower[j] 0.0 (0.5 / Family.Step) lower[j] 0 count
+                        Simd.writeLine lower[j] 0.0 (0.5 / step) lower[j] 0 count
                         add i j lower[j] first count))
 
         objective.Penalty.AddPrecision(point, information)

@@ -29,6 +29,12 @@ type internal CellDistribution(support: Support) =
         member _.Support = support
         member distribution.Cell y = distribution.CellAt y
 
+/// A distribution that takes a range's probability from those of its parts. A difference of its own tails would lose a small
+/// probability that lies between two large ones, as between an extra zero and the bulk.
+type internal IRangesByParts =
+    /// log P(lower &lt; Y ≤ upper), for a lower end from 0 up.
+    abstract LogProbability: lower: float * upper: float -> float
+
 /// Makes distributions, and gives the probabilities and quantiles of any.
 [<RequireQualifiedAccess>]
 module Distribution =
@@ -84,12 +90,15 @@ module Distribution =
 
     /// log P(lower &lt; Y ≤ upper), taken from the smaller tail.
     let logProbability (distribution: IDistribution) (lower: float) (upper: float) : float =
-        let above, below = distribution.LogSurvival lower, distribution.LogCdf upper
+        match distribution with
+        | :? IRangesByParts as parts when lower >= 0.0 -> parts.LogProbability(lower, upper)
+        | _ ->
+            let above, below = distribution.LogSurvival lower, distribution.LogCdf upper
 
-        if above < below then
-            LogSpace.subtract above (distribution.LogSurvival upper)
-        else
-            LogSpace.subtract below (distribution.LogCdf lower)
+            if above < below then
+                LogSpace.subtract above (distribution.LogSurvival upper)
+            else
+                LogSpace.subtract below (distribution.LogCdf lower)
 
     /// The log-likelihood of knowing that Y lies in a range, as the mixtures write ranges. Equal ends stand for that one value.
     /// A range of counts holds both its ends. One of amounts holds its upper end, and a lower end of 0.

@@ -70,6 +70,10 @@ type internal Inflated(inner: IDistribution, zeroLogit: float, oneLogit: float) 
           Mass = share * plain.Mass + (if y = 0.0 then zero elif y = 1.0 then one else 0.0)
           Above = share * plain.Above + (if y < 1.0 then one else 0.0) }
 
+    interface IRangesByParts with
+        member _.LogProbability(lower, upper) =
+            LogSpace.add (Distribution.logProbability inner lower upper) (if lower < 1.0 && upper >= 1.0 then oneLogit else -infinity) - logTotal
+
     interface IClosedLayers with
         member _.Layer(lower, upper) =
             exp -logTotal * Layers.expected inner lower upper + exp (oneLogit - logTotal) * (min upper 1.0 - min lower 1.0)
@@ -89,7 +93,10 @@ module internal Wrap =
                 transformed.LogDensity(BoxCox.transform power y) + BoxCox.logJacobian power y
 
             member _.LogTailAt(isUpper, y) =
-                tail transformed isUpper (if y < 0.0 then y else BoxCox.transform power y) }
+                tail transformed isUpper (if y < 0.0 then y else BoxCox.transform power y)
+          interface IRangesByParts with
+              member _.LogProbability(lower, upper) =
+                  Distribution.logProbability transformed (BoxCox.transform power lower) (BoxCox.transform power upper) }
 
     /// An amount times a positive factor.
     let scaled (factor: float) (inner: IDistribution) : IDistribution =
@@ -98,6 +105,8 @@ module internal Wrap =
                 if y = 0.0 then Distribution.logLikelihood inner 0.0 0.0 else inner.LogDensity(y / factor) - log factor
 
             member _.LogTailAt(isUpper, y) = tail inner isUpper (y / factor)
+          interface IRangesByParts with
+              member _.LogProbability(lower, upper) = Distribution.logProbability inner (lower / factor) (upper / factor)
           interface IClosedLayers with
               member _.Layer(lower, upper) = factor * Layers.expected inner (lower / factor) (upper / factor) }
 
@@ -144,6 +153,8 @@ module internal Wrap =
                 { Below = average logShares (fun j -> cells[j].Below)
                   Mass = average logShares (fun j -> cells[j].Mass)
                   Above = average logShares (fun j -> cells[j].Above) }
+          interface IRangesByParts with
+              member _.LogProbability(lower, upper) = min 0.0 (total (fun part -> Distribution.logProbability part lower upper))
           interface IClosedLayers with
               member _.Layer(lower, upper) = average logShares (fun j -> Layers.expected parts[j] lower upper) }
 

@@ -32,7 +32,7 @@ public static class ModelFileTests
     [Test]
     public static void A_file_does_not_grow_with_the_rows() => Assert.InRange(Samples.SeverityFit.Model.ToJson().Length, 1, 5000);
 
-    [Test("\"version\": 1", "\"version\": 2", "Upgrade")]
+    [Test("\"version\": 1", "\"version\": 3", "Upgrade")]
     [Test("nonlife-model", "other", "not a NonLife model")]
     [Test("\"mixture\"", "\"bundle\"", "kind 'bundle'")]
     [Test("lognormal", "pareto", "'pareto' is not built in")]
