@@ -9,10 +9,9 @@ public static class Classifying
 {
     public static JointPredictions Run()
     {
-        var poisson = ExpertFamily.Of(CountFamilies.Poisson);
         var options = new JointOptions
         {
-            Responses = [new("water", poisson), new("theft", poisson)],
+            Responses = [JointResponse.Of("water", Families.Poisson), JointResponse.Of("theft", Families.Poisson)],
             Formula = "kind",
             ExpertFormula = "log(value)",
             Components = 2,

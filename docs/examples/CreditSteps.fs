@@ -6,7 +6,7 @@ open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Statistics
 
-let run () : TailRisk * Contributions * SimulatedRisk =
+let run () : RiskMeasures * Contributions * RiskMeasures =
     let obligor (loss: float) =
         { Loss = loss; Intensity = 0.02; Weights = ImmutableArray.Create 0.7 }
 
@@ -17,10 +17,10 @@ let run () : TailRisk * Contributions * SimulatedRisk =
 
     let exact = LossDistribution.automatic cores Rounding.Nearest [ 0.999 ] portfolio
 
-    let risk = Lattice.risk exact.Lattice 0.999
+    let risk = exact.Loss.Risk 0.999
     let parts = Contributions.ofObligors cores [ 0.999 ] exact
 
     let scenarios =
         Simulation.tilted cores (RandomStream.create 1) DefaultModel.Poisson risk.ValueAtRisk 10_000 portfolio
 
-    risk, parts, Scenarios.risk scenarios 0.999
+    risk, parts, scenarios.Loss.Risk 0.999

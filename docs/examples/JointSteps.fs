@@ -10,7 +10,7 @@ let run (claims: float list) (years: float list) : float list =
     let sample = JointSample.Of([ Response.Exact("claims", claims) ], profiles)
 
     let options =
-        JointFit.defaults [ (ExpertFamily.Of CountFamilies.Poisson).ZeroInflated() ]
+        JointFit.defaults [ ExpertFamily.Of(Families.ZeroInflated Families.Poisson) ]
 
     let mixture = (JointFit.run Execution.allCores options sample).Mixture
     let shares = JointPrediction.priorShares mixture profiles

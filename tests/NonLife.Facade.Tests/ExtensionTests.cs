@@ -23,6 +23,31 @@ public static class ExtensionTests
     }
 
     [Test]
+    public static void One_family_of_ten_lines_is_an_expert_a_margin_and_a_severity_and_is_loaded_as_each()
+    {
+        var output = Child.Of("dotnet", "fsi", Repository.Example("log-logistic.fsx")).Succeeded().Output;
+        Assert.Matches(@"\n *\d +log-logistic ", output);
+        Assert.Matches(@"\n *water_paid +zi-log-logistic ", output);
+
+        // The Burr with a first shape of 1 is the same distribution, by other code.
+        var twin = GenerativeModels.FrequencySeverity(20, Severities.Of(Families.Burr.Create([1, 1.6, 300_000])));
+        var printed = output.Split("expected loss is ")[1].TrimEnd().TrimEnd('.');
+        var expected = Rate(twin).Distribution(0).Mean;
+        Assert.Equal(expected, double.Parse(printed, System.Globalization.CultureInfo.InvariantCulture), 1e-4 * expected);
+    }
+
+    [Test]
+    public static void A_feature_is_known_by_what_it_is_fitted_to_and_not_by_its_name()
+    {
+        static bool MissesReportDates(Feature size) =>
+            Rate(new Renamed(new WeibullClaims(20, 0.6, 400_000), size), "claim,accident_date,loss\n1,2022-03-01,900000\n2,2023-05-01,1900000\n")
+                .Warnings.Any(warning => warning.Message.Contains("reporting lag", StringComparison.Ordinal));
+
+        Assert.False(MissesReportDates(new("reportLag", Link.Exponential, new Target(Statistic.Size, Proxy.Lognormal, Level.Claim))));
+        Assert.True(MissesReportDates(new("delay", Link.Exponential, new Target(Statistic.Size, Proxy.Lognormal, Level.Claim), new Target(Statistic.ReportLag, Proxy.GammaScale, Level.Claim))));
+    }
+
+    [Test]
     public static void A_generative_model_in_CSharp_keeps_the_laws() =>
         Invariants.Check(Invariants.Of(new WeibullClaims(20, 0.6, 400_000), PortfolioYear.Plain(2025)));
 
@@ -40,7 +65,7 @@ public static class ExtensionTests
         );
     }
 
-    private static TreatyRating Rate(IGenerativeModel model) =>
+    private static TreatyRating Rate(IGenerativeModel model, string? losses = null) =>
         Treaty.Rate(
             new Submission
             {
@@ -50,6 +75,14 @@ public static class ExtensionTests
                 Model = model,
                 Treaty = new() { Layers = [new(1_000_000, 4_000_000)] },
             },
-            Table.Read(Repository.Example("fire-losses.csv"))
+            losses is null ? Table.Read(Repository.Example("fire-losses.csv")) : Samples.Csv(losses)
         );
+
+    /// <summary>A model with another second feature.</summary>
+    private sealed class Renamed(IGenerativeModel model, Feature second) : IGenerativeModel
+    {
+        public IReadOnlyList<Feature> Features { get; } = [model.Features[0], second];
+
+        public IYearModel Year(PortfolioYear year, IReadOnlyList<double> adjustments) => model.Year(year, adjustments);
+    }
 }

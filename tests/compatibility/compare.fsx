@@ -10,6 +10,8 @@ let tolerance (path: string) =
 /// Results that CHANGELOG.md names as changed. Their keys must stay all the same.
 let changed = Regex @"candidates\[0\]\.starts$"
 
+let finding (warning: JsonElement) = warning.GetString().Split(". ")[0]
+
 let rec differences (path: string) (released: JsonElement) (present: JsonElement) =
     match released.ValueKind, present.ValueKind with
     | JsonValueKind.Object, JsonValueKind.Object ->
@@ -28,6 +30,8 @@ let rec differences (path: string) (released: JsonElement) (present: JsonElement
         []
     // A warning's kind is the promise, and its words may improve.
     | JsonValueKind.String, JsonValueKind.String when path.EndsWith ".message" -> []
+    // Where a warning has no kind, its first sentence says what is wrong, and the rest is advice.
+    | JsonValueKind.String, JsonValueKind.String when Regex.IsMatch(path, @"warnings\[\d+\]$") && finding released = finding present -> []
     | _ when released.GetRawText() = present.GetRawText() -> []
     | _ -> [ $"{path} was {released.GetRawText()}, and is {present.GetRawText()}" ]
 

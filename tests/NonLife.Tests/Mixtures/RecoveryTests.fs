@@ -34,7 +34,9 @@ let private recovers (truth: Mixture) settings =
     Expect.isTrue fit.Score.Converged "converged"
     Expect.hasLength fit.Mixture.Experts 2 "components"
 
+    // An error that is too wide would let any estimate pass.
     for expected, actual, error in Seq.zip3 (free truth) (free fit.Mixture) errors do
+        Expect.isLessThan (Option.get error) (0.25 * abs expected) "the standard error"
         absolute (4.0 * Option.get error) "within four standard errors" expected actual
 
 /// A user's family: nothing but a density and two tails.
@@ -58,6 +60,17 @@ let tests =
               test $"two {family.Name} experts, and their number" {
                   recovers (truthOf family family) { Fit.defaults family with Starts = 4 }
               }
+
+          test "the standard errors are the spread of the estimates over many samples" {
+              let truth = truthOf Families.Gamma Families.Lognormal
+              let settings = { options Families.Gamma 2 PriorChoice.UnitFree with Families = frozen [ Families.Gamma; Families.Lognormal ] }
+              let fits = [| for seed in 1..200 -> Fit.from alone settings truth (simulate seed 1000 truth window censor) |]
+              let estimates = Array.transpose [ for fit in fits -> [| yield! fit.Mixture.Gate[0]; yield! expertValues fit.Mixture |] ]
+              let errors = Array.transpose [ for fit in fits -> Array.ofSeq (Seq.concat [ fit.GateErrors[0]; fit.ExpertErrors[0]; fit.ExpertErrors[1] ]) ]
+
+              // The deviation of 200 estimates is itself uncertain by 5%.
+              each (relative 0.2) "standard error" (Array.map Empirical.deviation estimates) (errors |> Array.map (Array.averageBy Option.get))
+          }
 
           test "experts of different families" {
               let families = ImmutableArray.Create(Families.Weibull, Families.InverseGaussian)
