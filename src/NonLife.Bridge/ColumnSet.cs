@@ -15,12 +15,16 @@ internal sealed class ColumnSet(int rows)
         object[] cells = [.. values.Cast<object>()];
         if (name.Trim() != name || name.Length == 0 || name.Contains('`', StringComparison.Ordinal))
         {
-            throw new InputException($"{Wording.Quote(name)} cannot name a column: it is empty, or has a backtick or outer spaces.");
+            throw new InputException(
+                $"{Wording.Quote(name)} cannot name a column: it is empty, or has a backtick or outer spaces."
+            );
         }
 
         return columns.TryAdd(name, cells) || columns[name].SequenceEqual(cells)
             ? name
-            : throw new InputException($"Two different columns are named {Wording.Quote(name)}. A saved model knows a column by its name alone.");
+            : throw new InputException(
+                $"Two different columns are named {Wording.Quote(name)}. A saved model knows a column by its name alone."
+            );
     }
 
     /// <summary>Adds the matrix's variables, and gives the design that makes the matrix from them.</summary>

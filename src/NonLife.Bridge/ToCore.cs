@@ -37,7 +37,8 @@ public static class ToCore
 
     /// <summary>A table's claims, read from the columns that a severity model was fitted with. Each has the weight 1, and those at or under their deductible are left out.</summary>
     /// <exception cref="InputException">The model is not of <c>severity fit</c>, or a row is invalid.</exception>
-    public static MixtureCore.Sample Sample(MixtureModel model, Table claims) => Severity.Rebind(Present(model), Present(claims)).Sample;
+    public static MixtureCore.Sample Sample(MixtureModel model, Table claims) =>
+        Severity.Rebind(Present(model), Present(claims)).Sample;
 
     /// <summary>A table's rows, read from the columns that a general mixture was fitted with. Each has the weight 1.</summary>
     /// <exception cref="InputException">A column is absent, or a row is invalid.</exception>
@@ -55,6 +56,8 @@ public static class ToCore
         return model.PanelOf(rows, PanelKeys.Read([Present(rows)], stored.Policy, stored.Period, stored.PeriodLength));
     }
 
-    private static T Present<T>(T argument, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(argument))] string? name = null) =>
-        argument ?? throw new ArgumentNullException(name);
+    private static T Present<T>(
+        T argument,
+        [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(argument))] string? name = null
+    ) => argument ?? throw new ArgumentNullException(name);
 }

@@ -20,13 +20,24 @@ public static class ToFacade
     /// <param name="sample">The rows that it was fitted to.</param>
     /// <param name="subject">What the values are. A model of reporting delays is refused where claim sizes are needed.</param>
     /// <exception cref="InputException">The sample has other covariates than the fit, or two with one name.</exception>
-    public static MixtureFit Mixture(MixtureCore.MixtureFit fit, MixtureCore.Sample sample, MixtureSubject subject = MixtureSubject.General)
+    public static MixtureFit Mixture(
+        MixtureCore.MixtureFit fit,
+        MixtureCore.Sample sample,
+        MixtureSubject subject = MixtureSubject.General
+    )
     {
         ArgumentNullException.ThrowIfNull(fit);
         ArgumentNullException.ThrowIfNull(sample);
         ColumnSet columns = new(sample.Observations.Length);
         var design = columns.Add(sample.Design);
-        return new(new(columns.ToTable(), design, sample), subject, new() { Formula = design.Formula }, fit, [], ExecutionModule.allCores);
+        return new(
+            new(columns.ToTable(), design, sample),
+            subject,
+            new() { Formula = design.Formula },
+            fit,
+            [],
+            ExecutionModule.allCores
+        );
     }
 
     /// <summary>A general mixture, with its residual tests. Its exposure, if any differs from 1, is the column <c>exposure</c>.</summary>
@@ -42,7 +53,9 @@ public static class ToFacade
         ResponseColumns Add(MixtureCore.Response response) =>
             new(
                 columns.Add(response.Name, response.Values.Select(value => value.Lower)),
-                response.Values.All(value => value.IsExact) ? null : columns.Add($"{response.Name}_upper", response.Values.Select(value => value.Upper))
+                response.Values.All(value => value.IsExact)
+                    ? null
+                    : columns.Add($"{response.Name}_upper", response.Values.Select(value => value.Upper))
             );
         ResponseColumns[] responses = [.. sample.Responses.Select(Add)];
         var exposure = profiles.Exposures.All(value => value == 1) ? null : columns.Add("exposure", profiles.Exposures);
@@ -67,7 +80,13 @@ public static class ToFacade
             MarginModule.check(risk.Predictors, fit.Model.Risks[j].Margin);
             var name = columns.Add(risk.Response.Name, risk.Response.Values);
             var exposure = risk.Predictors.Exposures is { } exposures ? columns.Add($"{name}_exposure", exposures.Value) : null;
-            return BundleDescription.Risk(risk, exposure, part => columns.Add(risk.Predictors.Design(part)), fit.Model.Risks[j], fit.Errors.OfRisks[j]);
+            return BundleDescription.Risk(
+                risk,
+                exposure,
+                part => columns.Add(risk.Predictors.Design(part)),
+                fit.Model.Risks[j],
+                fit.Errors.OfRisks[j]
+            );
         }
 
         FittedRisk[] risks = [.. panel.Risks.Select(Describe)];
@@ -75,7 +94,10 @@ public static class ToFacade
         StoredBundle stored = new(
             policy,
             period,
-            PanelKeys.Read([table], policy, period).Timeline.Length with { Count = 1 },
+            PanelKeys.Read([table], policy, period).Timeline.Length with
+            {
+                Count = 1,
+            },
             risks,
             fit.Model.Correlation.ToRows(),
             BundleDescription.CorrelationErrors(fit.Errors),
@@ -95,7 +117,14 @@ public static class ToFacade
         var factors = Factors(portfolio);
         options ??= new();
         options.Validate();
-        BoundPortfolio bound = new(new ColumnSet(portfolio.Losses.Length).ToTable(), null, factors, portfolio, portfolio.Losses.Sum(), []);
+        BoundPortfolio bound = new(
+            new ColumnSet(portfolio.Losses.Length).ToTable(),
+            null,
+            factors,
+            portfolio,
+            portfolio.Losses.Sum(),
+            []
+        );
         return new(bound, options, options.ToExecution(null, default));
     }
 
@@ -115,11 +144,14 @@ public static class ToFacade
         string[] header = ["obligor", "exposure", "lgd", "pd", .. portfolio.Factors.Select(factor => factor.Name)];
         if (header.Distinct(StringComparer.OrdinalIgnoreCase).Count() < header.Length)
         {
-            throw new InputException("A factor cannot be named obligor, exposure, lgd or pd, which are the file's other columns.");
+            throw new InputException(
+                "A factor cannot be named obligor, exposure, lgd or pd, which are the file's other columns."
+            );
         }
 
         var weights = portfolio.Weights;
-        IEnumerable<object?> Row(double loss, int i) => [i + 1, loss, 1, portfolio.Intensities[i], .. weights.Select(column => column[i])];
+        IEnumerable<object?> Row(double loss, int i) =>
+            [i + 1, loss, 1, portfolio.Intensities[i], .. weights.Select(column => column[i])];
         using StringWriter text = new();
         CsvWriter.Write(text, header, portfolio.Losses.Select(Row));
         UserFile.WriteText(path, text.ToString());
@@ -129,7 +161,11 @@ public static class ToFacade
     /// <param name="calibration">The calibration.</param>
     /// <param name="options">The options that it ran with.</param>
     /// <param name="series">The default histories that it was made from.</param>
-    public static CreditCalibration Calibration(CreditCore.Calibration calibration, CreditCore.CalibrationOptions options, CreditCore.DefaultSeries series)
+    public static CreditCalibration Calibration(
+        CreditCore.Calibration calibration,
+        CreditCore.CalibrationOptions options,
+        CreditCore.DefaultSeries series
+    )
     {
         ArgumentNullException.ThrowIfNull(calibration);
         ArgumentNullException.ThrowIfNull(options);

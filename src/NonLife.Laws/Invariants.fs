@@ -33,7 +33,8 @@ type Invariants =
         Invariants.Named("generative model", GeneratorLaws.ofModel model year)
 
     /// The laws of mixed, truncated and spliced distributions, of compound sums and of risk measures.
-    static member Distributions: IReadOnlyList<Law> = Invariants.Named("distributions", DistributionLaws.all)
+    static member Distributions: IReadOnlyList<Law> =
+        Invariants.Named("distributions", DistributionLaws.all)
 
     /// The laws of the mixtures' likelihood, ECM steps and predictions.
     static member Mixtures: IReadOnlyList<Law> =

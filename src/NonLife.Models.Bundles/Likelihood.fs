@@ -11,13 +11,16 @@ let private condition (copula: PairCopula) (earlier: Cell) (later: Cell) : struc
     /// The other's cell, given that the known one lies in its own: differences of C across the known cell, over its mass.
     let given (orthants: Probability -> Probability -> Orthants) (known: Cell) (other: Cell) : Cell =
         let at (edge: Probability) : Probability =
-            let low, high = orthants (Cells.lowEdge known) edge, orthants (Cells.highEdge known) edge
+            let low, high =
+                orthants (Cells.lowEdge known) edge, orthants (Cells.highEdge known) edge
 
             // The smaller orthants have the digits.
             if known.Below < known.Above then
-                { Below = (high.LowLow - low.LowLow) / known.Mass; Above = (high.LowHigh - low.LowHigh) / known.Mass }
+                { Below = (high.LowLow - low.LowLow) / known.Mass
+                  Above = (high.LowHigh - low.LowHigh) / known.Mass }
             else
-                { Below = (low.HighLow - high.HighLow) / known.Mass; Above = (low.HighHigh - high.HighHigh) / known.Mass }
+                { Below = (low.HighLow - high.HighLow) / known.Mass
+                  Above = (low.HighHigh - high.HighHigh) / known.Mass }
 
         Cells.between (at (Cells.lowEdge other)) (at (Cells.highEdge other))
 
@@ -35,13 +38,17 @@ let private condition (copula: PairCopula) (earlier: Cell) (later: Cell) : struc
 /// One risk over one policy's consecutive periods (Algorithm 1): for each, the log-likelihood of its value and the value's cell,
 /// given the periods before. Tree k links the periods that lie k apart, given those between.
 let private overTime (risk: RiskModel) (values: float[]) (margins: IDistribution[]) : (float * Cell)[] =
-    let logs = Array.map2 (fun (margin: IDistribution) y -> margin.LogDensity y) margins values
+    let logs =
+        Array.map2 (fun (margin: IDistribution) y -> margin.LogDensity y) margins values
+
     let forward = Array.map2 (Vine.cellOf risk.Margin) values margins
     let backward = Array.copy forward
 
     for lag in 1 .. risk.Trees.Length do
         for t in lag .. values.Length - 1 do
-            let struct (gain, earlier, later) = condition risk.Trees[lag - 1] backward[t - lag] forward[t]
+            let struct (gain, earlier, later) =
+                condition risk.Trees[lag - 1] backward[t - lag] forward[t]
+
             logs[t] <- logs[t] + gain
             backward[t - lag] <- earlier
             forward[t] <- later
@@ -54,12 +61,17 @@ let private overTime (risk: RiskModel) (values: float[]) (margins: IDistribution
 let logLikelihood (model: Bundle) (panel: Panel) : float =
     Bundle.checkPanel model panel
     let risks, data = Immutable.view model.Risks, Immutable.view panel.Risks
-    let margins = Array.map2 (fun (risk: RiskModel) (ofRisk: RiskData) -> Margin.ofRows risk.Margin ofRisk.Predictors) risks data
+
+    let margins =
+        Array.map2 (fun (risk: RiskModel) (ofRisk: RiskData) -> Margin.ofRows risk.Margin ofRisk.Predictors) risks data
 
     let ofHistory (rows: int[]) : float =
         let byRisk =
-            risks |> Array.mapi (fun j risk -> overTime risk (rows |> Array.map (fun row -> data[j].Response.Values[row])) (Array.map margins[j] rows))
+            risks
+            |> Array.mapi (fun j risk ->
+                overTime risk (rows |> Array.map (fun row -> data[j].Response.Values[row])) (Array.map margins[j] rows))
 
-        Array.sumBy (Array.sumBy fst) byRisk + Array.sum (CrossRisk.gains (Immutable.viewRows model.Correlation) (Array.map (Array.map snd) byRisk))
+        Array.sumBy (Array.sumBy fst) byRisk
+        + Array.sum (CrossRisk.gains (Immutable.viewRows model.Correlation) (Array.map (Array.map snd) byRisk))
 
     Array.sumBy ofHistory panel.Histories

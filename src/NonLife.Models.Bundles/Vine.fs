@@ -38,7 +38,9 @@ module internal Vine =
     /// Each chunk before any tree, where the margin has these linear predictors in the panel's rows.
     let startAt (execution: Execution) (panel: Panel) (risk: int) (margin: Margin) (linear: float[][]) : VineState[] =
         let data = panel.Risks[risk]
-        let values, distribution = Immutable.view data.Response.Values, Margin.atLinear margin data.Predictors linear
+
+        let values, distribution =
+            Immutable.view data.Response.Values, Margin.atLinear margin data.Predictors linear
 
         OrderedParallel.map execution panel.Chunks.Length (fun chunk ->
             let rows = panel.Chunks[chunk]

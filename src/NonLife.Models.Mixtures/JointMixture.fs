@@ -30,7 +30,11 @@ type JointExpert =
     static member internal OfFree(family: ExpertFamily, free: float[], slopes: float[]) : JointExpert =
         { Family = family
           Parameters = Immutable.freeze (Family.ofFree family.Plain free)
-          ZeroChance = if family.IsZeroInflated then MathNet.Numerics.SpecialFunctions.Logistic free[family.Parameters.Count] else 0.0
+          ZeroChance =
+            if family.IsZeroInflated then
+                MathNet.Numerics.SpecialFunctions.Logistic free[family.Parameters.Count]
+            else
+                0.0
           Slopes = Immutable.freeze slopes }
 
 /// The general mixture of experts: one or more responses, which are independent given the component.
@@ -51,13 +55,19 @@ type JointMixture =
 type internal ExpertInRows(centre: ImmutableArray<float>, profiles: Profiles, expert: JointExpert) =
     static let surelyZero = Distribution.ofCounts (fun y -> if y = 0.0 then 0.0 else -infinity)
     let family, free, design = expert.Family.Family, expert.Free, profiles.ExpertDesign
-    let create, groups = Wrapped.atFree family, (if design.Columns = 0 then [||] else Family.regressed family)
+    let parameters = Array.ofSeq family.Parameters
+
+    let create, groups =
+        Wrapped.atFree family, (if design.Columns = 0 then [||] else Family.regressed family)
 
     let effects =
         groups
         |> Array.mapi (fun g _ ->
-            let slopes = (Immutable.view expert.Slopes)[g * design.Columns .. (g + 1) * design.Columns - 1]
-            let sums = design.Predict(Array.append [| -Simd.inner slopes (Immutable.view centre) |] slopes)
+            let slopes =
+                (Immutable.view expert.Slopes)[g * design.Columns .. (g + 1) * design.Columns - 1]
+
+            let sums =
+                design.Predict(Array.append [| -Simd.inner slopes (Immutable.view centre) |] slopes)
 
             match Array.tryFindIndex (fun sum -> not (abs sum < 300.0)) sums with
             | Some row -> Input.fail $"In row {profiles.RowNumbers[row]} the covariates lie too far outside those of the model."
@@ -65,13 +75,17 @@ type internal ExpertInRows(centre: ImmutableArray<float>, profiles: Profiles, ex
 
     /// The amount at the centre, if a row's is only that times a factor. Its moments then serve every row.
     let central =
-        if not expert.Family.IsCount && (groups.Length = 0 || (groups = [| Family.scales family |] && Wrapped.isScaleFamily family)) then
+        if
+            not expert.Family.IsCount
+            && (groups.Length = 0 || (groups = [| Family.scales family |] && Wrapped.isScaleFamily family))
+        then
             let distribution = create free 1.0
             Some(distribution, lazy (Layers.mean distribution, Layers.secondMoment distribution))
         else
             None
 
-    let factor (row: int) : float = if groups.Length = 0 then 1.0 else exp (effects[0][row])
+    let factor (row: int) : float =
+        if groups.Length = 0 then 1.0 else exp (effects[0][row])
 
     /// For each set of slopes, what it adds to its free coordinates in each row.
     member _.Effects: float[][] = effects
@@ -85,7 +99,7 @@ type internal ExpertInRows(centre: ImmutableArray<float>, profiles: Profiles, ex
 
             for g in 0 .. groups.Length - 1 do
                 for k in groups[g] do
-                    point[k] <- family.Parameters[k].Clamp(point[k] + effects[g][row])
+                    point[k] <- parameters[k].Clamp(point[k] + effects[g][row])
 
             create point profiles.Exposures[row]
 
@@ -103,18 +117,25 @@ type internal ExpertInRows(centre: ImmutableArray<float>, profiles: Profiles, ex
 module JointMixture =
     /// Records can be made by hand, so each public function checks the one that it is given, against the numbers of covariates.
     let internal checkSized (gateColumns: int) (expertColumns: int) (mixture: JointMixture) : unit =
-        let experts, gate = Immutable.viewRows mixture.Experts, Immutable.viewRows mixture.Gate
-        let isSized (count: int) (values: float[]) = values.Length = count && Array.forall Double.IsFinite values
-        let kinds (ofComponent: JointExpert[]) = ofComponent |> Array.map _.Family.IsCount
+        let experts, gate =
+            Immutable.viewRows mixture.Experts, Immutable.viewRows mixture.Gate
+
+        let isSized (count: int) (values: float[]) =
+            values.Length = count && Array.forall Double.IsFinite values
+
+        let kinds (ofComponent: JointExpert[]) =
+            ofComponent |> Array.map _.Family.IsCount
 
         if experts.Length = 0 || experts[0].Length = 0 || gate.Length <> experts.Length then
-            Input.fail "A mixture needs at least one component and one response, and a row of gate coefficients for each component."
+            Input.fail
+                "A mixture needs at least one component and one response, and a row of gate coefficients for each component."
 
         if not (Array.forall (isSized (gateColumns + 1)) gate && isSized expertColumns (Immutable.view mixture.Centre)) then
             Input.fail $"Each component needs {gateColumns + 1} finite gate coefficients, and the centre {expertColumns} numbers."
 
         if experts |> Array.exists (fun ofComponent -> kinds ofComponent <> kinds experts[0]) then
-            Input.fail "Every component needs an expert for each response, and a response's experts must be all of counts or all of amounts."
+            Input.fail
+                "Every component needs an expert for each response, and a response's experts must be all of counts or all of amounts."
 
         for expert in Array.concat experts do
             let slopes = expertColumns * (Family.regressed expert.Family.Family).Length
@@ -138,21 +159,28 @@ module JointMixture =
 
     /// For each component, its expert of each response.
     let internal inRows (mixture: JointMixture) (profiles: Profiles) : ExpertInRows[][] =
-        Immutable.viewRows mixture.Experts |> Array.map (Array.map (fun expert -> ExpertInRows(mixture.Centre, profiles, expert)))
+        Immutable.viewRows mixture.Experts
+        |> Array.map (Array.map (fun expert -> ExpertInRows(mixture.Centre, profiles, expert)))
 
     /// One response's distribution in each row, before any truncation. Responses are counted from 0.
     let distributions (mixture: JointMixture) (profiles: Profiles) (response: int) : ImmutableArray<IDistribution> =
         check profiles mixture
         Input.within "place of the response" 0.0 (float mixture.Experts[0].Length - 1.0) (float response)
-        let experts = inRows mixture profiles |> Array.map (fun ofComponent -> ofComponent[response])
 
-        Array.init profiles.Rows (fun row -> Wrap.mixed (Mixture.logShares mixture.Gate profiles.GateDesign row) (experts |> Array.map _.At(row)))
+        let experts =
+            inRows mixture profiles |> Array.map (fun ofComponent -> ofComponent[response])
+
+        Array.init profiles.Rows (fun row ->
+            Wrap.mixed (Mixture.logShares mixture.Gate profiles.GateDesign row) (experts |> Array.map _.At(row)))
         |> Immutable.freeze
 
     /// The same model in the general form. Any Box-Cox power becomes a part of each family.
     let ofMixture (mixture: Mixture) : JointMixture =
         let expert (simple: Expert) =
-            let family = mixture.BoxCox |> Option.fold (fun plain power -> Families.BoxCox(plain, power)) simple.Family |> ExpertFamily.Of
+            let family =
+                mixture.BoxCox
+                |> Option.fold (fun plain power -> Families.BoxCox(plain, power)) simple.Family
+                |> ExpertFamily.Of
 
             { JointExpert.OfFree(family, Family.toFree simple.Family simple.Parameters, [||]) with
                 Parameters = simple.Parameters.Slice(0, family.Parameters.Count) }
@@ -173,7 +201,11 @@ module JointMixture =
 
     /// The same model in the simplest form, which IBNR and deductible prices take. It must have one response, and no covariates in its experts.
     let toMixture (mixture: JointMixture) : Mixture =
-        if mixture.Experts.IsDefaultOrEmpty || mixture.Experts |> Seq.exists (fun experts -> experts.Length <> 1) || not mixture.Centre.IsDefaultOrEmpty then
+        if
+            mixture.Experts.IsDefaultOrEmpty
+            || mixture.Experts |> Seq.exists (fun experts -> experts.Length <> 1)
+            || not mixture.Centre.IsDefaultOrEmpty
+        then
             Input.fail "Only a mixture of one response, without covariates in its experts, has the simplest form."
 
         simplest None mixture

@@ -36,7 +36,12 @@ module Profiles =
     /// A row for each exposure, with the covariates of the gate and those of the experts.
     let ofDesigns (exposures: seq<float>) (gate: DesignMatrix) (experts: DesignMatrix) : Profiles =
         let values = Array.ofSeq exposures
-        Input.checkEach "Exposure" (fun exposure -> exposure >= 0.0 && exposure < infinity) "is not a finite exposure from 0 up" values
+
+        Input.checkEach
+            "Exposure"
+            (fun exposure -> exposure >= 0.0 && exposure < infinity)
+            "is not a finite exposure from 0 up"
+            values
 
         if gate.Rows <> values.Length || experts.Rows <> values.Length then
             Input.fail $"Each design matrix needs a row for each of the {values.Length} exposures."
@@ -118,7 +123,8 @@ type JointSample =
                                Windows = Immutable.freeze (pick response.Windows) } |]
               Profiles =
                 Profiles(
-                    profiles.GateDesign.Select rows, profiles.ExpertDesign.Select rows,
+                    profiles.GateDesign.Select rows,
+                    profiles.ExpertDesign.Select rows,
                     pick profiles.Exposures,
                     pick (Immutable.freeze profiles.RowNumbers)
                 )
@@ -135,7 +141,9 @@ module internal SampleCheck =
             Input.fail $"The response '{response.Name}' needs a value and a window for each of the {rows} rows."
 
         let isCount = families[0].IsCount
-        let hasZeros = families |> Array.exists (fun family -> Family.support family.Family <> Support.Positive)
+
+        let hasZeros =
+            families |> Array.exists (fun family -> Family.support family.Family <> Support.Positive)
 
         let inline isWhole (figure: float) =
             figure = infinity || (Double.IsInteger figure && figure <= Distribution.MostCount)
@@ -170,7 +178,8 @@ module internal SampleCheck =
                     ". Give the row its true exposure"
             | found -> found)
 
-        let values, windows = Immutable.view response.Values, Immutable.view response.Windows
+        let values, windows =
+            Immutable.view response.Values, Immutable.view response.Windows
 
         if Array.exists2 Interval.leaves windows values then
             { response with Values = Immutable.freeze (Array.map2 Interval.cutTo windows values) }
@@ -191,5 +200,4 @@ module internal SampleCheck =
             (Immutable.view sample.Weights)
 
         { sample with
-            Responses =
-                Immutable.freeze (Array.map2 (cut sample.Profiles.Exposures) families (Immutable.view sample.Responses)) }
+            Responses = Immutable.freeze (Array.map2 (cut sample.Profiles.Exposures) families (Immutable.view sample.Responses)) }

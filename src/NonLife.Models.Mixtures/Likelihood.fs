@@ -10,12 +10,19 @@ open NonLife.Statistics
 [<RequireQualifiedAccess>]
 module JointLikelihood =
     /// For one component's experts, each row's log A or log W, as the ranges are the values or the truncation intervals.
-    let private logsOf (ranges: Response -> ImmutableArray<Interval>) (sample: JointSample) (centre: ImmutableArray<float>) (experts: seq<JointExpert>) : float[] =
-        let inRows = [| for expert in experts -> ExpertInRows(centre, sample.Profiles, expert) |]
+    let private logsOf
+        (ranges: Response -> ImmutableArray<Interval>)
+        (sample: JointSample)
+        (centre: ImmutableArray<float>)
+        (experts: seq<JointExpert>)
+        : float[] =
+        let inRows =
+            [| for expert in experts -> ExpertInRows(centre, sample.Profiles, expert) |]
 
         Array.init sample.Profiles.Rows (fun i ->
             (inRows, Immutable.view sample.Responses)
-            ||> Array.map2 (fun expert response -> Distribution.logLikelihood (expert.At i) (ranges response).[i].Lower (ranges response).[i].Upper)
+            ||> Array.map2 (fun expert response ->
+                Distribution.logLikelihood (expert.At i) (ranges response).[i].Lower (ranges response).[i].Upper)
             |> Array.sum)
 
     /// For each row, each component's log π, log A and log W.
@@ -23,7 +30,10 @@ module JointLikelihood =
         let byRow (ranges: Response -> ImmutableArray<Interval>) =
             Array.transpose (mixture.Experts |> Seq.map (logsOf ranges sample mixture.Centre))
 
-        Array.zip3 (Array.init sample.Profiles.Rows (Mixture.logShares mixture.Gate sample.Profiles.GateDesign)) (byRow _.Values) (byRow _.Windows)
+        Array.zip3
+            (Array.init sample.Profiles.Rows (Mixture.logShares mixture.Gate sample.Profiles.GateDesign))
+            (byRow _.Values)
+            (byRow _.Windows)
 
     /// log Σ exp(a + b).
     let private logSumOfProducts (a: float[]) (b: float[]) : float = LogSpace.sum (Array.map2 (+) a b)
@@ -55,13 +65,19 @@ module JointLikelihood =
 
         // The E-step. A row's value came from component j with the probability z = π A / Σ π A (4.9), and the row stands for
         // k z' = π (1 - W) / Σ π W values of that component which truncation hid (4.12 and 4.13).
-        let seen = expected (fun (logPi, logA, _) j -> logPi[j] + logA[j] - logSumOfProducts logPi logA)
-        let hidden = expected (fun (logPi, _, logW) j -> logPi[j] + logOutside logW[j] - logSumOfProducts logPi logW)
+        let seen =
+            expected (fun (logPi, logA, _) j -> logPi[j] + logA[j] - logSumOfProducts logPi logA)
+
+        let hidden =
+            expected (fun (logPi, _, logW) j -> logPi[j] + logOutside logW[j] - logSumOfProducts logPi logW)
+
         let complete = Array.map2 (Array.map2 (+)) seen hidden
 
         // The gate's CM-step maximises Σ (z + k z') log π (4.17).
         let ofGate (gate: float[][]) =
-            let logPi = Array.transpose (Array.init profiles.Rows (Mixture.logShares (Immutable.freezeRows gate) profiles.GateDesign))
+            let logPi =
+                Array.transpose (Array.init profiles.Rows (Mixture.logShares (Immutable.freezeRows gate) profiles.GateDesign))
+
             Array.sum (Array.map2 weighted complete logPi) + Prior.ofGate prior gate
 
         // A component's maximises Σ z log A + k z' log(1 - W). For the gamma its place is taken by (4.20) and (4.21).
@@ -87,9 +103,14 @@ module Likelihood =
         let experts = Immutable.view (Mixture.distributions mixture)
 
         let term (i: int) (row: Observation) =
-            let distribution = Wrap.mixed (Mixture.logShares mixture.Gate sample.Design i) experts
-            let logProbability (range: Interval) = Distribution.logProbability distribution range.Lower range.Upper
-            let ofValue = if row.Value.IsExact then distribution.LogDensity row.Value.Lower else logProbability row.Value
+            let distribution =
+                Wrap.mixed (Mixture.logShares mixture.Gate sample.Design i) experts
+
+            let logProbability (range: Interval) =
+                Distribution.logProbability distribution range.Lower range.Upper
+
+            let ofValue =
+                if row.Value.IsExact then distribution.LogDensity row.Value.Lower else logProbability row.Value
 
             if row.Weight = 0.0 then 0.0
             elif ofValue = -infinity then -infinity
@@ -101,7 +122,10 @@ module Likelihood =
     let penalised (prior: Prior) (sample: Sample) (mixture: Mixture) : float =
         let ofData = logLikelihood sample mixture
         Prior.check sample.Design.Columns prior
-        let ofExpert (expert: Expert) = Prior.ofExpert prior (ExpertFamily.Of expert.Family) (Family.toFree expert.Family expert.Parameters)
+
+        let ofExpert (expert: Expert) =
+            Prior.ofExpert prior (ExpertFamily.Of expert.Family) (Family.toFree expert.Family expert.Parameters)
+
         ofData + Prior.ofGate prior (Immutable.viewRows mixture.Gate) + Seq.sumBy ofExpert mixture.Experts
 
     /// JointLikelihood.step. Ecm.step gives the same by vector kernels, and keeps its digits where a truncation interval is improbable.

@@ -58,7 +58,9 @@ module Mixture =
 
     /// The values that the mixture can take.
     let internal support (mixture: Mixture) : Support =
-        mixture.Experts |> Seq.map (fun expert -> Distribution.support (expert.Family.Create expert.Parameters)) |> Seq.max
+        mixture.Experts
+        |> Seq.map (fun expert -> Distribution.support (expert.Family.Create expert.Parameters))
+        |> Seq.max
 
     /// A checked mixture without a transformation.
     let create (gate: seq<#seq<float>>) (experts: seq<Expert>) : Mixture =
@@ -84,11 +86,13 @@ module Mixture =
 
     /// log π for each expert in one row, without checks.
     let internal logShares (gate: ImmutableArray<ImmutableArray<float>>) (design: DesignMatrix) (row: int) : float[] =
-        Immutable.view gate |> Array.map (fun coefficients -> coefficients[0] + design.Times(row, Immutable.view coefficients, 1)) |> normalised
+        Immutable.view gate
+        |> Array.map (fun coefficients -> coefficients[0] + design.Times(row, Immutable.view coefficients, 1))
+        |> normalised
 
     let internal checkedLogShares (mixture: Mixture) (profile: IReadOnlyList<float>) : float[] =
         check profile.Count mixture
-        
+
         let predictor (coefficients: ImmutableArray<float>) =
             let mutable sum = coefficients[0]
 

@@ -89,7 +89,12 @@ module Prior =
                     "A gamma prior needs a shape from 1 up and a positive scale, finite unless the shape is 1."
 
     /// A parameter's log prior without its constant, as a function of its free coordinate: the value, the slope and minus the curvature.
-    let internal ofParameter (prior: Prior) (isCount: bool) (parameter: Parameter) (free: float) : struct (float * float * float) =
+    let internal ofParameter
+        (prior: Prior)
+        (isCount: bool)
+        (parameter: Parameter)
+        (free: float)
+        : struct (float * float * float) =
         let ofGamma (gamma: GammaPrior) =
             let value = exp free
             struct (gamma.LogDensity value, gamma.Score value, value / gamma.Scale)
@@ -105,7 +110,8 @@ module Prior =
 
     /// The log prior of an expert's parameters, from their free coordinates.
     let internal ofExpert (prior: Prior) (family: ExpertFamily) (free: float[]) : float =
-        Seq.zip family.Family.Parameters free |> Seq.sumBy (fun (parameter, at) -> let struct (value, _, _) = ofParameter prior family.IsCount parameter at in value)
+        Seq.zip family.Family.Parameters free
+        |> Seq.sumBy (fun (parameter, at) -> let struct (value, _, _) = ofParameter prior family.IsCount parameter at in value)
 
     /// The log prior of a gate. It applies to each component's coefficients relative to the last one's.
     let internal ofGate (prior: Prior) (gate: float[][]) : float =
@@ -113,4 +119,11 @@ module Prior =
         |> Array.sumBy (fun row ->
             let relative = Array.map2 (-) row (Array.last gate)
             relative[0] <- relative[0] + Simd.inner (Array.tail relative) (Immutable.view prior.GateCentre)
-            -0.5 * Array.sum (Array.map2 (fun coefficient deviation -> pown (coefficient / deviation) 2) relative (Immutable.view prior.GateDeviations)))
+
+            -0.5
+            * Array.sum (
+                Array.map2
+                    (fun coefficient deviation -> pown (coefficient / deviation) 2)
+                    relative
+                    (Immutable.view prior.GateDeviations)
+            ))

@@ -193,7 +193,7 @@ module Sample =
     let internal rowsFor (support: Support) (sample: Sample) : Observation[] =
         sample.Rows
         |> Array.map (fun row ->
-            
+
 
             { row with
                 Value = if row.Value.IsExact then row.Value else Interval.halfOpen support row.Value

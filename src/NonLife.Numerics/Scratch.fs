@@ -21,7 +21,8 @@ type internal Scratch() =
         buffer
 
     /// So many buffers of zeros.
-    member scratch.Buffers(count: int, length: int) : float[][] = Array.init count (fun _ -> scratch.Zeros length)
+    member scratch.Buffers(count: int, length: int) : float[][] =
+        Array.init count (fun _ -> scratch.Zeros length)
 
     /// Gives every buffer back. Others may be taken afterwards.
     member _.Release() : unit =

@@ -20,7 +20,10 @@ module internal Simd =
 
     /// The items, and then the last again up to a whole number of vectors. Without need of that, it is the array itself.
     let pad (items: 'T[]) : 'T[] =
-        if items.Length = padded items.Length then items else Array.append items (Array.create (padded items.Length - items.Length) (Array.last items))
+        if items.Length = padded items.Length then
+            items
+        else
+            Array.append items (Array.create (padded items.Length - items.Length) (Array.last items))
 
     /// The same for so many indices from the first.
     let paddedRange (first: int) (count: int) : int[] =
@@ -285,7 +288,13 @@ module internal Simd =
         for k in 0 .. xs.Length - 1 do
             xs[k] <- exp xs[k]
 
-    let private softmaxOfSeveral (first: float[][]) (second: float[][]) (count: int) (shares: float[][]) (logTotals: float[]) : unit =
+    let private softmaxOfSeveral
+        (first: float[][])
+        (second: float[][])
+        (count: int)
+        (shares: float[][])
+        (logTotals: float[])
+        : unit =
         // Each stage runs over all positions, so that the processor can overlap their long chains of operations.
         use scratch = new Scratch()
         let largest = vectors logTotals 0 count

@@ -1,4 +1,3 @@
-
 using NonLife.Data;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -15,11 +14,14 @@ internal static class Designs
             .Aggregate(DesignMatrix.Of(table.RowCount, []), (matrix, columns) =>
                 matrix.With(
                     [.. design.ColumnNames.Skip(matrix.Columns).Take(columns.Count)],
-                    columns.Codes is null ? DesignTerm.NewNumeric(columns.Values!) : DesignTerm.NewCoded(columns.Count, columns.Codes, columns.Values is null ? null : new(columns.Values))
+                    columns.Codes is null
+                        ? DesignTerm.NewNumeric(columns.Values!)
+                        : DesignTerm.NewCoded(columns.Count, columns.Codes, columns.Values is null ? null : new(columns.Values))
                 )
             );
 
-    public static ValueRange[] ValueRanges(this DesignMatrix matrix) => Array.ConvertAll(matrix.Ranges, range => new ValueRange(range.Item1, range.Item2));
+    public static ValueRange[] ValueRanges(this DesignMatrix matrix) =>
+        Array.ConvertAll(matrix.Ranges, range => new ValueRange(range.Item1, range.Item2));
 
     public static IEnumerable<string> CoefficientNames(this Design design) => design.ColumnNames.Prepend("(intercept)");
 

@@ -139,7 +139,10 @@ let install (name: string) (tree: string) =
         Directory.Delete(old, true)
 
     Child.run "dotnet" [ "pack"; $"{tree}/src/NonLife.Cli"; "-o"; packages ] |> ignore
-    Child.run "dotnet" [ "tool"; "install"; "NonLife.Cli"; "--tool-path"; place; "--add-source"; packages ] |> ignore
+
+    Child.run "dotnet" [ "tool"; "install"; "NonLife.Cli"; "--tool-path"; place; "--add-source"; packages ]
+    |> ignore
+
     $"{place}/nonlife"
 
 let words (line: string) =
@@ -171,7 +174,8 @@ let private argumentsOf (case: Case) (size: int) (threads: int) =
 
 /// The wanted commands, each with its arguments at its size on two threads, and the way to read its answer.
 let atScale (isWanted: string -> bool) =
-    [ for case in cases |> List.filter (fun own -> isWanted own.Name) -> case.Name, argumentsOf case case.Size 2, answer case.Answer ]
+    [ for case in cases |> List.filter (fun own -> isWanted own.Name) ->
+          case.Name, argumentsOf case case.Size 2, answer case.Answer ]
 
 /// Each command at its size on two threads and on one, and at a tenth of it. Of three rounds each takes its fastest,
 /// since other work on the machine only ever adds time.
@@ -187,7 +191,8 @@ let printScale (tool: string) (isWanted: string -> bool) =
           "Answer" ]
 
     for case in cases |> List.filter (fun own -> isWanted own.Name) do
-        let run size threads = Child.run tool (argumentsOf case size threads)
+        let run size threads =
+            Child.run tool (argumentsOf case size threads)
 
         let tenths, ones, twos =
             List.unzip3 (List.init 3 (fun _ -> run (case.Size / 10) 2, run case.Size 1, run case.Size 2))

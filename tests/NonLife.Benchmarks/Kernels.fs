@@ -90,7 +90,11 @@ let primitives =
               use scratch = new Scratch()
 
               for slot, table in Array.allPairs objective.Problem.Slots tables do
-                  let at = { Free = objective.Problem.Free(slot, point); Shifts = Array.create slot.Size None; WithGradient = true }
+                  let at =
+                      { Free = objective.Problem.Free(slot, point)
+                        Shifts = Array.create slot.Size None
+                        WithGradient = true }
+
                   slot.Kernel.Invoke(scratch, at, table) |> ignore
 
               "")

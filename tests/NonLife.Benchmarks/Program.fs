@@ -3,7 +3,8 @@ module NonLife.Benchmarks.Program
 open System.Globalization
 open System.IO
 
-let private isAmong (names: string[]) name = names.Length = 0 || Array.contains name names
+let private isAmong (names: string[]) name =
+    names.Length = 0 || Array.contains name names
 
 /// Without names it runs everything. A name is a job's, a command's, "kernels", "treaty-years", "waits" or "levels".
 let private measure (names: string[]) =

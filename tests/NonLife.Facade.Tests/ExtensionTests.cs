@@ -27,7 +27,7 @@ public static class ExtensionTests
     {
         var output = Child.Of("dotnet", "fsi", Repository.Example("log-logistic.fsx")).Succeeded().Output;
         Assert.Matches(@"\n *\d +log-logistic ", output);
-        Assert.Matches(@"\n *water_paid +zi-log-logistic ", output);
+        Assert.Matches("water_paid: zi-log-logistic", output);
 
         // The Burr with a first shape of 1 is the same distribution, by other code.
         var twin = GenerativeModels.FrequencySeverity(20, Severities.Of(Families.Burr.Create([1, 1.6, 300_000])));
@@ -40,11 +40,25 @@ public static class ExtensionTests
     public static void A_feature_is_known_by_what_it_is_fitted_to_and_not_by_its_name()
     {
         static bool MissesReportDates(Feature size) =>
-            Rate(new Renamed(new WeibullClaims(20, 0.6, 400_000), size), "claim,accident_date,loss\n1,2022-03-01,900000\n2,2023-05-01,1900000\n")
+            Rate(
+                new Renamed(new WeibullClaims(20, 0.6, 400_000), size),
+                "claim_id,occurrence_date,loss\n1,2022-03-01,900000\n2,2023-05-01,1900000\n"
+            )
                 .Warnings.Any(warning => warning.Message.Contains("reporting lag", StringComparison.Ordinal));
 
-        Assert.False(MissesReportDates(new("reportLag", Link.Exponential, new Target(Statistic.Size, Proxy.Lognormal, Level.Claim))));
-        Assert.True(MissesReportDates(new("delay", Link.Exponential, new Target(Statistic.Size, Proxy.Lognormal, Level.Claim), new Target(Statistic.ReportLag, Proxy.GammaScale, Level.Claim))));
+        Assert.False(
+            MissesReportDates(new("reportLag", Link.Exponential, new Target(Statistic.Size, Proxy.Lognormal, Level.Claim)))
+        );
+        Assert.True(
+            MissesReportDates(
+                new(
+                    "delay",
+                    Link.Exponential,
+                    new Target(Statistic.Size, Proxy.Lognormal, Level.Claim),
+                    new Target(Statistic.ReportLag, Proxy.GammaScale, Level.Claim)
+                )
+            )
+        );
     }
 
     [Test]

@@ -35,7 +35,10 @@ public static class SurfaceTests
             typeof(Models.Reinsurance.Claim),
             typeof(Models.Mixtures.Fit),
         ];
-        var methods = anchors.SelectMany(anchor => anchor.Assembly.GetTypes()).Where(type => !type.IsSubclassOf(typeof(Delegate))).SelectMany(type => type.GetMethods(Declared));
+        var methods = anchors
+            .SelectMany(anchor => anchor.Assembly.GetTypes())
+            .Where(type => !type.IsSubclassOf(typeof(Delegate)))
+            .SelectMany(type => type.GetMethods(Declared));
         Assert.All(methods.Where(method => method is { IsAbstract: false, ContainsGenericParameters: false }), method =>
             RuntimeHelpers.PrepareMethod(method.MethodHandle)
         );

@@ -10,8 +10,11 @@ open NonLife.Numerics
 open NonLife.Reports
 open NonLife.Statistics
 
-let private example (name: string) = NonLife.Data.Table.Read $"docs/examples/{name}"
-let private shows (text: string) (report: Report) = Expect.stringContains (report.Html) text "the report"
+let private example (name: string) =
+    NonLife.Data.Table.Read $"docs/examples/{name}"
+
+let private shows (text: string) (report: Report) =
+    Expect.stringContains (report.Html) text "the report"
 
 module private Mixtures =
     open NonLife.Models.Mixtures
@@ -21,16 +24,29 @@ module private Mixtures =
     let private levels = Array.distinct vehicles
 
     let private design =
-        DesignMatrix.Of(claims.RowCount, [ covariate "age" (claims.GetNumbers "age") ]).WithFactor("vehicle", levels, vehicles |> Array.map (fun name -> Array.findIndex ((=) name) levels))
+        DesignMatrix
+            .Of(claims.RowCount, [ covariate "age" (claims.GetNumbers "age") ])
+            .WithFactor("vehicle", levels, vehicles |> Array.map (fun name -> Array.findIndex ((=) name) levels))
 
-    let private sample = Sample.ofDesign [ for y in claims.GetNumbers "loss" -> { Value = Interval.exact y; Window = Interval.all; Weight = 1.0 } ] design
+    let private sample =
+        Sample.ofDesign
+            [ for y in claims.GetNumbers "loss" -> { Value = Interval.exact y; Window = Interval.all; Weight = 1.0 } ]
+            design
 
     let tests =
         [ test "a mixture is saved, opened, and applied to a table" {
-              let fit = Fit.run alone { Cases.options Families.Lognormal 2 PriorChoice.UnitFree with Starts = 2 } sample
+              let fit =
+                  Fit.run alone { Cases.options Families.Lognormal 2 PriorChoice.UnitFree with Starts = 2 } sample
+
               let shown = ToFacade.Mixture(fit, sample)
               let opened = NonLife.Mixtures.MixtureModel.FromJson(shown.Model.ToJson())
-              let ofTable = Seq.map2 (fun (distribution: IDistribution) y -> distribution.LogDensity y) (opened.Distributions claims) (claims.GetNumbers "loss")
+
+              let ofTable =
+                  Seq.map2
+                      (fun (distribution: IDistribution) y -> distribution.LogDensity y)
+                      (opened.Distributions claims)
+                      (claims.GetNumbers "loss")
+
               relative 1e-10 "on the table" fit.Score.LogLikelihood (Seq.sum ofTable)
               relative 1e-10 "back in the core" fit.Score.LogLikelihood (Likelihood.logLikelihood sample (ToCore.Mixture opened))
               Expect.stringContains (string shown) "vehicle" "the summary"
@@ -41,14 +57,24 @@ module private Mixtures =
               let model = NonLife.Mixtures.MixtureModel.Load "docs/examples/severity.model.json"
               let mixture, rows = ToCore.Mixture model, ToCore.Sample(model, claims)
               relative 1e-9 "log-likelihood" model.Score.LogLikelihood (Likelihood.logLikelihood rows mixture)
-              Expect.isGreaterThan (Likelihood.logLikelihood rows (Likelihood.step (Prior.flat rows) rows mixture)) model.Score.LogLikelihood "without the prior"
+
+              Expect.isGreaterThan
+                  (Likelihood.logLikelihood rows (Likelihood.step (Prior.flat rows) rows mixture))
+                  model.Score.LogLikelihood
+                  "without the prior"
           }
 
           test "a loaded joint mixture goes to the core, and comes back the same" {
               let model = NonLife.Mixtures.JointModel.Load "docs/examples/joint.model.json"
               let mixture, rows = ToCore.Mixture model, ToCore.Sample(model, example "panel.csv")
               relative 1e-9 "log-likelihood" model.Score.LogLikelihood (JointLikelihood.logLikelihood rows mixture)
-              let shown = ToFacade.Mixture(JointFit.at alone (JointFit.defaults (mixture.Experts[0] |> Seq.map _.Family)) mixture rows, rows)
+
+              let shown =
+                  ToFacade.Mixture(
+                      JointFit.at alone (JointFit.defaults (mixture.Experts[0] |> Seq.map _.Family)) mixture rows,
+                      rows
+                  )
+
               let opened = NonLife.Mixtures.JointModel.FromJson(shown.Model.ToJson())
               relative 1e-9 "saved again" model.Score.LogLikelihood (JointLikelihood.logLikelihood rows (ToCore.Mixture opened))
               shows "water" (Report.Of shown)
@@ -70,29 +96,66 @@ module private Bundles =
           }
 
           test "the core's validation gives the facade's figures for a held-out year" {
-              let options = NonLife.Bundles.BundleOptions(Policy = "policy", Period = "year", Risks = [| NonLife.Bundles.RiskOptions "water" |], Holdout = "2025")
+              let options =
+                  NonLife.Bundles.BundleOptions(
+                      Policy = "policy",
+                      Period = "year",
+                      Risks = [| NonLife.Bundles.RiskOptions "water" |],
+                      Holdout = "2025"
+                  )
+
               let table = example "panel.csv"
               let fit, years = NonLife.Bundles.Bundle.Fit(table, options), table.GetNumbers "year"
               let whole = ToCore.Panel(fit.Model, table)
 
               let part (isLater: bool) =
-                  let rows = [ for row in 0 .. table.RowCount - 1 do if (years[row] = 2025.0) = isLater then row ]
-                  Panel.create [ for row in rows -> whole.Keys[row] ] [ { Response = covariate "water" [ for row in rows -> whole.Risks[0].Response.Values[row] ]; Predictors = Predictors.create rows.Length [] } ]
+                  let rows =
+                      [ for row in 0 .. table.RowCount - 1 do
+                            if (years[row] = 2025.0) = isLater then
+                                row ]
+
+                  Panel.create
+                      [ for row in rows -> whole.Keys[row] ]
+                      [ { Response = covariate "water" [ for row in rows -> whole.Risks[0].Response.Values[row] ]
+                          Predictors = Predictors.create rows.Length [] } ]
 
               let later = part true
               let claims = Array.ofSeq later.Risks[0].Response.Values
-              let held = { Later = later; Costs = frozen [ frozen (Seq.replicate claims.Length 1.0) ]; Amounts = [| claims |]; InMoney = false; RowNumbers = [| 1 .. claims.Length |] }
-              let validation = Validation(alone, RandomStream.create 1, Rating.groundUp, ToCore.Bundle fit.Model, part false, held)
+
+              let held =
+                  { Later = later
+                    Costs = frozen (Seq.replicate claims.Length (frozen [ 1.0 ]))
+                    Amounts = [| claims |]
+                    InMoney = false
+                    RowNumbers = [| 1 .. claims.Length |] }
+
+              let validation =
+                  Validation(alone, RandomStream.create 1, Rating.groundUp, ToCore.Bundle fit.Model, part false, held)
+
               Expect.equal validation.Claims (Array.sum claims) "claims"
-              relative 1e-12 "expected claims" (Seq.head (nonNull fit.Holdout).Models).ExpectedClaims validation.Checks[0].ExpectedClaims
+
+              relative
+                  1e-12
+                  "expected claims"
+                  (Seq.head (nonNull fit.Holdout).Models).ExpectedClaims
+                  validation.Checks[0].ExpectedClaims
           }
 
           test "a forecast's loss has the premium as its mean" {
               let model = NonLife.Bundles.BundleModel.Load "docs/examples/bundle.model.json"
               let panel = ToCore.Panel(model, example "panel.csv")
-              let rows: Renewals = { Keys = panel.Keys; Predictors = frozen [ for risk in panel.Risks -> risk.Predictors ] }
-              let forecast, costs = Forecast.next (ToCore.Bundle model) None rows 0, [ 3000.0; 12_000.0; 1500.0 ]
-              relative 1e-6 "layer" (Rating.premium { Deductible = 5000.0; Limit = 20_000.0 } costs forecast) ((Forecast.loss forecast costs 20_000.0).Layer(5000.0, infinity))
+
+              let rows: Renewals =
+                  { Keys = panel.Keys; Predictors = frozen [ for risk in panel.Risks -> risk.Predictors ] }
+
+              let forecast, costs =
+                  Forecast.next (ToCore.Bundle model) None rows 0, [ 3000.0; 12_000.0; 1500.0 ]
+
+              relative
+                  1e-6
+                  "layer"
+                  (Rating.premium { Deductible = 5000.0; Limit = 20_000.0 } costs forecast)
+                  ((Forecast.loss forecast costs 20_000.0).Layer(5000.0, infinity))
           } ]
 
 module private Credit =
@@ -100,22 +163,41 @@ module private Credit =
 
     let tests =
         [ test "a portfolio is reported and saved, and its files give the same loss" {
-              let portfolio = Portfolio.create [ { Name = "economy"; Variance = 0.5 } ] [ for loss in 100.0..100.0..20_000.0 -> { Loss = loss; Intensity = 0.02; Weights = frozen [ 0.7 ] } ]
+              let portfolio =
+                  Portfolio.create
+                      [ { Name = "economy"; Variance = 0.5 } ]
+                      [ for loss in 100.0..100.0..20_000.0 -> { Loss = loss; Intensity = 0.02; Weights = frozen [ 0.7 ] } ]
+
               let shown, path = ToFacade.Portfolio portfolio, Path.GetTempFileName()
               ToFacade.SavePortfolio(portfolio, path)
-              let factors = NonLife.Credit.FactorModel.FromJson(ToFacade.Factors(portfolio).ToJson())
-              let opened = NonLife.Credit.CreditRiskPlus.Loss(NonLife.Data.Table.Read path, factors)
+
+              let factors =
+                  NonLife.Credit.FactorModel.FromJson(ToFacade.Factors(portfolio).ToJson())
+
+              let opened =
+                  NonLife.Credit.CreditRiskPlus.Loss(NonLife.Data.Table.Read path, factors)
+
               File.Delete path
               let exact, _, _ = CreditSteps.run ()
               relative 1e-3 "value at risk" exact.ValueAtRisk (shown.Distribution().Risk 0.999).ValueAtRisk
-              Expect.equal (opened.Distribution().Risk 0.999).ExpectedShortfall (shown.Distribution().Risk 0.999).ExpectedShortfall "from the files"
+
+              Expect.equal
+                  (opened.Distribution().Risk 0.999).ExpectedShortfall
+                  (shown.Distribution().Risk 0.999).ExpectedShortfall
+                  "from the files"
+
               Expect.sequenceEqual (ToCore.Portfolio opened).Losses portfolio.Losses "back in the core"
               shows "economy" (Report.Of shown)
           }
 
           test "a credit calibration is saved and reported" {
-              let rates (phase: float) = [ for t in 1..24 -> 0.02 * exp (0.5 * sin (float t) + 0.2 * cos (phase * float t)) ]
-              let series = DefaultSeries.create [ for name, phase in [ "north", 2.0; "south", 3.0 ] -> CreditBuilders.history name (rates phase) None ]
+              let rates (phase: float) =
+                  [ for t in 1..24 -> 0.02 * exp (0.5 * sin (float t) + 0.2 * cos (phase * float t)) ]
+
+              let series =
+                  DefaultSeries.create
+                      [ for name, phase in [ "north", 2.0; "south", 3.0 ] -> CreditBuilders.history name (rates phase) None ]
+
               let calibration = Calibration.run alone (Calibration.defaults 1) series
               let shown = ToFacade.Calibration(calibration, Calibration.defaults 1, series)
               Expect.equal (NonLife.Credit.FactorModel.FromJson(shown.Model.ToJson()).ToJson()) (shown.Model.ToJson()) "the file"
@@ -128,16 +210,35 @@ module private Reinsurance =
     let tests =
         [ test "a treaty's calibration is saved and reported, and its posterior comes back to be priced" {
               let model = SimulateCedents.fireModel 0.6
-              let calibration = Calibration.run alone (Calibration.defaults model) model (SimulateCedents.fire ())
+
+              let calibration =
+                  Calibration.run alone (Calibration.defaults model) model (SimulateCedents.fire ())
+
               let shown = ToFacade.Calibration(calibration, model)
-              let posterior = ToCore.Posterior(NonLife.Reinsurance.TreatyCalibration.FromJson(shown.ToJson()))
+
+              let posterior =
+                  ToCore.Posterior(NonLife.Reinsurance.TreatyCalibration.FromJson(shown.ToJson()))
+
               each (absolute 1e-14) "mode" calibration.Posterior.Mode posterior.Mode
               each (absolute 1e-14) "deviations" (Posterior.deviations calibration.Posterior) (Posterior.deviations posterior)
               shows "frequency" (Report.Of shown)
 
-              let arguments work = work alone Pricing.defaults (Programme.ofLayers [ ExcessLayer.create 1e6 4e6 ]) model (PortfolioYear.Plain 2026) (Calibration.adjustments 2026 calibration)
-              relative 1e-9 "the distribution's mean" (arguments Pricing.price).Parts[0].ExpectedLoss (arguments Pricing.distributions).[0].Mean
+              let arguments work =
+                  work
+                      alone
+                      Pricing.defaults
+                      (Programme.ofLayers [ ExcessLayer.create 1e6 4e6 ])
+                      model
+                      (PortfolioYear.Plain 2026)
+                      (Calibration.adjustments 2026 calibration)
+
+              relative
+                  1e-9
+                  "the distribution's mean"
+                  (arguments Pricing.price).Parts[0].ExpectedLoss
+                  (arguments Pricing.distributions).[0].Mean
           } ]
 
 [<Tests>]
-let tests = testList "bridge" (Mixtures.tests @ Bundles.tests @ Credit.tests @ Reinsurance.tests)
+let tests =
+    testList "bridge" (Mixtures.tests @ Bundles.tests @ Credit.tests @ Reinsurance.tests)

@@ -75,5 +75,9 @@ let tests =
           test "the credit example's allocation and simulation agree with its exact shortfall" {
               let exact, parts, simulated = CreditSteps.run ()
               relative 1e-9 "allocated" exact.ExpectedShortfall (Seq.sum parts.Levels[0].ExpectedShortfall)
-              withinErrors "simulated" exact.ExpectedShortfall { Value = simulated.ExpectedShortfall; StandardError = simulated.ExpectedShortfallError }
+
+              withinErrors
+                  "simulated"
+                  exact.ExpectedShortfall
+                  { Value = simulated.ExpectedShortfall; StandardError = simulated.ExpectedShortfallError }
           } ]

@@ -31,11 +31,16 @@ let rec differences (path: string) (released: JsonElement) (present: JsonElement
     // A warning's kind is the promise, and its words may improve.
     | JsonValueKind.String, JsonValueKind.String when path.EndsWith ".message" -> []
     // Where a warning has no kind, its first sentence says what is wrong, and the rest is advice.
-    | JsonValueKind.String, JsonValueKind.String when Regex.IsMatch(path, @"warnings\[\d+\]$") && finding released = finding present -> []
+    | JsonValueKind.String, JsonValueKind.String when
+        Regex.IsMatch(path, @"warnings\[\d+\]$") && finding released = finding present
+        ->
+        []
     | _ when released.GetRawText() = present.GetRawText() -> []
     | _ -> [ $"{path} was {released.GetRawText()}, and is {present.GetRawText()}" ]
 
-let read (path: string) = JsonDocument.Parse(File.ReadAllText path).RootElement
+let read (path: string) =
+    JsonDocument.Parse(File.ReadAllText path).RootElement
+
 let files = Directory.GetFiles(fsi.CommandLineArgs[1], "*.json") |> Array.sort
 
 let found =

@@ -12,7 +12,10 @@ open NonLife.Statistics
 
 let alone = Execution.sequential
 let frozen (items: seq<'T>) = ImmutableArray.CreateRange items
-let uniform seed = RandomStream.uniform (RandomStream.create seed)
+
+let uniform seed =
+    RandomStream.uniform (RandomStream.create seed)
+
 let x: Covariate = { Name = "x"; Values = frozen (Seq.init 1200 (uniform 1)) }
 
 module Mixtures =
@@ -21,11 +24,16 @@ module Mixtures =
     let lomax: IFamily =
         { new IFamily with
             member _.Name = "lomax"
-            member _.Parameters = [| Parameter.Shape("shape", 0.1, 100.0); Parameter.Scale "scale" |]
+
+            member _.Parameters =
+                [| Parameter.Shape("shape", 0.1, 100.0); Parameter.Scale "scale" |]
+
             member _.Start(logMean, _) = [| 3.0; 4.0 * exp logMean |]
 
             member _.Create values =
-                let logSurvival y = -values[0] * LogSpace.log1p (y / values[1])
+                let logSurvival y =
+                    -values[0] * LogSpace.log1p (y / values[1])
+
                 Distribution.ofSurvival (fun y -> log (values[0] / (values[1] + y)) + logSurvival y) logSurvival }
 
     let truth =
@@ -71,7 +79,12 @@ module Mixtures =
 
 module Regressions =
     let predictors = Predictors.create 1200 [ x ]
-    let response = { x with Name = "n"; Values = frozen [ for loss in Mixtures.losses -> floor (sqrt loss) ] }
+
+    let response =
+        { x with
+            Name = "n"
+            Values = frozen [ for loss in Mixtures.losses -> floor (sqrt loss) ] }
+
     let fit = Regression.fit alone Margins.NegativeBinomial predictors response
     let cell = (Margin.distributions fit.Margin predictors 0).Cell 2.0
 
@@ -91,9 +104,14 @@ module Credit =
             [ { Name = "economy"; Variance = 0.5 } ]
             [ for k in 1..200 -> { Loss = 100.0 * float k; Intensity = 0.02; Weights = frozen [ 0.7 ] } ]
 
-    let exact: LossDistribution = LossDistribution.automatic alone Rounding.Nearest [ 0.999 ] portfolio
-    let scenarios = Simulation.tilted alone (RandomStream.create 1) DefaultModel.Poisson 200_000.0 5000 portfolio
-    let results = {| Exact = Lattice.risk exact.Lattice 0.999; Simulated = Scenarios.risk scenarios 0.999 |}
+    let exact: LossDistribution =
+        LossDistribution.automatic alone Rounding.Nearest [ 0.999 ] portfolio
+
+    let scenarios =
+        Simulation.tilted alone (RandomStream.create 1) DefaultModel.Poisson 200_000.0 5000 portfolio
+
+    let results =
+        {| Exact = Lattice.risk exact.Lattice 0.999; Simulated = Scenarios.risk scenarios 0.999 |}
 
 module Treaties =
     open NonLife.Models.Reinsurance
@@ -102,7 +120,9 @@ module Treaties =
         { new ISeverity with
             member _.Exceedance amount = exp (-amount / 50.0)
             member _.Exceeded chance = -50.0 * log chance
-            member _.Layer(lower, upper) = 50.0 * (exp (-lower / 50.0) - exp (-upper / 50.0)) }
+
+            member _.Layer(lower, upper) =
+                50.0 * (exp (-lower / 50.0) - exp (-upper / 50.0)) }
 
     let price (severity: ISeverity) =
         let model = GenerativeModels.FrequencySeverity(3.0, severity)

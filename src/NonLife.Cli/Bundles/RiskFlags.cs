@@ -25,9 +25,7 @@ internal sealed class RiskFlags
         "FAMILY",
         $"One for all risks, or one for each: auto, {Values.FamilyHelp}, and :PARAMETER=covariates gives it the mean's covariates. Short names: {string.Join(", ", Margins.BuiltIn.Select(family => family.Name).Except(["poisson", "nb", "gamma"]))}. Default: auto, the best of the Poisson and nb, with or without extra zeros and ones.",
         IReadOnlyList<IMarginFamily> (text) =>
-            text.Equals("auto", StringComparison.OrdinalIgnoreCase)
-                ? Margins.Counts
-                : [Margins.Of(Values.Family(text))]
+            text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? Margins.Counts : [Margins.Of(Values.Family(text))]
     );
 
     public Flag[] All => [risks, formula, margins, zeroFormula, oneFormula, exposure, amounts, costFormula];

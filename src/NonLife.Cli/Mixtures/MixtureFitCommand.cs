@@ -19,7 +19,8 @@ internal sealed class MixtureFitCommand : JobCommand
             "--experts",
             "FAMILY",
             $"One for each response: {Values.FamilyHelp}, and :PARAMETER=covariates gives it the experts' covariates. Join a family for each component with +.",
-            text => Array.ConvertAll(text.Split('+', StringSplitOptions.TrimEntries), name => ExpertFamily.Of(Values.Family(name)))
+            text =>
+                Array.ConvertAll(text.Split('+', StringSplitOptions.TrimEntries), name => ExpertFamily.Of(Values.Family(name)))
         )
         .Required();
     private readonly Flag<string?[]> upper = Bounds(

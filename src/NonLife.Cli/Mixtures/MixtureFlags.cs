@@ -10,8 +10,8 @@ internal sealed class MixtureFlags(string usualFamily)
         "--experts",
         "FAMILY",
         $"One family for all components, or one for each: {Values.FamilyHelp}. Default: {usualFamily}.",
- Values.Family
- );
+        Values.Family
+    );
 
     private readonly Flag<BoxCoxTransform?> boxCox = BoxCoxFlag();
     private readonly Flag<bool> diagnostics = Flag.Switch(
@@ -65,5 +65,4 @@ internal sealed class MixtureFlags(string usualFamily)
             fit.FittedMean,
             Diagnostics = job.Get(diagnostics) ? fit.Diagnose(job.Progress, job.Cancellation) : null,
         };
-
-    }
+}

@@ -24,7 +24,12 @@ internal sealed class SearchFlags
         "--prior",
         "The penalty. The default is weak, and free of units."
     );
-    private readonly Flag<int?> starts = Flag.Optional("--starts", "N", "The starts for each count of components. Default: 20.", Values.Whole);
+    private readonly Flag<int?> starts = Flag.Optional(
+        "--starts",
+        "N",
+        "The starts for each count of components. Default: 20.",
+        Values.Whole
+    );
     private readonly Flag<int?> iterations = Flag.Optional(
         "--max-iterations",
         "N",

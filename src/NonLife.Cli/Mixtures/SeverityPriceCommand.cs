@@ -6,7 +6,10 @@ namespace NonLife.Cli.Mixtures;
 
 internal sealed class SeverityPriceCommand : JobCommand
 {
-    private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'severity fit', or by 'mixture fit' for one amount.");
+    private readonly Argument<string> model = Flag.File(
+        "MODEL",
+        "A model saved by 'severity fit', or by 'mixture fit' for one amount."
+    );
     private readonly Argument<string> profiles = Flag.File(
         "PROFILES",
         "A table with the formula's columns, and a row for each profile."

@@ -17,7 +17,10 @@ public sealed class Design
         Formula = formula;
         this.levels = levels;
         Variables = [.. terms.SelectMany(term => term).Distinct()];
-        var expanded = terms.SelectMany((term, index) => Expand(term, terms[..index]).Select(product => (index, product))).Take(Limits.FormulaColumns + 1).ToArray();
+        var expanded = terms
+            .SelectMany((term, index) => Expand(term, terms[..index]).Select(product => (index, product)))
+            .Take(Limits.FormulaColumns + 1)
+            .ToArray();
         var products = Array.ConvertAll(expanded, column => column.product);
         termColumns = [.. expanded.GroupBy(column => column.index, column => column.product).Select(term => term.ToArray())];
         ColumnNames =
@@ -126,7 +129,8 @@ public sealed class Design
         return
         [
             .. termColumns.SelectMany(products =>
-                !products[0].Any(factor => IsCategory(factor.Variable)) ? products.Select(product => new DesignColumns(1, null, Product(product)))
+                !products[0].Any(factor => IsCategory(factor.Variable))
+                    ? products.Select(product => new DesignColumns(1, null, Product(product)))
                 : products[0].All(factor => factor.Variable.Function != Function.Season) ? [Coded(products)]
                 : products.Select(product => new DesignColumns(1, null, Indicated(product, Product(product)!)))
             ),
@@ -135,7 +139,12 @@ public sealed class Design
         double[] Indicated((Variable Variable, int Part)[] product, double[] values)
         {
             var categories = Array.FindAll(product, factor => IsCategory(factor.Variable));
-            return [.. values.Select((value, row) => categories.All(factor => read[factor.Variable].Codes![row] == factor.Part) ? value : 0)];
+            return
+            [
+                .. values.Select(
+                    (value, row) => categories.All(factor => read[factor.Variable].Codes![row] == factor.Part) ? value : 0
+                ),
+            ];
         }
     }
 

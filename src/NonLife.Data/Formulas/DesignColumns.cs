@@ -9,5 +9,7 @@ internal sealed record DesignColumns(int Count, int[]? Codes, double[]? Values)
     public IEnumerable<double[]> Expanded() =>
         Codes is null
             ? [Values!]
-            : Enumerable.Range(1, Count).Select(column => Codes.Select((code, row) => code == column ? Values?[row] ?? 1 : 0).ToArray());
+            : Enumerable
+                .Range(1, Count)
+                .Select(column => Codes.Select((code, row) => code == column ? Values?[row] ?? 1 : 0).ToArray());
 }

@@ -26,7 +26,13 @@ let ofFamily (family: IMarginFamily) : Law list =
     let marginOf (linear: float[]) =
         margin family [ for part, own in Seq.zip family.Parts linear -> own :: (if part = MarginPart.Mean then [ 0.0 ] else []) ]
 
-    [ Naming.lawOf (fun (own: IMarginFamily) -> own.Name) (fun own -> (RegressionFamily.Of own).Predictors |> Seq.map (fun predictor -> defaultArg predictor.Label (string predictor.Part))) Margins.BuiltIn family
+    [ Naming.lawOf
+          (fun (own: IMarginFamily) -> own.Name)
+          (fun own ->
+              (RegressionFamily.Of own).Predictors
+              |> Seq.map (fun predictor -> defaultArg predictor.Label (string predictor.Part)))
+          Margins.BuiltIn
+          family
 
       if family.Support = Support.Counts then
           law
@@ -59,7 +65,8 @@ let ofFamily (family: IMarginFamily) : Law list =
                       RegressionData([| for k in 0..20 -> least + float (k % 3 * k / 4) |], None, snd (design 1 21 1))
 
                   let own, slow =
-                      MarginKernels.problem (RegressionFamily.Of family) data, MarginKernels.problem (RegressionFamily.Of(plain family)) data
+                      MarginKernels.problem (RegressionFamily.Of family) data,
+                      MarginKernels.problem (RegressionFamily.Of(plain family)) data
 
                   relative 1e-12 "value" (slow.Value(alone, point)) (own.Value(alone, point))
                   each (near 1e-6) "gradient" (slow.Derivatives(alone, point)).Gradient (own.Derivatives(alone, point)).Gradient

@@ -175,6 +175,10 @@ let all: Law list =
           let fit = LedgerFit.fit alone LedgerMethod.Days ledger
 
           if fit.Status <> FixedGapStatus.Regular then
-              near 1e-7 "log-likelihood" (GapLikelihood.logLikelihood ledger fit.Process) (LedgerFit.logLikelihood ledger fit.Process))
+              near
+                  1e-7
+                  "log-likelihood"
+                  (GapLikelihood.logLikelihood ledger fit.Process)
+                  (LedgerFit.logLikelihood ledger fit.Process))
 
       ofScaleEstimator (fitted LedgerMethod.Mmmm >> _.Process.Scale) ]

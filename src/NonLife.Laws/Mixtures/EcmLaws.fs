@@ -36,11 +36,15 @@ let all: Law list =
           gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
 
       // Other families' CM-steps are searches, which the kernels end early once Q has risen.
-      lawAt 0.5 "the kernels' ECM step is the readable step" (moderate (caseOf [ Families.Gamma; Families.Lognormal; Families.InverseGaussian ])) (fun case ->
-          let after (step: Prior -> Sample -> Mixture -> Mixture) =
-              Likelihood.penalised case.Prior case.Sample (step case.Prior case.Sample case.Mixture)
+      lawAt
+          0.5
+          "the kernels' ECM step is the readable step"
+          (moderate (caseOf [ Families.Gamma; Families.Lognormal; Families.InverseGaussian ]))
+          (fun case ->
+              let after (step: Prior -> Sample -> Mixture -> Mixture) =
+                  Likelihood.penalised case.Prior case.Sample (step case.Prior case.Sample case.Mixture)
 
-          near 1e-4 "the penalised log-likelihood after it" (after Likelihood.step) (after Ecm.step))
+              near 1e-4 "the penalised log-likelihood after it" (after Likelihood.step) (after Ecm.step))
 
       law "Q has the gradient of the observed objective" (moderate case) (fun case ->
           let expectation = Ecm.expectation case.Prior case.Sample case.Mixture
@@ -50,7 +54,8 @@ let all: Law list =
               GateStep.evaluate alone expectation false point[.. problem.GateSize - 1]
 
           let experts =
-              problem.Slots |> Array.map (fun slot -> ExpertStep.censoredQ alone expectation slot (problem.Free(slot, point)))
+              problem.Slots
+              |> Array.map (fun slot -> ExpertStep.censoredQ alone expectation slot (problem.Free(slot, point)))
 
           let ofQ = Array.append [| gate |] experts |> Array.collect _.Gradient
           each (near 1e-7) "gradient" (Objective.penalised alone expectation.Objective point).Gradient ofQ)

@@ -96,7 +96,9 @@ let ofCountFamily (family: ICountFamily) : Law list =
 let ofAnyFamily (family: IFamily) : Law list =
     match Family.support family with
     | Support.Counts ->
-        let isItself (view: ICountFamily) = obj.ReferenceEquals(CountFamilies.ToFamily view, family)
+        let isItself (view: ICountFamily) =
+            obj.ReferenceEquals(CountFamilies.ToFamily view, family)
+
         ofCountFamily (CountFamilies.BuiltIn |> Seq.tryFind isItself |> Option.defaultValue (CountFamilyView family))
     | Support.ZeroOrPositive -> JointLaws.ofFamilies [ ExpertFamily.Of family ]
     | _ -> ofFamily family

@@ -17,7 +17,8 @@ let private expertOf (width: int) (family: ExpertFamily) : Draw<JointExpert> =
               Slopes = frozen slopes })
         (if family.IsCount then
              Draw.zip (logBetween 0.05 0.9) (logBetween 0.5 4.0)
-             |> Draw.bind (fun (rate, ratio) -> FamilyLaws.around family.Parameters (family.Plain.Start(Family.ofCountMoments rate ratio)))
+             |> Draw.bind (fun (rate, ratio) ->
+                 FamilyLaws.around family.Parameters (family.Plain.Start(Family.ofCountMoments rate ratio)))
          else
              FamilyLaws.parameters family.Plain -0.5 2.5)
         (between 0.05 0.8)
@@ -112,14 +113,20 @@ let private logParts (range: Response -> Interval) (row: int) (case: JointCase) 
     let profiles = case.Sample.Profiles
 
     let ofExpert (expert: JointExpert) (response: Response) =
-        Distribution.logLikelihood (ExpertInRows(case.Mixture.Centre, profiles, expert).At row) (range response).Lower (range response).Upper
+        Distribution.logLikelihood
+            (ExpertInRows(case.Mixture.Centre, profiles, expert).At row)
+            (range response).Lower
+            (range response).Upper
 
     [| for share, experts in Seq.zip (JointPrediction.priorShares case.Mixture profiles).[row] case.Mixture.Experts ->
            log share + Seq.sum (Seq.map2 ofExpert experts case.Sample.Responses) |]
 
 let private objectiveOf (case: JointCase) : Objective * float[] =
     let sample = JointMixture.checkedSample case.Mixture case.Sample
-    let data = Dataset.OfJoint(sample, Immutable.viewRows case.Mixture.Experts |> Array.transpose |> Array.map (Array.map _.Family))
+
+    let data =
+        Dataset.OfJoint(sample, Immutable.viewRows case.Mixture.Experts |> Array.transpose |> Array.map (Array.map _.Family))
+
     Objective.Of(alone, data, data.Responses |> Array.map (fun response -> Prior.unitFreeAt 1.0 response.Design), case.Mixture)
 
 let ofFamilies (families: seq<ExpertFamily>) : Law list =
@@ -139,7 +146,12 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
 
       law "the kernels give the readable likelihood" cases (fun case ->
           let objective, point = objectiveOf case
-          near 1e-8 "log-likelihood" (JointLikelihood.logLikelihood case.Sample case.Mixture) (Objective.pass alone objective point).LogLikelihood)
+
+          near
+              1e-8
+              "log-likelihood"
+              (JointLikelihood.logLikelihood case.Sample case.Mixture)
+              (Objective.pass alone objective point).LogLikelihood)
 
       law "the gradient of the penalised likelihood matches finite differences" cases (fun case ->
           let objective, point = objectiveOf case
@@ -152,14 +164,24 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
           let largest = information |> Seq.collect id |> Seq.map abs |> Seq.max
 
           for a in 0 .. point.Length - 1 do
-              let gradient (shift: float) = (Objective.penalised alone objective (Newton.shifted a shift point)).Gradient
-              let slopes = Array.map2 (fun below above -> (below - above) / 2e-4) (gradient -1e-4) (gradient 1e-4)
+              let gradient (shift: float) =
+                  (Objective.penalised alone objective (Newton.shifted a shift point)).Gradient
+
+              let slopes =
+                  Array.map2 (fun below above -> (below - above) / 2e-4) (gradient -1e-4) (gradient 1e-4)
+
               each (absolute (1e-4 * max 1.0 largest)) $"information[{a}]" slopes information[a])
 
       lawAt 0.05 "the readable step never lowers the likelihood" cases (fun case ->
           let before = JointLikelihood.logLikelihood case.Sample case.Mixture
-          let next = JointLikelihood.step (Prior.none case.Sample.Profiles.GateDesign) case.Sample case.Mixture
-          Require.isGreaterThanOrEqual (JointLikelihood.logLikelihood case.Sample next) (before - 1e-9 * (1.0 + abs before)) "log-likelihood")
+
+          let next =
+              JointLikelihood.step (Prior.none case.Sample.Profiles.GateDesign) case.Sample case.Mixture
+
+          Require.isGreaterThanOrEqual
+              (JointLikelihood.logLikelihood case.Sample next)
+              (before - 1e-9 * (1.0 + abs before))
+              "log-likelihood")
 
       lawAt
           0.3

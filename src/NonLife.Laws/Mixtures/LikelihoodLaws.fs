@@ -45,7 +45,12 @@ let all: Law list =
       law "the kernels give the readable likelihood and prior" case (fun case ->
           let objective, point = Objective.Of(alone, case.Prior, case.Sample, case.Mixture)
           near 1e-8 "log-likelihood" (Likelihood.logLikelihood case.Sample case.Mixture) (logLikelihood case)
-          near 1e-8 "with the prior" (Likelihood.penalised case.Prior case.Sample case.Mixture) (Objective.penalised alone objective point).Value)
+
+          near
+              1e-8
+              "with the prior"
+              (Likelihood.penalised case.Prior case.Sample case.Mixture)
+              (Objective.penalised alone objective point).Value)
 
       law "a row whose interval is its window adds nothing" case (fun case ->
           absolute 1e-10 "log-likelihood" 0.0 (logLikelihood (mapRows (fun row -> { row with Value = row.Window }) case)))

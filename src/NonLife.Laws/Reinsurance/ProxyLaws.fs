@@ -35,8 +35,15 @@ let all: Law list =
           (Draw.zip
               counts
               (Draw.elements
-                  [ Proxy.Normal, 1.5; Proxy.Lognormal, 1.5; Proxy.Poisson, 1.0; Proxy.NegativeBinomial, 1.5; Proxy.GammaShape, 1.5; Proxy.GammaScale, 1.5
-                    Proxy.NegativeBinomialLogistic, 1.5; Proxy.Binomial, 0.95; Proxy.BinomialLogistic, 0.95 ]))
+                  [ Proxy.Normal, 1.5
+                    Proxy.Lognormal, 1.5
+                    Proxy.Poisson, 1.0
+                    Proxy.NegativeBinomial, 1.5
+                    Proxy.GammaShape, 1.5
+                    Proxy.GammaScale, 1.5
+                    Proxy.NegativeBinomialLogistic, 1.5
+                    Proxy.Binomial, 0.95
+                    Proxy.BinomialLogistic, 0.95 ]))
           (fun (rows, (proxy, ratio)) ->
               let rows, prior = withRatio ratio rows, FeaturePrior.Trend(0.5, 0.2)
               let fit = DirectFit.proxy proxy raw prior rows

@@ -18,8 +18,7 @@ type Renewals =
 
 /// One policy's distribution in one period, given its history: (1) of Shi and Zhao.
 [<Sealed>]
-type Forecast
-    internal (model: Bundle, nodes: Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IDistribution[]) =
+type Forecast internal (model: Bundle, nodes: Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IDistribution[]) =
     let ladders =
         lazy (Array.map3 Ladder.create (Immutable.view model.Risks) histories margins)
 
@@ -214,11 +213,19 @@ module Forecast =
     /// Up to 1,024 distinct totals are exact. More are shared between as many even points, which keeps the mean.
     let loss (forecast: Forecast) (costs: seq<float>) (limit: float) : AggregateLoss =
         Input.within "limit" Double.Epsilon infinity limit
-        let values, probabilities, step = Totals.capped forecast.Nodes (parts forecast costs limit) limit
+
+        let values, probabilities, step =
+            Totals.capped forecast.Nodes (parts forecast costs limit) limit
+
         let total = Array.sum probabilities
-        let result = AggregateLoss.OfProbabilities(values, probabilities |> Array.map (fun probability -> probability / total))
+
+        let result =
+            AggregateLoss.OfProbabilities(values, probabilities |> Array.map (fun probability -> probability / total))
 
         match step with
-        | Some width when result.Survival 0.0 > 0.0 && Distribution.inverseSurvival result (0.01 * result.Survival 0.0) < 20.0 * width ->
-            Input.fail $"The total's tail is so long that the points of its grid lie {Input.rough width} apart, which hides its body. Take a lower limit."
+        | Some width when
+            result.Survival 0.0 > 0.0 && Distribution.inverseSurvival result (0.01 * result.Survival 0.0) < 20.0 * width
+            ->
+            Input.fail
+                $"The total's tail is so long that the points of its grid lie {Input.rough width} apart, which hides its body. Take a lower limit."
         | _ -> result

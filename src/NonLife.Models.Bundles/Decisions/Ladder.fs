@@ -84,7 +84,9 @@ module internal Ladder =
         let below =
             Array.scan (+) (Cells.highEdge (Distribution.cell distribution (float first))).Below masses
 
-        let above = Array.scanBack (+) masses (Distribution.cell distribution (float last)).Above
+        let above =
+            Array.scanBack (+) masses (Distribution.cell distribution (float last)).Above
+
         Array.map2 (fun under over -> if under < over then Probability.Of under else Probability.Of(over).Reflected) below above
 
     let private ofCounts (given: Probability[] -> Probability[]) (distribution: IDistribution) : Ladder =
@@ -102,11 +104,7 @@ module internal Ladder =
 
         Ladder(Array.init kept.Length (fun k -> float k + 0.5), Array.create kept.Length 1.0, kept)
 
-    let private ofAmounts
-        (given: Probability[] -> Probability[])
-        (support: Support)
-        (distribution: IDistribution)
-        : Ladder =
+    let private ofAmounts (given: Probability[] -> Probability[]) (support: Support) (distribution: IDistribution) : Ladder =
         let edgesAt (amounts: float[]) =
             given (amounts |> Array.map (Distribution.cell distribution >> Cells.highEdge))
 
@@ -121,12 +119,15 @@ module internal Ladder =
 
         // Under the first step the chance of passing is all but constant, or the amounts add nothing.
         let top = logAmountAt Tail
-        
+
         // Past the top a tail of this index holds a thousandth of the mean.
         if top - logAmountAt (1000.0 * Tail) > log 1000.0 / 1.3 then
-            Input.fail "The margin's tail is so heavy that its mean is infinite, or lies in losses too rare to add up. Take a lighter family."
+            Input.fail
+                "The margin's tail is so heavy that its mean is infinite, or lies in losses too rare to add up. Take a lighter family."
 
-        let bottom = min (top - 1e-6) (max (logAmountAt (1.0 - 1e-10)) (min (top - 22.0) (logAmountAt 0.01 - 19.0)))
+        let bottom =
+            min (top - 1e-6) (max (logAmountAt (1.0 - 1e-10)) (min (top - 22.0) (logAmountAt 0.01 - 19.0)))
+
         let step = (top - bottom) / float AmountSteps
         let amounts = Array.init AmountSteps (fun k -> exp (bottom + step * float k))
         let first = amounts[0] * step / -LogSpace.expm1 -step
@@ -144,7 +145,9 @@ module internal Ladder =
         if family.IsReleased || family.Support = Support.Counts then
             false
         else
-            let passedWith = Distribution.inverseSurvival (family.At(Array.mapi intercept family.Predictors, 1.0))
+            let passedWith =
+                Distribution.inverseSurvival (family.At(Array.mapi intercept family.Predictors, 1.0))
+
             not (log (passedWith Tail / passedWith (1000.0 * Tail)) <= log 1000.0 / 2.3)
 
     let create (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) : Ladder =

@@ -163,7 +163,12 @@ let exceedance (nodes: FactorNodes) (parts: (int * float * Ladder)[]) (amount: f
 /// The values of min(S, limit) for the same sum with their probabilities, and the step of their grid if they lie on one.
 let capped (nodes: FactorNodes) (parts: (int * float * Ladder)[]) (limit: float) : float[] * float[] * float option =
     let ceiling = min limit (largest parts * (1.0 + 1e-12))
-    let sum = parts |> Array.map (atomsOf nodes ceiling) |> Array.fold (add ceiling) { Values = [| 0.0 |]; Chances = [| nodes.Weights |] }
+
+    let sum =
+        parts
+        |> Array.map (atomsOf nodes ceiling)
+        |> Array.fold (add ceiling) { Values = [| 0.0 |]; Chances = [| nodes.Weights |] }
+
     let probabilities = sum.Chances |> Array.map (Array.sum >> max 0.0)
 
     Array.append sum.Values [| ceiling |],

@@ -46,16 +46,26 @@ type internal HeldOut =
 /// Sets a bundle's forecasts of a later period beside those of simpler models: section 6.1 of Shi and Zhao.
 [<Sealed>]
 type internal Validation(execution: Execution, stream: RandomStream, cover: Cover, model: Bundle, history: Panel, held: HeldOut) =
-    let later, counted, isCovered = held.Later, Forecast.countRisks model, cover <> Rating.groundUp
-    let claims = Array.init later.Keys.Length (fun row -> counted |> Array.sumBy (fun j -> later.Risks[j].Response.Values[row]))
-    let payments = Array.init later.Keys.Length (fun row -> Rating.payment cover (held.Amounts |> Array.sumBy (fun amounts -> amounts[row])))
+    let later, counted, isCovered =
+        held.Later, Forecast.countRisks model, cover <> Rating.groundUp
+
+    let claims =
+        Array.init later.Keys.Length (fun row -> counted |> Array.sumBy (fun j -> later.Risks[j].Response.Values[row]))
+
+    let payments =
+        Array.init later.Keys.Length (fun row -> Rating.payment cover (held.Amounts |> Array.sumBy (fun amounts -> amounts[row])))
+
     let hasPayments = isCovered || held.InMoney || counted.Length < model.Risks.Length
-    let expectedClaims (row: Assessment) : float = counted |> Array.sumBy (fun j -> row.Rate.Means[j])
+
+    let expectedClaims (row: Assessment) : float =
+        counted |> Array.sumBy (fun j -> row.Rate.Means[j])
 
     let check (source: PremiumSource, simpler: Bundle) : ForecastCheck =
         let assessments = Rating.assess execution cover simpler history later held.Costs
         // In order of policy, so that the random places do not depend on the order of the rows.
-        let rows = [| for row in Seq.sortBy (fun row -> later.Keys[row].Policy) (Seq.init later.Keys.Length id) -> assessments[row] |]
+        let rows =
+            [| for row in Seq.sortBy (fun row -> later.Keys[row].Policy) (Seq.init later.Keys.Length id) -> assessments[row] |]
+
         let cells = Immutable.freeze (rows |> Array.map _.Position)
 
         { Source = source
@@ -67,7 +77,11 @@ type internal Validation(execution: Execution, stream: RandomStream, cover: Cove
           NonRandomised = Scoring.nonRandomised cells }
 
     let checks =
-        Array.map check [| PremiumSource.Whole, model; PremiumSource.TemporalOnly, Bundle.temporalOnly model; PremiumSource.Independence, Bundle.independent model |]
+        Array.map
+            check
+            [| PremiumSource.Whole, model
+               PremiumSource.TemporalOnly, Bundle.temporalOnly model
+               PremiumSource.Independence, Bundle.independent model |]
 
     let contestsOf (ofPayments: bool) : Contest list * ModelWarning list =
         let observed, noun = if ofPayments then payments, "payments" else claims, "claims"
@@ -77,7 +91,8 @@ type internal Validation(execution: Execution, stream: RandomStream, cover: Cove
             if source = PremiumSource.Constant then
                 Array.create observed.Length 1.0
             else
-                Immutable.view checks[int source].Assessments |> Array.map (if ofPayments then _.Rate.Premium else expectedClaims)
+                Immutable.view checks[int source].Assessments
+                |> Array.map (if ofPayments then _.Rate.Premium else expectedClaims)
 
         let sides =
             [ PremiumSource.Independence, PremiumSource.Whole
@@ -89,14 +104,24 @@ type internal Validation(execution: Execution, stream: RandomStream, cover: Cove
               PremiumSource.Constant, PremiumSource.Whole
               PremiumSource.Constant, PremiumSource.Independence ]
 
-        if observed.Length < 2 || total = 0.0 || checks |> Array.exists (fun check -> Array.sum (premiums check.Source) = 0.0) then
-            [], [ { Kind = WarningKind.Undefined; Message = $"There are too few policies or {noun} for a Gini index." } ]
+        if
+            observed.Length < 2
+            || total = 0.0
+            || checks |> Array.exists (fun check -> Array.sum (premiums check.Source) = 0.0)
+        then
+            [],
+            [ { Kind = WarningKind.Undefined
+                Message = $"There are too few policies or {noun} for a Gini index." } ]
         else
             [ for basis, challenger in sides ->
                   { OfPayments = ofPayments
                     Base = basis
                     Challenger = challenger
-                    Curve = Lorenz.compare (Immutable.freeze observed) (Immutable.freeze (premiums basis)) (Immutable.freeze (premiums challenger)) } ],
+                    Curve =
+                      Lorenz.compare
+                          (Immutable.freeze observed)
+                          (Immutable.freeze (premiums basis))
+                          (Immutable.freeze (premiums challenger)) } ],
             [ if largest / total > 0.25 then
                   { Kind = WarningKind.DominantRow
                     Message =
@@ -104,8 +129,10 @@ type internal Validation(execution: Execution, stream: RandomStream, cover: Cove
 
     let contests, warnings =
         List.unzip
-            [ if counted.Length > 0 then contestsOf false
-              if hasPayments then contestsOf true ]
+            [ if counted.Length > 0 then
+                  contestsOf false
+              if hasPayments then
+                  contestsOf true ]
 
     member _.Claims: float = Array.sum claims
     member _.Payments: float = Array.sum payments

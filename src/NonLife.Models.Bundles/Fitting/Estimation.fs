@@ -255,11 +255,15 @@ module Estimation =
     /// A model as it is, with its likelihoods and frequencies on this panel. Nothing is estimated, so it has no standard errors.
     let at (execution: Execution) (model: Bundle) (panel: Panel) : BundleFit =
         let states = Bundle.states execution model panel
-        let noErrors (values: seq<ImmutableArray<float>>) = Immutable.freezeRows [| for row in values -> Array.create<float option> row.Length None |]
+
+        let noErrors (values: seq<ImmutableArray<float>>) =
+            Immutable.freezeRows [| for row in values -> Array.create<float option> row.Length None |]
 
         let ofRisk (j: int) (risk: RiskModel) : RiskFit =
             let data, coefficients = panel.Risks[j], risk.Margin.Coefficients
-            let logLikelihood = Margin.logLikelihood risk.Margin data.Predictors data.Response.Values
+
+            let logLikelihood =
+                Margin.logLikelihood risk.Margin data.Predictors data.Response.Values
 
             let margin: MarginFit =
                 { Margin = risk.Margin
@@ -269,7 +273,13 @@ module Estimation =
                   Converged = true
                   Warnings = ImmutableArray.Empty }
 
-            let candidate = Regression.candidateOf execution data.Predictors data.Response (lazy (Frequencies.ends (Immutable.view data.Response.Values))) margin
+            let candidate =
+                Regression.candidateOf
+                    execution
+                    data.Predictors
+                    data.Response
+                    (lazy (Frequencies.ends (Immutable.view data.Response.Values)))
+                    margin
 
             { Margins = { Candidates = ImmutableArray.Create candidate; Warnings = ImmutableArray.Empty }
               Trees = ImmutableArray.Empty
@@ -279,7 +289,11 @@ module Estimation =
           LogLikelihood = Bundle.total execution (Immutable.viewRows model.Correlation) states
           Risks = Immutable.freeze (Array.mapi ofRisk (Immutable.view model.Risks))
           Errors =
-            { OfRisks = Immutable.freeze [| for risk in model.Risks -> { Coefficients = noErrors risk.Margin.Coefficients; Parameters = noErrors (risk.Trees |> Seq.map _.Parameters) } |]
+            { OfRisks =
+                Immutable.freeze
+                    [| for risk in model.Risks ->
+                           { Coefficients = noErrors risk.Margin.Coefficients
+                             Parameters = noErrors (risk.Trees |> Seq.map _.Parameters) } |]
               OfCorrelation = noErrors model.Correlation }
           Converged = true
           Warnings = ImmutableArray.Empty }

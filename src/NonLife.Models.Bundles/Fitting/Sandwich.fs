@@ -48,7 +48,11 @@ module Sandwich =
 
     /// A risk's first two stages, as the third needs them.
     [<NoComparison; NoEquality>]
-    type private Stages = { Errors: RiskErrors; Full: VineState[]; Thinned: VineState[]; Sources: Earlier<VineState[]>[] }
+    type private Stages =
+        { Errors: RiskErrors
+          Full: VineState[]
+          Thinned: VineState[]
+          Sources: Earlier<VineState[]>[] }
 
     /// The step of the differences. The chance of a large count is a narrow difference itself, whose rounding a short step would magnify.
     let private stepFor (model: Bundle) (panel: Panel) : float =
@@ -99,17 +103,25 @@ module Sandwich =
 
         /// For each coordinate, each thinned row's term of the score.
         let rowScores (input: 'Input) : float[][] =
-            let terms (at: float[]) = Array.concat (likelihood { execution with Threads = 1 } input at)
+            let terms (at: float[]) =
+                Array.concat (likelihood { execution with Threads = 1 } input at)
+
             let atPoint = terms point
-            Array.init point.Length (fun k -> Array.map2 (fun moved still -> (moved - still) / step) (terms (Newton.shifted k step point)) atPoint)
+
+            Array.init point.Length (fun k ->
+                Array.map2 (fun moved still -> (moved - still) / step) (terms (Newton.shifted k step point)) atPoint)
 
         let origin = rowScores thinned
 
         for source in sources do
-            let stepped = OrderedParallel.map execution source.Stepped.Length (fun s -> rowScores source.Stepped[s])
+            let stepped =
+                OrderedParallel.map execution source.Stepped.Length (fun s -> rowScores source.Stepped[s])
 
             for k in 0 .. point.Length - 1 do
-                let turns = stepped |> Array.map (fun after -> Array.map2 (fun moved still -> scale * (moved - still) / step) after[k] origin[k])
+                let turns =
+                    stepped
+                    |> Array.map (fun after -> Array.map2 (fun moved still -> scale * (moved - still) / step) after[k] origin[k])
+
                 Simd.addScaled scores[k] 1.0 (source.Carry turns) 0 panel.Policies
 
         let combined (weights: float[]) =
@@ -125,7 +137,8 @@ module Sandwich =
         (point: float[])
         (influences: float[][], isOpen: bool[])
         : float option[] =
-        let covariance = SymmetricMatrix.init influences.Length (fun i j -> Simd.inner influences[i] influences[j])
+        let covariance =
+            SymmetricMatrix.init influences.Length (fun i j -> Simd.inner influences[i] influences[j])
 
         Array.init point.Length (fun k ->
             Array.map2
@@ -149,19 +162,31 @@ module Sandwich =
         (risk: RiskModel)
         (predictors: LinearPredictors, influence: Influence)
         : Earlier<VineState[]> =
-        let family, covariates = RegressionFamily.Of risk.Margin.Family, thinned.Risks[index].Predictors
-        let linear, order, depths = Margin.linearPredictors risk.Margin covariates, Array.concat thinned.Chunks, thinned.Depths
+        let family, covariates =
+            RegressionFamily.Of risk.Margin.Family, thinned.Risks[index].Predictors
+
+        let linear, order, depths =
+            Margin.linearPredictors risk.Margin covariates, Array.concat thinned.Chunks, thinned.Depths
 
         // An intercept alone moves all rows at once.
-        let strides = predictors.Scalings |> Array.map (fun scaling -> if scaling.Width = 1 then 1 else 1 + min risk.Trees.Length (Array.max depths))
-        let steps = strides |> Array.mapi (fun p stride -> Array.init stride (fun phase -> p, phase)) |> Array.concat
+        let strides =
+            predictors.Scalings
+            |> Array.map (fun scaling -> if scaling.Width = 1 then 1 else 1 + min risk.Trees.Length (Array.max depths))
+
+        let steps =
+            strides |> Array.mapi (fun p stride -> Array.init stride (fun phase -> p, phase)) |> Array.concat
 
         let stepped (p: int, phase: int) =
-            let moved = linear[p] |> Array.mapi (fun row value -> if depths[row] % strides[p] = phase then value + step else value)
+            let moved =
+                linear[p] |> Array.mapi (fun row value -> if depths[row] % strides[p] = phase then value + step else value)
+
             Vine.startAt execution thinned index risk.Margin (Array.updateAt p moved linear)
 
         let rows =
-            Array.map2 (fun (scaling: Scaling) (predictor: MarginPredictor) -> scaling.RowsOf(covariates.Design predictor.Source)) predictors.Scalings family.Predictors
+            Array.map2
+                (fun (scaling: Scaling) (predictor: MarginPredictor) -> scaling.RowsOf(covariates.Design predictor.Source))
+                predictors.Scalings
+                family.Predictors
 
         let carry (turns: float[][]) : float[] =
             let totals = Array.zeroCreate<float>(Array.last predictors.FirstSlots)
@@ -181,12 +206,29 @@ module Sandwich =
 
         { Stepped = Array.map stepped steps; Carry = carry }
 
-    let private ofRisk (execution: Execution) (panel: Panel) (thinned: Panel) (scale: float, step: float) (index: int) (risk: RiskModel) : Stages =
+    let private ofRisk
+        (execution: Execution)
+        (panel: Panel)
+        (thinned: Panel)
+        (scale: float, step: float)
+        (index: int)
+        (risk: RiskModel)
+        : Stages =
         let data, trees = panel.Risks[index], Immutable.view risk.Trees
-        let problem = MarginKernels.problem (RegressionFamily.Of risk.Margin.Family) (RegressionData(Immutable.view data.Response.Values, None, data.Predictors))
-        let influence = Influence(execution, problem, problem.Scale(Immutable.viewRows risk.Margin.Coefficients), panel.PolicyOf)
-        let margin, parameters = ofMargin execution thinned step index risk (problem.Predictors, influence), VineFit.free trees
-        let full, few = Vine.start execution panel index risk.Margin, Vine.start execution thinned index risk.Margin
+
+        let problem =
+            MarginKernels.problem
+                (RegressionFamily.Of risk.Margin.Family)
+                (RegressionData(Immutable.view data.Response.Values, None, data.Predictors))
+
+        let influence =
+            Influence(execution, problem, problem.Scale(Immutable.viewRows risk.Margin.Coefficients), panel.PolicyOf)
+
+        let margin, parameters =
+            ofMargin execution thinned step index risk (problem.Predictors, influence), VineFit.free trees
+
+        let full, few =
+            Vine.start execution panel index risk.Margin, Vine.start execution thinned index risk.Margin
 
         let likelihood (inner: Execution) (states: VineState[]) (at: float[]) =
             Vine.run inner (VineFit.atFree trees at) states |> Array.map _.Logs
@@ -195,14 +237,18 @@ module Sandwich =
             if parameters.Length = 0 then
                 [||], [||]
             else
-                let outcome = stage execution panel (scale, step) likelihood parameters (full, few) [| margin |]
+                let outcome =
+                    stage execution panel (scale, step) likelihood parameters (full, few) [| margin |]
+
                 fst outcome, errorsOf (VineFit.atFree trees >> Array.collect (_.Parameters >> Immutable.view)) parameters outcome
 
         let ofParameter (k: int) (onIt: float[]) : Earlier<VineState[]> =
             { Stepped = [| Vine.run execution (VineFit.atFree trees (Newton.shifted k step parameters)) few |]
               Carry = fun turns -> Array.map ((*) (Array.sum turns[0])) onIt }
 
-        { Errors = { Coefficients = Immutable.freezeRows (influence.StandardErrors()); Parameters = Immutable.freezeRows (VineFit.split trees errors) }
+        { Errors =
+            { Coefficients = Immutable.freezeRows (influence.StandardErrors())
+              Parameters = Immutable.freezeRows (VineFit.split trees errors) }
           Full = Vine.run execution trees full
           Thinned = Vine.run execution trees few
           Sources = Array.append [| restated (Vine.run execution trees) margin |] (Array.mapi ofParameter influences) }
@@ -233,7 +279,10 @@ module Sandwich =
 
             let few = members |> Array.map _.Thinned
 
-            let sources = members |> Array.mapi (fun k risk -> risk.Sources |> Array.map (restated (fun states -> Array.updateAt k states few))) |> Array.concat
+            let sources =
+                members
+                |> Array.mapi (fun k risk -> risk.Sources |> Array.map (restated (fun states -> Array.updateAt k states few)))
+                |> Array.concat
 
             let likelihood (inner: Execution) (states: VineState[][]) (at: float[]) =
                 Bundle.crossGains inner (CorrelationFit.atFree at) states

@@ -18,13 +18,21 @@ let logLikelihood (ledger: Ledger) (invoicing: InvoiceProcess) : float =
 
     let ofGap (gap: Gap) : float =
         let term, days = float gap.Term, float gap.Days
-        let random, shift = Families.Gamma.Create [| invoicing.RandomGap * term / scaleInDays; scaleInDays |], invoicing.FixedGap * term
+
+        let random, shift =
+            Families.Gamma.Create [| invoicing.RandomGap * term / scaleInDays; scaleInDays |], invoicing.FixedGap * term
 
         /// log ∫ P(lower + t &lt; G ≤ upper + t) dt, relative to its largest bound so that it does not underflow.
         let logOverDay (lower: float) (upper: float) =
-            let logWithin (t: float) = Distribution.logProbability random (lower + t - shift) (upper + t - shift)
+            let logWithin (t: float) =
+                Distribution.logProbability random (lower + t - shift) (upper + t - shift)
+
             let bound = Distribution.logProbability random (lower - shift) (upper + 1.0 - shift)
-            if bound = -infinity then bound else bound + log (Quadrature.integrate 1e-13 (fun t -> exp (logWithin t - bound)) 0.0 1.0)
+
+            if bound = -infinity then
+                bound
+            else
+                bound + log (Quadrature.integrate 1e-13 (fun t -> exp (logWithin t - bound)) 0.0 1.0)
 
         (if gap.IsOpen then logOverDay days infinity else logOverDay (days - 1.0) days) - logOverDay 0.0 infinity
 

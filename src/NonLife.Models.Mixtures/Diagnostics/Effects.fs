@@ -22,12 +22,17 @@ type Means =
 module Effects =
     /// For one expert, each distinct range's log probability and conditional mean.
     let private withinRanges (table: RangeTable) (expert: IDistribution) : float[] * float[] =
-        let points = Array.concat [ [| 0.0; infinity |]; table.Lower; table.Upper ] |> Array.distinct |> Array.sort
+        let points =
+            Array.concat [ [| 0.0; infinity |]; table.Lower; table.Upper ] |> Array.distinct |> Array.sort
+
         let layer = Layers.tabulate expert points
 
         Array.init table.Count (fun r ->
             let lower, upper = table.Lower[r], table.Upper[r]
-            let first, last = Array.BinarySearch<float>(points, lower), Array.BinarySearch<float>(points, upper)
+
+            let first, last =
+                Array.BinarySearch<float>(points, lower), Array.BinarySearch<float>(points, upper)
+
             let logMass = Distribution.logProbability expert lower upper
             let stopping = exp (logMass - expert.LogSurvival lower)
 
@@ -53,10 +58,14 @@ module Effects =
         (rangeOf: int -> Interval)
         : int -> float[] -> float =
         let table, places =
-            Layout.distinct (Array.init rows (fun row -> let range = rangeOf row in if range.IsExact then Interval.all else range)) None
+            Layout.distinct
+                (Array.init rows (fun row -> let range = rangeOf row in if range.IsExact then Interval.all else range))
+                None
 
         let experts = Mixture.distributions mixture
-        let tables = OrderedParallel.map execution experts.Length (fun j -> withinRanges table experts[j])
+
+        let tables =
+            OrderedParallel.map execution experts.Length (fun j -> withinRanges table experts[j])
 
         fun row logShares ->
             if (rangeOf row).IsExact then

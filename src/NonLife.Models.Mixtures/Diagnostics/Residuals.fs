@@ -41,10 +41,12 @@ module Residuals =
             RowProbabilities.logs execution data mixture (Array.map (RowProbabilities.prepare execution data) rangeOf)
 
         let upTo (response: int) (isBelow: bool) : int -> int -> Interval =
-            let rows, isCount = data.Responses[response].Rows, data.Supports[response] = Support.Counts
+            let rows, isCount =
+                data.Responses[response].Rows, data.Supports[response] = Support.Counts
 
             fun r i ->
-                let first, last = rows[i].Window.Lower, (if isBelow then rows[i].Value.Lower else rows[i].Value.Upper)
+                let first, last =
+                    rows[i].Window.Lower, (if isBelow then rows[i].Value.Lower else rows[i].Value.Upper)
 
                 if r <> response then RowProbabilities.windows data r i
                 elif isCount then { Lower = first; Upper = if isBelow then last - 1.0 else last }
@@ -52,15 +54,28 @@ module Residuals =
                 elif last = first && (isBelow || first > 0.0) then Interval.empty
                 else { Lower = first; Upper = last }
 
-        let logs = logsOf (Array.append [| RowProbabilities.windows data |] (Array.init (2 * data.Responses.Length) (fun k -> upTo (k / 2) (k % 2 = 0))))
+        let logs =
+            logsOf (
+                Array.append
+                    [| RowProbabilities.windows data |]
+                    (Array.init (2 * data.Responses.Length) (fun k -> upTo (k / 2) (k % 2 = 0)))
+            )
+
         RowProbabilities.checkWindows data.Responses[0] logs[0]
-        let share (part: int) (i: int) = min 1.0 (exp (logs[part][i] - logs[0][i]))
-        data.Responses |> Array.mapi (fun r _ -> OrderedParallel.mapRows execution data.Rows (fun i -> { Lower = share (2 * r + 1) i; Upper = share (2 * r + 2) i }))
+
+        let share (part: int) (i: int) =
+            min 1.0 (exp (logs[part][i] - logs[0][i]))
+
+        data.Responses
+        |> Array.mapi (fun r _ ->
+            OrderedParallel.mapRows execution data.Rows (fun i -> { Lower = share (2 * r + 1) i; Upper = share (2 * r + 2) i }))
 
     /// Each row's residual at the two ends of its value, from 0 to 1. They are equal for an exact amount.
     let bounds (execution: Execution) (sample: Sample) (mixture: Mixture) : ImmutableArray<Interval> =
         Mixture.check sample.Design.Columns mixture
-        Immutable.freeze (boundsOf execution (Dataset.OfSample(sample, Mixture.support mixture)) (JointMixture.ofMixture mixture)).[0]
+
+        Immutable.freeze
+            (boundsOf execution (Dataset.OfSample(sample, Mixture.support mixture)) (JointMixture.ofMixture mixture)).[0]
 
     /// Levels evenly spaced in normal score, so that both tails of a plot get points, out to the first and last of count values.
     let internal plotLevels (points: int) (count: float) : float[] =

@@ -10,7 +10,9 @@ let private WarmUpSteps = 3
 
 /// The penalised log-likelihood, with a steep smooth wall past each parameter's range, so that a search can rest against it.
 let private evaluate (execution: Execution) (objective: Objective) (point: float[]) : Evaluation =
-    let inside, beyond = Objective.penalised execution objective point, objective.Penalty.Excess point
+    let inside, beyond =
+        Objective.penalised execution objective point, objective.Penalty.Excess point
+
     let stiffness = 10.0 * (1.0 + objective.Problem.Data.TotalWeight)
 
     { inside with
@@ -31,11 +33,17 @@ let ascent (execution: Execution) (maxIterations: int) (objective: Objective) : 
 /// A start that turns into a spike is abandoned there and then.
 let fromStart (execution: Execution) (maxIterations: int) (objective: Objective) (start: float[]) : Ascent =
     let problem = objective.Problem
-    let hasClosedSteps = problem.Data.IsSimplest && problem.Slots |> Array.forall (fun slot -> (Wrapped.exponential slot.Family.Family).IsSome)
-    let step (point: float[]) (_: int) = ExpertStep.advance execution 1 (ExpectationStep.take execution objective None point)
+
+    let hasClosedSteps =
+        problem.Data.IsSimplest
+        && problem.Slots |> Array.forall (fun slot -> (Wrapped.exponential slot.Family.Family).IsSome)
+
+    let step (point: float[]) (_: int) =
+        ExpertStep.advance execution 1 (ExpectationStep.take execution objective None point)
 
     Bfgs.maximise
-        { ascent execution maxIterations objective with Abandon = fun reached -> maxIterations > 0 && Spikes.found execution objective reached.Point }
+        { ascent execution maxIterations objective with
+            Abandon = fun reached -> maxIterations > 0 && Spikes.found execution objective reached.Point }
         (if hasClosedSteps && maxIterations > 0 then List.fold step start [ 1..WarmUpSteps ] else start)
 
 /// What puts the components in order: the mean and then the median of the first response in an average row, or for a count its rate.
@@ -52,7 +60,10 @@ let private sizeOf (expert: JointExpert) : float * float =
 let settle (execution: Execution) (maxIterations: int) (objective: Objective) (found: Ascent) : Objective * Ascent =
     let rec reorder (objective: Objective) (current: Ascent) (left: int) : Objective * Ascent =
         let mixture = objective.Problem.ToMixture current.Best.Point
-        let sizes = Immutable.view mixture.Experts |> Array.map (fun experts -> sizeOf experts[0])
+
+        let sizes =
+            Immutable.view mixture.Experts |> Array.map (fun experts -> sizeOf experts[0])
+
         let order = List.sortBy (Array.get sizes) [ 0 .. sizes.Length - 1 ]
 
         if left = 0 || order = List.sort order then
@@ -65,7 +76,9 @@ let settle (execution: Execution) (maxIterations: int) (objective: Objective) (f
 
             let problem, point = Problem.Of(objective.Problem.Data, ordered)
             let relabelled = objective.For problem
-            let next = Bfgs.maximise (ascent execution (max 0 (maxIterations - current.Iterations)) relabelled) point
+
+            let next =
+                Bfgs.maximise (ascent execution (max 0 (maxIterations - current.Iterations)) relabelled) point
 
             if Spikes.found execution relabelled next.Best.Point || not (Bfgs.isDefined next.Best) then
                 objective, current

@@ -17,24 +17,48 @@ module internal Estimation =
     let private standardErrors (execution: Execution) (objective: Objective) (centre: float[]) (point: float[]) : float option[] =
         execution.Progress.Invoke("Standard errors", 0, 1)
         // A flat or rising direction gets a very large variance.
-        let covariance, beyond = Curvature.inverse 1e-8 (Objective.observedInformation execution objective point), objective.Penalty.Excess point
+        let covariance, beyond =
+            Curvature.inverse 1e-8 (Objective.observedInformation execution objective point), objective.Penalty.Excess point
+
         execution.Progress.Invoke("Standard errors", 1, 1)
 
         LinearPredictors.StandardErrors((fun at -> objective.Problem.Unstandardise(centre, at)), covariance)
-        |> Array.mapi (fun a error -> if beyond[a] = 0.0 && covariance[a][a] < LargestError * LargestError then Some error else None)
+        |> Array.mapi (fun a error ->
+            if beyond[a] = 0.0 && covariance[a][a] < LargestError * LargestError then Some error else None)
 
-    let private describe (execution: Execution) (search: Search) (trials: Trial list) (chosen: Trial) (objective: Objective, ascent: Ascent) : Estimate =
-        let problem, point, data = objective.Problem, ascent.Best.Point, objective.Problem.Data
+    let private describe
+        (execution: Execution)
+        (search: Search)
+        (trials: Trial list)
+        (chosen: Trial)
+        (objective: Objective, ascent: Ascent)
+        : Estimate =
+        let problem, point, data =
+            objective.Problem, ascent.Best.Point, objective.Problem.Data
+
         let centre = Prior.nearestZero data.Experts.Design
-        let mixture, free = problem.ToMixture(centre, point), standardErrors execution objective centre point
-        let logWindows = (RowProbabilities.logs execution data mixture [| RowProbabilities.prepare execution data (RowProbabilities.windows data) |])[0]
+
+        let mixture, free =
+            problem.ToMixture(centre, point), standardErrors execution objective centre point
+
+        let logWindows =
+            (RowProbabilities.logs
+                execution
+                data
+                mixture
+                [| RowProbabilities.prepare execution data (RowProbabilities.windows data) |])[0]
+
         let smallest, pass = Array.min logWindows, Objective.pass execution objective point
 
         let errorsOf (slot: Slot) : ExpertErrors =
             let family = slot.Family.Family
-            let values = Family.ofFree family mixture.Experts.[slot.Component].[slot.Response].Free
 
-            { OfValues = values |> Array.mapi (fun k value -> free[slot.First + k] |> Option.map ((*) (family.Parameters[k].Derivative value)))
+            let values =
+                Family.ofFree family mixture.Experts.[slot.Component].[slot.Response].Free
+
+            { OfValues =
+                values
+                |> Array.mapi (fun k value -> free[slot.First + k] |> Option.map ((*) (family.Parameters[k].Derivative value)))
               OfCoefficients = problem.SlopesOf(slot, free) }
 
         let estimate =
@@ -51,23 +75,36 @@ module internal Estimation =
               Warnings = ImmutableArray.Empty }
 
         let row = data.Responses[0].RowNumbers[Array.IndexOf(logWindows, smallest)]
-        { estimate with Warnings = ImmutableArray.CreateRange(FitWarnings.convergence ascent @ FitWarnings.ofEstimate search problem row estimate) }
+
+        { estimate with
+            Warnings =
+                ImmutableArray.CreateRange(FitWarnings.convergence ascent @ FitWarnings.ofEstimate search problem row estimate) }
 
     /// A family may refuse an exposure, or have no room for a count.
     let private checkCounts (data: Dataset) (response: int) (families: ExpertFamily[]) : unit =
         let rows = data.Responses[response].Rows
-        let exposure (row: int) = data.Exposures |> Option.fold (fun _ all -> all[row]) 1.0
+
+        let exposure (row: int) =
+            data.Exposures |> Option.fold (fun _ all -> all[row]) 1.0
+
         let table, places = Layout.distinct (rows |> Array.map _.Value) data.Exposures
 
         let members =
-            families |> Array.map (fun family -> Wrapped.atFree family.Family (Family.start family.Family (Family.ofCountMoments 0.5 1.0)))
+            families
+            |> Array.map (fun family -> Wrapped.atFree family.Family (Family.start family.Family (Family.ofCountMoments 0.5 1.0)))
 
         let isAllowed (r: int) =
             let at = table.Exposures |> Option.fold (fun _ all -> all[r]) 1.0
-            members |> Array.exists (fun create -> (create at).LogDensity table.Lower[r] > -infinity || Distribution.logLikelihood (create at) table.Lower[r] table.Upper[r] > -infinity)
+
+            members
+            |> Array.exists (fun create ->
+                (create at).LogDensity table.Lower[r] > -infinity
+                || Distribution.logLikelihood (create at) table.Lower[r] table.Upper[r] > -infinity)
 
         let areAllowed = Array.init table.Count isAllowed
-        let column = (data.Names |> Option.fold (fun _ names -> names[response] + ".") "") + "Value.Lower"
+
+        let column =
+            (data.Names |> Option.fold (fun _ names -> names[response] + ".") "") + "Value.Lower"
 
         Input.checkRows rows.Length (fun row ->
             let value = rows[row].Value.Lower
@@ -79,7 +116,11 @@ module internal Estimation =
             elif areAllowed[places[row]] || exposure row = 0.0 then
                 None
             else
-                Input.fault column value $"is more than the family '{families[0].Name}' allows" $" at an exposure of {Input.show (exposure row)}")
+                Input.fault
+                    column
+                    value
+                    $"is more than the family '{families[0].Name}' allows"
+                    $" at an exposure of {Input.show (exposure row)}")
 
     /// Checks the families against all the rows, so that a fault is named by its place among them.
     let checkFamilies (search: Search) (data: Dataset) : unit =
@@ -97,26 +138,43 @@ module internal Estimation =
 
         for r, sample in Array.indexed data.Responses do
             let ofName = data.Names |> Option.fold (fun _ names -> $" of '{names[r]}'") ""
-            let hasExtraZeros (family: ExpertFamily) = family.Family.Parameters |> Seq.exists (fun parameter -> parameter.Name = InflatedFamily.ZeroLogit)
+
+            let hasExtraZeros (family: ExpertFamily) =
+                family.Family.Parameters |> Seq.exists (fun parameter -> parameter.Name = InflatedFamily.ZeroLogit)
 
             if sample.Rows |> Array.forall (fun row -> Interval.areSame row.Value row.Window) then
                 Input.fail $"No row{ofName} says more than that its value lies in its window, so there is nothing to fit."
 
             if sample.Rows |> Array.forall (fun row -> row.Value.Upper = infinity) then
-                Input.fail $"Every value{ofName} is censored from above, as at a limit, so nothing shows how large the values are."
+                Input.fail
+                    $"Every value{ofName} is censored from above, as at a limit, so nothing shows how large the values are."
 
             if not (sample.Rows |> Array.exists (fun row -> row.Value.Upper > 0.0 && row.Value.Upper < infinity)) then
                 Input.fail $"No value{ofName} is known to be positive and finite, so there is nothing to fit."
 
-            if Array.exists hasExtraZeros search.Experts[r] && sample.Rows |> Array.forall (fun row -> row.Window.Lower > 0.0) then
-                Input.failSetting "Experts" $"No row{ofName} could have been 0, so the chance of an extra zero cannot be estimated. Use a family without 'zi-'."
+            if
+                Array.exists hasExtraZeros search.Experts[r]
+                && sample.Rows |> Array.forall (fun row -> row.Window.Lower > 0.0)
+            then
+                Input.failSetting
+                    "Experts"
+                    $"No row{ofName} could have been 0, so the chance of an extra zero cannot be estimated. Use a family without 'zi-'."
 
     /// The best spike-free fit over the starts, counts of components and Box-Cox powers. Every row has a positive weight.
     let run (execution: Execution) (search: Search) (data: Dataset) : Estimate =
         checkRows search data
-        let merged = if data.IsSimplest then { data with Responses = [| Sample.merge execution data.Responses[0] |]; Exposures = None } else data
+
+        let merged =
+            if data.IsSimplest then
+                { data with Responses = [| Sample.merge execution data.Responses[0] |]; Exposures = None }
+            else
+                data
+
         let trials = Selection.trials execution search merged
 
         match Selection.best search.Criterion trials with
         | { Best = Some best } as chosen -> describe execution search trials chosen best
-        | _ -> Input.failSetting "Experts" "The likelihood is undefined at every start: the family rules some rows out. Try another family."
+        | _ ->
+            Input.failSetting
+                "Experts"
+                "The likelihood is undefined at every start: the family rules some rows out. Try another family."

@@ -18,7 +18,9 @@ type internal ChunkWeights =
 
 /// The result of an E-step: the expected complete-data log-likelihood Q, ready to be maximised.
 [<Sealed>]
-type Expectation internal (objective: Objective, point: float[], boxCox: float option, chunks: ChunkWeights[], totals: float[], score: float[]) =
+type Expectation
+    internal (objective: Objective, point: float[], boxCox: float option, chunks: ChunkWeights[], totals: float[], score: float[])
+    =
     member internal _.Objective: Objective = objective
     member internal _.Point: float[] = point
     member internal _.BoxCox: float option = boxCox
@@ -31,15 +33,19 @@ type Expectation internal (objective: Objective, point: float[], boxCox: float o
     member internal _.Score: float[] = score
 
     /// The expected weight of an expert's values, seen and unseen: the first sum of (4.18). Experts are counted from 0.
-    member _.Weight(expert: int) : float = totals[expert * objective.Problem.Width]
+    member _.Weight(expert: int) : float =
+        totals[expert * objective.Problem.Width]
 
 /// The E-step of the simplest case, by vector kernels.
 [<RequireQualifiedAccess>]
 module internal ExpectationStep =
     /// For each range of the table, the log of the probability outside it and its derivatives, as a kernel gives them.
     let outside (scratch: Scratch) (slot: Slot) (free: float[]) (table: RangeTable) : float[] =
-        let at, count = { Free = free; Shifts = Array.create free.Length None; WithGradient = true }, table.Count
-        let below, above = slot.Kernel.Invoke(scratch, at, fst table.Complement), slot.Kernel.Invoke(scratch, at, snd table.Complement)
+        let at, count =
+            { Free = free; Shifts = Array.create free.Length None; WithGradient = true }, table.Count
+
+        let below, above =
+            slot.Kernel.Invoke(scratch, at, fst table.Complement), slot.Kernel.Invoke(scratch, at, snd table.Complement)
 
         for r in 0 .. count - 1 do
             if below[r] > Kernels.LogZero then
@@ -54,14 +60,22 @@ module internal ExpectationStep =
 
     let private ofChunk (problem: Problem) (point: float[]) (chunk: Chunk) : ChunkWeights * float[] * float[] =
         use scratch = new Scratch()
-        let perExpert () = problem.Slots |> Array.map (fun _ -> Array.zeroCreate<float> chunk.Weights.Length)
-        let weights = { Seen = perExpert (); Unseen = perExpert (); Complete = Array.zeroCreate chunk.Weights.Length }
+
+        let perExpert () =
+            problem.Slots |> Array.map (fun _ -> Array.zeroCreate<float> chunk.Weights.Length)
+
+        let weights =
+            { Seen = perExpert ()
+              Unseen = perExpert ()
+              Complete = Array.zeroCreate chunk.Weights.Length }
+
         let totals = Array.zeroCreate<float>(problem.Components * chunk.Gate.Width)
         let seen, unseen = scratch.Take Layout.BlockSize, scratch.Zeros Layout.BlockSize
 
         let hidden =
             match chunk.Windows[0] with
-            | Ranges.Shared(table, places) -> Some(problem.Slots |> Array.map (fun slot -> outside scratch slot (problem.Free(slot, point)) table), places)
+            | Ranges.Shared(table, places) ->
+                Some(problem.Slots |> Array.map (fun slot -> outside scratch slot (problem.Free(slot, point)) table), places)
             | _ -> None
 
         let visit (sweep: Sweep) (first: int) (count: int) =
@@ -89,7 +103,14 @@ module internal ExpectationStep =
 
     let take (execution: Execution) (objective: Objective) (boxCox: float option) (point: float[]) : Expectation =
         let problem, gate = objective.Problem, objective.Problem.Data.Gate
-        let weights, totals, passes = OrderedParallel.map execution objective.Chunks.Length (fun k -> ofChunk problem point objective.Chunks[k]) |> Array.unzip3
+
+        let weights, totals, passes =
+            OrderedParallel.map execution objective.Chunks.Length (fun k -> ofChunk problem point objective.Chunks[k])
+            |> Array.unzip3
+
         let sum: float[][] -> float[] = Array.reduce (Array.map2 (+))
-        let standardised = LinearPredictors(Array.create problem.Components gate).Gradient(sum totals, 0)
+
+        let standardised =
+            LinearPredictors(Array.create problem.Components gate).Gradient(sum totals, 0)
+
         Expectation(objective, point, boxCox, weights, standardised, (Objective.passOf problem (sum passes)).Gradient)

@@ -14,7 +14,9 @@ let convergence (ascent: Ascent) : ModelWarning list =
     [ match ascent.End with
       | AscentEnd.Converged -> ()
       | AscentEnd.IterationLimit when ascent.Iterations = 0 ->
-          warn WarningKind.NotConverged "The model was taken as given, and is not the best for these rows, so its standard errors mean little."
+          warn
+              WarningKind.NotConverged
+              "The model was taken as given, and is not the best for these rows, so its standard errors mean little."
       | AscentEnd.IterationLimit ->
           warn
               WarningKind.NotConverged
@@ -55,7 +57,9 @@ let private ofSearch (search: Search) (sample: Sample) (chosen: int) (candidates
 
 /// A parameter that is open to a factor of e³ either way tells nothing, though the fit to the observed range may be sound.
 let private boundaries (problem: Problem) (estimate: Estimate) (slot: Slot) : ModelWarning list =
-    let expert, errors = estimate.Mixture.Experts[slot.Component][slot.Response], estimate.ExpertErrors[slot.Component][slot.Response]
+    let expert, errors =
+        estimate.Mixture.Experts[slot.Component][slot.Response], estimate.ExpertErrors[slot.Component][slot.Response]
+
     let scaling = problem.Data.Experts
 
     let named =
@@ -67,7 +71,8 @@ let private boundaries (problem: Problem) (estimate: Estimate) (slot: Slot) : Mo
                   $"slope of '{scaling.Design.Names[q % problem.Slopes]}'" ]
 
     [ if not named.IsEmpty then
-          let list, ofName = String.concat " and " named, problem.Data.Names |> Option.fold (fun _ names -> $" of '{names[slot.Response]}'") ""
+          let list, ofName =
+              String.concat " and " named, problem.Data.Names |> Option.fold (fun _ names -> $" of '{names[slot.Response]}'") ""
 
           warn
               WarningKind.BoundaryEstimate
@@ -137,16 +142,22 @@ let private window (row: int) (chance: float) : ModelWarning list =
 /// The row is the one with the least probable window.
 let ofEstimate (search: Search) (problem: Problem) (row: int) (estimate: Estimate) : ModelWarning list =
     let data = problem.Data
-    let ofAmounts = data.Supports |> Array.tryFindIndex ((<>) Support.Counts) |> Option.defaultValue 0
+
+    let ofAmounts =
+        data.Supports |> Array.tryFindIndex ((<>) Support.Counts) |> Option.defaultValue 0
 
     [ for slot in problem.Slots do
           yield! boundaries problem estimate slot
-          let expert = slot.Family.Plain.Create estimate.Mixture.Experts.[slot.Component].[slot.Response].Parameters
+
+          let expert =
+              slot.Family.Plain.Create estimate.Mixture.Experts.[slot.Component].[slot.Response].Parameters
 
           // With covariates an expert lies elsewhere in each row, and only its tail is the same in all.
           if Distribution.support expert = Support.Positive && (slot.Groups.Length = 0 || Layers.mean expert = infinity) then
               for warning in shapeOf data.Responses[slot.Response] estimate.Chosen.BoxCox slot.Component expert do
-                  { warning with Message = (data.Names |> Option.fold (fun _ names -> $"For '{names[slot.Response]}': ") "") + warning.Message }
+                  { warning with
+                      Message =
+                          (data.Names |> Option.fold (fun _ names -> $"For '{names[slot.Response]}': ") "") + warning.Message }
       yield! separation data.Responses[0] estimate.Mixture.Gate estimate.GateErrors
       yield! window row estimate.SmallestWindow
       yield! ofSearch search data.Responses[ofAmounts] problem.Components estimate.Candidates ]

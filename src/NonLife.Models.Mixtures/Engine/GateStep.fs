@@ -8,18 +8,32 @@ open NonLife.Statistics
 
 /// The gate's part of Q with its gradient, and if asked its information. Each row counts n = weight (1 + k) times.
 let evaluate (execution: Execution) (expectation: Expectation) (withInformation: bool) (gate: float[]) : Evaluation * float[][] =
-    let objective, components = expectation.Objective, expectation.Objective.Problem.Components
-    let predictors = LinearPredictors(Array.create (components - 1) objective.Problem.Data.Gate)
-    let coefficients, crosses = predictors.ToSlots gate, (if withInformation then predictors.CrossLength else 0)
+    let objective, components =
+        expectation.Objective, expectation.Objective.Problem.Components
+
+    let predictors =
+        LinearPredictors(Array.create (components - 1) objective.Problem.Data.Gate)
+
+    let coefficients, crosses =
+        predictors.ToSlots gate, (if withInformation then predictors.CrossLength else 0)
+
     let length = Array.last predictors.FirstSlots + 1
 
     // After any cross totals come Σ n π x, and last Σ n log Σ exp(predictor).
     let add (k: int) (totals: float[]) =
         use scratch = new Scratch()
-        let rows, complete = Array.create components objective.Chunks[k].Gate, expectation.Chunks[k].Complete
-        let buffers (count: int) = scratch.Buffers(count, Layout.BlockSize)
-        let linear, zeros, shares, spare = buffers components, buffers components, buffers components, buffers 2
-        let normaliser, expected, pair = scratch.Take Layout.BlockSize, scratch.Take Layout.BlockSize, scratch.Take Layout.BlockSize
+
+        let rows, complete =
+            Array.create components objective.Chunks[k].Gate, expectation.Chunks[k].Complete
+
+        let buffers (count: int) =
+            scratch.Buffers(count, Layout.BlockSize)
+
+        let linear, zeros, shares, spare =
+            buffers components, buffers components, buffers components, buffers 2
+
+        let normaliser, expected, pair =
+            scratch.Take Layout.BlockSize, scratch.Take Layout.BlockSize, scratch.Take Layout.BlockSize
 
         Layout.inBlocks complete.Length (fun first count ->
             coefficients |> Array.iteri (fun j ofGate -> rows[j].Predict(ofGate, first, count, linear[j]))
@@ -40,13 +54,18 @@ let evaluate (execution: Execution) (expectation: Expectation) (withInformation:
         if withInformation then
             predictors.SumCrosses(execution, objective.Problem.Data.Rows, objective.Chunks.Length, length, add)
         else
-            OrderedParallel.sum execution objective.Chunks.Length (fun k -> let sums = Array.zeroCreate length in add k sums; sums)
+            OrderedParallel.sum execution objective.Chunks.Length (fun k ->
+                let sums = Array.zeroCreate length in
+                add k sums
+                sums)
 
     let logPrior, priorGradient = objective.Penalty.OfGate gate
 
     { Point = gate
       Value = Simd.inner gate expectation.Totals - Array.last totals + logPrior
-      Gradient = predictors.Gradient(totals, crosses) |> Array.mapi (fun a expected -> expectation.Totals[a] - expected + priorGradient[a]) },
+      Gradient =
+        predictors.Gradient(totals, crosses)
+        |> Array.mapi (fun a expected -> expectation.Totals[a] - expected + priorGradient[a]) },
     (if withInformation then predictors.Information totals else [||])
 
 /// A Newton step on all of α at once. The plain step of (4.19) can diverge, so it is halved until Q does not fall.
@@ -54,10 +73,13 @@ let private newton (execution: Execution) (expectation: Expectation) (gate: floa
     let current, information = evaluate execution expectation true gate
     expectation.Objective.Penalty.AddGatePrecision information
     let largest = information |> Array.mapi (fun a row -> row[a]) |> Array.max
-    let direction = Curvature.solve (1e-14 * largest + 1e-12) information current.Gradient
+
+    let direction =
+        Curvature.solve (1e-14 * largest + 1e-12) information current.Gradient
 
     let rec halve (length: float) : float[] option =
-        let trial, _ = evaluate execution expectation false (Array.map2 (fun x d -> x + length * d) gate direction)
+        let trial, _ =
+            evaluate execution expectation false (Array.map2 (fun x d -> x + length * d) gate direction)
 
         // Q is concave, so it has risen wherever it still slopes upward, though rounding may hide the gain.
         if trial.Value > current.Value || Simd.inner trial.Gradient direction >= 0.0 then Some trial.Point

@@ -24,10 +24,15 @@ type internal Dataset =
     member data.TotalWeight: float = data.Responses[0].TotalWeight
 
     /// Whether it is the paper's case, one positive amount without covariates in the experts, for which the fast paths are.
-    member data.IsSimplest: bool = data.Supports = [| Support.Positive |] && data.Experts.Width = 1
+    member data.IsSimplest: bool =
+        data.Supports = [| Support.Positive |] && data.Experts.Width = 1
 
     static member OfSample(sample: Sample, support: Support) : Dataset =
-        { Responses = [| (if support = Support.Positive then sample else Sample(Sample.rowsFor support sample, sample.Design, sample.RowNumbers)) |]
+        { Responses =
+            [| (if support = Support.Positive then
+                    sample
+                else
+                    Sample(Sample.rowsFor support sample, sample.Design, sample.RowNumbers)) |]
           Names = None
           Supports = [| support |]
           Experts = Scaling.Constant
@@ -38,7 +43,12 @@ type internal Dataset =
         let profiles = sample.Profiles
 
         let alone (response: Response) =
-            let rows = Array.init profiles.Rows (fun row -> { Value = response.Values[row]; Window = response.Windows[row]; Weight = sample.Weights[row] })
+            let rows =
+                Array.init profiles.Rows (fun row ->
+                    { Value = response.Values[row]
+                      Window = response.Windows[row]
+                      Weight = sample.Weights[row] })
+
             Sample(rows, profiles.GateDesign, profiles.RowNumbers)
 
         { Responses = Array.map alone (Immutable.view sample.Responses)
@@ -90,7 +100,10 @@ module internal Layout =
 
     /// The distinct ranges and exposures, and each row's place among them.
     let distinct (ranges: Interval[]) (exposures: float[] option) : RangeTable * int[] =
-        let inline exposure (row: int) = match exposures with Some all -> all[row] | None -> 1.0
+        let inline exposure (row: int) =
+            match exposures with
+            | Some all -> all[row]
+            | None -> 1.0
 
         let places, firsts =
             Distinct.number
@@ -99,23 +112,40 @@ module internal Layout =
                 (fun first second -> Interval.areSame ranges[first] ranges[second] && exposure first = exposure second)
 
         let padded = Simd.pad firsts
-        RangeTable(padded |> Array.map (fun row -> ranges[row].Lower), padded |> Array.map (fun row -> ranges[row].Upper), Option.map (Simd.gather padded) exposures, true), places
+
+        RangeTable(
+            padded |> Array.map (fun row -> ranges[row].Lower),
+            padded |> Array.map (fun row -> ranges[row].Upper),
+            Option.map (Simd.gather padded) exposures,
+            true
+        ),
+        places
 
     /// The ranges of one response in these padded rows.
     let ranges (data: Dataset) (response: int) (rows: int[]) (rangeOf: int -> Interval) : Ranges =
         let all, isCount = Array.map rangeOf rows, data.Supports[response] = Support.Counts
-        let exposures = data.Exposures |> Option.filter (fun _ -> isCount) |> Option.map (Simd.gather rows)
+
+        let exposures =
+            data.Exposures |> Option.filter (fun _ -> isCount) |> Option.map (Simd.gather rows)
 
         let ofBlock (first: int) =
             let block = all[first .. min all.Length (first + BlockSize) - 1]
             let lower = block |> Array.map _.Lower
-            let upper = if block |> Array.forall _.IsExact then lower else block |> Array.map _.Upper
+
+            let upper =
+                if block |> Array.forall _.IsExact then lower else block |> Array.map _.Upper
+
             RangeTable(lower, upper, exposures |> Option.map (fun all -> all[first .. first + block.Length - 1]), false)
 
-        if all |> Array.forall (fun range -> Interval.areSame range Interval.all) then Ranges.Everything
-        elif data.Experts.Width > 1 || (not isCount && all |> Array.forall (fun range -> range.IsExact && range.Lower > 0.0)) then
+        if all |> Array.forall (fun range -> Interval.areSame range Interval.all) then
+            Ranges.Everything
+        elif
+            data.Experts.Width > 1
+            || (not isCount && all |> Array.forall (fun range -> range.IsExact && range.Lower > 0.0))
+        then
             Ranges.ByRow(Array.map ofBlock [| 0..BlockSize .. all.Length - 1 |])
-        else Ranges.Shared(distinct all exposures)
+        else
+            Ranges.Shared(distinct all exposures)
 
     let private weightsOf (rows: int[]) (weight: int -> float) : float[] =
         Array.init (Simd.padded rows.Length) (fun place -> if place < rows.Length then weight rows[place] else 0.0)
@@ -127,8 +157,11 @@ module internal Layout =
         let rec isExact (row: int) (response: int) =
             response = responses.Length || (responses.[response].[row].Value.IsExact && isExact row (response + 1))
 
-        let exact, censored = Array.init data.Rows id |> Array.partition (fun row -> isExact row 0)
-        let groups, gate = Array.append (Array.chunkBySize ChunkSize exact) (Array.chunkBySize ChunkSize censored), data.Gate
+        let exact, censored =
+            Array.init data.Rows id |> Array.partition (fun row -> isExact row 0)
+
+        let groups, gate =
+            Array.append (Array.chunkBySize ChunkSize exact) (Array.chunkBySize ChunkSize censored), data.Gate
 
         OrderedParallel.map execution groups.Length (fun k ->
             let padded = Simd.pad groups[k]

@@ -30,18 +30,25 @@ module internal Objective =
     let totalsOf (problem: Problem) (coefficients: float[][]) (chunk: Chunk) (visit: Sweep -> int -> int -> unit) : float[] =
         use scratch = new Scratch()
         use sweep = new Sweep(scratch, problem, coefficients, chunk, true)
-        let values, windows, offsets, weights = sweep.Values, sweep.Windows, problem.Predictors.FirstSlots, chunk.Weights
+
+        let values, windows, offsets, weights =
+            sweep.Values, sweep.Windows, problem.Predictors.FirstSlots, chunk.Weights
+
         let firstSeen, rows = Array.last offsets, problem.RowsOf chunk
         let totals = Array.zeroCreate<float>(firstSeen + problem.Components + 1)
         let seen, visible = scratch.Take Layout.BlockSize, scratch.Take Layout.BlockSize
-        let scores = scratch.Buffers((if problem.Slopes > 0 then rows.Length else 0), Layout.BlockSize)
+
+        let scores =
+            scratch.Buffers((if problem.Slopes > 0 then rows.Length else 0), Layout.BlockSize)
 
         Layout.inBlocks weights.Length (fun first count ->
             sweep.Load(first, count)
             visit sweep first count
             Simd.addScaled values.Log -1.0 windows.Log 0 count
             let isDefined = Simd.allAbove SmallestLogWindow windows.Log count
-            totals[totals.Length - 1] <- totals[totals.Length - 1] + (if isDefined then Simd.dot values.Log 0 weights first count else -infinity)
+
+            totals[totals.Length - 1] <-
+                totals[totals.Length - 1] + (if isDefined then Simd.dot values.Log 0 weights first count else -infinity)
 
             for j in 0 .. problem.Components - 1 do
                 Simd.multiply seen values.Shares[j] weights first count
@@ -78,11 +85,19 @@ module internal Objective =
 
     let pass (execution: Execution) (objective: Objective) (point: float[]) : Pass =
         let problem, coefficients = objective.Problem, objective.Problem.Coefficients point
-        passOf problem (OrderedParallel.sum execution objective.Chunks.Length (fun k -> totalsOf problem coefficients objective.Chunks[k] (fun _ _ _ -> ())))
+
+        passOf
+            problem
+            (OrderedParallel.sum execution objective.Chunks.Length (fun k ->
+                totalsOf problem coefficients objective.Chunks[k] (fun _ _ _ -> ())))
 
     let penalised (execution: Execution) (objective: Objective) (point: float[]) : Evaluation =
-        let ofData, (logPrior, priorGradient) = pass execution objective point, objective.Penalty.At point
-        { Point = point; Value = ofData.LogLikelihood + logPrior; Gradient = Array.map2 (+) ofData.Gradient priorGradient }
+        let ofData, (logPrior, priorGradient) =
+            pass execution objective point, objective.Penalty.At point
+
+        { Point = point
+          Value = ofData.LogLikelihood + logPrior
+          Gradient = Array.map2 (+) ofData.Gradient priorGradient }
 
     /// Sums some pieces of work for each chunk into an information matrix. A piece gets a function that takes a block's curvatures
     /// between two linear predictors, of which the second is not the later, and overwrites them.
@@ -94,14 +109,23 @@ module internal Objective =
         : float[][] =
         let problem, predictors = objective.Problem, objective.Problem.Predictors
 
-        predictors.SumCrosses(execution, problem.Data.Rows * pieces, objective.Chunks.Length * pieces, 0, fun index totals ->
-            use scratch = new Scratch()
-            let chunk, spare = objective.Chunks[index / pieces], scratch.Buffers(2, Layout.BlockSize)
-            let rows = problem.RowsOf chunk
+        predictors.SumCrosses(
+            execution,
+            problem.Data.Rows * pieces,
+            objective.Chunks.Length * pieces,
+            0,
+            fun index totals ->
+                use scratch = new Scratch()
 
-            work scratch chunk (index % pieces) (fun i j curvatures first count ->
-                Simd.multiply curvatures curvatures chunk.Weights first count
-                predictors.AddCross(rows, i, j, curvatures, first, count, totals, spare)))
+                let chunk, spare =
+                    objective.Chunks[index / pieces], scratch.Buffers(2, Layout.BlockSize)
+
+                let rows = problem.RowsOf chunk
+
+                work scratch chunk (index % pieces) (fun i j curvatures first count ->
+                    Simd.multiply curvatures curvatures chunk.Weights first count
+                    predictors.AddCross(rows, i, j, curvatures, first, count, totals, spare))
+        )
         |> predictors.Information
         |> problem.Restrict
         |> Array.map problem.Restrict
@@ -114,7 +138,9 @@ module internal Objective =
         let information =
             informationOf execution objective 1 (fun scratch chunk _ add ->
                 use sweep = new Sweep(scratch, problem, coefficients, chunk, true)
-                let scores, product = scratch.Buffers(coefficients.Length, Layout.BlockSize), scratch.Take Layout.BlockSize
+
+                let scores, product =
+                    scratch.Buffers(coefficients.Length, Layout.BlockSize), scratch.Take Layout.BlockSize
 
                 Layout.inBlocks chunk.Weights.Length (fun first count ->
                     sweep.Load(first, count)
@@ -137,10 +163,15 @@ module internal Objective =
 
         let information =
             informationOf execution objective coefficients.Length (fun scratch chunk i add ->
-                let shifted (by: float) = Array.updateAt i (Newton.shifted 0 by coefficients[i]) coefficients
+                let shifted (by: float) =
+                    Array.updateAt i (Newton.shifted 0 by coefficients[i]) coefficients
+
                 use above = new Sweep(scratch, problem, shifted step, chunk, true)
                 use below = new Sweep(scratch, problem, shifted -step, chunk, true)
-                let higher, lower = scratch.Buffers(coefficients.Length, Layout.BlockSize), scratch.Buffers(coefficients.Length, Layout.BlockSize)
+
+                let higher, lower =
+                    scratch.Buffers(coefficients.Length, Layout.BlockSize),
+                    scratch.Buffers(coefficients.Length, Layout.BlockSize)
 
                 Layout.inBlocks chunk.Weights.Length (fun first count ->
                     for sweep, scores in [| above, higher; below, lower |] do
@@ -157,7 +188,8 @@ module internal Objective =
 
     /// Something for each row, read from a sweep and the row's place in its block.
     let eachRow (execution: Execution) (objective: Objective) (point: float[]) (read: Sweep -> int -> 'T) : 'T[] =
-        let coefficients, results = objective.Problem.Coefficients point, Array.zeroCreate<'T> objective.Problem.Data.Rows
+        let coefficients, results =
+            objective.Problem.Coefficients point, Array.zeroCreate<'T> objective.Problem.Data.Rows
 
         OrderedParallel.map execution objective.Chunks.Length (fun k ->
             let chunk = objective.Chunks[k]

@@ -17,22 +17,30 @@ type internal Penalty(problem: Problem, priors: Prior[]) =
     [<Literal>]
     let MostShift = 200.0
 
-    let gate, experts, deviations = problem.Data.Gate, problem.Data.Experts, priors[0].GateDeviations
+    let gate, experts, deviations =
+        problem.Data.Gate, problem.Data.Experts, priors[0].GateDeviations
 
     // One gate's precision matrix is the outer product of the first of these with itself, plus the second on its diagonal.
     let atCentre =
-        Array.init problem.Width (fun p -> (if p = 0 then 1.0 else (priors[0].GateCentre[p - 1] - gate.Means[p - 1]) / gate.Units[p - 1]) / deviations[0])
+        Array.init problem.Width (fun p ->
+            (if p = 0 then 1.0 else (priors[0].GateCentre[p - 1] - gate.Means[p - 1]) / gate.Units[p - 1]) / deviations[0])
 
-    let diagonal = Array.init problem.Width (fun p -> if p = 0 then 0.0 else pown (deviations[p] * gate.Units[p - 1]) -2)
-    let spans = Array.map2 (fun (least, greatest) unit -> (greatest - least) / unit) experts.Design.Ranges experts.Units
+    let diagonal =
+        Array.init problem.Width (fun p -> if p = 0 then 0.0 else pown (deviations[p] * gate.Units[p - 1]) -2)
+
+    let spans =
+        Array.map2 (fun (least, greatest) unit -> (greatest - least) / unit) experts.Design.Ranges experts.Units
 
     /// For each coordinate past the gate, its range and the terms of its log prior.
     let ranges, terms =
         [| for slot in problem.Slots do
                for parameter in slot.Family.Family.Parameters do
                    parameter.FreeRange, Prior.ofParameter priors[slot.Response] slot.Family.IsCount parameter
+
                for span in Array.collect (fun _ -> spans) slot.Groups do
-                   let most, precision = MostShift / float experts.Design.Terms.Length / span, pown (span / (SlopeWidth * deviations[0])) 2
+                   let most, precision =
+                       MostShift / float experts.Design.Terms.Length / span, pown (span / (SlopeWidth * deviations[0])) 2
+
                    (-most, most), (fun slope -> struct (-0.5 * precision * slope * slope, -precision * slope, precision)) |]
         |> Array.unzip
 
@@ -56,7 +64,9 @@ type internal Penalty(problem: Problem, priors: Prior[]) =
         each |> Array.sumBy (fun (struct (value, _, _)) -> value), each |> Array.map (fun (struct (_, slope, _)) -> slope)
 
     member penalty.At(point: float[]) : float * float[] =
-        let (ofGate, byGate), (ofExperts, byExperts) = penalty.OfGate point, penalty.OfExperts(problem.GateSize, point[problem.GateSize ..])
+        let (ofGate, byGate), (ofExperts, byExperts) =
+            penalty.OfGate point, penalty.OfExperts(problem.GateSize, point[problem.GateSize ..])
+
         ofGate + ofExperts, Array.append byGate byExperts
 
     /// Adds the gate prior's precision to the leading rows and columns of an information matrix.
@@ -78,7 +88,10 @@ type internal Penalty(problem: Problem, priors: Prior[]) =
     member _.Excess(point: float[]) : float[] =
         point
         |> Array.mapi (fun a free ->
-            if a < problem.GateSize then 0.0 else let lower, upper = ranges[a - problem.GateSize] in free - Math.Clamp(free, lower, upper))
+            if a < problem.GateSize then
+                0.0
+            else
+                let lower, upper = ranges[a - problem.GateSize] in free - Math.Clamp(free, lower, upper))
 
 /// A penalised likelihood: a problem, its rows laid out, and its penalty.
 [<NoComparison; NoEquality>]
@@ -94,7 +107,11 @@ type internal Objective =
     /// The objective of a checked mixture, and the mixture's point in it.
     static member Of(execution: Execution, data: Dataset, priors: Prior[], mixture: JointMixture) : Objective * float[] =
         let problem, point = Problem.Of(data, mixture)
-        { Problem = problem; Chunks = Layout.chunks execution data; Penalty = Penalty(problem, priors) }, point
+
+        { Problem = problem
+          Chunks = Layout.chunks execution data
+          Penalty = Penalty(problem, priors) },
+        point
 
     /// The same for the simplest case, after checking a user's arguments.
     static member Of(execution: Execution, prior: Prior, sample: Sample, mixture: Mixture) : Objective * float[] =

@@ -25,12 +25,14 @@ type internal Slot =
 /// then for each component and response the expert's free coordinates and its sets of slopes. All covariates are standardised.
 [<Sealed>]
 type internal Problem(data: Dataset, families: ExpertFamily[][]) =
-    let width, slopes, gates = data.Gate.Width, data.Experts.Width - 1, families.Length - 1
+    let width, slopes, gates =
+        data.Gate.Width, data.Experts.Width - 1, families.Length - 1
 
     let slots, (size, _) =
         ((gates * width, gates), families |> Array.mapi (fun j -> Array.mapi (fun r family -> j, r, family)) |> Array.concat)
         ||> Array.mapFold (fun (first, predictor) (j, r, family) ->
-            let count, groups = family.Family.Parameters.Count, (if slopes = 0 then [||] else Family.regressed family.Family)
+            let count, groups =
+                family.Family.Parameters.Count, (if slopes = 0 then [||] else Family.regressed family.Family)
 
             { Component = j
               Response = r
@@ -49,11 +51,14 @@ type internal Problem(data: Dataset, families: ExpertFamily[][]) =
                yield! Array.create slot.Size ofCoordinate
                yield! Array.create slot.Groups.Length ofSlopes |]
 
-    let predictors = LinearPredictors(byPredictor data.Gate Scaling.Constant data.Experts)
+    let predictors =
+        LinearPredictors(byPredictor data.Gate Scaling.Constant data.Experts)
 
     /// Each coordinate's place among the predictors' coefficients. A set of slopes has no intercept of its own.
     let places =
-        byPredictor 0 0 1 |> Array.mapi (fun p skipped -> [| predictors.Firsts[p] + skipped .. predictors.Firsts[p + 1] - 1 |]) |> Array.concat
+        byPredictor 0 0 1
+        |> Array.mapi (fun p skipped -> [| predictors.Firsts[p] + skipped .. predictors.Firsts[p + 1] - 1 |])
+        |> Array.concat
 
     member _.Data: Dataset = data
     member _.Families: ExpertFamily[][] = families
@@ -73,7 +78,8 @@ type internal Problem(data: Dataset, families: ExpertFamily[][]) =
     member _.Slopes: int = slopes
 
     /// A chunk's covariates, for each linear predictor.
-    member _.RowsOf(chunk: Chunk) : ScaledRows[] = byPredictor chunk.Gate Scaling.ConstantRows chunk.Experts
+    member _.RowsOf(chunk: Chunk) : ScaledRows[] =
+        byPredictor chunk.Gate Scaling.ConstantRows chunk.Experts
 
     /// Each linear predictor's coefficients, as a Sweep takes them.
     member _.Coefficients(point: float[]) : float[][] =
@@ -84,7 +90,8 @@ type internal Problem(data: Dataset, families: ExpertFamily[][]) =
     /// A vector over the predictors' coefficients, as one over a point's coordinates.
     member _.Restrict(vector: 'T[]) : 'T[] = places |> Array.map (Array.get vector)
 
-    member _.Free(slot: Slot, point: float[]) : float[] = point[slot.First .. slot.First + slot.Size - 1]
+    member _.Free(slot: Slot, point: float[]) : float[] =
+        point[slot.First .. slot.First + slot.Size - 1]
 
     member _.SlopesOf(slot: Slot, point: 'T[]) : 'T[] =
         point[slot.First + slot.Size .. slot.First + slot.Size + slot.Groups.Length * slopes - 1]
@@ -102,25 +109,34 @@ type internal Problem(data: Dataset, families: ExpertFamily[][]) =
     /// The point on the user's covariates, with the experts at this centre. The map is linear.
     member problem.Unstandardise(centre: float[], point: float[]) : float[] =
         let ofSlot (slot: Slot) =
-            let raw = problem.SlopesOf(slot, point) |> Array.mapi (fun q slope -> slope / data.Experts.Units[q % slopes])
+            let raw =
+                problem.SlopesOf(slot, point) |> Array.mapi (fun q slope -> slope / data.Experts.Units[q % slopes])
+
             Array.append (Problem.Moved(slot, problem.Free(slot, point), raw, Array.map2 (-) centre data.Experts.Means)) raw
 
-        Array.append (Array.chunkBySize width point[.. gates * width - 1] |> Array.collect data.Gate.Unscale) (Array.collect ofSlot slots)
+        Array.append
+            (Array.chunkBySize width point[.. gates * width - 1] |> Array.collect data.Gate.Unscale)
+            (Array.collect ofSlot slots)
 
     member problem.ToMixture(centre: float[], point: float[]) : JointMixture =
         let raw = problem.Unstandardise(centre, point)
-        let expert (slot: Slot) = JointExpert.OfFree(slot.Family, problem.Free(slot, raw), problem.SlopesOf(slot, raw))
+
+        let expert (slot: Slot) =
+            JointExpert.OfFree(slot.Family, problem.Free(slot, raw), problem.SlopesOf(slot, raw))
 
         { Gate = Immutable.freezeRows [| yield! Array.chunkBySize width raw[.. gates * width - 1]; Array.zeroCreate width |]
           Experts = slots |> Array.map expert |> Array.chunkBySize data.Responses.Length |> Immutable.freezeRows
           Centre = Immutable.freeze centre }
 
     /// The mixture with its experts at the mean of their covariates.
-    member problem.ToMixture(point: float[]) : JointMixture = problem.ToMixture(data.Experts.Means, point)
+    member problem.ToMixture(point: float[]) : JointMixture =
+        problem.ToMixture(data.Experts.Means, point)
 
     /// The problem of a checked mixture's families, and the mixture's point in it.
     static member Of(data: Dataset, mixture: JointMixture) : Problem * float[] =
-        let experts, gate = Immutable.viewRows mixture.Experts, Immutable.viewRows mixture.Gate
+        let experts, gate =
+            Immutable.viewRows mixture.Experts, Immutable.viewRows mixture.Gate
+
         let problem = Problem(data, experts |> Array.map (Array.map _.Family))
 
         let ofSlot (slot: Slot) =
@@ -132,4 +148,6 @@ type internal Problem(data: Dataset, families: ExpertFamily[][]) =
                 (raw |> Array.mapi (fun q slope -> slope * data.Experts.Units[q % problem.Slopes]))
 
         problem,
-        Array.append (gate[.. gate.Length - 2] |> Array.collect (fun row -> data.Gate.Scale(Array.map2 (-) row (Array.last gate)))) (Array.collect ofSlot problem.Slots)
+        Array.append
+            (gate[.. gate.Length - 2] |> Array.collect (fun row -> data.Gate.Scale(Array.map2 (-) row (Array.last gate))))
+            (Array.collect ofSlot problem.Slots)

@@ -26,8 +26,11 @@ let private expertOf (family: ExpertFamily) (least: float) (rows: (float * float
 
     let moments, spread =
         if family.IsCount then
-            let rate = (mean (fun y _ -> y) rows + 0.02) / mean (fun _ exposure -> exposure) rows
-            Family.ofCountMoments rate (max 0.1 (mean (fun y exposure -> pown (y - rate * exposure) 2 / (rate * exposure)) rows)), 0.0
+            let rate =
+                (mean (fun y _ -> y) rows + 0.02) / mean (fun _ exposure -> exposure) rows
+
+            Family.ofCountMoments rate (max 0.1 (mean (fun y exposure -> pown (y - rate * exposure) 2 / (rate * exposure)) rows)),
+            0.0
         else
             let positive = rows |> Array.filter (fun (y, _, _) -> y > 0.0)
             let centre = mean (fun y _ -> log y) positive
@@ -37,7 +40,8 @@ let private expertOf (family: ExpertFamily) (least: float) (rows: (float * float
     let free = Family.start family.Family moments
 
     if family.IsZeroInflated then
-        free[free.Length - 1] <- MathNet.Numerics.SpecialFunctions.Logit(Math.Clamp((if family.IsCount then 0.3 * zeros else zeros), 0.02, 0.98))
+        free[free.Length - 1] <-
+            MathNet.Numerics.SpecialFunctions.Logit(Math.Clamp((if family.IsCount then 0.3 * zeros else zeros), 0.02, 0.98))
 
     free, spread
 
@@ -100,9 +104,14 @@ let create (problem: Problem) (stream: RandomStream) (isFirst: bool) : float[] =
                 Array.append group (all |> Array.filter (fun (y, _, _) -> y > 0.0) |> Array.truncate 5)
 
         let moved (k: int) (free: float) =
-            if isFirst || components > 1 then free else slot.Family.Family.Parameters[k].Clamp(free + 0.5 * sampler.Normal())
+            if isFirst || components > 1 then
+                free
+            else
+                slot.Family.Family.Parameters[k].Clamp(free + 0.5 * sampler.Normal())
 
-        Array.append (Array.mapi moved (fst (expertOf slot.Family least (if members.Length = 0 then all else members)))) (Array.zeroCreate (slot.Groups.Length * problem.Slopes))
+        Array.append
+            (Array.mapi moved (fst (expertOf slot.Family least (if members.Length = 0 then all else members))))
+            (Array.zeroCreate (slot.Groups.Length * problem.Slopes))
 
     let gate (a: int) =
         if a % problem.Width = 0 then log (shares[a / problem.Width] / Array.last shares)

@@ -22,7 +22,8 @@ type internal Search =
     }
 
     /// The number of families that are named for a response.
-    member search.Named: int = search.Experts |> Array.fold (fun most families -> max most families.Length) 0
+    member search.Named: int =
+        search.Experts |> Array.fold (fun most families -> max most families.Length) 0
 
     /// The same search, from this mixture alone.
     member search.From(start: JointMixture) : Search =
@@ -34,7 +35,8 @@ type internal Search =
             Starts = 1 }
 
     /// The search that stays at this mixture.
-    member search.At(mixture: JointMixture) : Search = { search.From mixture with MaxIterations = 0 }
+    member search.At(mixture: JointMixture) : Search =
+        { search.From mixture with MaxIterations = 0 }
 
     member search.Stays: bool = search.Start.IsSome && search.MaxIterations = 0
 
@@ -45,12 +47,19 @@ type internal Search =
             Input.failSetting "Experts" "At least one family of experts is needed."
 
         for families in search.Experts do
-            if (families.Length <> 1 && families.Length <> named) || families |> Array.exists (fun family -> family.IsCount <> families[0].IsCount) then
-                Input.failSetting "Experts" "A response needs one family, or one for each component, and those all of counts or all of amounts."
+            if
+                (families.Length <> 1 && families.Length <> named)
+                || families |> Array.exists (fun family -> family.IsCount <> families[0].IsCount)
+            then
+                Input.failSetting
+                    "Experts"
+                    "A response needs one family, or one for each component, and those all of counts or all of amounts."
 
         match search.Components with
         | Components.Between(first, last) when not (1 <= first && first <= last && last <= mostComponents) ->
-            Input.failSetting "Components" $"The components must run upward within 1 to {mostComponents}, but run from {first} to {last}."
+            Input.failSetting
+                "Components"
+                $"The components must run upward within 1 to {mostComponents}, but run from {first} to {last}."
         | Components.Between(first, last) when named > 1 && (first <> named || last <> first) ->
             Input.failSetting "Components" $"{named} families mean {named} components. Name one family to serve any number."
         | _ -> ()

@@ -34,27 +34,46 @@ module internal Selection =
         Prior.check gate.Columns prior
         prior
 
-    let private isSound (ascent: Ascent) : bool = not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best
+    let private isSound (ascent: Ascent) : bool =
+        not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best
 
     /// A start that met the gradient test is preferred to one that is barely higher and did not. Starts of a lone component
     /// mostly end at one top, and the first of those is kept.
     let private bestOf (components: int) (ascents: Ascent[]) : Ascent option =
-        let height (ascent: Ascent) = ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0
+        let height (ascent: Ascent) =
+            ascent.Best.Value + if ascent.End.IsConverged then 0.5 else 0.0
+
         let sound = Array.filter isSound ascents
-        let highest = sound |> Array.fold (fun most ascent -> max most (height ascent)) -infinity
+
+        let highest =
+            sound |> Array.fold (fun most ascent -> max most (height ascent)) -infinity
+
         sound |> Array.tryFind (fun ascent -> height ascent >= highest - if components = 1 then 1e-4 else 0.0)
 
     /// The searches from each start. One that collapses into a spike is drawn again at random, up to three times in all.
-    let private multiStart (execution: Execution) (search: Search) (sketch: Sketch) (objective: Objective) (stage: string) : Ascent[] =
+    let private multiStart
+        (execution: Execution)
+        (search: Search)
+        (sketch: Sketch)
+        (objective: Objective)
+        (stage: string)
+        : Ascent[] =
         let problem, isSimplest = objective.Problem, objective.Problem.Data.IsSimplest
         let stream = RandomStream.child (RandomStream.create search.Seed) problem.Components
 
         let attempts (inner: Execution) (target: Objective) (redraws: RandomStream) (start: float[]) : Ascent list =
             let rec attempt (point: float[]) (tried: int) : Ascent list =
-                let ascent, next = Climb.fromStart inner search.MaxIterations target point, RandomStream.child redraws tried
+                let ascent, next =
+                    Climb.fromStart inner search.MaxIterations target point, RandomStream.child redraws tried
 
                 if ascent.End.IsAbandoned && tried < 3 && search.Start.IsNone then
-                    ascent :: attempt (if isSimplest then Starts.random target.Problem sketch next else RankedStarts.create target.Problem next false) (tried + 1)
+                    ascent
+                    :: attempt
+                        (if isSimplest then
+                             Starts.random target.Problem sketch next
+                         else
+                             RankedStarts.create target.Problem next false)
+                        (tried + 1)
                 else
                     [ ascent ]
 
@@ -63,7 +82,8 @@ module internal Selection =
         // A quick fit with one expert fewer, to grow starts from.
         let smaller =
             if isSimplest && search.Starts > 1 && problem.Components > 1 then
-                let fewer = objective.For(Problem(problem.Data, problem.Families[.. problem.Components - 2]))
+                let fewer =
+                    objective.For(Problem(problem.Data, problem.Families[.. problem.Components - 2]))
 
                 attempts execution fewer (RandomStream.child stream -1) (Starts.clustered fewer.Problem sketch)
                 |> List.tryFind isSound
@@ -85,13 +105,27 @@ module internal Selection =
 
     let private trialAt (execution: Execution) (search: Search) (sketch: Sketch) (objective: Objective) : Trial =
         let count, weight = objective.Problem.Components, objective.Problem.Data.TotalWeight
-        let ofPower = sketch.Power |> Option.fold (fun _ power -> $", power {Input.show power}") ""
-        let ascents = multiStart execution search sketch objective ($"Fitting {count} component" + (if count = 1 then "" else "s") + ofPower)
-        let chosen = bestOf count ascents |> Option.map (Climb.settle execution search.MaxIterations objective)
+
+        let ofPower =
+            sketch.Power |> Option.fold (fun _ power -> $", power {Input.show power}") ""
+
+        let ascents =
+            multiStart
+                execution
+                search
+                sketch
+                objective
+                ($"Fitting {count} component" + (if count = 1 then "" else "s") + ofPower)
+
+        let chosen =
+            bestOf count ascents |> Option.map (Climb.settle execution search.MaxIterations objective)
 
         let score (settled: Objective, ascent: Ascent) : Score =
-            let logLikelihood = (Objective.pass execution settled ascent.Best.Point).LogLikelihood
-            let parameters = ascent.Best.Point.Length + (if search.Transform.IsBestBoxCox then 1 else 0)
+            let logLikelihood =
+                (Objective.pass execution settled ascent.Best.Point).LogLikelihood
+
+            let parameters =
+                ascent.Best.Point.Length + (if search.Transform.IsBestBoxCox then 1 else 0)
 
             { LogLikelihood = logLikelihood
               ParameterCount = parameters
@@ -109,7 +143,8 @@ module internal Selection =
 
     /// A function from a count of components to its best trial, over the Box-Cox powers that the search allows.
     let private trialOf (execution: Execution) (search: Search) (data: Dataset) : int -> Trial =
-        let quantiles, chunks = Array.map (Starts.quantiles execution) data.Responses, Layout.chunks execution data
+        let quantiles, chunks =
+            Array.map (Starts.quantiles execution) data.Responses, Layout.chunks execution data
 
         let powers =
             match search.Transform with
@@ -119,11 +154,21 @@ module internal Selection =
 
         let atPower (count: int) (power: float option) : Trial =
             let transformed (family: ExpertFamily) =
-                power |> Option.filter (fun _ -> not family.IsCount) |> Option.fold (fun _ value -> ExpertFamily.Of(Families.BoxCox(family.Family, value))) family
+                power
+                |> Option.filter (fun _ -> not family.IsCount)
+                |> Option.fold (fun _ value -> ExpertFamily.Of(Families.BoxCox(family.Family, value))) family
 
-            let families = Array.init count (fun j -> search.Experts |> Array.map (fun named -> transformed named[min j (named.Length - 1)]))
-            let problem, priors = Problem(data, families), Array.map2 (priorOf search.Prior data.Responses[0].Design) families[0] quantiles
-            trialAt execution search { Quantiles = quantiles[0]; Power = power } { Problem = problem; Chunks = chunks; Penalty = Penalty(problem, priors) }
+            let families =
+                Array.init count (fun j -> search.Experts |> Array.map (fun named -> transformed named[min j (named.Length - 1)]))
+
+            let problem, priors =
+                Problem(data, families), Array.map2 (priorOf search.Prior data.Responses[0].Design) families[0] quantiles
+
+            trialAt
+                execution
+                search
+                { Quantiles = quantiles[0]; Power = power }
+                { Problem = problem; Chunks = chunks; Penalty = Penalty(problem, priors) }
 
         fun count -> powers |> Seq.map (atPower count) |> best search.Criterion
 
@@ -142,9 +187,13 @@ module internal Selection =
             let fewest = tried.Head.Candidate.Components
 
             if search.Start.IsSome && tried.Head.Candidate.Spikes > 0 then
-                Input.failSetting "Start" "From this start the fit collapses into a spike on a few values. Take wider experts, or fewer."
-            elif fewest = 1 || search.Start.IsSome || tried |> List.exists _.Best.IsSome then tried
-            else fallBack (trial (fewest - 1) :: tried)
+                Input.failSetting
+                    "Start"
+                    "From this start the fit collapses into a spike on a few values. Take wider experts, or fewer."
+            elif fewest = 1 || search.Start.IsSome || tried |> List.exists _.Best.IsSome then
+                tried
+            else
+                fallBack (trial (fewest - 1) :: tried)
 
         match search.Components with
         | Components.Between(first, last) -> fallBack (List.map trial [ first..last ])

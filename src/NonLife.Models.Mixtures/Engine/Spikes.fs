@@ -45,13 +45,25 @@ let isSpike (sample: Sample) (canMove: bool) (seen: Lazy<float>) (expert: IDistr
 
 /// Whether an expert of amounts has collapsed. With covariates it can do so on any values, and not only on close ones.
 let found (execution: Execution) (objective: Objective) (point: float[]) : bool =
-    let problem, seen = objective.Problem, lazy (Objective.pass execution objective point).Seen
+    let problem, seen =
+        objective.Problem, lazy (Objective.pass execution objective point).Seen
 
     let hasCollapsed (slot: Slot) =
         let free, plain = problem.Free(slot, point), slot.Family.Plain
-        let positive = lazy (seen.Value[slot.Component] * (if slot.Family.IsZeroInflated then 1.0 / (1.0 + exp (Array.last free)) else 1.0))
+
+        let positive =
+            lazy (seen.Value[slot.Component] * (if slot.Family.IsZeroInflated then 1.0 / (1.0 + exp (Array.last free)) else 1.0))
+
         let expert = plain.Create(Family.ofFree plain free)
-        isSpike problem.Data.Responses[slot.Response] (slot.Groups.Length > 0) positive (if Distribution.support expert = Support.Positive then expert else Wrap.truncated 0.0 infinity expert)
+
+        isSpike
+            problem.Data.Responses[slot.Response]
+            (slot.Groups.Length > 0)
+            positive
+            (if Distribution.support expert = Support.Positive then
+                 expert
+             else
+                 Wrap.truncated 0.0 infinity expert)
 
     // Chunks of exact rows come first, and censored values bound the likelihood.
     let mayCollapse (slot: Slot) =

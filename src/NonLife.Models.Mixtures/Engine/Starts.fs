@@ -51,7 +51,10 @@ module internal Starts =
             let groups = members count (Array.map (nearest centres) logs) logs
 
             let moved =
-                Array.map2 (fun (group: float[]) centre -> if group.Length = 0 then centre else Array.average group) groups centres
+                Array.map2
+                    (fun (group: float[]) centre -> if group.Length = 0 then centre else Array.average group)
+                    groups
+                    centres
 
             if left = 0 || moved = centres then groups else settle moved (left - 1)
 
@@ -65,7 +68,9 @@ module internal Starts =
 
     /// The free coordinates of the member whose log has about this mean and standard deviation, on the scale of the sketch.
     let private expertAt (sketch: Sketch) (slot: Slot) (logMean: float) (logDeviation: float) : float[] =
-        let family = if sketch.Power.IsSome then fst (Wrapped.onWorkingScale slot.Family.Family) else slot.Family.Family
+        let family =
+            if sketch.Power.IsSome then fst (Wrapped.onWorkingScale slot.Family.Family) else slot.Family.Family
+
         Family.start family (logMean, Math.Clamp(logDeviation, 0.01, 10.0))
 
     /// Fung, Badescu and Lin, section 4.2.3, on the log scale. The families take the clusters in increasing order.
@@ -75,10 +80,15 @@ module internal Starts =
 
         // Clusters do not overlap and experts do. One that starts as narrow as its cluster is drawn to tied values.
         let expert (slot: Slot) (group: float[]) =
-            expertAt sketch slot (Array.average (if group.Length = 0 then logs else group)) (max (spread group) (0.75 * spread logs))
+            expertAt
+                sketch
+                slot
+                (Array.average (if group.Length = 0 then logs else group))
+                (max (spread group) (0.75 * spread logs))
 
         let gate (group: float[]) : float[] =
-            Array.init problem.Width (fun p -> if p = 0 then log (float (group.Length + 1) / float ((Array.last groups).Length + 1)) else 0.0)
+            Array.init problem.Width (fun p ->
+                if p = 0 then log (float (group.Length + 1) / float ((Array.last groups).Length + 1)) else 0.0)
 
         Array.append (Array.collect gate groups[.. groups.Length - 2]) (Array.concat (Array.map2 expert problem.Slots groups))
 
@@ -88,7 +98,8 @@ module internal Starts =
         let slope = 1.0 / sqrt (float problem.Width)
 
         let gate =
-            Array.init problem.GateSize (fun a -> (if a % problem.Width = 0 then 1.0 else slope) * RandomStream.normal (RandomStream.child stream 0) a)
+            Array.init problem.GateSize (fun a ->
+                (if a % problem.Width = 0 then 1.0 else slope) * RandomStream.normal (RandomStream.child stream 0) a)
 
         let expert (j: int) (slot: Slot) =
             expertAt sketch slot logs[int (float SketchSize * draw (2 * j))] (spread logs * 0.5 * 3.0 ** draw (2 * j + 1))
@@ -98,15 +109,27 @@ module internal Starts =
     /// The smaller fit, with a new last expert that takes over part of one of its experts.
     /// Random starts crowd where most rows are; this one also finds what is to be gained within a small component.
     let grown (problem: Problem) (sketch: Sketch) (smaller: JointMixture) (stream: RandomStream) : float[] =
-        let draw, last, seen = RandomStream.uniform stream, Array.last problem.Slots, problem.Data.Responses[0].Observable
+        let draw, last, seen =
+            RandomStream.uniform stream, Array.last problem.Slots, problem.Data.Responses[0].Observable
+
         let parent = int (draw 0 * float smaller.Experts.Length)
-        let original = smaller.Experts.[parent].[0].Family.Family.Create smaller.Experts.[parent].[0].Parameters
+
+        let original =
+            smaller.Experts.[parent].[0].Family.Family.Create smaller.Experts.[parent].[0].Parameters
 
         let logQuantile (level: float) =
-            let value = Math.Clamp(Distribution.quantileWithin original seen.Lower seen.Upper level, 1e-100, 1e100)
+            let value =
+                Math.Clamp(Distribution.quantileWithin original seen.Lower seen.Upper level, 1e-100, 1e100)
+
             log (Option.foldBack BoxCox.transform sketch.Power value)
 
-        let free = expertAt sketch last (logQuantile (0.05 + 0.9 * draw 1)) (0.5 * (logQuantile 0.84 - logQuantile 0.16) * (0.3 + 0.7 * draw 2))
+        let free =
+            expertAt
+                sketch
+                last
+                (logQuantile (0.05 + 0.9 * draw 1))
+                (0.5 * (logQuantile 0.84 - logQuantile 0.16) * (0.3 + 0.7 * draw 2))
+
         let gate = smaller.Gate[parent]
 
         let larger =

@@ -7,7 +7,8 @@ open NonLife.Statistics
 /// One expert's log probabilities of a chunk's ranges, in run 0, and their derivatives in its free coordinates, in the later runs.
 [<Sealed>]
 type internal ExpertLogs(scratch: Scratch, slot: Slot, free: float[], ranges: Ranges, withGradient: bool) =
-    let at = { Free = free; Shifts = Array.create free.Length None; WithGradient = withGradient }
+    let at =
+        { Free = free; Shifts = Array.create free.Length None; WithGradient = withGradient }
 
     let mutable runs, places, stride =
         match ranges with
@@ -56,20 +57,25 @@ type internal ExpertLogs(scratch: Scratch, slot: Slot, free: float[], ranges: Ra
 
 /// The gate's linear predictors, and what the experts' covariates add to their free coordinates, in one block of rows.
 [<Sealed>]
-type internal BlockPredictors(scratch: Scratch, problem: Problem, coefficients: float[][], gate: ScaledRows, experts: ScaledRows) =
-    let effects = problem.Slots |> Array.map (fun slot -> scratch.Buffers(slot.Groups.Length, Layout.BlockSize))
+type internal BlockPredictors(scratch: Scratch, problem: Problem, coefficients: float[][], gate: ScaledRows, experts: ScaledRows)
+    =
+    let effects =
+        problem.Slots |> Array.map (fun slot -> scratch.Buffers(slot.Groups.Length, Layout.BlockSize))
 
     /// A coordinate takes the buffer of the last set of slopes that moves it.
     let shifts =
         (problem.Slots, effects)
-        ||> Array.map2 (fun slot buffers -> Array.init slot.Size (fun k -> slot.Groups |> Array.tryFindIndexBack (Array.contains k) |> Option.map (Array.get buffers)))
+        ||> Array.map2 (fun slot buffers ->
+            Array.init slot.Size (fun k ->
+                slot.Groups |> Array.tryFindIndexBack (Array.contains k) |> Option.map (Array.get buffers)))
 
     /// For each component, the log of its probability up to a constant.
     member val Gate: float[][] = scratch.Buffers(problem.Components, Layout.BlockSize)
 
     member _.Shifts: float[] option[][] = shifts
 
-    member _.Free(slot: Slot) : float[] = Array.init slot.Size (fun k -> coefficients[slot.FirstPredictor + k][0])
+    member _.Free(slot: Slot) : float[] =
+        Array.init slot.Size (fun k -> coefficients[slot.FirstPredictor + k][0])
 
     member predictors.Load(first: int, count: int) : unit =
         for j in 0 .. problem.Components - 2 do
@@ -88,12 +94,15 @@ type internal BlockPredictors(scratch: Scratch, problem: Problem, coefficients: 
 /// The sum over the components of exp(gate) × the product over the responses of P(range), for one range of each response.
 [<Sealed>]
 type internal MixtureSum(scratch: Scratch, problem: Problem, predictors: BlockPredictors, ranges: Ranges[], withGradient: bool) =
-    let logs, spare = scratch.Buffers(problem.Components, Layout.BlockSize), scratch.Take Layout.BlockSize
+    let logs, spare =
+        scratch.Buffers(problem.Components, Layout.BlockSize), scratch.Take Layout.BlockSize
+
     let firstUncertain = Array.FindIndex(ranges, (fun range -> not range.IsEverything))
 
     /// For each slot.
     member val Experts: ExpertLogs[] =
-        problem.Slots |> Array.map (fun slot -> ExpertLogs(scratch, slot, predictors.Free slot, ranges[slot.Response], withGradient))
+        problem.Slots
+        |> Array.map (fun slot -> ExpertLogs(scratch, slot, predictors.Free slot, ranges[slot.Response], withGradient))
 
     /// Each component's share of the sum.
     member val Shares: float[][] = scratch.Buffers(problem.Components, Layout.BlockSize)
@@ -119,7 +128,9 @@ type internal MixtureSum(scratch: Scratch, problem: Problem, predictors: BlockPr
 /// cancels, so it is never computed.
 [<Sealed>]
 type internal Sweep(scratch: Scratch, problem: Problem, coefficients: float[][], chunk: Chunk, withGradient: bool) =
-    let predictors = BlockPredictors(scratch, problem, coefficients, chunk.Gate, chunk.Experts)
+    let predictors =
+        BlockPredictors(scratch, problem, coefficients, chunk.Gate, chunk.Experts)
+
     let values = MixtureSum(scratch, problem, predictors, chunk.Values, withGradient)
     let windows = MixtureSum(scratch, problem, predictors, chunk.Windows, withGradient)
     let pool, spare = new Scratch(), scratch.Take Layout.BlockSize

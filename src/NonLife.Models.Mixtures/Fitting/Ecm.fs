@@ -39,7 +39,10 @@ module Ecm =
     /// The sums of (4.18) for an expert with sufficient statistics: Σ y and Σ log y for the gamma. Empty for another.
     let statistics (expectation: Expectation) (expert: int) : ImmutableArray<float> =
         let slot = expectation.Objective.Problem.Slots[expert]
-        Wrapped.exponential slot.Family.Family |> Option.fold (fun _ -> ExpertStep.statistics expectation slot) [||] |> Immutable.freeze
+
+        Wrapped.exponential slot.Family.Family
+        |> Option.fold (fun _ -> ExpertStep.statistics expectation slot) [||]
+        |> Immutable.freeze
 
     /// The CM-step: the gate's joint maximiser, with the last expert as its reference, and each expert's.
     /// Where a window is so improbable that rounding would turn the step downhill, nothing moves. Fit.run does not stall there.
@@ -54,17 +57,25 @@ module Ecm =
     let private latentOfChunk (problem: Problem) (point: float[]) (chunk: Chunk) (rows: ImmutableArray<Latent>[]) : unit =
         use scratch = new Scratch()
         use sweep = new Sweep(scratch, problem, problem.Coefficients point, chunk, true)
-        let slopes = problem.Slots |> Array.map (fun slot -> scratch.Buffers(slot.Size, Layout.BlockSize))
+
+        let slopes =
+            problem.Slots |> Array.map (fun slot -> scratch.Buffers(slot.Size, Layout.BlockSize))
 
         let outside, places, stride =
             match chunk.Windows[0] with
             | Ranges.Shared(table, places) ->
-                problem.Slots |> Array.map (fun slot -> ExpectationStep.outside scratch slot (problem.Free(slot, point)) table), places, table.Count
+                problem.Slots
+                |> Array.map (fun slot -> ExpectationStep.outside scratch slot (problem.Free(slot, point)) table),
+                places,
+                table.Count
             | _ -> [||], [||], 0
 
         let expected (slot: Slot) (slope: int -> float) : ImmutableArray<float> =
             match Wrapped.exponential slot.Family.Family with
-            | Some family -> ImmutableArray.CreateRange(family.Statistics(Family.ofFree family (problem.Free(slot, point)), 1.0, Array.init slot.Size slope))
+            | Some family ->
+                ImmutableArray.CreateRange(
+                    family.Statistics(Family.ofFree family (problem.Free(slot, point)), 1.0, Array.init slot.Size slope)
+                )
             | None -> ImmutableArray.Empty
 
         let latent (first: int) (i: int) (slot: Slot) : Latent =
@@ -73,8 +84,16 @@ module Ecm =
 
             { Posterior = sweep.Values.Shares[j][i]
               Statistics = expected slot (fun k -> slopes.[j].[k].[i])
-              LogUnseen = if isTruncated then sweep.Predictors.Gate[j][i] + outside[j][places[first + i]] - sweep.Windows.Log[i] else -infinity
-              UnseenStatistics = if isTruncated then expected slot (fun k -> outside[j][(k + 1) * stride + places[first + i]]) else ImmutableArray.Empty }
+              LogUnseen =
+                if isTruncated then
+                    sweep.Predictors.Gate[j][i] + outside[j][places[first + i]] - sweep.Windows.Log[i]
+                else
+                    -infinity
+              UnseenStatistics =
+                if isTruncated then
+                    expected slot (fun k -> outside[j][(k + 1) * stride + places[first + i]])
+                else
+                    ImmutableArray.Empty }
 
         Layout.inBlocks chunk.Weights.Length (fun first count ->
             sweep.Load(first, count)

@@ -31,9 +31,14 @@ let private searchOf (options: FitOptions) : Search =
 /// The power is that which the families of a given start hold.
 let private fit (execution: Execution) (search: Search) (power: float option) (sample: Sample) : MixtureFit =
     search.Check()
-    let support = search.Experts[0] |> Array.map (_.Family >> Family.support) |> Array.max
+
+    let support =
+        search.Experts[0] |> Array.map (_.Family >> Family.support) |> Array.max
+
     Estimation.checkFamilies search (Dataset.OfSample(sample, support))
-    let estimate = Estimation.run execution search (Dataset.OfSample(Sample.weighted sample, support))
+
+    let estimate =
+        Estimation.run execution search (Dataset.OfSample(Sample.weighted sample, support))
 
     { Mixture = JointMixture.simplest (Option.orElse power estimate.Chosen.BoxCox) estimate.Mixture
       Prior = estimate.Priors[0]
@@ -49,7 +54,8 @@ let private fit (execution: Execution) (search: Search) (power: float option) (s
 
 /// The best spike-free fit over the options' starts, counts of components and Box-Cox powers.
 /// From each start it takes a few ECM steps and then quasi-Newton steps. The result is the same on any number of threads.
-let run (execution: Execution) (options: FitOptions) (sample: Sample) : MixtureFit = fit execution (searchOf options) None sample
+let run (execution: Execution) (options: FitOptions) (sample: Sample) : MixtureFit =
+    fit execution (searchOf options) None sample
 
 /// The fit that climbs from a mixture of one's own, such as last year's, and keeps its families and Box-Cox power.
 /// Of the options only the prior and the limit on iterations count.

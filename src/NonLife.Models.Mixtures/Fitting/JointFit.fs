@@ -83,7 +83,11 @@ module JointFit =
 
     let private errorsOf (expert: JointExpert) (errors: ExpertErrors) : JointErrors =
         { OfParameters = Immutable.freeze errors.OfValues[.. expert.Parameters.Length - 1]
-          OfZeroChance = if expert.Family.IsZeroInflated then Array.last errors.OfValues |> Option.map ((*) (expert.ZeroChance * (1.0 - expert.ZeroChance))) else None
+          OfZeroChance =
+            if expert.Family.IsZeroInflated then
+                Array.last errors.OfValues |> Option.map ((*) (expert.ZeroChance * (1.0 - expert.ZeroChance)))
+            else
+                None
           OfSlopes = Immutable.freeze errors.OfCoefficients }
 
     let private fit (execution: Execution) (search: Search) (observed: JointSample) : JointFit =
@@ -94,17 +98,26 @@ module JointFit =
 
         // An amount tells something even where the counts have no exposure.
         let hasAmounts = data.Supports |> Array.exists ((<>) Support.Counts)
-        let sample = whole.Where(fun row -> whole.Weights[row] > 0.0 && (hasAmounts || whole.Profiles.Exposures[row] > 0.0))
+
+        let sample =
+            whole.Where(fun row -> whole.Weights[row] > 0.0 && (hasAmounts || whole.Profiles.Exposures[row] > 0.0))
 
         if sample.Profiles.Rows = 0 then
             Input.fail "Every row has a weight or an exposure of 0."
 
-        let estimate = Estimation.run execution search (if sample.Profiles.Rows = data.Rows then data else Dataset.OfJoint(sample, search.Experts))
+        let estimate =
+            Estimation.run
+                execution
+                search
+                (if sample.Profiles.Rows = data.Rows then data else Dataset.OfJoint(sample, search.Experts))
 
         { Mixture = estimate.Mixture
           Score = estimate.Chosen.Score.Value
           GateErrors = estimate.GateErrors
-          ExpertErrors = Immutable.freezeRows (Array.map2 (Array.map2 errorsOf) (Immutable.viewRows estimate.Mixture.Experts) estimate.ExpertErrors)
+          ExpertErrors =
+            Immutable.freezeRows (
+                Array.map2 (Array.map2 errorsOf) (Immutable.viewRows estimate.Mixture.Experts) estimate.ExpertErrors
+            )
           Shares = estimate.Shares
           Candidates = estimate.Candidates
           Warnings = estimate.Warnings }

@@ -18,7 +18,8 @@ type Predictive =
     }
 
     /// The distribution of the count, in the form that every model shares.
-    member predictive.Distribution() : AggregateLoss = AggregateLoss.OfCount(PoissonMixture.distribution predictive.Means)
+    member predictive.Distribution() : AggregateLoss =
+        AggregateLoss.OfCount(PoissonMixture.distribution predictive.Means)
 
 /// The outcome of a bootstrap.
 [<NoComparison>]
@@ -48,8 +49,12 @@ module Bootstrap =
         : Execution -> int -> Replicate =
         let objective, point = Objective.Of(execution, fit.Prior, sample, fit.Mixture)
         let curvature = (Climb.ascent execution 1000 objective).InverseCurvature point
-        let ranges = Array.append [| fun (row: Observation) -> row.Window |] (Array.map Ibnr.ahead horizons)
-        let logsUnder = RowProbabilities.forSample execution objective.Problem.Data.Supports[0] sample ranges
+
+        let ranges =
+            Array.append [| fun (row: Observation) -> row.Window |] (Array.map Ibnr.ahead horizons)
+
+        let logsUnder =
+            RowProbabilities.forSample execution objective.Problem.Data.Supports[0] sample ranges
 
         let perClaim (inner: Execution) (mixture: Mixture) : float[][] =
             let logs = logsUnder inner mixture
@@ -73,7 +78,9 @@ module Bootstrap =
                         InverseCurvature = fun _ -> curvature }
                     point
 
-            { Refitted = perClaim inner (JointMixture.simplest fit.Mixture.BoxCox (objective.Problem.ToMixture refit.Best.Point)) |> Array.map (Simd.inner weights)
+            { Refitted =
+                perClaim inner (JointMixture.simplest fit.Mixture.BoxCox (objective.Problem.ToMixture refit.Best.Point))
+                |> Array.map (Simd.inner weights)
               Fixed = Array.map (Simd.inner weights) original
               Converged = refit.End.IsConverged }
 

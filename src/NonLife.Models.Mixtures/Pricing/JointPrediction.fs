@@ -43,16 +43,27 @@ module JointPrediction =
     /// The gate π: each row's probability of each component, from its covariates alone.
     let priorShares (mixture: JointMixture) (profiles: Profiles) : ImmutableArray<ImmutableArray<float>> =
         JointMixture.check profiles mixture
-        Array.init profiles.Rows (Mixture.logShares mixture.Gate profiles.GateDesign >> Array.map exp) |> Immutable.freezeRows
+
+        Array.init profiles.Rows (Mixture.logShares mixture.Gate profiles.GateDesign >> Array.map exp)
+        |> Immutable.freezeRows
 
     let private datasetOf (sample: JointSample) (mixture: JointMixture) : Dataset =
         Dataset.OfJoint(JointMixture.checkedSample mixture sample, JointMixture.families mixture)
 
     /// For each row, its log-likelihood and what is read from the components' shares of it.
-    let private eachRow (execution: Execution) (sample: JointSample) (mixture: JointMixture) (read: float[][] -> int -> 'T) : (float * 'T)[] =
+    let private eachRow
+        (execution: Execution)
+        (sample: JointSample)
+        (mixture: JointMixture)
+        (read: float[][] -> int -> 'T)
+        : (float * 'T)[] =
         let data = datasetOf sample mixture
-        let objective, point = Objective.Of(execution, data, data.Responses |> Array.map Prior.flat, mixture)
-        Objective.eachRow execution objective point (fun sweep i -> Objective.defined sweep.Values.Log[i] - sweep.Windows.Log[i], read sweep.Values.Shares i)
+
+        let objective, point =
+            Objective.Of(execution, data, data.Responses |> Array.map Prior.flat, mixture)
+
+        Objective.eachRow execution objective point (fun sweep i ->
+            Objective.defined sweep.Values.Log[i] - sweep.Windows.Log[i], read sweep.Values.Shares i)
 
     /// Each row's log-likelihood, without its weight. It is minus infinity where the mixture rules the row out.
     let logLikelihoods (execution: Execution) (sample: JointSample) (mixture: JointMixture) : ImmutableArray<float> =
@@ -87,9 +98,16 @@ module JointPrediction =
     let private ofResponse (terms: PredictionTerms) (logShares: float[]) (row: int) (experts: ExpertInRows[]) : Prediction =
         let means, seconds, forLayers = experts |> Array.map _.Moments(row) |> Array.unzip3
         let distribution = Wrap.mixed logShares (experts |> Array.map _.At(row))
-        let layer (lower: float) (upper: float) = Wrap.average logShares (fun j -> Layers.expected forLayers[j] lower upper)
-        let mean, second = Wrap.average logShares (Array.get means), Wrap.average logShares (Array.get seconds)
-        let each (figure: float -> float) (values: ImmutableArray<float>) = Immutable.freeze (Array.map figure (Immutable.view values))
+
+        let layer (lower: float) (upper: float) =
+            Wrap.average logShares (fun j -> Layers.expected forLayers[j] lower upper)
+
+        let mean, second =
+            Wrap.average logShares (Array.get means), Wrap.average logShares (Array.get seconds)
+
+        let each (figure: float -> float) (values: ImmutableArray<float>) =
+            Immutable.freeze (Array.map figure (Immutable.view values))
+
         let valuesAtRisk = each (Distribution.quantile distribution) terms.Levels
 
         let shortfall (level: float) (quantile: float) =
@@ -119,7 +137,10 @@ module JointPrediction =
         let effects = Array.concat experts |> Array.collect _.Effects
 
         let key (row: int) =
-            Array.concat [| [| profiles.Exposures[row] |]; Immutable.view shares[row]; effects |> Array.map (fun column -> column[row]) |]
+            Array.concat
+                [| [| profiles.Exposures[row] |]
+                   Immutable.view shares[row]
+                   effects |> Array.map (fun column -> column[row]) |]
 
         let groups = Array.init profiles.Rows id |> Array.groupBy key |> Array.map snd
         let results = Array.zeroCreate<Prediction[]> profiles.Rows
@@ -142,6 +163,7 @@ module JointPrediction =
         checkShares mixture profiles shares
 
         let experts = JointMixture.inRows mixture profiles
+
         let values =
             experts[0] |> Array.map (fun _ -> Array.zeroCreate<float> profiles.Rows)
 
@@ -150,7 +172,8 @@ module JointPrediction =
                 let sampler = Sampler(RandomStream.child stream row)
 
                 experts[sampler.Pick(Immutable.view shares[row])]
-                |> Array.iteri (fun r expert -> values[r][row] <- Distribution.inverseSurvival (expert.At row) (sampler.Uniform())))
+                |> Array.iteri (fun r expert ->
+                    values[r][row] <- Distribution.inverseSurvival (expert.At row) (sampler.Uniform())))
         |> ignore
 
         Immutable.freezeRows values

@@ -209,10 +209,9 @@ module Pricing =
             terms.Deductibles |> Seq.filter (fun amount -> amount < top) |> Seq.fold max terms.BaseDeductible
 
         let beyond =
-            if highest >= seen.Upper then
-                1.0
-            else
-                largest (Array.map2 (/) (payments seen.Upper top) (payments highest top))
+            if highest >= seen.Upper then 1.0
+            elif seen.Upper = infinity then 0.0
+            else largest (Array.map2 (/) (payments seen.Upper top) (payments highest top))
 
         let isFromData =
             Seq.forall (fun deductible -> deductible >= seen.Lower) (terms.Deductibles.Add terms.BaseDeductible)
@@ -240,7 +239,12 @@ module Pricing =
                       "The expected payment at the base deductible is infinite or nil, so relativities and limit factors are undefined. "
                       + "An infinite mean needs a limit." } ]
 
-    let internal costsOf (execution: Execution) (mixture: Mixture) (covers: ImmutableArray<Interval>) (design: DesignMatrix) : ImmutableArray<float> =
+    let internal costsOf
+        (execution: Execution)
+        (mixture: Mixture)
+        (covers: ImmutableArray<Interval>)
+        (design: DesignMatrix)
+        : ImmutableArray<float> =
         Mixture.check design.Columns mixture
 
         for i, cover in Seq.indexed covers do
@@ -275,5 +279,10 @@ module Pricing =
 
     /// For each row, the expected payment on a loss that exceeds its deductible: what one claim costs.
     /// A row's cover runs from its deductible to its limit.
-    let costPerClaim (execution: Execution) (mixture: Mixture) (covers: ImmutableArray<Interval>) (covariates: ImmutableArray<Covariate>) : ImmutableArray<float> =
+    let costPerClaim
+        (execution: Execution)
+        (mixture: Mixture)
+        (covers: ImmutableArray<Interval>)
+        (covariates: ImmutableArray<Covariate>)
+        : ImmutableArray<float> =
         costsOf execution mixture covers (DesignMatrix.Of(covers.Length, covariates))

@@ -218,7 +218,13 @@ module Calibration =
                 |> Array.mapi (fun f own ->
                     match variables |> Array.tryFind (fun variable -> variable.Feature = model.Features[f].Name) with
                     | Some variable when List.contains f group ->
-                        let estimate = Linearisation.increment evidence moments variable (FeaturePrior.Trend(shrink * own.Deviation, shrink * own.TrendDeviation))
+                        let estimate =
+                            Linearisation.increment
+                                evidence
+                                moments
+                                variable
+                                (FeaturePrior.Trend(shrink * own.Deviation, shrink * own.TrendDeviation))
+
                         isSettled.Value <- isSettled.Value && estimate.Converged
                         Immutable.view estimate.Posterior.Mode
                     | _ -> [| 0.0; 0.0 |])

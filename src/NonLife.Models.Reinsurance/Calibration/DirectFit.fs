@@ -106,16 +106,23 @@ type DirectEstimate internal (posterior: Posterior, converged: bool) =
         ImmutableArray.CreateRange
             [ if not converged then
                   { Kind = WarningKind.NotConverged
-                    Message = "The posterior has no clear mode. The data say too little for so wide a prior: narrow it only as far as you know more." } ]
+                    Message =
+                      "The posterior has no clear mode. The data say too little for so wide a prior: narrow it only as far as you know more." } ]
 
     /// A bare Posterior has no room for a doubt, so it is refused without convergence.
-    member internal estimate.Required: Posterior = if converged then posterior else Input.fail estimate.Warnings[0].Message
+    member internal estimate.Required: Posterior =
+        if converged then posterior else Input.fail estimate.Warnings[0].Message
 
 /// Calibration without simulation, where the model's moments are known.
 [<RequireQualifiedAccess>]
 module DirectFit =
     /// The top of a log-likelihood and a prior that have a few parameters of order 1, to the last digits.
-    let private maximum (prior: Posterior) (value: float[] -> float) (slopes: float[] -> Derivatives) (start: float[]) : DirectEstimate =
+    let private maximum
+        (prior: Posterior)
+        (value: float[] -> float)
+        (slopes: float[] -> Derivatives)
+        (start: float[])
+        : DirectEstimate =
         let means, scales =
             Immutable.view prior.Mode, Immutable.view (Posterior.deviations prior)
 
@@ -137,7 +144,10 @@ module DirectFit =
             Posterior.update prior point (slopes point)
 
         if rough.IsConverged then
-            DirectEstimate(List.fold (fun (last: Posterior) _ -> polish (Immutable.view last.Mode)) (polish rough.At) [ 1..3 ], true)
+            DirectEstimate(
+                List.fold (fun (last: Posterior) _ -> polish (Immutable.view last.Mode)) (polish rough.At) [ 1..3 ],
+                true
+            )
         else
             DirectEstimate({ polish rough.At with Mode = Immutable.freeze rough.At }, false)
 
@@ -281,7 +291,13 @@ module DirectFit =
         maximum (Posterior.independent [| 0.0; 0.0 |] [| frequencyDeviation; lagDeviation |]) value slopes [| 0.0; 0.0 |]
 
     /// The posterior of estimateFrequencyAndLag alone. It raises if the search did not converge.
-    let frequencyAndLag (pattern: ReportingPattern) (frequencyDeviation: float) (lagDeviation: float) (years: seq<ReportedYear>) (lags: seq<float>) : Posterior =
+    let frequencyAndLag
+        (pattern: ReportingPattern)
+        (frequencyDeviation: float)
+        (lagDeviation: float)
+        (years: seq<ReportedYear>)
+        (lags: seq<float>)
+        : Posterior =
         (estimateFrequencyAndLag pattern frequencyDeviation lagDeviation years lags).Required
 
     /// The multivariate normal approach of section 5.3.2, from each run's statistics and the observed ones. Take logs of those

@@ -13,7 +13,10 @@ let private normal (mean: float) (variance: float) (y: float) : float =
     StandardNormal.logDensity ((y - mean) / sqrt variance) - 0.5 * log variance
 
 let private gamma (shape: float) (scale: float) (y: float) : float =
-    (if shape = 1.0 then 0.0 else (shape - 1.0) * log (max 1e-300 y)) - y / scale - shape * log scale - logGamma shape
+    (if shape = 1.0 then 0.0 else (shape - 1.0) * log (max 1e-300 y))
+    - y / scale
+    - shape * log scale
+    - logGamma shape
 
 let private negativeBinomial (size: float) (p: float) (y: float) : float =
     logGamma (y + size) - logGamma size - logGamma (y + 1.0) + size * log p + y * log (1.0 - p)
@@ -22,7 +25,9 @@ let private binomial (trials: float) (p: float) (y: float) : float =
     if trials <= y - 1.0 then
         -infinity
     else
-        logGamma (trials + 1.0) - logGamma (trials - y + 1.0) - logGamma (y + 1.0) + y * log p + (trials - y) * log (1.0 - p)
+        logGamma (trials + 1.0) - logGamma (trials - y + 1.0) - logGamma (y + 1.0)
+        + y * log p
+        + (trials - y) * log (1.0 - p)
 
 /// The log-likelihood of a statistic's observations when the feature's adjustment is c = level + trend × time
 /// (Bernegger, equations 5.5 to 5.9 and Table B.1). Without adjustment, the model gives an observation the mean E and the variance V.
@@ -32,7 +37,9 @@ let logLikelihood (proxy: Proxy) (observations: seq<Observation>) (level: float)
 
     let term (row: Observation) : float =
         let c, y, e, v = level + trend * row.Time, row.Value, row.Mean, row.Variance
-        let withLogitMoved (p: float) = SpecialFunctions.Logistic(SpecialFunctions.Logit p + 2.0 * c)
+
+        let withLogitMoved (p: float) =
+            SpecialFunctions.Logistic(SpecialFunctions.Logit p + 2.0 * c)
 
         Proxies.objection proxy y
         |> Option.orElse (Proxies.mismatch proxy f e y)

@@ -26,7 +26,11 @@ type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool
     let Steps = 1400
 
     let exact (logChance: float) (start: float) : float =
-        Math.Clamp(log (Distribution.searchQuantile distribution (LogSpace.log1mexp logChance) logChance (exp start)), -Distribution.LogRange, Distribution.LogRange)
+        Math.Clamp(
+            log (Distribution.searchQuantile distribution (LogSpace.log1mexp logChance) logChance (exp start)),
+            -Distribution.LogRange,
+            Distribution.LogRange
+        )
 
     let logQuantiles =
         lazy
@@ -35,7 +39,8 @@ type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool
              |> Array.tail)
 
     let tabulated (chance: float) : float =
-        let table, place = logQuantiles.Value, max 0.0 ((Reach - QuantileTable.Normal chance) * (float Steps / (2.0 * Reach)))
+        let table, place =
+            logQuantiles.Value, max 0.0 ((Reach - QuantileTable.Normal chance) * (float Steps / (2.0 * Reach)))
 
         if place >= float Steps then
             exp (exact (log chance) table[Steps])
@@ -43,7 +48,7 @@ type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool
             let index = int place
             exp (table[index] + (place - float index) * (table[index + 1] - table[index]))
 
-    
+
 
     /// A function from an adjustment to the severity with a heavier tail, if the distribution has an index to move.
     member _.Heavier: (float -> ISeverity) option =
@@ -53,7 +58,9 @@ type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool
 
     interface ISeverity with
         member _.Exceedance(amount) = exp (distribution.LogSurvival amount)
-        member _.Layer(lower, upper) = Layers.expected distribution lower upper
+
+        member _.Layer(lower, upper) =
+            Layers.expected distribution lower upper
 
         member _.Exceeded(chance) =
             match distribution with
@@ -83,10 +90,14 @@ type Severities =
     /// IAdjustableTail, a calibration moves its tail and not its scale.
     static member Of(distribution: IDistribution) : ISeverity =
         // A table is faster than a formula with special functions, but cannot jump, and would be made anew for each adjustment of a tail.
-        DistributedSeverity(distribution, Distribution.support distribution = Support.Positive && not (distribution :? IAdjustableTail))
+        DistributedSeverity(
+            distribution,
+            Distribution.support distribution = Support.Positive && not (distribution :? IAdjustableTail)
+        )
 
     /// Distributions.Pareto as a severity: P(Y > y) = (threshold / y)^alpha.
-    static member Pareto(threshold: float, alpha: float) : ISeverity = Severities.Of(Distributions.Pareto(threshold, alpha))
+    static member Pareto(threshold: float, alpha: float) : ISeverity =
+        Severities.Of(Distributions.Pareto(threshold, alpha))
 
     /// Riebesell's limit factors, which grow by this share when the limit doubles. They imply endless small claims.
     static member Riebesell(doubling: float) : ISeverity =

@@ -116,7 +116,13 @@ let private priceOn
         loss)
 
 /// The price under a mixture of states, unless a grid that is fine enough would be too long.
-let price (execution: Execution) (cells: int option) (levels: float[]) (layer: ExcessLayer) (nodes: Node[]) : (PartPrice * AggregateLoss) option =
+let price
+    (execution: Execution)
+    (cells: int option)
+    (levels: float[])
+    (layer: ExcessLayer)
+    (nodes: Node[])
+    : (PartPrice * AggregateLoss) option =
     Option.map float cells
     |> Option.orElseWith (fun () -> cellsFor execution layer (Array.maxBy _.Weight nodes))
     |> Option.bind (priceOn execution levels layer nodes)

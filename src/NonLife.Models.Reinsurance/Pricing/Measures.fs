@@ -44,10 +44,20 @@ type PartPrice =
 [<RequireQualifiedAccess>]
 module internal Measures =
     /// The subjects rise, and their chances add up to 1. They come from so many simulated years, or are exact at 0.
-    let ofSubjects (layer: ExcessLayer) (levels: float[]) (years: int) (subjects: float[]) (chances: float[]) : PartPrice * AggregateLoss =
-        let loss = AggregateLoss.OfSorted(Array.map (ExcessLayer.recovery layer) subjects, chances, years, None)
+    let ofSubjects
+        (layer: ExcessLayer)
+        (levels: float[])
+        (years: int)
+        (subjects: float[])
+        (chances: float[])
+        : PartPrice * AggregateLoss =
+        let loss =
+            AggregateLoss.OfSorted(Array.map (ExcessLayer.recovery layer) subjects, chances, years, None)
+
         let expect (value: float -> float) = loss.Expect value
-        let mean, factor = max 0.0 loss.Mean, max 0.0 (expect (ExcessLayer.reinstatement layer))
+
+        let mean, factor =
+            max 0.0 loss.Mean, max 0.0 (expect (ExcessLayer.reinstatement layer))
 
         let tail (level: float) : RecoveryTail =
             let risk = loss.Risk level

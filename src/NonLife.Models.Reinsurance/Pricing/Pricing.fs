@@ -211,7 +211,9 @@ module Pricing =
             | _ -> None
 
         let prices, losses =
-            parts |> Array.mapi (fun k part -> exact k part |> Option.defaultWith (fun () -> fst (snd simulated.Value).[k])) |> Array.unzip
+            parts
+            |> Array.mapi (fun k part -> exact k part |> Option.defaultWith (fun () -> fst (snd simulated.Value).[k]))
+            |> Array.unzip
 
         // A simulation gives a finite mean even where there is none.
         let hasNoMean (index: int) (part: ExcessLayer) =
@@ -264,11 +266,25 @@ module Pricing =
         Immutable.freeze losses
 
     /// Prices each part, by the transform where the model and the terms allow, and otherwise by simulation.
-    let price (execution: Execution) (options: PricingOptions) (programme: Programme) (model: IGenerativeModel) (cover: PortfolioYear) (adjustments: Posterior) : ProgrammePrice =
+    let price
+        (execution: Execution)
+        (options: PricingOptions)
+        (programme: Programme)
+        (model: IGenerativeModel)
+        (cover: PortfolioYear)
+        (adjustments: Posterior)
+        : ProgrammePrice =
         fst (evaluate execution options programme model cover adjustments)
 
     /// The distribution of each part's recovery in the cover year, from which price takes its figures. Heed that function's warnings.
-    let distributions (execution: Execution) (options: PricingOptions) (programme: Programme) (model: IGenerativeModel) (cover: PortfolioYear) (adjustments: Posterior) : ImmutableArray<AggregateLoss> =
+    let distributions
+        (execution: Execution)
+        (options: PricingOptions)
+        (programme: Programme)
+        (model: IGenerativeModel)
+        (cover: PortfolioYear)
+        (adjustments: Posterior)
+        : ImmutableArray<AggregateLoss> =
         snd (evaluate execution options programme model cover adjustments)
 
     /// For each part, the simulated share of its expected loss that is paid in the cover year and in each year after.

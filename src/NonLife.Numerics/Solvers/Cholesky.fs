@@ -41,7 +41,9 @@ let solve (lower: float[][]) (b: float[]) : float[] = solveFrom lower 0 b
 
 /// The inverse of L Lᵀ.
 let inverse (lower: float[][]) : float[][] =
-    let rows = lower |> Array.mapi (fun i _ -> solveFrom lower i (Array.init lower.Length (fun j -> if i = j then 1.0 else 0.0)))
+    let rows =
+        lower
+        |> Array.mapi (fun i _ -> solveFrom lower i (Array.init lower.Length (fun j -> if i = j then 1.0 else 0.0)))
 
     for i in 0 .. rows.Length - 1 do
         for j in 0 .. i - 1 do

@@ -16,8 +16,12 @@ let inverse (floor: float) (matrix: float[][]) : float[][] =
     | Some lower -> Cholesky.inverse lower
     | None ->
         // The decomposition does not end on a matrix that is not finite.
-        let isFinite = matrix |> Array.forall (Array.forall (fun entry -> abs entry < 1e150))
-        let usable = if isFinite then matrix else matrix |> Array.map (Array.map (fun _ -> 0.0))
+        let isFinite =
+            matrix |> Array.forall (Array.forall (fun entry -> abs entry < 1e150))
+
+        let usable =
+            if isFinite then matrix else matrix |> Array.map (Array.map (fun _ -> 0.0))
+
         SymmetricMatrix.mapEigenvalues (fun value -> 1.0 / max floor value) usable
 
 let apply (matrix: float[][]) (vector: float[]) : float[] = Array.map (Simd.inner vector) matrix

@@ -33,7 +33,9 @@ module internal Newton =
     /// The same for many coordinates, with pivots in the place of eigenvalues. Each coordinate is limited on its own,
     /// unless that spoils the step.
     let private byPivots (longest: float) (slopes: Derivatives) : float[] * float =
-        let lower = Cholesky.factor 0.0 (abs >> max (1e-8 / (longest * longest))) slopes.Information
+        let lower =
+            Cholesky.factor 0.0 (abs >> max (1e-8 / (longest * longest))) slopes.Information
+
         let full = Cholesky.solve lower slopes.Gradient
 
         let promising (step: float[]) =

@@ -15,11 +15,16 @@ let private centredProducts (design: DesignMatrix) : float[][] =
     let add (piece: int) (totals: float[]) =
         use scratch = new Scratch()
         let count = min pieceSize (design.Rows - piece * pieceSize)
-        let indices, weights = Simd.paddedRange (piece * pieceSize) count, scratch.Zeros pieceSize
+
+        let indices, weights =
+            Simd.paddedRange (piece * pieceSize) count, scratch.Zeros pieceSize
+
         Span(weights, 0, count).Fill 1.0
         predictors.AddCross([| scaling.Rows indices |], 0, 0, weights, 0, indices.Length, totals, scratch.Buffers(2, pieceSize))
 
-    let totals = predictors.SumCrosses(Execution.sequential, design.Rows, (design.Rows - 1) / pieceSize + 1, 0, add)
+    let totals =
+        predictors.SumCrosses(Execution.sequential, design.Rows, (design.Rows - 1) / pieceSize + 1, 0, add)
+
     predictors.Information totals |> Array.tail |> Array.map Array.tail
 
 /// The earlier columns that take part in the combination which gives column p, from the Cholesky factor.

@@ -32,12 +32,14 @@ type internal DesignTerm =
         match term with
         | Numeric values -> values
         | Coded(_, codes, multipliers) ->
-            codes |> Array.mapi (fun row code -> if code <> k + 1 then 0.0 else multipliers |> Option.fold (fun _ all -> all[row]) 1.0)
+            codes
+            |> Array.mapi (fun row code -> if code <> k + 1 then 0.0 else multipliers |> Option.fold (fun _ all -> all[row]) 1.0)
 
     member term.Select(rows: int[]) : DesignTerm =
         match term with
         | Numeric values -> Numeric(Simd.gather rows values)
-        | Coded(columns, codes, multipliers) -> Coded(columns, rows |> Array.map (fun row -> codes[row]), Option.map (Simd.gather rows) multipliers)
+        | Coded(columns, codes, multipliers) ->
+            Coded(columns, rows |> Array.map (fun row -> codes[row]), Option.map (Simd.gather rows) multipliers)
 
 /// A column of a table that gives some columns of a design matrix. With levels, its numbers are their codes.
 [<NoComparison; NoEquality>]
@@ -55,15 +57,23 @@ type DesignMatrix private (rows: int, names: string[], terms: DesignTerm[], fact
                 | DesignTerm.Numeric values -> [| Linq.Enumerable.Min values, Linq.Enumerable.Max values |]
                 | DesignTerm.Coded(columns, codes, multipliers) ->
                     let counts, lows, highs =
-                        Array.zeroCreate<int>(columns + 1), Array.create (columns + 1) infinity, Array.create (columns + 1) -infinity
+                        Array.zeroCreate<int>(columns + 1),
+                        Array.create (columns + 1) infinity,
+                        Array.create (columns + 1) -infinity
 
                     for row in 0 .. rows - 1 do
-                        let code, value = codes[row], (match multipliers with Some all -> all[row] | None -> 1.0)
+                        let code, value =
+                            codes[row],
+                            (match multipliers with
+                             | Some all -> all[row]
+                             | None -> 1.0)
+
                         counts[code] <- counts[code] + 1
                         lows[code] <- Math.Min(lows[code], value)
                         highs[code] <- Math.Max(highs[code], value)
 
-                    [| for code in 1..columns -> if counts[code] = rows then lows[code], highs[code] else min 0.0 lows[code], max 0.0 highs[code] |])
+                    [| for code in 1..columns ->
+                           if counts[code] = rows then lows[code], highs[code] else min 0.0 lows[code], max 0.0 highs[code] |])
 
     let expanded =
         lazy
@@ -105,7 +115,12 @@ type DesignMatrix private (rows: int, names: string[], terms: DesignTerm[], fact
                 place <- place + 1
             | DesignTerm.Coded(columns, codes, multipliers) ->
                 if codes[row] > 0 then
-                    sum <- sum + coefficients[place + codes[row] - 1] * (match multipliers with Some all -> all[row] | None -> 1.0)
+                    sum <-
+                        sum
+                        + coefficients[place + codes[row] - 1]
+                          * (match multipliers with
+                             | Some all -> all[row]
+                             | None -> 1.0)
 
                 place <- place + columns
 
@@ -122,7 +137,12 @@ type DesignMatrix private (rows: int, names: string[], terms: DesignTerm[], fact
             | DesignTerm.Coded(_, codes, multipliers) ->
                 for row in 0 .. rows - 1 do
                     if codes[row] > 0 then
-                        sums[row] <- sums[row] + coefficients[place + codes[row] - 1] * (match multipliers with Some all -> all[row] | None -> 1.0)
+                        sums[row] <-
+                            sums[row]
+                            + coefficients[place + codes[row] - 1]
+                              * (match multipliers with
+                                 | Some all -> all[row]
+                                 | None -> 1.0)
 
             place <- place + term.Columns
 
@@ -137,14 +157,34 @@ type DesignMatrix private (rows: int, names: string[], terms: DesignTerm[], fact
             | _ when column < first || column >= first + term.Columns -> [| term |]
             | DesignTerm.Coded(columns, codes, multipliers) when columns > 1 ->
                 let gone = column - first + 1
-                [| DesignTerm.Coded(columns - 1, codes |> Array.map (fun code -> if code = gone then 0 elif code > gone then code - 1 else code), multipliers) |]
+
+                [| DesignTerm.Coded(
+                       columns - 1,
+                       codes
+                       |> Array.map (fun code ->
+                           if code = gone then 0
+                           elif code > gone then code - 1
+                           else code),
+                       multipliers
+                   ) |]
             | _ -> [||]
 
         let firsts = terms |> Array.scan (fun first term -> first + term.Columns) 0
-        DesignMatrix(rows, Array.removeAt column names, Array.concat (Array.map2 without firsts[.. terms.Length - 1] terms), Map.empty)
+
+        DesignMatrix(
+            rows,
+            Array.removeAt column names,
+            Array.concat (Array.map2 without firsts[.. terms.Length - 1] terms),
+            Map.empty
+        )
 
     member internal _.Column(column: int) : float[] =
-        let rec find (place: int) (within: int) = if within < terms[place].Columns then terms[place].Column within else find (place + 1) (within - terms[place].Columns)
+        let rec find (place: int) (within: int) =
+            if within < terms[place].Columns then
+                terms[place].Column within
+            else
+                find (place + 1) (within - terms[place].Columns)
+
         find 0 column
 
     /// The same matrix, with more columns.
@@ -171,15 +211,26 @@ type DesignMatrix private (rows: int, names: string[], terms: DesignTerm[], fact
         if levels.Count < 2 || Seq.length (Seq.distinct levels) < levels.Count then
             Input.fail $"The factor '{name}' needs two or more distinct levels."
 
-        Input.checkEach name (fun code -> code >= 0.0 && code < float levels.Count) "is no level's code" [| for code in codes -> float code |]
-        let wider = design.With([| for level in Seq.tail levels -> $"{name}={level}" |], DesignTerm.Coded(levels.Count - 1, Array.ofSeq codes, None))
+        Input.checkEach
+            name
+            (fun code -> code >= 0.0 && code < float levels.Count)
+            "is no level's code"
+            [| for code in codes -> float code |]
+
+        let wider =
+            design.With(
+                [| for level in Seq.tail levels -> $"{name}={level}" |],
+                DesignTerm.Coded(levels.Count - 1, Array.ofSeq codes, None)
+            )
+
         DesignMatrix(rows, Immutable.view wider.Names, wider.Terms, factors.Add(terms.Length, (name, Array.ofSeq levels)))
 
     /// The columns of a table from which a formula makes this matrix.
     member internal _.Variables() : DesignVariable[] =
         let variables (first: int) (place: int, term: DesignTerm) =
             (match factors.TryFind place, term with
-             | Some(name, levels), DesignTerm.Coded(_, codes, _) -> [| { Column = name; Levels = levels; Numbers = Array.map float codes } |]
+             | Some(name, levels), DesignTerm.Coded(_, codes, _) ->
+                 [| { Column = name; Levels = levels; Numbers = Array.map float codes } |]
              | _ -> Array.init term.Columns (fun k -> { Column = names[first + k]; Levels = [||]; Numbers = term.Column k })),
             first + term.Columns
 
@@ -189,5 +240,6 @@ type DesignMatrix private (rows: int, names: string[], terms: DesignTerm[], fact
     static member Of(rows: int, covariates: seq<Covariate>) : DesignMatrix =
         covariates
         |> Seq.fold
-            (fun (design: DesignMatrix) covariate -> design.With([| covariate.Name |], DesignTerm.Numeric(Immutable.view covariate.Values)))
+            (fun (design: DesignMatrix) covariate ->
+                design.With([| covariate.Name |], DesignTerm.Numeric(Immutable.view covariate.Values)))
             (DesignMatrix(rows, [||], [||], Map.empty))

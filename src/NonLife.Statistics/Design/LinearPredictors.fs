@@ -7,7 +7,9 @@ open NonLife.Numerics
 [<Sealed>]
 type internal LinearPredictors(scalings: Scaling[]) =
     let firsts = scalings |> Array.scan (fun first scaling -> first + scaling.Width) 0
-    let firstSlots = scalings |> Array.scan (fun first scaling -> first + scaling.Slots) 0
+
+    let firstSlots =
+        scalings |> Array.scan (fun first scaling -> first + scaling.Slots) 0
 
     /// Where the products of each predictor with each earlier one, and with itself, lie among the cross totals.
     let crossOffsets, crossLength =
@@ -37,17 +39,23 @@ type internal LinearPredictors(scalings: Scaling[]) =
     /// The gradient in a point, from the totals of ScaledRows.Project that lie from the offset.
     member predictors.Gradient(totals: float[], offset: int) : float[] =
         let gradient = Array.zeroCreate<float> predictors.Size
-        scalings |> Array.iteri (fun p scaling -> scaling.OfSlots(totals, offset + firstSlots[p], gradient, firsts[p]))
+
+        scalings
+        |> Array.iteri (fun p scaling -> scaling.OfSlots(totals, offset + firstSlots[p], gradient, firsts[p]))
+
         gradient
 
     /// The symmetric matrix in a point's coordinates, from a function that gives each slot's row of the matrix in the slots.
     member predictors.OfSlotMatrix(rowOf: int -> int -> float[]) : float[][] =
         scalings
-        |> Array.mapi (fun p scaling -> scaling.RowsOfSlots(Array.init scaling.Slots (fun slot -> predictors.Gradient(rowOf p slot, 0))))
+        |> Array.mapi (fun p scaling ->
+            scaling.RowsOfSlots(Array.init scaling.Slots (fun slot -> predictors.Gradient(rowOf p slot, 0))))
         |> Array.concat
 
     /// Adds a block's products of predictors i and j ≤ i, under these weights, to the cross totals.
-    member _.AddCross(rows: ScaledRows[], i: int, j: int, weights: float[], first: int, count: int, totals: float[], spare: float[][]) : unit =
+    member _.AddCross
+        (rows: ScaledRows[], i: int, j: int, weights: float[], first: int, count: int, totals: float[], spare: float[][])
+        : unit =
         rows[i].Cross(rows[j], weights, first, count, totals, crossOffsets[i][j], spare)
 
     /// The totals over some pieces of the rows: first the cross totals, and then so many others. The pieces go in fixed runs, each
@@ -72,11 +80,13 @@ type internal LinearPredictors(scalings: Scaling[]) =
 
         predictors.OfSlotMatrix(fun i a ->
             for j in 0 .. scalings.Length - 1 do
-                let offset, width, height = crossOffsets[max i j][min i j], scalings[j].Slots, scalings[i].Slots
+                let offset, width, height =
+                    crossOffsets[max i j][min i j], scalings[j].Slots, scalings[i].Slots
 
                 if obj.ReferenceEquals(scalings[i], scalings[j]) then
                     for b in 0 .. width - 1 do
-                        row[firstSlots[j] + b] <- totals[offset + a * width + b] + (if a = b then 0.0 else totals[offset + b * width + a])
+                        row[firstSlots[j] + b] <-
+                            totals[offset + a * width + b] + (if a = b then 0.0 else totals[offset + b * width + a])
                 elif j < i then
                     System.Array.Copy(totals, offset + a * width, row, firstSlots[j], width)
                 else
@@ -87,4 +97,5 @@ type internal LinearPredictors(scalings: Scaling[]) =
 
     /// The standard error of each of some linear functions of a point, from the point's covariance.
     static member StandardErrors(functions: float[] -> float[], covariance: float[][]) : float[] =
-        Array.transpose (Array.map functions covariance) |> Array.mapi (fun k column -> sqrt (max 0.0 (functions column).[k]))
+        Array.transpose (Array.map functions covariance)
+        |> Array.mapi (fun k column -> sqrt (max 0.0 (functions column).[k]))

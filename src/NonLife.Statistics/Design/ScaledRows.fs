@@ -68,8 +68,11 @@ type internal ScaledRows(width: int, columns: float[][], factors: FactorRows[]) 
 
     /// Adds Xᵀ diag(weights) Z, for a block of these rows X and of the other's Z, to a matrix that lies row by row from the offset.
     /// If the other is this one, each pair of slots is added only once, on either side of the diagonal. It needs two spare buffers.
-    member rows.Cross(other: ScaledRows, weights: float[], first: int, count: int, totals: float[], offset: int, spare: float[][]) : unit =
-        let isSame, stride, product = obj.ReferenceEquals(rows, other), other.Width, spare[0]
+    member rows.Cross
+        (other: ScaledRows, weights: float[], first: int, count: int, totals: float[], offset: int, spare: float[][])
+        : unit =
+        let isSame, stride, product =
+            obj.ReferenceEquals(rows, other), other.Width, spare[0]
 
         for a in 0 .. columns.Length do
             if a > 0 then
@@ -80,7 +83,8 @@ type internal ScaledRows(width: int, columns: float[][], factors: FactorRows[]) 
             other.ProjectFactors(amounts, first, count, totals, offset + a * stride)
 
         for f in 0 .. factors.Length - 1 do
-            let slots, amounts = factors[f].Slots, weighted product factors[f] weights first count
+            let slots, amounts =
+                factors[f].Slots, weighted product factors[f] weights first count
 
             for b in 0 .. (if isSame then -1 else other.Columns.Length) do
                 if b > 0 then
@@ -93,7 +97,8 @@ type internal ScaledRows(width: int, columns: float[][], factors: FactorRows[]) 
                     totals[place] <- totals[place] + terms[i]
 
             for g in 0 .. (if isSame then f else other.Factors.Length - 1) do
-                let others, terms = other.Factors[g].Slots, weighted spare[1] other.Factors[g] amounts first count
+                let others, terms =
+                    other.Factors[g].Slots, weighted spare[1] other.Factors[g] amounts first count
 
                 for i in 0 .. count - 1 do
                     let place = offset + slots[first + i] * stride + others[first + i]
@@ -107,4 +112,9 @@ type internal ScaledRows(width: int, columns: float[][], factors: FactorRows[]) 
             visit.Invoke(p + 1, columns[p][row])
 
         for factor in factors do
-            visit.Invoke(factor.Slots[row], (match factor.Multipliers with Some all -> all[row] | None -> 1.0))
+            visit.Invoke(
+                factor.Slots[row],
+                (match factor.Multipliers with
+                 | Some all -> all[row]
+                 | None -> 1.0)
+            )

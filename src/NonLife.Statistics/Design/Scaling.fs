@@ -20,7 +20,12 @@ type internal Scaling(design: DesignMatrix, unit: CovariateUnit) =
     let MostExpanded = 5
 
     let expanded (matrix: DesignMatrix) : DesignTerm[] =
-        matrix.Terms |> Array.collect (fun term -> if term.Columns <= MostExpanded then Array.init term.Columns (term.Column >> DesignTerm.Numeric) else [| term |])
+        matrix.Terms
+        |> Array.collect (fun term ->
+            if term.Columns <= MostExpanded then
+                Array.init term.Columns (term.Column >> DesignTerm.Numeric)
+            else
+                [| term |])
 
     let terms = expanded design
 
@@ -33,10 +38,15 @@ type internal Scaling(design: DesignMatrix, unit: CovariateUnit) =
                 let mean = Simd.mean values
                 [| mean, (if unit.IsRange then 0.0 else sqrt (Simd.squaresAbout mean values / rows)) |]
             | DesignTerm.Coded(columns, codes, multipliers) ->
-                let sums, squares = Array.zeroCreate<float>(columns + 1), Array.zeroCreate<float>(columns + 1)
+                let sums, squares =
+                    Array.zeroCreate<float>(columns + 1), Array.zeroCreate<float>(columns + 1)
 
                 for row in 0 .. codes.Length - 1 do
-                    let value = match multipliers with Some all -> all[row] | None -> 1.0
+                    let value =
+                        match multipliers with
+                        | Some all -> all[row]
+                        | None -> 1.0
+
                     sums[codes[row]] <- sums[codes[row]] + value
                     squares[codes[row]] <- squares[codes[row]] + value * value
 
@@ -44,7 +54,10 @@ type internal Scaling(design: DesignMatrix, unit: CovariateUnit) =
         |> Array.unzip
 
     let units =
-        (if unit.IsRange then design.Ranges |> Array.map (fun (least, greatest) -> greatest - least) else deviations)
+        (if unit.IsRange then
+             design.Ranges |> Array.map (fun (least, greatest) -> greatest - least)
+         else
+             deviations)
         |> Array.map2 (fun mean size -> if Double.IsNormal size && size > 1e-14 * abs mean then size else 1.0) means
 
     let dense = terms |> Array.sumBy (fun term -> if term.IsNumeric then 1 else 0)
@@ -54,19 +67,26 @@ type internal Scaling(design: DesignMatrix, unit: CovariateUnit) =
         terms
         |> Array.mapFold
             (fun (column, numeric, coded) term ->
-                if term.IsNumeric then (column, numeric), (column + 1, numeric + 1, coded)
-                else (column, coded), (column + term.Columns, numeric, coded + 1 + term.Columns))
+                if term.IsNumeric then
+                    (column, numeric), (column + 1, numeric + 1, coded)
+                else
+                    (column, coded), (column + term.Columns, numeric, coded + 1 + term.Columns))
             (0, 1, 1 + dense)
         |> fst
 
     let slots =
-        (terms, places) ||> Array.map2 (fun term (_, slot) -> if term.IsNumeric then [| slot |] else [| slot + 1 .. slot + term.Columns |]) |> Array.concat
+        (terms, places)
+        ||> Array.map2 (fun term (_, slot) -> if term.IsNumeric then [| slot |] else [| slot + 1 .. slot + term.Columns |])
+        |> Array.concat
 
     let slotCount = 1 + design.Columns + terms.Length - dense
 
     /// The factor on each column's slot, and the mean that its slot still holds. A numeric column's slot is scaled already.
-    let factors = slots |> Array.mapi (fun p slot -> if slot <= dense then 1.0 else 1.0 / units[p])
-    let centres = slots |> Array.mapi (fun p slot -> if slot <= dense then 0.0 else means[p])
+    let factors =
+        slots |> Array.mapi (fun p slot -> if slot <= dense then 1.0 else 1.0 / units[p])
+
+    let centres =
+        slots |> Array.mapi (fun p slot -> if slot <= dense then 0.0 else means[p])
 
     member _.Design: DesignMatrix = design
     member _.Means: float[] = means
@@ -126,13 +146,18 @@ type internal Scaling(design: DesignMatrix, unit: CovariateUnit) =
             (source, places) ||> Array.map2 (fun term (column, slot) -> pick term column slot) |> Array.choose id
 
         let columns =
-            each (fun term column _ -> match term with DesignTerm.Numeric values -> Some(scaled values column) | _ -> None)
+            each (fun term column _ ->
+                match term with
+                | DesignTerm.Numeric values -> Some(scaled values column)
+                | _ -> None)
 
         let factorRows =
             each (fun term _ slot ->
                 match term with
                 | DesignTerm.Coded(_, codes, multipliers) ->
-                    Some { Slots = indices |> Array.map (fun row -> slot + codes[row]); Multipliers = Option.map (Simd.gather indices) multipliers }
+                    Some
+                        { Slots = indices |> Array.map (fun row -> slot + codes[row])
+                          Multipliers = Option.map (Simd.gather indices) multipliers }
                 | _ -> None)
 
         ScaledRows(slotCount, columns, factorRows)
@@ -141,7 +166,8 @@ type internal Scaling(design: DesignMatrix, unit: CovariateUnit) =
     member scaling.Rows(indices: int[]) : ScaledRows = scaling.Gather(terms, indices)
 
     /// All rows of another matrix that has the same columns.
-    member scaling.RowsOf(other: DesignMatrix) : ScaledRows = scaling.Gather(expanded other, Simd.paddedRange 0 other.Rows)
+    member scaling.RowsOf(other: DesignMatrix) : ScaledRows =
+        scaling.Gather(expanded other, Simd.paddedRange 0 other.Rows)
 
     /// A predictor with an intercept alone.
     static member val Constant: Scaling = Scaling(DesignMatrix.Of(1, []), CovariateUnit.Range)

@@ -16,11 +16,18 @@ type internal CellDistribution(support: Support) =
         else
             let cell = distribution.CellAt(if support = Support.Counts then floor y else y)
             let tail = if isUpper then cell.Above else cell.Below + cell.Mass
-            if tail < 0.5 then log tail else LogSpace.log1p -(if isUpper then cell.Below + cell.Mass else cell.Above)
+
+            if tail < 0.5 then
+                log tail
+            else
+                LogSpace.log1p -(if isUpper then cell.Below + cell.Mass else cell.Above)
 
     interface IDistribution with
         member distribution.LogDensity y =
-            if support = Support.Counts && not (y >= 0.0 && Double.IsInteger y) then -infinity else distribution.LogDensityAt y
+            if support = Support.Counts && not (y >= 0.0 && Double.IsInteger y) then
+                -infinity
+            else
+                distribution.LogDensityAt y
 
         member distribution.LogCdf y = distribution.LogTail(false, y)
         member distribution.LogSurvival y = distribution.LogTail(true, y)
@@ -66,15 +73,24 @@ module Distribution =
     let ofCounts (logMass: float -> float) : IDistribution =
         let rec sumFrom (count: float) (total: float) : float =
             let term = exp (logMass count)
-            if term > 1e-17 * total && count < 10.0 * MostCount then sumFrom (count + 1.0) (total + term) else total
+
+            if term > 1e-17 * total && count < 10.0 * MostCount then
+                sumFrom (count + 1.0) (total + term)
+            else
+                total
 
         { new CellDistribution(Support.Counts) with
             member _.LogDensityAt y = logMass y
 
             member _.CellAt y =
-                let below, mass = Seq.sumBy (logMass >> exp) (seq { 0.0 .. y - 1.0 }), exp (logMass y)
+                let below, mass =
+                    Seq.sumBy (logMass >> exp) (seq { 0.0 .. y - 1.0 }), exp (logMass y)
+
                 let rest = 1.0 - below - mass
-                { Below = below; Mass = mass; Above = if rest > 0.01 then rest else sumFrom (y + 1.0) 0.0 } }
+
+                { Below = below
+                  Mass = mass
+                  Above = if rest > 0.01 then rest else sumFrom (y + 1.0) 0.0 } }
 
     /// The values that the distribution can take.
     let support (distribution: IDistribution) : Support =
@@ -86,7 +102,10 @@ module Distribution =
     let cell (distribution: IDistribution) (y: float) : Cell =
         match distribution with
         | :? IPointMasses as masses -> masses.Cell y
-        | _ -> { Below = exp (distribution.LogCdf y); Mass = 0.0; Above = exp (distribution.LogSurvival y) }
+        | _ ->
+            { Below = exp (distribution.LogCdf y)
+              Mass = 0.0
+              Above = exp (distribution.LogSurvival y) }
 
     /// log P(lower &lt; Y ≤ upper), taken from the smaller tail.
     let logProbability (distribution: IDistribution) (lower: float) (upper: float) : float =
@@ -126,6 +145,16 @@ module Distribution =
 
         if isEnough 0.0 then 0.0 else widen 0.0
 
+    /// The least count with these two tails. The smaller one decides, and rounding must not decide a tie.
+    let private countQuantile (distribution: IDistribution) (atMost: float) (beyond: float) : float =
+        leastCount (fun y ->
+            let position = cell distribution y
+
+            if atMost <= beyond then
+                position.Below + position.Mass >= atMost * (1.0 - 1e-14)
+            else
+                position.Above <= beyond * (1.0 + 1e-14))
+
     /// The least y with these logs of its two tails, by a search that begins at start. The smaller tail decides.
     let internal searchQuantile (distribution: IDistribution) (logCdf: float) (logSurvival: float) (start: float) : float =
         let excess (logY: float) =
@@ -135,13 +164,7 @@ module Distribution =
                 logSurvival - distribution.LogSurvival(exp logY)
 
         match support distribution with
-        | Support.Counts ->
-            // Rounding must not decide a tie.
-            let atMost, beyond = exp logCdf * (1.0 - 1e-14), exp logSurvival * (1.0 + 1e-14)
-
-            leastCount (fun y ->
-                let position = cell distribution y
-                if atMost < beyond then position.Below + position.Mass >= atMost else position.Above <= beyond)
+        | Support.Counts -> countQuantile distribution (exp logCdf) (exp logSurvival)
         | Support.ZeroOrPositive when distribution.LogSurvival 0.0 <= logSurvival -> 0.0
         | _ ->
             match Roots.ofIncreasing excess -LogRange LogRange (log start) with
@@ -152,7 +175,9 @@ module Distribution =
     /// A formula in the survival probability has no digits for the far lower tail of an amount, which is searched.
     let private invert (distribution: IDistribution) (logCdf: float) (logSurvival: float) (start: float) : float =
         match distribution with
-        | :? IClosedQuantiles as closed when logSurvival > -LogRange && (logCdf > -5.0 || support distribution <> Support.Positive) ->
+        | :? IClosedQuantiles as closed when
+            logSurvival > -LogRange && (logCdf > -5.0 || support distribution <> Support.Positive)
+            ->
             closed.InverseSurvival(exp logSurvival)
         | _ -> searchQuantile distribution logCdf logSurvival start
 
@@ -161,7 +186,10 @@ module Distribution =
         Input.checkLevel level
         let inside = logProbability distribution lower upper
         let logCdf = LogSpace.add (distribution.LogCdf lower) (inside + log level)
-        let logSurvival = LogSpace.add (distribution.LogSurvival upper) (inside + LogSpace.log1p -level)
+
+        let logSurvival =
+            LogSpace.add (distribution.LogSurvival upper) (inside + LogSpace.log1p -level)
+
         Math.Clamp(invert distribution logCdf logSurvival (max lower (min upper 1.0)), lower, upper)
 
     /// The value at risk: the least y with P(Y ≤ y) ≥ level, for a level strictly between 0 and 1.
@@ -172,14 +200,19 @@ module Distribution =
     /// The least y with P(Y > y) ≤ probability, for a probability strictly between 0 and 1. It keeps its digits in the far upper tail.
     let inverseSurvival (distribution: IDistribution) (probability: float) : float =
         Input.checkLevel probability
-        invert distribution (LogSpace.log1p -probability) (log probability) 1.0
+
+        if support distribution = Support.Counts && not (distribution :? IClosedQuantiles) then
+            countQuantile distribution (1.0 - probability) probability
+        else
+            invert distribution (LogSpace.log1p -probability) (log probability) 1.0
 
     /// The standard deviation of log Y for a continuous Y, leaving out 1e-12 of each tail.
     let internal logDeviation (distribution: IDistribution) : float =
         let logQuantile (level: float) =
             Math.Clamp(log (quantile distribution level), -LogRange, LogRange)
 
-        let lower, centre, upper = logQuantile 1e-12, logQuantile 0.5, logQuantile (1.0 - 1e-12)
+        let lower, centre, upper =
+            logQuantile 1e-12, logQuantile 0.5, logQuantile (1.0 - 1e-12)
 
         let moment (order: int) =
             let integrand (t: float) =

@@ -12,25 +12,33 @@ type IAdjustableTail =
 /// P(Y > y) = (threshold / y)^α above the threshold.
 [<Sealed>]
 type internal Pareto(threshold: float, alpha: float) =
-    let logSurvival (y: float) : float = if y <= threshold then 0.0 else alpha * log (threshold / y)
+    let logSurvival (y: float) : float =
+        if y <= threshold then 0.0 else alpha * log (threshold / y)
 
     interface IDistribution with
-        member _.LogDensity y = if y < threshold then -infinity else log (alpha / y) + logSurvival y
+        member _.LogDensity y =
+            if y < threshold then -infinity else log (alpha / y) + logSurvival y
+
         member _.LogCdf y = LogSpace.log1mexp (logSurvival y)
         member _.LogSurvival y = logSurvival y
 
     interface IClosedQuantiles with
-        member _.InverseSurvival probability = threshold * probability ** (-1.0 / alpha)
+        member _.InverseSurvival probability =
+            threshold * probability ** (-1.0 / alpha)
 
     interface IClosedLayers with
         member _.Layer(lower, upper) =
             let from = max lower threshold
             let width = log (max upper threshold / from)
-            let grown = if alpha = 1.0 then width else LogSpace.expm1 ((1.0 - alpha) * width) / (1.0 - alpha)
+
+            let grown =
+                if alpha = 1.0 then width else LogSpace.expm1 ((1.0 - alpha) * width) / (1.0 - alpha)
+
             min upper threshold - min lower threshold + from * (threshold / from) ** alpha * grown
 
     interface IAdjustableTail with
-        member _.Heavier adjustment = Pareto(threshold, alpha * exp -adjustment)
+        member _.Heavier adjustment =
+            Pareto(threshold, alpha * exp -adjustment)
 
 /// P(Y > y) = Σ weight e^(-y / mean).
 [<Sealed>]
@@ -44,7 +52,9 @@ type internal MixedExponential(weights: float[], means: float[]) =
         total
 
     let survival (y: float) : float = sum (fun mean -> exp (-y / mean))
-    let density (y: float) : float = sum (fun mean -> exp (-y / mean) / mean)
+
+    let density (y: float) : float =
+        sum (fun mean -> exp (-y / mean) / mean)
 
     /// The log of the survival function is convex, so Newton's steps rise to the root.
     let rec invert (probability: float) (y: float) : float =
@@ -54,7 +64,10 @@ type internal MixedExponential(weights: float[], means: float[]) =
 
     interface IDistribution with
         member _.LogDensity y = log (density y)
-        member _.LogCdf y = log (sum (fun mean -> -LogSpace.expm1(-max 0.0 y / mean)))
+
+        member _.LogCdf y =
+            log (sum (fun mean -> -LogSpace.expm1(-max 0.0 y / mean)))
+
         member _.LogSurvival y = log (survival (max 0.0 y))
 
     interface IClosedQuantiles with
@@ -92,7 +105,10 @@ type Distributions =
     static member Mixed(probabilities: IReadOnlyList<float>, parts: IReadOnlyList<IDistribution>) : IDistribution =
         Input.shares "probabilities of the parts" (Array.ofSeq probabilities)
 
-        if probabilities.Count <> parts.Count || Seq.length (Seq.distinctBy (Distribution.support >> (=) Support.Counts) parts) > 1 then
+        if
+            probabilities.Count <> parts.Count
+            || Seq.length (Seq.distinctBy (Distribution.support >> (=) Support.Counts) parts) > 1
+        then
             Input.fail "A mixture needs a probability for each part, and parts that are all counts or all amounts."
 
         Wrap.mixed [| for probability in probabilities -> log probability |] (Array.ofSeq parts)

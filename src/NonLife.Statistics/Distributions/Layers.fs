@@ -57,10 +57,18 @@ let private integral (distribution: IDistribution) (logUnit: float) (lower: floa
 /// The same for a count, over the counts that hold all but 1e-17 of what lies above lower.
 let private sumOverCounts (distribution: IDistribution) (logUnit: float) (lower: float) (upper: float) : float =
     let negligible = distribution.LogSurvival lower - 39.0
-    let first = max (floor lower + 1.0) (Distribution.leastCount (fun y -> distribution.LogCdf y > negligible))
-    let last = Distribution.leastCount (fun y -> y >= floor upper || distribution.LogSurvival y <= negligible)
-    let passing = if last = floor upper then (upper - lower) * exp (distribution.LogSurvival last - logUnit) else 0.0
-    passing + (seq { first..last } |> Seq.sumBy (fun y -> (y - lower) * exp (distribution.LogDensity y - logUnit)))
+
+    let first =
+        max (floor lower + 1.0) (Distribution.leastCount (fun y -> distribution.LogCdf y > negligible))
+
+    let last =
+        Distribution.leastCount (fun y -> y >= floor upper || distribution.LogSurvival y <= negligible)
+
+    let passing =
+        if last = floor upper then (upper - lower) * exp (distribution.LogSurvival last - logUnit) else 0.0
+
+    passing
+    + (seq { first..last } |> Seq.sumBy (fun y -> (y - lower) * exp (distribution.LogDensity y - logUnit)))
 
 let private layerOver (distribution: IDistribution) (logUnit: float) (lower: float) (upper: float) : float =
     match distribution with
@@ -92,7 +100,11 @@ let expected (distribution: IDistribution) (lower: float) (upper: float) : float
 let expectedGivenReached (distribution: IDistribution) (lower: float) (upper: float) : float =
     check lower upper
     let logReached = distribution.LogSurvival lower
-    if upper = lower || Double.IsNegativeInfinity logReached then 0.0 else layerOver distribution logReached lower upper
+
+    if upper = lower || Double.IsNegativeInfinity logReached then
+        0.0
+    else
+        layerOver distribution logReached lower upper
 
 /// The limited expected value E[min(Y, limit)].
 let limitedMean (distribution: IDistribution) (limit: float) : float = expected distribution 0.0 limit
@@ -103,13 +115,18 @@ let mean (distribution: IDistribution) : float = limitedMean distribution infini
 /// The second moment E[Y²], or infinity if it does not exist.
 let secondMoment (distribution: IDistribution) : float =
     if Distribution.support distribution = Support.Counts then
-        let last = Distribution.leastCount (fun y -> distribution.LogSurvival y < distribution.LogSurvival 0.0 - 45.0 || distribution.LogSurvival y = -infinity)
+        let last =
+            Distribution.leastCount (fun y ->
+                distribution.LogSurvival y < distribution.LogSurvival 0.0 - 45.0 || distribution.LogSurvival y = -infinity)
+
         seq { 1.0 .. last } |> Seq.sumBy (fun y -> y * y * exp (distribution.LogDensity y))
     else
         // The mean of the distribution of Y².
         mean
             { new IDistribution with
-                member _.LogDensity z = distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
+                member _.LogDensity z =
+                    distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
+
                 member _.LogCdf z = distribution.LogCdf(sqrt z)
                 member _.LogSurvival z = distribution.LogSurvival(sqrt z) }
 

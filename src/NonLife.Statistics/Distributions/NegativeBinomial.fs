@@ -13,7 +13,7 @@ type internal NegativeBinomial(logMean: float, logSize: float) =
     let dispersion = if logSize > 60.0 then 0.0 else exp (min 300.0 -logSize)
     let logSpread = LogSpace.log1p (mean * dispersion)
     let logAtZero = if dispersion = 0.0 then -mean else -logSpread / dispersion
-    
+
 
     /// P(y + 1) / P(y).
     let ratio (y: float) : float =

@@ -26,14 +26,18 @@ type internal DerivedDistribution(support: Support) =
     abstract CellAt: y: float -> Cell
 
     default distribution.CellAt(y: float) : Cell =
-        let hasMass = support = Support.Counts || (support = Support.ZeroOrPositive && y = 0.0)
+        let hasMass =
+            support = Support.Counts || (support = Support.ZeroOrPositive && y = 0.0)
 
         { Below = exp (distribution.LogTailAt(false, (if hasMass then y - 1.0 else y)))
           Mass = if hasMass then exp (distribution.LogDensityAt y) else 0.0
           Above = exp (distribution.LogTailAt(true, y)) }
 
     member private distribution.LogTail(isUpper: bool, y: float) : float =
-        if y < 0.0 then (if isUpper then 0.0 else -infinity) else min 0.0 (distribution.LogTailAt(isUpper, y))
+        if y < 0.0 then
+            (if isUpper then 0.0 else -infinity)
+        else
+            min 0.0 (distribution.LogTailAt(isUpper, y))
 
     interface IDistribution with
         member distribution.LogDensity y = distribution.LogDensityAt y
@@ -64,19 +68,33 @@ type internal Inflated(inner: IDistribution, zeroLogit: float, oneLogit: float) 
 
     override _.CellAt(y: float) : Cell =
         let plain = Distribution.cell inner y
-        let share, zero, one = exp -logTotal, exp (zeroLogit - logTotal), exp (oneLogit - logTotal)
 
-        { Below = share * plain.Below + (if y > 1.0 then zero + one elif y > 0.0 then zero else 0.0)
-          Mass = share * plain.Mass + (if y = 0.0 then zero elif y = 1.0 then one else 0.0)
+        let share, zero, one =
+            exp -logTotal, exp (zeroLogit - logTotal), exp (oneLogit - logTotal)
+
+        { Below =
+            share * plain.Below
+            + (if y > 1.0 then zero + one
+               elif y > 0.0 then zero
+               else 0.0)
+          Mass =
+            share * plain.Mass
+            + (if y = 0.0 then zero
+               elif y = 1.0 then one
+               else 0.0)
           Above = share * plain.Above + (if y < 1.0 then one else 0.0) }
 
     interface IRangesByParts with
         member _.LogProbability(lower, upper) =
-            LogSpace.add (Distribution.logProbability inner lower upper) (if lower < 1.0 && upper >= 1.0 then oneLogit else -infinity) - logTotal
+            LogSpace.add
+                (Distribution.logProbability inner lower upper)
+                (if lower < 1.0 && upper >= 1.0 then oneLogit else -infinity)
+            - logTotal
 
     interface IClosedLayers with
         member _.Layer(lower, upper) =
-            exp -logTotal * Layers.expected inner lower upper + exp (oneLogit - logTotal) * (min upper 1.0 - min lower 1.0)
+            exp -logTotal * Layers.expected inner lower upper
+            + exp (oneLogit - logTotal) * (min upper 1.0 - min lower 1.0)
 
 /// Distributions that are made of others, without checks.
 [<RequireQualifiedAccess>]
@@ -102,13 +120,18 @@ module internal Wrap =
     let scaled (factor: float) (inner: IDistribution) : IDistribution =
         { new DerivedDistribution(Distribution.support inner) with
             member _.LogDensityAt y =
-                if y = 0.0 then Distribution.logLikelihood inner 0.0 0.0 else inner.LogDensity(y / factor) - log factor
+                if y = 0.0 then
+                    Distribution.logLikelihood inner 0.0 0.0
+                else
+                    inner.LogDensity(y / factor) - log factor
 
             member _.LogTailAt(isUpper, y) = tail inner isUpper (y / factor)
           interface IRangesByParts with
-              member _.LogProbability(lower, upper) = Distribution.logProbability inner (lower / factor) (upper / factor)
+              member _.LogProbability(lower, upper) =
+                  Distribution.logProbability inner (lower / factor) (upper / factor)
           interface IClosedLayers with
-              member _.Layer(lower, upper) = factor * Layers.expected inner (lower / factor) (upper / factor) }
+              member _.Layer(lower, upper) =
+                  factor * Layers.expected inner (lower / factor) (upper / factor) }
 
     /// Y given lower &lt; Y ≤ upper.
     let truncated (lower: float) (upper: float) (inner: IDistribution) : IDistribution =
@@ -120,7 +143,12 @@ module internal Wrap =
 
             member _.LogTailAt(isUpper, y) =
                 let cut = Math.Clamp(y, lower, upper)
-                (if isUpper then Distribution.logProbability inner cut upper else Distribution.logProbability inner lower cut) - logInside }
+
+                (if isUpper then
+                     Distribution.logProbability inner cut upper
+                 else
+                     Distribution.logProbability inner lower cut)
+                - logInside }
 
     /// Σ share × amount. An infinite amount makes it infinite, however small its share, unless that share is truly nil.
     let average (logShares: float[]) (amount: int -> float) : float =
@@ -144,7 +172,9 @@ module internal Wrap =
             sum
 
         { new DerivedDistribution(Distribution.support (Array.maxBy Distribution.support parts)) with
-            member _.LogDensityAt y = total (fun part -> Distribution.logLikelihood part y y)
+            member _.LogDensityAt y =
+                total (fun part -> Distribution.logLikelihood part y y)
+
             member _.LogTailAt(isUpper, y) = total (fun part -> tail part isUpper y)
 
             member _.CellAt y =
@@ -154,9 +184,11 @@ module internal Wrap =
                   Mass = average logShares (fun j -> cells[j].Mass)
                   Above = average logShares (fun j -> cells[j].Above) }
           interface IRangesByParts with
-              member _.LogProbability(lower, upper) = min 0.0 (total (fun part -> Distribution.logProbability part lower upper))
+              member _.LogProbability(lower, upper) =
+                  min 0.0 (total (fun part -> Distribution.logProbability part lower upper))
           interface IClosedLayers with
-              member _.Layer(lower, upper) = average logShares (fun j -> Layers.expected parts[j] lower upper) }
+              member _.Layer(lower, upper) =
+                  average logShares (fun j -> Layers.expected parts[j] lower upper) }
 
     /// The body up to the threshold, and the tail above it with this probability.
     let spliced (threshold: float) (tailProbability: float) (body: IDistribution) (tail: IDistribution) : IDistribution =

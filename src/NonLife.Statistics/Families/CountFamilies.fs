@@ -25,14 +25,19 @@ type internal NegativeBinomialFamily(hasSize: bool) =
 
         member _.Start(logMean, logDeviation) =
             let rate, varianceRatio = Family.countMoments logMean logDeviation
-            if hasSize then [| rate; Math.Clamp(rate / max 0.05 (varianceRatio - 1.0), 0.3, 50.0) |] else [| rate |]
+
+            if hasSize then
+                [| rate; Math.Clamp(rate / max 0.05 (varianceRatio - 1.0), 0.3, 50.0) |]
+            else
+                [| rate |]
 
         member family.Create values =
             Family.check family values
             NegativeBinomial(log values[0], (if hasSize then log values[1] else infinity))
 
     interface IFreeFamily with
-        member _.AtFree free = NegativeBinomial(free[0], (if hasSize then free[1] else infinity))
+        member _.AtFree free =
+            NegativeBinomial(free[0], (if hasSize then free[1] else infinity))
 
     interface ICountKernelFamily with
         member _.Fill(free, block) =
@@ -53,7 +58,9 @@ type internal BinomialFamily() =
     interface IExposureFamily with
         member _.Name = "binomial"
         member val Parameters = Immutable.freeze [| Parameter.Scale "odds" |]
-        member family.Create values = (family :> IExposureFamily).CreateAt(values, 1.0)
+
+        member family.Create values =
+            (family :> IExposureFamily).CreateAt(values, 1.0)
 
         member _.Start(logMean, logDeviation) =
             let probability = min 0.99 (fst (Family.countMoments logMean logDeviation))
@@ -63,7 +70,9 @@ type internal BinomialFamily() =
             Family.check family values
             let odds = values[0]
             let logOfNone = logChoices trials 0.0 - trials * LogSpace.log1p odds
-            let logMass (y: float) = logChoices trials y + y * log odds + logOfNone
+
+            let logMass (y: float) =
+                logChoices trials y + y * log odds + logOfNone
 
             { new CellDistribution(Support.Counts) with
                 member _.LogDensityAt y = logMass y
@@ -74,17 +83,24 @@ type internal BinomialFamily() =
                         elif y > trials then 1.0
                         else SpecialFunctions.BetaRegularized(trials - y + 1.0, y, 1.0 / (1.0 + odds))
                       Mass = exp (logMass y)
-                      Above = if y >= trials then 0.0 else SpecialFunctions.BetaRegularized(y + 1.0, trials - y, odds / (1.0 + odds)) } }
+                      Above =
+                        if y >= trials then
+                            0.0
+                        else
+                            SpecialFunctions.BetaRegularized(y + 1.0, trials - y, odds / (1.0 + odds)) } }
 
     interface ICountKernelFamily with
         member _.Fill(_, block) =
-            let allTrials = block.Exposures |> Option.defaultWith (fun () -> Array.create block.Count 1.0)
+            let allTrials =
+                block.Exposures |> Option.defaultWith (fun () -> Array.create block.Count 1.0)
 
             for row in 0 .. block.Count - 1 do
                 block.Logs[row] <- max Kernels.LogZero (logChoices allTrials[row] block.Values[row])
 
             for at in 0 .. Lanes.Count .. block.Count - 1 do
-                let y, trials, logOdds = Lanes(block.Values, at), Lanes(allTrials, at), Lanes(block.Linear[0], at)
+                let y, trials, logOdds =
+                    Lanes(block.Values, at), Lanes(allTrials, at), Lanes(block.Linear[0], at)
+
                 let odds = Simd.exp logOdds
                 (Lanes(block.Logs, at) + logOdds * y - Simd.log1p odds * trials).CopyTo(block.Logs, at)
                 (y - trials * odds / (Lanes.One + odds)).CopyTo(block.First[0], at)
@@ -104,12 +120,19 @@ type internal GammaCountFamily() =
         Func<_, _>(fun logRate ->
             let logX = Vector.MinNative(logRate + Simd.all (log shape), Simd.all 300.0)
             let x = Simd.exp logX
-            let mutable reached, missed = Unchecked.defaultof<GammaTail>, Unchecked.defaultof<GammaTail>
-            let mutable passed, short = Unchecked.defaultof<GammaTail>, Unchecked.defaultof<GammaTail>
+
+            let mutable reached, missed =
+                Unchecked.defaultof<GammaTail>, Unchecked.defaultof<GammaTail>
+
+            let mutable passed, short =
+                Unchecked.defaultof<GammaTail>, Unchecked.defaultof<GammaTail>
+
             atNext.At(x, logX, &passed, &short)
 
             let score (count: float) (tail: GammaTail) : GammaCountScore =
-                { Log = tail.Log; ByRate = tail.ByLogX; ByShape = tail.ByLogX + tail.ByShape * (count * shape) }
+                { Log = tail.Log
+                  ByRate = tail.ByLogX
+                  ByShape = tail.ByLogX + tail.ByShape * (count * shape) }
 
             if y = 0.0 then
                 score 1.0 short
@@ -143,7 +166,9 @@ type internal GammaCountFamily() =
         member family.Create values =
             Family.check family values
             let rate, shape = values[0], values[1]
-            let logMass (y: float) = (kernel shape y).Invoke(Simd.all (log rate)).Log[0]
+
+            let logMass (y: float) =
+                (kernel shape y).Invoke(Simd.all (log rate)).Log[0]
 
             { new CellDistribution(Support.Counts) with
                 member _.LogDensityAt y = logMass y
@@ -156,7 +181,9 @@ type internal GammaCountFamily() =
     interface ICountKernelFamily with
         /// The incomplete gamma function takes one shape for a whole vector, so the rows go count by count.
         member _.Fill(free, block) =
-            let counts, order, logRates = block.Values[.. block.Count - 1], Array.init block.Count id, Array.zeroCreate<float> Lanes.Count
+            let counts, order, logRates =
+                block.Values[.. block.Count - 1], Array.init block.Count id, Array.zeroCreate<float> Lanes.Count
+
             Array.Sort(counts, order)
             let mutable first = 0
 

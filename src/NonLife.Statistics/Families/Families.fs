@@ -41,7 +41,12 @@ type Families =
 
     /// The five families of amounts, and then the four of counts.
     static member All: IReadOnlyList<IFamily> =
-        Immutable.freeze [| yield! Families.BuiltIn; Families.Poisson; Families.NegativeBinomial; Families.Binomial; Families.GammaCount |]
+        Immutable.freeze
+            [| yield! Families.BuiltIn
+               Families.Poisson
+               Families.NegativeBinomial
+               Families.Binomial
+               Families.GammaCount |]
 
     static member internal Inflated(family: IFamily, hasZeros: bool, hasOnes: bool) : IFamily =
         let inflated: IFamily = InflatedFamily(family, hasZeros, hasOnes)
@@ -97,7 +102,14 @@ type Families =
                 let all = Array.ofSeq inner.Parameters
                 Family.checkValues inner.Name [| all[place] |] [| value |]
                 let values = all |> Array.mapi (fun k _ -> if k = place then Some value else None)
-                AdjustedFamily($"{inner.Name}:{all[place].Name}={Input.show value}", inner, Array.removeAt place all, values, None)
+
+                AdjustedFamily(
+                    $"{inner.Name}:{all[place].Name}={Input.show value}",
+                    inner,
+                    Array.removeAt place all,
+                    values,
+                    None
+                )
         )
 
     /// The family in which this parameter too depends on the covariates, through its link and with coefficients of its own.
@@ -115,7 +127,14 @@ type Families =
     /// The same family under the same name, whose every fit starts from these parameter values, whatever the data.
     static member StartingAt(family: IFamily, values: IReadOnlyList<float>) : IFamily =
         Family.check family values
-        AdjustedFamily(family.Name, family, Array.ofSeq family.Parameters, Array.create values.Count None, Some(Array.ofSeq values))
+
+        AdjustedFamily(
+            family.Name,
+            family,
+            Array.ofSeq family.Parameters,
+            Array.create values.Count None,
+            Some(Array.ofSeq values)
+        )
 
     /// The family's members given lower &lt; Y ≤ upper, for 0 ≤ lower &lt; upper ≤ infinity. A count truncated at 0 has no zeros.
     static member Truncated(family: IFamily, lower: float, upper: float) : IFamily =
@@ -128,8 +147,12 @@ type Families =
             member _.Name = $"truncated({family.Name}, {Input.show lower}, {Input.show upper})"
             member _.Parameters = family.Parameters
             member _.Start(logMean, logDeviation) = family.Start(logMean, logDeviation)
-            member _.Create values = Wrap.truncated lower upper (family.Create values)
-            member _.CreateAt(values, exposure) = Wrap.truncated lower upper (atExposure (Family.toFree family values) exposure)
+
+            member _.Create values =
+                Wrap.truncated lower upper (family.Create values)
+
+            member _.CreateAt(values, exposure) =
+                Wrap.truncated lower upper (atExposure (Family.toFree family values) exposure)
           interface IAnchoredFamily }
 
     /// Two families of amounts, joined at a positive threshold: the body cut off there, and the tail's values above it.

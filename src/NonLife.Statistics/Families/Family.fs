@@ -141,7 +141,9 @@ module internal Family =
 
     /// The parameters that covariates and an exposure multiply: every scale of an amount, or the first of a count.
     let scales (family: IFamily) : int[] =
-        let all = Array.init family.Parameters.Count id |> Array.filter (fun k -> family.Parameters[k].IsScale)
+        let all =
+            Array.init family.Parameters.Count id |> Array.filter (fun k -> family.Parameters[k].IsScale)
+
         if support family = Support.Counts then Array.truncate 1 all else all
 
     /// For each set of slopes, the parameters that it moves: the scales together, and then each that has covariates of its own.

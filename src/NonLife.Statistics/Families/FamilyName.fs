@@ -32,7 +32,8 @@ let rec private plain (families: IFamily list) (name: string) : IFamily option =
 
 let private adjusted (family: IFamily) (setting: string) : IFamily =
     match setting.Split('=', StringSplitOptions.TrimEntries) with
-    | [| parameter; value |] when value.Equals("covariates", StringComparison.OrdinalIgnoreCase) -> Families.WithCovariates(family, parameter)
+    | [| parameter; value |] when value.Equals("covariates", StringComparison.OrdinalIgnoreCase) ->
+        Families.WithCovariates(family, parameter)
     | [| key; value |] ->
         match Double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture) with
         | true, power when key.Equals("box-cox", StringComparison.OrdinalIgnoreCase) -> Families.BoxCox(family, power)
@@ -42,7 +43,8 @@ let private adjusted (family: IFamily) (setting: string) : IFamily =
 
 /// The family of this name among one's own and the built-in ones, or null. A setting that does not apply raises.
 let internal tryFind (others: seq<IFamily>) (name: string) : IFamily | null =
-    let families = [ yield! others; yield! Seq.map Wrapped.core others; yield! Families.All ]
+    let families =
+        [ yield! others; yield! Seq.map Wrapped.core others; yield! Families.All ]
 
     let rec find (text: string) : IFamily option =
         match plain families text, text.LastIndexOf ':' with
@@ -66,4 +68,5 @@ let internal isOfFirstRelease (family: IFamily) : bool =
     obj.ReferenceEquals(Wrapped.core family, family)
     && not (family :? IAnchoredFamily)
     && Family.support family <> Support.ZeroOrPositive
-    && family.Parameters |> Seq.forall (fun parameter -> parameter.Role <= ParameterRole.LogScale && not parameter.HasCovariates)
+    && family.Parameters
+       |> Seq.forall (fun parameter -> parameter.Role <= ParameterRole.LogScale && not parameter.HasCovariates)

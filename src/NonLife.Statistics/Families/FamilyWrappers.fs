@@ -8,8 +8,12 @@ open NonLife.Numerics
 [<Sealed>]
 type internal InflatedFamily(inner: IFamily, hasZeros: bool, hasOnes: bool) =
     let count = inner.Parameters.Count
-    let logits = [| if hasZeros then InflatedFamily.ZeroLogit
-                    if hasOnes then "one-logit" |]
+
+    let logits =
+        [| if hasZeros then
+               InflatedFamily.ZeroLogit
+           if hasOnes then
+               "one-logit" |]
 
     static member ZeroLogit: string = "zero-logit"
     member _.Inner: IFamily = inner
@@ -18,12 +22,20 @@ type internal InflatedFamily(inner: IFamily, hasZeros: bool, hasOnes: bool) =
 
     /// The logits are read from their places among the values or the free coordinates, which for them are the same.
     member _.Inflate(plain: IDistribution, values: float[]) : IDistribution =
-        Inflated(plain, (if hasZeros then values[count] else -infinity), (if hasOnes then values[count + logits.Length - 1] else -infinity))
+        Inflated(
+            plain,
+            (if hasZeros then values[count] else -infinity),
+            (if hasOnes then values[count + logits.Length - 1] else -infinity)
+        )
 
     interface IFamily with
-        member _.Name = (if hasZeros then "z" else "") + (if hasOnes then "o" else "") + "i-" + inner.Name
+        member _.Name =
+            (if hasZeros then "z" else "") + (if hasOnes then "o" else "") + "i-" + inner.Name
+
         member val Parameters = Immutable.freeze [| yield! inner.Parameters; yield! Array.map Parameter.LogOdds logits |]
-        member _.Start(logMean, logDeviation) = [| yield! inner.Start(logMean, logDeviation); for _ in logits -> -2.0 |]
+
+        member _.Start(logMean, logDeviation) =
+            [| yield! inner.Start(logMean, logDeviation); for _ in logits -> -2.0 |]
 
         member family.Create values =
             Family.check family values
@@ -42,15 +54,21 @@ type internal BoxCoxFamily(inner: IFamily, power: float) =
         member _.Create values = Wrap.boxCox power (inner.Create values)
 
         member _.Start(logMean, logDeviation) =
-            let at (score: float) = log (BoxCox.transform power (exp (logMean + score * logDeviation)))
+            let at (score: float) =
+                log (BoxCox.transform power (exp (logMean + score * logDeviation)))
+
             inner.Start(at 0.0, 0.5 * (at 1.0 - at -1.0))
 
 /// The inner family's members under another list of parameters: one with a value held fixed, with covariates, or with another start.
 /// Each of the inner parameters has its fixed value or None, and those without one are the parameters here.
 [<Sealed>]
-type internal AdjustedFamily(name: string, inner: IFamily, parameters: Parameter[], fixedValues: float option[], start: float[] option) =
-    let kept = Array.init fixedValues.Length id |> Array.filter (fun k -> fixedValues[k].IsNone)
-    let fixedFree = fixedValues |> Array.mapi (fun k -> Option.fold (fun _ -> inner.Parameters[k].ToFree) 0.0)
+type internal AdjustedFamily
+    (name: string, inner: IFamily, parameters: Parameter[], fixedValues: float option[], start: float[] option) =
+    let kept =
+        Array.init fixedValues.Length id |> Array.filter (fun k -> fixedValues[k].IsNone)
+
+    let fixedFree =
+        fixedValues |> Array.mapi (fun k -> Option.fold (fun _ -> inner.Parameters[k].ToFree) 0.0)
 
     member _.Inner: IFamily = inner
 
@@ -113,7 +131,8 @@ module internal Wrapped =
     let rec isScaleFamily (family: IFamily) : bool =
         match family with
         | :? InflatedFamily as wrapper -> isScaleFamily wrapper.Inner
-        | :? AdjustedFamily as wrapper -> isScaleFamily wrapper.Inner && (Family.scales family).Length = (Family.scales wrapper.Inner).Length
+        | :? AdjustedFamily as wrapper ->
+            isScaleFamily wrapper.Inner && (Family.scales family).Length = (Family.scales wrapper.Inner).Length
         | :? BoxCoxFamily
         | :? IAnchoredFamily -> false
         | _ -> Family.support family <> Support.Counts
@@ -139,5 +158,8 @@ module internal Wrapped =
                 fun free exposure -> create (if exposure = 1.0 then free else Newton.shifted rate (log exposure) free)
             | Support.Counts, _ ->
                 fun free exposure ->
-                    if exposure = 1.0 then create free else Input.failSetting "Exposure" $"The family '{family.Name}' has no scale for an exposure to multiply."
+                    if exposure = 1.0 then
+                        create free
+                    else
+                        Input.failSetting "Exposure" $"The family '{family.Name}' has no scale for an exposure to multiply."
             | _ -> fun free _ -> create free

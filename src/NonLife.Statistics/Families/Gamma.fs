@@ -27,10 +27,13 @@ type internal GammaFamily() =
             { IsUpper = upper < lower; Log = min lower upper; First = 0.0; Second = 0.0; Third = 0.0 }
 
         { new TailDistribution(tail) with
-            member _.LogDensityAt(y, logY) = m * (logY - logTheta) - logY - y / theta - logGamma
+            member _.LogDensityAt(y, logY) =
+                m * (logY - logTheta) - logY - y / theta - logGamma
           interface IClosedLayers with
               member gamma.Layer(lower, upper) =
-                  let logShare = Distribution.logProbability (GammaFamily.Member(m + 1.0, theta)) lower upper
+                  let logShare =
+                      Distribution.logProbability (GammaFamily.Member(m + 1.0, theta)) lower upper
+
                   Layers.ofPartialMean (gamma :?> IDistribution) (log m + logTheta + logShare) lower upper }
 
     interface IFamily with

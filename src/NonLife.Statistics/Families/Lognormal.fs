@@ -23,12 +23,16 @@ type internal LognormalFamily() =
     /// Weighting the density by y gives the lognormal with meanlog μ + σ², and so the layers.
     let rec lognormal (mu: float) (sigma: float) : IDistribution =
         { new TailDistribution(tail mu sigma) with
-            member _.LogDensityAt(_, logY) = StandardNormal.logDensity ((logY - mu) / sigma) - log sigma - logY
+            member _.LogDensityAt(_, logY) =
+                StandardNormal.logDensity ((logY - mu) / sigma) - log sigma - logY
           interface IClosedQuantiles with
-              member _.InverseSurvival probability = exp (mu - sigma * StandardNormal.quantile probability)
+              member _.InverseSurvival probability =
+                  exp (mu - sigma * StandardNormal.quantile probability)
           interface IClosedLayers with
               member distribution.Layer(lower, upper) =
-                  let logShare = Distribution.logProbability (lognormal (mu + sigma * sigma) sigma) lower upper
+                  let logShare =
+                      Distribution.logProbability (lognormal (mu + sigma * sigma) sigma) lower upper
+
                   Layers.ofPartialMean (distribution :?> IDistribution) (mu + 0.5 * sigma * sigma + logShare) lower upper }
 
     interface IFamily with

@@ -57,7 +57,8 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
     member _.HasCovariates: bool = hasCovariates
 
     /// The same parameter, with coefficients of its own on the covariates.
-    member _.WithCovariates() : Parameter = Parameter(name, role, minimum, maximum, true)
+    member _.WithCovariates() : Parameter =
+        Parameter(name, role, minimum, maximum, true)
 
     /// A positive parameter without a unit, searched between bounds with 0 &lt; minimum &lt; maximum.
     static member Shape(name: string, minimum: float, maximum: float) : Parameter =
@@ -68,10 +69,12 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
 
     /// A positive parameter in the unit of the data: multiplying every scale by c must multiply an amount by c.
     /// For a count it is the rate, which the exposure multiplies.
-    static member Scale(name: string) : Parameter = Parameter(name, ParameterRole.Scale, 0.0, infinity, false)
+    static member Scale(name: string) : Parameter =
+        Parameter(name, ParameterRole.Scale, 0.0, infinity, false)
 
     /// The log of a scale, such as the lognormal's meanlog.
-    static member LogScale(name: string) : Parameter = Parameter(name, ParameterRole.LogScale, -infinity, infinity, false)
+    static member LogScale(name: string) : Parameter =
+        Parameter(name, ParameterRole.LogScale, -infinity, infinity, false)
 
     /// A parameter of either sign and without a unit, searched between the bounds, such as the generalised Pareto's shape.
     /// A search may try values a little past a bound, so the family must exist there too.
@@ -82,14 +85,17 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
         Parameter(name, ParameterRole.Signed, minimum, maximum, false)
 
     /// A parameter strictly between 0 and 1.
-    static member Probability(name: string) : Parameter = Parameter(name, ParameterRole.Probability, 0.0, 1.0, false)
+    static member Probability(name: string) : Parameter =
+        Parameter(name, ParameterRole.Probability, 0.0, 1.0, false)
 
     static member internal LogOdds(name: string) : Parameter =
         Parameter(name, ParameterRole.LogOdds, -infinity, infinity, false)
 
-    member internal _.Renamed(other: string) : Parameter = Parameter(other, role, minimum, maximum, hasCovariates)
+    member internal _.Renamed(other: string) : Parameter =
+        Parameter(other, role, minimum, maximum, hasCovariates)
 
-    member internal _.IsScale: bool = role = ParameterRole.Scale || role = ParameterRole.LogScale
+    member internal _.IsScale: bool =
+        role = ParameterRole.Scale || role = ParameterRole.LogScale
 
     member internal _.ToFree(value: float) : float =
         match link with

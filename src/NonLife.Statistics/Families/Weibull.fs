@@ -28,7 +28,8 @@ type internal WeibullFamily() =
                     let u = k * (logY - logScale)
                     log k - logY + u - exp u
               interface IClosedQuantiles with
-                  member _.InverseSurvival probability = exp (logScale + log (-log probability) / k) }
+                  member _.InverseSurvival probability =
+                      exp (logScale + log (-log probability) / k) }
 
         member _.Start(logMean, logDeviation) =
             let k = Math.PI / (sqrt 6.0 * logDeviation)

@@ -12,16 +12,24 @@ let private logDensities (scratch: Scratch) (family: IScoredFamily) (values: flo
     let result = scratch.Take length
 
     if count > 0 then
-        family.LogDensities(values, ReadOnlySpan(points.Y, 0, count), ReadOnlySpan(points.LogY, 0, count), Span(result, 0, length))
+        family.LogDensities(
+            values,
+            ReadOnlySpan(points.Y, 0, count),
+            ReadOnlySpan(points.LogY, 0, count),
+            Span(result, 0, length)
+        )
 
     result
 
 /// An amount times a factor is the plain amount at the points over that factor.
 let private divided (scratch: Scratch) (points: Points) (logFactors: float[]) : Points =
-    let result = { Y = scratch.Take points.Y.Length; LogY = scratch.Take points.Y.Length }
+    let result =
+        { Y = scratch.Take points.Y.Length; LogY = scratch.Take points.Y.Length }
 
     for at in 0 .. Lanes.Count .. points.Y.Length - 1 do
-        let logs = Vector.MinNative(Vector.MaxNative(Lanes(points.LogY, at) - Lanes(logFactors, at), Simd.all -600.0), Simd.all 600.0)
+        let logs =
+            Vector.MinNative(Vector.MaxNative(Lanes(points.LogY, at) - Lanes(logFactors, at), Simd.all -600.0), Simd.all 600.0)
+
         logs.CopyTo(result.LogY, at)
         (Simd.exp logs).CopyTo(result.Y, at)
 
@@ -53,8 +61,15 @@ let private writeDifferences (runs: int) (ranges: RangeEnds) (below: float[]) (a
             else
                 result[r] <- Kernels.LogZero
 
-let private ofRanges (scratch: Scratch) (family: IScoredFamily) (values: float[]) (logFactors: float[] option) (ranges: RangeEnds) : float[] =
-    let runs, count, stride, width = values.Length + 1, ranges.Lower.Length, ranges.Ends.Y.Length, ranges.Midpoints.Y.Length
+let private ofRanges
+    (scratch: Scratch)
+    (family: IScoredFamily)
+    (values: float[])
+    (logFactors: float[] option)
+    (ranges: RangeEnds)
+    : float[] =
+    let runs, count, stride, width =
+        values.Length + 1, ranges.Lower.Length, ranges.Ends.Y.Length, ranges.Midpoints.Y.Length
 
     let ends, midpoints =
         match logFactors with
@@ -64,22 +79,39 @@ let private ofRanges (scratch: Scratch) (family: IScoredFamily) (values: float[]
             ranges.Narrow |> Array.iteri (fun k r -> ofMidpoints[k] <- factors[r])
 
             for places in [| ranges.Lower; ranges.Upper |] do
-                places |> Array.iteri (fun r place -> if place >= 0 then ofEnds[place] <- factors[r])
+                places
+                |> Array.iteri (fun r place ->
+                    if place >= 0 then
+                        ofEnds[place] <- factors[r])
 
             divided scratch ranges.Ends ofEnds, divided scratch ranges.Midpoints ofMidpoints
 
-    let result, below, above = scratch.Zeros(runs * count), scratch.Take(runs * stride), scratch.Take(runs * stride)
+    let result, below, above =
+        scratch.Zeros(runs * count), scratch.Take(runs * stride), scratch.Take(runs * stride)
 
     if stride > 0 then
         let y = ReadOnlySpan(ends.Y, 0, stride)
-        family.LogTails(values, y, ReadOnlySpan(ends.LogY, 0, stride), Span(below, 0, runs * stride), Span(above, 0, runs * stride))
+
+        family.LogTails(
+            values,
+            y,
+            ReadOnlySpan(ends.LogY, 0, stride),
+            Span(below, 0, runs * stride),
+            Span(above, 0, runs * stride)
+        )
+
         writeDifferences runs ranges below above result
 
     let densities = logDensities scratch family values midpoints width
 
     for k in 0 .. ranges.Narrow.Length - 1 do
         let r = ranges.Narrow[k]
-        let logFactor = match logFactors with Some factors -> factors[r] | None -> 0.0
+
+        let logFactor =
+            match logFactors with
+            | Some factors -> factors[r]
+            | None -> 0.0
+
         result[r] <- max Kernels.LogZero (densities[k] + ranges.LogWidths[k] - logFactor)
 
         for run in 1 .. runs - 1 do
@@ -95,7 +127,9 @@ let logs (scratch: Scratch) (family: IScoredFamily) (values: float[]) (logFactor
     match table.Amounts, logFactors with
     | Some points, None -> logDensities scratch family values points table.Count
     | Some points, Some factors ->
-        let result = logDensities scratch family values (divided scratch points factors) table.Count
+        let result =
+            logDensities scratch family values (divided scratch points factors) table.Count
+
         Simd.addScaled result -1.0 factors 0 table.Count
         result
     | None, _ -> ofRanges scratch family values logFactors table.Ends

@@ -47,7 +47,10 @@ type internal CountKernel(dispersed: int, zero: int, one: int, largest: float, l
     let curvatures = cumulative (fun k -> k * size / ((size + k) * (size + k)))
 
     let constantBeyond (y: float) : float =
-        (if dispersed > 0 then SpecialFunctions.GammaLn(size + y) - SpecialFunctions.GammaLn size - y * log size else 0.0)
+        (if dispersed > 0 then
+             SpecialFunctions.GammaLn(size + y) - SpecialFunctions.GammaLn size - y * log size
+         else
+             0.0)
         - SpecialFunctions.GammaLn(y + 1.0)
 
     let slopeBeyond (y: float) : float =
@@ -73,7 +76,7 @@ type internal CountKernel(dispersed: int, zero: int, one: int, largest: float, l
 
             if block.First.Length > 0 then
                 (ys[k] - mean).CopyTo(block.First[0], k * Lanes.Count)
-                
+
             if block.Second.Length > 0 then
                 (-mean).CopyTo(block.Second[0], k * Lanes.Count)
 
@@ -103,7 +106,7 @@ type internal CountKernel(dispersed: int, zero: int, one: int, largest: float, l
                 let shared = (share - spread) * size
                 residual.CopyTo(block.First[0], at)
                 (Lanes(block.First[1], at) + shared + ys[k] * share).CopyTo(block.First[1], at)
-                
+
                 if block.Second.Length > 0 then
                     (-reach * share * damping).CopyTo(block.Second[0], at)
                     (residual * share).CopyTo(block.Second[1], at)

@@ -32,27 +32,52 @@ module internal FamilyKernels =
 
             /// The member at the point, and then those a step above and below it in each coordinate.
             let stencil (r: int) : IDistribution[] =
-                let exposure = match table.Exposures with Some exposures -> exposures[r] | None -> 1.0
+                let exposure =
+                    match table.Exposures with
+                    | Some exposures -> exposures[r]
+                    | None -> 1.0
 
                 let point =
-                    at.Free |> Array.mapi (fun k free -> match at.Shifts[k] with Some shifts -> parameters[k].Clamp(free + shifts[r]) | None -> free)
+                    at.Free
+                    |> Array.mapi (fun k free ->
+                        match at.Shifts[k] with
+                        | Some shifts -> parameters[k].Clamp(free + shifts[r])
+                        | None -> free)
 
                 Array.init (1 + 2 * steps) (fun s ->
-                    create (if s = 0 then point else Newton.shifted ((s - 1) / 2) (if s % 2 = 1 then Family.Step else -Family.Step) point) exposure)
+                    create
+                        (if s = 0 then
+                             point
+                         else
+                             Newton.shifted ((s - 1) / 2) (if s % 2 = 1 then Family.Step else -Family.Step) point)
+                        exposure)
 
-            let shared = if table.Exposures.IsNone && Array.forall Option.isNone at.Shifts then Some(stencil 0) else None
+            let shared =
+                if table.Exposures.IsNone && Array.forall Option.isNone at.Shifts then Some(stencil 0) else None
 
             for r in 0 .. count - 1 do
                 if isWanted r then
-                    let members = match shared with Some same -> same | None -> stencil r
-                    let logAt (s: int) = Distribution.logLikelihood members[s] table.Lower[r] table.Upper[r]
+                    let members =
+                        match shared with
+                        | Some same -> same
+                        | None -> stencil r
+
+                    let logAt (s: int) =
+                        Distribution.logLikelihood members[s] table.Lower[r] table.Upper[r]
+
                     result[r] <- Math.Max(Kernels.LogZero, logAt 0)
 
                     for k in 0 .. steps - 1 do
                         let slope = (logAt (2 * k + 1) - logAt (2 * k + 2)) / (2.0 * Family.Step)
                         result[(k + 1) * count + r] <- if Double.IsFinite slope then slope else 0.0
 
-    let private ofCounts (scratch: Scratch) (family: ICountKernelFamily) (at: RangeParameters) (table: RangeTable) (result: float[]) : unit =
+    let private ofCounts
+        (scratch: Scratch)
+        (family: ICountKernelFamily)
+        (at: RangeParameters)
+        (table: RangeTable)
+        (result: float[])
+        : unit =
         let count, linear = table.Count, scratch.Take table.Count
         Span(linear, 0, count).Fill at.Free[0]
 
@@ -75,7 +100,9 @@ module internal FamilyKernels =
 
     let private ofPlain (family: IFamily) : FamilyKernel =
         let scalar, scales = byDifferences family, Family.scales family
-        let isContinuous, isScalable = Family.support family = Support.Positive, Wrapped.isScaleFamily family && scales.Length > 0
+
+        let isContinuous, isScalable =
+            Family.support family = Support.Positive, Wrapped.isScaleFamily family && scales.Length > 0
 
         let scored (withGradient: bool) =
             match family with
@@ -114,11 +141,15 @@ module internal FamilyKernels =
         let size = family.Inner.Parameters.Count
 
         let masses =
-            [| if family.HasZeros then 0.0
-               if family.HasOnes then 1.0 |]
+            [| if family.HasZeros then
+                   0.0
+               if family.HasOnes then
+                   1.0 |]
 
         FamilyKernel(fun scratch at table ->
-            let plain = inner.Invoke(scratch, { at with Free = at.Free[.. size - 1]; Shifts = at.Shifts[.. size - 1] }, table)
+            let plain =
+                inner.Invoke(scratch, { at with Free = at.Free[.. size - 1]; Shifts = at.Shifts[.. size - 1] }, table)
+
             let count, result = table.Count, scratch.Take((at.Free.Length + 1) * table.Count)
             let logits, probabilities = at.Free[size..], Array.zeroCreate<float> masses.Length
             let varies = Array.exists Option.isSome at.Shifts[size..]
@@ -127,14 +158,20 @@ module internal FamilyKernels =
             for r in 0 .. count - 1 do
                 if r = 0 || varies then
                     for m in 0 .. masses.Length - 1 do
-                        logits[m] <- at.Free[size + m] + (match at.Shifts[size + m] with Some shifts -> shifts[r] | None -> 0.0)
+                        logits[m] <-
+                            at.Free[size + m]
+                            + (match at.Shifts[size + m] with
+                               | Some shifts -> shifts[r]
+                               | None -> 0.0)
 
                     logTotal <- Array.fold LogSpace.add 0.0 logits
 
                     for m in 0 .. masses.Length - 1 do
                         probabilities[m] <- exp (logits[m] - logTotal)
 
-                let inline holds (m: int) = table.Lower[r] <= masses[m] && masses[m] <= table.Upper[r]
+                let inline holds (m: int) =
+                    table.Lower[r] <= masses[m] && masses[m] <= table.Upper[r]
+
                 let mutable logSum = plain[r]
 
                 for m in 0 .. masses.Length - 1 do
@@ -150,7 +187,11 @@ module internal FamilyKernels =
                         result[run * count + r] <- share * plain[run * count + r]
 
                     for m in 0 .. masses.Length - 1 do
-                        let posterior = if not (holds m) then 0.0 elif masses.Length = 1 then 1.0 - share else exp (logits[m] - logSum)
+                        let posterior =
+                            if not (holds m) then 0.0
+                            elif masses.Length = 1 then 1.0 - share
+                            else exp (logits[m] - logSum)
+
                         result[(size + m + 1) * count + r] <- posterior - probabilities[m]
 
             result)
@@ -164,9 +205,16 @@ module internal FamilyKernels =
 
     let private adjusted (family: AdjustedFamily) (inner: FamilyKernel) : FamilyKernel =
         FamilyKernel(fun scratch at table ->
-            let shifts = family.Spread(at.Shifts, Array.create family.Inner.Parameters.Count None)
-            let result = inner.Invoke(scratch, { at with Free = family.InnerFree at.Free; Shifts = shifts }, table)
-            family.Kept |> Array.iteri (fun k place -> Array.Copy(result, (place + 1) * table.Count, result, (k + 1) * table.Count, table.Count))
+            let shifts =
+                family.Spread(at.Shifts, Array.create family.Inner.Parameters.Count None)
+
+            let result =
+                inner.Invoke(scratch, { at with Free = family.InnerFree at.Free; Shifts = shifts }, table)
+
+            family.Kept
+            |> Array.iteri (fun k place ->
+                Array.Copy(result, (place + 1) * table.Count, result, (k + 1) * table.Count, table.Count))
+
             result)
 
     let rec private ofWrapped (family: IFamily) : FamilyKernel =

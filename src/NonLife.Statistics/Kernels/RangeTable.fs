@@ -45,7 +45,10 @@ type internal RangeTable(lower: float[], upper: float[], exposures: float[] opti
     let ends () : RangeEnds =
         let ranges = Array.init lower.Length id
         let isEmpty (r: int) = upper[r] = 0.0 || upper[r] < lower[r]
-        let isNarrow (r: int) = not (isEmpty r) && upper[r] - lower[r] <= NarrowWidth * lower[r]
+
+        let isNarrow (r: int) =
+            not (isEmpty r) && upper[r] - lower[r] <= NarrowWidth * lower[r]
+
         let points, places = ResizeArray<float>(), Dictionary<float, int>()
 
         let place (bounds: float[]) (r: int) =
@@ -57,9 +60,12 @@ type internal RangeTable(lower: float[], upper: float[], exposures: float[] opti
                 points.Add bounds[r]
                 points.Count - 1
 
-        let lowers, uppers, narrow = Array.map (place lower) ranges, Array.map (place upper) ranges, Array.filter isNarrow ranges
+        let lowers, uppers, narrow =
+            Array.map (place lower) ranges, Array.map (place upper) ranges, Array.filter isNarrow ranges
         // Neighbours in a vector then need about as many terms of a series.
-        let sorted, order, ranks = points.ToArray(), Array.init points.Count id, Array.zeroCreate<int> points.Count
+        let sorted, order, ranks =
+            points.ToArray(), Array.init points.Count id, Array.zeroCreate<int> points.Count
+
         Array.Sort(sorted, order)
         order |> Array.iteri (fun rank point -> ranks[point] <- rank)
         let ranked = Array.map (fun point -> if point < 0 then -1 else ranks[point])
@@ -72,10 +78,17 @@ type internal RangeTable(lower: float[], upper: float[], exposures: float[] opti
           LogWidths = narrow |> Array.map (fun r -> if lower[r] = upper[r] then 0.0 else log (upper[r] - lower[r]))
           Empty = Array.filter isEmpty ranges }
 
-    let isExact = obj.ReferenceEquals(lower, upper) || MemoryExtensions.SequenceEqual(ReadOnlySpan lower, ReadOnlySpan upper)
-    let amounts = lazy (if isExact && Simd.allAbove 0.0 lower lower.Length then Some(Points.Of lower) else None)
+    let isExact =
+        obj.ReferenceEquals(lower, upper) || MemoryExtensions.SequenceEqual(ReadOnlySpan lower, ReadOnlySpan upper)
+
+    let amounts =
+        lazy (if isExact && Simd.allAbove 0.0 lower lower.Length then Some(Points.Of lower) else None)
+
     let layout = lazy ends ()
-    let positiveExposures = exposures |> Option.map (Array.map (fun exposure -> if exposure = 0.0 then 1.0 else exposure))
+
+    let positiveExposures =
+        exposures |> Option.map (Array.map (fun exposure -> if exposure = 0.0 then 1.0 else exposure))
+
     let logExposures = lazy (positiveExposures |> Option.map (Array.map log))
     let mutable transformed: (float * RangeTable * float[]) option = None
     let mutable complement: (RangeTable * RangeTable) option = None
@@ -104,20 +117,33 @@ type internal RangeTable(lower: float[], upper: float[], exposures: float[] opti
         match transformed with
         | Some(known, table, logJacobians) when known = power -> table, logJacobians
         | _ ->
-            let transform (y: float) = if y = infinity then y else min Double.MaxValue (BoxCox.transform power y)
+            let transform (y: float) =
+                if y = infinity then y else min Double.MaxValue (BoxCox.transform power y)
+
             let lows = Array.map transform lower
             // Rounding must not make an interval exact.
-            let high (r: int) (y: float) = if y > lower[r] then max (transform y) (Math.BitIncrement lows[r]) else transform y
-            let table = RangeTable(lows, (if isExact then lows else Array.mapi high upper), None, sharesEnds)
-            let logJacobians = lower |> Array.mapi (fun r y -> if y = upper[r] then BoxCox.logJacobian power y else 0.0)
+            let high (r: int) (y: float) =
+                if y > lower[r] then max (transform y) (Math.BitIncrement lows[r]) else transform y
+
+            let table =
+                RangeTable(lows, (if isExact then lows else Array.mapi high upper), None, sharesEnds)
+
+            let logJacobians =
+                lower |> Array.mapi (fun r y -> if y = upper[r] then BoxCox.logJacobian power y else 0.0)
+
             transformed <- Some(power, table, logJacobians)
             table, logJacobians
 
     /// What lies below each range of amounts, and what lies above it. Their sum does not cancel as 1 - P(range) does.
     member _.Complement: RangeTable * RangeTable =
         if complement.IsNone then
-            let table (from: float[]) (upTo: float[]) = RangeTable(from, upTo, None, sharesEnds)
-            let zeros, above = Array.zeroCreate<float> lower.Length, upper |> Array.map (fun y -> if y = infinity then 0.0 else y)
-            complement <- Some(table zeros lower, table above (upper |> Array.map (fun y -> if y = infinity then 0.0 else infinity)))
+            let table (from: float[]) (upTo: float[]) =
+                RangeTable(from, upTo, None, sharesEnds)
+
+            let zeros, above =
+                Array.zeroCreate<float> lower.Length, upper |> Array.map (fun y -> if y = infinity then 0.0 else y)
+
+            complement <-
+                Some(table zeros lower, table above (upper |> Array.map (fun y -> if y = infinity then 0.0 else infinity)))
 
         complement.Value

@@ -36,7 +36,11 @@ type internal TailDistribution(tail: float -> float -> Tail) =
             else
                 let smaller = tail y (log y)
                 let small, large = exp smaller.Log, -LogSpace.expm1 smaller.Log
-                if smaller.IsUpper then { Below = large; Mass = 0.0; Above = small } else { Below = small; Mass = 0.0; Above = large }
+
+                if smaller.IsUpper then
+                    { Below = large; Mass = 0.0; Above = small }
+                else
+                    { Below = small; Mass = 0.0; Above = large }
 
 /// What the built-in families of amounts share, and the kernels of a family that has none of its own.
 [<RequireQualifiedAccess>]

@@ -39,7 +39,9 @@ module BinaryRegression =
 
     let private checkExposure (link: BinaryLink) (predictors: Predictors) : unit =
         if link = BinaryLink.Probit && predictors.Exposures |> Option.exists (Array.exists ((<>) 1.0)) then
-            Input.failSetting "Exposure" "An exposure multiplies the odds, which only the logit has as its predictor. Take that link, or the exposure's log as a covariate."
+            Input.failSetting
+                "Exposure"
+                "An exposure multiplies the odds, which only the logit has as its predictor. Take that link, or the exposure's log as a covariate."
 
     /// Each row's probability of a yes.
     let probabilities (link: BinaryLink) (coefficients: ImmutableArray<float>) (predictors: Predictors) : ImmutableArray<float> =
@@ -47,11 +49,15 @@ module BinaryRegression =
         checkExposure link predictors
 
         if coefficients.Length <> design.Columns + 1 then
-            Input.fail $"The intercept and {design.Columns} covariates need {design.Columns + 1} coefficients, but there are {coefficients.Length}."
+            Input.fail
+                $"The intercept and {design.Columns} covariates need {design.Columns + 1} coefficients, but there are {coefficients.Length}."
 
         let scores = design.Predict(Immutable.view coefficients)
         predictors.Offsets |> Option.iter (fun offsets -> Simd.addScaled scores 1.0 offsets 0 scores.Length)
-        scores |> Array.map (fun score -> let struct (logCdf, _) = logProbability link score in exp logCdf) |> Immutable.freeze
+
+        scores
+        |> Array.map (fun score -> let struct (logCdf, _) = logProbability link score in exp logCdf)
+        |> Immutable.freeze
 
     /// The block's values are 1 for a yes and -1 for a no. The curvature is the observed one, or its expectation over the outcomes.
     let private kernel (link: BinaryLink) (isExpected: bool) (block: RowBlock) : unit =
@@ -85,32 +91,52 @@ module BinaryRegression =
             Input.fail $"The regression needs an outcome for each of its {design.Rows} rows, and both kinds among them."
 
         Collinearity.check design
-        let yes, no = Array.init design.Rows id |> Array.partition (fun row -> outcomes[row])
 
-        for name, (leastYes, mostYes), (leastNo, mostNo) in Seq.zip3 design.Names (design.Select yes).Ranges (design.Select no).Ranges do
+        let yes, no =
+            Array.init design.Rows id |> Array.partition (fun row -> outcomes[row])
+
+        for name, (leastYes, mostYes), (leastNo, mostNo) in
+            Seq.zip3 design.Names (design.Select yes).Ranges (design.Select no).Ranges do
             if mostYes <= leastNo || mostNo <= leastYes then
                 refuseSeparation [ name ]
 
-        let signs = Immutable.view outcomes |> Array.map (fun isYes -> if isYes then 1.0 else -1.0)
+        let signs =
+            Immutable.view outcomes |> Array.map (fun isYes -> if isYes then 1.0 else -1.0)
+
         let data = RegressionData(signs, None, predictors, CovariateUnit.StandardDeviation)
 
         let problem (isExpected: bool) =
-            RegressionProblem(data, [| { Covariates = MarginPart.Mean; OffsetWeight = 1.0 } |], (fun _ _ -> kernel link isExpected))
+            RegressionProblem(
+                data,
+                [| { Covariates = MarginPart.Mean; OffsetWeight = 1.0 } |],
+                (fun _ _ -> kernel link isExpected)
+            )
 
         let observed = problem false
 
         let maximum =
-            Newton.maximise (fun point -> observed.Value(execution, point)) (fun point _ -> observed.Derivatives(execution, point)) (Array.zeroCreate (design.Columns + 1))
+            Newton.maximise
+                (fun point -> observed.Value(execution, point))
+                (fun point _ -> observed.Derivatives(execution, point))
+                (Array.zeroCreate (design.Columns + 1))
 
         let information = (problem true).Derivatives(execution, maximum.At).Information
 
         // Nearly collinear covariates are left open too, but only a separating combination fits rows without error.
-        let openNames = Seq.zip design.Names (Array.tail (Newton.openCoordinates information)) |> Seq.filter snd |> Seq.map fst
+        let openNames =
+            Seq.zip design.Names (Array.tail (Newton.openCoordinates information)) |> Seq.filter snd |> Seq.map fst
 
-        if not (Seq.isEmpty openNames) && Seq.take design.Rows (observed.RowScores(execution, maximum.At)).[0] |> Seq.exists (fun score -> abs score < 1e-5) then
+        if
+            not (Seq.isEmpty openNames)
+            && Seq.take design.Rows (observed.RowScores(execution, maximum.At)).[0]
+               |> Seq.exists (fun score -> abs score < 1e-5)
+        then
             refuseSeparation openNames
 
         { Coefficients = Immutable.freeze (observed.Unscale maximum.At).[0]
-          StandardErrors = Immutable.freeze (LinearPredictors.StandardErrors(observed.Unscale >> Array.concat, Curvature.inverse 1e-300 information))
+          StandardErrors =
+            Immutable.freeze (
+                LinearPredictors.StandardErrors(observed.Unscale >> Array.concat, Curvature.inverse 1e-300 information)
+            )
           LogLikelihood = maximum.Value
           Converged = maximum.IsConverged }

@@ -57,7 +57,10 @@ module internal Frequencies =
 
                     for k in 0 .. ends.Length - 1 do
                         atMost <-
-                            if ends[k] = float k then atMost + exp (ofRow.LogDensity ends[k]) else 1.0 - (Distribution.cell ofRow ends[k]).Above
+                            if ends[k] = float k then
+                                atMost + exp (ofRow.LogDensity ends[k])
+                            else
+                                1.0 - (Distribution.cell ofRow ends[k]).Above
 
                         sums[2 * k] <- sums[2 * k] + (if values[row] <= ends[k] then 1.0 else 0.0)
                         sums[2 * k + 1] <- sums[2 * k + 1] + atMost

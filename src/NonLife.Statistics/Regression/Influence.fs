@@ -9,7 +9,10 @@ open NonLife.Numerics
 type internal Influence(execution: Execution, problem: RegressionProblem, point: float[], groups: int[]) =
     let predictors, rows = problem.Predictors, problem.Rows
     let information = problem.Derivatives(execution, point).Information
-    let inverse, scores = Newton.pseudoInverse information, problem.RowScores(execution, point)
+
+    let inverse, scores =
+        Newton.pseudoInverse information, problem.RowScores(execution, point)
+
     let groupCount = Linq.Enumerable.Max groups + 1
 
     /// The sum over the groups of their scores' outer products, in the predictors' slots.
@@ -18,7 +21,10 @@ type internal Influence(execution: Execution, problem: RegressionProblem, point:
         let products = Array.init size (fun _ -> Array.zeroCreate<float> size)
         let sorted, order = Array.copy groups, Array.init groups.Length id
         Array.Sort(sorted, order)
-        let score, isMet, met = Array.zeroCreate<float> size, Array.zeroCreate<bool> size, ResizeArray<int>()
+
+        let score, isMet, met =
+            Array.zeroCreate<float> size, Array.zeroCreate<bool> size, ResizeArray<int>()
+
         let factor = ref 0.0
 
         let visitors =
@@ -54,13 +60,21 @@ type internal Influence(execution: Execution, problem: RegressionProblem, point:
     /// The sandwich standard errors of the coefficients, where rows depend on each other only within a group.
     member _.StandardErrors() : float option[][] =
         let products = scoreProducts ()
-        let meat = predictors.OfSlotMatrix(fun p slot -> products[predictors.FirstSlots[p] + slot])
+
+        let meat =
+            predictors.OfSlotMatrix(fun p slot -> products[predictors.FirstSlots[p] + slot])
+
         let half = Array.map (Curvature.apply meat) inverse
-        problem.StandardErrors(Newton.openCoordinates information, SymmetricMatrix.init half.Length (fun i j -> Simd.inner half[i] inverse[j]))
+
+        problem.StandardErrors(
+            Newton.openCoordinates information,
+            SymmetricMatrix.init half.Length (fun i j -> Simd.inner half[i] inverse[j])
+        )
 
     /// For each group, its influence on the linear function of the scaled coefficients that has this gradient.
     member _.On(gradient: float[]) : float[] =
-        let totals, linear = Array.zeroCreate<float> groupCount, Array.zeroCreate<float> scores[0].Length
+        let totals, linear =
+            Array.zeroCreate<float> groupCount, Array.zeroCreate<float> scores[0].Length
 
         for p, coefficients in Array.indexed (predictors.ToSlots(Curvature.apply inverse gradient)) do
             rows[p].Predict(coefficients, 0, linear.Length, linear)

@@ -24,18 +24,36 @@ module Margin =
 
         match support with
         | Support.Counts ->
-            Input.checkEach name Double.IsInteger "is not a whole number of claims. For amounts, take the margin zero-gamma" values
-            Input.checkEach name (fun y -> y <= Distribution.MostCount) "is more than a million claims. For amounts, take the margin zero-gamma" values
+            Input.checkEach
+                name
+                Double.IsInteger
+                "is not a whole number of claims. For amounts, take the margin zero-gamma"
+                values
+
+            Input.checkEach
+                name
+                (fun y -> y <= Distribution.MostCount)
+                "is more than a million claims. For amounts, take the margin zero-gamma"
+                values
         | Support.Positive ->
-            Input.checkSupport name (fun y -> y > 0.0) "is not positive. For amounts that may be 0, take the margin zero-gamma, or put zi- before the family" values
+            Input.checkSupport
+                name
+                (fun y -> y > 0.0)
+                "is not positive. For amounts that may be 0, take the margin zero-gamma, or put zi- before the family"
+                values
         | _ -> ()
 
     /// Checks the coefficients against the number of covariates of each linear predictor.
     let internal check (predictors: Predictors) (margin: Margin) : unit =
-        let expected = [ for predictor in (RegressionFamily.Of margin.Family).Predictors -> 1 + predictors.Design(predictor.Source).Columns ]
+        let expected =
+            [ for predictor in (RegressionFamily.Of margin.Family).Predictors -> 1 + predictors.Design(predictor.Source).Columns ]
+
         let coefficients = Immutable.viewRows margin.Coefficients
 
-        if List.ofArray (Array.map Array.length coefficients) <> expected || not (Array.forall (Array.forall Double.IsFinite) coefficients) then
+        if
+            List.ofArray (Array.map Array.length coefficients) <> expected
+            || not (Array.forall (Array.forall Double.IsFinite) coefficients)
+        then
             let counts = String.Join(", ", expected)
             Input.fail $"The parts of the margin '{margin.Family.Name}' need {counts} finite coefficients."
 
@@ -46,8 +64,12 @@ module Margin =
 
         family.Predictors
         |> Array.mapi (fun p predictor ->
-            let linear = predictors.Design(predictor.Source).Predict(Immutable.view margin.Coefficients[p])
-            predictors.Offsets |> Option.iter (fun offsets -> Simd.addScaled linear family.OffsetWeights[p] offsets 0 linear.Length)
+            let linear =
+                predictors.Design(predictor.Source).Predict(Immutable.view margin.Coefficients[p])
+
+            predictors.Offsets
+            |> Option.iter (fun offsets -> Simd.addScaled linear family.OffsetWeights[p] offsets 0 linear.Length)
+
             linear)
 
     /// The distribution of each row at these linear predictors.
@@ -60,7 +82,12 @@ module Margin =
             for p in 0 .. linear.Length - 1 do
                 ofRow[p] <- linear[p][row]
 
-            family.At(ofRow, (match predictors.Exposures with Some exposures -> exposures[row] | None -> 1.0))
+            family.At(
+                ofRow,
+                (match predictors.Exposures with
+                 | Some exposures -> exposures[row]
+                 | None -> 1.0)
+            )
 
     /// A function from a row, counted from 0, to its distribution.
     let ofRows (margin: Margin) (predictors: Predictors) : (int -> IDistribution) =
@@ -72,7 +99,8 @@ module Margin =
 
     /// Each row's mean without its extra zeros and ones, in the unit of the response. It is infinite where the family has no mean.
     let uninflatedMeans (margin: Margin) (predictors: Predictors) : ImmutableArray<float> =
-        let family, linear = RegressionFamily.Of margin.Family, linearPredictors margin predictors
+        let family, linear =
+            RegressionFamily.Of margin.Family, linearPredictors margin predictors
 
         if family.IsReleased then
             Immutable.freeze (Array.map exp linear[Seq.findIndex ((=) MarginPart.Mean) margin.Family.Parts])

@@ -16,32 +16,49 @@ type internal MarginSearch private (execution: Execution, data: RegressionData, 
     let nested (family: RegressionFamily) : RegressionFamily list = defaultArg family.Nested []
     let values = lazy whole.Values[.. whole.Count - 1]
     let mean = lazy (Simd.mean values.Value)
-    let meanExposure = lazy (whole.Exposures |> Option.fold (fun _ all -> Simd.mean all[.. whole.Count - 1]) 1.0)
+
+    let meanExposure =
+        lazy (whole.Exposures |> Option.fold (fun _ all -> Simd.mean all[.. whole.Count - 1]) 1.0)
 
     /// The intercepts of a family's own start, from the moments of the values.
     let familyIntercepts (family: RegressionFamily) : float[] =
         let moments =
             if family.Support = Support.Counts then
-                Family.ofCountMoments (mean.Value / meanExposure.Value) (max 0.1 (Simd.squaresAbout mean.Value values.Value / float whole.Count / mean.Value))
+                Family.ofCountMoments
+                    (mean.Value / meanExposure.Value)
+                    (max 0.1 (Simd.squaresAbout mean.Value values.Value / float whole.Count / mean.Value))
             else
                 let logs = values.Value |> Array.filter (fun y -> y > 0.0) |> Array.map log
-                let shift = if Array.contains 1.0 family.OffsetWeights then log meanExposure.Value else 0.0
-                Simd.mean logs - shift, System.Math.Clamp(sqrt (Simd.squaresAbout (Simd.mean logs) logs / float logs.Length), 0.01, 10.0)
+
+                let shift =
+                    if Array.contains 1.0 family.OffsetWeights then log meanExposure.Value else 0.0
+
+                Simd.mean logs - shift,
+                System.Math.Clamp(sqrt (Simd.squaresAbout (Simd.mean logs) logs / float logs.Length), 0.01, 10.0)
 
         let free, scales = Family.start family.Family moments, Family.scales family.Family
-        free |> Array.mapi (fun k start -> if Array.contains k scales && k <> scales[0] then start - free[scales[0]] else start)
+
+        free
+        |> Array.mapi (fun k start -> if Array.contains k scales && k <> scales[0] then start - free[scales[0]] else start)
 
     /// The coefficients of a smaller family, if any, with an intercept and a common slope for each predictor that it lacks.
     let extend (family: RegressionFamily) (smaller: (RegressionFamily * float[]) option) (fill: int -> float * float) : float[] =
         let inherited =
             Map
                 [ for inner, point in Option.toList smaller do
-                      yield! Seq.zip (inner.Predictors |> Array.map _.Part) ((MarginKernels.problem inner data).Predictors.Split point) ]
+                      yield!
+                          Seq.zip
+                              (inner.Predictors |> Array.map _.Part)
+                              ((MarginKernels.problem inner data).Predictors.Split point) ]
 
         family.Predictors
         |> Array.mapi (fun p predictor ->
             let intercept, slope = fill p
-            inherited.TryFind predictor.Part |> Option.defaultValue (Array.init (data.Scaling predictor.Source).Width (fun k -> if k = 0 then intercept else slope)))
+
+            inherited.TryFind predictor.Part
+            |> Option.defaultValue (
+                Array.init (data.Scaling predictor.Source).Width (fun k -> if k = 0 then intercept else slope)
+            ))
         |> Array.concat
 
     let plainStart (family: RegressionFamily) : float[] =
@@ -66,17 +83,24 @@ type internal MarginSearch private (execution: Execution, data: RegressionData, 
         let derivatives (point: float[]) (_: float) =
             let ofData = problem.Derivatives(execution, point)
             ofData.Information |> Array.iteri (fun k row -> row[k] <- row[k] + priorPrecision)
-            { ofData with Gradient = Array.map2 (fun slope gap -> slope - priorPrecision * gap) ofData.Gradient (away point) }
 
-        Newton.maximise (fun point -> problem.Value(execution, point) - 0.5 * priorPrecision * Simd.inner (away point) (away point)) derivatives start
+            { ofData with
+                Gradient = Array.map2 (fun slope gap -> slope - priorPrecision * gap) ofData.Gradient (away point) }
 
-    let thinned = lazy (MarginSearch(execution, data.Thinned((data.Count / 4096) ||| 1), whole, 0.05))
+        Newton.maximise
+            (fun point -> problem.Value(execution, point) - 0.5 * priorPrecision * Simd.inner (away point) (away point))
+            derivatives
+            start
+
+    let thinned =
+        lazy (MarginSearch(execution, data.Thinned((data.Count / 4096) ||| 1), whole, 0.05))
 
     new(execution: Execution, data: RegressionData) = MarginSearch(execution, data, data, 0.0)
 
     /// The starts that a smaller family's fit gives: a few levels of the missing predictor, and for a logit steep slopes too.
     member private search.Starts(family: RegressionFamily, inner: RegressionFamily) : float[] list =
-        let missing = Seq.except (inner.Predictors |> Array.map _.Part) (family.Predictors |> Array.map _.Part) |> Seq.exactlyOne
+        let missing =
+            Seq.except (inner.Predictors |> Array.map _.Part) (family.Predictors |> Array.map _.Part) |> Seq.exactlyOne
 
         let fills =
             if missing = MarginPart.Dispersion then [ 0.0, 0.0 ]
@@ -94,7 +118,8 @@ type internal MarginSearch private (execution: Execution, data: RegressionData, 
 
             // The limit of a predictor that runs to infinity is a fit too, so that no family does worse than one nested in it.
             let limits (best: Maximum) =
-                let atLimit (p: int) = (if family.Predictors[p].Part = MarginPart.Dispersion then 30.0 else -30.0), 0.0
+                let atLimit (p: int) =
+                    (if family.Predictors[p].Part = MarginPart.Dispersion then 30.0 else -30.0), 0.0
 
                 [ for inner in nested family do
                       if priorPrecision = 0.0 && known.ContainsKey inner && known[inner].Value > best.Value then

@@ -12,11 +12,16 @@ let private counts: RegressionFamily[] =
         let has (bit: int) = bits &&& bit <> 0
         let plain = if has 4 then Families.NegativeBinomial else Families.Poisson
         let prefix = (if has 1 then "z" else "") + (if has 2 then "o" else "")
-        let extras = [ 4, MarginPart.Dispersion; 1, MarginPart.Zero; 2, MarginPart.One ] |> List.filter (fst >> has)
+
+        let extras =
+            [ 4, MarginPart.Dispersion; 1, MarginPart.Zero; 2, MarginPart.One ] |> List.filter (fst >> has)
 
         smaller
         @ [ RegressionFamily(
-                (if prefix = "" then (if has 4 then "nb" else "poisson") else prefix + (if has 4 then "inb" else "ip")),
+                (if prefix = "" then
+                     (if has 4 then "nb" else "poisson")
+                 else
+                     prefix + (if has 4 then "inb" else "ip")),
                 Support.Counts,
                 (if prefix = "" then plain else InflatedFamily(plain, has 1, has 2)),
                 RegressionFamily.Plain [| MarginPart.Mean; yield! List.map snd extras |],
@@ -27,7 +32,9 @@ let private counts: RegressionFamily[] =
 
 /// The gamma by the logs of its mean and its shape, whose estimates are uncorrelated. Its own parameters are shape and scale.
 let private gammaByMean (name: string) (family: IFamily) (extra: MarginPart list) : IMarginFamily =
-    let predictors = RegressionFamily.Plain [| MarginPart.Mean; MarginPart.Dispersion; yield! extra |]
+    let predictors =
+        RegressionFamily.Plain [| MarginPart.Mean; MarginPart.Dispersion; yield! extra |]
+
     let zeros = Array.zeroCreate<float> extra.Length
     predictors[0] <- { predictors[0] with Loadings = Array.append [| 0.0; 1.0 |] zeros }
     predictors[1] <- { predictors[1] with Loadings = Array.append [| 1.0; -1.0 |] zeros }
@@ -61,7 +68,8 @@ let ZeroOneInflatedNegativeBinomial: IMarginFamily = counts[7]
 let Gamma: IMarginFamily = gammaByMean "gamma" Families.Gamma []
 
 /// "zero-gamma": the same for amounts that may be 0.
-let ZeroGamma: IMarginFamily = gammaByMean "zero-gamma" (Families.ZeroInflated Families.Gamma) [ MarginPart.Zero ]
+let ZeroGamma: IMarginFamily =
+    gammaByMean "zero-gamma" (Families.ZeroInflated Families.Gamma) [ MarginPart.Zero ]
 
 /// The gamma's estimate of the mean does not depend on its shape. At shape 1 an amount of 0 has a density too.
 let internal gammaMean: IMarginFamily =
@@ -75,13 +83,19 @@ let internal gammaMean: IMarginFamily =
 
             { new IMarginDistribution with
                 member _.LogDensity(y) = -logMean - y * exp -logMean
-                member _.Cell(y) = { Below = -LogSpace.expm1(-y * exp -logMean); Mass = 0.0; Above = exp (-y * exp -logMean) } } }
+
+                member _.Cell(y) =
+                    { Below = -LogSpace.expm1(-y * exp -logMean)
+                      Mass = 0.0
+                      Above = exp (-y * exp -logMean) } } }
 
 /// The eight families of counts that a fit chooses among by default, each after those nested in it.
-let Counts: IReadOnlyList<IMarginFamily> = ImmutableArray.CreateRange(Seq.cast<IMarginFamily> counts)
+let Counts: IReadOnlyList<IMarginFamily> =
+    ImmutableArray.CreateRange(Seq.cast<IMarginFamily> counts)
 
 /// Those, and the two of the gamma.
-let BuiltIn: IReadOnlyList<IMarginFamily> = ImmutableArray.CreateRange [ yield! Counts; Gamma; ZeroGamma ]
+let BuiltIn: IReadOnlyList<IMarginFamily> =
+    ImmutableArray.CreateRange [ yield! Counts; Gamma; ZeroGamma ]
 
 /// Any family as a regression, with a linear predictor for each parameter through its link. The covariates of the mean and the
 /// exposure multiply the family's scale. The Poisson, the negative binomial and the gamma give the margins above.
@@ -100,6 +114,12 @@ let internal tryFind (others: seq<IMarginFamily>) (name: string) : IMarginFamily
     match Seq.append others BuiltIn |> Seq.tryFind (fun margin -> margin.Name = name) with
     | Some margin -> margin
     | None ->
-        match FamilyName.tryFind [ for other in Seq.map RegressionFamily.Of others do if not other.IsReleased then other.Family ] name with
+        match
+            FamilyName.tryFind
+                [ for other in Seq.map RegressionFamily.Of others do
+                      if not other.IsReleased then
+                          other.Family ]
+                name
+        with
         | null -> null
         | family -> Of family

@@ -50,7 +50,8 @@ module Predictors =
     /// The same, with this design matrix for the mean, the extra zero or the extra one.
     let withDesign (part: MarginPart) (design: DesignMatrix) (predictors: Predictors) : Predictors =
         if part = MarginPart.Dispersion then
-            Input.fail "The dispersion takes no covariates of its own. Families.WithCovariates gives a parameter those of the mean."
+            Input.fail
+                "The dispersion takes no covariates of its own. Families.WithCovariates gives a parameter those of the mean."
 
         if design.Rows <> predictors.Rows then
             Input.fail $"The design matrix has {design.Rows} rows, and the predictors {predictors.Rows}."
@@ -62,7 +63,8 @@ module Predictors =
         withDesign part (DesignMatrix.Of(predictors.Rows, covariates)) predictors
 
     /// Checks that each column has a finite number for each row.
-    let internal checkColumns (rows: int) (columns: seq<Covariate>) : unit = DesignMatrix.Of(rows, columns) |> ignore
+    let internal checkColumns (rows: int) (columns: seq<Covariate>) : unit =
+        DesignMatrix.Of(rows, columns) |> ignore
 
     /// The same, with each row's mean in proportion to its positive exposure. For an amount that may be 0, and for a logit,
     /// the odds of a claim are. For a binomial count the exposure is the number of trials.

@@ -60,19 +60,30 @@ module Regression =
             Input.failSetting "Margins" $"The family '{family.Name}' has no scale for {what} to multiply."
 
         if not family.IsReleased then
-            if predictors.Design(MarginPart.Mean).Columns > 0 && family.Predictors |> Array.forall (fun predictor -> predictor.Source <> MarginPart.Mean) then
+            if
+                predictors.Design(MarginPart.Mean).Columns > 0
+                && family.Predictors |> Array.forall (fun predictor -> predictor.Source <> MarginPart.Mean)
+            then
                 lacks "covariates"
 
             if predictors.Exposures.IsSome && not family.TakesExposure && Array.forall ((=) 0.0) family.OffsetWeights then
                 lacks "an exposure"
 
-    let private prepare (families: RegressionFamily list) (predictors: Predictors) (response: Covariate) (weights: float[] option) : RegressionData =
+    let private prepare
+        (families: RegressionFamily list)
+        (predictors: Predictors)
+        (response: Covariate)
+        (weights: float[] option)
+        : RegressionData =
         let values = Immutable.view response.Values
         Predictors.checkColumns predictors.Rows [ response ]
 
         match List.distinct [ for family in families -> family.Support = Support.Counts ] with
         | [ _ ] -> ()
-        | _ -> Input.failSetting "Margins" $"The margins of '{response.Name}' must be one or more, and all of counts or all of amounts."
+        | _ ->
+            Input.failSetting
+                "Margins"
+                $"The margins of '{response.Name}' must be one or more, and all of counts or all of amounts."
 
         for support in List.distinct [ for family in families -> family.Support ] do
             Margin.checkValues response.Name support values
@@ -92,10 +103,16 @@ module Regression =
 
         RegressionData(values, weights, predictors)
 
-    let private boundary (name: string) (predictors: Predictors) (predictor: MarginPredictor) (isOpen: bool[]) : ModelWarning option =
+    let private boundary
+        (name: string)
+        (predictors: Predictors)
+        (predictor: MarginPredictor)
+        (isOpen: bool[])
+        : ModelWarning option =
         let slopes =
             [ for column, isLoose in Seq.zip (predictors.Design predictor.Source).Names (Array.tail isOpen) do
-                  if isLoose then $"'{column}'" ]
+                  if isLoose then
+                      $"'{column}'" ]
 
         let warn (kind: WarningKind) (message: string) =
             Some { Kind = kind; Message = $"In the margin of '{name}', {message}" }
@@ -106,12 +123,20 @@ module Regression =
             warn WarningKind.BoundaryEstimate $"the data do not fix {label}: it runs to a limit of the family. Try a simpler one."
         | MarginPart.Mean, _ ->
             let which = if slopes.IsEmpty then "the intercept" else String.Join(", ", slopes)
-            warn WarningKind.Separation $"the coefficient of {which} has no finite estimate. A group without claims gets a mean near 0; merge it with another."
+
+            warn
+                WarningKind.Separation
+                $"the coefficient of {which} has no finite estimate. A group without claims gets a mean near 0; merge it with another."
         | MarginPart.Dispersion, _ ->
-            warn WarningKind.BoundaryEstimate "the dispersion runs to its limit: the values vary no more than a plainer family allows."
+            warn
+                WarningKind.BoundaryEstimate
+                "the dispersion runs to its limit: the values vary no more than a plainer family allows."
         | part, _ ->
             let value = if part = MarginPart.Zero then "zero" else "one"
-            warn WarningKind.BoundaryEstimate $"the chance of an extra {value} runs to 0 or 1 in some or all rows, so its coefficients mean little."
+
+            warn
+                WarningKind.BoundaryEstimate
+                $"the chance of an extra {value} runs to 0 or 1 in some or all rows, so its coefficients mean little."
 
     let private conclude
         (execution: Execution)
@@ -164,9 +189,17 @@ module Regression =
               | Ok _ -> () ]
 
     /// A fit beside the response's observed frequencies, if it is of counts.
-    let internal candidateOf (execution: Execution) (predictors: Predictors) (response: Covariate) (ends: Lazy<float[]>) (fit: MarginFit) : MarginCandidate =
+    let internal candidateOf
+        (execution: Execution)
+        (predictors: Predictors)
+        (response: Covariate)
+        (ends: Lazy<float[]>)
+        (fit: MarginFit)
+        : MarginCandidate =
         if fit.Margin.Family.Support = Support.Counts then
-            let table = Frequencies.table execution ends.Value (Immutable.view response.Values) (Margin.ofRows fit.Margin predictors)
+            let table =
+                Frequencies.table execution ends.Value (Immutable.view response.Values) (Margin.ofRows fit.Margin predictors)
+
             { Fit = fit; Frequencies = table; ChiSquare = Some(Frequencies.chiSquare table) }
         else
             { Fit = fit; Frequencies = ImmutableArray.Empty; ChiSquare = None }
@@ -179,7 +212,9 @@ module Regression =
         (predictors: Predictors)
         (response: Covariate)
         : MarginSelection =
-        let families = List.ofSeq (Linq.Enumerable.Distinct(families, HashIdentity.Reference))
+        let families =
+            List.ofSeq (Linq.Enumerable.Distinct(families, HashIdentity.Reference))
+
         let data = prepare (List.map RegressionFamily.Of families) predictors response None
 
         let search, ends =
@@ -213,11 +248,22 @@ module Regression =
             { Candidates = ImmutableArray.CreateRange ranked
               Warnings = ImmutableArray.CreateRange [ yield! best.Fit.Warnings; yield! failures; yield! unsettled ] }
 
-    let private sandwich (execution: Execution) (margin: Margin) (data: RegressionData) (groups: int[]) : ImmutableArray<ImmutableArray<float option>> =
+    let private sandwich
+        (execution: Execution)
+        (margin: Margin)
+        (data: RegressionData)
+        (groups: int[])
+        : ImmutableArray<ImmutableArray<float option>> =
         let problem = MarginKernels.problem (RegressionFamily.Of margin.Family) data
-        let numbers = groups |> Array.distinct |> Array.mapi (fun number group -> group, number) |> dict
+
+        let numbers =
+            groups |> Array.distinct |> Array.mapi (fun number group -> group, number) |> dict
+
         let point = problem.Scale(Immutable.viewRows margin.Coefficients)
-        Immutable.freezeRows (Influence(execution, problem, point, groups |> Array.map (fun group -> numbers[group])).StandardErrors())
+
+        Immutable.freezeRows (
+            Influence(execution, problem, point, groups |> Array.map (fun group -> numbers[group])).StandardErrors()
+        )
 
     let private checkGroups (predictors: Predictors) (groups: ImmutableArray<int>) : int[] =
         if (Immutable.view groups).Length <> predictors.Rows then
@@ -234,7 +280,12 @@ module Regression =
         (groups: ImmutableArray<int>)
         : ImmutableArray<ImmutableArray<float option>> =
         Margin.check predictors margin
-        sandwich execution margin (prepare [ RegressionFamily.Of margin.Family ] predictors response None) (checkGroups predictors groups)
+
+        sandwich
+            execution
+            margin
+            (prepare [ RegressionFamily.Of margin.Family ] predictors response None)
+            (checkGroups predictors groups)
 
     /// The log-link gamma regression of amount over count, weighted by count, with errors clustered by the groups.
     /// Its one part is the log of the mean cost per claim; its likelihood is that of shape 1. An exposure among the predictors
@@ -273,7 +324,11 @@ module Regression =
 
         try
             let data = prepare [ RegressionFamily.Of Margins.gammaMean ] claimed costs weights
-            let fit = conclude execution costs.Name claimed data (MarginSearch(execution, data)) Margins.gammaMean
-            { fit with StandardErrors = sandwich execution fit.Margin data (pick (fun row -> groups[row])) }
+
+            let fit =
+                conclude execution costs.Name claimed data (MarginSearch(execution, data)) Margins.gammaMean
+
+            { fit with
+                StandardErrors = sandwich execution fit.Margin data (pick (fun row -> groups[row])) }
         with :? InputException as error ->
             Input.failSetting "CostFormula" $"Among the rows with claims in '{counts.Name}': {error.Message}"

@@ -20,11 +20,20 @@ type internal MarginPredictor =
 
 /// A family with the linear predictors that give its parameters.
 [<Sealed>]
-type internal RegressionFamily(name: string, support: Support, family: IFamily, predictors: MarginPredictor[], nested: Lazy<RegressionFamily list> option) =
+type internal RegressionFamily
+    (name: string, support: Support, family: IFamily, predictors: MarginPredictor[], nested: Lazy<RegressionFamily list> option) =
     let parts = predictors |> Array.map _.Part
-    let create, kernel = lazy (Wrapped.atFree family), lazy (FamilyKernels.create family)
-    let takesExposure = support = Support.Counts && Wrapped.core family :? IExposureFamily
-    let isDirect = predictors |> Array.indexed |> Array.forall (fun (p, predictor) -> predictor.Loadings = Array.init parts.Length (fun k -> if k = p then 1.0 else 0.0))
+
+    let create, kernel =
+        lazy (Wrapped.atFree family), lazy (FamilyKernels.create family)
+
+    let takesExposure =
+        support = Support.Counts && Wrapped.core family :? IExposureFamily
+
+    let isDirect =
+        predictors
+        |> Array.indexed
+        |> Array.forall (fun (p, predictor) -> predictor.Loadings = Array.init parts.Length (fun k -> if k = p then 1.0 else 0.0))
 
     member _.Name: string = name
     member _.Support: Support = support
@@ -41,7 +50,8 @@ type internal RegressionFamily(name: string, support: Support, family: IFamily, 
 
     /// Each predictor's factor on the log of the exposure. An amount that may be 0 takes it in the odds of a claim, and not in the claim's size.
     member val OffsetWeights: float[] =
-        let isOfOdds = support = Support.ZeroOrPositive && Array.contains MarginPart.Zero parts
+        let isOfOdds =
+            support = Support.ZeroOrPositive && Array.contains MarginPart.Zero parts
 
         parts
         |> Array.map (function
@@ -70,7 +80,9 @@ type internal RegressionFamily(name: string, support: Support, family: IFamily, 
         member _.Name = name
         member _.Support = support
         member _.Parts = Array.AsReadOnly parts
-        member regression.Create(linear) = MarginDistribution.view (regression.At(Array.ofSeq linear, 1.0))
+
+        member regression.Create(linear) =
+            MarginDistribution.view (regression.At(Array.ofSeq linear, 1.0))
 
     /// Predictors that are the family's free coordinates, in order, and are known by their parts alone.
     static member Plain(parts: MarginPart[]) : MarginPredictor[] =
@@ -105,7 +117,8 @@ type internal RegressionFamily(name: string, support: Support, family: IFamily, 
             { Part = part
               Label = Some label
               Source = if parameter.HasCovariates then MarginPart.Mean else part
-              Loadings = Array.init parameters.Length (fun k -> if k = p || (isFirstScale && Array.contains k scales) then 1.0 else 0.0)
+              Loadings =
+                Array.init parameters.Length (fun k -> if k = p || (isFirstScale && Array.contains k scales) then 1.0 else 0.0)
               Range = parameter.FreeRange }
 
         RegressionFamily(family.Name, Family.support family, family, Array.mapi predictor parameters, None)
@@ -113,7 +126,14 @@ type internal RegressionFamily(name: string, support: Support, family: IFamily, 
     static member Of(margin: IMarginFamily) : RegressionFamily =
         match margin with
         | :? RegressionFamily as regression -> regression
-        | _ -> RegressionFamily(margin.Name, margin.Support, ReleasedMargin.adapt margin, RegressionFamily.Plain(Array.ofSeq margin.Parts), None)
+        | _ ->
+            RegressionFamily(
+                margin.Name,
+                margin.Support,
+                ReleasedMargin.adapt margin,
+                RegressionFamily.Plain(Array.ofSeq margin.Parts),
+                None
+            )
 
     /// Whether it is one of release 0.1, whose predictors are known by their parts.
     member _.IsReleased: bool = predictors |> Array.forall _.Label.IsNone

@@ -5,15 +5,21 @@ open NonLife.Numerics
 
 /// Some rows of a regression, ready for any family. They are padded to whole vectors with copies of the last.
 [<Sealed>]
-type internal RegressionData private (all: float[], allWeights: float[] option, predictors: Predictors, scalings: Lazy<Scaling>[], rows: int[]) =
+type internal RegressionData
+    private (all: float[], allWeights: float[] option, predictors: Predictors, scalings: Lazy<Scaling>[], rows: int[]) =
     let padded = Simd.pad rows
-    let scaledRows = scalings |> Array.map (fun scaling -> lazy (scaling.Value.Rows padded))
+
+    let scaledRows =
+        scalings |> Array.map (fun scaling -> lazy (scaling.Value.Rows padded))
 
     new(values: float[], weights: float[] option, predictors: Predictors, unit: CovariateUnit) =
-        let scalings = predictors.Designs |> Array.map (fun design -> lazy (Scaling(design, unit)))
+        let scalings =
+            predictors.Designs |> Array.map (fun design -> lazy (Scaling(design, unit)))
+
         RegressionData(values, weights, predictors, scalings, Array.init values.Length id)
 
-    new(values: float[], weights: float[] option, predictors: Predictors) = RegressionData(values, weights, predictors, CovariateUnit.Range)
+    new(values: float[], weights: float[] option, predictors: Predictors) =
+        RegressionData(values, weights, predictors, CovariateUnit.Range)
 
     /// The rows without the padding.
     member _.Count: int = rows.Length
@@ -38,11 +44,14 @@ type internal PredictorSource = { Covariates: MarginPart; OffsetWeight: float }
 /// A log-likelihood that is a sum over rows, as a function of the coefficients of its linear predictors.
 /// For the predictors' intercepts, kernelAt gives what fills a block.
 [<Sealed>]
-type internal RegressionProblem(data: RegressionData, sources: PredictorSource[], kernelAt: float[] -> Scratch -> RowBlock -> unit) =
+type internal RegressionProblem
+    (data: RegressionData, sources: PredictorSource[], kernelAt: float[] -> Scratch -> RowBlock -> unit) =
     [<Literal>]
     let BlockSize = 1024
 
-    let predictors = LinearPredictors(sources |> Array.map (fun source -> data.Scaling source.Covariates))
+    let predictors =
+        LinearPredictors(sources |> Array.map (fun source -> data.Scaling source.Covariates))
+
     let rows = sources |> Array.map (fun source -> data.Rows source.Covariates)
     let blocks = (data.Count - 1) / BlockSize + 1
 
@@ -55,7 +64,9 @@ type internal RegressionProblem(data: RegressionData, sources: PredictorSource[]
             use scratch = new Scratch()
             let first = index * BlockSize
             let count = min BlockSize (data.Values.Length - first)
-            let buffers (number: int) = Array.init number (fun _ -> scratch.Take count)
+
+            let buffers (number: int) =
+                Array.init number (fun _ -> scratch.Take count)
 
             let copy (column: float[]) =
                 let buffer = scratch.Take count
@@ -73,7 +84,9 @@ type internal RegressionProblem(data: RegressionData, sources: PredictorSource[]
 
             for p in 0 .. rows.Length - 1 do
                 rows[p].Predict(coefficients[p], first, count, block.Linear[p])
-                data.Offsets |> Option.iter (fun offsets -> Simd.addScaled block.Linear[p] sources[p].OffsetWeight offsets first count)
+
+                data.Offsets
+                |> Option.iter (fun offsets -> Simd.addScaled block.Linear[p] sources[p].OffsetWeight offsets first count)
 
             kernel scratch block
             let real = min count (data.Count - first)
@@ -118,24 +131,31 @@ type internal RegressionProblem(data: RegressionData, sources: PredictorSource[]
                         Simd.writeLine curvatures 0.0 -1.0 curvatures 0 block.Count
                         predictors.AddCross(rows, i, j, curvatures, first, block.Count, totals, spare))
 
-        let totals = predictors.SumCrosses(execution, data.Count, blocks, Array.last predictors.FirstSlots, add)
-        { Gradient = predictors.Gradient(totals, crosses); Information = predictors.Information totals }
+        let totals =
+            predictors.SumCrosses(execution, data.Count, blocks, Array.last predictors.FirstSlots, add)
+
+        { Gradient = predictors.Gradient(totals, crosses)
+          Information = predictors.Information totals }
 
     /// For each linear predictor, the derivative of each row's log-likelihood in it.
     member _.RowScores(execution: Execution, point: float[]) : float[][] =
-        let onBlock, scores = blocksAt point true, rows |> Array.map (fun _ -> Array.zeroCreate<float> data.Values.Length)
+        let onBlock, scores =
+            blocksAt point true, rows |> Array.map (fun _ -> Array.zeroCreate<float> data.Values.Length)
 
         OrderedParallel.map execution blocks (fun index ->
-            onBlock index (fun _ first block -> block.First |> Array.iteri (fun p slopes -> Array.Copy(slopes, 0, scores[p], first, block.Count))))
+            onBlock index (fun _ first block ->
+                block.First |> Array.iteri (fun p slopes -> Array.Copy(slopes, 0, scores[p], first, block.Count))))
         |> ignore
 
         scores
 
     /// The standard errors of the coefficients, from the covariance of the scaled ones. There is none for one that is open.
     member problem.StandardErrors(isOpen: bool[], covariance: float[][]) : float option[][] =
-        let errors = LinearPredictors.StandardErrors(problem.Unscale >> Array.concat, covariance)
+        let errors =
+            LinearPredictors.StandardErrors(problem.Unscale >> Array.concat, covariance)
 
         // The intercept takes a share of each slope, and so is open if any is.
         (predictors.Split errors, predictors.Split isOpen)
         ||> Array.map2 (fun ofPredictor flags ->
-            ofPredictor |> Array.mapi (fun k error -> if flags[k] || (k = 0 && Array.contains true flags) then None else Some error))
+            ofPredictor
+            |> Array.mapi (fun k error -> if flags[k] || (k = 0 && Array.contains true flags) then None else Some error))

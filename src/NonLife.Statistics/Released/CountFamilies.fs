@@ -44,8 +44,12 @@ type internal CountFamilyView(family: IFamily) =
     interface ICountFamily with
         member _.Name = family.Name
         member _.Parameters = family.Parameters
-        member _.Create(values, exposure) = MarginDistribution.view (create (Family.toFree family values) exposure)
-        member _.Start(rate, varianceRatio) = family.Start(Family.ofCountMoments rate varianceRatio)
+
+        member _.Create(values, exposure) =
+            MarginDistribution.view (create (Family.toFree family values) exposure)
+
+        member _.Start(rate, varianceRatio) =
+            family.Start(Family.ofCountMoments rate varianceRatio)
 
 /// The built-in families of counts, as release 0.1 wrote them. New code takes them from Families.
 [<AbstractClass; Sealed>]
@@ -64,7 +68,8 @@ type CountFamilies =
 
     /// All four.
     static member BuiltIn: IReadOnlyList<ICountFamily> =
-        Immutable.freeze [| CountFamilies.Poisson; CountFamilies.NegativeBinomial; CountFamilies.Binomial; CountFamilies.GammaCount |]
+        Immutable.freeze
+            [| CountFamilies.Poisson; CountFamilies.NegativeBinomial; CountFamilies.Binomial; CountFamilies.GammaCount |]
 
     /// The same counts as an IFamily, which serves in every role.
     static member ToFamily(family: ICountFamily) : IFamily =
@@ -77,6 +82,11 @@ type CountFamilies =
             { new IExposureFamily with
                 member _.Name = family.Name
                 member _.Parameters = family.Parameters
-                member _.Start(logMean, logDeviation) = family.Start(Family.countMoments logMean logDeviation)
+
+                member _.Start(logMean, logDeviation) =
+                    family.Start(Family.countMoments logMean logDeviation)
+
                 member adapted.Create values = adapted.CreateAt(values, 1.0)
-                member _.CreateAt(values, exposure) = MarginDistribution.adapt Support.Counts (family.Create(values, exposure)) }
+
+                member _.CreateAt(values, exposure) =
+                    MarginDistribution.adapt Support.Counts (family.Create(values, exposure)) }

@@ -6,7 +6,8 @@ open NonLife.Numerics
 /// A family in the role of an expert of a joint mixture. The probability of an extra zero is kept apart from the other parameters.
 [<Sealed>]
 type ExpertFamily private (plain: IFamily, isZeroInflated: bool) =
-    let family: IFamily = if isZeroInflated then InflatedFamily(plain, true, false) else plain
+    let family: IFamily =
+        if isZeroInflated then InflatedFamily(plain, true, false) else plain
 
     /// The family's name, which begins with "zi-" if it has extra zeros.
     member _.Name: string = family.Name
@@ -38,7 +39,8 @@ type ExpertFamily private (plain: IFamily, isZeroInflated: bool) =
         | _ -> ExpertFamily(family, false)
 
     /// A family of counts that was written for release 0.1.
-    static member Of(family: ICountFamily) : ExpertFamily = ExpertFamily.Of(CountFamilies.ToFamily family)
+    static member Of(family: ICountFamily) : ExpertFamily =
+        ExpertFamily.Of(CountFamilies.ToFamily family)
 
     /// Every built-in family, and then each with extra zeros.
     static member BuiltIn: IReadOnlyList<ExpertFamily> =

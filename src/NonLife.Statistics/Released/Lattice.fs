@@ -70,5 +70,7 @@ module Lattice =
         { Level = level
           ValueAtRisk = valueAtRisk
           ExpectedShortfall = measures.ExpectedShortfall
-          TailConditionalExpectation = valueAtRisk + (measures.ExpectedShortfall - valueAtRisk) * (1.0 - level) / (1.0 - lattice.Cumulative[index] + mass)
+          TailConditionalExpectation =
+            valueAtRisk
+            + (measures.ExpectedShortfall - valueAtRisk) * (1.0 - level) / (1.0 - lattice.Cumulative[index] + mass)
           InterpolatedPercentile = max 0.0 (valueAtRisk - lattice.Unit * (lattice.Cumulative[index] - level) / mass) }

@@ -20,12 +20,18 @@ type IMarginFamily =
 module internal ReleasedMargin =
     /// The family whose parameters are the linear predictors.
     let adapt (margin: IMarginFamily) : IFamily =
-        let parameters = [| for part in margin.Parts -> Parameter.Signed(string part, -infinity, infinity) |]
+        let parameters =
+            [| for part in margin.Parts -> Parameter.Signed(string part, -infinity, infinity) |]
 
         { new IFamily with
             member _.Name = margin.Name
             member _.Parameters = Immutable.freeze parameters
-            member _.Start(_, _) = Array.zeroCreate<float> parameters.Length
-            member _.Create linear = MarginDistribution.adapt margin.Support (margin.Create linear)
+
+            member _.Start(_, _) =
+                Array.zeroCreate<float> parameters.Length
+
+            member _.Create linear =
+                MarginDistribution.adapt margin.Support (margin.Create linear)
           interface IFreeFamily with
-              member _.AtFree linear = MarginDistribution.adapt margin.Support (margin.Create(ArraySegment linear)) }
+              member _.AtFree linear =
+                  MarginDistribution.adapt margin.Support (margin.Create(ArraySegment linear)) }

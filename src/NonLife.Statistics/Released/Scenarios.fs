@@ -52,7 +52,10 @@ module Scenarios =
     let deviation (scenarios: Scenarios) : Simulated =
         let loss = scenarios.Loss
         let centre, value = loss.Mean, loss.StandardDeviation
-        let ofVariance = loss.ErrorOf(fun amount -> pown (amount - centre) 2 - value * value) / loss.TotalProbability
+
+        let ofVariance =
+            loss.ErrorOf(fun amount -> pown (amount - centre) 2 - value * value) / loss.TotalProbability
+
         { Value = value; StandardError = if value > 0.0 then 0.5 * ofVariance / value else 0.0 }
 
     /// P(L > loss).

@@ -55,7 +55,10 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
     let firstAtom (passes: int -> bool) : int =
         let rec bisect (failing: int) (passing: int) =
             let middle = failing + (passing - failing) / 2
-            if middle = failing then passing elif passes middle then bisect failing middle else bisect middle passing
+
+            if middle = failing then passing
+            elif passes middle then bisect failing middle
+            else bisect middle passing
 
         bisect -1 count
 
@@ -67,14 +70,23 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
             let mutable squares = 0.0
 
             for k in 0 .. count - 1 do
-                squares <- squares + (match squaredWeights with Some all -> all[k] | None -> probabilities[k]) * pown (amount (atoms.Value k)) 2
+                squares <-
+                    squares
+                    + (match squaredWeights with
+                       | Some all -> all[k]
+                       | None -> probabilities[k])
+                      * pown (amount (atoms.Value k)) 2
 
             sqrt (max 0.0 (squares - pown (expect amount) 2) / float (scenarios - 1))
 
     // Importance weights add up to 1 only on average. Dividing by their sum keeps that noise out of the body's figures.
     let total = lazy (if scenarios > 0 then Array.sum probabilities else 1.0)
-    let mean = lazy (atoms.KnownMean |> Option.defaultWith (fun () -> expect id / total.Value))
-    let variance = lazy (max 0.0 (expect (fun loss -> pown (loss - mean.Value) 2) / total.Value))
+
+    let mean =
+        lazy (atoms.KnownMean |> Option.defaultWith (fun () -> expect id / total.Value))
+
+    let variance =
+        lazy (max 0.0 (expect (fun loss -> pown (loss - mean.Value) 2) / total.Value))
 
     /// E[(L - amount)⁺].
     let excess (amount: float) : float =
@@ -83,7 +95,10 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
         | None -> max 0.0 (expect (fun loss -> max 0.0 (loss - amount)))
         | Some known ->
             // The mean less the integral of the survival function up to the amount. A sum over the far tail would gather its noise.
-            let steps = Array.init (firstAtom (fun k -> atoms.Value k >= amount)) (fun k -> atoms.Survival k * (min amount (atoms.Value(k + 1)) - atoms.Value k))
+            let steps =
+                Array.init (firstAtom (fun k -> atoms.Value k >= amount)) (fun k ->
+                    atoms.Survival k * (min amount (atoms.Value(k + 1)) - atoms.Value k))
+
             max 0.0 (known - min amount (atoms.Value 0) - Array.last (Summation.running (Array.append [| 0.0 |] steps)))
 
     /// The first atom that is passed with at most this probability. 1 - level is seldom exact in binary, which must not decide a tie.
@@ -100,7 +115,8 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
     member _.Scenarios: int = scenarios
 
     /// The values that the loss takes, in increasing order.
-    member _.Values() : ImmutableArray<float> = Immutable.freeze (Array.init count atoms.Value)
+    member _.Values() : ImmutableArray<float> =
+        Immutable.freeze (Array.init count atoms.Value)
 
     /// The probability of each of the values. After a transform each has an error of about 1e-16, which may be negative.
     member _.Probabilities() : ImmutableArray<float> = Immutable.freeze probabilities
@@ -128,7 +144,11 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
     /// The expected loss in a layer, E[min(L, upper) - min(L, lower)], for 0 ≤ lower ≤ upper ≤ infinity.
     member _.Layer(lower: float, upper: float) : float =
         Layers.check lower upper
-        if atoms.KnownMean.IsSome then max 0.0 (excess lower - excess upper) else expect (fun loss -> min loss upper - min loss lower)
+
+        if atoms.KnownMean.IsSome then
+            max 0.0 (excess lower - excess upper)
+        else
+            expect (fun loss -> min loss upper - min loss lower)
 
     /// The value at risk and the expected shortfall, at a level strictly between 0 and 1.
     member loss.Risk(level: float) : RiskMeasures =
@@ -151,14 +171,24 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
     member _.Map(payment: Func<float, float>) : AggregateLoss =
         let values = Array.init count (atoms.Value >> payment.Invoke)
 
-        if not (Array.forall Double.IsFinite values && values[0] >= 0.0 && Array.forall (fun (low, high) -> low <= high) (Array.pairwise values)) then
+        if
+            not (
+                Array.forall Double.IsFinite values
+                && values[0] >= 0.0
+                && Array.forall (fun (low, high) -> low <= high) (Array.pairwise values)
+            )
+        then
             Input.fail "A payment must be finite and from 0 up, and must not fall as the loss rises."
 
         AggregateLoss({ atoms with Value = Array.get values; KnownMean = None }, scenarios, squaredWeights)
 
     member private loss.Cell(y: float) : Cell =
-        let above, first = loss.Survival y, firstAtom (fun k -> atoms.Value k >= y - 1e-15 * abs y)
-        let reached = if first = 0 then 1.0 else Math.Clamp(atoms.Survival(first - 1), above, 1.0)
+        let above, first =
+            loss.Survival y, firstAtom (fun k -> atoms.Value k >= y - 1e-15 * abs y)
+
+        let reached =
+            if first = 0 then 1.0 else Math.Clamp(atoms.Survival(first - 1), above, 1.0)
+
         { Below = 1.0 - reached; Mass = reached - above; Above = above }
 
     interface IDistribution with
@@ -177,19 +207,42 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
         member loss.Layer(lower, upper) = loss.Layer(lower, upper)
 
     /// The values rise. The tail is summed from the top, so that it keeps its digits.
-    static member internal OfSorted(values: float[], probabilities: float[], scenarios: int, squaredWeights: float[] option) : AggregateLoss =
+    static member internal OfSorted
+        (values: float[], probabilities: float[], scenarios: int, squaredWeights: float[] option)
+        : AggregateLoss =
         let beyond = Array.scanBack (+) probabilities 0.0
-        AggregateLoss({ Value = Array.get values; Probabilities = probabilities; Survival = (fun k -> beyond[k + 1]); KnownMean = None }, scenarios, squaredWeights)
+
+        AggregateLoss(
+            { Value = Array.get values
+              Probabilities = probabilities
+              Survival = (fun k -> beyond[k + 1])
+              KnownMean = None },
+            scenarios,
+            squaredWeights
+        )
 
     /// A loss of 0, 1, 2 and so on steps, as a transform gives it, with the running sums of its probabilities.
     static member internal OnLattice(step: float, mean: float, probabilities: float[], cumulative: float[]) : AggregateLoss =
-        AggregateLoss({ Value = (fun k -> step * float k); Probabilities = probabilities; Survival = (fun k -> 1.0 - cumulative[k]); KnownMean = Some mean }, 0, None)
+        AggregateLoss(
+            { Value = (fun k -> step * float k)
+              Probabilities = probabilities
+              Survival = (fun k -> 1.0 - cumulative[k])
+              KnownMean = Some mean },
+            0,
+            None
+        )
 
     /// Each weight is a likelihood ratio, whose expectation is 1.
     static member internal OfWeighted(losses: float[], weights: float[]) : AggregateLoss =
         let sorted, sortedWeights = Empirical.sortWeighted losses weights
         let scenarios = float losses.Length
-        AggregateLoss.OfSorted(sorted, sortedWeights |> Array.map (fun weight -> weight / scenarios), losses.Length, Some(sortedWeights |> Array.map (fun weight -> weight * weight / scenarios)))
+
+        AggregateLoss.OfSorted(
+            sorted,
+            sortedWeights |> Array.map (fun weight -> weight / scenarios),
+            losses.Length,
+            Some(sortedWeights |> Array.map (fun weight -> weight * weight / scenarios))
+        )
 
     static member private CheckLosses(losses: float[]) : unit =
         if losses.Length = 0 then
@@ -205,7 +258,9 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
         if losses.Count <> probabilities.Count then
             Input.fail "Each loss needs a probability."
 
-        let sorted, sortedProbabilities = Empirical.sortWeighted (Array.ofSeq losses) (Array.ofSeq probabilities)
+        let sorted, sortedProbabilities =
+            Empirical.sortWeighted (Array.ofSeq losses) (Array.ofSeq probabilities)
+
         AggregateLoss.OfSorted(sorted, sortedProbabilities, 0, None)
 
     /// The simulated distribution of these losses from 0 up, one for each independent scenario.
@@ -218,8 +273,12 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
         if Distribution.support count <> Support.Counts then
             Input.fail "The distribution is not that of a count."
 
-        let first = Distribution.leastCount (fun y -> let cell = Distribution.cell count y in cell.Below + cell.Mass > 1e-17)
-        let values = [| first .. Distribution.leastCount (fun y -> (Distribution.cell count y).Above < 1e-17) |]
+        let first =
+            Distribution.leastCount (fun y -> let cell = Distribution.cell count y in cell.Below + cell.Mass > 1e-17)
+
+        let values =
+            [| first .. Distribution.leastCount (fun y -> (Distribution.cell count y).Above < 1e-17) |]
+
         AggregateLoss.OfSorted(values, Array.map (count.LogDensity >> exp) values, 0, None)
 
     /// <summary>The exact distribution of the sum of a random count of independent losses, by the fast Fourier transform.</summary>
@@ -229,18 +288,33 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
     /// adds up to step² / 4 to its variance. Values at risk are whole steps.</param>
     /// <param name="limit">The most that one loss counts for. A heavy tail needs one, since a loss may span at most a million steps.</param>
     static member Compound
-        (count: ClaimCount, severity: IDistribution, step: float, [<Optional; DefaultParameterValue(Double.PositiveInfinity)>] limit: float)
-        : AggregateLoss =
+        (
+            count: ClaimCount,
+            severity: IDistribution,
+            step: float,
+            [<Optional; DefaultParameterValue(Double.PositiveInfinity)>] limit: float
+        ) : AggregateLoss =
         Input.positive "step" step
         Input.within "limit" Double.Epsilon infinity limit
-        let claims, largest = Compound.valid count, min limit (Distribution.inverseSurvival severity 1e-16)
+
+        let claims, largest =
+            Compound.valid count, min limit (Distribution.inverseSurvival severity 1e-16)
 
         if not (largest / step <= 1e6) then
-            Input.fail $"A loss may reach {Input.rough largest}, which is more than a million steps of {Input.show step}. Take a wider step, or a limit."
+            Input.fail
+                $"A loss may reach {Input.rough largest}, which is more than a million steps of {Input.show step}. Take a wider step, or a limit."
 
         let passing =
-            Array.init (int (ceil (largest / step))) (fun k -> Layers.expected severity (min largest (float k * step)) (min largest (float (k + 1) * step)) / step)
+            Array.init (int (ceil (largest / step))) (fun k ->
+                Layers.expected severity (min largest (float k * step)) (min largest (float (k + 1) * step)) / step)
 
-        match Compound.sum claims (Array.concat [ [| 1.0 |]; passing; [| 0.0 |] ] |> Array.pairwise |> Array.map (fun (reached, passed) -> reached - passed)) with
-        | Some probabilities -> AggregateLoss.OnLattice(step, claims.Mean * step * Array.sum passing, probabilities, Summation.running probabilities)
+        match
+            Compound.sum
+                claims
+                (Array.concat [ [| 1.0 |]; passing; [| 0.0 |] ]
+                 |> Array.pairwise
+                 |> Array.map (fun (reached, passed) -> reached - passed))
+        with
+        | Some probabilities ->
+            AggregateLoss.OnLattice(step, claims.Mean * step * Array.sum passing, probabilities, Summation.running probabilities)
         | None -> Input.fail $"The sum may reach more than four million steps of {Input.show step}. Take a wider step."

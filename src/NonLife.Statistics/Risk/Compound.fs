@@ -147,5 +147,6 @@ module internal Compound =
     let sum (count: ClaimCount) (masses: float[]) : float[] option =
         match if count.Mean > 0.0 && masses.Length > 1 then reach count masses else 0.0 with
         | 0.0 -> Some [| 1.0 |]
-        | steps when steps < MostPoints -> Some(distribution count masses (int (BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (steps + 1.0))))))
+        | steps when steps < MostPoints ->
+            Some(distribution count masses (int (BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (steps + 1.0))))))
         | _ -> None

@@ -69,7 +69,8 @@ public sealed class BundleModel : Printable
     ) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", margins, copulas);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(StoredBundle.Kind, Stored, Risks.All(risk => risk.Parts.All(part => part.Parameter is null)) ? 1 : 2);
+    public string ToJson() =>
+        ModelFile.Write(StoredBundle.Kind, Stored, Risks.All(risk => risk.Parts.All(part => part.Parameter is null)) ? 1 : 2);
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
@@ -104,7 +105,12 @@ public sealed class BundleModel : Printable
         return
         [
             .. Risks.Zip(Core.Risks, (risk, model) =>
-                reader.Read(RegressionFamily.Of(model.Margin.Family).Predictors.Zip(risk.Parts, (predictor, part) => (predictor.Source, StoredBundle.DesignOf(part))), risk.Exposure)
+                reader.Read(
+                    RegressionFamily
+                        .Of(model.Margin.Family)
+                        .Predictors.Zip(risk.Parts, (predictor, part) => (predictor.Source, StoredBundle.DesignOf(part))),
+                    risk.Exposure
+                )
             ),
         ];
     }
@@ -144,9 +150,6 @@ public sealed class BundleModel : Printable
         IEnumerable<BundleCore.IPairCopulaFamily>? copulas
     ) =>
         ModelFile.Read(json, source, StoredBundle.Kind, (StoredBundle stored) =>
-            new BundleModel(
-                stored,
-                stored.ToCore(margins ?? [], [.. copulas ?? [], .. BundleCore.Copulas.BuiltIn])
-            )
+            new BundleModel(stored, stored.ToCore(margins ?? [], [.. copulas ?? [], .. BundleCore.Copulas.BuiltIn]))
         );
 }

@@ -40,9 +40,12 @@ internal static class BundleSummary
                 ("Rows", Show.Plain(model.Score.Rows)),
                 (
                     "Standard errors",
-                    model.Score.BootstrapRefits is { } refits
-                        ? $"from {Show.Plain(refits)} bootstrap refits"
-                        : model.Risks.Any(risk => risk.Parts.Any(part => part.Coefficients.Any(estimate => estimate.StandardError is not null))) ? "sandwich, by policy" : null
+                    model.Score.BootstrapRefits is { } refits ? $"from {Show.Plain(refits)} bootstrap refits"
+                    : model.Risks.Any(risk =>
+                        risk.Parts.Any(part => part.Coefficients.Any(estimate => estimate.StandardError is not null))
+                    )
+                        ? "sandwich, by policy"
+                    : null
                 )
             ),
         ];
@@ -59,7 +62,9 @@ internal static class BundleSummary
             "Vines",
             model.Risks.SelectMany(
                 (risk, j) =>
-                    Enumerable.Range(0, Math.Max(1, Math.Max(selections?[j].Trees.Count ?? 0, risk.Trees.Count))).Select(lag => (j, lag))
+                    Enumerable
+                        .Range(0, Math.Max(1, Math.Max(selections?[j].Trees.Count ?? 0, risk.Trees.Count)))
+                        .Select(lag => (j, lag))
             ),
             [
                 ("Risk", tree => model.Risks[tree.Risk].Name),
@@ -98,7 +103,7 @@ internal static class BundleSummary
         static string Label(RegressionPart part, Estimate estimate) =>
             part.Part switch
             {
- MarginPart.Mean or MarginPart.Dispersion when part.Parameter is { } parameter => $"{parameter}: {estimate.Name}",
+                MarginPart.Mean or MarginPart.Dispersion when part.Parameter is { } parameter => $"{parameter}: {estimate.Name}",
                 MarginPart.Mean => estimate.Name,
                 MarginPart.Dispersion => "log of size or shape",
                 _ => $"extra {part.Part.ToString().ToLowerInvariant()}: {estimate.Name}",

@@ -1,4 +1,3 @@
-
 using NonLife.Data;
 using NonLife.Statistics;
 

@@ -56,8 +56,11 @@ internal sealed record StoredBundle(
     {
         CheckEntries([.. parts, .. parts.SelectMany(part => part?.Ranges ?? [])]);
         if (
-            !parts.Select(part => (part.Part, part.Parameter)).SequenceEqual(RegressionFamily.Of(family).Predictors.Select(predictor => (predictor.Part, predictor.Label?.Value)))
-            || parts.Any(part => part.Ranges.Count != part.Coefficients.Count - 1)
+            !parts
+                .Select(part => (part.Part, part.Parameter))
+                .SequenceEqual(
+                    RegressionFamily.Of(family).Predictors.Select(predictor => (predictor.Part, predictor.Label?.Value))
+                ) || parts.Any(part => part.Ranges.Count != part.Coefficients.Count - 1)
         )
         {
             throw new InputException($"It is damaged: the margin {Wording.Quote(family.Name)} has other parts.");
@@ -99,6 +102,9 @@ internal sealed record StoredBundle(
         }
 
         CheckEntries([.. risk.Trees]);
-        return new(MarginOf(Margins.tryFind(margins, risk.Margin) ?? throw Unknown(risk.Margin), risk.Parts), [.. risk.Trees.Select(CopulaOf)]);
+        return new(
+            MarginOf(Margins.tryFind(margins, risk.Margin) ?? throw Unknown(risk.Margin), risk.Parts),
+            [.. risk.Trees.Select(CopulaOf)]
+        );
     }
 }

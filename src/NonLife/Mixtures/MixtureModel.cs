@@ -61,10 +61,15 @@ public sealed class MixtureModel : Printable
         Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", families);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(
+    public string ToJson() =>
+        ModelFile.Write(
             StoredMixture.Kind,
             stored,
-            Mixture.Experts.All(expert => FamilyName.isOfFirstRelease(expert.Family) && Family.support(expert.Family) == Support.Positive) ? 1 : 2
+            Mixture.Experts.All(expert =>
+                FamilyName.isOfFirstRelease(expert.Family) && Family.support(expert.Family) == Support.Positive
+            )
+                ? 1
+                : 2
         );
 
     /// <summary>The same model in the general form, which predicts and simulates. Its one response has the name of the loss's column, or else is <c>loss</c>, <c>delay</c> or <c>value</c>.</summary>

@@ -18,7 +18,11 @@ internal static class ModelConversion
         {
             var expert = mixture.Experts[j][0];
             var zeros = expert.Family.IsZeroInflated ? new Estimate(JointFit.ExtraZeros, expert.ZeroChance, null) : null;
-            return new(component.Share, component.Gate, [new(expert.Family.Name, [.. component.Parameters.Take(expert.Parameters.Length)], zeros, [])]);
+            return new(
+                component.Share,
+                component.Gate,
+                [new(expert.Family.Name, [.. component.Parameters.Take(expert.Parameters.Length)], zeros, [])]
+            );
         }
 
         StoredJoint stored = new(
@@ -55,7 +59,14 @@ internal static class ModelConversion
 
         var mixture = MixtureCore.JointMixtureModule.toMixture(model.Mixture);
         Component Describe(JointComponent component, IDistribution distribution) =>
-            new(component.Experts[0].Family, component.Share, Distribution.quantile(distribution, 0.5), Layers.mean(distribution), component.Experts[0].Parameters, component.Gate);
+            new(
+                component.Experts[0].Family,
+                component.Share,
+                Distribution.quantile(distribution, 0.5),
+                Layers.mean(distribution),
+                component.Experts[0].Parameters,
+                component.Gate
+            );
         StoredMixture stored = new(
             MixtureSubject.General,
             model.GateDesign.Formula,

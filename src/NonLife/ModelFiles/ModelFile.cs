@@ -36,7 +36,8 @@ internal static class ModelFile
     public static TModel Read<TStored, TModel>(string json, string source, string kind, Func<TStored, TModel> build) =>
         Read(json, source, [kind], (_, model) => build(Stored<TStored>(model)));
 
-    public static T Stored<T>(JsonElement model) => model.Deserialize<T>(Json.Options) ?? throw new InputException("It holds no model.");
+    public static T Stored<T>(JsonElement model) =>
+        model.Deserialize<T>(Json.Options) ?? throw new InputException("It holds no model.");
 
     /// <summary>The same for a model that can be built from any of several kinds, of which the first is its own.</summary>
     public static TModel Read<TModel>(string json, string source, string[] kinds, Func<string, JsonElement, TModel> build)

@@ -24,11 +24,40 @@ public static class FamilyRoleTests
     [Test("zip", "theft")]
     [Test("zi-negative-binomial", "theft")]
     [Test("gamma-count:shape=0.7", "water")]
-    public static void A_family_has_one_maximum_likelihood_as_an_expert_and_as_a_margin_and_opens_as_each(string family, string column)
+    public static void A_family_has_one_maximum_likelihood_as_an_expert_and_as_a_margin_and_opens_as_each(
+        string family,
+        string column
+    )
     {
         using var folder = new Folder();
-        var expert = Run.Of("mixture", "fit", Panel, "--responses", column, "--experts", family, "--components", "1", "--starts", "1", "--prior", "none", "--save", folder["joint"], "--json").Json;
-        var margin = Run.Of([.. BundleSamples.FitCommand(risks: column), "--margins", family, "--trees", "0", "--save", folder["bundle"], "--json"]).Json;
+        var expert = Run.Of(
+            "mixture",
+            "fit",
+            Panel,
+            "--responses",
+            column,
+            "--experts",
+            family,
+            "--components",
+            "1",
+            "--starts",
+            "1",
+            "--prior",
+            "none",
+            "--save",
+            folder["joint"],
+            "--json"
+        ).Json;
+        var margin = Run.Of([
+            .. BundleSamples.FitCommand(risks: column),
+            "--margins",
+            family,
+            "--most-trees",
+            "0",
+            "--save",
+            folder["bundle"],
+            "--json",
+        ]).Json;
         Assert.Equal(LogLikelihood(expert), LogLikelihood(margin), 1e-3);
         Assert.Equal(File.ReadAllText(folder["joint"]), JointModel.Load(folder["joint"]).ToJson());
         Assert.Equal(File.ReadAllText(folder["bundle"]), BundleModel.Load(folder["bundle"]).ToJson());
@@ -38,13 +67,52 @@ public static class FamilyRoleTests
     public static void A_shape_can_take_covariates_in_both_roles()
     {
         const string Family = "zi-gamma:shape=covariates:zero-logit=covariates";
-        var expert = Run.Of("mixture", "fit", Panel, "--responses", "water_paid", "--experts", Family, "--expert-formula", "kind", "--components", "1", "--starts", "1", "--prior", "none", "--json").Json;
-        var margin = Run.Of([.. BundleSamples.FitCommand(risks: "water_paid"), "--margins", Family, "--formula", "kind", "--trees", "0", "--json"]).Json;
+        var expert = Run.Of(
+            "mixture",
+            "fit",
+            Panel,
+            "--responses",
+            "water_paid",
+            "--experts",
+            Family,
+            "--expert-formula",
+            "kind",
+            "--components",
+            "1",
+            "--starts",
+            "1",
+            "--prior",
+            "none",
+            "--json"
+        ).Json;
+        var margin = Run.Of([
+            .. BundleSamples.FitCommand(risks: "water_paid"),
+            "--margins",
+            Family,
+            "--formula",
+            "kind",
+            "--most-trees",
+            "0",
+            "--json",
+        ]).Json;
 
         // With every parameter free in every level, the fit is that of each level alone.
         var kinds = BundleSamples.Panel.GetTexts("kind");
-        var apart = kinds.Distinct().Sum(kind =>
-            JointMixture.Fit(BundleSamples.Panel.Where(row => kinds[row] == kind), new() { Responses = [new("water_paid", ExpertFamily.Of(Families.Gamma).ZeroInflated())], Components = 1, Starts = 1 }).Model.Score.LogLikelihood);
+        var apart = kinds
+            .Distinct()
+            .Sum(kind =>
+                JointMixture
+                    .Fit(
+                        BundleSamples.Panel.Where(row => kinds[row] == kind),
+                        new()
+                        {
+                            Responses = [new("water_paid", ExpertFamily.Of(Families.Gamma).ZeroInflated())],
+                            Components = 1,
+                            Starts = 1,
+                        }
+                    )
+                    .Model.Score.LogLikelihood
+            );
         Assert.Equal(apart, LogLikelihood(margin), 0.02);
         Assert.Equal(apart, LogLikelihood(expert), 0.05);
     }
@@ -54,33 +122,62 @@ public static class FamilyRoleTests
     {
         using var folder = new Folder();
         string[] rows = ["--experts", "lognormal", "--formula", "vehicle", "--components", "2", "--starts", "2"];
-        var single = Run.Of(["severity", "fit", Samples.ClaimsPath, "--loss", "loss", .. rows, "--save", folder["single"], "--json"]).Json;
-        var joint = Run.Of(["mixture", "fit", Samples.ClaimsPath, "--responses", "loss", .. rows, "--save", folder["joint"], "--json"]).Json;
+        var single = Run.Of([
+            "severity",
+            "fit",
+            Samples.ClaimsPath,
+            "--loss",
+            "loss",
+            .. rows,
+            "--save",
+            folder["single"],
+            "--json",
+        ]).Json;
+        var joint = Run.Of([
+            "mixture",
+            "fit",
+            Samples.ClaimsPath,
+            "--responses",
+            "loss",
+            .. rows,
+            "--save",
+            folder["joint"],
+            "--json",
+        ]).Json;
         Assert.Equal(LogLikelihood(single), LogLikelihood(joint), 1e-4);
 
         var profiles = Repository.Example("profiles.csv");
         Assert.All(["single", "joint"], model =>
         {
-            var priced = Run.Of("severity", "price", folder[model], profiles, "--deductibles", "500", "--json").Json["rows"]![0]!["expectedPayment"]!.GetValue<double>();
-            var predicted = Run.Of("mixture", "predict", folder[model], profiles, "--deductibles", "500", "--json").Json["rows"]![0]!["responses"]![0]!["excessMeans"]![0]!.GetValue<double>();
+            var priced = Run.Of("severity", "price", folder[model], profiles, "--deductibles", "500", "--json").Json["rows"]![0]![
+                "expectedPayments"
+            ]![0]!.GetValue<double>();
+            var predicted = Run.Of("mixture", "predict", folder[model], profiles, "--deductibles", "500", "--json").Json["rows"]![
+                0
+            ]!["responses"]![0]!["excessMeans"]![0]!.GetValue<double>();
             Assert.Equal(priced, predicted, 1e-9 * priced);
         });
     }
 
     [Test]
     public static void A_model_of_several_responses_is_no_severity() =>
-        Run.Of(Samples.PriceCommand(Repository.Example("joint.model.json"), Repository.Example("policies.csv"))).Refused("one response");
+        Run.Of(Samples.PriceCommand(Repository.Example("joint.model.json"), Repository.Example("policies.csv")))
+            .Refused("several responses");
 
     [Test]
     public static void One_component_takes_the_starts_too() =>
-        Assert.Equal(7, Severity.Fit(Samples.Claims, Samples.SeverityColumns with { Components = 1, Starts = 7 }).Model.Candidates[0].Starts);
+        Assert.Equal(
+            7,
+            Severity.Fit(Samples.Claims, Samples.SeverityColumns with { Components = 1, Starts = 7 }).Model.Candidates[0].Starts
+        );
 
     [Test("lognormal", 1)]
     [Test("lognormal:sdlog=1.2", 2)]
     public static void A_file_takes_the_second_format_only_for_what_the_first_cannot_hold(string family, int version)
     {
         using var folder = new Folder();
-        Run.Of([.. Samples.FitCommand(Samples.ClaimsPath), "--experts", family, "--components", "1", "--save", folder["model"]]).Succeeded();
+        Run.Of([.. Samples.FitCommand(Samples.ClaimsPath), "--experts", family, "--components", "1", "--save", folder["model"]])
+            .Succeeded();
         var saved = File.ReadAllText(folder["model"]);
         Assert.Equal(version, JsonNode.Parse(saved)!["version"]!.GetValue<int>());
         Assert.Equal(saved, MixtureModel.FromJson(saved).ToJson());

@@ -255,13 +255,33 @@ let private summaries =
       }
 
       test "a ledger's interval weighs its segments' refits by their buyers" {
-          let fit = LedgerFit.fit alone LedgerMethod.Mmmm (Ledger.create (frozen [ for day in [ 0; 20; 55; 70; 130 ] -> { Buyer = 0; Issued = CreditDraws.start.AddDays day; Due = CreditDraws.start.AddDays(day + 30); Until = CreditDraws.start.AddDays 140 } ]))
-          let refits (chances: float list) = frozen [ for chance in chances -> { fit with Chance = { fit.Chance with Exact = chance } } ]
-          let rising, steady = refits [ for k in 0..1000 -> float k / 1000.0 ], refits (List.replicate 1001 0.5)
+          let fit =
+              LedgerFit.fit
+                  alone
+                  LedgerMethod.Mmmm
+                  (Ledger.create (
+                      frozen
+                          [ for day in [ 0; 20; 55; 70; 130 ] ->
+                                { Buyer = 0
+                                  Issued = CreditDraws.start.AddDays day
+                                  Due = CreditDraws.start.AddDays(day + 30)
+                                  Until = CreditDraws.start.AddDays 140 } ]
+                  ))
+
+          let refits (chances: float list) =
+              frozen [ for chance in chances -> { fit with Chance = { fit.Chance with Exact = chance } } ]
+
+          let rising, steady =
+              refits [ for k in 0..1000 -> float k / 1000.0 ], refits (List.replicate 1001 0.5)
+
           let exact = Func<LedgerFit, float> _.Chance.Exact
-          let struct (low, high), struct (lower, upper) = LedgerIntervals.ofSegment 0.9 exact rising, LedgerIntervals.ofLedger 0.9 exact [| 1; 3 |] [| rising; steady |]
+
+          let struct (low, high), struct (lower, upper) =
+              LedgerIntervals.ofSegment 0.9 exact rising, LedgerIntervals.ofLedger 0.9 exact [| 1; 3 |] [| rising; steady |]
+
           each (absolute 1.1e-3) "ends" [ 0.05; 0.95; 0.3875; 0.6125 ] [ low; high; lower; upper ]
       } ]
 
 [<Tests>]
-let tests = testList "latent defaults" (chances @ ledgers @ series @ simulations @ summaries)
+let tests =
+    testList "latent defaults" (chances @ ledgers @ series @ simulations @ summaries)

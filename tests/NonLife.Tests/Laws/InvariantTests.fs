@@ -39,7 +39,11 @@ let tests =
           group "copulas" (Copulas.BuiltIn |> Seq.collect Invariants.Of)
           for name, model, year in models do
               group name (Invariants.Of(model, year))
-          group "families as margins" (Families.All |> Seq.filter (fun own -> Margins.BuiltIn |> Seq.forall (fun margin -> margin <> Margins.Of own)) |> Seq.collect (Margins.Of >> Invariants.Of))
+          group
+              "families as margins"
+              (Families.All
+               |> Seq.filter (fun own -> Margins.BuiltIn |> Seq.forall (fun margin -> margin <> Margins.Of own))
+               |> Seq.collect (Margins.Of >> Invariants.Of))
           group "distributions" Invariants.Distributions
           group "mixtures" Invariants.Mixtures
           group "bundles" Invariants.Bundles

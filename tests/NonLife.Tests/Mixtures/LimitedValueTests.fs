@@ -67,8 +67,15 @@ let tests =
                       absolute (tolerance "loglik_and_pit_abs"), Residuals.bounds alone sample model
 
                   check "loglik" (number losses["loglik"]) (Likelihood.logLikelihood sample model)
-                  let table = RangeTable(sample.Rows |> Array.map _.Value.Lower, sample.Rows |> Array.map _.Value.Upper, None, false)
-                  check "Jacobian" (number losses["jacobian_term"]) (model.BoxCox |> Option.fold (fun _ power -> Array.sum (snd (table.Transformed power))) 0.0)
+
+                  let table =
+                      RangeTable(sample.Rows |> Array.map _.Value.Lower, sample.Rows |> Array.map _.Value.Upper, None, false)
+
+                  check
+                      "Jacobian"
+                      (number losses["jacobian_term"])
+                      (model.BoxCox |> Option.fold (fun _ power -> Array.sum (snd (table.Transformed power))) 0.0)
+
                   each check "lower" (numbers losses["pit_lower"]) (bounds |> Seq.map _.Lower)
                   each check "upper" (numbers losses["pit_upper"]) (bounds |> Seq.map _.Upper)
               } ]

@@ -63,13 +63,28 @@ let tests =
 
           test "the standard errors are the spread of the estimates over many samples" {
               let truth = truthOf Families.Gamma Families.Lognormal
-              let settings = { options Families.Gamma 2 PriorChoice.UnitFree with Families = frozen [ Families.Gamma; Families.Lognormal ] }
-              let fits = [| for seed in 1..200 -> Fit.from alone settings truth (simulate seed 1000 truth window censor) |]
-              let estimates = Array.transpose [ for fit in fits -> [| yield! fit.Mixture.Gate[0]; yield! expertValues fit.Mixture |] ]
-              let errors = Array.transpose [ for fit in fits -> Array.ofSeq (Seq.concat [ fit.GateErrors[0]; fit.ExpertErrors[0]; fit.ExpertErrors[1] ]) ]
+
+              let settings =
+                  { options Families.Gamma 2 PriorChoice.UnitFree with
+                      Families = frozen [ Families.Gamma; Families.Lognormal ] }
+
+              let fits =
+                  [| for seed in 1..200 -> Fit.from alone settings truth (simulate seed 1000 truth window censor) |]
+
+              let estimates =
+                  Array.transpose [ for fit in fits -> [| yield! fit.Mixture.Gate[0]; yield! expertValues fit.Mixture |] ]
+
+              let errors =
+                  Array.transpose
+                      [ for fit in fits ->
+                            Array.ofSeq (Seq.concat [ fit.GateErrors[0]; fit.ExpertErrors[0]; fit.ExpertErrors[1] ]) ]
 
               // The deviation of 200 estimates is itself uncertain by 5%.
-              each (relative 0.2) "standard error" (Array.map Empirical.deviation estimates) (errors |> Array.map (Array.averageBy Option.get))
+              each
+                  (relative 0.2)
+                  "standard error"
+                  (Array.map Empirical.deviation estimates)
+                  (errors |> Array.map (Array.averageBy Option.get))
           }
 
           test "experts of different families" {

@@ -214,10 +214,15 @@ let tests =
 
           test "a search that finds no mode says so, and gives the highest point that it reached" {
               // Lags of 0 are the likelier the smaller the scale is, without end.
-              let rows, prior = [ { Time = 0.0; Value = 0.0; Mean = 1.0; Variance = 1.0 } ], FeaturePrior.Scale 1e6
+              let rows, prior =
+                  [ { Time = 0.0; Value = 0.0; Mean = 1.0; Variance = 1.0 } ], FeaturePrior.Scale 1e6
+
               let estimate = DirectFit.estimate Proxy.GammaScale raw prior rows
               Expect.isFalse estimate.Converged "converged"
               Expect.equal estimate.Warnings[0].Kind NonLife.WarningKind.NotConverged "the warning"
               Expect.isLessThan estimate.Posterior.Mode[0] -10.0 "the level"
-              Expect.isTrue (DirectFit.estimate Proxy.GammaScale raw (FeaturePrior.Scale 1.0) rows).Converged "under a prior that bounds it"
+
+              Expect.isTrue
+                  (DirectFit.estimate Proxy.GammaScale raw (FeaturePrior.Scale 1.0) rows).Converged
+                  "under a prior that bounds it"
           } ]

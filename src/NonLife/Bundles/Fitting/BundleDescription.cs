@@ -25,10 +25,23 @@ internal static class BundleDescription
     )
     {
         RegressionPart Predictor(MarginPredictor predictor, int p) =>
-            Part(predictor.Part, designOf(predictor.Source), data.Predictors.Design(predictor.Source), model.Margin.Coefficients[p], errors.Coefficients[p])
-                with { Parameter = predictor.Label?.Value };
+            Part(
+                predictor.Part,
+                designOf(predictor.Source),
+                data.Predictors.Design(predictor.Source),
+                model.Margin.Coefficients[p],
+                errors.Coefficients[p]
+            ) with
+            {
+                Parameter = predictor.Label?.Value,
+            };
         Tree Copula(BundleCore.PairCopula tree, int k) =>
-            new(tree.Family.Name, tree.Rotation, Estimates(tree.Family.Parameters.Select(parameter => parameter.Name), tree.Parameters, errors.Parameters[k]), tree.Tau);
+            new(
+                tree.Family.Name,
+                tree.Rotation,
+                Estimates(tree.Family.Parameters.Select(parameter => parameter.Name), tree.Parameters, errors.Parameters[k]),
+                tree.Tau
+            );
         return new(
             data.Response.Name,
             model.Margin.Family.Name,
@@ -42,6 +55,9 @@ internal static class BundleDescription
     public static IReadOnlyList<IReadOnlyList<double?>> CorrelationErrors(BundleCore.BundleErrors errors) =>
         [.. errors.OfCorrelation.Select(IReadOnlyList<double?> (row) => [.. row.Select(error => error.ToNullable())])];
 
-    private static Estimate[] Estimates(IEnumerable<string> names, ImmutableArray<double> values, ImmutableArray<FSharpOption<double>?> errors) =>
-        [.. names.Select((name, k) => new Estimate(name, values[k], errors[k].ToNullable()))];
+    private static Estimate[] Estimates(
+        IEnumerable<string> names,
+        ImmutableArray<double> values,
+        ImmutableArray<FSharpOption<double>?> errors
+    ) => [.. names.Select((name, k) => new Estimate(name, values[k], errors[k].ToNullable()))];
 }

@@ -1,4 +1,3 @@
-
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
@@ -77,7 +76,17 @@ internal sealed class BundleFitter
             keys.Timeline.Length,
             [
                 .. options.Risks.Select(
-                    (risk, j) => BundleDescription.Risk(panel.Risks[j], risk.Exposure, part => DesignOf(risk, part), fit.Model.Risks[j], errors.OfRisks[j]) with { Cost = costs[j] }
+                    (risk, j) =>
+                        BundleDescription.Risk(
+                            panel.Risks[j],
+                            risk.Exposure,
+                            part => DesignOf(risk, part),
+                            fit.Model.Risks[j],
+                            errors.OfRisks[j]
+                        ) with
+                        {
+                            Cost = costs[j],
+                        }
                 ),
             ],
             fit.Model.Correlation.ToRows(),
@@ -145,7 +154,13 @@ internal sealed class BundleFitter
             () => Regression.costPerClaim(execution, predictors, panel.Risks[index].Response, amounts, panel.PolicyOf.Freeze())
         );
         warnings.AddRange(fit.Warnings);
-        return BundleDescription.Part(MarginPart.Mean, design, predictors.Design(MarginPart.Mean), fit.Margin.Coefficients[0], fit.StandardErrors[0]);
+        return BundleDescription.Part(
+            MarginPart.Mean,
+            design,
+            predictors.Design(MarginPart.Mean),
+            fit.Margin.Coefficients[0],
+            fit.StandardErrors[0]
+        );
     }
 
     private SpatialDependence FitSpatial(BundleCore.Bundle model, BundleCore.Panel panel)
@@ -165,5 +180,4 @@ internal sealed class BundleFitter
             fit.Pairs
         );
     }
-
-    }
+}

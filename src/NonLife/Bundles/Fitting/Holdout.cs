@@ -3,7 +3,6 @@ using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
 
-
 namespace NonLife.Bundles;
 
 /// <summary>Where a premium comes from.</summary>
@@ -70,12 +69,29 @@ public sealed class Holdout
         RandomStream stream
     )
     {
-        BundleCore.HeldOut held = new(later, model.CostsOf(table), [.. options.Risks.Select(risk => risk.Amounts(table))], model.HasCosts, table.RowNumbers);
-        validation = Interop.OnTable(table, _ => options.Policy, () => new BundleCore.Validation(execution, stream, options.Cover, model.Core, history, held));
+        BundleCore.HeldOut held = new(
+            later,
+            model.CostsOf(table),
+            [.. options.Risks.Select(risk => risk.Amounts(table))],
+            model.HasCosts,
+            table.RowNumbers
+        );
+        validation = Interop.OnTable(
+            table,
+            _ => options.Policy,
+            () => new BundleCore.Validation(execution, stream, options.Cover, model.Core, history, held)
+        );
         (Period, Table) = (options.Holdout!, table);
         Models =
         [
-            .. validation.Checks.Select(check => new ModelCheck((RatingModel)check.Source, check.ExpectedClaims, check.ExpectedPayments, check.MeanScores, check.Randomised, check.NonRandomised)),
+            .. validation.Checks.Select(check => new ModelCheck(
+                (RatingModel)check.Source,
+                check.ExpectedClaims,
+                check.ExpectedPayments,
+                check.MeanScores,
+                check.Randomised,
+                check.NonRandomised
+            )),
         ];
         Contests =
         [

@@ -41,7 +41,14 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
             UpperBound = OverBuyers(part => part.Fit.UpperBound),
             Interval =
                 options.Bootstrap > 0
-                    ? RangeOf(CreditCore.LedgerIntervals.ofLedger(options.Level, fit => Seen(fit).Exact, buyers, [.. parts.Select(part => part.Refits)]))
+                    ? RangeOf(
+                        CreditCore.LedgerIntervals.ofLedger(
+                            options.Level,
+                            fit => Seen(fit).Exact,
+                            buyers,
+                            [.. parts.Select(part => part.Refits)]
+                        )
+                    )
                     : null,
             Segments = [.. parts.Select(part => part.Fit)],
             Converged = parts.All(part => part.Converged),
@@ -72,7 +79,8 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
                 : [];
         warnings.AddRange(Interop.Within(lead, CreditCore.LedgerWarnings.find(method, ledger, fit, refits)));
         var chance = Seen(fit);
-        ValueRange Interval(Func<CreditCore.LedgerFit, double> figure) => RangeOf(CreditCore.LedgerIntervals.ofSegment(options.Level, figure, refits));
+        ValueRange Interval(Func<CreditCore.LedgerFit, double> figure) =>
+            RangeOf(CreditCore.LedgerIntervals.ofSegment(options.Level, figure, refits));
         return new(
             new(
                 segment.Name,

@@ -12,7 +12,11 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
     private Func<string, string?> ColumnOf { get; init; } = _ => null;
 
     public MixtureCore.MixtureFit Fit(MixtureCore.FitOptions options, Execution execution) =>
-        Interop.OnTable(Table, field => ColumnOf(field) ?? Severity?.Loss ?? Severity?.Payment, () => MixtureCore.Fit.run(execution, options, Sample));
+        Interop.OnTable(
+            Table,
+            field => ColumnOf(field) ?? Severity?.Loss ?? Severity?.Payment,
+            () => MixtureCore.Fit.run(execution, options, Sample)
+        );
 
     /// <param name="table">The rows to fit.</param>
     /// <param name="options">The formula and the weights.</param>
@@ -42,7 +46,9 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
             field == "Weight" ? options.Weight
             : sources.GetValueOrDefault(field) is { } column && table.Has(column) ? column
             : null;
-        var sample = Interop.OnTable(table, ColumnOf, () => MixtureCore.SampleModule.numbered(execution, observations.Freeze(), covariates, table.RowNumbers));
+        var sample = Interop.OnTable(table, ColumnOf, () =>
+            MixtureCore.SampleModule.numbered(execution, observations.Freeze(), covariates, table.RowNumbers)
+        );
         return new(table, design, sample) { ColumnOf = ColumnOf };
     }
 }

@@ -13,7 +13,13 @@ public sealed class MixtureFit : Printable
 
     private readonly MixtureOptions options;
 
-    internal MixtureFit(BoundData data, MixtureSubject subject, MixtureOptions options, IEnumerable<ModelWarning> inputWarnings, Execution execution)
+    internal MixtureFit(
+        BoundData data,
+        MixtureSubject subject,
+        MixtureOptions options,
+        IEnumerable<ModelWarning> inputWarnings,
+        Execution execution
+    )
         : this(data, subject, options, data.Fit(options.ToCore(subject), execution), inputWarnings, execution) { }
 
     internal MixtureFit(

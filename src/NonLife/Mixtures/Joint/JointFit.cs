@@ -9,7 +9,13 @@ public sealed class JointFit : Printable
 {
     internal const string ExtraZeros = "extra zeros";
 
-    internal JointFit(BoundResponses data, MixtureCore.JointFit fit, int seed, IEnumerable<ModelWarning> warnings, Execution execution)
+    internal JointFit(
+        BoundResponses data,
+        MixtureCore.JointFit fit,
+        int seed,
+        IEnumerable<ModelWarning> warnings,
+        Execution execution
+    )
     {
         (Table, var responses, var exposure, var gate, var experts, var sample) = data;
         var stream = RandomStreamModule.child(RandomStreamModule.create(seed), MixtureFit.ResidualStream);
@@ -28,9 +34,9 @@ public sealed class JointFit : Printable
         Posterior = MixtureCore.JointPrediction.posteriorShares(execution, sample, fit.Mixture).ToRows();
         var stored = new StoredJoint(
             responses,
- exposure,
- StoredDesign.Of(gate, sample.Profiles.GateDesign),
- StoredDesign.Of(experts, sample.Profiles.ExpertDesign),
+            exposure,
+            StoredDesign.Of(gate, sample.Profiles.GateDesign),
+            StoredDesign.Of(experts, sample.Profiles.ExpertDesign),
             fit.Mixture.Centre,
             [.. fit.Shares.Select((_, j) => Describe(fit, j, gate, experts))],
             Table.RowCount,
@@ -95,6 +101,10 @@ public sealed class JointFit : Printable
                 ),
             ],
             expert.Family.IsZeroInflated ? new(ExtraZeros, expert.ZeroChance, errors.OfZeroChance.ToNullable()) : null,
-            [.. StoredJoint.SlopeNames(expert.Family.Family, design).Select((name, k) => new Estimate(name, expert.Slopes[k], errors.OfSlopes[k].ToNullable()))]
+            [
+                .. StoredJoint
+                    .SlopeNames(expert.Family.Family, design)
+                    .Select((name, k) => new Estimate(name, expert.Slopes[k], errors.OfSlopes[k].ToNullable())),
+            ]
         );
 }

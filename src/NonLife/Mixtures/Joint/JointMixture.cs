@@ -18,7 +18,9 @@ public static class JointMixture
         ArgumentNullException.ThrowIfNull(options);
         Check(rows, options);
         var execution = options.ToExecution(progress, cancellationToken);
-        return Screening.Run(rows, options.DropInvalid, (table, warnings) => BoundResponses.Fit(table, options, warnings, execution));
+        return Screening.Run(rows, options.DropInvalid, (table, warnings) =>
+            BoundResponses.Fit(table, options, warnings, execution)
+        );
     }
 
     /// <summary>Each row's chances of the components, and the moments and tail of each response.</summary>

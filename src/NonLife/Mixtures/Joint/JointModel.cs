@@ -68,7 +68,12 @@ public sealed class JointModel : Printable
         Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", families);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(StoredJoint.Kind, stored, Mixture.Experts.All(experts => experts.All(expert => FamilyName.isOfFirstRelease(expert.Family.Plain))) ? 1 : 2);
+    public string ToJson() =>
+        ModelFile.Write(
+            StoredJoint.Kind,
+            stored,
+            Mixture.Experts.All(experts => experts.All(expert => FamilyName.isOfFirstRelease(expert.Family.Plain))) ? 1 : 2
+        );
 
     /// <summary>The same model in the simplest form, which prices deductibles and limits.</summary>
     /// <exception cref="InputException">It is not of one positive amount, or has covariates in its experts.</exception>
@@ -114,7 +119,9 @@ public sealed class JointModel : Printable
     {
         IFamily[] families = [.. (experts ?? []).Select(expert => expert.Plain)];
         return ModelFile.Read(json, source, [StoredJoint.Kind, StoredMixture.Kind], (kind, model) =>
-            kind == StoredJoint.Kind ? ModelFile.Stored<StoredJoint>(model).ToModel(families) : ModelFile.Stored<StoredMixture>(model).ToModel(families).ToJoint()
+            kind == StoredJoint.Kind
+                ? ModelFile.Stored<StoredJoint>(model).ToModel(families)
+                : ModelFile.Stored<StoredMixture>(model).ToModel(families).ToJoint()
         );
     }
 

@@ -59,12 +59,19 @@ internal static class JointSummary
     private static Section Slopes(JointModel model, int r) =>
         Section.Of<string>(
             $"Slopes of {model.Responses[r].Name}, on the log scale (standard error)",
-            model.Components.SelectMany(component => component.Experts[r].Slopes.Select(slope => slope.Name)).Distinct().ToArray(),
+            model
+                .Components.SelectMany(component => component.Experts[r].Slopes.Select(slope => slope.Name))
+                .Distinct()
+                .ToArray(),
             [
                 ("Term", term => term),
                 .. model.Components.Select<JointComponent, (string, Func<string, string?>)>(
                     (component, j) =>
-                        ($"Component {j + 1}", term => component.Experts[r].Slopes.FirstOrDefault(slope => slope.Name == term) is { } found ? Show.WithError(found) : null)
+                        ($"Component {j + 1}", term =>
+                            component.Experts[r].Slopes.FirstOrDefault(slope => slope.Name == term) is { } found
+                                ? Show.WithError(found)
+                                : null
+                        )
                 ),
             ],
             MixtureSummary.BaseLevels(model.ExpertDesign)

@@ -40,7 +40,9 @@ internal sealed record StoredJoint(
     /// <summary>The name of each of an expert's slopes. Those of a parameter with covariates of its own follow its name.</summary>
     public static IEnumerable<string> SlopeNames(IFamily family, Design experts) =>
         from moved in Family.regressed(family).Index()
-        let lead = moved.Index == 0 && moved.Item.SequenceEqual(Family.scales(family)) ? "" : $"{family.Parameters[moved.Item[0]].Name}: "
+        let lead = moved.Index == 0 && moved.Item.SequenceEqual(Family.scales(family))
+            ? ""
+            : $"{family.Parameters[moved.Item[0]].Name}: "
         from column in experts.ColumnNames
         select lead + column;
 

@@ -106,7 +106,8 @@ public static class Severity
     /// <summary>Other claims, read as a model's own were.</summary>
     internal static BoundData Rebind(MixtureModel model, Table claims)
     {
-        var columns = model.Training.Severity ?? throw new InputException("The model is not one of claim sizes, so it does not know its columns.");
+        var columns = model.Training.Severity
+            ?? throw new InputException("The model is not one of claim sizes, so it does not know its columns.");
         SeverityOptions options = new()
         {
             Loss = columns.Loss,
@@ -119,7 +120,13 @@ public static class Severity
         return Bind(claims, columns.Loss ?? columns.Payment ?? "loss", options, [], model.Design);
     }
 
-    private static BoundData Bind(Table claims, string amount, SeverityOptions options, List<ModelWarning> warnings, Design? design = null)
+    private static BoundData Bind(
+        Table claims,
+        string amount,
+        SeverityOptions options,
+        List<ModelWarning> warnings,
+        Design? design = null
+    )
     {
         var table = options.Usable(claims, [amount, .. new Covers(claims, options.Deductible, options.Limit).Needed], warnings);
         var covers = new Covers(table, options.Deductible, options.Limit).Read();

@@ -77,7 +77,10 @@ internal static class BoundExperience
         static bool NeedsReportDates(TreatyCore.Target target) =>
             !TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Losses, target.Statistic)
             && TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Reports, target.Statistic);
-        if (detail == TreatyCore.ListingDetail.Losses && submission.Model.Features.Any(feature => feature.Targets.Any(NeedsReportDates)))
+        if (
+            detail == TreatyCore.ListingDetail.Losses
+            && submission.Model.Features.Any(feature => feature.Targets.Any(NeedsReportDates))
+        )
         {
             yield return $"The claims have no column {Wording.Quote(submission.Columns.ReportDate)}, so only the yearly counts speak of the reporting lag.";
         }

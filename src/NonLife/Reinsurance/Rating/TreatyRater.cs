@@ -77,7 +77,8 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
             Parts =
             [
                 .. submission.Treaty.Parts.Select(
-                    (part, k) => new RatedPart(part.Name, burning[k], prior.Prices[k], atMode[k], predictive.Prices[k], patterns[k])
+                    (part, k) =>
+                        new RatedPart(part.Name, burning[k], prior.Prices[k], atMode[k], predictive.Prices[k], patterns[k])
                 ),
             ],
             Calibration = TreatyCalibration.Of(submission.Model, calibration),

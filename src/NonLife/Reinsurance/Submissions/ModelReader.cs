@@ -157,7 +157,8 @@ internal sealed class ModelReader(
         }
 
         IFamily[] known = [.. families, .. Families.All];
-        var name = entry["family"].OneOf(["pareto", "mixed-exponential", "riebesell", "table", "mixture", .. known.Select(family => family.Name)]);
+        var name = entry["family"]
+            .OneOf(["pareto", "mixed-exponential", "riebesell", "table", "mixture", .. known.Select(family => family.Name)]);
         return entry.Build(() =>
             name switch
             {
