@@ -43,15 +43,19 @@ internal static class Designs
     public static IEnumerable<ModelWarning> CheckRange(this Design design, Table table, IReadOnlyList<ValueRange> seen)
     {
         var matrix = design.Bind(table);
-        return from column in (table.RowCount > 0 ? matrix.ValueRanges() : []).Index()
-            let range = seen[column.Index]
-            where column.Item.Lower < range.Lower || column.Item.Upper > range.Upper
-            let values = matrix.Column(column.Index)
-            let row = Array.FindIndex(values, value => value < range.Lower || value > range.Upper)
-            select new ModelWarning(
-                WarningKind.Extrapolation,
-                $"In row {table.RowNumber(row)}, {Wording.Quote(design.ColumnNames[column.Index])} is {Show.Figure(values[row])}, "
-                    + $"outside the {Show.Figure(range.Lower)} to {Show.Figure(range.Upper)} that the model was fitted to."
-            );
+        foreach (var (column, range) in (table.RowCount > 0 ? matrix.ValueRanges() : []).Index())
+        {
+            var (lower, upper) = (seen[column].Lower, seen[column].Upper);
+            if (range.Lower < lower || range.Upper > upper)
+            {
+                var values = matrix.Column(column);
+                var row = Array.FindIndex(values, value => value < lower || value > upper);
+                yield return new(
+                    WarningKind.Extrapolation,
+                    $"In row {table.RowNumber(row)}, {Wording.Quote(design.ColumnNames[column])} is {Show.Figure(values[row])}, "
+                        + $"outside the {Show.Figure(lower)} to {Show.Figure(upper)} that the model was fitted to."
+                );
+            }
+        }
     }
 }

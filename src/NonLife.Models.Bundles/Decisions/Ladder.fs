@@ -121,7 +121,7 @@ module internal Ladder =
         let top = logAmountAt Tail
 
         // Past the top a tail of this index holds a thousandth of the mean.
-        if top - logAmountAt (1000.0 * Tail) > log 1000.0 / 1.3 then
+        if top - logAmountAt (1000.0 * Tail) > log 1000.0 / Margin.LeastTailIndex then
             Input.fail
                 "The margin's tail is so heavy that its mean is infinite, or lies in losses too rare to add up. Take a lighter family."
 
@@ -135,20 +135,7 @@ module internal Ladder =
         Ladder(middles, amounts |> Array.mapi (fun k amount -> if k = 0 then first else amount * step), edgesAt amounts)
 
     /// Whether the margin's second moment is infinite, or rests by 2% or more on what lies past a ladder's top.
-    /// It is judged where every covariate is 0.
-    let lacksVariance (margin: Margin) : bool =
-        let family = RegressionFamily.Of margin.Family
-
-        let intercept (p: int) (predictor: MarginPredictor) =
-            if predictor.Part = MarginPart.Zero then -infinity else margin.Coefficients[p][0]
-
-        if family.IsReleased || family.Support = Support.Counts then
-            false
-        else
-            let passedWith =
-                Distribution.inverseSurvival (family.At(Array.mapi intercept family.Predictors, 1.0))
-
-            not (log (passedWith Tail / passedWith (1000.0 * Tail)) <= log 1000.0 / 2.3)
+    let lacksVariance (margin: Margin) : bool = Margin.hasTailIndexUnder 2.3 margin
 
     let create (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) : Ladder =
         let ladder =

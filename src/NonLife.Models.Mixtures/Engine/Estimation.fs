@@ -139,8 +139,9 @@ module internal Estimation =
         for r, sample in Array.indexed data.Responses do
             let ofName = data.Names |> Option.fold (fun _ names -> $" of '{names[r]}'") ""
 
-            let hasExtraZeros (family: ExpertFamily) =
-                family.Family.Parameters |> Seq.exists (fun parameter -> parameter.Name = InflatedFamily.ZeroLogit)
+            let hasParameter (name: string) =
+                search.Experts[r]
+                |> Array.exists (fun family -> family.Family.Parameters |> Seq.exists (fun parameter -> parameter.Name = name))
 
             if sample.Rows |> Array.forall (fun row -> Interval.areSame row.Value row.Window) then
                 Input.fail $"No row{ofName} says more than that its value lies in its window, so there is nothing to fit."
@@ -152,13 +153,21 @@ module internal Estimation =
             if not (sample.Rows |> Array.exists (fun row -> row.Value.Upper > 0.0 && row.Value.Upper < infinity)) then
                 Input.fail $"No value{ofName} is known to be positive and finite, so there is nothing to fit."
 
-            if
-                Array.exists hasExtraZeros search.Experts[r]
-                && sample.Rows |> Array.forall (fun row -> row.Window.Lower > 0.0)
-            then
+            if hasParameter InflatedFamily.ZeroLogit && sample.Rows |> Array.forall (fun row -> row.Window.Lower > 0.0) then
                 Input.failSetting
                     "Experts"
                     $"No row{ofName} could have been 0, so the chance of an extra zero cannot be estimated. Use a family without 'zi-'."
+
+            if
+                hasParameter InflatedFamily.OneLogit
+                && sample.Rows |> Array.forall (fun row -> row.Window.Lower > 1.0 || row.Window.Upper < 1.0)
+            then
+                Input.failSetting
+                    "Experts"
+                    $"No row{ofName} could have been 1, so the chance of an extra one cannot be estimated. Use a family without 'oi-'."
+
+        if search.Experts |> Array.forall (Array.forall (fun family -> family.Family.Parameters.Count = 0)) then
+            Input.failSetting "Experts" "Every parameter of the experts is fixed, so there is nothing to fit."
 
     /// The best spike-free fit over the starts, counts of components and Box-Cox powers. Every row has a positive weight.
     let run (execution: Execution) (search: Search) (data: Dataset) : Estimate =

@@ -133,7 +133,8 @@ type internal Sweep(scratch: Scratch, problem: Problem, coefficients: float[][],
 
     let values = MixtureSum(scratch, problem, predictors, chunk.Values, withGradient)
     let windows = MixtureSum(scratch, problem, predictors, chunk.Windows, withGradient)
-    let pool, spare = new Scratch(), scratch.Take Layout.BlockSize
+    let pool = new Scratch()
+    let spare = scratch.Take Layout.BlockSize
 
     member _.Predictors: BlockPredictors = predictors
 

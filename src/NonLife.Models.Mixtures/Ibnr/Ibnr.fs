@@ -4,6 +4,7 @@ open System
 open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
+open NonLife.Statistics
 
 /// A predicted count of unreported claims.
 [<Struct>]
@@ -45,10 +46,18 @@ module Ibnr =
     let internal ratios (execution: Execution) (logWindows: float[]) (logs: float[]) : float[] =
         OrderedParallel.mapRows execution logs.Length (fun i -> exp (logs[i] - logWindows[i]))
 
+    /// A report after d whole days is a delay between d and d + 1, which a family with point masses would take for a value of d + 1.
+    let internal checkFamily (family: IFamily) : unit =
+        if Family.support family <> Support.Positive then
+            Input.failSetting
+                "Experts"
+                $"A reporting delay is a length of time, which the family '{family.Name}' does not describe: it has counts or zeros. Take one such as gamma."
+
     /// Each row's k: the unreported claims that one such claim stands for, counting those due within so many days.
     /// Infinity counts them all.
     let perClaim (execution: Execution) (sample: Sample) (mixture: Mixture) (days: float) : ImmutableArray<float> =
         checkHorizon days
+        mixture.Experts |> Seq.iter (_.Family >> checkFamily)
 
         let logs =
             RowProbabilities.ofRanges execution mixture sample [| _.Window; ahead days |]

@@ -91,7 +91,10 @@ type Severities =
     static member Of(distribution: IDistribution) : ISeverity =
         // A table is faster than a formula with special functions, but cannot jump, and would be made anew for each adjustment of a tail.
         DistributedSeverity(
-            distribution,
+            (if Distribution.support distribution = Support.Counts then
+                 AggregateLoss.OfCount distribution :> IDistribution
+             else
+                 distribution),
             Distribution.support distribution = Support.Positive && not (distribution :? IAdjustableTail)
         )
 

@@ -13,9 +13,10 @@ type internal InflatedFamily(inner: IFamily, hasZeros: bool, hasOnes: bool) =
         [| if hasZeros then
                InflatedFamily.ZeroLogit
            if hasOnes then
-               "one-logit" |]
+               InflatedFamily.OneLogit |]
 
     static member ZeroLogit: string = "zero-logit"
+    static member OneLogit: string = "one-logit"
     member _.Inner: IFamily = inner
     member _.HasZeros: bool = hasZeros
     member _.HasOnes: bool = hasOnes

@@ -111,6 +111,26 @@ module Margin =
 
             Immutable.freeze (Array.init predictors.Rows (atLinear margin predictors linear >> Layers.mean))
 
+    /// Under this tail index, a thousandth of the mean or more lies in losses too rare for a forecast to add up.
+    [<Literal>]
+    let internal LeastTailIndex = 1.3
+
+    /// Whether an amount's far tail falls more slowly than y^-index, so that its moments of that order are infinite.
+    /// It is judged where every covariate is 0.
+    let internal hasTailIndexUnder (index: float) (margin: Margin) : bool =
+        let family = RegressionFamily.Of margin.Family
+
+        let intercept (p: int) (predictor: MarginPredictor) =
+            if predictor.Part = MarginPart.Zero then -infinity else margin.Coefficients[p][0]
+
+        if family.IsReleased || family.Support = Support.Counts then
+            false
+        else
+            let passedWith =
+                Distribution.inverseSurvival (family.At(Array.mapi intercept family.Predictors, 1.0))
+
+            not (log (passedWith 1e-13 / passedWith (1000.0 * 1e-13)) <= log 1000.0 / index)
+
     /// The log-likelihood of independent rows: the sum over them of log f(value), or of the log of its probability for a count or
     /// a zero, where each row's parameters are its linear predictors through their links. A fit maximises this by vector kernels.
     let logLikelihood (margin: Margin) (predictors: Predictors) (values: ImmutableArray<float>) : float =

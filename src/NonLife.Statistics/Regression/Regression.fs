@@ -69,6 +69,19 @@ module Regression =
             if predictors.Exposures.IsSome && not family.TakesExposure && Array.forall ((=) 0.0) family.OffsetWeights then
                 lacks "an exposure"
 
+            if family.Predictors.Length = 0 then
+                Input.failSetting "Margins" $"Every parameter of the family '{family.Name}' is fixed, so there is nothing to fit."
+
+            let hasFixedOdds =
+                family.Support = Support.ZeroOrPositive
+                && Family.support (Wrapped.core family.Family) = Support.Positive
+                && family.Predictors |> Array.forall (fun predictor -> predictor.Part <> MarginPart.Zero)
+
+            if predictors.Exposures.IsSome && hasFixedOdds then
+                Input.failSetting
+                    "Margins"
+                    $"An exposure multiplies the odds of a claim, which the family '{family.Name}' holds fixed."
+
     let private prepare
         (families: RegressionFamily list)
         (predictors: Predictors)
@@ -155,7 +168,10 @@ module Regression =
 
         let isOpen = Newton.openCoordinates information
 
-        { Margin = { Family = margin; Coefficients = Immutable.freezeRows (problem.Unscale maximum.At) }
+        let fitted =
+            { Family = margin; Coefficients = Immutable.freezeRows (problem.Unscale maximum.At) }
+
+        { Margin = fitted
           StandardErrors = Immutable.freezeRows (problem.StandardErrors(isOpen, Newton.pseudoInverse information))
           LogLikelihood = maximum.Value
           Bic = -2.0 * maximum.Value + log (float predictors.Rows) * float maximum.At.Length
@@ -164,6 +180,10 @@ module Regression =
             ImmutableArray.CreateRange
                 [ if not maximum.IsConverged then
                       { Kind = WarningKind.NotConverged; Message = $"The margin of '{name}' did not converge." }
+                  if Margin.hasTailIndexUnder Margin.LeastTailIndex fitted then
+                      { Kind = WarningKind.InfiniteMean
+                        Message =
+                          $"The margin of '{name}' has so heavy a tail that its mean is infinite or nearly so, and a bundle cannot be priced with it. Take a lighter family, or fix a shape." }
                   yield! Seq.map2 (boundary name predictors) family.Predictors (problem.Predictors.Split isOpen) |> Seq.choose id ] }
 
     /// Fits one family to a response, which has a value for each row of the predictors.

@@ -190,5 +190,44 @@ public static class FamilyRoleTests
     public static void A_family_that_cannot_be_made_is_refused_by_its_cause(string family, string cause) =>
         Run.Of([.. Samples.FitCommand(Samples.ClaimsPath), "--experts", family]).Refused("--experts", cause);
 
+    [Test("poisson")]
+    [Test("zi-gamma")]
+    public static void A_delay_takes_no_family_with_point_masses(string family) =>
+        Run.Of([.. Samples.IbnrCommand(Samples.ClaimsPath), "--experts", family]).Refused("--experts", "length of time");
+
+    [Test]
+    public static void A_parameter_that_nothing_could_estimate_or_move_is_refused()
+    {
+        Run.Of("mixture", "fit", Panel, "--responses", "water", "--experts", "poisson:rate=2").Refused("is fixed");
+        Run.Of([.. BundleSamples.FitCommand(risks: "water"), "--margins", "poisson:rate=2"]).Refused("is fixed");
+        Run.Of([.. BundleSamples.FitCommand(risks: "water_paid"), "--margins", "zi-gamma:zero-logit=1", "--exposure", "value"])
+            .Refused("odds of a claim");
+        Run.On("y\n2\n3\n2\n5\n4\n", "severity", "fit", "{}", "--loss", "y", "--deductible", "1", "--experts", "oip")
+            .Refused("could have been 1");
+    }
+
+    [Test("zi-burr:shape1=0.3:shape2=2", true)]
+    [Test("zi-burr:shape1=2:shape2=2", false)]
+    public static void A_margin_too_heavy_to_price_says_so_when_it_is_fitted(string family, bool isTooHeavy) =>
+        Assert.Equal(
+            isTooHeavy,
+            Run.Of([.. BundleSamples.FitCommand(risks: "water_paid"), "--margins", family, "--most-trees", "0"])
+                .Succeeded()
+                .Output.Contains("so heavy a tail", StringComparison.Ordinal)
+        );
+
+    [Test]
+    public static void A_count_is_a_severity_unless_it_is_too_large_to_list()
+    {
+        var small = Models.Reinsurance.Severities.Of(Families.NegativeBinomial.Create([600, 1]));
+        Assert.Equal(600 * Math.Pow(600.0 / 601, 1000), small.Layer(1000, double.PositiveInfinity), 1e-7);
+        Assert.Contains(
+            "ten million",
+            Assert
+                .Throws<InputException>(() => Models.Reinsurance.Severities.Of(Families.NegativeBinomial.Create([6e6, 1])))
+                .Message
+        );
+    }
+
     private static double LogLikelihood(JsonNode result) => result["logLikelihood"]!.GetValue<double>();
 }

@@ -29,6 +29,11 @@ public static class Ibnr
         ArgumentNullException.ThrowIfNull(claims);
         ArgumentNullException.ThrowIfNull(options);
         Check(options);
+        foreach (var family in options.Experts ?? [])
+        {
+            MixtureCore.Ibnr.checkFamily(family);
+        }
+
         var execution = options.ToExecution(progress, cancellationToken);
         return Screening.Run(claims, options.DropInvalid, (rows, warnings) => Estimate(rows, options, warnings, execution));
     }
