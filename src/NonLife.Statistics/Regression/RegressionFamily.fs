@@ -136,4 +136,4 @@ type internal RegressionFamily
             )
 
     /// Whether it is one of release 0.1, whose predictors are known by their parts.
-    member _.IsReleased: bool = predictors |> Array.forall _.Label.IsNone
+    member _.IsReleased: bool = predictors |> Array.exists _.Label.IsNone
