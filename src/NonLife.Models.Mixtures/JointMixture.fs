@@ -10,7 +10,7 @@ open NonLife.Statistics
 [<NoComparison>]
 type JointExpert =
     {
-        /// The family.
+        /// The family of its distribution, with or without extra zeros.
         Family: ExpertFamily
         /// Its parameter values, for a row whose expert covariates are at the mixture's centre.
         Parameters: ImmutableArray<float>

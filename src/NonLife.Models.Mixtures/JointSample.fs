@@ -30,7 +30,7 @@ type Profiles internal (gate: DesignMatrix, experts: DesignMatrix, exposures: fl
     /// Each row's number in the user's own table, for messages.
     member internal _.RowNumbers: int[] = rowNumbers
 
-/// Makes profiles.
+/// Makes the covariates and exposures of the rows that a joint mixture is fitted to, or predicts.
 [<RequireQualifiedAccess>]
 module Profiles =
     /// A row for each exposure, with the covariates of the gate and those of the experts.

@@ -23,7 +23,7 @@ type Mixture =
     {
         /// The gate's coefficients α, on the scale of log odds: for each expert, its intercept and then a coefficient for each covariate. A fit makes the last row zero.
         Gate: ImmutableArray<ImmutableArray<float>>
-        /// The components.
+        /// Each component's family and parameters, in the order of the gate's rows.
         Experts: ImmutableArray<Expert>
         /// The power γ of (7.1), from 0 to 2, if the experts describe the Box-Cox transform of the value.
         BoxCox: float option

@@ -127,7 +127,7 @@ type Sample internal (rows: Observation[], design: DesignMatrix, rowNumbers: int
     /// Each row's number in the user's own table, for messages.
     member internal _.RowNumbers: int[] = rowNumbers
 
-/// Makes samples.
+/// Makes samples: censored and truncated values, with their weights and covariates.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Sample =
     let private faultOf (row: Observation) : ValueFault option =

@@ -205,7 +205,7 @@ module Forecast =
         else
             Totals.excess forecast.Nodes (parts forecast costs amount) amount
 
-    /// P(S > amount).
+    /// The probability that the policy's total cost in the period exceeds this amount of money.
     let exceedance (forecast: Forecast) (costs: seq<float>) (amount: float) : float =
         Totals.exceedance forecast.Nodes (parts forecast costs amount) amount
 

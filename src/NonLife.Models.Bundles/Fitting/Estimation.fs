@@ -37,7 +37,7 @@ type RiskFit =
 [<NoComparison>]
 type BundleFit =
     {
-        /// The estimate.
+        /// The fitted margins, vines and correlation.
         Model: Bundle
         /// Its log-likelihood.
         LogLikelihood: float
@@ -47,7 +47,7 @@ type BundleFit =
         Errors: BundleErrors
         /// Whether every stage met its test.
         Converged: bool
-        /// The doubts.
+        /// What casts doubt on the result, each with its kind and a message. Empty if nothing does.
         Warnings: ImmutableArray<ModelWarning>
     }
 

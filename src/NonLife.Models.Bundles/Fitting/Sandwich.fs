@@ -19,7 +19,7 @@ type RiskErrors =
 [<NoComparison>]
 type BundleErrors =
     {
-        /// Each risk's.
+        /// The standard errors of each risk's margin and trees, in the order of the risks.
         OfRisks: ImmutableArray<RiskErrors>
         /// Those of the correlation matrix. Its diagonal has none.
         OfCorrelation: ImmutableArray<ImmutableArray<float option>>

@@ -28,7 +28,7 @@ type LatentCount =
         Claims: float
         /// ⟨P⟩: the mean over the buyers.
         Observation: float
-        /// D̃ = D̂ / ⟨P⟩.
+        /// The estimated number of defaults, seen and unseen: the claims over the probability that a default becomes one.
         Defaults: float
     }
 

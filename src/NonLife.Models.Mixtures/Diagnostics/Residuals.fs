@@ -24,7 +24,7 @@ type ResidualCheck =
     {
         /// One residual for each row, uniform on (0, 1) if the model is right.
         Residuals: ImmutableArray<float>
-        /// Tests of that.
+        /// Tests of that, each with its p-value. A small one speaks against the model.
         Tests: UniformityTests
         /// The residuals' normal scores against the standard normal's quantiles.
         NormalQuantiles: ImmutableArray<QuantilePair>

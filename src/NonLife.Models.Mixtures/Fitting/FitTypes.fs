@@ -23,13 +23,13 @@ type Criterion =
 /// Which prior a fit uses.
 [<RequireQualifiedAccess; NoComparison>]
 type PriorChoice =
-    /// Prior.unitFree.
+    /// A weak prior that gives the same fit in any unit of the data: Prior.unitFree.
     | UnitFree
-    /// Prior.paper.
+    /// The prior of Fung, Badescu and Lin, which suits days but not money: Prior.paper.
     | Paper
-    /// Prior.flat.
+    /// No prior, which gives maximum likelihood: Prior.flat.
     | Flat
-    /// One of your own.
+    /// A prior of your own, with a deviation for each coefficient of the gate.
     | Custom of Prior
 
 /// Whether the experts describe a Box-Cox transform of the value.
@@ -37,7 +37,7 @@ type PriorChoice =
 type Transform =
     /// They describe the value itself.
     | Identity
-    /// With this power.
+    /// The experts describe ((1 + y)^power - 1) / power, for this power from 0 to 2.
     | BoxCox of power: float
     /// With the likeliest power of 0, 0.1, ..., 1, which then counts as a parameter.
     | BestBoxCox
@@ -52,7 +52,7 @@ type FitOptions =
         Components: Components
         /// What chooses among them.
         Criterion: Criterion
-        /// The penalty.
+        /// The prior whose log is added to the log-likelihood.
         Prior: PriorChoice
         /// The scale that the experts work on.
         Transform: Transform
@@ -118,7 +118,7 @@ type MixtureFit =
         SmallestWindow: float
         /// Every count of components that was tried.
         Candidates: ImmutableArray<Candidate>
-        /// The doubts.
+        /// What casts doubt on the result, each with its kind and a message. Empty if nothing does.
         Warnings: ImmutableArray<ModelWarning>
     }
 

@@ -15,7 +15,7 @@ type JointOptions =
         Components: Components
         /// What chooses among them.
         Criterion: Criterion
-        /// The penalty.
+        /// The prior whose log is added to the log-likelihood.
         Prior: PriorChoice
         /// The starts for each count of components, from 1 to 100,000.
         Starts: int
@@ -33,7 +33,7 @@ type JointErrors =
         OfParameters: ImmutableArray<float option>
         /// Of the chance of an extra zero, if the family has one.
         OfZeroChance: float option
-        /// Of each slope.
+        /// The standard error of each slope, on the scale of its link. None where the data do not fix it.
         OfSlopes: ImmutableArray<float option>
     }
 
@@ -43,7 +43,7 @@ type JointFit =
     {
         /// The estimate, with the components in order of the first response's size.
         Mixture: JointMixture
-        /// Its measures.
+        /// Its log-likelihood, AIC and BIC, and whether the search converged.
         Score: Score
         /// Standard errors of the gate, without the last component's row.
         GateErrors: ImmutableArray<ImmutableArray<float option>>
@@ -53,7 +53,7 @@ type JointFit =
         Shares: ImmutableArray<float>
         /// Every count of components that was tried.
         Candidates: ImmutableArray<Candidate>
-        /// The doubts.
+        /// What casts doubt on the result, each with its kind and a message. Empty if nothing does.
         Warnings: ImmutableArray<ModelWarning>
     }
 

@@ -21,13 +21,13 @@ type PredictionTerms =
 [<NoComparison>]
 type Prediction =
     {
-        /// The mean.
+        /// The expected value, in the unit of the response. It is infinite for a tail too heavy to have one.
         Mean: float
-        /// The variance.
+        /// The variance, in the square of that unit. It may be infinite too.
         Variance: float
-        /// The chance of 0.
+        /// The probability that the value is exactly 0.
         ZeroProbability: float
-        /// For each limit.
+        /// For each limit u, the limited expected value E[min(Y, u)].
         LimitedMeans: ImmutableArray<float>
         /// For each deductible.
         ExcessMeans: ImmutableArray<float>

@@ -58,7 +58,7 @@ type Calibration =
         Statistics: ImmutableArray<MonitoredStatistic>
         /// For each year, the calibrated model's share of its claims that is reported by the submission.
         ReportedShares: ImmutableArray<float>
-        /// The doubts.
+        /// What casts doubt on the result, each with its kind and a message. Empty if nothing does.
         Warnings: ImmutableArray<ModelWarning>
     }
 

@@ -9,7 +9,7 @@ open NonLife.Statistics
 /// A distribution in the role of a treaty's severity, which Severities.Of gives for any IDistribution.
 /// Implement it only for a curve of limit factors, whose probabilities are known up to a factor and make no distribution.
 type ISeverity =
-    /// P(Y > amount).
+    /// The probability that a loss exceeds this amount of money, from 0 up.
     abstract Exceedance: amount: float -> float
     /// E[min(Y, upper) - min(Y, lower)].
     abstract Layer: lower: float * upper: float -> float

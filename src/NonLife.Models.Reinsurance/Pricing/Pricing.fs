@@ -28,7 +28,7 @@ type ProgrammePrice =
     {
         /// The layers in order, then any quota share, then any stop loss.
         Parts: ImmutableArray<PartPrice>
-        /// The doubts.
+        /// What casts doubt on the result, each with its kind and a message. Empty if nothing does.
         Warnings: ImmutableArray<ModelWarning>
     }
 

@@ -14,11 +14,11 @@ type Support =
 [<Struct>]
 type Cell =
     {
-        /// P(Y &lt; y).
+        /// The probability of a smaller value, P(Y &lt; y).
         Below: float
         /// P(Y = y). It is 0 where the distribution is continuous.
         Mass: float
-        /// P(Y > y).
+        /// The probability of a larger value, P(Y > y). It keeps its digits where it is tiny.
         Above: float
     }
 

@@ -6,7 +6,7 @@ open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
-/// P(N ≤ count).
+/// The probability of at most this count.
 let cdf (means: ImmutableArray<float>) (count: float) : float =
     let shape = floor count + 1.0
 

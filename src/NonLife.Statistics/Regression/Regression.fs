@@ -26,7 +26,7 @@ type MarginFit =
         Bic: float
         /// Whether the search met its test.
         Converged: bool
-        /// The doubts.
+        /// What casts doubt on the result, each with its kind and a message. Empty if nothing does.
         Warnings: ImmutableArray<ModelWarning>
     }
 
@@ -34,7 +34,7 @@ type MarginFit =
 [<NoComparison>]
 type MarginCandidate =
     {
-        /// Its fit.
+        /// The family's coefficients, with their standard errors and the log-likelihood.
         Fit: MarginFit
         /// For counts, the observed and fitted frequencies.
         Frequencies: ImmutableArray<Frequency>

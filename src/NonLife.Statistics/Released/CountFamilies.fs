@@ -66,7 +66,7 @@ type CountFamilies =
     /// Families.GammaCount.
     static member val GammaCount: ICountFamily = CountFamilyView Families.GammaCount
 
-    /// All four.
+    /// The Poisson, the negative binomial, the binomial and the gamma count.
     static member BuiltIn: IReadOnlyList<ICountFamily> =
         Immutable.freeze
             [| CountFamilies.Poisson; CountFamilies.NegativeBinomial; CountFamilies.Binomial; CountFamilies.GammaCount |]

@@ -15,7 +15,7 @@ type TailRisk =
         ValueAtRisk: float
         /// The mean of the worst 1 - α of outcomes. It counts only part of the mass at v, and so is coherent.
         ExpectedShortfall: float
-        /// E[L | L ≥ v].
+        /// The mean of the losses at or above the value at risk, in the unit of the loss.
         TailConditionalExpectation: float
         /// v less the share of one step by which P(L ≤ v) overshoots α: the percentile of the 1997 CreditRisk+ workbook.
         InterpolatedPercentile: float
@@ -59,7 +59,7 @@ module Lattice =
 
         lattice.Loss.IndexAt(1.0 - level)
 
-    /// P(L > loss).
+    /// The probability of a greater loss than this.
     let exceedance (lattice: Lattice) (loss: float) : float = lattice.Loss.Survival loss
 
     /// The value at risk and the means beyond it, at a level strictly between 0 and 1.

@@ -7,7 +7,7 @@ open NonLife.Numerics
 [<Struct>]
 type Simulated =
     {
-        /// The estimate.
+        /// The figure, as the scenarios estimate it.
         Value: float
         /// Its Monte Carlo standard error.
         StandardError: float
@@ -58,7 +58,7 @@ module Scenarios =
 
         { Value = value; StandardError = if value > 0.0 then 0.5 * ofVariance / value else 0.0 }
 
-    /// P(L > loss).
+    /// The simulated probability of a greater loss than this.
     let exceedance (scenarios: Scenarios) (loss: float) : Simulated =
         let passes (other: float) = if other > loss then 1.0 else 0.0
         { Value = scenarios.Loss.Expect passes; StandardError = scenarios.Loss.ErrorOf passes }

@@ -130,7 +130,7 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
     /// The standard deviation of the loss.
     member _.StandardDeviation: float = sqrt variance.Value
 
-    /// P(L > amount).
+    /// The probability that the loss exceeds this amount.
     member _.Survival(amount: float) : float =
         if Double.IsNaN amount then
             Input.fail "The amount is not a number."
