@@ -133,6 +133,8 @@ type internal Sweep(scratch: Scratch, problem: Problem, coefficients: float[][],
 
     let values = MixtureSum(scratch, problem, predictors, chunk.Values, withGradient)
     let windows = MixtureSum(scratch, problem, predictors, chunk.Windows, withGradient)
+    // The linter does not see that Scratch is disposable.
+    // fsharplint:disable-next-line RedundantNewKeyword
     let pool = new Scratch()
     let spare = scratch.Take Layout.BlockSize
 
