@@ -35,11 +35,11 @@ let all: Law list =
           let evaluate = Objective.penalised alone objective
           gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
 
-      // Other families' CM-steps are searches, which the kernels end early once Q has risen.
+      // These have closed CM-steps. A search has no one answer where Q rises without end, so the next law ties its objective.
       lawAt
           0.5
           "the kernels' ECM step is the readable step"
-          (moderate (caseOf [ Families.Gamma; Families.Lognormal; Families.InverseGaussian ]))
+          (moderate (caseOf [ Families.Gamma; Families.Lognormal ]))
           (fun case ->
               let after (step: Prior -> Sample -> Mixture -> Mixture) =
                   Likelihood.penalised case.Prior case.Sample (step case.Prior case.Sample case.Mixture)
