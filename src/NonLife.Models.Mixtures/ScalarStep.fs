@@ -71,4 +71,11 @@ let experts
             logLikelihood candidates
             + (candidates |> Array.sumBy (fun expert -> Prior.ofExpert prior expert.Family expert.Free))
 
-        expertsAt (maximise (expertsAt >> objective) start)
+        // Without a prior a slope may run off, and the search must back away from one that the rows refuse.
+        let orRefused (candidates: JointExpert[]) =
+            try
+                objective candidates
+            with :? NonLife.InputException ->
+                -infinity
+
+        expertsAt (maximise (expertsAt >> orRefused) start)
