@@ -281,24 +281,10 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
 
         AggregateLoss.OfSorted(values, Array.map (count.LogDensity >> exp) values, 0, None)
 
-    /// <summary>The exact distribution of the sum of a random count of independent losses, by the fast Fourier transform.</summary>
-    /// <param name="count">How many losses there are: Poisson, negative binomial or binomial.</param>
-    /// <param name="severity">The size of one loss.</param>
-    /// <param name="step">The positive spacing of the grid. Each loss is shared between its two neighbours there, which keeps the mean and
-    /// adds up to step² / 4 to its variance. Values at risk are whole steps.</param>
-    /// <param name="limit">The most that one loss counts for. A heavy tail needs one, since a loss may span at most a million steps.</param>
-    static member Compound
-        (
-            count: ClaimCount,
-            severity: IDistribution,
-            step: float,
-            [<Optional; DefaultParameterValue(Double.PositiveInfinity)>] limit: float
-        ) : AggregateLoss =
+    static member private Sum(count: GeneratingFunction, severity: IDistribution, step: float, limit: float) : AggregateLoss =
         Input.positive "step" step
         Input.within "limit" Double.Epsilon infinity limit
-
-        let claims, largest =
-            Compound.valid count, min limit (Distribution.inverseSurvival severity 1e-16)
+        let largest = min limit (Distribution.inverseSurvival severity 1e-16)
 
         if not (largest / step <= 1e6) then
             Input.fail
@@ -308,13 +294,44 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
             Array.init (int (ceil (largest / step))) (fun k ->
                 Layers.expected severity (min largest (float k * step)) (min largest (float (k + 1) * step)) / step)
 
-        match
-            Compound.sum
-                claims
-                (Array.concat [ [| 1.0 |]; passing; [| 0.0 |] ]
-                 |> Array.pairwise
-                 |> Array.map (fun (reached, passed) -> reached - passed))
-        with
+        let masses =
+            Array.concat [ [| 1.0 |]; passing; [| 0.0 |] ] |> Array.pairwise |> Array.map (fun (reached, passed) -> reached - passed)
+
+        match Compound.sum count masses with
         | Some probabilities ->
-            AggregateLoss.OnLattice(step, claims.Mean * step * Array.sum passing, probabilities, Summation.running probabilities)
+            let mean = count.ExpectedCount * step * Array.sum passing
+            AggregateLoss.OnLattice(step, mean, probabilities, Summation.running probabilities)
         | None -> Input.fail $"The sum may reach more than four million steps of {Input.show step}. Take a wider step."
+
+    /// <summary>The exact distribution of the sum of a random count of independent losses, by the fast Fourier transform.</summary>
+    /// <param name="count">How many losses there are: any distribution of a count, or an exact AggregateLoss of whole numbers.</param>
+    /// <param name="severity">The size of one loss, which is independent of the count.</param>
+    /// <param name="step">The positive spacing of the grid. Each loss is shared between its two neighbours there, which keeps the mean and
+    /// adds up to step² / 4 to its variance. Values at risk are whole steps.</param>
+    /// <param name="limit">The most that one loss counts for. A heavy tail needs one, since a loss may span at most a million steps.</param>
+    static member Compound
+        (
+            count: IDistribution,
+            severity: IDistribution,
+            step: float,
+            [<Optional; DefaultParameterValue(Double.PositiveInfinity)>] limit: float
+        ) : AggregateLoss =
+        let counts =
+            match count with
+            | :? AggregateLoss as given when given.Scenarios = 0 && Seq.forall Double.IsInteger (given.Values()) -> given
+            | _ -> AggregateLoss.OfCount count
+
+        let least, most = counts.Atoms.Value 0, Seq.last (counts.Values())
+        Input.within "largest count" 0.0 Compound.MostClaims most
+        let survival = Array.map counts.Survival [| least .. most - 1.0 |]
+        AggregateLoss.Sum(Compound.generatingOfSurvival least survival, severity, step, limit)
+
+    /// The same for a Poisson, negative binomial or binomial count, given by its mean and its variance over that mean.
+    static member Compound
+        (
+            count: ClaimCount,
+            severity: IDistribution,
+            step: float,
+            [<Optional; DefaultParameterValue(Double.PositiveInfinity)>] limit: float
+        ) : AggregateLoss =
+        AggregateLoss.Sum(Compound.generating (Compound.valid count), severity, step, limit)

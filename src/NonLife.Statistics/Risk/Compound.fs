@@ -16,6 +16,17 @@ type ClaimCount =
         VarianceRatio: float
     }
 
+/// The probability generating function E[(1 + x)^N] of a count N, which is all that a compound sum needs of it.
+[<NoComparison; NoEquality>]
+type internal GeneratingFunction =
+    {
+        ExpectedCount: float
+        /// Its log at a real x from 0 up. It may be infinite.
+        LogAt: float -> float
+        /// Its value less 1, so that rare claims are not lost in the rounding of the probability of none.
+        LessOneAt: Complex -> Complex
+    }
+
 /// Sums of a random count of losses.
 [<RequireQualifiedAccess>]
 module internal Compound =
@@ -90,34 +101,11 @@ module internal Compound =
         | excess when excess * x >= 1.0 -> infinity
         | excess -> -count.Mean / excess * LogSpace.log1p (-excess * x)
 
-    /// A number of steps that the sum passes with a chance under 1e-14 of that of any claim, by Chernoff's bound.
-    let private reach (count: ClaimCount) (masses: float[]) : float =
-        let bound (t: float) =
-            let mutable growth = 0.0
+    /// The generating function of a count of Panjer's class, in closed form.
+    let generating (count: ClaimCount) : GeneratingFunction =
+        let excess = count.VarianceRatio - 1.0
 
-            for k in 1 .. masses.Length - 1 do
-                growth <- growth + masses[k] * LogSpace.expm1 (t * float k)
-
-            (logGenerating count growth - log (1e-14 * min 1.0 count.Mean)) / t
-
-        let rec descend (t: float) (best: float) : float =
-            match bound t with
-            | next when next > best || t < 1e-12 -> best
-            | next -> descend (0.5 * t) next
-
-        max (float masses.Length) (descend (32.0 / float masses.Length) infinity)
-
-    /// The chance of each sum of steps from 0, on so many points. Each claim has these chances of 0, 1, 2 and so on steps.
-    let private distribution (count: ClaimCount) (masses: float[]) (points: int) : float[] =
-        let transform, buffer =
-            RealFourierTransform points, Array.zeroCreate<float>(points + 2)
-
-        Array.Copy(masses, 1, buffer, 1, masses.Length - 1)
-        let frequencies = transform.Forward(Span buffer)
-        let total, excess = frequencies[0].Real, count.VarianceRatio - 1.0
-
-        for f in 0 .. frequencies.Length - 1 do
-            let x = Complex(min 0.0 (frequencies[f].Real - total), frequencies[f].Imaginary)
+        let lessOne (x: Complex) : Complex =
             let y = -excess * x
 
             let exponent =
@@ -131,9 +119,69 @@ module internal Compound =
                         atan2 y.Imaginary (1.0 + y.Real) * (-count.Mean / excess)
                     )
 
-            // Less 1, so that rare claims are not lost in the rounding of the chance of none.
             let grown, half = LogSpace.expm1 exponent.Real, sin (0.5 * exponent.Imaginary)
-            frequencies[f] <- Complex(grown - 2.0 * half * half * (1.0 + grown), (1.0 + grown) * sin exponent.Imaginary)
+            Complex(grown - 2.0 * half * half * (1.0 + grown), (1.0 + grown) * sin exponent.Imaginary)
+
+        { ExpectedCount = count.Mean; LogAt = logGenerating count; LessOneAt = lessOne }
+
+    /// That of any count, from its least value and its probabilities of passing that value and each next one.
+    /// With z = 1 + x it is z^least (1 + x Σ P(N > least + k) z^k).
+    let generatingOfSurvival (least: float) (survival: float[]) : GeneratingFunction =
+        // Past this log a power of z adds nothing.
+        let negligible = -45.0
+
+        let series (z: Complex) (terms: int) : Complex =
+            let mutable sum = Complex.Zero
+
+            for k in terms - 1 .. -1 .. 0 do
+                sum <- sum * z + survival[k]
+
+            sum
+
+        let logAt (x: float) : float =
+            least * LogSpace.log1p x
+            + LogSpace.log1p (x * Array.foldBack (fun passing sum -> sum * (1.0 + x) + passing) survival 0.0)
+
+        let lessOne (x: Complex) : Complex =
+            let z = x + 1.0
+            let logSize = Math.Clamp(log z.Magnitude, negligible, -1e-300)
+            let power = Complex.Exp(least * Complex(logSize, z.Phase))
+
+            if least * logSize <= negligible then
+                -Complex.One
+            else
+                power - 1.0 + power * x * series z (int (min (float survival.Length) (1.0 + negligible / logSize)))
+
+        { ExpectedCount = least + Array.sum survival; LogAt = logAt; LessOneAt = lessOne }
+
+    /// A number of steps that the sum passes with a probability under 1e-14 of that of any claim, by Chernoff's bound.
+    let private reach (count: GeneratingFunction) (masses: float[]) : float =
+        let bound (t: float) =
+            let mutable growth = 0.0
+
+            for k in 1 .. masses.Length - 1 do
+                growth <- growth + masses[k] * LogSpace.expm1 (t * float k)
+
+            (count.LogAt growth - log (1e-14 * min 1.0 count.ExpectedCount)) / t
+
+        let rec descend (t: float) (best: float) : float =
+            match bound t with
+            | next when next > best || t < 1e-12 -> best
+            | next -> descend (0.5 * t) next
+
+        max (float masses.Length) (descend (32.0 / float masses.Length) infinity)
+
+    /// The probability of each sum of steps from 0, on so many points.
+    let private distribution (count: GeneratingFunction) (masses: float[]) (points: int) : float[] =
+        let transform, buffer =
+            RealFourierTransform points, Array.zeroCreate<float>(points + 2)
+
+        Array.Copy(masses, 1, buffer, 1, masses.Length - 1)
+        let frequencies = transform.Forward(Span buffer)
+        let total = frequencies[0].Real
+
+        for f in 0 .. frequencies.Length - 1 do
+            frequencies[f] <- count.LessOneAt(Complex(min 0.0 (frequencies[f].Real - total), frequencies[f].Imaginary))
 
         (transform.Inverse frequencies).Length |> ignore
         buffer[0] <- buffer[0] + 1.0
@@ -143,9 +191,10 @@ module internal Compound =
     [<Literal>]
     let private MostPoints = 4_194_304.0
 
-    /// The same on as many points as the sum needs, unless those are too many.
-    let sum (count: ClaimCount) (masses: float[]) : float[] option =
-        match if count.Mean > 0.0 && masses.Length > 1 then reach count masses else 0.0 with
+    /// The probability of each sum of steps from 0, when each claim has these probabilities of 0, 1, 2 and so on steps.
+    /// It is None if the sum needs too many points.
+    let sum (count: GeneratingFunction) (masses: float[]) : float[] option =
+        match if count.ExpectedCount > 0.0 && masses.Length > 1 then reach count masses else 0.0 with
         | 0.0 -> Some [| 1.0 |]
         | steps when steps < MostPoints ->
             Some(distribution count masses (int (BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (steps + 1.0))))))

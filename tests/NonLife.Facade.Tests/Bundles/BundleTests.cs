@@ -36,6 +36,7 @@ public static class BundleTests
         Assert.Equal(price.Premium, forecast.Premium(5000));
         Assert.Equal(price.Means[1], forecast.Probabilities(1).Select((chance, count) => chance * count).Sum(), 1e-10);
         Assert.Equal(1 - forecast.TotalClaims()[0], forecast.Exceedance(0), 1e-9);
+        Assert.Equal(forecast.Premium(5000, 30_000), forecast.Distribution(30_000).Layer(5000, 30_000), 1e-4 * price.Premium);
     }
 
     [Test]

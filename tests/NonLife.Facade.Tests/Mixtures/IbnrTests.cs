@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using NonLife.Examples;
 using NonLife.Mixtures;
+using NonLife.Statistics;
 
 namespace NonLife.Facade.Tests;
 
@@ -85,6 +86,20 @@ public static class IbnrTests
                 StringComparison.Ordinal
             )
         );
+    }
+
+    [Test]
+    public static void The_unreported_count_and_a_severity_give_the_distribution_of_their_cost()
+    {
+        var predictive = Ibnr.Estimate(Samples.Claims, Samples.Delays with { Bootstrap = 20 }).Total.Distribution!;
+        var count = predictive.ToAggregateLoss();
+        Assert.Equal(predictive.Mean, count.Mean, 1e-9);
+        Assert.Equal(predictive.Quantile(0.995), count.Risk(0.995).ValueAtRisk);
+
+        // Exponential losses have a variance that is the square of their mean.
+        var cost = AggregateLoss.Compound(count, Families.Gamma.Create([1, 3000]), step: 10);
+        Assert.Equal(3000 * count.Mean, cost.Mean, 1e-3);
+        Assert.Equal(3000 * Math.Sqrt(count.Mean + Math.Pow(count.StandardDeviation, 2)), cost.StandardDeviation, 0.1);
     }
 
     [Test]

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using NonLife.Statistics;
 
 namespace NonLife.Bundles;
 
@@ -28,6 +29,12 @@ public sealed class PolicyForecast
     /// <summary>The chance that the total cost passes the amount.</summary>
     /// <exception cref="InputException">The amount is negative.</exception>
     public double Exceedance(double amount) => BundleCore.ForecastModule.exceedance(forecast, costs, amount);
+
+    /// <summary>The distribution of the total cost, in the form that every model shares.</summary>
+    /// <remarks>Up to 1,024 distinct totals are exact. More are shared between as many even points, which keeps the mean.</remarks>
+    /// <param name="limit">A positive cap on the total, in the unit of the costs. A long tail needs one.</param>
+    /// <exception cref="InputException">The limit is not positive, or so high that the grid would hide the body of the distribution.</exception>
+    public AggregateLoss Distribution(double limit = double.PositiveInfinity) => BundleCore.ForecastModule.loss(forecast, costs, limit);
 
     /// <summary>The expected payment under another deductible and limit.</summary>
     /// <exception cref="InputException">The deductible is negative, or the limit is not above it.</exception>

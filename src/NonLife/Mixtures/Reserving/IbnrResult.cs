@@ -33,6 +33,9 @@ public sealed class PredictiveDistribution : Printable
     /// <summary>The smallest count that is not exceeded with at least this chance.</summary>
     /// <exception cref="InputException">The level is not strictly between 0 and 1.</exception>
     public double Quantile(double level) => PoissonMixture.quantile(means, level);
+
+    /// <summary>The same distribution in the form that every model shares. With a severity, <c>AggregateLoss.Compound</c> takes it to money.</summary>
+    public AggregateLoss ToAggregateLoss() => AggregateLoss.OfCount(PoissonMixture.distribution(means));
 }
 
 /// <summary>The claims still to be reported, in all or within a horizon.</summary>
