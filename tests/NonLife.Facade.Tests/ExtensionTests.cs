@@ -32,7 +32,7 @@ public static class ExtensionTests
         // The Burr with a first shape of 1 is the same distribution, by other code.
         var twin = GenerativeModels.FrequencySeverity(20, Severities.Of(Families.Burr.Create([1, 1.6, 300_000])));
         var printed = output.Split("expected loss is ")[1].TrimEnd().TrimEnd('.');
-        var expected = Rate(twin).Distribution(0).Mean;
+        var expected = Rate(twin).Parts[0].Predictive.ExpectedLoss;
         Assert.Equal(expected, double.Parse(printed, System.Globalization.CultureInfo.InvariantCulture), 1e-4 * expected);
     }
 

@@ -11,6 +11,27 @@ namespace NonLife.Facade.Tests;
 
 public static class TreatyTests
 {
+    [Test]
+    public static void The_distribution_of_each_kind_of_part_has_the_figures_of_its_price()
+    {
+        var fire = Submission.Load(Repository.Example("fire.submission.json"));
+        TreatyTerms treaty = new()
+        {
+            Layers = [fire.Treaty.Layers[0], new(5_000_000, double.PositiveInfinity)],
+            QuotaShare = 0.3,
+            StopLoss = new(4_000_000, 3_000_000),
+        };
+        var rating = Treaty.Rate(fire with { Treaty = treaty, Scenarios = 2000 });
+        Assert.Equal(4, rating.Parts.Count);
+        Assert.All(rating.Parts, (part, k) =>
+        {
+            var (price, loss) = (part.Predictive, rating.Distribution(k));
+            Assert.Equal(price.StandardDeviation, loss.StandardDeviation);
+            Assert.Equal(price.Tails[0].ValueAtRisk, loss.Risk(price.Tails[0].Level).ValueAtRisk);
+            Assert.Equal(price.ExpectedLoss, loss.Mean, (4 * loss.MeanError) + (1e-9 * loss.Mean));
+        });
+    }
+
     [Test(0)]
     [Test(1)]
     public static void Reduce_gives_the_reference_at_every_level(int run)

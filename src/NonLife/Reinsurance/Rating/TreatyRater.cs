@@ -174,7 +174,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
         );
     }
 
-    private (TreatyPrice[] Prices, Func<int, AggregateLoss> Recoveries) Price(string lead, TreatyCore.Posterior adjustments)
+    private (TreatyPrice[] Prices, IReadOnlyList<AggregateLoss> Recoveries) Price(string lead, TreatyCore.Posterior adjustments)
     {
         var (prices, losses) = TreatyCore.Pricing.evaluate(
             execution,
@@ -185,8 +185,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
             adjustments
         );
         warnings.AddRange(Interop.Within(lead, prices.Warnings));
-        double[] lines = [.. submission.Treaty.Parts.Select(part => part.Line)];
-        return ([.. prices.Parts.Zip(lines, TreatyPrice.Of)], part => losses[part].Map(recovery => lines[part] * recovery));
+        return ([.. prices.Parts.Zip(submission.Treaty.Parts, (price, part) => TreatyPrice.Of(price, part.Line))], losses);
     }
 
     private BurningCost[] Burn(TreatyCore.Experience experience, TreatyCore.Calibration calibration)

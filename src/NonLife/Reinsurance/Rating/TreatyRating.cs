@@ -89,12 +89,12 @@ public sealed class TreatyRating : Printable
 
     internal int CoverYear { get; init; }
 
-    internal Func<int, AggregateLoss> Recoveries { private get; init; } = null!;
+    internal IReadOnlyList<AggregateLoss> Recoveries { private get; init; } = [];
 
     /// <summary>The predictive distribution of a part's recovery in the cover year, in the form that every model shares.</summary>
     /// <param name="part">The part's place in <see cref="Parts"/>, counted from 0.</param>
     public AggregateLoss Distribution(int part) =>
-        part >= 0 && part < Parts.Count ? Recoveries(part) : throw new ArgumentOutOfRangeException(nameof(part));
+        part >= 0 && part < Parts.Count ? Recoveries[part] : throw new ArgumentOutOfRangeException(nameof(part));
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => RatingSummary.Of(this).ToString();
