@@ -11,6 +11,7 @@ namespace NonLife.Bridge;
 /// <summary>Takes what was made with the F# core to the facade, where it can be saved, summarised and reported.</summary>
 /// <remarks>
 /// Each covariate becomes a column of its name, and each factor a category, so the saved model applies to any table that has them.
+/// If the rows came from <see cref="ToCore"/>, pass their model and table in their place, and the result keeps that model's formulas and columns.
 /// For a model that was written or stepped by hand, <c>Fit.at</c>, <c>JointFit.at</c> and <c>Estimation.at</c> give the fit to pass.
 /// </remarks>
 public static class ToFacade
@@ -38,6 +39,27 @@ public static class ToFacade
             [],
             ExecutionModule.allCores
         );
+    }
+
+    /// <summary>A severity that was fitted to <c>ToCore.Sample(model, claims)</c>. It keeps the model's formula and columns.</summary>
+    /// <exception cref="InputException">The model is not of <c>severity fit</c>, a row is invalid, or the fit has other covariates.</exception>
+    public static MixtureFit Mixture(MixtureCore.MixtureFit fit, MixtureModel model, Table claims)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(claims);
+        MixtureOptions options = new() { Formula = model.Design.Formula };
+        return new(Severity.Rebind(model, claims), model.Subject, options, fit, [], ExecutionModule.allCores);
+    }
+
+    /// <summary>A general mixture that was fitted to <c>ToCore.Sample(model, rows)</c>. It keeps the model's formulas and columns.</summary>
+    /// <exception cref="InputException">A row is invalid, or the fit has other covariates or responses.</exception>
+    public static JointFit Mixture(MixtureCore.JointFit fit, JointModel model, Table rows)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        var sample = ToCore.Sample(model, rows);
+        BoundResponses bound = new(rows, [.. model.Responses], model.Exposure, model.GateDesign, model.ExpertDesign, sample);
+        return new(bound, fit, 1, [], ExecutionModule.allCores);
     }
 
     /// <summary>A general mixture, with its residual tests. Its exposure, if any differs from 1, is the column <c>exposure</c>.</summary>
@@ -91,21 +113,33 @@ public static class ToFacade
 
         FittedRisk[] risks = [.. panel.Risks.Select(Describe)];
         var table = columns.ToTable();
-        StoredBundle stored = new(
-            policy,
-            period,
-            PanelKeys.Read([table], policy, period).Timeline.Length with
-            {
-                Count = 1,
-            },
-            risks,
-            fit.Model.Correlation.ToRows(),
-            BundleDescription.CorrelationErrors(fit.Errors),
-            null,
-            new(panel.Policies, table.RowCount, fit.LogLikelihood, fit.Converged, null),
-            fit.Warnings
-        );
-        return new(new(stored, fit.Model), fit, table, panel, null);
+        var length = PanelKeys.Read([table], policy, period).Timeline.Length with { Count = 1 };
+        return Bundle(fit, panel, table, (policy, period, length), risks);
+    }
+
+    /// <summary>A bundle that was fitted to <c>ToCore.Panel(model, rows)</c>. It keeps the model's formulas, columns and costs per claim.</summary>
+    /// <exception cref="InputException">A row is invalid, or the fit has other risks or covariates.</exception>
+    public static BundleFit Bundle(BundleCore.BundleFit fit, BundleModel model, Table rows)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        var (panel, stored) = (ToCore.Panel(model, rows), model.Stored);
+        BundleCore.BundleModule.checkPanel(fit.Model, panel);
+        FittedRisk Describe(FittedRisk before, int j)
+        {
+            MarginModule.check(panel.Risks[j].Predictors, fit.Model.Risks[j].Margin);
+            Design DesignOf(MarginPart part) =>
+                model.DesignsOf(j).FirstOrDefault(known => known.Part == part).Design ?? Design.Learn("1", rows);
+            var risk = BundleDescription.Risk(
+                panel.Risks[j],
+                before.Exposure,
+                DesignOf,
+                fit.Model.Risks[j],
+                fit.Errors.OfRisks[j]
+            );
+            return risk with { Cost = before.Cost };
+        }
+
+        return Bundle(fit, panel, rows, (stored.Policy, stored.Period, stored.PeriodLength), [.. model.Risks.Select(Describe)]);
     }
 
     /// <summary>A portfolio's loss distribution and contributions. Each obligor is named by its number, counted from 1.</summary>
@@ -186,5 +220,27 @@ public static class ToFacade
         return calibration.Posterior.Mode.Length == 2 * model.Features.Count
             ? TreatyCalibration.Of(model, calibration)
             : throw new InputException("The model has other features than the calibration.");
+    }
+
+    private static BundleFit Bundle(
+        BundleCore.BundleFit fit,
+        BundleCore.Panel panel,
+        Table table,
+        (string Policy, string Period, Data.PeriodLength Length) keys,
+        FittedRisk[] risks
+    )
+    {
+        StoredBundle stored = new(
+            keys.Policy,
+            keys.Period,
+            keys.Length,
+            risks,
+            fit.Model.Correlation.ToRows(),
+            BundleDescription.CorrelationErrors(fit.Errors),
+            null,
+            new(panel.Policies, table.RowCount, fit.LogLikelihood, fit.Converged, null),
+            fit.Warnings
+        );
+        return new(new(stored, fit.Model), fit, table, panel, null);
     }
 }

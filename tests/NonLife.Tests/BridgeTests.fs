@@ -64,17 +64,36 @@ module private Mixtures =
                   "without the prior"
           }
 
+          test "a severity that was loaded, stepped and saved keeps its formula and its columns" {
+              let path, recent = Path.GetTempFileName(), claims.Where(fun row -> row % 3 = 0)
+              let before = BridgeSteps.run recent path
+              let opened = NonLife.Mixtures.MixtureModel.Load path
+              File.Delete path
+              Expect.equal opened.Design.Formula "vehicle" "the formula"
+              Expect.isGreaterThan opened.Score.LogLikelihood before "the step"
+
+              relative
+                  1e-9
+                  "on the table"
+                  opened.Score.LogLikelihood
+                  (Likelihood.logLikelihood (ToCore.Sample(opened, recent)) (ToCore.Mixture opened))
+          }
+
           test "a loaded joint mixture goes to the core, and comes back the same" {
               let model = NonLife.Mixtures.JointModel.Load "docs/examples/joint.model.json"
               let mixture, rows = ToCore.Mixture model, ToCore.Sample(model, example "panel.csv")
               relative 1e-9 "log-likelihood" model.Score.LogLikelihood (JointLikelihood.logLikelihood rows mixture)
 
-              let shown =
-                  ToFacade.Mixture(
-                      JointFit.at alone (JointFit.defaults (mixture.Experts[0] |> Seq.map _.Family)) mixture rows,
-                      rows
-                  )
+              let fit =
+                  JointFit.at alone (JointFit.defaults (mixture.Experts[0] |> Seq.map _.Family)) mixture rows
 
+              let shown, kept =
+                  ToFacade.Mixture(fit, rows), ToFacade.Mixture(fit, model, example "panel.csv").Model
+
+              let means (saved: NonLife.Mixtures.JointModel) =
+                  [ for row in NonLife.Mixtures.JointMixture.Predict(saved, example "policies.csv").Rows -> row.Responses[0].Mean ]
+
+              each (relative 1e-9) "under the model's own formulas" (means model) (means kept)
               let opened = NonLife.Mixtures.JointModel.FromJson(shown.Model.ToJson())
               relative 1e-9 "saved again" model.Score.LogLikelihood (JointLikelihood.logLikelihood rows (ToCore.Mixture opened))
               shows "water" (Report.Of shown)
@@ -93,6 +112,21 @@ module private Bundles =
               relative 1e-8 "its score" logLikelihood opened.Score.LogLikelihood
               relative 1e-12 "saved again" logLikelihood (BundleLikelihood.logLikelihood (ToCore.Bundle opened) panel)
               shows "water" (Report.Of shown)
+          }
+
+          test "a bundle that was loaded and comes back with its table prices the same renewals" {
+              let model, table =
+                  NonLife.Bundles.BundleModel.Load "docs/examples/bundle.model.json", example "panel.csv"
+
+              let fit = Estimation.at alone (ToCore.Bundle model) (ToCore.Panel(model, table))
+
+              let opened =
+                  NonLife.Bundles.BundleModel.FromJson(ToFacade.Bundle(fit, model, table).Model.ToJson())
+
+              let premiums saved =
+                  NonLife.Bundles.Bundle.Price(saved, table, example "renewals.csv").Policies |> Seq.map _.Premium
+
+              each (relative 1e-12) "premiums" (premiums model) (premiums opened)
           }
 
           test "the core's validation gives the facade's figures for a held-out year" {

@@ -102,18 +102,14 @@ public sealed class BundleModel : Printable
     internal ImmutableArray<Predictors> PredictorsOf(Table table)
     {
         var reader = new PredictorReader(table);
-        return
-        [
-            .. Risks.Zip(Core.Risks, (risk, model) =>
-                reader.Read(
-                    RegressionFamily
-                        .Of(model.Margin.Family)
-                        .Predictors.Zip(risk.Parts, (predictor, part) => (predictor.Source, StoredBundle.DesignOf(part))),
-                    risk.Exposure
-                )
-            ),
-        ];
+        return [.. Risks.Select((risk, j) => reader.Read(DesignsOf(j), risk.Exposure))];
     }
+
+    /// <summary>The design of each part whose covariates a risk's margin takes.</summary>
+    internal IEnumerable<(MarginPart Part, Design Design)> DesignsOf(int risk) =>
+        RegressionFamily
+            .Of(Core.Risks[risk].Margin.Family)
+            .Predictors.Zip(Risks[risk].Parts, (predictor, part) => (predictor.Source, StoredBundle.DesignOf(part)));
 
     internal BundleCore.Panel PanelOf(Table table, PanelKeys keys) =>
         keys.Panel(
