@@ -10,8 +10,8 @@ internal static class Values
 {
     /// <summary>How a flag's help says what names a family.</summary>
     public static string FamilyHelp =>
-        $"{string.Join(", ", Families.All.Select(family => family.Name))} (nb is negative-binomial). zi- before a name adds extra zeros, "
-        + "and after it :PARAMETER=VALUE holds a parameter fixed";
+        $"{string.Join(", ", Families.All.Select(family => family.Name))} (nb is negative-binomial). "
+        + "After a name, :PARAMETER=VALUE holds a parameter fixed";
 
     public static int Whole(string text) =>
         int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var value)

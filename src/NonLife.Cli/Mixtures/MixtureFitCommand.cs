@@ -18,7 +18,7 @@ internal sealed class MixtureFitCommand : JobCommand
     private readonly Flag<ExpertFamily[][]> experts = Flag.List(
             "--experts",
             "FAMILY",
-            $"One for each response: {Values.FamilyHelp}, and :PARAMETER=covariates gives it the experts' covariates. Join a family for each component with +.",
+            $"One for each response: {Values.FamilyHelp}, and :PARAMETER=covariates gives it the experts' covariates. zi- before a name adds extra zeros. Join a family for each component with +.",
             text =>
                 Array.ConvertAll(text.Split('+', StringSplitOptions.TrimEntries), name => ExpertFamily.Of(Values.Family(name)))
         )

@@ -120,7 +120,8 @@ internal static class UserFile
         {
             var reason = error switch
             {
-                FileNotFoundException => "There is no such file.",
+                // The runtime raises this one for a missing library too.
+                FileNotFoundException when !File.Exists(path) => "There is no such file.",
                 DirectoryNotFoundException => "There is no such folder.",
                 UnauthorizedAccessException => "Permission is denied.",
                 _ => Wording.Printable(error.Message),

@@ -211,6 +211,7 @@ module Forecast =
 
     /// The distribution of min(S, limit), in the form that every model shares. The limit is positive, and may be infinite.
     /// Up to 1,024 distinct totals are exact. More are shared between as many even points, which keeps the mean.
+    /// A risk that is an amount is first held on 400 values that lie some 5% to 10% apart, so its value at risk is good to that step alone.
     let loss (forecast: Forecast) (costs: seq<float>) (limit: float) : AggregateLoss =
         Input.within "limit" Double.Epsilon infinity limit
 

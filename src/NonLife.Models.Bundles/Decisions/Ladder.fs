@@ -135,7 +135,8 @@ module internal Ladder =
         Ladder(middles, amounts |> Array.mapi (fun k amount -> if k = 0 then first else amount * step), edgesAt amounts)
 
     /// Whether the margin's second moment is infinite, or rests by 2% or more on what lies past a ladder's top.
-    let lacksVariance (margin: Margin) : bool = Margin.hasTailIndexUnder 2.3 margin
+    let lacksVariance (rows: Predictors option) (margin: Margin) : bool =
+        Margin.hasTailIndexUnder 2.3 rows margin
 
     let create (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) : Ladder =
         let ladder =

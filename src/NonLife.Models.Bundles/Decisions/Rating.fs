@@ -116,6 +116,15 @@ module Rating =
         if (Immutable.view costs).Length <> rows then
             Input.failSetting "Costs" $"Each of the {rows} rows needs its costs."
 
+    /// A tail that is too heavy in every row is the model's fault, and no row's.
+    let private checkTails (model: Bundle) : unit =
+        for j, risk in Seq.indexed model.Risks do
+            if Margin.hasTailIndexUnder Margin.LeastTailIndex None risk.Margin then
+                Input.fail (
+                    $"The margin of risk {j + 1}, '{risk.Margin.Family.Name}', has so heavy a tail that its mean is infinite or nearly so, "
+                    + "and neither a renewal nor a hold-out can be priced with it. Fit a lighter family, or fix a shape."
+                )
+
     /// Prices each renewal, with its own cost per claim of each risk.
     let price
         (execution: Execution)
@@ -128,6 +137,7 @@ module Rating =
         checkCover cover
         checkCosts renewals.Keys.Length costs
         let forecast = Forecast.next model history renewals
+        checkTails model
         eachRow execution "Prices" renewals.Keys.Length (fun row -> rateOf cover costs[row] (forecast row))
 
     /// A panel's rows as renewals, without their values.
@@ -147,6 +157,7 @@ module Rating =
         checkCover cover
         checkCosts later.Keys.Length costs
         Bundle.checkPanel model later
+        checkTails model
 
         let forecast, counted =
             Forecast.next model (Some history) (renewalsOf later), Forecast.countRisks model
@@ -192,15 +203,14 @@ module Rating =
         |> Array.sort
         |> Immutable.freeze
 
-    /// Doubts about the prices under this cover.
-    let warnings (cover: Cover) (model: Bundle) : ImmutableArray<ModelWarning> =
+    let private doubts (cover: Cover) (model: Bundle) (renewals: Renewals option) : ImmutableArray<ModelWarning> =
         ImmutableArray.CreateRange
             [ if model.Risks |> Seq.forall _.Trees.IsEmpty then
                   { Kind = WarningKind.DoubtfulInput
                     Message = "The model has no dependence over time, so experience does not count." }
 
               for j, risk in Seq.indexed model.Risks do
-                  if Ladder.lacksVariance risk.Margin then
+                  if Ladder.lacksVariance (renewals |> Option.map _.Predictors[j]) risk.Margin then
                       { Kind = WarningKind.InfiniteMean
                         Message =
                           $"The margin of risk {j + 1}, '{risk.Margin.Family.Name}', has so heavy a tail that its variance is infinite or nearly so. "
@@ -210,6 +220,14 @@ module Rating =
                     Message =
                       "With so many or such correlated risks, a premium under a deductible or a limit is good to about 1%. "
                       + "One under a hundredth of the expected cost may be 5% or more too low." } ]
+
+    /// What casts doubt on the prices of these renewals under this cover.
+    let warningsFor (cover: Cover) (model: Bundle) (renewals: Renewals) : ImmutableArray<ModelWarning> =
+        Bundle.check (Immutable.view renewals.Predictors).Length model
+        doubts cover model (Some renewals)
+
+    /// The same from the model alone, which cannot judge the tail of a margin whose shape has covariates.
+    let warnings (cover: Cover) (model: Bundle) : ImmutableArray<ModelWarning> = doubts cover model None
 
     /// What a hold-out says against a model, from its assessments, those of the independence model, and its transform.
     let internal verdict

@@ -76,7 +76,8 @@ let private priceOn
     (cells: float)
     : (PartPrice * AggregateLoss) option =
     let ofNode (inner: Execution) (node: Node) : float[] option =
-        discretise inner layer cells node |> Option.bind (fun (count, masses) -> Compound.sum (Compound.generating count) masses)
+        discretise inner layer cells node
+        |> Option.bind (fun (count, masses) -> Compound.sum (Compound.generating count) masses)
 
     let mix (sums: float[] option) (batch: Node[]) : float[] option =
         sums

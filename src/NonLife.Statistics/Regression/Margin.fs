@@ -61,6 +61,7 @@ module Margin =
     let internal linearPredictors (margin: Margin) (predictors: Predictors) : float[][] =
         check predictors margin
         let family = RegressionFamily.Of margin.Family
+        family.Check predictors
 
         family.Predictors
         |> Array.mapi (fun p predictor ->
@@ -115,21 +116,36 @@ module Margin =
     [<Literal>]
     let internal LeastTailIndex = 1.3
 
-    /// Whether an amount's far tail falls more slowly than y^-index, so that its moments of that order are infinite.
-    /// It is judged where every covariate is 0.
-    let internal hasTailIndexUnder (index: float) (margin: Margin) : bool =
+    /// Whether an amount's far tail falls more slowly than y^-index, so that its moments of that order are infinite. Where covariates
+    /// move a shape, each row has a tail of its own: those with the least and greatest shape are judged, and without rows none is.
+    let internal hasTailIndexUnder (index: float) (rows: Predictors option) (margin: Margin) : bool =
         let family = RegressionFamily.Of margin.Family
 
-        let intercept (p: int) (predictor: MarginPredictor) =
-            if predictor.Part = MarginPart.Zero then -infinity else margin.Coefficients[p][0]
+        let isHeavy (linear: float[]) : bool =
+            let withoutZeros =
+                Array.map2
+                    (fun predictor value -> if predictor.Part = MarginPart.Zero then -infinity else value)
+                    family.Predictors
+                    linear
+
+            let passedWith = Distribution.inverseSurvival (family.At(withoutZeros, 1.0))
+            not (log (passedWith 1e-13 / passedWith (1000.0 * 1e-13)) <= log 1000.0 / index)
+
+        let movedShapes =
+            [ 0 .. family.Predictors.Length - 1 ]
+            |> List.filter (fun p -> family.Predictors[p].Part = MarginPart.Dispersion && margin.Coefficients[p].Length > 1)
+
+        let hasHeavyRow (linear: float[][]) : bool =
+            [ for p in movedShapes do
+                  for extreme in [ Array.min linear[p]; Array.max linear[p] ] -> Array.IndexOf(linear[p], extreme) ]
+            |> List.exists (fun row -> isHeavy (linear |> Array.map (fun values -> values[row])))
 
         if family.IsReleased || family.Support = Support.Counts then
             false
+        elif movedShapes.IsEmpty then
+            isHeavy [| for coefficients in margin.Coefficients -> coefficients[0] |]
         else
-            let passedWith =
-                Distribution.inverseSurvival (family.At(Array.mapi intercept family.Predictors, 1.0))
-
-            not (log (passedWith 1e-13 / passedWith (1000.0 * 1e-13)) <= log 1000.0 / index)
+            rows |> Option.exists (linearPredictors margin >> hasHeavyRow)
 
     /// The log-likelihood of independent rows: the sum over them of log f(value), or of the log of its probability for a count or
     /// a zero, where each row's parameters are its linear predictors through their links. A fit maximises this by vector kernels.

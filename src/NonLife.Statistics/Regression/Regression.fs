@@ -56,31 +56,27 @@ type MarginSelection =
 [<RequireQualifiedAccess>]
 module Regression =
     let private checkFamily (predictors: Predictors) (family: RegressionFamily) : unit =
-        let lacks (what: string) =
-            Input.failSetting "Margins" $"The family '{family.Name}' has no scale for {what} to multiply."
+        if family.Predictors.Length = 0 then
+            Input.failSetting "Margins" $"Every parameter of the family '{family.Name}' is fixed, so there is nothing to fit."
 
-        if not family.IsReleased then
-            if
-                predictors.Design(MarginPart.Mean).Columns > 0
-                && family.Predictors |> Array.forall (fun predictor -> predictor.Source <> MarginPart.Mean)
-            then
-                lacks "covariates"
+        family.Check predictors
 
-            if predictors.Exposures.IsSome && not family.TakesExposure && Array.forall ((=) 0.0) family.OffsetWeights then
-                lacks "an exposure"
+    /// A count may have no room for a value at its row's exposure, as a binomial has none past its trials.
+    let private checkRoom (predictors: Predictors) (family: RegressionFamily) (response: Covariate) : unit =
+        let atExposure =
+            Wrapped.atFree family.Family (Family.start family.Family (Family.ofCountMoments 0.5 1.0))
 
-            if family.Predictors.Length = 0 then
-                Input.failSetting "Margins" $"Every parameter of the family '{family.Name}' is fixed, so there is nothing to fit."
+        Input.checkRows predictors.Rows (fun row ->
+            let exposure = predictors.Exposures |> Option.fold (fun _ all -> all[row]) 1.0
 
-            let hasFixedOdds =
-                family.Support = Support.ZeroOrPositive
-                && Family.support (Wrapped.core family.Family) = Support.Positive
-                && family.Predictors |> Array.forall (fun predictor -> predictor.Part <> MarginPart.Zero)
-
-            if predictors.Exposures.IsSome && hasFixedOdds then
-                Input.failSetting
-                    "Margins"
-                    $"An exposure multiplies the odds of a claim, which the family '{family.Name}' holds fixed."
+            if (atExposure exposure).LogDensity response.Values[row] > -infinity then
+                None
+            else
+                Input.fault
+                    response.Name
+                    response.Values[row]
+                    $"is not a value that the family '{family.Name}' allows"
+                    $" at an exposure of {Input.show exposure}")
 
     let private prepare
         (families: RegressionFamily list)
@@ -110,6 +106,11 @@ module Regression =
             )
 
         List.iter (checkFamily predictors) families
+
+        // Among several, one that has no room for a value is set aside with a warning.
+        match families with
+        | [ family ] when family.TakesExposure -> checkRoom predictors family response
+        | _ -> ()
 
         for part in families |> Seq.collect _.Predictors |> Seq.map _.Source |> Seq.distinct do
             Collinearity.check (predictors.Design part)
@@ -180,7 +181,7 @@ module Regression =
             ImmutableArray.CreateRange
                 [ if not maximum.IsConverged then
                       { Kind = WarningKind.NotConverged; Message = $"The margin of '{name}' did not converge." }
-                  if Margin.hasTailIndexUnder Margin.LeastTailIndex fitted then
+                  if Margin.hasTailIndexUnder Margin.LeastTailIndex (Some predictors) fitted then
                       { Kind = WarningKind.InfiniteMean
                         Message =
                           $"The margin of '{name}' has so heavy a tail that its mean is infinite or nearly so, and a bundle cannot be priced with it. Take a lighter family, or fix a shape." }

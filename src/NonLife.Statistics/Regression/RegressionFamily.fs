@@ -1,6 +1,7 @@
 namespace NonLife.Statistics
 
 open System
+open NonLife
 open NonLife.Numerics
 
 /// One linear predictor of a family's regression.
@@ -137,3 +138,30 @@ type internal RegressionFamily
 
     /// Whether it is one of release 0.1, whose predictors are known by their parts.
     member _.IsReleased: bool = predictors |> Array.exists _.Label.IsNone
+
+    /// Refuses covariates that the family would pass over, and an exposure that would not multiply its mean or its odds of a claim.
+    member regression.Check(rows: Predictors) : unit =
+        let refuse (message: string) = Input.failSetting "Margins" message
+
+        if not regression.IsReleased then
+            if rows.Design(MarginPart.Mean).Columns > 0 && predictors |> Array.forall (fun p -> p.Source <> MarginPart.Mean) then
+                refuse $"The family '{name}' has no scale for covariates to multiply."
+
+            for predictor in predictors do
+                if predictor.Source <> predictor.Part && rows.Design(predictor.Part).Columns > 0 then
+                    refuse
+                        $"The family '{name}' gives {predictor.Label.Value} the mean's covariates, so it cannot have a formula of its own too."
+
+            if rows.Exposures.IsSome && not takesExposure then
+                let hasExtraZeros =
+                    support <> Support.Counts && support <> Family.support (Wrapped.core family)
+
+                if hasExtraZeros && not (Array.contains MarginPart.Zero parts) then
+                    refuse $"An exposure multiplies the odds of a claim, which the family '{name}' holds fixed."
+                elif Array.forall ((=) 0.0) regression.OffsetWeights then
+                    refuse $"The family '{name}' has no scale for an exposure to multiply."
+                elif support <> Support.Counts && not (hasExtraZeros || Wrapped.isScaleFamily family) then
+                    refuse (
+                        $"The amounts of the family '{name}' are not in proportion to its scale, so an exposure would not multiply their mean. "
+                        + "Take another family, or the exposure's log as a covariate."
+                    )

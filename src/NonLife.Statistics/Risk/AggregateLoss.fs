@@ -295,7 +295,9 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
                 Layers.expected severity (min largest (float k * step)) (min largest (float (k + 1) * step)) / step)
 
         let masses =
-            Array.concat [ [| 1.0 |]; passing; [| 0.0 |] ] |> Array.pairwise |> Array.map (fun (reached, passed) -> reached - passed)
+            Array.concat [ [| 1.0 |]; passing; [| 0.0 |] ]
+            |> Array.pairwise
+            |> Array.map (fun (reached, passed) -> reached - passed)
 
         match Compound.sum count masses with
         | Some probabilities ->

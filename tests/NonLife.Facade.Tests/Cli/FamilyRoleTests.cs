@@ -217,6 +217,117 @@ public static class FamilyRoleTests
         );
 
     [Test]
+    public static void A_margin_too_heavy_for_a_hold_out_is_the_fault_of_its_risk_and_not_of_a_row() =>
+        Run.Of([
+                .. BundleSamples.FitCommand(risks: "water_paid"),
+                "--margins",
+                "zi-burr:shape1=0.3:shape2=2",
+                "--most-trees",
+                "0",
+                "--holdout",
+                "2025",
+            ])
+            .Refused("The margin of risk 1");
+
+    [Test(0, true)]
+    [Test(1, false)]
+    public static void A_tail_that_depends_on_covariates_is_judged_in_the_rows_that_are_priced(int kind, bool lacksVariance)
+    {
+        // Even quantiles of two log-logistics, with the tail indices 1.8 and 6. The covariate is far from 0 for both.
+        var rows = Enumerable
+            .Range(0, 2000)
+            .Select(k => new
+            {
+                Policy = k,
+                Year = 2024,
+                X = 10 + (k % 2),
+                Loss = Math.Pow((k + 0.5) / (1999.5 - k), k % 2 == 0 ? 1 / 1.8 : 1 / 6.0),
+            });
+        var margin = Margins.Of(FamilyName.parse([], "burr:shape1=1:shape2=covariates"));
+        var model = Bundle
+            .Fit(
+                rows,
+                new()
+                {
+                    Policy = "Policy",
+                    Period = "Year",
+                    Formula = "X",
+                    Risks = [new("Loss") { Margins = [margin] }],
+                    MostTrees = 0,
+                }
+            )
+            .Model;
+        var prices = Bundle.Price(model, rows, rows.Skip(kind).Take(1).Select(row => row with { Year = 2025 }));
+        Assert.Equal(lacksVariance, prices.Warnings.Any(warning => warning.Kind == WarningKind.InfiniteMean));
+    }
+
+    [Test("gamma:box-cox=0.2")]
+    [Test("inverse-gaussian:mean=1000")]
+    public static void An_exposure_is_refused_where_it_would_not_multiply_the_mean(string family) =>
+        Run.Of([.. BundleSamples.FitCommand(risks: "value"), "--margins", family, "--exposure", "year"])
+            .Refused("not in proportion");
+
+    [Test]
+    public static void An_extra_zero_takes_one_formula() =>
+        Run.Of([
+                .. BundleSamples.FitCommand(risks: "water_paid"),
+                "--margins",
+                "zi-gamma:zero-logit=covariates",
+                "--zero-formula",
+                "kind",
+            ])
+            .Refused("formula of its own");
+
+    [Test]
+    public static void A_count_past_its_trials_is_named_by_its_row() =>
+        Run.On(
+                "p,t,n,trials\na,2,1,3\na,1,0,3\nb,1,4,3\nb,2,2,3\n",
+                "bundle",
+                "fit",
+                "{}",
+                "--policy",
+                "p",
+                "--period",
+                "t",
+                "--risks",
+                "n",
+                "--margins",
+                "binomial",
+                "--exposure",
+                "trials",
+                "--holdout",
+                "2"
+            )
+            .Refused("row 3", "at an exposure of 3");
+
+    [Test]
+    public static void A_severity_says_why_it_takes_no_extra_zeros() =>
+        Run.Of([.. Samples.FitCommand(Samples.ClaimsPath), "--experts", "zi-lognormal"]).Refused("--experts", "mixture fit");
+
+    [Test]
+    public static void A_second_scale_names_its_slopes_as_those_of_a_ratio() =>
+        Assert.Contains(
+            "shape / mean: kind=shop",
+            Run.Of(
+                    "mixture",
+                    "fit",
+                    Panel,
+                    "--responses",
+                    "value",
+                    "--experts",
+                    "inverse-gaussian:shape=covariates",
+                    "--expert-formula",
+                    "kind",
+                    "--components",
+                    "1",
+                    "--starts",
+                    "1"
+                )
+                .Succeeded()
+                .Output
+        );
+
+    [Test]
     public static void A_count_is_a_severity_unless_it_is_too_large_to_list()
     {
         var small = Models.Reinsurance.Severities.Of(Families.NegativeBinomial.Create([600, 1]));

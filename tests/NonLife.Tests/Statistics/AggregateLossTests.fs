@@ -9,7 +9,7 @@ open NonLife.Statistics
 let private masses = [| 0.1; 0.5; 0.3; 0.0; 0.0; 0.1 |]
 
 let private severity =
-    AggregateLoss.OfProbabilities([| 0.0 .. 100.0 .. 500.0 |], masses)
+    AggregateLoss.OfProbabilities([| 0.0..100.0..500.0 |], masses)
 
 /// P(sum = k steps) for k under the length, as the sum over counts of the repeated convolution.
 let private convolved (count: IDistribution) (length: int) =
@@ -37,7 +37,9 @@ let tests =
         "aggregate loss"
         [ for name, count in counts do
               test $"the compound sum of {name} is that of repeated convolution" {
-                  let loss, expected = AggregateLoss.Compound(count, severity, 100.0), convolved count 600
+                  let loss, expected =
+                      AggregateLoss.Compound(count, severity, 100.0), convolved count 600
+
                   let actual = Seq.append (loss.Probabilities()) (Seq.replicate 600 0.0)
                   each (absolute 1e-13) "probabilities" expected (Seq.take 600 actual)
                   relative 1e-12 "mean" (Layers.mean count * severity.Mean) loss.Mean
@@ -45,7 +47,8 @@ let tests =
 
           for mean, size in [ 1e-9, 2.0; 40.0, 5.0; 20_000.0, 300.0 ] do
               test $"a negative binomial of the mean {mean} gives one sum as a distribution and by its moments" {
-                  let sizes, level = Families.Lognormal.Create [| 7.0; 1.0 |], 1.0 - 0.005 * min 1.0 mean
+                  let sizes, level =
+                      Families.Lognormal.Create [| 7.0; 1.0 |], 1.0 - 0.005 * min 1.0 mean
 
                   let closed, general =
                       AggregateLoss.Compound({ Mean = mean; VarianceRatio = 1.0 + mean / size }, sizes, 200.0, 50_000.0),
@@ -58,12 +61,18 @@ let tests =
 
           test "an amount, or a simulated count, is refused as the count of a compound sum" {
               for count in [ Families.Gamma.Create [| 2.0; 3.0 |]; AggregateLoss.OfScenarios [| 1.0; 2.0 |] ] do
-                  Expect.stringContains (refusal (fun () -> AggregateLoss.Compound(count, severity, 100.0))).Message "count" "cause"
+                  Expect.stringContains
+                      (refusal (fun () -> AggregateLoss.Compound(count, severity, 100.0))).Message
+                      "count"
+                      "cause"
           }
 
           test "the measures of a few losses are those worked by hand" {
-              let loss = AggregateLoss.OfProbabilities([| 1000.0; 0.0; 100.0 |], [| 0.02; 0.9; 0.08 |])
-              let risk, covered = loss.Risk 0.95, loss.Map(fun total -> min 500.0 (max 0.0 (total - 50.0)))
+              let loss =
+                  AggregateLoss.OfProbabilities([| 1000.0; 0.0; 100.0 |], [| 0.02; 0.9; 0.08 |])
+
+              let risk, covered =
+                  loss.Risk 0.95, loss.Map(fun total -> min 500.0 (max 0.0 (total - 50.0)))
 
               each
                   (relative 1e-12)

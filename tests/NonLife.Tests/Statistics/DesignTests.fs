@@ -71,6 +71,26 @@ let tests =
               each (relative 1e-3) "errors" (Seq.map Option.get expected.GateErrors[0]) (Seq.map Option.get actual.GateErrors[0])
           }
 
+          test "a level of a factor with many levels can lie far from the others" {
+              let losses =
+                  amounts.Values |> Seq.mapi (fun row y -> if row % 70 = 5 then 1000.0 * y else y)
+
+              let profiles =
+                  Profiles.ofDesigns (Seq.replicate rows 1.0) (DesignMatrix.Of(rows, [])) coded
+
+              let options =
+                  { JointFit.defaults [ ExpertFamily.Of Families.Lognormal ] with
+                      Components = Components.Between(1, 1)
+                      Starts = 1 }
+
+              let slope (values: seq<float>) =
+                  (JointFit.run alone options (JointSample.Of([ Response.Exact("y", values) ], profiles)))
+                      .Mixture.Experts.[0].[0].Slopes[5]
+
+              // The prior draws a slope of this size in by a hundredth or so.
+              absolute 0.05 "the level's slope" (log 1000.0) (slope losses - slope amounts.Values)
+          }
+
           test "a user's margin with a built-in's name gets its own fit" {
               let impostor =
                   { new IMarginFamily with

@@ -57,7 +57,11 @@ internal sealed class BundleFitter
             BundleCore.PairSelection.choices(options.Copulas),
             options.MostTrees
         );
-        var fit = BundleCore.Estimation.fit(execution, estimation, panel);
+        var fit = Interop.OnTable(
+            training,
+            column => training.Has(column) ? column : null,
+            () => BundleCore.Estimation.fit(execution, estimation, panel)
+        );
         warnings.AddRange(fit.Warnings);
 
         var stream = RandomStreamModule.create(options.Seed);

@@ -96,7 +96,7 @@ public sealed class BundlePrices : Printable
         Warnings =
         [
             .. data.Warnings,
-            .. BundleCore.Rating.warnings(options.Cover, model.Core),
+            .. BundleCore.Rating.warningsFor(options.Cover, model.Core, data.Renewals),
             .. data.Extremes(execution),
             .. Doubts(),
         ];

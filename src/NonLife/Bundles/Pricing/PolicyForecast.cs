@@ -31,10 +31,14 @@ public sealed class PolicyForecast
     public double Exceedance(double amount) => BundleCore.ForecastModule.exceedance(forecast, costs, amount);
 
     /// <summary>The distribution of the total cost, in the form that every model shares.</summary>
-    /// <remarks>Up to 1,024 distinct totals are exact. More are shared between as many even points, which keeps the mean.</remarks>
+    /// <remarks>
+    /// Up to 1,024 distinct totals are exact. More are shared between as many even points, which keeps the mean.
+    /// A risk that is an amount is first held on 400 values that lie some 5% to 10% apart, so its value at risk is good to that step alone.
+    /// </remarks>
     /// <param name="limit">A positive cap on the total, in the unit of the costs. A long tail needs one.</param>
     /// <exception cref="InputException">The limit is not positive, or so high that the grid would hide the body of the distribution.</exception>
-    public AggregateLoss Distribution(double limit = double.PositiveInfinity) => BundleCore.ForecastModule.loss(forecast, costs, limit);
+    public AggregateLoss Distribution(double limit = double.PositiveInfinity) =>
+        BundleCore.ForecastModule.loss(forecast, costs, limit);
 
     /// <summary>The expected payment under another deductible and limit.</summary>
     /// <exception cref="InputException">The deductible is negative, or the limit is not above it.</exception>

@@ -37,12 +37,17 @@ internal sealed record StoredJoint(
 {
     public const string Kind = "joint-mixture";
 
-    /// <summary>The name of each of an expert's slopes. Those of a parameter with covariates of its own follow its name.</summary>
+    /// <summary>
+    /// The name of each of an expert's slopes. Those of a parameter with covariates of its own follow its name.
+    /// A second scale moves with the first too, so its own slopes are those of their ratio.
+    /// </summary>
     public static IEnumerable<string> SlopeNames(IFamily family, Design experts) =>
-        from moved in Family.regressed(family).Index()
-        let lead = moved.Index == 0 && moved.Item.SequenceEqual(Family.scales(family))
-            ? ""
-            : $"{family.Parameters[moved.Item[0]].Name}: "
+        from moved in Family.regressed(family)
+        let scales = Family.scales(family)
+        let name = family.Parameters[moved[0]].Name
+        let lead = moved.SequenceEqual(scales) ? ""
+        : scales.Contains(moved[0]) ? $"{name} / {family.Parameters[scales[0]].Name}: "
+        : $"{name}: "
         from column in experts.ColumnNames
         select lead + column;
 

@@ -59,6 +59,17 @@ public static class Severity
             };
         }
 
+        if (options.Experts?.FirstOrDefault(family => ExpertFamily.Of(family).IsZeroInflated) is { } inflated)
+        {
+            throw new InputException(
+                $"A severity is fitted to the losses above 0, so it has no use for the extra zeros of {Wording.Quote(inflated.Name)}. "
+                    + "Take the family without them, or fit the zeros too with 'mixture fit'."
+            )
+            {
+                Setting = nameof(options.Experts),
+            };
+        }
+
         var execution = options.ToExecution(progress, cancellationToken);
         return Screening.Run(claims, options.DropInvalid, (rows, warnings) =>
             new MixtureFit(Bind(rows, amount, options, warnings), MixtureSubject.Severity, options, warnings, execution)
