@@ -18,9 +18,12 @@ internal static class Tool
     public const int NotConverged = 3;
     public const int Interrupted = 130;
 
+    private static readonly string[] Branches = ["ibnr", "bundle", "credit", "mixture", "severity", "surety", "treaty"];
+
     public static int Run(IReadOnlyList<string> arguments, Terminal terminal, CancellationToken cancellationToken)
     {
-        var parsed = Commands().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = Commands(arguments is [var first, ..] ? first : null)
+            .Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         var command = parsed.CommandResult.Command;
         try
         {
@@ -56,21 +59,35 @@ internal static class Tool
         }
     }
 
-    public static Command Commands() =>
-        new(
+    /// <summary>The whole tree, or its one branch of this name. The flags of the others would add about a tenth to a short job.</summary>
+    public static Command Commands(string? branch = null)
+    {
+        Command root = new(
             "nonlife",
             "Non-life insurance models, run on a file. A table is CSV, TSV (plain, gzipped or zipped), xlsx, xls or Parquet, or - for standard input."
         )
         {
             new HelpOption(),
             new VersionOption(),
-            new IbnrCommand(),
-            new Command("bundle", "Experience rating of bundled risks, from a panel of policies.")
+        };
+        foreach (var name in Branches.Contains(branch) ? [branch!] : Branches)
+        {
+            root.Add(Branch(name));
+        }
+
+        return root;
+    }
+
+    private static Command Branch(string name) =>
+        name switch
+        {
+            "ibnr" => new IbnrCommand(),
+            "bundle" => new Command(name, "Experience rating of bundled risks, from a panel of policies.")
             {
                 new BundleFitCommand(),
                 new BundlePriceCommand(),
             },
-            new Command("credit", "Credit losses and capital, default frequencies, and trade credit's latent defaults.")
+            "credit" => new Command(name, "Credit losses and capital, default frequencies, and trade credit's latent defaults.")
             {
                 new CreditLossCommand(),
                 new CreditCalibrateCommand(),
@@ -78,29 +95,30 @@ internal static class Tool
                 new CreditLatentCommand(),
                 new CreditSeriesCommand(),
             },
-            new Command("mixture", "Mixtures of experts for counts and amounts, with extra zeros and several responses.")
+            "mixture" => new Command(name, "Mixtures of experts for counts and amounts, with extra zeros and several responses.")
             {
                 new MixtureFitCommand(),
                 new MixturePredictCommand(),
                 new MixtureSimulateCommand(),
             },
-            new Command("severity", "Fit claim sizes, and price deductibles and limits.")
+            "severity" => new Command(name, "Fit claim sizes, and price deductibles and limits.")
             {
                 new SeverityFitCommand(),
                 new SeverityPriceCommand(),
             },
-            new Command("surety", "Bid and performance bonds: Solvency II capital, risk appetite, and tenders.")
+            "surety" => new Command(name, "Bid and performance bonds: Solvency II capital, risk appetite, and tenders.")
             {
                 new SuretyCapitalCommand(),
                 new SuretyTendersCommand(),
             },
-            new Command("treaty", "Reinsurance: reduce claims, rate a profile, and price a submission.")
+            "treaty" => new Command(name, "Reinsurance: reduce claims, rate a profile, and price a submission.")
             {
                 new TreatyRateCommand(),
                 new TreatyExposureCommand(),
                 new TreatyReduceCommand(),
                 new TreatyMarketCommand(),
             },
+            _ => throw new ArgumentOutOfRangeException(nameof(name)),
         };
 
     private static int Explain(ParseResult parsed, Terminal terminal)
