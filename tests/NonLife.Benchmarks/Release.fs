@@ -7,13 +7,13 @@ open System.Text.RegularExpressions
 /// The most that a job may take, as a multiple of the release's time.
 let private allowed = 1.1
 
-/// Each side's least milliseconds, and its answer. Other work on the machine only ever adds time, so a job that
-/// seems too slow gets more rounds, for both sides. Gives whether it is fast enough.
-let private compare (isWarm: bool) (name: string) (released: unit -> float * string) (current: unit -> float * string) =
-    let rec measure (rounds: int) (before, now) =
-        let most = if fst now < 3000.0 && not isWarm then 30 else 8
+/// Prints each side's least milliseconds, since other work on the machine only ever adds time, and gives whether the job is fast
+/// enough. The rounds go by the clock and never by the outcome: at least four, and more for a short job.
+let private compare (name: string) (released: unit -> float * string) (current: unit -> float * string) =
+    let clock = Diagnostics.Stopwatch.StartNew()
 
-        if rounds >= most || (rounds >= 3 && fst now <= allowed * fst before) then
+    let rec measure (rounds: int) (before, now) =
+        if rounds >= 4 && clock.Elapsed.TotalSeconds > 15.0 then
             before, now
         else
             measure (rounds + 1) (min before (released ()), min now (current ()))
@@ -45,13 +45,12 @@ let print (isWanted: string -> bool) =
             let run = Child.run tool arguments
             1000.0 * run.Seconds, answer run.Output
 
-        compare false name (whole (fst tools.Value)) (whole (snd tools.Value))
+        compare name (whole (fst tools.Value)) (whole (snd tools.Value))
 
     printHeader [ "Job"; "Release, ms"; "Now, ms"; "Ratio"; "Answer" ]
 
     [ for name in Warm.jobs |> List.map _.Name |> List.filter isWanted do
           compare
-              true
               name
               (warm name $"{tree}/artifacts/bin/NonLife.Benchmarks/release/NonLife.Benchmarks")
               (warm name Environment.ProcessPath)
