@@ -37,6 +37,19 @@ public static class ExtensionTests
     }
 
     [Test]
+    public static void A_tail_of_the_users_own_is_calibrated_as_the_built_in_Pareto_is()
+    {
+        static TreatyRating RateWith(ISeverity severity) => Rate(GenerativeModels.FrequencySeverity(20, severity));
+        var (rating, expected) = (
+            RateWith(Severities.Of(new PowerTail(300_000, 1.5))),
+            RateWith(Severities.Pareto(300_000, 1.5))
+        );
+        Assert.Equal("tail", rating.Calibration.Features[1].Name);
+        Assert.Equal(expected.Calibration.Features[1].Posterior.Mean, rating.Calibration.Features[1].Posterior.Mean, 1e-6);
+        Assert.Equal(1, rating.Parts[0].Predictive.ExpectedLoss / expected.Parts[0].Predictive.ExpectedLoss, 1e-6);
+    }
+
+    [Test]
     public static void A_feature_is_known_by_what_it_is_fitted_to_and_not_by_its_name()
     {
         static bool MissesReportDates(Feature size) =>
@@ -91,6 +104,20 @@ public static class ExtensionTests
             },
             losses is null ? Table.Read(Repository.Example("fire-losses.csv")) : Samples.Csv(losses)
         );
+
+    /// <summary>The Pareto again, as a user would write it.</summary>
+    private sealed class PowerTail(double threshold, double index) : IDistribution, IAdjustableTail, IClosedQuantiles
+    {
+        public double LogDensity(double y) => y < threshold ? double.NegativeInfinity : Math.Log(index / y) + LogSurvival(y);
+
+        public double LogCdf(double y) => Math.Log(1 - Math.Exp(LogSurvival(y)));
+
+        public double LogSurvival(double y) => Math.Min(0, index * Math.Log(threshold / y));
+
+        public double InverseSurvival(double probability) => threshold * Math.Pow(probability, -1 / index);
+
+        public IDistribution Heavier(double adjustment) => new PowerTail(threshold, index * Math.Exp(-adjustment));
+    }
 
     /// <summary>A model with another second feature.</summary>
     private sealed class Renamed(IGenerativeModel model, Feature second) : IGenerativeModel

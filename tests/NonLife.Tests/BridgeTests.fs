@@ -69,7 +69,7 @@ module private Mixtures =
               let before = BridgeSteps.run recent path
               let opened = NonLife.Mixtures.MixtureModel.Load path
               File.Delete path
-              Expect.equal opened.Design.Formula "vehicle" "the formula"
+              Expect.sequenceEqual (ToCore.Design(opened.Design, recent)).Names [ "vehicle=truck"; "vehicle=van" ] "the columns"
               Expect.isGreaterThan opened.Score.LogLikelihood before "the step"
 
               relative
@@ -222,6 +222,13 @@ module private Credit =
 
               Expect.sequenceEqual (ToCore.Portfolio opened).Losses portfolio.Losses "back in the core"
               shows "economy" (Report.Of shown)
+          }
+
+          test "a loaded invoice process gives the core the probability that it was saved with" {
+              let pattern =
+                  (NonLife.Credit.InvoiceModel.Load "docs/examples/invoices.model.json").Segments[0].Pattern
+
+              relative 1e-12 "observed" (pattern.Observation().Exact) (Observation.chance (ToCore.InvoiceProcess pattern)).Exact
           }
 
           test "a credit calibration is saved and reported" {

@@ -146,13 +146,13 @@ module Residuals =
         let residuals = Array.zeroCreate<float> ends.Length
 
         for i in 0 .. ends.Length - 1 do
-            let weight, own = rowWeights[i], RandomStream.child stream i
+            let weight, rowStream = rowWeights[i], RandomStream.child stream i
 
             let draws =
                 if ends[i].IsExact || weight = 0.0 then 1 else int (min (ceil weight) mostDraws)
 
             for draw in 0 .. draws - 1 do
-                residuals[i] <- ends[i].Lower + (ends[i].Upper - ends[i].Lower) * RandomStream.uniform own draw
+                residuals[i] <- ends[i].Lower + (ends[i].Upper - ends[i].Lower) * RandomStream.uniform rowStream draw
 
                 if weight > 0.0 then
                     values.Add residuals[i]

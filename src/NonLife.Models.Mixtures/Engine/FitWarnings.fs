@@ -132,12 +132,12 @@ let private separation
               WarningKind.Separation
               $"The gate coefficients of {names} run off without a finite estimate. The default prior keeps them in bounds." ]
 
-let private window (row: int) (chance: float) : ModelWarning list =
-    [ if chance < 1e-3 then
+let private improbableTruncation (row: int) (probability: float) : ModelWarning list =
+    [ if probability < 1e-3 then
           warn
               WarningKind.ImprobableWindow
-              ($"The model gives row {row} a chance of {Input.rough chance} of being observed at all, "
-               + $"so that row stands for {Input.rough (1.0 / chance - 1.0)} unseen values. Treat figures that count them with care.") ]
+              ($"The model gives row {row} a chance of {Input.rough probability} of being observed at all, "
+               + $"so that row stands for {Input.rough (1.0 / probability - 1.0)} unseen values. Treat figures that count them with care.") ]
 
 /// The row is the one with the least probable window.
 let ofEstimate (search: Search) (problem: Problem) (row: int) (estimate: Estimate) : ModelWarning list =
@@ -159,5 +159,5 @@ let ofEstimate (search: Search) (problem: Problem) (row: int) (estimate: Estimat
                       Message =
                           (data.Names |> Option.fold (fun _ names -> $"For '{names[slot.Response]}': ") "") + warning.Message }
       yield! separation data.Responses[0] estimate.Mixture.Gate estimate.GateErrors
-      yield! window row estimate.SmallestWindow
+      yield! improbableTruncation row estimate.SmallestWindow
       yield! ofSearch search data.Responses[ofAmounts] problem.Components estimate.Candidates ]

@@ -114,7 +114,7 @@ type MixtureFit =
         ExpertErrors: ImmutableArray<ImmutableArray<float option>>
         /// Each expert's share of the observed rows.
         Shares: ImmutableArray<float>
-        /// The least chance, over the rows, that a value falls in its window.
+        /// The least probability, over the rows, that a value falls in its truncation interval. A small one means that the row stands for many truncated values.
         SmallestWindow: float
         /// Every count of components that was tried.
         Candidates: ImmutableArray<Candidate>

@@ -29,9 +29,9 @@ type JointOptions =
 [<NoComparison>]
 type JointErrors =
     {
-        /// Of each parameter.
+        /// The standard error of each parameter, in its unit and in the family's order.
         OfParameters: ImmutableArray<float option>
-        /// Of the chance of an extra zero, if the family has one.
+        /// That of the probability of an extra zero, if the family has one.
         OfZeroChance: float option
         /// The standard error of each slope, on the scale of its link. None where the data do not fix it.
         OfSlopes: ImmutableArray<float option>

@@ -29,15 +29,15 @@ type Prediction =
         ZeroProbability: float
         /// For each limit u, the limited expected value E[min(Y, u)].
         LimitedMeans: ImmutableArray<float>
-        /// For each deductible.
+        /// For each deductible d, the expected excess E[max(Y - d, 0)].
         ExcessMeans: ImmutableArray<float>
-        /// For each level, the least value that is not passed with that chance.
+        /// For each level, the value at risk: the least y with P(Y ≤ y) ≥ level.
         ValuesAtRisk: ImmutableArray<float>
-        /// For each level, the mean of the values at risk above it.
+        /// For each level, the expected shortfall (TVaR): the mean of the worst 1 - level of outcomes.
         TailMeans: ImmutableArray<float>
     }
 
-/// Chances of the components, predictions and simulation. Shares come row by row, and are prior or posterior as you choose.
+/// Probabilities of the components, predictions and simulation. Shares come row by row, and are prior or posterior as you choose.
 [<RequireQualifiedAccess>]
 module JointPrediction =
     /// The gate π: each row's probability of each component, from its covariates alone.

@@ -33,7 +33,7 @@ type DeductiblePrice =
         ExpectedPayment: float
         /// That over the payment at the base deductible: Fung, Badescu and Lin (7.4). None if the base is infinite or nil.
         Relativity: float option
-        /// The chance that a loss exceeds the deductible.
+        /// The probability that a loss exceeds the deductible.
         ClaimProbability: float
     }
 
@@ -53,7 +53,7 @@ type LimitPrice =
 [<Struct>]
 type TailMeasure =
     {
-        /// The chance of a loss at or under the quantile.
+        /// The probability of a loss at or under the quantile.
         Level: float
         /// The value at risk.
         Quantile: float

@@ -98,7 +98,7 @@ let private priceOn
     |> Option.map (fun chances ->
         let step = width layer / cells
 
-        let own, loss =
+        let price, loss =
             Measures.ofSubjects layer levels 0 (Array.init chances.Length (fun j -> step * float j)) chances
 
         let expect (value: Node -> float) =
@@ -111,9 +111,9 @@ let private priceOn
                     -1.0
             )
 
-        { own with
+        { price with
             SubjectLoss = subjectLoss layer nodes
-            AttachmentProbability = if layer.AggregateDeductible = 0.0 then expect anyLoss else own.AttachmentProbability },
+            AttachmentProbability = if layer.AggregateDeductible = 0.0 then expect anyLoss else price.AttachmentProbability },
         loss)
 
 /// The price under a mixture of states, unless a grid that is fine enough would be too long.

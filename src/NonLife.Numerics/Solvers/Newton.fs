@@ -116,14 +116,14 @@ module internal Newton =
         let above = Array.init point.Length (fun k -> value (shifted k step point))
         let below = Array.init point.Length (fun k -> value (shifted k -step point))
 
-        let bend (i: int) (j: int) =
+        let curvature (i: int) (j: int) =
             if i = j then
                 2.0 * height - above[i] - below[i]
             else
                 above[i] + above[j] - height - value (shifted i step (shifted j step point))
 
         { Gradient = Array.map2 (fun up down -> (up - down) / (2.0 * step)) above below
-          Information = SymmetricMatrix.init point.Length (fun i j -> bend i j / (step * step)) }
+          Information = SymmetricMatrix.init point.Length (fun i j -> curvature i j / (step * step)) }
 
     /// For an objective of a few coordinates that gives only its value.
     let maximiseValue (value: float[] -> float) (start: float[]) : Maximum =
@@ -132,15 +132,18 @@ module internal Newton =
         // On a line and after a short step, the cubic through the last slopes and the new height saves two evaluations.
         let slopesAt (point: float[]) (height: float) : Derivatives =
             match measured.Value, point with
-            | Some(from, before, slope, bend), [| at |] when
-                abs (at - from) > Step && abs (at - from) < 0.05 && bend * pown (at - from) 2 < 200.0
+            | Some(from, before, slope, curvature), [| at |] when
+                abs (at - from) > Step && abs (at - from) < 0.05 && curvature * pown (at - from) 2 < 200.0
                 ->
                 let move = at - from
-                let cubic = (height - before - move * (slope - 0.5 * bend * move)) / pown move 3
+
+                let cubic =
+                    (height - before - move * (slope - 0.5 * curvature * move)) / pown move 3
+
                 measured.Value <- None
 
-                { Gradient = [| slope - move * (bend - 3.0 * cubic * move) |]
-                  Information = [| [| bend - 6.0 * cubic * move |] |] }
+                { Gradient = [| slope - move * (curvature - 3.0 * cubic * move) |]
+                  Information = [| [| curvature - 6.0 * cubic * move |] |] }
             | _ ->
                 let slopes = differences Step value point height
 

@@ -13,7 +13,7 @@ type Frequency =
         To: float
         /// The rows that have such a count.
         Observed: float
-        /// The sum of the rows' chances of one.
+        /// The number of such rows that the model expects: the sum of the rows' probabilities of such a count.
         Fitted: float
     }
 

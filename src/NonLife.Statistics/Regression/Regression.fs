@@ -48,7 +48,7 @@ type MarginSelection =
     {
         /// The families that could be fitted, from the best down.
         Candidates: ImmutableArray<MarginCandidate>
-        /// The doubts about the best, and the families that were set aside.
+        /// The warnings of the best, and the families that were set aside.
         Warnings: ImmutableArray<ModelWarning>
     }
 

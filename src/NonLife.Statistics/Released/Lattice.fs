@@ -35,7 +35,7 @@ type Lattice internal (unit: float, mean: float, probabilities: float[]) =
     /// The expected loss.
     member _.Mean: float = mean
 
-    /// The chance of each number of units from 0. Rounding leaves an error of about 1e-16 in each, which may be negative.
+    /// The probability of each number of units from 0. Rounding leaves an error of about 1e-16 in each, which may be negative.
     member _.Probabilities: ImmutableArray<float> = Immutable.freeze probabilities
 
     member internal _.Cumulative: float[] = cumulative

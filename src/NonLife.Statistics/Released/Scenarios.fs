@@ -19,7 +19,7 @@ type SimulatedRisk =
     {
         /// The level α, strictly between 0 and 1.
         Level: float
-        /// The smallest loss that is exceeded with a chance of at most 1 - α.
+        /// The smallest loss that is exceeded with a probability of at most 1 - α.
         ValueAtRisk: Simulated
         /// The mean of the worst 1 - α of outcomes.
         ExpectedShortfall: Simulated

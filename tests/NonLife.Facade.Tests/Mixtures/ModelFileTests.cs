@@ -1,3 +1,4 @@
+using NonLife.Bundles;
 using NonLife.Mixtures;
 using NonLife.Statistics;
 
@@ -27,6 +28,27 @@ public static class ModelFileTests
 
         // From the closed form of the lognormal's limited mean, at the file's parameters.
         Assert.Equal(0.8207539529527, Price(model).Relativity!.Value, 1e-10);
+    }
+
+    [Test]
+    public static void The_files_of_format_2_open_whole()
+    {
+        static string Saved(string kind) => File.ReadAllText(Repository.Reference($"model-files/{kind}-2.json"));
+        var (mixture, joint, bundle) = (
+            MixtureModel.FromJson(Saved("mixture")),
+            JointModel.FromJson(Saved("joint-mixture")),
+            BundleModel.FromJson(Saved("bundle"))
+        );
+        Assert.Equal(
+            [Saved("mixture"), Saved("joint-mixture"), Saved("bundle")],
+            [mixture.ToJson(), joint.ToJson(), bundle.ToJson()]
+        );
+
+        // From quadrature, and from the lognormal's and the Weibull's means, at the files' parameters.
+        var shop = Samples.Csv("policy,year,kind,value\nnew,2026,shop,600\n");
+        Assert.Equal(0.820442566505, Price(mixture).Relativity!.Value, 1e-10);
+        Assert.Equal(2055.13616664, JointMixture.Predict(joint, shop).Rows[0].Responses[0].Mean, 1e-6);
+        Assert.Equal(1989.54740441, Bundle.Price(bundle, BundleSamples.Panel, shop).Policies[0].Premium, 1e-4);
     }
 
     [Test]
