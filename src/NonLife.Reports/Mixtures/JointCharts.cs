@@ -7,18 +7,23 @@ internal static class JointCharts
 {
     private const int MostPoints = 200;
 
-    public static IEnumerable<Chart> Of(JointFit fit) =>
-        [
-            .. fit.Checks.Select(check =>
-                FitCharts.ResidualPlot($"Q-Q plot of the residuals of {check.Response}", check.NormalQuantiles)
-            ),
-            Ranked(
+    public static IEnumerable<Chart> Of(JointFit fit)
+    {
+        foreach (var check in fit.Checks)
+        {
+            yield return FitCharts.ResidualPlot($"Q-Q plot of the residuals of {check.Response}", check.NormalQuantiles);
+        }
+
+        if (fit.Model.Components.Count > 1)
+        {
+            yield return Ranked(
                 "How surely rows are classed",
                 new("Chance of the likeliest component", Scale.Percent),
                 "rows",
                 fit.Posterior.Select(shares => shares.Max())
-            ),
-        ];
+            );
+        }
+    }
 
     public static IEnumerable<Chart> Of(JointPredictions predictions) =>
         predictions

@@ -93,7 +93,7 @@ type Families =
 
         Families.Under(family, (fun _ -> true), (fun inner -> BoxCoxFamily(inner, power)))
 
-    /// The family with one parameter held at a value. It is no longer fitted or counted: Burr with shape1 at 1 is the log-logistic.
+    /// The family with one parameter held at a value. It is neither fitted nor counted: Burr with shape1 at 1 is the log-logistic.
     static member Fixed(family: IFamily, parameter: string, value: float) : IFamily =
         Families.Adjusted(
             family,

@@ -56,9 +56,14 @@ internal static class JointSummary
                 : $"At {string.Join(", ", model.ExpertDesign.ColumnNames.Zip(model.Centre, (name, centre) => $"{name} = {Show.Figure(centre)}"))}."
         );
 
+    private static string SlopeScale(JointModel model, int r) =>
+        model.Mixture.Experts.Any(experts => experts[r].Family.Family.Parameters.Any(parameter => parameter.HasCovariates))
+            ? "the scale of each parameter's link"
+            : "the log scale";
+
     private static Section Slopes(JointModel model, int r) =>
         Section.Of<string>(
-            $"Slopes of {model.Responses[r].Name}, on the log scale (standard error)",
+            $"Slopes of {model.Responses[r].Name}, on {SlopeScale(model, r)} (standard error)",
             model
                 .Components.SelectMany(component => component.Experts[r].Slopes.Select(slope => slope.Name))
                 .Distinct()
