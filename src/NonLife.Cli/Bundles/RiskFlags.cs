@@ -23,7 +23,7 @@ internal sealed class RiskFlags
     private readonly Flag<IReadOnlyList<IMarginFamily>[]> margins = Flag.List(
         "--margins",
         "FAMILY",
-        $"One for all risks, or one for each: auto, {Values.FamilyHelp}, and :PARAMETER=covariates gives it the mean's covariates. zi- before a name adds extra zeros. Short names: {string.Join(", ", Margins.BuiltIn.Select(family => family.Name).Except(["poisson", "nb", "gamma"]))}. Default: auto, the best of the Poisson and nb, with or without extra zeros and ones.",
+        $"One for all risks, or one for each: auto, {Values.FamilyHelp}, and :PARAMETER=covariates gives it the mean's covariates. zi- before a name adds extra zeros. Short names: zip, oip, zoip, zinb, oinb, zoinb, zero-gamma. Default: auto, the best of the Poisson and nb, with or without extra zeros and ones.",
         IReadOnlyList<IMarginFamily> (text) =>
             text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? Margins.Counts : [Margins.Of(Values.Family(text))]
     );

@@ -90,10 +90,12 @@ module JointPrediction =
     let private checkShares (mixture: JointMixture) (profiles: Profiles) (shares: ImmutableArray<ImmutableArray<float>>) : unit =
         JointMixture.check profiles mixture
 
-        if shares.Length <> profiles.Rows || shares |> Seq.exists (fun ofRow -> ofRow.Length <> mixture.Gate.Length) then
+        let rows = Immutable.viewRows shares
+
+        if rows.Length <> profiles.Rows || rows |> Array.exists (fun ofRow -> ofRow.Length <> mixture.Gate.Length) then
             Input.fail $"Each of the {profiles.Rows} rows needs a share for each of the {mixture.Gate.Length} components."
 
-        Array.iter (Input.shares "shares of the components") (Immutable.viewRows shares)
+        Array.iter (Input.shares "shares of the components") rows
 
     let private ofResponse (terms: PredictionTerms) (logShares: float[]) (row: int) (experts: ExpertInRows[]) : Prediction =
         let means, seconds, forLayers = experts |> Array.map _.Moments(row) |> Array.unzip3
@@ -136,21 +138,21 @@ module JointPrediction =
         let experts = Array.transpose (JointMixture.inRows mixture profiles)
         let effects = Array.concat experts |> Array.collect _.Effects
 
-        let key (row: int) =
-            Array.concat
-                [| [| profiles.Exposures[row] |]
-                   Immutable.view shares[row]
-                   effects |> Array.map (fun column -> column[row]) |]
+        // Rows that agree in all of these have one prediction.
+        let keys =
+            Array.concat [ [| Immutable.view profiles.Exposures |]; Array.transpose (Immutable.viewRows shares); effects ]
 
-        let groups = Array.init profiles.Rows id |> Array.groupBy key |> Array.map snd
-        let results = Array.zeroCreate<Prediction[]> profiles.Rows
+        let places, firsts =
+            Distinct.number
+                profiles.Rows
+                (fun row -> keys |> Array.fold (fun hash column -> Distinct.mix hash column[row]) 0UL)
+                (fun first second -> keys |> Array.forall (fun column -> column[first] = column[second]))
 
-        OrderedParallel.tasks execution "Predicting" groups.Length (fun _ g ->
-            let row = groups[g][0]
-            Array.map (ofResponse terms (Array.map log (Immutable.view shares[row])) row) experts)
-        |> Array.iter2 (fun rows predictions -> rows |> Array.iter (fun row -> results[row] <- predictions)) groups
+        let predictions =
+            OrderedParallel.tasks execution "Predicting" firsts.Length (fun _ k ->
+                Array.map (ofResponse terms (Array.map log (Immutable.view shares[firsts[k]])) firsts[k]) experts)
 
-        Immutable.freezeRows results
+        Immutable.freezeRows (places |> Array.map (Array.get predictions))
 
     /// One draw of every row, before any truncation: for each response, each row's value. A row's responses share a component.
     let simulate

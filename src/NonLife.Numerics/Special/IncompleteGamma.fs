@@ -92,6 +92,8 @@ type internal GammaTails(m: float) =
           ByLogX = -c }
 
     /// The tails P and Q at finite points x, given with their logs so that a point may underflow to 0.
+    // Inlined into the callers' loops, which are optimised from their first call. On its own it would start several times slower.
+    [<MethodImpl(Simd.Inline)>]
     member this.At(x: Lanes, logX: Lanes, lower: outref<GammaTail>, upper: outref<GammaTail>) : unit =
         let seam = Simd.all (m + 2.0)
         let below = Vector.LessThan(x, seam)

@@ -147,8 +147,10 @@ module Distribution =
 
     /// The least count with these two tails. The smaller one decides, and rounding must not decide a tie.
     let private countQuantile (distribution: IDistribution) (atMost: float) (beyond: float) : float =
+        let masses = distribution :?> IPointMasses
+
         leastCount (fun y ->
-            let position = cell distribution y
+            let position = masses.Cell y
 
             if atMost <= beyond then
                 position.Below + position.Mass >= atMost * (1.0 - 1e-14)

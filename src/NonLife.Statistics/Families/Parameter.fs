@@ -117,10 +117,10 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
         | _ -> 1.0
 
     /// The free coordinates that a fit searches. A scale's stay where its square is still a double.
-    member internal parameter.FreeRange: float * float =
+    member val internal FreeRange: float * float =
         match role with
-        | ParameterRole.Shape
-        | ParameterRole.Signed -> parameter.ToFree minimum, parameter.ToFree maximum
+        | ParameterRole.Shape -> log minimum, log maximum
+        | ParameterRole.Signed -> minimum, maximum
         | ParameterRole.Probability -> -30.0, 30.0
         | _ -> -300.0, 300.0
 
