@@ -7,13 +7,28 @@ namespace NonLife.Data;
 internal static class ParallelRows
 {
     private const int RunRows = 1 << 15;
+    private const int SmallRunRows = 1 << 11;
 
     public static T[] Map<T>(this Execution execution, int count, Func<int, T> work) =>
         OrderedParallel.map(execution, count, FuncConvert.FromFunc(work));
 
-    /// <summary>For many small pieces of work.</summary>
-    public static T[] MapRows<T>(this Execution execution, int count, Func<int, T> work) =>
-        OrderedParallel.mapRows(execution, count, FuncConvert.FromFunc(work));
+    /// <summary>For many small pieces of work. The loop is here, since wrapping each call for F# would cost more than most of them do.</summary>
+    public static T[] MapRows<T>(this Execution execution, int count, Func<int, T> work)
+    {
+        var results = GC.AllocateUninitializedArray<T>(count);
+        int Fill(int first, int end)
+        {
+            for (var row = first; row < end; row++)
+            {
+                results[row] = work(row);
+            }
+
+            return end;
+        }
+
+        OrderedParallel.mapRuns(execution, SmallRunRows, count, FuncConvert.FromFunc<int, int, int>(Fill));
+        return results;
+    }
 
     /// <summary>For runs of rows, each from its first up to its end.</summary>
     public static T[] MapRuns<T>(this Execution execution, int rows, Func<int, int, T> work) =>

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace NonLife.Data;
@@ -85,16 +86,14 @@ internal static class Cells
         var isShaped =
             cell is [_, _, _, _, (byte)'-', _, _, (byte)'-', _, _, ..]
             && (cell.Length == 10 || (cell[10] is (byte)'T' or (byte)' ' && !cell[11..].ContainsAnyExcept(TimeSigns)));
-        if (
-            !isShaped
-            || !TryDigits(cell[..4], out var year)
-            || !TryDigits(cell[5..7], out var month)
-            || !TryDigits(cell[8..10], out var day)
-            || year < 1
-            || month is < 1 or > 12
-            || day < 1
-            || day > DateTime.DaysInMonth(year, month)
-        )
+        if (!isShaped)
+        {
+            return false;
+        }
+
+        var year = 100 * TwoDigits(cell[0], cell[1]) + TwoDigits(cell[2], cell[3]);
+        var (month, day) = (TwoDigits(cell[5], cell[6]), TwoDigits(cell[8], cell[9]));
+        if (year < 1 || month is < 1 or > 12 || day < 1 || (day > 28 && day > DateTime.DaysInMonth(year, month)))
         {
             return false;
         }
@@ -154,16 +153,8 @@ internal static class Cells
         return digits > 0;
     }
 
-    private static bool TryDigits(ReadOnlySpan<byte> digits, out int value)
-    {
-        var isValid = true;
-        value = 0;
-        foreach (var digit in digits)
-        {
-            isValid &= char.IsAsciiDigit((char)digit);
-            value = 10 * value + digit - '0';
-        }
-
-        return isValid;
-    }
+    /// <summary>The number that two digits spell. It is far below 0 if either is no digit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int TwoDigits(byte tens, byte units) =>
+        (uint)(tens - '0') <= 9 && (uint)(units - '0') <= 9 ? 10 * (tens - '0') + units - '0' : -10_000;
 }

@@ -5,6 +5,23 @@ namespace NonLife.Data;
 /// <summary>Reads a column's dates, all in one order of day, month and year.</summary>
 internal static class DateColumn
 {
+    /// <summary>The fast path: every row's date, if all are written year-month-day.</summary>
+    public static DateOnly[]? ReadIso(Table table, Column column)
+    {
+        var dates = new DateOnly[table.RowCount];
+        var areIso = table.Source.Execution.MapRuns(dates.Length, (first, end) =>
+        {
+            var (row, sourceRows) = (first, table.SourceRows);
+            while (row < end && Cells.TryDate(column[sourceRows[row]], out dates[row]))
+            {
+                row++;
+            }
+
+            return row == end;
+        });
+        return areIso.Contains(false) ? null : dates;
+    }
+
     /// <summary>A row's date, unless the cell is none.</summary>
     /// <exception cref="InputException">The column's order is open.</exception>
     public static DateOnly? Read(Table table, Column column, int sourceRow)

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.RegularExpressions;
 
@@ -11,6 +12,9 @@ internal sealed partial class TotalsRows(TableSource source, Column[] columns, i
 
     /// <summary>A total may have an average, a count or a footnote below it.</summary>
     private const int FootRows = 5;
+
+    /// <summary>Each label in Latin letters has one of these.</summary>
+    private static readonly SearchValues<byte> LabelLetters = SearchValues.Create("tmgTMG"u8);
 
     /// <summary>The totals rows to leave out, unless the options keep them or refuse them.</summary>
     public static HashSet<int> Find(TableSource source, Column[] columns, int count)
@@ -74,7 +78,11 @@ internal sealed partial class TotalsRows(TableSource source, Column[] columns, i
     /// <summary>Nearly every cell fails the first, cheap tests.</summary>
     private static bool IsLabel(ReadOnlySpan<byte> cell)
     {
-        if (cell.Length is < 3 or > 60 || (cell[0] < 'A' && cell[^1] < 'A'))
+        if (
+            cell.Length is < 3 or > 60
+            || (cell[0] < 'A' && cell[^1] < 'A')
+            || (!cell.ContainsAny(LabelLetters) && Ascii.IsValid(cell))
+        )
         {
             return false;
         }

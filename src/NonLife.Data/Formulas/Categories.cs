@@ -21,7 +21,11 @@ internal sealed record Categories(string[] Levels, int[] Codes)
     public int[][] RowsByLevel()
     {
         var counts = new int[Levels.Length];
-        Array.ForEach(Codes, code => counts[code]++);
+        foreach (var code in Codes)
+        {
+            counts[code]++;
+        }
+
         var rows = Array.ConvertAll(counts, count => new int[count]);
         for (var row = Codes.Length - 1; row >= 0; row--)
         {

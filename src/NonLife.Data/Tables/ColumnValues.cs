@@ -9,7 +9,7 @@ internal static class ColumnValues
     {
         var column = table.Find(name);
         var values = NumberColumn.Read(table, column, table.SourceRows);
-        if (Array.Exists(values, value => allowInfinity ? double.IsNaN(value) : !double.IsFinite(value)))
+        if (!AreNumbers(values, allowInfinity))
         {
             table.RequireValues(name);
             table.RefuseWhere(row => double.IsNaN(values[row]), name, row => NumberColumn.Fault(table.Cell(column, row)));
@@ -22,11 +22,12 @@ internal static class ColumnValues
     public static DateOnly[] Dates(this Table table, string name)
     {
         var column = table.Find(name);
-        return table.Parsed(
-            column,
-            row => DateColumn.Read(table, column, table.SourceRows[row]),
-            row => DateColumn.Fault(table.Cell(column, row))
-        );
+        return DateColumn.ReadIso(table, column)
+            ?? table.Parsed(
+                column,
+                row => DateColumn.Read(table, column, table.SourceRows[row]),
+                row => DateColumn.Fault(table.Cell(column, row))
+            );
     }
 
     /// <summary>A column of 1 and 0, true and false, or yes and no.</summary>
@@ -88,6 +89,19 @@ internal static class ColumnValues
                 $"{finding} in {Wording.Count(rows.Length, "row")}, the first being row {table.RowNumber(first)}. {consequence}"
             );
         }
+    }
+
+    private static bool AreNumbers(double[] values, bool allowInfinity)
+    {
+        foreach (var value in values)
+        {
+            if (allowInfinity ? double.IsNaN(value) : !double.IsFinite(value))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     /// <summary>A sound column takes one pass. Only a fault brings more, to find the rows that share it.</summary>

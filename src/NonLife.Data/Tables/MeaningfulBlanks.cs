@@ -54,7 +54,7 @@ internal static class MeaningfulBlanks
         // A look-up of the end date fails for just those that have none.
         var column = table.Find(name);
         table.NoteRows(
-            table.RowsWhere(row => Cells.IsErrorValue(table.Cell(column, row))),
+            Array.FindAll(CellsWithoutFigures.Of(table, column).Written, row => Cells.IsErrorValue(table.Cell(column, row))),
             $"{Wording.Quote(column.Name)} has a spreadsheet's error",
             "It is read as no end yet."
         );
@@ -65,11 +65,8 @@ internal static class MeaningfulBlanks
     public static void RefuseWordsForNone(this Table table, string name, string remedy)
     {
         var column = table.Find(name);
-        var words = table.RowsWhere(row =>
-            table.Cell(column, row) is var cell
-            && !cell.ContainsAnyInRange((byte)'1', (byte)'9')
-            && !table.IsMissing(column, row)
-            && Numerals.Read(cell).Valid == 0
+        var words = Array.FindAll(CellsWithoutFigures.Of(table, column).Written, row =>
+            !table.IsMissing(column, row) && Numerals.Read(table.Cell(column, row)).Valid == 0
         );
 
         // A word that comes again and again is the file's convention, in whatever language.

@@ -36,6 +36,10 @@ public sealed class Table
     internal ConcurrentDictionary<Column, Categories> KnownCategories =>
         LazyInitializer.EnsureInitialized(ref field, () => new());
 
+    /// <summary>Likewise for the columns that have been searched for blanks and words.</summary>
+    internal ConcurrentDictionary<Column, CellsWithoutFigures> KnownWithoutFigures =>
+        LazyInitializer.EnsureInitialized(ref field, () => new());
+
     /// <summary>Reads delimited text (plain, gzipped or zipped), an xlsx or xls workbook, or a Parquet file.</summary>
     /// <remarks>A sheet may follow the path, as in <c>book.xlsx#Claims</c>. A Parquet column is decoded and checked when it is first used.</remarks>
     /// <exception cref="InputException">The file cannot be read, is empty or past a limit, or has a malformed row or a totals row.</exception>
@@ -149,15 +153,30 @@ public sealed class Table
     /// <summary>The rows that have a value in the column.</summary>
     internal int[] PresentRows(string name)
     {
-        var column = Find(name);
-        return RowsWhere(row => !IsMissing(column, row));
+        var missing = MissingRows(name);
+        var present = new int[RowCount - missing.Length];
+        for (var (row, passed) = (0, 0); row < RowCount; row++)
+        {
+            if (passed < missing.Length && missing[passed] == row)
+            {
+                passed++;
+            }
+            else
+            {
+                present[row - passed] = row;
+            }
+        }
+
+        return present;
     }
 
     /// <summary>The rows that have no value in the column.</summary>
     internal int[] MissingRows(string name)
     {
         var column = Find(name);
-        return RowsWhere(row => IsMissing(column, row));
+        var (empty, written) = CellsWithoutFigures.Of(this, column);
+        var marked = Array.FindAll(written, row => IsMissing(column, row));
+        return marked.Length == 0 ? empty : [.. empty.Concat(marked).Order()];
     }
 
     /// <summary>The table with one text in every cell of the column.</summary>

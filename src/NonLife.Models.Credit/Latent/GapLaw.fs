@@ -1,6 +1,7 @@
 namespace NonLife.Models.Credit
 
 open System
+open System.Runtime.CompilerServices
 open MathNet.Numerics
 open NonLife.Numerics
 
@@ -33,36 +34,54 @@ type internal GapLaw(shift: float, shape: float, scale: float) =
 
     member _.Mean: float = shift + shape * scale
 
-    /// E(x - G)⁺ and E(G - x)⁺ at each point. Each keeps its digits where it is small.
-    member _.Partials(points: float[]) : Partial[] * Partial[] =
-        let shortfalls, excesses =
-            Array.zeroCreate<Partial> points.Length, Array.zeroCreate<Partial> points.Length
-
-        let buffer = Array.zeroCreate<float> Lanes.Count
+    /// Each point on the gamma's scale with its log, and the log of each tail there with its slope in the shape. The vector work is a
+    /// method of its own, since scalar functions run at half speed while the vector registers are in use.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member private _.Tails(points: float[]) : float[][] =
+        let length = (points.Length + Lanes.Count - 1) / Lanes.Count * Lanes.Count
+        let columns = Array.init 6 (fun _ -> GC.AllocateUninitializedArray<float> length)
         let mutable lower = Unchecked.defaultof<GammaTail>
         let mutable upper = Unchecked.defaultof<GammaTail>
 
-        for first in 0 .. Lanes.Count .. points.Length - 1 do
-            for k in 0 .. Lanes.Count - 1 do
-                buffer[k] <- Math.Max(1e-300, (points[min (first + k) (points.Length - 1)] - shift) / scale)
+        for k in 0 .. length - 1 do
+            columns[0][k] <- Math.Max(1e-300, (points[min k (points.Length - 1)] - shift) / scale)
 
-            let y = Lanes buffer
+        for first in 0 .. Lanes.Count .. length - 1 do
+            let y = Lanes(columns[0], first)
             let logY = Simd.log y
             tails.At(y, logY, &lower, &upper)
+            logY.CopyTo(columns[1], first)
+            lower.Log.CopyTo(columns[2], first)
+            lower.ByShape.CopyTo(columns[3], first)
+            upper.Log.CopyTo(columns[4], first)
+            upper.ByShape.CopyTo(columns[5], first)
 
-            for k in 0 .. min Lanes.Count (points.Length - first) - 1 do
-                if points[first + k] > shift then
-                    shortfalls[first + k] <- partial 1.0 y[k] logY[k] lower.Log[k] lower.ByShape[k]
-                    excesses[first + k] <- partial -1.0 y[k] logY[k] upper.Log[k] upper.ByShape[k]
-                else
-                    let whole = (shift - points[first + k]) + shape * scale
-                    shortfalls[first + k] <- { Log = -infinity; ByShift = 0.0; ByShape = 0.0; ByScale = 0.0 }
+        columns
 
-                    excesses[first + k] <-
-                        { Log = log whole
-                          ByShift = 1.0 / whole
-                          ByShape = scale / whole
-                          ByScale = shape / whole }
+    /// E(x - G)⁺ and E(G - x)⁺ at each point. Each keeps its digits where it is small.
+    member law.Partials(points: float[]) : Partial[] * Partial[] =
+        let shortfalls, excesses =
+            Array.zeroCreate<Partial> points.Length, Array.zeroCreate<Partial> points.Length
+
+        let columns = law.Tails points
+        let y, logY = columns[0], columns[1]
+
+        let logLower, lowerByShape, logUpper, upperByShape =
+            columns[2], columns[3], columns[4], columns[5]
+
+        for k in 0 .. points.Length - 1 do
+            if points[k] > shift then
+                shortfalls[k] <- partial 1.0 y[k] logY[k] logLower[k] lowerByShape[k]
+                excesses[k] <- partial -1.0 y[k] logY[k] logUpper[k] upperByShape[k]
+            else
+                let whole = (shift - points[k]) + shape * scale
+                shortfalls[k] <- { Log = -infinity; ByShift = 0.0; ByShape = 0.0; ByScale = 0.0 }
+
+                excesses[k] <-
+                    { Log = log whole
+                      ByShift = 1.0 / whole
+                      ByShape = scale / whole
+                      ByScale = shape / whole }
 
         shortfalls, excesses
 

@@ -53,12 +53,13 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
             ))
             .Freeze();
         CreditCore.OtherPremiums other = new(options.PlannedPremium ?? 0, options.PlannedLaterPremium, options.LastPremium);
+        var rowsByContractor = held.RowsByLevel();
         var (book, doubts) = table.Source.Execution.Both(
             _ =>
                 Interop.OnTable(table, ColumnOf, () =>
                     CreditCore.BondBookModule.create(options.Parameters.ToCore(), other, bonds)
                 ),
-            _ => LevelCheck.Warnings(columns.Contractor, names).Concat(Doubts(bonds)).ToArray()
+            _ => LevelCheck.Warnings(columns.Contractor, names).Concat(Doubts(bonds, rowsByContractor)).ToArray()
         );
         warnings.AddRange(doubts);
         return new(table)
@@ -67,16 +68,16 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
             Volumes = book.Volumes,
             Parameters = options.Parameters,
             Bonds = book.Parts,
-            Contractors = Contractors(book, held),
+            Contractors = Contractors(book, held, rowsByContractor),
             Decisions = requests is null ? [] : Decide(book, requests, names),
             Warnings = warnings,
         };
     }
 
     /// <summary>From the largest exposure down, and of equal ones the first in the book.</summary>
-    private ContractorCapital[] Contractors(CreditCore.BondBook book, Categories held)
+    private ContractorCapital[] Contractors(CreditCore.BondBook book, Categories held, int[][] rows)
     {
-        var (rows, bonds, parts) = (held.RowsByLevel(), book.Bonds, book.Parts);
+        var (bonds, parts) = (book.Bonds, book.Parts);
         var order = table.Source.Execution.MapRows(rows.Length, code => (-book.Exposures[code], First: rows[code][0]));
         Array.Sort(order);
         return table.Source.Execution.MapRows(order.Length, place =>
@@ -117,11 +118,38 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
             _ => JsonNamingPolicy.SnakeCaseLower.ConvertName(field),
         };
 
-    private IEnumerable<ModelWarning> Doubts(ImmutableArray<CreditCore.WrittenBond> bonds)
+    /// <summary>Only one contractor's bonds can be equal, and most contractors have so few that comparing them all beats hashing.</summary>
+    private static int Repeats(ImmutableArray<CreditCore.WrittenBond> bonds, int[][] rowsByContractor)
     {
-        var dear = bonds.Index().Where(own => own.Item.Premium > own.Item.Exposure && own.Item.Exposure > 0).ToArray();
-        var later = bonds.Count(bond => bond.Start > 0);
-        var repeats = bonds.Length - bonds.Distinct().Count();
+        var repeats = 0;
+        foreach (var rows in rowsByContractor)
+        {
+            if (rows.Length > 16)
+            {
+                repeats += rows.Length - rows.DistinctBy(row => bonds[row]).Count();
+                continue;
+            }
+
+            for (var k = 1; k < rows.Length; k++)
+            {
+                var earlier = 0;
+                while (earlier < k && !bonds[rows[earlier]].Equals(bonds[rows[k]]))
+                {
+                    earlier++;
+                }
+
+                repeats += earlier < k ? 1 : 0;
+            }
+        }
+
+        return repeats;
+    }
+
+    private IEnumerable<ModelWarning> Doubts(ImmutableArray<CreditCore.WrittenBond> bonds, int[][] rowsByContractor)
+    {
+        var dear = table.RowsWhere(row => bonds[row].Premium > bonds[row].Exposure && bonds[row].Exposure > 0);
+        var later = table.RowsWhere(row => bonds[row].Start > 0).Length;
+        var repeats = Repeats(bonds, rowsByContractor);
         (bool Holds, string Message)[] doubts =
         [
             (
@@ -146,7 +174,7 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
             ),
             (
                 dear.Length > 0,
-                $"The premium is above the exposure in {Wording.Count(dear.Length, "row")}, such as row {(dear is [var first, ..] ? table.RowNumber(first.Index) : 0)}. Check the columns and their units."
+                $"The premium is above the exposure in {Wording.Count(dear.Length, "row")}, such as row {(dear is [var first, ..] ? table.RowNumber(first) : 0)}. Check the columns and their units."
             ),
         ];
         return doubts.Where(doubt => doubt.Holds).Select(doubt => new ModelWarning(WarningKind.DoubtfulInput, doubt.Message));

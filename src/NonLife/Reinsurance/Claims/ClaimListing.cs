@@ -46,14 +46,20 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
     /// <summary>How many years before the submission each date of valuation lies, if the claims share a few such dates.</summary>
     public ImmutableArray<double> SharedValuations(bool? isShared)
     {
-        var dates =
-            Detail == TreatyCore.ListingDetail.Development
-                ? Array.FindAll(table.Dates(columns.AsOfDate), date => date <= submission)
-                : [];
-        DateOnly[] distinct = [.. dates.Distinct().Order()];
-        var isSnapshot = distinct.Length == 1 && dates.Length > 1;
+        var (days, count) = (new HashSet<int>(), 0);
+        foreach (var date in Detail == TreatyCore.ListingDetail.Development ? table.Dates(columns.AsOfDate) : [])
+        {
+            if (date <= submission)
+            {
+                days.Add(date.DayNumber);
+                count++;
+            }
+        }
+
+        DateOnly[] distinct = [.. days.Order().Select(DateOnly.FromDayNumber)];
+        var isSnapshot = distinct.Length == 1 && count > 1;
         var areMonthEnds = distinct.All(date => date.AddDays(1).Day <= 2 || date == submission);
-        return isShared ?? (isSnapshot || areMonthEnds || dates.Length >= 5 * distinct.Length && distinct.Length < 200)
+        return isShared ?? (isSnapshot || areMonthEnds || count >= 5 * distinct.Length && distinct.Length < 200)
             ? [.. distinct.Select(date => Years(date, submission))]
             : [];
     }
@@ -135,15 +141,12 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
     private string NameOf(int row) =>
         table.Has(columns.ClaimId) ? table.Text(columns.ClaimId, row) : $"row {table.RowNumber(row)}";
 
-    private void CheckOrder(string column, Func<int, DateOnly?> dateOf, string other, DateOnly[] earlier) =>
-        table.RefuseWhere(
-            row => dateOf(row) < earlier[row],
-            column,
-            row =>
-                new(
-                    $"is before the {other}",
-                    $" of the claim {Wording.Quote(NameOf(row))}, on {Show.Date(earlier[row])}. Correct one of the two."
-                )
+    private void CheckOrder(string column, Func<int, bool> isTooEarly, string other, DateOnly[] earlier) =>
+        table.RefuseWhere(isTooEarly, column, row =>
+            new(
+                $"is before the {other}",
+                $" of the claim {Wording.Quote(NameOf(row))}, on {Show.Date(earlier[row])}. Correct one of the two."
+            )
         );
 
     private TreatyCore.ObservedClaim[] Losses(TreatyCore.ListingDetail detail)
@@ -176,7 +179,7 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
 
         var occurred = table.Dates(dated);
         var reported = detail == TreatyCore.ListingDetail.Reports ? table.Dates(columns.ReportDate) : occurred;
-        CheckOrder(columns.ReportDate, row => reported[row], "occurrence", occurred);
+        CheckOrder(columns.ReportDate, row => reported[row] < occurred[row], "occurrence", occurred);
         return
         [
             .. losses.Select(
@@ -227,9 +230,9 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
             );
         }
 
-        CheckOrder(columns.ReportDate, row => reported[row], "occurrence", occurred);
-        CheckOrder(columns.AsOfDate, row => asOf[row], "report", reported);
-        CheckOrder(columns.CloseDate, row => closed[row], "report", reported);
+        CheckOrder(columns.ReportDate, row => reported[row] < occurred[row], "occurrence", occurred);
+        CheckOrder(columns.AsOfDate, row => asOf[row] < reported[row], "report", reported);
+        CheckOrder(columns.CloseDate, row => closed[row] < reported[row], "report", reported);
         var claims = names.RowsByLevel();
         int Head(int row) => claims[names.Codes[row]][0];
         foreach (var (column, dates) in new[] { (columns.OccurrenceDate, occurred), (columns.ReportDate, reported) })
@@ -263,8 +266,7 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
         return table.Source.Execution.MapRows(ordered.Length, k =>
         {
             var head = ordered[k][0];
-            var history = ordered[k].Select(row => valuations[row]).OrderBy(valuation => valuation.Time);
-            TreatyCore.Claim claim = new(Years(occurred[head], reported[head]), history.ToArray().Freeze());
+            TreatyCore.Claim claim = new(Years(occurred[head], reported[head]), ValuationOrder.History(ordered[k], valuations));
             return new TreatyCore.ObservedClaim(NameOf(head), occurred[head].Year, Years(occurred[head], submission), claim);
         });
     }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using NonLife.Data;
 
 namespace NonLife.Reinsurance;
@@ -69,6 +70,19 @@ internal static class ValuationOrder
         }
 
         return isNewestFirst;
+    }
+
+    /// <summary>The valuations of these rows in order of time. Those of one day stay in the rows' order.</summary>
+    public static ImmutableArray<TreatyCore.Valuation> History(int[] rows, TreatyCore.Valuation[] valuations)
+    {
+        var (history, isInOrder) = (new TreatyCore.Valuation[rows.Length], true);
+        for (var k = 0; k < rows.Length; k++)
+        {
+            history[k] = valuations[rows[k]];
+            isInOrder &= k == 0 || history[k - 1].Time <= history[k].Time;
+        }
+
+        return isInOrder ? history.Freeze() : [.. history.OrderBy(valuation => valuation.Time)];
     }
 
     private static (bool IsClosed, double Paid) Progress(TreatyCore.Valuation valuation) =>
