@@ -26,6 +26,9 @@ internal enum Scale
     Percent,
     Year,
 
+    /// <summary>Dates, written year-month-day.</summary>
+    Date,
+
     /// <summary>Linear, with large amounts shortened to k, M and B.</summary>
     Amount,
 }
@@ -37,6 +40,20 @@ internal sealed record Series(string Name, Mark Mark, IReadOnlyList<(object X, d
 {
     public static Series Of<T>(string name, Mark mark, IEnumerable<T> items, Func<T, object> x, Func<T, double?> y) =>
         new(name, mark, [.. items.Select(item => (x(item), y(item) ?? double.NaN))]);
+
+    /// <summary>The area between two curves, over the items that have both.</summary>
+    public static Series Band<T>(string name, IEnumerable<T> items, Func<T, object> x, Func<T, ValueRange?> range)
+    {
+        var known = items.Where(item => range(item) is not null).Select(item => (X: x(item), Range: range(item)!)).ToArray();
+        return new(
+            name,
+            Mark.Area,
+            [
+                .. known.Select(point => (point.X, point.Range.Lower)),
+                .. Enumerable.Reverse(known).Select(point => (point.X, point.Range.Upper)),
+            ]
+        );
+    }
 
     public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
 }
@@ -125,13 +142,14 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
             {
                 Scale.Log => "log",
                 Scale.Category => "category",
+                Scale.Date => "date",
                 _ => "linear",
             },
             tickformat = axis.Scale switch
             {
                 Scale.Percent => ".3~%",
                 Scale.Year => "d",
-                Scale.Category or Scale.Amount => "",
+                Scale.Category or Scale.Amount or Scale.Date => "",
                 _ => ",~r",
             },
 

@@ -28,7 +28,7 @@ public sealed class Report : Printable
     /// <summary>The whole page.</summary>
     public string Html { get; }
 
-    /// <summary>The predictive distribution if there was a bootstrap, the breakdown by period, and the fit of the delay.</summary>
+    /// <summary>The predictive distribution, the back-tests, the occurrences and the reporting calendar, the breakdown by period, and the fit of the delay.</summary>
     public static Report Of(
         IbnrResult result,
         IProgress<JobProgress>? progress = null,

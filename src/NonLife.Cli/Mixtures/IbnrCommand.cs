@@ -28,7 +28,7 @@ internal sealed class IbnrCommand : JobCommand
     private readonly Flag<int?> bootstrap = Flag.Optional(
         "--bootstrap",
         "N",
-        $"Refits for the predictive distribution. Default: none, or {IbnrJob.UsualReplicates} with --html.",
+        $"Refits of the paper's model, where it stands. Default: none, or {IbnrJob.UsualReplicates} with --calendar none --html.",
         Values.Whole
     );
 
@@ -62,6 +62,7 @@ internal sealed class IbnrCommand : JobCommand
         "--drop-later",
         "Leave out accidents after the valuation date, and count them."
     );
+    private readonly CalendarFlags calendar = new();
     private readonly MixtureFlags mixture = new("gamma");
 
     public IbnrCommand()
@@ -85,13 +86,14 @@ internal sealed class IbnrCommand : JobCommand
                 deductible,
                 limit,
                 dropLater,
+                .. calendar.All,
                 .. mixture.All,
             ],
             savesModel: true
         );
 
     protected override IEnumerable<string?> OtherInputs(ParseResult arguments, Data.ReadOptions reading) =>
-        [severity.Read(arguments)];
+        [severity.Read(arguments), .. calendar.Files(arguments)];
 
     protected override Outcome Run(Job job)
     {
@@ -99,21 +101,25 @@ internal sealed class IbnrCommand : JobCommand
             job,
             mixture.Apply(
                 job,
-                new IbnrOptions
-                {
-                    Occurred = job.Get(occurred)!,
-                    Reported = job.Get(reported)!,
-                    Valuation = job.Get(valuation)!.Value,
-                    Within = job.Get(within),
-                    Bootstrap = job.Get(bootstrap) ?? (WritesReport(job) ? IbnrJob.UsualReplicates : 0),
-                    Period = job.Get(period) ?? PeriodLength.Automatic,
-                    Segment = job.Get(segment),
-                    Backtest = job.Get(backtest),
-                    Severity = job.Get(severity) is { } path ? MixtureModel.Load(path) : null,
-                    Deductible = job.Get(deductible),
-                    Limit = job.Get(limit),
-                    DropLater = job.Get(dropLater),
-                }
+                calendar.Apply(
+                    job,
+                    new IbnrOptions
+                    {
+                        Occurred = job.Get(occurred)!,
+                        Reported = job.Get(reported)!,
+                        Valuation = job.Get(valuation)!.Value,
+                        Within = job.Get(within),
+                        Bootstrap = job.Get(bootstrap)
+                            ?? (WritesReport(job) && calendar.IsOff(job) ? IbnrJob.UsualReplicates : 0),
+                        Period = job.Get(period) ?? PeriodLength.Automatic,
+                        Segment = job.Get(segment),
+                        Backtest = job.Get(backtest),
+                        Severity = job.Get(severity) is { } path ? MixtureModel.Load(path) : null,
+                        Deductible = job.Get(deductible),
+                        Limit = job.Get(limit),
+                        DropLater = job.Get(dropLater),
+                    }
+                )
             )
         );
         var result = Ibnr.Estimate(job.Read(claims), options, job.Progress, job.Cancellation);
@@ -123,6 +129,9 @@ internal sealed class IbnrCommand : JobCommand
             result.Periods,
             result.Segments,
             result.Backtests,
+            result.Calendar,
+            result.Checks,
+            Days = mixture.WantsDiagnostics(job) ? result.Calendar?.Days : null,
         };
         return new(
             result,
@@ -145,6 +154,8 @@ internal sealed class IbnrCommand : JobCommand
             total.ProcessError,
             total.ChainLadder,
             total.Reserve,
+            total.Interval,
+            total.ReserveInterval,
             Distribution = Describe(total.Distribution),
         };
 
@@ -156,6 +167,8 @@ internal sealed class IbnrCommand : JobCommand
             part.ProcessError,
             part.ChainLadder,
             part.Reserve,
+            part.Interval,
+            part.ReserveInterval,
             Distribution = Describe(part.Distribution),
         };
 

@@ -42,6 +42,8 @@ internal sealed class MixtureFlags(string usualFamily)
             }
         );
 
+    public bool WantsDiagnostics(Job job) => job.Get(diagnostics);
+
     /// <summary>The fit's part of a JSON document.</summary>
     public object Describe(Job job, MixtureFit fit) =>
         new

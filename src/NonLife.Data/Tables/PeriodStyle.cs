@@ -31,6 +31,9 @@ internal sealed partial record PeriodStyle(Func<string, long?> Place, PeriodUnit
         new(label => Counted().Match(label) is { Success: true } match ? Whole(match.Groups[1]) : null, PeriodUnit.Count, 1),
     ];
 
+    /// <summary>The styles that name a month, a quarter or a year. 2022-1 is a month where that fits as many labels.</summary>
+    public static IReadOnlyList<PeriodStyle> Named { get; } = [All[2], All[3], All[0], All[4]];
+
     /// <summary>A column's labels, with dates of any style as ISO dates.</summary>
     public static Categories Labels(Table table, string column)
     {

@@ -8,12 +8,9 @@ open NonLife.Statistics
 [<Literal>]
 let private WarmUpSteps = 3
 
-/// The penalised log-likelihood, with a steep smooth wall past each parameter's range, so that a search can rest against it.
-let private evaluate (execution: Execution) (objective: Objective) (point: float[]) : Evaluation =
-    let inside, beyond =
-        Objective.penalised execution objective point, objective.Penalty.Excess point
-
-    let stiffness = 10.0 * (1.0 + objective.Problem.Data.TotalWeight)
+/// An objective of rows of this weight, with a steep smooth wall past each parameter's range, so that a search can rest against it.
+let walled (weight: float) (beyond: float[]) (inside: Evaluation) : Evaluation =
+    let stiffness = 10.0 * (1.0 + weight)
 
     { inside with
         Value = inside.Value - 0.5 * stiffness * Simd.inner beyond beyond
@@ -24,7 +21,7 @@ let private evaluate (execution: Execution) (objective: Objective) (point: float
 let ascent (execution: Execution) (maxIterations: int) (objective: Objective) : AscentProblem =
     let weight = objective.Problem.Data.TotalWeight
 
-    { Evaluate = evaluate execution objective
+    { Evaluate = fun point -> walled weight (objective.Penalty.Excess point) (Objective.penalised execution objective point)
       InverseCurvature = Objective.outerProducts execution objective >> Curvature.inverse (1e-4 * weight)
       Tolerance = 1e-5 * sqrt weight
       MaxIterations = maxIterations

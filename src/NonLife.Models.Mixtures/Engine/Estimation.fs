@@ -13,24 +13,35 @@ module internal Estimation =
     [<Literal>]
     let private LargestError = 30.0
 
-    /// Each coordinate's standard error on the user's covariates, unless it lies at a boundary or the data leave it open.
-    let private standardErrors (execution: Execution) (objective: Objective) (centre: float[]) (point: float[]) : float option[] =
+    /// The covariance of a point's coordinates. A flat or rising direction gets a very large variance.
+    let covariance (execution: Execution) (objective: Objective) (point: float[]) : float[][] =
         execution.Progress.Invoke("Standard errors", 0, 1)
-        // A flat or rising direction gets a very large variance.
-        let covariance, beyond =
-            Curvature.inverse 1e-8 (Objective.observedInformation execution objective point), objective.Penalty.Excess point
+
+        let inverse =
+            Curvature.inverse 1e-8 (Objective.observedInformation execution objective point)
 
         execution.Progress.Invoke("Standard errors", 1, 1)
+        inverse
+
+    /// Each coordinate's standard error on the user's covariates, unless it lies at a boundary or the data leave it open.
+    let private standardErrors
+        (objective: Objective)
+        (covariance: float[][])
+        (centre: float[])
+        (point: float[])
+        : float option[] =
+        let beyond = objective.Penalty.Excess point
 
         LinearPredictors.StandardErrors((fun at -> objective.Problem.Unstandardise(centre, at)), covariance)
         |> Array.mapi (fun a error ->
             if beyond[a] = 0.0 && covariance[a][a] < LargestError * LargestError then Some error else None)
 
-    let private describe
+    /// The measures, errors and warnings of the point that a search reached.
+    let describe
         (execution: Execution)
         (search: Search)
-        (trials: Trial list)
-        (chosen: Trial)
+        (candidates: ImmutableArray<Candidate>, chosen: Candidate)
+        (covariance: float[][])
         (objective: Objective, ascent: Ascent)
         : Estimate =
         let problem, point, data =
@@ -39,7 +50,7 @@ module internal Estimation =
         let centre = Prior.nearestZero data.Experts.Design
 
         let mixture, free =
-            problem.ToMixture(centre, point), standardErrors execution objective centre point
+            problem.ToMixture(centre, point), standardErrors objective covariance centre point
 
         let logWindows =
             (RowProbabilities.logs
@@ -63,8 +74,8 @@ module internal Estimation =
 
         let estimate =
             { Mixture = mixture
-              Chosen = chosen.Candidate
-              Candidates = ImmutableArray.CreateRange(List.map _.Candidate trials)
+              Chosen = chosen
+              Candidates = candidates
               Priors = objective.Penalty.Priors
               Penalised = pass.LogLikelihood + fst (objective.Penalty.At point)
               Iterations = ascent.Iterations
@@ -169,8 +180,12 @@ module internal Estimation =
         if search.Experts |> Array.forall (Array.forall (fun family -> family.Family.Parameters.Count = 0)) then
             Input.failSetting "Experts" "Every parameter of the experts is fixed, so there is nothing to fit."
 
-    /// The best spike-free fit over the starts, counts of components and Box-Cox powers. Every row has a positive weight.
-    let run (execution: Execution) (search: Search) (data: Dataset) : Estimate =
+    /// The candidates with the chosen one, and where its search ended. Every row has a positive weight.
+    let find
+        (execution: Execution)
+        (search: Search)
+        (data: Dataset)
+        : (ImmutableArray<Candidate> * Candidate) * (Objective * Ascent) =
         checkRows search data
 
         let merged =
@@ -182,8 +197,13 @@ module internal Estimation =
         let trials = Selection.trials execution search merged
 
         match Selection.best search.Criterion trials with
-        | { Best = Some best } as chosen -> describe execution search trials chosen best
+        | { Best = Some best } as chosen -> (ImmutableArray.CreateRange(List.map _.Candidate trials), chosen.Candidate), best
         | _ ->
             Input.failSetting
                 "Experts"
                 "The likelihood is undefined at every start: the family rules some rows out. Try another family."
+
+    /// The best spike-free fit over the starts, counts of components and Box-Cox powers.
+    let run (execution: Execution) (search: Search) (data: Dataset) : Estimate =
+        let candidates, (objective, ascent) = find execution search data
+        describe execution search candidates (covariance execution objective ascent.Best.Point) (objective, ascent)

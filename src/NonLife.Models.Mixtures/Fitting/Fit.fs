@@ -17,7 +17,7 @@ let defaults (family: IFamily) : FitOptions =
       MaxIterations = 1000
       Seed = 1 }
 
-let private searchOf (options: FitOptions) : Search =
+let internal searchOf (options: FitOptions) : Search =
     { Experts = [| Immutable.view options.Families |> Array.map ExpertFamily.Of |]
       Components = options.Components
       Criterion = options.Criterion
@@ -29,17 +29,7 @@ let private searchOf (options: FitOptions) : Search =
       Seed = options.Seed }
 
 /// The power is that which the families of a given start hold.
-let private fit (execution: Execution) (search: Search) (power: float option) (sample: Sample) : MixtureFit =
-    search.Check()
-
-    let support =
-        search.Experts[0] |> Array.map (_.Family >> Family.support) |> Array.max
-
-    Estimation.checkFamilies search (Dataset.OfSample(sample, support))
-
-    let estimate =
-        Estimation.run execution search (Dataset.OfSample(Sample.weighted sample, support))
-
+let internal ofEstimate (power: float option) (estimate: Estimate) : MixtureFit =
     { Mixture = JointMixture.simplest (Option.orElse power estimate.Chosen.BoxCox) estimate.Mixture
       Prior = estimate.Priors[0]
       Score = estimate.Chosen.Score.Value
@@ -51,6 +41,16 @@ let private fit (execution: Execution) (search: Search) (power: float option) (s
       SmallestWindow = estimate.SmallestWindow
       Candidates = estimate.Candidates
       Warnings = estimate.Warnings }
+
+let private fit (execution: Execution) (search: Search) (power: float option) (sample: Sample) : MixtureFit =
+    search.Check()
+
+    let support =
+        search.Experts[0] |> Array.map (_.Family >> Family.support) |> Array.max
+
+    Estimation.checkFamilies search (Dataset.OfSample(sample, support))
+
+    ofEstimate power (Estimation.run execution search (Dataset.OfSample(Sample.weighted sample, support)))
 
 /// The best spike-free fit over the options' starts, counts of components and Box-Cox powers.
 /// From each start it takes a few ECM steps and then quasi-Newton steps. The result is the same on any number of threads.

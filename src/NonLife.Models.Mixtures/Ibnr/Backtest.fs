@@ -62,6 +62,13 @@ module Backtest =
         else
             Some(Sample.identifiable (Sample.select known (known |> Array.map (fun i -> earlier sample.Rows[i])) sample))
 
+    let internal rejection (earlier: DateOnly) (predicted: float) (realised: float) (pValue: float) : ModelWarning list =
+        [ if pValue < 0.01 then
+              { Kind = WarningKind.PoorFit
+                Message =
+                  $"The back-test at {earlier:O} predicted {Input.rough predicted} claims, and {Input.rough realised} came "
+                  + $"(p = {Input.rough pValue}). Reporting may have changed over time." } ]
+
     /// Refits on what was known at the earlier date. The rows are from Ibnr.observation at the present valuation date.
     let run
         (execution: Execution)
@@ -114,8 +121,4 @@ module Backtest =
                       if warning.Kind = WarningKind.NotConverged || warning.Kind = WarningKind.BoundaryEstimate then
                           { warning with Message = $"In the back-test at {earlier:O}: {warning.Message}" }
 
-                  if pValue < 0.01 then
-                      { Kind = WarningKind.PoorFit
-                        Message =
-                          $"The back-test at {earlier:O} predicted {Input.rough (expected days)} claims, and {Input.rough realised} came "
-                          + $"(p = {Input.rough pValue}). Reporting may have changed over time." } ] }
+                  yield! rejection earlier (expected days) realised pValue ] }

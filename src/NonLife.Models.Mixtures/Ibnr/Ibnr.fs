@@ -123,6 +123,12 @@ module Ibnr =
                   $"No claim was reported in the last {Input.rough silence} days up to the valuation date. "
                   + "If the data end earlier, value at that date: otherwise the IBNR is too low." } ]
 
+    let internal extrapolation (share: float) (longest: float) : ModelWarning =
+        { Kind = WarningKind.Extrapolation
+          Message =
+            $"{Input.percent share} of the IBNR has a delay over {Input.rough longest} days, longer than any that could be seen. "
+            + "That part rests on the family's tail alone." }
+
     /// Doubts about the total, given each row's k without a horizon.
     let warnings
         (execution: Execution)
@@ -148,7 +154,4 @@ module Ibnr =
             [ yield! doubts
 
               if beyond > 0.1 * expected && beyond > 0.5 then
-                  { Kind = WarningKind.Extrapolation
-                    Message =
-                      $"{Input.percent (beyond / expected)} of the IBNR has a delay over {Input.rough longest} days, longer than any that could be seen. "
-                      + "That part rests on the family's tail alone." } ]
+                  extrapolation (beyond / expected) longest ]

@@ -239,6 +239,37 @@ module Pricing =
                       "The expected payment at the base deductible is infinite or nil, so relativities and limit factors are undefined. "
                       + "An infinite mean needs a limit." } ]
 
+    /// For each row, the expected loss in its layer, given that the loss reaches it.
+    let private layersOf
+        (execution: Execution)
+        (gate: ImmutableArray<ImmutableArray<float>>, experts: IDistribution[])
+        (covers: ImmutableArray<Interval>)
+        (design: DesignMatrix)
+        : ImmutableArray<float> =
+        let points =
+            Immutable.view covers
+            |> Array.collect (fun cover -> [| cover.Lower; cover.Upper |])
+            |> Array.distinct
+            |> Array.sort
+
+        let tables =
+            OrderedParallel.map execution (if covers.IsEmpty then 0 else experts.Length) (fun j ->
+                Array.map experts[j].LogSurvival points, Layers.tabulate experts[j] points)
+
+        let cost (i: int) (cover: Interval) : float =
+            let first, last =
+                Array.BinarySearch<float>(points, cover.Lower), Array.BinarySearch<float>(points, cover.Upper)
+
+            let logShares = Mixture.logShares gate design i
+
+            let reaching =
+                Array.map2 (fun logShare (logSurvivals: float[], _) -> logShare + logSurvivals[first]) logShares tables
+
+            let total = LogSpace.sum reaching
+            Wrap.average (reaching |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j]) first last)
+
+        Immutable.freeze (Array.mapi cost (Immutable.view covers))
+
     let internal costsOf
         (execution: Execution)
         (mixture: Mixture)
@@ -251,31 +282,29 @@ module Pricing =
             if not (cover.Lower >= 0.0 && cover.Upper > cover.Lower) then
                 Input.failAt i "Upper" cover.Upper $"is not a limit above a deductible of {Input.show cover.Lower}"
 
-        let points =
-            Immutable.view covers
-            |> Array.collect (fun cover -> [| cover.Lower; cover.Upper |])
-            |> Array.distinct
-            |> Array.sort
+        layersOf execution (mixture.Gate, Immutable.view (Mixture.distributions mixture)) covers design
 
-        let experts = Mixture.distributions mixture
+    /// Each row's expected square of the payment, given what costsOf gave. With the deductible d, it is the layer of Y² less 2d
+    /// times the cost.
+    let internal squaredCostsOf
+        (execution: Execution)
+        (mixture: Mixture)
+        (covers: ImmutableArray<Interval>)
+        (design: DesignMatrix)
+        (costs: ImmutableArray<float>)
+        : float[] =
+        let experts =
+            Immutable.view (Mixture.distributions mixture) |> Array.map Layers.squared
 
-        let tables =
-            OrderedParallel.map execution (if covers.IsEmpty then 0 else experts.Length) (fun j ->
-                Array.map experts[j].LogSurvival points, Layers.tabulate experts[j] points)
+        let squares =
+            Immutable.view covers |> Array.map (fun cover -> { Lower = pown cover.Lower 2; Upper = pown cover.Upper 2 })
 
-        let cost (i: int) (cover: Interval) : float =
-            let first, last =
-                Array.BinarySearch<float>(points, cover.Lower), Array.BinarySearch<float>(points, cover.Upper)
-
-            let logShares = Mixture.logShares mixture.Gate design i
-
-            let reaching =
-                Array.map2 (fun logShare (logSurvivals: float[], _) -> logShare + logSurvivals[first]) logShares tables
-
-            let total = LogSpace.sum reaching
-            Wrap.average (reaching |> Array.map (fun part -> part - total)) (fun j -> (snd tables[j]) first last)
-
-        Immutable.freeze (Array.mapi cost (Immutable.view covers))
+        Immutable.view (layersOf execution (mixture.Gate, experts) (Immutable.freeze squares) design)
+        |> Array.mapi (fun row layer ->
+            if layer = infinity then
+                layer
+            else
+                max (pown costs[row] 2) (layer - 2.0 * covers[row].Lower * costs[row]))
 
     /// For each row, the expected payment on a loss that exceeds its deductible: what one claim costs.
     /// A row's cover runs from its deductible to its limit.

@@ -1,5 +1,4 @@
 using NonLife.Mixtures;
-using NonLife.Summaries;
 
 namespace NonLife.Reports.Mixtures;
 
@@ -32,20 +31,30 @@ internal static class FitCharts
     public static Chart ResidualPlot(string title, IReadOnlyList<QuantilePoint> points) =>
         QuantilePlot(title, points, new("Normal quantile"), new("Residual's normal score"));
 
+    /// <summary>The ranges differ in width, so each share is spread over its own. A log axis shows the first from a third of its end.</summary>
     private static Chart Histogram(IReadOnlyList<HistogramBar> bars, string value)
     {
-        static string Name(HistogramBar bar) =>
-            double.IsFinite(bar.Range.Upper) ? Show.Plain(bar.Range.Upper) : $"over {Show.Plain(bar.Range.Lower)}";
+        (double X, double Y)[] Steps(Func<HistogramBar, double> share) =>
+            [
+                .. bars.Where(bar => double.IsFinite(bar.Range.Upper))
+                    .SelectMany(bar =>
+                        new[] { bar.Range.Lower > 0 ? bar.Range.Lower : bar.Range.Upper / 3, bar.Range.Upper }.Select(x =>
+                            (x, share(bar) / (bar.Range.Upper - bar.Range.Lower))
+                        )
+                    ),
+            ];
 
+        var observed = Steps(bar => bar.Observed);
+        (double X, double Y)[] outline = observed is [var first, .., var last] ? [(first.X, 0), .. observed, (last.X, 0)] : [];
         return new(
             $"Observed and fitted {value}",
-            new("Upper end of each range, on a roughly logarithmic scale", Scale.Category),
-            new("Share of rows", Scale.Percent),
+            new(char.ToUpperInvariant(value[0]) + value[1..], Scale.Log),
+            new("Density"),
             [
-                Series.Of("Observed", Mark.Bars, bars, Name, bar => bar.Observed),
-                Series.Of("Fitted", Mark.Joined, bars, Name, bar => bar.Fitted),
+                Series.Of("Observed", Mark.Area, outline, point => point.X, point => point.Y),
+                Series.Of("Fitted", Mark.Line, Steps(bar => bar.Fitted), point => point.X, point => point.Y),
             ],
-            "The fitted share allows for each row's truncation."
+            "Each range's share of the rows, over its width. The fitted share allows for each row's truncation."
         );
     }
 
@@ -75,6 +84,7 @@ internal static class FitCharts
                 Means("Fitted", Mark.Joined, group => group.FittedInWindow),
                 Means("Fitted, untruncated", Mark.Joined, group => group.Fitted),
                 Means("Partial dependence", Mark.Joined, group => group.PartialDependence),
+                Series.Band("Its 95% band", effect.Groups, group => group.Label, group => group.Interval),
             ],
             "Compare the first two: both are within the rows' windows. Partial dependence moves this covariate alone. "
                 + "An infinite mean is not drawn."

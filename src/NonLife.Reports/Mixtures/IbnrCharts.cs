@@ -11,6 +11,8 @@ internal static class IbnrCharts
     public static IEnumerable<Chart> Of(IbnrResult result) =>
         [
             .. result.Total.Distribution is { } counts ? [Distribution(counts)] : Array.Empty<Chart>(),
+            .. result.Checks is { } checks ? [Backtests(checks.Backtests)] : Array.Empty<Chart>(),
+            .. result.Calendar is { } calendar ? CalendarCharts.Of(calendar) : [],
             Groups("IBNR by occurrence period", "Last day of the period", result.Periods, period => period.Name.Split(' ')[^1]),
             Groups(
                 "IBNR by segment",
@@ -22,7 +24,7 @@ internal static class IbnrCharts
 
     private static Chart Distribution(PredictiveDistribution counts)
     {
-        var (first, last) = (counts.Quantile(0.0005), counts.Quantile(0.9995));
+        var (first, last) = (counts.Quantile(0.0005), counts.Quantile(0.999));
         var width = Math.Ceiling((last - first + 1) / MostBars);
         var starts = Enumerable.Range(0, (int)((last - first) / width) + 1).Select(bar => first + bar * width);
         double? Chance(double start) => counts.Cdf(start + width - 1) - counts.Cdf(start - 1);
@@ -30,10 +32,27 @@ internal static class IbnrCharts
         return new(
             "Predictive distribution of the IBNR",
             new("Claims still to be reported"),
-            new("Chance", Scale.Percent),
+            new("Probability", Scale.Percent),
             [Series.Of("Process and parameter error", Mark.Bars, starts, start => start + (width - 1) / 2, Chance)],
             $"The median is {Show.Fixed(counts.Quantile(0.5), 0)} and the 99.5% quantile {Show.Fixed(counts.Quantile(0.995), 0)}. "
                 + $"Each bar is {Show.Plain(width)} wide."
+        );
+    }
+
+    private static Chart Backtests(IReadOnlyList<OwnBacktest> latestFirst)
+    {
+        var tests = latestFirst.Reverse().ToArray();
+        static object Close(OwnBacktest test) => Show.Date(test.Valuation);
+        return new(
+            "The model at earlier closes",
+            new("Close", Scale.Date),
+            new("Claims reported from then up to the valuation"),
+            [
+                Series.Of("Predicted", Mark.Joined, tests, Close, test => test.Predicted),
+                Series.Of("Realised", Mark.Points, tests, Close, test => test.Realised),
+                Series.Band("95% interval", tests, Close, test => test.Interval),
+            ],
+            "The interval holds the model's own errors alone. The more the outcomes stray from it, the wider every other interval is made."
         );
     }
 

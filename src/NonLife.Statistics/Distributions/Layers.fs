@@ -112,6 +112,15 @@ let limitedMean (distribution: IDistribution) (limit: float) : float = expected 
 /// The mean E[Y], or infinity if it does not exist.
 let mean (distribution: IDistribution) : float = limitedMean distribution infinity
 
+/// The distribution of Y², for an amount.
+let internal squared (distribution: IDistribution) : IDistribution =
+    { new IDistribution with
+        member _.LogDensity z =
+            distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
+
+        member _.LogCdf z = distribution.LogCdf(sqrt z)
+        member _.LogSurvival z = distribution.LogSurvival(sqrt z) }
+
 /// The second moment E[Y²], or infinity if it does not exist.
 let secondMoment (distribution: IDistribution) : float =
     if Distribution.support distribution = Support.Counts then
@@ -121,14 +130,7 @@ let secondMoment (distribution: IDistribution) : float =
 
         seq { 1.0 .. last } |> Seq.sumBy (fun y -> y * y * exp (distribution.LogDensity y))
     else
-        // The mean of the distribution of Y².
-        mean
-            { new IDistribution with
-                member _.LogDensity z =
-                    distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
-
-                member _.LogCdf z = distribution.LogCdf(sqrt z)
-                member _.LogSurvival z = distribution.LogSurvival(sqrt z) }
+        mean (squared distribution)
 
 /// The expected shortfall (TVaR): the mean of the worst 1 - level of outcomes, for a level strictly between 0 and 1.
 /// It counts only part of a point mass at the value at risk, and is infinite if the mean is.

@@ -13,7 +13,12 @@ internal static class EffectGroups
     /// <summary>Partial dependence rebuilds the design for each group, so on large data it takes evenly spaced rows.</summary>
     private const int MostAveragedRows = 20_000;
 
-    public static IReadOnlyList<CovariateEffect> Compute(BoundData data, MixtureCore.Mixture mixture, Execution execution)
+    public static IReadOnlyList<CovariateEffect> Compute(
+        BoundData data,
+        MixtureCore.Mixture mixture,
+        Func<MixtureCore.EffectBands>? bandsOf,
+        Execution execution
+    )
     {
         var variables = data
             .Design.Variables.OrderByDescending(data.Design.IsCategory)
@@ -25,6 +30,7 @@ internal static class EffectGroups
         }
 
         var means = MixtureCore.Effects.ofRows(execution, data.Sample, mixture);
+        var bands = bandsOf?.Invoke();
         var stride = (data.Table.RowCount - 1) / MostAveragedRows + 1;
         var averaged = data.Table.Where(row => row % stride == 0);
         double[] weights = [.. data.Sample.Observations.Where((_, row) => row % stride == 0).Select(row => row.Weight)];
@@ -34,7 +40,7 @@ internal static class EffectGroups
                 (variable, done) =>
                 {
                     execution.Progress("Covariate effects", done, variables.Length);
-                    var (codes, groups) = Group(data, variable);
+                    var (codes, groups) = Group(data.Table, data.Design, variable);
                     var totals = MixtureCore.SampleModule.weightsByGroup(data.Sample, codes);
                     return new CovariateEffect(
                         variable.Column,
@@ -46,14 +52,21 @@ internal static class EffectGroups
                                     {
                                         execution.Cancellation.ThrowIfCancellationRequested();
                                         var covariates = data.Design.Bind(averaged.With(variable.Column, groups[k].Middle));
+                                        var (dependence, reach) = bands?.MeanOver(covariates, weights).ToValueTuple()
+                                            ?? (MixtureCore.Effects.meanOver(mixture, covariates, weights.Freeze()), double.NaN);
                                         return new EffectGroup(
                                             groups[k].Label,
                                             totals[k],
                                             mean.Observed,
                                             mean.FittedInWindow,
                                             mean.Fitted,
-                                            MixtureCore.Effects.meanOver(mixture, covariates, weights.Freeze())
-                                        );
+                                            dependence
+                                        )
+                                        {
+                                            Interval = double.IsFinite(dependence * reach)
+                                                ? new(dependence / reach, dependence * reach)
+                                                : null,
+                                        };
                                     }
                                 ),
                         ]
@@ -64,17 +77,17 @@ internal static class EffectGroups
     }
 
     /// <summary>Each row's group, and for each group its label and a cell that stands for it.</summary>
-    private static (int[] Codes, (string Label, string Middle)[] Groups) Group(BoundData data, Variable variable)
+    public static (int[] Codes, (string Label, string Middle)[] Groups) Group(Table table, Design design, Variable variable)
     {
-        if (data.Design.IsCategory(variable))
+        if (design.IsCategory(variable))
         {
-            var categories = Covariates.Levels(data.Table, variable.Column);
+            var categories = Covariates.Levels(table, variable.Column);
             return (categories.Codes, Array.ConvertAll(categories.Levels, level => (level, level)));
         }
 
         if (variable.Function == Function.Season)
         {
-            var months = Array.ConvertAll(data.Table.Dates(variable.Column), date => date.Month);
+            var months = Array.ConvertAll(table.Dates(variable.Column), date => date.Month);
             int[] present = [.. months.Distinct().Order()];
             return (
                 Array.ConvertAll(months, month => Array.IndexOf(present, month)),
@@ -84,7 +97,7 @@ internal static class EffectGroups
             );
         }
 
-        return Ranges(data.Table.Numbers(variable.Column));
+        return Ranges(table.Numbers(variable.Column));
     }
 
     private static (int[] Codes, (string Label, string Middle)[] Groups) Ranges(double[] values)

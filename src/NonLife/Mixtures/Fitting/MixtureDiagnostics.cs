@@ -54,7 +54,11 @@ public sealed record EffectGroup(
     double FittedInWindow,
     double Fitted,
     double PartialDependence
-);
+)
+{
+    /// <summary>For a reporting delay, the 95% interval of the partial dependence. It is null where the mean or its error is not finite.</summary>
+    public ValueRange? Interval { get; init; }
+}
 
 /// <summary>How the mean moves with one column of the formula.</summary>
 /// <param name="Column">The column.</param>

@@ -36,7 +36,7 @@ public sealed class MixtureFit : Printable
 
         var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), ResidualStream);
         var check = MixtureCore.Residuals.check(execution, stream, data.Sample, CoreFit.Mixture);
-        Residuals = check.Residuals;
+        (Residuals, ResidualWarnings) = (check.Residuals, check.Warnings);
         Tests = ResidualTests.From(check.Tests);
         NormalQuantiles = [.. check.NormalQuantiles.Select(QuantilePoint.From)];
         var means = MixtureCore.Effects.ofRows(execution, data.Sample, CoreFit.Mixture);
@@ -89,6 +89,12 @@ public sealed class MixtureFit : Printable
 
     internal MixtureCore.MixtureFit CoreFit { get; }
 
+    /// <summary>The bands of a fit that has a covariance of its own.</summary>
+    internal MixtureCore.EffectBands? Bands { get; init; }
+
+    /// <summary>What the tests of the residuals say, among the model's warnings.</summary>
+    internal IReadOnlyList<ModelWarning> ResidualWarnings { get; }
+
     private IReadOnlyList<QuantilePoint> NormalQuantiles { get; }
 
     /// <summary>The data behind Q-Q plots, the fitted histogram and the covariates' effects.</summary>
@@ -106,7 +112,12 @@ public sealed class MixtureFit : Printable
                     bin.Fitted
                 )),
             ],
-            EffectGroups.Compute(Data, CoreFit.Mixture, execution)
+            EffectGroups.Compute(
+                Data,
+                CoreFit.Mixture,
+                Model.Subject == MixtureSubject.ReportingDelay ? () => Bands ?? new(execution, Data.Sample, CoreFit) : null,
+                execution
+            )
         );
     }
 

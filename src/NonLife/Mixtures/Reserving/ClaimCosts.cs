@@ -4,9 +4,13 @@ using NonLife.Numerics;
 
 namespace NonLife.Mixtures;
 
-/// <summary>What a claim like each row costs under the severity model, for the reserve in money.</summary>
-internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList<ModelWarning> Warnings)
+/// <summary>What a claim like each row costs under the severity model, and the expected square of that, for the reserve in money.</summary>
+internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]> Squares, IReadOnlyList<ModelWarning> Warnings)
 {
+    /// <summary>The columns of deductibles and limits that the reserve reads.</summary>
+    public static IEnumerable<string> CoverColumns(Table claims, MixtureModel model, IbnrOptions options) =>
+        CoversOf(claims, model, options).Columns.Select(term => term.Text).Where(claims.Has);
+
     /// <summary>The columns of the claims that the reserve needs in every row.</summary>
     public static IEnumerable<NeededColumn> Columns(Table claims, IbnrOptions options)
     {
@@ -48,6 +52,13 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, IReadOnlyList
         var unpaid = Unpaid(claims, model.Training.Severity, options.Deductible, covers, warnings);
         return new(
             [.. costs.Select((cost, row) => unpaid.Contains(row) ? 0 : cost)],
+            new(() =>
+                [
+                    .. MixtureCore
+                        .Pricing.squaredCostsOf(execution, model.Mixture, covers.Freeze(), covariates, costs)
+                        .Select((square, row) => unpaid.Contains(row) ? 0 : square),
+                ]
+            ),
             [.. Interop.Within("Severity model: ", warnings)]
         );
     }

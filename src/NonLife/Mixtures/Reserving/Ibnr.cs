@@ -40,30 +40,28 @@ public static class Ibnr
 
     private static IbnrResult Estimate(Table claims, IbnrOptions options, List<ModelWarning> warnings, Execution execution)
     {
-        var (table, occurred, reported) = Known(
-            options.Usable(
-                claims,
-                [
-                    .. NeededColumn.All(options.Occurred, options.Reported, options.Segment),
-                    .. ClaimCosts.Columns(claims, options),
-                ],
-                warnings
-            ),
-            options,
-            warnings
-        );
-        var (early, late) = execution.Both(
-            _ => CoarseDates(options.Occurred, occurred),
-            _ => CoarseDates(options.Reported, reported)
-        );
-        warnings.AddRange([.. early, .. late]);
-        var data = BoundData.Create(
-            table,
-            options,
-            row => MixtureCore.Ibnr.observation(options.Valuation, occurred[row], reported[row]),
-            []
-        );
-        return new IbnrJob(data, options, execution).Run(warnings);
+        NeededColumn[] needed =
+        [
+            .. NeededColumn.All(options.Occurred, options.Reported, options.Segment, options.ClaimId),
+            .. ClaimCosts.Columns(claims, options),
+        ];
+        var usable = options.Usable(claims, needed, warnings);
+        IbnrResult At(DateOnly earlier, int days) =>
+            Estimate(
+                usable,
+                options with
+                {
+                    Valuation = earlier,
+                    Within = [days],
+                    DropLater = true,
+                    Backtest = [],
+                    Bootstrap = 0,
+                },
+                [],
+                execution
+            );
+
+        return IbnrJob.Run(usable, options, warnings, At, execution);
     }
 
     /// <summary>What can be refused at once is, since the fit takes a while.</summary>
@@ -85,67 +83,25 @@ public static class Ibnr
                 nameof(options.Formula),
                 "The report date cannot be a covariate: an unreported claim has none."
             ),
+            _ when options.ReportedFrom > options.Valuation => (
+                nameof(options.ReportedFrom),
+                $"Reports are said to start on {Show.Date(options.ReportedFrom.Value)}, which is after the valuation date, {Show.Date(options.Valuation)}."
+            ),
+            { Calendar: CalendarMode.None }
+            and (
+                { Grain: > DateGrain.Day }
+                or { ReportGrain: > DateGrain.Day }
+                or { Holidays.Count: > 0 }
+                or { Exposure.Count: > 0 }
+            ) => (
+                nameof(options.Calendar),
+                "The paper's model takes exact dates, and neither holidays nor an exposure. Leave those out, or let the calendar be modelled."
+            ),
             _ => (null, null),
         };
         if (problem is not null)
         {
             throw new InputException(problem) { Setting = setting };
         }
-    }
-
-    /// <summary>Dates kept by the month or week are all written as one day of it.</summary>
-    private static IEnumerable<ModelWarning> CoarseDates(string column, DateOnly[] dates)
-    {
-        var days = dates.Distinct().ToArray();
-        var isMonthly =
-            days.DistinctBy(day => day.Day).Count() == 1 || days.All(day => day.Day == DateTime.DaysInMonth(day.Year, day.Month));
-        var isWeekly = days.Length >= 8 && days.DistinctBy(day => day.DayOfWeek).Count() == 1;
-        return days.Length >= 3 && (isMonthly || isWeekly)
-            ?
-            [
-                new(
-                    WarningKind.DoubtfulInput,
-                    $"Every date in {Wording.Quote(column)} is the same day of its {(isMonthly ? "month" : "week")}. "
-                        + "The method takes dates as exact, so rounded ones make the IBNR wrong. Go by the chain ladder, or find the true days."
-                ),
-            ]
-            : [];
-    }
-
-    /// <summary>The claims that were known on the valuation date, with their dates.</summary>
-    private static (Table Table, DateOnly[] Occurred, DateOnly[] Reported) Known(
-        Table table,
-        IbnrOptions options,
-        List<ModelWarning> warnings
-    )
-    {
-        var (occurred, reported) = (table.Dates(options.Occurred), table.Dates(options.Reported));
-        var valuation = Show.Date(options.Valuation);
-        table.RefuseWhere(
-            row => reported[row] < occurred[row],
-            options.Reported,
-            row => new("is before the occurrence", $" on {Show.Date(occurred[row])}. Correct the dates.")
-        );
-        table.RefuseWhere(
-            row => !options.DropLater && occurred[row] > options.Valuation,
-            options.Occurred,
-            new RowFault(
-                "is after the valuation date",
-                $", {valuation}, so its window is empty. Check the dates, or drop later claims."
-            )
-            {
-                Setting = nameof(options.DropLater),
-            }
-        );
-
-        var known = RowFilter.Keep(
-            table,
-            row => reported[row] <= options.Valuation,
-            $"the claim was reported after the valuation date, {valuation}",
-            warnings
-        );
-        return known == table
-            ? (table, occurred, reported)
-            : (known, known.Dates(options.Occurred), known.Dates(options.Reported));
     }
 }

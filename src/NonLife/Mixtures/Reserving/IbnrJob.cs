@@ -1,11 +1,12 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
 
-/// <summary>One run from bound claims to a result: it calls the core for each figure, and gathers them.</summary>
+/// <summary>One run from usable rows to a result: it has the delay fitted, asks for each figure, and gathers them.</summary>
 internal sealed class IbnrJob
 {
     public const int UsualReplicates = 200;
@@ -13,140 +14,248 @@ internal sealed class IbnrJob
     /// <summary>The fit and its residuals take the streams from 0 up.</summary>
     private const int BootstrapStream = -1;
 
-    private readonly BoundData data;
-    private readonly IbnrOptions options;
+    private readonly DelayFit delay;
     private readonly Execution execution;
+    private readonly DateOnly valuation;
     private readonly int months;
     private readonly ImmutableArray<MixtureCore.OccurrencePeriod> periods;
-    private readonly ClaimCosts? costs;
 
-    public IbnrJob(BoundData data, IbnrOptions options, Execution execution)
+    private IbnrJob(DelayFit delay, Execution execution)
     {
-        (this.data, this.options, this.execution) = (data, options, execution);
-        months = (int)(
-            options.Period != PeriodLength.Automatic
-                ? options.Period
-                : Sample.Observable.Upper switch
+        (this.delay, this.execution) = (delay, execution);
+        valuation = delay.Nowcast?.Calendar.Valuation ?? Options.Valuation;
+        var triangle = delay.Nowcast?.Triangle() ?? Sample;
+        var length =
+            Options.Period != PeriodLength.Automatic
+                ? Options.Period
+                : triangle.Observable.Upper switch
                 {
                     > 3 * 366 => PeriodLength.Year,
                     > 366 => PeriodLength.Quarter,
                     _ => PeriodLength.Month,
-                }
-        );
-        periods = MixtureCore.ChainLadder.project(options.Valuation, months, Sample);
-        costs = ClaimCosts.Of(data.Table, options, execution);
+                };
+        months = Math.Max((int)length, delay.Nowcast?.Calendar.Periods.Months ?? 0);
+        periods = MixtureCore.ChainLadder.project(valuation, months, triangle);
     }
 
-    private MixtureCore.Sample Sample => data.Sample;
+    private IbnrOptions Options => delay.Options;
 
-    public IbnrResult Run(IEnumerable<ModelWarning> inputWarnings)
+    private MixtureCore.Sample Sample => delay.Data.Sample;
+
+    private bool IsPaperModel => delay.Nowcast?.IsPaperModel ?? true;
+
+    /// <summary>Where reports start late, a triangle lacks its upper left corner, and its factors are far too high.</summary>
+    private bool HasTriangle =>
+        Sample.Observable.Lower == 0
+        && (delay.Nowcast is { } nowcast ? nowcast.Calendar.ReportedFrom is null : Options.ReportedFrom is null);
+
+    /// <param name="claims">The usable rows.</param>
+    /// <param name="options">The options.</param>
+    /// <param name="warnings">The doubts so far.</param>
+    /// <param name="at">Runs the whole job at an earlier date, with one horizon.</param>
+    /// <param name="execution">The threads.</param>
+    public static IbnrResult Run(
+        Table claims,
+        IbnrOptions options,
+        List<ModelWarning> warnings,
+        Func<DateOnly, int, IbnrResult> at,
+        Execution execution
+    )
     {
-        var segments = options.Segment is null ? null : Categories.Read(data.Table, options.Segment);
-        var fit = new MixtureFit(data, MixtureSubject.ReportingDelay, options, inputWarnings, execution);
-        var mixture = fit.CoreFit.Mixture;
-        double[] horizons = [double.PositiveInfinity, .. options.Within.Select(days => (double)days)];
-        var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), BootstrapStream);
-        var bootstrap =
-            options.Bootstrap > 0
-                ? MixtureCore.Bootstrap.run(execution, stream, options.Bootstrap, Sample, fit.CoreFit, horizons)
-                : null;
-        ImmutableArray<double> PerClaim(double days) => MixtureCore.Ibnr.perClaim(execution, Sample, mixture, days);
-        var perClaim = PerClaim(double.PositiveInfinity);
-        var forecasts = horizons
-            .Select((days, k) => Forecast(k == 0 ? perClaim : PerClaim(days), days, bootstrap?.Horizons[k]))
-            .ToArray();
+        var (result, describe, isPaperModel) = Predict(claims, options, warnings, at, execution);
+        var fit = describe();
 
-        var backtestOptions = new MixtureCore.BacktestOptions(
-            fit.CoreOptions,
-            options.Bootstrap > 0 ? options.Bootstrap : UsualReplicates,
-            months
+        // Nearly every real book fails the residuals' tests. On a calendar it is the back-tests that judge the IBNR.
+        return result with
+        {
+            Fit = fit,
+            Warnings = [.. fit.Model.Warnings.Except(isPaperModel ? [] : fit.ResidualWarnings), .. result.Warnings],
+        };
+    }
+
+    /// <summary>The result without its fit, and the way to that. It is apart so that the clock's large arrays are free by then.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static (IbnrResult Result, Func<MixtureFit> Describe, bool IsPaperModel) Predict(
+        Table claims,
+        IbnrOptions options,
+        List<ModelWarning> warnings,
+        Func<DateOnly, int, IbnrResult> at,
+        Execution execution
+    )
+    {
+        var known = KnownClaims.Read(claims, options, warnings);
+        var delay =
+            options.Calendar == CalendarMode.None
+                ? DelayFit.OfPaper(known, options, warnings, execution)
+                : DelayFit.OnCalendar(known, options, execution);
+        warnings.AddRange(delay.Nowcast?.Warnings ?? []);
+        IbnrJob job = new(delay, execution);
+        var (data, settled, fit, bands) = (
+            delay.Data,
+            delay.Options,
+            delay.Fit,
+            job.IsPaperModel ? null : delay.Nowcast!.Bands()
         );
-        var backtests = options
-            .Backtest.Select(date => MixtureCore.Backtest.run(execution, backtestOptions, options.Valuation, Sample, date))
-            .ToArray();
+        return (
+            job.Gather(at),
+            () => new(data, MixtureSubject.ReportingDelay, settled, fit, warnings, execution) { Bands = bands },
+            job.IsPaperModel
+        );
+    }
+
+    private IbnrResult Gather(Func<DateOnly, int, IbnrResult> at)
+    {
+        var costs = ClaimCosts.Of(delay.Data.Table, Options, execution);
+        double[] horizons = [double.PositiveInfinity, .. Options.Within.Select(days => (double)days)];
+        var bootstrap = Bootstrap(horizons);
+        IbnrForecast Total(IbnrFigures figures, int k) =>
+            figures.Total(
+                HasTriangle ? MixtureCore.ChainLadder.within(months, periods, figures.Days).ToNullable() : null,
+                bootstrap?.Horizons[k]
+            );
+
+        IbnrFigures whole = new(delay, costs, horizons[0], execution);
+        var (total, perClaim) = (Total(whole, 0), whole.PerClaim.Value);
+        var counted = Options.Segment is null ? null : Categories.Read(delay.Counted, Options.Segment);
+        var backtests = Options.Backtest.Select(date => IsPaperModel ? PaperBacktest(date) : Backtest(date, at)).ToArray();
         return new(
-            options.Valuation,
-            fit,
-            forecasts[0],
-            [.. forecasts.Skip(1)],
-            Groups(
-                perClaim,
-                [.. MixtureCore.ChainLadder.groups(options.Valuation, months, Sample)],
-                [.. periods.Select(Describe)]
+            valuation,
+            null!,
+            total,
+            [.. horizons.Skip(1).Select((days, k) => Total(new(delay, costs, days, execution), k + 1))],
+            whole.ByPeriod(periods.Select(period => (Blank(period), period.First, period.Last)), () =>
+                [.. MixtureCore.ChainLadder.groups(valuation, months, Sample)]
             ),
-            segments is null
+            counted is null
                 ? []
-                : Groups(perClaim, segments.Codes, [.. segments.Levels.Select(level => (level, (double?)null))]),
-            [.. backtests.Select(Convert)],
+                : whole.BySegment(Blanks(counted), Categories.Read(delay.Data.Table, Options.Segment!).Recode(counted.Levels)),
+            [.. backtests.Select(backtest => backtest.Test)],
             execution.MapRows(perClaim.Length, row => perClaim[row] * Sample.Rows[row].Weight).Freeze(),
             [
-                .. fit.Model.Warnings,
-                .. LevelCheck.Warnings(options.Segment ?? "", segments?.Levels ?? []),
-                .. MixtureCore.Ibnr.warnings(execution, Sample, mixture, perClaim),
-                .. MixtureCore.ChainLadder.warnings(periods),
+                .. LevelCheck.Warnings(Options.Segment ?? "", counted?.Levels ?? []),
+                .. IsPaperModel ? MixtureCore.Ibnr.warnings(execution, Sample, delay.Fit.Mixture, perClaim) : [],
+                .. MixtureCore
+                    .ChainLadder.warnings(periods)
+                    .Where(warning => warning.Kind == WarningKind.Undefined ? HasTriangle : IsPaperModel),
                 .. bootstrap?.Warnings ?? [],
                 .. backtests.SelectMany(backtest => backtest.Warnings),
                 .. costs?.Warnings ?? [],
+                .. costs is null || delay.Nowcast is null ? [] : ReserveDoubts(total, perClaim, costs),
             ]
-        );
+        )
+        {
+            Calendar = delay.Nowcast is null ? null : new(delay.Nowcast, whole.Horizon!),
+            Checks = delay.Nowcast is null ? null : new(delay.Nowcast.Checks),
+        };
     }
 
-    private static (string Name, double? ChainLadder) Describe(MixtureCore.OccurrencePeriod period) =>
-        ($"{Show.Date(period.First)} to {Show.Date(period.Last)}", period.Projected?.Value.Sum());
+    /// <summary>The bootstrap refits the paper's model, so it serves only where that stands, and where its own back-tests bear it out.</summary>
+    private MixtureCore.BootstrapResult? Bootstrap(double[] horizons) =>
+        Options.Bootstrap > 0 && IsPaperModel && delay.Nowcast?.Checks.ModelError.IsEvident != true
+            ? MixtureCore.Bootstrap.run(
+                execution,
+                RandomStreamModule.child(RandomStreamModule.create(Options.Seed), BootstrapStream),
+                Options.Bootstrap,
+                Sample,
+                delay.Fit,
+                horizons
+            )
+            : null;
 
-    private static IbnrBacktest Convert(MixtureCore.BacktestResult test) =>
+    private IbnrGroup Blank(MixtureCore.OccurrencePeriod period) =>
         new(
-            test.Valuation,
-            test.Known,
-            test.Total,
-            test.Predicted,
-            new(test.Lower, test.Upper),
-            test.Realised,
-            test.PValue,
-            test.ChainLadder.ToNullable()
+            $"{Show.Date(period.First)} to {Show.Date(period.Last)}",
+            period.Reported,
+            0,
+            0,
+            HasTriangle ? period.Projected?.Value.Sum() : null,
+            null
         );
 
-    private IbnrForecast Forecast(ImmutableArray<double> perClaim, double days, MixtureCore.Predictive? predictive)
+    private IEnumerable<IbnrGroup> Blanks(Categories segments)
     {
-        var total = MixtureCore.Ibnr.total(Sample, perClaim);
-        return new(
-            double.IsFinite(days) ? (int)days : null,
-            total.Expected,
-            total.ProcessError,
-            MixtureCore.ChainLadder.within(months, periods, days).ToNullable(),
-            costs is null ? null : Reserves(perClaim, new int[perClaim.Length])?[0],
-            predictive is null ? null : new(predictive)
+        var weights = Options.Weight is null ? null : delay.Counted.Numbers(Options.Weight);
+        return segments.Levels.Zip(segments.RowsByLevel(), (level, rows) =>
+            new IbnrGroup(level, rows.Sum(row => weights?[row] ?? 1), 0, 0, null, null)
         );
     }
 
-    private ImmutableArray<double>? Reserves(ImmutableArray<double> perClaim, int[] codes) =>
-        costs is null ? null : MixtureCore.Ibnr.reserve(Sample, perClaim, costs.PerClaim, codes.Freeze());
-
-    /// <summary>The latest periods may have no claims, and then the core's lists end before the names do.</summary>
-    private IReadOnlyList<IbnrGroup> Groups(
-        ImmutableArray<double> perClaim,
-        int[] codes,
-        (string Name, double? ChainLadder)[] names
-    )
+    private IEnumerable<ModelWarning> ReserveDoubts(IbnrForecast total, ImmutableArray<double> perClaim, ClaimCosts costs)
     {
-        var (counts, reported) = execution.Both(
-            _ => MixtureCore.Ibnr.byGroup(Sample, perClaim, codes.Freeze()),
-            _ => MixtureCore.SampleModule.weightsByGroup(Sample, codes)
+        var row = Enumerable.Range(0, perClaim.Length).MaxBy(row => perClaim[row] * costs.PerClaim[row]);
+        if (perClaim[row] * costs.PerClaim[row] / total.Reserve is > 0.25 and var share && perClaim[row] < 0.1 * total.Ibnr)
+        {
+            yield return new(
+                WarningKind.DominantRow,
+                $"Claims like that in row {Sample.RowNumbers[row]} make {Show.Percent(share)} of the reserve, since each is priced at {Show.Fixed(costs.PerClaim[row], 0)}. Check that row."
+            );
+        }
+
+        if (total.ReserveInterval is null)
+        {
+            yield return new(
+                WarningKind.Undefined,
+                "The claims' sizes have no finite variance, so the reserve has no interval. Set a limit."
+            );
+        }
+    }
+
+    private (IbnrBacktest Test, IEnumerable<ModelWarning> Warnings) PaperBacktest(DateOnly date)
+    {
+        MixtureCore.BacktestOptions options = new(
+            Options.ToCore(MixtureSubject.ReportingDelay),
+            Options.Bootstrap > 0 ? Options.Bootstrap : UsualReplicates,
+            months
         );
-        var reserves = Reserves(perClaim, codes);
-        return
-        [
-            .. names.Select(
-                (group, k) =>
-                    new IbnrGroup(
-                        group.Name,
-                        reported.ElementAtOrDefault(k),
-                        counts.ElementAtOrDefault(k).Expected,
-                        counts.ElementAtOrDefault(k).ProcessError,
-                        group.ChainLadder,
-                        reserves?.ElementAtOrDefault(k)
-                    )
+        var test = MixtureCore.Backtest.run(execution, options, valuation, Sample, date);
+        var chainLadder = HasTriangle ? test.ChainLadder.ToNullable() : null;
+        return (
+            new(
+                test.Valuation,
+                test.Known,
+                test.Total,
+                test.Predicted,
+                new(test.Lower, test.Upper),
+                test.Realised,
+                test.PValue,
+                chainLadder
             ),
-        ];
+            test.Warnings
+        );
+    }
+
+    /// <summary>The whole job is run again, and knows nothing of what came later.</summary>
+    private (IbnrBacktest Test, IEnumerable<ModelWarning> Warnings) Backtest(DateOnly date, Func<DateOnly, int, IbnrResult> at)
+    {
+        var (nowcast, cells) = (delay.Nowcast!, delay.Nowcast!.CountedCells);
+        var period = nowcast.Calendar.Periods.LastWhole(date);
+        var earlier = nowcast.Calendar.Periods.LastDay(period);
+        if (period < cells.Reported[0] || earlier >= valuation)
+        {
+            throw new InputException(
+                $"The back-test date {Show.Date(date)} must lie from the first report up to before {Show.Date(valuation)}."
+            )
+            {
+                Setting = nameof(Options.Backtest),
+            };
+        }
+
+        var then = at(earlier, valuation.DayNumber - earlier.DayNumber);
+        var (part, realised) = (then.Within[0], nowcast.ReportedSince(earlier));
+        var counts = part.Distribution!;
+        var pValue = Math.Min(1, 2 * Math.Min(counts.Cdf(realised), 1 - counts.Cdf(Math.Ceiling(realised) - 1)));
+        return (
+            new(
+                earlier,
+                then.Periods.Sum(group => group.Reported),
+                then.Total.Ibnr,
+                part.Ibnr,
+                part.Interval!,
+                realised,
+                pValue,
+                part.ChainLadder
+            ),
+            MixtureCore.Backtest.rejection(earlier, part.Ibnr, realised, pValue)
+        );
     }
 }

@@ -1,50 +1,12 @@
-using System.Collections.Immutable;
-using NonLife.Statistics;
-
 namespace NonLife.Mixtures;
-
-/// <summary>The predictive distribution of a count of claims, with parameter error from the bootstrap.</summary>
-public sealed class PredictiveDistribution : Printable
-{
-    private readonly ImmutableArray<double> means;
-
-    internal PredictiveDistribution(MixtureCore.Predictive predictive)
-    {
-        means = predictive.Means;
-        ParameterError = predictive.ParameterError;
-        PredictionError = predictive.PredictionError;
-    }
-
-    /// <summary>The refits that it is made of.</summary>
-    public int Replicates => means.Length;
-
-    /// <summary>Its mean.</summary>
-    public double Mean => means.Average();
-
-    /// <summary>The standard deviation that comes from not knowing the parameters.</summary>
-    public double ParameterError { get; }
-
-    /// <summary>The standard error of prediction: the root of the sum of squares of process and parameter error.</summary>
-    public double PredictionError { get; }
-
-    /// <summary>The chance of at most so many claims.</summary>
-    public double Cdf(double count) => PoissonMixture.cdf(means, count);
-
-    /// <summary>The smallest count that is not exceeded with at least this chance.</summary>
-    /// <exception cref="InputException">The level is not strictly between 0 and 1.</exception>
-    public double Quantile(double level) => PoissonMixture.quantile(means, level);
-
-    /// <summary>The same distribution in the form that every model shares. With a severity, <c>AggregateLoss.Compound</c> takes it to money.</summary>
-    public AggregateLoss ToAggregateLoss() => AggregateLoss.OfCount(PoissonMixture.distribution(means));
-}
 
 /// <summary>The claims still to be reported, in all or within a horizon.</summary>
 /// <param name="Days">The horizon, or null for all.</param>
 /// <param name="Ibnr">The expected count.</param>
 /// <param name="ProcessError">The standard error of prediction if the parameters were known.</param>
-/// <param name="ChainLadder">The chain ladder's count, without a tail. Null if a factor is undefined, or the horizon is under a period.</param>
+/// <param name="ChainLadder">The chain ladder's count, without a tail. Null if a factor is undefined, the horizon is under a period, or reports start late.</param>
 /// <param name="Reserve">The expected payments on these claims, if a severity model was given.</param>
-/// <param name="Distribution">The predictive distribution, if a bootstrap was run.</param>
+/// <param name="Distribution">The predictive distribution. Under <see cref="CalendarMode.None"/> it needs a bootstrap.</param>
 public sealed record IbnrForecast(
     int? Days,
     double Ibnr,
@@ -52,12 +14,19 @@ public sealed record IbnrForecast(
     double? ChainLadder,
     double? Reserve,
     PredictiveDistribution? Distribution
-);
+)
+{
+    /// <summary>The central 95% interval of the count, with every source of error. Null under <see cref="CalendarMode.None"/>.</summary>
+    public ValueRange? Interval { get; init; }
+
+    /// <summary>The same for the reserve, with the claims' sizes. It is also null if those have no variance.</summary>
+    public ValueRange? ReserveInterval { get; init; }
+}
 
 /// <summary>The claims of one occurrence period or segment.</summary>
 /// <param name="Name">The period's first and last day, or the segment.</param>
 /// <param name="Reported">The claims reported so far.</param>
-/// <param name="Ibnr">The expected count still to be reported. It is nil where nothing has been reported yet.</param>
+/// <param name="Ibnr">The expected count still to be reported. Under the paper's model it is nil where nothing has been reported yet.</param>
 /// <param name="ProcessError">The standard error of prediction if the parameters were known.</param>
 /// <param name="ChainLadder">For a period, the chain ladder's count.</param>
 /// <param name="Reserve">The expected payments, if a severity model was given.</param>
@@ -68,7 +37,14 @@ public sealed record IbnrGroup(
     double ProcessError,
     double? ChainLadder,
     double? Reserve
-);
+)
+{
+    /// <summary>The central 95% interval of the count, with every source of error. Null under <see cref="CalendarMode.None"/>.</summary>
+    public ValueRange? Interval { get; init; }
+
+    /// <summary>The same for the reserve, with the claims' sizes. It is also null if those have no variance.</summary>
+    public ValueRange? ReserveInterval { get; init; }
+}
 
 /// <summary>A prediction made at an earlier date, against what was reported since.</summary>
 /// <param name="Valuation">The earlier valuation date.</param>
@@ -91,8 +67,8 @@ public sealed record IbnrBacktest(
 );
 
 /// <summary>Claims incurred but not reported.</summary>
-/// <param name="Valuation">The valuation date.</param>
-/// <param name="Fit">The fitted reporting delay.</param>
+/// <param name="Valuation">The valuation date. Where dates are by week or longer, it is the end of the last whole period.</param>
+/// <param name="Fit">The fitted reporting delay, in days at the present speed of reporting.</param>
 /// <param name="Total">All the claims still to be reported.</param>
 /// <param name="Within">Those due within each horizon.</param>
 /// <param name="Periods">The total by occurrence period, from the earliest.</param>
@@ -112,6 +88,12 @@ public sealed record IbnrResult(
     IReadOnlyList<ModelWarning> Warnings
 )
 {
+    /// <summary>What the dates showed, and the speed of reporting. Null under <see cref="CalendarMode.None"/>.</summary>
+    public IbnrCalendar? Calendar { get; init; }
+
+    /// <summary>The model's own back-tests, and the check of its tail. Null under <see cref="CalendarMode.None"/>.</summary>
+    public IbnrChecks? Checks { get; init; }
+
     /// <summary>A summary in tables.</summary>
     public override string ToString() => IbnrSummary.Of(this).ToString();
 }

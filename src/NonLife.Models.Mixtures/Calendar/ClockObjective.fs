@@ -1,0 +1,294 @@
+namespace NonLife.Models.Mixtures
+
+open NonLife.Numerics
+
+/// The occurrences' part of the objective. Covariates enter it by cohorts, which are runs of occurrence days: a day's W mixes the
+/// experts' by its cohort's mean gate.
+[<NoComparison; NoEquality>]
+type internal Smoothing =
+    {
+        /// Each day's cohort, from the earliest at 0.
+        Cohorts: int[]
+        /// Each entry's part of its cohort's mean gate. A claim that was unlikely to be seen has a larger one.
+        Parts: float[]
+        Walk: OccurrenceWalk
+    }
+
+    member smoothing.CohortCount: int = Array.last smoothing.Cohorts + 1
+
+/// What is fitted at a close. A point holds the mixture's coordinates and then the clock's parameters. A vector of slots is the same
+/// with the gate as the kernels take it.
+[<NoComparison; NoEquality>]
+type internal ClockModel =
+    {
+        Close: Close
+        Problem: Problem
+        Penalty: Penalty
+        Drift: Drift
+        /// The prior precision of the blocks' log speeds.
+        Precision: float[][]
+        /// Without it the likelihood is conditional on the counts, as in the paper.
+        Smoothing: Smoothing option
+    }
+
+    member model.Experts: int = model.Problem.Components
+
+    /// The slot of the first expert's first coordinate. The gate's come before it.
+    member model.FirstExpert: int = model.Problem.Predictors.FirstSlots[model.Experts - 1]
+
+    /// The slot of the clock's first parameter.
+    member model.FirstClock: int = Array.last model.Problem.Predictors.FirstSlots
+
+    member model.ToPoint(slots: float[]) : float[] =
+        Array.append (model.Problem.Restrict(model.Problem.Predictors.Gradient(slots, 0))) slots[model.FirstClock ..]
+
+    member model.With(drift: Drift) : ClockModel =
+        let close = model.Close
+
+        { model with
+            Drift = drift
+            Precision = SpeedPrior.precision drift close.Book.UsualDelay close.Days close.Shape.Bounds }
+
+    static member Of(close: Close, problem: Problem, prior: Prior) : ClockModel =
+        { Close = close
+          Problem = problem
+          Penalty = Penalty(problem, [| prior |])
+          Drift = SpeedPrior.none
+          Precision = [||]
+          Smoothing = None }
+            .With
+            SpeedPrior.none
+
+/// A model's probabilities at one point. The clock may run on past the close, on a longer timeline and with more blocks.
+[<Sealed>]
+type internal ClockState(scratch: Scratch, model: ClockModel, point: float[], timeline: Timeline, shape: ClockShape, days: int) =
+    let problem, close, experts = model.Problem, model.Close, model.Experts
+
+    let table, coefficients =
+        TailTable(scratch, problem, point), problem.Coefficients point
+
+    let clock =
+        shape.Read(
+            scratch,
+            timeline,
+            Array.append point[problem.Size ..] (Array.zeroCreate (shape.Size - close.Shape.Size)),
+            days
+        )
+
+    new(scratch: Scratch, model: ClockModel, point: float[]) =
+        ClockState(scratch, model, point, model.Close.Book.Timeline, model.Close.Shape, model.Close.Days)
+
+    member _.Table: TailTable = table
+    member _.Clock: ClockReadings = clock
+    member _.Coefficients: float[][] = coefficients
+
+    /// Each expert's probability W that a claim of each day has been seen.
+    member val Windows: DayProbabilities = DayProbabilities(scratch, table, clock, close.Windows)
+
+    /// For each cohort in turn, its mean probability of each expert.
+    member _.MeanGates(execution: Execution, smoothing: Smoothing) : float[] =
+        let cohorts, parts, occurred =
+            smoothing.Cohorts, smoothing.Parts, close.Book.Occurred
+
+        if experts = 1 then
+            Array.create smoothing.CohortCount 1.0
+        else
+            OrderedParallel.sum execution close.Chunks.Length (fun chunk ->
+                let totals, start =
+                    Array.zeroCreate<float>(smoothing.CohortCount * experts), chunk * close.Book.ChunkSize
+
+                close.EachBlock(
+                    chunk,
+                    coefficients,
+                    experts,
+                    fun first count shares ->
+                        for i in 0 .. count - 1 do
+                            let entry = start + first + i
+                            let place = cohorts[occurred[entry]] * experts
+
+                            for j in 0 .. experts - 1 do
+                                totals[place + j] <- totals[place + j] + parts[entry] * shares[j][i]
+                )
+
+                totals)
+
+    /// Each day's probability, from the experts' and its cohort's mean gate.
+    member _.Mixed(smoothing: Smoothing, meanGates: float[], byExpert: float[][]) : float[] =
+        let mixed = Array.zeroCreate<float> close.Days
+
+        for j in 0 .. experts - 1 do
+            for day in 0 .. close.Days - 1 do
+                mixed[day] <- mixed[day] + meanGates[smoothing.Cohorts[day] * experts + j] * byExpert[j][day]
+
+        mixed
+
+    /// The reverse of Mixed for derivatives: from those in each day's probability, it adds those in the experts' and the mean gates.
+    member _.Unmix
+        (smoothing: Smoothing, meanGates: float[], byExpert: float[][], slopes: float[], inExperts: float[][], inGates: float[])
+        : unit =
+        for j in 0 .. experts - 1 do
+            for day in 0 .. close.Days - 1 do
+                let place = smoothing.Cohorts[day] * experts + j
+                inExperts[j][day] <- inExperts[j][day] + slopes[day] * meanGates[place]
+                inGates[place] <- inGates[place] + slopes[day] * byExpert[j][day]
+
+    /// The length of totals that hold a vector of slots up to the clock, and then a derivative in each of the clock's readings.
+    member _.TotalsLength: int = model.FirstClock + days + 1
+
+    /// The vector of slots that such totals make.
+    member _.ToSlots(totals: float[]) : float[] =
+        let slots =
+            Array.append totals[.. model.FirstClock - 1] (Array.zeroCreate shape.Size)
+
+        for boundary in 1 .. (if shape.Size = 0 then 0 else days) do
+            Simd.addScaledAt
+                slots
+                model.FirstClock
+                totals[model.FirstClock + boundary]
+                clock.Slopes
+                (boundary * shape.Size)
+                shape.Size
+
+        slots
+
+/// The log-likelihood on a clock, by vector kernels, with that of the occurrences at their likeliest level.
+[<RequireQualifiedAccess>]
+module internal ClockObjective =
+    /// A floor under a row's probability.
+    [<Literal>]
+    let Least = 1e-290
+
+    /// Derivatives in each day's log W, as derivatives in W. Under its floor W has no say.
+    let perVisibility (visibilities: float[]) (slopes: float[]) : float[] =
+        (visibilities, slopes)
+        ||> Array.map2 (fun visibility slope -> if visibility > WalkFit.LeastVisibility then slope / visibility else 0.0)
+
+    let walkOf (close: Close) (walk: OccurrenceWalk) (visibilities: float[]) : WalkFit =
+        WalkFit(walk, close.Counts[walk.First ..], visibilities[walk.First ..])
+
+    /// One chunk's totals, then its derivatives in each expert's W of each day, and then its log-likelihood.
+    /// The gate's derivatives take in those that the occurrences have in each cohort's mean gate.
+    let private ofChunk (model: ClockModel) (state: ClockState) (inGates: float[]) (chunk: int) : float[] =
+        use scratch = new Scratch()
+        let close, experts = model.Close, model.Experts
+        let book, days, (spans, places) = close.Book, close.Days, close.Chunks[chunk]
+        let reports = SpanProbabilities(scratch, state.Table, state.Clock, spans)
+
+        let values, offsets, windows, stride =
+            reports.Values, Array.init experts reports.Offset, state.Windows.Values, reports.Count
+
+        let start, firstWindow = chunk * book.ChunkSize, state.TotalsLength
+
+        let totals, inReports =
+            Array.zeroCreate<float>(firstWindow + experts * days + 1), scratch.Zeros(experts * stride)
+
+        let ratios, scores =
+            scratch.Take Layout.BlockSize, scratch.Buffers(experts, Layout.BlockSize)
+
+        let occurred, weights = book.Occurred, book.Weights
+
+        let addBlock (first: int) (count: int) (shares: float[][]) : unit =
+            for i in 0 .. count - 1 do
+                let place, day = places[first + i], occurred[start + first + i]
+                let mutable ofReport = Least
+                let mutable ofWindow = Least
+
+                for j in 0 .. experts - 1 do
+                    ofReport <- ofReport + shares[j][i] * values[offsets[j] + place]
+                    ofWindow <- ofWindow + shares[j][i] * windows[j][day]
+
+                let perReport, perWindow =
+                    weights[start + first + i] / ofReport, weights[start + first + i] / ofWindow
+
+                ratios[i] <- perWindow / perReport
+
+                for j in 0 .. experts - 1 do
+                    let byReport, byWindow = shares[j][i] * perReport, shares[j][i] * perWindow
+                    inReports[j * stride + place] <- inReports[j * stride + place] + byReport
+                    totals[firstWindow + j * days + day] <- totals[firstWindow + j * days + day] - byWindow
+                    scores[j][i] <- byReport * values[offsets[j] + place] - byWindow * windows[j][day]
+
+            match model.Smoothing with
+            | Some smoothing when experts > 1 ->
+                for i in 0 .. count - 1 do
+                    let place, part =
+                        smoothing.Cohorts[occurred[start + first + i]] * experts, smoothing.Parts[start + first + i]
+
+                    let mutable mean = 0.0
+
+                    for j in 0 .. experts - 1 do
+                        mean <- mean + shares[j][i] * inGates[place + j]
+
+                    for j in 0 .. experts - 2 do
+                        scores[j][i] <- scores[j][i] + part * shares[j][i] * (inGates[place + j] - mean)
+            | _ -> ()
+
+            System.Array.Fill(ratios, 1.0, count, Simd.padded count - count)
+
+            for i in 0 .. Lanes.Count .. count - 1 do
+                (Simd.log (Lanes(ratios, i))).CopyTo(ratios, i)
+
+            totals[totals.Length - 1] <- totals[totals.Length - 1] + Simd.dot ratios 0 weights (start + first) count
+
+            for j in 0 .. experts - 2 do
+                book.Gates[chunk].Project(scores[j], first, count, totals, model.Problem.Predictors.FirstSlots[j])
+
+        close.EachBlock(chunk, state.Coefficients, experts, System.Action<_, _, _> addBlock)
+        reports.Backward(inReports, totals, model.FirstExpert, model.FirstClock)
+        totals
+
+    /// The log-likelihood with its gradient, without any prior but the walk's.
+    let ofData (execution: Execution) (model: ClockModel) (point: float[]) : Evaluation =
+        use scratch = new Scratch()
+        let state, days = ClockState(scratch, model, point), model.Close.Days
+        let inWindows = Array.init model.Experts (fun _ -> Array.zeroCreate<float> days)
+
+        let ofCounts, inGates =
+            match model.Smoothing with
+            | None -> 0.0, [||]
+            | Some smoothing ->
+                let gates = state.MeanGates(execution, smoothing)
+                let visibilities = state.Mixed(smoothing, gates, state.Windows.Values)
+
+                let fit, inGates =
+                    walkOf model.Close smoothing.Walk visibilities, Array.zeroCreate<float> gates.Length
+
+                let slopes =
+                    perVisibility visibilities (Array.append (Array.zeroCreate smoothing.Walk.First) fit.Scores)
+
+                state.Unmix(smoothing, gates, state.Windows.Values, slopes, inWindows, inGates)
+                fit.Value, inGates
+
+        let totals =
+            OrderedParallel.sum execution model.Close.Chunks.Length (ofChunk model state inGates)
+
+        inWindows
+        |> Array.iteri (fun j slopes -> Simd.addScaled slopes 1.0 totals (state.TotalsLength + j * days) days)
+
+        state.Windows.Backward(inWindows, totals, model.FirstExpert, model.FirstClock)
+
+        { Point = point
+          Value = Array.last totals + ofCounts
+          Gradient = model.ToPoint(state.ToSlots totals) }
+
+    /// The log prior without its constants, and its gradient.
+    let logPrior (model: ClockModel) (point: float[]) : float * float[] =
+        let clock, firstBlock = point[model.Problem.Size ..], model.Close.Shape.FirstBlock
+        let ofMixture, byMixture = model.Penalty.At point[.. model.Problem.Size - 1]
+
+        let byClock =
+            Array.append
+                (clock[.. firstBlock - 1] |> Array.map ((*) -SpeedPrior.DayPrecision))
+                (Curvature.apply model.Precision clock[firstBlock..] |> Array.map (~-))
+
+        ofMixture + 0.5 * Simd.inner byClock clock, Array.append byMixture byClock
+
+    /// What a fit maximises.
+    let penalised (execution: Execution) (model: ClockModel) (point: float[]) : Evaluation =
+        let data, (prior, byPrior) = ofData execution model point, logPrior model point
+
+        let beyond =
+            Array.append (model.Penalty.Excess point[.. model.Problem.Size - 1]) (Array.zeroCreate model.Close.Shape.Size)
+
+        { data with Value = data.Value + prior; Gradient = Array.map2 (+) data.Gradient byPrior }
+        |> Climb.walled (Array.sum model.Close.Counts) beyond
