@@ -9,10 +9,9 @@ type internal FittedClock =
     {
         Model: ClockModel
         Ascent: Ascent
-        /// The covariance of the point.
+        /// The covariance of the point, for the delta method.
         Covariance: float[][]
-        /// As in a Linearisation.
-        GateSlopes: float[][]
+        Linearisation: Linearisation
     }
 
     member fitted.Point: float[] = fitted.Ascent.Best.Point
@@ -35,6 +34,11 @@ module internal ClockFit =
     [<Literal>]
     let private EarlyShare = 0.005
 
+    /// Coordinates are logs, and a derivative says nothing of a move by more than a few units. So for the delta method each has
+    /// a standard deviation of at most 2.
+    [<Literal>]
+    let private LeastPrecision = 0.25
+
     /// Climbs from a point, given the information near it.
     let climb
         (execution: Execution)
@@ -53,8 +57,8 @@ module internal ClockFit =
 
             inverse.Value
 
-        let isNearTop (probe: Evaluation) =
-            Simd.inner probe.Gradient (Curvature.apply inverse.Value probe.Gradient) < accuracy * accuracy
+        let isWithin (errors: float) (probe: Evaluation) =
+            Simd.inner probe.Gradient (Curvature.apply inverse.Value probe.Gradient) < errors * errors
 
         let ascent =
             Bfgs.maximise
@@ -62,17 +66,21 @@ module internal ClockFit =
                   InverseCurvature = afresh
                   Tolerance = 0.0
                   MaxIterations = maxIterations
-                  Abandon = isNearTop }
+                  Abandon = isWithin accuracy }
                 start
 
-        if ascent.End.IsAbandoned then { ascent with End = AscentEnd.Converged } else ascent
+        // Under a very narrow expert the table's error can end a search a little early.
+        if ascent.End.IsAbandoned || (ascent.End.IsStalled && isWithin Roughly ascent.Best) then
+            { ascent with End = AscentEnd.Converged }
+        else
+            ascent
 
     /// The estimate with its covariance.
     let finish (model: ClockModel) (near: Linearisation) (ascent: Ascent) : FittedClock =
         { Model = model
           Ascent = ascent
-          Covariance = ClockInformation.covariance 1e-4 model ascent.Best.Point near.Information
-          GateSlopes = near.GateSlopes }
+          Covariance = ClockInformation.covariance LeastPrecision model ascent.Best.Point near.Information
+          Linearisation = near }
 
     /// The likeliest drift, and its log evidence over none. The log-likelihood is taken as quadratic about the point, and all but
     /// the blocks is integrated out, so no drift needs a fit of its own.

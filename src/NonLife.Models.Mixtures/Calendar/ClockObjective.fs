@@ -237,7 +237,22 @@ module internal ClockObjective =
         reports.Backward(inReports, totals, model.FirstExpert, model.FirstClock)
         totals
 
-    /// The log-likelihood with its gradient, without any prior but the walk's.
+    /// The log probability that one imagined claim of each expert, from the book's first day, has been reported. The likelihood cannot
+    /// tell how much of an expert lies beyond every window, so without this a few late rows could stand for any number.
+    let private addImaginedClaims (scratch: Scratch) (model: ClockModel) (state: ClockState) (totals: float[]) : float =
+        let spans = model.Close.Book.Timeline.Reports(1, 0, Some model.Close.Days)
+        let seen = DayProbabilities(scratch, state.Table, state.Clock, spans)
+
+        seen.Backward(
+            seen.Values |> Array.map (fun ofExpert -> [| 1.0 / (Least + ofExpert[0]) |]),
+            totals,
+            model.FirstExpert,
+            model.FirstClock
+        )
+
+        seen.Values |> Array.sumBy (fun ofExpert -> log (Least + ofExpert[0]))
+
+    /// The log-likelihood with its gradient. With smoothing it has the walk's prior and the imagined claims too.
     let ofData (execution: Execution) (model: ClockModel) (point: float[]) : Evaluation =
         use scratch = new Scratch()
         let state, days = ClockState(scratch, model, point), model.Close.Days
@@ -267,8 +282,11 @@ module internal ClockObjective =
 
         state.Windows.Backward(inWindows, totals, model.FirstExpert, model.FirstClock)
 
+        let imagined =
+            if model.Smoothing.IsSome then addImaginedClaims scratch model state totals else 0.0
+
         { Point = point
-          Value = Array.last totals + ofCounts
+          Value = Array.last totals + ofCounts + imagined
           Gradient = model.ToPoint(state.ToSlots totals) }
 
     /// The log prior without its constants, and its gradient.

@@ -130,7 +130,11 @@ module internal DelayChecks =
         else
             Sample.identifiable (Sample.select rows (Array.map (Array.get sample.Rows) rows) sample)
 
-    /// Each family with its BIC and IBNR, from one start for each count of components up to the search's own. The search's is first.
+    /// A family that wins by a heap of tied delays, or by an expert that lies mostly out of sight, has shown nothing of the tail.
+    let private isSound (search: DelaySearch) : bool =
+        search.LeastSeen >= 0.5 && not search.HasNarrowExpert
+
+    /// Each family with a sound fit, with its BIC and IBNR, from one start for each count of components up to the search's own. The search's is first.
     let private trials (execution: Execution) (search: DelaySearch) : (IFamily * DelaySearch * float)[] =
         let kept, sample, options =
             search.Options.Families[0], thinned search.Sample, search.Options
@@ -163,7 +167,7 @@ module internal DelayChecks =
                     else
                         DelaySearch.Run(quiet, brief, sample)
 
-                Some(families[k], trial, trial.RoughIbnr quiet)
+                if k = 0 || isSound trial then Some(families[k], trial, trial.RoughIbnr quiet) else None
             with :? InputException when k > 0 ->
                 None)
         |> Array.choose id
@@ -212,7 +216,7 @@ module internal DelayChecks =
                         search.Sample
                     )
 
-                if other.Score.Bic < search.Score.Bic then
+                if other.Score.Bic < search.Score.Bic && isSound other then
                     other,
                     against all[place],
                     [ { Kind = WarningKind.Extrapolation

@@ -20,6 +20,16 @@ type internal DelaySearch =
 
     member search.Score: Score = search.Chosen.Score.Value
 
+    /// The least part of an expert that lies within the longest window.
+    member search.LeastSeen: float =
+        Mixture.distributions search.Mixture
+        |> Seq.map (fun expert -> exp (expert.LogCdf search.Sample.Observable.Upper))
+        |> Seq.min
+
+    /// Whether an expert is narrow enough to be a heap of rounded dates.
+    member search.HasNarrowExpert: bool =
+        Mixture.distributions search.Mixture |> Seq.exists (Spikes.isNarrowerThan Spikes.NarrowDeviation)
+
     static member Run(execution: Execution, options: FitOptions, sample: Sample) : DelaySearch =
         let search = Fit.searchOf options
         search.Check()

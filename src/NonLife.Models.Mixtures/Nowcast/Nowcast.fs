@@ -245,12 +245,15 @@ module Nowcast =
               Bic = log sample.TotalWeight * float parameters - 2.0 * logLikelihood
               Converged = fitted.Ascent.End.IsConverged }
 
+        let covariance =
+            ClockInformation.covariance 1e-4 model fitted.Point fitted.Linearisation.Information
+
         let fit =
             Estimation.describe
                 execution
                 (Fit.searchOf search.Options)
                 (search.Candidates, { search.Chosen with Score = Some score })
-                (fitted.Covariance[.. size - 1] |> Array.map (fun row -> row[.. size - 1]))
+                (covariance[.. size - 1] |> Array.map (fun row -> row[.. size - 1]))
                 (objective, { fitted.Ascent with Best.Point = fitted.Point[.. size - 1] })
             |> Fit.ofEstimate None
 
@@ -292,7 +295,7 @@ module Nowcast =
         let endsEmpty =
             float (timeline.Length - 1 - Array.max book.Occurred) >= max 28.0 book.UsualDelay
 
-        if showsNothing && dominant.IsNone && not (endsEmpty || isBlind search) then
+        if showsNothing && dominant.IsNone && not (endsEmpty || isBlind search || search.LeastSeen < 0.05) then
             let paper, at = Preparation.modelOf execution book (prepared.Shape, [||]) search
 
             let ascent =

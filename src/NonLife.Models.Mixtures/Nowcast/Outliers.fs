@@ -34,14 +34,14 @@ let private rowsIn (cells: DelayCells) (some: int[]) : int[] =
         [| 0 .. cells.OfRow.Length - 1 |] |> Array.filter (fun row -> wanted.Contains cells.OfRow[row])
 
 /// The rows whose accident lies far before the book begins, and that waited for longer than any of the book's claims. Far is
-/// 20 times the gap between the book's first accidents, and at least seven periods.
-let beforeTheBook (cells: DelayCells) : int[] =
+/// 20 times the gap between the book's first accidents, and at least the given number of periods.
+let beforeTheBook (least: int) (cells: DelayCells) : int[] =
     let early =
         beforeBreak cells (Array.get cells.Occurred) (fun order count ->
             let dayOf (place: int) =
                 cells.Occurred[order[min place (order.Length - 1)]]
 
-            dayOf count - dayOf (count - 1) > max 7 (dayOf (count + 20) - dayOf count))
+            dayOf count - dayOf (count - 1) > max least (dayOf (count + 20) - dayOf count))
 
     let isEarly = System.Collections.Generic.HashSet early
 
@@ -53,11 +53,14 @@ let beforeTheBook (cells: DelayCells) : int[] =
 
     rowsIn cells (early |> Array.filter (fun cell -> delayOf cells cell > longest))
 
-/// The rows whose delay is over one and a half times that of all the rest, and three periods more.
+/// The rows whose delay is over one and a half times that of all the rest and three periods more, and those a little before the book.
 let farBeyond (cells: DelayCells) : int[] =
     beforeBreak cells (delayOf cells >> (~-)) (fun order count ->
         float (delayOf cells order[count - 1]) >= 1.5 * float (delayOf cells order[count]) + 3.0)
     |> rowsIn cells
+    |> Array.append (beforeTheBook 7 cells)
+    |> Array.distinct
+    |> Array.sort
 
 /// Whether rows carry the IBNR: they move it by over 15%, and by more than its Poisson error.
 let carry (withThem: float) (without: float) : bool =

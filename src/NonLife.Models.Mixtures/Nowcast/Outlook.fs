@@ -236,7 +236,7 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
         state.Unmix(known.Smoothing, known.Gates, coming.Values, rates, inAhead, inGates)
         state.Unmix(known.Smoothing, known.Gates, state.Windows.Values, byWindow, inWindows, inGates)
 
-        fitted.GateSlopes
+        fitted.Linearisation.GateSlopes
         |> Array.iteri (fun place slopes -> Simd.addScaled totals inGates[place] slopes 0 slopes.Length)
 
         Array.sum k, variance

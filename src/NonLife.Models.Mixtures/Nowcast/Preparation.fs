@@ -188,7 +188,9 @@ module internal Preparation =
                 found, (rest, read execution options dating claims rest)
 
         let early, inBook =
-            apart Outliers.beforeTheBook (given, read execution options dating claims given)
+            apart
+                (Outliers.beforeTheBook (max 2 (int (300.0 / dating.Occurred.Length))))
+                (given, read execution options dating claims given)
 
         let late, (_, rest) = apart Outliers.farBeyond inBook
 
@@ -197,7 +199,7 @@ module internal Preparation =
                   Outliers.warning
                       claims
                       early
-                      "the accident lies far before the rest of the book, and the delay is longer than any there" ]
+                      "the accident lies most of a year or more before the rest of the book, and the delay is longer than any there" ]
 
         let all = search execution options claims (snd inBook)
 
