@@ -1,5 +1,6 @@
 namespace NonLife.Models.Mixtures
 
+open System
 open System.Collections.Immutable
 open NonLife.Numerics
 open NonLife.Statistics
@@ -61,7 +62,7 @@ type internal Timeline(calendar: ReportingCalendar, origin: int, length: int) =
     member _.FirstReport: int =
         calendar.ReportedFrom |> Option.fold (fun _ date -> max 0 (periods.IndexOf date - origin)) 0
 
-    member _.Date(day: int) : System.DateOnly = periods.FirstDay(origin + day)
+    member _.Date(day: int) : DateOnly = periods.FirstDay(origin + day)
 
     member timeline.Extended(days: int) : Timeline =
         if days <= length then timeline else Timeline(calendar, origin, days)
@@ -94,13 +95,19 @@ type internal Timeline(calendar: ReportingCalendar, origin: int, length: int) =
 
     /// The claims as the mixture engine takes them, given the clock's reading at each boundary up to the valuation.
     /// An interval cannot have a hole, so here the windows keep the days of backlogs.
-    member timeline.Sample(execution: Execution, readings: float[], cells: DelayCells, claims: ReportedClaims) : Sample =
+    /// Rough ages have three digits, which is enough for residuals and charts.
+    member timeline.Sample
+        (execution: Execution, readings: float[], isRough: bool, cells: DelayCells, claims: ReportedClaims)
+        : Sample =
         // The engine works once on each distinct end, and sums that differ by their rounding would all be distinct.
+        let bits = if isRough then 9 else 36
+
+        let stepAt (age: float) =
+            Math.ScaleB(1.0, Math.ILogB(max 1e-3 age) - bits)
+
         let age (day: int) (boundary: int) =
-            if boundary <= day then
-                0.0
-            else
-                System.Math.Round((readings[boundary] - readings[day]) * 1073741824.0) / 1073741824.0
+            let exact = max 0.0 (readings[boundary] - readings[day])
+            Math.Round(exact / stepAt exact) * stepAt exact
 
         let opening, closing =
             lastOpenEnds[timeline.FirstReport], lastOpenEnds[readings.Length - 1]
@@ -109,8 +116,11 @@ type internal Timeline(calendar: ReportingCalendar, origin: int, length: int) =
             OrderedParallel.mapRows execution cells.Length (fun cell ->
                 let w, r = cells.Occurred[cell] - origin, cells.Reported[cell] - origin
 
-                { Value = { Lower = age w lastOpenEnds[r]; Upper = age w (r + 1) }
-                  Window = { Lower = age w opening; Upper = age w (max (r + 1) closing) }
+                let lower = age w lastOpenEnds[r]
+                let upper = max (age w (r + 1)) (lower + stepAt lower)
+
+                { Value = { Lower = lower; Upper = upper }
+                  Window = { Lower = age w opening; Upper = max upper (age w closing) }
                   Weight = 1.0 })
 
         let rows =

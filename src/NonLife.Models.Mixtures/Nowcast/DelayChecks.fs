@@ -36,10 +36,6 @@ type internal FamilyTrial =
 /// Asks the data whether the delay needs another column, or another family.
 [<RequireQualifiedAccess>]
 module internal DelayChecks =
-    /// Of more rows than this, evenly spaced ones serve to compare the families.
-    [<Literal>]
-    let private MostRows = 12_000
-
     /// A difference in BIC that counts as strong evidence (Kass and Raftery 1995).
     [<Literal>]
     let private StrongBic = 6.0
@@ -97,12 +93,23 @@ module internal DelayChecks =
                 let wider =
                     try
                         let design = (columns.DesignWith.Invoke more).Select rows
-                        Some(DelaySearch.Run(execution, search.Options, Sample(sample.Rows, design, sample.RowNumbers)))
+
+                        Some(
+                            DelaySearch.Run(
+                                execution,
+                                search.Options,
+                                Sample(sample.Rows, design, sample.RowNumbers),
+                                search.IsStart
+                            )
+                        )
                     with :? InputException ->
                         None
 
                 match wider with
-                | Some better when better.Score.Aic < search.Score.Aic && better.Mixture.Experts.Length > 1 ->
+                | Some better when
+                    better.Mixture.Experts.Length > 1
+                    && (better.Score.Aic < search.Score.Aic || better.Searched.Rows.Length <> search.Searched.Rows.Length)
+                    ->
                     let message =
                         $"The delay differs by {name}, which splits or prices the claims, so that column was added to the delay's formula. "
                         + "Settle it with --formula."
@@ -117,19 +124,6 @@ module internal DelayChecks =
 
         add first [||] [ 0 .. columns.Names.Length - 1 ] []
 
-    let private thinned (sample: Sample) : Sample =
-        let count = sample.Rows.Length
-
-        // The golden ratio's multiples are evenly spread, and fall in step with no period in the rows' order.
-        let rows =
-            Array.init count id
-            |> Array.filter (fun row -> float row * 0.6180339887498949 % 1.0 * float count < float MostRows)
-
-        if count <= MostRows then
-            sample
-        else
-            Sample.identifiable (Sample.select rows (Array.map (Array.get sample.Rows) rows) sample)
-
     /// A family that wins by a heap of tied delays, or by an expert that lies mostly out of sight, has shown nothing of the tail.
     let private isSound (search: DelaySearch) : bool =
         search.LeastSeen >= 0.5 && not search.HasNarrowExpert
@@ -137,7 +131,12 @@ module internal DelayChecks =
     /// Each family with a sound fit, with its BIC and IBNR, from one start for each count of components up to the search's own. The search's is first.
     let private trials (execution: Execution) (search: DelaySearch) : (IFamily * DelaySearch * float)[] =
         let kept, sample, options =
-            search.Options.Families[0], thinned search.Sample, search.Options
+            search.Options.Families[0],
+            (if obj.ReferenceEquals(search.Searched, search.Sample) then
+                 Sample.identifiable (DelaySearch.Thin search.Sample)
+             else
+                 search.Searched),
+            search.Options
 
         let counts =
             match options.Components with
@@ -162,10 +161,10 @@ module internal DelayChecks =
 
             try
                 let trial =
-                    if k = 0 && obj.ReferenceEquals(sample, search.Sample) then
+                    if k = 0 && obj.ReferenceEquals(sample, search.Searched) then
                         search
                     else
-                        DelaySearch.Run(quiet, brief, sample)
+                        DelaySearch.Run(quiet, brief, sample, false)
 
                 if k = 0 || isSound trial then Some(families[k], trial, trial.RoughIbnr quiet) else None
             with :? InputException when k > 0 ->
@@ -213,7 +212,8 @@ module internal DelayChecks =
                     DelaySearch.Run(
                         execution,
                         { search.Options with Families = ImmutableArray.Create best.Family },
-                        search.Sample
+                        search.Sample,
+                        search.IsStart
                     )
 
                 if other.Score.Bic < search.Score.Bic && isSound other then

@@ -9,13 +9,17 @@ open NonLife.Statistics
 type internal DelaySearch =
     {
         Options: FitOptions
+        /// Whether the paper's model is ruled out already, so that a joint fit will follow.
+        IsStart: bool
         Sample: Sample
+        /// The rows that the scores are of: the sample's, or some of them.
+        Searched: Sample
         Mixture: Mixture
         Prior: Prior
         Candidates: ImmutableArray<Candidate>
         Chosen: Candidate
-        /// The fit as Fit.run gives it.
-        Describe: Execution -> MixtureFit
+        /// The fit as Fit.run gives it, unless the search is a start.
+        Describe: (Execution -> MixtureFit) option
     }
 
     member search.Score: Score = search.Chosen.Score.Value
@@ -30,34 +34,64 @@ type internal DelaySearch =
     member search.HasNarrowExpert: bool =
         Mixture.distributions search.Mixture |> Seq.exists (Spikes.isNarrowerThan Spikes.NarrowDeviation)
 
-    static member Run(execution: Execution, options: FitOptions, sample: Sample) : DelaySearch =
+    /// About 12,000 of a larger sample's rows, evenly spread.
+    static member Thin(sample: Sample) : Sample =
+        let count, most = sample.Rows.Length, 12_000.0
+
+        // The golden ratio's multiples fall in step with no period in the rows' order.
+        let isKept (row: int) =
+            let multiple = float row * 0.6180339887498949
+            (multiple - floor multiple) * float count < most
+
+        if float count <= most then
+            sample
+        else
+            let rows = Array.filter isKept [| 0 .. count - 1 |]
+            Sample.select rows (Array.map (Array.get sample.Rows) rows) sample
+
+    /// A search that only has to find the start of a joint fit takes thinned rows, if they show every covariate and there is no
+    /// count of components to choose.
+    static member Run(execution: Execution, options: FitOptions, sample: Sample, isStart: bool) : DelaySearch =
         let search = Fit.searchOf options
         search.Check()
 
+        let isCountGiven =
+            match options.Components with
+            | Components.Between(fewest, most) -> fewest = most
+            | Components.Automatic -> false
+
+        let searched =
+            Some sample
+            |> Option.filter (fun _ -> isStart && isCountGiven)
+            |> Option.map DelaySearch.Thin
+            |> Option.filter (fun rows -> (Collinearity.firstDependent rows.Design).IsNone)
+            |> Option.defaultValue sample
+
         let candidates, (objective, ascent) =
-            Estimation.find execution search (Dataset.OfSample(sample, Support.Positive))
+            Estimation.find execution search (Dataset.OfSample(searched, Support.Positive))
+
+        let describe (inner: Execution) =
+            let covariance = Estimation.covariance inner objective ascent.Best.Point
+            Fit.ofEstimate None (Estimation.describe inner search candidates covariance (objective, ascent))
 
         { Options = options
+          IsStart = isStart
           Sample = sample
+          Searched = searched
           Mixture = JointMixture.simplest (snd candidates).BoxCox (objective.Problem.ToMixture ascent.Best.Point)
           Prior = objective.Penalty.Priors[0]
           Candidates = fst candidates
           Chosen = snd candidates
-          Describe =
-            fun inner ->
-                Estimation.describe
-                    inner
-                    search
-                    candidates
-                    (Estimation.covariance inner objective ascent.Best.Point)
-                    (objective, ascent)
-                |> Fit.ofEstimate None }
+          Describe = if isStart then None else Some describe }
 
-    /// The paper's IBNR, with no claim standing for more than 20. It serves to compare searches, which the last few days would blur.
+    /// The paper's IBNR of the searched rows, scaled up to all, with no claim standing for more than 20. It serves to compare searches, which the last few days would blur.
     member search.RoughIbnr(execution: Execution) : float =
-        let rows = search.Sample.Rows
+        let rows = search.Searched.Rows
 
         let logs =
-            RowProbabilities.ofRanges execution search.Mixture search.Sample [| _.Window; Ibnr.ahead infinity |]
+            RowProbabilities.ofRanges execution search.Mixture search.Searched [| _.Window; Ibnr.ahead infinity |]
 
-        Seq.sum (Seq.init rows.Length (fun i -> rows[i].Weight * exp (logs[1][i]) / max 0.05 (exp (logs[0][i]))))
+        let total =
+            Array.sum (rows |> Array.mapi (fun i row -> row.Weight * exp (logs[1][i]) / max 0.05 (exp (logs[0][i]))))
+
+        total * search.Sample.TotalWeight / search.Searched.TotalWeight

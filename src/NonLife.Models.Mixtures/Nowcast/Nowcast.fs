@@ -245,6 +245,8 @@ module Nowcast =
               Bic = log sample.TotalWeight * float parameters - 2.0 * logLikelihood
               Converged = fitted.Ascent.End.IsConverged }
 
+        let chosen = { search.Chosen with Score = Some score }
+
         let covariance =
             ClockInformation.covariance 1e-4 model fitted.Point fitted.Linearisation.Information
 
@@ -252,7 +254,7 @@ module Nowcast =
             Estimation.describe
                 execution
                 (Fit.searchOf search.Options)
-                (search.Candidates, { search.Chosen with Score = Some score })
+                ((if search.Candidates.Length = 1 then ImmutableArray.Create chosen else search.Candidates), chosen)
                 (covariance[.. size - 1] |> Array.map (fun row -> row[.. size - 1]))
                 (objective, { fitted.Ascent with Best.Point = fitted.Point[.. size - 1] })
             |> Fit.ofEstimate None
@@ -283,11 +285,7 @@ module Nowcast =
         let drift, evidence =
             ClockFit.likeliestDrift execution model (ClockInformation.at execution ClockInformation.Rough model point) point
 
-        let showsNothing =
-            ReportingCalendar.isPlain timeline.Calendar
-            && options.Exposure.Length = 0
-            && not shape.HasWeekdays
-            && evidence <= DriftEvidence
+        let showsNothing = not search.IsStart && evidence <= DriftEvidence
 
         let dominant = if showsNothing then dominantRow execution search else None
 
@@ -345,7 +343,7 @@ module Nowcast =
 
         let sample, fit =
             if isPaperModel then
-                search.Sample, search.Describe execution
+                search.Sample, search.Describe.Value execution
             else
                 describe execution prepared fitted
 

@@ -43,6 +43,10 @@ module internal OwnBacktests =
     [<Literal>]
     let private FewestClaims = 50.0
 
+    /// A refit stops this many standard errors from its top, in all its parameters together.
+    [<Literal>]
+    let private Accuracy = 0.5
+
     /// The fit's clock laid out for an earlier close, with its parameters. Its blocks count back from that close, and their speeds are
     /// against the one that held then.
     let private earlierClock (fitted: FittedClock) (days: int) : ClockShape * float[] =
@@ -89,8 +93,7 @@ module internal OwnBacktests =
                 Smoothing = fitted.Model.Smoothing |> Option.map (_.Walk >> smoothing) }
 
         let near = ClockInformation.at execution ClockInformation.Rough model start
-        let ascent = ClockFit.climb execution (ClockFit.Roughly, 100) model near start
-        ClockFit.finish model (ClockInformation.at execution ClockInformation.Rough model ascent.Best.Point) ascent
+        ClockFit.finish model near (ClockFit.climb execution (Accuracy, 100) model near start)
 
     /// The tests at each usual delay back from the valuation, the latest first, while there are 50 claims and a usual delay of reports.
     let run (execution: Execution) (fitted: FittedClock) : OwnBacktest[] =

@@ -25,7 +25,7 @@ type internal Preparation =
 module internal Preparation =
     /// Of more cells than this, the latest settle the weekdays.
     [<Literal>]
-    let private PilotCells = 12_000
+    let private PilotCells = 6_000
 
     let sampleOn
         (execution: Execution)
@@ -35,7 +35,14 @@ module internal Preparation =
         (claims: ReportedClaims)
         : Sample =
         use scratch = new Scratch()
-        timeline.Sample(execution, shape.Read(scratch, timeline, parameters, timeline.Length).Values, cells, claims)
+
+        timeline.Sample(
+            execution,
+            shape.Read(scratch, timeline, parameters, timeline.Length).Values,
+            shape.Blocks > 0,
+            cells,
+            claims
+        )
 
     /// The model of a search on this shape of clock, with the search's own point and blocks at speed 1.
     let modelOf
@@ -111,7 +118,7 @@ module internal Preparation =
                     Seed = options.Seed }
 
             let search =
-                DelaySearch.Run(quiet, small, sampleOn quiet timeline still cells claims)
+                DelaySearch.Run(quiet, small, sampleOn quiet timeline still cells claims, false)
 
             let book = DelayBook.Of(quiet, timeline, cells, claims, search.Sample.Scaling)
 
@@ -164,12 +171,16 @@ module internal Preparation =
         let shape, parameters =
             dayEffects execution options.Fit extract.Calendar extract.Cells
 
+        let hasHabit =
+            shape.HasWeekdays || options.Exposure.Length > 0 || not (ReportingCalendar.isPlain extract.Calendar)
+
         { Extract = extract
           Claims = used
           Timeline = timeline
           Shape = shape
           DayParameters = parameters
-          Search = DelaySearch.Run(execution, options.Fit, sampleOn execution timeline (shape, parameters) extract.Cells used) }
+          Search =
+            DelaySearch.Run(execution, options.Fit, sampleOn execution timeline (shape, parameters) extract.Cells used, hasHabit) }
 
     /// Prepares these rows of the claims, without any whose dates would carry the result. Setting a row aside is the same as deleting it.
     let run
