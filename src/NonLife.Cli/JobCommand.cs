@@ -56,6 +56,9 @@ internal sealed record Outcome(
 /// <summary>What every command shares: its flags for output, and the order in which it checks, computes and writes.</summary>
 internal abstract class JobCommand(string name, string description, string example) : Command(name, description)
 {
+    /// <summary>One warm-up serves a process.</summary>
+    private static int warmUps;
+
     private readonly ReadFlags reading = new();
     private readonly Flag<bool> json = Flag.Switch("--json", "Print one JSON document in place of the summary.");
     private readonly Flag<string?> html = Flag.Text(
@@ -93,9 +96,9 @@ internal abstract class JobCommand(string name, string description, string examp
         string[] outputs = [.. new[] { page, rows, model }.OfType<string>()];
         var inputs = Arguments.Cast<Argument<string>>().Select(arguments.GetValue).Concat(OtherInputs(arguments, options));
         Outputs.Check(outputs, [.. inputs.OfType<string>()], json.Read(arguments));
-        if (options.Threads > 1)
+        if (options.Threads > 1 && Interlocked.Exchange(ref warmUps, 1) == 0)
         {
-            _ = Task.Run(() => WarmUp(page is not null, json.Read(arguments)), CancellationToken.None);
+            _ = Task.Run(() => WarmUp(page is not null, json.Read(arguments) || model is not null), CancellationToken.None);
         }
 
         var (outcome, report, print) = terminal.WithProgress(progress =>
@@ -138,6 +141,9 @@ internal abstract class JobCommand(string name, string description, string examp
 
     protected abstract Outcome Run(Job job);
 
+    /// <summary>The job on a few made-up rows and one thread, if it has much code to compile before it is quick.</summary>
+    protected virtual Outcome? Rehearse() => null;
+
     /// <summary>Declares the command's own files and flags. The shared flags follow them.</summary>
     protected void Declare(Argument<string>[] files, Flag[] flags, bool savesModel, bool readsTables = true)
     {
@@ -163,15 +169,18 @@ internal abstract class JobCommand(string name, string description, string examp
     protected virtual IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => [];
 
     /// <summary>A job begins on one thread, so another readies the writers meanwhile. A fault here comes up again in their use.</summary>
-    private static void WarmUp(bool writesReport, bool writesJson)
+    private void WarmUp(bool writesReport, bool writesJson)
     {
+        var rehearsed = Rehearse();
         if (writesReport)
         {
             Page.Prepare();
+            _ = rehearsed?.Report().Html;
         }
 
-        if (writesReport || writesJson)
+        if (writesJson)
         {
+            _ = rehearsed is null ? null : Json.Merge(rehearsed.Json());
             Json.Write(
                 new
                 {

@@ -9,7 +9,7 @@ open System.Text.RegularExpressions
 let folder = "artifacts/benchmarks"
 
 /// In the arguments, FILE stands for the input of a size, OTHERS for those beside it, and SIZE for the size.
-/// The answer is a path within the JSON.
+/// The answer is a path within the JSON. What follows a comma in the name only tells cases of one command apart.
 [<NoComparison; NoEquality>]
 type private Case =
     { Name: string
@@ -38,6 +38,13 @@ let private cases =
           10_000_000
           "claims"
           (Some Inputs.delays)
+          "FILE --occurred occurred --reported reported --valuation 2025-12-31 --formula x1+x2 --components 2 --starts 1"
+          "ibnr"
+      case
+          "ibnr, with weekday effects"
+          10_000_000
+          "claims"
+          (Some Inputs.weekdayDelays)
           "FILE --occurred occurred --reported reported --valuation 2025-12-31 --formula x1+x2 --components 2 --starts 1"
           "ibnr"
       case
@@ -159,7 +166,7 @@ let private answer (path: string) (json: string) =
 
 /// Writes a case's input, unless it is there already.
 let private argumentsOf (case: Case) (size: int) (threads: int) =
-    let path = $"""{folder}/{case.Name.Replace(' ', '-')}-{size}.csv"""
+    let path = $"""{folder}/{Regex.Replace(case.Name, "[, ]+", "-")}-{size}.csv"""
 
     if not (File.Exists path) then
         case.Write |> Option.iter (fun write -> write size path)
@@ -170,11 +177,11 @@ let private argumentsOf (case: Case) (size: int) (threads: int) =
             .Replace("FILE", path)
             .Replace("SIZE", string size)
 
-    words $"{case.Name} {arguments} --json --threads {threads}"
+    words $"{(case.Name.Split ',')[0]} {arguments} --json --threads {threads}"
 
-/// The wanted commands, each with its arguments at its size on two threads, and the way to read its answer.
+/// The first case of each wanted command, with its arguments at its size on two threads, and the way to read its answer.
 let atScale (isWanted: string -> bool) =
-    [ for case in cases |> List.filter (fun own -> isWanted own.Name) ->
+    [ for case in cases |> List.filter (fun own -> isWanted own.Name && not (own.Name.Contains ',')) ->
           case.Name, argumentsOf case case.Size 2, answer case.Answer ]
 
 /// Each command at its size on two threads and on one, and at a tenth of it. Of three rounds each takes its fastest,
@@ -234,5 +241,12 @@ let waits (tool: string) =
 let printWaits (tool: string) =
     printHeader [ "Command"; "Time, s" ]
 
-    for name, arguments in waits tool do
+    let tsaClose =
+        [ for path in Option.toList (Mixtures.realFile "delays-tsa.csv") ->
+              "`ibnr` on the TSA book's last close",
+              [ "ibnr"; path ]
+              @ words
+                  "--occurred occurred --reported reported --valuation 2015-09-30 --drop-later --within 28,84 --formula type+site --components 3 --starts 3" ]
+
+    for name, arguments in waits tool @ tsaClose do
         printRow [ name; $"%.2f{List.init 3 (fun _ -> (Child.run tool arguments).Seconds) |> List.sort |> List.item 1}" ]

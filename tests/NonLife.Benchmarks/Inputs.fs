@@ -6,8 +6,9 @@ open System.IO
 open System.Text.Json.Nodes
 open NonLife.Numerics
 
-/// Reported claims of three years, with two covariates and a delay from one of two gamma experts.
-let delays count (path: string) =
+/// Reported claims of three years, with two covariates and a delay from one of two gamma experts. The function gives the day on
+/// which a claim of some day reaches an age.
+let private reportedClaims (dayOfAge: DateOnly -> float -> DateOnly) count (path: string) =
     let valuation = DateOnly(2025, 12, 31)
 
     let claim index =
@@ -17,11 +18,26 @@ let delays count (path: string) =
         let isShort = sampler.Uniform() < 1.0 / (1.0 + exp (0.5 * x2 - 0.5 * x1 - 0.5))
 
         let reported =
-            occurred.AddDays(int (if isShort then 4.0 * sampler.Gamma 1.5 else 120.0 * sampler.Gamma 1.2))
+            dayOfAge occurred (if isShort then 4.0 * sampler.Gamma 1.5 else 120.0 * sampler.Gamma 1.2)
 
         if reported <= valuation then Some $"{occurred:O},{reported:O},{x1},{x2}" else None
 
     File.WriteAllLines(path, Seq.append [ "occurred,reported,x1,x2" ] (Seq.initInfinite claim |> Seq.choose id |> Seq.take count))
+
+let delays count path =
+    reportedClaims (fun occurred age -> occurred.AddDays(int age)) count path
+
+/// The same on a clock that runs fast on Mondays and slowly at weekends.
+let weekdayDelays count path =
+    let speeds = [| 1.7; 1.4; 1.3; 1.2; 1.1; 0.25; 0.05 |]
+
+    let rec reach (day: DateOnly) (age: float) =
+        if age <= speeds[day.DayNumber % 7] then
+            day
+        else
+            reach (day.AddDays 1) (age - speeds[day.DayNumber % 7])
+
+    reportedClaims (fun occurred age -> reach (occurred.AddDays(7 * int (age / 7.0))) (age % 7.0)) count path
 
 let private rowsOf example =
     File.ReadAllLines($"docs/examples/{example}").Length - 1

@@ -31,6 +31,25 @@ let caseB =
 
 let private realData = Environment.GetEnvironmentVariable "NONLIFE_REAL_DATA"
 
+let realFile (name: string) =
+    Option.ofObj realData |> Option.map (fun folder -> Path.Combine(folder, name))
+
+/// The last close of the TSA book on all cores, from its file to the summary with its intervals.
+let tsaClose =
+    [ for path in Option.toList (realFile "delays-tsa.csv") ->
+          job "tsa-close" (fun () () ->
+              let options =
+                  NonLife.Mixtures.IbnrOptions(
+                      Valuation = DateOnly(2015, 9, 30),
+                      DropLater = true,
+                      Within = [| 28; 84 |],
+                      Formula = "type + site",
+                      Components = NonLife.Mixtures.ComponentRange(3, 3),
+                      Starts = 3
+                  )
+
+              (string (NonLife.Mixtures.Ibnr.Estimate(Table.Read path, options))).Split('\n')[0]) ]
+
 let private fund =
     lazy
         let all = Table.Read(Path.Combine(realData, "lgpif-claims.csv"))

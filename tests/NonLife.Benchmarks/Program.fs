@@ -10,7 +10,7 @@ let private isAmong (names: string[]) name =
 let private measure (names: string[]) =
     let isWanted = isAmong names
 
-    let warmNames = "kernels" :: "treaty-years" :: List.map _.Name Warm.jobs
+    let warmNames = "kernels" :: "treaty-years" :: List.map _.Name Warm.printed
     Warm.printJobs isWanted
 
     if isWanted "kernels" then

@@ -41,11 +41,14 @@ let print (isWanted: string -> bool) =
         float found.Groups[2].Value, found.Groups[1].Value
 
     let command (name: string, arguments: string list, answer: string -> string) =
-        let whole (tool: string) () =
-            let run = Child.run tool arguments
+        // The release's ibnr is the paper's model, and the calendar is further work that has aims of its own.
+        let asReleased = if arguments.Head = "ibnr" then [ "--calendar"; "none" ] else []
+
+        let whole (tool: string) (flags: string list) () =
+            let run = Child.run tool (arguments @ flags)
             1000.0 * run.Seconds, answer run.Output
 
-        compare name (whole (fst tools.Value)) (whole (snd tools.Value))
+        compare name (whole (fst tools.Value) []) (whole (snd tools.Value) asReleased)
 
     printHeader [ "Job"; "Release, ms"; "Now, ms"; "Ratio"; "Answer" ]
 

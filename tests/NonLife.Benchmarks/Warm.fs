@@ -10,8 +10,11 @@ open BenchmarkDotNet.Toolchains.InProcess.Emit
 
 let jobs = Mixtures.jobs @ Bundles.jobs @ Credit.jobs @ Reinsurance.jobs
 
+/// With those that have no peer, and that the release cannot run.
+let printed = jobs @ Mixtures.tsaClose
+
 let private all =
-    jobs @ [ for kernel in Kernels.primitives @ Kernels.all -> kernel.Job ]
+    printed @ [ for kernel in Kernels.primitives @ Kernels.all -> kernel.Job ]
 
 let prepare name =
     (all |> List.find (fun own -> own.Name = name)).Prepare()
@@ -69,7 +72,7 @@ let private time (names: string list) =
 
 /// Each job also runs once in a process of its own, which gives its answer and its peak memory.
 let printJobs (isWanted: string -> bool) =
-    let names = jobs |> List.map _.Name |> List.filter isWanted
+    let names = printed |> List.map _.Name |> List.filter isWanted
 
     if not names.IsEmpty then
         let times = time names

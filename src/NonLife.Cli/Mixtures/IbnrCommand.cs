@@ -122,7 +122,35 @@ internal sealed class IbnrCommand : JobCommand
                 )
             )
         );
-        var result = Ibnr.Estimate(job.Read(claims), options, job.Progress, job.Cancellation);
+        return Describe(
+            Ibnr.Estimate(job.Read(claims), options, job.Progress, job.Cancellation),
+            mixture.WantsDiagnostics(job),
+            job.Progress,
+            job.Cancellation
+        );
+    }
+
+    protected override Outcome Rehearse()
+    {
+        IbnrOptions options = new()
+        {
+            Valuation = Rehearsal.Valuation,
+            Formula = "kind",
+            Components = 2,
+            Starts = 1,
+            MaxIterations = 3,
+            Threads = 1,
+        };
+        return Describe(Ibnr.Estimate(Rehearsal.Claims(), options), withDiagnostics: false, null, default);
+    }
+
+    private static Outcome Describe(
+        IbnrResult result,
+        bool withDiagnostics,
+        IProgress<JobProgress>? progress,
+        CancellationToken cancellationToken
+    )
+    {
         var breakdown = new
         {
             Within = result.Within.Select(Horizon),
@@ -131,13 +159,19 @@ internal sealed class IbnrCommand : JobCommand
             result.Backtests,
             result.Calendar,
             result.Checks,
-            Days = mixture.WantsDiagnostics(job) ? result.Calendar?.Days : null,
+            Days = withDiagnostics ? result.Calendar?.Days : null,
         };
         return new(
             result,
             result.Warnings,
-            () => [new { result.Valuation }, Total(result.Total), breakdown, mixture.Describe(job, result.Fit)],
-            () => Report.Of(result, job.Progress, job.Cancellation),
+            () =>
+                [
+                    new { result.Valuation },
+                    Total(result.Total),
+                    breakdown,
+                    MixtureFlags.Describe(result.Fit, withDiagnostics ? result.Fit.Diagnose(progress, cancellationToken) : null),
+                ],
+            () => Report.Of(result, progress, cancellationToken),
             () =>
                 new(result.Fit.Data.Table, [("ibnr", row => result.PerRow[row]), ("residual", row => result.Fit.Residuals[row])])
         )

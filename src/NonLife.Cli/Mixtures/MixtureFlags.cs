@@ -45,7 +45,7 @@ internal sealed class MixtureFlags(string usualFamily)
     public bool WantsDiagnostics(Job job) => job.Get(diagnostics);
 
     /// <summary>The fit's part of a JSON document.</summary>
-    public object Describe(Job job, MixtureFit fit) =>
+    public static object Describe(MixtureFit fit, MixtureDiagnostics? diagnostics) =>
         new
         {
             fit.Model.Training.Observations,
@@ -65,6 +65,6 @@ internal sealed class MixtureFlags(string usualFamily)
             fit.Tests,
             fit.ObservedMean,
             fit.FittedMean,
-            Diagnostics = job.Get(diagnostics) ? fit.Diagnose(job.Progress, job.Cancellation) : null,
+            Diagnostics = diagnostics,
         };
 }

@@ -38,17 +38,44 @@ internal sealed class SeverityFitCommand : JobCommand
             Limit = job.Get(limit),
         };
         var options = Shared(job, mixture.Apply(job, columns));
-        var fit = Severity.Fit(job.Read(claims), options, job.Progress, job.Cancellation);
-        return new(
+        return Describe(
+            Severity.Fit(job.Read(claims), options, job.Progress, job.Cancellation),
+            mixture.WantsDiagnostics(job),
+            job.Progress,
+            job.Cancellation
+        );
+    }
+
+    protected override Outcome Rehearse()
+    {
+        SeverityOptions options = new()
+        {
+            Loss = "loss",
+            Deductible = "100",
+            Formula = "kind",
+            Components = 2,
+            Starts = 2,
+            MaxIterations = 3,
+            Threads = 1,
+        };
+        return Describe(Severity.Fit(Rehearsal.Claims(), options), withDiagnostics: false, null, default);
+    }
+
+    private static Outcome Describe(
+        MixtureFit fit,
+        bool withDiagnostics,
+        IProgress<JobProgress>? progress,
+        CancellationToken cancellationToken
+    ) =>
+        new(
             fit,
             fit.Model.Warnings,
-            () => [mixture.Describe(job, fit)],
-            () => Report.Of(fit, job.Progress, job.Cancellation),
+            () => [MixtureFlags.Describe(fit, withDiagnostics ? fit.Diagnose(progress, cancellationToken) : null)],
+            () => Report.Of(fit, progress, cancellationToken),
             () => new(fit.Data.Table, [("residual", row => fit.Residuals[row])])
         )
         {
             Converged = fit.Model.Score.Converged,
             Model = fit.Model.ToJson,
         };
-    }
 }

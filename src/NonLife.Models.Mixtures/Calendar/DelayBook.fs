@@ -188,17 +188,24 @@ type internal Close =
         use scratch = new Scratch()
         let gate, count = close.Book.Gates[chunk], (snd close.Chunks[chunk]).Length
 
-        let logits, zeros =
-            scratch.Buffers(experts, Layout.BlockSize), scratch.Buffers(experts, Layout.BlockSize)
-
         let shares, totals =
             scratch.Buffers(experts, Layout.BlockSize), scratch.Take Layout.BlockSize
 
         for first in 0 .. Layout.BlockSize .. count - 1 do
-            let length = min Layout.BlockSize (count - first)
+            let length = Simd.padded (min Layout.BlockSize (count - first))
+            Array.Fill(totals, 1.0, 0, length)
+
+            // The last expert's odds are 1. Log odds past 300 are as good as certain, so no largest need be taken out.
+            for j in 0 .. experts - 2 do
+                gate.Predict(coefficients[j], first, length, shares[j])
+                Simd.clamp -300.0 300.0 shares[j] length
+                Simd.exponentiate shares[j] length
+                Simd.addScaled totals 1.0 shares[j] 0 length
+
+            for i in 0 .. Lanes.Count .. length - 1 do
+                (Lanes.One / Lanes(totals, i)).CopyTo(shares[experts - 1], i)
 
             for j in 0 .. experts - 2 do
-                gate.Predict(coefficients[j], first, Simd.padded length, logits[j])
+                Simd.multiply shares[j] shares[j] shares[experts - 1] 0 length
 
-            Simd.softmax logits zeros (Simd.padded length) shares totals
-            visit.Invoke(first, length, shares)
+            visit.Invoke(first, min Layout.BlockSize (count - first), shares)

@@ -70,9 +70,13 @@ type internal DelaySearch =
         let candidates, (objective, ascent) =
             Estimation.find execution search (Dataset.OfSample(searched, Support.Positive))
 
+        // The rows' layout is large, so it is made again if it is needed.
+        let bare = { objective with Chunks = [||] }
+
         let describe (inner: Execution) =
-            let covariance = Estimation.covariance inner objective ascent.Best.Point
-            Fit.ofEstimate None (Estimation.describe inner search candidates covariance (objective, ascent))
+            let laidOut = { bare with Chunks = Layout.chunks inner bare.Problem.Data }
+            let covariance = Estimation.covariance inner laidOut ascent.Best.Point
+            Fit.ofEstimate None (Estimation.describe inner search candidates covariance (laidOut, ascent))
 
         { Options = options
           IsStart = isStart

@@ -13,6 +13,7 @@ type internal Part =
         Amounts: float[] option
     }
 
+    member part.IsWhole: bool = part.Rows.IsNone && part.Amounts.IsNone
     static member Whole: Part = { Rows = None; Amounts = None }
 
 /// An expected figure, with the variance of its estimate from two sources.
@@ -86,26 +87,32 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
     let meanAhead, meanWindows =
         ClockFit.cohortMeans cohorts coming.Values, ClockFit.cohortMeans cohorts state.Windows.Values
 
-    /// For each expert, its probability in each entry.
+    /// Visits each block of a chunk with its first entry, their count and each expert's probability in each.
+    let eachBlock (visit: int -> int -> float[][] -> unit) (chunk: int) : unit =
+        close.EachBlock(
+            chunk,
+            state.Coefficients,
+            experts,
+            fun first count gate -> visit (chunk * book.ChunkSize + first) count gate
+        )
+
+    /// For each expert, its probability in each entry. Only figures that go by rows need it.
     let shares =
         lazy
             let all =
                 Array.init experts (fun _ -> GC.AllocateUninitializedArray<float> close.Entries)
 
-            let copy (chunk: int) (first: int) (count: int) (block: float[][]) =
-                block |> Array.iteri (fun j values -> Array.Copy(values, 0, all[j], chunk * book.ChunkSize + first, count))
+            let copy (first: int) (count: int) (gate: float[][]) =
+                gate |> Array.iteri (fun j values -> Array.Copy(values, 0, all[j], first, count))
 
-            OrderedParallel.map execution close.Chunks.Length (fun chunk ->
-                close.EachBlock(chunk, state.Coefficients, experts, Action<_, _, _>(copy chunk)))
-            |> ignore
-
+            OrderedParallel.map execution close.Chunks.Length (eachBlock copy) |> ignore
             all
 
-    let mix (gate: float[][]) (means: float[]) (cohort: int) (entry: int) : float =
+    let mix (gate: float[][]) (means: float[]) (cohort: int) (i: int) : float =
         let mutable total = 0.0
 
         for j in 0 .. experts - 1 do
-            total <- total + gate[j][entry] * means[cohort * experts + j]
+            total <- total + gate[j][i] * means[cohort * experts + j]
 
         total
 
@@ -114,7 +121,7 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
         let zeros (width: int) =
             Array.zeroCreate<float>(cohortCount * width)
 
-        let gate, projector = shares.Value, GateProjector model
+        let projector = GateProjector model
 
         let sums =
             { Totals = zeros 1
@@ -124,21 +131,21 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
               ByWindow = zeros experts
               ByGate = Array.create cohortCount [||] }
 
-        let add (entry: int) (weight: float) (amount: float) : unit =
+        let add (gate: float[][]) (i: int) (entry: int) (weight: float) (amount: float) : unit =
             let cohort = cohorts[book.Occurred[entry]]
 
             if cohort >= first && cohort <= last then
-                let visibility = max WalkFit.LeastVisibility (mix gate meanWindows cohort entry)
+                let visibility = max WalkFit.LeastVisibility (mix gate meanWindows cohort i)
 
                 let k, scale =
-                    mix gate meanAhead cohort entry / visibility, weight * amount / visibility
+                    mix gate meanAhead cohort i / visibility, weight * amount / visibility
 
                 sums.Totals[cohort] <- sums.Totals[cohort] + weight * amount * k
                 sums.Crosses[cohort] <- sums.Crosses[cohort] + weight * amount * k * k
                 sums.Squares[cohort] <- sums.Squares[cohort] + weight * amount * amount * k * k
 
                 for j in 0 .. experts - 1 do
-                    let place, ofExpert = cohort * experts + j, scale * gate[j][entry]
+                    let place, ofExpert = cohort * experts + j, scale * gate[j][i]
                     sums.ByAhead[place] <- sums.ByAhead[place] + ofExpert
                     sums.ByWindow[place] <- sums.ByWindow[place] - ofExpert * k
                     projector.Scores[j] <- ofExpert * (meanAhead[place] - k * meanWindows[place])
@@ -149,7 +156,12 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
                 projector.Add(entry, sums.ByGate[cohort])
 
         let addRow (row: int) =
-            add book.OfRow[row] (weightOf row) (part.Amounts |> Option.fold (fun _ all -> all[row]) 1.0)
+            add
+                shares.Value
+                book.OfRow[row]
+                book.OfRow[row]
+                (weightOf row)
+                (part.Amounts |> Option.fold (fun _ all -> all[row]) 1.0)
 
         match part.Rows, part.Amounts with
         | Some rows, _ -> Array.iter addRow rows
@@ -157,8 +169,12 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
             for row in 0 .. amounts.Length - 1 do
                 addRow row
         | None, None ->
-            for entry in 0 .. close.Entries - 1 do
-                add entry book.Weights[entry] 1.0
+            let addBlock (start: int) (count: int) (gate: float[][]) =
+                for i in 0 .. count - 1 do
+                    add gate i (start + i) book.Weights[start + i] 1.0
+
+            for chunk in 0 .. close.Chunks.Length - 1 do
+                eachBlock addBlock chunk
 
         sums
 
@@ -281,16 +297,17 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
         let expected, variance =
             if next <= first then
                 0.0, 0.0
-            elif smoothed.IsSome && part.Rows.IsNone && part.Amounts.IsNone then
+            elif smoothed.IsSome && part.IsWhole then
                 ofOccurrences (onDays (fun _ -> 1.0)) derivatives
             else
                 let sums, multipliers =
-                    sumsOf (cohorts[first], cohorts[next - 1]) part, multipliersOf (first, next)
+                    (if part.IsWhole then whole.Value else sumsOf (cohorts[first], cohorts[next - 1]) part),
+                    multipliersOf (first, next)
 
                 addDerivatives multipliers sums derivatives
 
                 if smoothed.IsNone then
-                    Array.sum sums.Totals, Array.sum sums.Squares
+                    Simd.inner multipliers sums.Totals, Simd.inner multipliers sums.Squares
                 else
                     // The part's share of each cohort is a ratio of sums, and has a sampling error of its own.
                     let all = whole.Value
@@ -315,14 +332,17 @@ type internal Outlook(execution: Execution, fitted: FittedClock, weightOf: int -
 
     /// The unreported claims that one claim of each row stands for.
     member _.PerClaim() : float[] =
-        let gate, multipliers = shares.Value, multipliersOf (0, days)
+        let multipliers, ofEntries =
+            multipliersOf (0, days), GC.AllocateUninitializedArray<float> close.Entries
 
-        OrderedParallel.mapRows execution book.OfRow.Length (fun row ->
-            let entry = book.OfRow[row]
-            let cohort = cohorts[book.Occurred[entry]]
+        let fill (start: int) (count: int) (gate: float[][]) =
+            for i in 0 .. count - 1 do
+                let cohort = cohorts[book.Occurred[start + i]]
+                let visibility = max WalkFit.LeastVisibility (mix gate meanWindows cohort i)
+                ofEntries[start + i] <- multipliers[cohort] * mix gate meanAhead cohort i / visibility
 
-            multipliers[cohort] * mix gate meanAhead cohort entry
-            / max WalkFit.LeastVisibility (mix gate meanWindows cohort entry))
+        OrderedParallel.map execution close.Chunks.Length (eachBlock fill) |> ignore
+        Simd.gather book.OfRow ofEntries
 
     /// For each day, its claims in the horizon, and with smoothing the claims that its level expects to occur.
     member _.ByDay() : (float * float option)[] =

@@ -31,9 +31,6 @@ internal static class Json
             },
         };
 
-    private static JsonSerializerOptions Compact { get; } =
-        new(Options) { WriteIndented = false, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
-
     /// <summary>Takes a byte-order mark, comments and trailing commas.</summary>
     /// <exception cref="JsonException">The text is not JSON.</exception>
     public static JsonElement Parse(string json)
@@ -66,8 +63,6 @@ internal static class Json
     }
 
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options) + "\n";
-
-    public static string WriteCompact<T>(T value) => JsonSerializer.Serialize(value, Compact);
 
     /// <summary>One object with the properties of all the parts.</summary>
     public static JsonObject Merge(params IEnumerable<object> parts) =>

@@ -1,0 +1,168 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using NonLife.Data;
+
+namespace NonLife.Reports;
+
+/// <summary>Writes a chart as plotly.js takes it. The serialiser's reflection would take a tenth of a small job's time to start.</summary>
+internal static class PlotlyFigure
+{
+    /// <summary>The colours are those of Okabe and Ito, which stay apart for the colour-blind.</summary>
+    private static readonly (string Name, string Json)[] Style =
+    [
+        ("colorway", """["#0072b2","#d55e00","#009e73","#cc79a7","#e69f00","#56b4e9","#000000"]"""),
+        ("font", """{"family":"system-ui, sans-serif","color":"#1f2933"}"""),
+        ("margin", """{"l":60,"r":32,"t":30,"b":50}"""),
+        ("modebar", """{"orientation":"v","remove":["select","lasso","zoomin","zoomout","autoscale"]}"""),
+        ("legend", """{"orientation":"h","x":0,"y":1,"yanchor":"bottom"}"""),
+    ];
+
+    public static string ToFigure(this Chart chart)
+    {
+        using var buffer = new MemoryStream();
+        using (var json = new Utf8JsonWriter(buffer, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            json.WriteStartObject();
+            json.WriteStartArray("data");
+            List<double> xs = [];
+            List<double> ys = [];
+            foreach (var series in chart.Series.Where(series => series.HasValues))
+            {
+                WriteTrace(json, series, xs, ys);
+            }
+
+            json.WriteEndArray();
+            json.WriteStartObject("layout");
+            WriteAxis(json, "xaxis", chart.X, xs);
+            WriteAxis(json, "yaxis", chart.Y, ys);
+            json.WriteString("barmode", chart.IsStacked ? "stack" : "group");
+            foreach (var (name, value) in Style)
+            {
+                WriteFixed(json, name, value);
+            }
+
+            json.WriteEndObject();
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(buffer.ToArray());
+    }
+
+    /// <summary>Plotly reads a label as markup, so a user's text is escaped for it as well as for the page.</summary>
+    private static string Label(string text) =>
+        Wording.Printable(text).Replace("&", "&amp;", StringComparison.Ordinal).Replace("<", "&lt;", StringComparison.Ordinal);
+
+    private static void WriteFixed(Utf8JsonWriter json, string name, string value)
+    {
+        json.WritePropertyName(name);
+        json.WriteRawValue(value);
+    }
+
+    /// <summary>A value that is not finite is null, which leaves a gap.</summary>
+    private static void WriteNumber(Utf8JsonWriter json, double value, List<double> drawn)
+    {
+        if (double.IsFinite(value))
+        {
+            json.WriteNumberValue(value);
+            drawn.Add(value);
+        }
+        else
+        {
+            json.WriteNullValue();
+        }
+    }
+
+    private static void WriteTrace(Utf8JsonWriter json, Series series, List<double> xs, List<double> ys)
+    {
+        json.WriteStartObject();
+        json.WriteString("name", Label(series.Name));
+        json.WriteString("type", series.Mark == Mark.Bars ? "bar" : "scatter");
+        json.WriteString(
+            "mode",
+            series.Mark switch
+            {
+                Mark.Points => "markers",
+                Mark.Joined => "lines+markers",
+                _ => "lines",
+            }
+        );
+        json.WriteStartArray("x");
+        foreach (var (x, _) in series.Points)
+        {
+            if (x is string text)
+            {
+                json.WriteStringValue(Label(text));
+            }
+            else
+            {
+                WriteNumber(json, Convert.ToDouble(x, CultureInfo.InvariantCulture), xs);
+            }
+        }
+
+        json.WriteEndArray();
+        json.WriteStartArray("y");
+        foreach (var (_, y) in series.Points)
+        {
+            WriteNumber(json, y, ys);
+        }
+
+        json.WriteEndArray();
+        if (series.Mark == Mark.Guide)
+        {
+            WriteFixed(json, "line", """{"color":"#7b8794","dash":"dash","width":1}""");
+        }
+        else if (series.Mark == Mark.Area)
+        {
+            json.WriteString("fill", "toself");
+            json.WriteNumber("opacity", 0.55);
+        }
+
+        json.WriteBoolean("showlegend", series.Mark != Mark.Guide);
+        json.WriteEndObject();
+    }
+
+    private static void WriteAxis(Utf8JsonWriter json, string name, Axis axis, List<double> drawn)
+    {
+        json.WriteStartObject(name);
+        json.WriteStartObject("title");
+        json.WriteString("text", Label(axis.Title));
+        json.WriteNumber("standoff", 8);
+        json.WriteEndObject();
+        json.WriteString(
+            "type",
+            axis.Scale switch
+            {
+                Scale.Log => "log",
+                Scale.Category => "category",
+                Scale.Date => "date",
+                _ => "linear",
+            }
+        );
+        json.WriteString(
+            "tickformat",
+            axis.Scale switch
+            {
+                Scale.Percent => ".3~%",
+                Scale.Year => "d",
+                Scale.Category or Scale.Amount or Scale.Date => "",
+                _ => ",~r",
+            }
+        );
+
+        // Left alone, a log axis also labels 2 and 5 in each decade, and long labels run together.
+        if (
+            axis.Scale == Scale.Log
+            && drawn.FindAll(double.IsNormal) is [_, ..] positive
+            && positive.Max() > 100 * positive.Min()
+        )
+        {
+            json.WriteNumber("dtick", 1);
+        }
+
+        json.WriteBoolean("automargin", true);
+        json.WriteBoolean("zeroline", false);
+        json.WriteEndObject();
+    }
+}
