@@ -36,13 +36,14 @@ type Invariants =
     static member Distributions: IReadOnlyList<Law> =
         Invariants.Named("distributions", DistributionLaws.all)
 
-    /// The laws of the mixtures' likelihood, ECM steps and predictions.
+    /// The laws of the mixtures' likelihood, ECM steps, predictions and reporting clock.
     static member Mixtures: IReadOnlyList<Law> =
         Invariants.Named(
             "mixtures",
             EcmLaws.all
             @ LikelihoodLaws.all
             @ PredictionLaws.all
+            @ about "clock" ClockLaws.all
             @ about "joint" (JointLaws.ofFamilies ExpertFamily.BuiltIn)
         )
 

@@ -49,6 +49,11 @@ type internal Timeline(calendar: ReportingCalendar, origin: int, length: int) =
     /// The kind of an open holiday. The others are the weekdays, from Monday at 0.
     static member Holiday: int = 7
 
+    /// From the earliest accident up to the valuation.
+    static member Of(calendar: ReportingCalendar, cells: DelayCells) : Timeline =
+        let origin = Array.min cells.Occurred
+        Timeline(calendar, origin, calendar.Periods.IndexOf calendar.Valuation - origin + 1)
+
     member _.Calendar: ReportingCalendar = calendar
 
     /// The number of the period that is day 0.

@@ -57,10 +57,6 @@ module internal Preparation =
         ClockModel.Of(Close.Of(execution, book, book.Timeline.Length, shape), problem, search.Prior),
         Array.concat [ point; dayParameters; Array.zeroCreate shape.Blocks ]
 
-    let private timelineOf (calendar: ReportingCalendar) (cells: DelayCells) : Timeline =
-        let origin = Array.min cells.Occurred
-        Timeline(calendar, origin, calendar.Periods.IndexOf calendar.Valuation - origin + 1)
-
     /// The latest cells of exact dates as claims without covariates, in an extract that starts where they do.
     let private pilotOf (calendar: ReportingCalendar) (cells: DelayCells) : ReportingCalendar * ReportedClaims =
         let last = calendar.Valuation.DayNumber
@@ -108,7 +104,7 @@ module internal Preparation =
             let quiet = { execution with Progress = Execution.sequential.Progress }
             let recent, claims = pilotOf calendar all
             let cells = DelayCells.Of(quiet, recent, claims)
-            let timeline = timelineOf recent cells
+            let timeline = Timeline.Of(recent, cells)
 
             let small =
                 { Fit.defaults Families.Gamma with
@@ -164,7 +160,7 @@ module internal Preparation =
         (extract: Extract)
         : Preparation =
         let used, timeline =
-            claims.Select extract.Used, timelineOf extract.Calendar extract.Cells
+            claims.Select extract.Used, Timeline.Of(extract.Calendar, extract.Cells)
 
         Exposure.onTimeline options.Exposure timeline extract.Cells used |> ignore
 

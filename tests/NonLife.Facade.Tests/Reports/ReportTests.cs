@@ -13,6 +13,10 @@ public static class ReportTests
         AssertDrawn(
             Report.Of(Ibnr.Estimate(Samples.Claims, Samples.Delays with { Bootstrap = 20 })),
             "Predictive distribution of the IBNR",
+            "The model at earlier closes",
+            "Occurrences and their smoothed rate",
+            "Occurrences in the last 120 days",
+            "The reporting calendar",
             "IBNR by occurrence period",
             "Observed and fitted delay in days",
             "Q-Q plot of the delay in days",

@@ -1,0 +1,219 @@
+/// Recovery of the IBNR from books that are simulated with known habits.
+module NonLife.Tests.NowcastTests
+
+open System
+open Expecto
+open NonLife
+open NonLife.Laws
+open NonLife.Laws.ClockDraws
+open NonLife.Models.Mixtures
+open NonLife.Numerics
+open NonLife.Statistics
+
+let private sunday = DateOnly(2024, 6, 30)
+
+let private gammas gate experts =
+    Mixture.create gate [ for shape, mean in experts -> Mixture.expert Families.Gamma [ shape; mean / shape ] ]
+
+let private plain =
+    { Calendar = ReportingCalendar.everyDay sunday
+      Clock = ReportingClock.steady
+      Mixture = gammas [ [ 1.5; -2.0 ]; [ 0.0; 0.0 ] ] [ 1.0, 4.0; 1.5, 30.0 ] }
+
+let private weekend =
+    { plain with Calendar.ClosedWeekdays = frozen [ DayOfWeek.Sunday; DayOfWeek.Saturday ] }
+
+let private search =
+    { Fit.defaults Families.Gamma with Components = Components.Between(2, 2); Starts = 2 }
+
+let private options =
+    NowcastOptions.create sunday |> NowcastOptions.withSearch search true
+
+/// The nowcast of a book of 300 days, its extract, and the claims that were really unreported.
+let private closeOf settings office rateOf seed =
+    let claims = simulate office 300 rateOf seed
+    let extract = extractOf office claims
+    Nowcast.run alone settings (toReported extract), extract, claims |> Array.filter (fun claim -> claim.Reported > sunday)
+
+let private holds (forecast: Forecast) (outcome: int) =
+    forecast.Distribution.Quantile 0.025 <= float outcome && float outcome <= forecast.Distribution.Quantile 0.975
+
+/// Over twelve books the prediction's total lies within 10% of the outcomes', which is about three of its standard errors.
+let private recovers name settings office rateOf =
+    test name {
+        let closes = [ for seed in 1..12 -> closeOf settings office rateOf seed ]
+
+        let predicted =
+            closes |> List.sumBy (fun (nowcast, _, _) -> (Nowcast.within alone nowcast infinity).Expected)
+
+        relative 0.1 "IBNR" (closes |> List.sumBy (fun (_, _, unreported) -> float unreported.Length)) predicted
+    }
+
+let private onClock =
+    testList
+        "habits"
+        [ recovers "closed weekends" options weekend (fun _ -> 10.0)
+
+          recovers
+              "reports on the last day of each month"
+              options
+              { plain with
+                  Calendar.ReportPeriods = { Grain = Grain.Month; Origin = DateOnly(2001, 1, 1) } }
+              (fun _ -> 10.0)
+
+          recovers
+              "a speed that has doubled"
+              options
+              { plain with Clock.Changes = frozen [ { From = sunday.AddDays -120; Speed = 2.0 } ] }
+              (fun _ -> 20.0)
+
+          recovers
+              "a book that has trebled, with its exposure"
+              (NowcastOptions.withExposure [ sunday.AddDays -400, 1.0; sunday.AddDays -9, 3.0 ] options)
+              weekend
+              (fun day -> if day >= 290 then 24.0 else 8.0)
+
+          recovers "a book in run-off" options plain (fun day -> if day < 260 then 80.0 else 0.0)
+
+          test "the weekdays' speeds, and a holiday's" {
+              let speeds = [ 1.7; 1.4; 1.3; 1.2; 1.1; 0.25; 0.05 ]
+              let holidays = frozen [ for back in 283..-20..3 -> sunday.AddDays -back ]
+
+              let office =
+                  { plain with
+                      Calendar.OpenHolidays = holidays
+                      Clock = { ReportingClock.steady with Weekdays = frozen speeds; Holiday = 0.4 } }
+
+              let nowcast, _, _ =
+                  closeOf (NowcastOptions.withHolidays holidays options) office (fun _ -> 100.0) 1
+
+              each (absolute 0.06) "speeds" (speeds @ [ 0.4 ]) (nowcast.Clock.Weekdays.Add nowcast.Clock.Holiday)
+          }
+
+          test "holidays without reports stay closed in the future" {
+              let holidays = frozen [ sunday.AddDays -100; sunday.AddDays -30; sunday.AddDays 1 ]
+              let office = { plain with Calendar.ClosedDays = holidays }
+
+              let nowcast, _, _ =
+                  closeOf (NowcastOptions.withHolidays holidays options) office (fun _ -> 5.0) 1
+
+              Expect.equal (Nowcast.within alone nowcast 1.0).Expected 0.0 "the holiday"
+              Expect.isGreaterThan (Nowcast.within alone nowcast 2.0).Expected 5.0 "the day after"
+          }
+
+          test "the reports of a storm are no backlog, and its claims are no repeated rows" {
+              let nowcast, _, _ =
+                  closeOf options weekend (fun day -> if day = 240 then 1500.0 else 10.0) 1
+
+              Expect.isEmpty nowcast.Calendar.Backlogs "backlogs"
+              Expect.isFalse (nowcast.Warnings |> Seq.exists _.Message.Contains("--claim-id")) "repeats"
+          } ]
+
+let private intervals =
+    testList
+        "intervals"
+        [ for name, office in [ "the paper's model", plain; "closed weekends", weekend ] do
+              // Of 60 honest intervals, eight or more miss about once in a hundred times.
+              test $"under {name} they hold the total, a horizon and each segment, and are not needlessly wide" {
+                  let closes =
+                      OrderedParallel.map Execution.allCores 60 (closeOf options office (fun _ -> 10.0))
+
+                  let outcomes =
+                      [ for nowcast, extract, unreported in closes ->
+                            let kinds =
+                                Nowcast.byGroup
+                                    alone
+                                    nowcast
+                                    infinity
+                                    (frozen (nowcast.Rows |> Seq.map (fun row -> int extract[row].Kind)))
+
+                            let count test = (Array.filter test unreported).Length
+
+                            [ Nowcast.within alone nowcast infinity, unreported.Length
+                              Nowcast.within alone nowcast 14.0, count (fun claim -> claim.Reported <= sunday.AddDays 14)
+                              kinds[0], count (fun claim -> claim.Kind = 0.0)
+                              kinds[1], count (fun claim -> claim.Kind = 1.0) ] ]
+
+                  for figure in List.transpose outcomes do
+                      let squares (error: Forecast * int -> float) =
+                          sqrt (List.averageBy (fun case -> pown (error case) 2) figure)
+
+                      let stated =
+                          squares (fun (forecast, _) -> Double.Hypot(forecast.ProcessError, forecast.ParameterError))
+
+                      Expect.isGreaterThanOrEqual (figure |> List.filter (fun case -> case ||> holds)).Length 53 "held"
+
+                      Expect.isLessThan
+                          stated
+                          (1.6 * squares (fun (forecast, outcome) -> forecast.Expected - float outcome))
+                          "width"
+              }
+
+          test "a Poisson count about a lognormal mean has the distribution that quadrature gives" {
+              for median, deviation in [ 0.3, 1.0; 12.0, 0.05; 900.0, 0.4; 2e6, 0.01 ] do
+                  let counts = PoissonLognormal(median, [| 1.0, deviation |])
+
+                  for level in [ 0.025; 0.5; 0.995 ] do
+                      let count = counts.Quantile level
+
+                      let given z =
+                          exp (StandardNormal.logDensity z) * PoissonMixture.cdf (frozen [ median * exp (deviation * z) ]) count
+
+                      absolute 1e-6 "cdf" (Quadrature.integrate 1e-9 given -8.0 8.0) (counts.Cdf count)
+                      Expect.isTrue (counts.Cdf(count - 1.0) < level && level <= counts.Cdf count) "the least count"
+          } ]
+
+let private noHabit =
+    test "on books of the paper's model, under 5% get a new warning or another estimate" {
+        let books =
+            [| plain, 10.0
+               { plain with Mixture = gammas [ [ 1.0; -1.0 ]; [ 0.0; 0.0 ] ] [ 0.7, 3.0; 2.0, 50.0 ] }, 3.0
+               { plain with Mixture = gammas [ [ 0.0; 1.0 ]; [ 0.0; 0.0 ] ] [ 1.2, 2.0; 1.0, 12.0 ] }, 30.0 |]
+
+        let differs =
+            OrderedParallel.map Execution.allCores 120 (fun seed ->
+                let office, rate = books[seed % 3]
+                let nowcast, extract, _ = closeOf options office (fun _ -> rate) (1000 + seed)
+                let claims = toReported extract
+
+                let sample =
+                    Sample.ofDesign (Seq.map2 (Ibnr.observation sunday) claims.Occurred claims.Reported) claims.Design
+
+                let paper =
+                    Ibnr.total sample (Ibnr.perClaim alone sample (Fit.run alone search sample).Mixture infinity)
+
+                not nowcast.Warnings.IsEmpty
+                || abs ((Nowcast.within alone nowcast infinity).Expected / paper.Expected - 1.0) > 1e-6)
+
+        Expect.isLessThan (Array.filter id differs).Length 6 "of 120"
+    }
+
+let private badInput =
+    test "bad claims and options are refused with their cause" {
+        let refused (part: string) (work: unit -> 'T) =
+            Expect.throwsC (work >> ignore) (fun error -> Expect.stringContains (error :?> InputException).Message part "cause")
+
+        let claims dates =
+            ReportedClaims.create dates (DesignMatrix.Of(List.length dates, []))
+
+        refused "no claims" (fun () -> claims [])
+        refused "before the occurrence" (fun () -> Nowcast.run alone options (claims [ sunday, sunday.AddDays -1 ]))
+        refused "No claim was reported by" (fun () -> Nowcast.run alone options (claims [ sunday, sunday.AddDays 1 ]))
+        refused "after the valuation date" (fun () -> NowcastOptions.withReportedFrom (sunday.AddDays 1) options)
+        refused "two levels" (fun () -> NowcastOptions.withExposure [ sunday, 1.0; sunday, 2.0 ] options)
+        refused "from 0 up" (fun () -> NowcastOptions.withExposure [ sunday, nan ] options)
+    }
+
+let private example =
+    test "the manual's example has the fit's own likelihood" {
+        let claims = extractOf weekend (simulate weekend 100 (fun _ -> 5.0) 1)
+
+        let expected, extreme, gap =
+            Examples.NowcastSteps.run sunday [ for claim in claims -> claim.Occurred, claim.Reported ]
+
+        Expect.isGreaterThan extreme expected "99.5%"
+        absolute 1e-4 "log-likelihood" 0.0 gap
+    }
+
+[<Tests>]
+let tests = testList "nowcast" [ onClock; intervals; noHabit; badInput; example ]
