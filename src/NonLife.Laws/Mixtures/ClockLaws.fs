@@ -108,7 +108,7 @@ let private ofLikelihood: Law list =
               1e-7
               "log-likelihood"
               (logLikelihood { office with Clock = clock } claims)
-              (ClockObjective.ofData alone { model with Smoothing = None } point).Value)
+              (ClockObjective.ofData alone { model with Smoothing = None } point).LogLikelihood)
 
       slowLaw "the joint gradient matches finite differences" (Draw.zip (book 8.0) Draw.seed) (fun ((office, claims), seed) ->
           let model, point = kernelOf office claims seed

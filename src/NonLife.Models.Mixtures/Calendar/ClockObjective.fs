@@ -166,7 +166,7 @@ module internal ClockObjective =
     let walkOf (close: Close) (walk: OccurrenceWalk) (visibilities: float[]) : WalkFit =
         WalkFit(walk, close.Counts[walk.First ..], visibilities[walk.First ..])
 
-    /// One chunk's totals, then its derivatives in each expert's W of each day, and then its log-likelihood.
+    /// One chunk's totals, then its derivatives in each expert's W of each day, the weight that each expert accounts for, and its log-likelihood.
     /// The gate's derivatives take in those that the occurrences have in each cohort's mean gate.
     let private ofChunk (model: ClockModel) (state: ClockState) (inGates: float[]) (chunk: int) : float[] =
         use scratch = new Scratch()
@@ -180,7 +180,7 @@ module internal ClockObjective =
         let start, firstWindow = chunk * book.ChunkSize, state.TotalsLength
 
         let totals, inReports =
-            Array.zeroCreate<float>(firstWindow + experts * days + 1), scratch.Zeros(experts * stride)
+            Array.zeroCreate<float>(firstWindow + experts * days + experts + 1), scratch.Zeros(experts * stride)
 
         let ratios, scores =
             scratch.Take Layout.BlockSize, scratch.Buffers(experts, Layout.BlockSize)
@@ -235,6 +235,10 @@ module internal ClockObjective =
 
         close.EachBlock(chunk, state.Coefficients, experts, System.Action<_, _, _> addBlock)
         reports.Backward(inReports, totals, model.FirstExpert, model.FirstClock)
+
+        for j in 0 .. experts - 1 do
+            totals[firstWindow + experts * days + j] <- Simd.dot inReports (j * stride) values offsets[j] stride
+
         totals
 
     /// The log probability that one imagined claim of each expert, from the book's first day, has been reported. The likelihood cannot
@@ -253,7 +257,7 @@ module internal ClockObjective =
         seen.Values |> Array.sumBy (fun ofExpert -> log (Least + ofExpert[0]))
 
     /// The log-likelihood with its gradient. With smoothing it has the walk's prior and the imagined claims too.
-    let ofData (execution: Execution) (model: ClockModel) (point: float[]) : Evaluation =
+    let ofData (execution: Execution) (model: ClockModel) (point: float[]) : Pass =
         use scratch = new Scratch()
         let state, days = ClockState(scratch, model, point), model.Close.Days
         let inWindows = Array.init model.Experts (fun _ -> Array.zeroCreate<float> days)
@@ -285,9 +289,9 @@ module internal ClockObjective =
         let imagined =
             if model.Smoothing.IsSome then addImaginedClaims scratch model state totals else 0.0
 
-        { Point = point
-          Value = Array.last totals + ofCounts + imagined
-          Gradient = model.ToPoint(state.ToSlots totals) }
+        { LogLikelihood = Array.last totals + ofCounts + imagined
+          Gradient = model.ToPoint(state.ToSlots totals)
+          Seen = totals[totals.Length - 1 - model.Experts .. totals.Length - 2] }
 
     /// The log prior without its constants, and its gradient.
     let logPrior (model: ClockModel) (point: float[]) : float * float[] =
@@ -308,5 +312,7 @@ module internal ClockObjective =
         let beyond =
             Array.append (model.Penalty.Excess point[.. model.Problem.Size - 1]) (Array.zeroCreate model.Close.Shape.Size)
 
-        { data with Value = data.Value + prior; Gradient = Array.map2 (+) data.Gradient byPrior }
+        { Point = point
+          Value = data.LogLikelihood + prior
+          Gradient = Array.map2 (+) data.Gradient byPrior }
         |> Climb.walled (Array.sum model.Close.Counts) beyond

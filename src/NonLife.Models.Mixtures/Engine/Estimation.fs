@@ -41,7 +41,7 @@ module internal Estimation =
         (execution: Execution)
         (search: Search)
         (candidates: ImmutableArray<Candidate>, chosen: Candidate)
-        (covariance: float[][])
+        (pass: Pass, covariance: float[][])
         (objective: Objective, ascent: Ascent)
         : Estimate =
         let problem, point, data =
@@ -59,7 +59,7 @@ module internal Estimation =
                 mixture
                 [| RowProbabilities.prepare execution data (RowProbabilities.windows data) |])[0]
 
-        let smallest, pass = Array.min logWindows, Objective.pass execution objective point
+        let smallest = Array.min logWindows
 
         let errorsOf (slot: Slot) : ExpertErrors =
             let family = slot.Family.Family
@@ -203,7 +203,18 @@ module internal Estimation =
                 "Experts"
                 "The likelihood is undefined at every start: the family rules some rows out. Try another family."
 
+    /// What describe gives for the point that find reached.
+    let describeBest
+        (execution: Execution)
+        (search: Search)
+        (candidates: ImmutableArray<Candidate> * Candidate)
+        (objective: Objective, ascent: Ascent)
+        : Estimate =
+        let measures =
+            Objective.pass execution objective ascent.Best.Point, covariance execution objective ascent.Best.Point
+
+        describe execution search candidates measures (objective, ascent)
+
     /// The best spike-free fit over the starts, counts of components and Box-Cox powers.
     let run (execution: Execution) (search: Search) (data: Dataset) : Estimate =
-        let candidates, (objective, ascent) = find execution search data
-        describe execution search candidates (covariance execution objective ascent.Best.Point) (objective, ascent)
+        find execution search data ||> describeBest execution search

@@ -163,10 +163,15 @@ module internal DelayChecks =
                 let trial =
                     if k = 0 && obj.ReferenceEquals(sample, search.Searched) then
                         search
+                    elif k = 0 && sample.Design.Columns = search.Sample.Design.Columns then
+                        DelaySearch.Run(quiet, brief, sample, false, search.Mixture)
                     else
                         DelaySearch.Run(quiet, brief, sample, false)
 
-                if k = 0 || isSound trial then Some(families[k], trial, trial.RoughIbnr quiet) else None
+                let ibnr =
+                    trial.RoughIbnr quiet * search.Sample.TotalWeight / trial.Sample.TotalWeight
+
+                if k = 0 || isSound trial then Some(families[k], trial, ibnr) else None
             with :? InputException when k > 0 ->
                 None)
         |> Array.choose id

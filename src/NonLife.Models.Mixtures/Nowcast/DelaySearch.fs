@@ -51,8 +51,11 @@ type internal DelaySearch =
 
     /// A search that only has to find the start of a joint fit takes thinned rows, if they show every covariate and there is no
     /// count of components to choose.
-    static member Run(execution: Execution, options: FitOptions, sample: Sample, isStart: bool) : DelaySearch =
-        let search = Fit.searchOf options
+    static member Run(execution: Execution, options: FitOptions, sample: Sample, isStart: bool, ?from: Mixture) : DelaySearch =
+        let search =
+            from
+            |> Option.fold (fun (fresh: Search) mixture -> fresh.From(JointMixture.ofMixture mixture)) (Fit.searchOf options)
+
         search.Check()
 
         let isCountGiven =
@@ -75,8 +78,7 @@ type internal DelaySearch =
 
         let describe (inner: Execution) =
             let laidOut = { bare with Chunks = Layout.chunks inner bare.Problem.Data }
-            let covariance = Estimation.covariance inner laidOut ascent.Best.Point
-            Fit.ofEstimate None (Estimation.describe inner search candidates covariance (laidOut, ascent))
+            Fit.ofEstimate None (Estimation.describeBest inner search candidates (laidOut, ascent))
 
         { Options = options
           IsStart = isStart
@@ -87,6 +89,13 @@ type internal DelaySearch =
           Candidates = fst candidates
           Chosen = snd candidates
           Describe = if isStart then None else Some describe }
+
+    /// The search with its covariates and a single observation. A joint fit reads the dates itself, and ten million observations
+    /// would hold 400 MB meanwhile.
+    member search.WithoutObservations() : DelaySearch =
+        let sample = search.Sample
+        let bare = Sample(sample.Rows[..0], sample.Design, sample.RowNumbers)
+        { search with Sample = bare; Searched = bare; Describe = None }
 
     /// The paper's IBNR of the searched rows, scaled up to all, with no claim standing for more than 20. It serves to compare searches, which the last few days would blur.
     member search.RoughIbnr(execution: Execution) : float =

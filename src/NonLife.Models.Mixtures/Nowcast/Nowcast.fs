@@ -224,16 +224,16 @@ module Nowcast =
                 prepared.Extract.Cells
                 prepared.Claims
 
-        let objective, _ =
-            Objective.Of(
-                execution,
-                Dataset.OfSample(sample, Support.Positive),
-                [| search.Prior |],
-                model.Problem.ToMixture fitted.Point[.. size - 1]
-            )
+        let problem =
+            Problem(Dataset.OfSample(sample, Support.Positive), model.Problem.Families)
 
-        let logLikelihood =
-            (ClockObjective.ofData execution { model with Smoothing = None } fitted.Point).Value
+        let objective =
+            { Problem = problem; Chunks = [||]; Penalty = Penalty(problem, [| search.Prior |]) }
+
+        let pass =
+            ClockObjective.ofData execution { model with Smoothing = None } fitted.Point
+
+        let logLikelihood = pass.LogLikelihood
 
         let parameters =
             search.Score.ParameterCount + model.Close.Shape.FirstBlock - (if model.Close.Shape.HasWeekdays then 1 else 0)
@@ -255,7 +255,7 @@ module Nowcast =
                 execution
                 (Fit.searchOf search.Options)
                 ((if search.Candidates.Length = 1 then ImmutableArray.Create chosen else search.Candidates), chosen)
-                (covariance[.. size - 1] |> Array.map (fun row -> row[.. size - 1]))
+                (pass, covariance[.. size - 1] |> Array.map (fun row -> row[.. size - 1]))
                 (objective, { fitted.Ascent with Best.Point = fitted.Point[.. size - 1] })
             |> Fit.ofEstimate None
 
@@ -264,17 +264,12 @@ module Nowcast =
         { fit with
             Warnings = fit.Warnings.RemoveAll(fun warning -> warning.Kind = WarningKind.ImprobableWindow) }
 
-    /// The paper's fit if nothing speaks against it, and otherwise the joint one.
-    let private estimate
-        (execution: Execution)
-        (options: NowcastOptions)
-        (prepared: Preparation)
-        : FittedClock * ModelWarning list =
-        let search, timeline, cells =
-            prepared.Search, prepared.Timeline, prepared.Extract.Cells
+    /// The book on a clock with blocks, at the search's point, with the likeliest drift and its log evidence.
+    let private withDrift (execution: Execution) (prepared: Preparation) : ClockModel * float[] * float =
+        let search, timeline = prepared.Search, prepared.Timeline
 
         let book =
-            DelayBook.Of(execution, timeline, cells, prepared.Claims, search.Sample.Scaling)
+            DelayBook.Of(execution, timeline, prepared.Extract.Cells, prepared.Claims, search.Sample.Scaling)
 
         let shape =
             { prepared.Shape with Bounds = SpeedPrior.pastBounds book.UsualDelay timeline.Length }
@@ -285,26 +280,48 @@ module Nowcast =
         let drift, evidence =
             ClockFit.likeliestDrift execution model (ClockInformation.at execution ClockInformation.Rough model point) point
 
-        let showsNothing = not search.IsStart && evidence <= DriftEvidence
+        model.With drift, point, evidence
 
-        let dominant = if showsNothing then dominantRow execution search else None
+    /// The paper's fit if nothing speaks against it, and otherwise the joint one, each with its rows on its clock.
+    let private estimate
+        (execution: Execution)
+        (options: NowcastOptions)
+        (prepared: Preparation)
+        : FittedClock * (Sample * MixtureFit) * ModelWarning list =
+        let search, cells = prepared.Search, prepared.Extract.Cells
+        let dominant = if search.IsStart then None else dominantRow execution search
 
         // The paper gives no IBNR to a period without a reported claim.
-        let endsEmpty =
-            float (timeline.Length - 1 - Array.max book.Occurred) >= max 28.0 book.UsualDelay
+        let emptyDays =
+            float (prepared.Timeline.Origin + prepared.Timeline.Length - 1 - Array.max cells.Occurred)
 
-        if showsNothing && dominant.IsNone && not (endsEmpty || isBlind search || search.LeastSeen < 0.05) then
-            let paper, at = Preparation.modelOf execution book (prepared.Shape, [||]) search
+        let paperFit =
+            search.Describe
+            |> Option.filter (fun _ -> dominant.IsNone && search.LeastSeen >= 0.05 && not (isBlind search))
+            |> Option.filter (fun _ -> emptyDays < max 28.0 (cells.MedianDelay Int32.MinValue))
+            |> Option.map (fun describe -> describe execution)
+
+        let model, point, evidence = withDrift execution prepared
+
+        match paperFit with
+        | Some fit when evidence <= DriftEvidence ->
+            let paper, at =
+                Preparation.modelOf execution model.Close.Book (prepared.Shape, [||]) search
 
             let ascent =
                 { Best = { Point = at; Value = 0.0; Gradient = [||] }
                   End = AscentEnd.Converged
                   Iterations = 0 }
 
-            ClockFit.finish paper (ClockInformation.at execution ClockInformation.Fine paper at) ascent, []
-        else
-            let exposures = Exposure.onTimeline options.Exposure timeline cells prepared.Claims
-            ClockFit.jointly execution options.Fit.MaxIterations exposures (model.With drift) point, Option.toList dominant
+            ClockFit.finish paper (ClockInformation.at execution ClockInformation.Fine paper at) ascent, (search.Sample, fit), []
+        | _ ->
+            let exposures =
+                Exposure.onTimeline options.Exposure prepared.Timeline cells prepared.Claims
+
+            let fitted =
+                ClockFit.jointly execution options.Fit.MaxIterations exposures model point
+
+            fitted, describe execution prepared fitted, Option.toList dominant
 
     let private doubts (checks: NowcastChecks) (isPaperModel: bool) (total: float) : ModelWarning list =
         [ if checks.ModelError.IsEvident && checks.ModelError.Typical > 0.15 then
@@ -317,14 +334,14 @@ module Nowcast =
           if not isPaperModel && checks.ShareBeyond > 0.1 && checks.ShareBeyond * total > 0.5 then
               Ibnr.extrapolation checks.ShareBeyond checks.LongestDelay ]
 
-    /// The rows are those of the claims that were known on the valuation date.
-    let internal ofRows
+    /// The preparation after the checks of columns and families, with the columns added, the families tried and the warnings.
+    let private prepare
         (execution: Execution)
         (options: NowcastOptions)
         (dating: Dating, columns: OtherColumns)
         (claims: ReportedClaims)
         (rows: int[])
-        : Nowcast =
+        : Preparation * int[] * FamilyTrial[] * ModelWarning list =
         let first, setAside = Preparation.run execution options dating claims rows
 
         let wider, added, ofColumns =
@@ -333,19 +350,28 @@ module Nowcast =
         let search, families, ofFamily =
             DelayChecks.checkFamily execution options.ChoosesFamily wider
 
-        let prepared =
-            { first with Search = search; Claims = first.Claims.With search.Sample.Design }
+        { first with
+            Search = (if search.IsStart then search.WithoutObservations() else search)
+            Claims = first.Claims.With search.Sample.Design },
+        added,
+        families,
+        setAside @ ofColumns @ ofFamily
 
-        let fitted, heldInCheck = estimate execution options prepared
+    /// The rows are those of the claims that were known on the valuation date.
+    let internal ofRows
+        (execution: Execution)
+        (options: NowcastOptions)
+        (dating: Dating, columns: OtherColumns)
+        (claims: ReportedClaims)
+        (rows: int[])
+        : Nowcast =
+        let prepared, added, families, findings =
+            prepare execution options (dating, columns) claims rows
+
+        let fitted, (sample, fit), heldInCheck = estimate execution options prepared
 
         let isPaperModel, backtests =
             fitted.Model.Smoothing.IsNone, OwnBacktests.run execution fitted
-
-        let sample, fit =
-            if isPaperModel then
-                search.Sample, search.Describe.Value execution
-            else
-                describe execution prepared fitted
 
         let outlook, longest =
             Outlook(execution, fitted, prepared.Claims.Weight, None), sample.Observable.Upper
@@ -361,7 +387,7 @@ module Nowcast =
         let warnings =
             [ yield! prepared.Extract.Warnings
               yield! Exposure.warnings options.Exposure options.Valuation
-              yield! setAside @ heldInCheck @ ofColumns @ ofFamily
+              yield! findings @ heldInCheck
               yield! doubts checks isPaperModel outlook.Total.Expected ]
 
         Nowcast(prepared.Extract, prepared.Claims, sample, fit, fitted, checks, warnings)

@@ -16,7 +16,10 @@ internal static class FitCharts
         };
         return
         [
-            Histogram(diagnostics.Histogram, value),
+            Histogram(
+                fit.Model.Subject == MixtureSubject.ReportingDelay ? FromOneDay(diagnostics.Histogram) : diagnostics.Histogram,
+                value
+            ),
             QuantilePlot(
                 $"Q-Q plot of the {value}",
                 diagnostics.Quantiles,
@@ -30,6 +33,14 @@ internal static class FitCharts
 
     public static Chart ResidualPlot(string title, IReadOnlyList<QuantilePoint> points) =>
         QuantilePlot(title, points, new("Normal quantile"), new("Residual's normal score"));
+
+    /// <summary>On a clock, slow days give ranges of a few hours, which hold too few claims to show a density.</summary>
+    private static HistogramBar[] FromOneDay(IReadOnlyList<HistogramBar> bars)
+    {
+        var first = bars.Take(bars.Count(bar => bar.Range.Upper < 1) + 1).ToArray();
+        ValueRange range = new(first[0].Range.Lower, first[^1].Range.Upper);
+        return [new(range, first.Sum(bar => bar.Observed), first.Sum(bar => bar.Fitted)), .. bars.Skip(first.Length)];
+    }
 
     /// <summary>The ranges differ in width, so each share is spread over its own. A log axis shows the first from a third of its end.</summary>
     private static Chart Histogram(IReadOnlyList<HistogramBar> bars, string value)

@@ -46,7 +46,7 @@ internal static class IbnrCharts
         return new(
             "The model at earlier closes",
             new("Close", Scale.Date),
-            new("Claims reported from then up to the valuation"),
+            new("Claims reported since"),
             [
                 Series.Of("Predicted", Mark.Joined, tests, Close, test => test.Predicted),
                 Series.Of("Realised", Mark.Points, tests, Close, test => test.Realised),

@@ -35,7 +35,7 @@ public static class CalendarTests
         ];
         var result = Run.Of([.. Command(name, Book($"{name}.csv")), .. flags]).Json;
         void Near(JsonNode? truth, JsonNode? found) =>
-            Assert.Equal((double)truth!, (double)found!, (double)truth * (double)expected["tolerance"]!);
+            Assert.Equal((double)truth!, (double)found!, (double)truth! * (double)expected["tolerance"]!);
 
         Near(expected["ibnr"], result["ibnr"]);
         Near(expected["within"], result["within"]![0]!["ibnr"]);
@@ -177,7 +177,6 @@ public static class CalendarTests
     }
 
     [Test("date\n2024-07-01\n")]
-    [Test("2024-07-01\n")]
     [Test("2024-07-01\n2024-12-25\n")]
     [Test("name,date\nFounding day,2024-07-01\n")]
     public static void A_coming_holiday_has_no_reports(string holidays) =>

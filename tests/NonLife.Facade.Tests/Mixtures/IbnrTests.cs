@@ -154,12 +154,20 @@ public static class IbnrTests
         Assert.Contains(Ibnr.Estimate(unsized, options).Warnings, warning => warning.Message.Contains("of unknown size"));
     }
 
-    [Test(@"-\d\d,", "-01,", "same day of its month")]
+    [Test(@"-\d\d,", "-01,", "same day of their month")]
     [Test("direct,3", "Direct.,3", "'Direct.' and 'direct'")]
     public static void Rounded_dates_and_respelt_levels_are_questioned(string pattern, string replacement, string doubt)
     {
         var claims = Samples.Csv(Regex.Replace(File.ReadAllText(Samples.ClaimsPath), pattern, replacement));
         Assert.Contains(Ibnr.Estimate(claims, Samples.Delays).Warnings, warning => warning.Message.Contains(doubt));
+    }
+
+    [Test]
+    public static void The_papers_model_questions_rounded_dates()
+    {
+        var claims = Samples.Csv(Regex.Replace(File.ReadAllText(Samples.ClaimsPath), @"-\d\d,", "-01,"));
+        var warnings = Ibnr.Estimate(claims, Samples.Delays with { Calendar = CalendarMode.None }).Warnings;
+        Assert.Contains(warnings, warning => warning.Message.Contains("same day of its month"));
     }
 
     private sealed record Counted(DateOnly Occurred, DateOnly Reported, int Count) : ReportedClaim(Occurred, Reported);

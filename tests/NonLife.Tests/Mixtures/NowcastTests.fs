@@ -149,6 +149,18 @@ let private intervals =
                           "width"
               }
 
+          for name, office in [ "the paper's model", plain; "closed weekends", weekend ] do
+              // Weibull experts fit exponential delays as well as gamma ones, and the families are compared on thinned rows.
+              test $"under {name} a large book has a narrow interval, though another family fits as well" {
+                  let exponential =
+                      { office with Mixture = gammas [ [ 1.5; -2.0 ]; [ 0.0; 0.0 ] ] [ 1.0, 4.0; 1.0, 30.0 ] }
+
+                  let nowcast, _, unreported = closeOf options exponential (fun _ -> 300.0) 1
+                  let total = Nowcast.within alone nowcast infinity
+                  Expect.isTrue (holds total unreported.Length) "held"
+                  Expect.isLessThan (total.Distribution.Quantile 0.975 / total.Distribution.Quantile 0.025) 1.25 "width"
+              }
+
           test "a Poisson count about a lognormal mean has the distribution that quadrature gives" {
               for median, deviation in [ 0.3, 1.0; 12.0, 0.05; 900.0, 0.4; 2e6, 0.01 ] do
                   let counts = PoissonLognormal(median, [| 1.0, deviation |])
