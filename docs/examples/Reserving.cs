@@ -14,7 +14,6 @@ public static class Reserving
         {
             Valuation = new DateOnly(2025, 12, 31),
             Formula = "channel + age",
-            Bootstrap = 200,
         };
         var result = Ibnr.Estimate(claims, options);
         Report.Of(result).Save(reportPath);

@@ -28,6 +28,8 @@ let rec differences (path: string) (released: JsonElement) (present: JsonElement
         || abs (released.GetDouble() - present.GetDouble()) <= tolerance path * max 0.01 (abs (released.GetDouble()))
         ->
         []
+    // The IBNR has a distribution without a bootstrap.
+    | JsonValueKind.Null, JsonValueKind.Object when path.Contains "ibnr" && path.EndsWith ".distribution" -> []
     // A warning's kind is the promise, and its words may improve.
     | JsonValueKind.String, JsonValueKind.String when path.EndsWith ".message" -> []
     // Where a warning has no kind, its first sentence says what is wrong, and the rest is advice.

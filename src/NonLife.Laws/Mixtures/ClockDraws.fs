@@ -22,18 +22,18 @@ let simulate (office: Office) (periods: int) (rateOf: int -> float) (seed: int) 
     let dateOf (period: int) =
         calendar.Periods.FirstDay(first + period)
 
-    let known = Collections.Generic.Dictionary<int, float * bool>()
 
     /// A period's ageing, and whether it is open.
-    let traits (period: int) =
-        if not (known.ContainsKey period) then
-            let date = dateOf period
-            known[period] <- ReportingClock.age calendar office.Clock date date, ReportingCalendar.isOpen calendar date
+    let traitsOf (period: int) =
+        ReportingClock.age calendar office.Clock (dateOf period) (dateOf period),
+        ReportingCalendar.isOpen calendar (dateOf period)
 
-        known[period]
+    let known = Array.init (2 * periods) traitsOf
 
     let rec reportOf (period: int) (left: float) : int =
-        let ageing, isOpen = traits period
+        let ageing, isOpen =
+            if period < known.Length then known[period] else traitsOf period
+
         if left <= ageing && isOpen then period else reportOf (period + 1) (left - ageing)
 
     let delays =

@@ -50,13 +50,12 @@ module internal Dating =
     /// The latest date with the commonest key, if nearly all rows have that key. No date counts for more rows than a usual one of
     /// those, so that the day of a storm is not taken for a convention.
     let private shared (fewest: int) (keyOf: DateOnly -> int) (dates: (DateOnly * int)[]) : DateOnly option =
-        let rows = Collections.Generic.Dictionary<int, int>()
+        let alike =
+            dates |> Array.groupBy (fst >> keyOf) |> Array.map snd |> Array.maxBy (Array.sumBy snd)
 
-        for date, count in dates do
-            rows[keyOf date] <- count + (if rows.ContainsKey(keyOf date) then rows[keyOf date] else 0)
+        let others =
+            dates |> Array.filter (fun (date, _) -> keyOf date <> keyOf (fst alike[0]))
 
-        let key = (rows |> Seq.maxBy _.Value).Key
-        let alike, others = dates |> Array.partition (fun (date, _) -> keyOf date = key)
         let usual = (alike |> Array.map snd |> Array.sort)[alike.Length / 2]
 
         let weigh (some: (DateOnly * int)[]) =

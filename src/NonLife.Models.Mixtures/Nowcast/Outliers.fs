@@ -26,7 +26,7 @@ let private delayOf (cells: DelayCells) (cell: int) : int =
     cells.Reported[cell] - cells.Occurred[cell]
 
 let private rowsIn (cells: DelayCells) (some: int[]) : int[] =
-    let wanted = System.Collections.Generic.HashSet some
+    let wanted = Set.ofArray some
 
     if some.Length = 0 then
         [||]
@@ -43,7 +43,7 @@ let beforeTheBook (least: int) (cells: DelayCells) : int[] =
 
             dayOf count - dayOf (count - 1) > max least (dayOf (count + 20) - dayOf count))
 
-    let isEarly = System.Collections.Generic.HashSet early
+    let isEarly = Set.ofArray early
 
     let longest =
         if early.Length = 0 then

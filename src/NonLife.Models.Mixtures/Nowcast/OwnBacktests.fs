@@ -127,8 +127,7 @@ module internal OwnBacktests =
     /// Each test's log ratio is taken as normal, with the model's own variance and δ². δ is 0 or one of 0.02, 0.028, ..., 0.64, all
     /// equally likely beforehand, so a book too young for tests gets a wide interval.
     let modelError (tests: OwnBacktest[]) : ModelError =
-        let deltas =
-            Array.append [| 0.0 |] (Array.init 11 (fun k -> 0.02 * 2.0 ** (0.5 * float k)))
+        let deltas = [| yield 0.0; for k in 0..10 -> 0.02 * 2.0 ** (0.5 * float k) |]
 
         let logLikelihood (delta: float) =
             tests

@@ -46,8 +46,7 @@ internal sealed class IbnrJob
 
     /// <summary>Where reports start late, a triangle lacks its upper left corner, and its factors are far too high.</summary>
     private bool HasTriangle =>
-        Sample.Observable.Lower == 0
-        && (delay.Nowcast is { } nowcast ? nowcast.Calendar.ReportedFrom is null : Options.ReportedFrom is null);
+        (delay.Nowcast is { } nowcast ? nowcast.Calendar.ReportedFrom is null : Options.ReportedFrom is null);
 
     /// <param name="claims">The usable rows.</param>
     /// <param name="options">The options.</param>
