@@ -107,7 +107,7 @@ let office: Draw<Office> =
             Draw.elements [ []; [ DayOfWeek.Sunday ]; [ DayOfWeek.Sunday; DayOfWeek.Saturday ] ]
 
         let! start = Draw.elements [ None; Some(periods.FirstDay(last - 45)) ]
-        let! speeds = Draw.arrayOfLength 11 (logBetween 0.4 2.5)
+        let! speeds = Draw.arrayOfLength 12 (logBetween 0.4 2.5)
         let! mixture = delay periods.Length
 
         let closed =
@@ -125,10 +125,12 @@ let office: Draw<Office> =
             { Calendar =
                 { closed with
                     Backlogs = whereOpen (datesBack special[10 .. 9 + dumped])
+                    BatchDays = whereOpen (datesBack special[30 .. 29 + holidays])
                     OpenHolidays = whereOpen (datesBack special[20 .. 19 + (if grain = Grain.Day then holidays else 0)]) }
               Clock =
                 { Weekdays = frozen speeds[..6]
                   Holiday = speeds[7]
+                  Batch = speeds[11]
                   Changes = frozen (datesBack [| 50; 25; 8 |] |> Seq.mapi (fun k date -> { From = date; Speed = speeds[8 + k] })) }
               Mixture = mixture }
     }

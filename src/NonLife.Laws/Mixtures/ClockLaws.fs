@@ -16,10 +16,7 @@ let private kernelOf (office: Office) (extract: Claim[]) (seed: int) : ClockMode
     let timeline = Timeline.Of(calendar, cells)
 
     let plain =
-        { HasWeekdays = calendar.Periods.Grain = Grain.Day
-          HasHolidays = not calendar.OpenHolidays.IsEmpty
-          Bounds = [||]
-          Level = 0.0 }
+        { ClockShape.Of calendar with HasWeekdays = calendar.Periods.Grain = Grain.Day }
 
     let sample =
         Preparation.sampleOn alone timeline (plain, Array.zeroCreate plain.Size) cells claims

@@ -25,6 +25,8 @@ type ReportingClock =
         Weekdays: ImmutableArray<float>
         /// The positive speed on the calendar's open holidays, in the place of the weekday's.
         Holiday: float
+        /// The same on the calendar's batch days.
+        Batch: float
         /// The lasting and passing changes, in order of date. Before the first the speed is 1.
         Changes: ImmutableArray<SpeedChange>
     }
@@ -36,13 +38,14 @@ module ReportingClock =
     let steady: ReportingClock =
         { Weekdays = Immutable.freeze (Array.create 7 1.0)
           Holiday = 1.0
+          Batch = 1.0
           Changes = ImmutableArray.Empty }
 
     let private check (clock: ReportingClock) : unit =
         if clock.Weekdays.IsDefault || clock.Weekdays.Length <> 7 || clock.Changes.IsDefault then
             Input.fail "A clock needs a speed for each of the seven weekdays, and a list of changes."
 
-        for speed in Seq.concat [ clock.Weekdays :> seq<float>; [ clock.Holiday ]; Seq.map _.Speed clock.Changes ] do
+        for speed in Seq.concat [ clock.Weekdays :> seq<float>; [ clock.Holiday; clock.Batch ]; Seq.map _.Speed clock.Changes ] do
             Input.positive "speed of a clock" speed
 
     /// The days by which a claim ages in the period with this number.
@@ -50,7 +53,8 @@ module ReportingClock =
         let day = calendar.Periods.FirstDay period
 
         let ofDay =
-            if calendar.Periods.Grain <> Grain.Day then 1.0
+            if calendar.BatchDays.Contains day then clock.Batch
+            elif calendar.Periods.Grain <> Grain.Day then 1.0
             elif calendar.OpenHolidays.Contains day then clock.Holiday
             else clock.Weekdays[day.DayNumber % 7]
 

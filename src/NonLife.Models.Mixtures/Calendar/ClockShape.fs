@@ -23,13 +23,14 @@ type internal ClockReadings =
         Slopes: float[]
     }
 
-/// The parameters of a clock: the weekdays' log speeds if it has them, then that of open holidays likewise, and then the log speed
+/// The parameters of a clock: the weekdays' log speeds if it has them, then those of the special kinds of day, and then the log speed
 /// of each block of days.
 [<NoComparison; NoEquality>]
 type internal ClockShape =
     {
         HasWeekdays: bool
-        HasHolidays: bool
+        /// The kinds of day beyond the weekdays that have a speed.
+        SpecialKinds: int[]
         /// The first day of each block in order, and then the day after the last block. It is empty if the speed never changes.
         Bounds: int[]
         /// A log speed that all days have besides.
@@ -37,7 +38,22 @@ type internal ClockShape =
     }
 
     member shape.FirstBlock: int =
-        (if shape.HasWeekdays then 7 else 0) + (if shape.HasHolidays then 1 else 0)
+        (if shape.HasWeekdays then 7 else 0) + shape.SpecialKinds.Length
+
+    /// The clock of a calendar's special days alone.
+    static member Of(calendar: ReportingCalendar) : ClockShape =
+        { HasWeekdays = false
+          SpecialKinds =
+            [| if not calendar.OpenHolidays.IsEmpty then
+                   Timeline.Holiday
+               if not calendar.BatchDays.IsEmpty then
+                   Timeline.Batch |]
+          Bounds = [||]
+          Level = 0.0 }
+
+    /// The place of a special kind's parameter, if it has one.
+    member shape.PlaceOf(kind: int) : int option =
+        Array.tryFindIndex ((=) kind) shape.SpecialKinds |> Option.map ((+) (if shape.HasWeekdays then 7 else 0))
 
     member shape.Blocks: int = max 0 (shape.Bounds.Length - 1)
     member shape.Size: int = shape.FirstBlock + shape.Blocks
@@ -61,7 +77,8 @@ type internal ClockShape =
 
         Array.append
             (weekdays |> Array.map (fun speed -> speed / mean))
-            [| if shape.HasHolidays then exp parameters[shape.FirstBlock - 1] else 1.0 |]
+            [| for kind in [ Timeline.Holiday; Timeline.Batch ] ->
+                   shape.PlaceOf kind |> Option.fold (fun _ place -> exp parameters[place]) 1.0 |]
 
     member shape.Read(scratch: Scratch, timeline: Timeline, parameters: float[], days: int) : ClockReadings =
         let size, speeds, blocks = shape.Size, shape.Speeds parameters, shape.BlockOf days
@@ -82,9 +99,9 @@ type internal ClockShape =
             if block >= 0 then
                 slopes[row + shape.FirstBlock + block] <- slopes[row + shape.FirstBlock + block] + ageing
 
-            if kind = Timeline.Holiday then
-                if shape.HasHolidays then
-                    slopes[row + shape.FirstBlock - 1] <- slopes[row + shape.FirstBlock - 1] + ageing
+            if kind >= Timeline.Holiday then
+                for place in Option.toArray (shape.PlaceOf kind) do
+                    slopes[row + place] <- slopes[row + place] + ageing
             elif shape.HasWeekdays then
                 for other in 0..6 do
                     slopes[row + other] <-
@@ -102,12 +119,13 @@ type internal ClockShape =
 
         { Weekdays = Immutable.freeze speeds[..6]
           Holiday = speeds[Timeline.Holiday]
+          Batch = speeds[Timeline.Batch]
           Changes = Immutable.freeze (Array.mapi change shape.Bounds) }
 
 /// The blocks of a clock, and the prior on their speeds: a random walk that is 0 at the valuation date, and passing noise.
 [<RequireQualifiedAccess>]
 module internal SpeedPrior =
-    /// The precision of the normal prior on the log speed of a weekday or of holidays.
+    /// The precision of the normal prior on the log speed of a weekday, of holidays or of batch days.
     [<Literal>]
     let DayPrecision = 0.25
 

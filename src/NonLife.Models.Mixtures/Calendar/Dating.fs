@@ -76,8 +76,30 @@ module internal Dating =
             |> Option.map (fun label -> grain, label)
 
         match monthly Grain.Month 1 with
-        | Some ofMonths -> monthly Grain.Year 12 |> Option.orElse (monthly Grain.Quarter 3) |> Option.orElse (Some ofMonths)
+        | Some ofMonths ->
+            // Half-years are joined into years, the calendar's if they fit.
+            let ofYear (grain: Grain, half: DateOnly) =
+                if isMonthEnd half then
+                    grain, half.AddDays(1).AddMonths(if half.Month <= 6 then 6 else 0).AddDays -1
+                else
+                    grain, half.AddMonths(if half.Month > 6 then -6 else 0)
+
+            [ monthly Grain.Year 12; Option.map ofYear (monthly Grain.Year 6); monthly Grain.Quarter 3; Some ofMonths ]
+            |> List.tryPick id
         | None -> shared 4 (fun date -> date.DayNumber % 7) dates |> Option.map (fun label -> Grain.Week, label)
+
+    /// The same, or else that of the earliest or the latest tenth of the rows. After a change of systems only the coarser grain
+    /// holds for all of them.
+    let private patternOfAnyPart (dates: (DateOnly * int)[]) : (Grain * DateOnly) option =
+        let tenth (ordered: (DateOnly * int)[]) =
+            let covered, wanted =
+                ordered |> Array.scan (fun sum (_, count) -> sum + count) 0, max 100 (Array.sumBy snd dates / 10)
+
+            ordered
+            |> Array.truncate (max 8 (covered |> Array.takeWhile (fun sum -> sum < wanted)).Length)
+            |> Array.sortBy fst
+
+        List.tryPick patternOf [ dates; tenth dates; tenth (Array.rev dates) ]
 
     /// The grain that a column's dates show.
     let grainOf (dates: DateOnly[]) : Grain =
@@ -99,10 +121,10 @@ module internal Dating =
     let private settle
         (valuation: DateOnly)
         (given: Grain option)
-        (dates: (DateOnly * int)[])
+        (pattern: Lazy<(Grain * DateOnly) option>)
         (endsPeriod: Grain -> DateOnly -> bool)
         : DatePeriods * bool =
-        match given, (if given = Some Grain.Day then None else patternOf dates) with
+        match given, (if given = Some Grain.Day then None else pattern.Value) with
         | _, Some(grain, label) when Option.forall ((=) grain) given ->
             periodsOf grain label (endsPeriod grain label), given.IsNone
         | Some Grain.Week, _ -> { Grain = Grain.Week; Origin = valuation.AddDays 1 }, false
@@ -114,7 +136,7 @@ module internal Dating =
 
         { Kind = WarningKind.DoubtfulInput
           Message =
-            $"The {subject} dates are all the same day of their {periods.Name}, so each is read as a whole {periods.Name}, the last being "
+            $"The {subject} dates keep to one day of their {periods.Name}, so each is read as a whole {periods.Name}, the last being "
             + $"{periods.FirstDay last:O} to {periods.LastDay last:O}. Settle it with {flag} {periods.Name}, or with {flag} day if they are exact." }
 
     /// The periods of claims that were all reported by the valuation date. A grain that is not given is found, and gets a warning.
@@ -138,7 +160,8 @@ module internal Dating =
             && label.DayOfWeek = valuation.DayOfWeek
             && not (fst last = valuation && 2 * earlier.Length * snd last < Array.sumBy snd earlier)
 
-        let ofAccidents, isFound = settle valuation grain accidents endsWeek
+        let ofAccidents, isFound =
+            settle valuation grain (lazy patternOfAnyPart accidents) endsWeek
 
         // Under a period's first day some claims seem to be reported before they occur. Otherwise the date is that of a batch.
         let endsReports (found: Grain) (label: DateOnly) =
@@ -149,7 +172,11 @@ module internal Dating =
                 <= reported.Length
 
         let ofReports, isReportFound =
-            settle valuation (reportGrain |> Option.orElse (grain |> Option.filter ((=) Grain.Day))) reports endsReports
+            settle
+                valuation
+                (reportGrain |> Option.orElse (grain |> Option.filter ((=) Grain.Day)))
+                (lazy patternOf reports)
+                endsReports
 
         { Occurred = ofAccidents
           Reported = ofReports

@@ -137,7 +137,7 @@ type internal Close =
         // Within a stretch the speeds repeat each week, so reports with the same delay from the same weekday have the same span.
         for day in 1 .. days - 1 do
             let isBreak =
-                blocks[day] <> blocks[day - 1] || max timeline.Kinds[day] timeline.Kinds[day - 1] = Timeline.Holiday
+                blocks[day] <> blocks[day - 1] || max timeline.Kinds[day] timeline.Kinds[day - 1] >= Timeline.Holiday
 
             stretches[day] <- stretches[day - 1] + (if isBreak then 1L else 0L)
 

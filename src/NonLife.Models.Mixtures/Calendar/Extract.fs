@@ -49,15 +49,53 @@ module internal Extract =
                     $"No claim was reported in a whole {calendar.Periods.Name} from {date:O} up to the valuation date."
             | first -> first |> Option.filter (fun _ -> Array.min cells.Occurred < whole), false
 
-    let private silence (calendar: ReportingCalendar) (cells: DelayCells) : ModelWarning list =
-        let last = calendar.Periods.LastDay(Array.last cells.Reported)
-        let days = calendar.Valuation.DayNumber - last.DayNumber
+    /// Doubts that the extract reaches the valuation date.
+    let private shortfall (calendar: ReportingCalendar) (cells: DelayCells) : ModelWarning list =
+        let periods, days = calendar.Periods, Array.distinct cells.Reported
 
-        [ if calendar.ClosedDays |> Seq.exists (fun day -> day > last && day <= calendar.Valuation) && days > 3 then
+        let last, final =
+            periods.LastDay(Array.last days), periods.IndexOf calendar.Valuation
+
+        let silence, usualGap =
+            final - Array.last days, float (Array.last days - days[0] + 1) / float days.Length
+
+        let lead =
+            $"No claim was reported in the last {calendar.Valuation.DayNumber - last.DayNumber} days up to the valuation date"
+
+        let latest = cells.Totals(cells.Reported, final - 3, 4)
+        let usual = Array.min latest[..2]
+
+        [ if calendar.ClosedDays |> Seq.exists (fun day -> day > last && day <= calendar.Valuation) then
+              if float silence * periods.Length > 3.0 && float silence > 1.5 * usualGap then
+                  warn
+                      WarningKind.DoubtfulInput
+                      ($"{lead}, so the office is taken as closed since {last:O}, and accidents as having gone on. "
+                       + "If the data end earlier, value at that date. If the accidents stopped, say so with --exposure.")
+          elif float silence > 10.0 * usualGap then
               warn
                   WarningKind.DoubtfulInput
-                  ($"No claim was reported in the last {days} days up to the valuation date, so the office is taken as closed since "
-                   + $"{last:O}, and as opening now. If the data end earlier, value at that date.") ]
+                  $"{lead}, so the book is taken to be in run-off. If the data end earlier, value at that date."
+          elif periods.Grain <> Grain.Day && latest[3] < 0.75 * usual && usual - latest[3] > 4.0 * sqrt usual then
+              warn
+                  WarningKind.DoubtfulInput
+                  ($"The last {periods.Name} has {Input.rough latest[3]} reports, and each of the three before it at least {Input.rough usual}. "
+                   + "If the data end within it, the IBNR is too low: value at the end of the one before.") ]
+
+    let private ofBatches (calendar: ReportingCalendar) : ModelWarning list =
+        let past, coming =
+            Array.partition (fun day -> day <= calendar.Valuation) (Immutable.view calendar.BatchDays)
+
+        let ahead =
+            if coming.Length > 0 then
+                $"The next is expected on {coming[0]:O}"
+            else
+                "They are too uneven to foresee, so the horizons are too low"
+
+        [ if past.Length > 0 then
+              warn
+                  WarningKind.DoubtfulInput
+                  ($"Part of the book is reported in batches, on {past.Length} days up to {Array.last past:O}, and the clock runs faster on those. "
+                   + $"{ahead}. One clock for both kinds of claim tends to give too little: if a column tells them apart, run each on its own.") ]
 
     /// Reads claims that were all reported by the valuation date.
     let read
@@ -168,7 +206,7 @@ module internal Extract =
                       ($"Far more claims than usual were entered on {dates}{more}, as from a backlog. They count as reported, but the delay is "
                        + $"fitted without these {leftOut dumped}. No future backlog is predicted. To take them as they stand, use --calendar none.")
 
-              yield! silence calendar whole
+              yield! ofBatches calendar @ shortfall calendar whole
 
               if repeats > 0.0 then
                   warn

@@ -42,7 +42,14 @@ let lateStart (cells: DelayCells) : int option =
     let best =
         days |> Seq.takeWhile (fun day -> before day <= 0.02 * total) |> Seq.truncate 200 |> Seq.maxBy score
 
-    if score best >= 10.0 then Some best else None
+    // Old accidents come mostly just after such a start, whereas mistyped ones come at any time.
+    let soonAfter =
+        cells.Sum(fun cell ->
+            float cells.Occurred[cell] < float best - usualDelay
+            && cells.Reported[cell] >= best
+            && float (cells.Reported[cell] - best) <= 3.0 * usualDelay)
+
+    if score best >= 10.0 && soonAfter >= 5.0 then Some best else None
 
 /// The reports of each day from the first one on, with what the calendar knows so far.
 [<NoComparison; NoEquality>]
@@ -77,14 +84,14 @@ let private trafficOf (calendar: ReportingCalendar) (cells: DelayCells) (first: 
       IsOpen = isOpen
       Shares = isOpen |> Array.mapi (fun day isOpenDay -> if isOpenDay then means[day % kinds] / overall else 0.0) }
 
-/// The reports for each unit of share, over the days that count from this one on in one direction. None if there is no such day.
-let private rateFrom (counts: float[]) (shares: float[]) (start: int) (step: int) : float option =
+/// The reports and the shares of up to so many days that count, from this one on in one direction.
+let private sideOf (counts: float[]) (shares: float[]) (days: int) (start: int) (step: int) : float * float =
     let mutable day = start
     let mutable taken = 0
     let mutable reports = 0.0
     let mutable share = 0.0
 
-    while day >= 0 && day < counts.Length && taken < SideDays do
+    while day >= 0 && day < counts.Length && taken < days do
         if shares[day] > 0.0 then
             reports <- reports + counts[day]
             share <- share + shares[day]
@@ -92,23 +99,32 @@ let private rateFrom (counts: float[]) (shares: float[]) (start: int) (step: int
 
         day <- day + step
 
-    if taken = 0 then None else Some(reports / share)
+    reports, share
 
-let private ratesAround (counts: float[]) (shares: float[]) (first: int) (last: int) : float list =
-    List.choose id [ rateFrom counts shares (first - 1) -1; rateFrom counts shares (last + 1) 1 ]
+/// The same for each side of some days that has any.
+let private sidesOf (counts: float[]) (shares: float[]) (first: int) (last: int) : (float * float) list =
+    [ sideOf counts shares SideDays (first - 1) -1; sideOf counts shares SideDays (last + 1) 1 ]
+    |> List.filter (fun (_, share) -> share > 0.0)
 
-/// The days of each run without a report where ten were expected, at the lower of the rates on its two sides.
+/// The days of each run without a report that is as unlikely as one where ten were expected, judged by each of its two sides.
+/// A run up to the valuation must also begin abruptly, since reports that dwindle away are those of a book in run-off.
 let private stoppages (traffic: Traffic) : int list =
+    let counts, shares = traffic.Counts, traffic.Shares
+
     let ends =
-        [ yield! Seq.filter (fun day -> traffic.Counts[day] > 0.0) (seq { 0 .. traffic.Counts.Length - 1 })
-          traffic.Counts.Length ]
+        [ yield! Seq.filter (fun day -> counts[day] > 0.0) (seq { 0 .. counts.Length - 1 }); counts.Length ]
+
+    let rateUpTo (days: int) (last: int) =
+        let reports, share = sideOf counts shares days last -1
+        reports / share
 
     [ for before, after in List.pairwise ends do
-          if after > before + 1 then
-              let rate =
-                  List.min (ratesAround traffic.Counts traffic.Shares (before + 1) (after - 1))
+          if after > before + 1 && (after < counts.Length || rateUpTo 3 before >= 0.4 * rateUpTo 60 before) then
+              // Minus the log probability of no report, where the rate is known only from the side's own.
+              let surprise (reports: float, share: float) =
+                  reports * log (1.0 + Array.sum shares[before + 1 .. after - 1] / share)
 
-              if rate * Array.sum traffic.Shares[before + 1 .. after - 1] >= 10.0 then
+              if List.min (List.map surprise (sidesOf counts shares (before + 1) (after - 1))) >= 9.0 then
                   yield! List.filter (Array.get traffic.IsOpen) [ before + 1 .. after - 1 ] ]
 
 /// The days with over 3e + 15 reports, where e is expected of the day and the closed days before it, at the higher of the rates
@@ -123,6 +139,8 @@ let private backlogs (traffic: Traffic) (stopped: int list) (cells: DelayCells) 
 
         carried[day] <- 0.0
 
+    // What was closed before the first report is unknown, so that day carries as much as the next.
+    carried[0] <- carried |> Array.skip 1 |> Array.tryFind (fun share -> share > 0.0) |> Option.fold max carried[0]
     let isStorm = stormCells cells
 
     let counts =
@@ -139,7 +157,7 @@ let private backlogs (traffic: Traffic) (stopped: int list) (cells: DelayCells) 
         let isBacklog (day: int) =
             shares[day] > 0.0
             && counts[day] > 15.0
-            && match ratesAround traffic.Counts shares day day with
+            && match sidesOf traffic.Counts shares day day |> List.map (fun (reports, share) -> reports / share) with
                | [] -> false
                | rates -> counts[day] > 3.0 * List.max rates * shares[day] + 15.0
 
@@ -194,9 +212,30 @@ let officeDays (holidays: DateOnly[]) (cells: DelayCells) (first: int) (calendar
     let datesOf (days: int list) =
         days |> List.map (fun day -> calendar.Periods.FirstDay(first + day))
 
+    let spikes, reportDays =
+        backlogs traffic stopped cells, List.filter (fun day -> traffic.Counts[day] > 0.0) [ 0 .. traffic.Counts.Length - 1 ]
+
+    // Spikes that recur and bring a real part of the book are batches, and their claims belong in the IBNR. Only a giant one is a backlog.
+    let batches, dumps =
+        let sizes = spikes |> List.map (Array.get traffic.Counts) |> List.sort
+
+        match spikes |> List.partition (fun day -> traffic.Counts[day] <= 5.0 * sizes[sizes.Length / 2]) with
+        | usual, giant when usual.Length >= 4 && List.sumBy (Array.get traffic.Counts) usual >= 0.02 * Array.sum traffic.Counts ->
+            usual, giant
+        | _ -> [], spikes
+
+    /// Where reports come only in batches, the days between those to come are closed.
+    let closedAhead =
+        match Batches.coming known (Array.ofList (datesOf reportDays)) with
+        | coming when coming.Length > 0 && 2 * stopped.Length >= reportDays.Length ->
+            [ for ahead in 1 .. (Array.last coming).DayNumber - calendar.Valuation.DayNumber -> calendar.Valuation.AddDays ahead ]
+            |> List.filter (fun day -> ReportingCalendar.isOpen known day && not (Array.contains day coming))
+        | _ -> []
+
     { known with
-        ClosedDays = known.ClosedDays.AddRange(datesOf stopped).Sort()
-        Backlogs = ImmutableArray.CreateRange(datesOf (backlogs traffic stopped cells)) }
+        ClosedDays = known.ClosedDays.AddRange(datesOf stopped @ closedAhead).Sort()
+        BatchDays = ImmutableArray.CreateRange(datesOf batches).AddRange(Batches.coming known (Array.ofList (datesOf batches)))
+        Backlogs = ImmutableArray.CreateRange(datesOf dumps) }
 
 /// The pairs of rows that share both dates, for each row, beyond those that chance gives. It is 0 unless they are many.
 /// Chance is measured on neighbouring cells, and a storm fills cells too.
@@ -225,7 +264,12 @@ let repeatsPerRow (cells: DelayCells) : float =
     let within, byChance =
         pairsWith (0, 0) - rows, List.max (List.map pairsWith [ 1, 0; 0, 7; 1, 1; 7, 7 ])
 
-    if within > 1.5 * byChance && within - byChance > max 10.0 (0.3 * rows) then
+    // A few long periods have too few neighbours to measure chance by.
+    if
+        (Array.distinct cells.Occurred).Length >= 20
+        && within > 1.5 * byChance
+        && within - byChance > max 10.0 (0.3 * rows)
+    then
         (within - byChance) / rows
     else
         0.0

@@ -18,10 +18,12 @@ type ReportingCalendar =
         ReportedFrom: DateOnly option
         /// The weekdays on which no report is ever dated.
         ClosedWeekdays: ImmutableArray<DayOfWeek>
-        /// Other days without reports, in order: holidays, past and to come, and stoppages.
+        /// Other days without reports, in order: stoppages, and holidays and the days between batches, past and to come.
         ClosedDays: ImmutableArray<DateOnly>
         /// The holidays that are not closed, in order. The clock has a speed of its own for them.
         OpenHolidays: ImmutableArray<DateOnly>
+        /// The days, past and to come and in order, on which part of the book is reported in a batch. They have a speed of their own too.
+        BatchDays: ImmutableArray<DateOnly>
         /// The days on which a backlog was entered, in order. Their reports say nothing of the delay, and are cut out of every window.
         Backlogs: ImmutableArray<DateOnly>
     }
@@ -38,6 +40,7 @@ module ReportingCalendar =
           ClosedWeekdays = ImmutableArray.Empty
           ClosedDays = ImmutableArray.Empty
           OpenHolidays = ImmutableArray.Empty
+          BatchDays = ImmutableArray.Empty
           Backlogs = ImmutableArray.Empty }
 
     let internal hasCoarseReports (calendar: ReportingCalendar) : bool =
@@ -66,4 +69,4 @@ module ReportingCalendar =
         && not (hasCoarseReports calendar)
         && calendar.ReportedFrom.IsNone
         && calendar.ClosedWeekdays.IsEmpty
-        && [ calendar.ClosedDays; calendar.OpenHolidays; calendar.Backlogs ] |> List.forall _.IsEmpty
+        && [ calendar.ClosedDays; calendar.OpenHolidays; calendar.BatchDays; calendar.Backlogs ] |> List.forall _.IsEmpty

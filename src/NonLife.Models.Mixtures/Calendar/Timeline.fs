@@ -42,12 +42,18 @@ type internal Timeline(calendar: ReportingCalendar, origin: int, length: int) =
     let kinds =
         Array.init length (fun day ->
             let date = periods.FirstDay(origin + day)
-            if calendar.OpenHolidays.BinarySearch date >= 0 then Timeline.Holiday else date.DayNumber % 7)
+
+            if calendar.BatchDays.BinarySearch date >= 0 then Timeline.Batch
+            elif calendar.OpenHolidays.BinarySearch date >= 0 then Timeline.Holiday
+            else date.DayNumber % 7)
 
     let backlogs = [| for date in calendar.Backlogs -> periods.IndexOf date - origin |]
 
-    /// The kind of an open holiday. The others are the weekdays, from Monday at 0.
+    /// The kind of an open holiday. Those before it are the weekdays, from Monday at 0.
     static member Holiday: int = 7
+
+    /// The kind of a batch day.
+    static member Batch: int = 8
 
     /// From the earliest accident up to the valuation.
     static member Of(calendar: ReportingCalendar, cells: DelayCells) : Timeline =

@@ -123,6 +123,18 @@ module Ibnr =
                   $"No claim was reported in the last {Input.rough silence} days up to the valuation date. "
                   + "If the data end earlier, value at that date: otherwise the IBNR is too low." } ]
 
+    /// The unreported claims whose delay is longer than any window.
+    let internal beyondLongest (execution: Execution) (sample: Sample) (mixture: Mixture) : float =
+        let longest = sample.Observable.Upper
+
+        if longest = infinity then
+            0.0
+        else
+            let logs =
+                RowProbabilities.ofRanges execution mixture sample [| _.Window; (fun _ -> Interval.above longest) |]
+
+            (total sample (Immutable.freeze (ratios execution logs[0] logs[1]))).Expected
+
     let internal extrapolation (share: float) (longest: float) : ModelWarning =
         { Kind = WarningKind.Extrapolation
           Message =
@@ -138,17 +150,9 @@ module Ibnr =
         : ImmutableArray<ModelWarning> =
         let expected, longest = (total sample perClaim).Expected, sample.Observable.Upper
 
-        let beyond (inner: Execution) =
-            if longest = infinity then
-                0.0
-            else
-                let logs =
-                    RowProbabilities.ofRanges inner mixture sample [| _.Window; (fun _ -> Interval.above longest) |]
-
-                (total sample (Immutable.freeze (ratios inner logs[0] logs[1]))).Expected
-
         let doubts, beyond =
-            OrderedParallel.both execution (fun _ -> dominance sample perClaim expected @ staleness sample) beyond
+            OrderedParallel.both execution (fun _ -> dominance sample perClaim expected @ staleness sample) (fun inner ->
+                beyondLongest inner sample mixture)
 
         ImmutableArray.CreateRange
             [ yield! doubts

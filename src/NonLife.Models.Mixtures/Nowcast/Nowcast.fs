@@ -9,8 +9,52 @@ open NonLife.Numerics
 /// the occurrences, and tests itself on earlier closes. Where the data show no habit, the estimate is the paper's.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Nowcast =
-    let private doubts (checks: NowcastChecks) (isPaperModel: bool) (total: float) : ModelWarning list =
-        [ if checks.ModelError.IsEvident && checks.ModelError.Typical > 0.15 then
+    /// Says so if the latest accidents known lie far from those that the smoothed rate expects. A walk is slow to follow a step.
+    let private suddenChange (execution: Execution) (fitted: FittedClock) (smoothing: Smoothing) : ModelWarning list =
+        use scratch = new Scratch()
+
+        let close, state =
+            fitted.Model.Close, ClockState(scratch, fitted.Model, fitted.Point)
+
+        let visibilities =
+            state.Mixed(smoothing, state.MeanGates(execution, smoothing), state.Windows.Values)
+
+        let means, walked =
+            (ClockObjective.walkOf close smoothing.Walk visibilities).Means, close.Days - smoothing.Walk.First
+
+        // The deviance of the last so many days, scaled for the negative binomial's variance.
+        let departure (days: int) =
+            let ofDays = means[walked - days .. walked - 1]
+
+            let known, expected =
+                Array.sum close.Counts[close.Days - days ..], max 1e-9 (Array.sum ofDays)
+
+            let deviance =
+                2.0 * ((if known > 0.0 then known * log (known / expected) else 0.0) - known + expected)
+
+            days, known, expected, deviance / (1.0 + Simd.inner ofDays ofDays / smoothing.Walk.Size / expected)
+
+        let days, known, expected, deviance =
+            [ 1 .. min walked (int (8.0 * close.Book.UsualDelay)) ]
+            |> List.map departure
+            |> List.maxBy (fun (_, _, _, deviance) -> deviance)
+
+        [ if deviance > 16.0 && abs (known - expected) > 0.2 * expected then
+              let change, error = if known < expected then "fallen", "high" else "risen", "low"
+
+              { Kind = WarningKind.PoorFit
+                Message =
+                  $"Of the accidents since {close.Book.Timeline.Date(close.Days - days):O}, {Input.rough known} are known where the model expects "
+                  + $"{Input.rough expected}. If accidents have {change} sharply, the IBNR and its interval are too {error}: give --exposure." } ]
+
+    let private doubts (checks: NowcastChecks) (close: Close) (isPaperModel: bool) (total: float) : ModelWarning list =
+        [ if float close.Days < 5.0 * close.Book.UsualDelay then
+              { Kind = WarningKind.Extrapolation
+                Message =
+                  $"The book spans only {Input.rough (float close.Days / close.Book.UsualDelay)} usual delays. Slower claims could not have been seen yet, "
+                  + "so the IBNR may be far above its interval." }
+
+          if checks.ModelError.IsEvident && checks.ModelError.Typical > 0.15 then
               { Kind = WarningKind.PoorFit
                 Message =
                   $"At earlier closes the model missed by about {Input.percent checks.ModelError.Typical} more than its own errors explain. "
@@ -75,7 +119,8 @@ module Nowcast =
             [ yield! prepared.Extract.Warnings
               yield! Exposure.warnings options.Exposure options.Valuation
               yield! findings @ heldInCheck
-              yield! doubts checks isPaperModel outlook.Total.Expected ]
+              yield! fitted.Model.Smoothing |> Option.toList |> List.collect (suddenChange execution fitted)
+              yield! doubts checks fitted.Model.Close isPaperModel outlook.Total.Expected ]
 
         Nowcast(prepared.Extract, prepared.Claims, sample, fit, fitted, checks, warnings)
 
@@ -106,6 +151,30 @@ module Nowcast =
                 None)
 
         ofRows execution options (dating, OtherColumns.None) claims rows
+
+    /// Names each segment that is far younger than the book, if much of its IBNR has longer delays than its own claims could show.
+    /// The experts then come from the other segments. Each has a name and its fitted rows.
+    let internal youngSegments (execution: Execution) (nowcast: Nowcast) (segments: (string * int[])[]) : ModelWarning list =
+        let sample, mixture = nowcast.Sample, nowcast.Fit.Mixture
+
+        let shareBeyond (rows: int[]) =
+            let ofSegment = Sample.select rows (Array.map (Array.get sample.Rows) rows) sample
+
+            let unreported =
+                (Ibnr.total ofSegment (Ibnr.perClaim execution ofSegment mixture infinity)).Expected
+
+            let beyond = Ibnr.beyondLongest execution ofSegment mixture
+            if beyond > 5.0 then beyond / unreported else 0.0
+
+        [ for name, rows in segments do
+              let longest =
+                  rows |> Array.fold (fun most row -> max most sample.Rows[row].Window.Upper) 0.0
+
+              if rows.Length > 0 && longest < 0.5 * sample.Observable.Upper && shareBeyond rows > 0.15 then
+                  { Kind = WarningKind.Extrapolation
+                    Message =
+                      $"The segment {name} has been seen for only {Input.rough longest} days, and {Input.percent (shareBeyond rows)} of its IBNR has a longer delay. "
+                      + "That tail is borrowed from the other segments, and its interval does not allow for its being another." } ]
 
     /// Every date of occurrence.
     let internal always (nowcast: Nowcast) : DateOnly * DateOnly =

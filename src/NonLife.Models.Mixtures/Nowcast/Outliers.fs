@@ -5,39 +5,43 @@ module internal NonLife.Models.Mixtures.Outliers
 
 open NonLife
 
-/// The cells that lead an order, up to the last break that leaves only a few claims before it.
-let private beforeBreak (cells: DelayCells) (key: int -> int) (isBreak: int[] -> int -> bool) : int[] =
+/// More than this share of the claims with long delays are a kind of their own, and no slips.
+[<Literal>]
+let private Few = 0.005
+
+/// The cells that lead an order, up to the last break that leaves at most this share of the claims before it, or three.
+let private beforeBreak (share: float) (cells: DelayCells) (key: int -> int) (isBreak: int[] -> int -> bool) : int[] =
     let total, keys, order =
         Array.sum cells.Counts, Array.init cells.Length key, Array.init cells.Length id
 
     System.Array.Sort(keys, order)
 
-    let few, leading =
-        min (0.1 * total) (max 3.0 (0.005 * total)), order |> Array.truncate 1000
+    let few = min (0.1 * total) (max 3.0 (share * total))
 
-    let covered = leading |> Array.scan (fun sum cell -> sum + cells.Counts[cell]) 0.0
+    let covered = order |> Array.scan (fun sum cell -> sum + cells.Counts[cell]) 0.0
 
-    [ 1 .. leading.Length - 1 ]
-    |> List.takeWhile (fun count -> covered[count] <= few)
-    |> List.tryFindBack (isBreak leading)
-    |> Option.fold (fun _ count -> leading[.. count - 1]) [||]
+    [| 1 .. order.Length - 1 |]
+    |> Array.takeWhile (fun count -> covered[count] <= few)
+    |> Array.tryFindBack (isBreak order)
+    |> Option.fold (fun _ count -> order[.. count - 1]) [||]
 
 let private delayOf (cells: DelayCells) (cell: int) : int =
     cells.Reported[cell] - cells.Occurred[cell]
 
 let private rowsIn (cells: DelayCells) (some: int[]) : int[] =
-    let wanted = Set.ofArray some
+    let isWanted = Array.create cells.Length false
+    some |> Array.iter (fun cell -> isWanted[cell] <- true)
 
     if some.Length = 0 then
         [||]
     else
-        [| 0 .. cells.OfRow.Length - 1 |] |> Array.filter (fun row -> wanted.Contains cells.OfRow[row])
+        [| 0 .. cells.OfRow.Length - 1 |] |> Array.filter (fun row -> isWanted[cells.OfRow[row]])
 
 /// The rows whose accident lies far before the book begins, and that waited for longer than any of the book's claims. Far is
-/// 20 times the gap between the book's first accidents, and at least the given number of periods.
-let beforeTheBook (least: int) (cells: DelayCells) : int[] =
+/// 20 times the gap between the book's first accidents, and at least the given number of periods. They make up at most this share.
+let beforeTheBook (share: float) (least: int) (cells: DelayCells) : int[] =
     let early =
-        beforeBreak cells (Array.get cells.Occurred) (fun order count ->
+        beforeBreak share cells (Array.get cells.Occurred) (fun order count ->
             let dayOf (place: int) =
                 cells.Occurred[order[min place (order.Length - 1)]]
 
@@ -55,10 +59,10 @@ let beforeTheBook (least: int) (cells: DelayCells) : int[] =
 
 /// The rows whose delay is over one and a half times that of all the rest and three periods more, and those a little before the book.
 let farBeyond (cells: DelayCells) : int[] =
-    beforeBreak cells (delayOf cells >> (~-)) (fun order count ->
+    beforeBreak Few cells (delayOf cells >> (~-)) (fun order count ->
         float (delayOf cells order[count - 1]) >= 1.5 * float (delayOf cells order[count]) + 3.0)
     |> rowsIn cells
-    |> Array.append (beforeTheBook 7 cells)
+    |> Array.append (beforeTheBook Few 7 cells)
     |> Array.distinct
     |> Array.sort
 
@@ -76,4 +80,4 @@ let warning (claims: ReportedClaims) (rows: int[]) (reason: string) : ModelWarni
     { Kind = WarningKind.DominantRow
       Message =
         $"""Set aside {rows |> Seq.truncate 10 |> Seq.map name |> String.concat ", "}{more}: {reason}. """
-        + "Check the dates for a mistyped year. If they are right, the tail is heavier than shown, and --calendar none keeps every row." }
+        + "Check the dates for a mistyped year or a placeholder. If they are right, the tail is heavier than shown, and --calendar none keeps every row." }

@@ -82,7 +82,7 @@ module internal Preparation =
             Array.init count ((+) 1)
         )
 
-    /// The clock with a speed for each weekday if that lowers the BIC of a small mixture, and one for open holidays if there are any.
+    /// The clock with a speed for each weekday if that lowers the BIC of a small mixture, and one for each special kind of day.
     /// It is settled before the number of experts, which would otherwise grow to follow the weekdays.
     let private dayEffects
         (execution: Execution)
@@ -90,12 +90,7 @@ module internal Preparation =
         (calendar: ReportingCalendar)
         (all: DelayCells)
         : ClockShape * float[] =
-        let plain =
-            { HasWeekdays = false
-              HasHolidays = not calendar.OpenHolidays.IsEmpty
-              Bounds = [||]
-              Level = 0.0 }
-
+        let plain = ClockShape.Of calendar
         let still = plain, Array.zeroCreate<float> plain.Size
 
         if calendar.Periods.Grain <> Grain.Day || ReportingCalendar.hasCoarseReports calendar then
@@ -196,7 +191,7 @@ module internal Preparation =
 
         let early, inBook =
             apart
-                (Outliers.beforeTheBook (max 2 (int (300.0 / dating.Occurred.Length))))
+                (Outliers.beforeTheBook 0.1 (max 2 (int (300.0 / dating.Occurred.Length))))
                 (given, read execution options dating claims given)
 
         let late, (_, rest) = apart Outliers.farBeyond inBook

@@ -154,7 +154,7 @@ public static class IbnrTests
         Assert.Contains(Ibnr.Estimate(unsized, options).Warnings, warning => warning.Message.Contains("of unknown size"));
     }
 
-    [Test(@"-\d\d,", "-01,", "same day of their month")]
+    [Test(@"-\d\d,", "-01,", "one day of their month")]
     [Test("direct,3", "Direct.,3", "'Direct.' and 'direct'")]
     public static void Rounded_dates_and_respelt_levels_are_questioned(string pattern, string replacement, string doubt)
     {

@@ -109,6 +109,125 @@ let private onClock =
               Expect.isFalse (nowcast.Warnings |> Seq.exists _.Message.Contains("--claim-id")) "repeats"
           } ]
 
+let private warns (part: string) (warnings: seq<ModelWarning>) =
+    Expect.isTrue (warnings |> Seq.exists _.Message.Contains(part)) $"""'{part}' in: {String.Join(" ", warnings)}"""
+
+let private oddBooks =
+    let run claims =
+        Nowcast.run alone options (toReported claims)
+
+    let countWithin days nowcast =
+        (Nowcast.within alone nowcast days).Expected
+
+    let book = lazy (simulate plain 700 (fun _ -> 10.0) 1)
+
+    let monthEnd (date: DateOnly) =
+        DateOnly(date.Year, date.Month, DateTime.DaysInMonth(date.Year, date.Month))
+
+    testList
+        "odd books"
+        [ test "a finished run-off is no closed office" {
+              let quick =
+                  { plain with Mixture = gammas [ [ 0.0; 0.0 ]; [ 0.0; 0.0 ] ] [ 1.0, 1.0; 1.0, 3.0 ] }
+
+              let nowcast, _, _ =
+                  closeOf options quick (fun day -> if day < 200 then 10.0 else 0.0) 1
+
+              Expect.isLessThan (countWithin infinity nowcast) 1.0 "IBNR"
+              warns "run-off" nowcast.Warnings
+          }
+
+          test "a sudden stop of accidents is named" {
+              let nowcast, _, _ =
+                  closeOf options weekend (fun day -> if day < 292 then 10.0 else 0.0) 1
+
+              warns "fallen sharply" nowcast.Warnings
+          }
+
+          test "month-end batches of part of the book count in the IBNR" {
+              let claims =
+                  book.Value
+                  |> Array.map (fun claim ->
+                      if claim.Kind = 1.0 then { claim with Reported = monthEnd claim.Reported } else claim)
+
+              let nowcast = run claims
+              Expect.isEmpty nowcast.Calendar.Backlogs "backlogs"
+              relative 0.2 "IBNR" (float (claims.Length - (extractOf plain claims).Length)) (countWithin infinity nowcast)
+              warns "expected on 2024-07-31" nowcast.Warnings
+          }
+
+          test "fortnightly batches go on into the future" {
+              let nextBatch (date: DateOnly) =
+                  date.AddDays(((sunday.DayNumber + 10 - date.DayNumber) % 14 + 14) % 14)
+
+              let nowcast =
+                  run (book.Value |> Array.map (fun claim -> { claim with Reported = nextBatch claim.Reported }))
+
+              Expect.equal (countWithin 9.0 nowcast) 0.0 "before the batch"
+              Expect.isGreaterThan (countWithin 10.0 nowcast) 50.0 "with it"
+          }
+
+          test "placeholder dates in 3% of the rows are set aside" {
+              let known = extractOf plain book.Value
+
+              let placeholders =
+                  known |> Array.chunkBySize 33 |> Array.map (fun some -> { some[0] with Occurred = DateOnly(1900, 1, 1) })
+
+              let nowcast = run (Array.append known placeholders)
+              Expect.equal (countWithin infinity nowcast) (countWithin infinity (run known)) "IBNR"
+              warns $"Set aside row {known.Length + 1} " nowcast.Warnings
+          }
+
+          test "dates that turn from months to days are all read as months" {
+              let cut (date: DateOnly) =
+                  if date.Year < 2024 then DateOnly(date.Year, date.Month, 1) else date
+
+              let nowcast =
+                  run (
+                      book.Value
+                      |> Array.map (fun claim -> { claim with Occurred = cut claim.Occurred; Reported = cut claim.Reported })
+                  )
+
+              Expect.equal nowcast.Calendar.Periods.Grain Grain.Month "grain"
+              relative 0.2 "IBNR" (float (book.Value.Length - (extractOf plain book.Value).Length)) (countWithin infinity nowcast)
+          }
+
+          test "a last month that is half missing is named" {
+              let cut (date: DateOnly) = DateOnly(date.Year, date.Month, 1)
+
+              let early =
+                  book.Value |> Array.filter (fun claim -> claim.Reported <= sunday.AddDays -15)
+
+              warns
+                  "If the data end within it"
+                  (run (
+                      early
+                      |> Array.map (fun claim -> { claim with Occurred = cut claim.Occurred; Reported = cut claim.Reported })
+                  ))
+                      .Warnings
+          }
+
+          test "a book that is young beside its delays is named" {
+              let slow =
+                  { plain with Mixture = gammas [ [ 0.0; 0.0 ]; [ 0.0; 0.0 ] ] [ 1.0, 20.0; 1.0, 60.0 ] }
+
+              warns "usual delays" (run (simulate slow 20 (fun _ -> 30.0) 1)).Warnings
+          }
+
+          test "a young segment that borrows its tail is named" {
+              let known = extractOf plain book.Value
+              let nowcast = run known
+
+              let rowsOf isYoung =
+                  [| 0 .. known.Length - 1 |]
+                  |> Array.filter (fun row -> (known[row].Kind = 1.0 && known[row].Occurred > sunday.AddDays -30) = isYoung)
+
+              let warnings =
+                  Nowcast.youngSegments alone nowcast [| "old", rowsOf false; "new", rowsOf true |]
+
+              warns "segment new" [ List.exactlyOne warnings ]
+          } ]
+
 let private intervals =
     testList
         "intervals"
@@ -228,4 +347,5 @@ let private example =
     }
 
 [<Tests>]
-let tests = testList "nowcast" [ onClock; intervals; noHabit; badInput; example ]
+let tests =
+    testList "nowcast" [ onClock; oddBooks; intervals; noHabit; badInput; example ]

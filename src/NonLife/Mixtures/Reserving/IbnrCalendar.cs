@@ -42,7 +42,8 @@ public sealed class IbnrCalendar
         ReportedFrom = calendar.ReportedFrom?.Value;
         (ClosedWeekdays, ClosedDays, Backlogs) = (calendar.ClosedWeekdays, calendar.ClosedDays, calendar.Backlogs);
         WeekdaySpeeds = close.Shape.HasWeekdays ? clock.Weekdays : [];
-        HolidaySpeed = close.Shape.HasHolidays ? clock.Holiday : null;
+        HolidaySpeed = calendar.OpenHolidays.IsEmpty ? null : clock.Holiday;
+        (BatchDays, BatchSpeed) = (calendar.BatchDays, calendar.BatchDays.IsEmpty ? null : clock.Batch);
         Speeds = [.. clock.Changes.SkipLast(1).Select(change => new ReportingSpeed(change.From, change.Speed))];
 
         var (cells, timeline) = (nowcast.CountedCells, close.Book.Timeline);
@@ -84,7 +85,7 @@ public sealed class IbnrCalendar
     /// <summary>The weekdays on which no report is ever dated.</summary>
     public IReadOnlyList<DayOfWeek> ClosedWeekdays { get; }
 
-    /// <summary>Other days without reports: holidays, past and to come, and stoppages.</summary>
+    /// <summary>Other days without reports: stoppages, and holidays and the days between batches, past and to come.</summary>
     public IReadOnlyList<DateOnly> ClosedDays { get; }
 
     /// <summary>The days on which a backlog was entered. The delay is fitted without their reports.</summary>
@@ -95,6 +96,12 @@ public sealed class IbnrCalendar
 
     /// <summary>The same on a holiday that is not closed, if there is any.</summary>
     public double? HolidaySpeed { get; }
+
+    /// <summary>The days, past and to come, on which part of the book is reported in a batch.</summary>
+    public IReadOnlyList<DateOnly> BatchDays { get; }
+
+    /// <summary>How fast a claim ages on those, if there are any.</summary>
+    public double? BatchSpeed { get; }
 
     /// <summary>The lasting and passing changes of speed, from the earliest. It is empty under the paper's model.</summary>
     public IReadOnlyList<ReportingSpeed> Speeds { get; }

@@ -46,7 +46,7 @@ internal sealed class IbnrJob
 
     /// <summary>Where reports start late, a triangle lacks its upper left corner, and its factors are far too high.</summary>
     private bool HasTriangle =>
-        (delay.Nowcast is { } nowcast ? nowcast.Calendar.ReportedFrom is null : Options.ReportedFrom is null);
+        delay.Nowcast is { } nowcast ? nowcast.Calendar.ReportedFrom is null : Options.ReportedFrom is null;
 
     /// <param name="claims">The usable rows.</param>
     /// <param name="options">The options.</param>
@@ -116,6 +116,7 @@ internal sealed class IbnrJob
         IbnrFigures whole = new(delay, costs, horizons[0], execution);
         var (total, perClaim) = (Total(whole, 0), whole.PerClaim.Value);
         var counted = Options.Segment is null ? null : Categories.Read(delay.Counted, Options.Segment);
+        var segments = counted is null ? null : Categories.Read(delay.Data.Table, Options.Segment!).Recode(counted.Levels);
         var backtests = Options.Backtest.Select(date => IsPaperModel ? PaperBacktest(date) : Backtest(date, at)).ToArray();
         return new(
             valuation,
@@ -125,9 +126,7 @@ internal sealed class IbnrJob
             whole.ByPeriod(periods.Select(period => (Blank(period), period.First, period.Last)), () =>
                 [.. MixtureCore.ChainLadder.groups(valuation, months, Sample)]
             ),
-            counted is null
-                ? []
-                : whole.BySegment(Blanks(counted), Categories.Read(delay.Data.Table, Options.Segment!).Recode(counted.Levels)),
+            counted is null ? [] : whole.BySegment(Blanks(counted), segments!),
             [.. backtests.Select(backtest => backtest.Test)],
             execution.MapRows(perClaim.Length, row => perClaim[row] * Sample.Rows[row].Weight).Freeze(),
             [
@@ -136,6 +135,19 @@ internal sealed class IbnrJob
                 .. MixtureCore
                     .ChainLadder.warnings(periods)
                     .Where(warning => warning.Kind == WarningKind.Undefined ? HasTriangle : IsPaperModel),
+                .. segments is null || delay.Nowcast is null
+                    ? []
+                    : MixtureCore
+                        .NowcastModule.youngSegments(
+                            execution,
+                            delay.Nowcast,
+                            [
+                                .. segments.Levels.Zip(segments.RowsByLevel(), (level, rows) =>
+                                    Tuple.Create(Wording.Quote(level), rows)
+                                ),
+                            ]
+                        )
+                        .ToArray(),
                 .. bootstrap?.Warnings ?? [],
                 .. backtests.SelectMany(backtest => backtest.Warnings),
                 .. costs?.Warnings ?? [],

@@ -16,7 +16,7 @@ internal static class IbnrSummary
                 .. result.Checks is { } checks ? [OwnBacktests(result.Valuation, checks)] : Array.Empty<Section>(),
                 Backtests(result),
                 .. result is { Calendar: { } calendar, Checks: { } tail }
-                    ? [Calendar(calendar, tail), Families(tail)]
+                    ? [Calendar(result.Valuation, calendar, tail), Families(tail)]
                     : Array.Empty<Section>(),
                 Groups("By occurrence period", "Occurred", [.. result.Periods.Reverse()]),
                 Groups("By segment", "Segment", result.Segments),
@@ -88,7 +88,7 @@ internal static class IbnrSummary
                 $"These intervals hold the model's own errors alone. The tests leave room for a further error of {Show.Percent(checks.ModelError)}, which widens every other interval."
             );
 
-    private static Section Calendar(IbnrCalendar calendar, IbnrChecks checks)
+    private static Section Calendar(DateOnly valuation, IbnrCalendar calendar, IbnrChecks checks)
     {
         static string? Dates(IReadOnlyList<DateOnly> dates) =>
             dates.Count == 0
@@ -115,7 +115,15 @@ internal static class IbnrSummary
             ),
             ("Reports start", calendar.ReportedFrom is { } start ? Show.Date(start) : null),
             ("Closed weekdays", calendar.ClosedWeekdays.Count > 0 ? string.Join(", ", calendar.ClosedWeekdays) : null),
-            ("Other closed days", Dates(calendar.ClosedDays)),
+            ("Other closed days", Dates([.. calendar.ClosedDays.Where(day => day <= valuation)])),
+            (
+                "Closed days to come",
+                calendar.ClosedDays.Where(day => day > valuation).Take(4).Select(Show.Date).ToArray() is [_, ..] next
+                    ? string.Join(", ", next) + (next.Length == 4 ? " and so on" : "")
+                    : null
+            ),
+            ("Batch days", Dates([.. calendar.BatchDays.Where(day => day <= valuation)])),
+            ("Speed on batch days", Show.Fixed(calendar.BatchSpeed, 1)),
             ("Backlogs", Dates(calendar.Backlogs)),
             (
                 "Speed by weekday",
