@@ -47,12 +47,32 @@ module Nowcast =
                   $"Of the accidents since {close.Book.Timeline.Date(close.Days - days):O}, {Input.rough known} are known where the model expects "
                   + $"{Input.rough expected}. If accidents have {change} sharply, the IBNR and its interval are too {error}: give --exposure." } ]
 
-    let private doubts (checks: NowcastChecks) (close: Close) (isPaperModel: bool) (total: float) : ModelWarning list =
-        [ if float close.Days < 5.0 * close.Book.UsualDelay then
+    /// Says so if the claims of the book's first half are still coming: over a fifth of them came in the later half of the time that
+    /// they have had. Where delays are far longer than the book that share is a half, and in a mature book it is near 0.
+    let private youngBook (close: Close) : ModelWarning list =
+        let book = close.Book
+        let mutable older, late = 0.0, 0.0
+
+        for entry in 0 .. book.Weights.Length - 1 do
+            let occurred = book.Occurred[entry]
+
+            // Before the first report, an extract may lack the quick claims.
+            if occurred >= book.Reported[0] && 2 * occurred + 1 < close.Days then
+                older <- older + book.Weights[entry]
+
+                if 2 * (book.Reported[entry] - occurred) >= close.Days - occurred then
+                    late <- late + book.Weights[entry]
+
+        let isYoung, share = late >= 3.0 && late > 0.2 * older, late / older
+
+        [ if isYoung then
               { Kind = WarningKind.Extrapolation
                 Message =
-                  $"The book spans only {Input.rough (float close.Days / close.Book.UsualDelay)} usual delays. Slower claims could not have been seen yet, "
-                  + "so the IBNR may be far above its interval." }
+                  $"The book is young beside its delays: of the claims of its first half, {Input.percent share} came in the later half "
+                  + "of their time. Slower claims could not have been seen yet, so the IBNR may be far above its interval." } ]
+
+    let private doubts (checks: NowcastChecks) (close: Close) (isPaperModel: bool) (total: float) : ModelWarning list =
+        [ yield! youngBook close
 
           if checks.ModelError.IsEvident && checks.ModelError.Typical > 0.15 then
               { Kind = WarningKind.PoorFit

@@ -86,7 +86,16 @@ public static class DropInvalidTests
     [Test]
     public static void Reports_before_their_accidents_are_counted_and_marked_in_their_places()
     {
-        string[] command = [.. Samples.IbnrCommand(Samples.Fault("negative-delays.csv")), "--components", "1", "--prior", "none"];
+        string[] command =
+        [
+            .. Samples.IbnrCommand(Samples.Fault("negative-delays.csv")),
+            "--calendar",
+            "none",
+            "--components",
+            "1",
+            "--prior",
+            "none",
+        ];
         Run.Of(command).Refused("row 6 (line 7)", "3 rows have this fault", "--drop-invalid");
         var result = Run.Of([.. command, "--drop-invalid", "--json"]).Json;
         Assert.Equal(188.86, (double)result["ibnr"]!, 2);

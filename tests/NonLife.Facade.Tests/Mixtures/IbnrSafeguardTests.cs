@@ -119,6 +119,10 @@ public static class IbnrSafeguardTests
         Assert.All(named.Fit.Model.Components, component => Assert.Equal("gamma", component.Family));
         Assert.InRange(764, named.Total.Interval!.Lower, named.Total.Interval.Upper);
         AssertWarns(named, "Try --experts lognormal");
+
+        var counted = Ibnr.Estimate(claims, YearEnd with { Components = 1 });
+        Assert.Equal("gamma", counted.Fit.Model.Components.Single().Family);
+        AssertWarns(counted, "Try --experts lognormal");
     }
 
     [Test]

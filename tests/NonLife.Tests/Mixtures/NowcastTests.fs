@@ -211,7 +211,13 @@ let private oddBooks =
               let slow =
                   { plain with Mixture = gammas [ [ 0.0; 0.0 ]; [ 0.0; 0.0 ] ] [ 1.0, 20.0; 1.0, 60.0 ] }
 
-              warns "usual delays" (run (simulate slow 20 (fun _ -> 30.0) 1)).Warnings
+              let isNamed days seed =
+                  (run (simulate slow days (fun _ -> 600.0 / float days) seed)).Warnings
+                  |> Seq.exists _.Message.Contains("young beside its delays")
+
+              for seed in 1..5 do
+                  Expect.isTrue (isNamed 20 seed) "at 20 days"
+                  Expect.isFalse (isNamed 600 seed) "at 600 days"
           }
 
           test "a young segment that borrows its tail is named" {

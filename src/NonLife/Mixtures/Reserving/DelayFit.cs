@@ -89,7 +89,10 @@ internal sealed record DelayFit(
         var core = MixtureCore.NowcastOptionsModule.create(options.Valuation);
         core = MixtureCore.NowcastOptionsModule.withSearch(
             options.ToCore(MixtureSubject.ReportingDelay),
-            options.Experts is null,
+            // Whoever names the family or one count of components has chosen the model, and is only warned of a better one.
+            options.Experts
+                is null
+                && !(options.Components is { } range && range.First == range.Last),
             core
         );
         core = MixtureCore.NowcastOptionsModule.withHolidays(options.Holidays, core);
