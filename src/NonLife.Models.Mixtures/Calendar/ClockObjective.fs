@@ -1,5 +1,6 @@
 namespace NonLife.Models.Mixtures
 
+open System
 open NonLife.Numerics
 
 /// The occurrences' part of the objective. Covariates enter it by cohorts, which are runs of occurrence days: a day's W mixes the
@@ -166,6 +167,38 @@ module internal ClockObjective =
     let walkOf (close: Close) (walk: OccurrenceWalk) (visibilities: float[]) : WalkFit =
         WalkFit(walk, close.Counts[walk.First ..], visibilities[walk.First ..])
 
+    /// Adds to the gate's scores of a block of entries what the occurrences owe to them, through their cohorts' mean gates.
+    let private addCohortScores
+        (book: DelayBook)
+        (smoothing: Smoothing)
+        (inGates: float[])
+        (first: int, count: int)
+        (shares: float[][])
+        (scores: float[][])
+        : unit =
+        use scratch = new Scratch()
+        let experts, cohorts, padded = shares.Length, smoothing.Cohorts, Simd.padded count
+
+        let slopes, means, parts =
+            scratch.Buffers(experts, padded), scratch.Zeros padded, scratch.Zeros padded
+
+        let occurred = ReadOnlySpan(book.Occurred, first, count)
+        Array.Copy(smoothing.Parts, first, parts, 0, count)
+
+        for j in 0 .. experts - 1 do
+            let slope, share = slopes[j], shares[j]
+
+            for i in 0 .. count - 1 do
+                slope[i] <- inGates[cohorts[occurred[i]] * experts + j]
+                means[i] <- means[i] + share[i] * slope[i]
+
+        for j in 0 .. experts - 2 do
+            for i in 0 .. Lanes.Count .. padded - 1 do
+                let change =
+                    Lanes(parts, i) * Lanes(shares[j], i) * (Lanes(slopes[j], i) - Lanes(means, i))
+
+                (Lanes(scores[j], i) + change).CopyTo(scores[j], i)
+
     /// One chunk's totals, then its derivatives in each expert's W of each day, the weight that each expert accounts for, and its log-likelihood.
     /// The gate's derivatives take in those that the occurrences have in each cohort's mean gate.
     let private ofChunk (model: ClockModel) (state: ClockState) (inGates: float[]) (chunk: int) : float[] =
@@ -182,58 +215,69 @@ module internal ClockObjective =
         let totals, inReports =
             Array.zeroCreate<float>(firstWindow + experts * days + experts + 1), scratch.Zeros(experts * stride)
 
-        let ratios, scores =
-            scratch.Take Layout.BlockSize, scratch.Buffers(experts, Layout.BlockSize)
+        let buffer () = scratch.Take Layout.BlockSize
 
-        let occurred, weights = book.Occurred, book.Weights
+        let weights, logRatios, ofReports, ofWindows =
+            buffer (), buffer (), buffer (), buffer ()
+
+        // Each expert's part of a row's probability, of its report and of its window.
+        let atReports, atWindows, scores =
+            scratch.Buffers(experts, Layout.BlockSize),
+            scratch.Buffers(experts, Layout.BlockSize),
+            scratch.Buffers(experts, Layout.BlockSize)
 
         let addBlock (first: int) (count: int) (shares: float[][]) : unit =
-            for i in 0 .. count - 1 do
-                let place, day = places[first + i], occurred[start + first + i]
-                let mutable ofReport = Least
-                let mutable ofWindow = Least
+            let padded = Simd.padded count
+            let ofRows = ReadOnlySpan(places, first, count)
+            let occurred = ReadOnlySpan(book.Occurred, start + first, count)
+            Array.Copy(book.Weights, start + first, weights, 0, count)
+            Array.Clear(weights, count, padded - count)
+            Array.Fill(ofReports, Least, 0, padded)
+            Array.Fill(ofWindows, Least, 0, padded)
 
-                for j in 0 .. experts - 1 do
-                    ofReport <- ofReport + shares[j][i] * values[offsets[j] + place]
-                    ofWindow <- ofWindow + shares[j][i] * windows[j][day]
+            for j in 0 .. experts - 1 do
+                let share, atReport, atWindow, ofDays, offset =
+                    shares[j], atReports[j], atWindows[j], windows[j], offsets[j]
 
-                let perReport, perWindow =
-                    weights[start + first + i] / ofReport, weights[start + first + i] / ofWindow
+                for i in 0 .. count - 1 do
+                    atReport[i] <- share[i] * values[offset + ofRows[i]]
+                    atWindow[i] <- share[i] * ofDays[occurred[i]]
 
-                ratios[i] <- perWindow / perReport
+                Simd.addScaled ofReports 1.0 atReport 0 count
+                Simd.addScaled ofWindows 1.0 atWindow 0 count
 
-                for j in 0 .. experts - 1 do
-                    let byReport, byWindow = shares[j][i] * perReport, shares[j][i] * perWindow
-                    inReports[j * stride + place] <- inReports[j * stride + place] + byReport
-                    totals[firstWindow + j * days + day] <- totals[firstWindow + j * days + day] - byWindow
-                    scores[j][i] <- byReport * values[offsets[j] + place] - byWindow * windows[j][day]
+            // From here on the two sums hold the row's weight over each.
+            for i in 0 .. Lanes.Count .. padded - 1 do
+                let weight, ofReport, ofWindow =
+                    Lanes(weights, i), Lanes(ofReports, i), Lanes(ofWindows, i)
+
+                (Simd.log (ofReport / ofWindow)).CopyTo(logRatios, i)
+                (weight / ofReport).CopyTo(ofReports, i)
+                (weight / ofWindow).CopyTo(ofWindows, i)
+
+            totals[totals.Length - 1] <- totals[totals.Length - 1] + Simd.dot logRatios 0 weights 0 count
+
+            for j in 0 .. experts - 1 do
+                let share, ofSpans, ofDays = shares[j], j * stride, firstWindow + j * days
+
+                for i in 0 .. count - 1 do
+                    let span, day = ofSpans + ofRows[i], ofDays + occurred[i]
+                    inReports[span] <- inReports[span] + share[i] * ofReports[i]
+                    totals[day] <- totals[day] - share[i] * ofWindows[i]
+
+            for j in 0 .. experts - 2 do
+                for i in 0 .. Lanes.Count .. padded - 1 do
+                    (Lanes(atReports[j], i) * Lanes(ofReports, i) - Lanes(atWindows[j], i) * Lanes(ofWindows, i))
+                        .CopyTo(scores[j], i)
 
             match model.Smoothing with
-            | Some smoothing when experts > 1 ->
-                for i in 0 .. count - 1 do
-                    let place, part =
-                        smoothing.Cohorts[occurred[start + first + i]] * experts, smoothing.Parts[start + first + i]
-
-                    let mutable mean = 0.0
-
-                    for j in 0 .. experts - 1 do
-                        mean <- mean + shares[j][i] * inGates[place + j]
-
-                    for j in 0 .. experts - 2 do
-                        scores[j][i] <- scores[j][i] + part * shares[j][i] * (inGates[place + j] - mean)
+            | Some smoothing when experts > 1 -> addCohortScores book smoothing inGates (start + first, count) shares scores
             | _ -> ()
-
-            System.Array.Fill(ratios, 1.0, count, Simd.padded count - count)
-
-            for i in 0 .. Lanes.Count .. count - 1 do
-                (Simd.log (Lanes(ratios, i))).CopyTo(ratios, i)
-
-            totals[totals.Length - 1] <- totals[totals.Length - 1] + Simd.dot ratios 0 weights (start + first) count
 
             for j in 0 .. experts - 2 do
                 book.Gates[chunk].Project(scores[j], first, count, totals, model.Problem.Predictors.FirstSlots[j])
 
-        close.EachBlock(chunk, state.Coefficients, experts, System.Action<_, _, _> addBlock)
+        close.EachBlock(chunk, state.Coefficients, experts, Action<_, _, _> addBlock)
         reports.Backward(inReports, totals, model.FirstExpert, model.FirstClock)
 
         for j in 0 .. experts - 1 do

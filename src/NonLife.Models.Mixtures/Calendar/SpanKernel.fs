@@ -19,8 +19,12 @@ type internal TailTable(scratch: Scratch, problem: Problem, point: float[]) =
     let firsts = problem.Slots |> Array.scan (fun first slot -> first + 1 + slot.Size) 0
     let functions = Array.last firsts
 
-    /// For each node and function, the value and then its change over one step of the grid.
-    let table = scratch.Zeros(2 * functions * nodes)
+    /// The functions and then each expert's slope of the log survival, padded to whole vectors.
+    let row =
+        (functions + problem.Components + Lanes.Count - 1) / Lanes.Count * Lanes.Count
+
+    /// For each step of the grid, a row for each power from 0 to 3: the coefficients of a cubic in the part of the step that is gone.
+    let cubics = scratch.Zeros(4 * row * nodes)
 
     do
         for j, slot in Array.indexed problem.Slots do
@@ -33,19 +37,32 @@ type internal TailTable(scratch: Scratch, problem: Problem, point: float[]) =
                 slot.Kernel.Invoke(scratch, parameters, above), slot.Kernel.Invoke(scratch, parameters, at)
 
             for node in 0 .. nodes - 1 do
-                let place = 2 * (node * functions + firsts[j])
+                let place = 4 * row * node + firsts[j]
 
                 // Far below where a probability underflows, the table is flat.
                 if tails[node] > -1500.0 then
                     let slope = -ages[node] * exp (densities[node] - tails[node]) / perUnit
-                    table[place] <- tails[node]
-                    table[place + 1] <- slope
+                    cubics[place] <- tails[node]
+                    cubics[place + row] <- slope
 
                     for k in 1 .. slot.Size do
-                        table[place + 2 * k] <- tails[k * nodes + node]
-                        table[place + 2 * k + 1] <- slope * (densities[k * nodes + node] - tails[k * nodes + node])
+                        cubics[place + k] <- tails[k * nodes + node]
+                        cubics[place + row + k] <- slope * (densities[k * nodes + node] - tails[k * nodes + node])
                 else
-                    table[place] <- -1500.0
+                    cubics[place] <- -1500.0
+
+        for step in 0 .. 4 * row .. 4 * row * (nodes - 2) do
+            for place in step .. step + functions - 1 do
+                let rise, atLeft, atRight =
+                    cubics[place + 4 * row] - cubics[place], cubics[place + row], cubics[place + 5 * row]
+
+                cubics[place + 2 * row] <- 3.0 * rise - 2.0 * atLeft - atRight
+                cubics[place + 3 * row] <- atLeft + atRight - 2.0 * rise
+
+            for j in 0 .. problem.Components - 1 do
+                for power in 1..3 do
+                    cubics[step + (power - 1) * row + functions + j] <-
+                        float power * perUnit * cubics[step + power * row + firsts[j]]
 
     member _.Experts: int = problem.Components
 
@@ -55,8 +72,13 @@ type internal TailTable(scratch: Scratch, problem: Problem, point: float[]) =
     /// For a padded count of ages, a run for each function, and then for each expert a run of the log survival's slope in the age.
     /// An age of 0 has zeros, and a negative one stands for infinity.
     member _.At(pool: Scratch, values: float[], count: int) : float[] =
-        let experts, width, entries = problem.Components, functions, table
-        let result, places = pool.Zeros((width + experts) * count), pool.Take count
+        let experts, width, perRow = problem.Components, functions, row / Lanes.Count
+
+        let result, places, found =
+            pool.Zeros((width + experts) * count), pool.Take count, pool.Take row
+
+        let coefficients = Simd.vectors cubics 0 (4 * row * nodes)
+        let sums = Simd.vectors found 0 row
 
         for i in 0 .. Lanes.Count .. count - 1 do
             let logs = Simd.log (Vector.MaxNative(Lanes(values, i), Simd.all 1e-300))
@@ -66,31 +88,19 @@ type internal TailTable(scratch: Scratch, problem: Problem, point: float[]) =
         for i in 0 .. count - 1 do
             if values[i] > 0.0 then
                 let node = int places[i]
-                let t = places[i] - float node
-                let rest, left = 1.0 - t, 2 * node * width
 
-                let rise, ofLeft, ofRight, right =
-                    t * t * (3.0 - 2.0 * t), t * rest * rest, -t * t * rest, left + 2 * width
+                let t, first, perAge =
+                    Simd.all (places[i] - float node), 4 * perRow * node, 1.0 / values[i]
+
+                for k in first .. first + perRow - 1 do
+                    let upper = Simd.fused coefficients[k + 3 * perRow] t coefficients[k + 2 * perRow]
+                    sums[k - first] <- Simd.fused (Simd.fused upper t coefficients[k + perRow]) t coefficients[k]
 
                 for f in 0 .. width - 1 do
-                    let value = entries[left + 2 * f]
+                    result[f * count + i] <- found[f]
 
-                    result[f * count + i] <-
-                        value
-                        + rise * (entries[right + 2 * f] - value)
-                        + ofLeft * entries[left + 2 * f + 1]
-                        + ofRight * entries[right + 2 * f + 1]
-
-                let perAge = perUnit / values[i]
-
-                for j in 0 .. experts - 1 do
-                    let a, b = left + 2 * firsts[j], right + 2 * firsts[j]
-
-                    result[(width + j) * count + i] <-
-                        perAge
-                        * (6.0 * t * rest * (entries[b] - entries[a])
-                           + rest * (1.0 - 3.0 * t) * entries[a + 1]
-                           + t * (3.0 * t - 2.0) * entries[b + 1])
+                for f in width .. width + experts - 1 do
+                    result[f * count + i] <- perAge * found[f]
             elif values[i] < 0.0 then
                 for j in 0 .. experts - 1 do
                     result[firsts[j] * count + i] <- -1e6

@@ -106,12 +106,12 @@ type internal Timeline(calendar: ReportingCalendar, origin: int, length: int) =
 
     /// The claims as the mixture engine takes them, given the clock's reading at each boundary up to the valuation.
     /// An interval cannot have a hole, so here the windows keep the days of backlogs.
-    /// Rough ages have three digits, which is enough for residuals and charts.
+    /// Rough ages are rounded by under 0.4%, which is enough for residuals and charts.
     member timeline.Sample
         (execution: Execution, readings: float[], isRough: bool, cells: DelayCells, claims: ReportedClaims)
         : Sample =
         // The engine works once on each distinct end, and sums that differ by their rounding would all be distinct.
-        let bits = if isRough then 9 else 36
+        let bits = if isRough then 7 else 36
 
         let stepAt (age: float) =
             Math.ScaleB(1.0, Math.ILogB(max 1e-3 age) - bits)

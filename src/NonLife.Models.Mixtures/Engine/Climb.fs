@@ -27,9 +27,13 @@ let ascent (execution: Execution) (maxIterations: int) (objective: Objective) : 
       MaxIterations = maxIterations
       Abandon = fun _ -> false }
 
+let private ascentOf (execution: Execution) (search: Search) (objective: Objective) : AscentProblem =
+    let exact = ascent execution search.MaxIterations objective
+    if search.IsRough then { exact with Tolerance = 1000.0 * exact.Tolerance } else exact
+
 /// A start that turns into a spike is abandoned there and then.
-let fromStart (execution: Execution) (maxIterations: int) (objective: Objective) (start: float[]) : Ascent =
-    let problem = objective.Problem
+let fromStart (execution: Execution) (search: Search) (objective: Objective) (start: float[]) : Ascent =
+    let problem, maxIterations = objective.Problem, search.MaxIterations
 
     let hasClosedSteps =
         problem.Data.IsSimplest
@@ -39,7 +43,7 @@ let fromStart (execution: Execution) (maxIterations: int) (objective: Objective)
         ExpertStep.advance execution 1 (ExpectationStep.take execution objective None point)
 
     Bfgs.maximise
-        { ascent execution maxIterations objective with
+        { ascentOf execution search objective with
             Abandon = fun reached -> maxIterations > 0 && Spikes.found execution objective reached.Point }
         (if hasClosedSteps && maxIterations > 0 then List.fold step start [ 1..WarmUpSteps ] else start)
 
@@ -54,7 +58,7 @@ let private sizeOf (expert: JointExpert) : float * float =
         Layers.mean distribution, Distribution.quantile distribution 0.5
 
 /// Puts the components in order. The gate's prior depends on which is the reference, so the search goes on from there.
-let settle (execution: Execution) (maxIterations: int) (objective: Objective) (found: Ascent) : Objective * Ascent =
+let settle (execution: Execution) (search: Search) (objective: Objective) (found: Ascent) : Objective * Ascent =
     let rec reorder (objective: Objective) (current: Ascent) (left: int) : Objective * Ascent =
         let mixture = objective.Problem.ToMixture current.Best.Point
 
@@ -75,7 +79,10 @@ let settle (execution: Execution) (maxIterations: int) (objective: Objective) (f
             let relabelled = objective.For problem
 
             let next =
-                Bfgs.maximise (ascent execution (max 0 (maxIterations - current.Iterations)) relabelled) point
+                Bfgs.maximise
+                    { ascentOf execution search relabelled with
+                        MaxIterations = max 0 (search.MaxIterations - current.Iterations) }
+                    point
 
             if Spikes.found execution relabelled next.Best.Point || not (Bfgs.isDefined next.Best) then
                 objective, current

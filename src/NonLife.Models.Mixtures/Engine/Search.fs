@@ -18,6 +18,8 @@ type internal Search =
         Start: JointMixture option
         Starts: int
         MaxIterations: int
+        /// Whether it may stop a hundredth of a standard error from the top, as one that only finds a start or compares families may.
+        IsRough: bool
         Seed: int
     }
 

@@ -64,7 +64,7 @@ module internal Selection =
         let attempts (inner: Execution) (target: Objective) (redraws: RandomStream) (start: float[]) : Ascent list =
             let rec attempt (point: float[]) (tried: int) : Ascent list =
                 let ascent, next =
-                    Climb.fromStart inner search.MaxIterations target point, RandomStream.child redraws tried
+                    Climb.fromStart inner search target point, RandomStream.child redraws tried
 
                 if ascent.End.IsAbandoned && tried < 3 && search.Start.IsNone then
                     ascent
@@ -118,7 +118,7 @@ module internal Selection =
                 ($"Fitting {count} component" + (if count = 1 then "" else "s") + ofPower)
 
         let chosen =
-            bestOf count ascents |> Option.map (Climb.settle execution search.MaxIterations objective)
+            bestOf count ascents |> Option.map (Climb.settle execution search objective)
 
         let score (settled: Objective, ascent: Ascent) : Score =
             let logLikelihood =

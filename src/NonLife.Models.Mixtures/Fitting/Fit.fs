@@ -26,6 +26,7 @@ let internal searchOf (options: FitOptions) : Search =
       Start = None
       Starts = options.Starts
       MaxIterations = options.MaxIterations
+      IsRough = false
       Seed = options.Seed }
 
 /// The power is that which the families of a given start hold.

@@ -79,6 +79,7 @@ module JointFit =
           Start = None
           Starts = options.Starts
           MaxIterations = options.MaxIterations
+          IsRough = false
           Seed = options.Seed }
 
     let private errorsOf (expert: JointExpert) (errors: ExpertErrors) : JointErrors =

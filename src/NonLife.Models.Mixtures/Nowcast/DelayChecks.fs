@@ -164,9 +164,9 @@ module internal DelayChecks =
                     if k = 0 && obj.ReferenceEquals(sample, search.Searched) then
                         search
                     elif k = 0 && sample.Design.Columns = search.Sample.Design.Columns then
-                        DelaySearch.Run(quiet, brief, sample, false, search.Mixture)
+                        DelaySearch.Run(quiet, brief, sample, true, search.Mixture)
                     else
-                        DelaySearch.Run(quiet, brief, sample, false)
+                        DelaySearch.Run(quiet, brief, sample, true)
 
                 let ibnr =
                     trial.RoughIbnr quiet * search.Sample.TotalWeight / trial.Sample.TotalWeight

@@ -9,7 +9,7 @@ open NonLife.Statistics
 type internal DelaySearch =
     {
         Options: FitOptions
-        /// Whether the paper's model is ruled out already, so that a joint fit will follow.
+        /// Whether it cannot be the estimate: the paper's model is ruled out, so that a joint fit will follow, or it is only a trial.
         IsStart: bool
         Sample: Sample
         /// The rows that the scores are of: the sample's, or some of them.
@@ -34,7 +34,7 @@ type internal DelaySearch =
     member search.HasNarrowExpert: bool =
         Mixture.distributions search.Mixture |> Seq.exists (Spikes.isNarrowerThan Spikes.NarrowDeviation)
 
-    /// About 12,000 of a larger sample's rows, evenly spread.
+    /// About 12,000 of a larger sample's rows, evenly spread. Thinning them again changes nothing, so trials on them share their rows.
     static member Thin(sample: Sample) : Sample =
         let count, most = sample.Rows.Length, 12_000.0
 
@@ -43,7 +43,7 @@ type internal DelaySearch =
             let multiple = float row * 0.6180339887498949
             (multiple - floor multiple) * float count < most
 
-        if float count <= most then
+        if float count <= 1.01 * most then
             sample
         else
             let rows = Array.filter isKept [| 0 .. count - 1 |]
@@ -52,9 +52,10 @@ type internal DelaySearch =
     /// A search that only has to find the start of a joint fit takes thinned rows, if they show every covariate and there is no
     /// count of components to choose.
     static member Run(execution: Execution, options: FitOptions, sample: Sample, isStart: bool, ?from: Mixture) : DelaySearch =
+        let fresh = { Fit.searchOf options with IsRough = isStart }
+
         let search =
-            from
-            |> Option.fold (fun (fresh: Search) mixture -> fresh.From(JointMixture.ofMixture mixture)) (Fit.searchOf options)
+            from |> Option.fold (fun _ mixture -> fresh.From(JointMixture.ofMixture mixture)) fresh
 
         search.Check()
 

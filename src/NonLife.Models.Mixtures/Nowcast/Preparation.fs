@@ -109,7 +109,7 @@ module internal Preparation =
                     Seed = options.Seed }
 
             let search =
-                DelaySearch.Run(quiet, small, sampleOn quiet timeline still cells claims, false)
+                DelaySearch.Run(quiet, small, sampleOn quiet timeline still cells claims, true)
 
             let book = DelayBook.Of(quiet, timeline, cells, claims, search.Sample.Scaling)
 
