@@ -118,18 +118,26 @@ internal sealed record BoundSeries(CreditCore.DefaultSeries Series, string[] Per
     }
 
     /// <summary>For each cluster, its row of each period.</summary>
-    private static IEnumerable<int[]> Arrange(Table table, SeriesColumns columns, Periods periods, Categories clusters)
+    private static int[][] Arrange(Table table, SeriesColumns columns, Periods periods, Categories clusters)
     {
-        var rows = Enumerable.Range(0, table.RowCount).ToDictionary(row => (clusters.Codes[row], periods.Codes[row]));
-        int Find(int h, int t) =>
-            rows.TryGetValue((h, t), out var row)
-                ? row
-                : throw table.Source.Error(
-                    $"the period {Wording.Quote(periods.Labels[t])} is missing for the cluster {Wording.Quote(clusters.Levels[h])}. Each cluster needs a row for every period.",
-                    columns.Period
-                );
+        int[] InOrderOfPeriods(int[] rows, string cluster)
+        {
+            var byPeriod = new int[periods.Labels.Length];
+            Array.Fill(byPeriod, -1);
+            foreach (var row in rows)
+            {
+                byPeriod[periods.Codes[row]] = row;
+            }
 
-        return [.. clusters.Levels.Select((_, h) => periods.Labels.Select((_, t) => Find(h, t)).ToArray())];
+            return Array.IndexOf(byPeriod, -1) is >= 0 and var missing
+                ? throw table.Source.Error(
+                    $"the period {Wording.Quote(periods.Labels[missing])} is missing for the cluster {Wording.Quote(cluster)}. Each cluster needs a row for every period.",
+                    columns.Period
+                )
+                : byPeriod;
+        }
+
+        return [.. clusters.RowsByLevel().Zip(clusters.Levels, InOrderOfPeriods)];
     }
 
     private static IEnumerable<ModelWarning> Doubts(Periods periods, CalibrationOptions options)
