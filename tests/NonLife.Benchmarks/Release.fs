@@ -7,18 +7,20 @@ open System.Text.RegularExpressions
 /// The most that a job may take, as a multiple of the release's time.
 let private allowed = 1.1
 
-/// Prints each side's least milliseconds, since other work on the machine only ever adds time, and gives whether the job is fast
-/// enough. The rounds go by the clock and never by the outcome: at least four, and more for a short job.
-let private compare (name: string) (released: unit -> float * string) (current: unit -> float * string) =
+/// Prints each side's mean milliseconds, and gives whether the job is fast enough. On a shared machine the mean of alternating runs
+/// is steadier than their least, which one lucky run sets. The rounds go by the clock and never by the outcome.
+let private compare (name: string) (released: unit -> float * string) (current: unit -> float * string) : bool =
     let clock = Diagnostics.Stopwatch.StartNew()
 
-    let rec measure (rounds: int) (before, now) =
-        if rounds >= 4 && clock.Elapsed.TotalSeconds > 15.0 then
-            before, now
+    let rec measure (rounds: ((float * string) * (float * string)) list) =
+        if rounds.Length >= 4 && clock.Elapsed.TotalSeconds > 30.0 then
+            List.unzip rounds
         else
-            measure (rounds + 1) (min before (released ()), min now (current ()))
+            measure ((released (), current ()) :: rounds)
 
-    let (before, oldAnswer), (now, newAnswer) = measure 1 (released (), current ())
+    let oldRuns, newRuns = measure []
+    let before, now = List.averageBy fst oldRuns, List.averageBy fst newRuns
+    let oldAnswer, newAnswer = snd oldRuns.Head, snd newRuns.Head
 
     let answers =
         if oldAnswer = newAnswer then newAnswer else $"{oldAnswer}, now {newAnswer}"
