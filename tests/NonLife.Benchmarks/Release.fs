@@ -2,7 +2,8 @@
 module NonLife.Benchmarks.Release
 
 open System
-open System.Text.RegularExpressions
+open System.IO
+open System.Runtime.Loader
 
 /// The most that a job may take, as a multiple of the release's time.
 let private allowed = 1.1
@@ -28,6 +29,39 @@ let private compare (name: string) (released: unit -> float * string) (current: 
     printRow [ name; $"%.0f{before}"; $"%.0f{now}"; $"%.2f{now / before}"; answers ]
     now <= allowed * before
 
+/// Loads a build of this program, with its own copy of NonLife, warms one of its jobs, and gives a timed call of it. The machine's
+/// slow spells last for seconds, so two builds meet the same ones only if they share a process and take turns call by call.
+let private loadWarmJob (tree: string) (name: string) : unit -> float * string =
+    let path =
+        Path.GetFullPath $"{tree}/artifacts/bin/NonLife.Benchmarks/release/NonLife.Benchmarks.dll"
+
+    let resolver = AssemblyDependencyResolver path
+
+    let context =
+        { new AssemblyLoadContext() with
+            override this.Load wanted =
+                match resolver.ResolveAssemblyToPath wanted with
+                | null -> null
+                | found -> this.LoadFromAssemblyPath found }
+
+    let program = context.LoadFromAssemblyPath path
+
+    // An F# program's top-level values are set by its entry point, and `profile` warms the job too.
+    let console = Console.Out
+    Console.SetOut TextWriter.Null
+    program.EntryPoint.Invoke(null, [| [| "profile"; name |] |]) |> ignore
+    Console.SetOut console
+
+    let job =
+        program.GetType("NonLife.Benchmarks.Warm").GetMethod("prepare").Invoke(null, [| name |])
+
+    let call = job.GetType().GetMethod "Invoke"
+
+    fun () ->
+        let clock = Diagnostics.Stopwatch.StartNew()
+        let answer = call.Invoke(job, [| null |])
+        clock.Elapsed.TotalMilliseconds, string answer
+
 /// Gives whether every wanted job is fast enough.
 let print (isWanted: string -> bool) =
     let tree =
@@ -35,12 +69,6 @@ let print (isWanted: string -> bool) =
 
     let tools =
         lazy (Commands.install "released-tool" tree, Commands.install "tool" ".")
-
-    let warm (name: string) (program: string) () =
-        let found =
-            Regex.Match((Child.run program [ "profile"; name ]).Output, @": (.*); least (\S+) ms")
-
-        float found.Groups[2].Value, found.Groups[1].Value
 
     let command (name: string, arguments: string list, answer: string -> string) =
         // The release's ibnr is the paper's model, and the calendar is further work that has aims of its own.
@@ -55,10 +83,7 @@ let print (isWanted: string -> bool) =
     printHeader [ "Job"; "Release, ms"; "Now, ms"; "Ratio"; "Answer" ]
 
     [ for name in Warm.jobs |> List.map _.Name |> List.filter isWanted do
-          compare
-              name
-              (warm name $"{tree}/artifacts/bin/NonLife.Benchmarks/release/NonLife.Benchmarks")
-              (warm name Environment.ProcessPath)
+          compare name (loadWarmJob tree name) (loadWarmJob "." name)
 
       if isWanted "waits" then
           for name, arguments in Commands.waits (fst tools.Value) do
