@@ -27,10 +27,13 @@ internal sealed record Job(
 
     public Table Read(Argument<string> file) => Read(Get(file));
 
-    public Table Read(string path) =>
+    public Table Read(string path) => TableFile.WithRows(ReadEvenWithoutRows(path));
+
+    /// <summary>For a bare list, whose only line may be a value and not a header.</summary>
+    public Table ReadEvenWithoutRows(string path) =>
         path == Piped
-            ? TableFile.WithRows(TableFile.Read(Input(), new("Standard input", Reading), Cancellation))
-            : Table.Read(path, Reading, Cancellation);
+            ? TableFile.Read(Input(), new("Standard input", Reading), Cancellation)
+            : TableFile.Read(path, Reading, Cancellation);
 }
 
 /// <summary>A job's result, in each of the forms that may be asked for.</summary>

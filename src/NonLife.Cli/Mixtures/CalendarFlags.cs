@@ -51,7 +51,7 @@ internal sealed class CalendarFlags
             ClaimId = job.Get(claimId),
             Grain = job.Get(grain) ?? DateGrain.Auto,
             ReportGrain = job.Get(reportGrain) ?? DateGrain.Auto,
-            Holidays = job.Get(holidays) is { } dates ? CalendarTables.Holidays(job.Read(dates)) : [],
+            Holidays = job.Get(holidays) is { } dates ? CalendarTables.Holidays(job.ReadEvenWithoutRows(dates)) : [],
             Exposure = job.Get(exposure) is { } levels ? CalendarTables.Exposure(job.Read(levels)) : [],
         };
 }

@@ -177,6 +177,7 @@ public static class CalendarTests
     }
 
     [Test("date\n2024-07-01\n")]
+    [Test("2024-07-01\n")]
     [Test("2024-07-01\n2024-12-25\n")]
     [Test("name,date\nFounding day,2024-07-01\n")]
     public static void A_coming_holiday_has_no_reports(string holidays) =>
@@ -191,6 +192,7 @@ public static class CalendarTests
 
     [Test("--holidays", "date\n2024-12-25\n2024-02-30\n", "row 2", "'2024-02-30' is not a date")]
     [Test("--holidays", "2024-13-25\n2024-12-26\n", "'2024-13-25'", "is not a date")]
+    [Test("--holidays", "date\n", "no row 1", "empty below its header")]
     [Test("--exposure", "date,exposure\n2024-06-01,5\n", "does not cover the accidents", "begins only on 2024-06-01")]
     [Test("--exposure", "date,exposure\n2020-01-01,5\n2024-06-01,0\n", "does not cover the accidents", "is 0 then")]
     [Test("--exposure", "date,exposure\n2020-01-01,-5\n", "row 1", "is negative")]

@@ -18,9 +18,8 @@ internal static class CalendarTables
             );
         }
 
-        var dates = table.Dates(name);
-        return header.Valid == 0 ? dates
-            : Cells.TryDate(Encoding.UTF8.GetBytes(name), out var first) ? [first, .. dates]
+        return header.Valid == 0 ? TableFile.WithRows(table).Dates(name)
+            : Cells.TryDate(Encoding.UTF8.GetBytes(name), out var first) ? [first, .. table.Dates(name)]
             : throw table.Source.Error(
                 "the first line is a date, and would be taken for the header. Put a line with the word date above it."
             );
