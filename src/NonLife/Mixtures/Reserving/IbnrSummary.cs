@@ -1,3 +1,4 @@
+using NonLife.Data;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
@@ -30,7 +31,7 @@ internal static class IbnrSummary
             "Claims still to be reported",
             [result.Total, .. result.Within],
             [
-                ("Horizon", forecast => forecast.Days is { } days ? $"{Show.Plain(days)} days" : "all"),
+                ("Horizon", forecast => forecast.Days is { } days ? Wording.Count(days, "day") : "all"),
                 ("IBNR", forecast => Show.Fixed(forecast.Ibnr, 1)),
                 ("95% interval", forecast => Interval(forecast.Interval)),
                 ("Process error", forecast => Show.Fixed(forecast.ProcessError, 1)),
