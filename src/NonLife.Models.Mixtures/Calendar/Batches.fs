@@ -4,7 +4,7 @@ module internal NonLife.Models.Mixtures.Batches
 
 open System
 
-/// How far ahead they are laid out. Later, their exact days no longer matter.
+/// How many days past the valuation the batches are laid out. Beyond that, their exact days hardly move a forecast.
 [<Literal>]
 let ReachDays = 730
 
