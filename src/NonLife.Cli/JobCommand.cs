@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.ModelFiles;
 using NonLife.Numerics;
 using NonLife.Reports;
@@ -39,13 +40,13 @@ internal sealed record Job(
 /// <summary>A job's result, in each of the forms that may be asked for.</summary>
 /// <param name="Result">Its text is the summary.</param>
 /// <param name="Warnings">The doubts.</param>
-/// <param name="Json">Objects whose properties together make the document.</param>
+/// <param name="Json">Makes the JSON form, which is also the source of the workbook.</param>
 /// <param name="Report">Makes the report.</param>
 /// <param name="Rows">Makes the row-level results.</param>
 internal sealed record Outcome(
     object Result,
     IReadOnlyList<ModelWarning> Warnings,
-    Func<object[]> Json,
+    Func<JsonForm> Json,
     Func<Report> Report,
     Func<RowResults> Rows
 )
@@ -183,7 +184,7 @@ internal abstract class JobCommand(string name, string description, string examp
 
         if (writesJson)
         {
-            _ = rehearsed is null ? null : Json.Merge(rehearsed.Json());
+            _ = rehearsed is null ? null : Json.Merge(rehearsed.Json().Parts);
             Json.Write(
                 new
                 {
@@ -212,6 +213,9 @@ internal abstract class JobCommand(string name, string description, string examp
             Reason = invalid.Rule,
             Rows = invalid.Rows.RowNumbers,
         });
-        return new([.. outcome.Json(), .. invalidRows is null ? [] : new object[] { new { invalidRows } }, doubts], execution);
+        return new(
+            [.. outcome.Json().Parts, .. invalidRows is null ? [] : new object[] { new { invalidRows } }, doubts],
+            execution
+        );
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Bundles;
+using NonLife.JsonForms;
 using NonLife.Models.Bundles;
 using NonLife.Reports;
 using NonLife.Statistics;
@@ -120,7 +121,7 @@ internal sealed class BundleFitCommand : JobCommand
         return new(
             fit,
             fit.Warnings,
-            () => [BundleOutput.Describe(fit)],
+            () => BundleForms.Of(fit),
             () => Report.Of(fit),
             () => BundleOutput.Rows(fit, options, job.Cancellation)
         )

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Bundles;
+using NonLife.JsonForms;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Bundles;
@@ -66,14 +67,7 @@ internal sealed class BundlePriceCommand : JobCommand
             job.Progress,
             job.Cancellation
         );
-        var document = new
-        {
-            Risks = prices.Data.Model.Risks.Select(risk => risk.Name),
-            prices.Policies,
-            prices.Retention,
-            prices.Retentions,
-        };
-        return new(prices, prices.Warnings, () => [document], () => Report.Of(prices), () => Rows(prices));
+        return new(prices, prices.Warnings, () => BundleForms.Of(prices), () => Report.Of(prices), () => Rows(prices));
     }
 
     private static RowResults Rows(BundlePrices prices)

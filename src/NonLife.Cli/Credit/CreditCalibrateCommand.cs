@@ -1,6 +1,7 @@
 using System.CommandLine;
 using NonLife.Credit;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Credit;
@@ -87,31 +88,11 @@ internal sealed class CreditCalibrateCommand : JobCommand
     {
         var options = Shared(job, Settings(job));
         var result = CreditRiskPlus.Calibrate(job.Read(series), options, job.Progress, job.Cancellation);
-        return new(result, result.Warnings, () => [Describe(result)], () => Report.Of(result), () => Rows(result))
+        return new(result, result.Warnings, () => CreditForms.Of(result), () => Report.Of(result), () => Rows(result))
         {
             Model = result.Model.ToJson,
         };
     }
-
-    private static object Describe(CreditCalibration result) =>
-        new
-        {
-            Clusters = result.Model.Clusters.Select(cluster => cluster.Name),
-            result.Periods,
-            Intensities = result.Model.Clusters.Select(cluster => cluster.Intensity),
-            result.Covariance,
-            Loadings = result.Model.Clusters.Select(cluster => cluster.Loadings),
-            Variances = result.Model.Factors.Select(factor => factor.Variance),
-            result.RelativeError,
-            result.Repaired,
-            result.Fitted,
-            result.Eigenvalues,
-            result.StandardErrors,
-            result.PrecisionGain,
-            result.Simulation,
-            result.CountingNoise,
-            result.Autocorrelations,
-        };
 
     private static RowResults Rows(CreditCalibration result)
     {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Credit;
+using NonLife.JsonForms;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Credit;
@@ -69,13 +70,7 @@ internal sealed class CreditFrequencyCommand : JobCommand
     protected override Outcome Run(Job job)
     {
         var result = DefaultFrequency.Estimate(job.Read(history), Settings(job));
-        return new(
-            result,
-            result.Warnings,
-            () => [new { result.Method, result.Groups }],
-            () => Report.Of(result),
-            () => Rows(result)
-        );
+        return new(result, result.Warnings, () => CreditForms.Of(result), () => Report.Of(result), () => Rows(result));
     }
 
     private static RowResults Rows(FrequencyResult result) =>

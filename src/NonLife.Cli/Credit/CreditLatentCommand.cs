@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Credit;
+using NonLife.JsonForms;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Credit;
@@ -52,23 +53,12 @@ internal sealed class CreditLatentCommand : JobCommand
     protected override Outcome Run(Job job)
     {
         var result = TradeCredit.Calibrate(job.Read(ledger), Shared(job, Settings(job)), job.Progress, job.Cancellation);
-        return new(result, result.Warnings, () => [Describe(result)], () => Report.Of(result), () => Rows(result))
+        return new(result, result.Warnings, () => CreditForms.Of(result), () => Report.Of(result), () => Rows(result))
         {
             Converged = result.Converged,
             Model = result.Model.ToJson,
         };
     }
-
-    private static object Describe(LedgerCalibration result) =>
-        new
-        {
-            result.ObservationProbability,
-            result.LowerBound,
-            result.UpperBound,
-            result.Interval,
-            result.Converged,
-            result.Segments,
-        };
 
     private static RowResults Rows(LedgerCalibration result) =>
         RowResults.Of(

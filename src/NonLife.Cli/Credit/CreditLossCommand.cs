@@ -1,6 +1,7 @@
 using System.CommandLine;
 using NonLife.Credit;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.ModelFiles;
 using NonLife.Reports;
 
@@ -113,7 +114,7 @@ internal sealed class CreditLossCommand : JobCommand
             ? FactorModel.Load(path)
             : FactorModel.FromTable(job.Read(path), job.Get(factor) ?? "factor", job.Get(variance) ?? "variance");
         var loss = CreditRiskPlus.Loss(job.Read(portfolio), known, options, job.Progress, job.Cancellation);
-        return new(loss, loss.Warnings, () => [Describe(loss)], () => Report.Of(loss), () => Rows(loss));
+        return new(loss, loss.Warnings, () => CreditForms.Of(loss), () => Report.Of(loss), () => Rows(loss));
     }
 
     private static FactorStress Stress(string text) =>
@@ -122,23 +123,6 @@ internal sealed class CreditLossCommand : JobCommand
             < 1 => throw Values.Problem(text, "is not a stress such as S1=2.5 or S1@0.99."),
             var at when text[at] == '=' => FactorStress.AtValue(text[..at].Trim(), Values.Number(text[(at + 1)..])),
             var at => FactorStress.AtLevel(text[..at].Trim(), Values.Number(text[(at + 1)..])),
-        };
-
-    private static object Describe(CreditLoss loss) =>
-        new
-        {
-            Obligors = loss.Contributions.Count,
-            loss.Exposure,
-            loss.ExpectedDefaults,
-            loss.ExpectedLoss,
-            loss.StandardDeviation,
-            loss.Levels,
-            loss.Grid,
-            LargestContributions = loss.Largest(20),
-            loss.Groups,
-            loss.Stressed,
-            loss.Simulation,
-            loss.Paths,
         };
 
     private static RowResults Rows(CreditLoss loss)

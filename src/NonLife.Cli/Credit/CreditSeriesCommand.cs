@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Credit;
+using NonLife.JsonForms;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Credit;
@@ -39,7 +40,7 @@ internal sealed class CreditSeriesCommand : JobCommand
         return new(
             result,
             result.Warnings,
-            () => [new { result.Periods, result.Comparison }],
+            () => CreditForms.Of(result),
             () => Report.Of(result),
             () => new(result.ToTable(), []) { FeedsAnotherJob = true }
         );

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using NonLife.Credit;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Credit;
@@ -80,23 +81,7 @@ internal sealed class SuretyCapitalCommand : JobCommand
     {
         var (options, table) = (Settings(job), job.Read(book));
         var result = Surety.Capital(table, options, job.Get(appetite.Requests) is { } path ? job.Read(path) : null);
-        return new(
-            result,
-            result.Warnings,
-            () =>
-                [
-                    new
-                    {
-                        result.Requirement,
-                        result.Volumes,
-                        result.Parameters,
-                        result.Decisions,
-                        result.Contractors,
-                    },
-                ],
-            () => Report.Of(result),
-            () => Rows(result)
-        );
+        return new(result, result.Warnings, () => CreditForms.Of(result), () => Report.Of(result), () => Rows(result));
     }
 
     private static RowResults Rows(SuretyCapital result) =>

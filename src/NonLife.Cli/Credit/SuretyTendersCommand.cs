@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Credit;
+using NonLife.JsonForms;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Credit;
@@ -35,13 +36,7 @@ internal sealed class SuretyTendersCommand : JobCommand
             job.Progress,
             job.Cancellation
         );
-        return new(
-            result,
-            result.Warnings,
-            () => [new { result.Regimes, result.Bands }],
-            () => Report.Of(result),
-            () => Rows(result)
-        );
+        return new(result, result.Warnings, () => CreditForms.Of(result), () => Report.Of(result), () => Rows(result));
     }
 
     private static RowResults Rows(TenderStudy result) =>

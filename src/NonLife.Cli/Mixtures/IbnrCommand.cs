@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 
@@ -6,8 +7,6 @@ namespace NonLife.Cli.Mixtures;
 
 internal sealed class IbnrCommand : JobCommand
 {
-    private static readonly double[] Levels = [0.005, 0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975, 0.995];
-
     private readonly Argument<string> claims = Flag.File("CLAIMS", "A table with a row for each reported claim.");
     private readonly Flag<string?> occurred = Flag.Text("--occurred", "COL", "The date of the accident.").Required();
     private readonly Flag<string?> reported = Flag.Text("--reported", "COL", "The date of the report.").Required();
@@ -149,28 +148,11 @@ internal sealed class IbnrCommand : JobCommand
         bool withDiagnostics,
         IProgress<JobProgress>? progress,
         CancellationToken cancellationToken
-    )
-    {
-        var breakdown = new
-        {
-            Within = result.Within.Select(Horizon),
-            result.Periods,
-            result.Segments,
-            result.Backtests,
-            result.Calendar,
-            result.Checks,
-            Days = withDiagnostics ? result.Calendar?.Days : null,
-        };
-        return new(
+    ) =>
+        new(
             result,
             result.Warnings,
-            () =>
-                [
-                    new { result.Valuation },
-                    Total(result.Total),
-                    breakdown,
-                    MixtureFlags.Describe(result.Fit, withDiagnostics ? result.Fit.Diagnose(progress, cancellationToken) : null),
-                ],
+            () => MixtureForms.Of(result, withDiagnostics ? result.Fit.Diagnose(progress, cancellationToken) : null),
             () => Report.Of(result, progress, cancellationToken),
             () =>
                 new(result.Fit.Data.Table, [("ibnr", row => result.PerRow[row]), ("residual", row => result.Fit.Residuals[row])])
@@ -179,42 +161,4 @@ internal sealed class IbnrCommand : JobCommand
             Converged = result.Fit.Model.Score.Converged,
             Model = result.Fit.Model.ToJson,
         };
-    }
-
-    private static object Total(IbnrForecast total) =>
-        new
-        {
-            total.Ibnr,
-            total.ProcessError,
-            total.ChainLadder,
-            total.Reserve,
-            total.Interval,
-            total.ReserveInterval,
-            Distribution = Describe(total.Distribution),
-        };
-
-    private static object Horizon(IbnrForecast part) =>
-        new
-        {
-            part.Days,
-            part.Ibnr,
-            part.ProcessError,
-            part.ChainLadder,
-            part.Reserve,
-            part.Interval,
-            part.ReserveInterval,
-            Distribution = Describe(part.Distribution),
-        };
-
-    private static object? Describe(PredictiveDistribution? counts) =>
-        counts is null
-            ? null
-            : new
-            {
-                counts.Replicates,
-                counts.Mean,
-                counts.ParameterError,
-                counts.PredictionError,
-                Quantiles = Levels.Select(level => new { Level = level, Count = counts.Quantile(level) }),
-            };
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 using NonLife.Statistics;
@@ -70,18 +71,7 @@ internal sealed class MixtureFitCommand : JobCommand
         };
         var fit = JointMixture.Fit(job.Read(rows), Shared(job, search.Apply(job, options)), job.Progress, job.Cancellation);
         var model = fit.Model;
-        var document = new
-        {
-            model.Observations,
-            Components = model.Components.Count,
-            model.GateDesign.Formula,
-            ExpertFormula = model.ExpertDesign.Formula,
-            model.Centre,
-            Responses = fit.Checks.Select(check => new { Name = check.Response, check.Tests }),
-            Experts = model.Components,
-            model.Candidates,
-        };
-        return new(fit, model.Warnings, () => [model.Score, document], () => Report.Of(fit), () => Results(fit))
+        return new(fit, model.Warnings, () => MixtureForms.Of(fit), () => Report.Of(fit), () => Results(fit))
         {
             Converged = model.Score.Converged,
             Model = model.ToJson,

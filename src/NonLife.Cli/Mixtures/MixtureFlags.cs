@@ -43,28 +43,4 @@ internal sealed class MixtureFlags(string usualFamily)
         );
 
     public bool WantsDiagnostics(Job job) => job.Get(diagnostics);
-
-    /// <summary>The fit's part of a JSON document.</summary>
-    public static object Describe(MixtureFit fit, MixtureDiagnostics? diagnostics) =>
-        new
-        {
-            fit.Model.Training.Observations,
-            fit.Model.Training.TotalWeight,
-            Components = fit.Model.Components.Count,
-            fit.Model.Score.LogLikelihood,
-            fit.Model.Score.Converged,
-            fit.Model.Score.ParameterCount,
-            fit.Model.Score.Aic,
-            fit.Model.Score.Bic,
-            fit.Model.BoxCox,
-            fit.Model.Design.Formula,
-            fit.Model.Training.SmallestWindow,
-            fit.Model.Training.LargestUnseen,
-            Experts = fit.Model.Components,
-            fit.Model.Candidates,
-            fit.Tests,
-            fit.ObservedMean,
-            fit.FittedMean,
-            Diagnostics = diagnostics,
-        };
 }

@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 
@@ -34,15 +35,7 @@ internal sealed class MixturePredictCommand : MixtureRowsCommand
             Levels = job.Get(levels),
         };
         var result = JointMixture.Predict(mixture, table, Shared(job, options), job.Progress, job.Cancellation);
-        var document = new
-        {
-            options.Given,
-            options.Limits,
-            options.Deductibles,
-            options.Levels,
-            result.Rows,
-        };
-        return new(result, result.Warnings, () => [document], () => Report.Of(result), () => Results(result));
+        return new(result, result.Warnings, () => MixtureForms.Of(result), () => Report.Of(result), () => Results(result));
     }
 
     private static RowResults Results(JointPredictions result)

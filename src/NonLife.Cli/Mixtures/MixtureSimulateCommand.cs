@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 
@@ -27,6 +28,6 @@ internal sealed class MixtureSimulateCommand : MixtureRowsCommand
                 ]
             );
 
-        return new(result, result.Warnings, () => [new { result.Responses }], () => Report.Of(result), Results);
+        return new(result, result.Warnings, () => MixtureForms.Of(result), () => Report.Of(result), Results);
     }
 }

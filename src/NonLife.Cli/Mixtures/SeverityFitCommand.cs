@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 
@@ -70,7 +71,7 @@ internal sealed class SeverityFitCommand : JobCommand
         new(
             fit,
             fit.Model.Warnings,
-            () => [MixtureFlags.Describe(fit, withDiagnostics ? fit.Diagnose(progress, cancellationToken) : null)],
+            () => MixtureForms.Of(fit, withDiagnostics ? fit.Diagnose(progress, cancellationToken) : null),
             () => Report.Of(fit, progress, cancellationToken),
             () => new(fit.Data.Table, [("residual", row => fit.Residuals[row])])
         )

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 
@@ -63,29 +64,8 @@ internal sealed class SeverityPriceCommand : JobCommand
         );
         var (severity, table) = (MixtureModel.Load(job.Get(model)), job.Read(profiles));
         var prices = Severity.Price(severity, table, options, job.Cancellation);
-        var document = new
-        {
-            options.Deductibles,
-            options.BaseDeductible,
-            options.Limit,
-            Rows = prices.Rows.Select(Describe),
-        };
-        return new(prices, prices.Warnings, () => [document], () => Report.Of(prices), () => Rows(prices));
+        return new(prices, prices.Warnings, () => MixtureForms.Of(prices), () => Report.Of(prices), () => Rows(prices));
     }
-
-    private static object Describe(ProfilePrice row) =>
-        new
-        {
-            row.Row,
-            row.Label,
-            row.ExpectedLoss,
-            row.ExpectedPayment,
-            Relativities = row.Deductibles.Select(price => price.Relativity),
-            ExpectedPayments = row.Deductibles.Select(price => price.ExpectedPayment),
-            ClaimProbabilities = row.Deductibles.Select(price => price.ClaimProbability),
-            row.Limits,
-            row.Tails,
-        };
 
     private static RowResults Rows(PriceList prices)
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NonLife.JsonForms;
 using NonLife.Reinsurance;
 using NonLife.Reports;
 
@@ -116,12 +117,6 @@ internal sealed class TreatyExposureCommand : JobCommand
                 ("count_above_retention", k => bands[k].CountAboveRetention),
             ]
         );
-        return new(
-            rating,
-            rating.Warnings,
-            () => [rating.Price, new { rating.Rate, bands }],
-            () => Report.Of(rating),
-            () => rows
-        );
+        return new(rating, rating.Warnings, () => TreatyForms.Of(rating), () => Report.Of(rating), () => rows);
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Reinsurance;
 using NonLife.Reports;
 
@@ -28,17 +29,7 @@ internal sealed class TreatyMarketCommand : JobCommand
     protected override Outcome Run(Job job)
     {
         var market = Treaty.Market(job.Get(others).Prepend(job.Get(first)).Select(TreatyCalibration.Load), job.Cancellation);
-        var features = market.Features.ToDictionary(
-            own => own.Key,
-            own => new
-            {
-                own.Value.Mean,
-                own.Value.Deviation,
-                own.Value.TrendMean,
-                own.Value.TrendDeviation,
-            }
-        );
-        var rows = features.Select(own => new
+        var rows = market.Features.Select(own => new
         {
             feature = own.Key,
             mean = own.Value.Mean,
@@ -49,7 +40,7 @@ internal sealed class TreatyMarketCommand : JobCommand
         return new(
             market,
             market.Warnings,
-            () => [new { features }],
+            () => TreatyForms.Of(market),
             () => Report.Of(market),
             () => new(Table.FromObjects(rows), [])
         );

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.ModelFiles;
 using NonLife.Reinsurance;
 using NonLife.Reports;
@@ -42,21 +43,7 @@ internal sealed class TreatyRateCommand : JobCommand
             job.Cancellation
         );
         var calibration = rating.Calibration;
-        var document = new
-        {
-            rating.Parts,
-            rating.Claims,
-            calibration.Converged,
-            rating.Rounds,
-            rating.Runs,
-            rating.ValuationDates,
-            calibration.Centre,
-            calibration.Features,
-            calibration.Covariance,
-            rating.CoverAdjustments,
-            rating.Statistics,
-        };
-        return new(rating, rating.Warnings, () => [document], () => Report.Of(rating), () => Rows(rating))
+        return new(rating, rating.Warnings, () => TreatyForms.Of(rating), () => Report.Of(rating), () => Rows(rating))
         {
             Converged = calibration.Converged,
             Model = calibration.ToJson,

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
-using NonLife.ModelFiles;
+using NonLife.JsonForms;
 using NonLife.Reinsurance;
 using NonLife.Reports;
 
@@ -54,23 +54,13 @@ internal sealed class TreatyReduceCommand : JobCommand
             Columns = new ClaimColumns().Renamed(name => columns.TryGetValue(name, out var flag) ? job.Get(flag) : null),
         };
         var reduced = Treaty.Reduce(job.Read(claims), options);
-        return new(reduced, reduced.Warnings, () => [Describe(reduced)], () => Report.Of(reduced), () => Rows(reduced.Claims));
-    }
-
-    private static object Describe(ReducedClaims reduced)
-    {
-        var (period, count) = (reduced.Period, (double)reduced.Years.Count);
-        var perYear = new
-        {
-            ReportedPerYear = period.Reported / count,
-            ClosedPerYear = period.Closed / count,
-            ClaimFreeYearsPerYear = period.ClaimFreeYears / count,
-        };
-        return new
-        {
-            Years = reduced.Years.Select(year => Json.Merge(new { year.Year }, year.Variables)),
-            Period = Json.Merge(period, perYear),
-        };
+        return new(
+            reduced,
+            reduced.Warnings,
+            () => TreatyForms.Of(reduced),
+            () => Report.Of(reduced),
+            () => Rows(reduced.Claims)
+        );
     }
 
     private static RowResults Rows(IReadOnlyList<ReducedClaim> claims) =>

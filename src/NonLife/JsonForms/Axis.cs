@@ -1,0 +1,20 @@
+using System.Collections;
+
+namespace NonLife.JsonForms;
+
+/// <summary>Names the entries of a list. Without labels they are numbered from 1.</summary>
+/// <param name="Heading">What an entry stands for, such as "Level".</param>
+internal sealed record Axis(string Heading)
+{
+    /// <summary>For entries that are only counted.</summary>
+    public static Axis Position { get; } = new("No.");
+
+    /// <summary>A text, number or date for each entry.</summary>
+    public IEnumerable? Labels { get; init; }
+
+    /// <summary>
+    /// The key of another list, in the same object or else at the top of the document, whose items are the labels. An object stands for its
+    /// first value. So each segment's triangle can have that segment's origins.
+    /// </summary>
+    public string? Along { get; init; }
+}

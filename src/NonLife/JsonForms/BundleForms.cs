@@ -1,0 +1,92 @@
+using NonLife.Bundles;
+
+namespace NonLife.JsonForms;
+
+/// <summary>The JSON forms of a fitted bundle and of its renewals.</summary>
+internal static class BundleForms
+{
+    public static JsonForm Of(BundleFit fit) =>
+        new(
+            new
+            {
+                fit.Model.Score.LogLikelihood,
+                fit.Model.Score.Converged,
+                fit.Model.Score.Policies,
+                Observations = fit.Model.Score.Rows,
+                fit.Model.Score.BootstrapRefits,
+                fit.Model.Correlation,
+                fit.Model.CorrelationErrors,
+                Risks = fit.Model.Risks.Zip(fit.Selections, Describe),
+                fit.Model.Spatial,
+                Holdout = fit.Holdout is { } holdout ? Describe(holdout) : null,
+            }
+        )
+        {
+            Axes = () =>
+            {
+                Axis risk = new("Risk") { Along = "risks" };
+                return new()
+                {
+                    ["correlation"] = [risk, risk],
+                    ["correlationErrors"] = [risk, risk],
+                    ["trees"] = [new("Tree")],
+                    ["treeCandidates"] = [new("Tree"), new("Rank")],
+                    ["parameters"] = [Axis.Position],
+                    ["standardErrors"] = [Axis.Position],
+                };
+            },
+        };
+
+    public static JsonForm Of(BundlePrices prices) =>
+        new(
+            new
+            {
+                Risks = prices.Data.Model.Risks.Select(risk => risk.Name),
+                prices.Policies,
+                prices.Retention,
+                prices.Retentions,
+            }
+        )
+        {
+            Axes = () => new() { ["means"] = [new("Risk") { Along = "risks" }] },
+        };
+
+    private static object Describe(FittedRisk risk, RiskSelection selection) =>
+        new
+        {
+            risk.Name,
+            risk.Margin,
+            Trees = risk.Trees.Select(tree => new
+            {
+                tree.Family,
+                tree.Rotation,
+                Parameters = tree.Parameters.Select(parameter => parameter.Value),
+                StandardErrors = tree.Parameters.Select(parameter => parameter.StandardError),
+                tree.Tau,
+            }),
+            selection.LogLikelihood,
+            Parts = risk.Parts.Select(part => new { part.Part, part.Coefficients }),
+            Cost = risk.Cost?.Coefficients,
+            MarginCandidates = selection.Margins,
+            TreeCandidates = selection.Trees,
+        };
+
+    private static object Describe(Holdout holdout) =>
+        new
+        {
+            holdout.Period,
+            holdout.Policies,
+            holdout.Claims,
+            holdout.Payments,
+            holdout.Models,
+            Contests = holdout.Contests.Select(contest => new
+            {
+                contest.Outcome,
+                contest.Base,
+                contest.Challenger,
+                contest.Curve.Gini,
+                contest.Curve.StandardError,
+            }),
+            holdout.Retentions,
+        };
+}

@@ -1,0 +1,102 @@
+using NonLife.ModelFiles;
+using NonLife.Reinsurance;
+
+namespace NonLife.JsonForms;
+
+/// <summary>The JSON forms of reinsurance: ratings, calibrations, reduced claims and a market's priors.</summary>
+internal static class TreatyForms
+{
+    public static JsonForm Of(TreatyRating rating) =>
+        new(
+            new
+            {
+                rating.Parts,
+                rating.Claims,
+                rating.Calibration.Converged,
+                rating.Rounds,
+                rating.Runs,
+                rating.ValuationDates,
+                rating.Calibration.Centre,
+                rating.Calibration.Features,
+                rating.Calibration.Covariance,
+                rating.CoverAdjustments,
+                rating.Statistics,
+            }
+        )
+        {
+            Axes = () =>
+                new(CovarianceAxes(rating.Calibration))
+                {
+                    ["coverAdjustments"] = [new("Feature") { Along = "features" }],
+                    ["byYear"] =
+                    [
+                        new("Year")
+                        {
+                            Labels = rating.Statistics.Take(1).SelectMany(first => first.Years, (_, check) => check.Year),
+                        },
+                    ],
+                    ["paymentPattern"] = [new("Development year")],
+                },
+        };
+
+    public static JsonForm Of(TreatyCalibration calibration) =>
+        new(
+            new
+            {
+                calibration.Converged,
+                calibration.Centre,
+                calibration.Features,
+                calibration.Covariance,
+            }
+        )
+        {
+            Axes = () => CovarianceAxes(calibration),
+        };
+
+    public static JsonForm Of(ExposureRating rating) =>
+        new(rating.Price, new { rating.Rate, rating.Bands }) { Axes = () => new() { ["bands"] = [new("Band")] } };
+
+    public static JsonForm Of(ReducedClaims reduced)
+    {
+        var (period, count) = (reduced.Period, (double)reduced.Years.Count);
+        var perYear = new
+        {
+            ReportedPerYear = period.Reported / count,
+            ClosedPerYear = period.Closed / count,
+            ClaimFreeYearsPerYear = period.ClaimFreeYears / count,
+        };
+        return new(
+            new
+            {
+                Years = reduced.Years.Select(year => Json.Merge(new { year.Year }, year.Variables)),
+                Period = Json.Merge(period, perYear),
+            }
+        );
+    }
+
+    public static JsonForm Of(MarketPriors market) =>
+        new(
+            new
+            {
+                Features = market.Features.ToDictionary(
+                    feature => feature.Key,
+                    feature => new
+                    {
+                        feature.Value.Mean,
+                        feature.Value.Deviation,
+                        feature.Value.TrendMean,
+                        feature.Value.TrendDeviation,
+                    }
+                ),
+            }
+        );
+
+    private static Dictionary<string, Axis[]> CovarianceAxes(TreatyCalibration calibration)
+    {
+        Axis parameter = new("Parameter")
+        {
+            Labels = calibration.Features.SelectMany(feature => new[] { feature.Name, $"{feature.Name} trend" }),
+        };
+        return new() { ["covariance"] = [parameter, parameter] };
+    }
+}
