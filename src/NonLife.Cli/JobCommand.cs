@@ -55,6 +55,13 @@ internal sealed record Outcome(
 
     /// <summary>Makes the text of the model's file.</summary>
     public Func<string>? Model { get; init; }
+
+    /// <summary>The same outcome, which makes its JSON form and its rows once. A workbook shares them with other outputs, and they can be slow.</summary>
+    public Outcome Remembering()
+    {
+        var (form, rows) = (new Lazy<JsonForm>(Json), new Lazy<RowResults>(Rows));
+        return this with { Json = () => form.Value, Rows = () => rows.Value };
+    }
 }
 
 /// <summary>What every command shares: its flags for output, and the order in which it checks, computes and writes.</summary>
@@ -70,6 +77,7 @@ internal abstract class JobCommand(string name, string description, string examp
         "FILE",
         "Write a report that works offline. As any output, - is standard output."
     );
+    private readonly Flag<string?> xlsx = Flag.Text("--xlsx", "FILE", "Write every table of the result as an Excel workbook.");
     private readonly Flag<string?> csv = Flag.Text("--csv", "FILE", "Write the row-level results.");
     private readonly Flag<string?> save = Flag.Text("--save", "FILE", "Write the model.");
     private readonly Flag<bool> dropInvalid = Flag.Switch(
@@ -89,7 +97,7 @@ internal abstract class JobCommand(string name, string description, string examp
 
     public int Execute(ParseResult arguments, Terminal terminal, CancellationToken cancellationToken)
     {
-        var (page, rows, model) = (html.Read(arguments), csv.Read(arguments), save.Read(arguments));
+        var (page, book, rows, model) = (html.Read(arguments), xlsx.Read(arguments), csv.Read(arguments), save.Read(arguments));
         var (notes, leftOut) = (new NoteList(), dropInvalid.Read(arguments) ? new List<InvalidRows>() : null);
         var options = reading.Read(arguments, notes) with
         {
@@ -97,22 +105,27 @@ internal abstract class JobCommand(string name, string description, string examp
             LeftOut = leftOut,
             FilesStay = true,
         };
-        string[] outputs = [.. new[] { page, rows, model }.OfType<string>()];
+        string[] outputs = [.. new[] { page, book, rows, model }.OfType<string>()];
         var inputs = Arguments.Cast<Argument<string>>().Select(arguments.GetValue).Concat(OtherInputs(arguments, options));
         Outputs.Check(outputs, [.. inputs.OfType<string>()], json.Read(arguments));
         if (options.Threads > 1 && Interlocked.Exchange(ref warmUps, 1) == 0)
         {
-            _ = Task.Run(() => WarmUp(page is not null, json.Read(arguments) || model is not null), CancellationToken.None);
+            _ = Task.Run(
+                () => WarmUp(page is not null, json.Read(arguments) || (model ?? book) is not null),
+                CancellationToken.None
+            );
         }
 
-        var (outcome, report, print) = terminal.WithProgress(progress =>
+        var (outcome, report, workbook, print) = terminal.WithProgress(progress =>
         {
             var outcome = Run(
                 new(arguments, options, terminal.Input, progress, cancellationToken) { DropInvalid = leftOut is not null }
             );
+            outcome = book is null ? outcome : outcome.Remembering();
             return (
                 outcome,
                 page is null ? null : outcome.Report(),
+                book is null ? null : Tabulate(outcome, leftOut, cancellationToken),
                 json.Read(arguments)
                     ? Document(
                         outcome,
@@ -127,6 +140,7 @@ internal abstract class JobCommand(string name, string description, string examp
         Outputs.Write(rows, terminal, text => outcome.Rows().Write(text, leftOut, cancellationToken));
         Outputs.Write(model, terminal, text => text.Write(outcome.Model!()));
         Outputs.Write(page, terminal, text => text.Write(report!.Html));
+        Outputs.WriteBytes(book, terminal, stream => workbook!.Save(stream, cancellationToken));
         Array.ForEach(notes.ToArray(), note => terminal.Error.Write($"nonlife: note: {note}\n"));
         if (outputs.Contains(Job.Piped))
         {
@@ -152,7 +166,7 @@ internal abstract class JobCommand(string name, string description, string examp
     protected void Declare(Argument<string>[] files, Flag[] flags, bool savesModel, bool readsTables = true)
     {
         Array.ForEach(files, Add);
-        Flag[] shared = savesModel ? [json, html, csv, save, seed, threads] : [json, html, csv, seed, threads];
+        Flag[] shared = savesModel ? [json, html, xlsx, csv, save, seed, threads] : [json, html, xlsx, csv, seed, threads];
         Array.ForEach([.. flags, .. shared, .. readsTables ? reading.All.Prepend(dropInvalid) : []], flag => Add(flag.Option));
     }
 
@@ -198,6 +212,29 @@ internal abstract class JobCommand(string name, string description, string examp
     }
 
     private static Action<TextWriter> Summary(string? text) => output => output.Write(text);
+
+    private static Workbook Tabulate(Outcome outcome, List<InvalidRows>? leftOut, CancellationToken cancellationToken)
+    {
+        // A line for each row, where the JSON has a list of rows for each reason, which would run across the sheet.
+        var invalidRows = leftOut?.SelectMany(
+            invalid => invalid.Rows.RowNumbers,
+            (invalid, row) =>
+                new
+                {
+                    File = invalid.Rows.Source.Name,
+                    Row = row,
+                    invalid.Column,
+                    Reason = invalid.Rule,
+                }
+        );
+        var form = outcome.Json();
+        return new(
+            outcome.Result,
+            outcome.Warnings,
+            new([.. form.Parts, new { invalidRows }]) { Axes = form.Axes },
+            outcome.Rows().ToGrid(leftOut, cancellationToken)
+        );
+    }
 
     private static ResultDocument Document(Outcome outcome, List<InvalidRows>? leftOut, Execution execution)
     {

@@ -3,7 +3,7 @@ using NonLife.Data;
 
 namespace NonLife.Cli;
 
-/// <summary>Where a command's report, rows and model go: each to a file, or one of them to standard output.</summary>
+/// <summary>Where a command's report, workbook, rows and model go: each to a file, or one of them to standard output.</summary>
 internal static class Outputs
 {
     /// <summary>Runs before the job, so that a long fit is not lost to a mistyped folder.</summary>
@@ -47,6 +47,20 @@ internal static class Outputs
                 using var text = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
                 write(text);
             });
+        }
+    }
+
+    /// <summary>The same for an output that is not text.</summary>
+    public static void WriteBytes(string? path, Terminal terminal, Action<Stream> write)
+    {
+        if (path == Job.Piped)
+        {
+            using var output = terminal.BinaryOutput();
+            write(output);
+        }
+        else if (path is not null)
+        {
+            UserFile.Write(path, write);
         }
     }
 }

@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.Reports.Workbooks;
 
 namespace NonLife.Cli;
 
@@ -22,26 +23,53 @@ internal sealed record RowResults(Table Table, IReadOnlyList<(string Name, Func<
     public static IEnumerable<(string, Func<int, object?>)> Numbered(string name, int count, Func<int, int, double?> value) =>
         Each(name, [.. Enumerable.Range(1, count)], value);
 
-    /// <summary>With invalid rows left out, a last column marks them. Those of this table stand in their places, and any others follow.</summary>
-    public void Write(TextWriter text, IReadOnlyList<InvalidRows>? leftOut, CancellationToken cancellationToken)
+    /// <summary>Writes the lines as CSV, with the table's cells as they were written.</summary>
+    public void Write(TextWriter text, IReadOnlyList<InvalidRows>? leftOut, CancellationToken cancellationToken) =>
+        CsvWriter.Write(text, Header(leftOut), Lines(Table.RowTexts, leftOut, cancellationToken));
+
+    /// <summary>The same lines as a table of a workbook. The cells of an invalid row stay text, so that no sum takes them in.</summary>
+    public Grid ToGrid(IReadOnlyList<InvalidRows>? leftOut, CancellationToken cancellationToken)
+    {
+        var (cells, isInput) = (InputCells.Of(Table), Table.Source.Name != TableSource.Unnamed);
+
+        GridColumn Column(string name, int place) =>
+            isInput && place > 0 && place <= cells.Length
+                ? new(name, NumberStyle.Plain)
+                : new(Headings.OfColumn(name), place == 0 ? NumberStyle.Plain : NumberStyle.Figures);
+
+        var lines = Lines(row => cells.Select(cell => cell(row)), leftOut, cancellationToken);
+        return new(
+            ["Row results"],
+            [.. Header(leftOut).Select(Column)],
+            1,
+            lines.Select(line => Array.ConvertAll(line, FormValues.Read))
+        );
+    }
+
+    private string[] Header(IReadOnlyList<InvalidRows>? leftOut)
     {
         string Unused(string name) => Table.Has(name) ? Unused($"{name}_result") : name;
         string[] header = [Unused("row"), .. Table.ColumnNames, .. Columns.Select(column => Unused(column.Name))];
+        return leftOut is null || FeedsAnotherJob ? header : [.. header, Unused("invalid")];
+    }
+
+    /// <summary>With invalid rows left out, a last column marks them. Those of this table stand in their places, and any others follow.</summary>
+    private IEnumerable<object?[]> Lines(
+        Func<int, IEnumerable<object?>> cells,
+        IReadOnlyList<InvalidRows>? leftOut,
+        CancellationToken cancellationToken
+    )
+    {
         var lines = Enumerable
             .Range(0, Table.RowCount)
-            .Select(row =>
-            {
-                cancellationToken.ThrowIfCancellationRequested();
-                return Line(Table, row, Columns.Select(column => column.Value(row)));
-            });
-        if (leftOut is null || FeedsAnotherJob)
-        {
-            CsvWriter.Write(text, header, lines);
-        }
-        else
-        {
-            CsvWriter.Write(text, [.. header, Unused("invalid")], Marked(lines, leftOut, header.Length));
-        }
+            .Select(
+                object?[] (row) =>
+                {
+                    cancellationToken.ThrowIfCancellationRequested();
+                    return [Table.RowNumber(row), .. cells(row), .. Columns.Select(column => column.Value(row))];
+                }
+            );
+        return leftOut is null || FeedsAnotherJob ? lines : Marked(lines, leftOut, 1 + Table.ColumnNames.Count + Columns.Count);
     }
 
     private static object?[] Line(Table table, int row, IEnumerable<object?> results) =>

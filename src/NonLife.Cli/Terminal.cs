@@ -7,6 +7,9 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, bool ShowsP
 {
     public Func<Stream> Input { get; init; } = Console.OpenStandardInput;
 
+    /// <summary>Standard output, for a result that is not text.</summary>
+    public Func<Stream> BinaryOutput { get; init; } = Console.OpenStandardOutput;
+
     /// <summary>Does the work, with a bar on standard error that is gone when it ends.</summary>
     public T WithProgress<T>(Func<IProgress<JobProgress>?, T> work) => ShowsProgress ? WithBar(work) : work(null);
 

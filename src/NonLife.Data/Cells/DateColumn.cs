@@ -19,7 +19,13 @@ internal static class DateColumn
 
             return row == end;
         });
-        return areIso.Contains(false) ? null : dates;
+        if (areIso.Contains(false))
+        {
+            return null;
+        }
+
+        column.IsReadAsDates = true;
+        return dates;
     }
 
     /// <summary>A row's date, unless the cell is none.</summary>

@@ -14,6 +14,13 @@ internal static class NumberColumn
         return arePlain.Contains(false) ? Styled(table, column, sourceRows, values) : values;
     }
 
+    /// <summary>The same if every cell is missing or a plain number whose point cannot be one between thousands, and else null.</summary>
+    public static double[]? ReadPlain(Table table, Column column)
+    {
+        var values = new double[table.RowCount];
+        return TryPlain(table.Source, column, table.SourceRows, values) ? values : null;
+    }
+
     /// <summary>Why a cell that is there has no value.</summary>
     public static RowFault Fault(ReadOnlySpan<byte> cell) =>
         Numerals.Read(cell).Valid == 0

@@ -40,6 +40,9 @@ internal sealed class Column(string name, bool isTyped = false)
         set => order = value;
     }
 
+    /// <summary>Whether a job has read its cells as dates, so that they are known to be no labels.</summary>
+    public bool IsReadAsDates { get; set; }
+
     /// <summary>Whether the source typed the column as text. It is then a category even if its cells look like numbers.</summary>
     public bool IsTypedText { get; init; }
 

@@ -84,6 +84,8 @@ public sealed class Table
 
     internal string Text(string name, int row) => Find(name).Text(sourceRows[row]);
 
+    internal IEnumerable<Column> ReadyColumns => columns.Select(column => column.Ready);
+
     internal IEnumerable<string> RowTexts(int row) => columns.Select(column => column.Ready.Text(sourceRows[row]));
 
     /// <summary>A column that cannot be read counts, so that a job for which it is optional is refused and does not go on without it.</summary>

@@ -24,15 +24,15 @@ internal static class BundleForms
         {
             Axes = () =>
             {
-                Axis risk = new("Risk") { Along = "risks" };
+                ListAxis risk = new("Risk") { Along = "risks" };
                 return new()
                 {
                     ["correlation"] = [risk, risk],
                     ["correlationErrors"] = [risk, risk],
                     ["trees"] = [new("Tree")],
                     ["treeCandidates"] = [new("Tree"), new("Rank")],
-                    ["parameters"] = [Axis.Position],
-                    ["standardErrors"] = [Axis.Position],
+                    ["parameters"] = [ListAxis.Position],
+                    ["standardErrors"] = [ListAxis.Position],
                 };
             },
         };

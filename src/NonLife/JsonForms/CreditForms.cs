@@ -26,7 +26,7 @@ internal static class CreditForms
         {
             Axes = () =>
             {
-                Axis[] byLevel = [new("Level") { Along = "levels" }];
+                ListAxis[] byLevel = [new("Level") { Along = "levels" }];
                 return new()
                 {
                     ["valueAtRisk"] = byLevel,
@@ -61,8 +61,8 @@ internal static class CreditForms
         {
             Axes = () =>
             {
-                Axis cluster = new("Cluster") { Along = "clusters" };
-                Axis factor = new("Factor") { Labels = result.Model.Factors.Select(known => known.Name) };
+                ListAxis cluster = new("Cluster") { Along = "clusters" };
+                ListAxis factor = new("Factor") { Labels = result.Model.Factors.Select(known => known.Name) };
                 return new()
                 {
                     ["intensities"] = [cluster],

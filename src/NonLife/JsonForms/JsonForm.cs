@@ -10,5 +10,5 @@ internal sealed class JsonForm(params object[] parts)
     /// What the entries of a list stand for, where the JSON tells that only by their order. A list is named by its key, or as
     /// <c>parent.key</c> where two share one, and a matrix has an axis for its rows and one for its columns. Only a workbook asks for them.
     /// </summary>
-    public Func<Dictionary<string, Axis[]>> Axes { get; init; } = () => [];
+    public Func<Dictionary<string, ListAxis[]>> Axes { get; init; } = () => [];
 }

@@ -48,7 +48,7 @@ internal static class MixtureForms
         {
             Axes = () =>
             {
-                Axis[] byDeductible = [new("Deductible") { Along = "deductibles" }];
+                ListAxis[] byDeductible = [new("Deductible") { Along = "deductibles" }];
                 return new()
                 {
                     ["relativities"] = byDeductible,
@@ -107,7 +107,7 @@ internal static class MixtureForms
             Axes = () => new() { ["draws"] = [new("Draw"), new("Row") { Labels = draws.Table.RowNumbers }] },
         };
 
-    private static Dictionary<string, Axis[]> Components() => new() { ["experts"] = [new("Component")] };
+    private static Dictionary<string, ListAxis[]> Components() => new() { ["experts"] = [new("Component")] };
 
     private static object Describe(MixtureFit fit, MixtureDiagnostics? diagnostics) =>
         new

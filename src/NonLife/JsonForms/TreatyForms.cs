@@ -91,9 +91,9 @@ internal static class TreatyForms
             }
         );
 
-    private static Dictionary<string, Axis[]> CovarianceAxes(TreatyCalibration calibration)
+    private static Dictionary<string, ListAxis[]> CovarianceAxes(TreatyCalibration calibration)
     {
-        Axis parameter = new("Parameter")
+        ListAxis parameter = new("Parameter")
         {
             Labels = calibration.Features.SelectMany(feature => new[] { feature.Name, $"{feature.Name} trend" }),
         };

@@ -4,10 +4,10 @@ namespace NonLife.JsonForms;
 
 /// <summary>Names the entries of a list. Without labels they are numbered from 1.</summary>
 /// <param name="Heading">What an entry stands for, such as "Level".</param>
-internal sealed record Axis(string Heading)
+internal sealed record ListAxis(string Heading)
 {
     /// <summary>For entries that are only counted.</summary>
-    public static Axis Position { get; } = new("No.");
+    public static ListAxis Position { get; } = new("No.");
 
     /// <summary>A text, number or date for each entry.</summary>
     public IEnumerable? Labels { get; init; }

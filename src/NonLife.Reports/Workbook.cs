@@ -1,0 +1,105 @@
+using NonLife.Bundles;
+using NonLife.Credit;
+using NonLife.Data;
+using NonLife.JsonForms;
+using NonLife.Mixtures;
+using NonLife.Reinsurance;
+using NonLife.Reports.Workbooks;
+
+namespace NonLife.Reports;
+
+/// <summary>A result as an Excel workbook: a summary with its warnings, and a sheet for each table. It is immutable and thread-safe.</summary>
+/// <remarks>Numbers are stored at full precision, text is never a formula, and a figure that is undefined or infinite is an empty cell.</remarks>
+public sealed class Workbook
+{
+    private readonly IReadOnlyList<Sheet> sheets;
+
+    /// <summary>The row-level results come last, unless they only repeat a table of the form.</summary>
+    internal Workbook(object result, IReadOnlyList<ModelWarning> warnings, JsonForm form, Grid? rows = null)
+    {
+        var (facts, tables) = Layout.Of(form);
+        sheets = Sheets.Of(
+            new(result.ToString()!.Split('\n')[0], warnings, facts),
+            rows is null || tables.Any(table => table.Holds(rows)) ? tables : [.. tables, rows],
+            SheetSize.Excel
+        );
+    }
+
+    /// <summary>The IBNR and its quantiles, by horizon, period and segment, with the calendar, the checks and the fit of the delay.</summary>
+    public static Workbook Of(IbnrResult result) => new(Given(result), result.Warnings, MixtureForms.Of(result));
+
+    /// <summary>The measures and tests of the fit, the experts, the gate and the candidates.</summary>
+    public static Workbook Of(MixtureFit result) => new(Given(result), result.Model.Warnings, MixtureForms.Of(result));
+
+    /// <summary>Each profile's payments, relativities, increased-limit factors and tail.</summary>
+    public static Workbook Of(PriceList result) => new(Given(result), result.Warnings, MixtureForms.Of(result));
+
+    /// <summary>The experts, the gate, the candidates and each response's tests.</summary>
+    public static Workbook Of(JointFit result) => new(Given(result), result.Model.Warnings, MixtureForms.Of(result));
+
+    /// <summary>Each row's classes and figures.</summary>
+    public static Workbook Of(JointPredictions result) => new(Given(result), result.Warnings, MixtureForms.Of(result));
+
+    /// <summary>Each draw of each response, with a column for each row.</summary>
+    public static Workbook Of(JointDraws result) => new(Given(result), result.Warnings, MixtureForms.Of(result));
+
+    /// <summary>The measures at each level, the largest contributions, and any groups, stress and simulation.</summary>
+    public static Workbook Of(CreditLoss result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
+    /// <summary>The loadings, the factors' variances and the covariance matrices.</summary>
+    public static Workbook Of(CreditCalibration result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
+    /// <summary>Each segment's probability of observation, credit terms and gaps between invoices.</summary>
+    public static Workbook Of(LedgerCalibration result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
+    /// <summary>The claims and the latent defaults of each period.</summary>
+    public static Workbook Of(LatentSeries result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
+    /// <summary>The probabilities of default, and the steps of each survival curve.</summary>
+    public static Workbook Of(FrequencyResult result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
+    /// <summary>The parts of the requirement, the contractors and any decisions.</summary>
+    public static Workbook Of(SuretyCapital result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
+    /// <summary>Each regime's capital by quarter, and the bands of starting prices.</summary>
+    public static Workbook Of(TenderStudy result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
+    /// <summary>The margins, the trees, the correlation and any hold-out.</summary>
+    public static Workbook Of(BundleFit result) => new(Given(result), result.Warnings, BundleForms.Of(result));
+
+    /// <summary>Each policy's premium and quota, and the retentions.</summary>
+    public static Workbook Of(BundlePrices result) => new(Given(result), result.Warnings, BundleForms.Of(result));
+
+    /// <summary>Each part's prices, the calibration, and the statistics by year.</summary>
+    public static Workbook Of(TreatyRating result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
+
+    /// <summary>Each feature's prior and posterior, and their covariance.</summary>
+    public static Workbook Of(TreatyCalibration result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
+
+    /// <summary>The layer's price, and the bands that it comes from.</summary>
+    public static Workbook Of(ExposureRating result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
+
+    /// <summary>The counts, amounts and lags by year.</summary>
+    public static Workbook Of(ReducedClaims result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
+
+    /// <summary>The market's priors.</summary>
+    public static Workbook Of(MarketPriors result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
+
+    /// <summary>Writes the workbook as an xlsx file, whole or not at all.</summary>
+    /// <exception cref="InputException">The file cannot be written.</exception>
+    public void Save(string path) => UserFile.Write(path, Save);
+
+    /// <summary>Writes the bytes of an xlsx file. The stream need not seek, and is left open.</summary>
+    public void Save(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        Save(stream, CancellationToken.None);
+    }
+
+    /// <summary>The names of the sheets.</summary>
+    public override string ToString() => $"A workbook with the sheets {string.Join(", ", sheets.Select(sheet => sheet.Name))}.";
+
+    internal void Save(Stream stream, CancellationToken cancellationToken) => XlsxWriter.Write(stream, sheets, cancellationToken);
+
+    private static object Given(object result) => result ?? throw new ArgumentNullException(nameof(result));
+}
