@@ -21,6 +21,25 @@ internal static partial class CellText
         return start < end ? text[start..end] : null;
     }
 
+    /// <summary>About how many lines the text takes, wrapped at spaces in a column of this width.</summary>
+    public static int Lines(string text, int width) =>
+        text.Split('\n')
+            .Sum(paragraph =>
+            {
+                var (lines, used) = (1, -1);
+                foreach (var word in paragraph.Split(' '))
+                {
+                    (lines, used) =
+                        used < 0 || used + 1 + word.Length <= width ? (lines, used + 1 + word.Length) : (lines + 1, word.Length);
+                    while (used > width)
+                    {
+                        (lines, used) = (lines + 1, used - width);
+                    }
+                }
+
+                return lines;
+            });
+
     /// <summary>
     /// What XML cannot hold is written as _xHHHH_ (ECMA-376, ST_Xstring), and so is the underscore of text that looks like such an escape.
     /// The library would drop the first without a word, and leave the second to be read as another character.

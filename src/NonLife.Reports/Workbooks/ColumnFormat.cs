@@ -31,9 +31,9 @@ internal sealed class ColumnFormat(GridColumn column)
     {
         get
         {
-            var heading = Math.Max(column.Heading.Split(' ').Max(word => word.Length), (column.Heading.Length + 1) / 2 + 3);
+            var heading = Math.Max(column.Heading.Split(' ').Max(word => word.Length + 1), (column.Heading.Length + 1) / 2 + 3);
             var values = HasValues ? Math.Max(10, (-largest).ToString(Of(largest), CultureInfo.InvariantCulture).Length) : 0;
-            return Math.Min(Widest, Math.Max(heading, Math.Max(values, Math.Max(LongestText, 6))) * 11 / 10 + 2);
+            return Math.Min(Widest, Math.Max(heading, Math.Max(values, Math.Max(LongestText, 6))) * 11 / 10 + 3);
         }
     }
 

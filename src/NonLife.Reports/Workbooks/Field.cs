@@ -1,12 +1,12 @@
 namespace NonLife.Reports.Workbooks;
 
 /// <summary>One key of a table's items, with what each item has there: a cell, an object's keys, or a list that needs a table of its own.</summary>
-/// <param name="key">The key.</param>
+/// <param name="key">The key, or nothing for the entry of a list, whose name is a finished heading.</param>
 /// <param name="name">The words of the keys from the item down to this one.</param>
 /// <param name="rows">How many items the table has.</param>
 internal sealed class Field(string key, string name, int rows)
 {
-    private readonly OrderedDictionary<(string Key, int Place), Field> children = [];
+    private readonly OrderedDictionary<(string Key, int Repeat), Field> children = [];
 
     public string Key => key;
 
@@ -24,14 +24,21 @@ internal sealed class Field(string key, string name, int rows)
     public void Set(int row, object? cell) => (Cells ??= new object?[rows])[row] = cell;
 
     public Field Child(string childKey) =>
-        children.TryGetValue((childKey, -1), out var child)
-            ? child
-            : Add(childKey, -1, Headings.Join(name, Headings.Words(childKey)));
+        children.GetValueOrDefault((childKey, 0)) ?? (children[(childKey, 0)] = new(childKey, NameOf(childKey), rows));
 
-    /// <summary>The column of a list's entry. Two entries may have one label, so their places tell them apart.</summary>
-    public Field Entry(int place, string heading) =>
-        children.TryGetValue((heading, place), out var child) ? child : Add(heading, place, heading);
+    /// <summary>Sets a column for each entry of a list. Items share the column of a heading, and a heading that one item repeats gets another.</summary>
+    public void Spread(int row, object?[] entries, Func<int, string> heading)
+    {
+        Dictionary<string, int> repeats = [];
+        foreach (var (k, entry) in entries.Index())
+        {
+            var text = heading(k);
+            var repeat = repeats[text] = repeats.GetValueOrDefault(text) + 1;
+            (children.GetValueOrDefault((text, repeat)) ?? (children[(text, repeat)] = new("", text, rows))).Set(row, entry);
+        }
+    }
 
-    private Field Add(string childKey, int place, string childName) =>
-        children[(childKey, place)] = new(place < 0 ? childKey : "", childName, rows);
+    /// <summary>An estimate's value goes by the estimate's name: "capital", beside "capital standard error".</summary>
+    private string NameOf(string childKey) =>
+        name != "" && childKey == "value" ? name : $"{name} {Headings.Words(childKey)}".TrimStart();
 }

@@ -24,7 +24,10 @@ internal static partial class Headings
         "non-randomised",
         "p-value",
         "PIT",
-    }.ToDictionary(term => term.Replace('-', ' ').ToLowerInvariant());
+    }
+        .Select(term => (term.Replace('-', ' ').ToLowerInvariant(), term))
+        .Append(("dvine", "D-vine"))
+        .ToDictionary();
 
     /// <summary>A key as a heading: "ibnrRatio" is "IBNR ratio".</summary>
     public static string Of(string key) => Capitalised(Words(key));
@@ -34,8 +37,6 @@ internal static partial class Headings
 
     /// <summary>A column of the row-level results, such as "expected_loss". It may hold a user's name for a risk, so no case is lowered.</summary>
     public static string OfColumn(string name) => Capitalised(Spelt(name.Replace('_', ' ')));
-
-    public static string Join(string first, string second) => first == "" ? second : $"{first} {second}";
 
     public static string Capitalised(string words) =>
         words is [var first, ..] && !words.StartsWith("p-", StringComparison.Ordinal)

@@ -60,10 +60,7 @@ internal sealed class Layout(AxisLabels labels)
             else if (items.All(FormValues.IsCell) && labels.IsSource(first.Key))
             {
                 // Terms, such as deductibles, head the columns of other tables. On their own they are only facts.
-                for (var k = 0; k < items.Length; k++)
-                {
-                    first.Entry(k, $"{Headings.Capitalised(Headings.Singular(first.Name))} {k + 1}").Set(0, items[k]);
-                }
+                first.Spread(0, items, k => $"{Headings.Capitalised(Headings.Singular(first.Name))} {k + 1}");
             }
             else
             {
@@ -87,12 +84,15 @@ internal sealed class Layout(AxisLabels labels)
                 case Fields inner:
                     Fill(field, row, inner, listKey);
                     break;
-                case object?[] items when listKey != "" && items.All(FormValues.IsCell) && labels.Of(listKey, key) is [var axis]:
+                case object?[] items
+                    when listKey != ""
+                        && items.All(FormValues.IsCell)
+                        && labels.Of(listKey, key) is [{ HasOwnSheet: false } axis]:
                     // An item's figure at each level, say, reads best beside its other figures.
                     var lead =
                         Headings.Capitalised(field.Name) + (axis == ListAxis.Position ? "" : $", {Headings.Words(axis.Heading)}");
                     var label = labels.For(axis, fields, items.Length);
-                    Spread(field, row, items, k => $"{lead} {Cells.Format(label(k))}");
+                    field.Spread(row, items, k => $"{lead} {Cells.Format(label(k))}");
                     break;
                 case object?[] items:
                     field.Lists.Add((row, items, fields));
@@ -104,14 +104,6 @@ internal sealed class Layout(AxisLabels labels)
         }
     }
 
-    private static void Spread(Field field, int row, object?[] cells, Func<int, string> heading)
-    {
-        for (var k = 0; k < cells.Length; k++)
-        {
-            field.Entry(k, heading(k)).Set(row, cells[k]);
-        }
-    }
-
     private void AddTable(Place place, IReadOnlyList<Occurrence> lists)
     {
         var items = lists.SelectMany(list => list.Items);
@@ -119,13 +111,14 @@ internal sealed class Layout(AxisLabels labels)
         {
             AddInnerLists(place, lists);
         }
-        else if (place.Parents.Length > 0 && place.Axes.Length == 0 && items.All(FormValues.IsCell))
+        else if (place.Parents.Length > 0 && place.Axes.Length < 2 && items.All(FormValues.IsCell))
         {
             // Each parent's figures are one row, so that the parents can be compared down the columns.
             Field figures = new("", "", lists.Count);
             foreach (var (row, list) in lists.Index())
             {
-                Spread(figures, row, list.Items, k => Cells.Format(k + 1));
+                var label = labels.For(place.Axis(0), list.Owner, list.Items.Length);
+                figures.Spread(row, list.Items, k => AxisLabels.Heading(place.Axis(0), label(k)));
             }
 
             Add(place.Title, place.Parents, row => lists[row].Keys, lists.Count, figures, place.Parents.Length);
@@ -155,7 +148,8 @@ internal sealed class Layout(AxisLabels labels)
             ]
         );
 
-    private void AddItems(Place place, IReadOnlyList<Occurrence> lists)
+    /// <summary>A row for each item of each list, with the item's label on the first axis.</summary>
+    private (Field Top, List<Row> Rows) ReadItems(Place place, IReadOnlyList<Occurrence> lists)
     {
         List<Row> rows = [];
         Field top = new("", "", lists.Sum(list => list.Items.Length));
@@ -174,7 +168,7 @@ internal sealed class Layout(AxisLabels labels)
                         Fill(top, rows.Count, fields, place.Key);
                         break;
                     case object?[] cells:
-                        Spread(top, rows.Count, cells, j => AxisLabels.Heading(place.Axis(1), across(j)));
+                        top.Spread(rows.Count, cells, j => AxisLabels.Heading(place.Axis(1), across(j)));
                         break;
                     case not null:
                         top.Child(place.Key).Set(rows.Count, item);
@@ -185,6 +179,13 @@ internal sealed class Layout(AxisLabels labels)
             }
         }
 
+        return (top, rows);
+    }
+
+    /// <summary>An item is known by its axis's label, or else by its leading name, or else by its place if anything refers to it.</summary>
+    private void AddItems(Place place, IReadOnlyList<Occurrence> lists)
+    {
+        var (top, rows) = ReadItems(place, lists);
         var nested = top.Flattened.Where(field => field.Lists.Any(list => list.Items.Length > 0)).ToArray();
         var areObjects = lists.All(list => list.Items.All(item => item is Fields));
         var leading = top.Flattened.FirstOrDefault(field => field.Cells is not null);
@@ -200,14 +201,21 @@ internal sealed class Layout(AxisLabels labels)
         object?[] Keys(int row) => [.. rows[row].List.Keys, name is null ? rows[row].Label : name.Cells![row]];
 
         GridColumn[] keys = [.. place.Parents, key];
-        Add(
-            place.Title,
-            isLabelled ? keys : place.Parents,
-            isLabelled ? Keys : row => rows[row].List.Keys,
-            rows.Count,
-            top,
-            keys.Length
-        );
+
+        // A table of names alone says nothing if a table within it has them all.
+        var isOnlyNames = name is not null && top.Flattened.Count(field => field.Cells is not null) == 1;
+        if (!isOnlyNames || !nested.Any(field => field.Lists.Count(list => list.Items.Length > 0) == rows.Count))
+        {
+            Add(
+                place.Title,
+                isLabelled ? keys : place.Parents,
+                isLabelled ? Keys : row => rows[row].List.Keys,
+                rows.Count,
+                top,
+                keys.Length
+            );
+        }
+
         foreach (var field in nested)
         {
             AddTable(

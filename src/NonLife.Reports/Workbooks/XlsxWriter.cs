@@ -9,6 +9,13 @@ namespace NonLife.Reports.Workbooks;
 /// <summary>Streams sheets as an xlsx file. Only this class knows the library, so that a run without a workbook never loads it.</summary>
 internal sealed class XlsxWriter(Spreadsheet file)
 {
+    /// <summary>The characters of a column's width that text cannot use.</summary>
+    private const int Margins = 3;
+
+    // In points.
+    private const int LineHeight = 15;
+    private const int TallestRow = 409;
+
     /// <summary>Excel takes 1900 for a leap year and LibreOffice does not, so they would show different days for an earlier one.</summary>
     private static readonly DateOnly FirstDate = new(1900, 3, 1);
     private static readonly DateOnly DayZero = new(1899, 12, 30);
@@ -63,7 +70,7 @@ internal sealed class XlsxWriter(Spreadsheet file)
     {
         Style style = new() { Format = look.Format is null ? null : NumberFormat.Custom(look.Format) };
         style.Alignment.Horizontal = look.IsRight ? HorizontalAlignment.Right : HorizontalAlignment.Left;
-        style.Alignment.Indent = look.IsRight ? 0 : 1;
+        style.Alignment.Indent = 1;
         style.Alignment.Vertical = look.Role == Role.Header ? VerticalAlignment.Bottom : VerticalAlignment.Top;
         style.Alignment.WrapText = look.Wraps;
         style.Font.Bold = look.Role == Role.Header;
@@ -78,56 +85,60 @@ internal sealed class XlsxWriter(Spreadsheet file)
 
     /// <summary>Figures of different kinds gain nothing from a common right edge, and would stand far from their names.</summary>
     private static bool IsRight(SheetColumn column) =>
-        column.Format is { HasValues: true, Column.Style: not NumberStyle.Unrelated };
+        column.Format is { Column.Style: not NumberStyle.Unrelated } and ({ HasValues: true } or { LongestText: 0 });
 
     private async Task AddAsync(Sheet sheet, CancellationToken cancellationToken)
     {
         await file.StartWorksheetAsync(sheet.Name, Options(sheet), cancellationToken).ConfigureAwait(false);
-        var cells = sheet.Columns.Select(column => Text(column.Heading, new(Role.Header, IsRight(column)))).ToArray();
-        await file.AddRowAsync(cells, cancellationToken).ConfigureAwait(false);
+        var widths = sheet.Columns.Select(column => column.Format.Width - Margins).ToArray();
+        var cells = new StyledCell[widths.Length];
+        ValueTask AddRowAsync(Role role, Func<SheetColumn, object?> valueOf)
+        {
+            var lines = 1;
+            for (var k = 0; k < cells.Length; k++)
+            {
+                var value = valueOf(sheet.Columns[k]);
+                var needed =
+                    value is string text && (text.Length > widths[k] || text.Contains('\n'))
+                        ? CellText.Lines(text, widths[k])
+                        : 1;
+                cells[k] = Cell(value, sheet.Columns[k], new(role, IsRight(sheet.Columns[k]), Wraps: needed > 1));
+                lines = Math.Max(lines, needed);
+            }
+
+            // LibreOffice does not fit a row to its wrapped text, and would hide half of a heading or a warning.
+            RowOptions? height = lines > 1 ? new() { Height = Math.Min(lines * LineHeight, TallestRow) } : null;
+            return file.AddRowAsync(cells, height, cancellationToken);
+        }
+
+        await AddRowAsync(Role.Header, column => column.Heading).ConfigureAwait(false);
         foreach (var row in sheet.Rows)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            var role = sheet.IsWarning(row) ? Role.Warning : Role.Body;
-            for (var k = 0; k < cells.Length; k++)
-            {
-                cells[k] = Cell(sheet.Columns[k], row, role);
-            }
-
-            await file.AddRowAsync(cells, cancellationToken).ConfigureAwait(false);
+            await AddRowAsync(sheet.IsWarning(row) ? Role.Warning : Role.Body, column => column.Cell(row)).ConfigureAwait(false);
         }
     }
 
-    private StyledCell Cell(SheetColumn column, object?[] row, Role role)
-    {
-        Look look = new(role, IsRight(column));
-        return column.Cell(row) switch
+    private StyledCell Cell(object? value, SheetColumn column, Look look) =>
+        value switch
         {
             null => new((string?)null, null),
 
             // Adding 0 turns -0 into 0.
             double number => new(number + 0.0, StyleOf(look with { Format = column.Format.Of(number) })),
-            bool flag => new(flag, StyleOf(look)),
+
+            // Without a format LibreOffice shows some booleans as 1 and 0.
+            bool flag => new(flag, StyleOf(look with { Format = "\"TRUE\";\"TRUE\";\"FALSE\"" })),
             DateOnly date when date >= FirstDate => new(
                 date.DayNumber - DayZero.DayNumber,
                 StyleOf(look with { Format = "yyyy-mm-dd" })
             ),
-            var other => Text(other as string ?? Cells.Format(other), look),
+            _ => Text(value as string ?? Cells.Format(value), look),
         };
-    }
 
     /// <summary>The text format keeps a cell text when someone edits it. Older versions of Excel show long text in that format as ####.</summary>
     private StyledCell Text(string text, Look look) =>
-        new(
-            CellText.Escaped(text),
-            StyleOf(
-                look with
-                {
-                    Format = text.Length <= 255 ? "@" : null,
-                    Wraps = look.Role == Role.Header || text.Length > ColumnFormat.Widest - 8,
-                }
-            )
-        );
+        new(CellText.Escaped(text), StyleOf(look with { Format = text.Length <= 255 ? "@" : null }));
 
     private StyleId StyleOf(Look look) =>
         styles.TryGetValue(look, out var style) ? style : styles[look] = file.AddStyle(Describe(look));

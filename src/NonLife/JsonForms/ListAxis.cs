@@ -17,4 +17,7 @@ internal sealed record ListAxis(string Heading)
     /// first value. So each segment's triangle can have that segment's origins.
     /// </summary>
     public string? Along { get; init; }
+
+    /// <summary>Whether the items' lists of figures are too long to stand beside their other columns.</summary>
+    public bool HasOwnSheet { get; init; }
 }

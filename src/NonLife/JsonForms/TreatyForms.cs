@@ -33,9 +33,10 @@ internal static class TreatyForms
                         new("Year")
                         {
                             Labels = rating.Statistics.Take(1).SelectMany(first => first.Years, (_, check) => check.Year),
+                            HasOwnSheet = true,
                         },
                     ],
-                    ["paymentPattern"] = [new("Development year")],
+                    ["paymentPattern"] = [new("Development year") { HasOwnSheet = true }],
                 },
         };
 
