@@ -11,18 +11,35 @@ public static partial class ManualTests
         .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md").Append(Path.Combine(Repository.Root, "README.md")),
     ];
 
+    /// <summary>The examples of the help, one for each command, also prove its workbook, which spares the suite a second run of each.</summary>
     [Test]
     public static void Every_command_runs()
     {
-        var text = string.Concat(Blocks("sh").Append(Run.Of("--help").Succeeded().Output)).Replace("\\\n", "");
+        var help = Run.Of("--help").Succeeded().Output;
+        var examples = Command().Matches(help).Select(match => match.Groups[1].Value).ToHashSet();
+        Assert.NotEmpty(examples);
+        var text = string.Concat(Blocks("sh").Append(help)).Replace("\\\n", "");
         var commands = Command().Matches(text).Select(match => match.Groups[1].Value).Distinct().ToArray();
         Assert.NotEmpty(commands);
         Assert.All(commands, command =>
         {
             using var folder = new Folder();
             var words = CommandLineParser.SplitCommandLine(command).ToArray();
-            Run.Of([.. words.Select((word, k) => k > 0 && words[k - 1] is "--html" or "--csv" or "--save" ? folder[word] : word)])
-                .Succeeded();
+            words =
+            [
+                .. words.Select(
+                    (word, k) => k > 0 && words[k - 1] is "--html" or "--xlsx" or "--csv" or "--save" ? folder[word] : word
+                ),
+            ];
+            if (examples.Contains(command))
+            {
+                var json = Run.Of([.. words, "--json", "--xlsx", folder["result.xlsx"]]).Json;
+                Book.Read(folder["result.xlsx"]).AssertHolds(json);
+            }
+            else
+            {
+                Run.Of(words).Succeeded();
+            }
         });
     }
 
