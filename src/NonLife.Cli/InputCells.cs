@@ -3,7 +3,7 @@ using NonLife.Data;
 
 namespace NonLife.Cli;
 
-/// <summary>A table's own cells for a workbook. They stay text as written, unless their whole column is beyond doubt numbers or dates.</summary>
+/// <summary>A table's own cells for a workbook. They stay text as written, unless their whole column is beyond doubt numbers, dates or booleans.</summary>
 internal static partial class InputCells
 {
     /// <summary>A spreadsheet keeps no more, so a longer number would lose its last digits.</summary>
@@ -26,6 +26,11 @@ internal static partial class InputCells
         )
         {
             return row => Cells.TryDate(column[rows[row]], out var date) ? date : Written(row);
+        }
+
+        if (AreAll(row => column.IsTyped(row) && column.Text(row) is "True" or "False"))
+        {
+            return row => bool.TryParse(column.Text(rows[row]), out var flag) ? flag : Written(row);
         }
 
         return

@@ -70,7 +70,7 @@ internal sealed class XlsxWriter(Spreadsheet file)
     {
         Style style = new() { Format = look.Format is null ? null : NumberFormat.Custom(look.Format) };
         style.Alignment.Horizontal = look.IsRight ? HorizontalAlignment.Right : HorizontalAlignment.Left;
-        style.Alignment.Indent = 1;
+        style.Alignment.Indent = look.IsRight ? 0 : 1;
         style.Alignment.Vertical = look.Role == Role.Header ? VerticalAlignment.Bottom : VerticalAlignment.Top;
         style.Alignment.WrapText = look.Wraps;
         style.Font.Bold = look.Role == Role.Header;
