@@ -76,6 +76,25 @@ public static class SavedWorkbookTests
     }
 
     [Test]
+    public static void A_typed_source_keeps_its_types()
+    {
+        var table = Table.FromObjects([
+            new
+            {
+                Id = "12",
+                Day = new DateOnly(2024, 3, 4),
+                Open = true,
+                Share = 1 / 3.0,
+                Key = long.MaxValue,
+            },
+        ]);
+        Assert.Equal(
+            ["12", new DateOnly(2024, 3, 4), true, 1 / 3.0, "9223372036854775807"],
+            InputCells.Of(table).Select(cell => cell(0))
+        );
+    }
+
+    [Test]
     public static void The_row_results_are_those_of_the_CSV_with_dates_and_with_invalid_rows_as_text()
     {
         using var folder = new Folder();

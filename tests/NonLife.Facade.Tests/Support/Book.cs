@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.IO.Compression;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -10,6 +11,8 @@ namespace NonLife.Facade.Tests;
 /// <summary>A workbook that was written, read back with each cell's type.</summary>
 internal sealed class Book
 {
+    private const string RowResults = "Row results";
+
     private readonly byte[] bytes;
     private readonly OrderedDictionary<string, List<object?[]>> sheets = [];
 
@@ -53,7 +56,8 @@ internal sealed class Book
     /// </summary>
     public void AssertHolds(JsonNode json)
     {
-        var rows = Names.Where(name => name != "Row results").SelectMany(Numbers).ToArray();
+        var file = WithoutRowResults();
+        var rows = Names.Where(name => name != RowResults).SelectMany(name => Numbers(file, name)).ToArray();
         var (written, expected) = (
             rows.SelectMany(row => row).ToLookup(number => number),
             Leaves(json).ToLookup(number => number)
@@ -89,10 +93,27 @@ internal sealed class Book
 
     private static IEnumerable<double> Leaves(JsonNode json) => Figures(Within(json));
 
-    private IEnumerable<double[]> Numbers(string sheet)
+    /// <summary>The reader scans every sheet to read one, and this one is by far the longest.</summary>
+    private byte[] WithoutRowResults()
+    {
+        using var copy = new MemoryStream();
+        copy.Write(bytes);
+        using (var archive = new ZipArchive(copy, ZipArchiveMode.Update, leaveOpen: true))
+        {
+            using var sheet = archive.GetEntry($"xl/worksheets/sheet{sheets.IndexOf(RowResults) + 1}.xml")?.Open();
+            sheet?.SetLength(0);
+            sheet?.Write(
+                """<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData/></worksheet>"""u8
+            );
+        }
+
+        return copy.ToArray();
+    }
+
+    private static IEnumerable<double[]> Numbers(byte[] file, string sheet)
     {
         var table = Table.Read(
-            new MemoryStream(bytes),
+            new MemoryStream(file),
             new()
             {
                 Sheet = sheet,
