@@ -6,6 +6,7 @@ using NonLife.Cli.Bundles;
 using NonLife.Cli.Credit;
 using NonLife.Cli.Mixtures;
 using NonLife.Cli.Reinsurance;
+using NonLife.Cli.Reserves;
 using NonLife.Data;
 
 namespace NonLife.Cli;
@@ -18,7 +19,17 @@ internal static class Tool
     public const int NotConverged = 3;
     public const int Interrupted = 130;
 
-    private static readonly string[] Branches = ["ibnr", "bundle", "credit", "mixture", "severity", "surety", "treaty"];
+    private static readonly string[] Branches =
+    [
+        "ibnr",
+        "bundle",
+        "credit",
+        "mixture",
+        "reserve",
+        "severity",
+        "surety",
+        "treaty",
+    ];
 
     public static int Run(IReadOnlyList<string> arguments, Terminal terminal, CancellationToken cancellationToken)
     {
@@ -100,6 +111,11 @@ internal static class Tool
                 new MixtureFitCommand(),
                 new MixturePredictCommand(),
                 new MixtureSimulateCommand(),
+            },
+            "reserve" => new Command(name, "The claims reserve in money, from triangles or claim by claim.")
+            {
+                new ReserveTriangleCommand(),
+                new ReserveClaimsCommand(),
             },
             "severity" => new Command(name, "Fit claim sizes, and price deductibles and limits.")
             {

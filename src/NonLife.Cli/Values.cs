@@ -23,6 +23,11 @@ internal static class Values
             ? value
             : throw Problem(text, "is not a number. Write it with a decimal point, and without separators or units.");
 
+    /// <summary>A number such as 0.04, or the same as 4%.</summary>
+    public static double Rate(string text) => text.Trim() is [.. var number, '%'] ? Number(number) / 100 : Number(text);
+
+    public static bool IsRate(string text) => Cells.TryNumber(Encoding.UTF8.GetBytes(text.Trim().TrimEnd('%').Trim()), out _);
+
     public static DateOnly Date(string text) =>
         Cells.TryDate(Encoding.UTF8.GetBytes(text.Trim()), out var date)
             ? date

@@ -65,6 +65,9 @@ public sealed record ReadOptions
     /// <summary>What becomes of totals rows.</summary>
     public Totals Totals { get; init; }
 
+    /// <summary>Whether the table is a triangle as in a sheet: its header may be numbers, and its rows may end early.</summary>
+    public bool IsTriangle { get; init; }
+
     /// <summary>The most threads that parse the table and read its cells, also within a job. The result does not depend on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 

@@ -55,9 +55,24 @@ internal sealed record Series(string Name, Mark Mark, IReadOnlyList<(object X, d
     public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
 }
 
+/// <summary>Cells with a text and a colour, which is a number of standard deviations either side of 0. A null cell is left empty.</summary>
+internal sealed record HeatMap(
+    IReadOnlyList<string> Rows,
+    IReadOnlyList<string> Columns,
+    Func<int, int, (double Colour, string Text)?> Cell
+);
+
 /// <summary>A titled chart, with a note on how to read it.</summary>
 internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series> Series, string? Note = null)
 {
     /// <summary>Whether bars lie on each other, and not side by side.</summary>
     public bool IsStacked { get; init; }
+
+    /// <summary>Whether it takes the page's whole width.</summary>
+    public bool IsWide { get; init; }
+
+    /// <summary>A heat map, in place of series.</summary>
+    public HeatMap? Grid { get; init; }
+
+    public bool HasValues => Grid is not null || Series.Any(series => series.HasValues);
 }

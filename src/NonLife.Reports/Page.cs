@@ -43,7 +43,7 @@ internal static class Page
             {Warnings(summary.Warnings)}
             {string.Concat(summary.Sections.Take(1).Select(Table))}
             <div class="charts">
-            {string.Concat(charts.Where(chart => chart.Series.Any(series => series.HasValues)).Select(Figure))}</div>
+            {string.Concat(charts.Where(chart => chart.HasValues).Select(Figure))}</div>
             {string.Concat(summary.Sections.Skip(1).Select(Table))}
             <script>{Script}</script>
             </body>
@@ -71,7 +71,7 @@ internal static class Page
     }
 
     private static string Figure(Chart chart) =>
-        $"<figure><h2>{Text(chart.Title)}</h2><div class=\"chart\" data-figure=\"{Text(chart.ToFigure())}\"></div>{Note(chart.Note)}</figure>\n";
+        $"<figure{(chart.IsWide ? " class=\"wide\"" : "")}><h2>{Text(chart.Title)}</h2><div class=\"chart\" data-figure=\"{Text(chart.ToFigure())}\"></div>{Note(chart.Note)}</figure>\n";
 
     private static string Resource(Assembly assembly, string ending)
     {

@@ -33,10 +33,15 @@ internal static class PlotlyFigure
                 WriteTrace(json, series, xs, ys);
             }
 
+            if (chart.Grid is { } grid)
+            {
+                WriteHeatMap(json, grid);
+            }
+
             json.WriteEndArray();
             json.WriteStartObject("layout");
-            WriteAxis(json, "xaxis", chart.X, xs);
-            WriteAxis(json, "yaxis", chart.Y, ys);
+            WriteAxis(json, "xaxis", chart.X, xs, chart.Grid is null ? null : ("side", "top"));
+            WriteAxis(json, "yaxis", chart.Y, ys, chart.Grid is null ? null : ("autorange", "reversed"));
             json.WriteString("barmode", chart.IsStacked ? "stack" : "group");
             foreach (var (name, value) in Style)
             {
@@ -123,9 +128,65 @@ internal static class PlotlyFigure
         json.WriteEndObject();
     }
 
-    private static void WriteAxis(Utf8JsonWriter json, string name, Axis axis, List<double> drawn)
+    /// <summary>The texts are drawn where they fit, and otherwise shown under the pointer.</summary>
+    private static void WriteHeatMap(Utf8JsonWriter json, HeatMap grid)
+    {
+        void WriteList(string? name, int count, Action<int> writeItem)
+        {
+            if (name is not null)
+            {
+                json.WritePropertyName(name);
+            }
+
+            json.WriteStartArray();
+            for (var k = 0; k < count; k++)
+            {
+                writeItem(k);
+            }
+
+            json.WriteEndArray();
+        }
+
+        void WriteCells(string name, Action<(double Colour, string Text)?> writeCell) =>
+            WriteList(name, grid.Rows.Count, row =>
+                WriteList(null, grid.Columns.Count, column => writeCell(grid.Cell(row, column)))
+            );
+
+        json.WriteStartObject();
+        json.WriteString("type", "heatmap");
+        WriteList("x", grid.Columns.Count, column => json.WriteStringValue(Label(grid.Columns[column])));
+        WriteList("y", grid.Rows.Count, row => json.WriteStringValue(Label(grid.Rows[row])));
+        WriteCells("z", cell => WriteNumber(json, Math.Round(cell?.Colour ?? double.NaN, 2), []));
+        WriteCells("text", cell => json.WriteStringValue(Label(cell?.Text ?? "")));
+        json.WriteString("texttemplate", grid.Columns.Count <= 16 && grid.Rows.Count <= 24 ? "%{text}" : "");
+        json.WriteString("hovertemplate", "%{y}, %{x}: %{text}<extra></extra>");
+        json.WriteBoolean("hoverongaps", false);
+        WriteFixed(json, "colorscale", """[[0,"#3b97cc"],[0.5,"#f0f2f4"],[1,"#e8703a"]]""");
+        WriteFixed(json, "textfont", """{"size":12,"color":"#1f2933"}""");
+        json.WriteNumber("zmin", -2.5);
+        json.WriteNumber("zmax", 2.5);
+        json.WriteNumber("xgap", 1);
+        json.WriteNumber("ygap", 1);
+        json.WriteEndObject();
+    }
+
+    /// <summary>A heat map's axis has one setting of its own, and no lines.</summary>
+    private static void WriteAxis(
+        Utf8JsonWriter json,
+        string name,
+        Axis axis,
+        List<double> drawn,
+        (string Name, string Value)? ofHeatMap
+    )
     {
         json.WriteStartObject(name);
+        if (ofHeatMap is var (setting, value))
+        {
+            json.WriteString(setting, value);
+            json.WriteString("ticks", "");
+            json.WriteBoolean("showgrid", false);
+        }
+
         json.WriteStartObject("title");
         json.WriteString("text", Label(axis.Title));
         json.WriteNumber("standoff", 8);

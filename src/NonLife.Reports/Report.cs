@@ -9,6 +9,8 @@ using NonLife.Reports.Bundles;
 using NonLife.Reports.Credit;
 using NonLife.Reports.Mixtures;
 using NonLife.Reports.Reinsurance;
+using NonLife.Reports.Reserves;
+using NonLife.Reserves;
 using NonLife.Summaries;
 
 namespace NonLife.Reports;
@@ -37,6 +39,20 @@ public sealed class Report : Printable
     {
         ArgumentNullException.ThrowIfNull(result);
         return new(IbnrSummary.Of(result), [.. IbnrCharts.Of(result), .. FitCharts.Of(result.Fit, progress, cancellationToken)]);
+    }
+
+    /// <summary>The triangle as a heat map, its factors, the ultimates by method, the range, and actual against expected. Of many segments, the six largest have them.</summary>
+    public static Report Of(TriangleReserves reserves)
+    {
+        ArgumentNullException.ThrowIfNull(reserves);
+        return new(TriangleSummary.Of(reserves, ReserveCharts.DetailedSegments), ReserveCharts.Of(reserves));
+    }
+
+    /// <summary>The range, the ultimates beside the paid triangle's, the cash flows, actual against expected, and that triangle.</summary>
+    public static Report Of(ClaimReserve reserve)
+    {
+        ArgumentNullException.ThrowIfNull(reserve);
+        return new(ClaimReserveSummary.Of(reserve), ReserveCharts.Of(reserve));
     }
 
     /// <summary>The fit, its Q-Q plots and its covariates' effects, and for a severity model some relativities.</summary>

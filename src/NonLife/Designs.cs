@@ -20,6 +20,10 @@ internal static class Designs
                 )
             );
 
+    /// <summary>A column's name as a formula must write it.</summary>
+    public static string Spelling(string column) =>
+        column.All(sign => char.IsLetterOrDigit(sign) || sign is '_' or '.') ? column : $"`{column}`";
+
     public static ValueRange[] ValueRanges(this DesignMatrix matrix) =>
         Array.ConvertAll(matrix.Ranges, range => new ValueRange(range.Item1, range.Item2));
 

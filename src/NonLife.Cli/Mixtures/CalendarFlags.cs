@@ -4,7 +4,7 @@ using NonLife.Mixtures;
 namespace NonLife.Cli.Mixtures;
 
 /// <summary>The flags that say how an extract of claims is to be read.</summary>
-internal sealed class CalendarFlags
+internal sealed class CalendarFlags(string claimIdHelp)
 {
     private readonly Flag<CalendarMode?> mode = Flag.Choice<CalendarMode>(
         "--calendar",
@@ -16,11 +16,7 @@ internal sealed class CalendarFlags
         "The table holds only the reports from this day on.",
         Values.Date
     );
-    private readonly Flag<string?> claimId = Flag.Text(
-        "--claim-id",
-        "COL",
-        "Keep each claim's first report, where it has several rows."
-    );
+    private readonly Flag<string?> claimId = Flag.Text("--claim-id", "COL", claimIdHelp);
     private readonly Flag<DateGrain?> grain = Flag.Choice<DateGrain>("--grain", "How finely the dates are kept. Default: auto.");
     private readonly Flag<DateGrain?> reportGrain = Flag.Choice<DateGrain>(
         "--report-grain",

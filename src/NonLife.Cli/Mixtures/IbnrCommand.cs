@@ -61,7 +61,7 @@ internal sealed class IbnrCommand : JobCommand
         "--drop-later",
         "Leave out accidents after the valuation date, and count them."
     );
-    private readonly CalendarFlags calendar = new();
+    private readonly CalendarFlags calendar = new("Keep each claim's first report, where it has several rows.");
     private readonly MixtureFlags mixture = new("gamma");
 
     public IbnrCommand()

@@ -113,7 +113,14 @@ internal static class CsvRows
             );
         }
 
-        if (row.ColCount < table.Width || filled > table.Width)
+        if (row.ColCount < table.Width && table.Source.Options.IsTriangle)
+        {
+            for (var k = row.ColCount; k < table.Width; k++)
+            {
+                table.Add(k, "");
+            }
+        }
+        else if (row.ColCount < table.Width || filled > table.Width)
         {
             var cells = Math.Max(filled, Math.Min(row.ColCount, table.Width));
             var remedy =

@@ -48,6 +48,13 @@ internal static class Header
         return parted.Concat(partial.Reverse()).FirstOrDefault(first);
     }
 
+    /// <summary>A triangle's header is its first row that is as full as any, but for the corner. Titles above it fill a cell or two.</summary>
+    private static int FindAges(IReadOnlyList<TopRow> rows)
+    {
+        var fullest = rows.Max(row => row.Filled);
+        return rows.Index().First(row => row.Item.Filled >= Math.Max(fullest - 1, Math.Min(fullest, 2))).Index;
+    }
+
     /// <summary>Takes the header from the rows, and tells the source what it has passed over.</summary>
     public static (TopRow Header, TableSource Source) Take(IReadOnlyList<TopRow> rows, TableSource source)
     {
@@ -66,7 +73,7 @@ internal static class Header
             throw source.Error("the file is empty. Row 1 must follow a header that names each column.");
         }
 
-        var place = Find(rows);
+        var place = source.Options.IsTriangle ? FindAges(rows) : Find(rows);
         if (place > 0)
         {
             source.Note(

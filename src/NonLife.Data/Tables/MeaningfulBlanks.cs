@@ -47,7 +47,13 @@ internal static class MeaningfulBlanks
     public static double?[] OptionalNumbers(this Table table, string name) => table.Optional(name, rows => rows.Numbers(name));
 
     /// <summary>A column of dates that are blank until something ends.</summary>
-    public static DateOnly?[] EndDates(this Table table, string name)
+    public static DateOnly?[] EndDates(this Table table, string name) => table.EndDates(name, rows => rows.Dates(name));
+
+    /// <summary>The same where an end may be named by its month, quarter or year, which stands for its first day.</summary>
+    public static DateOnly?[] EndDatesOrPeriods(this Table table, string name) =>
+        table.EndDates(name, rows => rows.DatesOrPeriods(name).Dates);
+
+    private static DateOnly?[] EndDates(this Table table, string name, Func<Table, DateOnly[]> read)
     {
         table.RefuseWordsForNone(name, "If there is no end yet, leave the cell blank.");
 
@@ -58,7 +64,7 @@ internal static class MeaningfulBlanks
             $"{Wording.Quote(column.Name)} has a spreadsheet's error",
             "It is read as no end yet."
         );
-        return table.Optional(name, rows => rows.Dates(name));
+        return table.Optional(name, read);
     }
 
     /// <summary>Where a blank has a meaning, a word such as "open" or a date of zeros probably has the same one, and its row is not invalid.</summary>

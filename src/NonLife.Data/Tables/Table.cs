@@ -194,6 +194,13 @@ public sealed class Table
             ? this
             : new(Source with { Options = Source.Options with { Threads = threads } }, columns, sourceRows);
 
+    /// <summary>The same table, without the memory of rows that were left out.</summary>
+    internal Table Afresh() => new(Source with { LeftOut = [] }, columns, sourceRows);
+
+    /// <summary>The same table for a trial or a side job, whose notes and rows left out are not the user's concern.</summary>
+    internal Table Aside() =>
+        new(Source with { Notes = new(), Options = Source.Options with { LeftOut = null } }, columns, sourceRows);
+
     /// <summary>These rows, in this order.</summary>
     internal Table Select(IEnumerable<int> rows) => new(Source, columns, [.. rows.Select(row => sourceRows[row])]);
 

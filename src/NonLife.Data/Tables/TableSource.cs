@@ -10,7 +10,7 @@ internal sealed record TableSource(string Name, ReadOptions Options)
 {
     public const string Unnamed = "The table";
 
-    public NoteList Notes { get; } = Options.Notes ?? new();
+    public NoteList Notes { get; init; } = Options.Notes ?? new();
 
     /// <summary>Is the same for every selection of one table's rows, and for no other table.</summary>
     public object Identity { get; } = new();

@@ -119,8 +119,7 @@ internal sealed record DelayFit(
         {
             if (taken.Add(table.Find(column)))
             {
-                var isPlain = column.All(sign => char.IsLetterOrDigit(sign) || sign is '_' or '.');
-                others.Add((column, termOf(isPlain ? column : $"`{column}`"), groups()));
+                others.Add((column, termOf(Designs.Spelling(column)), groups()));
             }
         }
 

@@ -29,16 +29,18 @@ public static class Ibnr
         ArgumentNullException.ThrowIfNull(claims);
         ArgumentNullException.ThrowIfNull(options);
         Check(options);
-        foreach (var family in options.Experts ?? [])
-        {
-            MixtureCore.Ibnr.checkFamily(family);
-        }
-
         var execution = options.ToExecution(progress, cancellationToken);
         return Screening.Run(claims, options.DropInvalid, (rows, warnings) => Estimate(rows, options, warnings, execution));
     }
 
-    private static IbnrResult Estimate(Table claims, IbnrOptions options, List<ModelWarning> warnings, Execution execution)
+    /// <summary>The action sees the fitted delay, which the result does not keep.</summary>
+    internal static IbnrResult Estimate(
+        Table claims,
+        IbnrOptions options,
+        List<ModelWarning> warnings,
+        Execution execution,
+        Action<DelayFit>? onFit = null
+    )
     {
         NeededColumn[] needed =
         [
@@ -61,11 +63,11 @@ public static class Ibnr
                 execution
             );
 
-        return IbnrJob.Run(usable, options, warnings, At, execution);
+        return IbnrJob.Run(usable, options, warnings, At, onFit, execution);
     }
 
     /// <summary>What can be refused at once is, since the fit takes a while.</summary>
-    private static void Check(IbnrOptions options)
+    internal static void Check(IbnrOptions options)
     {
         var (setting, problem) = options switch
         {
@@ -102,6 +104,11 @@ public static class Ibnr
         if (problem is not null)
         {
             throw new InputException(problem) { Setting = setting };
+        }
+
+        foreach (var family in options.Experts ?? [])
+        {
+            MixtureCore.Ibnr.checkFamily(family);
         }
     }
 }

@@ -52,16 +52,18 @@ internal sealed class IbnrJob
     /// <param name="options">The options.</param>
     /// <param name="warnings">The doubts so far.</param>
     /// <param name="at">Runs the whole job at an earlier date, with one horizon.</param>
+    /// <param name="onFit">Sees the fitted delay.</param>
     /// <param name="execution">The threads.</param>
     public static IbnrResult Run(
         Table claims,
         IbnrOptions options,
         List<ModelWarning> warnings,
         Func<DateOnly, int, IbnrResult> at,
+        Action<DelayFit>? onFit,
         Execution execution
     )
     {
-        var (result, describe, isPaperModel) = Predict(claims, options, warnings, at, execution);
+        var (result, describe, isPaperModel) = Predict(claims, options, warnings, at, onFit, execution);
         var fit = describe();
 
         // Nearly every real book fails the residuals' tests. On a calendar it is the back-tests that judge the IBNR.
@@ -79,6 +81,7 @@ internal sealed class IbnrJob
         IbnrOptions options,
         List<ModelWarning> warnings,
         Func<DateOnly, int, IbnrResult> at,
+        Action<DelayFit>? onFit,
         Execution execution
     )
     {
@@ -88,6 +91,7 @@ internal sealed class IbnrJob
                 ? DelayFit.OfPaper(known, options, warnings, execution)
                 : DelayFit.OnCalendar(known, options, execution);
         warnings.AddRange(delay.Nowcast?.Warnings ?? []);
+        onFit?.Invoke(delay);
         IbnrJob job = new(delay, execution);
         var (data, settled, fit, bands) = (
             delay.Data,

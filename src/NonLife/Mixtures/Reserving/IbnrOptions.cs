@@ -59,7 +59,7 @@ public enum DateGrain
 public sealed record ExposureLevel(DateOnly Date, double Exposure);
 
 /// <summary>Where a table holds the dates, how the delay is fitted, and what is predicted.</summary>
-public sealed record IbnrOptions : MixtureOptions
+public record IbnrOptions : MixtureOptions
 {
     /// <summary>The last day whose reports are known. Claims reported later are left out and counted.</summary>
     public required DateOnly Valuation { get; init; }

@@ -1,0 +1,188 @@
+/// What casts doubt on a triangle's reserve, in words.
+[<RequireQualifiedAccess>]
+module internal NonLife.Models.Triangles.Doubts
+
+open System
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics.ReserveChecks
+
+let private listed (names: string[]) : string =
+    String.Join(", ", Array.truncate 4 names) + (if names.Length > 4 then $" and {names.Length - 4} more" else "")
+
+let private originsWhere (triangle: Triangle) (test: int -> bool) : string[] =
+    [| for origin in 0 .. triangle.Rows.Length - 1 do
+           if test origin then
+               triangle.Origins[origin] |]
+
+/// Doubts about what the cells are and where they lie.
+let ofShape (triangle: Triangle) : ModelWarning list =
+    let calendar, rows = triangle.Calendar, triangle.Rows
+
+    let stale =
+        originsWhere triangle (fun w ->
+            rows[w].Length < triangle.Ages && calendar.Starts[w] + rows[w].Length <= triangle.Diagonal)
+
+    let inProgress =
+        originsWhere triangle (fun w ->
+            float (triangle.Diagonal - calendar.Starts[w]) + calendar.Elapsed < calendar.OriginPeriods - 1e-9)
+
+    let changes =
+        rows |> Array.collect (Array.pairwise >> Array.map (fun (before, after) -> after - before))
+
+    let falls = changes |> Array.filter (fun change -> change < 0.0)
+
+    [ if stale.Length > 0 then
+          warning
+              WarningKind.DoubtfulInput
+              $"The last diagonal has no cell for {listed stale}. Each is projected from its own latest cell, so its reserve includes what has come since."
+
+      if inProgress.Length > 0 then
+          warning
+              WarningKind.Extrapolation
+              ($"The origin {listed inProgress} is still in progress, and is projected for its whole length. "
+               + "Its reserve includes accidents that have not happened yet.")
+
+      if rows |> Array.forall (fun row -> row.Length >= triangle.Ages) then
+          warning
+              WarningKind.DoubtfulInput
+              "Every origin has reached the last age, so nothing is left to develop. If the cells run past the valuation date, give --valuation."
+
+      // Incurred amounts fall too, but by a small part of what they were.
+      if changes.Length >= 6 && 2 * falls.Length > changes.Length then
+          let peaks = rows |> Array.sumBy (Array.filter (Double.IsNaN >> not) >> Array.max)
+
+          if -Array.sum falls > 0.4 * peaks then
+              warning
+                  WarningKind.DoubtfulInput
+                  $"The amounts fall in {falls.Length} of {changes.Length} steps. If they are each period's own and not cumulative, give --incremental." ]
+
+/// Doubts about the factors. The latest amounts matter only if the method multiplies them.
+let ofDevelopment (selections: Selections) (multipliesLatest: bool) (ladder: ChainLadder) : ModelWarning list =
+    let triangle = ladder.Triangle
+
+    let agesWhere (test: int -> bool) =
+        [| for age in 0 .. ladder.Columns.Length - 1 do
+               if (Array.tryItem age selections.Factors |> Option.flatten).IsNone && test age then
+                   triangle.AgeName age |]
+
+    let unseen, negative =
+        agesWhere (fun age -> ladder.Columns[age].Volume <= 0.0), agesWhere (fun age -> ladder.Factors[age] <= 0.0)
+
+    let empty =
+        originsWhere triangle (fun w -> Array.last triangle.Rows[w] <= 0.0 && ladder.ToUltimate[w] > 1.05)
+
+    let lastYear =
+        Array.fold (*) 1.0 (Immutable.view ladder.Factors).[max 0 (ladder.Factors.Length - int (ceil triangle.PeriodsPerYear)) ..]
+
+    [ if unseen.Length > 0 then
+          warning
+              WarningKind.Undefined
+              $"No positive amount was seen to develop from age {listed unseen}, so the factor is taken as 1. If development is due there, give --factors."
+
+      if negative.Length > 0 then
+          warning
+              WarningKind.DoubtfulInput
+              $"The factor from age {listed negative} is not positive. Check those cells, or give --factors."
+
+      if multipliesLatest && empty.Length > 0 then
+          warning
+              WarningKind.Undefined
+              ($"The latest amount of {listed empty} is 0 or less, so the chain ladder gives it no positive reserve. "
+               + "If it has exposure, use --method bornhuetter-ferguson.")
+
+      if selections.Tail = Tail.Factor 1.0 && lastYear > 1.05 && triangle.Ages > 2 then
+          warning
+              WarningKind.Extrapolation
+              ($"Amounts still grow by {Input.percent (lastYear - 1.0)} in the last year of development, and there is no tail. "
+               + "The reserve and its range leave out all that comes later: give --tail.")
+
+      if ladder.Tail > 2.0 && selections.Tail <> Tail.Factor ladder.Tail then
+          warning
+              WarningKind.Extrapolation
+              $"The tail curve gives a factor of {Input.rough ladder.Tail}, so most of the ultimate rests on its shape alone." ]
+
+/// Names a ratio that lies far from the others of its column, if the reserve would be another without it.
+let private dominantRatio (ladder: ChainLadder) (reserve: float) : ModelWarning list =
+    let triangle, byFactor =
+        ladder.Triangle, Array.zeroCreate<float> ladder.Columns.Length
+
+    for step in Array.concat ladder.Steps do
+        if step.Age < byFactor.Length then
+            byFactor[step.Age] <- byFactor[step.Age] + step.Slope * step.Later
+
+    let effect (age: int) (pair: Pair) =
+        let column = ladder.Columns[age]
+        let volume = (column.Pairs |> Array.sumBy _.Before) - pair.Before
+        let others = (column.Factor * (volume + pair.Before) - pair.After) / volume
+
+        // The pair's part of the column's sum of squares, which the others' variance must not hold.
+        let square = pown (pair.Ratio - others) 2 / (1.0 / pair.Before + 1.0 / volume)
+        let freedom = float (column.Ratios - 2)
+
+        let variance =
+            max (1e-9 * square) (column.Variance * (freedom + 1.0) - square) / freedom
+
+        let change = (column.Factor - others) * byFactor[age]
+
+        if volume > 0.0 && abs change > 0.25 * abs reserve && abs change > 0.02 * abs ladder.Ultimate then
+            if 2.0 * (StudentT freedom).Tail(sqrt (square / variance)) * float column.Ratios < Significance then
+                Some(age, pair, others, change)
+            else
+                None
+        else
+            None
+
+    [ for age, column in Array.indexed ladder.Columns do
+          if column.Ratios > 2 && ladder.Factors[age] = column.Factor then
+              yield! column.Pairs |> Array.filter (fun pair -> pair.Before > 0.0) |> Array.choose (effect age) ]
+    |> List.sortByDescending (fun (_, _, _, change) -> abs change)
+    |> List.truncate 1
+    |> List.map (fun (age, pair, others, change) ->
+        warning
+            WarningKind.DominantRow
+            ($"The origin {triangle.Origins[pair.Origin]} grows by the factor {Input.rough pair.Ratio} from age {triangle.AgeName age} to "
+             + $"{triangle.AgeName(age + 1)}, and the others by {Input.rough others}. That ratio moves the chain ladder's reserve by "
+             + $"{Input.rough change}. Check both cells, or give --exclude."))
+
+/// Names a young origin that is projected far above all the others.
+let private dominantOrigin (ladder: ChainLadder) (reserve: float) : ModelWarning list =
+    let ultimates, triangle = Immutable.view ladder.Ultimates, ladder.Triangle
+    let top = Array.IndexOf(ultimates, Array.max ultimates)
+    let own = ultimates[top] - Array.last triangle.Rows[top]
+
+    [ if ultimates.Length > 3 && own > 0.5 * abs reserve && ladder.ToUltimate[top] > 1.25 then
+          let next = Array.max (Array.removeAt top ultimates)
+
+          if next > 0.0 && ultimates[top] > 3.0 * next then
+              warning
+                  WarningKind.DominantRow
+                  ($"The origin {triangle.Origins[top]} is projected to {Input.rough (ultimates[top] / next)} times any other, and holds most of the "
+                   + "reserve. Unless the book grew so, check its latest cell, or use --method bornhuetter-ferguson.") ]
+
+let ofOutliers (multipliesLatest: bool) (ladder: ChainLadder) : ModelWarning list =
+    let reserve = ladder.Ultimate - Seq.sum ladder.Triangle.Latest
+    dominantRatio ladder reserve @ (if multipliesLatest then dominantOrigin ladder reserve else [])
+
+let ofChecks (allowsForDrift: bool) (calendar: CalendarTest option) (diagonal: DiagonalTest option) : ModelWarning list =
+    let remedy =
+        if allowsForDrift then
+            "The calibrated range allows for that, and the ultimate does not: compare it with the range's median, and with --latest."
+        else
+            "Neither the ultimate nor this range allows for that: try --latest, and --range calibrated."
+
+    [ match calendar with
+      | Some test when test.PValue < Significance ->
+          warning
+              WarningKind.PoorFit
+              ($"The ratios are high on some diagonals and low on others (Mack's test, p = {Input.rough test.PValue}), "
+               + $"as when settlement, case reserves or inflation change. {remedy}")
+      | _ -> ()
+
+      match diagonal with
+      | Some test when test.PValue < Significance ->
+          warning
+              WarningKind.PoorFit
+              ($"The last diagonal added {Input.rough test.Actual} where {Input.rough test.Expected} was expected, with a standard error of "
+               + $"{Input.rough test.StandardError}. Check its cells. If they are right, development has changed. {remedy}")
+      | _ -> () ]
