@@ -62,6 +62,10 @@ type Invariants =
     static member Reinsurance: IReadOnlyList<Law> =
         Invariants.Named("reinsurance", ReductionLaws.all @ ProxyLaws.all @ PriceLaws.all)
 
+    /// The laws of triangles, their ranges and cash flows, and of the reserve claim by claim.
+    static member Reserves: IReadOnlyList<Law> =
+        Invariants.Named("reserves", about "triangles" TriangleLaws.all @ about "claims" ClaimReserveLaws.all)
+
     /// <summary>Checks all the laws, in parallel. The same seed gives the same cases.</summary>
     /// <exception cref="LawException">Some are broken. It names each of them.</exception>
     static member Check

@@ -102,14 +102,22 @@ let ofDevelopment (selections: Selections) (multipliesLatest: bool) (ladder: Cha
               WarningKind.Extrapolation
               $"The tail curve gives a factor of {Input.rough ladder.Tail}, so most of the ultimate rests on its shape alone." ]
 
-/// Names a ratio that lies far from the others of its column, if the reserve would be another without it.
-let private dominantRatio (ladder: ChainLadder) (reserve: float) : ModelWarning list =
-    let triangle, byFactor =
-        ladder.Triangle, Array.zeroCreate<float> ladder.Columns.Length
+/// The derivative of the total ultimate in each factor.
+let private sensitivities (ladder: ChainLadder) : float[] =
+    let byFactor = Array.zeroCreate<float> ladder.Columns.Length
 
     for step in Array.concat ladder.Steps do
         if step.Age < byFactor.Length then
             byFactor[step.Age] <- byFactor[step.Age] + step.Slope * step.Later
+
+    byFactor
+
+let private isMaterial (ladder: ChainLadder) (reserve: float) (change: float) : bool =
+    abs change > 0.25 * abs reserve && abs change > 0.02 * abs ladder.Ultimate
+
+/// Names a ratio that lies far from the others of its column, if the reserve would be another without it.
+let private dominantRatio (ladder: ChainLadder) (reserve: float) : ModelWarning list =
+    let triangle, byFactor = ladder.Triangle, sensitivities ladder
 
     let effect (age: int) (pair: Pair) =
         let column = ladder.Columns[age]
@@ -125,7 +133,7 @@ let private dominantRatio (ladder: ChainLadder) (reserve: float) : ModelWarning 
 
         let change = (column.Factor - others) * byFactor[age]
 
-        if volume > 0.0 && abs change > 0.25 * abs reserve && abs change > 0.02 * abs ladder.Ultimate then
+        if volume > 0.0 && isMaterial ladder reserve change then
             if 2.0 * (StudentT freedom).Tail(sqrt (square / variance)) * float column.Ratios < Significance then
                 Some(age, pair, others, change)
             else
@@ -145,6 +153,26 @@ let private dominantRatio (ladder: ChainLadder) (reserve: float) : ModelWarning 
              + $"{triangle.AgeName(age + 1)}, and the others by {Input.rough others}. That ratio moves the chain ladder's reserve by "
              + $"{Input.rough change}. Check both cells, or give --exclude."))
 
+/// Names a late factor that rests on one or two ratios, far outgrows the two before it, and makes much of the reserve.
+let private lateJump (ladder: ChainLadder) (reserve: float) : ModelWarning list =
+    let growth (age: int) = abs (ladder.Factors[age] - 1.0)
+    let byFactor = sensitivities ladder
+
+    [ for age in 2 .. ladder.Columns.Length - 1 do
+          let column, change =
+              ladder.Columns[age], (ladder.Factors[age] - 1.0) * byFactor[age]
+
+          if
+              column.Ratios <= 2
+              && ladder.Factors[age] = column.Factor
+              && growth age > 3.0 * max (growth (age - 1)) (growth (age - 2))
+              && isMaterial ladder reserve change
+          then
+              warning
+                  WarningKind.DominantRow
+                  ($"The factor from age {ladder.Triangle.AgeName age}, {Input.rough column.Factor}, is far from those before it, rests on the oldest "
+                   + $"origins alone, and moves the chain ladder's reserve by {Input.rough change}. Check their cells, or give --factors.") ]
+
 /// Names a young origin that is projected far above all the others.
 let private dominantOrigin (ladder: ChainLadder) (reserve: float) : ModelWarning list =
     let ultimates, triangle = Immutable.view ladder.Ultimates, ladder.Triangle
@@ -162,7 +190,10 @@ let private dominantOrigin (ladder: ChainLadder) (reserve: float) : ModelWarning
 
 let ofOutliers (multipliesLatest: bool) (ladder: ChainLadder) : ModelWarning list =
     let reserve = ladder.Ultimate - Seq.sum ladder.Triangle.Latest
-    dominantRatio ladder reserve @ (if multipliesLatest then dominantOrigin ladder reserve else [])
+
+    dominantRatio ladder reserve
+    @ lateJump ladder reserve
+    @ (if multipliesLatest then dominantOrigin ladder reserve else [])
 
 let ofChecks (allowsForDrift: bool) (calendar: CalendarTest option) (diagonal: DiagonalTest option) : ModelWarning list =
     let remedy =

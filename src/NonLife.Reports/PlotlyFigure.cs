@@ -158,11 +158,11 @@ internal static class PlotlyFigure
         WriteList("y", grid.Rows.Count, row => json.WriteStringValue(Label(grid.Rows[row])));
         WriteCells("z", cell => WriteNumber(json, Math.Round(cell?.Colour ?? double.NaN, 2), []));
         WriteCells("text", cell => json.WriteStringValue(Label(cell?.Text ?? "")));
-        json.WriteString("texttemplate", grid.Columns.Count <= 16 && grid.Rows.Count <= 24 ? "%{text}" : "");
+        json.WriteString("texttemplate", grid.Columns.Count <= 20 && grid.Rows.Count <= 30 ? "%{text}" : "");
         json.WriteString("hovertemplate", "%{y}, %{x}: %{text}<extra></extra>");
         json.WriteBoolean("hoverongaps", false);
         WriteFixed(json, "colorscale", """[[0,"#3b97cc"],[0.5,"#f0f2f4"],[1,"#e8703a"]]""");
-        WriteFixed(json, "textfont", """{"size":12,"color":"#1f2933"}""");
+        WriteFixed(json, "textfont", """{"color":"#1f2933"}""");
         json.WriteNumber("zmin", -2.5);
         json.WriteNumber("zmax", 2.5);
         json.WriteNumber("xgap", 1);

@@ -48,6 +48,24 @@ let private cases =
           "FILE --occurred occurred --reported reported --valuation 2025-12-31 --formula x1+x2 --components 2 --starts 1"
           "ibnr"
       case
+          "reserve triangle"
+          2000
+          "triangles"
+          (Some Reserves.writeTriangles)
+          "FILE --origin origin --development age --amount paid --by segment"
+          "reserve"
+
+      for name, formula in [ "reserve claims", ""; "reserve claims, with covariates", " --formula region+log(insured)" ] do
+          case
+              name
+              1_000_000
+              "claims"
+              (Some Reserves.writeHistories)
+              ("FILE --occurred occurred --reported reported --closed closed --amount paid --claim-id claim --as-of as_of --incurred incurred --valuation 2025-12-31"
+               + formula)
+              "reserve"
+
+      case
           "severity fit"
           1_000_000
           "losses"

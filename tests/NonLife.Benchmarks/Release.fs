@@ -89,6 +89,7 @@ let print (isWanted: string -> bool) =
           for name, arguments in Commands.waits (fst tools.Value) do
               command (name, arguments, (fun _ -> ""))
 
-      for name, arguments, answer in Commands.atScale isWanted do
+      // The release has no reserves.
+      for name, arguments, answer in Commands.atScale (fun name -> isWanted name && not (name.StartsWith "reserve ")) do
           command ($"`{name}` at scale", arguments, answer) ]
     |> List.forall id

@@ -10,8 +10,8 @@ open BenchmarkDotNet.Toolchains.InProcess.Emit
 
 let jobs = Mixtures.jobs @ Bundles.jobs @ Credit.jobs @ Reinsurance.jobs
 
-/// With those that have no peer, and that the release cannot run.
-let printed = jobs @ Mixtures.tsaClose
+/// With those that the release cannot run.
+let printed = jobs @ Reserves.jobs @ Mixtures.tsaClose
 
 let private all =
     printed @ [ for kernel in Kernels.primitives @ Kernels.all -> kernel.Job ]

@@ -17,7 +17,9 @@ let private files =
       "panel.csv", SimulatePanel.panelFile
       "renewals.csv", SimulatePanel.renewalsFile
       "fire-losses.csv", SimulateCedents.fireFile
-      "liability-claims.csv", SimulateCedents.liabilityFile ]
+      "liability-claims.csv", SimulateCedents.liabilityFile
+      "triangle.csv", SimulateReserves.triangleFile
+      "claim-histories.csv", SimulateReserves.historiesFile ]
 
 [<Tests>]
 let tests =

@@ -7,7 +7,8 @@ open NonLife.Statistics
 
 /// Some payments to come, with every source of their error.
 [<Sealed>]
-type PaymentForecast internal (ofOpen: float, unreported: float, ofProcess: float, ofParameters: float, ofCalendar: float) =
+type PaymentForecast
+    internal (ofOpen: float, unreported: float, discounted: float, ofProcess: float, ofParameters: float, ofCalendar: float) =
     /// The expected payments.
     member _.Expected: float = ofOpen + unreported
 
@@ -16,6 +17,9 @@ type PaymentForecast internal (ofOpen: float, unreported: float, ofProcess: floa
 
     /// The part that is on claims not yet reported.
     member _.Unreported: float = unreported
+
+    /// The expected payments' value on the valuation date.
+    member _.Discounted: float = discounted
 
     /// The standard error from the claims' own chances.
     member _.ProcessError: float = sqrt ofProcess
@@ -101,6 +105,9 @@ type internal PaymentOutlook
             let amounts = both (ofSample.Project(again.Model, ownCases, sizes))
             byPeriod amounts, Array.map Array.sum amounts)
 
+    let discounts =
+        Array.init runOff.Periods (fun k -> options.Discount.Factor((float k + 0.5) * book.Periods.Years))
+
     /// The payments of some origins, where each period counts for its share; and the same in each refit.
     let forecast (ofOrigins: float[][] -> float[]) (shares: float[]) (refitted: float[]) : PaymentForecast =
         let counted (byOrigin: float[][]) =
@@ -115,6 +122,7 @@ type internal PaymentOutlook
         PaymentForecast(
             Array.sum ofOpen,
             Array.sum unreported,
+            Simd.inner discounts ofOpen + Simd.inner discounts unreported,
             Array.sum (counted projection.Open.Variances) + Array.sum (counted projection.Unreported.Variances),
             Simd.squaresAbout (Simd.mean refitted) refitted / float (refitted.Length - 1)
             + countVariance * pown (Array.sum unreported) 2,

@@ -44,6 +44,10 @@ module internal ReserveDoubts =
         let opened = book.Claims |> Array.filter (fun claim -> not claim.IsClosed)
         let rowOf (claim: BookClaim) = histories.Claims.RowNumbers[claim.Row]
 
+        let sinceClosing =
+            book.Claims
+            |> Array.fold (fun least claim -> if claim.IsClosed then min least claim.Last else least) book.Length
+
         let silent =
             match rows.AsOf with
             | Some dates when book.Spacing.IsRegular ->
@@ -59,6 +63,12 @@ module internal ReserveDoubts =
               warning
                   WarningKind.Extrapolation
                   "No claim has closed after the period of its report, so the open claims are taken to be like those that closed at once."
+
+          if opened.Length > 0 && float sinceClosing * book.Closings / float book.Length >= 10.0 then
+              warning
+                  WarningKind.DoubtfulInput
+                  ($"No claim has closed since {book.Periods.LastDay sinceClosing:O}. If the listing ends before the valuation date, value at "
+                   + "its end: otherwise claims seem to last longer than they do.")
 
           if opened.Length = 0 then
               warning

@@ -3,6 +3,7 @@ using NonLife.Data;
 using NonLife.Mixtures;
 using NonLife.Reinsurance;
 using NonLife.Reports;
+using NonLife.Reserves;
 
 namespace NonLife.Facade.Tests;
 
@@ -24,6 +25,56 @@ public static class ReportTests
             "Mean delay in days by channel",
             "Mean delay in days by age"
         );
+
+    [Test]
+    public static void The_reserve_reports_draw_every_chart_and_show_markup_in_a_segment_as_text()
+    {
+        var cells = File.ReadAllLines(Repository.Example("triangle.csv"))
+            .Select((line, k) => $"{(k == 0 ? "line" : "<b>motor</b>")},{line}\n");
+        TriangleOptions options = new()
+        {
+            Origin = "origin",
+            Development = "age",
+            Amount = "paid",
+            Premium = "premium",
+            By = "line",
+        };
+        string[] titles =
+        [
+            "the triangle",
+            "development factors",
+            "ultimates by method",
+            "the range of the reserve",
+            "the last diagonal: actual against expected",
+            "cash flows",
+        ];
+        var dom = AssertDrawn(
+            Report.Of(Reserve.FromTriangles(Samples.Csv(string.Concat(cells)), options)),
+            ["The largest reserves", .. titles.Select(title => $"&lt;b&gt;motor&lt;/b&gt;: {title}")]
+        );
+        Assert.Contains(">&lt;b&gt;motor&lt;/b&gt;</text>", dom);
+        AssertDrawn(
+            Report.Of(
+                Reserve.FromClaims(
+                    Table.Read(Repository.Reference("reserves/claims/claims.csv")),
+                    new()
+                    {
+                        Valuation = new(2019, 12, 31),
+                        Components = 1,
+                        Starts = 1,
+                        Bootstrap = 20,
+                    }
+                )
+            ),
+            "The range of the reserve",
+            "Ultimates by method",
+            "Cash flows",
+            "Actual against expected payments",
+            "The paid triangle",
+            "The paid triangle's factors",
+            "How claims close"
+        );
+    }
 
     [Test]
     public static void The_price_report_draws_every_chart() =>
@@ -231,11 +282,11 @@ public static class ReportTests
     private static string AssertDrawn(Report report, params string[] titles)
     {
         var (dom, console) = Browser.Open(report.Html);
-        var figures = dom.Split("<figure><h2>")[1..];
+        var figures = dom.Replace("<figure class=\"wide\">", "<figure>").Split("<figure><h2>")[1..];
         Assert.Contains("default-src 'none'", dom);
         Assert.Empty(console);
         Assert.Equal(titles, figures.Select(figure => figure.Split("</h2>")[0]));
-        Assert.All(figures, figure => Assert.Matches("class=\"(point|js-line)\"", figure));
+        Assert.All(figures, figure => Assert.Matches("class=\"(point|js-line|hm)\"", figure));
         return dom;
     }
 }

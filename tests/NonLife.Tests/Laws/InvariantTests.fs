@@ -48,4 +48,5 @@ let tests =
           group "mixtures" Invariants.Mixtures
           group "bundles" Invariants.Bundles
           group "credit" Invariants.Credit
-          group "reinsurance" Invariants.Reinsurance ]
+          group "reinsurance" Invariants.Reinsurance
+          group "reserves" Invariants.Reserves ]

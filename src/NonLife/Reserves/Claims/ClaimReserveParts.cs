@@ -24,7 +24,7 @@ public sealed class HorizonPayments
     internal HorizonPayments(int days, MixtureCore.PaymentForecast forecast, double? triangle)
     {
         (Days, Amount, Open, Unreported) = (days, forecast.Expected, forecast.Open, forecast.Unreported);
-        (Distribution, Triangle) = (forecast.Distribution, triangle);
+        (Discounted, Distribution, Triangle) = (forecast.Discounted, forecast.Distribution, triangle);
         Quantiles = [.. PaymentQuantile.Of(Distribution, ReserveTables.Levels)];
     }
 
@@ -33,6 +33,9 @@ public sealed class HorizonPayments
 
     /// <summary>The expected payments.</summary>
     public double Amount { get; }
+
+    /// <summary>Their value on the valuation date.</summary>
+    public double Discounted { get; }
 
     /// <summary>The part on claims that are open now.</summary>
     public double Open { get; }
@@ -61,7 +64,8 @@ public sealed record OriginClaims
     {
         (Origin, Paid, OpenClaims, UnreportedCount) = (origin.Name, origin.Paid, origin.OpenClaims, origin.UnreportedClaims);
         (Open, Unreported, Reserve) = (origin.Reserve.Open, origin.Reserve.Unreported, origin.Reserve.Expected);
-        (StandardError, Triangle) = (origin.Reserve.Distribution.StandardError, triangleUltimate - Paid);
+        (DiscountedReserve, StandardError) = (origin.Reserve.Discounted, origin.Reserve.Distribution.StandardError);
+        Triangle = triangleUltimate - Paid;
     }
 
     /// <summary>The period: 2024, 2024Q1, or its first and last day.</summary>
@@ -85,7 +89,10 @@ public sealed record OriginClaims
     /// <summary>The sum of the two.</summary>
     public double Reserve { get; }
 
-    /// <summary>Its standard error of prediction.</summary>
+    /// <summary>Its value on the valuation date.</summary>
+    public double DiscountedReserve { get; }
+
+    /// <summary>The reserve's standard error of prediction.</summary>
     public double StandardError { get; }
 
     /// <summary>The payments and the reserve.</summary>

@@ -19,6 +19,7 @@ internal static class ClaimReserveSummary
                     [
                         ("Horizon", own => Wording.Count(own.Days, "day")),
                         ("Amount", own => money(own.Amount)),
+                        ("Discounted", own => result.Options.Discount is null ? null : money(own.Discounted)),
                         ("90% range", own => ReserveTables.Range(own.Distribution, money)),
                         ("Open", own => money(own.Open)),
                         ("Unreported", own => money(own.Unreported)),
@@ -119,6 +120,7 @@ internal static class ClaimReserveSummary
                 ("Open", own => money(own.Open)),
                 ("Unreported", own => money(own.Unreported)),
                 ("Reserve", own => money(own.Reserve)),
+                ("Discounted", own => result.Options.Discount is null ? null : money(own.DiscountedReserve)),
                 ("Standard error", own => money(own.StandardError)),
                 ("Triangle", own => money(own.Triangle)),
             ]

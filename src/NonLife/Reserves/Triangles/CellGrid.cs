@@ -40,7 +40,8 @@ internal sealed class CellGrid
         if (gap > OriginTicks && !options.Incremental)
         {
             throw Table.Source.Error(
-                "the valuations lie further apart than the origins, so no two origins have the same ages. Join the origins into longer ones."
+                "the valuations lie further apart than the origins, so no two origins have the same ages. Join the origins into longer ones, or if the rows are payments or claims, say that they are a listing.",
+                setting: nameof(options.Listing)
             );
         }
 

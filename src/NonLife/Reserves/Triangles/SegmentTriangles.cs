@@ -93,7 +93,43 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
             amounts,
             options.Paid is null ? null : Build(cell => cell.Paid),
             options.Premium is null ? null : ReadPremiums(source, cells, origins, options.Premium)
-        );
+        )
+        {
+            Warnings = [.. options.Incremental ? SeemsCumulative(amounts) : MissingOrigins(source, cells, origins)],
+        };
+    }
+
+    private static IEnumerable<ModelWarning> MissingOrigins(TriangleCells source, Cell[] cells, int[] origins)
+    {
+        var missing = Enumerable.Range(origins[0], cells.Max(cell => cell.Origin) - origins[0] + 1).Except(origins).ToArray();
+        return missing is [var first, ..]
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"There is no amount for {Wording.Count(missing.Length, "origin")}, the first being {Wording.Printable(source.Origins.Name(first))}, so the reserve holds nothing for {(missing.Length == 1 ? "it" : "them")}."
+                ),
+            ]
+            : [];
+    }
+
+    /// <summary>Payments tail off with the age, and totals that were taken for payments never do.</summary>
+    private static IEnumerable<ModelWarning> SeemsCumulative(TriangleCore.Triangle triangle)
+    {
+        var changes = triangle
+            .Rows.SelectMany(row => row.Skip(1).Select((amount, k) => amount - 2 * row[k] + (k == 0 ? 0 : row[k - 1])))
+            .Where(change => change != 0)
+            .ToArray();
+        var rises = changes.Count(change => change > 0);
+        return changes.Length >= 10 && rises >= 0.85 * changes.Length
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"The increments rise with the age in {rises} of {changes.Length} steps. If they are totals so far, leave out --incremental."
+                ),
+            ]
+            : [];
     }
 
     private static void RefuseRepeats(TriangleCells source, Cell[] cells, TriangleOptions options)

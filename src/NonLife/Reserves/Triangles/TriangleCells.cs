@@ -108,9 +108,30 @@ internal sealed record TriangleCells(
         var development = DevelopmentLabels.Read(labels.Levels, origins.IsInDays, odd =>
             Refuse($"the header's {Wording.Quote(labels.Levels[odd])} is no age or valuation date.")
         );
+        bool IsDash(string age, int row) => table.Text(age, row) is "" or "-" or "–" or "—";
+
+        // A dash may be a 0 among the amounts, but after them it is a cell still to come.
+        var lengths = Enumerable
+            .Range(0, table.RowCount)
+            .Select(row => 1 + Array.FindLastIndex(ages, age => !IsDash(age, row)))
+            .ToArray();
+        double[] Column(int k)
+        {
+            var (rows, amounts) = (
+                table.RowsWhere(row => k < lengths[row]),
+                Enumerable.Repeat(double.NaN, table.RowCount).ToArray()
+            );
+            foreach (var (row, amount) in rows.Zip(Amounts(table.Select(rows), ages[k])))
+            {
+                amounts[row] = amount;
+            }
+
+            return amounts;
+        }
+
         var cells = ages.SelectMany(
             (age, k) =>
-                Amounts(table, age)
+                Column(k)
                     .Select(
                         (amount, row) =>
                             new Cell(row, age, origins.OfRow[row], development.Ticks[labels.Codes[k]], amount, amount)

@@ -42,16 +42,14 @@ internal static class TriangleJob
                 ? (null, read[k].Error)
                 : Attempt(
                     () =>
-                        Interop.OnPart(table, "", () =>
-                            new SegmentReserve(
-                                groups[k].Name,
-                                input,
-                                options,
-                                TriangleCore.TriangleReserveModule.run(
-                                    inner,
-                                    ForSegment(core, selections, options, groups[k].Name, input),
-                                    input.Amounts
-                                )
+                        new SegmentReserve(
+                            groups[k].Name,
+                            input,
+                            options,
+                            TriangleCore.TriangleReserveModule.run(
+                                inner,
+                                ForSegment(core, selections, options, groups[k].Name, input),
+                                input.Amounts
                             )
                         ),
                     inner
@@ -65,7 +63,8 @@ internal static class TriangleJob
         );
         if (results.All(result => result.Value is null))
         {
-            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(results[0].Error!);
+            var lead = groups.Length == 1 ? "" : $"no segment can be projected. For {Wording.Quote(groups[0].Name)}: ";
+            throw read[0].Error ?? table.Source.Error(lead + results[0].Error!.Message, setting: results[0].Error!.Setting);
         }
 
         return new(

@@ -1,0 +1,159 @@
+using System.Text.Json.Nodes;
+using NonLife.Data;
+using NonLife.Examples;
+using NonLife.Mixtures;
+using NonLife.Reserves;
+
+namespace NonLife.Facade.Tests;
+
+/// <summary>The example's histories in both layouts, and with every fault.</summary>
+public static class ClaimInputTests
+{
+    private const string Common =
+        "--occurred occurred --reported reported --closed closed --amount paid --components 1 --starts 1 --bootstrap 20 --valuation ";
+    private const string EachClaim = Common + "2025-12-31";
+    private const string History = EachClaim + " --claim-id claim --as-of as_of";
+    private static readonly string[] Lines = File.ReadAllLines(Repository.Example("claim-histories.csv"));
+    private static readonly string[] Latest =
+    [
+        Lines[0],
+        .. Lines.Skip(1).GroupBy(line => line.Split(',')[0]).Select(rows => rows.Last()),
+    ];
+
+    [Test]
+    public static void The_example_in_CSharp_takes_its_count_from_the_IBNR_and_its_triangle_from_the_same_payments()
+    {
+        using var folder = new Folder();
+        var (result, table) = (Booking.FromClaims(folder["reserve.html"]), Table.Read(Repository.Example("claim-histories.csv")));
+        var ibnr = Ibnr.Estimate(table, new() { Valuation = result.Valuation, ClaimId = "claim" });
+        var triangle = Reserve.FromTriangles(
+            table,
+            new()
+            {
+                Origin = "occurred",
+                Development = "as_of",
+                Amount = "paid",
+                Listing = true,
+                ClaimId = "claim",
+                Period = Mixtures.PeriodLength.Quarter,
+            }
+        );
+        ReserveReferenceTests.Near("count", ibnr.Total.Ibnr, result.UnreportedCount, 1e-6);
+        ReserveReferenceTests.Near("triangle", triangle.Reserve, result.Triangle.Reserve!.Value, 1e-12);
+        ReserveReferenceTests.Near("by origin", triangle.Reserve, result.Origins.Sum(origin => origin.Triangle!.Value), 1e-12);
+        Assert.True(result is { UsesCaseReserves: true, Check.Passed: true, PeriodMonths: 3, Warnings: [] }, result.ToString());
+    }
+
+    [Test]
+    public static void A_back_test_is_the_reserve_at_that_date_against_the_payments_since()
+    {
+        var test = On(Lines, History + " --backtest 2024-12-31").Json["backtests"]![0]!;
+        var then = On(Lines, Common + "2024-12-31 --claim-id claim --as-of as_of").Json;
+        var paidNow = On(Lines, History).Json["origins"]!.AsArray().SkipLast(1).Sum(origin => (double)origin!["paid"]!);
+        Assert.Equal((double)then["reserve"]!, (double)test["reserve"]!);
+        Assert.Equal(
+            then["cashFlows"]!.AsArray().Take(4).Sum(flow => (double)flow!["amount"]!),
+            (double)test["predicted"]!,
+            1e-6
+        );
+        Assert.Equal(paidNow - (double)then["paid"]!, (double)test["realised"]!, 1e-6);
+    }
+
+    [Test]
+    public static void Segments_and_rows_add_to_the_reserve_and_a_discount_is_the_same_by_origin()
+    {
+        using var folder = new Folder();
+        var json = On(Lines, $"{History} --segment lawyer --discount 0.05 --csv {folder["rows.csv"]}").Json;
+        var rows = Table.Read(folder["rows.csv"]);
+        double Sum(string list, string key) => json[list]!.AsArray().Sum(item => (double)item![key]!);
+        Assert.Equal((double)json["reserve"]!, Sum("segments", "reserve"), 1e-5);
+        Assert.Equal((double)json["open"]!, rows.GetNumbers("open_reserve").Sum(), 1e-5);
+        Assert.Equal((double)json["discountedReserve"]!, Sum("origins", "discountedReserve"), 1.0);
+        Assert.InRange((double)json["discountedReserve"]! / (double)json["reserve"]!, 0.9, 0.99);
+        Assert.True((double)json["effects"]![0]!["closing"]! < -0.3);
+    }
+
+    [Test]
+    public static void With_a_row_for_each_claim_what_the_open_ones_have_paid_comes_off()
+    {
+        var paid = On(Latest, EachClaim + " --incurred incurred").Json;
+        var unpaid = On(Latest.Select(line => Cell(line, 3) == "" ? With(line, 6, "") : line), EachClaim).Json;
+        Assert.Equal((double)unpaid["open"]! + (double)unpaid["paid"]!, (double)paid["open"]! + (double)paid["paid"]!, 1e-5);
+        Assert.True(
+            (double)paid["open"]! < (double)unpaid["open"]!
+                && (double)paid["caseReserves"]! > 0
+                && !(bool)paid["usesCaseReserves"]!
+        );
+        AssertWarns(paid, "--as-of");
+    }
+
+    [Test]
+    public static void A_reopened_claim_is_open_and_a_payment_after_a_closing_is_not_lost()
+    {
+        var (closed, plain) = (
+            Array.Find(Lines, line => Cell(line, 3).StartsWith("2022", StringComparison.Ordinal))!,
+            On(Lines, History).Json
+        );
+        var later = With(With(closed, 5, "2025-12-31"), 6, $"{1000 + int.Parse(Cell(closed, 6), null)}");
+        var (reopened, paidLate) = (On([.. Lines, With(later, 3, "")], History).Json, On([.. Lines, later], History).Json);
+        Assert.Equal(
+            (1, 0),
+            ((int)reopened["openClaims"]! - (int)plain["openClaims"]!, (int)paidLate["openClaims"]! - (int)plain["openClaims"]!)
+        );
+        Assert.Equal(
+            1000 + (double)plain["triangle"]!["projection"]!["latest"]!,
+            (double)paidLate["triangle"]!["projection"]!["latest"]!
+        );
+    }
+
+    [Test(3, "2001-01-01", "closed", "before the report")]
+    [Test(6, "12 34 x", "paid", "not a number")]
+    [Test(5, "2001-03-31", "as_of", "before the report")]
+    [Test(0, "", "claim", "missing")]
+    public static void A_bad_cell_is_refused_with_its_place(int cell, string text, string column, string cause)
+    {
+        string[] lines = [.. Lines[..5], With(Lines[5], cell, text), .. Lines[6..]];
+        On(lines, History).Refused($"row 5 (line 6), column '{column}'", cause);
+        AssertWarns(On(lines, History + " --drop-invalid").Json, "Left out 1 invalid row");
+    }
+
+    [Test]
+    public static void A_book_that_cannot_be_reserved_is_refused_with_its_cause()
+    {
+        On(Latest.Select((line, k) => k == 0 ? line : With(line, 3, "")), EachClaim)
+            .Refused("column 'closed'", "no claim has closed");
+        On([.. Lines, With(Lines[1], 6, "1")], History)
+            .Refused($"row {Lines.Length} ", "comes twice for its claim, first in row 1.");
+        On(Lines, EachClaim + " --claim-id claim").Refused("comes twice", "--as-of");
+        On(Lines, EachClaim + " --as-of as_of").Refused("--claim-id");
+        On(Lines, History.Replace("2025-12-31", "2025-11-30")).Refused("Value at 2025-09-30");
+        On(Latest, History).Refused("no history");
+        On(Latest, EachClaim + " --formula paid").Refused("cannot be a covariate");
+        On(Latest, EachClaim + " --inflation 4").Refused("0.04 for 4%");
+    }
+
+    [Test]
+    public static void A_doubtful_book_is_remarked()
+    {
+        var closed = Array.FindIndex(Latest, 1, line => Cell(line, 3) != "");
+        AssertWarns(On(Latest.Where(line => Cell(line, 3) != ""), EachClaim).Json, "No claim is open");
+        AssertWarns(On(Latest[..25], EachClaim).Json, "of the claims have closed");
+        AssertWarns(
+            On(Latest.Select((line, k) => k == closed ? With(line, 6, "900000000") : line), EachClaim).Json,
+            $"The claim in row {closed} makes"
+        );
+        AssertWarns(On(Latest, Common + "2026-06-30").Json, "No claim has closed since 2025-12-31");
+        AssertWarns(On(Lines, History + " --incurred paid").Json, "case reserves are not used");
+    }
+
+    private static string Cell(string line, int place) => line.Split(',')[place];
+
+    private static string With(string line, int place, string text) =>
+        string.Join(',', line.Split(',').Select((cell, k) => k == place ? text : cell));
+
+    private static Run On(IEnumerable<string> lines, string flags) =>
+        Run.On(string.Join('\n', lines) + "\n", ["reserve", "claims", "{}", .. flags.Split(' '), "--json"]);
+
+    private static void AssertWarns(JsonNode json, string remark) =>
+        Assert.Contains(json["warnings"]!.AsArray(), warning => ((string)warning!).Contains(remark, StringComparison.Ordinal));
+}
