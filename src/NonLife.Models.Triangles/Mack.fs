@@ -19,6 +19,9 @@ let private variance (years: float) (ladder: ChainLadder) : float =
     let zeros () = Array.zeroCreate<float> columns.Length
     let noise, slopes, within, beyond = zeros (), zeros (), zeros (), zeros ()
 
+    // The rest of an origin's first period borrows a column's σ, but moves no factor.
+    let mutable apart = 0.0
+
     for steps in ladder.Steps do
         for step in steps do
             let share =
@@ -29,7 +32,9 @@ let private variance (years: float) (ladder: ChainLadder) : float =
                     let start = triangle.YearsTo period
                     Math.Clamp((years - start) / (triangle.YearsTo(period + 1) - start), 0.0, 1.0)
 
-            if step.Age < columns.Length then
+            if step.Age < columns.Length && step.Slope = 0.0 then
+                apart <- apart + share * columns[step.Age].Variance * step.Exposure * step.Later * step.Later
+            elif step.Age < columns.Length then
                 noise[step.Age] <- noise[step.Age] + share * step.Exposure * step.Later * step.Later
                 slopes[step.Age] <- slopes[step.Age] + share * step.Slope * step.Later
                 within[step.Age] <- within[step.Age] + share * step.Slope
@@ -44,6 +49,7 @@ let private variance (years: float) (ladder: ChainLadder) : float =
 
         column.Variance * pown reestimation 2 * (noise[age] + pown slopes[age] 2 * inverseVolume column))
     |> Array.sum
+    |> (+) apart
 
 /// Mack's standard error of the total ultimate, which is also that of the reserve.
 let standardError (ladder: ChainLadder) : float = sqrt (variance infinity ladder)

@@ -5,6 +5,7 @@ using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reinsurance;
 using NonLife.Reports.Workbooks;
+using NonLife.Reserves;
 
 namespace NonLife.Reports;
 
@@ -27,6 +28,12 @@ public sealed class Workbook
 
     /// <summary>The IBNR and its quantiles, by horizon, period and segment, with the calendar, the checks and the fit of the delay.</summary>
     public static Workbook Of(IbnrResult result) => new(Given(result), result.Warnings, MixtureForms.Of(result));
+
+    /// <summary>Each segment's reserve, origins, factors, triangle, cash flows, quantiles and checks.</summary>
+    public static Workbook Of(TriangleReserves result) => new(Given(result), result.Warnings, ReserveForms.Of(result));
+
+    /// <summary>The reserve by origin, horizon and period of payment, with its quantiles, the life table and the paid triangle.</summary>
+    public static Workbook Of(ClaimReserve result) => new(Given(result), result.Warnings, ReserveForms.Of(result));
 
     /// <summary>The measures and tests of the fit, the experts, the gate and the candidates.</summary>
     public static Workbook Of(MixtureFit result) => new(Given(result), result.Model.Warnings, MixtureForms.Of(result));

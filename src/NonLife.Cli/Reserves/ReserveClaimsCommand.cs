@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NonLife.Cli.Mixtures;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 using NonLife.Reserves;
@@ -139,8 +140,8 @@ internal sealed class ReserveClaimsCommand : JobCommand
             result.Warnings,
             () =>
                 mixture.WantsDiagnostics(job)
-                    ? [result, new { Delay = MixtureFlags.Describe(fit, fit.Diagnose(job.Progress, job.Cancellation)) }]
-                    : [result],
+                    ? ReserveForms.Of(result, fit.Diagnose(job.Progress, job.Cancellation))
+                    : ReserveForms.Of(result),
             () => Report.Of(result),
             () => new(result.Claims, [("open_reserve", row => open[row]), ("unreported_reserve", row => unreported[row])])
         )

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Reports;
 using NonLife.Reserves;
@@ -170,7 +171,7 @@ internal sealed class ReserveTriangleCommand : JobCommand
             job.Progress,
             job.Cancellation
         );
-        return new(result, result.Warnings, () => [result], () => Report.Of(result), () => Rows(result));
+        return new(result, result.Warnings, () => ReserveForms.Of(result), () => Report.Of(result), () => Rows(result));
     }
 
     /// <summary>A segment with a problem keeps one row, so that a sum over the file is not taken for the whole.</summary>

@@ -16,7 +16,9 @@ internal sealed class AxisLabels(Dictionary<string, ListAxis[]> axes, Fields doc
 
     /// <summary>The label of each of so many entries. Labels of another count would be the wrong ones, so the entries are then numbered.</summary>
     public Func<int, object?> For(ListAxis axis, Fields owner, int count) =>
-        Labels(axis, owner) is { } labels && labels.Length == count ? k => labels[k] : k => k + 1.0;
+        Labels(axis, owner) is { } labels && (labels.Length == count || (axis.MayEndEarly && labels.Length > count))
+            ? k => labels[k]
+            : k => k + 1.0;
 
     /// <summary>A matrix's column: a name as it stands, and a number after what it counts.</summary>
     public static string Heading(ListAxis axis, object? label) =>

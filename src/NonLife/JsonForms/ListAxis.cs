@@ -18,6 +18,9 @@ internal sealed record ListAxis(string Heading)
     /// </summary>
     public string? Along { get; init; }
 
+    /// <summary>Whether the list may be shorter than its labels, as the factors are than the ages.</summary>
+    public bool MayEndEarly { get; init; }
+
     /// <summary>Whether the items' lists of figures are too long to stand beside their other columns.</summary>
     public bool HasOwnSheet { get; init; }
 }

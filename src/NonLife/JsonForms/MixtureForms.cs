@@ -109,7 +109,7 @@ internal static class MixtureForms
 
     private static Dictionary<string, ListAxis[]> Components() => new() { ["experts"] = [new("Component")] };
 
-    private static object Describe(MixtureFit fit, MixtureDiagnostics? diagnostics) =>
+    public static object Describe(MixtureFit fit, MixtureDiagnostics? diagnostics) =>
         new
         {
             fit.Model.Training.Observations,

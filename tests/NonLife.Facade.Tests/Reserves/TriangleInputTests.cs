@@ -181,7 +181,7 @@ public static class TriangleInputTests
         Assert.Equal(book.Quantiles[^1].Reserve - book.Reserve!.Value, atRisk, 1e-6);
         Assert.Equal(
             book.Origins.Select(origin => origin.Ultimate),
-            Table.Read(folder["reserve.xlsx"] + "#Origins").GetNumbers("Ultimate")
+            Table.Read(folder["reserve.xlsx"] + "#Segments - origins").GetNumbers("Ultimate")
         );
         Assert.Equal(
             new TriangleOptions { Factors = [1.5, null] },
