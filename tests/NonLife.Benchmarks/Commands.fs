@@ -55,7 +55,9 @@ let private cases =
           "FILE --origin origin --development age --amount paid --by segment"
           "reserve"
 
-      for name, formula in [ "reserve claims", ""; "reserve claims, with covariates", " --formula region+log(insured)" ] do
+      for name, formula in
+          [ "reserve claims", ""
+            "reserve claims, with covariates", " --formula region+log(insured) --components 2 --starts 1" ] do
           case
               name
               1_000_000

@@ -72,8 +72,8 @@ let writeTriangles count (path: string) =
 
     File.WriteAllLines(path, Seq.append [ "segment,origin,age,paid" ] (Seq.collect cells (seq { 1..count })))
 
-/// So many claims of ten years, each with ten valuations: one at each quarter's end from its report, or more often where that would pass
-/// the valuation date. A claim that has closed keeps its figures. The covariates are a factor and a number that differs in nearly every claim.
+/// So many claims of ten years, each with ten valuations that lie evenly from its report to its closing or the valuation date.
+/// The covariates are a factor, and a number that differs in nearly every claim.
 let writeHistories count (path: string) =
     let valuation = DateOnly(2025, 12, 31)
     use file = new StreamWriter(path)
@@ -90,13 +90,13 @@ let writeHistories count (path: string) =
         let region, insured =
             int (10.0 * sampler.Uniform()), round (1e5 * exp (0.5 * sampler.Normal()))
 
-        let days = min 810.0 (150.0 * sampler.Gamma 2.0)
+        let days = round (9.0 + 150.0 * sampler.Gamma 2.0)
 
         let closing, size =
             reported.AddDays(int days),
             (1000.0 + 10.0 * days) * sqrt (insured / 1e5) * exp (0.05 * float region + sampler.Normal())
 
-        let step = min 91.0 (float (valuation.DayNumber - reported.DayNumber) / 9.0)
+        let step = min days (float (valuation.DayNumber - reported.DayNumber)) / 9.0
 
         for k in 0..9 do
             let date = reported.AddDays(int (step * float k + 1e-6))

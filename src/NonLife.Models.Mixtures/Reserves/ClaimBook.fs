@@ -43,6 +43,7 @@ type internal ClaimBook =
         Histories: ClaimHistories
         Spacing: Spacing
         Claims: BookClaim[]
+        /// Each claim's begin where its valuations do. It may have fewer, and the places that are left over hold no payment.
         Movements: Movement[]
         /// The periods since the first report.
         Length: int
@@ -79,54 +80,56 @@ module internal ClaimBook =
         Array.map (Array.get firsts) codes
 
     /// The refits weigh each claim by its place, which must therefore follow from what the claim is.
-    let private inOrder (histories: ClaimHistories) (valuation: DateOnly) : int[] =
-        let claims, rows, columns =
-            histories.Claims, histories.Valuations, histories.Claims.Design.Signature()
-
-        let known =
-            [| 0 .. claims.Count - 1 |] |> Array.filter (fun claim -> histories.LastKnown(claim, valuation) >= 0)
+    let private inOrder
+        (execution: Execution)
+        (reported: ReportedClaims)
+        (movements: Movement[])
+        (claims: BookClaim[])
+        : BookClaim[] =
+        let columns, order = reported.Design.Signature(), Array.init claims.Length id
 
         let keys =
-            known
-            |> Array.map (fun claim -> (int64 claims.Reported[claim].DayNumber <<< 32) + int64 claims.Occurred[claim].DayNumber)
+            claims
+            |> Array.map (fun claim ->
+                (int64 reported.Reported[claim.Row].DayNumber <<< 32) + int64 reported.Occurred[claim.Row].DayNumber)
 
-        let traits (claim: int) : float[] =
-            let last = histories.LastKnown(claim, valuation)
+        let furtherTraits (claim: BookClaim) : float list =
+            [ for column in columns do
+                  column[claim.Row]
+              for place in claim.FirstMovement .. claim.NextMovement - 1 do
+                  float movements[place].Period
+                  movements[place].Paid
+                  movements[place].CaseReserve ]
 
-            [| float (min rows.Closed[last].DayNumber (valuation.DayNumber + 1))
-               histories.PaidBy(claim, valuation)
-               claims.Weight claim
-               for column in columns do
-                   column[claim]
-               if rows.AsOf.IsSome then
-                   yield! rows.Paid[rows.Firsts[claim] .. last] |]
+        let compareAlike (first: int) (second: int) =
+            let a, b = claims[first], claims[second]
 
-        Array.Sort(keys, known)
-        let mutable first = 0
+            if a.Paid <> b.Paid then a.Paid.CompareTo b.Paid
+            elif a.Last <> b.Last then a.Last.CompareTo b.Last
+            elif a.IsClosed <> b.IsClosed then a.IsClosed.CompareTo b.IsClosed
+            else compare (a.Weight :: furtherTraits a) (b.Weight :: furtherTraits b)
 
-        for next in 1 .. known.Length do
-            if next = known.Length || keys[next] <> keys[first] then
-                if next - first > 1 then
-                    let alike = Array.sub known first (next - first)
+        Array.Sort(keys, order)
+        let comparer = Collections.Generic.Comparer<int>.Create compareAlike
 
-                    let comparer =
-                        Collections.Generic.Comparer<float[]>.Create(fun a b ->
-                            MemoryExtensions.SequenceCompareTo(ReadOnlySpan a, ReadOnlySpan b))
+        let starts =
+            [| for k in 0 .. keys.Length do
+                   if k = 0 || k = keys.Length || keys[k] <> keys[k - 1] then
+                       k |]
 
-                    Array.Sort(Array.map traits alike, alike, comparer)
-                    alike.CopyTo(known, first)
+        OrderedParallel.mapRows execution (starts.Length - 1) (fun run ->
+            Array.Sort(order, starts[run], starts[run + 1] - starts[run], comparer)
+            run)
+        |> ignore
 
-                first <- next
-
-        known
+        OrderedParallel.mapRows execution order.Length (fun place -> claims[order[place]])
 
     /// The book on the last day of the spacing's periods. A reopened claim counts as open until its last closing, and a payment after that
     /// moves to the closing.
-    let create (histories: ClaimHistories) (spacing: Spacing) : ClaimBook =
+    let create (execution: Execution) (histories: ClaimHistories) (spacing: Spacing) : ClaimBook =
         let claims, rows, periods = histories.Claims, histories.Valuations, spacing.Periods
         let valuation, patterns = periods.Valuation, patternsOf claims.Design
-        let movements = GC.AllocateUninitializedArray<Movement> rows.Paid.Length
-        let count = ref 0
+        let movements = Array.zeroCreate<Movement> rows.Paid.Length
 
         // What a claim did before the histories begin is known only in total.
         let firstWatched =
@@ -139,12 +142,12 @@ module internal ClaimBook =
 
         let cut (claim: int) : BookClaim =
             let known, reported, first =
-                histories.LastKnown(claim, valuation), periods.Of claims.Reported[claim], count.Value
+                histories.LastKnown(claim, valuation), periods.Of claims.Reported[claim], rows.Firsts[claim]
 
             let isClosed = rows.Closed[known] <= valuation
             let last = if isClosed then periods.Of rows.Closed[known] else 0
             let entered = if reported > firstWatched then firstWatched - 1 else reported
-            let mutable before, opening = 0.0, 0.0
+            let mutable before, opening, next = 0.0, 0.0, first
 
             for row in rows.Firsts[claim] .. known do
                 let period =
@@ -156,14 +159,13 @@ module internal ClaimBook =
 
                 if period > entered then
                     opening <- reserve
-                elif count.Value > first && movements[count.Value - 1].Period = period then
-                    let earlier = movements[count.Value - 1].Paid
+                elif next > first && movements[next - 1].Period = period then
+                    let earlier = movements[next - 1].Paid
 
-                    movements[count.Value - 1] <-
-                        { Period = period; Paid = earlier + (rows.Paid[row] - before); CaseReserve = reserve }
+                    movements[next - 1] <- { Period = period; Paid = earlier + (rows.Paid[row] - before); CaseReserve = reserve }
                 elif isClosed || rows.AsOf.IsSome then
-                    movements[count.Value] <- { Period = period; Paid = rows.Paid[row] - before; CaseReserve = reserve }
-                    count.Value <- count.Value + 1
+                    movements[next] <- { Period = period; Paid = rows.Paid[row] - before; CaseReserve = reserve }
+                    next <- next + 1
 
                 before <- rows.Paid[row]
 
@@ -181,9 +183,13 @@ module internal ClaimBook =
               OpeningReserve = opening
               CaseReserve = (if isSeen && not isClosed then caseReserve known else 0.0)
               FirstMovement = first
-              NextMovement = count.Value }
+              NextMovement = next }
 
-        let all = Array.map cut (inOrder histories valuation)
+        let known =
+            [| 0 .. claims.Count - 1 |] |> Array.filter (fun claim -> histories.LastKnown(claim, valuation) >= 0)
+
+        let all =
+            OrderedParallel.mapRows execution known.Length (fun k -> cut known[k]) |> inOrder execution claims movements
 
         if all.Length > 0 && all[0].Reported >= MostPeriods then
             Input.fail

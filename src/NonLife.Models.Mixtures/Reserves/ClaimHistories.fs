@@ -117,8 +117,13 @@ module ClaimHistories =
         let follows (row: int) =
             claimOf[row - 1] < claimOf[row] || (claimOf[row - 1] = claimOf[row] && dayOf (row - 1) < dayOf row)
 
+        let mutable ordered = 1
+
+        while ordered < claimOf.Length && follows ordered do
+            ordered <- ordered + 1
+
         // Most extracts are in order already, and a copy of a large one is costly.
-        if Seq.forall follows (seq { 1 .. claimOf.Length - 1 }) then
+        if ordered >= claimOf.Length then
             ClaimHistories(claims, { rows with Firsts = firsts })
         else
             let keys, order =

@@ -114,7 +114,7 @@ type ClaimReserve
     /// The count of the payments that have a date, and each one's date of accident, date and amount. What a claim paid before the
     /// histories begin has none.
     member internal _.Payments() : int * (int -> struct (DateOnly * DateOnly * float)) =
-        let owners = Array.zeroCreate<int>((Array.last book.Claims).NextMovement)
+        let owners = Array.create book.Movements.Length book.Claims[0].Row
         let days = Array.init book.Length book.Periods.LastDay
 
         for claim in book.Claims do
@@ -154,7 +154,7 @@ module ClaimReserve =
         | 0 -> None
         | periods ->
             let histories, earlier =
-                book.Histories, ClaimBook.create (book.Histories.InRetrospect()) (book.Spacing.Earlier periods)
+                book.Histories, ClaimBook.create execution (book.Histories.InRetrospect()) (book.Spacing.Earlier periods)
 
             let date = earlier.Periods.Valuation
 
@@ -189,8 +189,9 @@ module ClaimReserve =
                    outlook.OfOrigin origin
                ) |]
 
-    let internal bookOf (leastMonths: int) (valuation: DateOnly) (histories: ClaimHistories) : ClaimBook =
-        let book = ClaimBook.create histories (Spacing.find histories leastMonths valuation)
+    let internal bookOf (execution: Execution) (leastMonths: int) (valuation: DateOnly) (histories: ClaimHistories) : ClaimBook =
+        let book =
+            ClaimBook.create execution histories (Spacing.find histories leastMonths valuation)
 
         if book.Closings = 0.0 then
             Input.failSetting
@@ -232,4 +233,4 @@ module ClaimReserve =
         (unreported: UnreportedClaims)
         (histories: ClaimHistories)
         : ClaimReserve =
-        ofBook execution options unreported true (bookOf unreported.Months options.Valuation histories)
+        ofBook execution options unreported true (bookOf execution unreported.Months options.Valuation histories)

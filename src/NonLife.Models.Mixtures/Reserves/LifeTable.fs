@@ -30,7 +30,7 @@ type internal LifeTableFit =
         IsConverged: bool
     }
 
-/// Fits how claims close and what they pay. Claims with the same covariates and periods make one spell, so a pass goes over spells.
+/// Fits how claims close and what they pay. Claims with the same covariates and periods make one spell, and a pass takes a fixed time for each.
 [<Sealed>]
 type internal LifeTable(book: ClaimBook, bands: AgeBands) =
     let claims, design, years = book.Claims, book.Design, book.Periods.Years
@@ -98,54 +98,109 @@ type internal LifeTable(book: ClaimBook, bands: AgeBands) =
         2 * bands.Of(claim.Reported - period)
         + (if splitsByClosing && claim.IsClosed && period = claim.Last then 1 else 0)
 
-    let growth (regression: CellRegression) (point: float[]) : float[] =
+    // A row's time is that of its claim's report plus its age, so a spell's rows are one run of ages under a profile that all spells share.
+    // A slot is an age at which the claim stays open, and after those an age at which it closes.
+    let ages = book.Length
+
+    let cellOfSlot =
+        Array.init (2 * ages) (fun slot -> 2 * bands.Of(slot % ages) + slot / ages)
+
+    let ageOfSlot = Array.init (2 * ages) (fun slot -> years * float (slot % ages))
+
+    /// The first and last age of a spell's open slots, and the slot of its closing or -1.
+    let slotsOf (regression: CellRegression) (spell: int) : struct (int * int * int) =
+        let first, last =
+            spells[spell].Reported - spells[spell].Entered, spells[spell].Reported - spells[spell].Last
+
+        if regression.SplitsByClosing && spells[spell].IsClosed && last >= first then
+            struct (first, last - 1, ages + last)
+        else
+            struct (first, last, -1)
+
+    /// Marks an amount at the ends of a spell's slots. Once all are marked, sumDown fills in the ages between.
+    let mark (target: float[]) (struct (first, last, closing): struct (int * int * int)) (amount: float) : unit =
+        if last >= first then
+            target[last] <- target[last] + amount
+
+            if first > 0 then
+                target[first - 1] <- target[first - 1] - amount
+
+        if closing >= 0 then
+            target[closing] <- target[closing] + amount
+
+    let sumDown (target: float[]) : unit =
+        for age in ages - 2 .. -1 .. 0 do
+            target[age] <- target[age] + target[age + 1]
+
+    let byCell (term: int -> float) : float[] =
+        let sums = Array.zeroCreate<float>(2 * bands.Count)
+        cellOfSlot |> Array.iteri (fun slot cell -> sums[cell] <- sums[cell] + term slot)
+        sums
+
+    /// exp(g t) for each period of a report, and for each slot's age.
+    let growth (regression: CellRegression) (point: float[]) : float[] * float[] =
         let trend = regression.FixedTrend |> Option.defaultWith (fun () -> point[columns])
-        Array.init book.Length (fun period -> exp (-trend * years * float period))
+        Array.init ages (fun period -> exp (-trend * years * float period)), ageOfSlot |> Array.map (fun age -> exp (trend * age))
 
     /// Each cell's Σ exp(x·θ + g t).
     let exposures (weights: float[]) (regression: CellRegression) (point: float[]) : float[] =
-        let sums, growth = Array.zeroCreate<float>(2 * bands.Count), growth regression point
+        let sums, (atReport, byAge) =
+            Array.zeroCreate<float>(2 * ages), growth regression point
 
         for spell in 0 .. spells.Length - 1 do
-            let size = weights[spell] * relativity point spell
+            mark sums (slotsOf regression spell) (weights[spell] * relativity point spell * atReport[spells[spell].Reported])
 
-            for period in spells[spell].Last .. spells[spell].Entered do
-                let cell = cellOf regression.SplitsByClosing &spells[spell] period
-                sums[cell] <- sums[cell] + size * growth[period]
-
-        sums
+        sumDown sums
+        byCell (fun slot -> sums[slot] * byAge[slot])
 
     /// The derivatives of the profile likelihood, without the penalty. The time is the last coordinate.
     let slopes (weights: float[]) (regression: CellRegression) (point: float[]) (exposures: float[]) : Derivatives =
         let levels =
             Array.map2 (fun total sum -> if total > 0.0 then total / sum else 0.0) regression.Totals exposures
 
-        let square (rows: int) =
-            Array.init rows (fun _ -> Array.zeroCreate<float>(columns + 1))
+        let atReport, byAge = growth regression point
 
-        let means, information, growth =
-            square levels.Length, square (columns + 1), growth regression point
+        let profile =
+            byAge |> Array.mapi (fun slot factor -> levels[cellOfSlot[slot]] * factor)
+
+        // The profile times the age to the power of 0, 1 and 2, added up to each slot.
+        let running =
+            Array.init 3 (fun power ->
+                profile |> Array.mapi (fun slot value -> value * pown ageOfSlot[slot] power) |> Array.scan (+) 0.0)
+
+        let moment (power: int) (struct (first, last, closing): struct (int * int * int)) =
+            (if last >= first then running[power][last + 1] - running[power][first] else 0.0)
+            + (if closing >= 0 then running[power][closing + 1] - running[power][closing] else 0.0)
+
+        // A row for each covariate, then one for the time of the report, and one for the size alone.
+        let sums = Array.init (columns + 2) (fun _ -> Array.zeroCreate<float>(2 * ages))
+
+        let information =
+            Array.init (columns + 1) (fun _ -> Array.zeroCreate<float>(columns + 1))
 
         for spell in 0 .. spells.Length - 1 do
-            let size = weights[spell] * relativity point spell
-            let mutable whole, timed = 0.0, 0.0
+            let slots, report = slotsOf regression spell, -years * float spells[spell].Reported
 
-            for period in spells[spell].Last .. spells[spell].Entered do
-                let cell, time =
-                    cellOf regression.SplitsByClosing &spells[spell] period, -years * float period
+            let size =
+                weights[spell] * relativity point spell * atReport[spells[spell].Reported]
 
-                let expected = levels[cell] * size * growth[period]
-                addCovariates means[cell] expected spell
-                means[cell][columns] <- means[cell][columns] + expected * time
-                information[columns][columns] <- information[columns][columns] + expected * time * time
-                whole <- whole + expected
-                timed <- timed + expected * time
-
+            let whole, aged = size * moment 0 slots, size * moment 1 slots
+            let timed = report * whole + aged
+            mark sums[columns] slots (size * report)
+            mark sums[columns + 1] slots size
+            information[columns][columns] <- information[columns][columns] + report * (timed + aged) + size * moment 2 slots
             addCovariates information[columns] timed spell
 
             for entry in spell * terms .. (spell + 1) * terms - 1 do
+                mark sums[places[entry]] slots (size * values[entry])
                 addCovariates information[places[entry]] (whole * values[entry]) spell
                 information[places[entry]][columns] <- information[places[entry]][columns] + timed * values[entry]
+
+        Array.iter sumDown sums
+        Simd.addScaled sums[columns] 1.0 (Array.map2 (*) ageOfSlot sums[columns + 1]) 0 (2 * ages)
+
+        let means =
+            Array.transpose (sums[..columns] |> Array.map (fun own -> byCell (fun slot -> own[slot] * profile[slot])))
 
         let gradient = Array.copy regression.Products
 

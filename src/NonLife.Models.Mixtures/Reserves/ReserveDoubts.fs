@@ -75,11 +75,7 @@ module internal ReserveDoubts =
                   WarningKind.DoubtfulInput
                   "No claim is open on the valuation date. If the listing holds only closed claims, the reserve lacks its larger part."
 
-          if
-              book.Movements
-              |> Seq.take (Array.last book.Claims).NextMovement
-              |> Seq.forall (fun movement -> movement.Paid = 0.0)
-          then
+          if book.Movements |> Array.forall (fun movement -> movement.Paid = 0.0) then
               warning WarningKind.DoubtfulInput "No payment has been seen, so none is projected. Check the column of amounts."
 
           if silent.Length > 0 then

@@ -106,7 +106,7 @@ module Settlement =
 
     /// The life table's rows on a valuation date. Periods are months counted back from it, or the spacing of the valuations.
     let rows (valuation: DateOnly) (histories: ClaimHistories) : ImmutableArray<ClaimPeriod> =
-        Immutable.freeze (rowsOf (ClaimBook.create histories (Spacing.find histories 1 valuation)))
+        Immutable.freeze (rowsOf (ClaimBook.create Execution.sequential histories (Spacing.find histories 1 valuation)))
 
 /// Bands of age, each with enough closings to estimate from.
 [<Sealed>]

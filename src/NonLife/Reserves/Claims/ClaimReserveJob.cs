@@ -136,6 +136,7 @@ internal sealed class ClaimReserveJob(ClaimReserveOptions given, Execution execu
         var reserve = Interop.OnPart(table, "", () =>
         {
             var book = MixtureCore.ClaimReserveModule.bookOf(
+                execution,
                 unreported.Months,
                 options.Valuation,
                 isPast ? rows.Histories.InRetrospect() : rows.Histories
