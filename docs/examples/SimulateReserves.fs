@@ -22,7 +22,7 @@ let private quarterEnd (date: DateOnly) : DateOnly =
     DateOnly(date.Year, (date.Month + 2) / 3 * 3, 1).AddMonths(1).AddDays -1
 
 /// A claim of so many years up to the valuation date. Lawyers and long cases cost more, one claim in seven is nil, payments grow by
-/// 4% a year, and the case reserves are a fifth too low.
+/// 4% a year, and the case reserves are rough estimates of what is left.
 let claim (seed: int) (years: int) (index: int) : SimulatedClaim =
     let stream = RandomStream.child (RandomStream.create seed) index
     let uniform, normal = RandomStream.uniform stream, RandomStream.normal stream

@@ -49,13 +49,54 @@ let ofShape (triangle: Triangle) : ModelWarning list =
               "Every origin has reached the last age, so nothing is left to develop. If the cells run past the valuation date, give --valuation."
 
       // Incurred amounts fall too, but by a small part of what they were.
-      if changes.Length >= 6 && 2 * falls.Length > changes.Length then
+      if changes.Length >= 6 && 3 * falls.Length > changes.Length then
           let peaks = rows |> Array.sumBy (Array.filter (Double.IsNaN >> not) >> Array.max)
 
           if -Array.sum falls > 0.4 * peaks then
               warning
                   WarningKind.DoubtfulInput
                   $"The amounts fall in {falls.Length} of {changes.Length} steps. If they are each period's own and not cumulative, give --incremental." ]
+
+/// Says so if the first diagonals are empty where later origins have amounts, as when the records begin after the first accidents.
+let ofLateStart (triangle: Triangle) : ModelWarning list =
+    let rows, starts = triangle.Rows, triangle.Calendar.Starts
+
+    let firstAmounts =
+        rows |> Array.map (Array.tryFindIndex (fun amount -> abs amount > 0.0))
+
+    let origins =
+        [| 0 .. rows.Length - 1 |] |> Array.filter (fun w -> firstAmounts[w].IsSome)
+
+    let opening =
+        origins |> Array.fold (fun first w -> min first (starts[w] + firstAmounts[w].Value)) Int32.MaxValue
+
+    let early, later = origins |> Array.partition (fun w -> starts[w] < opening)
+
+    // The probability that a cell of this age is still 0, by the later origins.
+    let stillEmpty (age: int) =
+        let known = later |> Array.filter (fun w -> rows[w].Length > age)
+
+        (0.5 + float (known |> Array.filter (fun w -> firstAmounts[w].Value > age)).Length)
+        / (0.5 + float known.Length)
+
+    let byChance =
+        early
+        |> Array.filter (fun w -> rows[w][0] = 0.0)
+        |> Array.fold (fun product w -> product * stillEmpty (opening - starts[w] - 1)) 1.0
+
+    [ if byChance < 2.0 * Significance then
+          warning
+              WarningKind.DoubtfulInput
+              ($"The origins {listed (early |> Array.map (fun w -> triangle.Origins[w]))} show nothing before one calendar period, though later ones begin sooner. "
+               + "If the records start only then, the factors and the reserve are far too high: leave those origins out, or give their totals with the earlier cells blank.") ]
+
+/// Says so if the premiums at a given loss ratio are nothing like the amounts so far.
+let ofLossRatio (ratio: float) (expected: float) (latest: float) : ModelWarning list =
+    [ if expected > 3.0 * latest || latest > 3.0 * expected then
+          warning
+              WarningKind.DoubtfulInput
+              ($"At a loss ratio of {Input.percent ratio} the triangle should show {Input.rough expected} by now, and it shows {Input.rough latest}. "
+               + "Check the ratio, which is 0.7 for 70%, and that the premiums are in the amounts' unit.") ]
 
 /// Doubts about the factors. The latest amounts matter only if the method multiplies them.
 let ofDevelopment (selections: Selections) (multipliesLatest: bool) (ladder: ChainLadder) : ModelWarning list =

@@ -212,6 +212,11 @@ module TriangleReserve =
 
         let warnings =
             [ yield! Doubts.ofShape triangle
+              yield! Doubts.ofLateStart triangle
+              yield!
+                  lossRatio
+                  |> Option.toList
+                  |> List.collect (fun ratio -> Doubts.ofLossRatio ratio (Array.sum bases) (Array.sum latest))
               yield! Doubts.ofDevelopment options.Selections lossRatio.IsNone ladder
               yield! Doubts.ofOutliers lossRatio.IsNone ladder
               yield! Doubts.ofChecks (options.Range = Range.Calibrated) calendar diagonal

@@ -49,11 +49,8 @@ internal static class MeaningfulBlanks
     /// <summary>A column of dates that are blank until something ends.</summary>
     public static DateOnly?[] EndDates(this Table table, string name) => table.EndDates(name, rows => rows.Dates(name));
 
-    /// <summary>The same where an end may be named by its month, quarter or year, which stands for its first day.</summary>
-    public static DateOnly?[] EndDatesOrPeriods(this Table table, string name) =>
-        table.EndDates(name, rows => rows.DatesOrPeriods(name).Dates);
-
-    private static DateOnly?[] EndDates(this Table table, string name, Func<Table, DateOnly[]> read)
+    /// <summary>The same, with the dates that are there read by the function.</summary>
+    public static DateOnly?[] EndDates(this Table table, string name, Func<Table, DateOnly[]> read)
     {
         table.RefuseWordsForNone(name, "If there is no end yet, leave the cell blank.");
 

@@ -52,6 +52,18 @@ internal sealed partial record PeriodStyle(Func<string, long?> Place, PeriodUnit
         return written.Respell(row => Cells.Format(dates[row]));
     }
 
+    /// <summary>The places of labels such as 202401 to 202404 over several years, where no later month comes: they are quarters. Otherwise null.</summary>
+    public static long[]? PlaceAsQuarters(string[] labels)
+    {
+        var months = All[2].PlaceAll(labels)?.Select(place => Math.DivRem(place - 1, 12)).ToArray() ?? [];
+        return
+            months.Length > 4
+            && months.All(month => month.Remainder < 4)
+            && months.DistinctBy(month => month.Remainder).Count() == 4
+            ? Array.ConvertAll(months, month => 12 * month.Quotient + 3 * (month.Remainder + 1))
+            : null;
+    }
+
     /// <summary>The labels' places, if the style gives each one of its own.</summary>
     public long[]? PlaceAll(string[] labels) =>
         labels.Select(Place).OfType<long>().Distinct().ToArray() is var places && places.Length == labels.Length ? places : null;

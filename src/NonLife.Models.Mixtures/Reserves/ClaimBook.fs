@@ -133,7 +133,10 @@ module internal ClaimBook =
 
         // What a claim did before the histories begin is known only in total.
         let firstWatched =
-            rows.AsOf |> Option.fold (fun _ dates -> spacing.OfValuation(Array.min dates)) Int32.MaxValue
+            rows.AsOf
+            |> Option.fold
+                (fun _ dates -> spacing.OfValuation(spacing.EvenFrom |> Option.defaultWith (fun () -> Array.min dates)))
+                Int32.MaxValue
 
         let caseReserve (row: int) =
             match rows.Incurred with

@@ -142,13 +142,16 @@ type internal RunOff(book: ClaimBook, bands: AgeBands, arrivals: Arrivals) =
             let speed =
                 Settlement.relativity book.Design model model.ClosingEffects cohort.Pattern
 
+            // Covariates set what a claim pays in a period and how long it lasts, and a first case reserve would need the two together.
+            let route = if cohort.Age = 0 && book.Design.Columns > 0 then None else cases
+
             let mutable total, stillOpen, reserve, k = 0.0, 1.0, cohort.CaseReserve, 0
 
             while k < horizon && stillOpen * growth[k] > 1e-10 do
                 let band = bands.Of(cohort.Age + k)
                 let mutable paid = 0.0
 
-                match cases with
+                match route with
                 | None ->
                     let hazard = min 1.0 (hazards[band] * speed)
                     paid <- size * stillOpen * growth[k] * (whileOpen[band] * (1.0 - hazard) + atClosing[band] * hazard)

@@ -216,7 +216,12 @@ internal sealed class Layout(AxisLabels labels)
             );
         }
 
-        foreach (var field in nested)
+        // Names that only head the columns of other tables, such as a triangle's ages, need none of their own.
+        foreach (
+            var field in nested.Where(own =>
+                !labels.IsSource(own.Key) || !own.Lists.All(list => list.Items.All(item => item is string))
+            )
+        )
         {
             AddTable(
                 new([.. place.Title, field.Name], field.Key, keys, labels.Of(place.Key, field.Key)),

@@ -74,7 +74,10 @@ type DiscountCurve =
         { Terms = sorted; Rates = sortedRates }
 
     override curve.ToString() : string =
+        let percent (rate: float) =
+            Input.show (Math.Round(100.0 * rate, 8)) + "%"
+
         if curve.Rates.Length = 1 then
-            Input.percent curve.Rates[0]
+            percent curve.Rates[0]
         else
-            $"a curve from {Input.percent curve.Rates[0]} to {Input.percent (Array.last curve.Rates)}"
+            $"a curve from {percent curve.Rates[0]} to {percent (Array.last curve.Rates)}"

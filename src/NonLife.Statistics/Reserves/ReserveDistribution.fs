@@ -114,5 +114,7 @@ type ReserveDistribution private (standardError: float, quantile: float -> float
 
     /// The variance of a mixture, from its parts' weights, means and variances.
     static member internal MixedVariance(weights: float[], means: float[], variances: float[]) : float =
-        let mean = Simd.inner weights means
-        Simd.inner weights (Array.map2 (fun m v -> v + pown (m - mean) 2) means variances)
+        // About the first mean, so that equal ones give exactly 0.
+        let gaps = means |> Array.map (fun mean -> mean - means[0])
+        let centre = Simd.inner weights gaps
+        Simd.inner weights (Array.map2 (fun gap variance -> variance + pown (gap - centre) 2) gaps variances)

@@ -106,6 +106,49 @@ public static class ClaimInputTests
         );
     }
 
+    [Test]
+    public static void A_book_that_was_once_valued_less_often_is_cut_into_even_periods_or_refused()
+    {
+        // Before a date only the year ends are kept, and a closing shows at the next of them.
+        static IEnumerable<string> Thinned(string until) =>
+            Lines.Select(line =>
+                string.CompareOrdinal(Cell(line, 5), until) >= 0 ? line
+                : Cell(line, 5).EndsWith("12-31", StringComparison.Ordinal) || Cell(line, 3) != ""
+                    ? With(line, 5, Cell(line, 5)[..4] + "-12-31")
+                : ""
+            );
+
+        JsonNode Open(string until, string valuation) =>
+            On(Thinned(until), History.Replace("2025-12-31", valuation) + " --incurred incurred").Json;
+        var (mixed, yearly) = (Open("2024", "2025-12-31"), Open("2026", "2025-12-31"));
+        Assert.Equal((12, (double)yearly["open"]!), ((int)mixed["periodMonths"]!, (double)mixed["open"]!));
+        AssertWarns(Open("2023", "2025-09-30"), "less evenly before 2022-12-31");
+        On(Thinned("2025"), History.Replace("2025-12-31", "2025-03-31")).Refused("do not lie evenly");
+    }
+
+    [Test]
+    public static void Closings_that_are_kept_by_month_may_lie_in_the_month_of_the_report() =>
+        Assert.All(["", "-01"], day =>
+            Assert.Equal(
+                (double)On(Latest, EachClaim).Json["open"]!,
+                (double)
+                    On(
+                        Latest.Select(
+                            (line, k) => k == 0 || Cell(line, 3) == "" ? line : With(line, 3, Cell(line, 3)[..7] + day)
+                        ),
+                        EachClaim
+                    ).Json["open"]!,
+                1e-3
+            )
+        );
+
+    [Test]
+    public static void With_covariates_an_unreported_claim_costs_what_its_kind_does_whatever_the_case_reserves() =>
+        Assert.Equal(
+            (double)On(Lines, History + " --segment lawyer").Json["unreported"]!,
+            (double)On(Lines, History + " --segment lawyer --incurred incurred").Json["unreported"]!
+        );
+
     [Test(3, "2001-01-01", "closed", "before the report")]
     [Test(6, "12 34 x", "paid", "not a number")]
     [Test(5, "2001-03-31", "as_of", "before the report")]
@@ -143,6 +186,23 @@ public static class ClaimInputTests
             $"The claim in row {closed} makes"
         );
         AssertWarns(On(Latest, Common + "2026-06-30").Json, "No claim has closed since 2025-12-31");
+        AssertWarns(
+            On(Lines.Where((line, k) => k < 2 || Cell(line, 3) != "" || Cell(line, 0) == Cell(Lines[k - 1], 0)), History).Json,
+            "first row well after their report"
+        );
+        AssertWarns(
+            On(
+                [
+                    .. Lines,
+                    .. Latest
+                        .Skip(1)
+                        .Where(line => Cell(line, 3).StartsWith("2022", StringComparison.Ordinal))
+                        .Select(line => With(With(line, 5, "2025-12-31"), 6, "0")),
+                ],
+                History
+            ).Json,
+            "after a closing make"
+        );
         AssertWarns(On(Lines, History + " --incurred paid").Json, "case reserves are not used");
     }
 

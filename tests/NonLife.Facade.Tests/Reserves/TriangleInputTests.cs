@@ -29,7 +29,9 @@ public static class TriangleInputTests
     [Test("{0}/{6},{1},{4}", "")]
     [Test("{7},{8},{4}", "")]
     [Test("{0},{1},{5}", " --incremental")]
+    [Test("{0}-01-01,{3}-01-01,{5}", " --incremental --valuation 2025-12-31")]
     [Test("{0}-03-14,{3}-12-20,{5}", " --listing")]
+    [Test("{0}-12-14,{3}-12,{5}", " --listing")]
     [Test("{0}-03-14,{3}-12-31,{4}", " --listing --claim-id o")]
     public static void Every_way_to_write_the_cells_gives_the_same_reserve(string format, string flags) =>
         AssertPlain(
@@ -64,6 +66,43 @@ public static class TriangleInputTests
     [Test]
     public static void Cells_after_the_valuation_date_change_nothing() =>
         AssertPlain(Segment(Sheet("origin", "0", isPadded: true), "--valuation 2025-12-31"));
+
+    [Test]
+    public static void A_sheet_by_calendar_year_may_have_zeros_before_each_origin_begins()
+    {
+        var years = Enumerable.Range(2018, 8).ToArray();
+        string Row(int origin) =>
+            string.Join(
+                ",",
+                years.Select(year => Array.Find(Cells, cell => (cell.Year, cell.Age) == (origin, year - origin + 1)).Paid)
+            );
+        AssertPlain(
+            Segment($"origin,{string.Join(",", years)}\n{string.Concat(years.Select(origin => $"{origin},{Row(origin)}\n"))}", "")
+        );
+    }
+
+    [Test]
+    public static void Quarters_that_look_like_months_are_quarters_and_cannot_develop_by_year()
+    {
+        static string Quarter(int index) => $"{2020 + index / 4}0{index % 4 + 1}";
+        var quarterly = Segment(
+            Rows(cell => $"{Quarter(cell.Year - 2018)},{cell.Age},{Increment(cell)}"),
+            Columns + " --incremental"
+        );
+        Assert.Equal(((double)Plain.Value["reserve"]!, 4), ((double)quarterly["reserve"]!, (int)quarterly["periodsPerYear"]!));
+
+        var yearly = Enumerable
+            .Range(0, 16)
+            .SelectMany(origin => Enumerable.Range(0, 4 - origin / 4), (origin, lag) => (Origin: origin, Lag: lag))
+            .ToArray();
+        Assert.All([false, true], isDated =>
+            On(
+                    $"o,d,x\n{string.Concat(yearly.Select(cell => $"{Quarter(cell.Origin)},{cell.Lag + (isDated ? 2020 + cell.Origin / 4 : 0)},100\n"))}",
+                    Columns + " --incremental"
+                )
+                .Refused("further apart than the origins")
+        );
+    }
 
     [Test]
     public static void A_partial_last_diagonal_is_read_from_ages_and_from_dates_alike()
@@ -145,6 +184,12 @@ public static class TriangleInputTests
         Assert.Empty(Plain.Value["warnings"]!.AsArray());
         AssertWarns(Rows(cell => $"{cell.Year},{cell.Age},{Increment(cell)}"), "", "give --incremental");
         AssertWarns(Rows(Total), " --incremental", "leave out --incremental");
+        AssertWarns(
+            Rows(cell => $"{cell.Year},{cell.Age},{Increment(cell)}", Cells.Where(cell => cell.Year + cell.Age > 2020)),
+            " --incremental",
+            "If the records start only then"
+        );
+        AssertWarns(Rows(Total), " --premium x --method bornhuetter-ferguson --loss-ratio 70", "0.7 for 70%");
         AssertWarns(Rows(Total, Cells.Where(cell => cell.Year != 2022)), "", "the first being 2022");
         AssertWarns(Rows(Total, Cells.Where(cell => cell is not (2022, 4, _))), "", "no cell for 2022");
         AssertWarns(Rows(Total, Cells.Where(cell => cell.Year > 2021)), "", "give --tail");
@@ -158,7 +203,8 @@ public static class TriangleInputTests
         var text =
             $"s,{Rows(cell => $"large,{cell.Year},{cell.Age},{Increment(cell)}")}small,2023,1,100\nsmall,2023,2,50\nsmall,2024,1,80\n";
         var small = On(text, Columns + " --by s --incremental").Json["segments"]![1]!;
-        Assert.Equal("[[100,150,150],[80,80],[0]]", small["triangle"]!.ToJsonString());
+        Assert.Equal("[[100,150,150],[80,80]]", small["triangle"]!.ToJsonString());
+        Assert.Contains("the first being 2025", small["warnings"]!.ToJsonString());
     }
 
     [Test]

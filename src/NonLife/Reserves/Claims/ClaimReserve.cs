@@ -62,6 +62,9 @@ public sealed class ClaimReserve : Printable
     /// <summary>The reserve's value on the valuation date. Without a discount it is the reserve.</summary>
     public double DiscountedReserve => core.DiscountedReserve;
 
+    /// <summary>The discount in words, or null for none.</summary>
+    public string? Discount => Options.Discount?.ToString();
+
     /// <summary>The standard error of prediction: the root of the sum of the squares of the next three.</summary>
     public double StandardError => Distribution.StandardError;
 

@@ -34,6 +34,9 @@ internal sealed class ClaimReserveJob(ClaimReserveOptions given, Execution execu
         var options = given with { Formula = WithSegment(table, given) };
         var now = Value(table, options, warnings, isPast: false);
         var backtests = options.Backtest.Select(date => Backtest(table, options, now, date)).ToArray();
+
+        // The covariates still explain the payments where the search finds that the delay has no use for them.
+        var idleGate = options.Components?.Last == 1 ? [] : now.Rows.Design.CheckGate(1);
         return new(
             options,
             now,
@@ -46,7 +49,7 @@ internal sealed class ClaimReserveJob(ClaimReserveOptions given, Execution execu
                 .. now.Rows.Design.CheckLevels(),
                 .. Interop.Within(
                     "Unreported claims: ",
-                    now.Ibnr.Warnings.Except(now.Rows.Design.CheckLevels()).Except(now.Rows.Design.CheckGate(1))
+                    now.Ibnr.Warnings.Except(now.Rows.Design.CheckLevels()).Except(idleGate)
                 ),
             ]
         );
@@ -137,7 +140,7 @@ internal sealed class ClaimReserveJob(ClaimReserveOptions given, Execution execu
         {
             var book = MixtureCore.ClaimReserveModule.bookOf(
                 execution,
-                unreported.Months,
+                Math.Max(unreported.Months, rows.ClosingMonths),
                 options.Valuation,
                 isPast ? rows.Histories.InRetrospect() : rows.Histories
             );

@@ -8,14 +8,16 @@ namespace NonLife.Reserves;
 /// <param name="Claims">Each claim's first row, which gives its dates and covariates.</param>
 /// <param name="Design">The design of the formula.</param>
 /// <param name="Histories">The claims as the core takes them, in the same order.</param>
-internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimHistories Histories)
+/// <param name="ClosingMonths">The months in which the closings are kept, or 0 if they are exact.</param>
+internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimHistories Histories, int ClosingMonths)
 {
     public static ClaimRows Read(Table table, ClaimReserveOptions options, List<ModelWarning> warnings)
     {
         table = Known(table, options, warnings);
         var (claimOf, firsts, asOf) = options.AsOf is null ? OneRowEach(table, options) : ByClaim(table, options, warnings);
         var claims = options.AsOf is null ? table : table.Select(firsts);
-        var closed = Closings(table, options);
+        var reported = claims.DatesOrPeriods(options.Reported).Dates;
+        var (closed, closingMonths) = Closings(table, row => reported[claimOf[row]], options);
         var (paid, incurred) = (
             Amounts(table, options.Amount, closed, options),
             options.Incurred is null ? null : Amounts(table, options.Incurred, closed, options)
@@ -35,7 +37,6 @@ internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimH
         }
 
         // Where reports are kept by the month, one may be dated before its accident.
-        var reported = claims.DatesOrPeriods(options.Reported).Dates;
         var occurred = claims
             .DatesOrPeriods(options.Occurred)
             .Dates.Zip(reported, (accident, report) => accident < report ? accident : report)
@@ -64,7 +65,8 @@ internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimH
                 design,
                 Interop.OnTable(table, ColumnOf, () =>
                     MixtureCore.ClaimHistoriesModule.ofRows(core, claimOf, new([], Some(asOf), closed, paid, Some(incurred)))
-                )
+                ),
+                closingMonths
             );
         }
         catch (InputException) when (asOf is not null)
@@ -154,10 +156,13 @@ internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimH
     }
 
     /// <summary>An open claim has the greatest date. Some systems write one far ahead, such as 2999-12-31, in place of a blank.</summary>
-    private static DateOnly[] Closings(Table table, ClaimReserveOptions options)
+    private static (DateOnly[] Dates, int Months) Closings(Table table, Func<int, DateOnly> reportOf, ClaimReserveOptions options)
     {
-        var closed = Array.ConvertAll(table.EndDatesOrPeriods(options.Closed), date =>
-            date?.Year < options.Valuation.Year + 100 ? date.Value : DateOnly.MaxValue
+        var written = EndDates.Read(table, options.Closed);
+        var closed = table.Source.Execution.MapRows(table.RowCount, row =>
+            written.NotBefore(row, reportOf(row)) is { } date && date.Year < options.Valuation.Year + 100
+                ? date
+                : DateOnly.MaxValue
         );
         if (options.AsOf is null)
         {
@@ -169,7 +174,7 @@ internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimH
         }
 
         return Array.Exists(closed, date => date <= options.Valuation)
-            ? closed
+            ? (closed, written.Months)
             : throw table.Source.Error(
                 $"in the column {Wording.Quote(options.Closed)}, no claim has closed by {Show.Date(options.Valuation)}, so nothing shows how long claims last or what they come to. Check the closing dates, or use a triangle.",
                 options.Closed

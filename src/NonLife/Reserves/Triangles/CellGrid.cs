@@ -17,6 +17,9 @@ internal sealed class CellGrid
     /// <summary>What turns a valuation into an age: the first origin's start. Null for ages.</summary>
     private readonly long? start;
 
+    /// <summary>Whether the first age is 0, so that ages and dates name each period by its start.</summary>
+    private readonly bool isFromZero;
+
     public CellGrid(TriangleCells source, TriangleOptions options)
     {
         (this.source, this.options) = (source, options);
@@ -37,7 +40,7 @@ internal sealed class CellGrid
         var areCounted = !Development.AreValuations && AreCountedValuations(byOrigin);
         OriginTicks = FindOriginTicks(cells, gap, areCounted);
         Step = (long)BigInteger.GreatestCommonDivisor(gap, OriginTicks);
-        if (gap > OriginTicks && !options.Incremental)
+        if (AreAgesCoarser(cells, gap))
         {
             throw Table.Source.Error(
                 "the valuations lie further apart than the origins, so no two origins have the same ages. Join the origins into longer ones, or if the rows are payments or claims, say that they are a listing.",
@@ -48,12 +51,16 @@ internal sealed class CellGrid
         start =
             Development.AreValuations && Origins.Start is { } first
                 ? first * (Origins.IsInDays ? 1 : DevelopmentLabels.TicksPerMonth)
-            : Development.AreValuations || areCounted ? cells.Min(cell => cell.Ticks - cell.Origin * OriginTicks) - Step
+            : Development.AreValuations || areCounted
+                ? cells
+                    .Where(cell => cell.Amount != 0)
+                    .DefaultIfEmpty(cells[0])
+                    .Min(cell => cell.Ticks - cell.Origin * OriginTicks) - Step
             : null;
-        Refuse(cells.Where(cell => AgeOf(cell) < 0), new("is before its origin begins"));
-        var isFromZero = cells.Any(cell => AgeOf(cell) == 0);
-        Diagonal = options.Valuation is { } date ? TimeAt(date, cells, isFromZero) : cells.Max(TimeOf);
-        cells = Array.FindAll(cells, cell => TimeOf(cell) <= Diagonal);
+        Refuse(cells.Where(cell => AgeOf(cell) < 0 && cell.Amount != 0), new("is before its origin begins"));
+        isFromZero = cells.Any(cell => AgeOf(cell) == 0 && (cell.Amount != 0 || start is null));
+        Diagonal = options.Valuation is { } date ? TimeAt(date, cells) : cells.Max(TimeOf);
+        cells = Array.FindAll(cells, Holds) is [_, ..] held ? held : throw Table.Source.Error("the triangle has no amount.");
 
         var inner = cells.Where(cell => TimeOf(cell) < Diagonal).DefaultIfEmpty(cells[0]).ToArray();
         var residue = Commonest(inner.Select(cell => AgeOf(cell) % Step));
@@ -63,6 +70,7 @@ internal sealed class CellGrid
         );
         long RoundedUp(long ticks) => ticks + ((residue - ticks) % Step + Step) % Step;
         (FirstAge, LastAge) = (RoundedUp(cells.Min(AgeOf)), RoundedUp(cells.Max(AgeOf)));
+        LastOrigin = source.Cells.Where(Holds).Max(cell => cell.Origin);
         Elapsed = 1 - (double)(RoundedUp(Diagonal) - Diagonal) / Step;
         PeriodsPerYear = FindPeriodsPerYear();
     }
@@ -74,6 +82,9 @@ internal sealed class CellGrid
     public long FirstAge { get; }
 
     public long LastAge { get; }
+
+    /// <summary>The last origin that has begun and has a cell, if only a blank one.</summary>
+    public int LastOrigin { get; }
 
     /// <summary>The time of the last diagonal.</summary>
     public long Diagonal { get; }
@@ -95,6 +106,9 @@ internal sealed class CellGrid
     public long AgeOf(Cell cell) => start is { } first ? cell.Ticks - first - cell.Origin * OriginTicks : cell.Ticks;
 
     public long TimeOf(Cell cell) => AgeOf(cell) + cell.Origin * OriginTicks;
+
+    /// <summary>Whether the cell lies from its origin's start up to the last diagonal. A sheet may have blanks or zeros on either side.</summary>
+    public bool Holds(Cell cell) => AgeOf(cell) >= (isFromZero ? 0 : 1) && TimeOf(cell) <= Diagonal;
 
     /// <summary>The column of an age, from 0. One that is cut short belongs to the column that it is on its way to.</summary>
     public long ColumnOf(long age) => (long)Math.Ceiling((double)(age - FirstAge) / Step);
@@ -118,6 +132,24 @@ internal sealed class CellGrid
         return Gaps(1) is [_, ..] inner ? Commonest(inner)
             : Gaps(0) is [_, ..] all ? Commonest(all)
             : throw Table.Source.Error("no origin has two ages, so the cells show no development.");
+    }
+
+    /// <summary>Such as quarters by year. Increments may have gaps by chance, so for them it must show in the labels or in the whole shape.</summary>
+    private bool AreAgesCoarser(Cell[] cells, long gap)
+    {
+        var isShown = Development.TicksPerYear is not null && cells.All(cell => (cell.Ticks - cells[0].Ticks) % gap == 0);
+        var origins = cells.Select(cell => cell.Origin).Distinct().Count();
+
+        // If several origins share a development period, the last cells of most lie within one such period of each other.
+        bool SharePeriods(int count)
+        {
+            var last = cells.Max(cell => cell.Origin * gap + cell.Ticks * count);
+            var latest = Array.FindAll(cells, cell => cell.Origin * gap + cell.Ticks * count > last - gap * count);
+            return latest.Length >= 0.75 * origins && origins >= 3 * count && latest.DistinctBy(cell => cell.Ticks).Count() >= 3;
+        }
+
+        return (gap > OriginTicks && (isShown || !options.Incremental))
+            || (!Development.AreValuations && UsualRatios.Skip(1).Any(SharePeriods));
     }
 
     /// <summary>Numbers that begin later with each origin and all end alike count calendar periods, and are no ages.</summary>
@@ -178,8 +210,8 @@ internal sealed class CellGrid
         return areMonths ? 12.0 / Step : (double)OriginTicks / Step;
     }
 
-    /// <summary>The time of the diagonal that ends on a date. Only increments may lack all its cells.</summary>
-    private long TimeAt(DateOnly date, Cell[] cells, bool isFromZero)
+    /// <summary>The time of the diagonal that ends on a date.</summary>
+    private long TimeAt(DateOnly date, Cell[] cells)
     {
         if (Origins is not { Start: { } first, Length: { } length })
         {
@@ -190,16 +222,11 @@ internal sealed class CellGrid
         }
 
         var passed = Origins.IsInDays
-            ? date.DayNumber + (Development.AreValuations ? 0 : 1) - first
+            ? date.DayNumber + (Development.AreValuations && !isFromZero ? 0 : 1) - first
             : (double)DevelopmentLabels.TicksOf(date) / DevelopmentLabels.TicksPerMonth - first;
-        var time = passed * OriginTicks / length - (isFromZero && !Development.AreValuations ? Step : 0);
+        var time = passed * OriginTicks / length - (isFromZero ? Step : 0);
         var ticks = (long)Math.Round(time);
-        var isDiagonal =
-            Math.Abs(time - ticks) < 1e-6
-            && cells.Any(cell =>
-                TimeOf(cell) == ticks || (options.Incremental && TimeOf(cell) < ticks && (ticks - TimeOf(cell)) % Step == 0)
-            );
-        return isDiagonal
+        return Math.Abs(time - ticks) < 1e-6 && cells.Any(cell => TimeOf(cell) == ticks)
             ? ticks
             : throw Table.Source.Error(
                 $"no diagonal ends on the valuation date, {Show.Date(date)}.",

@@ -30,7 +30,7 @@ internal sealed partial record DevelopmentLabels(long[] Ticks, bool AreValuation
         // A year is placed by its start, and any other named period by its end.
         foreach (var style in PeriodStyle.All.Where(style => style.Unit == PeriodUnit.Months && !areOriginsInDays))
         {
-            if (style.PlaceAll(labels) is { } places)
+            if ((PeriodStyle.PlaceAsQuarters(labels) ?? style.PlaceAll(labels)) is { } places)
             {
                 return new(
                     Array.ConvertAll(places, place => (place + (style.Length == 12 ? 12 : 0)) * TicksPerMonth),

@@ -33,6 +33,19 @@ internal sealed partial record OriginLabels(int[] OfRow, Dictionary<int, string>
             );
         }
 
+        if (PeriodStyle.PlaceAsQuarters(written.Levels) is { } ends)
+        {
+            var start = ends.Min() - 3;
+            var numbers = Array.ConvertAll(ends, end => (int)(end - start) / 3 - 1);
+            return new(
+                Array.ConvertAll(written.Codes, code => numbers[code]),
+                numbers.Zip(written.Levels).ToDictionary(),
+                3,
+                false,
+                start
+            );
+        }
+
         var timeline = Timeline.Read([table], column);
         var (names, (length, unit)) = (timeline.Numbers.ToDictionary(label => label.Value, label => label.Key), timeline.Length);
         if (unit == PeriodUnit.Count)

@@ -111,7 +111,8 @@ internal static class PaymentListing
 
     private static (DateOnly[] Occurred, DateOnly?[] Paid) Dates(Table table, TriangleOptions options)
     {
-        var (occurred, paid) = (table.DatesOrPeriods(options.Origin!).Dates, table.EndDatesOrPeriods(options.Development!));
+        var (occurred, written) = (table.DatesOrPeriods(options.Origin!).Dates, EndDates.Read(table, options.Development!));
+        var paid = occurred.Select((accident, row) => written.NotBefore(row, accident)).ToArray();
         table.RefuseWhere(
             row => paid[row] < occurred[row],
             options.Development!,

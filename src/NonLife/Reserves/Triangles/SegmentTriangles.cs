@@ -16,7 +16,7 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
     {
         var table = source.Table;
         RefuseRepeats(source, cells, options);
-        cells = Array.FindAll(cells, cell => grid.TimeOf(cell) <= grid.Diagonal && grid.AgeOf(cell) >= 0);
+        cells = Array.FindAll(cells, grid.Holds);
         if (options.Incremental)
         {
             RefuseBlanks(table, cells.Where(cell => double.IsNaN(cell.Amount)), null);
@@ -29,12 +29,7 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
             throw table.Source.Error("the triangle has no amount.");
         }
 
-        var (first, last) = (
-            known.Min(cell => cell.Origin),
-            options.Incremental
-                ? source.Cells.Where(cell => grid.TimeOf(cell) <= grid.Diagonal).Max(cell => cell.Origin)
-                : known.Max(cell => cell.Origin)
-        );
+        var (first, last) = (known.Min(cell => cell.Origin), known.Max(cell => cell.Origin));
         var span = grid.ColumnOf(grid.Diagonal - first * grid.OriginTicks) + 1;
         if (span > TriangleCore.TriangleModule.MostPeriods)
         {
@@ -92,16 +87,16 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
         return new(
             amounts,
             options.Paid is null ? null : Build(cell => cell.Paid),
-            options.Premium is null ? null : ReadPremiums(source, cells, origins, options.Premium)
+            options.Premium is null ? null : ReadPremiums(source, cells, origins, options)
         )
         {
-            Warnings = [.. options.Incremental ? SeemsCumulative(amounts) : MissingOrigins(source, cells, origins)],
+            Warnings = [.. options.Incremental ? SeemsCumulative(amounts) : [], .. MissingOrigins(source, grid, origins)],
         };
     }
 
-    private static IEnumerable<ModelWarning> MissingOrigins(TriangleCells source, Cell[] cells, int[] origins)
+    private static IEnumerable<ModelWarning> MissingOrigins(TriangleCells source, CellGrid grid, int[] origins)
     {
-        var missing = Enumerable.Range(origins[0], cells.Max(cell => cell.Origin) - origins[0] + 1).Except(origins).ToArray();
+        var missing = Enumerable.Range(origins[0], grid.LastOrigin - origins[0] + 1).Except(origins).ToArray();
         return missing is [var first, ..]
             ?
             [
@@ -223,8 +218,9 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
         }
     }
 
-    private static double[] ReadPremiums(TriangleCells source, Cell[] cells, int[] origins, string column)
+    private static double[] ReadPremiums(TriangleCells source, Cell[] cells, int[] origins, TriangleOptions options)
     {
+        var column = options.Premium!;
         var table = source.Table.Select(cells.Select(cell => cell.Row));
         var amounts = TriangleCells.Amounts(table, column);
         var byOrigin = Enumerable.Range(0, cells.Length).ToLookup(k => cells[k].Origin);
@@ -238,6 +234,7 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
                     "the value",
                     new("is missing", ". Each origin needs its premium.") { HasMeaning = true }
                 )
+            : options.Method == ReserveMethod.ChainLadder ? 0
             : throw table.Source.Error(
                 $"the origin {Wording.Quote(source.Origins.Name(origin))} has no row, and so no premium. Give it a row with an amount of 0.",
                 column

@@ -32,6 +32,9 @@ public sealed class TriangleReserves : Printable
     /// <summary>Its value on the valuation date.</summary>
     public double DiscountedReserve => Segments.Sum(segment => segment.DiscountedReserve ?? 0);
 
+    /// <summary>The discount in words, or null for none.</summary>
+    public string? Discount => Options.Discount?.ToString();
+
     /// <summary>One for each level of <see cref="TriangleOptions.By"/>, or else one.</summary>
     public IReadOnlyList<SegmentReserve> Segments { get; }
 
