@@ -6,7 +6,8 @@ namespace NonLife.Facade.Tests;
 /// <summary>Opens a page in headless Chromium.</summary>
 internal static partial class Browser
 {
-    private static readonly string[] Names = ["chromium", "chromium-browser", "google-chrome"];
+    /// <summary>The shell starts faster than the whole browser.</summary>
+    private static readonly string[] Names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
 
     /// <summary>The page after its script has run, without that script, and what it wrote to the console.</summary>
     public static (string Dom, string[] Console) Open(string html)
