@@ -233,7 +233,9 @@ module ChainLadder =
                 factors[age] <- factor
                 columns[age] <- { columns[age] with Volume = volume }
 
-        selections.Factors |> Array.iteri (fun age -> Option.iter (Array.set factors age))
+        for age, selected in Array.indexed selections.Factors do
+            factors[age] <- defaultArg selected factors[age]
+
         let tail = Selections.tailFactor selections factors
         let later = Array.scanBack (*) factors tail
         ChainLadder(triangle, columns, factors, tail, Array.init triangle.Rows.Length (stepsOf triangle factors later))

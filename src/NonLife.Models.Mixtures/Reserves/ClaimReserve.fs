@@ -118,7 +118,8 @@ type ClaimReserve
         let days = Array.init book.Length book.Periods.LastDay
 
         for claim in book.Claims do
-            Array.fill owners claim.FirstMovement (claim.NextMovement - claim.FirstMovement) claim.Row
+            for place in claim.FirstMovement .. claim.NextMovement - 1 do
+                owners[place] <- claim.Row
 
         let claims = book.Histories.Claims
 

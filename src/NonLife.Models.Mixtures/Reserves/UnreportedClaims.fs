@@ -59,7 +59,9 @@ type UnreportedClaims
                     (if run = 0 then 0 else ends[run - 1]),
                     max reached (min cumulative[run].[origin] (Array.last cumulative).[origin])
 
-                Array.fill counts[origin] first (ends[run] - first) ((due - reached) / float (ends[run] - first))
+                for period in first .. ends[run] - 1 do
+                    counts[origin][period] <- (due - reached) / float (ends[run] - first)
+
                 reached <- due
 
         counts

@@ -161,6 +161,9 @@ public static class TriangleInputTests
     [Test]
     public static void Cells_that_would_mislead_are_refused()
     {
+        Assert.All(["", "n/a", "inf"], lost =>
+            On(Sheet("origin", "", isPadded: true).Replace("origin,1,", $"origin,{lost},"), "").Refused("header")
+        );
         On(Sheet("origin", "0", isPadded: true), "").Refused("row 2", "Leave the cells that are still to come blank");
         On(Rows(cell => $"{cell.Year},{cell.Age},{(cell is (2020, 2, _) ? "" : Increment(cell))}"), Columns + " --incremental")
             .Refused("row 17", "blank increment");

@@ -76,9 +76,10 @@ internal sealed partial record DevelopmentLabels(long[] Ticks, bool AreValuation
     }
 
     private static double AgeOf(string label) =>
-        Age().Match(label) is { Success: true } match
+        Cells.TryNumber(Encoding.UTF8.GetBytes(label), out var plain) && plain is >= 0 and < 100_000 ? plain
+        : Age().Match(label) is { Success: true } match
             ? double.Parse(match.Groups[1].Value.Replace(',', '.'), CultureInfo.InvariantCulture)
-            : double.NaN;
+        : double.NaN;
 
     /// <summary>A number with any word before or after it: 12, 12m, Dev 3, lag_0.</summary>
     [GeneratedRegex(@"^(?:\p{L}[\p{L}_ .+-]*)?([0-9]{1,5}(?:[.,][0-9]+)?)[\p{L}_ .]*$")]

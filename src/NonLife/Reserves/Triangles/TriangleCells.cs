@@ -1,3 +1,4 @@
+using System.Text;
 using NonLife.Data;
 
 namespace NonLife.Reserves;
@@ -75,12 +76,20 @@ internal sealed record TriangleCells(
         );
     }
 
-    /// <summary>The first column holds the origins, and each other whose name has a digit is an age.</summary>
+    /// <summary>The first column holds the origins, and each other is an age unless a word names it.</summary>
     private static TriangleCells OfSheet(Table table, TriangleOptions options)
     {
         var taken = new[] { options.By, options.Premium }.OfType<string>().Select(name => table.Find(name).Name).ToArray();
         var names = table.ColumnNames.Where(name => !taken.Contains(name)).ToArray();
-        var ages = names.Skip(1).Where(name => name.Any(char.IsAsciiDigit)).ToArray();
+        // Only a word names something other than an age. A lost or garbled age must not take its column with it.
+        static bool IsWord(string name) =>
+            name.Any(char.IsLetter)
+            && !name.Any(char.IsDigit)
+            && Encoding.UTF8.GetBytes(name) is var bytes
+            && !Data.Cells.IsMissingMark(bytes)
+            && !Data.Cells.TryNumber(bytes, out _);
+
+        var ages = names.Skip(1).Where(name => !IsWord(name)).ToArray();
         InputException Refuse(string problem) =>
             table.Source.Error(
                 $"{problem} A triangle as in a sheet has its origins in the first column, and an age or a date at the head of each other. For a row for each cell, name the three columns.",
@@ -90,6 +99,11 @@ internal sealed record TriangleCells(
         if (ages.Length < 2)
         {
             throw Refuse("the header has no ages.");
+        }
+
+        if (ages.Contains(""))
+        {
+            throw Refuse("a column of the header is blank.");
         }
 
         if (names.Skip(1).Except(ages).ToArray() is [_, ..] others)
