@@ -14,7 +14,8 @@ let private isNumerical (names: string list) =
           "credit precision"
           "bundle fits" ]
 
-    let words = [ "recover"; "bootstrap"; "the search"; "AIC" ]
+    let words =
+        [ "recover"; "bootstrap"; "the search"; "AIC"; "nowcast intervals"; "on books of"; "a book in run-off" ]
 
     not (
         List.contains names.Head lists
