@@ -225,8 +225,7 @@ module CalibratedRange =
 
     /// For a chain ladder whose only selections are exclusions.
     let internal ofLadder (execution: Execution) (ladder: ChainLadder) : CalibratedRange =
-        if not (ladder.Ultimate > 0.0) then
-            Input.fail $"The chain ladder's total ultimate is {Input.rough ladder.Ultimate}, and a range needs one above 0."
+        ChainLadder.checkForRange ladder
 
         let regression, ages = DriftRegression ladder, float ladder.Triangle.Ages
 

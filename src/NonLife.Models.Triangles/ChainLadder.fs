@@ -37,7 +37,6 @@ type internal Column =
 [<Struct>]
 type internal Step =
     {
-        Origin: int
         /// The column whose factor and σ it takes.
         Age: int
         /// The calendar period in which it ends.
@@ -162,8 +161,7 @@ module ChainLadder =
         let age, latest, rest = row.Length - 2, Array.last row, 1.0 - elapsed
 
         let step (factor: float) (slope: float) (exposure: float) =
-            { Origin = origin
-              Age = max 0 age
+            { Age = max 0 age
               Period = triangle.Diagonal
               Start = latest
               Factor = factor
@@ -194,8 +192,7 @@ module ChainLadder =
                 if k < lead then
                     restOfPeriod triangle factors later origin
                 else
-                    { Origin = origin
-                      Age = age
+                    { Age = age
                       Period = triangle.Calendar.Starts[origin] + age + 1
                       Start = amount
                       Factor = factors[age]
@@ -216,6 +213,11 @@ module ChainLadder =
         for origin, age in selections.Excluded do
             if (triangle.Cell(origin, age)).IsNone then
                 Input.failSetting "Exclude" $"There is no cell to exclude at origin {origin} and age {age}, both counted from 0."
+
+    /// A range is relative to the total ultimate.
+    let internal checkForRange (ladder: ChainLadder) : unit =
+        if not (ladder.Ultimate > 0.0) then
+            Input.fail $"The chain ladder's total ultimate is {Input.rough ladder.Ultimate}, and a range needs one above 0."
 
     /// Estimates the factors, puts the selections in their place, and develops each origin's latest amount.
     let fit (selections: Selections) (triangle: Triangle) : ChainLadder =

@@ -157,8 +157,8 @@ let private isMaterial (ladder: ChainLadder) (reserve: float) (change: float) : 
     abs change > 0.25 * abs reserve && abs change > 0.02 * abs ladder.Ultimate
 
 /// Names a ratio that lies far from the others of its column, if the reserve would be another without it.
-let private dominantRatio (ladder: ChainLadder) (reserve: float) : ModelWarning list =
-    let triangle, byFactor = ladder.Triangle, sensitivities ladder
+let private dominantRatio (ladder: ChainLadder) (byFactor: float[]) (reserve: float) : ModelWarning list =
+    let triangle = ladder.Triangle
 
     let effect (age: int) (pair: Pair) =
         let column = ladder.Columns[age]
@@ -195,9 +195,8 @@ let private dominantRatio (ladder: ChainLadder) (reserve: float) : ModelWarning 
              + $"{Input.rough change}. Check both cells, or give --exclude."))
 
 /// Names a late factor that rests on one or two ratios, far outgrows the two before it, and makes much of the reserve.
-let private lateJump (ladder: ChainLadder) (reserve: float) : ModelWarning list =
+let private lateJump (ladder: ChainLadder) (byFactor: float[]) (reserve: float) : ModelWarning list =
     let growth (age: int) = abs (ladder.Factors[age] - 1.0)
-    let byFactor = sensitivities ladder
 
     [ for age in 2 .. ladder.Columns.Length - 1 do
           let column, change =
@@ -231,9 +230,10 @@ let private dominantOrigin (ladder: ChainLadder) (reserve: float) : ModelWarning
 
 let ofOutliers (multipliesLatest: bool) (ladder: ChainLadder) : ModelWarning list =
     let reserve = ladder.Ultimate - Seq.sum ladder.Triangle.Latest
+    let byFactor = sensitivities ladder
 
-    dominantRatio ladder reserve
-    @ lateJump ladder reserve
+    dominantRatio ladder byFactor reserve
+    @ lateJump ladder byFactor reserve
     @ (if multipliesLatest then dominantOrigin ladder reserve else [])
 
 let ofChecks (allowsForDrift: bool) (calendar: CalendarTest option) (diagonal: DiagonalTest option) : ModelWarning list =

@@ -33,14 +33,17 @@ let internal expectedLatest (lossRatio: float) (premiums: seq<float>) (ladder: C
     Input.nonNegative "loss ratio" lossRatio
     usedUp premiums ladder |> Array.map ((*) lossRatio)
 
+/// Each origin's latest amount, and the development still to come on its basis. With the latest amounts as bases, this is the chain ladder.
+let internal ultimatesFrom (bases: float[]) (ladder: ChainLadder) : float[] =
+    Array.map3
+        (fun latest basis factor -> latest + basis * (factor - 1.0))
+        (Immutable.view ladder.Triangle.Latest)
+        bases
+        (Immutable.view ladder.ToUltimate)
+
 /// Bornhuetter and Ferguson's (1972) ultimates: latest + ratio × premium × (1 - 1 / G), with a premium for each origin.
 let bornhuetterFerguson (lossRatio: float) (premiums: seq<float>) (ladder: ChainLadder) : ImmutableArray<float> =
-    Array.map3
-        (fun latest expected factor -> latest + expected * (factor - 1.0))
-        (Immutable.view ladder.Triangle.Latest)
-        (expectedLatest lossRatio premiums ladder)
-        (Immutable.view ladder.ToUltimate)
-    |> Immutable.freeze
+    Immutable.freeze (ultimatesFrom (expectedLatest lossRatio premiums ladder) ladder)
 
 /// The Cape Cod loss ratio, Σ latest / Σ (premium / G). Bornhuetter-Ferguson at this ratio is the Cape Cod method.
 let capeCodRatio (premiums: seq<float>) (ladder: ChainLadder) : float =

@@ -81,7 +81,9 @@ module TriangleReserve =
         let atRatio (ratioOf: float[] -> float) =
             match options.Premiums with
             | None -> Input.failSetting "Premium" "Bornhuetter-Ferguson and Cape Cod need each origin's premium."
-            | Some premiums -> Some(ratioOf premiums), ExpectedLoss.expectedLatest (ratioOf premiums) premiums ladder
+            | Some premiums ->
+                let ratio = ratioOf premiums
+                Some ratio, ExpectedLoss.expectedLatest ratio premiums ladder
 
         match options.Method with
         | Method.ChainLadder -> None, Immutable.view ladder.Triangle.Latest
@@ -96,9 +98,7 @@ module TriangleReserve =
         (ultimates: float[])
         : ReserveErrors * ModelWarning list =
         let scaleFrom (own: ChainLadder) =
-            if not (own.Ultimate > 0.0) then
-                Input.fail $"The chain ladder's total ultimate is {Input.rough own.Ultimate}, and a range needs one above 0."
-
+            ChainLadder.checkForRange own
             Array.sum ultimates / own.Ultimate
 
         let scaled (own: ChainLadder) (total: ReserveDistribution) (origins: ImmutableArray<float>) =
@@ -182,14 +182,7 @@ module TriangleReserve =
             ChainLadder.fit options.Selections triangle, Immutable.view triangle.Latest
 
         let lossRatio, bases = basis options ladder
-
-        let ultimates =
-            Array.map3
-                (fun amount basis factor -> amount + basis * (factor - 1.0))
-                latest
-                bases
-                (Immutable.view ladder.ToUltimate)
-
+        let ultimates = ExpectedLoss.ultimatesFrom bases ladder
         let ultimate = Array.sum ultimates
 
         if not (ultimate > 0.0 && ultimate < 1e150) then

@@ -31,11 +31,12 @@ type ClaimReserve
     (
         options: ClaimReserveOptions,
         outlook: PaymentOutlook,
+        total: PaymentForecast,
         arrivals: Arrivals,
         origins: OriginReserve[],
         check: PaymentCheck option
     ) =
-    let book, total = outlook.Book, outlook.Within infinity
+    let book = outlook.Book
 
     /// The far periods hold next to nothing, and are joined to the last that is shown.
     let cashFlows =
@@ -213,7 +214,9 @@ module ClaimReserve =
         let outlook =
             PaymentOutlook(execution, options, book, arrivals, unreported.RelativeVariance)
 
-        if not (Double.IsFinite((outlook.Within infinity).Distribution.StandardError + (outlook.Within infinity).Expected)) then
+        let total = outlook.Within infinity
+
+        if not (Double.IsFinite(total.Distribution.StandardError + total.Expected)) then
             Input.failSetting
                 "Formula"
                 "The projected payments are not finite. Look for extreme values in the covariates and the amounts."
@@ -221,6 +224,7 @@ module ClaimReserve =
         ClaimReserve(
             options,
             outlook,
+            total,
             arrivals,
             originsOf outlook arrivals,
             (if withCheck then checkOpenClaims execution options book else None)

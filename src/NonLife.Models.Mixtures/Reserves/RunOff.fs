@@ -27,8 +27,6 @@ type internal Flows =
 
         { Amounts = zeros (); Variances = zeros () }
 
-    member flows.Total: float = flows.Amounts |> Array.sumBy Array.sum
-
 /// What a book will pay.
 [<NoComparison; NoEquality>]
 type internal Projection =

@@ -92,7 +92,7 @@ module Settlement =
         total closing + total payment / scale
         - 0.5 * (squares model.ClosingEffects + squares model.PaymentEffects + pown (model.Trend / TrendPrior) 2)
 
-    let internal rowsOf (book: ClaimBook) : ClaimPeriod[] =
+    let private rowsOf (book: ClaimBook) : ClaimPeriod[] =
         [| for claim in book.Claims do
                let movements = book.Movements[claim.FirstMovement .. claim.NextMovement - 1]
 

@@ -44,9 +44,12 @@ type internal PeriodsBack(valuation: DateOnly, months: int) =
         | 1, 1 -> $"{first.Year}-{first.Month:D2}"
         | _ -> $"{first:O} to {periods.LastDay back:O}"
 
-    /// The months in a period that suits a book of accidents from this date on: years if it spans more than three, and quarters if more than one.
+    /// The months in a period that suits accidents over so many days: years if they span more than three, and quarters if more than one.
+    static member SuitingSpan(days: float) : int =
+        if days > 3.0 * 366.0 then 12
+        elif days > 366.0 then 3
+        else 1
+
+    /// The same for a book of accidents from this date on.
     static member Suiting(first: DateOnly, valuation: DateOnly) : int =
-        match valuation.DayNumber - first.DayNumber + 1 with
-        | days when days > 3 * 366 -> 12
-        | days when days > 366 -> 3
-        | _ -> 1
+        PeriodsBack.SuitingSpan(float (valuation.DayNumber - first.DayNumber + 1))

@@ -1,12 +1,11 @@
 using NonLife.Mixtures;
+using NonLife.Reserves;
 
 namespace NonLife.JsonForms;
 
 /// <summary>The JSON forms of IBNR, severities, prices and joint mixtures.</summary>
 internal static class MixtureForms
 {
-    private static readonly double[] Levels = [0.005, 0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975, 0.995];
-
     public static JsonForm Of(IbnrResult result) => Of(result, null);
 
     /// <summary>With the diagnostics of the delay's fit come the calendar's days.</summary>
@@ -166,7 +165,7 @@ internal static class MixtureForms
                 counts.Mean,
                 counts.ParameterError,
                 counts.PredictionError,
-                Quantiles = Levels.Select(level => new { Level = level, Count = counts.Quantile(level) }),
+                Quantiles = ReserveTables.Levels.Select(level => new { Level = level, Count = counts.Quantile(level) }),
             };
 
     private static object Describe(ProfilePrice row) =>

@@ -27,14 +27,9 @@ internal sealed class IbnrJob
         var triangle = delay.Nowcast?.Triangle() ?? Sample;
         var length =
             Options.Period != PeriodLength.Automatic
-                ? Options.Period
-                : triangle.Observable.Upper switch
-                {
-                    > 3 * 366 => PeriodLength.Year,
-                    > 366 => PeriodLength.Quarter,
-                    _ => PeriodLength.Month,
-                };
-        months = Math.Max((int)length, delay.Nowcast?.Calendar.Periods.Months ?? 0);
+                ? (int)Options.Period
+                : Statistics.PeriodsBack.SuitingSpan(triangle.Observable.Upper);
+        months = Math.Max(length, delay.Nowcast?.Calendar.Periods.Months ?? 0);
         periods = MixtureCore.ChainLadder.project(valuation, months, triangle);
     }
 

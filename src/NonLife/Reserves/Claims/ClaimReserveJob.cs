@@ -34,6 +34,7 @@ internal sealed class ClaimReserveJob(ClaimReserveOptions given, Execution execu
         var options = given with { Formula = WithSegment(table, given) };
         var now = Value(table, options, warnings, isPast: false);
         var backtests = options.Backtest.Select(date => Backtest(table, options, now, date)).ToArray();
+        ModelWarning[] levels = [.. now.Rows.Design.CheckLevels()];
 
         // The covariates still explain the payments where the search finds that the delay has no use for them.
         var idleGate = options.Components?.Last == 1 ? [] : now.Rows.Design.CheckGate(1);
@@ -46,11 +47,8 @@ internal sealed class ClaimReserveJob(ClaimReserveOptions given, Execution execu
                 .. now.Reserve.Warnings,
                 .. backtests.SelectMany(backtest => backtest.Warnings),
                 .. now.Triangle.Doubts(now.Reserve.Total),
-                .. now.Rows.Design.CheckLevels(),
-                .. Interop.Within(
-                    "Unreported claims: ",
-                    now.Ibnr.Warnings.Except(now.Rows.Design.CheckLevels()).Except(idleGate)
-                ),
+                .. levels,
+                .. Interop.Within("Unreported claims: ", now.Ibnr.Warnings.Except(levels).Except(idleGate)),
             ]
         );
     }
