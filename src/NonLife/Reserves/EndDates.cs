@@ -5,7 +5,8 @@ namespace NonLife.Reserves;
 /// <summary>A column of closings or payments, which is blank where there is none yet, and may be kept more coarsely than the dates before it.</summary>
 /// <param name="Dates">Each row's date. A period stands for its first day.</param>
 /// <param name="Months">The months in a period, or 0 if the dates are exact.</param>
-internal sealed record EndDates(DateOnly?[] Dates, int Months)
+/// <param name="AreNames">Whether the periods are written by name, such as 2024Q3, and not by their first days.</param>
+internal sealed record EndDates(DateOnly?[] Dates, int Months, bool AreNames)
 {
     public static EndDates Read(Table table, string column)
     {
@@ -16,14 +17,20 @@ internal sealed record EndDates(DateOnly?[] Dates, int Months)
             return own;
         });
 
-        // Dates that are all the first of a month name their periods too.
-        var known = dates.Where(date => date?.Year < 2200).Select(date => date!.Value);
         return new(
             dates,
-            months > 0 || known.Any(date => date.Day > 1) || known.Distinct().Count() < 4
-                ? months
-                : Array.Find([12, 3, 1], length => known.All(date => (date.Month - 1) % length == 0))
+            months > 0 ? months : MonthsShown(dates.Where(date => date is not null).Select(date => date!.Value)),
+            months > 0
         );
+    }
+
+    /// <summary>Dates that are all the first of a month name their periods too. This gives the months in one, or 0.</summary>
+    public static int MonthsShown(IEnumerable<DateOnly> dates)
+    {
+        var known = dates.Where(date => date.Year < 2200);
+        return known.Any(date => date.Day > 1) || known.Distinct().Count() < 4
+            ? 0
+            : Array.Find([12, 3, 1], length => known.All(date => (date.Month - 1) % length == 0));
     }
 
     /// <summary>A row's date, moved up to an earlier event that lies within its period.</summary>

@@ -32,6 +32,9 @@ public static class TriangleInputTests
     [Test("{0}-01-01,{3}-01-01,{5}", " --incremental --valuation 2025-12-31")]
     [Test("{0}-03-14,{3}-12-20,{5}", " --listing")]
     [Test("{0}-12-14,{3}-12,{5}", " --listing")]
+    [Test("{0}-03-14,{3}Q4,{5}", " --listing")]
+    [Test("{0}-03-14,{3},{5}", " --listing")]
+    [Test("{0},{3},{5}", " --listing")]
     [Test("{0}-03-14,{3}-12-31,{4}", " --listing --claim-id o")]
     public static void Every_way_to_write_the_cells_gives_the_same_reserve(string format, string flags) =>
         AssertPlain(
@@ -194,6 +197,7 @@ public static class TriangleInputTests
         );
         AssertWarns(Rows(Total), " --premium x --method bornhuetter-ferguson --loss-ratio 70", "0.7 for 70%");
         AssertWarns(Rows(Total, Cells.Where(cell => cell.Year != 2022)), "", "the first being 2022");
+        AssertWarns(Increments("") + "2002,1,500", " --incremental", "the first being 2003");
         AssertWarns(Rows(Total, Cells.Where(cell => cell is not (2022, 4, _))), "", "no cell for 2022");
         AssertWarns(Rows(Total, Cells.Where(cell => cell.Year > 2021)), "", "give --tail");
         AssertWarns(Rows(Total, Cells.Where(cell => cell.Year > 2023)), "", "there is no range");
@@ -208,6 +212,65 @@ public static class TriangleInputTests
         var small = On(text, Columns + " --by s --incremental").Json["segments"]![1]!;
         Assert.Equal("[[100,150,150],[80,80]]", small["triangle"]!.ToJsonString());
         Assert.Contains("the first being 2025", small["warnings"]!.ToJsonString());
+    }
+
+    [Test("2020,99,500")]
+    [Test("2020,7,500")]
+    [Test("2052,1,500")]
+    public static void An_increment_beyond_the_last_diagonal_is_refused_and_changes_no_other_segment(string stray)
+    {
+        On(Increments("") + stray, Columns + " --incremental").Refused("row 37", "later diagonal");
+        var text = $"s,{Increments("a,")}{Increments("b,")["o,d,x\n".Length..]}b,{stray}\n";
+        var segments = On(text, Columns + " --by s --incremental").Noted().Json["segments"]!;
+        AssertPlain(segments[0]!);
+        Assert.Contains("later diagonal", (string)segments[1]!["problem"]!);
+    }
+
+    [Test]
+    public static void Many_segments_that_share_a_diagonal_with_a_stray_cell_are_not_taken_for_coarser_ages()
+    {
+        var segments = Enumerable.Range(0, 5).Select(k => Increments($"{k},")["o,d,x\n".Length..]);
+        AssertPlain(Segment($"s,o,d,x\n{string.Concat(segments)}4,2022,6,500\n", Columns + " --by s --incremental"));
+    }
+
+    [Test(0, 12)]
+    [Test(1, 1)]
+    public static void Increments_that_fill_a_triangle_keep_it_beside_a_later_valuation_or_other_ages(int yearsLater, int ageUnit)
+    {
+        var others = Cells.Select(cell => $"b,{cell.Year + yearsLater},{cell.Age * ageUnit},{Increment(cell)}\n");
+        var segment = Segment($"s,{Increments("a,")}{string.Concat(others)}", Columns + " --by s --incremental");
+        Assert.Equal((double)Plain.Value["reserve"]!, (double)segment["reserve"]!);
+        Assert.Contains("end before the file", segment["warnings"]!.ToJsonString());
+    }
+
+    [Test("2026-01-20")]
+    [Test("2052-12-20")]
+    [Test("9999-12-31")]
+    public static void A_stray_payment_date_is_refused_and_moves_no_other_segments_valuation(string stray)
+    {
+        var text = $"s,o,d,x\n{Instalments("a")}{Instalments("b")}b,2020-03-14,{stray},500\n";
+        var segments = On(text, Columns + " --listing --by s").Noted().Json["segments"]!;
+        AssertPlain(segments[0]!);
+        Assert.Contains("later than nearly all", (string)segments[1]!["problem"]!);
+        On(text, Columns + " --listing").Refused("row 4321", "--valuation");
+        AssertPlain(On(text, Columns + " --listing --by s --valuation 2025-12-31").Noted().Json["segments"]![1]!);
+    }
+
+    [Test]
+    public static void An_accident_long_before_the_others_is_named() =>
+        AssertWarns($"s,o,d,x\n{Instalments("a")}a,2002-03-14,2020-12-20,500\n", " --listing", "row 2161 with 2002-03-14");
+
+    [Test]
+    public static void A_listing_by_periods_is_valued_at_the_end_of_one_and_has_no_shorter_ones()
+    {
+        var text = Rows(cell => $"{cell.Year},{cell.Year + cell.Age - 1}Q2,{Increment(cell)}");
+        var flags = Columns + " --listing";
+        Assert.Contains("2025-06-30", On(text, flags).Error);
+        AssertWarns(text, " --listing", "from 2025-01-01 is still in progress");
+        On(text, flags + " --valuation 2025-05-31").Refused("inside the one from 2025-04-01");
+        On(text, flags + " --period month").Refused("periods of 3 months", "--period");
+        On(text, flags + " --origin-period quarter").Refused("periods of 12 months", "--origin-period");
+        Assert.Equal(8, Segment(text, flags + " --period quarter")["origins"]!.AsArray().Count);
     }
 
     [Test]
@@ -246,6 +309,17 @@ public static class TriangleInputTests
 
     private static string Rows(Func<(int Year, int Age, long Paid), string> line, IEnumerable<(int, int, long)>? cells = null) =>
         $"o,d,x\n{string.Concat((cells ?? Cells).Select(cell => line(cell) + "\n"))}";
+
+    private static string Increments(string lead) => Rows(cell => $"{lead}{cell.Year},{cell.Age},{Increment(cell)}");
+
+    /// <summary>A listing that pays each increment in 60 parts, 5 in each month.</summary>
+    private static string Instalments(string segment) =>
+        string.Concat(
+            from cell in Cells
+            from part in Enumerable.Range(0, 60)
+            let amount = Increment(cell) / 60 + (part == 0 ? Increment(cell) % 60 : 0)
+            select $"{segment},{cell.Year}-01-14,{cell.Year + cell.Age - 1}-{part / 5 + 1:D2}-{24 + part % 5},{amount}\n"
+        );
 
     private static string Sheet(string corner, string future, bool isPadded) =>
         $"{corner},1,2,3,4,5,6,7,8\n"

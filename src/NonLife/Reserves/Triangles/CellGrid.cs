@@ -68,6 +68,20 @@ internal sealed class CellGrid
             inner.Where(cell => AgeOf(cell) % Step != residue),
             new("is off the even spacing of the other ages", ". Only the last diagonal may be.")
         );
+        if (options is { Incremental: true, Valuation: null })
+        {
+            Refuse(
+                Stragglers(cells),
+                new(
+                    "lies on a later diagonal than the other cells reach",
+                    ". Check its origin and age. If they are right, give --valuation, or write the other origins' zeros."
+                )
+                {
+                    HasMeaning = true,
+                }
+            );
+        }
+
         long RoundedUp(long ticks) => ticks + ((residue - ticks) % Step + Step) % Step;
         (FirstAge, LastAge) = (RoundedUp(cells.Min(AgeOf)), RoundedUp(cells.Max(AgeOf)));
         LastOrigin = source.Cells.Where(Holds).Max(cell => cell.Origin);
@@ -120,6 +134,28 @@ internal sealed class CellGrid
     private static long Commonest(IEnumerable<long> values) =>
         values.GroupBy(value => value).MaxBy(alike => (alike.Count(), -alike.Key))!.Key;
 
+    /// <summary>
+    /// The few cells after a well-filled diagonal. An absent increment is 0, so one mistyped age would give every origin periods
+    /// without a payment, and take most of the reserve away. Cells that thin out gradually, as in a run-off, are none.
+    /// </summary>
+    private IEnumerable<Cell> Stragglers(Cell[] cells)
+    {
+        var diagonals = cells.CountBy(TimeOf).OrderBy(diagonal => diagonal.Key).ToArray();
+        var later = 0;
+        for (var k = diagonals.Length - 2; k > 0; k--)
+        {
+            later += diagonals[k + 1].Value;
+            var (time, usual) = (diagonals[k].Key, Math.Min(diagonals[k].Value, diagonals[k - 1].Value));
+            var expected = (double)usual * (Diagonal - time) / Step;
+            if (usual >= 3 && 2 * later <= usual && 5 * later <= expected)
+            {
+                return cells.Where(cell => TimeOf(cell) > time);
+            }
+        }
+
+        return [];
+    }
+
     /// <summary>Each origin's last gap is left out where there are others, since the last diagonal may cut it short.</summary>
     private long UsualGap(long[][] byOrigin)
     {
@@ -145,7 +181,9 @@ internal sealed class CellGrid
         {
             var last = cells.Max(cell => cell.Origin * gap + cell.Ticks * count);
             var latest = Array.FindAll(cells, cell => cell.Origin * gap + cell.Ticks * count > last - gap * count);
-            return latest.Length >= 0.75 * origins && origins >= 3 * count && latest.DistinctBy(cell => cell.Ticks).Count() >= 3;
+            return latest.DistinctBy(cell => cell.Origin).Count() >= 0.75 * origins
+                && origins >= 3 * count
+                && latest.DistinctBy(cell => cell.Ticks).Count() >= 3;
         }
 
         return (gap > OriginTicks && (isShown || !options.Incremental))
@@ -157,7 +195,7 @@ internal sealed class CellGrid
         byOrigin.Length > 1
         && byOrigin.Zip(byOrigin.Skip(1)).All(pair => pair.First[0] < pair.Second[0] && pair.First[^1] == pair.Second[^1]);
 
-    /// <summary>Where the labels do not tell it, it is the length that puts the most cells on the last diagonal.</summary>
+    /// <summary>Where the labels do not tell it, it is the length that puts the most origins on the last diagonal.</summary>
     private long FindOriginTicks(Cell[] cells, long gap, bool areCounted)
     {
         var months = Origins.IsInDays ? null : Origins.Length;
@@ -166,14 +204,17 @@ internal sealed class CellGrid
             return length * (Origins.IsInDays || Development.TicksPerYear < 366 ? 1 : DevelopmentLabels.TicksPerMonth);
         }
 
+        // What most origins agree on counts before the very last diagonal, which one mistyped cell may have to itself.
         int Aligned(long ticks)
         {
-            var ends =
-                areCounted || Development.AreValuations
-                    ? cells.Select(cell => cell.Origin * ticks - cell.Ticks)
-                    : cells.Select(cell => cell.Origin * ticks + cell.Ticks);
-            var last = ends.Max();
-            return ends.Count(end => end == last);
+            var sign = areCounted || Development.AreValuations ? -1 : 1;
+            long[] ends =
+            [
+                .. cells.GroupBy(cell => cell.Origin, (origin, own) => own.Max(cell => origin * ticks + sign * cell.Ticks)),
+            ];
+            var (commonest, last) = (Commonest(ends), ends.Max());
+            var agreeing = ends.Count(end => end == commonest);
+            return agreeing >= 3 && 2 * agreeing > ends.Length ? agreeing : ends.Count(end => end == last);
         }
 
         // A square shows nothing, and the first candidate stands: the period that was given, or ages in months.

@@ -1,6 +1,5 @@
 using Microsoft.FSharp.Core;
 using NonLife.Data;
-using NonLife.Statistics;
 using NonLife.Summaries;
 
 namespace NonLife.Reserves;
@@ -8,54 +7,22 @@ namespace NonLife.Reserves;
 /// <summary>Builds triangles from rows that are payments, claims or valuations of claims.</summary>
 internal static class PaymentListing
 {
-    /// <summary>The options with the valuation date and the periods settled, so that every segment has the same.</summary>
-    public static TriangleOptions Settle(IEnumerable<Table> segments, TriangleOptions options)
+    public static SegmentTriangles Read(Table table, TriangleOptions options, bool isValuationGiven)
     {
-        var (first, last) = (DateOnly.MaxValue, DateOnly.MinValue);
-        Table? table = null;
-        foreach (var segment in segments)
+        var dates = ListingDates.Read(table, options);
+        var (occurred, paidOn) = (dates.Occurred, dates.Paid);
+        if (!isValuationGiven)
         {
-            try
-            {
-                table = segment;
-                var (occurred, paid) = Screening.Run(segment.Aside(), options.DropInvalid, (rows, _) => Dates(rows, options));
-                (first, last) = (occurred.Append(first).Min(), paid.Max() > last ? paid.Max()!.Value : last);
-            }
-            catch (InputException)
-            {
-                // The segment meets the same fault when it is read, and has it as its problem.
-            }
-        }
-
-        if (last == DateOnly.MinValue)
-        {
-            return options;
-        }
-
-        var valuation = options.Valuation ?? new(last.Year, last.Month, DateTime.DaysInMonth(last.Year, last.Month));
-        if (options.Valuation is null)
-        {
-            table!.Source.Note(
-                $"the valuation date is taken as {Show.Date(valuation)}, the end of the last month with a payment."
+            table.RefuseWhere(
+                row => paidOn[row] > options.Valuation,
+                options.Development!,
+                new RowFault("is later than nearly all the other payments", ". Correct it, or if it is right, give --valuation.")
+                {
+                    HasMeaning = true,
+                }
             );
         }
 
-        var suiting = (Mixtures.PeriodLength)PeriodsBack.Suiting(first, valuation);
-        var period =
-            options.Period > 0 ? options.Period
-            : options.OriginPeriod > 0 ? options.OriginPeriod
-            : suiting;
-        return options with
-        {
-            Valuation = valuation,
-            Period = period,
-            OriginPeriod = options.OriginPeriod > 0 ? options.OriginPeriod : period,
-        };
-    }
-
-    public static SegmentTriangles Read(Table table, TriangleOptions options)
-    {
-        var (occurred, paidOn) = Dates(table, options);
         table.NoteRows(
             table.RowsWhere(row => paidOn[row] is null),
             $"{Wording.Quote(options.Development!)} is blank",
@@ -89,36 +56,60 @@ internal static class PaymentListing
             );
         }
 
-        var latest = rows.Max(row => paidOn[row])!.Value;
-        var silence = options.Valuation!.Value.DayNumber - latest.DayNumber;
-        var usualGap =
-            (latest.DayNumber - rows.Min(row => paidOn[row])!.Value.DayNumber + 1.0)
-            / rows.Select(row => paidOn[row]).Distinct().Count();
         return new(Build(options.Amount!), options.Paid is null ? null : Build(options.Paid), null)
         {
             Warnings =
-                silence > Math.Max(14, 10 * usualGap)
-                    ?
-                    [
-                        new(
-                            WarningKind.DoubtfulInput,
-                            $"Nothing was paid in the last {Wording.Count(silence, "day")} up to the valuation date. If the listing ends earlier, value at that date: otherwise the reserve is too low."
-                        ),
-                    ]
-                    : [],
+            [
+                .. EarlyAccidents(known, Array.ConvertAll(rows, row => occurred[row])),
+                .. InProgress(dates, options.Valuation!.Value),
+                .. Silence(Array.ConvertAll(rows, row => paidOn[row]!.Value), options.Valuation!.Value),
+            ],
         };
     }
 
-    private static (DateOnly[] Occurred, DateOnly?[] Paid) Dates(Table table, TriangleOptions options)
+    /// <summary>One such accident adds ages at which nothing develops. They narrow the range, and hide that a tail is missing.</summary>
+    private static IEnumerable<ModelWarning> EarlyAccidents(Table table, DateOnly[] occurred)
     {
-        var (occurred, written) = (table.DatesOrPeriods(options.Origin!).Dates, EndDates.Read(table, options.Development!));
-        var paid = occurred.Select((accident, row) => written.NotBefore(row, accident)).ToArray();
-        table.RefuseWhere(
-            row => paid[row] < occurred[row],
-            options.Development!,
-            row => new("is before the accident", $" on {Show.Date(occurred[row])}. Correct the dates.")
+        var start = UsualSpan.FirstMonth(occurred);
+        return table.RowsWhere(row => occurred[row] < start) is [var first, ..] early
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"The accidents begin in {start.Year}, but for {Wording.Count(early.Length, "row")}, the first being row {table.RowNumber(first)} with {Show.Date(occurred[first])}. "
+                        + "The oldest ages rest on that alone, so the range may be too narrow and a tail may be missing. Correct the date, or leave such rows out."
+                ),
+            ]
+            : [];
+    }
+
+    private static IEnumerable<ModelWarning> InProgress(ListingDates dates, DateOnly valuation) =>
+        dates.AccidentsInProgress(valuation) is { } start
+            ?
+            [
+                new(
+                    WarningKind.Extrapolation,
+                    $"The accidents are dated by periods of {dates.AccidentMonths} months. The one from {Show.Date(start)} is still in progress, and is projected for its whole length. Its reserve includes accidents that have not happened yet."
+                ),
+            ]
+            : [];
+
+    private static IEnumerable<ModelWarning> Silence(DateOnly[] paidOn, DateOnly valuation)
+    {
+        var latest = paidOn.Max().DayNumber;
+        var (silence, usualGap) = (
+            valuation.DayNumber - latest,
+            (latest - paidOn.Min().DayNumber + 1.0) / paidOn.Distinct().Count()
         );
-        return (occurred, paid);
+        return silence > Math.Max(14, 10 * usualGap)
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"Nothing was paid in the last {Wording.Count(silence, "day")} up to the valuation date. If the listing ends earlier, value at that date: otherwise the reserve is too low."
+                ),
+            ]
+            : [];
     }
 
     /// <summary>For each row, its claim's row before it, or -1.</summary>

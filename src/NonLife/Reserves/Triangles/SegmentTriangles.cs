@@ -11,6 +11,13 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
     /// <summary>What was found in reading it.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; init; } = [];
 
+    /// <summary>From a table's cells, on their own grid.</summary>
+    public static SegmentTriangles Read(Table table, TriangleOptions options)
+    {
+        var source = TriangleCells.Read(table, options);
+        return Of(source, new(source, options), source.Cells, options);
+    }
+
     /// <summary>From some of the source's cells, on a grid that may be that of a whole file.</summary>
     public static SegmentTriangles Of(TriangleCells source, CellGrid grid, Cell[] cells, TriangleOptions options)
     {
@@ -84,13 +91,15 @@ internal sealed record SegmentTriangles(TriangleCore.Triangle Amounts, TriangleC
             );
         }
 
+        // An origin without a row is a gap where the others have several each, and in a sparse book it is one without a claim.
+        int[] written = known.Length >= 3 * byOrigin.Count ? [.. origins.Where(byOrigin.Contains)] : origins;
         return new(
             amounts,
             options.Paid is null ? null : Build(cell => cell.Paid),
             options.Premium is null ? null : ReadPremiums(source, cells, origins, options)
         )
         {
-            Warnings = [.. options.Incremental ? SeemsCumulative(amounts) : [], .. MissingOrigins(source, grid, origins)],
+            Warnings = [.. options.Incremental ? SeemsCumulative(amounts) : [], .. MissingOrigins(source, grid, written)],
         };
     }
 

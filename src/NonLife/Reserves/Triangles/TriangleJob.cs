@@ -31,10 +31,8 @@ internal static class TriangleJob
             options.DropInvalid,
             (rows, found) => (rows.Groups(options.By), found)
         );
-        options = options.Listing ? PaymentListing.Settle(groups.Select(group => group.Rows), options) : options;
-        var shared =
-            options is { Incremental: true, Listing: false } && groups.Length > 1 ? SharedGrid(table, groups, options) : null;
-        var read = Array.ConvertAll(groups, group => Attempt(() => Read(group.Rows, shared, options), execution));
+        (options, var reader) = ReaderOf(table, Array.ConvertAll(groups, group => group.Rows), options);
+        var read = Array.ConvertAll(groups, group => Attempt(() => Read(group.Rows, reader, options.DropInvalid), execution));
         CheckExclusions(options, groups.Select(group => group.Name).Zip(read, (name, own) => (name, own.Value?.Amounts)));
 
         (SegmentReserve? Value, InputException? Error) Project(Execution inner, int k) =>
@@ -88,50 +86,30 @@ internal static class TriangleJob
         }
     }
 
-    private static SegmentTriangles Read(
-        Table segment,
-        (TriangleCells Source, CellGrid Grid, ILookup<int, Cell> ByRow)? shared,
-        TriangleOptions options
-    ) => Screening.Run(segment.Afresh(), options.DropInvalid, (rows, warnings) =>
-        {
-            SegmentTriangles OfOwnCells()
-            {
-                var source = TriangleCells.Read(rows, options);
-                return SegmentTriangles.Of(source, new(source, options), source.Cells, options);
-            }
-
-            var input =
-                options.Listing ? PaymentListing.Read(rows, options)
-                : shared is var (source, grid, byRow) && rows.SourceRows.All(byRow.Contains)
-                    ? SegmentTriangles.Of(source, grid, [.. rows.SourceRows.SelectMany(row => byRow[row])], options)
-                : OfOwnCells();
-            return input with { Warnings = [.. warnings, .. input.Warnings] };
-        });
-
-    /// <summary>An absent increment is 0, so a small segment's own cells may not reach the last diagonal. The file's do, without those at fault.</summary>
-    private static (TriangleCells, CellGrid, ILookup<int, Cell>)? SharedGrid(
+    /// <summary>How to read a segment's rows, and the options with whatever the whole file settles for all its segments.</summary>
+    private static (TriangleOptions, Func<Table, SegmentTriangles>) ReaderOf(
         Table table,
-        (string Name, Table Rows)[] groups,
+        Table[] segments,
         TriangleOptions options
     )
     {
-        var sound = table.Select([]).Joined(groups.Select(group => group.Rows));
-        while (sound.RowCount > 0)
+        if (options.Listing)
         {
-            try
-            {
-                var source = TriangleCells.Read(sound, options);
-                return (source, new(source, options), source.Cells.ToLookup(cell => sound.SourceRows[cell.Row]));
-            }
-            catch (InputException error) when (error.Rows.Count > 0)
-            {
-                var rest = sound.Without(error.Rows.Select(number => number - 1).ToHashSet());
-                sound = rest.RowCount < sound.RowCount ? rest : rest.Select([]);
-            }
+            var settled = ListingDates.Settle(segments, options);
+            return (settled, rows => PaymentListing.Read(rows, settled, isValuationGiven: options.Valuation is not null));
         }
 
-        return null;
+        return options.Incremental && segments.Length > 1 && SharedGrid.Of(table, segments, options) is { } shared
+            ? (options, shared.Read)
+            : (options, rows => SegmentTriangles.Read(rows, options));
     }
+
+    private static SegmentTriangles Read(Table segment, Func<Table, SegmentTriangles> reader, bool dropInvalid) =>
+        Screening.Run(segment.Afresh(), dropInvalid, (rows, warnings) =>
+        {
+            var input = reader(rows);
+            return input with { Warnings = [.. warnings, .. input.Warnings] };
+        });
 
     private static void Check(TriangleOptions options)
     {
