@@ -14,7 +14,8 @@ let studies =
       Credit.smallLedgers
       Credit.bimodalGaps
       Reinsurance.toyModel
-      Reinsurance.proxies ]
+      Reinsurance.proxies
+      Triangles.calibratedRange ]
 
 [<EntryPoint>]
 let main arguments =

@@ -33,11 +33,15 @@ internal sealed class Layout(AxisLabels labels)
         field.Cells!.All(cell => cell is string or DateOnly || (cell is double number && double.IsInteger(number)))
         && rows.Zip(field.Cells!, (row, cell) => (row.List, cell)).Distinct().Count() == field.Cells!.Length;
 
+    /// <summary>Names that head the columns of other tables, such as a triangle's ages, need no place of their own.</summary>
+    private bool OnlyHeadsColumns(Field field) =>
+        labels.IsSource(field.Key) && field.Lists.All(list => list.Items.All(item => item is string));
+
     private (string Name, object? Value)[] AddDocument(Fields document)
     {
         Field top = new("", "", 1);
         Fill(top, 0, document, "");
-        var lists = top.Flattened.Where(field => field.Lists is [{ Items: [_, ..] }]).ToArray();
+        var lists = top.Flattened.Where(field => field.Lists is [{ Items: [_, ..] }] && !OnlyHeadsColumns(field)).ToArray();
 
         // Lists of figures along one axis, such as several for each cluster, are the columns of one table.
         object TableOf(Field field) =>
@@ -216,12 +220,7 @@ internal sealed class Layout(AxisLabels labels)
             );
         }
 
-        // Names that only head the columns of other tables, such as a triangle's ages, need none of their own.
-        foreach (
-            var field in nested.Where(own =>
-                !labels.IsSource(own.Key) || !own.Lists.All(list => list.Items.All(item => item is string))
-            )
-        )
+        foreach (var field in nested.Where(own => !OnlyHeadsColumns(own)))
         {
             AddTable(
                 new([.. place.Title, field.Name], field.Key, keys, labels.Of(place.Key, field.Key)),

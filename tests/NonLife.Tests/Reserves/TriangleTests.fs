@@ -7,6 +7,7 @@ open NonLife.Laws
 open NonLife.Models.Triangles
 open NonLife.Numerics
 open NonLife.Statistics
+open NonLife.Studies
 
 let private named rows =
     Triangle.ofCumulative (rows |> Seq.mapi (fun origin row -> string origin, row))
@@ -22,31 +23,13 @@ let private real name =
 let private small =
     [ [| 100.0; 200.0; 220.0 |]; [| 100.0; 300.0; 315.0 |]; [| 200.0; 400.0 |]; [| 150.0 |] ]
 
-/// A square of 10 years under Mack's model, in which the part still to develop grows by a random walk of this step.
-let private square drift seed =
-    let sampler = Sampler(RandomStream.create seed)
-
-    let walk =
-        Array.scan (fun level _ -> level + drift * sampler.Normal()) 0.0 [| 1..20 |]
-
-    Array.init 10 (fun origin ->
-        (1000.0 * exp (0.1 * sampler.Normal()), [| 0..8 |])
-        ||> Array.scan (fun amount age ->
-            let growth = 1.5 * 0.5 ** float age
-            amount * (1.0 + growth * exp walk[origin + age]) + 3.0 * growth * sqrt amount * sampler.Normal()))
-
 /// For each of 200 squares, its upper triangle's reserve under the range, and whether the 90% range held the outcome.
 let private trials drift range =
     [ for seed in 1..200 ->
-          let whole = square drift seed
+          let trial =
+              Triangles.trial range (Triangles.square (Triangles.Movement.Drift drift) (RandomStream.create seed))
 
-          let result =
-              TriangleReserve.run
-                  alone
-                  (TriangleOptions.withRange range TriangleOptions.defaults)
-                  (named (whole |> Array.mapi (fun origin row -> row[.. 9 - origin])))
-
-          result, abs (result.Distribution.Value.Cdf(Array.sumBy Array.last whole) - 0.5) < 0.45 ]
+          fst trial, Triangles.holds trial ]
 
 let private share test items =
     items |> List.averageBy (fun item -> if test item then 1.0 else 0.0)
