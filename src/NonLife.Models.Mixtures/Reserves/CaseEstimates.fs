@@ -57,3 +57,32 @@ module internal CaseEstimates =
                   Leaves = leaves
                   FirstPaid = paid[0] / table.PaymentExposures[0]
                   FirstReserve = after[0] / table.PaymentExposures[0] }
+
+    /// For each reported claim, its payments after age 0 with the worth of its present case reserve, and the worth of its first one.
+    /// Over any group of claims that the run-off fits, the two agree.
+    let outcomes (book: ClaimBook) (bands: AgeBands) (cases: CaseEstimates) : (float * float)[] =
+        let oldest = bands.Count - 1
+
+        // All that a unit of case reserve will pay from the start of each age. The oldest band's is a geometric series.
+        let worth =
+            Array.scanBack
+                (fun age later -> cases.Pays[bands.Of age] + cases.Leaves[bands.Of age] * later)
+                [| 0 .. book.Length |]
+                (cases.Pays[oldest] / max 1e-9 (1.0 - cases.Leaves[oldest]))
+
+        let found = Array.create book.Histories.Claims.Count (0.0, 0.0)
+
+        for claim in book.Claims do
+            let mutable paid, first = 0.0, claim.OpeningReserve
+
+            for place in claim.FirstMovement .. claim.NextMovement - 1 do
+                if book.Movements[place].Period = claim.Reported then
+                    first <- book.Movements[place].CaseReserve
+                else
+                    paid <- paid + book.Movements[place].Paid
+
+            found[claim.Row] <-
+                claim.Weight * (paid + worth[claim.Reported + 1] * claim.CaseReserve),
+                claim.Weight * worth[max 1 (claim.Reported - claim.Entered)] * first
+
+        found

@@ -82,6 +82,15 @@ type internal PaymentOutlook
 
     let byPeriod (byOrigin: float[][]) = Array.reduce (Array.map2 (+)) byOrigin
 
+    /// The payments by origin and period, when the claims have other weights in the fit.
+    let reweighted (claims: ClaimBook) (table: LifeTable) (ofClaims: RunOff) (weights: float[]) : float[][] =
+        let again = table.Fit(weights, options.Trend, Some fit)
+
+        let ownCases =
+            cases |> Option.map (fun known -> defaultArg (CaseEstimates.fit claims bands weights again) known)
+
+        both (ofClaims.Project(again.Model, ownCases, sizes))
+
     /// Each refit's payments by period, and by origin. A claim's weight is exponential, or has that variance for each claim it stands for.
     let refits =
         let sample =
@@ -97,12 +106,7 @@ type internal PaymentOutlook
                 |> Array.mapi (fun k claim ->
                     max (1e-9 * claim.Weight) (claim.Weight - sqrt claim.Weight * (1.0 + log (RandomStream.uniform draws k))))
 
-            let again = table.Fit(weights, options.Trend, Some fit)
-
-            let ownCases =
-                cases |> Option.map (fun known -> defaultArg (CaseEstimates.fit sample bands weights again) known)
-
-            let amounts = both (ofSample.Project(again.Model, ownCases, sizes))
+            let amounts = reweighted sample table ofSample weights
             byPeriod amounts, Array.map Array.sum amounts)
 
     let discounts =
@@ -135,6 +139,15 @@ type internal PaymentOutlook
     member _.Cases: CaseEstimates option = cases
     member _.Projection: Projection = projection
     member _.AlreadyPaid: float = runOff.AlreadyPaid
+
+    /// The reserve when one claim, given by its place, has no say in the fit.
+    member _.ReserveWithout(claim: int) : float =
+        reweighted book (LifeTable(book, bands)) runOff (Array.updateAt claim (1e-12 * weights[claim]) weights)
+        |> Array.sumBy Array.sum
+
+    /// For each reported claim, what its case reserves have come to so far, and what their run-off expected of them. None without them.
+    member _.CaseOutcomes() : (float * float)[] option =
+        cases |> Option.map (CaseEstimates.outcomes book bands)
 
     /// The expected payments in each period to come.
     member _.ByPeriod: float[] = byPeriod (both projection)

@@ -93,65 +93,6 @@ module internal ReserveDoubts =
                   WarningKind.DoubtfulInput
                   "At some ages no claim has had a case reserve, so the case reserves are not used. Check that the incurred amounts include the payments." ]
 
-    /// Doubts about rows that are missing from the histories, or that come after a closing.
-    let private ofHistories (book: ClaimBook) (dates: DateOnly[]) : ModelWarning list =
-        let histories, rows, valuation =
-            book.Histories, book.Histories.Valuations, book.Periods.Valuation
-
-        let opened = book.Claims |> Array.filter (fun claim -> not claim.IsClosed)
-        let rowOf (claim: BookClaim) = histories.Claims.RowNumbers[claim.Row]
-
-        let total (term: BookClaim -> float) =
-            book.Claims |> Array.sumBy (fun claim -> claim.Weight * term claim)
-
-        let silent =
-            opened
-            |> Array.filter (fun claim ->
-                book.Spacing.IsRegular && book.Spacing.OfValuation dates[histories.LastKnown(claim.Row, valuation)] > 0)
-
-        // The periods that claims wait for their first row, for each period, are the claims that are waiting at any time.
-        let waiting =
-            total (fun claim ->
-                if claim.Entered = claim.Reported && claim.NextMovement > claim.FirstMovement then
-                    float (claim.Reported - book.Movements[claim.FirstMovement].Period)
-                else
-                    0.0)
-            / float book.Length
-
-        let afterClosing (claim: BookClaim) =
-            let mutable row = histories.LastKnown(claim.Row, valuation)
-            let last = row
-
-            while claim.IsClosed && row > rows.Firsts[claim.Row] && rows.Closed[row - 1] <= dates[row - 1] do
-                row <- row - 1
-
-            abs (rows.Paid[last] - rows.Paid[row])
-
-        let late = total afterClosing / max 1e-300 (total (fun claim -> abs claim.Paid))
-
-        [ if book.Spacing.EvenFrom.IsSome then
-              warning
-                  WarningKind.DoubtfulInput
-                  $"The book was valued less evenly before {book.Spacing.EvenFrom.Value:O}, so the life table rests on the periods since."
-
-          if silent.Length > 0 then
-              warning
-                  WarningKind.DoubtfulInput
-                  ($"Of the open claims, {Input.rough (float silent.Length)} have no row on the valuation date, such as that of row {Array.min (Array.map rowOf silent)}. "
-                   + "Each is taken to stand as it last did. If they have closed, give their closing dates.")
-
-          if waiting > max 1.0 (0.05 * (opened |> Array.sumBy _.Weight)) then
-              warning
-                  WarningKind.DoubtfulInput
-                  ($"Claims get their first row well after their report, so about {Input.rough waiting} that are reported have none yet. They count as neither "
-                   + "open nor unreported, and the reserve is too low. Give each claim a row in the period of its report, with 0 paid.")
-
-          if late > 0.03 then
-              warning
-                  WarningKind.DoubtfulInput
-                  ($"Payments and recoveries after a closing make {Input.percent late} of all. They are moved to the closing, so the reserve holds "
-                   + "nothing for those still to come on closed claims. Take a claim as closed only at its last payment, or use the triangle.") ]
-
     let private ofProjection (outlook: PaymentOutlook) (reserve: float) : ModelWarning list =
         let book, projection = outlook.Book, outlook.Projection
 
@@ -193,7 +134,34 @@ module internal ReserveDoubts =
                   ($"Of what the open claims will pay, {Input.percent (projection.BeyondAges / projection.Gross)} comes at an age that no claim has yet reached. "
                    + "It is taken to be like the oldest band. Slower claims are mostly dearer, so the reserve may be above its range.") ]
 
+    /// Names a claim that once showed an amount far above all that it has come to, if the reserve would be another without it.
+    let private ofPassingAmount (outlook: PaymentOutlook) (reserve: float) : ModelWarning list =
+        let book = outlook.Book
+        let paid = book.Claims |> Array.sumBy (fun claim -> claim.Weight * abs claim.Paid)
+
+        let excess (claim: BookClaim) =
+            let mutable peak = claim.OpeningReserve
+
+            for place in claim.FirstMovement .. claim.NextMovement - 1 do
+                peak <- max peak (max book.Movements[place].CaseReserve (abs book.Movements[place].Paid))
+
+            if peak > 3.0 * (abs claim.Paid + claim.CaseReserve) then peak else 0.0
+
+        let peaks = Array.map excess book.Claims
+        let suspect = Array.IndexOf(peaks, Array.max peaks)
+        let claim = book.Claims[suspect]
+
+        [ if book.Closings >= AgeBands.Enough && claim.Weight * peaks[suspect] > 0.02 * paid then
+              let without = outlook.ReserveWithout suspect
+
+              if abs (without - reserve) > 0.1 * abs reserve then
+                  warning
+                      WarningKind.DominantRow
+                      ($"The claim that begins in row {book.Histories.Claims.RowNumbers[claim.Row]} once shows a payment or a case reserve of {Input.rough peaks[suspect]}, "
+                       + $"and has paid {Input.rough claim.Paid} in all. Fitted without it, the reserve is {Input.rough without}. Check its rows.") ]
+
     let ofOutlook (outlook: PaymentOutlook) (reserve: float) : ModelWarning list =
         [ yield! ofData outlook
-          yield! outlook.Book.Histories.Valuations.AsOf |> Option.toList |> List.collect (ofHistories outlook.Book)
-          yield! ofProjection outlook reserve ]
+          yield! ExtractDoubts.ofOutlook outlook
+          yield! ofProjection outlook reserve
+          yield! ofPassingAmount outlook reserve ]

@@ -2,12 +2,25 @@ using NonLife.Data;
 
 namespace NonLife.Reserves;
 
-/// <summary>A column of closings or payments, which is blank where there is none yet, and may be kept more coarsely than the dates before it.</summary>
-/// <param name="Dates">Each row's date. A period stands for its first day.</param>
-/// <param name="Months">The months in a period, or 0 if the dates are exact.</param>
-/// <param name="AreNames">Whether the periods are written by name, such as 2024Q3, and not by their first days.</param>
-internal sealed record EndDates(DateOnly?[] Dates, int Months, bool AreNames)
+/// <summary>How a column of dates shows that it is kept by periods.</summary>
+internal enum PeriodMark
 {
+    /// <summary>By names, such as 2024Q3, which are read as first days.</summary>
+    Name,
+    FirstDay,
+    LastDay,
+}
+
+/// <summary>A column of closings or payments, which is blank where there is none yet, and may be kept more coarsely than the dates before it.</summary>
+/// <param name="Dates">Each row's date.</param>
+/// <param name="Months">The months in a period, or 0 if the dates are exact.</param>
+/// <param name="Mark">What stands for such a period.</param>
+internal sealed record EndDates(DateOnly?[] Dates, int Months, PeriodMark Mark)
+{
+    /// <summary>The first day of each date's period, without the blanks.</summary>
+    public IEnumerable<DateOnly> Starts =>
+        Present(Dates).Select(date => Mark == PeriodMark.LastDay ? date.AddDays(1 - date.Day).AddMonths(1 - Months) : date);
+
     public static EndDates Read(Table table, string column)
     {
         var months = 0;
@@ -17,11 +30,12 @@ internal sealed record EndDates(DateOnly?[] Dates, int Months, bool AreNames)
             return own;
         });
 
-        return new(
-            dates,
-            months > 0 ? months : MonthsShown(dates.Where(date => date is not null).Select(date => date!.Value)),
-            months > 0
-        );
+        return months > 0 ? new(dates, months, PeriodMark.Name)
+            : MonthsShown(Present(dates).Where(date => date < DateOnly.MaxValue).Select(date => date.AddDays(1)))
+                is > 0
+                    and var ended
+                ? new(dates, ended, PeriodMark.LastDay)
+            : new(dates, MonthsShown(Present(dates)), PeriodMark.FirstDay);
     }
 
     /// <summary>Dates that are all the first of a month name their periods too. This gives the months in one, or 0.</summary>
@@ -35,5 +49,10 @@ internal sealed record EndDates(DateOnly?[] Dates, int Months, bool AreNames)
 
     /// <summary>A row's date, moved up to an earlier event that lies within its period.</summary>
     public DateOnly? NotBefore(int row, DateOnly earlier) =>
-        Dates[row] is { } date && Months > 0 && date < earlier && earlier < date.AddMonths(Months) ? earlier : Dates[row];
+        Dates[row] is { } date && Mark != PeriodMark.LastDay && date < earlier && earlier < date.AddMonths(Months)
+            ? earlier
+            : Dates[row];
+
+    private static IEnumerable<DateOnly> Present(DateOnly?[] dates) =>
+        dates.Where(date => date is not null).Select(date => date!.Value);
 }

@@ -68,6 +68,8 @@ public static class ClaimInputTests
         double Sum(string list, string key) => json[list]!.AsArray().Sum(item => (double)item![key]!);
         Assert.Equal((double)json["reserve"]!, Sum("segments", "reserve"), 1e-5);
         Assert.Equal((double)json["open"]!, rows.GetNumbers("open_reserve").Sum(), 1e-5);
+        Assert.Equal((double)json["paid"]!, rows.GetNumbers("paid").Sum());
+        Assert.DoesNotContain("case reserves", json["warnings"]!.ToJsonString());
         Assert.Equal((double)json["discountedReserve"]!, Sum("origins", "discountedReserve"), 1.0);
         Assert.InRange((double)json["discountedReserve"]! / (double)json["reserve"]!, 0.9, 0.99);
         Assert.True((double)json["effects"]![0]!["closing"]! < -0.3);
@@ -205,6 +207,105 @@ public static class ClaimInputTests
         );
         AssertWarns(On(Lines, History + " --incurred paid").Json, "case reserves are not used");
     }
+
+    [Test]
+    public static void An_extract_that_lacks_claims_or_their_last_rows_is_remarked()
+    {
+        var closings = Latest.ToDictionary(line => Cell(line, 0), line => Cell(line, 3));
+        var purged = Lines.Where(line =>
+            closings[Cell(line, 0)] is var closed && (closed == "" || string.CompareOrdinal(closed, "2024") > 0)
+        );
+        AssertWarns(On(purged, History).Json, "Up to 2023-12-31, 0 claims closed");
+        AssertWarns(
+            On(Latest.Where(line => Cell(line, 3) != ""), Common + "2024-12-31").Noted().Json,
+            "No claim stays open beyond 2025-12"
+        );
+        AssertWarns(
+            On(
+                [Lines[0], .. Lines.Where(line => Cell(line, 3) == "").Select(line => With(line, 3, closings[Cell(line, 0)]))],
+                History
+            ).Json,
+            "no row in the period of their closing"
+        );
+    }
+
+    [Test]
+    public static void Amounts_that_are_not_totals_so_far_are_remarked()
+    {
+        // Each row's payments since the last row of its claim whose date passes the test.
+        static IEnumerable<string> Since(Func<string, bool> restarts) =>
+            Lines[1..]
+                .GroupBy(line => Cell(line, 0))
+                .SelectMany(rows =>
+                    rows.Select(
+                        (line, k) =>
+                            With(
+                                line,
+                                6,
+                                $"{Amount(line, 6) - rows.Take(k).Where(row => restarts(Cell(row, 5))).Select(row => Amount(row, 6)).LastOrDefault()}"
+                            )
+                    )
+                )
+                .Prepend(Lines[0]);
+
+        AssertWarns(
+            On(Since(date => date.EndsWith("12-31", StringComparison.Ordinal)), History).Json,
+            "must be the total so far"
+        );
+        AssertWarns(On(Since(_ => true), History + " --incurred incurred").Json, "above their payments");
+    }
+
+    [Test]
+    public static void Case_reserves_that_would_mislead_their_run_off_are_remarked()
+    {
+        JsonNode Changed(Func<string, int, bool> test, Func<string, long> incurred, string flags = "") =>
+            On(
+                Lines.Select((line, k) => k > 0 && test(line, k) ? With(line, 7, $"{incurred(line)}") : line),
+                $"{History} --incurred incurred{flags}"
+            ).Json;
+
+        AssertWarns(Changed((_, k) => k == 148, line => 100 * Amount(line, 7)), "The claim that begins in row 137");
+        AssertWarns(
+            Changed((line, k) => Cell(line, 5) == "2025-12-31" && k % 2 == 0, line => Amount(line, 6)),
+            "have no case reserve"
+        );
+        AssertWarns(
+            Changed((line, _) => Cell(line, 4) == "no", line => 4 * Amount(line, 7) - 3 * Amount(line, 6), " --segment lawyer"),
+            "The case reserves of 'no'"
+        );
+    }
+
+    [Test]
+    public static void Closings_that_are_dated_at_their_years_end_are_those_that_name_the_year()
+    {
+        double Open(string day) =>
+            (double)
+                On(
+                    Lines.Select((line, k) => k == 0 || Cell(line, 3) == "" ? line : With(line, 3, Cell(line, 3)[..4] + day)),
+                    History
+                ).Json["open"]!;
+        Assert.Equal(Open(""), Open("-12-31"));
+    }
+
+    [Test]
+    public static void Histories_in_a_triangle_are_remarked_without_their_claims_or_after_their_end()
+    {
+        static Run Triangle(string flags) =>
+            Run.On(
+                string.Join('\n', Lines),
+                [
+                    "reserve",
+                    "triangle",
+                    "{}",
+                    .. $"--listing --origin occurred --development as_of --amount paid --json{flags}".Split(' '),
+                ]
+            );
+        AssertWarns(Triangle("").Noted().Json, "give --claim-id");
+        AssertWarns(Triangle(" --claim-id claim --valuation 2026-03-31").Json, "Nothing was paid in the last 90 days");
+        Triangle(" --claim-id claim --period month").Refused("periods of 3 months");
+    }
+
+    private static long Amount(string line, int place) => long.Parse(Cell(line, place), null);
 
     private static string Cell(string line, int place) => line.Split(',')[place];
 

@@ -12,7 +12,7 @@ public sealed class ClaimReserve : Printable
 
     internal ClaimReserve(ClaimReserveOptions options, ReservedBook book, PaymentBacktest[] backtests, ModelWarning[] warnings)
     {
-        (core, Options, Claims, Ibnr, Triangle) = (book.Reserve, options, book.Rows.Claims, book.Ibnr, book.Triangle);
+        (core, Options, Claims, Ibnr, Triangle) = (book.Reserve, options, book.Rows.Latest, book.Ibnr, book.Triangle);
         (Backtests, Warnings, PerClaim) = ([.. backtests], [.. warnings], core.PerClaim().ToValueTuple());
         Quantiles = [.. PaymentQuantile.Of(Distribution, ReserveTables.FineLevels)];
         Within = [.. options.Within.Select(days => new HorizonPayments(days, core.Within(days), Triangle.Within(days / 365.25)))];
@@ -28,7 +28,7 @@ public sealed class ClaimReserve : Printable
             ),
         ];
         CaseReserves = options.Incurred is null ? null : core.CaseReserves;
-        if (options.Segment is { } column && Categories.Read(Claims, column) is var levels)
+        if (options.Segment is { } column && Categories.Read(book.Rows.Claims, column) is var levels)
         {
             Segments =
             [
@@ -151,7 +151,7 @@ public sealed class ClaimReserve : Printable
 
     internal ClaimReserveOptions Options { get; }
 
-    /// <summary>Each claim's first row.</summary>
+    /// <summary>Each claim's latest row.</summary>
     internal Table Claims { get; }
 
     /// <summary>For each of those, the claim's own reserve, and that of the unreported claims that it stands for.</summary>

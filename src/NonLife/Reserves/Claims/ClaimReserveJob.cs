@@ -46,6 +46,7 @@ internal sealed class ClaimReserveJob(ClaimReserveOptions given, Execution execu
                 .. warnings,
                 .. now.Reserve.Warnings,
                 .. backtests.SelectMany(backtest => backtest.Warnings),
+                .. SegmentDoubts.Of(now, options.Segment),
                 .. now.Triangle.Doubts(now.Reserve.Total),
                 .. levels,
                 .. Interop.Within("Unreported claims: ", now.Ibnr.Warnings.Except(levels).Except(idleGate)),

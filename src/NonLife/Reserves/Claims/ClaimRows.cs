@@ -6,10 +6,17 @@ namespace NonLife.Reserves;
 
 /// <summary>The claims that were known on a valuation date.</summary>
 /// <param name="Claims">Each claim's first row, which gives its dates and covariates.</param>
+/// <param name="Latest">Each claim's row as of the valuation date.</param>
 /// <param name="Design">The design of the formula.</param>
 /// <param name="Histories">The claims as the core takes them, in the same order.</param>
 /// <param name="ClosingMonths">The months in which the closings are kept, or 0 if they are exact.</param>
-internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimHistories Histories, int ClosingMonths)
+internal sealed record ClaimRows(
+    Table Claims,
+    Table Latest,
+    Design Design,
+    MixtureCore.ClaimHistories Histories,
+    int ClosingMonths
+)
 {
     public static ClaimRows Read(Table table, ClaimReserveOptions options, List<ModelWarning> warnings)
     {
@@ -41,6 +48,7 @@ internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimH
             .DatesOrPeriods(options.Occurred)
             .Dates.Zip(reported, (accident, report) => accident < report ? accident : report)
             .ToArray();
+        warnings.AddRange(ListingDoubts.EarlyAccidents(claims, occurred));
         var design = Design.Learn(options.Formula, claims);
         MixtureCore.ReportedClaims core = new(
             occurred,
@@ -62,6 +70,7 @@ internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimH
         {
             return new(
                 claims,
+                asOf is null ? claims : table.Select(LatestRows(claimOf, firsts, asOf)),
                 design,
                 Interop.OnTable(table, ColumnOf, () =>
                     MixtureCore.ClaimHistoriesModule.ofRows(core, claimOf, new([], Some(asOf), closed, paid, Some(incurred)))
@@ -82,6 +91,17 @@ internal sealed record ClaimRows(Table Claims, Design Design, MixtureCore.ClaimH
         table.RefuseRepeats(table.Repeats(keyOf), column, (_, earlier) =>
             new("comes twice for its claim", $", first in row {table.RowNumber(earlier)}. Give each claim one row for each date.")
         );
+
+    private static int[] LatestRows(int[] claimOf, int[] firsts, DateOnly[] asOf)
+    {
+        int[] latest = [.. firsts];
+        for (var row = 0; row < claimOf.Length; row++)
+        {
+            latest[claimOf[row]] = asOf[row] > asOf[latest[claimOf[row]]] ? row : latest[claimOf[row]];
+        }
+
+        return latest;
+    }
 
     private static FSharpOption<T>? Some<T>(T? value)
         where T : class => value is null ? null : FSharpOption<T>.Some(value);

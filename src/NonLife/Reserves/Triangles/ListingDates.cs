@@ -8,7 +8,7 @@ namespace NonLife.Reserves;
 /// <summary>The dates of a listing, and the valuation date and periods that they allow.</summary>
 /// <param name="Occurred">Each row's accident. A period stands for its first day.</param>
 /// <param name="AccidentMonths">The months in such a period, or 0 if the dates are exact.</param>
-/// <param name="Written">Each row's payment date, in the same way.</param>
+/// <param name="Written">Each row's payment date.</param>
 /// <param name="Paid">That, moved up to an accident within its period.</param>
 internal sealed record ListingDates(DateOnly[] Occurred, int AccidentMonths, EndDates Written, DateOnly?[] Paid)
 {
@@ -29,16 +29,18 @@ internal sealed record ListingDates(DateOnly[] Occurred, int AccidentMonths, End
     public static TriangleOptions Settle(Table[] segments, TriangleOptions options)
     {
         var listings = segments.Select(segment => TryRead(segment, options)).OfType<ListingDates>().ToArray();
-        var paying = Array.FindAll(listings, own => own.Payments.Any());
+        var paying = Array.FindAll(listings, own => own.Written.Starts.Any());
         if (paying.Length == 0)
         {
             return options;
         }
 
         // A claim's valuation on the first of a quarter is as of that day, and a payment so dated is one of that quarter.
-        var paymentMonths = paying.Min(own => options.ClaimId is null || own.Written.AreNames ? own.Written.Months : 0);
+        var paymentMonths = paying.Min(own =>
+            options.ClaimId is null || own.Written.Mark != PeriodMark.FirstDay ? own.Written.Months : 0
+        );
         var accidentMonths = listings.Min(own => own.AccidentMonths);
-        var valuation = ValuationOf(paying.SelectMany(own => own.Payments), paymentMonths, segments[0].Source, options);
+        var valuation = ValuationOf(paying.SelectMany(own => own.Written.Starts), paymentMonths, segments[0].Source, options);
         var suiting = PeriodsBack.Suiting(UsualSpan.FirstMonth(listings.SelectMany(own => own.Occurred)), valuation);
         var period = NoShorter(options.Period, paymentMonths, "payments", nameof(options.Period))
             ?? AtLeast(Math.Max(paymentMonths, options.OriginPeriod > 0 ? (int)options.OriginPeriod : suiting));
@@ -58,7 +60,9 @@ internal sealed record ListingDates(DateOnly[] Occurred, int AccidentMonths, End
     /// <summary>The first day of a period of accidents that has begun by a date and not ended, if there is one.</summary>
     public DateOnly? AccidentsInProgress(DateOnly date) => PeriodAround(date, Occurred, AccidentMonths);
 
-    private IEnumerable<DateOnly> Payments => Written.Dates.Where(date => date is not null).Select(date => date!.Value);
+    /// <summary>The last day that a payment's date may stand for.</summary>
+    public DateOnly EndOf(DateOnly paid) =>
+        Written is { Months: > 0, Mark: not PeriodMark.LastDay } ? LastDay(paid.AddDays(1 - paid.Day), Written.Months) : paid;
 
     private static ListingDates? TryRead(Table segment, TriangleOptions options)
     {

@@ -1,6 +1,5 @@
 using Microsoft.FSharp.Core;
 using NonLife.Data;
-using NonLife.Summaries;
 
 namespace NonLife.Reserves;
 
@@ -35,81 +34,46 @@ internal static class PaymentListing
         }
 
         var known = table.Select(rows);
-        var earlier = options.ClaimId is null ? null : EarlierRows(known, options, row => paidOn[rows[row]]!.Value);
-        TriangleCore.Triangle Build(string column)
+        var (accidents, payments) = (
+            Array.ConvertAll(rows, row => occurred[row]),
+            Array.ConvertAll(rows, row => paidOn[row]!.Value)
+        );
+        var earlier = options.ClaimId is null ? null : EarlierRows(known, options, row => payments[row]);
+        double[] Changes(string column)
         {
             var amounts = known.Numbers(column);
-            (DateOnly, DateOnly, double) Payment(int k) =>
-                (
-                    occurred[rows[k]],
-                    paidOn[rows[k]]!.Value,
-                    amounts[k] - (earlier?[k] is >= 0 and var before ? amounts[before] : 0)
-                );
+            return earlier is null
+                ? amounts
+                : [.. amounts.Select((amount, k) => amount - (earlier[k] < 0 ? 0 : amounts[earlier[k]]))];
+        }
+
+        TriangleCore.Triangle Build(double[] amounts)
+        {
+            (DateOnly, DateOnly, double) Payment(int k) => (accidents[k], payments[k], amounts[k]);
             return Interop.OnPart(table, "", () =>
                 TriangleCore.Payments.triangleOf(
                     new(options.Valuation!.Value, (int)options.OriginPeriod),
                     (int)options.Period,
-                    rows.Min(row => occurred[row]),
+                    accidents.Min(),
                     rows.Length,
                     FuncConvert.FromFunc<int, (DateOnly, DateOnly, double)>(Payment)
                 )
             );
         }
 
-        return new(Build(options.Amount!), options.Paid is null ? null : Build(options.Paid), null)
+        var changes = Changes(options.Amount!);
+        return new(Build(changes), options.Paid is null ? null : Build(Changes(options.Paid)), null)
         {
             Warnings =
             [
-                .. EarlyAccidents(known, Array.ConvertAll(rows, row => occurred[row])),
-                .. InProgress(dates, options.Valuation!.Value),
-                .. Silence(Array.ConvertAll(rows, row => paidOn[row]!.Value), options.Valuation!.Value),
+                .. ListingDoubts.EarlyAccidents(known, accidents),
+                .. ListingDoubts.InProgress(dates, options.Valuation!.Value),
+                .. ListingDoubts.Silence(dates, payments, options.Valuation!.Value),
+                .. earlier is null
+                    ? ListingDoubts.SeemTotals(accidents, payments, changes)
+                    : Statistics.ReserveChecks.ofFallingTotals(changes.Zip(payments, (change, date) => (change, date.Month))),
             ],
         };
-    }
-
-    /// <summary>One such accident adds ages at which nothing develops. They narrow the range, and hide that a tail is missing.</summary>
-    private static IEnumerable<ModelWarning> EarlyAccidents(Table table, DateOnly[] occurred)
-    {
-        var start = UsualSpan.FirstMonth(occurred);
-        return table.RowsWhere(row => occurred[row] < start) is [var first, ..] early
-            ?
-            [
-                new(
-                    WarningKind.DoubtfulInput,
-                    $"The accidents begin in {start.Year}, but for {Wording.Count(early.Length, "row")}, the first being row {table.RowNumber(first)} with {Show.Date(occurred[first])}. "
-                        + "The oldest ages rest on that alone, so the range may be too narrow and a tail may be missing. Correct the date, or leave such rows out."
-                ),
-            ]
-            : [];
-    }
-
-    private static IEnumerable<ModelWarning> InProgress(ListingDates dates, DateOnly valuation) =>
-        dates.AccidentsInProgress(valuation) is { } start
-            ?
-            [
-                new(
-                    WarningKind.Extrapolation,
-                    $"The accidents are dated by periods of {dates.AccidentMonths} months. The one from {Show.Date(start)} is still in progress, and is projected for its whole length. Its reserve includes accidents that have not happened yet."
-                ),
-            ]
-            : [];
-
-    private static IEnumerable<ModelWarning> Silence(DateOnly[] paidOn, DateOnly valuation)
-    {
-        var latest = paidOn.Max().DayNumber;
-        var (silence, usualGap) = (
-            valuation.DayNumber - latest,
-            (latest - paidOn.Min().DayNumber + 1.0) / paidOn.Distinct().Count()
-        );
-        return silence > Math.Max(14, 10 * usualGap)
-            ?
-            [
-                new(
-                    WarningKind.DoubtfulInput,
-                    $"Nothing was paid in the last {Wording.Count(silence, "day")} up to the valuation date. If the listing ends earlier, value at that date: otherwise the reserve is too low."
-                ),
-            ]
-            : [];
     }
 
     /// <summary>For each row, its claim's row before it, or -1.</summary>
