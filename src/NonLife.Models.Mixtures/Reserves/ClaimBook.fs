@@ -56,6 +56,21 @@ type internal ClaimBook =
     member book.FirstAccident: DateOnly =
         book.Claims |> Array.map (fun claim -> book.Histories.Claims.Occurred[claim.Row]) |> Array.min
 
+    member book.OpenClaims: BookClaim[] =
+        book.Claims |> Array.filter (fun claim -> not claim.IsClosed)
+
+    /// All that the claims have paid, where one that has recovered more counts for its size.
+    member book.AbsolutePaid: float =
+        book.Claims |> Array.sumBy (fun claim -> claim.Weight * abs claim.Paid)
+
+    /// The row by which a message names a claim.
+    member book.RowNumber(claim: BookClaim) : int =
+        book.Histories.Claims.RowNumbers[claim.Row]
+
+    /// The place of a claim's last valuation up to the book's date.
+    member book.LastKnown(claim: BookClaim) : int =
+        book.Histories.LastKnown(claim.Row, book.Periods.Valuation)
+
     /// The closings that were watched.
     member book.Closings: float =
         book.Claims

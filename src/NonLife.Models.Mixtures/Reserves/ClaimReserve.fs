@@ -48,6 +48,13 @@ type ClaimReserve
             let amount = if k = count - 1 then Array.sum amounts[k..] else amounts[k]
             options.Discount.CashFlow(float k * book.Periods.Years, float (k + 1) * book.Periods.Years, amount))
 
+    /// They take passes over the whole book, and perhaps a refit, which a back-test has no use for.
+    let warnings =
+        lazy
+            ImmutableArray.CreateRange
+                [ yield! check |> Option.toList |> List.collect (ReserveDoubts.ofCheck "the claims then open")
+                  yield! ReserveDoubts.ofOutlook outlook total.Expected ]
+
     /// All that is still to be paid on the accidents up to the valuation date.
     member _.Total: PaymentForecast = total
 
@@ -79,10 +86,7 @@ type ClaimReserve
     member _.Check: PaymentCheck option = check
 
     /// What casts doubt on the figures, a failed check included. Those of the reporting delay are apart.
-    member val Warnings: ImmutableArray<ModelWarning> =
-        ImmutableArray.CreateRange
-            [ yield! check |> Option.toList |> List.collect (ReserveDoubts.ofCheck "the claims then open")
-              yield! ReserveDoubts.ofOutlook outlook total.Expected ]
+    member _.Warnings: ImmutableArray<ModelWarning> = warnings.Value
 
     member internal _.Outlook: PaymentOutlook = outlook
     member internal _.OriginPeriods: PeriodsBack = arrivals.Origins
@@ -93,10 +97,11 @@ type ClaimReserve
 
     /// Whether over a hundredth of the payments are on claims that were reported before the histories begin.
     member internal _.LacksEarlyPayments: bool =
-        let paid (test: BookClaim -> bool) =
-            book.Claims |> Array.sumBy (fun claim -> if test claim then claim.Weight * abs claim.Paid else 0.0)
+        let early =
+            book.Claims
+            |> Array.sumBy (fun claim -> if claim.Entered < claim.Reported then claim.Weight * abs claim.Paid else 0.0)
 
-        paid (fun claim -> claim.Entered < claim.Reported) > 0.01 * paid (fun _ -> true)
+        early > 0.01 * book.AbsolutePaid
 
     /// For each reported claim, its own reserve, and that of the unreported claims that it stands for.
     member internal _.PerClaim() : float[] * float[] =

@@ -8,19 +8,14 @@ open NonLife.Statistics.ReserveChecks
 
 /// Doubts about rows that are missing from the histories, or that come after a closing.
 let private ofHistories (book: ClaimBook) (dates: DateOnly[]) : ModelWarning list =
-    let histories, rows, valuation =
-        book.Histories, book.Histories.Valuations, book.Periods.Valuation
-
-    let opened = book.Claims |> Array.filter (fun claim -> not claim.IsClosed)
-    let rowOf (claim: BookClaim) = histories.Claims.RowNumbers[claim.Row]
+    let rows, opened = book.Histories.Valuations, book.OpenClaims
 
     let total (term: BookClaim -> float) =
         book.Claims |> Array.sumBy (fun claim -> claim.Weight * term claim)
 
     let silent =
         opened
-        |> Array.filter (fun claim ->
-            book.Spacing.IsRegular && book.Spacing.OfValuation dates[histories.LastKnown(claim.Row, valuation)] > 0)
+        |> Array.filter (fun claim -> book.Spacing.IsRegular && book.Spacing.OfValuation dates[book.LastKnown claim] > 0)
 
     // The periods that claims wait for their first row, for each period, are the claims that are waiting at any time.
     let waiting =
@@ -32,7 +27,7 @@ let private ofHistories (book: ClaimBook) (dates: DateOnly[]) : ModelWarning lis
         / float book.Length
 
     let afterClosing (claim: BookClaim) =
-        let mutable row = histories.LastKnown(claim.Row, valuation)
+        let mutable row = book.LastKnown claim
         let last = row
 
         while claim.IsClosed && row > rows.Firsts[claim.Row] && rows.Closed[row - 1] <= dates[row - 1] do
@@ -40,7 +35,7 @@ let private ofHistories (book: ClaimBook) (dates: DateOnly[]) : ModelWarning lis
 
         abs (rows.Paid[last] - rows.Paid[row])
 
-    let late = total afterClosing / max 1e-300 (total (fun claim -> abs claim.Paid))
+    let late = total afterClosing / max 1e-300 book.AbsolutePaid
 
     [ if book.Spacing.EvenFrom.IsSome then
           warning
@@ -50,7 +45,7 @@ let private ofHistories (book: ClaimBook) (dates: DateOnly[]) : ModelWarning lis
       if silent.Length > 0 then
           warning
               WarningKind.DoubtfulInput
-              ($"Of the open claims, {Input.rough (float silent.Length)} have no row on the valuation date, such as that of row {Array.min (Array.map rowOf silent)}. "
+              ($"Of the open claims, {Input.rough (float silent.Length)} have no row on the valuation date, such as that of row {Array.min (Array.map book.RowNumber silent)}. "
                + "Each is taken to stand as it last did. If they have closed, give their closing dates.")
 
       if waiting > max 1.0 (0.05 * (opened |> Array.sumBy _.Weight)) then
@@ -69,26 +64,22 @@ let private ofHistories (book: ClaimBook) (dates: DateOnly[]) : ModelWarning lis
 let private ofClosingRows (book: ClaimBook) (dates: DateOnly[]) : ModelWarning list =
     let rows, closed = book.Histories.Valuations, book.Claims |> Array.filter _.IsClosed
 
-    let lastRow (claim: BookClaim) =
-        book.Histories.LastKnown(claim.Row, book.Periods.Valuation)
-
     let total (term: BookClaim -> float) =
         closed |> Array.sumBy (fun claim -> claim.Weight * term claim)
 
     let unseen =
         closed
-        |> Array.filter (fun claim -> book.Spacing.IsRegular && book.Spacing.OfValuation dates[lastRow claim] > claim.Last)
+        |> Array.filter (fun claim -> book.Spacing.IsRegular && book.Spacing.OfValuation dates[book.LastKnown claim] > claim.Last)
 
     let leftOver =
         match rows.Incurred with
-        | Some incurred -> total (fun claim -> max 0.0 (incurred[lastRow claim] - claim.Paid))
+        | Some incurred -> total (fun claim -> max 0.0 (incurred[book.LastKnown claim] - claim.Paid))
         | None -> 0.0
 
     let paid = total (fun claim -> abs claim.Paid)
 
     [ if 10 * unseen.Length > closed.Length then
-          let example =
-              unseen |> Array.map (fun claim -> book.Histories.Claims.RowNumbers[claim.Row]) |> Array.min
+          let example = unseen |> Array.map book.RowNumber |> Array.min
 
           warning
               WarningKind.DoubtfulInput
@@ -110,8 +101,7 @@ let private ofMissingCaseReserves (book: ClaimBook) : ModelWarning list =
                 earlier <- earlier + 1.0
                 without <- without + (if book.Movements[place].CaseReserve = 0.0 then 1.0 else 0.0)
 
-    let usual, opened =
-        without / max 1.0 earlier, book.Claims |> Array.filter (fun claim -> not claim.IsClosed)
+    let usual, opened = without / max 1.0 earlier, book.OpenClaims
 
     let count, bare =
         float opened.Length, opened |> Array.filter (fun claim -> claim.CaseReserve = 0.0)

@@ -41,7 +41,7 @@ module internal ReserveDoubts =
     let private ofData (outlook: PaymentOutlook) : ModelWarning list =
         let book, histories = outlook.Book, outlook.Book.Histories
         let rows, valuation = histories.Valuations, book.Periods.Valuation
-        let opened = book.Claims |> Array.filter (fun claim -> not claim.IsClosed)
+        let opened = book.OpenClaims
 
         let sinceClosing =
             book.Claims
@@ -96,11 +96,8 @@ module internal ReserveDoubts =
     let private ofProjection (outlook: PaymentOutlook) (reserve: float) : ModelWarning list =
         let book, projection = outlook.Book, outlook.Projection
 
-        let rowOf (claim: BookClaim) =
-            book.Histories.Claims.RowNumbers[claim.Row]
-
         let largest = book.Claims |> Array.maxBy (fun claim -> abs claim.Paid)
-        let paid = book.Claims |> Array.sumBy (fun claim -> claim.Weight * abs claim.Paid)
+        let paid = book.AbsolutePaid
 
         let reserves =
             book.Claims |> Array.mapi (fun k claim -> (projection.OfClaim k ||> (+)) / claim.Weight)
@@ -116,7 +113,7 @@ module internal ReserveDoubts =
           if isLarge && abs largest.Paid > 0.25 * paid then
               warning
                   WarningKind.DominantRow
-                  $"The claim in row {rowOf largest} makes {Input.percent (abs largest.Paid / paid)} of all payments, and so sets the size of others. Check its amount."
+                  $"The claim in row {book.RowNumber largest} makes {Input.percent (abs largest.Paid / paid)} of all payments, and so sets the size of others. Check its amount."
 
           if
               isLarge
@@ -126,7 +123,7 @@ module internal ReserveDoubts =
           then
               warning
                   WarningKind.DominantRow
-                  $"The claim in row {rowOf book.Claims[dearest]} carries {Input.percent (reserves[dearest] / reserve)} of the reserve. Check its case reserve and covariates."
+                  $"The claim in row {book.RowNumber book.Claims[dearest]} carries {Input.percent (reserves[dearest] / reserve)} of the reserve. Check its case reserve and covariates."
 
           if projection.Gross > 0.0 && projection.BeyondAges > 0.25 * projection.Gross then
               warning
@@ -137,7 +134,7 @@ module internal ReserveDoubts =
     /// Names a claim that once showed an amount far above all that it has come to, if the reserve would be another without it.
     let private ofPassingAmount (outlook: PaymentOutlook) (reserve: float) : ModelWarning list =
         let book = outlook.Book
-        let paid = book.Claims |> Array.sumBy (fun claim -> claim.Weight * abs claim.Paid)
+        let paid = book.AbsolutePaid
 
         let excess (claim: BookClaim) =
             let mutable peak = claim.OpeningReserve
@@ -157,7 +154,7 @@ module internal ReserveDoubts =
               if abs (without - reserve) > 0.1 * abs reserve then
                   warning
                       WarningKind.DominantRow
-                      ($"The claim that begins in row {book.Histories.Claims.RowNumbers[claim.Row]} once shows a payment or a case reserve of {Input.rough peaks[suspect]}, "
+                      ($"The claim that begins in row {book.RowNumber claim} once shows a payment or a case reserve of {Input.rough peaks[suspect]}, "
                        + $"and has paid {Input.rough claim.Paid} in all. Fitted without it, the reserve is {Input.rough without}. Check its rows.") ]
 
     let ofOutlook (outlook: PaymentOutlook) (reserve: float) : ModelWarning list =

@@ -47,6 +47,14 @@ internal sealed record EndDates(DateOnly?[] Dates, int Months, PeriodMark Mark)
             : Array.Find([12, 3, 1], length => known.All(date => (date.Month - 1) % length == 0));
     }
 
+    /// <summary>The last day of the period that begins on a date. One in the calendar's last year, as a placeholder is, ends with it.</summary>
+    public static DateOnly LastDay(DateOnly start, int months) =>
+        start.Year == DateOnly.MaxValue.Year ? DateOnly.MaxValue : start.AddMonths(months).AddDays(-1);
+
+    /// <summary>The last day that one of the dates may stand for.</summary>
+    public DateOnly EndOf(DateOnly date) =>
+        Months > 0 && Mark != PeriodMark.LastDay ? LastDay(date.AddDays(1 - date.Day), Months) : date;
+
     /// <summary>A row's date, moved up to an earlier event that lies within its period.</summary>
     public DateOnly? NotBefore(int row, DateOnly earlier) =>
         Dates[row] is { } date && Mark != PeriodMark.LastDay && date < earlier && earlier < date.AddMonths(Months)

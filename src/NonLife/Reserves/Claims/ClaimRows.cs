@@ -21,7 +21,9 @@ internal sealed record ClaimRows(
     public static ClaimRows Read(Table table, ClaimReserveOptions options, List<ModelWarning> warnings)
     {
         table = Known(table, options, warnings);
-        var (claimOf, firsts, asOf) = options.AsOf is null ? OneRowEach(table, options) : ByClaim(table, options, warnings);
+        var (claimOf, firsts, lasts, asOf) = options.AsOf is null
+            ? OneRowEach(table, options)
+            : ByClaim(table, options, warnings);
         var claims = options.AsOf is null ? table : table.Select(firsts);
         var reported = claims.DatesOrPeriods(options.Reported).Dates;
         var (closed, closingMonths) = Closings(table, row => reported[claimOf[row]], options);
@@ -70,7 +72,7 @@ internal sealed record ClaimRows(
         {
             return new(
                 claims,
-                asOf is null ? claims : table.Select(LatestRows(claimOf, firsts, asOf)),
+                asOf is null ? claims : table.Select(lasts),
                 design,
                 Interop.OnTable(table, ColumnOf, () =>
                     MixtureCore.ClaimHistoriesModule.ofRows(core, claimOf, new([], Some(asOf), closed, paid, Some(incurred)))
@@ -91,17 +93,6 @@ internal sealed record ClaimRows(
         table.RefuseRepeats(table.Repeats(keyOf), column, (_, earlier) =>
             new("comes twice for its claim", $", first in row {table.RowNumber(earlier)}. Give each claim one row for each date.")
         );
-
-    private static int[] LatestRows(int[] claimOf, int[] firsts, DateOnly[] asOf)
-    {
-        int[] latest = [.. firsts];
-        for (var row = 0; row < claimOf.Length; row++)
-        {
-            latest[claimOf[row]] = asOf[row] > asOf[latest[claimOf[row]]] ? row : latest[claimOf[row]];
-        }
-
-        return latest;
-    }
 
     private static FSharpOption<T>? Some<T>(T? value)
         where T : class => value is null ? null : FSharpOption<T>.Some(value);
@@ -124,9 +115,12 @@ internal sealed record ClaimRows(
     private static DateOnly[] ValuationDates(Table table, string column) =>
         table.DatesOrPeriods(column) is var (dates, months) && months == 0
             ? dates
-            : Array.ConvertAll(dates, date => date.AddMonths(months).AddDays(-1));
+            : Array.ConvertAll(dates, date => EndDates.LastDay(date, months));
 
-    private static (int[] ClaimOf, int[] Firsts, DateOnly[]? AsOf) OneRowEach(Table table, ClaimReserveOptions options)
+    private static (int[] ClaimOf, int[] Firsts, int[] Lasts, DateOnly[]? AsOf) OneRowEach(
+        Table table,
+        ClaimReserveOptions options
+    )
     {
         if (options.ClaimId is { } column)
         {
@@ -141,10 +135,10 @@ internal sealed record ClaimRows(
             );
         }
 
-        return ([.. Enumerable.Range(0, table.RowCount)], [], null);
+        return ([.. Enumerable.Range(0, table.RowCount)], [], [], null);
     }
 
-    private static (int[] ClaimOf, int[] Firsts, DateOnly[]? AsOf) ByClaim(
+    private static (int[] ClaimOf, int[] Firsts, int[] Lasts, DateOnly[]? AsOf) ByClaim(
         Table table,
         ClaimReserveOptions options,
         List<ModelWarning> warnings
@@ -156,9 +150,11 @@ internal sealed record ClaimRows(
             ValuationDates(table, options.AsOf!)
         );
         int[] firsts = [.. inOrder];
+        int[] lasts = [.. inOrder];
         for (var row = 0; row < codes.Length; row++)
         {
             firsts[codes[row]] = asOf[row] < asOf[firsts[codes[row]]] ? row : firsts[codes[row]];
+            lasts[codes[row]] = asOf[row] > asOf[lasts[codes[row]]] ? row : lasts[codes[row]];
         }
 
         var occurred = table.DatesOrPeriods(options.Occurred).Dates;
@@ -172,7 +168,7 @@ internal sealed record ClaimRows(
             );
         }
 
-        return (codes, firsts, asOf);
+        return (codes, firsts, lasts, asOf);
     }
 
     /// <summary>An open claim has the greatest date. Some systems write one far ahead, such as 2999-12-31, in place of a blank.</summary>

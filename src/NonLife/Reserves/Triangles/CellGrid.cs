@@ -204,14 +204,16 @@ internal sealed class CellGrid
             return length * (Origins.IsInDays || Development.TicksPerYear < 366 ? 1 : DevelopmentLabels.TicksPerMonth);
         }
 
+        var sign = areCounted || Development.AreValuations ? -1 : 1;
+        (int Origin, long Ticks)[] reaches =
+        [
+            .. cells.GroupBy(cell => cell.Origin, (origin, own) => (origin, own.Max(cell => sign * cell.Ticks))),
+        ];
+
         // What most origins agree on counts before the very last diagonal, which one mistyped cell may have to itself.
         int Aligned(long ticks)
         {
-            var sign = areCounted || Development.AreValuations ? -1 : 1;
-            long[] ends =
-            [
-                .. cells.GroupBy(cell => cell.Origin, (origin, own) => own.Max(cell => origin * ticks + sign * cell.Ticks)),
-            ];
+            var ends = Array.ConvertAll(reaches, reach => reach.Origin * ticks + reach.Ticks);
             var (commonest, last) = (Commonest(ends), ends.Max());
             var agreeing = ends.Count(end => end == commonest);
             return agreeing >= 3 && 2 * agreeing > ends.Length ? agreeing : ends.Count(end => end == last);

@@ -60,10 +60,6 @@ internal sealed record ListingDates(DateOnly[] Occurred, int AccidentMonths, End
     /// <summary>The first day of a period of accidents that has begun by a date and not ended, if there is one.</summary>
     public DateOnly? AccidentsInProgress(DateOnly date) => PeriodAround(date, Occurred, AccidentMonths);
 
-    /// <summary>The last day that a payment's date may stand for.</summary>
-    public DateOnly EndOf(DateOnly paid) =>
-        Written is { Months: > 0, Mark: not PeriodMark.LastDay } ? LastDay(paid.AddDays(1 - paid.Day), Written.Months) : paid;
-
     private static ListingDates? TryRead(Table segment, TriangleOptions options)
     {
         try
@@ -89,7 +85,7 @@ internal sealed record ListingDates(DateOnly[] Occurred, int AccidentMonths, End
                 : given;
         }
 
-        var valuation = LastDay(UsualSpan.LastMonth(payments), Math.Max(1, months));
+        var valuation = EndDates.LastDay(UsualSpan.LastMonth(payments), Math.Max(1, months));
         source.Note(
             $"the valuation date is taken as {Show.Date(valuation)}, the end of the {(months > 1 ? "period" : "month")} in which the payments end."
         );
@@ -98,12 +94,11 @@ internal sealed record ListingDates(DateOnly[] Occurred, int AccidentMonths, End
 
     /// <summary>The start of a period longer than a month that holds a date before its last day.</summary>
     private static DateOnly? PeriodAround(DateOnly date, IEnumerable<DateOnly> starts, int months) =>
-        months > 1 && starts.Where(start => start <= date).DefaultIfEmpty().Max() is var latest && date < LastDay(latest, months)
+        months > 1
+        && starts.Where(start => start <= date).DefaultIfEmpty().Max() is var latest
+        && date < EndDates.LastDay(latest, months)
             ? latest
             : null;
-
-    private static DateOnly LastDay(DateOnly start, int months) =>
-        start.Year == DateOnly.MaxValue.Year ? DateOnly.MaxValue : start.AddMonths(months).AddDays(-1);
 
     private static PeriodLength AtLeast(int months) => Enum.GetValues<PeriodLength>().First(length => (int)length >= months);
 

@@ -34,12 +34,12 @@ internal static class ListingDoubts
             : [];
 
     /// <summary>Exact dates may come in batches, so their usual gap is between days with a payment. A period's rows stand for all its days.</summary>
-    public static IEnumerable<ModelWarning> Silence(ListingDates dates, DateOnly[] paidOn, DateOnly valuation)
+    public static IEnumerable<ModelWarning> Silence(EndDates written, DateOnly[] paidOn, DateOnly valuation)
     {
-        var latest = dates.EndOf(paidOn.Max()).DayNumber;
+        var latest = written.EndOf(paidOn.Max()).DayNumber;
         var (silence, usualGap) = (
             valuation.DayNumber - latest,
-            (latest - paidOn.Min().DayNumber + 1.0) / (dates.Written.Months > 0 ? paidOn.Length : paidOn.Distinct().Count())
+            (latest - paidOn.Min().DayNumber + 1.0) / (written.Months > 0 ? paidOn.Length : paidOn.Distinct().Count())
         );
         return silence > Math.Max(14, 10 * usualGap)
             ?

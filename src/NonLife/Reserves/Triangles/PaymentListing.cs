@@ -68,7 +68,7 @@ internal static class PaymentListing
             [
                 .. ListingDoubts.EarlyAccidents(known, accidents),
                 .. ListingDoubts.InProgress(dates, options.Valuation!.Value),
-                .. ListingDoubts.Silence(dates, payments, options.Valuation!.Value),
+                .. ListingDoubts.Silence(dates.Written, payments, options.Valuation!.Value),
                 .. earlier is null
                     ? ListingDoubts.SeemTotals(accidents, payments, changes)
                     : Statistics.ReserveChecks.ofFallingTotals(changes.Zip(payments, (change, date) => (change, date.Month))),
