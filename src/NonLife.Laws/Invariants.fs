@@ -43,13 +43,14 @@ type Invariants =
             EcmLaws.all
             @ LikelihoodLaws.all
             @ PredictionLaws.all
+            @ ClaimSizeLaws.all
             @ about "clock" ClockLaws.all
             @ about "joint" (JointLaws.ofFamilies ExpertFamily.BuiltIn)
         )
 
     /// The laws of regressions, vines, forecasts and retentions.
     static member Bundles: IReadOnlyList<Law> =
-        Invariants.Named("bundles", RegressionLaws.all @ BundleLaws.all @ DecisionLaws.all)
+        Invariants.Named("bundles", RegressionLaws.all @ BundleLaws.all @ DecisionLaws.all @ ClaimLayerLaws.all)
 
     /// The laws of CreditRisk+ and its calibration, latent defaults, surety and the classic models.
     static member Credit: IReadOnlyList<Law> =

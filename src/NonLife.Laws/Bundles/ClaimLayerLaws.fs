@@ -1,0 +1,3 @@
+module internal NonLife.Laws.ClaimLayerLaws
+
+let all: Law list = []

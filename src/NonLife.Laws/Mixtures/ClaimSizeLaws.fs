@@ -1,0 +1,3 @@
+module internal NonLife.Laws.ClaimSizeLaws
+
+let all: Law list = []

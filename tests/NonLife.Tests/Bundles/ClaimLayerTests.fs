@@ -1,0 +1,1 @@
+module NonLife.Tests.ClaimLayerTests
