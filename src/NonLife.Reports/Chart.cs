@@ -52,6 +52,9 @@ internal sealed record Series(string Name, Mark Mark, IReadOnlyList<(object X, d
         );
     }
 
+    /// <summary>For each point, how far its error bar reaches either way. Without them there are no bars.</summary>
+    public IReadOnlyList<double>? Errors { get; init; }
+
     public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
 }
 

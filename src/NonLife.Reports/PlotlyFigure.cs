@@ -40,8 +40,8 @@ internal static class PlotlyFigure
 
             json.WriteEndArray();
             json.WriteStartObject("layout");
-            WriteAxis(json, "xaxis", chart.X, xs, chart.Grid is null ? null : ("side", "top"));
-            WriteAxis(json, "yaxis", chart.Y, ys, chart.Grid is null ? null : ("autorange", "reversed"));
+            WriteAxis(json, "xaxis", chart.X, xs, chart.Grid is null ? null : ("side", "top"), chart.X.Scale == Scale.Percent);
+            WriteAxis(json, "yaxis", chart.Y, ys, chart.Grid is null ? null : ("autorange", "reversed"), !chart.IsStacked);
             json.WriteString("barmode", chart.IsStacked ? "stack" : "group");
             foreach (var (name, value) in Style)
             {
@@ -114,6 +114,21 @@ internal static class PlotlyFigure
         }
 
         json.WriteEndArray();
+        if (series.Errors is { } errors)
+        {
+            json.WriteStartObject("error_y");
+            json.WriteStartArray("array");
+            foreach (var (error, point) in errors.Zip(series.Points))
+            {
+                WriteNumber(json, error, []);
+                ys.AddRange(double.IsFinite(point.Y + error) ? [point.Y + error] : []);
+            }
+
+            json.WriteEndArray();
+            json.WriteNumber("thickness", 1);
+            json.WriteEndObject();
+        }
+
         if (series.Mark == Mark.Guide)
         {
             WriteFixed(json, "line", """{"color":"#7b8794","dash":"dash","width":1}""");
@@ -170,13 +185,30 @@ internal static class PlotlyFigure
         json.WriteEndObject();
     }
 
+    /// <summary>
+    /// The range of an axis whose values are all but equal. Left alone, it would magnify their last digits until every tick reads
+    /// the same, or reach 1 either side of them, which takes a probability to 200%.
+    /// </summary>
+    private static double[]? FlatRange(Scale scale, List<double> drawn)
+    {
+        if (scale is not (Scale.Linear or Scale.Percent or Scale.Amount) || drawn.Count == 0)
+        {
+            return null;
+        }
+
+        var (least, most) = (drawn.Min(), drawn.Max());
+        var top = most == 0 || (scale == Scale.Percent && most is > 0.8 and < 1.0001) ? 1 : 1.25 * most;
+        return least >= 0 && most - least <= 1e-4 * most ? [-0.04 * top, 1.04 * top] : null;
+    }
+
     /// <summary>A heat map's axis has one setting of its own, and no lines.</summary>
     private static void WriteAxis(
         Utf8JsonWriter json,
         string name,
         Axis axis,
         List<double> drawn,
-        (string Name, string Value)? ofHeatMap
+        (string Name, string Value)? ofHeatMap,
+        bool mayFixRange
     )
     {
         json.WriteStartObject(name);
@@ -220,6 +252,14 @@ internal static class PlotlyFigure
         )
         {
             json.WriteNumber("dtick", 1);
+        }
+
+        if (mayFixRange && FlatRange(axis.Scale, drawn) is [var lower, var upper])
+        {
+            json.WriteStartArray("range");
+            json.WriteNumberValue(lower);
+            json.WriteNumberValue(upper);
+            json.WriteEndArray();
         }
 
         json.WriteBoolean("automargin", true);

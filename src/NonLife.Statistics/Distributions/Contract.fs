@@ -4,7 +4,7 @@ namespace NonLife.Statistics
 type Support =
     /// 0, 1, 2 and so on.
     | Counts = 0
-    /// Amounts above 0, without point masses.
+    /// Amounts above 0. Only a model of claim sizes has point masses among them.
     | Positive = 1
     /// Amounts from 0 up, with a point mass at 0.
     | ZeroOrPositive = 2

@@ -42,6 +42,16 @@ type internal IRangesByParts =
     /// log P(lower &lt; Y ≤ upper), for a lower end from 0 up.
     abstract LogProbability: lower: float * upper: float -> float
 
+/// A distribution with point masses above 0, as where claims settle at a conventional amount.
+type internal IHeaped =
+    /// The amounts that have a probability of their own.
+    abstract Heaps: float[]
+
+/// A formula for the layers of an amount's square, which are otherwise found by quadrature.
+type internal IClosedSquares =
+    /// E[min(Y, upper)² - min(Y, lower)²], for 0 ≤ lower &lt; upper ≤ infinity.
+    abstract SquaredLayer: lower: float * upper: float -> float
+
 /// Makes distributions, and gives the probabilities and quantiles of any.
 [<RequireQualifiedAccess>]
 module Distribution =
@@ -97,6 +107,12 @@ module Distribution =
         match distribution with
         | :? IPointMasses as masses -> masses.Support
         | _ -> Support.Positive
+
+    /// The amounts above 0 that have a probability of their own.
+    let internal heaps (distribution: IDistribution) : float[] =
+        match distribution with
+        | :? IHeaped as heaped -> heaped.Heaps
+        | _ -> [||]
 
     /// The probabilities below, at and above a value of the support.
     let cell (distribution: IDistribution) (y: float) : Cell =
@@ -159,17 +175,21 @@ module Distribution =
 
     /// The least y with these logs of its two tails, by a search that begins at start. The smaller tail decides.
     let internal searchQuantile (distribution: IDistribution) (logCdf: float) (logSurvival: float) (start: float) : float =
-        let excess (logY: float) =
+        let excess (y: float) =
             if logCdf < logSurvival then
-                distribution.LogCdf(exp logY) - logCdf
+                distribution.LogCdf y - logCdf
             else
-                logSurvival - distribution.LogSurvival(exp logY)
+                logSurvival - distribution.LogSurvival y
 
-        match support distribution with
-        | Support.Counts -> countQuantile distribution (exp logCdf) (exp logSurvival)
-        | Support.ZeroOrPositive when distribution.LogSurvival 0.0 <= logSurvival -> 0.0
+        let jumpsOver (y: float) =
+            excess y >= 0.0 && excess (Math.BitDecrement y) < 0.0
+
+        match support distribution, Array.tryFind jumpsOver (heaps distribution) with
+        | Support.Counts, _ -> countQuantile distribution (exp logCdf) (exp logSurvival)
+        | Support.ZeroOrPositive, _ when distribution.LogSurvival 0.0 <= logSurvival -> 0.0
+        | _, Some heap -> heap
         | _ ->
-            match Roots.ofIncreasing excess -LogRange LogRange (log start) with
+            match Roots.ofIncreasing (exp >> excess) -LogRange LogRange (log start) with
             | logY when logY <= -LogRange -> 0.0
             | logY when logY >= LogRange -> infinity
             | logY -> exp logY

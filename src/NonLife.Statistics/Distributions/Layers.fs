@@ -112,14 +112,39 @@ let limitedMean (distribution: IDistribution) (limit: float) : float = expected 
 /// The mean E[Y], or infinity if it does not exist.
 let mean (distribution: IDistribution) : float = limitedMean distribution infinity
 
-/// The distribution of Y², for an amount.
-let internal squared (distribution: IDistribution) : IDistribution =
+/// The distribution of Y², without any formula for its layers.
+let private plainSquared (distribution: IDistribution) : IDistribution =
     { new IDistribution with
         member _.LogDensity z =
             distribution.LogDensity(sqrt z) - log (2.0 * sqrt z)
 
         member _.LogCdf z = distribution.LogCdf(sqrt z)
         member _.LogSurvival z = distribution.LogSurvival(sqrt z) }
+
+/// IClosedSquares.SquaredLayer from the log of the partial moment E[Y²; lower &lt; Y ≤ upper].
+let internal ofPartialSquare (distribution: IDistribution) (logPartialSquare: float) (lower: float) (upper: float) : float =
+    ofPartialMean (plainSquared distribution) logPartialSquare (lower * lower) (upper * upper)
+
+/// E[min(Y, upper)² - min(Y, lower)²], for an amount and 0 ≤ lower ≤ upper. From 0 it is the limited second moment.
+let internal squaredLayer (distribution: IDistribution) (lower: float) (upper: float) : float =
+    match distribution with
+    | :? IClosedSquares as closed when lower < upper -> closed.SquaredLayer(lower, upper)
+    | _ -> expected (plainSquared distribution) (lower * lower) (upper * upper)
+
+/// The distribution of Y², for an amount.
+let internal squared (distribution: IDistribution) : IDistribution =
+    let plain = plainSquared distribution
+
+    if distribution :? IClosedSquares then
+        { new IDistribution with
+            member _.LogDensity z = plain.LogDensity z
+            member _.LogCdf z = plain.LogCdf z
+            member _.LogSurvival z = plain.LogSurvival z
+          interface IClosedLayers with
+              member _.Layer(lower, upper) =
+                  squaredLayer distribution (sqrt lower) (sqrt upper) }
+    else
+        plain
 
 /// The second moment E[Y²], or infinity if it does not exist.
 let secondMoment (distribution: IDistribution) : float =

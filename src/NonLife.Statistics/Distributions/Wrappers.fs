@@ -131,7 +131,10 @@ module internal Wrap =
                   Distribution.logProbability inner (lower / factor) (upper / factor)
           interface IClosedLayers with
               member _.Layer(lower, upper) =
-                  factor * Layers.expected inner (lower / factor) (upper / factor) }
+                  factor * Layers.expected inner (lower / factor) (upper / factor)
+          interface IClosedSquares with
+              member _.SquaredLayer(lower, upper) =
+                  factor * factor * Layers.squaredLayer inner (lower / factor) (upper / factor) }
 
     /// Y given lower &lt; Y ≤ upper.
     let truncated (lower: float) (upper: float) (inner: IDistribution) : IDistribution =
@@ -173,7 +176,12 @@ module internal Wrap =
 
         { new DerivedDistribution(Distribution.support (Array.maxBy Distribution.support parts)) with
             member _.LogDensityAt y =
-                total (fun part -> Distribution.logLikelihood part y y)
+                // Beside a probability, a density is nothing.
+                let isHeapOf (part: IDistribution) =
+                    Array.contains y (Distribution.heaps part)
+
+                let isHeap = Array.exists isHeapOf parts
+                total (fun part -> if isHeap && not (isHeapOf part) then -infinity else Distribution.logLikelihood part y y)
 
             member _.LogTailAt(isUpper, y) = total (fun part -> tail part isUpper y)
 
@@ -188,7 +196,12 @@ module internal Wrap =
                   min 0.0 (total (fun part -> Distribution.logProbability part lower upper))
           interface IClosedLayers with
               member _.Layer(lower, upper) =
-                  average logShares (fun j -> Layers.expected parts[j] lower upper) }
+                  average logShares (fun j -> Layers.expected parts[j] lower upper)
+          interface IClosedSquares with
+              member _.SquaredLayer(lower, upper) =
+                  average logShares (fun j -> Layers.squaredLayer parts[j] lower upper)
+          interface IHeaped with
+              member _.Heaps = Array.collect Distribution.heaps parts }
 
     /// The body up to the threshold, and the tail above it with this probability.
     let spliced (threshold: float) (tailProbability: float) (body: IDistribution) (tail: IDistribution) : IDistribution =

@@ -23,6 +23,24 @@ type Families =
     /// Amounts with P(Y > y) = (1 + (y / scale)^shape2)^-shape1. The mean is finite only if shape1 × shape2 > 1.
     static member val Burr: IFamily = BurrFamily()
 
+    /// The Burr with one of its two shapes at 1, so that the other is simply the shape.
+    static member private BurrWithout(name: string, place: int) : IFamily =
+        let burr = BurrFamily() :> IFamily
+
+        AdjustedFamily(
+            name,
+            burr,
+            [| burr.Parameters[1 - place].Renamed "shape"; burr.Parameters[2] |],
+            Array.init 3 (fun k -> if k = place then Some 1.0 else None),
+            None
+        )
+
+    /// Amounts with P(Y > y) = (1 + y / scale)^-shape: the Pareto of the second kind. The mean is finite only if shape > 1.
+    static member val Lomax: IFamily = Families.BurrWithout("lomax", 1)
+
+    /// Amounts with P(Y > y) = 1 / (1 + (y / scale)^shape). The median is the scale, and the mean is finite only if shape > 1.
+    static member val LogLogistic: IFamily = Families.BurrWithout("log-logistic", 0)
+
     /// Counts whose mean and variance are rate × exposure.
     static member val Poisson: IFamily = NegativeBinomialFamily false
 
@@ -35,18 +53,20 @@ type Families =
     /// Counts of claims whose waits are gamma, with the mean 1 / rate and a shape. A shape of 1 is the Poisson, and a larger one varies less.
     static member val GammaCount: IFamily = GammaCountFamily()
 
-    /// The five families of amounts.
+    /// The gamma, lognormal, Weibull, inverse Gaussian and Burr.
     static member BuiltIn: IReadOnlyList<IFamily> =
         Immutable.freeze [| Families.Gamma; Families.Lognormal; Families.Weibull; Families.InverseGaussian; Families.Burr |]
 
-    /// The five families of amounts, and then the four of counts.
+    /// Those five, the four families of counts, the Lomax and the log-logistic.
     static member All: IReadOnlyList<IFamily> =
         Immutable.freeze
             [| yield! Families.BuiltIn
                Families.Poisson
                Families.NegativeBinomial
                Families.Binomial
-               Families.GammaCount |]
+               Families.GammaCount
+               Families.Lomax
+               Families.LogLogistic |]
 
     static member internal Inflated(family: IFamily, hasZeros: bool, hasOnes: bool) : IFamily =
         let inflated: IFamily = InflatedFamily(family, hasZeros, hasOnes)

@@ -34,7 +34,13 @@ type internal GammaFamily() =
                   let logShare =
                       Distribution.logProbability (GammaFamily.Member(m + 1.0, theta)) lower upper
 
-                  Layers.ofPartialMean (gamma :?> IDistribution) (log m + logTheta + logShare) lower upper }
+                  Layers.ofPartialMean (gamma :?> IDistribution) (log m + logTheta + logShare) lower upper
+          interface IClosedSquares with
+              member gamma.SquaredLayer(lower, upper) =
+                  let logShare =
+                      Distribution.logProbability (GammaFamily.Member(m + 2.0, theta)) lower upper
+
+                  Layers.ofPartialSquare (gamma :?> IDistribution) (log (m * (m + 1.0)) + 2.0 * logTheta + logShare) lower upper }
 
     interface IFamily with
         member _.Name = "gamma"

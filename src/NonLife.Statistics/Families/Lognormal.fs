@@ -33,7 +33,10 @@ type internal LognormalFamily() =
                   let logShare =
                       Distribution.logProbability (lognormal (mu + sigma * sigma) sigma) lower upper
 
-                  Layers.ofPartialMean (distribution :?> IDistribution) (mu + 0.5 * sigma * sigma + logShare) lower upper }
+                  Layers.ofPartialMean (distribution :?> IDistribution) (mu + 0.5 * sigma * sigma + logShare) lower upper
+          interface IClosedSquares with
+              member _.SquaredLayer(lower, upper) =
+                  Layers.expected (lognormal (2.0 * mu) (2.0 * sigma)) (lower * lower) (upper * upper) }
 
     interface IFamily with
         member _.Name = "lognormal"

@@ -42,7 +42,12 @@ type ExpertFamily private (plain: IFamily, isZeroInflated: bool) =
     static member Of(family: ICountFamily) : ExpertFamily =
         ExpertFamily.Of(CountFamilies.ToFamily family)
 
-    /// Every built-in family, and then each with extra zeros.
+    /// Every built-in family, without and with extra zeros. Those of release 0.1 keep their places at the front.
     static member BuiltIn: IReadOnlyList<ExpertFamily> =
-        let plain = [| for family in Families.All -> ExpertFamily(family, false) |]
-        Immutable.freeze (Array.append plain (plain |> Array.map _.ZeroInflated()))
+        let released, later =
+            List.partition FamilyName.isOfFirstRelease (List.ofSeq Families.All)
+
+        Immutable.freeze
+            [| for families in [ released; later ] do
+                   for isZeroInflated in [ false; true ] do
+                       for family in families -> ExpertFamily(family, isZeroInflated) |]

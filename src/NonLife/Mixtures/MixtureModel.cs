@@ -43,6 +43,8 @@ public sealed class MixtureModel : Printable
 
     internal MixtureCore.Mixture Mixture { get; }
 
+    internal MixtureCore.ClaimSizeModel Sizes => MixtureCore.ClaimSize.ofMixture(Mixture);
+
     /// <summary>The warnings that bear on whatever is computed from the model.</summary>
     internal IEnumerable<ModelWarning> LastingWarnings => Warnings.Where(IsLasting);
 
