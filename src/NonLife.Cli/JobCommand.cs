@@ -56,6 +56,9 @@ internal sealed record Outcome(
     /// <summary>Makes the text of the model's file.</summary>
     public Func<string>? Model { get; init; }
 
+    /// <summary>Writes the output that only this command has, if it has one.</summary>
+    public Action<TextWriter>? OwnOutput { get; init; }
+
     /// <summary>The same outcome, which makes its JSON form and its rows once. A workbook shares them with other outputs, and they can be slow.</summary>
     public Outcome Remembering()
     {
@@ -105,7 +108,7 @@ internal abstract class JobCommand(string name, string description, string examp
             LeftOut = leftOut,
             FilesStay = true,
         };
-        string[] outputs = [.. new[] { page, book, rows, model }.OfType<string>()];
+        string[] outputs = [.. new[] { page, book, rows, model, OwnOutput(arguments) }.OfType<string>()];
         var inputs = Arguments.Cast<Argument<string>>().Select(arguments.GetValue).Concat(OtherInputs(arguments, options));
         Outputs.Check(outputs, [.. inputs.OfType<string>()], json.Read(arguments));
         if (options.Threads > 1 && Interlocked.Exchange(ref warmUps, 1) == 0)
@@ -139,6 +142,7 @@ internal abstract class JobCommand(string name, string description, string examp
         cancellationToken.ThrowIfCancellationRequested();
         Outputs.Write(rows, terminal, text => outcome.Rows().Write(text, leftOut, cancellationToken));
         Outputs.Write(model, terminal, text => text.Write(outcome.Model!()));
+        Outputs.Write(OwnOutput(arguments), terminal, text => outcome.OwnOutput!(text));
         Outputs.Write(page, terminal, text => text.Write(report!.Html));
         Outputs.WriteBytes(book, terminal, stream => workbook!.Save(stream, cancellationToken));
         Array.ForEach(notes.ToArray(), note => terminal.Error.Write($"nonlife: note: {note}\n"));
@@ -185,6 +189,9 @@ internal abstract class JobCommand(string name, string description, string examp
 
     /// <summary>The files that flags name and that the job reads.</summary>
     protected virtual IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => [];
+
+    /// <summary>The file that a flag of the command's own asks for.</summary>
+    protected virtual string? OwnOutput(ParseResult arguments) => null;
 
     /// <summary>A job begins on one thread, so another readies the writers meanwhile. A fault here comes up again in their use.</summary>
     private void WarmUp(bool writesReport, bool writesJson)

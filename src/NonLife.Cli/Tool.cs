@@ -7,6 +7,7 @@ using NonLife.Cli.Credit;
 using NonLife.Cli.Mixtures;
 using NonLife.Cli.Reinsurance;
 using NonLife.Cli.Reserves;
+using NonLife.Cli.Tariffs;
 using NonLife.Data;
 
 namespace NonLife.Cli;
@@ -28,7 +29,8 @@ internal static class Tool
         "reserve",
         "severity",
         "surety",
-        "treaty",
+"tariff",
+"treaty",
     ];
 
     public static int Run(IReadOnlyList<string> arguments, Terminal terminal, CancellationToken cancellationToken)
@@ -126,6 +128,11 @@ internal static class Tool
             {
                 new SuretyCapitalCommand(),
                 new SuretyTendersCommand(),
+            },
+            "tariff" => new Command(name, "Fit a base rate and relativities, and price policies.")
+            {
+                new TariffFitCommand(),
+                new TariffPriceCommand(),
             },
             "treaty" => new Command(name, "Reinsurance: reduce claims, rate a profile, and price a submission.")
             {

@@ -14,6 +14,7 @@ internal static class Limits
     public const int FormulaLength = 20_000;
     public const int FormulaDepth = 20;
     public const int FormulaColumns = 500;
+    public const int RandomLevels = 100_000;
 
     /// <summary>What a compressed file may grow to. Real ones grow some 5 to 30 times.</summary>
     public static long Unpacked(long packedBytes) => Math.Clamp(200 * packedBytes, 1L << 27, 1L << 33);

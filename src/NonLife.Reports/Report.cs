@@ -10,8 +10,10 @@ using NonLife.Reports.Credit;
 using NonLife.Reports.Mixtures;
 using NonLife.Reports.Reinsurance;
 using NonLife.Reports.Reserves;
+using NonLife.Reports.Tariffs;
 using NonLife.Reserves;
 using NonLife.Summaries;
+using NonLife.Tariffs;
 
 namespace NonLife.Reports;
 
@@ -74,6 +76,20 @@ public sealed class Report : Printable
     {
         ArgumentNullException.ThrowIfNull(prices);
         return new(prices.Summarise(), PriceCharts.Of(prices));
+    }
+
+    /// <summary>Each factor's relativities with their intervals, over its exposure, and the lift.</summary>
+    public static Report Of(TariffFit fit)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        return new(TariffSummary.Of(fit), TariffCharts.Of(fit));
+    }
+
+    /// <summary>The premiums, and how the rates spread over the exposure.</summary>
+    public static Report Of(TariffPrices prices)
+    {
+        ArgumentNullException.ThrowIfNull(prices);
+        return new(prices.Summarise(), TariffCharts.Of(prices));
     }
 
     /// <summary>The experts, the gate, and each response's residuals.</summary>

@@ -6,6 +6,7 @@ using NonLife.Mixtures;
 using NonLife.Reinsurance;
 using NonLife.Reports.Workbooks;
 using NonLife.Reserves;
+using NonLife.Tariffs;
 
 namespace NonLife.Reports;
 
@@ -40,6 +41,12 @@ public sealed class Workbook
 
     /// <summary>Each profile's payments, relativities, increased-limit factors and tail.</summary>
     public static Workbook Of(PriceList result) => new(Given(result), result.Warnings, MixtureForms.Of(result));
+
+    /// <summary>The base rate, the rating tables, the coefficients and any hold-out.</summary>
+    public static Workbook Of(TariffFit result) => new(Given(result), result.Warnings, TariffForms.Of(result));
+
+    /// <summary>Each policy's frequency, severity and pure premium.</summary>
+    public static Workbook Of(TariffPrices result) => new(Given(result), result.Warnings, TariffForms.Of(result));
 
     /// <summary>The experts, the gate, the candidates and each response's tests.</summary>
     public static Workbook Of(JointFit result) => new(Given(result), result.Model.Warnings, MixtureForms.Of(result));

@@ -43,22 +43,48 @@ internal static class Designs
             ]
             : [];
 
+    /// <summary>Says so if rows have a level of a random factor that the model has not seen, since a misspelt level passes as one.</summary>
+    public static IEnumerable<ModelWarning> CheckNewLevels(this Design design, Table table) =>
+        from factor in design.RandomFactors
+        let codes = FormulaLevels.Codes(factor, design.LevelsOf(factor), table)
+        let first = Array.IndexOf(codes, -1)
+        where first >= 0
+        select new ModelWarning(
+            WarningKind.Extrapolation,
+            $"{Wording.Quote(factor.Column)} has a level that the model has not seen in {Wording.Count(codes.AsSpan().Count(-1), "row")}, such as "
+                + $"{Wording.Quote(table.Text(factor.Column, first))} in row {table.RowNumber(first)}. A new level is taken as an average one."
+        );
+
     /// <summary>Says so if rows of the table lie outside the covariates that the model has seen.</summary>
     public static IEnumerable<ModelWarning> CheckRange(this Design design, Table table, IReadOnlyList<ValueRange> seen)
     {
+        ModelWarning Outside(string name, double[] values, double lower, double upper)
+        {
+            var row = Array.FindIndex(values, value => value < lower || value > upper);
+            return new(
+                WarningKind.Extrapolation,
+                $"In row {table.RowNumber(row)}, {Wording.Quote(name)} is {Show.Figure(values[row])}, "
+                    + $"outside the {Show.Figure(lower)} to {Show.Figure(upper)} that the model was fitted to."
+            );
+        }
+
         var matrix = design.Bind(table);
         foreach (var (column, range) in (table.RowCount > 0 ? matrix.ValueRanges() : []).Index())
         {
             var (lower, upper) = (seen[column].Lower, seen[column].Upper);
-            if (range.Lower < lower || range.Upper > upper)
+            if ((range.Lower < lower || range.Upper > upper) && !design.IsCurved(column))
             {
-                var values = matrix.Column(column);
-                var row = Array.FindIndex(values, value => value < lower || value > upper);
-                yield return new(
-                    WarningKind.Extrapolation,
-                    $"In row {table.RowNumber(row)}, {Wording.Quote(design.ColumnNames[column])} is {Show.Figure(values[row])}, "
-                        + $"outside the {Show.Figure(lower)} to {Show.Figure(upper)} that the model was fitted to."
-                );
+                yield return Outside(design.ColumnNames[column], matrix.Column(column), lower, upper);
+            }
+        }
+
+        // A curve's columns rise and fall within its range, so it is the value itself that tells.
+        foreach (var curve in design.Terms.SelectMany(term => term).Where(variable => variable.IsCurve).Distinct())
+        {
+            var (values, ends) = (curve.Argument!.Values(table), curve.Range!.Values);
+            if (Array.Exists(values, value => value < ends[0] || value > ends[1]))
+            {
+                yield return Outside(curve.Subject, values, ends[0], ends[1]);
             }
         }
     }

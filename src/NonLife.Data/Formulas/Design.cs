@@ -12,11 +12,14 @@ public sealed class Design
     /// <summary>For each term, its columns. Each is a product of one part of each of the term's variables.</summary>
     private readonly (Variable Variable, int Part)[][][] termColumns;
 
-    private Design(string formula, Variable[][] terms, Dictionary<string, string[]> levels)
+    private Design(string formula, Variable[][] allTerms, Dictionary<string, string[]> levels)
     {
         Formula = formula;
         this.levels = levels;
-        Variables = [.. terms.SelectMany(term => term).Distinct()];
+        RandomFactors = [.. allTerms.Select(term => term[0]).Where(variable => variable.Function == Function.Random)];
+        var terms = Array.FindAll(allTerms, term => term[0].Function != Function.Random);
+        Terms = terms;
+        Variables = [.. allTerms.SelectMany(term => term).SelectMany(AsRead).Distinct()];
         var expanded = terms
             .SelectMany((term, index) => Expand(term, terms[..index]).Select(product => (index, product)))
             .Take(Limits.FormulaColumns + 1)
@@ -39,7 +42,7 @@ public sealed class Design
                 };
     }
 
-    /// <summary>The formula, as it was given.</summary>
+    /// <summary>The formula as it was given, with the knots and range of any spline or polynomial written out.</summary>
     public string Formula { get; }
 
     /// <summary>The names of the matrix's columns, such as <c>log(sum_insured)</c> and <c>region=North</c>.</summary>
@@ -49,24 +52,21 @@ public sealed class Design
     public IReadOnlyDictionary<string, IReadOnlyList<string>> Levels =>
         levels.ToDictionary(entry => entry.Key, IReadOnlyList<string> (entry) => [.. entry.Value]);
 
+    /// <summary>The table's columns as the formula reads them: as categories, dates, or numbers with any logarithm.</summary>
     internal IReadOnlyList<Variable> Variables { get; }
+
+    /// <summary>The terms that give the matrix's columns.</summary>
+    internal IReadOnlyList<Variable[]> Terms { get; }
+
+    /// <summary>The factors that are shrunk by credibility.</summary>
+    internal IReadOnlyList<Variable> RandomFactors { get; }
 
     /// <summary>Takes the levels from the table.</summary>
     /// <exception cref="InputException">The formula is malformed, or a column is absent, has a missing value or a single level.</exception>
-    public static Design Learn(string formula, Table table)
-    {
-        ArgumentNullException.ThrowIfNull(formula);
-        ArgumentNullException.ThrowIfNull(table);
-        var terms = FormulaParser.Parse(formula);
-        var categories = terms
-            .SelectMany(term => term)
-            .Distinct()
-            .Where(variable =>
-                variable.Function == Function.Factor
-                || (variable.Function == Function.None && Covariates.IsCategory(table, variable.Column))
-            );
-        return new Design(formula, terms, categories.ToDictionary(Key, variable => LearnLevels(table, variable.Column)));
-    }
+    public static Design Learn(string formula, Table table) =>
+        LearnWithRandom(formula, table) is { RandomFactors: [] } design
+            ? design
+            : throw new InputException("Only a tariff takes random().") { Setting = "Formula" };
 
     /// <summary>The matrix for the table, one list for each column.</summary>
     /// <exception cref="InputException">A column is absent, or a cell is missing, out of range or an unseen level.</exception>
@@ -75,17 +75,38 @@ public sealed class Design
 
     /// <summary>The columns that a formula reads.</summary>
     internal static IEnumerable<string> ColumnsOf(string formula) =>
-        FormulaParser.Parse(formula).SelectMany(term => term).Select(variable => variable.Column).Distinct();
+        VariablesOf(FormulaParser.Parse(formula)).SelectMany(variable => variable.Columns).Distinct();
+
+    /// <summary>Whether release 0.1 could read the formula.</summary>
+    internal static bool IsOfFirstRelease(string formula) =>
+        VariablesOf(FormulaParser.Parse(formula)).All(variable => variable.IsOfFirstRelease);
+
+    /// <summary>A design for a model that fits the random factors itself. They give no columns.</summary>
+    internal static Design LearnWithRandom(string formula, Table table)
+    {
+        ArgumentNullException.ThrowIfNull(formula);
+        ArgumentNullException.ThrowIfNull(table);
+        var settled = Curves.Settle(formula, table);
+        var terms = FormulaParser.Parse(settled);
+        var categories = VariablesOf(terms).Where(variable => FormulaLevels.IsCategory(variable, table));
+        return new(settled, terms, categories.ToDictionary(variable => variable.Key, variable => FormulaLevels.Learn(variable, table)));
+    }
 
     /// <summary>A design as it was saved.</summary>
     internal static Design Restore(string formula, IReadOnlyDictionary<string, IReadOnlyList<string>> levels)
     {
         var terms = FormulaParser.Parse(formula);
-        var unlisted = terms
-            .SelectMany(term => term)
-            .Where(variable => variable.Function == Function.Factor)
-            .Select(Key)
-            .Except(levels.Keys);
+        if (VariablesOf(terms).FirstOrDefault(variable => variable.IsOpen) is { } curve)
+        {
+            throw new InputException($"The curve of {Wording.Quote(curve.Subject)} lacks its knots or its range.");
+        }
+
+        var unlisted = VariablesOf(terms)
+            .Where(variable =>
+                variable.Function is Function.Factor or Function.Random or Function.Cut
+                && (!levels.TryGetValue(variable.Key, out var listed) || (variable.Function == Function.Cut && !FormulaLevels.OfBands(variable).SequenceEqual(listed ?? [])))
+            )
+            .Select(variable => variable.Key);
         var malformed = levels.Where(entry =>
             entry.Value is not { Count: > 1 } list || list.Contains(null) || list.Distinct().Count() < list.Count
         );
@@ -94,14 +115,20 @@ public sealed class Design
             : new Design(formula, terms, levels.ToDictionary(entry => entry.Key, entry => entry.Value.ToArray()));
     }
 
-    internal bool IsCategory(Variable variable) => levels.ContainsKey(Key(variable));
+    internal bool IsCategory(Variable variable) => variable.Function == Function.Factor || levels.ContainsKey(variable.Key);
+
+    /// <summary>A category's levels, with the base first. The array must not change.</summary>
+    internal string[] LevelsOf(Variable variable) => levels[variable.Key];
+
+    /// <summary>Whether a column of the matrix has a spline or a polynomial in it.</summary>
+    internal bool IsCurved(int column) => termColumns.SelectMany(term => term).ElementAt(column).Any(factor => factor.Variable.IsCurve);
 
     internal double[][] Matrix(Table table) => [.. Columns(table).SelectMany(columns => columns.Expanded())];
 
     /// <summary>The matrix for the table, with the columns of each term of categories as one code for each row.</summary>
     internal IEnumerable<DesignColumns> Columns(Table table)
     {
-        var read = Variables.ToDictionary(variable => variable, variable => Read(table, variable));
+        var read = VariablesOf(Terms).ToDictionary(variable => variable, variable => Read(table, variable));
         double[]? Product(IEnumerable<(Variable Variable, int Part)> factors) =>
             factors
                 .Where(factor => !IsCategory(factor.Variable))
@@ -109,6 +136,11 @@ public sealed class Design
                 .Aggregate(default(double[]), (left, right) => left is null ? right : [.. left.Zip(right, (a, b) => a * b)]);
         DesignColumns Coded((Variable Variable, int Part)[][] products)
         {
+            if (products[0] is [var (only, _)])
+            {
+                return new(products.Length, read[only].Codes, null);
+            }
+
             // The first category runs fastest through the columns, and a level before its first part has none.
             var (codes, stride) = (Enumerable.Repeat(1, table.RowCount).ToArray(), 1);
             foreach (var (variable, first) in products[0].Where(factor => IsCategory(factor.Variable)))
@@ -119,19 +151,19 @@ public sealed class Design
                     codes[row] = codes[row] == 0 || ofLevels[row] < first ? 0 : codes[row] + stride * (ofLevels[row] - first);
                 }
 
-                stride *= levels[Key(variable)].Length - first;
+                stride *= levels[variable.Key].Length - first;
             }
 
             return new(products.Length, codes, Product(products[0]));
         }
 
-        // A season has several parts in each row, so a term with one cannot be a single code.
+        // A season or a curve has several parts in each row, so a term with one cannot be a single code.
         return
         [
             .. termColumns.SelectMany(products =>
                 !products[0].Any(factor => IsCategory(factor.Variable))
                     ? products.Select(product => new DesignColumns(1, null, Product(product)))
-                : products[0].All(factor => factor.Variable.Function != Function.Season) ? [Coded(products)]
+                : products[0].All(factor => factor.Variable.Parts == 1) ? [Coded(products)]
                 : products.Select(product => new DesignColumns(1, null, Indicated(product, Product(product)!)))
             ),
         ];
@@ -148,26 +180,12 @@ public sealed class Design
         }
     }
 
-    private static string Key(Variable variable) =>
-        variable.Function switch
-        {
-            Function.None => variable.Column,
-            var function => $"{function.ToString().ToLowerInvariant()}({variable.Column})",
-        };
+    private static IEnumerable<Variable> VariablesOf(IEnumerable<Variable[]> terms) => terms.SelectMany(term => term).Distinct();
 
-    private static string[] LearnLevels(Table table, string column) =>
-        Covariates.Levels(table, column).Levels switch
-        {
-            [var only] => throw table.Source.Error(
-                $"the column {Wording.Quote(column)} is constant ({Wording.Quote(only)} in every row), so its effect cannot be estimated. Take it out of the formula.",
-                column
-            ),
-            { Length: > Limits.FormulaColumns } many => throw table.Source.Error(
-                $"the column {Wording.Quote(column)} has {Wording.Count(many.Length, "level")}, such as {Wording.Quote(many[0])}, and a category may have {Limits.FormulaColumns}. Group them.",
-                column
-            ),
-            var found => found,
-        };
+    private static IEnumerable<Variable> AsRead(Variable variable) =>
+        variable.IsOfFirstRelease ? [variable]
+        : variable.Argument is null ? [new(variable.Column, Function.Factor)]
+        : variable.Columns.Select(column => new Variable(column));
 
     private static double[] Logs(Table table, Variable variable)
     {
@@ -196,9 +214,9 @@ public sealed class Design
         IEnumerable<int> PartsOf(Variable variable)
         {
             var hasMargin = term.Length == 1 || earlier.Any(other => term.Where(own => own != variable).All(other.Contains));
-            return levels.TryGetValue(Key(variable), out var names)
+            return levels.TryGetValue(variable.Key, out var names)
                 ? Enumerable.Range(0, names.Length).Skip(hasMargin ? 1 : 0)
-                : Enumerable.Range(0, Math.Max(1, 2 * variable.Harmonics));
+                : Enumerable.Range(0, variable.Parts);
         }
 
         IEnumerable<(Variable, int)[]> one =
@@ -213,31 +231,21 @@ public sealed class Design
     private string PartName(Variable variable, int part) =>
         variable switch
         {
-            _ when levels.TryGetValue(Key(variable), out var names) => $"{variable.Column}={names[part]}",
+            _ when levels.TryGetValue(variable.Key, out var names) => $"{variable.Subject}={names[part]}",
+            { IsCurve: true } => $"{variable.Function.ToString().ToLowerInvariant()}{Cells.Format(part + 1)}({variable.Subject})",
             { Function: Function.Season } => string.Create(
                 CultureInfo.InvariantCulture,
                 $"{(part % 2 == 0 ? "sin" : "cos")}{part / 2 + 1}({variable.Column})"
             ),
-            _ => Key(variable),
+            _ => variable.Key,
         };
 
     /// <summary>Reads the variable once: a category's codes, or a function that gives each part of any other.</summary>
     private (int[]? Codes, Func<int, double[]>? Part) Read(Table table, Variable variable)
     {
-        if (levels.TryGetValue(Key(variable), out var names))
+        if (levels.TryGetValue(variable.Key, out var names))
         {
-            var codes = Covariates.Codes(table, variable.Column, names);
-            if (Array.IndexOf(codes, -1) is >= 0 and var first)
-            {
-                var nearest = Wording.Nearest(table.Text(variable.Column, first), names, 8);
-                table.RefuseWhere(
-                    row => codes[row] < 0,
-                    variable.Column,
-                    new RowFault("is a level that the model has not seen", $". The nearest are {nearest}.")
-                );
-            }
-
-            return (codes, null);
+            return (FormulaLevels.Codes(variable, names, table), null);
         }
 
         if (variable.Function == Function.Season)
@@ -246,7 +254,8 @@ public sealed class Design
             return (null, part => Array.ConvertAll(dates, date => Wave(date, part)));
         }
 
-        var values = variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable);
-        return (null, _ => values);
+        var values =
+            variable.Argument?.Values(table) ?? (variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable));
+        return (null, part => variable.IsCurve ? Curves.Part(variable, values, part, table.Source.Execution) : values);
     }
 }

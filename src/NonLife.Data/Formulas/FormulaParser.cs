@@ -1,52 +1,49 @@
-using System.Globalization;
-
 namespace NonLife.Data;
 
 /// <summary>Parses the right-hand side of a formula, as R does: + adds terms, : multiplies, and a*b is a + b + a:b.</summary>
 internal sealed class FormulaParser
 {
-    private const int MostHarmonics = 12;
+    private readonly FormulaText text;
+    private readonly List<(Variable Curve, string Argument, Range Place)> openCurves = [];
+    private readonly Variable[][] parsed;
 
-    private static readonly Dictionary<string, Function> Functions = new(StringComparer.OrdinalIgnoreCase)
+    private FormulaParser(string formula)
     {
-        ["log"] = Function.Log,
-        ["log1p"] = Function.Log1p,
-        ["factor"] = Function.Factor,
-        ["season"] = Function.Season,
-    };
-
-    private readonly string text;
-    private readonly Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
-    private int position;
-
-    private FormulaParser(string text) => this.text = text;
-
-    /// <summary>The distinct terms: main effects first, then pairs, and so on. The intercept is not among them.</summary>
-    public static Variable[][] Parse(string formula)
-    {
-        var parser = new FormulaParser(formula);
+        text = new(formula);
         if (formula.Length > Limits.FormulaLength)
         {
-            throw parser.Error($"it has more than {Wording.Count(Limits.FormulaLength, "character")}");
+            throw text.Error($"it has more than {Wording.Count(Limits.FormulaLength, "character")}");
         }
 
-        parser.Accept('~');
-        var terms = parser.Peek() is null ? [] : parser.Sum(0);
-        return parser.Peek() switch
+        text.Accept('~');
+        var found = text.Peek() is null ? [] : Sum(0);
+        parsed = text.Peek() switch
         {
-            null => [.. terms.Where(term => term.Length > 0).OrderBy(term => term.Length)],
-            '~' => throw parser.Error("give only the right-hand side, without the response"),
-            '-' => throw parser.Error(
+            null => [.. found.Where(term => term.Length > 0).OrderBy(term => term.Length)],
+            '~' => throw text.Error("give only the right-hand side, without the response"),
+            '-' => throw text.Error(
                 "terms cannot be subtracted, and the intercept is always there. Put a name with a hyphen in `backticks`"
             ),
-            _ => throw parser.Error("expected +, : or *. Put a name with spaces or signs in `backticks`"),
+            '^' or '/' => throw text.Error("put arithmetic inside I(), as in I(age^2), and a name with signs in `backticks`"),
+            _ => throw text.Error("expected +, : or *. Put a name with spaces or signs in `backticks`"),
         };
+        if (parsed.Any(term => term.Length > 1 && term.Any(variable => variable.Function == Function.Random)))
+        {
+            throw text.Error("a random factor cannot be part of an interaction. Join the columns into one, and shrink that");
+        }
     }
+
+    /// <summary>The distinct terms: main effects first, then pairs, and so on. The intercept is not among them.</summary>
+    public static Variable[][] Parse(string formula) => new FormulaParser(formula).parsed;
+
+    /// <summary>The curves that still lack their knots or range, in order, each with its argument as written and its place in the text.</summary>
+    public static IReadOnlyList<(Variable Curve, string Argument, Range Place)> OpenCurves(string formula) =>
+        new FormulaParser(formula).openCurves;
 
     private List<Variable[]> Sum(int depth)
     {
         var terms = Crossing(depth);
-        while (Accept('+'))
+        while (text.Accept('+'))
         {
             terms = Distinct(terms.Concat(Crossing(depth)));
         }
@@ -57,7 +54,7 @@ internal sealed class FormulaParser
     private List<Variable[]> Crossing(int depth)
     {
         var terms = Interaction(depth);
-        while (Accept('*'))
+        while (text.Accept('*'))
         {
             var others = Interaction(depth);
             terms = Distinct(terms.Concat(others).Concat(Products(terms, others)));
@@ -69,7 +66,7 @@ internal sealed class FormulaParser
     private List<Variable[]> Interaction(int depth)
     {
         var terms = Atom(depth);
-        while (Accept(':'))
+        while (text.Accept(':'))
         {
             terms = Distinct(Products(terms, Atom(depth)));
         }
@@ -88,113 +85,48 @@ internal sealed class FormulaParser
             .ToList();
         return distinct.Count <= Limits.FormulaColumns
             ? distinct
-            : throw Error($"it expands to more than {Limits.FormulaColumns} terms");
+            : throw text.Error($"it expands to more than {Limits.FormulaColumns} terms");
     }
 
     private List<Variable[]> Atom(int depth)
     {
-        if (Accept('('))
+        if (text.Accept('('))
         {
             var terms =
-                depth < Limits.FormulaDepth ? Sum(depth + 1) : throw Error($"brackets nest more than {Limits.FormulaDepth} deep");
-            Expect(')', "expected a closing bracket");
+                depth < Limits.FormulaDepth ? Sum(depth + 1) : throw text.Error($"brackets nest more than {Limits.FormulaDepth} deep");
+            text.Expect(')', "expected a closing bracket");
             return terms;
         }
 
-        var isQuoted = Peek() == '`';
-        var name = Name();
+        var isQuoted = text.Peek() == '`';
+        var (start, name) = (text.Position, text.Name());
         return (name, isQuoted) switch
         {
             ("1", false) =>
             [
                 [],
             ],
-            ("0", false) => throw Error("the intercept cannot be removed"),
-            (_, false) when Accept('(') =>
+            ("0", false) => throw text.Error("the intercept cannot be removed"),
+            (_, false) when text.Accept('(') =>
             [
-                [Call(name)],
+                [Call(name, start)],
             ],
             _ =>
             [
-                [new Variable(Spelling(name))],
+                [new Variable(text.Spelling(name))],
             ],
         };
     }
 
-    private Variable Call(string name)
+    private Variable Call(string name, int start)
     {
-        if (!Functions.TryGetValue(name, out var function))
+        var parser = new CallParser(text);
+        var variable = parser.Call(name);
+        if (variable.IsOpen)
         {
-            throw Error($"there is no function {Wording.Quote(name)}. The functions are log, log1p, factor and season");
+            openCurves.Add((variable, parser.CurveArgument, start..text.Position));
         }
 
-        var column = Spelling(Name());
-        var harmonics = function == Function.Season ? 1 : 0;
-        if (
-            function == Function.Season
-            && Accept(',')
-            && !(
-                int.TryParse(Name(), NumberStyles.None, CultureInfo.InvariantCulture, out harmonics)
-                && harmonics is >= 1 and <= MostHarmonics
-            )
-        )
-        {
-            throw Error($"a season takes from 1 to {MostHarmonics} harmonics");
-        }
-
-        Expect(')', $"expected a closing bracket: {name} takes the name of one column");
-        return new Variable(column, function, harmonics);
+        return variable;
     }
-
-    private string Name()
-    {
-        var isQuoted = Accept('`');
-        var start = position;
-        while (
-            position < text.Length
-            && (isQuoted ? text[position] != '`' : char.IsLetterOrDigit(text[position]) || text[position] is '_' or '.')
-        )
-        {
-            position++;
-        }
-
-        var name = position > start ? text[start..position] : throw Error("expected the name of a column");
-        if (isQuoted)
-        {
-            Expect('`', "a backtick is never closed");
-        }
-
-        return name;
-    }
-
-    /// <summary>Names match whatever their case, so each is kept as first written.</summary>
-    private string Spelling(string name) => spellings.TryAdd(name, name) ? name : spellings[name];
-
-    private char? Peek()
-    {
-        while (position < text.Length && char.IsWhiteSpace(text[position]))
-        {
-            position++;
-        }
-
-        return position < text.Length ? text[position] : null;
-    }
-
-    private bool Accept(char sign)
-    {
-        var isNext = Peek() == sign;
-        position += isNext ? 1 : 0;
-        return isNext;
-    }
-
-    private void Expect(char sign, string problem)
-    {
-        if (!Accept(sign))
-        {
-            throw Error(problem);
-        }
-    }
-
-    private InputException Error(string problem) =>
-        new($"The formula {Wording.Quote(text)}, at character {position + 1}: {problem}.") { Setting = "Formula", Value = text };
 }

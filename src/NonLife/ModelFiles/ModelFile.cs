@@ -15,9 +15,8 @@ internal static class ModelFile
             new
             {
                 format = Format,
-                version,
-                kind,
-                model,
+                version = version == 1 && HasLaterFormula(JsonSerializer.SerializeToElement(model, Json.Options)) ? 2 : version,
+ kind, model,
             }
         );
 
@@ -61,6 +60,21 @@ internal static class ModelFile
             throw new InputException($"{Wording.Printable(source)} cannot be loaded. {reason}");
         }
     }
+
+    /// <summary>Whether a formula at any depth has a term that release 0.1 would not read.</summary>
+    private static bool HasLaterFormula(JsonElement element) =>
+        element.ValueKind switch
+        {
+            JsonValueKind.Array => element.EnumerateArray().Any(HasLaterFormula),
+            JsonValueKind.Object => element
+                .EnumerateObject()
+                .Any(entry =>
+                    entry is { Name: "formula", Value.ValueKind: JsonValueKind.String }
+                        ? !Design.IsOfFirstRelease(entry.Value.GetString()!)
+                        : HasLaterFormula(entry.Value)
+                ),
+            _ => false,
+        };
 
     private static JsonElement Open(JsonElement root, string[] kinds)
     {

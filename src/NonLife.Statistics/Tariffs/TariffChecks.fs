@@ -1,0 +1,162 @@
+/// Holds a tariff against its policies. The thresholds are wide, since a warning that every real book gets is noise.
+[<RequireQualifiedAccess>]
+module internal NonLife.Statistics.TariffChecks
+
+open System
+open NonLife
+open NonLife.Numerics
+
+/// A relativity from fewer claims is little more than chance.
+[<Literal>]
+let private FewClaims = 10.0
+
+let private warning (kind: WarningKind) (message: string) : ModelWarning = { Kind = kind; Message = message }
+
+let private gap (actual: float) (expected: float) : string =
+    $"""{Input.percent (abs (actual / expected - 1.0))} {if actual > expected then "above" else "below"}"""
+
+/// Single policies that carry the result: a count or an exposure far out of line, or a large share of all the amounts.
+let ofRows (book: RatedBook) (rowNumber: Func<int, int>) : ModelWarning list =
+    let policies, total = book.Experience, book.Total
+
+    let expectedClaims (row: int) =
+        policies.Exposures[row]
+        * (if book.Frequencies.Length > 0 then book.Frequencies[row] else book.Rates[row] * total.Claims / total.Expected)
+
+    let oddness (row: int) =
+        let claims, expected = policies.Claims[row], expectedClaims row
+        max (claims / (1.0 + expected)) (expected / (1.0 + claims))
+
+    let odd = seq { 0 .. policies.Count - 1 } |> Seq.filter (fun row -> oddness row >= 10.0) |> Array.ofSeq
+    let share = total.Largest / total.Actual
+
+    [ if odd.Length > 0 then
+          let row = Array.maxBy oddness odd
+          let others = if odd.Length > 1 then $" {Input.rough odd.Length} rows are as far out of line." else ""
+
+          warning
+              WarningKind.DominantRow
+              ($"Row {rowNumber.Invoke row} has {Input.show policies.Claims[row]} claims on an exposure of {Input.show policies.Exposures[row]}, "
+               + $"where the tariff expects {Input.rough (expectedClaims row)}.{others} Check the count and the exposure: the frequency follows them.")
+      if share > 0.1 && share * total.Claims > 20.0 then
+          warning
+              WarningKind.DominantRow
+              ($"Row {rowNumber.Invoke total.LargestRow} holds {Input.percent share} of all the amounts, and the premiums follow it. "
+               + "Check it. If it is right, cap the amounts and load for large losses apart, or price with a severity model.") ]
+
+/// A value of a covariate so far from the others that it sets the slope alone, as a mistyped age does.
+let ofLeverage (design: DesignMatrix) (rowNumber: Func<int, int>) : ModelWarning list =
+    let ofColumn (first: int) (term: DesignTerm) =
+        match term with
+        | DesignTerm.Numeric values when values.Length >= 100 ->
+            let mean = Simd.mean values
+            let least, greatest = Linq.Enumerable.Min values, Linq.Enumerable.Max values
+            let far = if greatest - mean > mean - least then greatest else least
+            let share = pown (far - mean) 2 / Simd.squaresAbout mean values
+
+            if share > 0.25 then Some(Array.IndexOf(values, far), design.Names[first], share) else None
+        | _ -> None
+
+    design.Terms
+    |> Array.mapFold (fun first term -> ofColumn first term, first + term.Columns) 0
+    |> fst
+    |> Array.choose id
+    |> Array.distinctBy (fun (row, _, _) -> row)
+    |> Array.map (fun (row, name, share) ->
+        warning
+            WarningKind.DominantRow
+            ($"Row {rowNumber.Invoke row} lies so far out in '{name}' that it holds {Input.percent share} of its variance, and bends its effect. "
+             + "Check the value, or take its log or cap it in the formula."))
+    |> List.ofArray
+
+/// The levels of a factor that is not shrunk: those with few claims, and those whose amount is mostly one policy's.
+let ofLevels (factor: string) (levels: string[]) (cells: CellExperience[]) (rowNumber: Func<int, int>) : ModelWarning list =
+    let all = [ 0 .. cells.Length - 1 ]
+    let thin = all |> List.filter (fun k -> cells[k].Claims < FewClaims)
+    let shareOf (k: int) = cells[k].Largest / cells[k].Actual
+
+    [ if not thin.IsEmpty then
+          let k = thin |> List.minBy (fun k -> cells[k].Claims)
+
+          warning
+              WarningKind.Imprecise
+              ($"In '{factor}', {thin.Length} of {cells.Length} levels have under {Input.show FewClaims} claims, such as '{levels[k]}' with {Input.rough cells[k].Claims}. "
+               + "Their relativities are mostly chance. Merge them with others, or shrink them with random().")
+      match all |> List.filter (fun k -> cells[k].Claims >= FewClaims && shareOf k > 0.5 && cells[k].Policies >= int FewClaims) with
+      | [] -> ()
+      | carried ->
+          let k = List.maxBy shareOf carried
+
+          warning
+              WarningKind.DominantRow
+              ($"Row {rowNumber.Invoke cells[k].LargestRow} holds {Input.percent (shareOf k)} of the amount of '{levels[k]}' in '{factor}', and so sets its relativity. "
+               + "Cap the amounts, or shrink the factor with random().") ]
+
+/// Whether a numeric column's curve follows the claims, or under Tweedie the amounts, in each tenth or so of the exposure.
+let ofCurve (book: RatedBook) (factor: string) (points: float[]) (cells: CellExperience[]) : ModelWarning list =
+    let passed = cells |> Array.scan (fun sum cell -> sum + cell.Exposure) 0.0
+    let isCount = book.Frequencies.Length > 0
+
+    let figures (stretch: int[]) =
+        let sum = RatedBook.Sum(Seq.map (Array.get cells) stretch)
+
+        let actual, expected, variance =
+            if isCount then sum.Claims, sum.ExpectedClaims, book.CountVariance else sum.Actual, sum.Expected, book.AmountVariance
+
+        // Amounts are too skewed for a normal test of few claims.
+        let isJudged = abs (actual / expected - 1.0) > 0.1 && (if isCount then expected >= 20.0 else sum.Claims >= 300.0)
+        stretch, actual, expected, (if isJudged then abs (actual - expected) / sqrt (variance * expected) else 0.0)
+
+    let stretch, actual, expected, errors =
+        [| 0 .. cells.Length - 1 |]
+        |> Array.groupBy (fun k -> min 9 (int (5.0 * (passed[k] + passed[k + 1]) / Array.last passed)))
+        |> Array.map (snd >> figures)
+        |> Array.maxBy (fun (_, _, _, errors) -> errors)
+
+    [ if errors > 4.0 then
+          warning
+              WarningKind.PoorFit
+              ($"""Where '{factor}' is {Input.rough points[stretch[0]]} to {Input.rough points[Array.last stretch]}, the {if isCount then "claims" else "amounts"} """
+               + $"are {gap actual expected} what the tariff expects, which is {Input.rough errors} standard errors. "
+               + "Give it more freedom, with spline() or cut().") ]
+
+/// The premiums are not rebalanced, so on the fitted policies they can miss the amounts.
+let ofBalance (book: RatedBook) : ModelWarning list =
+    let total = book.Total
+
+    [ if abs (total.Actual / total.Expected - 1.0) > 0.03 then
+          warning
+              WarningKind.PoorFit
+              ($"The fitted policies' amounts, {Input.rough total.Actual}, are {gap total.Actual total.Expected} their premiums, {Input.rough total.Expected}. "
+               + $"The tariff is not rebalanced: to meet them, multiply the base rate by {Input.rough (total.Actual / total.Expected)}.") ]
+
+/// The standard error of the held-out amount less its premium. It holds the error of the fitted level too.
+let holdoutError (fitted: RatedBook) (heldOut: RatedBook) : float =
+    let own, other = heldOut.Total.Expected, fitted.Total.Expected
+    sqrt ((heldOut.AmountVariance * own + fitted.AmountVariance * other) * own / other)
+
+let ofHoldout (total: CellExperience) (error: float) (parts: seq<struct (string * DevianceScore)>) : ModelWarning list =
+    [ if abs (total.Actual - total.Expected) > 3.0 * error then
+          warning
+              WarningKind.PoorFit
+              ($"The held-out amounts, {Input.rough total.Actual}, are {gap total.Actual total.Expected} their premiums, {Input.rough total.Expected}, "
+               + $"where chance explains about {Input.percent (error / total.Expected)}. Look for a trend, or for claims that are not yet fully developed.")
+      for part, score in parts do
+          if score.Deviance - score.FlatDeviance > 2.0 * score.DifferenceError + 1e-9 * score.FlatDeviance then
+              warning
+                  WarningKind.PoorFit
+                  ($"On the held-out policies the {part} does worse than one rate for all: a deviance of {Input.rough score.Deviance} against {Input.rough score.FlatDeviance}. "
+                   + "It follows noise. Take terms out of its formula, or shrink factors with random().") ]
+
+/// What the fit of one part says of itself.
+let ofFit (part: string) (fit: GlmFit) : ModelWarning list =
+    let coefficients = fit.Effects.Coefficients.Length
+
+    [ if not fit.Converged then
+          warning WarningKind.NotConverged $"The search for the {part} did not converge, so its relativities may be wrong."
+      // A residual of a row with leverage h has only 1 - h of its variance, and under the gamma Pearson's error stands in.
+      if fit.Power < 2.0 && fit.Rows < 10 * coefficients then
+          warning
+              WarningKind.Imprecise
+              ($"The {part} has {coefficients} coefficients for {fit.Rows} rows, so its robust standard errors are too small. "
+               + "If the rows are totals of rating cells, fit the policies behind them.") ]

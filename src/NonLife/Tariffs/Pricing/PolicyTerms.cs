@@ -1,0 +1,84 @@
+using System.Collections.Immutable;
+using NonLife.Data;
+using NonLife.Mixtures;
+using NonLife.Numerics;
+using NonLife.Statistics;
+using NonLife.Summaries;
+
+namespace NonLife.Tariffs;
+
+/// <summary>Each policy's deductible and limit, and what a claim costs under them by a severity model.</summary>
+internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Deductible, string? Limit, string? CountedAbove)
+{
+    /// <summary>A policy's own terms are never passed over in silence: they are used, or named in a warning.</summary>
+    public static PolicyTerms Of(MixtureModel sizes, Table table, TariffPriceOptions options, List<ModelWarning> warnings)
+    {
+        string? Settle(string? given, string? fitted, string name, params string[] stems)
+        {
+            var term = given ?? new[] { fitted, name }.FirstOrDefault(column => column is not null && table.Has(column));
+            if (term is null && ColumnCheck.Resembling(table, stems) is { } other)
+            {
+                warnings.Add(new(WarningKind.DoubtfulInput, $"No {name} is applied. If the column {Wording.Quote(other)} holds it, give --{name}, and otherwise {(name == "limit" ? "--limit inf" : "--deductible 0")}."));
+            }
+
+            return term;
+        }
+
+        var columns = sizes.Training.Severity;
+        return new(sizes, table, Settle(options.Deductible, columns?.Deductible, "deductible", "deduct", "excess"), Settle(options.Limit, columns?.Limit, "limit", "limit"), options.CountedAbove);
+    }
+
+    /// <summary>The expected payment for each claim that the tariff counts.</summary>
+    public ImmutableArray<double> Costs(List<ModelWarning> warnings, Execution execution)
+    {
+        var (sizes, covers) = (ClaimSizes.Of(Sizes, Table), new Covers(Table, Deductible, Limit).Read());
+        ColumnOrAmount counted = new(Table, CountedAbove ?? "0", nameof(TariffPriceOptions.CountedAbove));
+        var floors = counted.Read();
+        counted.RefuseWhere(row => floors[row] is < 0 or double.PositiveInfinity, _ => new("is not a deductible", ": it must be finite and not negative."));
+        var costs = execution.MapRows(Table.RowCount, row =>
+            Ratemaking.claimCost(sizes[row].Loss, sizes[row].NotNilProbability, floors[row], covers[row].Lower, covers[row].Upper)
+        );
+        warnings.AddRange(ClaimSizes.Warnings(Sizes, Table).Concat(Doubts(covers, floors, costs)));
+        return costs.Freeze();
+    }
+
+    public override string ToString() =>
+        $"from a severity model, with {(Deductible is null ? "no deductible" : $"the deductible {Wording.Quote(Deductible)}")} and {(Limit is null ? "no limit" : $"the limit {Wording.Quote(Limit)}")}";
+
+    private IEnumerable<ModelWarning> Doubts(MixtureCore.Interval[] covers, double[] floors, double[] costs)
+    {
+        var seen = Sizes.Training.Observed;
+        if (CountedAbove is null)
+        {
+            yield return new(
+                WarningKind.DoubtfulInput,
+                "The tariff's claims are taken as counts of ground-up losses. If losses under a deductible were not counted, these premiums are too low: "
+                    + "give that deductible as --counted-above, or 0 if all were counted."
+            );
+        }
+
+        if (Enumerable.Range(0, covers.Length).Any(row => Math.Min(covers[row].Lower, floors[row]) < seen.Lower))
+        {
+            yield return new(
+                WarningKind.Extrapolation,
+                $"The severity model saw no loss under {Show.Figure(seen.Lower)}, and some premiums rest on its shape there."
+            );
+        }
+
+        if (Array.FindIndex(covers, cover => cover.Lower > seen.Upper) is >= 0 and var high)
+        {
+            yield return new(
+                WarningKind.Extrapolation,
+                $"In row {Table.RowNumber(high)} the deductible is above every loss that the severity model saw, so the premium rests on the shape of its tail."
+            );
+        }
+
+        if (Array.FindIndex(costs, cost => !double.IsFinite(cost)) is >= 0 and var first)
+        {
+            yield return new(
+                WarningKind.InfiniteMean,
+                $"The severity model gives a claim in row {Table.RowNumber(first)} no finite mean, so it has no premium. Give a limit."
+            );
+        }
+    }
+}
