@@ -29,8 +29,8 @@ internal static class Tool
         "reserve",
         "severity",
         "surety",
-"tariff",
-"treaty",
+        "tariff",
+        "treaty",
     ];
 
     public static int Run(IReadOnlyList<string> arguments, Terminal terminal, CancellationToken cancellationToken)

@@ -67,6 +67,9 @@ type Invariants =
     static member Reserves: IReadOnlyList<Law> =
         Invariants.Named("reserves", about "triangles" TriangleLaws.all @ about "claims" ClaimReserveLaws.all)
 
+    /// The laws of generalised linear models, their random factors, and the tariffs and rating tables that they make.
+    static member Tariffs: IReadOnlyList<Law> = Invariants.Named("tariffs", TariffLaws.all)
+
     /// <summary>Checks all the laws, in parallel. The same seed gives the same cases.</summary>
     /// <exception cref="LawException">Some are broken. It names each of them.</exception>
     static member Check

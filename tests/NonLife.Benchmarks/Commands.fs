@@ -82,6 +82,27 @@ let private cases =
           "docs/examples/severity.model.json FILE --deductibles 500,1000"
           "rows.0.expectedPayment"
       case
+          "tariff fit"
+          10_000_000
+          "policies"
+          (Some Tariffs.writePolicies)
+          $"FILE --exposure exposure --claims claims --amount amount --formula {Tariffs.formula}"
+          "baseRate"
+      case
+          "tariff fit, with a random factor"
+          2_000_000
+          "policies"
+          (Some Tariffs.writeDistricts)
+          $"FILE --exposure exposure --claims claims --amount amount --formula {Tariffs.formula}+random(district)"
+          "severity.randomDeviation"
+      case
+          "tariff price"
+          1_000_000
+          "policies"
+          (tiled "quotes.csv" None)
+          "docs/examples/tariff.model.json FILE --severity docs/examples/severity.model.json"
+          "purePremium"
+      case
           "mixture fit"
           500_000
           "rows"

@@ -89,7 +89,8 @@ let print (isWanted: string -> bool) =
           for name, arguments in Commands.waits (fst tools.Value) do
               command (name, arguments, (fun _ -> ""))
 
-      // The release has no reserves.
-      for name, arguments, answer in Commands.atScale (fun name -> isWanted name && not (name.StartsWith "reserve ")) do
+      // The release has no reserves or tariffs.
+      for name, arguments, answer in
+          Commands.atScale (fun name -> isWanted name && not (name.StartsWith "reserve " || name.StartsWith "tariff ")) do
           command ($"`{name}` at scale", arguments, answer) ]
     |> List.forall id

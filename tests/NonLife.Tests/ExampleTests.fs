@@ -19,7 +19,8 @@ let private files =
       "fire-losses.csv", SimulateCedents.fireFile
       "liability-claims.csv", SimulateCedents.liabilityFile
       "triangle.csv", SimulateReserves.triangleFile
-      "claim-histories.csv", SimulateReserves.historiesFile ]
+      "claim-histories.csv", SimulateReserves.historiesFile
+      "motor.csv", SimulateMotor.motorFile ]
 
 [<Tests>]
 let tests =
@@ -33,6 +34,13 @@ let tests =
                       File.WriteAllText($"artifacts/{name}", simulated)
                       failtest $"They differ. If that is meant, copy artifacts/{name} to docs/examples."
               }
+
+          test "the tariff example gives each region its own claims over its exposure, and their mean amount" {
+              let policies =
+                  [ 0, 1.0, 1.0, 300.0; 0, 3.0, 1.0, 500.0; 1, 1.0, 2.0, 200.0; 1, 1.0, 0.0, 0.0; 1, 2.0, 1.0, 700.0 ]
+
+              each (relative 1e-8) "rates" [ 200.0; 200.0; 225.0; 225.0; 225.0 ] (TariffSteps.rates [ "north"; "south" ] policies)
+          }
 
           test "the ECM steps climb towards the fit" {
               let steps, fitted = EcmSteps.run ()

@@ -16,23 +16,40 @@ internal sealed class TariffFitCommand : JobCommand
         "F",
         "The rating factors, such as \"spline(age, 4) + region + random(make)\". Default: one rate for all."
     );
-    private readonly Flag<string?> severityFormula = Flag.Text("--severity-formula", "F", "The severity's rating factors. Default: --formula.");
+    private readonly Flag<string?> severityFormula = Flag.Text(
+        "--severity-formula",
+        "F",
+        "The severity's rating factors. Default: --formula."
+    );
     private readonly Flag<TariffMethod?> method = Flag.Choice<TariffMethod>("--method", "Default: frequency-severity.");
-    private readonly Flag<double?> power = Flag.Optional("--power", "P", "The power of Tweedie's variance, between 1 and 2. Default: 1.5.", Values.Number);
+    private readonly Flag<double?> power = Flag.Optional(
+        "--power",
+        "P",
+        "The power of Tweedie's variance, between 1 and 2. Default: 1.5.",
+        Values.Number
+    );
     private readonly Flag<string?> holdout = Flag.Text(
         "--holdout",
         "SHARE|COL",
         "Leave a random share of the policies out of the fit, or those that are not 0 in a column, and score the tariff on them."
     );
     private readonly Flag<string?> tables = Flag.Text("--tables", "FILE", "Write the base rate and the rating tables as CSV.");
-    private readonly Flag<bool> dropIncomplete = Flag.Switch("--drop-incomplete", "Leave out rows that miss their exposure or a rating factor, and count them.");
+    private readonly Flag<bool> dropIncomplete = Flag.Switch(
+        "--drop-incomplete",
+        "Leave out rows that miss their exposure or a rating factor, and count them."
+    );
 
     public TariffFitCommand()
         : base(
             "fit",
             "Fit a base rate and relativities to policies and their claims.",
             "docs/examples/motor.csv --exposure exposure --claims claims --amount amount --formula \"spline(age, 3) + region + vehicle + random(make)\" --severity-formula vehicle --holdout 0.25 --save tariff.model.json"
-        ) => Declare([policies], [exposure, claims, amount, formula, severityFormula, method, power, holdout, tables, dropIncomplete], savesModel: true);
+        ) =>
+        Declare(
+            [policies],
+            [exposure, claims, amount, formula, severityFormula, method, power, holdout, tables, dropIncomplete],
+            savesModel: true
+        );
 
     protected override string? OwnOutput(ParseResult arguments) => tables.Read(arguments);
 

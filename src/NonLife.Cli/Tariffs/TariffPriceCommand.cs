@@ -10,12 +10,35 @@ namespace NonLife.Cli.Tariffs;
 internal sealed class TariffPriceCommand : JobCommand
 {
     private readonly Argument<string> model = Flag.File("MODEL", "A model saved by 'tariff fit'.");
-    private readonly Argument<string> policies = Flag.File("POLICIES", "A table with the formulas' columns, and a row for each policy.");
-    private readonly Flag<string?> exposure = Flag.Text("--exposure", "COL|AMOUNT", "Default: the column that the tariff was fitted to.");
-    private readonly Flag<string?> severity = Flag.Text("--severity", "MODEL", "A model saved by 'severity fit', in the place of the tariff's own severity.");
-    private readonly Flag<string?> deductible = Flag.Text("--deductible", "COL|AMOUNT", "Each claim's deductible. It needs --severity. Default: the severity model's column, or 'deductible', if it is there.");
-    private readonly Flag<string?> limit = Flag.Text("--limit", "COL|AMOUNT", "The cap on each ground-up loss, likewise. A blank is no limit.");
-    private readonly Flag<string?> countedAbove = Flag.Text("--counted-above", "COL|AMOUNT", "The deductible above which the tariff's claims were counted. Default: 0, with a warning.");
+    private readonly Argument<string> policies = Flag.File(
+        "POLICIES",
+        "A table with the formulas' columns, and a row for each policy."
+    );
+    private readonly Flag<string?> exposure = Flag.Text(
+        "--exposure",
+        "COL|AMOUNT",
+        "Default: the column that the tariff was fitted to."
+    );
+    private readonly Flag<string?> severity = Flag.Text(
+        "--severity",
+        "MODEL",
+        "A model saved by 'severity fit', in the place of the tariff's own severity."
+    );
+    private readonly Flag<string?> deductible = Flag.Text(
+        "--deductible",
+        "COL|AMOUNT",
+        "Each claim's deductible. It needs --severity. Default: the severity model's column, or 'deductible', if it is there."
+    );
+    private readonly Flag<string?> limit = Flag.Text(
+        "--limit",
+        "COL|AMOUNT",
+        "The cap on each ground-up loss, likewise. A blank is no limit."
+    );
+    private readonly Flag<string?> countedAbove = Flag.Text(
+        "--counted-above",
+        "COL|AMOUNT",
+        "The deductible above which the tariff's claims were counted. Default: 0, with a warning."
+    );
 
     public TariffPriceCommand()
         : base(
@@ -53,6 +76,12 @@ internal sealed class TariffPriceCommand : JobCommand
             }
         );
         var prices = Tariff.Price(tariff, job.Read(policies), options, job.Cancellation);
-        return new(prices, prices.Warnings, () => TariffForms.Of(prices), () => Report.Of(prices), () => new(prices.Table, Columns(tariff, prices)));
+        return new(
+            prices,
+            prices.Warnings,
+            () => TariffForms.Of(prices),
+            () => Report.Of(prices),
+            () => new(prices.Table, Columns(tariff, prices))
+        );
     }
 }

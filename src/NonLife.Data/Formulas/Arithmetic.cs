@@ -51,7 +51,10 @@ internal sealed record Arithmetic(string Text, string[] Columns, Func<Table, dou
     /// <summary>What is undefined stays so, though a comparison or a power of 0 would hide it.</summary>
     public Arithmetic With(Arithmetic other, string text, Func<double, double, double> operation) =>
         new(text, [.. Columns.Union(other.Columns)], table =>
-            [.. Compute(table).Zip(other.Compute(table), (a, b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : operation(a, b))]
+            [
+                .. Compute(table)
+                    .Zip(other.Compute(table), (a, b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : operation(a, b)),
+            ]
         );
 
     /// <summary>Each row's value. A row that has no finite one is refused.</summary>

@@ -16,10 +16,12 @@ internal sealed class ArithmeticParser(FormulaText text)
 
     private int operands;
 
-    public static bool IsFunction(string name) => Arithmetic.Functions.ContainsKey(name) || Arithmetic.Operations.ContainsKey(name);
+    public static bool IsFunction(string name) =>
+        Arithmetic.Functions.ContainsKey(name) || Arithmetic.Operations.ContainsKey(name);
 
     /// <summary>One argument. A lone name is a column even if it is all digits.</summary>
-    public Arithmetic Argument() => text.NameBefore(',', ')') is { } column ? Arithmetic.Of(text.Spelling(column)) : OfColumns(Operation(0));
+    public Arithmetic Argument() =>
+        text.NameBefore(',', ')') is { } column ? Arithmetic.Of(text.Spelling(column)) : OfColumns(Operation(0));
 
     /// <summary>The rest of a call whose opening bracket has been read.</summary>
     public Arithmetic Term(string function) => OfColumns(Call(function));
@@ -38,7 +40,11 @@ internal sealed class ArithmeticParser(FormulaText text)
         while (text.AcceptAny(Operators[precedence]) is { } sign)
         {
             var right = Operation(precedence + 1);
-            left = left.With(right, sign == "/" ? $"{left.Text}/{right.Text}" : $"{left.Text} {sign} {right.Text}", Arithmetic.Operations[sign]);
+            left = left.With(
+                right,
+                sign == "/" ? $"{left.Text}/{right.Text}" : $"{left.Text} {sign} {right.Text}",
+                Arithmetic.Operations[sign]
+            );
         }
 
         return left;
@@ -100,7 +106,10 @@ internal sealed class ArithmeticParser(FormulaText text)
             return first.With(second, $"{name}({first.Text}, {second.Text})", operation);
         }
 
-        text.Expect(')', $"expected an operator or a closing bracket: {name} takes one argument. Put a name with spaces or signs in `backticks`");
+        text.Expect(
+            ')',
+            $"expected an operator or a closing bracket: {name} takes one argument. Put a name with spaces or signs in `backticks`"
+        );
         return first.Map($"{name}({first.Text})", Arithmetic.Functions[name]);
     }
 }

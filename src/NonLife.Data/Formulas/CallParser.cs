@@ -28,7 +28,11 @@ internal sealed class CallParser(FormulaText text)
         {
             "factor" => new(Column(), Function.Factor),
             "random" => new(Column(), Function.Random),
-            "season" => new(Column(), Function.Season, text.Accept(',') ? Whole(MostHarmonics, "a season takes from 1 to {0} harmonics") : 1),
+            "season" => new(
+                Column(),
+                Function.Season,
+                text.Accept(',') ? Whole(MostHarmonics, "a season takes from 1 to {0} harmonics") : 1
+            ),
             "spline" or "ns" => Curve(Function.Spline),
             "poly" => Curve(Function.Poly),
             "cut" => Cut(),
@@ -37,11 +41,17 @@ internal sealed class CallParser(FormulaText text)
                 $"there is no function {Wording.Quote(name)}. The functions are log, log1p, sqrt, I, factor, relevel, cut, spline, poly, season and random"
             ),
         };
-        text.Expect(')', variable.Argument is null && variable.Base is null ? $"expected a closing bracket: {name} takes the name of one column" : "expected a comma or a closing bracket");
+        text.Expect(
+            ')',
+            variable.Argument is null && variable.Base is null
+                ? $"expected a closing bracket: {name} takes the name of one column"
+                : "expected a comma or a closing bracket"
+        );
         return variable;
     }
 
-    private static Variable Of(Arithmetic argument, Function function) => new(argument.Columns[0], function) { Argument = argument };
+    private static Variable Of(Arithmetic argument, Function function) =>
+        new(argument.Columns[0], function) { Argument = argument };
 
     private string Column() => text.Spelling(text.Name());
 
@@ -60,13 +70,18 @@ internal sealed class CallParser(FormulaText text)
     private double Signed()
     {
         var sign = text.Accept('-') ? -1 : 1;
-        return sign * (text.Number() ?? (text.AcceptAny("inf") is null ? throw text.Error("expected a number") : double.PositiveInfinity));
+        return sign
+            * (
+                text.Number() ?? (text.AcceptAny("inf") is null ? throw text.Error("expected a number") : double.PositiveInfinity)
+            );
     }
 
     /// <summary>Increasing numbers, in R's c() or else up to the call's end. Infinite ones are passed over, since outer bands are open anyway.</summary>
-    private Points Numbers()
+    private Breakpoints Numbers()
     {
-        var isListed = text.NameBefore('(') is { } name && (name == "c" ? text.Accept('(') : throw text.Error("expected numbers, as in c(25, 40)"));
+        var isListed =
+            text.NameBefore('(') is { } name
+            && (name == "c" ? text.Accept('(') : throw text.Error("expected numbers, as in c(25, 40)"));
         List<double> values = [];
         while ((values.Count == 0 && text.Peek() != ')') || text.Accept(','))
         {
@@ -95,14 +110,24 @@ internal sealed class CallParser(FormulaText text)
         {
             curve = (Label(), isSpline) switch
             {
-                (null or "df", true) when curve.Size == 0 => curve with { Size = Whole(MostFreedom, "a spline takes from 1 to {0} degrees of freedom") },
-                (null or "degree", false) when curve.Size == 0 => curve with { Size = Whole(MostDegree, "a polynomial takes a degree from 1 to {0}") },
+                (null or "df", true) when curve.Size == 0 => curve with
+                {
+                    Size = Whole(MostFreedom, "a spline takes from 1 to {0} degrees of freedom"),
+                },
+                (null or "degree", false) when curve.Size == 0 => curve with
+                {
+                    Size = Whole(MostDegree, "a polynomial takes a degree from 1 to {0}"),
+                },
                 ("knots", true) => curve with { Breaks = Numbers() },
                 ("range" or "boundary.knots", _) => curve with
                 {
-                    Range = Numbers() is { Values.Length: 2 } ends ? ends : throw text.Error("a range is two finite numbers, as in c(18, 90)"),
+                    Range = Numbers() is { Values.Length: 2 } ends
+                        ? ends
+                        : throw text.Error("a range is two finite numbers, as in c(18, 90)"),
                 },
-                _ => throw text.Error(isSpline ? "a spline takes df or knots, and range" : "a polynomial takes a degree and a range"),
+                _ => throw text.Error(
+                    isSpline ? "a spline takes df or knots, and range" : "a polynomial takes a degree and a range"
+                ),
             };
         }
 
@@ -113,7 +138,8 @@ internal sealed class CallParser(FormulaText text)
             ),
             { Size: > 0, Breaks: not null } => throw text.Error("give a spline's degrees of freedom or its knots, but not both"),
             { Breaks.Values.Length: >= MostFreedom } => throw text.Error($"a spline takes under {MostFreedom} knots"),
-            { Breaks.Values: var knots, Range.Values: var ends } when knots.Any(knot => knot <= ends[0] || knot >= ends[1]) => throw text.Error("the knots must lie inside the range"),
+            { Breaks.Values: var knots, Range.Values: var ends } when knots.Any(knot => knot <= ends[0] || knot >= ends[1]) =>
+                throw text.Error("the knots must lie inside the range"),
             _ => curve,
         };
     }
@@ -124,7 +150,10 @@ internal sealed class CallParser(FormulaText text)
         var argument = new ArithmeticParser(text).Argument();
         text.Expect(',', Usage);
         return Label() is null or "breaks" && Numbers() is { Values: [_, ..] } breaks
-            ? Of(argument, Function.Cut) with { Breaks = breaks }
+            ? Of(argument, Function.Cut) with
+            {
+                Breaks = breaks,
+            }
             : throw text.Error(Usage);
     }
 

@@ -12,7 +12,8 @@ internal static class Curves
         foreach (var (curve, argument, place) in Enumerable.Reverse(FormulaParser.OpenCurves(formula)))
         {
             var own = settings.TryGetValue(curve, out var known) ? known : settings[curve] = Settings(curve, table);
-            formula = $"{formula[..place.Start]}{curve.Function.ToString().ToLowerInvariant()}({argument}, {own}){formula[place.End..]}";
+            formula =
+                $"{formula[..place.Start]}{curve.Function.ToString().ToLowerInvariant()}({argument}, {own}){formula[place.End..]}";
         }
 
         return formula;
@@ -22,7 +23,12 @@ internal static class Curves
     public static double[] Part(Variable curve, double[] values, int part, Execution execution) =>
         curve.Range!.Values is [var lower, var upper] && curve.Function == Function.Poly
             ? CurveBases.polynomial(execution, lower, upper, part + 1, values)
-            : CurveBases.naturalSpline(execution, [curve.Range.Values[0], .. curve.Breaks!.Values, curve.Range.Values[1]], part + 1, values);
+            : CurveBases.naturalSpline(
+                execution,
+                [curve.Range.Values[0], .. curve.Breaks!.Values, curve.Range.Values[1]],
+                part + 1,
+                values
+            );
 
     private static string Settings(Variable curve, Table table)
     {

@@ -89,7 +89,11 @@ public sealed class Design
         var settled = Curves.Settle(formula, table);
         var terms = FormulaParser.Parse(settled);
         var categories = VariablesOf(terms).Where(variable => FormulaLevels.IsCategory(variable, table));
-        return new(settled, terms, categories.ToDictionary(variable => variable.Key, variable => FormulaLevels.Learn(variable, table)));
+        return new(
+            settled,
+            terms,
+            categories.ToDictionary(variable => variable.Key, variable => FormulaLevels.Learn(variable, table))
+        );
     }
 
     /// <summary>A design as it was saved.</summary>
@@ -104,7 +108,10 @@ public sealed class Design
         var unlisted = VariablesOf(terms)
             .Where(variable =>
                 variable.Function is Function.Factor or Function.Random or Function.Cut
-                && (!levels.TryGetValue(variable.Key, out var listed) || (variable.Function == Function.Cut && !FormulaLevels.OfBands(variable).SequenceEqual(listed ?? [])))
+                && (
+                    !levels.TryGetValue(variable.Key, out var listed)
+                    || (variable.Function == Function.Cut && !FormulaLevels.OfBands(variable).SequenceEqual(listed ?? []))
+                )
             )
             .Select(variable => variable.Key);
         var malformed = levels.Where(entry =>
@@ -121,7 +128,8 @@ public sealed class Design
     internal string[] LevelsOf(Variable variable) => levels[variable.Key];
 
     /// <summary>Whether a column of the matrix has a spline or a polynomial in it.</summary>
-    internal bool IsCurved(int column) => termColumns.SelectMany(term => term).ElementAt(column).Any(factor => factor.Variable.IsCurve);
+    internal bool IsCurved(int column) =>
+        termColumns.SelectMany(term => term).ElementAt(column).Any(factor => factor.Variable.IsCurve);
 
     internal double[][] Matrix(Table table) => [.. Columns(table).SelectMany(columns => columns.Expanded())];
 
@@ -254,8 +262,8 @@ public sealed class Design
             return (null, part => Array.ConvertAll(dates, date => Wave(date, part)));
         }
 
-        var values =
-            variable.Argument?.Values(table) ?? (variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable));
+        var values = variable.Argument?.Values(table)
+            ?? (variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable));
         return (null, part => variable.IsCurve ? Curves.Part(variable, values, part, table.Source.Execution) : values);
     }
 }

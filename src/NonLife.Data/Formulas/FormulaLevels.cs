@@ -72,9 +72,9 @@ internal static class FormulaLevels
             return levels;
         }
 
-        var wanted = variable.Function == Function.Cut ? named.Replace(" ", "", StringComparison.Ordinal) : UnicodeForms.Composed(named);
-        var chosen =
-            Array.Find(levels, level => level == wanted)
+        var wanted =
+            variable.Function == Function.Cut ? named.Replace(" ", "", StringComparison.Ordinal) : UnicodeForms.Composed(named);
+        var chosen = Array.Find(levels, level => level == wanted)
             ?? Array.Find(levels, level => level.Equals(wanted, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException(
                 $"{Wording.Quote(variable.Subject)} has no level {Wording.Quote(named)} to be its base. The nearest are {Wording.Nearest(named, levels, 8)}."

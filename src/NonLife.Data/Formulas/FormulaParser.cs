@@ -93,7 +93,9 @@ internal sealed class FormulaParser
         if (text.Accept('('))
         {
             var terms =
-                depth < Limits.FormulaDepth ? Sum(depth + 1) : throw text.Error($"brackets nest more than {Limits.FormulaDepth} deep");
+                depth < Limits.FormulaDepth
+                    ? Sum(depth + 1)
+                    : throw text.Error($"brackets nest more than {Limits.FormulaDepth} deep");
             text.Expect(')', "expected a closing bracket");
             return terms;
         }

@@ -38,7 +38,13 @@ internal sealed partial class FormulaText(string text)
     public string? NameBefore(params ReadOnlySpan<char> signs)
     {
         var start = Position;
-        if (Peek() is { } first && (first == '`' || IsOfName(first)) && Name() is var name && Peek() is { } next && signs.Contains(next))
+        if (
+            Peek() is { } first
+            && (first == '`' || IsOfName(first))
+            && Name() is var name
+            && Peek() is { } next
+            && signs.Contains(next)
+        )
         {
             return name;
         }

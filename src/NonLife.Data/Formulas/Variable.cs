@@ -25,10 +25,10 @@ internal sealed record Variable(string Column, Function Function = Function.None
     public Arithmetic? Argument { get; init; }
 
     /// <summary>A cut's breaks, or a spline's inner knots once they are known.</summary>
-    public Points? Breaks { get; init; }
+    public Breakpoints? Breaks { get; init; }
 
     /// <summary>A curve's two ends, once they are known.</summary>
-    public Points? Range { get; init; }
+    public Breakpoints? Range { get; init; }
 
     /// <summary>The base level, if the formula chooses it.</summary>
     public string? Base { get; init; }
@@ -69,7 +69,7 @@ internal sealed record Variable(string Column, Function Function = Function.None
 }
 
 /// <summary>Increasing numbers, which compare by value.</summary>
-internal sealed record Points(double[] Values)
+internal sealed record Breakpoints(double[] Values)
 {
     /// <summary>The names of the bands that they part, each closed on the right.</summary>
     public string[] Bands =>
@@ -80,7 +80,7 @@ internal sealed record Points(double[] Values)
 
     public int BandOf(double value) => Array.BinarySearch(Values, value) is var found && found >= 0 ? found : ~found;
 
-    public bool Equals(Points? other) => other is not null && Values.AsSpan().SequenceEqual(other.Values);
+    public bool Equals(Breakpoints? other) => other is not null && Values.AsSpan().SequenceEqual(other.Values);
 
     public override int GetHashCode() => Values.Length;
 

@@ -31,7 +31,10 @@ let naturalSpline (execution: Execution) (knots: float[]) (knot: int) (values: f
 
     OrderedParallel.mapRows execution values.Length (fun row ->
         let found = Array.BinarySearch(knots, values[row])
-        let k = Math.Clamp((if found >= 0 then found else ~~~found - 1), 0, knots.Length - 2)
+
+        let k =
+            Math.Clamp((if found >= 0 then found else ~~~found - 1), 0, knots.Length - 2)
+
         let width = knots[k + 1] - knots[k]
         let t = (values[row] - knots[k]) / width
 
@@ -41,7 +44,9 @@ let naturalSpline (execution: Execution) (knots: float[]) (knot: int) (values: f
             elif t > 1.0 then 2.0 * (t - 1.0)
             else t * t * t - t
 
-        (1.0 - t) * heights[k] + t * heights[k + 1] + width * width / 6.0 * (bow (1.0 - t) * bends[k] + bow t * bends[k + 1]))
+        (1.0 - t) * heights[k]
+        + t * heights[k + 1]
+        + width * width / 6.0 * (bow (1.0 - t) * bends[k] + bow t * bends[k + 1]))
 
 /// Legendre's polynomial of a degree from 1 up, on the range from lower to upper. Plain powers of a year would be all but collinear.
 let polynomial (execution: Execution) (lower: float) (upper: float) (degree: int) (values: float[]) : float[] =

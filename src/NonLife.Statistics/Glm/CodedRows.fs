@@ -49,7 +49,13 @@ type internal CodedRows(execution: Execution, rows: int, terms: DesignTerm[]) =
                 let sum = &sums[int cells[i]]
                 sum <- sum + terms[i]
 
-    static let addByPair (down: JoinedCode, across: JoinedCode) (block: CodedBlock) (amounts: float[]) (totals: float[]) (offset: int) =
+    static let addByPair
+        (down: JoinedCode, across: JoinedCode)
+        (block: CodedBlock)
+        (amounts: float[])
+        (totals: float[])
+        (offset: int)
+        =
         let lines = ReadOnlySpan(down.Cells, block.First, block.Count)
         let places = ReadOnlySpan(across.Cells, block.First, lines.Length)
         let terms = ReadOnlySpan(amounts, 0, lines.Length)
@@ -62,7 +68,8 @@ type internal CodedRows(execution: Execution, rows: int, terms: DesignTerm[]) =
 
     let project (block: CodedBlock) (amounts: float[]) (numeric: int) (totals: float[]) (offset: int) : unit =
         codes
-        |> Array.iteri (fun f code -> addByCell code block (times code block amounts block.Spare[1]) totals (offset + cellOffsets[f]))
+        |> Array.iteri (fun f code ->
+            addByCell code block (times code block amounts block.Spare[1]) totals (offset + cellOffsets[f]))
 
         for p in 0 .. numeric - 1 do
             let place = offset + Array.last cellOffsets + p
@@ -82,17 +89,24 @@ type internal CodedRows(execution: Execution, rows: int, terms: DesignTerm[]) =
     /// The linear map from the coefficients of centred columns to those of the columns as they were given.
     member _.Uncentre(coefficients: float[]) : float[] =
         coefficients
-        |> Array.updateAt 0 (coefficients[0] - Array.sumBy (fun column -> column.Centre * coefficients[column.Coefficient]) columns)
+        |> Array.updateAt
+            0
+            (coefficients[0] - Array.sumBy (fun column -> column.Centre * coefficients[column.Coefficient]) columns)
 
     /// Works on each block from one row up to another.
     member _.EachBlock(first: int, next: int, work: CodedBlock -> unit) : unit =
         use scratch = new Scratch()
-        let centred, spare = scratch.Buffers(columns.Length, CodedRows.BlockRows), scratch.Buffers(2, CodedRows.BlockRows)
+
+        let centred, spare =
+            scratch.Buffers(columns.Length, CodedRows.BlockRows), scratch.Buffers(2, CodedRows.BlockRows)
 
         for start in first .. CodedRows.BlockRows .. next - 1 do
             execution.Cancellation.ThrowIfCancellationRequested()
             let count = min CodedRows.BlockRows (next - start)
-            columns |> Array.iteri (fun p column -> Simd.writeLine centred[p] -column.Centre 1.0 column.Values start count)
+
+            columns
+            |> Array.iteri (fun p column -> Simd.writeLine centred[p] -column.Centre 1.0 column.Values start count)
+
             work { First = start; Count = count; Centred = centred; Spare = spare }
 
     /// The function that writes a block's linear predictor at these coefficients.
@@ -132,7 +146,9 @@ type internal CodedRows(execution: Execution, rows: int, terms: DesignTerm[]) =
                 for k in codes[f].Coefficients[cell] do
                     result[k] <- result[k] + totals[offset + cellOffsets[f] + cell]
 
-        columns |> Array.iteri (fun p column -> result[column.Coefficient] <- totals[offset + Array.last cellOffsets + p])
+        columns
+        |> Array.iteri (fun p column -> result[column.Coefficient] <- totals[offset + Array.last cellOffsets + p])
+
         result
 
     /// Adds a block's Xᵀ diag(weights) X to the cross totals, which lie from the offset.
@@ -141,7 +157,12 @@ type internal CodedRows(execution: Execution, rows: int, terms: DesignTerm[]) =
             let amounts = times codes[f] block weights block.Spare[0]
 
             for g in 0 .. f - 1 do
-                addByPair (codes[f], codes[g]) block (times codes[g] block amounts block.Spare[1]) totals (offset + tableOffsets[f][g])
+                addByPair
+                    (codes[f], codes[g])
+                    block
+                    (times codes[g] block amounts block.Spare[1])
+                    totals
+                    (offset + tableOffsets[f][g])
 
             if codes[f].Multipliers.IsSome || not hasPlainPair then
                 addByCell codes[f] block (times codes[f] block amounts block.Spare[1]) totals (offset + cellOffsets[f])
@@ -184,7 +205,9 @@ type internal CodedRows(execution: Execution, rows: int, terms: DesignTerm[]) =
             codes[f].Coefficients |> Array.iteri (fun cell own -> add own own (0.5 * diagonals[cellOffsets[f] + cell]))
 
         for p in 0 .. columns.Length - 1 do
-            let k, products = columns[p].Coefficient, this.Unfold(totals, offset + (p + 1) * projectionLength)
+            let k, products =
+                columns[p].Coefficient, this.Unfold(totals, offset + (p + 1) * projectionLength)
+
             products[k] <- 0.5 * products[k]
             Simd.addScaled halves[k] 1.0 products 0 width
 

@@ -7,9 +7,12 @@ open NonLife.Numerics
 /// A fitted generalised linear model. Glm.fit makes one.
 [<Sealed>]
 type GlmFit
-    internal (sample: GlmSample, effects: GlmEffects, round: RandomVariances.Round, covariances: float[][] list, levelErrors: float[][]) =
+    internal
+    (sample: GlmSample, effects: GlmEffects, round: RandomVariances.Round, covariances: float[][] list, levelErrors: float[][]) =
     // The round's pass holds buffers for every row, which must not live on in the fit.
-    let power, rows, converged = sample.Power, sample.Totals.Length, round.Solution.Converged
+    let power, rows, converged =
+        sample.Power, sample.Totals.Length, round.Solution.Converged
+
     let deviance, dispersion = round.Pass.Deviance, round.Pearson
 
     let deviations =
@@ -38,7 +41,8 @@ type GlmFit
     member _.RandomDeviations: ImmutableArray<float> = Immutable.freeze deviations
 
     /// For each random factor, the standard error of each level's effect as an estimate of its true one.
-    member _.LevelErrors: ImmutableArray<ImmutableArray<float>> = Immutable.freezeRows levelErrors
+    member _.LevelErrors: ImmutableArray<ImmutableArray<float>> =
+        Immutable.freezeRows levelErrors
 
     /// The sum of the rows' weighted unit deviances, not divided by the dispersion.
     member _.Deviance: float = deviance
@@ -51,15 +55,24 @@ type GlmFit
 
     /// The standard error of a sum of coefficients, each times its weight.
     member internal _.StandardError(weights: float[]) : float =
-        let used = [| 0 .. weights.Length - 1 |] |> Array.filter (fun k -> weights[k] <> 0.0)
+        let used =
+            [| 0 .. weights.Length - 1 |] |> Array.filter (fun k -> weights[k] <> 0.0)
+
         largest (fun covariance -> used |> Array.sumBy (fun k -> weights[k] * Simd.inner weights covariance[k]))
 
 /// Generalised linear models with a log link, for tariffs: Poisson, gamma and Tweedie, with factors shrunk by credibility.
 [<RequireQualifiedAccess>]
 module Glm =
     /// The rows to fit. The power is from 1 to 2, each total from 0 up and each weight above 0.
-    let sample (power: float) (factors: RatingFactors) (totals: ImmutableArray<float>) (weights: ImmutableArray<float>) : GlmSample =
-        let totals, weights, rows = Immutable.view totals, Immutable.view weights, factors.Covariates.Rows
+    let sample
+        (power: float)
+        (factors: RatingFactors)
+        (totals: ImmutableArray<float>)
+        (weights: ImmutableArray<float>)
+        : GlmSample =
+        let totals, weights, rows =
+            Immutable.view totals, Immutable.view weights, factors.Covariates.Rows
+
         Input.within "variance's power" 1.0 2.0 power
 
         if totals.Length <> rows || weights.Length <> rows then
@@ -70,13 +83,16 @@ module Glm =
         GlmSample(power, factors, totals, weights)
 
     let private check (sample: GlmSample) : unit =
-        let totals, coefficients = Immutable.view sample.Totals, 1 + sample.Factors.Covariates.Columns
+        let totals, coefficients =
+            Immutable.view sample.Totals, 1 + sample.Factors.Covariates.Columns
 
         if Array.forall (fun total -> total = 0.0) totals then
             Input.fail "Every total is 0, so there is nothing to fit."
 
         if totals.Length <= coefficients then
-            Input.failSetting "Formula" $"There are {totals.Length} rows for {coefficients} coefficients. Take terms out of the formula."
+            Input.failSetting
+                "Formula"
+                $"There are {totals.Length} rows for {coefficients} coefficients. Take terms out of the formula."
 
         for factor in sample.Factors.Random do
             if Array.contains -1 factor.Codes then
@@ -102,7 +118,9 @@ module Glm =
         check sample
         let rows, last = GlmRows(execution, sample), sample.Factors.Covariates.Columns
         let round = RandomVariances.solve execution rows
-        let uncentre = Array.map rows.Coded.Uncentre >> Array.transpose >> Array.map rows.Coded.Uncentre
+
+        let uncentre =
+            Array.map rows.Coded.Uncentre >> Array.transpose >> Array.map rows.Coded.Uncentre
 
         let covariances =
             [ uncentre (sandwich execution rows round)
@@ -121,7 +139,8 @@ module Glm =
                 Immutable.freezeRows (Array.init round.Ridges.Length (RandomVariances.levelEffects rows round.Solution.Point)) }
 
         let levelErrors =
-            Array.mapi levelVariances sample.Factors.Random |> Array.map (Array.map (fun entry -> sqrt (round.Dispersion * entry)))
+            Array.mapi levelVariances sample.Factors.Random
+            |> Array.map (Array.map (fun entry -> sqrt (round.Dispersion * entry)))
 
         GlmFit(sample, effects, round, covariances, levelErrors)
 

@@ -46,7 +46,8 @@ type internal GlmRows(execution: Execution, sample: GlmSample) =
     let eliminated =
         random |> Array.tryFindIndex (fun factor -> factor.Levels = Array.max (Array.map _.Levels random))
 
-    let denseFactors = random |> Array.indexed |> Array.filter (fun (k, _) -> Some k <> eliminated)
+    let denseFactors =
+        random |> Array.indexed |> Array.filter (fun (k, _) -> Some k <> eliminated)
 
     do
         if Array.sumBy (fun (_, factor) -> factor.Levels) denseFactors > MostDenseLevels then
@@ -59,7 +60,9 @@ type internal GlmRows(execution: Execution, sample: GlmSample) =
         match eliminated with
         | None -> [| 0 |], None
         | Some k ->
-            let counts, order = Array.zeroCreate<int> random[k].Levels, Array.zeroCreate<int> rows
+            let counts, order =
+                Array.zeroCreate<int> random[k].Levels, Array.zeroCreate<int> rows
+
             random[k].Codes |> Array.iter (fun code -> counts[code] <- counts[code] + 1)
             let next = Array.scan (+) 0 counts
 
@@ -73,7 +76,9 @@ type internal GlmRows(execution: Execution, sample: GlmSample) =
     let inOrder (values: 'T[]) : 'T[] =
         order |> Option.fold (fun all order -> Array.map (Array.get all) order) values
 
-    let totals, weights = inOrder (Immutable.view sample.Totals), inOrder (Immutable.view sample.Weights)
+    let totals, weights =
+        inOrder (Immutable.view sample.Totals), inOrder (Immutable.view sample.Weights)
+
     let levels = eliminated |> Option.fold (fun _ k -> inOrder random[k].Codes) [||]
 
     let coded =
@@ -148,7 +153,9 @@ type internal GlmRows(execution: Execution, sample: GlmSample) =
 
     /// Where a random factor that is not eliminated has its first coefficient.
     member _.FirstOf(factor: int) : int =
-        1 + sample.Factors.Covariates.Columns + (denseFactors |> Array.sumBy (fun (k, own) -> if k < factor then own.Levels else 0))
+        1
+        + sample.Factors.Covariates.Columns
+        + (denseFactors |> Array.sumBy (fun (k, own) -> if k < factor then own.Levels else 0))
 
     /// The most that a step moves any row's log μ.
     member _.LargestMove(step: GlmPoint) : float =
@@ -173,7 +180,8 @@ type internal GlmRows(execution: Execution, sample: GlmSample) =
 
     /// The log-likelihood and its gradient, with up to two matrices.
     member _.Pass(point: GlmPoint, matrices: RowWeight list, measures: bool) : GlmPass =
-        let predict, kinds, firstCross = predictor point, Array.ofList matrices, 3 + coded.ProjectionLength
+        let predict, kinds, firstCross =
+            predictor point, Array.ofList matrices, 3 + coded.ProjectionLength
 
         let addBlock (sums: float[]) (buffers: float[][]) (block: CodedBlock) =
             let terms, observed, fitted, scores = buffers[0], buffers[1], buffers[2], buffers[3]
@@ -215,12 +223,19 @@ type internal GlmRows(execution: Execution, sample: GlmSample) =
             OrderedParallel.sum execution ((rows - 1) / runRows + 1) (fun run ->
                 use scratch = new Scratch()
                 let sums = Array.zeroCreate<float>(firstCross + kinds.Length * coded.CrossLength)
-                coded.EachBlock(run * runRows, min rows ((run + 1) * runRows), addBlock sums (scratch.Buffers(4, CodedRows.BlockRows)))
+
+                coded.EachBlock(
+                    run * runRows,
+                    min rows ((run + 1) * runRows),
+                    addBlock sums (scratch.Buffers(4, CodedRows.BlockRows))
+                )
+
                 sums)
 
         { LogLikelihood = sums[0]
           Gradient = coded.Unfold(sums, 3)
-          Matrices = OrderedParallel.map execution kinds.Length (fun m -> coded.UnfoldCross(sums, firstCross + m * coded.CrossLength))
+          Matrices =
+            OrderedParallel.map execution kinds.Length (fun m -> coded.UnfoldCross(sums, firstCross + m * coded.CrossLength))
           ByRow = byRow
           Deviance = sums[1]
           Pearson = sums[2] }

@@ -17,7 +17,11 @@ let private LongestMove = 2.0
 let private NearDecrement = 200.0
 
 [<Literal>]
-let private FinalDecrement = 1e-10
+let private FinalDecrement = 1e-13
+
+/// Under this the likelihood is all but at its top. Rounding may keep the decrement from falling further.
+[<Literal>]
+let private SmallDecrement = 1e-6
 
 /// Where a search ended.
 [<NoComparison; NoEquality>]
@@ -25,16 +29,22 @@ type Solution = { Point: GlmPoint; Converged: bool }
 
 /// The point at which every row has the overall mean.
 let start (rows: GlmRows) : GlmPoint =
-    let sum (values: System.Collections.Immutable.ImmutableArray<float>) = Simd.sum (Immutable.view values) values.Length
+    let sum (values: System.Collections.Immutable.ImmutableArray<float>) =
+        Simd.sum (Immutable.view values) values.Length
 
     { Dense = Array.init rows.Coded.Width (fun k -> if k = 0 then log (sum rows.Sample.Totals / sum rows.Sample.Weights) else 0.0)
       Eliminated = Array.zeroCreate (rows.LevelStarts.Length - 1) }
 
 /// The information that goes with one row that has a claim. It takes the unit of money out of the search's thresholds.
 let informationPerClaim (rows: GlmRows) : float =
-    let totals, weights = Immutable.view rows.Sample.Totals, Immutable.view rows.Sample.Weights
+    let totals, weights =
+        Immutable.view rows.Sample.Totals, Immutable.view rows.Sample.Weights
+
     let total, weight = Simd.sum totals totals.Length, Simd.sum weights weights.Length
-    let withClaims = totals.Length - System.MemoryExtensions.Count(System.ReadOnlySpan totals, 0.0)
+
+    let withClaims =
+        totals.Length - System.MemoryExtensions.Count(System.ReadOnlySpan totals, 0.0)
+
     weight * (total / weight) ** (2.0 - rows.Sample.Power) / float withClaims
 
 /// Each dense coefficient's ridge: its random factor's, or 0.
@@ -48,7 +58,13 @@ let addDiagonal (diagonal: float[]) (matrix: float[][]) : float[][] =
     matrix |> Array.mapi (fun k row -> Array.updateAt k (row[k] + diagonal[k]) row)
 
 /// The pass's first matrix and its gradient, under the ridges and without the eliminated levels.
-let normalEquations (execution: Execution) (rows: GlmRows) (ridges: float[]) (point: GlmPoint) (pass: GlmPass) : float[][] * float[] =
+let normalEquations
+    (execution: Execution)
+    (rows: GlmRows)
+    (ridges: float[])
+    (point: GlmPoint)
+    (pass: GlmPass)
+    : float[][] * float[] =
     let matrix, gradient =
         match rows.Eliminated with
         | Some k -> Elimination.reduce execution rows ridges[k] point pass
@@ -72,7 +88,10 @@ let private checkPivots (rows: GlmRows) (matrix: float[][]) (lower: float[][]) :
 /// Where the likelihood has stopped rising and the steps stay long, the mean of some rows without a claim is running to 0.
 let private failRunaway (rows: GlmRows) (step: GlmPoint) : 'T =
     let design = rows.Sample.Factors.Covariates
-    let reach (k: int) = abs step.Dense[k + 1] * (snd design.Ranges[k] - fst design.Ranges[k])
+
+    let reach (k: int) =
+        abs step.Dense[k + 1] * (snd design.Ranges[k] - fst design.Ranges[k])
+
     let name = design.Names[List.maxBy reach [ 0 .. design.Columns - 1 ]]
 
     raise (
@@ -85,14 +104,18 @@ let private failRunaway (rows: GlmRows) (step: GlmPoint) : 'T =
 
 let private moved (point: GlmPoint) (share: float) (step: GlmPoint) : GlmPoint =
     let along = Array.map2 (fun value change -> value + share * change)
-    { Dense = along point.Dense step.Dense; Eliminated = along point.Eliminated step.Eliminated }
+
+    { Dense = along point.Dense step.Dense
+      Eliminated = along point.Eliminated step.Eliminated }
 
 /// Climbs from a point. The first step is Fisher's, whose matrix is singular only if the covariates are collinear.
 let solve (execution: Execution) (rows: GlmRows) (ridges: float[]) (start: GlmPoint) : Solution =
     let unit, diagonal = informationPerClaim rows, denseRidges rows ridges
 
     let penalised (point: GlmPoint) (pass: GlmPass) =
-        let ofLevels = rows.Eliminated |> Option.fold (fun _ k -> ridges[k] * Simd.inner point.Eliminated point.Eliminated) 0.0
+        let ofLevels =
+            rows.Eliminated |> Option.fold (fun _ k -> ridges[k] * Simd.inner point.Eliminated point.Eliminated) 0.0
+
         pass.LogLikelihood - 0.5 * (ofLevels + Simd.inner diagonal (Array.map2 (*) point.Dense point.Dense))
 
     let newtonStep (count: int) (point: GlmPoint) (pass: GlmPass) (kept: float[][]) =
@@ -120,10 +143,12 @@ let solve (execution: Execution) (rows: GlmRows) (ridges: float[]) (start: GlmPo
         let step, decrement, lower = newtonStep count point pass kept
         let isQuick = decrement < 0.05 * lastDecrement
 
-        if decrement < FinalDecrement || (decrement < 1e-6 && decrement > 0.9 * lastDecrement && pass.Matrices.Length > 0) then
-            if not isQuick && rows.LargestMove step > 0.1 then
-                failRunaway rows step
+        let isStalled =
+            decrement < SmallDecrement && not isQuick && pass.Matrices.Length > 0
 
+        if isStalled && rows.LargestMove step > 0.5 then
+            failRunaway rows step
+        elif decrement < FinalDecrement || (isStalled && decrement > 0.9 * lastDecrement) then
             { Point = moved point 1.0 step; Converged = true }
         elif count = MostSteps || not (decrement < infinity) then
             { Point = point; Converged = false }
@@ -141,7 +166,9 @@ let solve (execution: Execution) (rows: GlmRows) (ridges: float[]) (start: GlmPo
                 else
                     shorten (0.5 * share)
 
-            let next, nextPass = shorten (if decrement < 1.0 then 1.0 else min 1.0 (LongestMove / rows.LargestMove step))
+            let next, nextPass =
+                shorten (if decrement < 1.0 then 1.0 else min 1.0 (LongestMove / rows.LargestMove step))
+
             climb (count + 1) next nextPass (lower, decrement)
 
     climb 0 start (rows.Pass(start, [ RowWeight.Information ], false)) ([||], infinity)

@@ -98,7 +98,8 @@ module internal JoinedCodes =
             (if plain.IsEmpty then [ [] ] else packFor rows plain) @ List.map List.singleton multiplied
             |> List.map (join execution rows)
 
-        [| { codes.Head with Coefficients = codes.Head.Coefficients |> Array.map (Array.append [| 0 |]) }
+        [| { codes.Head with
+               Coefficients = codes.Head.Coefficients |> Array.map (Array.append [| 0 |]) }
            yield! codes.Tail |],
         [| for term, first in placed do
                match term with

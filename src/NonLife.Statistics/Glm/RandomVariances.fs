@@ -38,18 +38,28 @@ let levelEffects (rows: GlmRows) (point: GlmPoint) (factor: int) : float[] =
 
 let private solveAt (execution: Execution) (rows: GlmRows) (ridges: float[]) (start: GlmPoint) : Round =
     let solution = GlmSearch.solve execution rows ridges start
-    let pass = rows.Pass(solution.Point, [ RowWeight.Information; RowWeight.SquaredScore ], true)
-    let information, _ = GlmSearch.normalEquations execution rows ridges solution.Point pass
+
+    let pass =
+        rows.Pass(solution.Point, [ RowWeight.Information; RowWeight.SquaredScore ], true)
+
+    let information, _ =
+        GlmSearch.normalEquations execution rows ridges solution.Point pass
+
     let inverse = Cholesky.inverse (GlmSearch.factorise information)
 
     let effectiveLevels (k: int) (factor: RandomFactor) =
         if Some k = rows.Eliminated then
             Elimination.effectiveLevels execution rows ridges[k] pass inverse
         else
-            Array.sum (Array.init factor.Levels (fun level -> 1.0 - ridges[k] * inverse[rows.FirstOf k + level][rows.FirstOf k + level]))
+            Array.sum (
+                Array.init factor.Levels (fun level -> 1.0 - ridges[k] * inverse[rows.FirstOf k + level][rows.FirstOf k + level])
+            )
 
     let effective = Array.mapi effectiveLevels rows.Sample.Factors.Random
-    let freedom = float (rows.Coded.Rows - 1 - rows.Sample.Factors.Covariates.Columns) - Array.sum effective
+
+    let freedom =
+        float (rows.Coded.Rows - 1 - rows.Sample.Factors.Covariates.Columns) - Array.sum effective
+
     let pearson = if freedom > 0.0 then pass.Pearson / freedom else nan
 
     { Solution = solution
@@ -73,7 +83,10 @@ let private gaps (rows: GlmRows) (round: Round) : float[] =
 
         // A factor that the covariates explain wholly has no effective level, and 0 over 0.
         let variance =
-            if round.EffectiveLevels[k] > 1e-9 then Simd.inner effects effects / round.EffectiveLevels[k] else 0.0
+            if round.EffectiveLevels[k] > 1e-9 then
+                Simd.inner effects effects / round.EffectiveLevels[k]
+            else
+                0.0
 
         log (round.Dispersion / max variance (0.5 * LeastVariance) / ridge))
 
@@ -85,7 +98,10 @@ let solve (execution: Execution) (rows: GlmRows) : Round =
 
         let move (k: int) (gap: float) =
             let slope = if lastMoves[k] = 0.0 then -1.0 else (gap - lastGaps[k]) / lastMoves[k]
-            let reach = if slope < 0.0 then -gap / slope else float (sign gap) * max (abs gap) (2.0 * abs lastMoves[k])
+
+            let reach =
+                if slope < 0.0 then -gap / slope else float (sign gap) * max (abs gap) (2.0 * abs lastMoves[k])
+
             min (Math.Clamp(reach, -2.0, 2.0)) (log (2.0 * round.Dispersion / LeastVariance / round.Ridges[k]))
 
         if not (round.Solution.Converged && Array.forall Double.IsFinite now) || count = MostRounds then

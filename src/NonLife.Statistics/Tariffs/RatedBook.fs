@@ -47,7 +47,8 @@ type internal RatedBook(experience: ClaimsExperience, claimRates: ImmutableArray
                     { Policies = sofar.Policies + 1
                       Exposure = sofar.Exposure + exposures[row]
                       Claims = sofar.Claims + claims[row]
-                      ExpectedClaims = sofar.ExpectedClaims + (if frequencies.Length = 0 then 0.0 else exposures[row] * frequencies[row])
+                      ExpectedClaims =
+                        sofar.ExpectedClaims + (if frequencies.Length = 0 then 0.0 else exposures[row] * frequencies[row])
                       Actual = sofar.Actual + amounts[row]
                       Expected = sofar.Expected + exposures[row] * rates[row]
                       LargestRow = if amounts[row] > sofar.Largest then row else sofar.LargestRow

@@ -26,8 +26,13 @@ type ClaimsExperience internal (exposures: float[], claims: float[], amounts: fl
 [<RequireQualifiedAccess>]
 module Ratemaking =
     /// Checks the policies. A claim may have no amount, but an amount needs a claim, and a claim needs exposure.
-    let experience (exposures: ImmutableArray<float>) (claims: ImmutableArray<float>) (amounts: ImmutableArray<float>) : ClaimsExperience =
-        let exposures, claims, amounts = Immutable.view exposures, Immutable.view claims, Immutable.view amounts
+    let experience
+        (exposures: ImmutableArray<float>)
+        (claims: ImmutableArray<float>)
+        (amounts: ImmutableArray<float>)
+        : ClaimsExperience =
+        let exposures, claims, amounts =
+            Immutable.view exposures, Immutable.view claims, Immutable.view amounts
 
         if claims.Length <> exposures.Length || amounts.Length <> exposures.Length then
             Input.fail $"There are {claims.Length} counts and {amounts.Length} amounts for {exposures.Length} exposures."
@@ -96,7 +101,7 @@ module Ratemaking =
 
         Array.filter (fun level -> not isClaimed[level]) [| 0 .. levels - 1 |]
 
-    /// The expected payment on a counted claim, under a deductible and a cap on the ground-up loss (Fung, Badescu and Lin 2022, section 6).
+    /// The expected payment on a counted claim, under a deductible and a cap on the ground-up loss (Fung, Badescu and Lin 2022, section 7.3).
     /// Where only the losses above some amount were counted, each stands for 1 / P(loss > amount) ground-up ones. A nil claim pays nothing.
     let claimCost (loss: IDistribution) (notNil: float) (countedAbove: float) (deductible: float) (limit: float) : float =
         Input.probability "probability that a claim is not nil" notNil

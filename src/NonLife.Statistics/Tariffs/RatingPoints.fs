@@ -35,8 +35,11 @@ let cellOf (points: float[]) (value: float) : int =
     if found >= 0 then found else min ~~~found (points.Length - 1)
 
 let spread (execution: Execution) (values: float[]) (exposures: ImmutableArray<float>) : Spread =
-    let sorted, weights = Empirical.sortWeightedOn execution values (Immutable.view exposures)
-    let quantiles = Empirical.quantiles sorted weights [| for k in 1..19 -> float k / 20.0 |]
+    let sorted, weights =
+        Empirical.sortWeightedOn execution values (Immutable.view exposures)
+
+    let quantiles =
+        Empirical.quantiles sorted weights [| for k in 1..19 -> float k / 20.0 |]
 
     let distinct =
         [| for k in 0 .. sorted.Length - 1 do
@@ -56,7 +59,9 @@ let spread (execution: Execution) (values: float[]) (exposures: ImmutableArray<f
             |> Array.distinct
             |> Array.sort
 
-    { Candidates = candidates; Quantiles = Array.map (cellOf candidates) quantiles; Median = quantiles[9] }
+    { Candidates = candidates
+      Quantiles = Array.map (cellOf candidates) quantiles
+      Median = quantiles[9] }
 
 /// The table's points, given one or more curves of rates at the candidates. A stretch is split at its worst candidate until
 /// straight lines are close enough to every curve.
@@ -66,7 +71,9 @@ let choose (spread: Spread) (curves: float[][]) : float[] =
     let rec between (low: int, high: int) : int list =
         let miss (k: int) =
             let share = (xs[k] - xs[low]) / (xs[high] - xs[low])
-            curves |> Array.fold (fun worst ys -> max worst (abs ((ys[low] + share * (ys[high] - ys[low])) / ys[k] - 1.0))) 0.0
+
+            curves
+            |> Array.fold (fun worst ys -> max worst (abs ((ys[low] + share * (ys[high] - ys[low])) / ys[k] - 1.0))) 0.0
 
         match if high - low > 1 then Some(List.maxBy miss [ low + 1 .. high - 1 ]) else None with
         | Some worst when miss worst > Tolerance -> between (low, worst) @ between (worst, high)

@@ -21,18 +21,25 @@ let ofRows (book: RatedBook) (rowNumber: Func<int, int>) : ModelWarning list =
 
     let expectedClaims (row: int) =
         policies.Exposures[row]
-        * (if book.Frequencies.Length > 0 then book.Frequencies[row] else book.Rates[row] * total.Claims / total.Expected)
+        * (if book.Frequencies.Length > 0 then
+               book.Frequencies[row]
+           else
+               book.Rates[row] * total.Claims / total.Expected)
 
     let oddness (row: int) =
         let claims, expected = policies.Claims[row], expectedClaims row
         max (claims / (1.0 + expected)) (expected / (1.0 + claims))
 
-    let odd = seq { 0 .. policies.Count - 1 } |> Seq.filter (fun row -> oddness row >= 10.0) |> Array.ofSeq
+    let odd =
+        seq { 0 .. policies.Count - 1 } |> Seq.filter (fun row -> oddness row >= 10.0) |> Array.ofSeq
+
     let share = total.Largest / total.Actual
 
     [ if odd.Length > 0 then
           let row = Array.maxBy oddness odd
-          let others = if odd.Length > 1 then $" {Input.rough odd.Length} rows are as far out of line." else ""
+
+          let others =
+              if odd.Length > 1 then $" {Input.rough odd.Length} rows are as far out of line." else ""
 
           warning
               WarningKind.DominantRow
@@ -82,7 +89,10 @@ let ofLevels (factor: string) (levels: string[]) (cells: CellExperience[]) (rowN
               WarningKind.Imprecise
               ($"In '{factor}', {thin.Length} of {cells.Length} levels have under {Input.show FewClaims} claims, such as '{levels[k]}' with {Input.rough cells[k].Claims}. "
                + "Their relativities are mostly chance. Merge them with others, or shrink them with random().")
-      match all |> List.filter (fun k -> cells[k].Claims >= FewClaims && shareOf k > 0.5 && cells[k].Policies >= int FewClaims) with
+      match
+          all
+          |> List.filter (fun k -> cells[k].Claims >= FewClaims && shareOf k > 0.5 && cells[k].Policies >= int FewClaims)
+      with
       | [] -> ()
       | carried ->
           let k = List.maxBy shareOf carried
@@ -101,10 +111,15 @@ let ofCurve (book: RatedBook) (factor: string) (points: float[]) (cells: CellExp
         let sum = RatedBook.Sum(Seq.map (Array.get cells) stretch)
 
         let actual, expected, variance =
-            if isCount then sum.Claims, sum.ExpectedClaims, book.CountVariance else sum.Actual, sum.Expected, book.AmountVariance
+            if isCount then
+                sum.Claims, sum.ExpectedClaims, book.CountVariance
+            else
+                sum.Actual, sum.Expected, book.AmountVariance
 
         // Amounts are too skewed for a normal test of few claims.
-        let isJudged = abs (actual / expected - 1.0) > 0.1 && (if isCount then expected >= 20.0 else sum.Claims >= 300.0)
+        let isJudged =
+            abs (actual / expected - 1.0) > 0.1 && (if isCount then expected >= 20.0 else sum.Claims >= 300.0)
+
         stretch, actual, expected, (if isJudged then abs (actual - expected) / sqrt (variance * expected) else 0.0)
 
     let stretch, actual, expected, errors =
@@ -120,6 +135,31 @@ let ofCurve (book: RatedBook) (factor: string) (points: float[]) (cells: CellExp
                + $"are {gap actual expected} what the tariff expects, which is {Input.rough errors} standard errors. "
                + "Give it more freedom, with spline() or cut().") ]
 
+/// Whether a table with a numeric column runs to a relativity that the claims do not support, as a spline can in a long tail.
+let ofRunaway (factor: string) (levels: string[]) (rates: Relativities.Rate[]) : ModelWarning list =
+    let reach (k: int) =
+        Array.append rates[k].Parts [| rates[k].Value |] |> Array.map (log >> abs) |> Array.max
+
+    match
+        [ 0 .. rates.Length - 1 ]
+        |> List.filter (fun k -> reach k > log 5.0 && rates[k].Upper > 20.0 * rates[k].Lower)
+    with
+    | [] -> []
+    | wild ->
+        let k = List.maxBy reach wild
+
+        let stretch =
+            if wild.Length = 1 then
+                $"at {levels[k]}"
+            else
+                $"in {wild.Length} rows of its table, from {levels[wild.Head]} to {levels[List.last wild]}"
+
+        [ warning
+              WarningKind.Extrapolation
+              ($"The curve of '{factor}' runs away where there are few claims, {stretch}. At {levels[k]} the relativity is {Input.rough rates[k].Value}, "
+               + $"with a 95%% interval from {Input.rough rates[k].Lower} to {Input.rough rates[k].Upper}. "
+               + "Do not price such policies with it. Take the column's log, or cap it with pmin() or pmax(), inside the curve.") ]
+
 /// The premiums are not rebalanced, so on the fitted policies they can miss the amounts.
 let ofBalance (book: RatedBook) : ModelWarning list =
     let total = book.Total
@@ -128,7 +168,8 @@ let ofBalance (book: RatedBook) : ModelWarning list =
           warning
               WarningKind.PoorFit
               ($"The fitted policies' amounts, {Input.rough total.Actual}, are {gap total.Actual total.Expected} their premiums, {Input.rough total.Expected}. "
-               + $"The tariff is not rebalanced: to meet them, multiply the base rate by {Input.rough (total.Actual / total.Expected)}.") ]
+               + "The tariff is not rebalanced. Look at actual against expected by level: if the gap is in all alike, it can go on the base rate, "
+               + "and if it is in a few, the formula is at fault.") ]
 
 /// The standard error of the held-out amount less its premium. It holds the error of the fitted level too.
 let holdoutError (fitted: RatedBook) (heldOut: RatedBook) : float =

@@ -36,7 +36,9 @@ module TariffScores =
         if rates.Length <> experience.Count then
             Input.fail $"There are {rates.Length} rates for {experience.Count} policies."
 
-        let sorted, order = Array.copy (Immutable.view rates), Array.init experience.Count id
+        let sorted, order =
+            Array.copy (Immutable.view rates), Array.init experience.Count id
+
         Array.Sort(sorted, order)
         let total = Array.sum (Immutable.view experience.Exposures)
         let tenths = Array.create 10 { Exposure = 0.0; Actual = 0.0; Expected = 0.0 }
@@ -61,10 +63,12 @@ module TariffScores =
 
     /// The deviance of held-out rows under the effects that were fitted to other rows.
     let deviance (fitted: GlmSample) (effects: GlmEffects) (heldOut: GlmSample) : DevianceScore =
-        let flat = Array.sum (Immutable.view fitted.Totals) / Array.sum (Immutable.view fitted.Weights)
+        let flat =
+            Array.sum (Immutable.view fitted.Totals) / Array.sum (Immutable.view fitted.Weights)
 
         let ofRow (row: int) (mean: float) =
-            heldOut.Weights[row] * GlmLikelihood.unitDeviance heldOut.Power (heldOut.Totals[row] / heldOut.Weights[row]) mean
+            heldOut.Weights[row]
+            * GlmLikelihood.unitDeviance heldOut.Power (heldOut.Totals[row] / heldOut.Weights[row]) mean
 
         let own = Array.mapi ofRow (Immutable.view (Glm.predict effects heldOut.Factors))
         let differences = own |> Array.mapi (fun row deviance -> deviance - ofRow row flat)

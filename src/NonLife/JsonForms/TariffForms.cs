@@ -25,5 +25,14 @@ internal static class TariffForms
             new { fit.Holdout }
         );
 
-    public static JsonForm Of(TariffPrices prices) => new(new { prices.Exposure, prices.ExpectedClaims, prices.PurePremium, prices.Rows });
+    public static JsonForm Of(TariffPrices prices) =>
+        new(
+            new
+            {
+                prices.Exposure,
+                prices.ExpectedClaims,
+                prices.PurePremium,
+                prices.Rows,
+            }
+        );
 }

@@ -16,7 +16,8 @@ internal static class ModelFile
             {
                 format = Format,
                 version = version == 1 && HasLaterFormula(JsonSerializer.SerializeToElement(model, Json.Options)) ? 2 : version,
- kind, model,
+                kind,
+                model,
             }
         );
 

@@ -45,10 +45,16 @@ internal sealed record StoredPart(
             Covariates.Count == design.ColumnNames.Count
             && Covariates.All(range => range is not null)
             && Fit.RandomFactors.All(factor => factor is not null)
-            && LevelEffects.Select(effects => effects?.Count(double.IsFinite) ?? 0).SequenceEqual(design.RandomFactors.Select(factor => design.LevelsOf(factor).Length))
+            && LevelEffects
+                .Select(effects => effects?.Count(double.IsFinite) ?? 0)
+                .SequenceEqual(design.RandomFactors.Select(factor => design.LevelsOf(factor).Length))
             && LevelEffects.All(effects => effects.All(double.IsFinite));
         return isWhole
-            ? new(design, new(Estimates.Values(Fit.Coefficients, design.CoefficientNames()).Freeze(), LevelEffects.FreezeRows()), Covariates)
+            ? new(
+                design,
+                new(Estimates.Values(Fit.Coefficients, design.CoefficientNames()).Freeze(), LevelEffects.FreezeRows()),
+                Covariates
+            )
             : throw new InputException("It is damaged: a list does not match the formula.");
     }
 }
@@ -58,7 +64,11 @@ internal sealed record PartRater(Design Design, GlmEffects Effects, IReadOnlyLis
 {
     public static RatingFactors Bind(Design design, Table table) =>
         design.RandomFactors.Aggregate(new RatingFactors(design.Bind(table)), (factors, variable) =>
-            factors.WithRandom(variable.Column, design.LevelsOf(variable).Length, FormulaLevels.Codes(variable, design.LevelsOf(variable), table))
+            factors.WithRandom(
+                variable.Column,
+                design.LevelsOf(variable).Length,
+                FormulaLevels.Codes(variable, design.LevelsOf(variable), table)
+            )
         );
 
     public System.Collections.Immutable.ImmutableArray<double> Means(Table table) => Glm.predict(Effects, Bind(Design, table));

@@ -31,7 +31,8 @@ public sealed class TariffModel : Printable
 
     internal IReadOnlyList<PartRater> Raters { get; }
 
-    internal IEnumerable<(string Name, TariffPart Part)> NamedParts => PartNames(Method).Zip(stored.Parts, (name, part) => (name, part.Fit));
+    internal IEnumerable<(string Name, TariffPart Part)> NamedParts =>
+        PartNames(Method).Zip(stored.Parts, (name, part) => (name, part.Fit));
 
     /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
@@ -49,7 +50,8 @@ public sealed class TariffModel : Printable
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
     /// <summary>A summary in tables.</summary>
-    public override string ToString() => new Summary(TariffSummary.Title(this), [.. TariffSummary.Parts(this)], Warnings).ToString();
+    public override string ToString() =>
+        new Summary(TariffSummary.Title(this), [.. TariffSummary.Parts(this)], Warnings).ToString();
 
     internal static string[] PartNames(TariffMethod method) =>
         method == TariffMethod.Tweedie ? ["pure premium"] : ["frequency", "severity"];

@@ -49,4 +49,5 @@ let tests =
           group "bundles" Invariants.Bundles
           group "credit" Invariants.Credit
           group "reinsurance" Invariants.Reinsurance
-          group "reserves" Invariants.Reserves ]
+          group "reserves" Invariants.Reserves
+          group "tariffs" Invariants.Tariffs ]

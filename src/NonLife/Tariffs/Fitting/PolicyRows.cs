@@ -13,7 +13,11 @@ internal sealed record PolicyRows(Table Table, ClaimsExperience Experience)
         CheckColumns(table, options);
         if (options.DropIncomplete)
         {
-            table = RowFilter.Complete(table, NeededColumn.All([options.Exposure, .. options.Formulas.SelectMany(Design.ColumnsOf)]), warnings);
+            table = RowFilter.Complete(
+                table,
+                NeededColumn.All([options.Exposure, .. options.Formulas.SelectMany(Design.ColumnsOf)]),
+                warnings
+            );
         }
 
         table.RequireZerosWritten(options.Claims, "no claim");
@@ -31,7 +35,13 @@ internal sealed record PolicyRows(Table Table, ClaimsExperience Experience)
 
         var experience = Interop.OnTable(
             table,
-            field => field switch { "Exposure" => options.Exposure, "Claims" => options.Claims, _ => options.Amount },
+            field =>
+                field switch
+                {
+                    "Exposure" => options.Exposure,
+                    "Claims" => options.Claims,
+                    _ => options.Amount,
+                },
             () => Ratemaking.experience(exposures.Freeze(), claims.Freeze(), amounts.Freeze())
         );
         if (Array.FindIndex(claims, count => !double.IsInteger(count)) is >= 0 and var first)
@@ -56,14 +66,18 @@ internal sealed record PolicyRows(Table Table, ClaimsExperience Experience)
         if (setting.IsColumn)
         {
             Table.RequireZerosWritten(holdout, "a policy that is fitted");
-            flags = Covariates.IsCategory(Table, holdout) ? Table.Flags(holdout) : Array.ConvertAll(setting.Read(), value => value != 0);
+            flags = Covariates.IsCategory(Table, holdout)
+                ? Table.Flags(holdout)
+                : Array.ConvertAll(setting.Read(), value => value != 0);
         }
         else
         {
             flags =
                 Cells.TryNumber(Encoding.UTF8.GetBytes(holdout), out var share) && share is > 0 and < 1
                     ? Array.ConvertAll(Table.SourceRows, place => Ratemaking.isHeldOut(seed, share, place))
-                    : throw new InputException($"The share to hold out must lie between 0 and 1, such as 0.25, but is {Wording.Quote(holdout)}.")
+                    : throw new InputException(
+                        $"The share to hold out must lie between 0 and 1, such as 0.25, but is {Wording.Quote(holdout)}."
+                    )
                     {
                         Setting = setting.Setting,
                     };
@@ -88,7 +102,11 @@ internal sealed record PolicyRows(Table Table, ClaimsExperience Experience)
         Column[] roles = [table.Find(options.Exposure), table.Find(options.Claims), table.Find(options.Amount)];
         if (table.RowCount == 0 || roles.Distinct().Count() < roles.Length)
         {
-            throw table.Source.Error(table.RowCount == 0 ? "there are no rows." : "the exposure, the claims and the amount each need a column of their own.");
+            throw table.Source.Error(
+                table.RowCount == 0
+                    ? "there are no rows."
+                    : "the exposure, the claims and the amount each need a column of their own."
+            );
         }
 
         if (options.Formulas.SelectMany(Design.ColumnsOf).Select(table.Find).FirstOrDefault(roles[1..].Contains) is { } outcome)
@@ -117,7 +135,10 @@ internal sealed record PolicyRows(Table Table, ClaimsExperience Experience)
                 unknown,
                 name,
                 "the amount",
-                new("is missing, yet the policy has a claim", ". Give its estimate, or 0 if it cost nothing.") { HasMeaning = true }
+                new("is missing, yet the policy has a claim", ". Give its estimate, or 0 if it cost nothing.")
+                {
+                    HasMeaning = true,
+                }
             );
         }
 

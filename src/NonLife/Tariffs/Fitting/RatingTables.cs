@@ -43,16 +43,37 @@ internal sealed class RatingTables
                 .GroupBy(own => own.Column, own => own.reader)
                 .Select(readers => RatingAxis.Of(readers.Key, [.. readers], rated)),
         ];
-        Base = Relativities.ofBase(fits, Bind([], [[]]));
-        var random = designs.SelectMany(design => design.RandomFactors, (design, variable) => (design, variable)).DistinctBy(own => NameOf(own.variable.Column));
-        All = [.. Interacting().Select(group => Tabulate(group, execution)).OfType<RatingTable>(), .. random.Select(own => TabulateRandom(own.design, own.variable))];
+        Base = Relativities.ofBase(
+            fits,
+            Bind(
+                [],
+                [
+                    [],
+                ]
+            )
+        );
+        var random = designs
+            .SelectMany(design => design.RandomFactors, (design, variable) => (design, variable))
+            .DistinctBy(own => NameOf(own.variable.Column));
+        All =
+        [
+            .. Interacting().Select(group => Tabulate(group, execution)).OfType<RatingTable>(),
+            .. random.Select(own => TabulateRandom(own.design, own.variable)),
+        ];
     }
 
     public Relativities.Rate Base { get; }
 
     /// <summary>Where each column stands in the base policy.</summary>
     public IEnumerable<(string Column, string Entry)> BasePolicy =>
-        axes.Select(axis => (axis.Column, axis.Spread is null ? axis.Labels[axis.Breaks?.BandOf((double)axis.Base) ?? Array.IndexOf(axis.Cells, axis.Base)] : Cells.Format(axis.Base)));
+        axes.Select(axis =>
+            (
+                axis.Column,
+                axis.Spread is null
+                    ? axis.Labels[axis.Breaks?.BandOf((double)axis.Base) ?? Array.IndexOf(axis.Cells, axis.Base)]
+                    : Cells.Format(axis.Base)
+            )
+        );
 
     public RatingTable[] All { get; }
 
@@ -67,7 +88,9 @@ internal sealed class RatingTables
         foreach (var term in designs.SelectMany(design => design.Terms))
         {
             var joined = term.SelectMany(variable => variable.Columns).Select(column => groups[NameOf(column)]).ToHashSet();
-            Array.ForEach(axes, axis => groups[axis.Column] = joined.Contains(groups[axis.Column]) ? joined.Min() : groups[axis.Column]);
+            Array.ForEach(axes, axis =>
+                groups[axis.Column] = joined.Contains(groups[axis.Column]) ? joined.Min() : groups[axis.Column]
+            );
         }
 
         return axes.GroupBy(axis => groups[axis.Column], (_, group) => group.ToArray());
@@ -77,7 +100,9 @@ internal sealed class RatingTables
     private DesignMatrix[] Bind(RatingAxis[] group, object[][] policies)
     {
         object[] CellsOf(RatingAxis axis) =>
-            Array.FindIndex(group, own => own.Column == axis.Column) is var k ? Array.ConvertAll(policies, cells => k < 0 ? axis.Base : cells[k]) : [];
+            Array.FindIndex(group, own => own.Column == axis.Column) is var k
+                ? Array.ConvertAll(policies, cells => k < 0 ? axis.Base : cells[k])
+                : [];
         var table = ObjectReader.Read(axes.Select(axis => (axis.Column, CellsOf(axis))), policies.Length);
         return Array.ConvertAll(designs, design => design.Bind(table));
     }
@@ -96,14 +121,19 @@ internal sealed class RatingTables
             .SelectMany((other, k) => k == place ? [] : other.Cells.Select(cell => With(basis, k, cell)))
             .Prepend(basis)
             .Take(MostCurves)
-            .Select(cells => Relativities.curve(fits, Bind(group, [.. spread.Candidates.Select(value => With(cells, place, value))])));
+            .Select(cells =>
+                Relativities.curve(fits, Bind(group, [.. spread.Candidates.Select(value => With(cells, place, value))]))
+            );
         return RatingAxis.OfValues(group[place].Column, spread, RatingPoints.choose(spread, [.. curves]));
     }
 
     private RatingTable? Tabulate(RatingAxis[] columns, Execution execution)
     {
         RatingAxis[] group = [.. columns.Select((_, k) => Refine(columns, k))];
-        var (factor, size) = (string.Join(":", group.Select(axis => axis.Column)), group.Aggregate(1.0, (rows, axis) => rows * axis.Cells.Length));
+        var (factor, size) = (
+            string.Join(":", group.Select(axis => axis.Column)),
+            group.Aggregate(1.0, (rows, axis) => rows * axis.Cells.Length)
+        );
         if (size > MostRows)
         {
             Warnings.Add(
@@ -116,14 +146,30 @@ internal sealed class RatingTables
             return null;
         }
 
-        int[][] entries = [.. group.Aggregate(Enumerable.Repeat(Array.Empty<int>(), 1), (sofar, axis) => sofar.SelectMany(_ => Enumerable.Range(0, axis.Cells.Length), int[] (places, k) => [.. places, k]))];
-        var policies = entries.Select(places => group.Zip(places, (axis, k) => axis.Cells[k]).ToArray()).Prepend([.. group.Select(axis => axis.Base)]);
+        int[][] entries =
+        [
+            .. group.Aggregate(Enumerable.Repeat(Array.Empty<int>(), 1), (sofar, axis) =>
+                sofar.SelectMany(_ => Enumerable.Range(0, axis.Cells.Length), int[] (places, k) => [.. places, k])
+            ),
+        ];
+        var policies = entries
+            .Select(places => group.Zip(places, (axis, k) => axis.Cells[k]).ToArray())
+            .Prepend([.. group.Select(axis => axis.Base)]);
         var rates = Relativities.ofRows(execution, fits, Bind(group, [.. policies]));
         int[] Locate(Table table) =>
-            group.Skip(1).Aggregate(group[0].Locate(table), (sofar, axis) => [.. sofar.Zip(axis.Locate(table), (outer, k) => outer * axis.Cells.Length + k)]);
+            group
+                .Skip(1)
+                .Aggregate(group[0].Locate(table), (sofar, axis) =>
+                    [.. sofar.Zip(axis.Locate(table), (outer, k) => outer * axis.Cells.Length + k)]
+                );
 
         var labels = Array.ConvertAll(entries, places => string.Join(":", group.Zip(places, (axis, k) => axis.Labels[k])));
         var (rows, cells) = Rows(factor, labels, rates, Locate);
+        if (group.Any(axis => axis.Spread is not null))
+        {
+            Warnings.AddRange(TariffChecks.ofRunaway(factor, labels, rates));
+        }
+
         if (group is [{ Spread: not null } numeric])
         {
             double[] points = [.. numeric.Cells.Cast<double>()];
@@ -134,7 +180,12 @@ internal sealed class RatingTables
         {
             Warnings.AddRange(TariffChecks.ofLevels(factor, labels, cells, rated.Table.RowNumber));
             rows = group is [{ Breaks.Values: var breaks }]
-                ? [.. rows.Select((row, k) => row with { Above = k > 0 ? breaks[k - 1] : null, UpTo = k < breaks.Length ? breaks[k] : null })]
+                ?
+                [
+                    .. rows.Select(
+                        (row, k) => row with { Above = k > 0 ? breaks[k - 1] : null, UpTo = k < breaks.Length ? breaks[k] : null }
+                    ),
+                ]
                 : rows;
         }
 
@@ -144,15 +195,27 @@ internal sealed class RatingTables
     private RatingTable TabulateRandom(Design design, Variable variable)
     {
         var (column, levels) = (NameOf(variable.Column), design.LevelsOf(variable));
-        var places = Array.ConvertAll(designs, own => own.RandomFactors.Select(factor => NameOf(factor.Column)).ToList().IndexOf(column));
+        var places = Array.ConvertAll(designs, own =>
+            own.RandomFactors.Select(factor => NameOf(factor.Column)).ToList().IndexOf(column)
+        );
         var factor = axes.Any(axis => axis.Column == column) ? $"random({column})" : column;
-        var (rows, _) = Rows(factor, levels, Relativities.ofLevels(fits, places, levels.Length), table => FormulaLevels.Codes(variable, levels, table));
+        var (rows, _) = Rows(factor, levels, Relativities.ofLevels(fits, places, levels.Length), table =>
+            FormulaLevels.Codes(variable, levels, table)
+        );
         return new(RatingTable.Shrunk, rows, []);
     }
 
-    private (RatingLevel[] Rows, CellExperience[] Cells) Rows(string factor, string[] labels, Relativities.Rate[] rates, Func<Table, int[]> locate)
+    private (RatingLevel[] Rows, CellExperience[] Cells) Rows(
+        string factor,
+        string[] labels,
+        Relativities.Rate[] rates,
+        Func<Table, int[]> locate
+    )
     {
-        var (cells, later) = (rated.Book.ByCell(locate(rated.Table), labels.Length), heldOut?.Book.ByCell(locate(heldOut.Table), labels.Length));
+        var (cells, later) = (
+            rated.Book.ByCell(locate(rated.Table), labels.Length),
+            heldOut?.Book.ByCell(locate(heldOut.Table), labels.Length)
+        );
         RatingLevel Row(Relativities.Rate rate, int k) =>
             new()
             {
@@ -168,7 +231,14 @@ internal sealed class RatingTables
                 ExpectedClaims = fits.Length > 1 ? cells[k].ExpectedClaims : null,
                 Actual = cells[k].Actual,
                 Expected = cells[k].Expected,
-                Holdout = later is null ? null : new() { Exposure = later[k].Exposure, Actual = later[k].Actual, Expected = later[k].Expected },
+                Holdout = later is null
+                    ? null
+                    : new()
+                    {
+                        Exposure = later[k].Exposure,
+                        Actual = later[k].Actual,
+                        Expected = later[k].Expected,
+                    },
             };
         return ([.. rates.Select(Row)], cells);
     }

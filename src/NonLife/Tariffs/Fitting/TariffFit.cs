@@ -8,7 +8,13 @@ public sealed class TariffFit : Printable
     internal TariffFit(TariffModel model, RatingTables tables, Statistics.CellExperience total, TariffHoldout? holdout)
     {
         (Model, Tables, Holdout) = (model, tables, holdout);
-        (Policies, Exposure, Claims, Actual, Expected) = (total.Policies, total.Exposure, total.Claims, total.Actual, total.Expected);
+        (Policies, Exposure, Claims, Actual, Expected) = (
+            total.Policies,
+            total.Exposure,
+            total.Claims,
+            total.Actual,
+            total.Expected
+        );
         Relativities = [.. tables.All.SelectMany(table => table.Levels)];
     }
 
@@ -76,7 +82,11 @@ public sealed class TariffFit : Printable
             text,
             ["factor", "level", "kind", "above", "up_to", "relativity", "frequency", "severity"],
             Tables
-                .All.SelectMany(table => table.Levels, object?[] (table, row) => [row.Factor, row.Level, table.Kind, row.Above, row.UpTo, row.Relativity, row.Frequency, row.Severity])
+                .All.SelectMany(
+                    table => table.Levels,
+                    object?[] (table, row) =>
+                        [row.Factor, row.Level, table.Kind, row.Above, row.UpTo, row.Relativity, row.Frequency, row.Severity]
+                )
                 .Prepend(["(base rate)", null, "base", null, null, BaseRate, BaseFrequency, BaseSeverity])
         );
 }

@@ -24,7 +24,10 @@ internal sealed record BoundPolicies(PolicyRows Rows, RatingFactors[] Factors, G
     public RatedRows Rate(GlmFit[] fits)
     {
         var means = fits.Zip(Factors, (fit, factors) => Glm.predict(fit.Effects, factors)).ToArray();
-        return new(Rows.Table, new(Rows.Experience, means is [var frequencies, _] ? frequencies : [], means.Aggregate(Ratemaking.products)));
+        return new(
+            Rows.Table,
+            new(Rows.Experience, means is [var frequencies, _] ? frequencies : [], means.Aggregate(Ratemaking.products))
+        );
     }
 }
 
@@ -39,8 +42,13 @@ internal static class TariffFitter
         var all = PolicyRows.Read(table, options, warnings);
         var isHeldOut = options.Holdout is { } holdout ? all.HeldOut(holdout, options.Seed) : null;
         var rows = isHeldOut is null ? all : all.Where(row => !isHeldOut[row]);
-        var learnt = options.Formulas.Distinct().ToDictionary(formula => formula, formula => Design.LearnWithRandom(formula, rows.Table));
-        var (designs, names) = (Array.ConvertAll(options.Formulas, formula => learnt[formula]), TariffModel.PartNames(options.Method));
+        var learnt = options
+            .Formulas.Distinct()
+            .ToDictionary(formula => formula, formula => Design.LearnWithRandom(formula, rows.Table));
+        var (designs, names) = (
+            Array.ConvertAll(options.Formulas, formula => learnt[formula]),
+            TariffModel.PartNames(options.Method)
+        );
         CheckClaims(rows, designs, isHeldOut is not null);
         var fitted = BoundPolicies.Of(rows, designs, options);
         var heldOut = isHeldOut is null ? null : BoundPolicies.Of(all.Where(row => isHeldOut[row]), designs, options);
@@ -52,14 +60,27 @@ internal static class TariffFitter
             fits.SelectMany((fit, k) => TariffChecks.ofFit(names[k], fit))
                 .Concat(designs.SelectMany(design => design.CheckLevels()))
                 .Concat(TariffChecks.ofRows(rated.Book, rows.Table.RowNumber))
-                .Concat(fitted.Factors.Distinct().SelectMany(factors => TariffChecks.ofLeverage(factors.Covariates, rows.Table.RowNumber)))
+                .Concat(
+                    fitted
+                        .Factors.Distinct()
+                        .SelectMany(factors => TariffChecks.ofLeverage(factors.Covariates, rows.Table.RowNumber))
+                )
                 .Concat(tables.Warnings)
                 .Concat(TariffChecks.ofBalance(rated.Book))
                 .Distinct()
         );
         var scores = heldOut is null
             ? null
-            : Score(rated.Book, ratedOut!.Book, [.. fits.Select((fit, k) => (names[k], TariffScores.deviance(fitted.Samples[k], fit.Effects, heldOut.Samples[k])))], warnings);
+            : Score(
+                rated.Book,
+                ratedOut!.Book,
+                [
+                    .. fits.Select(
+                        (fit, k) => (names[k], TariffScores.deviance(fitted.Samples[k], fit.Effects, heldOut.Samples[k]))
+                    ),
+                ],
+                warnings
+            );
 
         StoredPart[] parts = [.. fits.Select((fit, k) => Store(designs[k], fit, fitted.Factors[k].Covariates))];
         TariffModel model = new(
@@ -97,7 +118,8 @@ internal static class TariffFitter
         var (table, among) = (rows.Table, hasHoldout ? " among the rows that are not held out" : "");
         foreach (var (k, design) in designs.Index())
         {
-            var (totals, lacking) = k == designs.Length - 1 ? (rows.Experience.Amounts, "claim with an amount") : (rows.Experience.Claims, "claim");
+            var (totals, lacking) =
+                k == designs.Length - 1 ? (rows.Experience.Amounts, "claim with an amount") : (rows.Experience.Claims, "claim");
             if (!totals.AsSpan().ContainsAnyExcept(0.0))
             {
                 throw table.Source.Error($"there is no {lacking}{among}, so there is nothing to fit.");
@@ -106,12 +128,19 @@ internal static class TariffFitter
             foreach (var variable in design.Terms.SelectMany(term => term).Distinct().Where(design.IsCategory))
             {
                 var levels = design.LevelsOf(variable);
-                if (Ratemaking.emptyLevels(totals, FormulaLevels.Codes(variable, levels, table), levels.Length) is [var first, ..] empty)
+                if (
+                    Ratemaking.emptyLevels(totals, FormulaLevels.Codes(variable, levels, table), levels.Length)
+                    is [var first, ..] empty
+                )
                 {
                     var others = empty.Length > 1 ? $", nor have {Wording.Count(empty.Length - 1, "other level")}" : "";
                     throw table.Source.Error(
                         $"the level {Wording.Quote(levels[first])} of {Wording.Quote(variable.Subject)} has no {lacking}{among}{others}, so its relativity would be 0. "
-                            + (variable.Function == Function.Cut ? "Take a break out." : $"Write random({Designs.Spelling(variable.Column)}) to shrink the levels by credibility, or merge it with another."),
+                            + (
+                                variable.Function == Function.Cut
+                                    ? "Take a break out."
+                                    : $"Write random({Designs.Spelling(variable.Column)}) to shrink the levels by credibility, or merge it with another."
+                            ),
                         variable.Column,
                         nameof(TariffOptions.Formula)
                     );
@@ -127,10 +156,26 @@ internal static class TariffFitter
                 Formula = design.Formula,
                 Power = fit.Power,
                 Rows = fit.Rows,
-                Coefficients = [.. design.CoefficientNames().Select((name, k) => new Estimate(name, fit.Effects.Coefficients[k], fit.StandardErrors[k]))],
+                Coefficients =
+                [
+                    .. design
+                        .CoefficientNames()
+                        .Select((name, k) => new Estimate(name, fit.Effects.Coefficients[k], fit.StandardErrors[k])),
+                ],
                 Deviance = fit.Deviance,
                 Dispersion = fit.Dispersion,
-                RandomFactors = [.. design.RandomFactors.Select((factor, k) => new ShrunkFactor { Column = factor.Column, Levels = design.LevelsOf(factor).Length, Deviation = fit.RandomDeviations[k] })],
+                RandomFactors =
+                [
+                    .. design.RandomFactors.Select(
+                        (factor, k) =>
+                            new ShrunkFactor
+                            {
+                                Column = factor.Column,
+                                Levels = design.LevelsOf(factor).Length,
+                                Deviation = fit.RandomDeviations[k],
+                            }
+                    ),
+                ],
                 Converged = fit.Converged,
             },
             design.Levels,
@@ -138,14 +183,21 @@ internal static class TariffFitter
             fit.Effects.LevelEffects.ToRows()
         );
 
-    private static TariffHoldout Score(RatedBook fitted, RatedBook heldOut, (string Name, DevianceScore Score)[] parts, List<ModelWarning> warnings)
+    private static TariffHoldout Score(
+        RatedBook fitted,
+        RatedBook heldOut,
+        (string Name, DevianceScore Score)[] parts,
+        List<ModelWarning> warnings
+    )
     {
         var (total, error, policies) = (heldOut.Total, TariffChecks.holdoutError(fitted, heldOut), heldOut.Experience);
         warnings.AddRange(TariffChecks.ofHoldout(total, error, parts));
         var curve = total is { Actual: > 0, Policies: > 1 }
             ? Lorenz.compare(policies.Amounts, policies.Exposures, Ratemaking.premiums(policies.Exposures, heldOut.Rates))
             : null;
-        var (frequency, severity, tweedie) = parts is [var only] ? (null, null, only.Score) : (parts[0].Score, parts[1].Score, default(DevianceScore));
+        var (frequency, severity, tweedie) = parts is [var only]
+            ? (null, null, only.Score)
+            : (parts[0].Score, parts[1].Score, default(DevianceScore));
         return new()
         {
             Policies = total.Policies,
@@ -170,5 +222,14 @@ internal static class TariffFitter
     private static Lazy<IReadOnlyList<ActualAndExpected>> LazyLift(RatedBook book) => new(() => Lift(book));
 
     private static ImmutableArray<ActualAndExpected> Lift(RatedBook book) =>
-        [.. TariffScores.lift(book.Experience, book.Rates).Select(step => new ActualAndExpected { Exposure = step.Exposure, Actual = step.Actual, Expected = step.Expected })];
+        [
+            .. TariffScores
+                .lift(book.Experience, book.Rates)
+                .Select(step => new ActualAndExpected
+                {
+                    Exposure = step.Exposure,
+                    Actual = step.Actual,
+                    Expected = step.Expected,
+                }),
+        ];
 }

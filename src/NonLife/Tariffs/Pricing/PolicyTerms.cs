@@ -18,15 +18,36 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
             var term = given ?? new[] { fitted, name }.FirstOrDefault(column => column is not null && table.Has(column));
             if (term is null && ColumnCheck.Resembling(table, stems) is { } other)
             {
-                warnings.Add(new(WarningKind.DoubtfulInput, $"No {name} is applied. If the column {Wording.Quote(other)} holds it, give --{name}, and otherwise {(name == "limit" ? "--limit inf" : "--deductible 0")}."));
+                warnings.Add(
+                    new(
+                        WarningKind.DoubtfulInput,
+                        $"No {name} is applied. If the column {Wording.Quote(other)} holds it, give --{name}, and otherwise {(name == "limit" ? "--limit inf" : "--deductible 0")}."
+                    )
+                );
             }
 
             return term;
         }
 
         var columns = sizes.Training.Severity;
-        return new(sizes, table, Settle(options.Deductible, columns?.Deductible, "deductible", "deduct", "excess"), Settle(options.Limit, columns?.Limit, "limit", "limit"), options.CountedAbove);
+        return new(
+            sizes,
+            table,
+            Settle(options.Deductible, columns?.Deductible, "deductible", "deduct", "excess"),
+            Settle(options.Limit, columns?.Limit, "limit", "limit"),
+            options.CountedAbove
+        );
     }
+
+    /// <summary>Without a severity model the premium is of claims as they were paid, whatever terms a policy now has.</summary>
+    public static IEnumerable<ModelWarning> Unapplied(TariffModel model, Table table) =>
+        new[] { ColumnCheck.Resembling(table, "deduct", "excess"), ColumnCheck.Resembling(table, "limit") }
+            .OfType<string>()
+            .Except(model.Raters.SelectMany(rater => rater.Design.Variables).Select(variable => table.Find(variable.Column).Name))
+            .Select(column => new ModelWarning(
+                WarningKind.DoubtfulInput,
+                $"The column {Wording.Quote(column)} is not applied: the premiums are for the terms under which the tariff's amounts were paid. To apply it, give --severity."
+            ));
 
     /// <summary>The expected payment for each claim that the tariff counts.</summary>
     public ImmutableArray<double> Costs(List<ModelWarning> warnings, Execution execution)
@@ -34,7 +55,10 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
         var (sizes, covers) = (ClaimSizes.Of(Sizes, Table), new Covers(Table, Deductible, Limit).Read());
         ColumnOrAmount counted = new(Table, CountedAbove ?? "0", nameof(TariffPriceOptions.CountedAbove));
         var floors = counted.Read();
-        counted.RefuseWhere(row => floors[row] is < 0 or double.PositiveInfinity, _ => new("is not a deductible", ": it must be finite and not negative."));
+        counted.RefuseWhere(
+            row => floors[row] is < 0 or double.PositiveInfinity,
+            _ => new("is not a deductible", ": it must be finite and not negative.")
+        );
         var costs = execution.MapRows(Table.RowCount, row =>
             Ratemaking.claimCost(sizes[row].Loss, sizes[row].NotNilProbability, floors[row], covers[row].Lower, covers[row].Upper)
         );

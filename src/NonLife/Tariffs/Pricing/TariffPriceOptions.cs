@@ -34,7 +34,9 @@ public sealed record TariffPriceOptions : JobOptions
 
         if (Severity is not null && model.Method == TariffMethod.Tweedie)
         {
-            throw new InputException("A Tweedie tariff has no frequency to multiply a severity model by. Fit frequency and severity.")
+            throw new InputException(
+                "A Tweedie tariff has no frequency to multiply a severity model by. Fit frequency and severity."
+            )
             {
                 Setting = nameof(Severity),
             };

@@ -9,19 +9,32 @@ namespace NonLife.Tariffs;
 /// <summary>Applies a tariff to policies.</summary>
 internal static class TariffPricer
 {
-    public static TariffPrices Price(TariffModel model, Table table, TariffPriceOptions options, List<ModelWarning> warnings, Execution execution)
+    public static TariffPrices Price(
+        TariffModel model,
+        Table table,
+        TariffPriceOptions options,
+        List<ModelWarning> warnings,
+        Execution execution
+    )
     {
         var exposures = Exposures(model, table, options, warnings);
         warnings.AddRange(Interop.Within("Tariff: ", model.Warnings.Where(MixtureModel.IsLasting)));
         PartRater[] raters = [.. options.Severity is null ? model.Raters : model.Raters.Take(1)];
-        warnings.AddRange(raters.SelectMany(rater => rater.Design.CheckRange(table, rater.Covariates).Concat(rater.Design.CheckNewLevels(table))).Distinct());
+        warnings.AddRange(
+            raters
+                .SelectMany(rater => rater.Design.CheckRange(table, rater.Covariates).Concat(rater.Design.CheckNewLevels(table)))
+                .Distinct()
+        );
         var costs = options.Severity is { } sizes ? PolicyTerms.Of(sizes, table, options, warnings) : null;
-        ImmutableArray<double>[] parts = [.. raters.Select(rater => rater.Means(table)), .. costs is null ? [] : new[] { costs.Costs(warnings, execution) }];
+        warnings.AddRange(costs is null ? PolicyTerms.Unapplied(model, table) : []);
+        ImmutableArray<double>[] parts =
+        [
+            .. raters.Select(rater => rater.Means(table)),
+            .. costs is null ? [] : new[] { costs.Costs(warnings, execution) },
+        ];
         var rates = parts.Aggregate(Ratemaking.products);
         var premiums = Ratemaking.premiums(exposures.Freeze(), rates);
-        return new(
-            table,
-            execution.MapRows(table.RowCount, row => new PolicyPremium
+        return new(table, execution.MapRows(table.RowCount, row => new PolicyPremium
             {
                 Row = table.RowNumber(row),
                 Exposure = exposures[row],
@@ -29,10 +42,7 @@ internal static class TariffPricer
                 Severity = parts is [_, var severities] ? severities[row] : null,
                 Rate = rates[row],
                 PurePremium = premiums[row],
-            }),
-            costs?.ToString(),
-            warnings
-        );
+            }), costs?.ToString(), warnings);
     }
 
     private static double[] Exposures(TariffModel model, Table table, TariffPriceOptions options, List<ModelWarning> warnings)
@@ -47,9 +57,16 @@ internal static class TariffPricer
             );
         }
 
-        ColumnOrAmount setting = new(table, options.Exposure ?? (table.Has(model.Exposure) ? model.Exposure : "1"), nameof(options.Exposure));
+        ColumnOrAmount setting = new(
+            table,
+            options.Exposure ?? (table.Has(model.Exposure) ? model.Exposure : "1"),
+            nameof(options.Exposure)
+        );
         var exposures = setting.Read();
-        setting.RefuseWhere(row => exposures[row] is < 0 or double.PositiveInfinity, _ => new("is no exposure", ": it must be finite and not negative."));
+        setting.RefuseWhere(
+            row => exposures[row] is < 0 or double.PositiveInfinity,
+            _ => new("is no exposure", ": it must be finite and not negative.")
+        );
         return exposures;
     }
 }

@@ -40,7 +40,8 @@ public sealed class TariffPrices : Printable
     public double Exposure => Rows.Sum(row => row.Exposure);
 
     /// <summary>Their expected number of claims. Null under Tweedie.</summary>
-    public double? ExpectedClaims => Rows.Any(row => row.Frequency is null) ? null : Rows.Sum(row => row.Exposure * row.Frequency);
+    public double? ExpectedClaims =>
+        Rows.Any(row => row.Frequency is null) ? null : Rows.Sum(row => row.Exposure * row.Frequency);
 
     /// <summary>Their total pure premium.</summary>
     public double PurePremium => Rows.Sum(row => row.PurePremium);
