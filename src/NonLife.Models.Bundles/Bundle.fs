@@ -57,7 +57,7 @@ module Bundle =
         check panel.Risks.Length model
 
         for risk, data in Seq.zip model.Risks panel.Risks do
-            Margin.checkValues data.Response.Name risk.Margin.Family.Support (Immutable.view data.Response.Values)
+            Margin.checkValues data.Response.Name risk.Margin.Family.Support (Panel.filled data.Response.Values)
 
     /// The same model with its risks independent of each other.
     let temporalOnly (model: Bundle) : Bundle =

@@ -14,6 +14,8 @@ let rec gains (correlation: float[][]) (cells: Cell[][]) : float[] =
 
     if cells.Length = 1 || correlation = identity cells.Length then
         Array.zeroCreate count
+    elif cells |> Array.exists (Array.exists Cells.isAbsent) then
+        ofHeld correlation cells
     elif cells.Length = 2 then
         PairBlock(cells[0], cells[1]).Condition(PairCopula.gaussian (correlation[0][1])).Gains
     else
@@ -33,6 +35,22 @@ let rec gains (correlation: float[][]) (cells: Cell[][]) : float[] =
             rows |> Array.iteri (fun k row -> result[row] <- own[k])
 
         result
+
+/// The risks that a row holds have the Gaussian copula of their own correlations.
+and private ofHeld (correlation: float[][]) (cells: Cell[][]) : float[] =
+    let result = Array.zeroCreate<float> cells[0].Length
+
+    let heldIn (row: int) =
+        [ 0 .. cells.Length - 1 ] |> List.filter (fun risk -> not (Cells.isAbsent (cells[risk][row])))
+
+    for risks, rows in Array.groupBy heldIn (Array.init result.Length id) do
+        if risks.Length > 1 then
+            let among = SymmetricMatrix.init risks.Length (fun i j -> correlation[risks[i]][risks[j]])
+
+            gains among [| for risk in risks -> Array.map (Array.get cells[risk]) rows |]
+            |> Array.iteri (fun k gain -> result[rows[k]] <- gain)
+
+    result
 
 /// Given one risk's score, the others are normal again, with their partial correlations.
 and private givenPoint (known: int) (correlation: float[][]) (cells: Cell[][]) : float[] =

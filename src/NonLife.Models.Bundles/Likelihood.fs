@@ -2,6 +2,7 @@
 [<RequireQualifiedAccess>]
 module NonLife.Models.Bundles.BundleLikelihood
 
+open System
 open NonLife.Numerics
 open NonLife.Statistics
 
@@ -37,21 +38,23 @@ let private condition (copula: PairCopula) (earlier: Cell) (later: Cell) : struc
 
 /// One risk over one policy's consecutive periods (Algorithm 1): for each, the log-likelihood of its value and the value's cell,
 /// given the periods before. Tree k links the periods that lie k apart, given those between.
+/// A period without the cover, whose value is NaN, adds nothing, and no tree reaches across it.
 let private overTime (risk: RiskModel) (values: float[]) (margins: IDistribution[]) : (float * Cell)[] =
     let logs =
-        Array.map2 (fun (margin: IDistribution) y -> margin.LogDensity y) margins values
+        Array.map2 (fun (margin: IDistribution) y -> if Double.IsNaN y then 0.0 else margin.LogDensity y) margins values
 
     let forward = Array.map2 (Vine.cellOf risk.Margin) values margins
     let backward = Array.copy forward
 
     for lag in 1 .. risk.Trees.Length do
         for t in lag .. values.Length - 1 do
-            let struct (gain, earlier, later) =
-                condition risk.Trees[lag - 1] backward[t - lag] forward[t]
+            if not (Array.exists Double.IsNaN values[t - lag .. t]) then
+                let struct (gain, earlier, later) =
+                    condition risk.Trees[lag - 1] backward[t - lag] forward[t]
 
-            logs[t] <- logs[t] + gain
-            backward[t - lag] <- earlier
-            forward[t] <- later
+                logs[t] <- logs[t] + gain
+                backward[t - lag] <- earlier
+                forward[t] <- later
 
     Array.zip logs forward
 

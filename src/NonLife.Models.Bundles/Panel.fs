@@ -22,11 +22,18 @@ type PolicyPeriod =
 [<NoComparison; NoEquality>]
 type RiskData =
     {
-        /// The risk's name, and its count or amount in each row.
+        /// The risk's name, and its count or amount in each row. In a panel of Panel.createPartial, NaN is a cover that is not held.
         Response: Covariate
         /// Its covariates and exposure.
         Predictors: Predictors
     }
+
+    /// These rows alone.
+    member internal risk.Select(rows: int[]) : RiskData =
+        { Response =
+            { risk.Response with
+                Values = Immutable.freeze (Simd.gather rows (Immutable.view risk.Response.Values)) }
+          Predictors = Predictors.select rows risk.Predictors }
 
 /// Policies over periods, checked. Rows keep the order in which they were given. Panel.create makes one.
 [<Sealed>]
@@ -56,6 +63,33 @@ type Panel internal (keys: PolicyPeriod[], risks: RiskData[]) =
 
         starts.Add order.Length
 
+    let heldRows =
+        risks
+        |> Array.map (fun risk ->
+            let values = Immutable.view risk.Response.Values
+
+            if Array.exists Double.IsNaN values then
+                Some(Array.init values.Length id |> Array.filter (fun row -> not (Double.IsNaN values[row])))
+            else
+                None)
+
+    let depthsOf (risk: int) : int[] =
+        let values, ofRisk = risks[risk].Response.Values, Array.zeroCreate<int> keys.Length
+
+        for k in 1 .. order.Length - 1 do
+            let row, before = order[k], order[k - 1]
+
+            if depths[row] > 0 && not (Double.IsNaN values[row] || Double.IsNaN values[before]) then
+                ofRisk[row] <- ofRisk[before] + 1
+
+        ofRisk
+
+    let riskDepths =
+        heldRows |> Array.mapi (fun risk rows -> if rows.IsSome then depthsOf risk else depths)
+
+    let held =
+        (risks, heldRows) ||> Array.map2 (fun risk rows -> lazy (rows |> Option.fold (fun _ some -> risk.Select some) risk))
+
     /// Each row's policy and period.
     member _.Keys: ImmutableArray<PolicyPeriod> = Immutable.freeze keys
     /// The risks.
@@ -69,6 +103,31 @@ type Panel internal (keys: PolicyPeriod[], risks: RiskData[]) =
 
     /// For each row, how many periods of its policy come right before it.
     member internal _.Depths: int[] = depths
+
+    /// Whether the row's policy has the cover of the risk in that period. Both are counted from 0.
+    member _.Holds(risk: int, row: int) : bool =
+        not (Double.IsNaN risks[risk].Response.Values[row])
+
+    /// The risk's value in a row, which is 0 without its cover.
+    member internal panel.ValueOrZero(risk: int, row: int) : float =
+        if panel.Holds(risk, row) then risks[risk].Response.Values[row] else 0.0
+
+    member internal _.IsAlwaysHeld(risk: int) : bool = heldRows[risk].IsNone
+
+    /// The rows that hold the risk's cover.
+    member internal _.HeldRows(risk: int) : int[] =
+        heldRows[risk] |> Option.defaultWith (fun () -> Array.init keys.Length id)
+
+    /// The risk in those rows alone.
+    member internal _.Held(risk: int) : RiskData = held[risk].Value
+
+    /// For each of those rows, its policy's place among the policies.
+    member internal _.HoldersOf(risk: int) : int[] =
+        heldRows[risk] |> Option.fold (fun _ rows -> rows |> Array.map (Array.get policies)) policies
+
+    /// For each row, how many periods with the risk's cover come right before it. A period without it is a gap for this risk alone.
+    member internal _.DepthsOf(risk: int) : int[] = riskDepths[risk]
+
     /// For each row, its policy's place among the policies.
     member internal _.PolicyOf: int[] = policies
     /// The rows in order of policy and period, in chunks of whole policies.
@@ -102,8 +161,13 @@ module Panel =
     [<Literal>]
     let MostRisks = 20
 
-    /// Rows may come in any order, and policies may enter, leave and skip periods. A policy has a period at most once.
-    let create (keys: seq<PolicyPeriod>) (risks: seq<RiskData>) : Panel =
+    /// The values, with 1 for a cover that is not held. Every margin allows that, so a check of them names the right rows.
+    let internal filled (values: ImmutableArray<float>) : float[] =
+        match Immutable.view values with
+        | some when Array.exists Double.IsNaN some -> some |> Array.map (fun value -> if Double.IsNaN value then 1.0 else value)
+        | all -> all
+
+    let private build (toCheck: ImmutableArray<float> -> float[]) (keys: seq<PolicyPeriod>) (risks: seq<RiskData>) : Panel =
         let keys, risks = Array.ofSeq keys, Array.ofSeq risks
 
         if keys.Length = 0 then
@@ -113,7 +177,7 @@ module Panel =
             Input.failSetting "Risks" $"A bundle has from 1 to {MostRisks} risks, and not {risks.Length}."
 
         for risk in risks do
-            Predictors.checkColumns keys.Length (ImmutableArray.Create risk.Response)
+            Predictors.checkColumns keys.Length [ { risk.Response with Values = Immutable.freeze (toCheck risk.Response.Values) } ]
 
             if risk.Predictors.Rows <> keys.Length then
                 Input.fail
@@ -130,14 +194,35 @@ module Panel =
                 $"comes twice for the policy {keys[row].Policy}: see row {earlier + 1}"
         | None -> panel
 
+    /// Rows may come in any order, and policies may enter, leave and skip periods. A policy has a period at most once.
+    let create (keys: seq<PolicyPeriod>) (risks: seq<RiskData>) : Panel = build Immutable.view keys risks
+
+    /// The same for policies that may lack a cover, whose value is then NaN. The risk's predictors in such a row are not used,
+    /// and its history starts anew after it.
+    let createPartial (keys: seq<PolicyPeriod>) (risks: seq<RiskData>) : Panel = build filled keys risks
+
     /// These rows alone.
     let internal select (rows: int[]) (panel: Panel) : Panel =
-        let pick (values: ImmutableArray<'T>) =
-            rows |> Array.map (fun row -> values[row])
+        Panel(rows |> Array.map (fun row -> panel.Keys[row]), [| for risk in panel.Risks -> risk.Select rows |])
 
-        Panel(
-            pick panel.Keys,
-            [| for risk in panel.Risks ->
-                   { Response = { risk.Response with Values = Immutable.freeze (pick risk.Response.Values) }
-                     Predictors = Predictors.select rows risk.Predictors } |]
-        )
+    /// Works on the rows that hold a risk's cover. An error that names some of them gets their numbers in the whole panel.
+    let internal onHeld (panel: Panel) (risk: int) (work: RiskData -> 'T) : 'T =
+        let data = panel.Held risk
+
+        if data.Predictors.Rows = 0 then
+            raise (InputException($"No row has the cover '{data.Response.Name}'.", Column = data.Response.Name))
+
+        try
+            work data
+        with :? InputException as error when error.Row.HasValue && data.Predictors.Rows < panel.Keys.Length ->
+            let rows = panel.HeldRows risk
+            let inPanel (number: int) = rows[number - 1] + 1
+            let first = inPanel error.Row.Value
+
+            let message = error.Message.Replace($"Row {error.Row.Value},", $"Row {first},", StringComparison.Ordinal)
+            let restated = InputException(message, Row = Nullable first, Rest = error.Rest, HasMeaning = error.HasMeaning)
+            restated.Rows <- Array.map inPanel (Array.ofSeq error.Rows)
+            Option.ofObj error.Column |> Option.iter (fun column -> restated.Column <- column)
+            Option.ofObj error.Value |> Option.iter (fun value -> restated.Value <- value)
+            Option.ofObj error.Rule |> Option.iter (fun rule -> restated.Rule <- rule)
+            raise restated

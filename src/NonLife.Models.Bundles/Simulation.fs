@@ -54,7 +54,7 @@ let internal ofScores (execution: Execution) (model: Bundle) (template: Panel) (
                 let history, distribution =
                     (if template.Depths[row] = 0 then [||] else histories[j]), distributions[j] row
 
-                values[j][row] <- invert model.Risks[j] history distribution score
+                values[j][row] <- if template.Holds(j, row) then invert model.Risks[j] history distribution score else nan
                 histories[j] <- Vine.remember model.Risks[j] history (values[j][row]) distribution)
     |> ignore
 
@@ -68,7 +68,7 @@ let internal ofScores (execution: Execution) (model: Bundle) (template: Panel) (
 let internal streamOf (stream: RandomStream) (key: PolicyPeriod) : RandomStream =
     RandomStream.child (RandomStream.child stream key.Policy) key.Period
 
-/// A panel with the template's policies, periods and covariates, and values drawn from the model.
+/// A panel with the template's policies, periods, covers and covariates, and values drawn from the model.
 let panel (execution: Execution) (stream: RandomStream) (model: Bundle) (template: Panel) : Panel =
     Bundle.check template.Risks.Length model
     let factor = SymmetricMatrix.cholesky (Immutable.viewRows model.Correlation)

@@ -1,5 +1,6 @@
 namespace NonLife.Models.Bundles
 
+open System
 open System.Collections.Immutable
 open NonLife.Numerics
 open NonLife.Statistics
@@ -33,7 +34,10 @@ type internal VineState =
 [<RequireQualifiedAccess>]
 module internal Vine =
     let cellOf (margin: Margin) (value: float) (distribution: IDistribution) : Cell =
-        Cells.observed margin.Family.Support value (Distribution.cell distribution value)
+        if Double.IsNaN value then
+            Cells.absent
+        else
+            Cells.observed margin.Family.Support value (Distribution.cell distribution value)
 
     /// Each chunk before any tree, where the margin has these linear predictors in the panel's rows.
     let startAt (execution: Execution) (panel: Panel) (risk: int) (margin: Margin) (linear: float[][]) : VineState[] =
@@ -48,7 +52,7 @@ module internal Vine =
             let cells = Array.map2 (fun row -> cellOf margin values[row]) rows laws
 
             { Level = 0
-              Depths = rows |> Array.map (fun row -> panel.Depths[row])
+              Depths = rows |> Array.map (Array.get (panel.DepthsOf risk))
               Forward = cells
               Backward = cells
               Logs =
@@ -93,8 +97,9 @@ module internal Vine =
         states |> Array.sumBy (fun state -> Array.sum state.Logs)
 
     /// A history is the cell of the last period, then of the one before given the last, and so on. This adds a period.
+    /// One without the cover ends the history.
     let remember (risk: RiskModel) (history: Cell[]) (value: float) (distribution: IDistribution) : Cell[] =
-        let next = Array.zeroCreate<Cell>(min (history.Length + 1) risk.Trees.Length)
+        let next = Array.zeroCreate<Cell>(if Double.IsNaN value then 0 else min (history.Length + 1) risk.Trees.Length)
         let mutable forward = cellOf risk.Margin value distribution
 
         for k in 0 .. next.Length - 1 do

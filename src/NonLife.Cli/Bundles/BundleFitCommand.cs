@@ -14,6 +14,8 @@ internal sealed class BundleFitCommand : JobCommand
     private readonly Flag<string?> policy = Flag.Text("--policy", "COL", "The column that identifies a policy.").Required();
     private readonly Flag<string?> period = Flag.Text("--period", "COL", "The column of periods, such as years.").Required();
     private readonly RiskFlags risks = new();
+    private readonly Flag<bool> trend = Flag.Switch("--trend", "Give each risk's mean a trend over the periods, which prices carry forward.");
+    private readonly Flag<bool> costTrend = Flag.Switch("--cost-trend", "The same for each cost per claim.");
     private readonly Flag<MarginCriterion?> criterion = Flag.Choice<MarginCriterion>(
         "--criterion",
         "How a margin is chosen. Default: bic."
@@ -23,6 +25,12 @@ internal sealed class BundleFitCommand : JobCommand
         "FAMILY",
         $"The candidates of each tree: {string.Join(", ", Copulas.BuiltIn.Select(family => family.Name))}. Default: all but student.",
         text => Values.Named(text, Copulas.BuiltIn, family => family.Name)
+    );
+    private readonly Flag<int[]> rotations = Flag.List(
+        "--rotations",
+        "DEGREES",
+        "The rotations of clayton, gumbel and joe to try; 0,180 are those of positive dependence. Default: 0,90,180,270.",
+        Values.Whole
     );
     private readonly Flag<int?> mostTrees = Flag.Optional(
         "--most-trees",
@@ -53,6 +61,7 @@ internal sealed class BundleFitCommand : JobCommand
         "Their cap on the total cost. Default: none.",
         Values.Number
     );
+    private readonly FactorFlags factors = new();
     private readonly Flag<string[]> coordinates = Flag.List(
         "--coordinates",
         "COL",
@@ -82,13 +91,17 @@ internal sealed class BundleFitCommand : JobCommand
                 policy,
                 period,
                 .. risks.All,
+                trend,
+                costTrend,
                 criterion,
                 copulas,
+                rotations,
                 mostTrees,
                 bootstrap,
                 holdout,
                 deductible,
                 limit,
+                .. factors.All,
                 coordinates,
                 cutoff,
                 dropIncomplete,
@@ -108,6 +121,10 @@ internal sealed class BundleFitCommand : JobCommand
         {
             Criterion = job.Get(criterion) ?? usual.Criterion,
             Copulas = job.Get(copulas) is [_, ..] families ? families : usual.Copulas,
+            Rotations = job.Get(rotations) is [_, ..] degrees ? degrees : usual.Rotations,
+            Trend = job.Get(trend),
+            CostTrend = job.Get(costTrend),
+            FactorLimits = factors.Read(job),
             MostTrees = job.Get(mostTrees) ?? usual.MostTrees,
             Bootstrap = job.Get(bootstrap) ?? 0,
             Holdout = job.Get(holdout),

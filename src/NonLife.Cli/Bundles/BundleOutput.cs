@@ -20,6 +20,7 @@ internal static class BundleOutput
                     ("pit_lower", row => forecasts[row].Position.Below),
                     ("pit_upper", row => 1 - forecasts[row].Position.Above),
                     ("ranked_probability", row => forecasts[row].Scores?.Value.RankedProbability),
+                    .. holdout.Experience.Skip(1).Select(FactorColumn),
                 ]
             );
         }
@@ -33,6 +34,9 @@ internal static class BundleOutput
             ]
         );
     }
+
+    private static (string, Func<int, object?>) FactorColumn(ExperienceScore score) =>
+        ($"{Flag.Hyphenated(score.Method.ToString()).Replace('-', '_')}_factor", row => score.Factors[row]);
 
     public static IEnumerable<(string, Func<int, object?>)> EachRisk(
         BundleModel model,

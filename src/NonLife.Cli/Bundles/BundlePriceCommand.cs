@@ -1,6 +1,7 @@
 using System.CommandLine;
 using NonLife.Bundles;
 using NonLife.JsonForms;
+using NonLife.Mixtures;
 using NonLife.Reports;
 
 namespace NonLife.Cli.Bundles;
@@ -16,7 +17,21 @@ internal sealed class BundlePriceCommand : JobCommand
     private readonly Flag<double[]> costs = Flag.List(
         "--costs",
         "AMOUNT",
-        "The cost per claim, for all counts or for each. Default: the model's, or else 1.",
+        "What every claim costs exactly, for all counts or for each. Default: the model's sizes, or else 1.",
+        Values.Number
+    );
+    private readonly Flag<bool> fixedCosts = Flag.Switch("--fixed-costs", "Let every claim cost the model's mean exactly, as Shi and Zhao do.");
+    private readonly Flag<string[]> severity = Flag.List(
+        "--severity",
+        "MODEL",
+        "Take the claim sizes from models saved by 'severity fit': one for all counts, or one for each.",
+        text => text
+    );
+    private readonly Flag<double?> claimDeductible = Flag.Optional("--claim-deductible", "D", "The deductible on each claim. Default: 0.", Values.Number);
+    private readonly Flag<double?> claimLimit = Flag.Optional(
+        "--claim-limit",
+        "AMOUNT",
+        "The cap on each claim, before its deductible. Default: none.",
         Values.Number
     );
     private readonly Flag<double?> deductible = Flag.Optional(
@@ -31,6 +46,7 @@ internal sealed class BundlePriceCommand : JobCommand
         "The cap on that total, before the deductible. Default: none.",
         Values.Number
     );
+    private readonly FactorFlags factors = new();
     private readonly Flag<double?> retain = Flag.Optional(
         "--retain",
         "SHARE",
@@ -47,13 +63,18 @@ internal sealed class BundlePriceCommand : JobCommand
             "price",
             "Price renewals by their experience, and choose their quota shares.",
             "docs/examples/bundle.model.json docs/examples/panel.csv docs/examples/renewals.csv --deductible 5000 --retain 0.6"
-        ) => Declare([model, panel, next], [costs, deductible, limit, retain, dropIncomplete], savesModel: false);
+        ) => Declare([model, panel, next], [costs, fixedCosts, severity, claimDeductible, claimLimit, deductible, limit, .. factors.All, retain, dropIncomplete], savesModel: false);
 
     protected override Outcome Run(Job job)
     {
         RenewalOptions options = new()
         {
             Costs = job.Get(costs),
+            FixedCosts = job.Get(fixedCosts),
+            Severity = [.. job.Get(severity).Select(path => MixtureModel.Load(path))],
+            ClaimDeductible = job.Get(claimDeductible) ?? 0,
+            ClaimLimit = job.Get(claimLimit),
+            FactorLimits = factors.Read(job),
             Deductible = job.Get(deductible) ?? 0,
             Limit = job.Get(limit),
             Retain = job.Get(retain) ?? 1,
@@ -73,6 +94,12 @@ internal sealed class BundlePriceCommand : JobCommand
     private static RowResults Rows(BundlePrices prices)
     {
         var policies = prices.Policies;
+        (string Name, Func<int, object?> Value)[] optional =
+        [
+            ("temporal_only_quota", row => policies[row].TemporalOnlyQuota),
+            ("independence_quota", row => policies[row].IndependenceQuota),
+            ("uncapped_premium", row => policies[row].UncappedPremium),
+        ];
         return new(
             prices.Data.Table,
             [
@@ -84,6 +111,7 @@ internal sealed class BundlePriceCommand : JobCommand
                 ("prior_premium", row => policies[row].PriorPremium),
                 ("experience_factor", row => policies[row].ExperienceFactor),
                 ("quota", row => policies[row].Quota),
+                .. optional.Where(column => column.Value(0) is not null),
             ]
         );
     }

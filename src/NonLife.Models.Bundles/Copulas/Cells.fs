@@ -12,6 +12,11 @@ let Floor = 1e-100
 let isThin (cell: Cell) : bool =
     cell.Mass < 1e-4 * min cell.Below cell.Above
 
+/// The cell of a cover that is not held. It is the whole range, and so tells nothing of any other value.
+let absent: Cell = { Below = 0.0; Mass = 1.0; Above = 0.0 }
+
+let isAbsent (cell: Cell) : bool = cell.Below = 0.0 && cell.Above = 0.0
+
 let atom (below: float) (mass: float) (above: float) : Cell =
     { Below = max 0.0 below; Mass = max Floor mass; Above = max 0.0 above }
 

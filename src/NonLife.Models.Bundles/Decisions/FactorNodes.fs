@@ -26,9 +26,6 @@ module internal FactorNodes =
     [<Literal>]
     let private LatticeNodes = 4096
 
-    [<Literal>]
-    let private Radius = 6.5
-
     /// The trapezoid rule's points within the radius.
     let rec private grid (steps: float list) (room: float) : seq<float list> =
         match steps with
@@ -41,7 +38,7 @@ module internal FactorNodes =
                     for others in grid rest (room - pown (float k * step) 2) -> float k * step :: others
             }
 
-    let create (correlation: float[][]) : FactorNodes =
+    let private onGrid (spacing: float) (radius: float) (correlation: float[][]) : FactorNodes =
         let values, vectors = SymmetricMatrix.eigen correlation
         let least = Array.last values
         let factors = values |> Array.filter (fun value -> value > least + 1e-12)
@@ -49,9 +46,9 @@ module internal FactorNodes =
         let loadings =
             vectors |> Array.map (fun row -> factors |> Array.mapi (fun k value -> row[k] * sqrt (value / least - 1.0)))
 
-        // The rule's error is about exp(-2 π² s² / (eigenvalue × step²)), which is 3e-9 at this step.
+        // With steps of spacing × √(s² / eigenvalue), the rule's error is about exp(-2 π² / spacing²).
         let points =
-            grid [ for value in factors -> sqrt (least / value) ] (Radius * Radius)
+            grid [ for value in factors -> spacing * sqrt (least / value) ] (radius * radius)
             |> Seq.truncate (MostNodes + 1)
             |> Seq.map Array.ofList
             |> Array.ofSeq
@@ -79,6 +76,12 @@ module internal FactorNodes =
           Precision = 1.0 / sqrt least
           IsGrid = isGrid }
 
+    /// Nodes that are good to about 3e-9, if they are a grid.
+    let create (correlation: float[][]) : FactorNodes = onGrid 1.0 6.5 correlation
+
+    /// Fewer nodes, good to about 1e-5, for work that costs much at each.
+    let coarse (correlation: float[][]) : FactorNodes = onGrid 1.3 5.5 correlation
+
     /// At each node, the chance that the risk's score is at most this.
     let atMost (nodes: FactorNodes) (risk: int) (score: float) : float[] =
         let chances = GC.AllocateUninitializedArray<float> nodes.Weights.Length
@@ -88,13 +91,15 @@ module internal FactorNodes =
 
         chances
 
+    /// Writes, from a place in the target, the chance at one node of climbing each of the first steps. It fills whole vectors.
+    let writeClimbed (nodes: FactorNodes) (risk: int) (node: int) (scores: float[]) (steps: int) (target: float[]) (place: int) : unit =
+        for at in 0 .. Lanes.Count .. steps - 1 do
+            (NormalLanes.cdf (Simd.all (nodes.Shifts[risk][node]) - Lanes(scores, at) * nodes.Precision)).CopyTo(target, place + at)
+
     /// At one node, the chance of climbing 0, 1, 2 and so on of the first steps.
     let masses (nodes: FactorNodes) (risk: int) (node: int) (scores: float[]) (steps: int) : float[] =
         let passed = Array.zeroCreate<float>(Simd.padded steps + 2)
         passed[0] <- 1.0
-
-        for at in 0 .. Lanes.Count .. steps - 1 do
-            (NormalLanes.cdf (Simd.all (nodes.Shifts[risk][node]) - Lanes(scores, at) * nodes.Precision)).CopyTo(passed, at + 1)
-
+        writeClimbed nodes risk node scores steps passed 1
         passed[steps + 1] <- 0.0
         Array.init (steps + 1) (fun k -> Math.Max(0.0, passed[k] - passed[k + 1]))

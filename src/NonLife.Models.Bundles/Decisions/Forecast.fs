@@ -18,9 +18,11 @@ type Renewals =
 
 /// One policy's distribution in one period, given its history: (1) of Shi and Zhao.
 [<Sealed>]
-type Forecast internal (model: Bundle, nodes: Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IDistribution[]) =
+type Forecast internal (model: Bundle, nodes: Lazy<FactorNodes> * Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IDistribution option[]) =
     let ladders =
-        lazy (Array.map3 Ladder.create (Immutable.view model.Risks) histories margins)
+        lazy
+            margins
+            |> Array.mapi (fun j margin -> margin |> Option.fold (fun _ -> Ladder.create model.Risks[j] histories[j]) Ladder.absent)
 
     /// How many periods of the policy come right before this one. The trees may reach fewer.
     member _.HistoryPeriods: int = periods
@@ -36,13 +38,26 @@ type Forecast internal (model: Bundle, nodes: Lazy<FactorNodes>, periods: int, h
         else
             Forecast(model, nodes, 0, histories |> Array.map (fun _ -> [||]), margins)
 
+    /// The forecast of the same policy if it lacks the covers of these risks, counted from 0. Their values are then 0.
+    member forecast.Without(risks: seq<int>) : Forecast =
+        match Array.ofSeq risks with
+        | [||] -> forecast
+        | lacking when lacking |> Array.exists (fun risk -> risk < 0 || risk >= margins.Length) ->
+            Input.fail $"The risks are counted from 0 to {margins.Length - 1}."
+        | lacking ->
+            Forecast(model, nodes, periods, histories, margins |> Array.mapi (fun j margin -> if Array.contains j lacking then None else margin))
+
+    member internal _.Holds(risk: int) : bool = margins[risk].IsSome
     member internal _.Model: Bundle = model
-    member internal _.Nodes: FactorNodes = nodes.Value
+    member internal _.Nodes: FactorNodes = (fst nodes).Value
+    member internal _.CoarseNodes: FactorNodes = (snd nodes).Value
     member internal _.Ladders: Ladder[] = ladders.Value
 
     /// A risk's distribution function at these values.
     member internal _.Edges(risk: int, values: float[]) : Probability[] =
-        Vine.given model.Risks[risk] histories[risk] (values |> Array.map (Distribution.cell margins[risk] >> Cells.highEdge))
+        match margins[risk] with
+        | Some margin -> Vine.given model.Risks[risk] histories[risk] (values |> Array.map (Distribution.cell margin >> Cells.highEdge))
+        | None -> Array.create values.Length (Probability.Of 1.0)
 
 /// Next period's distribution, for each risk and in total. Costs are per claim, one for each risk: α of (2).
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -55,8 +70,8 @@ module Forecast =
         if renewals.Predictors |> Seq.exists (fun predictors -> predictors.Rows <> renewals.Keys.Length) then
             Input.fail $"Each risk needs predictors for all {renewals.Keys.Length} renewals."
 
-        let risks, nodes =
-            Immutable.view model.Risks, lazy (FactorNodes.create (Immutable.viewRows model.Correlation))
+        let risks, correlation = Immutable.view model.Risks, Immutable.viewRows model.Correlation
+        let nodes = lazy (FactorNodes.create correlation), lazy (FactorNodes.coarse correlation)
 
         let coming =
             risks |> Array.mapi (fun j risk -> Margin.ofRows risk.Margin renewals.Predictors[j])
@@ -82,7 +97,7 @@ module Forecast =
                 nodes,
                 before.Length,
                 memories |> Array.map (fun memory -> memory before),
-                coming |> Array.map (fun margin -> margin row)
+                coming |> Array.map (fun margin -> Some(margin row))
             )
 
     let private supportOf (forecast: Forecast) (risk: int) : Support =
@@ -99,6 +114,7 @@ module Forecast =
     let cdf (forecast: Forecast) (risk: int) (value: float) : float =
         match supportOf forecast risk with
         | _ when Double.IsNaN value -> Input.fail "The value is not a number."
+        | _ when not (forecast.Holds risk) -> if value < 0.0 then 0.0 else 1.0
         | support when value < 0.0 || (value = 0.0 && support = Support.Positive) -> 0.0
         | Support.Counts ->
             forecast.Ladders[risk].Edges
@@ -209,6 +225,14 @@ module Forecast =
     let exceedance (forecast: Forecast) (costs: seq<float>) (amount: float) : float =
         Totals.exceedance forecast.Nodes (parts forecast costs amount) amount
 
+    /// Refuses a total whose grid is too coarse to show its body.
+    let internal checkGrid (step: float) (total: AggregateLoss) : AggregateLoss =
+        if total.Survival 0.0 > 0.0 && Distribution.inverseSurvival total (0.01 * total.Survival 0.0) < 20.0 * step then
+            Input.fail
+                $"The total's tail is so long that the points of its grid lie {Input.rough step} apart, which hides its body. Take a lower limit."
+
+        total
+
     /// The distribution of min(S, limit), in the form that every model shares. The limit is positive, and may be infinite.
     /// Up to 1,024 distinct totals are exact. More are shared between as many even points, which keeps the mean.
     /// A risk that is an amount is first held on 400 values that lie some 5% to 10% apart, so its value at risk is good to that step alone.
@@ -223,10 +247,4 @@ module Forecast =
         let result =
             AggregateLoss.OfProbabilities(values, probabilities |> Array.map (fun probability -> probability / total))
 
-        match step with
-        | Some width when
-            result.Survival 0.0 > 0.0 && Distribution.inverseSurvival result (0.01 * result.Survival 0.0) < 20.0 * width
-            ->
-            Input.fail
-                $"The total's tail is so long that the points of its grid lie {Input.rough width} apart, which hides its body. Take a lower limit."
-        | _ -> result
+        step |> Option.fold (fun loss width -> checkGrid width loss) result

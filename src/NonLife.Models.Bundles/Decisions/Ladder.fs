@@ -27,6 +27,8 @@ type internal Ladder(middles: float[], heights: float[], edges: Probability[]) =
 
     /// The distribution function at each step.
     member _.Edges: Probability[] = edges
+    /// The chance that each step is climbed.
+    member _.Passed: float[] = passed
     /// Each step's normal score, padded with steps that are never climbed.
     member _.Scores: float[] = scores.Value
     /// The value after 0, 1, 2 and so on steps.
@@ -137,6 +139,9 @@ module internal Ladder =
     /// Whether the margin's second moment is infinite, or rests by 2% or more on what lies past a ladder's top.
     let lacksVariance (rows: Predictors option) (margin: Margin) : bool =
         Margin.hasTailIndexUnder 2.3 rows margin
+
+    /// A cover that is not held, whose value is 0.
+    let absent: Ladder = Ladder([| 0.5 |], [| 1.0 |], [| Probability.Of 1.0 |])
 
     let create (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) : Ladder =
         let ladder =

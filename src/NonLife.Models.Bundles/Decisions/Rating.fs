@@ -5,38 +5,6 @@ open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
 
-/// What a policy pays of its total cost S in a period: the part of min(S, limit) above the deductible.
-[<Struct>]
-type Cover =
-    {
-        /// The aggregate deductible, from 0.
-        Deductible: float
-        /// The cap on the total cost before the deductible, or infinity.
-        Limit: float
-    }
-
-/// One renewal's price.
-[<NoComparison>]
-type Rate =
-    {
-        /// Each risk's expected value.
-        Means: ImmutableArray<float>
-        /// The mean of the total cost.
-        Cost: float
-        /// Its variance.
-        Variance: float
-        /// The expected payment under the cover.
-        Premium: float
-        /// The same for a new policy with these covariates.
-        PriorPremium: float
-        /// How many periods of the policy come right before the renewal.
-        HistoryPeriods: int
-    }
-
-    /// The premium over the a priori one, if that is not 0.
-    member rate.ExperienceFactor: float option =
-        if rate.PriorPremium > 0.0 then Some(rate.Premium / rate.PriorPremium) else None
-
 /// One forecast against what then happened.
 [<NoComparison>]
 type Assessment =
@@ -53,77 +21,23 @@ type Assessment =
 [<RequireQualifiedAccess>]
 module Rating =
     /// No deductible and no limit.
-    let groundUp: Cover = { Deductible = 0.0; Limit = infinity }
+    let groundUp: Cover = Cover.groundUp
 
-    let internal checkCover (cover: Cover) : unit =
-        if not (cover.Deductible >= 0.0 && cover.Deductible < infinity) then
-            Input.failSetting "Deductible" $"The deductible must be an amount from 0, but is {Input.show cover.Deductible}."
-
-        if not (cover.Limit > cover.Deductible) then
-            Input.failSetting
-                "Limit"
-                $"The limit caps the cost before the deductible, so it must be above {Input.show cover.Deductible}, but is {Input.show cover.Limit}."
+    let internal checkCover (cover: Cover) : unit = Cover.check cover
 
     /// What the cover pays of a total cost.
     let payment (cover: Cover) (cost: float) : float =
         max 0.0 (min cost cover.Limit - cover.Deductible)
 
-    /// The expected payment.
-    let premium (cover: Cover) (costs: seq<float>) (forecast: Forecast) : float =
-        checkCover cover
-
-        max
-            0.0
-            (Forecast.excess forecast costs cover.Deductible
-             - (if cover.Limit < infinity then Forecast.excess forecast costs cover.Limit else 0.0))
-
-    let private rateOf (cover: Cover) (costs: ImmutableArray<float>) (forecast: Forecast) : Rate =
-        let own = premium cover costs forecast
-
-        { Means = forecast.Means
-          Cost = Forecast.mean forecast costs
-          Variance = Forecast.variance forecast costs
-          Premium = own
-          PriorPremium = if forecast.HistoryPeriods = 0 then own else premium cover costs forecast.APriori
-          HistoryPeriods = forecast.HistoryPeriods }
-
-    let private eachRow (execution: Execution) (stage: string) (count: int) (work: int -> 'T) : ImmutableArray<'T> =
-        let chunks = Array.chunkBySize 64 (Array.init count id)
-
-        let placed (row: int) =
-            execution.Cancellation.ThrowIfCancellationRequested()
-
-            try
-                work row
-            with :? InputException as error when isNull error.Setting ->
-                raise (
-                    InputException(
-                        $"Row {row + 1}: {error.Message}",
-                        Row = System.Nullable(row + 1),
-                        Column = "Policy",
-                        Rows = [| row + 1 |],
-                        Rule = "cannot be priced",
-                        Rest = ". " + error.Message.TrimEnd '.',
-                        HasMeaning = true
-                    )
-                )
-
-        OrderedParallel.tasks execution stage chunks.Length (fun _ chunk -> Array.map placed chunks[chunk])
-        |> Array.concat
-        |> Immutable.freeze
+    /// The expected payment, with each claim at its risk's cost exactly.
+    let premium (cover: Cover) (costs: seq<float>) (forecast: Forecast) : float = Cover.premium cover costs forecast
 
     let private checkCosts (rows: int) (costs: ImmutableArray<ImmutableArray<float>>) : unit =
         if (Immutable.view costs).Length <> rows then
             Input.failSetting "Costs" $"Each of the {rows} rows needs its costs."
 
-    /// A tail that is too heavy in every row is the model's fault, and no row's.
-    let private checkTails (model: Bundle) : unit =
-        for j, risk in Seq.indexed model.Risks do
-            if Margin.hasTailIndexUnder Margin.LeastTailIndex None risk.Margin then
-                Input.fail (
-                    $"The margin of risk {j + 1}, '{risk.Margin.Family.Name}', has so heavy a tail that its mean is infinite or nearly so, "
-                    + "and neither a renewal nor a hold-out can be priced with it. Fit a lighter family, or fix a shape."
-                )
+    let private fixedSizes (costs: ImmutableArray<ImmutableArray<float>>) (row: int) : ClaimSize[] =
+        Array.map ClaimSize.fixedAt (Immutable.view costs[row])
 
     /// Prices each renewal, with its own cost per claim of each risk.
     let price
@@ -137,15 +51,57 @@ module Rating =
         checkCover cover
         checkCosts renewals.Keys.Length costs
         let forecast = Forecast.next model history renewals
-        checkTails model
-        eachRow execution "Prices" renewals.Keys.Length (fun row -> rateOf cover costs[row] (forecast row))
+
+        Quote.all execution cover renewals.Keys.Length (fixedSizes costs) forecast
+        |> Seq.map _.Rate
+        |> ImmutableArray.CreateRange
 
     /// A panel's rows as renewals, without their values.
     let renewalsOf (panel: Panel) : Renewals =
         { Keys = panel.Keys
           Predictors = ImmutableArray.CreateRange(panel.Risks |> Seq.map _.Predictors) }
 
-    /// Forecasts each row of the later panel from the history, and sets it against the row's values.
+    /// The same as assess, with the sizes of each row's claims.
+    let internal assessSized
+        (execution: Execution)
+        (cover: Cover)
+        (model: Bundle)
+        (history: Panel)
+        (later: Panel)
+        (sizes: int -> ClaimSize[])
+        : ImmutableArray<Assessment> =
+        checkCover cover
+        Bundle.checkPanel model later
+        Quote.checkTails model
+
+        let forecast, counted =
+            Forecast.next model (Some history) (renewalsOf later), Forecast.countRisks model
+
+        Quote.eachRow execution "Hold-out" later.Keys.Length (fun row ->
+            let held =
+                (forecast row).Without(seq { 0 .. later.Risks.Length - 1 } |> Seq.filter (fun j -> not (later.Holds(j, row))))
+
+            let values, ofRow = Array.init later.Risks.Length (fun j -> later.ValueOrZero(j, row)), sizes row
+            let rate = (Quote.create cover ofRow held).Rate
+
+            if counted.Length > 0 then
+                // A score weighs the tail by its square, so the tail can be cut early.
+                let chances, total =
+                    Forecast.totalWithin 1e-7 held, int (counted |> Array.sumBy (Array.get values))
+
+                { Rate = rate
+                  Scores = Some(Scoring.counts chances total)
+                  Position = Scoring.cell chances total }
+            else
+                let cost = Simd.inner values (ofRow |> Array.map _.Mean)
+                let above = PeriodCost.exceedance held ofRow cost
+                let mass = if cost = 0.0 then 1.0 - above else 0.0
+
+                { Rate = rate
+                  Scores = None
+                  Position = { Below = 1.0 - above - mass; Mass = mass; Above = above } })
+
+    /// Forecasts each row of the later panel from the history, for the covers that it holds, and sets it against the row's values.
     let assess
         (execution: Execution)
         (cover: Cover)
@@ -154,36 +110,8 @@ module Rating =
         (later: Panel)
         (costs: ImmutableArray<ImmutableArray<float>>)
         : ImmutableArray<Assessment> =
-        checkCover cover
         checkCosts later.Keys.Length costs
-        Bundle.checkPanel model later
-        checkTails model
-
-        let forecast, counted =
-            Forecast.next model (Some history) (renewalsOf later), Forecast.countRisks model
-
-        eachRow execution "Hold-out" later.Keys.Length (fun row ->
-            let own, values =
-                forecast row, [| for risk in later.Risks -> risk.Response.Values[row] |]
-
-            let rate = rateOf cover costs[row] own
-
-            if counted.Length > 0 then
-                // A score weighs the tail by its square, so the tail can be cut early.
-                let chances, total =
-                    Forecast.totalWithin 1e-7 own, int (counted |> Array.sumBy (Array.get values))
-
-                { Rate = rate
-                  Scores = Some(Scoring.counts chances total)
-                  Position = Scoring.cell chances total }
-            else
-                let cost = Simd.inner values (Immutable.view costs[row])
-                let above = Forecast.exceedance own costs[row] cost
-                let mass = if cost = 0.0 then 1.0 - above else 0.0
-
-                { Rate = rate
-                  Scores = None
-                  Position = { Below = 1.0 - above - mass; Mass = mass; Above = above } })
+        assessSized execution cover model history later (fixedSizes costs)
 
     /// The rows of a history whose value of the risk lies so far up its margin that a price after it is an extrapolation.
     let internal extremeRows (execution: Execution) (model: Bundle) (history: Panel) (risk: int) : ImmutableArray<int> =
@@ -203,7 +131,7 @@ module Rating =
         |> Array.sort
         |> Immutable.freeze
 
-    let private doubts (cover: Cover) (model: Bundle) (renewals: Renewals option) : ImmutableArray<ModelWarning> =
+    let private doubts (nodesOf: float[][] -> FactorNodes) (cover: Cover) (model: Bundle) (renewals: Renewals option) : ImmutableArray<ModelWarning> =
         ImmutableArray.CreateRange
             [ if model.Risks |> Seq.forall _.Trees.IsEmpty then
                   { Kind = WarningKind.DoubtfulInput
@@ -215,7 +143,7 @@ module Rating =
                         Message =
                           $"The margin of risk {j + 1}, '{risk.Margin.Family.Name}', has so heavy a tail that its variance is infinite or nearly so. "
                           + "The variances and retentions leave out the rarest losses, and are too low by any amount." }
-              if cover <> groundUp && not (FactorNodes.create (Immutable.viewRows model.Correlation)).IsGrid then
+              if cover <> groundUp && not (nodesOf (Immutable.viewRows model.Correlation)).IsGrid then
                   { Kind = WarningKind.Imprecise
                     Message =
                       "With so many or such correlated risks, a premium under a deductible or a limit is good to about 1%. "
@@ -224,10 +152,14 @@ module Rating =
     /// What casts doubt on the prices of these renewals under this cover.
     let warningsFor (cover: Cover) (model: Bundle) (renewals: Renewals) : ImmutableArray<ModelWarning> =
         Bundle.check (Immutable.view renewals.Predictors).Length model
-        doubts cover model (Some renewals)
+        doubts FactorNodes.create cover model (Some renewals)
 
     /// The same from the model alone, which cannot judge the tail of a margin whose shape has covariates.
-    let warnings (cover: Cover) (model: Bundle) : ImmutableArray<ModelWarning> = doubts cover model None
+    let warnings (cover: Cover) (model: Bundle) : ImmutableArray<ModelWarning> = doubts FactorNodes.create cover model None
+
+    /// The same for prices whose claim sizes may vary, which are made on fewer nodes.
+    let internal warningsWith (sizesVary: bool) (cover: Cover) (model: Bundle) (renewals: Renewals) : ImmutableArray<ModelWarning> =
+        doubts (if sizesVary then FactorNodes.coarse else FactorNodes.create) cover model (Some renewals)
 
     /// What a hold-out says against a model, from its assessments, those of the independence model, and its transform.
     let internal verdict

@@ -18,6 +18,18 @@ type Retention =
         StandardDeviation: float
     }
 
+/// The retention that a simpler model would choose, as it sees it and as the whole model does: Figures 6 and 7 of Shi and Zhao.
+[<NoComparison>]
+type SimplerRetention =
+    {
+        /// Its quotas, with the mean and standard deviation that it believes them to keep.
+        Believed: Retention
+        /// The standard deviation that those quotas keep under the whole model.
+        ActualStandardDeviation: float
+        /// 1 - the believed standard deviation over the whole model's least at the same share. It is 0 if nothing is kept.
+        Understatement: float
+    }
+
 /// Optimal quota-share reinsurance: (13) of Shi and Zhao, with the bounds that their (14) leaves out.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Retention =
@@ -64,3 +76,21 @@ module Retention =
               Quotas = Immutable.freeze quotas
               Mean = Simd.inner quotas means
               StandardDeviation = sqrt (Simd.inner (Array.map2 (*) quotas quotas) variances) }
+
+    /// What a simpler model's retention comes to, beside the best one at its share for policies with these variances.
+    let judge (variances: ImmutableArray<float>) (best: Retention) (simpler: Retention) : SimplerRetention =
+        let quotas = Immutable.view simpler.Quotas
+
+        if quotas.Length <> (Immutable.view variances).Length then
+            Input.fail "Each policy needs a quota and a variance."
+
+        { Believed = simpler
+          ActualStandardDeviation = sqrt (Simd.inner (Array.map2 (*) quotas quotas) (Immutable.view variances))
+          Understatement = if best.StandardDeviation > 0.0 then 1.0 - simpler.StandardDeviation / best.StandardDeviation else 0.0 }
+
+    /// The retention of all the policies, whose variances may be infinite.
+    let internal whole (means: ImmutableArray<float>) (variances: ImmutableArray<float>) : Retention =
+        { Share = 1.0
+          Quotas = Immutable.freeze (Array.create means.Length 1.0)
+          Mean = Seq.sum means
+          StandardDeviation = sqrt (Seq.sum variances) }

@@ -33,8 +33,8 @@ type internal Contest = { OfPayments: bool; Base: PremiumSource; Challenger: Pre
 type internal HeldOut =
     {
         Later: Panel
-        /// For each row, each risk's cost per claim.
-        Costs: ImmutableArray<ImmutableArray<float>>
+        /// For a row, the size of each risk's claims.
+        Sizes: Func<int, ClaimSize[]>
         /// For each risk, what each row's claims cost.
         Amounts: float[][]
         /// Whether those are money, and not the counts again.
@@ -50,7 +50,7 @@ type internal Validation(execution: Execution, stream: RandomStream, cover: Cove
         held.Later, Forecast.countRisks model, cover <> Rating.groundUp
 
     let claims =
-        Array.init later.Keys.Length (fun row -> counted |> Array.sumBy (fun j -> later.Risks[j].Response.Values[row]))
+        Array.init later.Keys.Length (fun row -> counted |> Array.sumBy (fun j -> later.ValueOrZero(j, row)))
 
     let payments =
         Array.init later.Keys.Length (fun row -> Rating.payment cover (held.Amounts |> Array.sumBy (fun amounts -> amounts[row])))
@@ -61,7 +61,7 @@ type internal Validation(execution: Execution, stream: RandomStream, cover: Cove
         counted |> Array.sumBy (fun j -> row.Rate.Means[j])
 
     let check (source: PremiumSource, simpler: Bundle) : ForecastCheck =
-        let assessments = Rating.assess execution cover simpler history later held.Costs
+        let assessments = Rating.assessSized execution cover simpler history later held.Sizes.Invoke
         // In order of policy, so that the random places do not depend on the order of the rows.
         let rows =
             [| for row in Seq.sortBy (fun row -> later.Keys[row].Policy) (Seq.init later.Keys.Length id) -> assessments[row] |]

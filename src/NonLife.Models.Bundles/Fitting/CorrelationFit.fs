@@ -57,8 +57,16 @@ module internal CorrelationFit =
         | least ->
             SymmetricMatrix.init matrix.Length (fun i j -> if i = j then 1.0 else matrix[i][j] * (1.0 - floor) / (1.0 - least))
 
+    /// The places at which both risks are held.
+    let bothHeld (one: Cell[]) (other: Cell[]) : int[] =
+        Array.init one.Length id |> Array.filter (fun k -> not (Cells.isAbsent one[k] || Cells.isAbsent other[k]))
+
+    /// For each chunk, the rows that hold both risks.
     let pairBlocks (first: VineState[]) (second: VineState[]) : PairBlock[] =
-        Array.map2 (fun (one: VineState) (other: VineState) -> PairBlock(one.Forward, other.Forward)) first second
+        (first, second)
+        ||> Array.map2 (fun one other ->
+            let places = bothHeld one.Forward other.Forward
+            PairBlock(Array.map (Array.get one.Forward) places, Array.map (Array.get other.Forward) places))
 
     let fit (execution: Execution) (states: VineState[][]) : FittedCorrelation =
         let size = states.Length

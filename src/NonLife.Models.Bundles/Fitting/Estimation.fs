@@ -108,13 +108,16 @@ module Estimation =
         let data = panel.Risks[index]
 
         let margins =
-            Regression.select execution options.Criterion options.Margins[index] data.Predictors data.Response
+            Panel.onHeld panel index (fun held ->
+                Regression.select execution options.Criterion options.Margins[index] held.Predictors held.Response)
 
         let margin, name = margins.Candidates[0].Fit.Margin, data.Response.Name
         let start = Vine.start execution panel index margin
 
+        let holders = HashSet(panel.HoldersOf index).Count
+
         let rankings =
-            VineFit.select execution name panel.Policies options.Copulas options.MostTrees start
+            VineFit.select execution name holders options.Copulas options.MostTrees start
 
         let chosen =
             [| for ranking in rankings -> ranking.Candidates[0].Copula |]
@@ -232,7 +235,7 @@ module Estimation =
             Immutable.view model.Risks
             |> Array.mapi (fun index risk ->
                 let margin =
-                    Regression.fit execution risk.Margin.Family panel.Risks[index].Predictors panel.Risks[index].Response
+                    Panel.onHeld panel index (fun held -> Regression.fit execution risk.Margin.Family held.Predictors held.Response)
 
                 let start = Vine.start execution panel index margin.Margin
                 let trees = Immutable.view risk.Trees
@@ -260,7 +263,7 @@ module Estimation =
             Immutable.freezeRows [| for row in values -> Array.create<float option> row.Length None |]
 
         let ofRisk (j: int) (risk: RiskModel) : RiskFit =
-            let data, coefficients = panel.Risks[j], risk.Margin.Coefficients
+            let data, coefficients = Panel.onHeld panel j id, risk.Margin.Coefficients
 
             let logLikelihood =
                 Margin.logLikelihood risk.Margin data.Predictors data.Response.Values
@@ -269,7 +272,7 @@ module Estimation =
                 { Margin = risk.Margin
                   StandardErrors = noErrors coefficients
                   LogLikelihood = logLikelihood
-                  Bic = -2.0 * logLikelihood + log (float panel.Keys.Length) * float (coefficients |> Seq.sumBy _.Length)
+                  Bic = -2.0 * logLikelihood + log (float data.Predictors.Rows) * float (coefficients |> Seq.sumBy _.Length)
                   Converged = true
                   Warnings = ImmutableArray.Empty }
 

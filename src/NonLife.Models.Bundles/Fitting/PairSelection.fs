@@ -48,6 +48,15 @@ module PairSelection =
                   for rotation in (if family.IsRotated then [ 0; 90; 180; 270 ] else [ 0 ]) ->
                       { Family = family; Rotation = rotation } ]
 
+    /// The same in these rotations alone, each of 0, 90, 180 or 270 degrees. A family that does not rotate is always among them.
+    let choicesIn (rotations: seq<int>) (families: seq<IPairCopulaFamily>) : ImmutableArray<CopulaChoice> =
+        let allowed = Set.ofSeq rotations
+
+        if allowed.IsEmpty || not (allowed.IsSubsetOf(set [ 0; 90; 180; 270 ])) then
+            Input.failSetting "Rotations" "The rotations must be one or more of 0, 90, 180 and 270."
+
+        ImmutableArray.CreateRange(choices families |> Seq.filter (fun choice -> not choice.Family.IsRotated || allowed.Contains choice.Rotation))
+
     /// A start far out on a flat end of a range could not come back.
     let internal movable (free: float[]) : float[] =
         free |> Array.map (fun x -> Math.Clamp(x, -6.0, 6.0))

@@ -57,7 +57,7 @@ module Sandwich =
     /// The step of the differences. The chance of a large count is a narrow difference itself, whose rounding a short step would magnify.
     let private stepFor (model: Bundle) (panel: Panel) : float =
         let hasLargeCounts (risk: RiskModel) (data: RiskData) =
-            risk.Margin.Family.Support = Support.Counts && Array.max (Immutable.view data.Response.Values) > 300.0
+            risk.Margin.Family.Support = Support.Counts && Array.exists (fun count -> count > 300.0) (Immutable.view data.Response.Values)
 
         if Seq.exists2 hasLargeCounts model.Risks panel.Risks then 10.0 * Newton.Step else Newton.Step
 
@@ -122,7 +122,9 @@ module Sandwich =
                     stepped
                     |> Array.map (fun after -> Array.map2 (fun moved still -> scale * (moved - still) / step) after[k] origin[k])
 
-                Simd.addScaled scores[k] 1.0 (source.Carry turns) 0 panel.Policies
+                // The policies after the last that holds a risk have no influence on its margin.
+                let carried = source.Carry turns
+                Simd.addScaled scores[k] 1.0 carried 0 carried.Length
 
         let combined (weights: float[]) =
             let influences = Array.zeroCreate<float> panel.Policies
@@ -166,7 +168,7 @@ module Sandwich =
             RegressionFamily.Of risk.Margin.Family, thinned.Risks[index].Predictors
 
         let linear, order, depths =
-            Margin.linearPredictors risk.Margin covariates, Array.concat thinned.Chunks, thinned.Depths
+            Margin.linearPredictors risk.Margin covariates, Array.concat thinned.Chunks, thinned.DepthsOf index
 
         // An intercept alone moves all rows at once.
         let strides =
@@ -214,7 +216,7 @@ module Sandwich =
         (index: int)
         (risk: RiskModel)
         : Stages =
-        let data, trees = panel.Risks[index], Immutable.view risk.Trees
+        let data, trees = panel.Held index, Immutable.view risk.Trees
 
         let problem =
             MarginKernels.problem
@@ -222,7 +224,7 @@ module Sandwich =
                 (RegressionData(Immutable.view data.Response.Values, None, data.Predictors))
 
         let influence =
-            Influence(execution, problem, problem.Scale(Immutable.viewRows risk.Margin.Coefficients), panel.PolicyOf)
+            Influence(execution, problem, problem.Scale(Immutable.viewRows risk.Margin.Coefficients), panel.HoldersOf index)
 
         let margin, parameters =
             ofMargin execution thinned step index risk (problem.Predictors, influence), VineFit.free trees

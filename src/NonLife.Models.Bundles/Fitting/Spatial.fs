@@ -6,16 +6,6 @@ open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
 
-/// A place on a plane. Both coordinates are in one unit of distance.
-[<Struct>]
-type Location =
-    {
-        /// The first coordinate.
-        X: float
-        /// The second.
-        Y: float
-    }
-
 /// One risk's score in (S.3) of Shi and Zhao: α s + ρ v + ε, with s a spatial field and v the policy's own effect.
 [<Struct>]
 type SpatialRisk =
@@ -53,9 +43,6 @@ type SpatialFit =
 /// Dependence between policies that lie near each other: Appendix E of Shi and Zhao.
 [<RequireQualifiedAccess>]
 module Spatial =
-    [<Literal>]
-    let private MostPairs = 20_000_000
-
     /// A field that gains less than this shows no clear dependence.
     [<Literal>]
     let internal ClearGain = 5.0
@@ -64,82 +51,6 @@ module Spatial =
     [<Literal>]
     let private MostSimulated = 5000
 
-    /// Unless a cutoff is given, a row has about this many neighbours.
-    [<Literal>]
-    let private Neighbours = 30
-
-    let private distance (a: Location) (b: Location) : float = Double.Hypot(a.X - b.X, a.Y - b.Y)
-
-    /// Each period's rows, by their first coordinate.
-    let private periodsOf (panel: Panel) (locations: ImmutableArray<Location>) : int[][] =
-        let coordinate (name: string) (value: Location -> float) =
-            { Name = name; Values = Immutable.freeze (Array.map value (Immutable.view locations)) }
-
-        Predictors.checkColumns panel.Keys.Length (ImmutableArray.Create(coordinate "X" _.X, coordinate "Y" _.Y))
-
-        Array.concat panel.Chunks
-        |> Array.groupBy (fun row -> panel.Keys[row].Period)
-        |> Array.map (snd >> Array.sortBy (fun row -> locations[row].X))
-
-    /// The distance within which some rows of the largest period have the usual number of neighbours, on average.
-    let private usualCutoff (locations: ImmutableArray<Location>) (periods: int[][]) : float =
-        let rows = Array.maxBy Array.length periods
-
-        let probes =
-            rows |> Array.indexed |> Array.filter (fun (k, _) -> k % (1 + rows.Length / 100) = 0) |> Array.map snd
-
-        let distances =
-            probes
-            |> Array.collect (fun probe -> rows |> Array.map (fun row -> distance locations[probe] locations[row]))
-            |> Array.filter (fun gap -> gap > 0.0)
-
-        Array.Sort distances
-
-        if distances.Length = 0 then
-            Input.failSetting "Coordinates" "All policies lie in one place, so there is no distance to fit to."
-
-        distances[min (distances.Length - 1) (Neighbours * probes.Length)]
-
-    /// The pairs of rows in one period within the cutoff, from the nearest, in bands that share their mean distance.
-    let private bands
-        (execution: Execution)
-        (locations: ImmutableArray<Location>)
-        (periods: int[][])
-        (cutoff: float)
-        : (float * struct (int * int)[])[] =
-        let gaps, pairs = ResizeArray<float>(), ResizeArray<struct (int * int)>()
-
-        for rows in periods do
-            for i in 0 .. rows.Length - 1 do
-                execution.Cancellation.ThrowIfCancellationRequested()
-                let mutable j = i + 1
-
-                while j < rows.Length && locations[rows[j]].X - locations[rows[i]].X <= cutoff do
-                    let gap =
-                        if abs (locations[rows[j]].Y - locations[rows[i]].Y) > cutoff then
-                            infinity
-                        else
-                            distance locations[rows[i]] locations[rows[j]]
-
-                    if gap <= cutoff then
-                        gaps.Add gap
-                        pairs.Add(struct (rows[i], rows[j]))
-
-                    j <- j + 1
-
-                if pairs.Count > MostPairs then
-                    Input.failSetting
-                        "Cutoff"
-                        $"More than {Input.rough (float MostPairs)} pairs lie within {Input.rough cutoff}. Take a shorter cutoff."
-
-        if pairs.Count = 0 then
-            Input.failSetting "Cutoff" $"No two policies of a period lie within {Input.rough cutoff}. Take a longer cutoff."
-
-        let sorted, members = gaps.ToArray(), pairs.ToArray()
-        Array.Sort(sorted, members)
-        let size = Math.Clamp(members.Length / 256, 1, 1024)
-        Array.zip (Array.chunkBySize size sorted |> Array.map Array.average) (Array.chunkBySize size members)
-
     /// The share of the field, its range, and the search that found them.
     let private fitField
         (execution: Execution)
@@ -147,10 +58,7 @@ module Spatial =
         (bands: (float * struct (int * int)[])[])
         (cells: Cell[])
         : float * float * Maximum =
-        let blocks =
-            bands
-            |> Array.map (fun (_, pairs) ->
-                PairBlock(pairs |> Array.map (fun struct (i, _) -> cells[i]), pairs |> Array.map (fun struct (_, j) -> cells[j])))
+        let blocks = bands |> Array.map (snd >> SpatialPairs.held cells >> snd)
 
         let scores =
             OrderedParallel.map execution blocks.Length (fun k -> blocks[k].Scores(PairCopula.gaussian 0.0))
@@ -212,6 +120,11 @@ module Spatial =
 
             loadings maximum.At, maximum
 
+    /// A risk's parameters, from the field's share of its variance, its correlation with the policy's effect, and the range.
+    let internal riskOf (share: float) (loading: float) (range: float) : SpatialRisk =
+        let noise = 1.0 - share - loading * loading
+        { FieldLoading = sqrt (share / noise); PolicyLoading = loading / sqrt noise; Range = range }
+
     /// Maximises (S.7) for a model's margins and vines, with a place for each row of the panel. Pairs of different policies
     /// and different risks add nothing. Those of different policies fix each field, and those within a policy the rest.
     let fit
@@ -221,30 +134,21 @@ module Spatial =
         (panel: Panel)
         (locations: ImmutableArray<Location>)
         : SpatialFit =
-        let periods = periodsOf panel locations
-        let cutoff = cutoff |> Option.defaultWith (fun () -> usualCutoff locations periods)
+        let periods = SpatialPairs.periodsOf panel locations
+        let cutoff = cutoff |> Option.defaultWith (fun () -> SpatialPairs.usualCutoff locations periods)
 
         if not (cutoff > 0.0 && cutoff < 1e100) then
             Input.failSetting "Cutoff" $"The cutoff must be a positive distance, but is {Input.show cutoff}."
 
         let states, near =
-            Bundle.states execution model panel, bands execution locations periods cutoff
-
-        let inRowOrder (own: VineState[]) =
-            let cells = own |> Array.collect _.Forward
-            Array.Sort(Array.concat panel.Chunks, cells)
-            cells
+            Bundle.states execution model panel, SpatialPairs.bands execution locations periods cutoff
 
         let shares, ranges, maxima =
-            states |> Array.map (inRowOrder >> fitField execution cutoff near) |> Array.unzip3
+            states |> Array.map (SpatialPairs.inRowOrder panel >> fitField execution cutoff near) |> Array.unzip3
 
         let loadings, effect = fitPolicyEffect execution shares states
 
-        let ofRisk (share: float) (loading: float) (range: float) =
-            let own = 1.0 - share - loading * loading
-            { FieldLoading = sqrt (share / own); PolicyLoading = loading / sqrt own; Range = range }
-
-        { Risks = Immutable.freeze (Array.map3 ofRisk shares loadings ranges)
+        { Risks = Immutable.freeze (Array.map3 riskOf shares loadings ranges)
           Gains = maxima |> Array.map _.Value |> Immutable.freeze
           Cutoff = cutoff
           Pairs = near |> Array.sumBy (snd >> Array.length)
@@ -278,7 +182,7 @@ module Spatial =
         (template: Panel)
         (locations: ImmutableArray<Location>)
         : Panel =
-        let periods = periodsOf template locations
+        let periods = SpatialPairs.periodsOf template locations
 
         if
             risks.Length <> template.Risks.Length
@@ -300,7 +204,7 @@ module Spatial =
             let factorOf (places: Location[]) =
                 SymmetricMatrix.cholesky (
                     SymmetricMatrix.init places.Length (fun a b ->
-                        pown risk.FieldLoading 2 * exp (-distance places[a] places[b] / risk.Range)
+                        pown risk.FieldLoading 2 * exp (-SpatialPairs.distance places[a] places[b] / risk.Range)
                         + (if a = b then 1.0 else 0.0))
                 )
 

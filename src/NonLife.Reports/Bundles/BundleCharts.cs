@@ -16,8 +16,29 @@ internal static class BundleCharts
         [
             Transforms(holdout),
             .. holdout.Contests.GroupBy(contest => contest.Outcome).Select(Curves),
+            Factors(holdout.Experience),
             RenewalCharts.Retentions(holdout.Retentions),
         ];
+
+    private static Chart Factors(IReadOnlyList<ExperienceScore> methods)
+    {
+        var credibility = methods[^1].Factors;
+        var stride = 1 + credibility.Length / MostPoints;
+        var rows = Enumerable.Range(0, credibility.Length).Where(row => row % stride == 0 && credibility[row] > 0).ToArray();
+        double[] ends = [rows.Min(row => (double?)credibility[row]) ?? 1, rows.Max(row => (double?)credibility[row]) ?? 1];
+        return new(
+            "Experience factors beside credibility",
+            new("Buhlmann-Straub's factor", Scale.Log),
+            new("The D-vine's factor", Scale.Log),
+            [
+                .. methods
+                    .Where(method => method.Method is ExperienceMethod.Dvine or ExperienceMethod.CappedDvine)
+                    .Select(method => Series.Of(HoldoutSummary.NameOf(method.Method), Mark.Points, rows, row => credibility[row], row => method.Factors[row])),
+                Series.Of("Equality", Mark.Guide, ends, end => end, end => end),
+            ],
+            stride > 1 ? $"One policy in {stride} is drawn." : null
+        );
+    }
 
     private static Chart Vine(BundleModel model) =>
         new(

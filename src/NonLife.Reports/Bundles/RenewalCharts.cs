@@ -6,6 +6,7 @@ namespace NonLife.Reports.Bundles;
 internal static class RenewalCharts
 {
     private const int MostPoints = 2000;
+    private const int Bins = 30;
 
     public static IEnumerable<Chart> Of(BundlePrices prices)
     {
@@ -37,6 +38,7 @@ internal static class RenewalCharts
                 ],
                 note
             ),
+            QuotaBias(prices.Policies),
         ];
     }
 
@@ -46,14 +48,36 @@ internal static class RenewalCharts
             new("Share of the expected cost that is kept", Scale.Percent),
             new("Standard deviation", Scale.Amount),
             [
-                Series.Of("Best quotas", Mark.Joined, curve, point => point.Share, point => point.StandardDeviation),
+                Series.Of("D-vine", Mark.Joined, curve, point => point.Share, point => point.StandardDeviation),
+                Series.Of("Temporal only", Mark.Line, curve, point => point.Share, point => point.TemporalOnly?.StandardDeviation),
+                Series.Of("Independence", Mark.Line, curve, point => point.Share, point => point.Independence?.StandardDeviation),
                 Series.Of(
                     "One quota for all",
-                    Mark.Line,
+                    Mark.Guide,
                     curve,
                     point => point.Share,
                     point => point.Share * curve[^1].StandardDeviation
                 ),
-            ]
+            ],
+            "Each model's own view of its best quotas. The dashed line is the D-vine's with one quota for all."
         );
+
+    /// <summary>The right panel of Shi and Zhao's Figure 6.</summary>
+    private static Chart QuotaBias(IReadOnlyList<PolicyPrice> policies)
+    {
+        double[] biases =
+        [
+            .. policies
+                .Where(policy => policy is { TemporalOnlyQuota: not null, Quota: > 0 } && Math.Min(policy.Quota, policy.TemporalOnlyQuota.Value) < 1)
+                .Select(policy => policy.TemporalOnlyQuota!.Value / policy.Quota - 1),
+        ];
+        var width = Math.Max(1e-4, (biases.DefaultIfEmpty().Max() - biases.DefaultIfEmpty().Min()) / Bins);
+        return new(
+            "Quotas if the risks were independent",
+            new("Temporal-only quota above the D-vine's", Scale.Percent),
+            new("Policies"),
+            [Series.Of("Policies", Mark.Bars, biases.CountBy(bias => Math.Round(bias / width)).OrderBy(bin => bin.Key), bin => bin.Key * width, bin => bin.Value)],
+            "To the right, too much of a policy would be kept. Those that both models keep whole are left out."
+        );
+    }
 }

@@ -112,6 +112,24 @@ module Margin =
 
             Immutable.freeze (Array.init predictors.Rows (atLinear margin predictors linear >> Layers.mean))
 
+    /// Each row's mean, with its extra zeros and ones.
+    let internal means (execution: Execution) (margin: Margin) (predictors: Predictors) : float[] =
+        let family, linear = RegressionFamily.Of margin.Family, linearPredictors margin predictors
+
+        if family.Nested.IsSome then
+            let exponentials (part: MarginPart) =
+                match family.Predictors |> Array.tryFindIndex (fun predictor -> predictor.Part = part) with
+                | Some p -> linear[p] |> Array.map (fun value -> exp (min 300.0 value))
+                | None -> Array.zeroCreate<float> predictors.Rows
+
+            Array.map3
+                (fun mean zeroOdds oneOdds -> (mean + oneOdds) / (1.0 + zeroOdds + oneOdds))
+                (exponentials MarginPart.Mean)
+                (exponentials MarginPart.Zero)
+                (exponentials MarginPart.One)
+        else
+            OrderedParallel.mapRows execution predictors.Rows (atLinear margin predictors linear >> Layers.mean)
+
     /// Under this tail index, a thousandth of the mean or more lies in losses too rare for a forecast to add up.
     [<Literal>]
     let internal LeastTailIndex = 1.3

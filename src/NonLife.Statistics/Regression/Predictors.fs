@@ -74,6 +74,14 @@ module Predictors =
         Input.checkEach "Exposure" (fun value -> value > 0.0) "is not a positive exposure" values
         Predictors(predictors.Designs, Some values)
 
+    /// The same, with each row's exposure so far multiplied by a positive a priori rate, such as a tariff's claims for each unit of it.
+    /// A regression then fits only what the rates miss.
+    let withPriorRates (rates: seq<float>) (predictors: Predictors) : Predictors =
+        let values = Array.ofSeq rates
+        checkColumns predictors.Rows [ { Name = "Rate"; Values = Immutable.freeze values } ]
+        Input.checkEach "Rate" (fun value -> value > 0.0) "is not a positive rate" values
+        withExposure (predictors.Exposures |> Option.fold (Array.map2 (*)) values) predictors
+
     /// These rows alone.
     let internal select (rows: int[]) (predictors: Predictors) : Predictors =
         Predictors(predictors.Designs |> Array.map _.Select(rows), Option.map (Simd.gather rows) predictors.Exposures)

@@ -308,6 +308,18 @@ module Regression =
             (prepare [ RegressionFamily.Of margin.Family ] predictors response None)
             (checkGroups predictors groups)
 
+    /// Checks that each row has a count, and a total amount that is 0 if the count is.
+    let internal checkTotals (counts: Covariate) (amounts: Covariate) : unit =
+        let numbers, totals = Immutable.view counts.Values, Immutable.view amounts.Values
+        Margin.checkValues counts.Name Support.Counts numbers
+        Margin.checkValues amounts.Name Support.ZeroOrPositive totals
+
+        Input.checkRows totals.Length (fun row ->
+            if numbers[row] = 0.0 && totals[row] > 0.0 then
+                Input.fault amounts.Name totals[row] $"is an amount in a row without a claim in '{counts.Name}'" ""
+            else
+                None)
+
     /// The log-link gamma regression of amount over count, weighted by count, with errors clustered by the groups.
     /// Its one part is the log of the mean cost per claim; its likelihood is that of shape 1. An exposure among the predictors
     /// bears on the number of claims and not on their cost, so it is not used.
@@ -323,14 +335,7 @@ module Regression =
         let numbers, totals, groups =
             Immutable.view counts.Values, Immutable.view amounts.Values, checkGroups predictors groups
 
-        Margin.checkValues counts.Name Support.Counts numbers
-        Margin.checkValues amounts.Name Support.ZeroOrPositive totals
-
-        Input.checkRows totals.Length (fun row ->
-            if numbers[row] = 0.0 && totals[row] > 0.0 then
-                Input.fault amounts.Name totals[row] $"is an amount in a row without a claim in '{counts.Name}'" ""
-            else
-                None)
+        checkTotals counts amounts
 
         let rows =
             Array.filter (fun row -> numbers[row] > 0.0) [| 0 .. numbers.Length - 1 |]

@@ -34,8 +34,8 @@ public static class Bundle
     /// <summary>Prices renewals from their policies' histories.</summary>
     /// <param name="model">The fitted model.</param>
     /// <param name="history">The past, with the columns that the model was fitted to.</param>
-    /// <param name="renewals">Each policy and its covariates. Without a column of periods, they follow the history's last.</param>
-    /// <param name="options">The costs, the cover and the share to retain.</param>
+    /// <param name="renewals">Each policy and its covariates. Without a column of periods, they follow the history's last. A policy renews the covers of its last period, unless an exposure or the risks' own columns say otherwise.</param>
+    /// <param name="options">The claims' sizes, the terms, the bounds on the factors and the share to retain.</param>
     /// <param name="progress">Receives the progress.</param>
     /// <param name="cancellationToken">Stops the job.</param>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
@@ -52,6 +52,7 @@ public static class Bundle
         ArgumentNullException.ThrowIfNull(history);
         ArgumentNullException.ThrowIfNull(renewals);
         options ??= new();
+        options.Validate(model);
         var execution = options.ToExecution(progress, cancellationToken);
         return Screening.Run(history.On(options.Threads), options.DropInvalid, (past, ofHistory) =>
             Screening.Run(renewals.On(options.Threads), options.DropInvalid, (next, ofRenewals) =>

@@ -43,6 +43,8 @@ public sealed class BundleModel : Printable
 
     internal BundleCore.Bundle Core { get; }
 
+    internal RiskColumns[] Columns => [.. Risks.Select(risk => risk.Columns)];
+
     /// <summary>Whether the model alone gives a total in money.</summary>
     internal bool HasCosts => Risks.Index().All(risk => risk.Item.Cost is not null || !IsCount(risk.Index));
 
@@ -69,26 +71,28 @@ public sealed class BundleModel : Printable
     ) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model", margins, copulas);
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() =>
-        ModelFile.Write(StoredBundle.Kind, Stored, Risks.All(risk => risk.Parts.All(part => part.Parameter is null)) ? 1 : 2);
+    public string ToJson() => ModelFile.Write(StoredBundle.Kind, Stored, Stored.Version());
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
     /// <summary>Draws each risk's value for each row of a table of policies, periods and covariates. Policies are independent.</summary>
-    /// <returns>For each risk, its values in the table's order.</returns>
+    /// <returns>For each risk, its values in the table's order. A cover that a row does not hold has NaN.</returns>
     /// <exception cref="InputException">A row is invalid.</exception>
     public IReadOnlyList<IReadOnlyList<double>> Simulate(Table rows, int seed = 1, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(rows);
-        var keys = PanelKeys.Read([rows], Stored.Policy, Stored.Period, Stored.PeriodLength).Of(rows);
+        var keys = PanelKeys.Read([rows], Stored.Policy, Stored.Period, Stored.PeriodLength);
+        var covered = RowsOf(rows, keys, new RenewalCovers(rows, Columns).Held((_, _) => true));
         Execution execution = new(Environment.ProcessorCount, cancellationToken, (_, _, _) => { });
-        var risks = Risks.Zip(PredictorsOf(rows), (risk, predictors) => Tuple.Create(risk.Name, predictors));
+        BundleCore.RiskData Template(Predictors predictors, int risk) =>
+            new(new(Risks[risk].Name, covered.Spread(risk, new double[covered.Of(risk).RowCount], double.NaN).Freeze()), predictors);
+        var template = BundleCore.PanelModule.createPartial(keys.Of(rows), PredictorsOf(covered).Select(Template));
         return
         [
             .. BundleCore
-                .Simulation.ofDesign(execution, RandomStreamModule.create(seed), Core, keys, risks)
+                .Simulation.panel(execution, RandomStreamModule.create(seed), Core, template)
                 .Risks.Select(IReadOnlyList<double> (risk) => risk.Response.Values),
         ];
     }
@@ -99,11 +103,15 @@ public sealed class BundleModel : Printable
 
     internal bool IsCount(int risk) => Core.Risks[risk].Margin.Family.Support == Support.Counts;
 
-    internal ImmutableArray<Predictors> PredictorsOf(Table table)
-    {
-        var reader = new PredictorReader(table);
-        return [.. Risks.Select((risk, j) => reader.Read(DesignsOf(j), risk.Exposure))];
-    }
+    /// <summary>A table's rows with the covers that they hold, and with the covariate of any trend.</summary>
+    internal CoveredRows RowsOf(Table table, PanelKeys keys, IEnumerable<Func<int, bool>> held) =>
+        new(PeriodTrend.Add(table, keys, Stored.TrendOrigin), held);
+
+    /// <summary>The same for a history, whose values tell the covers.</summary>
+    internal CoveredRows RowsOf(Table table, PanelKeys keys) => RowsOf(table, keys, Columns.Select(risk => risk.IsHeld(table)));
+
+    internal ImmutableArray<Predictors> PredictorsOf(CoveredRows rows) =>
+        [.. Risks.Select((risk, j) => rows.Predictors(j, DesignsOf(j), risk.Columns))];
 
     /// <summary>The design of each part whose covariates a risk's margin takes.</summary>
     internal IEnumerable<(MarginPart Part, Design Design)> DesignsOf(int risk) =>
@@ -111,32 +119,25 @@ public sealed class BundleModel : Printable
             .Of(Core.Risks[risk].Margin.Family)
             .Predictors.Zip(Risks[risk].Parts, (predictor, part) => (predictor.Source, StoredBundle.DesignOf(part)));
 
-    internal BundleCore.Panel PanelOf(Table table, PanelKeys keys) =>
-        keys.Panel(
-            table,
-            Risks.Select(risk => risk.Name),
-            PredictorsOf(table),
-            Core.Risks.Select(risk => risk.Margin.Family.Support)
-        );
+    internal BundleCore.Panel PanelOf(Table table, PanelKeys keys) => PanelOf(RowsOf(table, keys), keys);
 
-    /// <summary>For each row, each risk's cost per claim: its regression's, or else 1.</summary>
-    internal ImmutableArray<ImmutableArray<double>> CostsOf(Table table)
+    internal BundleCore.Panel PanelOf(CoveredRows rows, PanelKeys keys) =>
+        keys.Panel(rows, Risks.Select(risk => risk.Name), PredictorsOf(rows), Core.Risks.Select(risk => risk.Margin.Family.Support));
+
+    /// <summary>For a row, the size of a risk's claims: about its regression's cost, or else 1.</summary>
+    internal Func<int, BundleCore.ClaimSize> SizesOf(CoveredRows rows, int risk, bool areFixed = false)
     {
-        var reader = new PredictorReader(table);
-        var columns = Risks
-            .Zip(costs, (risk, cost) =>
-                cost is null
-                    ? (ImmutableArray<double>?)null
-                    : MarginModule.uninflatedMeans(
-                        cost,
-                        reader.Read([(MarginPart.Mean, StoredBundle.DesignOf(risk.Cost!))], null)
-                    )
-            )
-            .ToArray();
-        return
-        [
-            .. Enumerable.Range(0, table.RowCount).Select(row => Array.ConvertAll(columns, column => column?[row] ?? 1).Freeze()),
-        ];
+        if (Risks[risk].Cost is not { } cost)
+        {
+            var unit = BundleCore.ClaimSizeModule.fixedAt(1);
+            return _ => unit;
+        }
+
+        var predictors = rows.Predictors(risk, [(MarginPart.Mean, StoredBundle.DesignOf(cost))]);
+        var means = MarginModule.uninflatedMeans(costs[risk]!, predictors);
+        return !areFixed && cost.Spread?.ToCore() is { } spread
+            ? row => BundleCore.SizeFit.sizeAt(spread, means[row])
+            : row => BundleCore.ClaimSizeModule.fixedAt(means[row]);
     }
 
     private static BundleModel Read(

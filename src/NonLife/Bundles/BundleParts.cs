@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using NonLife.Models.Bundles;
 using NonLife.Statistics;
 
 namespace NonLife.Bundles;
@@ -20,6 +21,21 @@ public sealed record RegressionPart(
     /// <summary>The family's parameter that it gives, through its link, as in <c>log(scale)</c>. Null for the Poisson, the negative binomial and the gamma, whose parts say it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Parameter { get; init; }
+
+    /// <summary>For a cost per claim, how the claims vary about it. Without it each claim costs the mean exactly.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ClaimSpread? Spread { get; init; }
+}
+
+/// <summary>How the claims of a risk vary about their mean cost, as fitted to the periods' totals and counts.</summary>
+/// <param name="Family">The family of the claims that are not nil.</param>
+/// <param name="Parameter">The lognormal's standard deviation of the log, or the gamma's shape.</param>
+/// <param name="StandardError">Its standard error, with the mean costs taken as known.</param>
+/// <param name="NilProbability">The probability that a counted claim costs nothing.</param>
+/// <param name="LogLikelihood">That of the positive totals, each over its mean cost per claim.</param>
+public sealed record ClaimSpread(SizeFamily Family, double Parameter, double? StandardError, double NilProbability, double LogLikelihood)
+{
+    internal SizeSpread ToCore() => new(Family, Parameter, NilProbability);
 }
 
 /// <summary>The copula of periods a fixed distance apart, given those between.</summary>
@@ -43,7 +59,14 @@ public sealed record FittedRisk(
     IReadOnlyList<RegressionPart> Parts,
     IReadOnlyList<Tree> Trees,
     RegressionPart? Cost
-);
+)
+{
+    /// <summary>The column of a priori rates that its mean is in proportion to, if it has one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? PriorRate { get; init; }
+
+    internal RiskColumns Columns => new(Name, Exposure, PriorRate);
+}
 
 /// <summary>One risk's score in the spatial copula: α × field + ρ × the policy's effect + noise.</summary>
 /// <param name="FieldLoading">α.</param>
@@ -51,7 +74,19 @@ public sealed record FittedRisk(
 /// <param name="Range">ψ: the distance over which the field's correlation falls to 1 / e.</param>
 /// <param name="SpatialShare">The correlation of two policies at one place.</param>
 /// <param name="Gain">What the field adds to the pairwise log-likelihood.</param>
-public sealed record SpatialEffect(double FieldLoading, double PolicyLoading, double Range, double SpatialShare, double Gain);
+public sealed record SpatialEffect(double FieldLoading, double PolicyLoading, double Range, double SpatialShare, double Gain)
+{
+    /// <summary>The standard errors of the first four, if the panel is large enough for any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SpatialEffectErrors? StandardErrors { get; init; }
+}
+
+/// <summary>The standard errors of one risk's spatial parameters. One at the end of its range has none.</summary>
+/// <param name="FieldLoading">Of α.</param>
+/// <param name="PolicyLoading">Of ρ.</param>
+/// <param name="Range">Of ψ.</param>
+/// <param name="SpatialShare">Of the correlation of two policies at one place.</param>
+public sealed record SpatialEffectErrors(double? FieldLoading, double? PolicyLoading, double? Range, double? SpatialShare);
 
 /// <summary>The dependence between policies that lie near each other.</summary>
 /// <param name="Risks">Each risk's parameters.</param>

@@ -33,11 +33,23 @@ internal static class BundleSummary
                 risk => risk.Cost is null ? [] : [risk.Cost],
                 risk => risk.Name
             ),
+            Sizes(model, selections),
             Spatial(model),
             Section.Facts(
                 "Panel",
                 ("Policies", Show.Plain(model.Score.Policies)),
                 ("Rows", Show.Plain(model.Score.Rows)),
+                (
+                    "Rows with each cover",
+                    selections?.Any(risk => risk.Rows < model.Score.Rows) == true
+                        ? string.Join("; ", model.Risks.Zip(selections, (risk, own) => $"{risk.Name} {Show.Plain(own.Rows)}"))
+                        : null
+                ),
+                (
+                    "A priori rates",
+                    model.Risks.Any(risk => risk.PriorRate is not null) ? string.Join("; ", model.Risks.Select(risk => risk.PriorRate ?? Show.Nothing)) : null
+                ),
+                ("Trend counted from", model.Stored.TrendOrigin),
                 (
                     "Standard errors",
                     model.Score.BootstrapRefits is { } refits ? $"from {Show.Plain(refits)} bootstrap refits"
@@ -132,16 +144,34 @@ internal static class BundleSummary
         );
     }
 
+    private static Section Sizes(BundleModel model, IReadOnlyList<RiskSelection>? selections) =>
+        Section.Of<(int Index, ClaimSpread Spread)>(
+            "Claim sizes about that cost",
+            model.Risks.Index().Where(risk => risk.Item.Cost?.Spread is not null).Select(risk => (risk.Index, risk.Item.Cost!.Spread!)),
+            [
+                ("Risk", risk => model.Risks[risk.Index].Name),
+                ("Family", risk => risk.Spread.Family == BundleCore.SizeFamily.Gamma ? "gamma, by its shape" : "lognormal, by its sdlog"),
+                ("Parameter (error)", risk => WithError(risk.Spread.Parameter, risk.Spread.StandardError)),
+                ("Nil claims", risk => risk.Spread.NilProbability > 0 ? Show.Percent(risk.Spread.NilProbability) : null),
+                ("Lead in log-likelihood", risk =>
+                    selections?[risk.Index].Sizes is [var first, var second] ? Show.Fixed(first.LogLikelihood - second.LogLikelihood, 1) : null
+                ),
+            ]
+        );
+
+    private static string WithError(double value, double? error) =>
+        error is null ? Show.Figure(value) : Show.WithError(new Estimate("", value, error));
+
     private static Section Spatial(BundleModel model) =>
         Section.Of<(int Index, SpatialEffect Item)>(
-            "Spatial dependence",
+            "Spatial dependence (standard error)",
             model.Spatial?.Risks.Index() ?? [],
             [
                 ("Risk", risk => model.Risks[risk.Index].Name),
-                ("Field loading", risk => Show.Figure(risk.Item.FieldLoading)),
-                ("Policy loading", risk => Show.Figure(risk.Item.PolicyLoading)),
-                ("Range", risk => Show.Figure(risk.Item.Range)),
-                ("Correlation at one place", risk => Show.Fixed(risk.Item.SpatialShare, 3)),
+                ("Field loading", risk => WithError(risk.Item.FieldLoading, risk.Item.StandardErrors?.FieldLoading)),
+                ("Policy loading", risk => WithError(risk.Item.PolicyLoading, risk.Item.StandardErrors?.PolicyLoading)),
+                ("Range", risk => WithError(risk.Item.Range, risk.Item.StandardErrors?.Range)),
+                ("Correlation at one place", risk => WithError(risk.Item.SpatialShare, risk.Item.StandardErrors?.SpatialShare)),
             ],
             model.Spatial is { } spatial
                 ? $"From {Wording.Count(spatial.Pairs, "pair")} within {Show.Figure(spatial.Cutoff)}."

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Statistics;
@@ -18,6 +19,18 @@ internal sealed record StoredBundle(
 )
 {
     public const string Kind = "bundle";
+
+    /// <summary>For a model with a trend, the period from which it is counted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? TrendOrigin { get; init; }
+
+    /// <summary>The lowest version of the format that holds it.</summary>
+    public int Version() =>
+        TrendOrigin is null
+        && Risks.All(risk => risk.PriorRate is null && risk.Cost?.Spread is null && risk.Parts.All(part => part.Parameter is null))
+        && (Spatial?.Risks ?? []).All(risk => risk.StandardErrors is null)
+            ? 1
+            : 2;
 
     /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
     public BundleCore.Bundle ToCore(IEnumerable<IMarginFamily> margins, IEnumerable<BundleCore.IPairCopulaFamily> copulas)
@@ -102,6 +115,9 @@ internal sealed record StoredBundle(
         }
 
         CheckEntries([.. risk.Trees]);
+
+        // A spread that cannot make a claim is refused now, and not at the first price.
+        _ = risk.Cost?.Spread is { } spread ? BundleCore.SizeFit.sizeAt(spread.ToCore(), 1) : null;
         return new(
             MarginOf(Margins.tryFind(margins, risk.Margin) ?? throw Unknown(risk.Margin), risk.Parts),
             [.. risk.Trees.Select(CopulaOf)]

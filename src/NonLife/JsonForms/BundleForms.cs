@@ -45,6 +45,7 @@ internal static class BundleForms
                 prices.Policies,
                 prices.Retention,
                 prices.Retentions,
+                prices.Capping,
             }
         )
         {
@@ -65,8 +66,11 @@ internal static class BundleForms
                 tree.Tau,
             }),
             selection.LogLikelihood,
+            Observations = selection.Rows,
             Parts = risk.Parts.Select(part => new { part.Part, part.Coefficients }),
             Cost = risk.Cost?.Coefficients,
+            Sizes = risk.Cost?.Spread,
+            SizeCandidates = selection.Sizes,
             MarginCandidates = selection.Margins,
             TreeCandidates = selection.Trees,
         };
@@ -88,5 +92,7 @@ internal static class BundleForms
                 contest.Curve.StandardError,
             }),
             holdout.Retentions,
+            holdout.Experience,
+            holdout.Credibility,
         };
 }

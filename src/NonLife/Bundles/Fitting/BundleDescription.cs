@@ -55,6 +55,20 @@ internal static class BundleDescription
     public static IReadOnlyList<IReadOnlyList<double?>> CorrelationErrors(BundleCore.BundleErrors errors) =>
         [.. errors.OfCorrelation.Select(IReadOnlyList<double?> (row) => [.. row.Select(error => error.ToNullable())])];
 
+    public static SpatialEffect Spatial(BundleCore.SpatialRisk risk, double gain, BundleCore.SpatialRiskErrors errors)
+    {
+        SpatialEffectErrors known = new(
+            errors.FieldLoadingError.ToNullable(),
+            errors.PolicyLoadingError.ToNullable(),
+            errors.RangeError.ToNullable(),
+            errors.SpatialShareError.ToNullable()
+        );
+        return new(risk.FieldLoading, risk.PolicyLoading, risk.Range, risk.SpatialShare, gain)
+        {
+            StandardErrors = known is (null, null, null, null) ? null : known,
+        };
+    }
+
     private static Estimate[] Estimates(
         IEnumerable<string> names,
         ImmutableArray<double> values,

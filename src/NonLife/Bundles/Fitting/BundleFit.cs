@@ -34,17 +34,24 @@ public sealed record RiskSelection(
     IReadOnlyList<TriedMargin> Margins,
     IReadOnlyList<IReadOnlyList<CopulaCandidate>> Trees,
     double LogLikelihood
-);
+)
+{
+    /// <summary>How many of the fitted rows hold its cover.</summary>
+    public int Rows { get; init; }
+
+    /// <summary>The spreads of its claim sizes that were tried, from the likeliest down. Without amounts there are none.</summary>
+    public IReadOnlyList<ClaimSpread> Sizes { get; init; } = [];
+}
 
 /// <summary>A fitted bundle, with the choices behind it and its validation. It is immutable and thread-safe.</summary>
 public sealed class BundleFit : Printable
 {
     private readonly BundleCore.Panel panel;
 
-    internal BundleFit(BundleModel model, BundleCore.BundleFit fit, Table table, BundleCore.Panel panel, Holdout? holdout)
+    internal BundleFit(BundleModel model, BundleCore.BundleFit fit, Table table, BundleCore.Panel panel, Holdout? holdout, IReadOnlyList<ClaimSpread>[]? sizes = null)
     {
         (Model, Table, this.panel, Holdout) = (model, table, panel, holdout);
-        Selections = [.. fit.Risks.Select(SelectionOf)];
+        Selections = [.. fit.Risks.Select((risk, j) => SelectionOf(risk) with { Rows = panel.Held(j).Predictors.Rows, Sizes = sizes?[j] ?? [] })];
         Warnings = [.. model.Warnings, .. holdout?.Warnings ?? []];
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
@@ -13,26 +14,37 @@ internal sealed class BundleFitter
     private readonly PanelKeys keys;
     private readonly Table training;
     private readonly Table? heldOut;
-    private readonly Dictionary<string, Design> designs;
-    private readonly PredictorReader reader;
+    private readonly string? trendOrigin;
+    private readonly CoveredRows rows;
+
+    /// <summary>A design is learnt from the rows that hold the risk's cover, so risks share one only if they share those.</summary>
+    private readonly Dictionary<(string Formula, Table Rows), Design> designs = [];
 
     public BundleFitter(Table table, BundleOptions options, List<ModelWarning> warnings, Execution execution)
     {
         (this.options, this.warnings, this.execution) = (options, warnings, execution);
         options.Validate(table);
-        table =
-            table.RowCount == 0 ? throw table.Source.Error("there are no rows.")
-            : options.DropIncomplete ? RowFilter.Complete(table, NeededColumn.All(options.Columns), warnings)
-            : table;
-        table = PanelExposures.Exposed(table, [.. options.Risks.Select(risk => (risk.Column, risk.Exposure))]);
+        table = Covered(table.RowCount > 0 ? table : throw table.Source.Error("there are no rows."));
         keys = PanelKeys.Read([table], options.Policy, options.Period);
         (training, heldOut) = options.Holdout is { } label ? Split(table, label.Trim()) : (table, null);
-        designs = options
-            .Risks.SelectMany(options.Formulas)
-            .Append("1")
-            .Distinct()
-            .ToDictionary(formula => formula, formula => Design.Learn(formula, training));
-        reader = new(training);
+        if (options.Trend || options.CostTrend)
+        {
+            var last = keys.Timeline.Of(training).Max();
+            trendOrigin = keys.Timeline.Numbers.First(period => period.Value == last).Key;
+        }
+
+        rows = new(PeriodTrend.Add(training, keys, trendOrigin), options.Risks.Select(risk => risk.Columns.IsHeld(training)));
+        foreach (var (j, risk) in options.Risks.Index())
+        {
+            if (rows.Of(j).RowCount == 0)
+            {
+                throw training.Source.Error($"no row to be fitted holds the cover {Wording.Quote(risk.Column)}: each is blank or has no exposure.", risk.Column);
+            }
+
+            Array.ForEach(Enum.GetValues<MarginPart>(), part => DesignOf(j, part));
+            _ = risk.Amount is null ? null : CostDesignOf(j);
+        }
+
         warnings.AddRange(
             designs
                 .Values.SelectMany(design => design.Levels)
@@ -44,17 +56,22 @@ internal sealed class BundleFitter
 
     public BundleFit Fit()
     {
-        var predictors = options.Risks.Select(risk =>
-            reader.Read(Enum.GetValues<MarginPart>().Select(part => (part, DesignOf(risk, part))), risk.Exposure)
+        var predictors = options.Risks.Select(
+            (risk, j) => rows.Predictors(j, Enum.GetValues<MarginPart>().Select(part => (part, DesignOf(j, part))), risk.Columns)
         );
-        var supports = options.Risks.Select(risk => risk.Margins.Min(margin => margin.Support));
-        var panel = keys.Panel(training, options.Risks.Select(risk => training.Find(risk.Column).Name), predictors, supports);
+        var panel = keys.Panel(rows, options.Risks.Select(risk => training.Find(risk.Column).Name), predictors, options.Risks.Select(SupportOf));
         keys.Timeline.CheckLength(training, panel.Gaps, training.RowCount - panel.Policies);
-        RegressionPart?[] costs = [.. options.Risks.Select((risk, j) => risk.Amount is null ? null : FitCost(risk, panel, j))];
+        FittedCost?[] costs =
+        [
+            .. options.Risks.Select(
+                (risk, j) => risk.Amount is null ? null : FittedCost.Of(rows, panel, j, risk, CostDesignOf(j), execution)
+            ),
+        ];
+        warnings.AddRange(costs.SelectMany(cost => cost?.Warnings ?? []));
         BundleCore.EstimationOptions estimation = new(
             [.. options.Risks.Select(risk => risk.Margins)],
             options.Criterion,
-            BundleCore.PairSelection.choices(options.Copulas),
+            BundleCore.PairSelection.choicesIn(options.Rotations, options.Copulas),
             options.MostTrees
         );
         var fit = Interop.OnTable(
@@ -63,6 +80,7 @@ internal sealed class BundleFitter
             () => BundleCore.Estimation.fit(execution, estimation, panel)
         );
         warnings.AddRange(fit.Warnings);
+        warnings.AddRange(BundleCore.PanelChecks.numbered(execution, training.RowNumbers, fit, panel));
 
         var stream = RandomStreamModule.create(options.Seed);
         var bootstrap =
@@ -84,12 +102,13 @@ internal sealed class BundleFitter
                         BundleDescription.Risk(
                             panel.Risks[j],
                             risk.Exposure,
-                            part => DesignOf(risk, part),
+                            part => DesignOf(j, part),
                             fit.Model.Risks[j],
                             errors.OfRisks[j]
                         ) with
                         {
-                            Cost = costs[j],
+                            Cost = costs[j]?.Part,
+ PriorRate = risk.PriorRate,
                         }
                 ),
             ],
@@ -104,20 +123,41 @@ internal sealed class BundleFitter
                 bootstrap?.Replicates
             ),
             [.. warnings]
-        );
+        )
+        {
+            TrendOrigin = trendOrigin,
+        };
         BundleModel model = new(stored, fit.Model);
         var holdout = heldOut is null
             ? null
-            : new Holdout(
-                model,
-                panel,
-                heldOut,
-                model.PanelOf(heldOut, keys),
-                options,
-                execution,
-                RandomStreamModule.child(stream, 1)
+            : new Holdout(model, panel, heldOut, keys, options, execution, RandomStreamModule.child(stream, 1));
+        return new(model, fit, training, panel, holdout, [.. costs.Select(cost => cost?.Candidates ?? [])]);
+    }
+
+    private static Support SupportOf(RiskOptions risk) => risk.Margins.Min(margin => margin.Support);
+
+    /// <summary>The rows that hold a cover, and on request only the complete ones.</summary>
+    private Table Covered(Table table)
+    {
+        if (options.DropIncomplete)
+        {
+            table = HistoryCovers.Complete(
+                table,
+                [options.Policy, options.Period, .. options.Coordinates],
+                [.. options.Risks.Select(risk => (risk.Columns, options.CovariatesOf(risk)))],
+                warnings
             );
-        return new(model, fit, training, panel, holdout);
+        }
+
+        foreach (var risk in options.Risks)
+        {
+            if (HistoryCovers.BlanksForZeros(table, risk.Columns, SupportOf(risk)) is { } problem)
+            {
+                throw table.Source.Error(problem, risk.Column);
+            }
+        }
+
+        return HistoryCovers.Covered(table, [.. options.Risks.Select(risk => risk.Columns)]);
     }
 
     private (Table Training, Table? HeldOut) Split(Table table, string label)
@@ -136,52 +176,33 @@ internal sealed class BundleFitter
         return (table.Where(row => periods[row] < held), table.Where(row => periods[row] == held));
     }
 
-    private Design DesignOf(RiskOptions risk, MarginPart part) =>
-        designs[
-            part switch
-            {
-                MarginPart.Mean => risk.Formula ?? options.Formula,
-                MarginPart.Zero => risk.ZeroFormula,
-                MarginPart.One => risk.OneFormula,
-                _ => "1",
-            }
-        ];
-
-    private RegressionPart FitCost(RiskOptions risk, BundleCore.Panel panel, int index)
+    private Design Learn(int risk, string formula, bool hasTrend = false)
     {
-        var design = risk.CostFormula is null ? DesignOf(risk, MarginPart.Mean) : designs[risk.CostFormula];
-        var predictors = reader.Read([(MarginPart.Mean, design)], null);
-        Covariate amounts = new(risk.Amount!, risk.Amounts(training).Freeze());
-        var fit = Interop.OnTable(
-            training,
-            column => column,
-            () => Regression.costPerClaim(execution, predictors, panel.Risks[index].Response, amounts, panel.PolicyOf.Freeze())
-        );
-        warnings.AddRange(fit.Warnings);
-        return BundleDescription.Part(
-            MarginPart.Mean,
-            design,
-            predictors.Design(MarginPart.Mean),
-            fit.Margin.Coefficients[0],
-            fit.StandardErrors[0]
-        );
+        var key = (Formula: hasTrend ? PeriodTrend.AddedTo(formula) : formula, Rows: rows.Of(risk));
+        return designs.TryGetValue(key, out var known) ? known : designs[key] = Design.Learn(key.Formula, key.Rows);
     }
+
+    private Design DesignOf(int risk, MarginPart part) =>
+        part switch
+        {
+            MarginPart.Mean => Learn(risk, options.Risks[risk].Formula ?? options.Formula, options.Trend),
+            MarginPart.Zero => Learn(risk, options.Risks[risk].ZeroFormula),
+            MarginPart.One => Learn(risk, options.Risks[risk].OneFormula),
+            _ => Learn(risk, "1"),
+        };
+
+    private Design CostDesignOf(int risk) =>
+        Learn(risk, options.Risks[risk].CostFormula ?? options.Risks[risk].Formula ?? options.Formula, options.CostTrend);
 
     private SpatialDependence FitSpatial(BundleCore.Bundle model, BundleCore.Panel panel)
     {
-        var places = training
-            .Numbers(options.Coordinates[0])
-            .Zip(training.Numbers(options.Coordinates[1]), (x, y) => new BundleCore.Location(x, y));
-        var fit = BundleCore.Spatial.fit(execution, options.Cutoff.ToOption(), model, panel, [.. places]);
+        ImmutableArray<BundleCore.Location> places =
+        [
+            .. training.Numbers(options.Coordinates[0]).Zip(training.Numbers(options.Coordinates[1]), (x, y) => new BundleCore.Location(x, y)),
+        ];
+        var fit = BundleCore.Spatial.fit(execution, options.Cutoff.ToOption(), model, panel, places);
         warnings.AddRange(fit.Warnings);
-        return new(
-            [
-                .. fit.Risks.Zip(fit.Gains, (risk, gain) =>
-                    new SpatialEffect(risk.FieldLoading, risk.PolicyLoading, risk.Range, risk.SpatialShare, gain)
-                ),
-            ],
-            fit.Cutoff,
-            fit.Pairs
-        );
+        var errors = BundleCore.SpatialErrors.sandwich(execution, model, panel, places, fit);
+        return new([.. fit.Risks.Select((risk, j) => BundleDescription.Spatial(risk, fit.Gains[j], errors[j]))], fit.Cutoff, fit.Pairs);
     }
 }

@@ -4,7 +4,7 @@ using NonLife.Statistics;
 namespace NonLife.Bundles;
 
 /// <summary>One risk of a bundle. A column's name alone converts to one.</summary>
-/// <param name="Column">The column of its count, or of its amount.</param>
+/// <param name="Column">The column of its count, or of its amount. A blank is a cover that the policy did not hold in that period.</param>
 public sealed record RiskOptions(string Column)
 {
     /// <summary>The formula of its mean, in place of the bundle's.</summary>
@@ -16,22 +16,30 @@ public sealed record RiskOptions(string Column)
     /// <summary>The formula of the odds of an extra one.</summary>
     public string OneFormula { get; init; } = "1";
 
-    /// <summary>A column that the mean is in proportion to; for an amount that may be 0, the odds of a claim.</summary>
+    /// <summary>A column that the mean is in proportion to; for an amount that may be 0, the odds of a claim. A row with 0 does not hold the cover.</summary>
     public string? Exposure { get; init; }
+
+    /// <summary>
+    /// For a count, a column of a priori claims for each unit of exposure, such as a tariff's <c>frequency</c>. The mean is in proportion
+    /// to it, so the formula fits only what the rates miss.
+    /// </summary>
+    public string? PriorRate { get; init; }
 
     /// <summary>The families to choose among: all of counts, or all of amounts. <c>Margins.Of</c> makes one from any family.</summary>
     public IReadOnlyList<IMarginFamily> Margins { get; init; } = Statistics.Margins.Counts;
 
-    /// <summary>For a count, the column of its claims' total amount. The cost per claim is then fitted too.</summary>
+    /// <summary>For a count, the column of its claims' total amount. The cost per claim, and how claims vary about it, are then fitted too.</summary>
     public string? Amount { get; init; }
 
     /// <summary>The formula of the cost per claim, in place of the mean's.</summary>
     public string? CostFormula { get; init; }
 
+    internal RiskColumns Columns => new(Column, Exposure, PriorRate);
+
     /// <summary>Each row's amount, or its value if it has no such column. A row without a claim may leave its amount out.</summary>
     internal double[] Amounts(Table table)
     {
-        var (counts, name) = (table.Numbers(Column), Amount ?? Column);
+        var (counts, name) = (table.OptionalNumbers(Column), Amount ?? Column);
         var amounts = table.OptionalNumbers(name);
 
         // Only rows with claims can have this fault, so leaving them out would lower the frequency.
@@ -41,6 +49,11 @@ public sealed record RiskOptions(string Column)
             new RowFault("is no amount, though the row has claims", ". Fill it in, or fit without amounts.") { HasMeaning = true }
         );
         table.RefuseWhere(row => amounts[row] < 0, name, new RowFault("is negative"));
+        table.RefuseWhere(
+            row => counts[row] is null or 0 && amounts[row] > 0,
+            name,
+            new RowFault($"is an amount in a row without a claim in '{Column}'")
+        );
         return Array.ConvertAll(amounts, amount => amount ?? 0);
     }
 
@@ -51,6 +64,8 @@ public sealed record RiskOptions(string Column)
 /// <summary>How to fit a bundle.</summary>
 public sealed record BundleOptions : JobOptions
 {
+    private static readonly IReadOnlyList<int> AllRotations = [0, 90, 180, 270];
+
     /// <summary>The column that identifies a policy.</summary>
     public required string Policy { get; init; }
 
@@ -63,11 +78,20 @@ public sealed record BundleOptions : JobOptions
     /// <summary>The formula of each risk's mean.</summary>
     public string Formula { get; init; } = "1";
 
+    /// <summary>Whether each risk's mean also has a log-linear trend over the periods, which prices carry forward.</summary>
+    public bool Trend { get; init; }
+
+    /// <summary>The same for each cost per claim.</summary>
+    public bool CostTrend { get; init; }
+
     /// <summary>How a margin is chosen.</summary>
     public MarginCriterion Criterion { get; init; }
 
-    /// <summary>The families of each tree, besides independence. One that rotates is tried in all four rotations.</summary>
+    /// <summary>The families of each tree, besides independence. One that rotates is tried in each of the <see cref="Rotations"/>.</summary>
     public IReadOnlyList<BundleCore.IPairCopulaFamily> Copulas { get; init; } = BundleCore.Copulas.Usual;
+
+    /// <summary>The rotations to try, among 0, 90, 180 and 270 degrees. 0 and 180 are those of positive dependence.</summary>
+    public IReadOnlyList<int> Rotations { get; init; } = AllRotations;
 
     /// <summary>The most trees of a risk: how many periods of experience can count.</summary>
     public int MostTrees { get; init; } = 10;
@@ -84,6 +108,9 @@ public sealed record BundleOptions : JobOptions
     /// <summary>Their cap on the total cost, before the deductible.</summary>
     public double? Limit { get; init; }
 
+    /// <summary>Bounds on the experience factors, which the hold-out then judges beside the free ones.</summary>
+    public FactorLimits? FactorLimits { get; init; }
+
     /// <summary>Two columns of coordinates on a plane, to fit the spatial copula too.</summary>
     public IReadOnlyList<string> Coordinates { get; init; } = [];
 
@@ -98,24 +125,15 @@ public sealed record BundleOptions : JobOptions
     internal IEnumerable<string> Formulas(RiskOptions risk) =>
         [risk.Formula ?? Formula, risk.ZeroFormula, risk.OneFormula, risk.CostFormula ?? risk.Formula ?? Formula];
 
-    /// <summary>Every column that the fit needs in each row.</summary>
-    internal IEnumerable<string> Columns =>
-        [
-            Policy,
-            Period,
-            .. Coordinates,
-            .. Risks.SelectMany(risk => new[] { risk.Column, risk.Exposure }.OfType<string>()),
-            .. Covariates,
-        ];
-
-    private IEnumerable<string> Covariates => Risks.SelectMany(Formulas).Distinct().SelectMany(Design.ColumnsOf);
+    internal IEnumerable<string> CovariatesOf(RiskOptions risk) => Formulas(risk).Distinct().SelectMany(Design.ColumnsOf);
 
     internal void Validate(Table table)
     {
         BundleCore.Rating.checkCover(Cover);
+        FactorLimits?.Validate();
         var outcomes = Risks.SelectMany(risk => new[] { risk.Column, risk.Amount }.OfType<string>()).Select(table.Find).ToArray();
         var repeated = outcomes.CountBy(column => column).FirstOrDefault(column => column.Value > 1).Key;
-        var leaked = Covariates.Concat([Policy, Period]).Select(table.Find).Intersect(outcomes).FirstOrDefault();
+        var leaked = Risks.SelectMany(CovariatesOf).Concat([Policy, Period]).Select(table.Find).Intersect(outcomes).FirstOrDefault();
         var counts = Risks.Where(risk => risk.Margins.Any(margin => margin.Support == Support.Counts)).ToArray();
         var (setting, problem) = this switch
         {
@@ -154,6 +172,22 @@ public sealed record BundleOptions : JobOptions
             { Holdout: null } when Deductible != 0 || Limit is not null => (
                 nameof(Holdout),
                 "In a fit, a deductible or a limit only bears on the hold-out."
+            ),
+            { Holdout: null, FactorLimits: not null } => (
+                nameof(Holdout),
+                "In a fit, bounds on the experience factors only bear on the hold-out."
+            ),
+            _ when Risks.Any(risk =>
+                    risk.PriorRate is not null
+                    && risk.Margins.Any(margin => margin.Support != Support.Counts || RegressionFamily.Of(margin).TakesExposure)
+                ) => ("PriorRates", "A priori rates are of claims, and suit neither an amount nor a count of trials."),
+            { CostTrend: true } when Risks.All(risk => risk.Amount is null) => (
+                "Amounts",
+                "A trend in the cost per claim needs a column of amounts."
+            ),
+            _ when (Trend || CostTrend) && table.Has(PeriodTrend.Column) => (
+                Trend ? nameof(Trend) : nameof(CostTrend),
+                $"The trend takes the name {Wording.Quote(PeriodTrend.Column)}, which a column already has. Rename it."
             ),
             { Bootstrap: < 0 or 1 } => (nameof(Bootstrap), "The bootstrap takes 2 refits or more."),
             _ => default((string?, string?)),

@@ -63,15 +63,18 @@ public sealed class Holdout
         BundleModel model,
         BundleCore.Panel history,
         Table table,
-        BundleCore.Panel later,
+        PanelKeys keys,
         BundleOptions options,
         Execution execution,
         RandomStream stream
     )
     {
+        var rows = model.RowsOf(table, keys);
+        var later = model.PanelOf(rows, keys);
+        var sizes = model.Risks.Select((_, risk) => model.SizesOf(rows, risk)).ToArray();
         BundleCore.HeldOut held = new(
             later,
-            model.CostsOf(table),
+            row => Array.ConvertAll(sizes, risk => risk(row)),
             [.. options.Risks.Select(risk => risk.Amounts(table))],
             model.HasCosts,
             table.RowNumbers
@@ -102,7 +105,16 @@ public sealed class Holdout
                 contest.Curve
             )),
         ];
-        Retentions = RetentionPoint.Curve(Rows.Select(row => row.Rate));
+        CostMoments MomentsOf(RatingModel source) =>
+            CostMoments.Of(validation.Checks[(int)source].Assessments, row => row.Rate.Cost, row => row.Rate.Variance);
+        Retentions = new RetentionFrontier(
+            MomentsOf(RatingModel.Dvine),
+            MomentsOf(RatingModel.TemporalOnly),
+            MomentsOf(RatingModel.Independence)
+        ).Curve();
+        BundleCore.ExperienceCheck experience = new(execution, model.Core, history, later, Rows);
+        Experience = ExperienceScore.All(experience, options.FactorLimits);
+        Credibility = RiskCredibility.All(experience, model);
     }
 
     /// <summary>The period that was held out.</summary>
@@ -123,8 +135,14 @@ public sealed class Holdout
     /// <summary>The ordered Lorenz curves and Gini indices.</summary>
     public IReadOnlyList<PremiumContest> Contests { get; }
 
-    /// <summary>The least risk at each retained share, under the whole model's forecasts.</summary>
+    /// <summary>The least risk at each retained share, under the whole model's forecasts and beside the simpler models'.</summary>
     public IReadOnlyList<RetentionPoint> Retentions { get; }
+
+    /// <summary>The D-vine's experience factors beside Bühlmann and Straub's, and beside none.</summary>
+    public IReadOnlyList<ExperienceScore> Experience { get; }
+
+    /// <summary>The estimates behind Bühlmann and Straub's factors.</summary>
+    public IReadOnlyList<RiskCredibility> Credibility { get; }
 
     internal Table Table { get; }
 

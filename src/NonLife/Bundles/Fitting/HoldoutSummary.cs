@@ -14,6 +14,15 @@ internal static class HoldoutSummary
             _ => model.ToString().ToLowerInvariant(),
         };
 
+    public static string NameOf(ExperienceMethod method) =>
+        method switch
+        {
+            ExperienceMethod.APriori => "a priori",
+            ExperienceMethod.Dvine => "D-vine",
+            ExperienceMethod.CappedDvine => "D-vine, capped",
+            _ => "Buhlmann-Straub",
+        };
+
     public static Section[] Sections(Holdout holdout)
     {
         var hasCounts = holdout.Models[0].MeanScores is not null;
@@ -51,6 +60,20 @@ internal static class HoldoutSummary
                 ],
                 "An index well above its error means that the challenger finds policies which the base misprices."
             ),
+            Section.Of<ExperienceScore>(
+                "Experience factors",
+                holdout.Experience,
+                [
+                    ("Method", score => NameOf(score.Method)),
+                    ("Expected", score => Show.Figure(score.Expected)),
+                    ("Deviance", score => Show.Figure(score.Deviance)),
+                    ("RMS error", score => Show.Figure(score.RootMeanSquaredError)),
+                    ("Gini (error)", score => score is { Gini: { } gini, GiniError: { } error } ? $"{Show.Percent(gini)} ({Show.Percent(error)})" : null),
+                    ("Factors", score => $"{Show.Fixed(score.LeastFactor, 2)} to {Show.Fixed(score.MostFactor, 2)}"),
+                ],
+                $"Of each policy's total {(hasCounts ? "count" : "amount")}. The deviance is Poisson's, and the Gini index has the a priori forecast as base."
+            ),
+            RenewalSummary.Simpler(holdout.Retentions[^1]),
         ];
     }
 }

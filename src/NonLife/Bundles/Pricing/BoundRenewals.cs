@@ -6,6 +6,7 @@ namespace NonLife.Bundles;
 internal sealed record BoundRenewals(
     BundleModel Model,
     Table Table,
+    CoveredRows Rows,
     Table Past,
     BundleCore.Panel? History,
     BundleCore.Renewals Renewals,
@@ -25,7 +26,7 @@ internal sealed record BoundRenewals(
             throw renewals.Source.Error("there are no rows.");
         }
 
-        var (stored, parts) = (model.Stored, model.Risks.SelectMany(risk => risk.Parts).ToArray());
+        var stored = model.Stored;
         List<ModelWarning> warnings =
         [
             .. leftOut,
@@ -36,39 +37,27 @@ internal sealed record BoundRenewals(
                 )
             ),
         ];
-        if (dropIncomplete)
-        {
-            var columns = parts
-                .SelectMany(part => Design.ColumnsOf(part.Formula))
-                .Concat(model.Risks.SelectMany(risk => new[] { risk.Name, risk.Exposure }.OfType<string>()));
-            history = RowFilter.Complete(history, NeededColumn.All([stored.Policy, stored.Period, .. columns]), warnings);
-        }
-
-        history =
-            history.RowCount > 0
-                ? PanelExposures.Exposed(history, [.. model.Risks.Select(risk => (risk.Name, risk.Exposure))])
-                : history;
-        var isUnexposed = PanelExposures.Unexposed(renewals, model.Risks.Select(risk => risk.Exposure));
-        renewals = RowFilter.Keep(
-            renewals,
-            row => !isUnexposed(row),
-            "the renewal has no exposure, and so costs nothing",
-            warnings
-        );
+        history = Covered(model, history, dropIncomplete, warnings);
+        RenewalCovers covers = new(renewals, model.Columns);
+        var exposed = RowFilter.Keep(renewals, row => !covers.HoldsNone(row), "the renewal has no exposure, and so costs nothing", warnings);
+        (renewals, covers) = (exposed, exposed == renewals ? covers : new(exposed, model.Columns));
 
         var keys = PanelKeys.Read([history, renewals], stored.Policy, stored.Period, stored.PeriodLength);
-        var panel = history.RowCount > 0 ? model.PanelOf(history, keys) : null;
-        BundleCore.Renewals coming = new(keys.Of(renewals), model.PredictorsOf(renewals));
+        var (panel, places) = (history.RowCount > 0 ? model.PanelOf(history, keys) : null, keys.Of(renewals));
+        bool HeldLast(int risk, int row) =>
+            panel is null || panel.IsAlwaysHeld(risk) || panel.Before(places[row], 1) is not [var last] || panel.Holds(risk, last);
+        var rows = model.RowsOf(renewals, keys, covers.Held(HeldLast));
+        BundleCore.Renewals coming = new(places, model.PredictorsOf(rows));
+        warnings.AddRange(covers.Remark(HeldLast));
+        warnings.AddRange(Extrapolations(model, rows));
         warnings.AddRange(
-            parts
-                .Concat(model.Risks.Select(risk => risk.Cost).OfType<RegressionPart>())
-                .DistinctBy(part => part.Formula)
-                .SelectMany(part => StoredBundle.DesignOf(part).CheckRange(renewals, part.Ranges))
-                .Distinct()
+            model
+                .Risks.Select((risk, j) => BundleCore.PanelChecks.unscaledExposure(risk.Name, model.Core.Risks[j].Margin, coming.Predictors[j])?.Value)
+                .OfType<ModelWarning>()
         );
         warnings.AddRange(LevelCheck.Warnings(stored.Policy, keys.Policies));
         warnings.AddRange(Unused(renewals, stored.Policy, panel, coming));
-        return new(model, renewals, history, panel, coming, warnings);
+        return new(model, renewals, rows, history, panel, coming, warnings);
     }
 
     /// <summary>Says where a renewal's history has a value that the model all but rules out.</summary>
@@ -90,6 +79,49 @@ internal sealed record BoundRenewals(
                 );
             }
         }
+    }
+
+    /// <summary>The rows of the history that hold a cover, and on request only the complete ones.</summary>
+    private static Table Covered(BundleModel model, Table history, bool dropIncomplete, List<ModelWarning> warnings)
+    {
+        if (dropIncomplete)
+        {
+            IEnumerable<string> CovariatesOf(FittedRisk risk) =>
+                risk.Parts.SelectMany(part => Design.ColumnsOf(part.Formula))
+                    .Where(name => model.Stored.TrendOrigin is null || name != PeriodTrend.Column);
+            history = HistoryCovers.Complete(
+                history,
+                [model.Stored.Policy, model.Stored.Period],
+                [.. model.Risks.Select(risk => (risk.Columns, CovariatesOf(risk)))],
+                warnings
+            );
+        }
+
+        warnings.AddRange(
+            model
+                .Risks.Select((risk, j) => HistoryCovers.BlanksForZeros(history, risk.Columns, model.Core.Risks[j].Margin.Family.Support))
+                .OfType<string>()
+                .Select(problem => new ModelWarning(WarningKind.DoubtfulInput, $"History: {problem}"))
+        );
+        return history.RowCount > 0 ? HistoryCovers.Covered(history, model.Columns) : history;
+    }
+
+    /// <summary>Says where renewals lie outside the covariates that were fitted. A trend is meant to reach one period further.</summary>
+    private static IEnumerable<ModelWarning> Extrapolations(BundleModel model, CoveredRows rows)
+    {
+        static ValueRange[] Reach(RegressionPart part) =>
+            [
+                .. part.Ranges.Zip(part.Coefficients.Skip(1), (range, coefficient) =>
+                    coefficient.Name == PeriodTrend.Column ? range with { Upper = range.Upper + 1 } : range
+                ),
+            ];
+
+        return model
+            .Risks.SelectMany((risk, j) => risk.Parts.Append(risk.Cost).OfType<RegressionPart>().Select(part => (Part: part, Rows: rows.Of(j))))
+            .Where(use => use.Rows.RowCount > 0)
+            .DistinctBy(use => (use.Part.Formula, use.Rows, string.Concat(use.Part.Ranges)))
+            .SelectMany(use => StoredBundle.DesignOf(use.Part).CheckRange(use.Rows, Reach(use.Part)))
+            .Distinct();
     }
 
     /// <summary>Says where a history that the user gave does not reach the price.</summary>

@@ -1,17 +1,20 @@
 using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using Microsoft.FSharp.Core;
 using NonLife.Data;
 using NonLife.Numerics;
+using NonLife.Statistics;
+using NonLife.Summaries;
 
 namespace NonLife.Bundles;
 
 /// <summary>One renewal's price.</summary>
 /// <param name="Policy">The policy.</param>
 /// <param name="HistoryPeriods">How many of its periods come right before the renewal.</param>
-/// <param name="Means">Each risk's expected count or amount.</param>
-/// <param name="ExpectedCost">The mean of the total cost.</param>
-/// <param name="Variance">Its variance. Each claim costs its risk's cost exactly.</param>
-/// <param name="Premium">The expected payment under the deductible and the limit.</param>
+/// <param name="Means">Each risk's expected count or amount, which is 0 for a cover that is not held.</param>
+/// <param name="ExpectedCost">The mean of the total cost, after each claim's terms and before the period's.</param>
+/// <param name="Variance">Its variance, with that of the claim sizes where they vary. A heavy tail without a limit makes it infinite.</param>
+/// <param name="Premium">The expected payment under all the terms, within any bounds on the experience factor.</param>
 /// <param name="PriorPremium">The same for a new policy with these covariates.</param>
 /// <param name="ExperienceFactor">The premium over the a priori one, if that is not 0.</param>
 /// <param name="Quota">The share of the policy to keep.</param>
@@ -25,80 +28,88 @@ public sealed record PolicyPrice(
     double PriorPremium,
     double? ExperienceFactor,
     double Quota
-);
-
-/// <summary>What is kept of the portfolio's total cost, before any deductible, at the best quotas.</summary>
-/// <param name="Share">The share of the expected cost.</param>
-/// <param name="Mean">The expected cost that is kept.</param>
-/// <param name="StandardDeviation">Its standard deviation, with policies independent.</param>
-public sealed record RetentionPoint(double Share, double Mean, double StandardDeviation)
+)
 {
-    private const int Steps = 20;
+    /// <summary>With bounds on the experience factors, the premium before them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? UncappedPremium { get; init; }
 
-    internal static FSharpFunc<double, BundleCore.Retention> Optimal(IEnumerable<BundleCore.Rate> rates) =>
-        BundleCore.RetentionModule.optimal([.. rates.Select(rate => rate.Cost)], [.. rates.Select(rate => rate.Variance)]);
+    /// <summary>If less than all is retained, the quota that would be chosen if the risks were independent of each other.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? TemporalOnlyQuota { get; init; }
 
-    internal static RetentionPoint Of(BundleCore.Retention retention) =>
-        new(retention.Share, retention.Mean, retention.StandardDeviation);
-
-    internal static RetentionPoint[] Curve(IEnumerable<BundleCore.Rate> rates)
-    {
-        var optimal = Optimal(rates);
-        return [.. Enumerable.Range(0, Steps + 1).Select(step => Of(optimal.Invoke((double)step / Steps)))];
-    }
+    /// <summary>The same under the margins alone.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? IndependenceQuota { get; init; }
 }
 
 /// <summary>The prices of renewals, and the reinsurance that suits them. It is immutable and thread-safe.</summary>
 public sealed class BundlePrices : Printable
 {
-    private readonly ImmutableArray<ImmutableArray<double>> costs;
     private readonly FSharpFunc<int, BundleCore.Forecast> forecasts;
 
     internal BundlePrices(BoundRenewals data, RenewalOptions options, Execution execution)
     {
-        BundleCore.RetentionModule.checkShare(options.Retain);
-        var (model, table, history) = (
-            data.Model,
-            data.Table,
-            data.History is null ? null : FSharpOption<BundleCore.Panel>.Some(data.History)
-        );
-        (Data, Options) = (data, options with { Costs = options.CostsOf(model) });
-        costs =
-            options.Costs.Count == 0
-                ? model.CostsOf(table)
-                : [.. Enumerable.Repeat(Options.Costs.ToImmutableArray(), table.RowCount)];
-        var rates = Interop.OnTable(
+        var (model, table) = (data.Model, data.Table);
+        (Data, Options) = (data, options with { Costs = options.CostsOf(model), Severity = [.. options.Severity] });
+        Sizes = new(data, Options);
+        var history = data.History is null ? null : FSharpOption<BundleCore.Panel>.Some(data.History);
+        forecasts = BundleCore.ForecastModule.next(model.Core, history, data.Renewals);
+        var quotes = Interop.OnTable(
             table,
             _ => model.Stored.Policy,
-            () => BundleCore.Rating.price(execution, options.Cover, model.Core, history, data.Renewals, costs)
+            () =>
+                BundleCore.QuoteModule.all(
+                    execution,
+                    options.Cover,
+                    table.RowCount,
+                    FuncConvert.FromFunc<int, BundleCore.ClaimSize[]>(Sizes.Of),
+                    FuncConvert.FromFunc<int, BundleCore.Forecast>(ForecastOf)
+                )
         );
-        forecasts = BundleCore.ForecastModule.next(model.Core, history, data.Renewals);
-        var retention = RetentionPoint.Optimal(rates).Invoke(options.Retain);
+        RetentionFrontier frontier = new(
+            CostMoments.Of(quotes, quote => quote.Rate.Cost, quote => quote.Rate.Variance),
+            CostMoments.Of(quotes, quote => quote.Rate.Cost, quote => quote.TemporalOnlyVariance),
+            CostMoments.Of(quotes, quote => quote.IndependenceCost, quote => quote.IndependenceVariance)
+        );
+        (Retention, var quotas) = frontier.At(options.Retain);
+        Retentions = frontier.Curve();
+        var capped = options.FactorLimits is { } limits
+            ? FactorCapModule.apply(limits.Cap, [.. quotes.Select(quote => quote.Rate.PriorPremium)], [.. quotes.Select(quote => quote.Rate.Premium)])
+            : null;
+        Capping = capped is null
+            ? null
+            : new(quotes.Sum(quote => quote.Rate.Premium), capped.Premiums.Sum(), capped.OffBalance, capped.AtLeast, capped.AtMost);
         var names = table.GetTexts(model.Stored.Policy);
-        Policies =
-        [
-            .. rates.Select(
-                (rate, row) =>
-                    new PolicyPrice(
-                        names[row],
-                        rate.HistoryPeriods,
-                        rate.Means,
-                        rate.Cost,
-                        rate.Variance,
-                        rate.Premium,
-                        rate.PriorPremium,
-                        rate.ExperienceFactor.ToNullable(),
-                        retention.Quotas[row]
-                    )
-            ),
-        ];
-        (Retention, Retentions) = (RetentionPoint.Of(retention), RetentionPoint.Curve(rates));
+        PolicyPrice PriceOf(BundleCore.Quote quote, int row)
+        {
+            var rate = capped is null ? quote.Rate : quote.Rate.At(capped.Premiums[row]);
+            return new(
+                names[row],
+                rate.HistoryPeriods,
+                rate.Means,
+                rate.Cost,
+                rate.Variance,
+                rate.Premium,
+                rate.PriorPremium,
+                rate.ExperienceFactor.ToNullable(),
+                quotas[0][row]
+            )
+            {
+                UncappedPremium = capped is null ? null : quote.Rate.Premium,
+                TemporalOnlyQuota = options.Retain < 1 ? quotas[1][row] : null,
+                IndependenceQuota = options.Retain < 1 ? quotas[2][row] : null,
+            };
+        }
+
+        Policies = [.. quotes.Select(PriceOf)];
         Warnings =
         [
             .. data.Warnings,
-            .. BundleCore.Rating.warningsFor(options.Cover, model.Core, data.Renewals),
+            .. BundleCore.Rating.warningsWith(Sizes.Vary, options.Cover, model.Core, data.Renewals),
             .. data.Extremes(execution),
-            .. Doubts(),
+            .. Sizes.Warnings,
+            .. Doubts(quotes),
         ];
     }
 
@@ -114,10 +125,15 @@ public sealed class BundlePrices : Printable
     /// <summary>The least risk at every twentieth of the expected cost.</summary>
     public IReadOnlyList<RetentionPoint> Retentions { get; }
 
+    /// <summary>What the bounds on the experience factors did, if there are any.</summary>
+    public CappingEffect? Capping { get; }
+
     /// <summary>The doubts about the model, the input and the figures.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
     internal BoundRenewals Data { get; }
+
+    internal RenewalSizes Sizes { get; }
 
     /// <summary>The whole distribution behind a price.</summary>
     /// <param name="row">The renewal's place in <see cref="Policies"/>.</param>
@@ -125,28 +141,43 @@ public sealed class BundlePrices : Printable
     {
         ArgumentOutOfRangeException.ThrowIfNegative(row);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(row, Policies.Count);
-        return new(forecasts.Invoke(row), costs[row]);
+        return new(ForecastOf(row), Sizes.Of(row));
     }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => RenewalSummary.Of(this).ToString();
 
-    private IEnumerable<ModelWarning> Doubts()
+    private BundleCore.Forecast ForecastOf(int row) => forecasts.Invoke(row).Without(Data.Rows.Lacking(row));
+
+    private IEnumerable<ModelWarning> Doubts(ImmutableArray<BundleCore.Quote> quotes)
     {
         var model = Data.Model;
-        if (
-            Options.Costs.Count == 0
-            && !model.HasCosts
-            && Enumerable.Range(0, model.Risks.Count).Any(risk => !model.IsCount(risk))
-        )
+        if (Data.Table.RowsWhere(row => !quotes[row].IsPrecise) is [var first, ..] rough)
         {
             yield return new(
-                WarningKind.DoubtfulInput,
-                "Counts are added to amounts at a cost of 1 for each claim. Give the costs."
+                WarningKind.Imprecise,
+                $"For {Wording.Count(rough.Length, "renewal")}, the first in row {Data.Table.RowNumber(first)}, the claims are so many or so small beside the period's terms "
+                    + "that the finest grid still moved the premium. It may be some percent off."
             );
         }
 
-        if (Options.Deductible > 0 && Policies.Sum(policy => policy.Premium) < 1e-9 * Policies.Sum(policy => policy.ExpectedCost))
+        if (!double.IsFinite(Retention.StandardDeviation))
+        {
+            yield return new(
+                WarningKind.InfiniteMean,
+                "The claims have so heavy a tail that their variance is infinite, and the premium rests on losses far beyond the data. Give each claim a limit."
+            );
+        }
+
+        if (Capping is { } capping && Options.FactorLimits!.Rebalance == Rebalancing.None && capping.Premium < 0.99 * capping.UncappedPremium)
+        {
+            yield return new(
+                WarningKind.DoubtfulInput,
+                $"The capped premiums add up to {Show.Figure(capping.Premium)}, where {Show.Figure(capping.UncappedPremium)} is expected to be paid. Rebalance them to make that up."
+            );
+        }
+
+        if (Options.Deductible > 0 && quotes.Sum(quote => quote.Rate.Premium) < 1e-9 * Policies.Sum(policy => policy.ExpectedCost))
         {
             yield return new(
                 WarningKind.DoubtfulInput,

@@ -1,14 +1,30 @@
 using NonLife.Data;
+using NonLife.Mixtures;
 
 namespace NonLife.Bundles;
 
 /// <summary>How to price renewals.</summary>
 public sealed record RenewalOptions : JobOptions
 {
-    /// <summary>The cost per claim: one for all risks that are counts, or one for each. By default it is the model's regression, or else 1.</summary>
+    /// <summary>The cost per claim: one for all risks that are counts, or one for each. Each claim then costs that exactly. By default sizes are the model's, or else 1.</summary>
     public IReadOnlyList<double> Costs { get; init; } = [];
 
-    /// <summary>The deductible on a policy's total cost in the period.</summary>
+    /// <summary>Whether each claim costs the model's mean exactly, as in Shi and Zhao, though the model knows how sizes vary.</summary>
+    public bool FixedCosts { get; init; }
+
+    /// <summary>Models of the ground-up claim sizes, in place of the bundle's own: one for all risks that are counts, or one for each.</summary>
+    public IReadOnlyList<MixtureModel> Severity { get; init; } = [];
+
+    /// <summary>The deductible on each claim.</summary>
+    public double ClaimDeductible { get; init; }
+
+    /// <summary>The cap on each claim, before its deductible.</summary>
+    public double? ClaimLimit { get; init; }
+
+    /// <summary>Bounds on the experience factors. By default there are none.</summary>
+    public FactorLimits? FactorLimits { get; init; }
+
+    /// <summary>The deductible on a policy's total cost in the period, after each claim's own terms.</summary>
     public double Deductible { get; init; }
 
     /// <summary>The cap on that total, before the deductible.</summary>
@@ -22,19 +38,52 @@ public sealed record RenewalOptions : JobOptions
 
     internal BundleCore.Cover Cover => new(Deductible, Limit ?? double.PositiveInfinity);
 
+    internal bool HasClaimTerms => ClaimDeductible != 0 || ClaimLimit is not null;
+
     /// <summary>A cost for every risk, or none. A risk that is an amount takes 1.</summary>
-    internal double[] CostsOf(BundleModel model)
+    internal double[] CostsOf(BundleModel model) => ForEachRisk(model, Costs, 1, "cost", nameof(Costs));
+
+    /// <summary>A severity model for every risk that is a count, or none.</summary>
+    internal MixtureModel?[] SeverityOf(BundleModel model) =>
+        ForEachRisk<MixtureModel?>(model, Severity, null, "severity model", nameof(Severity));
+
+    internal void Validate(BundleModel model)
     {
-        var counts = BundleCore.ForecastModule.countRisks(model.Core);
-        double CostOf(int risk) => Array.IndexOf(counts, risk) is >= 0 and var place ? Costs[Costs.Count == 1 ? 0 : place] : 1;
-        return Costs.Count == 0 ? []
-            : counts.Length > 0 && (Costs.Count == 1 || Costs.Count == counts.Length)
-                ? [.. Enumerable.Range(0, model.Risks.Count).Select(CostOf)]
-            : throw new InputException(
-                $"The model has {Wording.Count(counts.Length, "count")}. Give one cost for all, or one for each; a risk that is an amount takes none."
+        BundleCore.Rating.checkCover(Cover);
+        BundleCore.ClaimSizeModule.checkTerms(ClaimDeductible, ClaimLimit ?? double.PositiveInfinity);
+        BundleCore.RetentionModule.checkShare(Retain);
+        FactorLimits?.Validate();
+        if (Severity.Count > 0 && (Costs.Count > 0 || FixedCosts))
+        {
+            throw new InputException("The claims take their sizes from severity models or have fixed costs, but not both.")
+            {
+                Setting = nameof(Severity),
+            };
+        }
+
+        if (HasClaimTerms && model.Risks.Where((_, risk) => !model.IsCount(risk)).FirstOrDefault() is { } amount)
+        {
+            throw new InputException(
+                $"The risk {Wording.Quote(amount.Name)} is a period's amount, so it has no claims for a claim's terms to apply to. Fit it as a count with amounts."
             )
             {
-                Setting = nameof(Costs),
+                Setting = ClaimLimit is null ? nameof(ClaimDeductible) : nameof(ClaimLimit),
+            };
+        }
+    }
+
+    private static T[] ForEachRisk<T>(BundleModel model, IReadOnlyList<T> given, T ofAmount, string noun, string setting)
+    {
+        var counts = BundleCore.ForecastModule.countRisks(model.Core);
+        T Of(int risk) => Array.IndexOf(counts, risk) is >= 0 and var place ? given[given.Count == 1 ? 0 : place] : ofAmount;
+        return given.Count == 0 ? []
+            : counts.Length > 0 && (given.Count == 1 || given.Count == counts.Length)
+                ? [.. Enumerable.Range(0, model.Risks.Count).Select(Of)]
+            : throw new InputException(
+                $"The model has {Wording.Count(counts.Length, "count")}. Give one {noun} for all, or one for each; a risk that is an amount takes none."
+            )
+            {
+                Setting = setting,
             };
     }
 }

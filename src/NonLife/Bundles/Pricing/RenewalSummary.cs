@@ -18,17 +18,28 @@ internal static class RenewalSummary
             (
                 "Cost per claim",
                 options.Costs.Count > 0 ? string.Join("; ", options.Costs.Select(Show.Plain))
+                : options.Severity.Count > 0 ? "from severity models"
+                : prices.Sizes.Vary ? "the model's, with varying sizes"
                 : prices.Data.Model.Risks.Any(risk => risk.Cost is not null) ? "the model's"
                 : "1"
             ),
+            ("Deductible of a claim", options.ClaimDeductible > 0 ? Show.Plain(options.ClaimDeductible) : null),
+            ("Limit of a claim", options.ClaimLimit is { } claimLimit ? Show.Plain(claimLimit) : null),
             ("Deductible", options.Deductible > 0 ? Show.Plain(options.Deductible) : null),
             ("Limit", options.Limit is { } limit ? Show.Plain(limit) : null),
             ("Expected cost", Show.Figure(prices.Retentions[^1].Mean)),
             (
                 "Its standard deviation",
-                Show.Figure(prices.Retentions[^1].StandardDeviation) + (hasCounts ? ", with every claim at its mean cost" : "")
+                Show.Figure(prices.Retentions[^1].StandardDeviation) + (hasCounts && !prices.Sizes.Vary ? ", with every claim at its mean cost" : "")
             ),
             ("A priori premium", Show.Figure(policies.Sum(policy => policy.PriorPremium))),
+            ("Premium before the caps", Show.Figure(prices.Capping?.UncappedPremium)),
+            (
+                "Capped",
+                prices.Capping is { } capping
+                    ? $"{Show.Plain(capping.AtLeast)} from below and {Show.Plain(capping.AtMost)} from above, with an off-balance factor of {Show.Fixed(capping.OffBalance, 4)}"
+                    : null
+            ),
             (
                 "Retained",
                 options.Retain < 1
@@ -53,8 +64,25 @@ internal static class RenewalSummary
         );
         return new(
             $"Renewals, with a premium of {Show.Figure(policies.Sum(policy => policy.Premium))} in all",
-            [portfolio, rows],
+            [portfolio, Simpler(prices.Retention), rows],
             prices.Warnings
         );
     }
+
+    /// <summary>A retention beside what the simpler models make of it.</summary>
+    public static Section Simpler(RetentionPoint point) =>
+        Section.Of<(RatingModel Model, SimplerRetention? View)>(
+            $"Volatility with {Show.Level(point.Share)} retained",
+            point.TemporalOnly is null
+                ? []
+                : [(RatingModel.Dvine, null), (RatingModel.TemporalOnly, point.TemporalOnly), (RatingModel.Independence, point.Independence)],
+            [
+                ("Model", row => HoldoutSummary.NameOf(row.Model)),
+                ("Expected cost", row => Show.Figure(row.View?.Mean ?? point.Mean)),
+                ("Standard deviation", row => Show.Figure(row.View?.StandardDeviation ?? point.StandardDeviation)),
+                ("Understated by", row => row.View is { } view ? Show.Percent(view.Understatement) : null),
+                ("Its quotas under the D-vine", row => point.Share < 1 ? Show.Figure(row.View?.ActualStandardDeviation ?? point.StandardDeviation) : null),
+            ],
+            "The temporal-only model takes a policy's risks as independent. The independence model ignores its experience too."
+        );
 }

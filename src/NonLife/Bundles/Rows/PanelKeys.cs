@@ -46,28 +46,28 @@ internal sealed record PanelKeys(string Policy, string[] Policies, Timeline Time
             );
         });
 
-    /// <summary>The table as a panel, with each risk's values checked against its support.</summary>
+    /// <summary>The rows as a panel, with each risk's values checked against its support.</summary>
     public BundleCore.Panel Panel(
-        Table table,
+        CoveredRows rows,
         IEnumerable<string> columns,
         IEnumerable<Predictors> predictors,
         IEnumerable<Support> supports
     )
     {
-        BundleCore.RiskData Risk((string Column, Predictors Predictors, Support Support) risk)
+        BundleCore.RiskData Risk((string Column, Predictors Predictors, Support Support) risk, int index)
         {
-            var values = table.Numbers(risk.Column);
+            var values = rows.Of(index).Numbers(risk.Column);
             return Interop.OnTable(
-                table,
+                rows.Of(index),
                 column => column,
                 () =>
                 {
                     MarginModule.checkValues(risk.Column, risk.Support, values);
-                    return new BundleCore.RiskData(new(risk.Column, values.Freeze()), risk.Predictors);
+                    return new BundleCore.RiskData(new(risk.Column, rows.Spread(index, values, double.NaN).Freeze()), risk.Predictors);
                 }
             );
         }
 
-        return BundleCore.PanelModule.create(Of(table), columns.Zip(predictors, supports).Select(Risk));
+        return BundleCore.PanelModule.createPartial(Of(rows.Table), columns.Zip(predictors, supports).Select(Risk));
     }
 }

@@ -1,0 +1,171 @@
+namespace NonLife.Models.Bundles
+
+open System
+open System.Collections.Immutable
+open MathNet.Numerics
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// The family of a claim's cost over its mean.
+type SizeFamily =
+    /// The parameter is the standard deviation of the log.
+    | Lognormal = 0
+    /// The parameter is the shape.
+    | Gamma = 1
+
+/// How the claims of a risk vary about their mean cost.
+type SizeSpread =
+    {
+        /// The family of the claims that are not nil.
+        Family: SizeFamily
+        /// Its parameter.
+        Parameter: float
+        /// The probability that a counted claim costs nothing.
+        NilProbability: float
+    }
+
+/// A family that was fitted to the totals.
+type SizeCandidate =
+    {
+        /// Its best member.
+        Spread: SizeSpread
+        /// The standard error of the parameter, with the mean costs taken as known. There is none at the end of its range.
+        StandardError: float option
+        /// The log-likelihood of the positive totals, each over its row's mean cost per claim.
+        LogLikelihood: float
+    }
+
+/// Fits how claim sizes vary, from each period's count and total alone.
+[<RequireQualifiedAccess>]
+module SizeFit =
+    /// Rows that share a count, by their totals over the mean cost.
+    [<NoComparison; NoEquality>]
+    type private Totals = { Count: int; Values: float[]; Logs: float[] }
+
+    /// log f(t) = Constant + OnLog × log t + OnSquaredLog × log² t + OnValue × t, which both families can be written as.
+    [<Struct>]
+    type private LogDensity = { Constant: float; OnLog: float; OnSquaredLog: float; OnValue: float }
+
+    /// The sum of so many claims of one mean. That of gammas is a gamma. That of lognormals is taken as the lognormal
+    /// of the same mean and variance (Fenton and Wilkinson).
+    let private ofSum (family: SizeFamily) (parameter: float) (mean: float) (claims: float) : LogDensity =
+        if family = SizeFamily.Gamma then
+            let shape, rate = claims * parameter, parameter / mean
+
+            { Constant = shape * log rate - SpecialFunctions.GammaLn shape
+              OnLog = shape - 1.0
+              OnSquaredLog = 0.0
+              OnValue = -rate }
+        else
+            let variance = LogSpace.log1p (LogSpace.expm1 (parameter * parameter) / claims)
+            let meanlog = log (claims * mean) - 0.5 * variance
+
+            { Constant = -0.5 * (log (2.0 * Math.PI * variance) + meanlog * meanlog / variance)
+              OnLog = meanlog / variance - 1.0
+              OnSquaredLog = -0.5 / variance
+              OnValue = 0.0 }
+
+    /// The likely numbers of claims that are not nil among so many, with their log probabilities given that there is one.
+    let private paying (nil: float) (count: int) : (float * float)[] =
+        if nil = 0.0 then
+            [| float count, 0.0 |]
+        else
+            let centre, reach = float count * (1.0 - nil), 5.0 + 6.0 * sqrt (float count * nil * (1.0 - nil))
+
+            [| for k in max 1 (int (centre - reach)) .. min count (int (centre + reach)) ->
+                   float k,
+                   SpecialFunctions.BinomialLn(count, k) + float k * LogSpace.log1p -nil + float (count - k) * log nil
+                   - LogSpace.log1mexp (float count * log nil) |]
+
+    let private logLikelihood (groups: Totals[]) (spread: SizeSpread) : float =
+        let ofGroup (group: Totals) : float =
+            let terms =
+                paying spread.NilProbability group.Count
+                |> Array.map (fun (claims, logProbability) ->
+                    let density = ofSum spread.Family spread.Parameter (1.0 / (1.0 - spread.NilProbability)) claims
+                    { density with Constant = density.Constant + logProbability })
+
+            let mutable sum = 0.0
+
+            for row in 0 .. group.Values.Length - 1 do
+                let value, logValue = group.Values[row], group.Logs[row]
+                let mutable ofRow = -infinity
+
+                for term in terms do
+                    let logTerm =
+                        term.Constant + logValue * (term.OnLog + term.OnSquaredLog * logValue) + term.OnValue * value
+
+                    ofRow <- if terms.Length = 1 then logTerm else LogSpace.add ofRow logTerm
+
+                sum <- sum + ofRow
+
+            sum
+
+        Array.sumBy ofGroup groups
+
+    /// A total is 0 if all its claims are nil, which has the probability nil^count. This maximises the likelihood of which totals are.
+    let private nilProbability (claimsInZeros: float) (groups: Totals[]) : float =
+        let excess (logit: float) =
+            let logNil = -LogSpace.add 0.0 -logit
+
+            (groups |> Array.sumBy (fun group -> float group.Values.Length * float group.Count / LogSpace.expm1 (min 700.0 (-float group.Count * logNil))))
+            - claimsInZeros
+
+        if claimsInZeros = 0.0 then 0.0 else 1.0 / (1.0 + exp -(Roots.ofIncreasing excess -30.0 15.0 -3.0))
+
+    let private rangeOf (family: SizeFamily) : float * float =
+        if family = SizeFamily.Gamma then 1e-3, 1e5 else 1e-3, 10.0
+
+    let private candidate (groups: Totals[]) (nil: float) (family: SizeFamily) : SizeCandidate =
+        let least, most = rangeOf family
+        let step = 1e-4
+
+        let at (logParameter: float) : SizeSpread =
+            { Family = family; Parameter = exp logParameter; NilProbability = nil }
+
+        let value = at >> logLikelihood groups
+        let best = Roots.ofIncreasing (fun point -> value (point - step) - value (point + step)) (log least) (log most) 0.0
+        let height = value best
+        let information = (Newton.differences 0.01 (fun point -> value point[0]) [| best |] height).Information[0][0]
+
+        { Spread = { at best with Parameter = Math.Clamp(exp best, least, most) }
+          StandardError = if best > log least && best < log most && information > 0.0 then Some(exp best / sqrt information) else None
+          LogLikelihood = height }
+
+    /// Both families by maximum likelihood, the likelier first. Each row has its count, the total of its claims, and their mean cost.
+    /// There are none if every total is its count times the mean, so that sizes do not vary.
+    let fit (counts: Covariate) (totals: Covariate) (meanCosts: ImmutableArray<float>) : ImmutableArray<SizeCandidate> =
+        let numbers, amounts, means = Immutable.view counts.Values, Immutable.view totals.Values, Immutable.view meanCosts
+        Predictors.checkColumns means.Length [ counts; totals ]
+        Regression.checkTotals counts totals
+        Input.checkEach "Mean" (fun mean -> mean > 0.0 && mean < infinity) "is not a positive cost per claim" means
+        let claimed = Array.init numbers.Length id |> Array.filter (fun row -> numbers[row] > 0.0)
+        let paid, unpaid = claimed |> Array.partition (fun row -> amounts[row] > 0.0)
+
+        if paid.Length = 0 then
+            Input.fail $"'{totals.Name}' has no positive amount, so no claim sizes can be fitted to it."
+
+        if claimed |> Array.forall (fun row -> abs (amounts[row] / (means[row] * numbers[row]) - 1.0) < 1e-5) then
+            ImmutableArray.Empty
+        else
+            let groups =
+                [| for count, rows in paid |> Array.groupBy (Array.get numbers) |> Array.sortBy fst do
+                       let values = rows |> Array.map (fun row -> amounts[row] / means[row])
+                       { Count = int count; Values = values; Logs = Array.map log values } |]
+
+            [| SizeFamily.Lognormal; SizeFamily.Gamma |]
+            |> Array.map (candidate groups (nilProbability (unpaid |> Array.sumBy (Array.get numbers)) groups))
+            |> Array.sortByDescending _.LogLikelihood
+            |> Immutable.freeze
+
+    /// The claims of a row with this mean cost, which counts the nil ones too.
+    let sizeAt (spread: SizeSpread) (meanCost: float) : ClaimSize =
+        Input.within "probability of a nil claim" 0.0 (Math.BitDecrement 1.0) spread.NilProbability
+        let mean = meanCost / (1.0 - spread.NilProbability)
+
+        match spread.Family with
+        | SizeFamily.Lognormal -> ClaimSize.lognormal mean spread.Parameter
+        | SizeFamily.Gamma -> ClaimSize.gamma mean spread.Parameter
+        | other -> Input.fail $"There is no family of claim sizes with the number {int other}."
+        |> ClaimSize.withNil spread.NilProbability

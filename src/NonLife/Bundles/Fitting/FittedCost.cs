@@ -1,0 +1,49 @@
+using NonLife.Data;
+using NonLife.Numerics;
+using NonLife.Statistics;
+
+namespace NonLife.Bundles;
+
+/// <summary>A risk's cost per claim, with how its claims vary about that.</summary>
+/// <param name="Part">The regression, with the likelier spread.</param>
+/// <param name="Candidates">The spreads that were tried, from the likeliest down.</param>
+/// <param name="Warnings">The doubts about both.</param>
+internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread> Candidates, IReadOnlyList<ModelWarning> Warnings)
+{
+    public static FittedCost Of(CoveredRows rows, BundleCore.Panel panel, int index, RiskOptions risk, Design design, Execution execution)
+    {
+        var (predictors, counts) = (rows.ReaderOf(index).Read([(MarginPart.Mean, design)]), panel.Held(index).Response);
+        var all = risk.Amounts(rows.Table);
+        Covariate totals = new(risk.Amount!, [.. panel.HeldRows(index).Select(row => all[row])]);
+        var fit = Interop.OnTable(
+            rows.Of(index),
+            column => column,
+            () => Regression.costPerClaim(execution, predictors, counts, totals, panel.HoldersOf(index).Freeze())
+        );
+        var means = MarginModule.uninflatedMeans(fit.Margin, predictors);
+        ClaimSpread[] spreads =
+        [
+            .. BundleCore
+                .SizeFit.fit(counts, totals, means)
+                .Select(tried => new ClaimSpread(
+                    tried.Spread.Family,
+                    tried.Spread.Parameter,
+                    tried.StandardError.ToNullable(),
+                    tried.Spread.NilProbability,
+                    tried.LogLikelihood
+                )),
+        ];
+        var part = BundleDescription.Part(
+            MarginPart.Mean,
+            design,
+            predictors.Design(MarginPart.Mean),
+            fit.Margin.Coefficients[0],
+            fit.StandardErrors[0]
+        );
+        return new(
+            part with { Spread = spreads.FirstOrDefault() },
+            spreads,
+            [.. fit.Warnings, .. BundleCore.PanelChecks.ofCosts(rows.Table.RowNumbers, panel, index, totals, means)]
+        );
+    }
+}

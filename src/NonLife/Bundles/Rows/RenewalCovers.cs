@@ -1,0 +1,80 @@
+using NonLife.Data;
+
+namespace NonLife.Bundles;
+
+/// <summary>Tells which covers each renewal holds.</summary>
+internal sealed class RenewalCovers
+{
+    private readonly Table table;
+    private readonly IReadOnlyList<RiskColumns> risks;
+
+    /// <summary>For each risk and row, whether the table says that the cover is held, or null if it does not say.</summary>
+    private readonly bool?[][] stated;
+
+    public RenewalCovers(Table table, IReadOnlyList<RiskColumns> risks)
+    {
+        (this.table, this.risks) = (table, risks);
+        var blanks = risks.Select(risk => table.Has(risk.Value) ? RiskColumns.IsBlank(table, risk.Value) : null).ToArray();
+
+        // A row whose risks are all blank only has its claims still to come.
+        var marksCovers = new bool[table.RowCount];
+        foreach (var row in blanks.OfType<Func<int, bool>>().SelectMany(isBlank => table.RowsWhere(row => !isBlank(row))))
+        {
+            marksCovers[row] = true;
+        }
+
+        stated = [.. risks.Select((risk, j) => Stated(risk, row => marksCovers[row] ? !blanks[j]?.Invoke(row) : null))];
+    }
+
+    /// <summary>Whether the table says that the row holds no cover at all.</summary>
+    public bool HoldsNone(int row) => stated[0][row] == false && stated.All(risk => risk[row] == false);
+
+    /// <summary>For each risk, the test of a row that holds its cover. Where the table does not say, a policy renews what it held.</summary>
+    public Func<int, bool>[] Held(Func<int, int, bool> heldLast) =>
+        [.. stated.Select(Func<int, bool> (risk, j) => row => risk[row] ?? heldLast(j, row))];
+
+    /// <summary>Notes the covers that the table leaves out, and warns of those that only the history does.</summary>
+    public IEnumerable<ModelWarning> Remark(Func<int, int, bool> heldLast)
+    {
+        List<ModelWarning> warnings = [];
+        foreach (var (j, risk) in risks.Index())
+        {
+            var name = Wording.Quote(risk.Value);
+            table.NoteRows(
+                table.RowsWhere(row => stated[j][row] == false),
+                $"{name} is blank or has no exposure",
+                "Such a renewal is priced without that cover."
+            );
+            if (table.RowsWhere(row => stated[j][row] is null && !heldLast(j, row)) is [var first, ..] rows)
+            {
+                warnings.Add(
+                    new(
+                        WarningKind.DoubtfulInput,
+                        $"Priced without {name}, which the policy lacked in its last period: {Wording.Count(rows.Length, "renewal")}, the first in row {table.RowNumber(first)}. "
+                            + "To say which covers are held, give the renewals the risks' columns, with 0 for a cover and a blank for none."
+                    )
+                );
+            }
+        }
+
+        return warnings;
+    }
+
+    private bool?[] Stated(RiskColumns risk, Func<int, bool?> byValue)
+    {
+        // An offset that all the risks share cannot tell them apart, so there a blank is a missing value.
+        var blankOffsets = risk
+            .Offsets.Where(name => !risks.All(other => other.Offsets.Select(table.Find).Contains(table.Find(name))))
+            .Select(name => RiskColumns.IsBlank(table, name))
+            .ToArray();
+        var isUnexposed = risk.IsUnexposed(table);
+        var result = new bool?[table.RowCount];
+        for (var row = 0; row < result.Length; row++)
+        {
+            bool? byOffset = blankOffsets.Length == 0 ? null : !blankOffsets[0](row) && !blankOffsets[^1](row);
+            result[row] = isUnexposed(row) || byOffset == false ? false : byValue(row) ?? byOffset;
+        }
+
+        return result;
+    }
+}
