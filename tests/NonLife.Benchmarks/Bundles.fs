@@ -134,3 +134,35 @@ let writePanel policies (path: string) =
           for data in panel.Risks do
               data.Response
           yield! covariates ]
+
+/// Jobs that the release cannot run. "renewals" prices 100,000 policies after 5 years of 3 risks on two threads, with varying
+/// claim sizes and a deductible. Each policy has its own mean cost, so that no two share any work.
+let layers =
+    [ job "renewals" (fun () ->
+          let policies, gaussian = 100_000, PairCopula.create Copulas.Gaussian 0 [ 0.4 ]
+          let covariates rows = Predictors.create rows [ normals rows 0 ]
+
+          let model, history =
+              draw
+                  5
+                  (covariates (5 * policies))
+                  [ risk Margins.NegativeBinomial [ [ -1.0; 0.5 ]; [ -0.5 ] ] (List.map gumbel [ 1.6; 1.35; 1.25 ])
+                    risk Margins.NegativeBinomial [ [ -1.5; 0.5 ]; [ 0.0 ] ] [ gaussian ]
+                    risk Margins.ZeroInflatedPoisson [ [ -0.5; 0.5 ]; [ 0.0 ] ] [ gaussian ] ]
+
+          let renewals =
+              { Keys = frozen (Seq.init policies (fun policy -> { Policy = policy; Period = 5 }))
+                Predictors = frozen (List.replicate 3 (covariates policies)) }
+
+          let logScales = (normals policies 1).Values
+
+          let sizes row =
+              let scale = exp (0.3 * logScales[row])
+              [| ClaimSize.lognormal (3000.0 * scale) 1.5; ClaimSize.gamma (12_000.0 * scale) 0.6; ClaimSize.lognormal (800.0 * scale) 0.5 |]
+
+          fun () ->
+              let quotes =
+                  Forecast.next model (Some history) renewals
+                  |> Quote.all { alone with Threads = 2 } { Deductible = 5000.0; Limit = infinity } policies sizes
+
+              $"premium %.0f{quotes |> Seq.sumBy _.Rate.Premium}") ]

@@ -158,7 +158,7 @@ module private Bundles =
 
               let held =
                   { Later = later
-                    Costs = frozen (Seq.replicate claims.Length (frozen [ 1.0 ]))
+                    Sizes = System.Func<_, _>(fun _ -> [| ClaimSize.fixedAt 1.0 |])
                     Amounts = [| claims |]
                     InMoney = false
                     RowNumbers = [| 1 .. claims.Length |] }

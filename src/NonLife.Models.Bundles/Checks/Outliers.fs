@@ -13,9 +13,8 @@ let private Rare = 1e-4
 [<Literal>]
 let private MostSuspects = 20
 
-/// The outlying rows, from the largest count down. One wild count can stretch the margin until it looks likely, so suspects
-/// are judged by a margin that is fitted without them. A policy that has such counts in other periods too is a bad risk,
-/// and no outlier, unless they are beyond all reason.
+/// The outlying rows, from the largest count down. A policy that has such counts in other periods too may well be a bad risk,
+/// and is judged by the margin that has learnt from it.
 let find (execution: Execution) (margin: Margin) (data: RiskData) (policies: int[]) : int[] =
     let counts = Immutable.view data.Response.Values
     let rows, total = Array.init counts.Length id, Array.sum counts
@@ -36,14 +35,25 @@ let find (execution: Execution) (margin: Margin) (data: RiskData) (policies: int
     let standsOut (row: int) =
         rows |> Array.forall (fun other -> other = row || policies[other] <> policies[row] || 3.0 * counts[other] < counts[row])
 
-    if suspects.Length = 0 then
+    /// The margin that is fitted without some rows, and what that adds to the log-likelihood of the others.
+    let without (some: int[]) : Margin * float =
+        let rest = data.Select(rows |> Array.filter (fun row -> not (Array.contains row some)))
+
+        match Regression.attempt "" (fun () -> Regression.fit execution margin.Family rest.Predictors rest.Response) with
+        | Ok fit -> fit.Margin, fit.LogLikelihood - Margin.logLikelihood margin rest.Predictors rest.Response.Values
+        | Error _ -> margin, 0.0
+
+    // One wild count can stretch the margin until it looks likely, so suspects are first judged by a margin that has not seen them.
+    let rare =
+        if suspects.Length = 0 then
+            [||]
+        else
+            let unseen = expectedUnder (fst (without suspects))
+            suspects |> Array.filter (fun row -> (if standsOut row then unseen row else expected row) < Rare)
+
+    // In a small panel that margin is too sure of its thin tail. The likelihood ratio of keeping the rows allows for its error.
+    if rare.Length = 0 then
         [||]
     else
-        let rest = data.Select(rows |> Array.filter (fun row -> not (Array.contains row suspects)))
-
-        let withoutSuspects =
-            Regression.attempt "" (fun () -> (Regression.fit execution margin.Family rest.Predictors rest.Response).Margin)
-            |> Result.map expectedUnder
-            |> Result.defaultValue expected
-
-        suspects |> Array.filter (fun row -> withoutSuspects row < (if standsOut row then Rare else Rare * Rare * Rare))
+        let stretch = snd (without rare) / float rare.Length
+        rare |> Array.filter (fun row -> expected row * exp -stretch < Rare)

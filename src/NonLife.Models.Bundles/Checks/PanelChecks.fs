@@ -31,7 +31,7 @@ let private outlierWarning (data: RiskData) (numberOf: int -> int) (outliers: in
       Message =
         $"Row {numberOf outliers[0]} has {Input.show counts[outliers[0]]} claims in '{data.Response.Name}', which the other rows all but rule out"
         + (if outliers.Length > 1 then $", as they do {outliers.Length - 1} more (see rows {others}). They are " else ". That is ")
-        + $"{Input.percent (Array.sumBy (Array.get counts) outliers / Array.sum counts)} of the risk's claims, and moves the price of every policy. "
+        + $"{Input.percent (Array.sumBy (Array.get counts) outliers / Array.sum counts)} of the risk's claims, enough to move the price of every policy. "
         + "Correct a slip or a code for no value, and count the claims of one event as one." }
 
 let private frequencyWarning (name: string) (candidate: MarginCandidate) (range: Frequency) : ModelWarning =

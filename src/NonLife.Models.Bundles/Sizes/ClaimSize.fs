@@ -1,8 +1,6 @@
 namespace NonLife.Models.Bundles
 
-open System
 open NonLife
-open NonLife.Numerics
 open NonLife.Statistics
 
 /// A ground-up loss Y that is not nil, as far as a price needs it.
@@ -58,25 +56,6 @@ type ClaimSize internal (loss: IGroundUp, isFixed: bool, notNil: float, deductib
 /// The sizes of a risk's claims, which are independent of each other and of the counts.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module ClaimSize =
-    let private ofLoss (loss: IGroundUp) : ClaimSize = ClaimSize(loss, false, 1.0, 0.0, infinity)
-
-    let private groundUp (distribution: IDistribution) (layerOfSquare: float -> float -> float) : IGroundUp =
-        { new IGroundUp with
-            member _.Survival y = exp (distribution.LogSurvival y)
-            member _.Layer(lower, upper) = Layers.expected distribution lower upper
-            member _.LayerOfSquare(lower, upper) = layerOfSquare lower upper }
-
-    /// For a family that stays itself when its density is weighted by y², the layers of Y² follow from that member.
-    let private withClosedSquare (distribution: IDistribution) (secondMoment: float) (weighted: unit -> IDistribution) : ClaimSize =
-        let atEnd (y: float) =
-            if y = 0.0 || y = infinity then 0.0 else exp (2.0 * log y + distribution.LogSurvival y)
-
-        groundUp distribution (fun lower upper ->
-            if lower = 0.0 && upper = infinity then secondMoment
-            elif lower = upper then 0.0
-            else secondMoment * exp (Distribution.logProbability (weighted ()) lower upper) + atEnd upper - atEnd lower)
-        |> ofLoss
-
     /// Every claim costs this much exactly, as in Shi and Zhao (2). A risk that is itself an amount takes the cost 1.
     let fixedAt (cost: float) : ClaimSize =
         if not (cost >= 0.0 && cost < 1e100) then
@@ -90,32 +69,30 @@ module ClaimSize =
 
         ClaimSize(loss, true, 1.0, 0.0, infinity)
 
-    /// Lognormal losses with this positive mean, and this standard deviation of their log, from 0.001 to 20.
-    let lognormal (mean: float) (sdlog: float) : ClaimSize =
-        Input.positive "mean" mean
-        Input.within "standard deviation of the log" 1e-3 20.0 sdlog
-        let variance = sdlog * sdlog
-
-        let withMeanlog (shift: float) =
-            Families.Lognormal.Create [| log mean + shift * variance; sdlog |]
-
-        withClosedSquare (withMeanlog -0.5) (mean * mean * exp variance) (fun () -> withMeanlog 1.5)
-
-    /// Gamma losses with this positive mean, and this shape, from 1e-8 to 1e5. The coefficient of variation is 1 / √shape.
-    let gamma (mean: float) (shape: float) : ClaimSize =
-        Input.positive "mean" mean
-        Input.within "shape" 1e-8 1e5 shape
-
-        withClosedSquare (GammaFamily.Member(shape, mean / shape)) (mean * mean * (1.0 + 1.0 / shape)) (fun () ->
-            GammaFamily.Member(shape + 2.0, mean / shape))
-
     /// Losses of any distribution of amounts, such as a severity model's.
     let ofDistribution (distribution: IDistribution) : ClaimSize =
         if Distribution.support distribution = Support.Counts then
             Input.fail "The size of a claim must be an amount, and not a count."
 
-        groundUp distribution (fun lower upper -> Layers.expected (Layers.squared distribution) (lower * lower) (upper * upper))
-        |> ofLoss
+        let loss =
+            { new IGroundUp with
+                member _.Survival y = exp (distribution.LogSurvival y)
+                member _.Layer(lower, upper) = Layers.expected distribution lower upper
+                member _.LayerOfSquare(lower, upper) = Layers.squaredLayer distribution lower upper }
+
+        ClaimSize(loss, false, 1.0, 0.0, infinity)
+
+    /// Lognormal losses with this positive mean, and this standard deviation of their log, from 0.001 to 20.
+    let lognormal (mean: float) (sdlog: float) : ClaimSize =
+        Input.positive "mean" mean
+        Input.within "standard deviation of the log" 1e-3 20.0 sdlog
+        ofDistribution (Families.Lognormal.Create [| log mean - 0.5 * sdlog * sdlog; sdlog |])
+
+    /// Gamma losses with this positive mean, and this shape, from 1e-8 to 1e5. The coefficient of variation is 1 / √shape.
+    let gamma (mean: float) (shape: float) : ClaimSize =
+        Input.positive "mean" mean
+        Input.within "shape" 1e-8 1e5 shape
+        ofDistribution (GammaFamily.Member(shape, mean / shape))
 
     /// The same losses, if a counted claim is nil with this probability. The mean falls by as much.
     let withNil (probability: float) (size: ClaimSize) : ClaimSize =

@@ -110,7 +110,7 @@ let private writeSeries (powers: float[]) (terms: int) (table: float[]) (stride:
 /// Adds one more risk to each node's sum of ψ so far, and takes the weighted overlap off the total at this vector of points.
 let private join (weights: ReadOnlySpan<float>) (added: float[]) (sums: float[]) (total: Spectrum) (at: int) : unit =
     let risk = Simd.vectors added 0 (2 * weights.Length * Lanes.Count)
-    let sofar = Simd.vectors sums 0 risk.Length
+    let sofar = Simd.vectors sums 0 (2 * weights.Length * Lanes.Count)
     let mutable overlapReal = Lanes.Zero
     let mutable overlapImaginary = Lanes.Zero
 

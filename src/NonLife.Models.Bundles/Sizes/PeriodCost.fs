@@ -16,7 +16,7 @@ type internal SizedTotal(sizes: ClaimSize[]) =
     [<Literal>]
     let MostSteps = 65_536
 
-    /// A premium is taken once a grid of twice the steps moves it by less than this share. About a third of that move is left.
+    /// A premium is taken once a grid of twice the steps moves it by less than this share.
     [<Literal>]
     let Tolerance = 5e-4
 
@@ -26,7 +26,7 @@ type internal SizedTotal(sizes: ClaimSize[]) =
     let stepFor (top: float) (steps: int) : float =
         let cap = sizes |> Array.fold (fun least size -> if size.Cap > 0.0 then min least size.Cap else least) infinity
         let even = top / float steps
-        if cap < top && cap >= even then cap / floor (cap / even) else even
+        if cap < top && cap >= even then cap / Math.Pow(2.0, floor (Math.Log2(cap / even))) else even
 
     /// P(S > each point) on a grid of so many steps that reaches the top, and its step.
     member _.Tails(forecast: Forecast, top: float, steps: int) : float[] * float =
@@ -58,6 +58,7 @@ type internal SizedTotal(sizes: ClaimSize[]) =
 
     /// E[min(S, limit) - min(S, deductible)] for a total of this mean, and whether the grids settled on it.
     /// Many claims that are small beside the step need a fine grid, since each one's rounding adds to the variance.
+    /// That error falls with the square of the step, so two grids are extrapolated to a step of 0 (Richardson).
     member total.Layer(forecast: Forecast, mean: float, deductible: float, limit: float) : float * bool =
         let onGrid (steps: int) : float =
             let upTo (amount: float) =
@@ -67,12 +68,13 @@ type internal SizedTotal(sizes: ClaimSize[]) =
 
             upTo limit - upTo deductible
 
-        let rec refine (steps: int) (coarser: float) : float * bool =
+        let rec refine (steps: int) (coarser: float) (estimate: float) : float * bool =
             let value = onGrid steps
-            let isSettled = abs (value - coarser) <= Tolerance * value + 1e-8 * mean
-            if isSettled || steps = MostSteps then Math.Clamp(value, 0.0, mean), isSettled else refine (2 * steps) value
+            let next = value + (value - coarser) / 3.0
+            let isSettled = min (abs (value - coarser)) (4.0 * abs (next - estimate)) <= Tolerance * value + 1e-8 * mean
+            if isSettled || steps = MostSteps then Math.Clamp(next, 0.0, mean), isSettled else refine (2 * steps) value next
 
-        refine (2 * LeastSteps) (onGrid LeastSteps)
+        refine (2 * LeastSteps) (onGrid LeastSteps) infinity
 
 /// A policy's total cost S in a period, where each claim has a size of its own. Sizes come one for each risk. With fixed ones
 /// every figure is that of the module Forecast.

@@ -93,6 +93,7 @@ public static class BundleTests
             folder["model.json"],
             path,
             next,
+            "--fixed-costs",
             "--deductible",
             "20000",
             "--retain",

@@ -50,3 +50,25 @@ let fundPredictors table =
 
 let flatErrors (errors: ImmutableArray<ImmutableArray<float option>>) =
     errors |> Seq.collect id |> Seq.map (Option.defaultValue nan)
+
+let countMargin (node: JsonNode) =
+    let parts =
+        [ for key in [ "count"; "phi"; "zero"; "one" ] do
+              if not (isNull node[key]) then
+                  if key = "phi" then [| log (number node[key]) |] else numbers node[key] ]
+
+    margin (marginFamily [ "poisson"; "nb"; "zinb"; "zoinb" ].[parts.Length - 1]) parts
+
+let treesOf (model: JsonNode) =
+    [ for own in items model["trees"] -> List.map copulaOf (items own) ]
+
+let onX table = predictorsOf table [ "x" ] [ "x" ]
+
+/// The model, history and renewals of the reference case c-tiny-panel.
+let tinyCase () =
+    let stored = (referenceJson "bundles/c-tiny-panel/expected.json")["model"]
+    let table, next = referenceTable "bundles/c-tiny-panel/panel.csv", referenceTable "bundles/c-tiny-panel/next.csv"
+
+    bundle (List.zip (List.map countMargin (items stored["margins"])) (treesOf stored)) (List.map numbers (items stored["correlation"])),
+    panelOf table [ for name in [ "y1"; "y2"; "y3" ] -> name, onX table ],
+    { Keys = frozen (keysOf next); Predictors = frozen (List.replicate 3 (onX next)) }

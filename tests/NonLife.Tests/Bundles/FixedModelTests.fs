@@ -8,19 +8,6 @@ open NonLife.Models.Bundles
 open NonLife.Statistics
 open NonLife.Tests.BundleCases
 
-let private countMargin (node: JsonNode) =
-    let parts =
-        [ for key in [ "count"; "phi"; "zero"; "one" ] do
-              if not (isNull node[key]) then
-                  if key = "phi" then [| log (number node[key]) |] else numbers node[key] ]
-
-    margin (marginFamily [ "poisson"; "nb"; "zinb"; "zoinb" ].[parts.Length - 1]) parts
-
-let private treesOf (model: JsonNode) =
-    [ for own in items model["trees"] -> List.map copulaOf (items own) ]
-
-let private onX table = predictorsOf table [ "x" ] [ "x" ]
-
 [<Tests>]
 let tests =
     testList
@@ -28,17 +15,7 @@ let tests =
         [ test "the tiny panel: each row's likelihood, and the next period" {
               let expected = referenceJson "bundles/c-tiny-panel/expected.json"
 
-              let table, next =
-                  referenceTable "bundles/c-tiny-panel/panel.csv", referenceTable "bundles/c-tiny-panel/next.csv"
-
-              let stored = expected["model"]
-
-              let model =
-                  bundle
-                      (List.zip (List.map countMargin (items stored["margins"])) (treesOf stored))
-                      (List.map numbers (items stored["correlation"]))
-
-              let panel = panelOf table [ for name in [ "y1"; "y2"; "y3" ] -> name, onX table ]
+              let model, panel, renewals = tinyCase ()
 
               let check (case: JsonNode) =
                   absolute (if number case["policy"] = 6.0 then 1e-7 else 1e-10)
@@ -50,11 +27,7 @@ let tests =
                   each (check case) $"row {k}" (numbers case["log_pmf_by_risk"]) row.ByRisk
                   check case $"joint of row {k}" (number case["log_joint_pmf"]) row.Joint
 
-              let forecast =
-                  Forecast.next
-                      model
-                      (Some panel)
-                      { Keys = frozen (keysOf next); Predictors = frozen (List.replicate 3 (onX next)) }
+              let forecast = Forecast.next model (Some panel) renewals
 
               for k, case in List.indexed (items expected["next_period"]) do
                   for j, chances in List.indexed (items case["pmf_0_to_5_by_risk"]) do

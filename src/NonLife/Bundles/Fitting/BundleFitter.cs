@@ -203,6 +203,14 @@ internal sealed class BundleFitter
         var fit = BundleCore.Spatial.fit(execution, options.Cutoff.ToOption(), model, panel, places);
         warnings.AddRange(fit.Warnings);
         var errors = BundleCore.SpatialErrors.sandwich(execution, model, panel, places, fit);
-        return new([.. fit.Risks.Select((risk, j) => BundleDescription.Spatial(risk, fit.Gains[j], errors[j]))], fit.Cutoff, fit.Pairs);
+        SpatialEffect[] effects = [.. fit.Risks.Select((risk, j) => BundleDescription.Spatial(risk, fit.Gains[j], errors[j]))];
+        if (fit.Warnings.IsEmpty && effects.All(effect => effect.StandardErrors is null))
+        {
+            warnings.Add(
+                new(WarningKind.Undefined, "The spatial fit has no standard errors: the periods are too few, and the region too small beside the fields' ranges.")
+            );
+        }
+
+        return new(effects, fit.Cutoff, fit.Pairs);
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using NonLife.Mixtures;
 
 namespace NonLife.Bundles;
@@ -59,6 +60,25 @@ internal sealed class RenewalSizes
 
     private Func<int, BundleCore.ClaimSize> OfSeverity(MixtureModel severity, CoveredRows rows, int risk)
     {
-        throw new NotImplementedException();
+        var held = rows.Of(risk);
+        var claims = held.RowCount > 0 ? ClaimSizes.Of(severity, held) : [];
+        warnings.AddRange(held.RowCount > 0 ? ClaimSizes.Warnings(severity, held) : []);
+        if (severity.Training.Severity?.Deductible is not null)
+        {
+            warnings.Add(
+                new(
+                    WarningKind.DoubtfulInput,
+                    "The severity model was fitted above deductibles, and gives ground-up losses. The panel must then count all losses, "
+                        + "and not only those above a policy's deductible, or the premiums are too low."
+                )
+            );
+        }
+
+        // Policies of equal covariates share a size, and so its moments.
+        ConcurrentDictionary<PolicyClaimSize, BundleCore.ClaimSize> known = [];
+        BundleCore.ClaimSize SizeOf(PolicyClaimSize claim) =>
+            Paid(BundleCore.ClaimSizeModule.withNil(1 - claim.NotNilProbability, BundleCore.ClaimSizeModule.ofDistribution(claim.Loss)));
+        var (all, none) = (rows.Spread(risk, claims, default), BundleCore.ClaimSizeModule.fixedAt(0));
+        return row => rows.Holds(risk, row) ? known.GetOrAdd(all[row], SizeOf) : none;
     }
 }
