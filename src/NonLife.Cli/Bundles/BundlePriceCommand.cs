@@ -27,12 +27,12 @@ internal sealed class BundlePriceCommand : JobCommand
         "Take the claim sizes from models saved by 'severity fit': one for all counts, or one for each.",
         text => text
     );
-    private readonly Flag<double?> claimDeductible = Flag.Optional("--claim-deductible", "D", "The deductible on each claim. Default: 0.", Values.Number);
-    private readonly Flag<double?> claimLimit = Flag.Optional(
-        "--claim-limit",
-        "AMOUNT",
-        "The cap on each claim, before its deductible. Default: none.",
-        Values.Number
+    private readonly Flag<string?> claimDeductible = Flag.Text("--claim-deductible", "COL|AMOUNT", "The deductible on each claim. Default: 0.");
+    private readonly Flag<string?> claimLimit = Flag.Text("--claim-limit", "COL|AMOUNT", "The cap on each claim, before its deductible. Default: none.");
+    private readonly Flag<string?> countedAbove = Flag.Text(
+        "--counted-above",
+        "COL|AMOUNT",
+        "With --severity, the deductible above which the panel's claims were counted. Default: 0."
     );
     private readonly Flag<double?> deductible = Flag.Optional(
         "--deductible",
@@ -63,7 +63,7 @@ internal sealed class BundlePriceCommand : JobCommand
             "price",
             "Price renewals by their experience, and choose their quota shares.",
             "docs/examples/bundle.model.json docs/examples/panel.csv docs/examples/renewals.csv --deductible 5000 --retain 0.6"
-        ) => Declare([model, panel, next], [costs, fixedCosts, severity, claimDeductible, claimLimit, deductible, limit, .. factors.All, retain, dropIncomplete], savesModel: false);
+        ) => Declare([model, panel, next], [costs, fixedCosts, severity, claimDeductible, claimLimit, countedAbove, deductible, limit, .. factors.All, retain, dropIncomplete], savesModel: false);
 
     protected override Outcome Run(Job job)
     {
@@ -72,7 +72,8 @@ internal sealed class BundlePriceCommand : JobCommand
             Costs = job.Get(costs),
             FixedCosts = job.Get(fixedCosts),
             Severity = [.. job.Get(severity).Select(path => MixtureModel.Load(path))],
-            ClaimDeductible = job.Get(claimDeductible) ?? 0,
+            ClaimDeductible = job.Get(claimDeductible),
+            CountedAbove = job.Get(countedAbove),
             ClaimLimit = job.Get(claimLimit),
             FactorLimits = factors.Read(job),
             Deductible = job.Get(deductible) ?? 0,

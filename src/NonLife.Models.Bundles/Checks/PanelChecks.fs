@@ -85,9 +85,11 @@ let private ofRisk (execution: Execution) (rowNumbers: int[]) (panel: Panel) (ri
           yield! FrequencyTest.failure candidate data policies |> Option.map (frequencyWarning name candidate) |> Option.toList
 
       if not (Margin.hasTailIndexUnder Margin.LeastTailIndex (Some data.Predictors) margin) then
+          // A count may reach too far for its mean to be added up.
           yield!
-              Margin.means execution margin data.Predictors
-              |> Trend.find (periodsOf panel rows) policies (Immutable.view data.Response.Values)
+              Regression.attempt name (fun () -> Margin.means execution margin data.Predictors)
+              |> Result.toOption
+              |> Option.bind (Trend.find (periodsOf panel rows) policies (Immutable.view data.Response.Values))
               |> Option.map (trendWarning $"'{name}' has" "To price it, fit with --trend (Trend in the options).")
               |> Option.toList
 

@@ -116,3 +116,12 @@ module Quote =
             checkTails (forecasts 0).Model
 
         eachRow execution "Prices" count (fun row -> create cover (sizes row) (forecasts row))
+
+    /// The place and the share of a renewal that has over half of a finite variance, in a portfolio that should have spread it.
+    let internal dominant (quotes: ImmutableArray<Quote>) : (int * float) option =
+        let variances = Immutable.view quotes |> Array.map _.Rate.Variance
+
+        if variances.Length >= 30 && Array.max variances > 0.5 * Array.sum variances then
+            Some(System.Array.IndexOf(variances, Array.max variances), Array.max variances / Array.sum variances)
+        else
+            None

@@ -24,7 +24,9 @@ type SimplerRetention =
     {
         /// Its quotas, with the mean and standard deviation that it believes them to keep.
         Believed: Retention
-        /// The standard deviation that those quotas keep under the whole model.
+        /// The expected cost that those quotas keep under the whole model.
+        ActualMean: float
+        /// Its standard deviation under the whole model.
         ActualStandardDeviation: float
         /// 1 - the believed standard deviation over the whole model's least at the same share. It is 0 if nothing is kept.
         Understatement: float
@@ -77,14 +79,15 @@ module Retention =
               Mean = Simd.inner quotas means
               StandardDeviation = sqrt (Simd.inner (Array.map2 (*) quotas quotas) variances) }
 
-    /// What a simpler model's retention comes to, beside the best one at its share for policies with these variances.
-    let judge (variances: ImmutableArray<float>) (best: Retention) (simpler: Retention) : SimplerRetention =
+    /// What a simpler model's retention comes to, beside the best one at its share for policies with these means and variances.
+    let judge (means: ImmutableArray<float>) (variances: ImmutableArray<float>) (best: Retention) (simpler: Retention) : SimplerRetention =
         let quotas = Immutable.view simpler.Quotas
 
-        if quotas.Length <> (Immutable.view variances).Length then
-            Input.fail "Each policy needs a quota and a variance."
+        if quotas.Length <> (Immutable.view means).Length || quotas.Length <> (Immutable.view variances).Length then
+            Input.fail "Each policy needs a quota, a mean and a variance."
 
         { Believed = simpler
+          ActualMean = Simd.inner quotas (Immutable.view means)
           ActualStandardDeviation = sqrt (Simd.inner (Array.map2 (*) quotas quotas) (Immutable.view variances))
           Understatement = if best.StandardDeviation > 0.0 then 1.0 - simpler.StandardDeviation / best.StandardDeviation else 0.0 }
 

@@ -39,6 +39,9 @@ type ClaimSize internal (loss: IGroundUp, isFixed: bool, notNil: float, deductib
 
     member internal _.Deductible: float = deductible
 
+    /// P(Y > amount), for a loss that is not nil.
+    member internal _.GroundUpSurvival(amount: float) : float = loss.Survival amount
+
     /// P(P > payment).
     member internal _.Survival(payment: float) : float =
         if payment >= limit - deductible then 0.0 else notNil * loss.Survival(deductible + payment)
@@ -99,7 +102,7 @@ module ClaimSize =
         Input.probability "probability of a nil claim" probability
         if probability = 0.0 then size else size.Thinned(1.0 - probability)
 
-    let internal checkTerms (deductible: float) (limit: float) : unit =
+    let private checkTerms (deductible: float) (limit: float) : unit =
         if not (deductible >= 0.0 && deductible < infinity) then
             Input.failSetting "ClaimDeductible" $"The deductible of a claim must be an amount from 0, but is {Input.show deductible}."
 
@@ -112,3 +115,13 @@ module ClaimSize =
     let under (deductible: float) (limit: float) (size: ClaimSize) : ClaimSize =
         checkTerms deductible limit
         if deductible = 0.0 && limit = infinity then size else size.Within(deductible, limit)
+
+    /// The payment on a counted claim, if only the losses above an amount were counted. The size's deductible must be at least that,
+    /// since nothing tells when the smaller losses come.
+    let countedAbove (amount: float) (size: ClaimSize) : ClaimSize =
+        Input.within "amount above which losses were counted" 0.0 size.Deductible amount
+
+        match if amount = 0.0 then 1.0 else size.GroundUpSurvival amount with
+        | 1.0 -> size
+        | share when share > 1e-100 -> size.Thinned(1.0 / share)
+        | _ -> Input.fail $"The claims were counted above {Input.show amount}, which their sizes never pass."

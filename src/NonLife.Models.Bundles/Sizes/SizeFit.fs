@@ -47,6 +47,10 @@ module SizeFit =
     [<Struct>]
     type private LogDensity = { Constant: float; OnLog: float; OnSquaredLog: float; OnValue: float }
 
+    /// The variance of the log of the lognormal that stands for a sum of lognormals.
+    let internal logVarianceOfSum (sdlog: float) (claims: float) : float =
+        LogSpace.log1p (LogSpace.expm1 (sdlog * sdlog) / claims)
+
     /// The sum of so many claims of one mean. That of gammas is a gamma. That of lognormals is taken as the lognormal
     /// of the same mean and variance (Fenton and Wilkinson).
     let private ofSum (family: SizeFamily) (parameter: float) (mean: float) (claims: float) : LogDensity =
@@ -58,7 +62,7 @@ module SizeFit =
               OnSquaredLog = 0.0
               OnValue = -rate }
         else
-            let variance = LogSpace.log1p (LogSpace.expm1 (parameter * parameter) / claims)
+            let variance = logVarianceOfSum parameter claims
             let meanlog = log (claims * mean) - 0.5 * variance
 
             { Constant = -0.5 * (log (2.0 * Math.PI * variance) + meanlog * meanlog / variance)
@@ -67,7 +71,7 @@ module SizeFit =
               OnValue = 0.0 }
 
     /// The likely numbers of claims that are not nil among so many, with their log probabilities given that there is one.
-    let private paying (nil: float) (count: int) : (float * float)[] =
+    let internal paying (nil: float) (count: int) : (float * float)[] =
         if nil = 0.0 then
             [| float count, 0.0 |]
         else

@@ -18,12 +18,13 @@ internal static class BundleCharts
             .. holdout.Contests.GroupBy(contest => contest.Outcome).Select(Curves),
             Factors(holdout.Experience),
             RenewalCharts.Retentions(holdout.Retentions),
+            RenewalCharts.Understatements(holdout.Retentions),
         ];
 
     private static Chart Factors(IReadOnlyList<ExperienceScore> methods)
     {
         var credibility = methods[^1].Factors;
-        var stride = 1 + credibility.Length / MostPoints;
+        var stride = 1 + credibility.Length / RenewalCharts.MostPoints;
         var rows = Enumerable.Range(0, credibility.Length).Where(row => row % stride == 0 && credibility[row] > 0).ToArray();
         double[] ends = [rows.Min(row => (double?)credibility[row]) ?? 1, rows.Max(row => (double?)credibility[row]) ?? 1];
         return new(

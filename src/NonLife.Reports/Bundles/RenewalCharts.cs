@@ -5,7 +5,7 @@ namespace NonLife.Reports.Bundles;
 /// <summary>The charts of renewals' prices and their reinsurance.</summary>
 internal static class RenewalCharts
 {
-    private const int MostPoints = 2000;
+    public const int MostPoints = 2000;
     private const int Bins = 30;
 
     public static IEnumerable<Chart> Of(BundlePrices prices)
@@ -23,6 +23,7 @@ internal static class RenewalCharts
                 note
             ),
             Retentions(prices.Retentions),
+            Understatements(prices.Retentions),
             new(
                 "Quotas",
                 new("Expected cost", Scale.Log),
@@ -48,9 +49,9 @@ internal static class RenewalCharts
             new("Share of the expected cost that is kept", Scale.Percent),
             new("Standard deviation", Scale.Amount),
             [
-                Series.Of("D-vine", Mark.Joined, curve, point => point.Share, point => point.StandardDeviation),
                 Series.Of("Temporal only", Mark.Line, curve, point => point.Share, point => point.TemporalOnly?.StandardDeviation),
                 Series.Of("Independence", Mark.Line, curve, point => point.Share, point => point.Independence?.StandardDeviation),
+                Series.Of("D-vine", Mark.Joined, curve, point => point.Share, point => point.StandardDeviation),
                 Series.Of(
                     "One quota for all",
                     Mark.Guide,
@@ -60,6 +61,19 @@ internal static class RenewalCharts
                 ),
             ],
             "Each model's own view of its best quotas. The dashed line is the D-vine's with one quota for all."
+        );
+
+    /// <summary>The gaps between the curves of <see cref="Retentions"/>, which varying claim sizes can make too narrow to see there.</summary>
+    public static Chart Understatements(IReadOnlyList<RetentionPoint> curve) =>
+        new(
+            "Volatility that simpler models understate",
+            new("Share of the expected cost that is kept", Scale.Percent),
+            new("Shortfall in the standard deviation", Scale.Percent),
+            [
+                Series.Of("Temporal only", Mark.Joined, curve.Skip(1), point => point.Share, point => point.TemporalOnly?.Understatement),
+                Series.Of("Independence", Mark.Joined, curve.Skip(1), point => point.Share, point => point.Independence?.Understatement),
+            ],
+            "Under 0 the simpler model overstates it."
         );
 
     /// <summary>The right panel of Shi and Zhao's Figure 6.</summary>

@@ -33,7 +33,8 @@ internal static class BundleSummary
                 risk => risk.Cost is null ? [] : [risk.Cost],
                 risk => risk.Name
             ),
-            Sizes(model, selections),
+            SizeSummary.Spreads(model, selections),
+            SizeSummary.Layers(model, selections ?? []),
             Spatial(model),
             Section.Facts(
                 "Panel",
@@ -144,22 +145,7 @@ internal static class BundleSummary
         );
     }
 
-    private static Section Sizes(BundleModel model, IReadOnlyList<RiskSelection>? selections) =>
-        Section.Of<(int Index, ClaimSpread Spread)>(
-            "Claim sizes about that cost",
-            model.Risks.Index().Where(risk => risk.Item.Cost?.Spread is not null).Select(risk => (risk.Index, risk.Item.Cost!.Spread!)),
-            [
-                ("Risk", risk => model.Risks[risk.Index].Name),
-                ("Family", risk => risk.Spread.Family == BundleCore.SizeFamily.Gamma ? "gamma, by its shape" : "lognormal, by its sdlog"),
-                ("Parameter (error)", risk => WithError(risk.Spread.Parameter, risk.Spread.StandardError)),
-                ("Nil claims", risk => risk.Spread.NilProbability > 0 ? Show.Percent(risk.Spread.NilProbability) : null),
-                ("Lead in log-likelihood", risk =>
-                    selections?[risk.Index].Sizes is [var first, var second] ? Show.Fixed(first.LogLikelihood - second.LogLikelihood, 1) : null
-                ),
-            ]
-        );
-
-    private static string WithError(double value, double? error) =>
+    public static string WithError(double value, double? error) =>
         error is null ? Show.Figure(value) : Show.WithError(new Estimate("", value, error));
 
     private static Section Spatial(BundleModel model) =>

@@ -71,6 +71,7 @@ internal static class BundleForms
             Cost = risk.Cost?.Coefficients,
             Sizes = risk.Cost?.Spread,
             SizeCandidates = selection.Sizes,
+            selection.SizeLayers,
             MarginCandidates = selection.Margins,
             TreeCandidates = selection.Trees,
         };

@@ -38,9 +38,27 @@ public static class BundleClaimSizeTests
     }
 
     [Test]
+    public static void Sizes_that_neither_family_fits_are_named_by_their_layer()
+    {
+        // Most claims are small, and one in ten is a total loss of one amount.
+        var rows = Enumerable.Range(0, 3000).Select(n => new { Policy = n, Year = 2024, Claims = n % 2, Paid = n % 2 * (n % 20 == 1 ? 50_000.0 : 500 + n % 7 * 100) });
+        var fit = Bundle.Fit(rows, new() { Policy = "policy", Period = "year", Risks = [new("claims") { Amount = "paid", Margins = [Margins.Poisson] }] });
+        Assert.Equal(rows.Sum(row => row.Paid), fit.Selections[0].SizeLayers.Sum(layer => layer.Observed), 1e-3);
+        Assert.Contains(fit.Warnings, warning => warning.Message.StartsWith("The claim sizes of 'paid' miss", StringComparison.Ordinal));
+    }
+
+    [Test]
+    public static void A_renewal_that_carries_the_variance_is_named()
+    {
+        var renewals = Table.FromObjects(Enumerable.Range(0, 40).Select(n => new { Policy = $"new {n}", Kind = "shop", Value = n == 7 ? 4e6 : 400 }));
+        var prices = Bundle.Price(BundleSamples.Validated.Model, BundleSamples.Panel, renewals);
+        Assert.Contains(prices.Warnings, warning => warning.Message.StartsWith("The renewal in row 8 has", StringComparison.Ordinal));
+    }
+
+    [Test]
     public static void Prices_do_not_depend_on_the_threads()
     {
-        RenewalOptions options = new() { Deductible = 3000, ClaimLimit = 8000 };
+        RenewalOptions options = new() { Deductible = 3000, ClaimLimit = "8000" };
         double[] Premiums(int threads) =>
             [.. BundleSamples.Price(BundleSamples.Validated.Model, options with { Threads = threads }).Policies.Select(policy => policy.Premium)];
         Assert.Equal(Premiums(1), Premiums(3));
@@ -49,7 +67,7 @@ public static class BundleClaimSizeTests
     [Test]
     public static void Terms_of_a_claim_apply_to_fixed_costs_with_a_warning()
     {
-        var prices = Price(new() { Costs = [900, 5000, 100], ClaimDeductible = 400, ClaimLimit = 2000, Deductible = 700 });
+        var prices = Price(new() { Costs = [900, 5000, 100], ClaimDeductible = "400", ClaimLimit = "2000", Deductible = 700 });
         Assert.Equal(
             Price(new() { Costs = [500, 1600, 0], Deductible = 700 }).Policies.Select(policy => policy.Premium),
             prices.Policies.Select(policy => policy.Premium)
@@ -64,15 +82,17 @@ public static class BundleClaimSizeTests
         var losses = Enumerable.Range(1, 200).Select(n => new { Kind = n % 2 == 0 ? "shop" : "office", Loss = 100.0 * n * (1 + n % 2) });
         var severity = Severity.Fit(Table.FromObjects(losses), new() { Loss = "loss", Formula = "kind", Experts = [Families.Lognormal], Components = 1 }).Model;
         severity.Save(folder["sizes.json"]);
-        var next = folder.Write("next.csv", "policy,kind,value\nP001,shop,400\nP002,office,400");
+        var next = folder.Write("next.csv", "policy,kind,value,own\nP001,shop,400,500\nP002,office,400,500");
         var layers = Run.Of("severity", "price", folder["sizes.json"], next, "--deductibles", "500", "--increased-limits", "500,9000", "--limit", "9000", "--json").Json;
-        var prices = Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], .. "--claim-deductible 500 --claim-limit 9000 --json".Split(' ')]).Json;
+        var prices = Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], .. "--claim-deductible own --claim-limit 9000 --counted-above 500 --json".Split(' ')]).Json;
         foreach (var (policy, row) in prices["policies"]!.AsArray().Zip(layers["rows"]!.AsArray()))
         {
             var paid = (double)row!["limits"]![1]!["limitedMean"]! - (double)row["limits"]![0]!["limitedMean"]!;
-            Assert.Equal(paid * policy!["means"]!.AsArray().Sum(mean => (double)mean!), (double)policy["premium"]!, 1e-6);
+            var counted = (double)row["claimProbabilities"]![0]!;
+            Assert.Equal(paid / counted * policy!["means"]!.AsArray().Sum(mean => (double)mean!), (double)policy["premium"]!, 1e-6);
         }
 
+        Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], "--counted-above", "own"]).Refused("never counted");
         Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], "--costs", "5"]).Refused("but not both");
         Run.Of([.. BundleSamples.PriceCommand(next), "--severity", $"{folder["sizes.json"]},{folder["sizes.json"]}"]).Refused("one for each");
     }

@@ -26,7 +26,7 @@ public static class BundleExperienceTests
     public static void In_the_hold_out_both_kinds_of_factor_beat_none()
     {
         var holdout = BundleSamples.Validated.Holdout!;
-        Assert.Equal([ExperienceMethod.APriori, ExperienceMethod.Dvine, ExperienceMethod.BuhlmannStraub], holdout.Experience.Select(score => score.Method));
+        Assert.Equal([ExperienceMethod.Prior, ExperienceMethod.Dvine, ExperienceMethod.BuhlmannStraub], holdout.Experience.Select(score => score.Method));
         Assert.Equal(holdout.Models[2].ExpectedClaims, holdout.Experience[0].Expected, 1e-6);
         Assert.Equal(holdout.Contests[0].Curve.Gini, holdout.Experience[1].Gini!.Value, 1e-3);
         Assert.All(holdout.Experience.Skip(1), score => Assert.True(score.Deviance < 0.95 * holdout.Experience[0].Deviance));

@@ -178,7 +178,9 @@ public static class ReportTests
             "PIT histogram of 2025",
             "Ordered Lorenz curves of claims",
             "Ordered Lorenz curves of payments",
-            "Risk against retained volume"
+            "Experience factors beside credibility",
+            "Risk against retained volume",
+            "Volatility that simpler models understate"
         );
 
     [Test]
@@ -187,7 +189,9 @@ public static class ReportTests
             Report.Of(BundleSamples.Price(BundleSamples.Validated.Model, new() { Retain = 0.5 })),
             "Experience factors",
             "Risk against retained volume",
-            "Quotas"
+            "Volatility that simpler models understate",
+            "Quotas",
+            "Quotas if the risks were independent"
         );
 
     [Test]

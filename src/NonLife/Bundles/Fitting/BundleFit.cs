@@ -26,6 +26,14 @@ public sealed record TriedMargin(
 /// <param name="Bic">-2 × gain + log(policies) × parameters.</param>
 public sealed record CopulaCandidate(string Family, int Rotation, IReadOnlyList<double> Parameters, double Gain, double Bic);
 
+/// <summary>What one layer of a risk's totals cost over the panel, beside what the fitted claim sizes expect of the same counts.</summary>
+/// <param name="Lower">Where the layer of each row's total begins.</param>
+/// <param name="Upper">Where it ends, or infinity.</param>
+/// <param name="Observed">What the totals put into it.</param>
+/// <param name="Expected">What the sizes expect.</param>
+/// <param name="StandardError">That of the difference.</param>
+public sealed record SizeLayer(double Lower, double Upper, double Observed, double Expected, double StandardError);
+
 /// <summary>How one risk's model was chosen.</summary>
 /// <param name="Margins">The margins, from the best down.</param>
 /// <param name="Trees">Each tree's candidates, from the best down. The last tree may have chosen independence.</param>
@@ -41,6 +49,9 @@ public sealed record RiskSelection(
 
     /// <summary>The spreads of its claim sizes that were tried, from the likeliest down. Without amounts there are none.</summary>
     public IReadOnlyList<ClaimSpread> Sizes { get; init; } = [];
+
+    /// <summary>The likeliest spread against the totals, layer by layer.</summary>
+    public IReadOnlyList<SizeLayer> SizeLayers { get; init; } = [];
 }
 
 /// <summary>A fitted bundle, with the choices behind it and its validation. It is immutable and thread-safe.</summary>
@@ -48,10 +59,10 @@ public sealed class BundleFit : Printable
 {
     private readonly BundleCore.Panel panel;
 
-    internal BundleFit(BundleModel model, BundleCore.BundleFit fit, Table table, BundleCore.Panel panel, Holdout? holdout, IReadOnlyList<ClaimSpread>[]? sizes = null)
+    internal BundleFit(BundleModel model, BundleCore.BundleFit fit, Table table, BundleCore.Panel panel, Holdout? holdout, FittedCost?[]? costs = null)
     {
         (Model, Table, this.panel, Holdout) = (model, table, panel, holdout);
-        Selections = [.. fit.Risks.Select((risk, j) => SelectionOf(risk) with { Rows = panel.Held(j).Predictors.Rows, Sizes = sizes?[j] ?? [] })];
+        Selections = [.. fit.Risks.Select((risk, j) => SelectionOf(risk) with { Rows = panel.Held(j).Predictors.Rows, Sizes = costs?[j]?.Candidates ?? [], SizeLayers = costs?[j]?.Layers ?? [] })];
         Warnings = [.. model.Warnings, .. holdout?.Warnings ?? []];
     }
 

@@ -131,7 +131,7 @@ internal sealed class BundleFitter
         var holdout = heldOut is null
             ? null
             : new Holdout(model, panel, heldOut, keys, options, execution, RandomStreamModule.child(stream, 1));
-        return new(model, fit, training, panel, holdout, [.. costs.Select(cost => cost?.Candidates ?? [])]);
+        return new(model, fit, training, panel, holdout, costs);
     }
 
     private static Support SupportOf(RiskOptions risk) => risk.Margins.Min(margin => margin.Support);

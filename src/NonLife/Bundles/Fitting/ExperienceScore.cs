@@ -6,7 +6,7 @@ namespace NonLife.Bundles;
 public enum ExperienceMethod
 {
     /// <summary>No factor.</summary>
-    APriori,
+    Prior,
 
     /// <summary>The D-vine's forecast.</summary>
     Dvine,
@@ -43,7 +43,7 @@ public sealed record ExperienceScore(
 
     internal static ExperienceScore[] All(BundleCore.ExperienceCheck check, FactorLimits? limits) =>
         [
-            Of(ExperienceMethod.APriori, check.APriori()),
+            Of(ExperienceMethod.Prior, check.APriori()),
             Of(ExperienceMethod.Dvine, check.Vine()),
             .. limits is null ? [] : new[] { Of(ExperienceMethod.CappedDvine, check.CappedVine(limits.Cap)) },
             Of(ExperienceMethod.BuhlmannStraub, check.BuhlmannStraub()),

@@ -7,8 +7,9 @@ namespace NonLife.Bundles;
 /// <summary>A risk's cost per claim, with how its claims vary about that.</summary>
 /// <param name="Part">The regression, with the likelier spread.</param>
 /// <param name="Candidates">The spreads that were tried, from the likeliest down.</param>
-/// <param name="Warnings">The doubts about both.</param>
-internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread> Candidates, IReadOnlyList<ModelWarning> Warnings)
+/// <param name="Layers">The layers of the totals, beside what the likelier spread expects.</param>
+/// <param name="Warnings">The doubts about all that.</param>
+internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread> Candidates, IReadOnlyList<SizeLayer> Layers, IReadOnlyList<ModelWarning> Warnings)
 {
     public static FittedCost Of(CoveredRows rows, BundleCore.Panel panel, int index, RiskOptions risk, Design design, Execution execution)
     {
@@ -33,6 +34,8 @@ internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread
                     tried.LogLikelihood
                 )),
         ];
+        var layers = spreads is [var best, ..] ? BundleCore.SizeLayers.compare(execution, best.ToCore(), counts, totals, means) : [];
+        ModelWarning[] missed = BundleCore.SizeLayers.warning(totals.Name, layers) is { Value: var warning } ? [warning] : [];
         var part = BundleDescription.Part(
             MarginPart.Mean,
             design,
@@ -43,7 +46,8 @@ internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread
         return new(
             part with { Spread = spreads.FirstOrDefault() },
             spreads,
-            [.. fit.Warnings, .. BundleCore.PanelChecks.ofCosts(rows.Table.RowNumbers, panel, index, totals, means)]
+            [.. layers.Select(layer => new SizeLayer(layer.Lower, layer.Upper, layer.Observed, layer.Expected, layer.StandardError))],
+            [.. fit.Warnings, .. BundleCore.PanelChecks.ofCosts(rows.Table.RowNumbers, panel, index, totals, means), .. missed]
         );
     }
 }

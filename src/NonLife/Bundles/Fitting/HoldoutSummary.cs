@@ -17,7 +17,7 @@ internal static class HoldoutSummary
     public static string NameOf(ExperienceMethod method) =>
         method switch
         {
-            ExperienceMethod.APriori => "a priori",
+            ExperienceMethod.Prior => "a priori",
             ExperienceMethod.Dvine => "D-vine",
             ExperienceMethod.CappedDvine => "D-vine, capped",
             _ => "Buhlmann-Straub",

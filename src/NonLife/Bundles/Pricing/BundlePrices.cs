@@ -169,6 +169,14 @@ public sealed class BundlePrices : Printable
             );
         }
 
+        if (BundleCore.QuoteModule.dominant(quotes) is { Value: var (dominant, share) })
+        {
+            yield return new(
+                WarningKind.DominantRow,
+                $"The renewal in row {Data.Table.RowNumber(dominant)} has {Show.Percent(share)} of the portfolio's variance, so the standard deviation rests on it. Check its covariates."
+            );
+        }
+
         if (Capping is { } capping && Options.FactorLimits!.Rebalance == Rebalancing.None && capping.Premium < 0.99 * capping.UncappedPremium)
         {
             yield return new(

@@ -15,11 +15,14 @@ public sealed record RenewalOptions : JobOptions
     /// <summary>Models of the ground-up claim sizes, in place of the bundle's own: one for all risks that are counts, or one for each.</summary>
     public IReadOnlyList<MixtureModel> Severity { get; init; } = [];
 
-    /// <summary>The deductible on each claim.</summary>
-    public double ClaimDeductible { get; init; }
+    /// <summary>The deductible on each claim: a column of the renewals, or one amount for all.</summary>
+    public string? ClaimDeductible { get; init; }
 
-    /// <summary>The cap on each claim, before its deductible.</summary>
-    public double? ClaimLimit { get; init; }
+    /// <summary>The cap on each claim, before its deductible, likewise. A blank is none.</summary>
+    public string? ClaimLimit { get; init; }
+
+    /// <summary>With severity models, the deductible above which the panel's claims were counted, likewise. By default all losses were.</summary>
+    public string? CountedAbove { get; init; }
 
     /// <summary>Bounds on the experience factors. By default there are none.</summary>
     public FactorLimits? FactorLimits { get; init; }
@@ -38,7 +41,7 @@ public sealed record RenewalOptions : JobOptions
 
     internal BundleCore.Cover Cover => new(Deductible, Limit ?? double.PositiveInfinity);
 
-    internal bool HasClaimTerms => ClaimDeductible != 0 || ClaimLimit is not null;
+    internal bool HasClaimTerms => (ClaimDeductible ?? ClaimLimit) is not null;
 
     /// <summary>A cost for every risk, or none. A risk that is an amount takes 1.</summary>
     internal double[] CostsOf(BundleModel model) => ForEachRisk(model, Costs, 1, "cost", nameof(Costs));
@@ -50,7 +53,6 @@ public sealed record RenewalOptions : JobOptions
     internal void Validate(BundleModel model)
     {
         BundleCore.Rating.checkCover(Cover);
-        BundleCore.ClaimSizeModule.checkTerms(ClaimDeductible, ClaimLimit ?? double.PositiveInfinity);
         BundleCore.RetentionModule.checkShare(Retain);
         FactorLimits?.Validate();
         if (Severity.Count > 0 && (Costs.Count > 0 || FixedCosts))
@@ -58,6 +60,14 @@ public sealed record RenewalOptions : JobOptions
             throw new InputException("The claims take their sizes from severity models or have fixed costs, but not both.")
             {
                 Setting = nameof(Severity),
+            };
+        }
+
+        if (CountedAbove is not null && Severity.Count == 0)
+        {
+            throw new InputException("A bundle's own sizes are of the claims as they were counted, so only severity models need to know where counting began.")
+            {
+                Setting = nameof(CountedAbove),
             };
         }
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using NonLife.Data;
 using NonLife.Mixtures;
 
 namespace NonLife.Bundles;
@@ -8,24 +9,25 @@ internal sealed class RenewalSizes
 {
     private readonly Func<int, BundleCore.ClaimSize>[] risks;
     private readonly List<ModelWarning> warnings = [];
-    private readonly RenewalOptions options;
+    private readonly ClaimTerms[] terms;
 
     /// <param name="data">The renewals.</param>
     /// <param name="options">Options whose costs, if any, are one for each risk.</param>
     public RenewalSizes(BoundRenewals data, RenewalOptions options)
     {
-        this.options = options;
+        terms = ClaimTerms.Read(data.Table, options);
         var (model, severities) = (data.Model, options.SeverityOf(data.Model));
         Func<int, BundleCore.ClaimSize> OfRisk(FittedRisk _, int risk)
         {
             if (severities.ElementAtOrDefault(risk) is { } severity)
             {
+                warnings.AddRange(Doubts(severity, data.Table, options));
                 return OfSeverity(severity, data.Rows, risk);
             }
 
             var given = options.Costs.Count > 0 ? BundleCore.ClaimSizeModule.fixedAt(options.Costs[risk]) : null;
             var groundUp = given is null ? model.SizesOf(data.Rows, risk, options.FixedCosts) : _ => given;
-            return row => Paid(groundUp(row));
+            return row => terms[row].Paid(groundUp(row));
         }
 
         risks = [.. model.Risks.Select(OfRisk)];
@@ -55,30 +57,43 @@ internal sealed class RenewalSizes
 
     public BundleCore.ClaimSize[] Of(int row) => Array.ConvertAll(risks, risk => risk(row));
 
-    private BundleCore.ClaimSize Paid(BundleCore.ClaimSize groundUp) =>
-        BundleCore.ClaimSizeModule.under(options.ClaimDeductible, options.ClaimLimit ?? double.PositiveInfinity, groundUp);
-
-    private Func<int, BundleCore.ClaimSize> OfSeverity(MixtureModel severity, CoveredRows rows, int risk)
+    /// <summary>A severity model is of ground-up losses, whatever terms its claims were seen under.</summary>
+    private static IEnumerable<ModelWarning> Doubts(MixtureModel severity, Table table, RenewalOptions options)
     {
-        var held = rows.Of(risk);
-        var claims = held.RowCount > 0 ? ClaimSizes.Of(severity, held) : [];
-        warnings.AddRange(held.RowCount > 0 ? ClaimSizes.Warnings(severity, held) : []);
-        if (severity.Training.Severity?.Deductible is not null)
+        var fitted = severity.Training.Severity;
+        if (fitted?.Deductible is not null && options.CountedAbove is null)
         {
-            warnings.Add(
-                new(
-                    WarningKind.DoubtfulInput,
-                    "The severity model was fitted above deductibles, and gives ground-up losses. The panel must then count all losses, "
-                        + "and not only those above a policy's deductible, or the premiums are too low."
-                )
+            yield return new(
+                WarningKind.DoubtfulInput,
+                "The severity model was fitted above deductibles, and the panel is taken to count all losses. If it counts only those above a deductible, "
+                    + "these premiums are too low: give that deductible as --counted-above, or 0 if all were counted."
             );
         }
 
-        // Policies of equal covariates share a size, and so its moments.
-        ConcurrentDictionary<PolicyClaimSize, BundleCore.ClaimSize> known = [];
-        BundleCore.ClaimSize SizeOf(PolicyClaimSize claim) =>
-            Paid(BundleCore.ClaimSizeModule.withNil(1 - claim.NotNilProbability, BundleCore.ClaimSizeModule.ofDistribution(claim.Loss)));
-        var (all, none) = (rows.Spread(risk, claims, default), BundleCore.ClaimSizeModule.fixedAt(0));
-        return row => rows.Holds(risk, row) ? known.GetOrAdd(all[row], SizeOf) : none;
+        foreach (var (column, given, term) in new[] { (fitted?.Deductible, options.ClaimDeductible, "deductible"), (fitted?.Limit, options.ClaimLimit, "limit") })
+        {
+            if (given is null && column is not null && table.Has(column))
+            {
+                yield return new(WarningKind.DoubtfulInput, $"The renewals' column {Wording.Quote(column)} is not applied. To apply it to each claim, give it as --claim-{term}.");
+            }
+        }
+    }
+
+    private Func<int, BundleCore.ClaimSize> OfSeverity(MixtureModel severity, CoveredRows rows, int risk)
+    {
+        var none = BundleCore.ClaimSizeModule.fixedAt(0);
+        if (rows.Of(risk).RowCount == 0)
+        {
+            return _ => none;
+        }
+
+        var claims = rows.Spread(risk, ClaimSizes.Of(severity, rows.Of(risk)), default);
+        warnings.AddRange(ClaimSizes.Warnings(severity, rows.Of(risk)));
+
+        // Policies of equal covariates and terms share a size, and so its moments.
+        ConcurrentDictionary<(PolicyClaimSize Claim, ClaimTerms Terms), BundleCore.ClaimSize> known = [];
+        static BundleCore.ClaimSize SizeOf((PolicyClaimSize Claim, ClaimTerms Terms) policy) =>
+            policy.Terms.Paid(BundleCore.ClaimSizeModule.withNil(1 - policy.Claim.NotNilProbability, BundleCore.ClaimSizeModule.ofDistribution(policy.Claim.Loss)));
+        return row => rows.Holds(risk, row) ? known.GetOrAdd((claims[row], terms[row]), SizeOf) : none;
     }
 }

@@ -23,8 +23,9 @@ internal static class RenewalSummary
                 : prices.Data.Model.Risks.Any(risk => risk.Cost is not null) ? "the model's"
                 : "1"
             ),
-            ("Deductible of a claim", options.ClaimDeductible > 0 ? Show.Plain(options.ClaimDeductible) : null),
-            ("Limit of a claim", options.ClaimLimit is { } claimLimit ? Show.Plain(claimLimit) : null),
+            ("Deductible of a claim", options.ClaimDeductible),
+            ("Limit of a claim", options.ClaimLimit),
+            ("Claims counted above", options.CountedAbove),
             ("Deductible", options.Deductible > 0 ? Show.Plain(options.Deductible) : null),
             ("Limit", options.Limit is { } limit ? Show.Plain(limit) : null),
             ("Expected cost", Show.Figure(prices.Retentions[^1].Mean)),
@@ -81,8 +82,10 @@ internal static class RenewalSummary
                 ("Expected cost", row => Show.Figure(row.View?.Mean ?? point.Mean)),
                 ("Standard deviation", row => Show.Figure(row.View?.StandardDeviation ?? point.StandardDeviation)),
                 ("Understated by", row => row.View is { } view ? Show.Percent(view.Understatement) : null),
-                ("Its quotas under the D-vine", row => point.Share < 1 ? Show.Figure(row.View?.ActualStandardDeviation ?? point.StandardDeviation) : null),
+                ("Actual cost", row => point.Share < 1 ? Show.Figure(row.View?.ActualMean) : null),
+                ("Actual deviation", row => point.Share < 1 ? Show.Figure(row.View?.ActualStandardDeviation) : null),
             ],
             "The temporal-only model takes a policy's risks as independent. The independence model ignores its experience too."
+                + (point.Share < 1 ? " The actual figures are those of its quotas under the D-vine." : "")
         );
 }

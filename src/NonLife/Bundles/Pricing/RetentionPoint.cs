@@ -19,9 +19,10 @@ public sealed record RetentionPoint(double Share, double Mean, double StandardDe
 /// <summary>What a simpler model makes of a retention, at the quotas that are best in its own view.</summary>
 /// <param name="Mean">The expected cost that it believes to be kept.</param>
 /// <param name="StandardDeviation">The standard deviation that it believes to be kept.</param>
-/// <param name="ActualStandardDeviation">That of its quotas under the whole model.</param>
+/// <param name="ActualMean">The expected cost that its quotas keep under the whole model.</param>
+/// <param name="ActualStandardDeviation">Their standard deviation under the whole model.</param>
 /// <param name="Understatement">1 - its standard deviation over the whole model's at the same share. It is negative if it overstates.</param>
-public sealed record SimplerRetention(double Mean, double StandardDeviation, double ActualStandardDeviation, double Understatement);
+public sealed record SimplerRetention(double Mean, double StandardDeviation, double ActualMean, double ActualStandardDeviation, double Understatement);
 
 /// <summary>The mean and variance of each policy's total cost under one model.</summary>
 internal sealed record CostMoments(ImmutableArray<double> Means, ImmutableArray<double> Variances)
@@ -62,8 +63,8 @@ internal sealed class RetentionFrontier(CostMoments whole, CostMoments temporalO
         var best = retentions[0];
         SimplerRetention Judge(BundleCore.Retention simpler)
         {
-            var judged = BundleCore.RetentionModule.judge(whole.Variances, best, simpler);
-            return new(simpler.Mean, simpler.StandardDeviation, judged.ActualStandardDeviation, judged.Understatement);
+            var judged = BundleCore.RetentionModule.judge(whole.Means, whole.Variances, best, simpler);
+            return new(simpler.Mean, simpler.StandardDeviation, judged.ActualMean, judged.ActualStandardDeviation, judged.Understatement);
         }
 
         return (

@@ -1,0 +1,84 @@
+namespace NonLife.Models.Bundles
+
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// What one layer of a risk's totals cost over all the rows, beside what the fitted sizes expect of the same counts.
+type TotalLayer =
+    {
+        /// Where the layer of each row's total begins.
+        Lower: float
+        /// Where it ends, or infinity.
+        Upper: float
+        /// What the totals put into it.
+        Observed: float
+        /// What the sizes expect.
+        Expected: float
+        /// The standard error of the difference: the larger of the model's and the data's own.
+        StandardError: float
+    }
+
+/// Sets fitted claim sizes against the totals that they came from.
+[<RequireQualifiedAccess>]
+module SizeLayers =
+    /// The layers end at those of these quantiles of the positive totals that have ten rows above them.
+    let private levels: float list = [ 0.5; 0.9; 0.99 ]
+
+    /// The total of so many claims that are not nil, as the fit takes it.
+    let private totalOf (spread: SizeSpread) (mean: float) (claims: float) : IDistribution =
+        if spread.Family = SizeFamily.Gamma then
+            GammaFamily.Member(claims * spread.Parameter, mean / spread.Parameter)
+        else
+            let variance = max 1e-6 (SizeFit.logVarianceOfSum spread.Parameter claims)
+            Families.Lognormal.Create [| log (claims * mean) - 0.5 * variance; sqrt variance |]
+
+    /// The layers from 0 up, for a spread that SizeFit.fit gave for these counts, totals and mean costs per claim.
+    let compare (execution: Execution) (spread: SizeSpread) (counts: Covariate) (totals: Covariate) (meanCosts: ImmutableArray<float>) : ImmutableArray<TotalLayer> =
+        Predictors.checkColumns meanCosts.Length [ counts; totals ]
+        Regression.checkTotals counts totals
+        let rows = Array.init meanCosts.Length id |> Array.filter (fun row -> counts.Values[row] > 0.0)
+        let positive = Immutable.view totals.Values |> Array.filter (fun total -> total > 0.0) |> Array.sort
+
+        let ends =
+            [ for level in levels do
+                  if (1.0 - level) * float positive.Length >= 10.0 then
+                      positive[int (level * float positive.Length)] ]
+
+        let ofLayer (lower: float, upper: float) : TotalLayer =
+            let ofRow (row: int) : float[] =
+                let count, nil = counts.Values[row], spread.NilProbability
+                let mutable mean = 0.0
+                let mutable square = 0.0
+
+                for claims, logProbability in SizeFit.paying nil (int count) do
+                    let total, probability = totalOf spread (meanCosts[row] / (1.0 - nil)) claims, exp logProbability * (1.0 - nil ** count)
+                    let layer = Layers.expected total lower upper
+                    mean <- mean + probability * layer
+                    square <- square + probability * (Layers.squaredLayer total lower upper - 2.0 * lower * layer)
+
+                let seen = min totals.Values[row] upper - min totals.Values[row] lower
+                [| seen; mean; square - mean * mean; pown (seen - mean) 2 |]
+
+            let terms = OrderedParallel.mapRows execution rows.Length (fun k -> ofRow rows[k])
+            let sum (which: int) = terms |> Array.sumBy (Array.item which)
+            { Lower = lower; Upper = upper; Observed = sum 0; Expected = sum 1; StandardError = sqrt (max (sum 2) (sum 3)) }
+
+        ImmutableArray.CreateRange(List.map ofLayer (List.pairwise (List.distinct [ 0.0; yield! ends; infinity ])))
+
+    /// Names the layer that is furthest off, among those that are off by over a tenth and by over 3.5 standard errors.
+    let internal warning (name: string) (layers: ImmutableArray<TotalLayer>) : ModelWarning option =
+        let gap (layer: TotalLayer) = abs (layer.Expected - layer.Observed)
+
+        layers
+        |> Seq.filter (fun layer -> gap layer > 3.5 * layer.StandardError && gap layer > 0.1 * layer.Observed)
+        |> Seq.sortByDescending gap
+        |> Seq.tryHead
+        |> Option.map (fun layer ->
+            let reach = if layer.Upper = infinity then "up" else $"to {Input.rough layer.Upper}"
+
+            { Kind = WarningKind.PoorFit
+              Message =
+                $"The claim sizes of '{name}' miss a layer of the totals: from {Input.rough layer.Lower} {reach} they expect {Input.rough layer.Expected}, "
+                + $"where {Input.rough layer.Observed} was paid. A premium for such a layer is off likewise. Try a simpler formula of the cost, or a severity model of single claims." })
