@@ -45,7 +45,8 @@ and private ofHeld (correlation: float[][]) (cells: Cell[][]) : float[] =
 
     for risks, rows in Array.groupBy heldIn (Array.init result.Length id) do
         if risks.Length > 1 then
-            let among = SymmetricMatrix.init risks.Length (fun i j -> correlation[risks[i]][risks[j]])
+            let among =
+                SymmetricMatrix.init risks.Length (fun i j -> correlation[risks[i]][risks[j]])
 
             gains among [| for risk in risks -> Array.map (Array.get cells[risk]) rows |]
             |> Array.iteri (fun k gain -> result[rows[k]] <- gain)

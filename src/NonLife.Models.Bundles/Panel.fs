@@ -88,7 +88,8 @@ type Panel internal (keys: PolicyPeriod[], risks: RiskData[]) =
         heldRows |> Array.mapi (fun risk rows -> if rows.IsSome then depthsOf risk else depths)
 
     let held =
-        (risks, heldRows) ||> Array.map2 (fun risk rows -> lazy (rows |> Option.fold (fun _ some -> risk.Select some) risk))
+        (risks, heldRows)
+        ||> Array.map2 (fun risk rows -> lazy (rows |> Option.fold (fun _ some -> risk.Select some) risk))
 
     /// Each row's policy and period.
     member _.Keys: ImmutableArray<PolicyPeriod> = Immutable.freeze keys
@@ -177,7 +178,9 @@ module Panel =
             Input.failSetting "Risks" $"A bundle has from 1 to {MostRisks} risks, and not {risks.Length}."
 
         for risk in risks do
-            Predictors.checkColumns keys.Length [ { risk.Response with Values = Immutable.freeze (toCheck risk.Response.Values) } ]
+            Predictors.checkColumns
+                keys.Length
+                [ { risk.Response with Values = Immutable.freeze (toCheck risk.Response.Values) } ]
 
             if risk.Predictors.Rows <> keys.Length then
                 Input.fail
@@ -219,8 +222,12 @@ module Panel =
             let inPanel (number: int) = rows[number - 1] + 1
             let first = inPanel error.Row.Value
 
-            let message = error.Message.Replace($"Row {error.Row.Value},", $"Row {first},", StringComparison.Ordinal)
-            let restated = InputException(message, Row = Nullable first, Rest = error.Rest, HasMeaning = error.HasMeaning)
+            let message =
+                error.Message.Replace($"Row {error.Row.Value},", $"Row {first},", StringComparison.Ordinal)
+
+            let restated =
+                InputException(message, Row = Nullable first, Rest = error.Rest, HasMeaning = error.HasMeaning)
+
             restated.Rows <- Array.map inPanel (Array.ofSeq error.Rows)
             Option.ofObj error.Column |> Option.iter (fun column -> restated.Column <- column)
             Option.ofObj error.Value |> Option.iter (fun value -> restated.Value <- value)

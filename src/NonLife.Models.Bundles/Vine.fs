@@ -99,7 +99,9 @@ module internal Vine =
     /// A history is the cell of the last period, then of the one before given the last, and so on. This adds a period.
     /// One without the cover ends the history.
     let remember (risk: RiskModel) (history: Cell[]) (value: float) (distribution: IDistribution) : Cell[] =
-        let next = Array.zeroCreate<Cell>(if Double.IsNaN value then 0 else min (history.Length + 1) risk.Trees.Length)
+        let next =
+            Array.zeroCreate<Cell>(if Double.IsNaN value then 0 else min (history.Length + 1) risk.Trees.Length)
+
         let mutable forward = cellOf risk.Margin value distribution
 
         for k in 0 .. next.Length - 1 do

@@ -140,7 +140,9 @@ let writePanel policies (path: string) =
 let layers =
     [ job "renewals" (fun () ->
           let policies, gaussian = 100_000, PairCopula.create Copulas.Gaussian 0 [ 0.4 ]
-          let covariates rows = Predictors.create rows [ normals rows 0 ]
+
+          let covariates rows =
+              Predictors.create rows [ normals rows 0 ]
 
           let model, history =
               draw
@@ -158,7 +160,10 @@ let layers =
 
           let sizes row =
               let scale = exp (0.3 * logScales[row])
-              [| ClaimSize.lognormal (3000.0 * scale) 1.5; ClaimSize.gamma (12_000.0 * scale) 0.6; ClaimSize.lognormal (800.0 * scale) 0.5 |]
+
+              [| ClaimSize.lognormal (3000.0 * scale) 1.5
+                 ClaimSize.gamma (12_000.0 * scale) 0.6
+                 ClaimSize.lognormal (800.0 * scale) 0.5 |]
 
           fun () ->
               let quotes =

@@ -14,7 +14,10 @@ internal sealed class BundleFitCommand : JobCommand
     private readonly Flag<string?> policy = Flag.Text("--policy", "COL", "The column that identifies a policy.").Required();
     private readonly Flag<string?> period = Flag.Text("--period", "COL", "The column of periods, such as years.").Required();
     private readonly RiskFlags risks = new();
-    private readonly Flag<bool> trend = Flag.Switch("--trend", "Give each risk's mean a trend over the periods, which prices carry forward.");
+    private readonly Flag<bool> trend = Flag.Switch(
+        "--trend",
+        "Give each risk's mean a trend over the periods, which prices carry forward."
+    );
     private readonly Flag<bool> costTrend = Flag.Switch("--cost-trend", "The same for each cost per claim.");
     private readonly Flag<MarginCriterion?> criterion = Flag.Choice<MarginCriterion>(
         "--criterion",

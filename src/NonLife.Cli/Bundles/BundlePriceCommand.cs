@@ -20,15 +20,26 @@ internal sealed class BundlePriceCommand : JobCommand
         "What every claim costs exactly, for all counts or for each. Default: the model's sizes, or else 1.",
         Values.Number
     );
-    private readonly Flag<bool> fixedCosts = Flag.Switch("--fixed-costs", "Let every claim cost the model's mean exactly, as Shi and Zhao do.");
+    private readonly Flag<bool> fixedCosts = Flag.Switch(
+        "--fixed-costs",
+        "Let every claim cost the model's mean exactly, as Shi and Zhao do."
+    );
     private readonly Flag<string[]> severity = Flag.List(
         "--severity",
         "MODEL",
         "Take the claim sizes from models saved by 'severity fit': one for all counts, or one for each.",
         text => text
     );
-    private readonly Flag<string?> claimDeductible = Flag.Text("--claim-deductible", "COL|AMOUNT", "The deductible on each claim. Default: 0.");
-    private readonly Flag<string?> claimLimit = Flag.Text("--claim-limit", "COL|AMOUNT", "The cap on each claim, before its deductible. Default: none.");
+    private readonly Flag<string?> claimDeductible = Flag.Text(
+        "--claim-deductible",
+        "COL|AMOUNT",
+        "The deductible on each claim. Default: 0."
+    );
+    private readonly Flag<string?> claimLimit = Flag.Text(
+        "--claim-limit",
+        "COL|AMOUNT",
+        "The cap on each claim, before its deductible. Default: none."
+    );
     private readonly Flag<string?> countedAbove = Flag.Text(
         "--counted-above",
         "COL|AMOUNT",
@@ -63,7 +74,24 @@ internal sealed class BundlePriceCommand : JobCommand
             "price",
             "Price renewals by their experience, and choose their quota shares.",
             "docs/examples/bundle.model.json docs/examples/panel.csv docs/examples/renewals.csv --deductible 5000 --retain 0.6"
-        ) => Declare([model, panel, next], [costs, fixedCosts, severity, claimDeductible, claimLimit, countedAbove, deductible, limit, .. factors.All, retain, dropIncomplete], savesModel: false);
+        ) =>
+        Declare(
+            [model, panel, next],
+            [
+                costs,
+                fixedCosts,
+                severity,
+                claimDeductible,
+                claimLimit,
+                countedAbove,
+                deductible,
+                limit,
+                .. factors.All,
+                retain,
+                dropIncomplete,
+            ],
+            savesModel: false
+        );
 
     protected override Outcome Run(Job job)
     {

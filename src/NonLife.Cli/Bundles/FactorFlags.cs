@@ -6,8 +6,18 @@ namespace NonLife.Cli.Bundles;
 /// <summary>The flags that bound the experience factors.</summary>
 internal sealed class FactorFlags
 {
-    private readonly Flag<double?> least = Flag.Optional("--least-factor", "F", "The least experience factor, such as 0.7. Default: none.", Values.Number);
-    private readonly Flag<double?> most = Flag.Optional("--most-factor", "F", "The greatest, such as 2. Default: none.", Values.Number);
+    private readonly Flag<double?> least = Flag.Optional(
+        "--least-factor",
+        "F",
+        "The least experience factor, such as 0.7. Default: none.",
+        Values.Number
+    );
+    private readonly Flag<double?> most = Flag.Optional(
+        "--most-factor",
+        "F",
+        "The greatest, such as 2. Default: none.",
+        Values.Number
+    );
     private readonly Flag<Rebalancing?> rebalance = Flag.Choice<Rebalancing>(
         "--rebalance",
         "Scale the factors, within those bounds, until the premiums add up to the uncapped or the a priori ones. Default: none."

@@ -7,13 +7,23 @@ namespace NonLife.Cli.Bundles;
 /// <summary>The flags that describe the risks. Each takes one value for all risks, or one for each.</summary>
 internal sealed class RiskFlags
 {
-    private readonly Flag<string[]> risks = Flag.List("--risks", "COL", "Each risk's column of counts or amounts. A blank is a cover that is not held.", text => text)
+    private readonly Flag<string[]> risks = Flag.List(
+            "--risks",
+            "COL",
+            "Each risk's column of counts or amounts. A blank is a cover that is not held.",
+            text => text
+        )
         .Required();
     private readonly Flag<string[]> formula = Formulas("--formula", "The covariates of the mean. Default: none.");
     private readonly Flag<string[]> zeroFormula = Formulas("--zero-formula", "Those of an extra zero. Default: none.");
     private readonly Flag<string[]> oneFormula = Formulas("--one-formula", "Those of an extra one. Default: none.");
     private readonly Flag<string[]> costFormula = Formulas("--cost-formula", "Those of the cost per claim. Default: the mean's.");
-    private readonly Flag<string[]> exposure = Flag.List("--exposure", "COL", "What the mean is in proportion to. 0 is a cover that is not held.", text => text);
+    private readonly Flag<string[]> exposure = Flag.List(
+        "--exposure",
+        "COL",
+        "What the mean is in proportion to. 0 is a cover that is not held.",
+        text => text
+    );
     private readonly Flag<string[]> priorRates = Flag.List(
         "--prior-rates",
         "COL",

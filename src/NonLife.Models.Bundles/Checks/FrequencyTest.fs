@@ -14,8 +14,12 @@ let private LeastGap = 0.1
 
 /// How many times more the frequencies vary than if rows were independent: Rao and Scott's first-order correction.
 let private designEffect (candidate: MarginCandidate) (data: RiskData) (policies: int[]) : float =
-    let ranges, distribution = Immutable.view candidate.Frequencies, Margin.ofRows candidate.Fit.Margin data.Predictors
-    let byPolicy = ranges |> Array.map (fun _ -> Array.zeroCreate<float>(Array.max policies + 1))
+    let ranges, distribution =
+        Immutable.view candidate.Frequencies, Margin.ofRows candidate.Fit.Margin data.Predictors
+
+    let byPolicy =
+        ranges |> Array.map (fun _ -> Array.zeroCreate<float>(Array.max policies + 1))
+
     let squares = Array.zeroCreate<float> ranges.Length
 
     for row, count in Seq.indexed data.Response.Values do
@@ -23,7 +27,8 @@ let private designEffect (candidate: MarginCandidate) (data: RiskData) (policies
 
         for k, range in Array.indexed ranges do
             let residual =
-                (if count >= range.From && count <= range.To then 1.0 else 0.0) - exp (Distribution.logLikelihood ofRow range.From range.To)
+                (if count >= range.From && count <= range.To then 1.0 else 0.0)
+                - exp (Distribution.logLikelihood ofRow range.From range.To)
 
             byPolicy[k][policies[row]] <- byPolicy[k][policies[row]] + residual
             squares[k] <- squares[k] + residual * residual

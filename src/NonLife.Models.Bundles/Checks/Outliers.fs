@@ -33,11 +33,13 @@ let find (execution: Execution) (margin: Margin) (data: RiskData) (policies: int
         |> Array.truncate MostSuspects
 
     let standsOut (row: int) =
-        rows |> Array.forall (fun other -> other = row || policies[other] <> policies[row] || 3.0 * counts[other] < counts[row])
+        rows
+        |> Array.forall (fun other -> other = row || policies[other] <> policies[row] || 3.0 * counts[other] < counts[row])
 
     /// The margin that is fitted without some rows, and what that adds to the log-likelihood of the others.
     let without (some: int[]) : Margin * float =
-        let rest = data.Select(rows |> Array.filter (fun row -> not (Array.contains row some)))
+        let rest =
+            data.Select(rows |> Array.filter (fun row -> not (Array.contains row some)))
 
         match Regression.attempt "" (fun () -> Regression.fit execution margin.Family rest.Predictors rest.Response) with
         | Ok fit -> fit.Margin, fit.LogLikelihood - Margin.logLikelihood margin rest.Predictors rest.Response.Values

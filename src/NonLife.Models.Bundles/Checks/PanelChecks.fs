@@ -25,12 +25,17 @@ let private periodsOf (panel: Panel) (rows: int[]) : int[] =
 
 let private outlierWarning (data: RiskData) (numberOf: int -> int) (outliers: int[]) : ModelWarning =
     let counts = Immutable.view data.Response.Values
-    let others = String.Join(", ", outliers |> Seq.skip 1 |> Seq.truncate 5 |> Seq.map numberOf)
+
+    let others =
+        String.Join(", ", outliers |> Seq.skip 1 |> Seq.truncate 5 |> Seq.map numberOf)
 
     { Kind = WarningKind.DominantRow
       Message =
         $"Row {numberOf outliers[0]} has {Input.show counts[outliers[0]]} claims in '{data.Response.Name}', which the other rows all but rule out"
-        + (if outliers.Length > 1 then $", as they do {outliers.Length - 1} more (see rows {others}). They are " else ". That is ")
+        + (if outliers.Length > 1 then
+               $", as they do {outliers.Length - 1} more (see rows {others}). They are "
+           else
+               ". That is ")
         + $"{Input.percent (Array.sumBy (Array.get counts) outliers / Array.sum counts)} of the risk's claims, enough to move the price of every policy. "
         + "Correct a slip or a code for no value, and count the claims of one event as one." }
 
@@ -54,7 +59,8 @@ let internal unscaledExposure (name: string) (margin: Margin) (predictors: Predi
     let isCovariate (exposures: float[]) =
         Array.min exposures < Array.max exposures
         && Seq.init design.Columns design.Column
-           |> Seq.exists (fun column -> column = exposures || Array.forall2 (fun x exposure -> abs (x - log exposure) < 1e-6) column exposures)
+           |> Seq.exists (fun column ->
+               column = exposures || Array.forall2 (fun x exposure -> abs (x - log exposure) < 1e-6) column exposures)
 
     match predictors.Exposures with
     | Some exposures when
@@ -63,8 +69,12 @@ let internal unscaledExposure (name: string) (margin: Margin) (predictors: Predi
         && not (isCovariate exposures)
         ->
         let distribution = Margin.ofRows margin predictors
-        let positive = Array.init predictors.Rows (fun row -> exp ((distribution row).LogSurvival 0.0))
-        let doubled = (positive |> Array.sumBy (fun p -> 2.0 * p / (1.0 + p))) / Array.sum positive
+
+        let positive =
+            Array.init predictors.Rows (fun row -> exp ((distribution row).LogSurvival 0.0))
+
+        let doubled =
+            (positive |> Array.sumBy (fun p -> 2.0 * p / (1.0 + p))) / Array.sum positive
 
         Some
             { Kind = WarningKind.DoubtfulInput
@@ -73,10 +83,23 @@ let internal unscaledExposure (name: string) (margin: Margin) (predictors: Predi
                 + $"{Input.percent (doubled - 1.0)} to the mean. If the amount itself grows with it, put the exposure's log in the formula too." }
     | _ -> None
 
-let private ofRisk (execution: Execution) (rowNumbers: int[]) (panel: Panel) (risk: int) (candidate: MarginCandidate) : ModelWarning list =
-    let data, rows, policies = panel.Held risk, panel.HeldRows risk, panel.HoldersOf risk
+let private ofRisk
+    (execution: Execution)
+    (rowNumbers: int[])
+    (panel: Panel)
+    (risk: int)
+    (candidate: MarginCandidate)
+    : ModelWarning list =
+    let data, rows, policies =
+        panel.Held risk, panel.HeldRows risk, panel.HoldersOf risk
+
     let margin, name = candidate.Fit.Margin, data.Response.Name
-    let outliers = if margin.Family.Support = Support.Counts then Outliers.find execution margin data policies else [||]
+
+    let outliers =
+        if margin.Family.Support = Support.Counts then
+            Outliers.find execution margin data policies
+        else
+            [||]
 
     [ // An outlier spoils the frequencies too, and is the thing to mend.
       if outliers.Length > 0 then
@@ -99,7 +122,8 @@ let private ofRisk (execution: Execution) (rowNumbers: int[]) (panel: Panel) (ri
 let internal numbered (execution: Execution) (rowNumbers: int[]) (fit: BundleFit) (panel: Panel) : ImmutableArray<ModelWarning> =
     Bundle.checkPanel fit.Model panel
 
-    OrderedParallel.share execution panel.Risks.Length (fun inner risk -> ofRisk inner rowNumbers panel risk fit.Risks[risk].Margins.Candidates[0])
+    OrderedParallel.share execution panel.Risks.Length (fun inner risk ->
+        ofRisk inner rowNumbers panel risk fit.Risks[risk].Margins.Candidates[0])
     |> List.concat
     |> ImmutableArray.CreateRange
 
@@ -109,9 +133,19 @@ let warnings (execution: Execution) (fit: BundleFit) (panel: Panel) : ImmutableA
     numbered execution [| 1 .. panel.Keys.Length |] fit panel
 
 /// What casts doubt on a risk's cost per claim. The totals and their means are of the rows that hold its cover.
-let internal ofCosts (rowNumbers: int[]) (panel: Panel) (risk: int) (totals: Covariate) (meanCosts: ImmutableArray<float>) : ModelWarning[] =
-    let rows, counts = panel.HeldRows risk, Immutable.view (panel.Held risk).Response.Values
-    let amounts, claimed = Immutable.view totals.Values, counts |> Array.sumBy (fun count -> sign count)
+let internal ofCosts
+    (rowNumbers: int[])
+    (panel: Panel)
+    (risk: int)
+    (totals: Covariate)
+    (meanCosts: ImmutableArray<float>)
+    : ModelWarning[] =
+    let rows, counts =
+        panel.HeldRows risk, Immutable.view (panel.Held risk).Response.Values
+
+    let amounts, claimed =
+        Immutable.view totals.Values, counts |> Array.sumBy (fun count -> sign count)
+
     let largest = Array.IndexOf(amounts, Array.max amounts)
     let share = amounts[largest] / Array.sum amounts
 
@@ -120,7 +154,8 @@ let internal ofCosts (rowNumbers: int[]) (panel: Panel) (risk: int) (totals: Cov
 
     [| if claimed < FewTotals then
            { Kind = WarningKind.Imprecise
-             Message = $"The mean and the spread of the claims in '{totals.Name}' rest on {claimed} rows, so layers are little known." }
+             Message =
+               $"The mean and the spread of the claims in '{totals.Name}' rest on {claimed} rows, so layers are little known." }
        elif share > 0.25 then
            { Kind = WarningKind.DominantRow
              Message =
@@ -128,5 +163,9 @@ let internal ofCosts (rowNumbers: int[]) (panel: Panel) (risk: int) (totals: Cov
 
        yield!
            Trend.find (periodsOf panel rows) (panel.HoldersOf risk) relative counts
-           |> Option.map (trendWarning $"The cost per claim in '{totals.Name}' has" "To price it, fit with --cost-trend (CostTrend in the options).")
+           |> Option.map (
+               trendWarning
+                   $"The cost per claim in '{totals.Name}' has"
+                   "To price it, fit with --cost-trend (CostTrend in the options)."
+           )
            |> Option.toList |]

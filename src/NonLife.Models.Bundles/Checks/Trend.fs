@@ -32,15 +32,22 @@ let find (periods: int[]) (policies: int[]) (observed: float[]) (expected: float
 
     if Array.min periods < Array.max periods && abs (Array.sum scores) > ClearScore * sqrt (Simd.inner scores scores) then
         let byPeriod =
-            [| for time, rows in Array.init times.Length id |> Array.groupBy (Array.get times) -> time - centre, Array.sumBy (Array.get expected) rows |]
+            [| for time, rows in Array.init times.Length id |> Array.groupBy (Array.get times) ->
+                   time - centre, Array.sumBy (Array.get expected) rows |]
 
         let tilted (slope: float) (weight: float -> float) =
             byPeriod |> Array.sumBy (fun (time, mean) -> weight time * mean * exp (slope * time))
 
         // Poisson's estimate gives the fitted claims the same mean time as the observed ones.
-        let seen, steepest = Simd.inner times observed / Array.sum observed - centre, 30.0 / (Array.max times - Array.min times)
-        let slope = Roots.ofIncreasing (fun b -> tilted b id / tilted b (fun _ -> 1.0) - seen) -steepest steepest 0.0
-        let next = exp (slope * (Array.max times + 1.0 - centre)) * Array.sum expected / tilted slope (fun _ -> 1.0)
+        let seen, steepest =
+            Simd.inner times observed / Array.sum observed - centre, 30.0 / (Array.max times - Array.min times)
+
+        let slope =
+            Roots.ofIncreasing (fun b -> tilted b id / tilted b (fun _ -> 1.0) - seen) -steepest steepest 0.0
+
+        let next =
+            exp (slope * (Array.max times + 1.0 - centre)) * Array.sum expected / tilted slope (fun _ -> 1.0)
+
         if abs (next - 1.0) > LeastEffect then Some { Rate = exp slope - 1.0; NextPeriod = next } else None
     else
         None

@@ -23,7 +23,8 @@ type internal FactorCheck =
 /// Sets the D-vine's experience factors beside those of Bühlmann and Straub. Both multiply the margins' a priori means.
 /// They are judged on each policy's total count, or on its total amount if no risk is a count.
 [<Sealed>]
-type internal ExperienceCheck(execution: Execution, model: Bundle, history: Panel, later: Panel, assessments: ImmutableArray<Assessment>) =
+type internal ExperienceCheck
+    (execution: Execution, model: Bundle, history: Panel, later: Panel, assessments: ImmutableArray<Assessment>) =
     let risks =
         match Forecast.countRisks model with
         | [||] -> Array.init model.Risks.Length id
@@ -40,7 +41,10 @@ type internal ExperienceCheck(execution: Execution, model: Bundle, history: Pane
 
         [| for k, row in Array.indexed rows do
                let weight = max 1e-100 means[k]
-               { Contract = history.Keys[row].Policy; Ratio = data.Response.Values[k] / weight; Weight = weight } |]
+
+               { Contract = history.Keys[row].Policy
+                 Ratio = data.Response.Values[k] / weight
+                 Weight = weight } |]
         |> Immutable.freeze
         |> BuhlmannStraub.fit
 
@@ -62,7 +66,12 @@ type internal ExperienceCheck(execution: Execution, model: Bundle, history: Pane
           Deviance = Array.average (Array.map2 deviance observed forecasts)
           RootMeanSquaredError = sqrt (Array.average (Array.map2 (fun y mean -> pown (y - mean) 2) observed forecasts))
           Curve =
-            if Object.ReferenceEquals(forecasts, priors) || observed.Length < 2 || Array.sum observed = 0.0 || Array.sum priors = 0.0 then
+            if
+                Object.ReferenceEquals(forecasts, priors)
+                || observed.Length < 2
+                || Array.sum observed = 0.0
+                || Array.sum priors = 0.0
+            then
                 None
             else
                 Some(Lorenz.compare (Immutable.freeze observed) (Immutable.freeze priors) (Immutable.freeze forecasts)) }

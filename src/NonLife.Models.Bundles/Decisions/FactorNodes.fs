@@ -92,9 +92,18 @@ module internal FactorNodes =
         chances
 
     /// Writes, from a place in the target, the chance at one node of climbing each of the first steps. It fills whole vectors.
-    let writeClimbed (nodes: FactorNodes) (risk: int) (node: int) (scores: float[]) (steps: int) (target: float[]) (place: int) : unit =
+    let writeClimbed
+        (nodes: FactorNodes)
+        (risk: int)
+        (node: int)
+        (scores: float[])
+        (steps: int)
+        (target: float[])
+        (place: int)
+        : unit =
         for at in 0 .. Lanes.Count .. steps - 1 do
-            (NormalLanes.cdf (Simd.all (nodes.Shifts[risk][node]) - Lanes(scores, at) * nodes.Precision)).CopyTo(target, place + at)
+            (NormalLanes.cdf (Simd.all (nodes.Shifts[risk][node]) - Lanes(scores, at) * nodes.Precision))
+                .CopyTo(target, place + at)
 
     /// At one node, the chance of climbing 0, 1, 2 and so on of the first steps.
     let masses (nodes: FactorNodes) (risk: int) (node: int) (scores: float[]) (steps: int) : float[] =

@@ -18,11 +18,20 @@ type Renewals =
 
 /// One policy's distribution in one period, given its history: (1) of Shi and Zhao.
 [<Sealed>]
-type Forecast internal (model: Bundle, nodes: Lazy<FactorNodes> * Lazy<FactorNodes>, periods: int, histories: Cell[][], margins: IDistribution option[]) =
+type Forecast
+    internal
+    (
+        model: Bundle,
+        nodes: Lazy<FactorNodes> * Lazy<FactorNodes>,
+        periods: int,
+        histories: Cell[][],
+        margins: IDistribution option[]
+    ) =
     let ladders =
         lazy
             margins
-            |> Array.mapi (fun j margin -> margin |> Option.fold (fun _ -> Ladder.create model.Risks[j] histories[j]) Ladder.absent)
+            |> Array.mapi (fun j margin ->
+                margin |> Option.fold (fun _ -> Ladder.create model.Risks[j] histories[j]) Ladder.absent)
 
     /// How many periods of the policy come right before this one. The trees may reach fewer.
     member _.HistoryPeriods: int = periods
@@ -45,7 +54,13 @@ type Forecast internal (model: Bundle, nodes: Lazy<FactorNodes> * Lazy<FactorNod
         | lacking when lacking |> Array.exists (fun risk -> risk < 0 || risk >= margins.Length) ->
             Input.fail $"The risks are counted from 0 to {margins.Length - 1}."
         | lacking ->
-            Forecast(model, nodes, periods, histories, margins |> Array.mapi (fun j margin -> if Array.contains j lacking then None else margin))
+            Forecast(
+                model,
+                nodes,
+                periods,
+                histories,
+                margins |> Array.mapi (fun j margin -> if Array.contains j lacking then None else margin)
+            )
 
     member internal _.Holds(risk: int) : bool = margins[risk].IsSome
     member internal _.Model: Bundle = model
@@ -56,7 +71,8 @@ type Forecast internal (model: Bundle, nodes: Lazy<FactorNodes> * Lazy<FactorNod
     /// A risk's distribution function at these values.
     member internal _.Edges(risk: int, values: float[]) : Probability[] =
         match margins[risk] with
-        | Some margin -> Vine.given model.Risks[risk] histories[risk] (values |> Array.map (Distribution.cell margin >> Cells.highEdge))
+        | Some margin ->
+            Vine.given model.Risks[risk] histories[risk] (values |> Array.map (Distribution.cell margin >> Cells.highEdge))
         | None -> Array.create values.Length (Probability.Of 1.0)
 
 /// Next period's distribution, for each risk and in total. Costs are per claim, one for each risk: α of (2).
@@ -70,8 +86,11 @@ module Forecast =
         if renewals.Predictors |> Seq.exists (fun predictors -> predictors.Rows <> renewals.Keys.Length) then
             Input.fail $"Each risk needs predictors for all {renewals.Keys.Length} renewals."
 
-        let risks, correlation = Immutable.view model.Risks, Immutable.viewRows model.Correlation
-        let nodes = lazy (FactorNodes.create correlation), lazy (FactorNodes.coarse correlation)
+        let risks, correlation =
+            Immutable.view model.Risks, Immutable.viewRows model.Correlation
+
+        let nodes =
+            lazy (FactorNodes.create correlation), lazy (FactorNodes.coarse correlation)
 
         let coming =
             risks |> Array.mapi (fun j risk -> Margin.ofRows risk.Margin renewals.Predictors[j])

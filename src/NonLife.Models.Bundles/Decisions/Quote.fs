@@ -86,7 +86,9 @@ module Quote =
     /// The variance of the total cost, without the covariances of the risks.
     let private varianceApart (forecast: Forecast) (sizes: ClaimSize[]) : float =
         (forecast.Ladders, sizes)
-        ||> Array.fold2 (fun sum ladder size -> sum + size.Mean * size.Mean * ladder.Variance) (PeriodCost.varianceOfSizes forecast sizes)
+        ||> Array.fold2
+                (fun sum ladder size -> sum + size.Mean * size.Mean * ladder.Variance)
+                (PeriodCost.varianceOfSizes forecast sizes)
 
     /// One policy's price under the period's terms, with the size of each risk's claims.
     let create (cover: Cover) (sizes: seq<ClaimSize>) (forecast: Forecast) : Quote =
@@ -94,7 +96,9 @@ module Quote =
         let each, prior = PeriodCost.check forecast sizes, forecast.APriori
         let priceOf = PeriodCost.pricer cover each
         let premium, isPrecise = priceOf forecast
-        let priorPremium, isPriorPrecise = if forecast.HistoryPeriods = 0 then premium, true else priceOf prior
+
+        let priorPremium, isPriorPrecise =
+            if forecast.HistoryPeriods = 0 then premium, true else priceOf prior
 
         { Rate =
             { Means = forecast.Means
@@ -109,7 +113,13 @@ module Quote =
           IsPrecise = isPrecise && isPriorPrecise }
 
     /// The prices of so many renewals, in parallel. The two functions take a renewal's place, counted from 0.
-    let all (execution: Execution) (cover: Cover) (count: int) (sizes: int -> ClaimSize[]) (forecasts: int -> Forecast) : ImmutableArray<Quote> =
+    let all
+        (execution: Execution)
+        (cover: Cover)
+        (count: int)
+        (sizes: int -> ClaimSize[])
+        (forecasts: int -> Forecast)
+        : ImmutableArray<Quote> =
         Cover.check cover
 
         if count > 0 then
@@ -117,11 +127,11 @@ module Quote =
 
         eachRow execution "Prices" count (fun row -> create cover (sizes row) (forecasts row))
 
-    /// The place and the share of a renewal that has over half of a finite variance, in a portfolio that should have spread it.
+    /// The place and the share of a renewal that has over a quarter of a finite variance, and over 15 times an even share.
     let internal dominant (quotes: ImmutableArray<Quote>) : (int * float) option =
         let variances = Immutable.view quotes |> Array.map _.Rate.Variance
 
-        if variances.Length >= 30 && Array.max variances > 0.5 * Array.sum variances then
+        if Array.max variances > max 0.25 (15.0 / float variances.Length) * Array.sum variances then
             Some(System.Array.IndexOf(variances, Array.max variances), Array.max variances / Array.sum variances)
         else
             None

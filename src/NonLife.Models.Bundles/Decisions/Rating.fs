@@ -81,7 +81,9 @@ module Rating =
             let held =
                 (forecast row).Without(seq { 0 .. later.Risks.Length - 1 } |> Seq.filter (fun j -> not (later.Holds(j, row))))
 
-            let values, ofRow = Array.init later.Risks.Length (fun j -> later.ValueOrZero(j, row)), sizes row
+            let values, ofRow =
+                Array.init later.Risks.Length (fun j -> later.ValueOrZero(j, row)), sizes row
+
             let rate = (Quote.create cover ofRow held).Rate
 
             if counted.Length > 0 then
@@ -131,7 +133,12 @@ module Rating =
         |> Array.sort
         |> Immutable.freeze
 
-    let private doubts (nodesOf: float[][] -> FactorNodes) (cover: Cover) (model: Bundle) (renewals: Renewals option) : ImmutableArray<ModelWarning> =
+    let private doubts
+        (nodesOf: float[][] -> FactorNodes)
+        (cover: Cover)
+        (model: Bundle)
+        (renewals: Renewals option)
+        : ImmutableArray<ModelWarning> =
         ImmutableArray.CreateRange
             [ if model.Risks |> Seq.forall _.Trees.IsEmpty then
                   { Kind = WarningKind.DoubtfulInput
@@ -155,10 +162,16 @@ module Rating =
         doubts FactorNodes.create cover model (Some renewals)
 
     /// The same from the model alone, which cannot judge the tail of a margin whose shape has covariates.
-    let warnings (cover: Cover) (model: Bundle) : ImmutableArray<ModelWarning> = doubts FactorNodes.create cover model None
+    let warnings (cover: Cover) (model: Bundle) : ImmutableArray<ModelWarning> =
+        doubts FactorNodes.create cover model None
 
     /// The same for prices whose claim sizes may vary, which are made on fewer nodes.
-    let internal warningsWith (sizesVary: bool) (cover: Cover) (model: Bundle) (renewals: Renewals) : ImmutableArray<ModelWarning> =
+    let internal warningsWith
+        (sizesVary: bool)
+        (cover: Cover)
+        (model: Bundle)
+        (renewals: Renewals)
+        : ImmutableArray<ModelWarning> =
         doubts (if sizesVary then FactorNodes.coarse else FactorNodes.create) cover model (Some renewals)
 
     /// What a hold-out says against a model, from its assessments, those of the independence model, and its transform.

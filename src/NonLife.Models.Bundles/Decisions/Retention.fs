@@ -80,7 +80,12 @@ module Retention =
               StandardDeviation = sqrt (Simd.inner (Array.map2 (*) quotas quotas) variances) }
 
     /// What a simpler model's retention comes to, beside the best one at its share for policies with these means and variances.
-    let judge (means: ImmutableArray<float>) (variances: ImmutableArray<float>) (best: Retention) (simpler: Retention) : SimplerRetention =
+    let judge
+        (means: ImmutableArray<float>)
+        (variances: ImmutableArray<float>)
+        (best: Retention)
+        (simpler: Retention)
+        : SimplerRetention =
         let quotas = Immutable.view simpler.Quotas
 
         if quotas.Length <> (Immutable.view means).Length || quotas.Length <> (Immutable.view variances).Length then
@@ -89,7 +94,11 @@ module Retention =
         { Believed = simpler
           ActualMean = Simd.inner quotas (Immutable.view means)
           ActualStandardDeviation = sqrt (Simd.inner (Array.map2 (*) quotas quotas) (Immutable.view variances))
-          Understatement = if best.StandardDeviation > 0.0 then 1.0 - simpler.StandardDeviation / best.StandardDeviation else 0.0 }
+          Understatement =
+            if best.StandardDeviation > 0.0 then
+                1.0 - simpler.StandardDeviation / best.StandardDeviation
+            else
+                0.0 }
 
     /// The retention of all the policies, whose variances may be infinite.
     let internal whole (means: ImmutableArray<float>) (variances: ImmutableArray<float>) : Retention =

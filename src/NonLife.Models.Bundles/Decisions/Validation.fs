@@ -61,7 +61,8 @@ type internal Validation(execution: Execution, stream: RandomStream, cover: Cove
         counted |> Array.sumBy (fun j -> row.Rate.Means[j])
 
     let check (source: PremiumSource, simpler: Bundle) : ForecastCheck =
-        let assessments = Rating.assessSized execution cover simpler history later held.Sizes.Invoke
+        let assessments =
+            Rating.assessSized execution cover simpler history later held.Sizes.Invoke
         // In order of policy, so that the random places do not depend on the order of the rows.
         let rows =
             [| for row in Seq.sortBy (fun row -> later.Keys[row].Policy) (Seq.init later.Keys.Length id) -> assessments[row] |]

@@ -235,7 +235,8 @@ module Estimation =
             Immutable.view model.Risks
             |> Array.mapi (fun index risk ->
                 let margin =
-                    Panel.onHeld panel index (fun held -> Regression.fit execution risk.Margin.Family held.Predictors held.Response)
+                    Panel.onHeld panel index (fun held ->
+                        Regression.fit execution risk.Margin.Family held.Predictors held.Response)
 
                 let start = Vine.start execution panel index margin.Margin
                 let trees = Immutable.view risk.Trees

@@ -55,7 +55,9 @@ module PairSelection =
         if allowed.IsEmpty || not (allowed.IsSubsetOf(set [ 0; 90; 180; 270 ])) then
             Input.failSetting "Rotations" "The rotations must be one or more of 0, 90, 180 and 270."
 
-        ImmutableArray.CreateRange(choices families |> Seq.filter (fun choice -> not choice.Family.IsRotated || allowed.Contains choice.Rotation))
+        ImmutableArray.CreateRange(
+            choices families |> Seq.filter (fun choice -> not choice.Family.IsRotated || allowed.Contains choice.Rotation)
+        )
 
     /// A start far out on a flat end of a range could not come back.
     let internal movable (free: float[]) : float[] =

@@ -57,7 +57,8 @@ module Sandwich =
     /// The step of the differences. The chance of a large count is a narrow difference itself, whose rounding a short step would magnify.
     let private stepFor (model: Bundle) (panel: Panel) : float =
         let hasLargeCounts (risk: RiskModel) (data: RiskData) =
-            risk.Margin.Family.Support = Support.Counts && Array.exists (fun count -> count > 300.0) (Immutable.view data.Response.Values)
+            risk.Margin.Family.Support = Support.Counts
+            && Array.exists (fun count -> count > 300.0) (Immutable.view data.Response.Values)
 
         if Seq.exists2 hasLargeCounts model.Risks panel.Risks then 10.0 * Newton.Step else Newton.Step
 

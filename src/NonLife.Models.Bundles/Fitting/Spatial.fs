@@ -123,7 +123,10 @@ module Spatial =
     /// A risk's parameters, from the field's share of its variance, its correlation with the policy's effect, and the range.
     let internal riskOf (share: float) (loading: float) (range: float) : SpatialRisk =
         let noise = 1.0 - share - loading * loading
-        { FieldLoading = sqrt (share / noise); PolicyLoading = loading / sqrt noise; Range = range }
+
+        { FieldLoading = sqrt (share / noise)
+          PolicyLoading = loading / sqrt noise
+          Range = range }
 
     /// Maximises (S.7) for a model's margins and vines, with a place for each row of the panel. Pairs of different policies
     /// and different risks add nothing. Those of different policies fix each field, and those within a policy the rest.
@@ -135,7 +138,9 @@ module Spatial =
         (locations: ImmutableArray<Location>)
         : SpatialFit =
         let periods = SpatialPairs.periodsOf panel locations
-        let cutoff = cutoff |> Option.defaultWith (fun () -> SpatialPairs.usualCutoff locations periods)
+
+        let cutoff =
+            cutoff |> Option.defaultWith (fun () -> SpatialPairs.usualCutoff locations periods)
 
         if not (cutoff > 0.0 && cutoff < 1e100) then
             Input.failSetting "Cutoff" $"The cutoff must be a positive distance, but is {Input.show cutoff}."

@@ -40,7 +40,9 @@ module SpatialErrors =
             let extent (coordinate: int -> float) =
                 coordinate (Array.maxBy coordinate rows) - coordinate (Array.minBy coordinate rows)
 
-            let longer = List.maxBy extent [ (fun row -> locations[row].X); (fun row -> locations[row].Y) ]
+            let longer =
+                List.maxBy extent [ (fun row -> locations[row].X); (fun row -> locations[row].Y) ]
+
             if extent longer > 4.0 * reach then Array.splitInto 2 (Array.sortBy longer rows) else [| rows |]
 
         let rec divide (regions: int[][]) : int[][] =
@@ -61,7 +63,9 @@ module SpatialErrors =
             let gainsAt (shift: float) =
                 term.Block.Condition(PairCopula.gaussian (term.Correlation point + shift)).Gains
 
-            let scores = Array.map2 (fun up down -> (up - down) / (2.0 * Step)) (gainsAt Step) (gainsAt -Step)
+            let scores =
+                Array.map2 (fun up down -> (up - down) / (2.0 * Step)) (gainsAt Step) (gainsAt -Step)
+
             let byRegion = Array.zeroCreate<float> regions
 
             for struct (i, j), score in Array.zip term.Pairs scores do
@@ -73,13 +77,15 @@ module SpatialErrors =
         let parts = OrderedParallel.map execution terms.Length (fun k -> ofTerm terms[k])
 
         let inverse =
-            SymmetricMatrix.init point.Length (fun a b -> parts |> Array.sumBy (fun (slopes, _, squares) -> slopes[a] * slopes[b] * squares))
+            SymmetricMatrix.init point.Length (fun a b ->
+                parts |> Array.sumBy (fun (slopes, _, squares) -> slopes[a] * slopes[b] * squares))
             |> Newton.pseudoInverse
 
         let result = point |> Array.map (fun _ -> Array.zeroCreate<float> regions)
 
         for slopes, byRegion, _ in parts do
-            Curvature.apply inverse slopes |> Array.iteri (fun k weight -> Simd.addScaled result[k] weight byRegion 0 regions)
+            Curvature.apply inverse slopes
+            |> Array.iteri (fun k weight -> Simd.addScaled result[k] weight byRegion 0 regions)
 
         result
 
@@ -102,7 +108,8 @@ module SpatialErrors =
         (locations: ImmutableArray<Location>)
         (fit: SpatialFit)
         : ImmutableArray<SpatialRiskErrors> =
-        let periods, risks, states = SpatialPairs.periodsOf panel locations, Immutable.view fit.Risks, Bundle.states execution model panel
+        let periods, risks, states =
+            SpatialPairs.periodsOf panel locations, Immutable.view fit.Risks, Bundle.states execution model panel
 
         if risks.Length <> states.Length then
             Input.fail $"The spatial fit has {risks.Length} risks, and the model {states.Length}."
@@ -110,17 +117,26 @@ module SpatialErrors =
         let hasField (risk: SpatialRisk) =
             risk.SpatialShare > 0.0 && risk.SpatialShare < 0.99 && risk.Range <= 20.0 * fit.Cutoff
 
-        let reach = risks |> Array.fold (fun most risk -> if hasField risk then max most risk.Range else most) (0.5 * fit.Cutoff)
-        let regions, regionOf = regionsOf locations reach periods, Array.zeroCreate<int> panel.Keys.Length
+        let reach =
+            risks |> Array.fold (fun most risk -> if hasField risk then max most risk.Range else most) (0.5 * fit.Cutoff)
+
+        let regions, regionOf =
+            regionsOf locations reach periods, Array.zeroCreate<int> panel.Keys.Length
+
         regions |> Array.iteri (fun region -> Array.iter (fun row -> regionOf[row] <- region))
-        let influencesAt, near = influences execution regionOf regions.Length, SpatialPairs.bands execution locations periods fit.Cutoff
+
+        let influencesAt, near =
+            influences execution regionOf regions.Length, SpatialPairs.bands execution locations periods fit.Cutoff
 
         let ofField (j: int) (risk: SpatialRisk) : float[][] =
             let cells = SpatialPairs.inRowOrder panel states[j]
 
             [| for gap, all in (if hasField risk then near else [||]) do
                    let pairs, block = SpatialPairs.held cells all
-                   { Pairs = pairs; Block = block; Correlation = fun point -> point[0] * exp (-gap / exp point[1]) } |]
+
+                   { Pairs = pairs
+                     Block = block
+                     Correlation = fun point -> point[0] * exp (-gap / exp point[1]) } |]
             |> influencesAt [| risk.SpatialShare; log risk.Range |]
 
         let loadings = risks |> Array.map (fun risk -> risk.PolicyLoading / risk.Scale)
@@ -128,10 +144,13 @@ module SpatialErrors =
         let effect = if risks.Length = 2 then [| loadings[0] * loadings[1] |] else loadings
 
         // The parameters are each risk's share and log range, and then those of the policy's effect.
-        let point = Array.append (risks |> Array.collect (fun risk -> [| risk.SpatialShare; log risk.Range |])) effect
+        let point =
+            Array.append (risks |> Array.collect (fun risk -> [| risk.SpatialShare; log risk.Range |])) effect
 
         let onPoint =
-            Array.append (Array.concat (Array.mapi ofField risks)) (influencesAt effect (if isInside then withinPolicies panel states else [||]))
+            Array.append
+                (Array.concat (Array.mapi ofField risks))
+                (influencesAt effect (if isInside then withinPolicies panel states else [||]))
 
         let riskAt (j: int) (at: float[]) : SpatialRisk =
             let loading =
@@ -146,7 +165,9 @@ module SpatialErrors =
             let value, moves = riskAt j >> parameter, Array.zeroCreate<float> regions.Length
 
             for k in 0 .. point.Length - 1 do
-                let slope = (value (Newton.shifted k 1e-6 point) - value (Newton.shifted k -1e-6 point)) / 2e-6
+                let slope =
+                    (value (Newton.shifted k 1e-6 point) - value (Newton.shifted k -1e-6 point)) / 2e-6
+
                 Simd.addScaled moves slope onPoint[k] 0 moves.Length
 
             Some(sqrt (Simd.inner moves moves * float moves.Length / float (moves.Length - 1)))

@@ -106,5 +106,7 @@ module internal SpatialPairs =
 
     /// Those of the pairs in which both rows hold the risk, and their cells.
     let held (cells: Cell[]) (pairs: struct (int * int)[]) : struct (int * int)[] * PairBlock =
-        let kept = pairs |> Array.filter (fun struct (i, j) -> not (Cells.isAbsent cells[i] || Cells.isAbsent cells[j]))
+        let kept =
+            pairs |> Array.filter (fun struct (i, j) -> not (Cells.isAbsent cells[i] || Cells.isAbsent cells[j]))
+
         kept, PairBlock(kept |> Array.map (fun struct (i, _) -> cells[i]), kept |> Array.map (fun struct (_, j) -> cells[j]))

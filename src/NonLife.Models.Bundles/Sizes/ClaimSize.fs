@@ -48,7 +48,10 @@ type ClaimSize internal (loss: IGroundUp, isFixed: bool, notNil: float, deductib
 
     /// E[min(P, payment)].
     member internal _.LimitedMean(payment: float) : float =
-        if payment >= limit - deductible then mean else notNil * loss.Layer(deductible, deductible + payment)
+        if payment >= limit - deductible then
+            mean
+        else
+            notNil * loss.Layer(deductible, deductible + payment)
 
     member internal _.Thinned(share: float) : ClaimSize =
         ClaimSize(loss, isFixed, notNil * share, deductible, limit)
@@ -68,7 +71,9 @@ module ClaimSize =
             { new IGroundUp with
                 member _.Survival y = if y < cost then 1.0 else 0.0
                 member _.Layer(lower, upper) = min cost upper - min cost lower
-                member _.LayerOfSquare(lower, upper) = pown (min cost upper) 2 - pown (min cost lower) 2 }
+
+                member _.LayerOfSquare(lower, upper) =
+                    pown (min cost upper) 2 - pown (min cost lower) 2 }
 
         ClaimSize(loss, true, 1.0, 0.0, infinity)
 
@@ -80,8 +85,12 @@ module ClaimSize =
         let loss =
             { new IGroundUp with
                 member _.Survival y = exp (distribution.LogSurvival y)
-                member _.Layer(lower, upper) = Layers.expected distribution lower upper
-                member _.LayerOfSquare(lower, upper) = Layers.squaredLayer distribution lower upper }
+
+                member _.Layer(lower, upper) =
+                    Layers.expected distribution lower upper
+
+                member _.LayerOfSquare(lower, upper) =
+                    Layers.squaredLayer distribution lower upper }
 
         ClaimSize(loss, false, 1.0, 0.0, infinity)
 
@@ -104,7 +113,9 @@ module ClaimSize =
 
     let private checkTerms (deductible: float) (limit: float) : unit =
         if not (deductible >= 0.0 && deductible < infinity) then
-            Input.failSetting "ClaimDeductible" $"The deductible of a claim must be an amount from 0, but is {Input.show deductible}."
+            Input.failSetting
+                "ClaimDeductible"
+                $"The deductible of a claim must be an amount from 0, but is {Input.show deductible}."
 
         if not (limit > deductible) then
             Input.failSetting

@@ -34,7 +34,8 @@ let private termCounts (steps: int) (passed: float[]) (claim: Spectrum) : int[] 
     let rests = Array.scanBack (+) passed 0.0
 
     Array.init (claim.Real.Length / Lanes.Count) (fun block ->
-        let real, imaginary = Lanes.One - Lanes(claim.Real, block * Lanes.Count), Lanes(claim.Imaginary, block * Lanes.Count)
+        let real, imaginary =
+            Lanes.One - Lanes(claim.Real, block * Lanes.Count), Lanes(claim.Imaginary, block * Lanes.Count)
 
         let squares = real * real + imaginary * imaginary
         let mutable largest = 0.0
@@ -161,7 +162,9 @@ let private sourceOf (transform: DampedTransform) (step: float) (risk: int, ladd
         let prepare (_: Scratch) (table: float[]) (nodes: int) =
             let spectra =
                 Array.init nodes (fun node ->
-                    transform.Forward(SizeGrid.ofLadder values (Array.sub table (node * Simd.padded rungs) rungs) step transform.Steps))
+                    transform.Forward(
+                        SizeGrid.ofLadder values (Array.sub table (node * Simd.padded rungs) rungs) step transform.Steps
+                    ))
 
             Action<int, float[]>(fun at result ->
                 for node in 0 .. nodes - 1 do
@@ -173,7 +176,10 @@ let private sourceOf (transform: DampedTransform) (step: float) (risk: int, ladd
 /// Adds the risk's own ψ to the total. Its probabilities are the first row of the least table that a writer takes.
 let private addOwn (total: Spectrum) (source: Source) : unit =
     use scratch = new Scratch()
-    let table, result = scratch.Zeros(4 * Simd.padded source.Rungs), scratch.Take(8 * Lanes.Count)
+
+    let table, result =
+        scratch.Zeros(4 * Simd.padded source.Rungs), scratch.Take(8 * Lanes.Count)
+
     Array.Copy(source.Ladder.Passed, table, source.Rungs)
     let write = source.Prepare scratch table 4
 
@@ -197,7 +203,8 @@ let private subtractOverlap (total: Spectrum) (nodes: FactorNodes) (sources: Sou
 
             source.Prepare scratch table count)
 
-    let sums, added = scratch.Take(2 * count * Lanes.Count), scratch.Take(2 * count * Lanes.Count)
+    let sums, added =
+        scratch.Take(2 * count * Lanes.Count), scratch.Take(2 * count * Lanes.Count)
 
     for at in 0 .. Lanes.Count .. total.Real.Length - 1 do
         writers[0].Invoke(at, sums)
@@ -212,7 +219,9 @@ let tails (nodes: FactorNodes) (transform: DampedTransform) (step: float) (parts
     Array.iter (addOwn total) sources
 
     if sources.Length > 1 then
-        let longest = sources |> Array.fold (fun most source -> max most source.Rungs) transform.Width
+        let longest =
+            sources |> Array.fold (fun most source -> max most source.Rungs) transform.Width
+
         let run = 4 * Math.Clamp(TableSize / (4 * longest), 1, MostNodesInRun / 4)
 
         for first in 0..run .. nodes.Weights.Length - 1 do

@@ -24,7 +24,9 @@ type internal SizedTotal(sizes: ClaimSize[]) =
 
     /// Claims that reach their limit are a point mass, which stays sharp only if the limit lies on the grid.
     let stepFor (top: float) (steps: int) : float =
-        let cap = sizes |> Array.fold (fun least size -> if size.Cap > 0.0 then min least size.Cap else least) infinity
+        let cap =
+            sizes |> Array.fold (fun least size -> if size.Cap > 0.0 then min least size.Cap else least) infinity
+
         let even = top / float steps
         if cap < top && cap >= even then cap / Math.Pow(2.0, floor (Math.Log2(cap / even))) else even
 
@@ -71,8 +73,14 @@ type internal SizedTotal(sizes: ClaimSize[]) =
         let rec refine (steps: int) (coarser: float) (estimate: float) : float * bool =
             let value = onGrid steps
             let next = value + (value - coarser) / 3.0
-            let isSettled = min (abs (value - coarser)) (4.0 * abs (next - estimate)) <= Tolerance * value + 1e-8 * mean
-            if isSettled || steps = MostSteps then Math.Clamp(next, 0.0, mean), isSettled else refine (2 * steps) value next
+
+            let isSettled =
+                min (abs (value - coarser)) (4.0 * abs (next - estimate)) <= Tolerance * value + 1e-8 * mean
+
+            if isSettled || steps = MostSteps then
+                Math.Clamp(next, 0.0, mean), isSettled
+            else
+                refine (2 * steps) value next
 
         refine (2 * LeastSteps) (onGrid LeastSteps) infinity
 
@@ -95,7 +103,9 @@ module PeriodCost =
                 Input.fail $"Risk {j + 1} is an amount, which has no claims whose size could vary."
 
             if each[j].Mean = infinity then
-                Input.failSetting "ClaimLimit" $"The claims of risk {j + 1} have so heavy a tail that their mean is infinite. Give each claim a limit."
+                Input.failSetting
+                    "ClaimLimit"
+                    $"The claims of risk {j + 1} have so heavy a tail that their mean is infinite. Give each claim a limit."
 
         each
 
@@ -104,7 +114,8 @@ module PeriodCost =
 
     /// What the sizes add to the variance: Σ E[N] Var(P) over the risks.
     let internal varianceOfSizes (forecast: Forecast) (sizes: ClaimSize[]) : float =
-        (forecast.Ladders, sizes) ||> Array.fold2 (fun sum ladder size -> if ladder.Mean > 0.0 then sum + ladder.Mean * size.Variance else sum) 0.0
+        (forecast.Ladders, sizes)
+        ||> Array.fold2 (fun sum ladder size -> if ladder.Mean > 0.0 then sum + ladder.Mean * size.Variance else sum) 0.0
 
     /// The mean of S.
     let mean (forecast: Forecast) (sizes: seq<ClaimSize>) : float =
@@ -137,7 +148,9 @@ module PeriodCost =
         if areFixed each || not (amount >= 0.0 && amount < infinity) then
             Forecast.exceedance forecast (costsOf each) amount
         else
-            let tails, step = SizedTotal(each).Tails(forecast, max 1e-200 (amount * 1.001), FineSteps)
+            let tails, step =
+                SizedTotal(each).Tails(forecast, max 1e-200 (amount * 1.001), FineSteps)
+
             Math.Clamp(tails[int (amount / step + 1e-6)], 0.0, 1.0)
 
     /// The distribution of min(S, limit), in the form that every model shares. The limit is positive, and may be infinite.
@@ -149,7 +162,11 @@ module PeriodCost =
 
         // The grid ends where under a millionth of the mean lies beyond.
         let rec reach (top: float) : float =
-            if top >= limit || top > 1e12 * expected || fst (total.Layer(forecast, expected, top, infinity)) < 1e-6 * expected then
+            if
+                top >= limit
+                || top > 1e12 * expected
+                || fst (total.Layer(forecast, expected, top, infinity)) < 1e-6 * expected
+            then
                 min top limit
             else
                 reach (2.0 * top)
@@ -162,7 +179,8 @@ module PeriodCost =
             let points = min FineSteps (int (ceil (top / step - 1e-6)))
 
             // Rounding must not make a tail rise.
-            let falling = tails[.. points - 1] |> Array.scan (fun above tail -> Math.Clamp(tail, 0.0, above)) 1.0
+            let falling =
+                tails[.. points - 1] |> Array.scan (fun above tail -> Math.Clamp(tail, 0.0, above)) 1.0
 
             AggregateLoss.OfProbabilities(
                 Array.init (points + 1) (fun i -> min top (step * float i)),

@@ -75,7 +75,8 @@ module SizeFit =
         if nil = 0.0 then
             [| float count, 0.0 |]
         else
-            let centre, reach = float count * (1.0 - nil), 5.0 + 6.0 * sqrt (float count * nil * (1.0 - nil))
+            let centre, reach =
+                float count * (1.0 - nil), 5.0 + 6.0 * sqrt (float count * nil * (1.0 - nil))
 
             [| for k in max 1 (int (centre - reach)) .. min count (int (centre + reach)) ->
                    float k,
@@ -87,7 +88,9 @@ module SizeFit =
             let terms =
                 paying spread.NilProbability group.Count
                 |> Array.map (fun (claims, logProbability) ->
-                    let density = ofSum spread.Family spread.Parameter (1.0 / (1.0 - spread.NilProbability)) claims
+                    let density =
+                        ofSum spread.Family spread.Parameter (1.0 / (1.0 - spread.NilProbability)) claims
+
                     { density with Constant = density.Constant + logProbability })
 
             let mutable sum = 0.0
@@ -113,7 +116,9 @@ module SizeFit =
         let excess (logit: float) =
             let logNil = -LogSpace.add 0.0 -logit
 
-            (groups |> Array.sumBy (fun group -> float group.Values.Length * float group.Count / LogSpace.expm1 (min 700.0 (-float group.Count * logNil))))
+            (groups
+             |> Array.sumBy (fun group ->
+                 float group.Values.Length * float group.Count / LogSpace.expm1 (min 700.0 (-float group.Count * logNil))))
             - claimsInZeros
 
         if claimsInZeros = 0.0 then 0.0 else 1.0 / (1.0 + exp -(Roots.ofIncreasing excess -30.0 15.0 -3.0))
@@ -129,22 +134,36 @@ module SizeFit =
             { Family = family; Parameter = exp logParameter; NilProbability = nil }
 
         let value = at >> logLikelihood groups
-        let best = Roots.ofIncreasing (fun point -> value (point - step) - value (point + step)) (log least) (log most) 0.0
+
+        let best =
+            Roots.ofIncreasing (fun point -> value (point - step) - value (point + step)) (log least) (log most) 0.0
+
         let height = value best
-        let information = (Newton.differences 0.01 (fun point -> value point[0]) [| best |] height).Information[0][0]
+
+        let information =
+            (Newton.differences 0.01 (fun point -> value point[0]) [| best |] height).Information[0][0]
 
         { Spread = { at best with Parameter = Math.Clamp(exp best, least, most) }
-          StandardError = if best > log least && best < log most && information > 0.0 then Some(exp best / sqrt information) else None
+          StandardError =
+            if best > log least && best < log most && information > 0.0 then
+                Some(exp best / sqrt information)
+            else
+                None
           LogLikelihood = height }
 
     /// Both families by maximum likelihood, the likelier first. Each row has its count, the total of its claims, and their mean cost.
     /// There are none if every total is its count times the mean, so that sizes do not vary.
     let fit (counts: Covariate) (totals: Covariate) (meanCosts: ImmutableArray<float>) : ImmutableArray<SizeCandidate> =
-        let numbers, amounts, means = Immutable.view counts.Values, Immutable.view totals.Values, Immutable.view meanCosts
+        let numbers, amounts, means =
+            Immutable.view counts.Values, Immutable.view totals.Values, Immutable.view meanCosts
+
         Predictors.checkColumns means.Length [ counts; totals ]
         Regression.checkTotals counts totals
         Input.checkEach "Mean" (fun mean -> mean > 0.0 && mean < infinity) "is not a positive cost per claim" means
-        let claimed = Array.init numbers.Length id |> Array.filter (fun row -> numbers[row] > 0.0)
+
+        let claimed =
+            Array.init numbers.Length id |> Array.filter (fun row -> numbers[row] > 0.0)
+
         let paid, unpaid = claimed |> Array.partition (fun row -> amounts[row] > 0.0)
 
         if paid.Length = 0 then

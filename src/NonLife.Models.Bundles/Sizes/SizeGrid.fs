@@ -14,8 +14,12 @@ type private Knot = { Index: int; Value: float; Slope: float }
 /// Hermite's cubic between two knots, at an index.
 let private between (left: Knot) (right: Knot) (index: int) : Knot =
     let width = float (right.Index - left.Index)
-    let t, chord = float (index - left.Index) / width, (right.Value - left.Value) / width
-    let second, third = 3.0 * chord - 2.0 * left.Slope - right.Slope, left.Slope + right.Slope - 2.0 * chord
+
+    let t, chord =
+        float (index - left.Index) / width, (right.Value - left.Value) / width
+
+    let second, third =
+        3.0 * chord - 2.0 * left.Slope - right.Slope, left.Slope + right.Slope - 2.0 * chord
 
     { Index = index
       Value = left.Value + width * t * (left.Slope + t * (second + t * third))
@@ -51,7 +55,9 @@ let ofClaim (size: ClaimSize) (step: float) (steps: int) : float[] =
             let gap =
                 abs (cubic.Value - middle.Value) + 0.25 * float (right.Index - left.Index) * abs (cubic.Slope - middle.Slope)
 
-            let proceed = if gap <= Tolerance * (right.Value - left.Value) + 1e-11 * last.Value then interpolate else fill
+            let proceed =
+                if gap <= Tolerance * (right.Value - left.Value) + 1e-11 * last.Value then interpolate else fill
+
             proceed left middle
             proceed middle right
 

@@ -35,11 +35,21 @@ module SizeLayers =
             Families.Lognormal.Create [| log (claims * mean) - 0.5 * variance; sqrt variance |]
 
     /// The layers from 0 up, for a spread that SizeFit.fit gave for these counts, totals and mean costs per claim.
-    let compare (execution: Execution) (spread: SizeSpread) (counts: Covariate) (totals: Covariate) (meanCosts: ImmutableArray<float>) : ImmutableArray<TotalLayer> =
+    let compare
+        (execution: Execution)
+        (spread: SizeSpread)
+        (counts: Covariate)
+        (totals: Covariate)
+        (meanCosts: ImmutableArray<float>)
+        : ImmutableArray<TotalLayer> =
         Predictors.checkColumns meanCosts.Length [ counts; totals ]
         Regression.checkTotals counts totals
-        let rows = Array.init meanCosts.Length id |> Array.filter (fun row -> counts.Values[row] > 0.0)
-        let positive = Immutable.view totals.Values |> Array.filter (fun total -> total > 0.0) |> Array.sort
+
+        let rows =
+            Array.init meanCosts.Length id |> Array.filter (fun row -> counts.Values[row] > 0.0)
+
+        let positive =
+            Immutable.view totals.Values |> Array.filter (fun total -> total > 0.0) |> Array.sort
 
         let ends =
             [ for level in levels do
@@ -53,7 +63,9 @@ module SizeLayers =
                 let mutable square = 0.0
 
                 for claims, logProbability in SizeFit.paying nil (int count) do
-                    let total, probability = totalOf spread (meanCosts[row] / (1.0 - nil)) claims, exp logProbability * (1.0 - nil ** count)
+                    let total, probability =
+                        totalOf spread (meanCosts[row] / (1.0 - nil)) claims, exp logProbability * (1.0 - nil ** count)
+
                     let layer = Layers.expected total lower upper
                     mean <- mean + probability * layer
                     square <- square + probability * (Layers.squaredLayer total lower upper - 2.0 * lower * layer)
@@ -63,7 +75,12 @@ module SizeLayers =
 
             let terms = OrderedParallel.mapRows execution rows.Length (fun k -> ofRow rows[k])
             let sum (which: int) = terms |> Array.sumBy (Array.item which)
-            { Lower = lower; Upper = upper; Observed = sum 0; Expected = sum 1; StandardError = sqrt (max (sum 2) (sum 3)) }
+
+            { Lower = lower
+              Upper = upper
+              Observed = sum 0
+              Expected = sum 1
+              StandardError = sqrt (max (sum 2) (sum 3)) }
 
         ImmutableArray.CreateRange(List.map ofLayer (List.pairwise (List.distinct [ 0.0; yield! ends; infinity ])))
 

@@ -34,7 +34,15 @@ internal static class BundleCharts
             [
                 .. methods
                     .Where(method => method.Method is ExperienceMethod.Dvine or ExperienceMethod.CappedDvine)
-                    .Select(method => Series.Of(HoldoutSummary.NameOf(method.Method), Mark.Points, rows, row => credibility[row], row => method.Factors[row])),
+                    .Select(method =>
+                        Series.Of(
+                            HoldoutSummary.NameOf(method.Method),
+                            Mark.Points,
+                            rows,
+                            row => credibility[row],
+                            row => method.Factors[row]
+                        )
+                    ),
                 Series.Of("Equality", Mark.Guide, ends, end => end, end => end),
             ],
             stride > 1 ? $"One policy in {stride} is drawn." : null

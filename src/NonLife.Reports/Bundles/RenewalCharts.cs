@@ -49,7 +49,13 @@ internal static class RenewalCharts
             new("Share of the expected cost that is kept", Scale.Percent),
             new("Standard deviation", Scale.Amount),
             [
-                Series.Of("Temporal only", Mark.Line, curve, point => point.Share, point => point.TemporalOnly?.StandardDeviation),
+                Series.Of(
+                    "Temporal only",
+                    Mark.Line,
+                    curve,
+                    point => point.Share,
+                    point => point.TemporalOnly?.StandardDeviation
+                ),
                 Series.Of("Independence", Mark.Line, curve, point => point.Share, point => point.Independence?.StandardDeviation),
                 Series.Of("D-vine", Mark.Joined, curve, point => point.Share, point => point.StandardDeviation),
                 Series.Of(
@@ -70,8 +76,20 @@ internal static class RenewalCharts
             new("Share of the expected cost that is kept", Scale.Percent),
             new("Shortfall in the standard deviation", Scale.Percent),
             [
-                Series.Of("Temporal only", Mark.Joined, curve.Skip(1), point => point.Share, point => point.TemporalOnly?.Understatement),
-                Series.Of("Independence", Mark.Joined, curve.Skip(1), point => point.Share, point => point.Independence?.Understatement),
+                Series.Of(
+                    "Temporal only",
+                    Mark.Joined,
+                    curve.Skip(1),
+                    point => point.Share,
+                    point => point.TemporalOnly?.Understatement
+                ),
+                Series.Of(
+                    "Independence",
+                    Mark.Joined,
+                    curve.Skip(1),
+                    point => point.Share,
+                    point => point.Independence?.Understatement
+                ),
             ],
             "Under 0 the simpler model overstates it."
         );
@@ -82,7 +100,10 @@ internal static class RenewalCharts
         double[] biases =
         [
             .. policies
-                .Where(policy => policy is { TemporalOnlyQuota: not null, Quota: > 0 } && Math.Min(policy.Quota, policy.TemporalOnlyQuota.Value) < 1)
+                .Where(policy =>
+                    policy is { TemporalOnlyQuota: not null, Quota: > 0 }
+                    && Math.Min(policy.Quota, policy.TemporalOnlyQuota.Value) < 1
+                )
                 .Select(policy => policy.TemporalOnlyQuota!.Value / policy.Quota - 1),
         ];
         var width = Math.Max(1e-4, (biases.DefaultIfEmpty().Max() - biases.DefaultIfEmpty().Min()) / Bins);
@@ -90,7 +111,15 @@ internal static class RenewalCharts
             "Quotas if the risks were independent",
             new("Temporal-only quota above the D-vine's", Scale.Percent),
             new("Policies"),
-            [Series.Of("Policies", Mark.Bars, biases.CountBy(bias => Math.Round(bias / width)).OrderBy(bin => bin.Key), bin => bin.Key * width, bin => bin.Value)],
+            [
+                Series.Of(
+                    "Policies",
+                    Mark.Bars,
+                    biases.CountBy(bias => Math.Round(bias / width)).OrderBy(bin => bin.Key),
+                    bin => bin.Key * width,
+                    bin => bin.Value
+                ),
+            ],
             "To the right, too much of a policy would be kept. Those that both models keep whole are left out."
         );
     }

@@ -53,27 +53,37 @@ module BuhlmannStraub =
             Input.fail "A credibility estimate needs at least one observation."
 
         Input.checkEach "Ratio" System.Double.IsFinite "is not a finite number" (rows |> Array.map _.Ratio)
-        Input.checkEach "Weight" (fun weight -> weight > 0.0 && weight < infinity) "is not a positive weight" (rows |> Array.map _.Weight)
+
+        Input.checkEach
+            "Weight"
+            (fun weight -> weight > 0.0 && weight < infinity)
+            "is not a positive weight"
+            (rows |> Array.map _.Weight)
 
         let contracts, periods = rows |> Array.groupBy _.Contract |> Array.unzip
         let weights = periods |> Array.map (Array.sumBy _.Weight)
 
         let means =
-            (periods, weights) ||> Array.map2 (fun some weight -> (some |> Array.sumBy (fun row -> row.Weight * row.Ratio)) / weight)
+            (periods, weights)
+            ||> Array.map2 (fun some weight -> (some |> Array.sumBy (fun row -> row.Weight * row.Ratio)) / weight)
 
         let total = Array.sum weights
         let overall = Simd.inner weights means / total
 
         let squaresWithin =
-            (periods, means) ||> Array.map2 (fun some mean -> some |> Array.sumBy (fun row -> row.Weight * pown (row.Ratio - mean) 2))
+            (periods, means)
+            ||> Array.map2 (fun some mean -> some |> Array.sumBy (fun row -> row.Weight * pown (row.Ratio - mean) 2))
 
-        let within = Array.sum squaresWithin / float (max 1 (rows.Length - contracts.Length))
+        let within =
+            Array.sum squaresWithin / float (max 1 (rows.Length - contracts.Length))
 
         let between =
             if contracts.Length < 2 || rows.Length = contracts.Length then
                 0.0
             else
-                let squares = Simd.inner weights (means |> Array.map (fun mean -> pown (mean - overall) 2))
+                let squares =
+                    Simd.inner weights (means |> Array.map (fun mean -> pown (mean - overall) 2))
+
                 max 0.0 ((squares - float (contracts.Length - 1) * within) / (total - Simd.inner weights weights / total))
 
         let credibilities =

@@ -67,10 +67,14 @@ module FactorCap =
         let scaledBy (scale: float) : float[] =
             (priors, premiums)
             ||> Array.map2 (fun prior premium ->
-                if prior > 0.0 then System.Math.Clamp(scale * premium, cap.Least * prior, cap.Most * prior) else premium)
+                if prior > 0.0 then
+                    System.Math.Clamp(scale * premium, cap.Least * prior, cap.Most * prior)
+                else
+                    premium)
 
         let balance (target: float) : float =
-            let gap (logScale: float) = Array.sum (scaledBy (exp logScale)) / target - 1.0
+            let gap (logScale: float) =
+                Array.sum (scaledBy (exp logScale)) / target - 1.0
 
             let logScale =
                 if target = 0.0 || abs (gap 0.0) < 1e-12 then 0.0 else Roots.ofIncreasing gap -50.0 50.0 0.0
@@ -91,6 +95,12 @@ module FactorCap =
         let capped = scaledBy scale
 
         let count (isHeld: float -> float -> bool) =
-            Seq.length (seq { 0 .. capped.Length - 1 } |> Seq.filter (fun i -> priors[i] > 0.0 && isHeld capped[i] (scale * premiums[i])))
+            Seq.length (
+                seq { 0 .. capped.Length - 1 }
+                |> Seq.filter (fun i -> priors[i] > 0.0 && isHeld capped[i] (scale * premiums[i]))
+            )
 
-        { Premiums = Immutable.freeze capped; OffBalance = scale; AtLeast = count (>); AtMost = count (<) }
+        { Premiums = Immutable.freeze capped
+          OffBalance = scale
+          AtLeast = count (>)
+          AtMost = count (<) }

@@ -114,7 +114,8 @@ module Margin =
 
     /// Each row's mean, with its extra zeros and ones.
     let internal means (execution: Execution) (margin: Margin) (predictors: Predictors) : float[] =
-        let family, linear = RegressionFamily.Of margin.Family, linearPredictors margin predictors
+        let family, linear =
+            RegressionFamily.Of margin.Family, linearPredictors margin predictors
 
         if family.Nested.IsSome then
             let exponentials (part: MarginPart) =

@@ -50,7 +50,9 @@ type internal DampedTransform private (steps: int) =
 
     /// 1 - E[z^X] for X capped at the last step, from P(X > i) for each i under it.
     member transform.Forward(tails: float[]) : Spectrum =
-        let fourier, buffer, result = borrow (), Array.zeroCreate<float>(2 * steps + 2), transform.Zero()
+        let fourier, buffer, result =
+            borrow (), Array.zeroCreate<float>(2 * steps + 2), transform.Zero()
+
         Simd.multiply buffer tails weights 0 steps
         let values = fourier.Forward(Span buffer)
 

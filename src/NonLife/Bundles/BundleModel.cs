@@ -87,7 +87,10 @@ public sealed class BundleModel : Printable
         var covered = RowsOf(rows, keys, new RenewalCovers(rows, Columns).Held((_, _) => true));
         Execution execution = new(Environment.ProcessorCount, cancellationToken, (_, _, _) => { });
         BundleCore.RiskData Template(Predictors predictors, int risk) =>
-            new(new(Risks[risk].Name, covered.Spread(risk, new double[covered.Of(risk).RowCount], double.NaN).Freeze()), predictors);
+            new(
+                new(Risks[risk].Name, covered.Spread(risk, new double[covered.Of(risk).RowCount], double.NaN).Freeze()),
+                predictors
+            );
         var template = BundleCore.PanelModule.createPartial(keys.Of(rows), PredictorsOf(covered).Select(Template));
         return
         [
@@ -122,7 +125,12 @@ public sealed class BundleModel : Printable
     internal BundleCore.Panel PanelOf(Table table, PanelKeys keys) => PanelOf(RowsOf(table, keys), keys);
 
     internal BundleCore.Panel PanelOf(CoveredRows rows, PanelKeys keys) =>
-        keys.Panel(rows, Risks.Select(risk => risk.Name), PredictorsOf(rows), Core.Risks.Select(risk => risk.Margin.Family.Support));
+        keys.Panel(
+            rows,
+            Risks.Select(risk => risk.Name),
+            PredictorsOf(rows),
+            Core.Risks.Select(risk => risk.Margin.Family.Support)
+        );
 
     /// <summary>For a row, the size of a risk's claims: about its regression's cost, or else 1.</summary>
     internal Func<int, BundleCore.ClaimSize> SizesOf(CoveredRows rows, int risk, bool areFixed = false)

@@ -33,7 +33,13 @@ public sealed record RegressionPart(
 /// <param name="StandardError">Its standard error, with the mean costs taken as known.</param>
 /// <param name="NilProbability">The probability that a counted claim costs nothing.</param>
 /// <param name="LogLikelihood">That of the positive totals, each over its mean cost per claim.</param>
-public sealed record ClaimSpread(SizeFamily Family, double Parameter, double? StandardError, double NilProbability, double LogLikelihood)
+public sealed record ClaimSpread(
+    SizeFamily Family,
+    double Parameter,
+    double? StandardError,
+    double NilProbability,
+    double LogLikelihood
+)
 {
     internal SizeSpread ToCore() => new(Family, Parameter, NilProbability);
 }

@@ -48,7 +48,9 @@ internal static class BundleSummary
                 ),
                 (
                     "A priori rates",
-                    model.Risks.Any(risk => risk.PriorRate is not null) ? string.Join("; ", model.Risks.Select(risk => risk.PriorRate ?? Show.Nothing)) : null
+                    model.Risks.Any(risk => risk.PriorRate is not null)
+                        ? string.Join("; ", model.Risks.Select(risk => risk.PriorRate ?? Show.Nothing))
+                        : null
                 ),
                 ("Trend counted from", model.Stored.TrendOrigin),
                 (

@@ -27,7 +27,9 @@ internal sealed record StoredBundle(
     /// <summary>The lowest version of the format that holds it.</summary>
     public int Version() =>
         TrendOrigin is null
-        && Risks.All(risk => risk.PriorRate is null && risk.Cost?.Spread is null && risk.Parts.All(part => part.Parameter is null))
+        && Risks.All(risk =>
+            risk.PriorRate is null && risk.Cost?.Spread is null && risk.Parts.All(part => part.Parameter is null)
+        )
         && (Spatial?.Risks ?? []).All(risk => risk.StandardErrors is null)
             ? 1
             : 2;

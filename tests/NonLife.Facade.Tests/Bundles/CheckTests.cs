@@ -11,7 +11,9 @@ public static class BundleCheckTests
     private static Table Changed(Func<int, string[], string[]> change)
     {
         var lines = File.ReadAllLines(Repository.Example("panel.csv"));
-        return Samples.Csv(string.Join("\n", lines.Select((line, row) => row == 0 ? line : string.Join(',', change(row, line.Split(','))))));
+        return Samples.Csv(
+            string.Join("\n", lines.Select((line, row) => row == 0 ? line : string.Join(',', change(row, line.Split(',')))))
+        );
     }
 
     private static string Only(IEnumerable<ModelWarning> warnings, string part) =>
@@ -24,7 +26,8 @@ public static class BundleCheckTests
     [Test(150)]
     public static void One_count_of_999_is_named_by_its_row_in_the_fit_and_in_its_prices(int rows)
     {
-        var panel = Changed((row, cells) => row == 39 ? [.. cells[..4], "999", .. cells[5..]] : cells).Where(row => row is >= 6 && row < rows);
+        var panel = Changed((row, cells) => row == 39 ? [.. cells[..4], "999", .. cells[5..]] : cells)
+            .Where(row => row is >= 6 && row < rows);
         var model = Bundle.Fit(panel, MarginsAlone).Model;
         Assert.StartsWith("Row 39 has 999 claims in 'water'", Only(model.Warnings, "rule out"));
         Only(Bundle.Price(model, panel, BundleSamples.Renewals.Where(row => row == 0)).Warnings, "Row 39 has 999");
@@ -43,14 +46,27 @@ public static class BundleCheckTests
     {
         var lines = File.ReadAllLines(Samples.Fault("rising-counts.csv"));
         string Period(object year) => string.Format(null, style, year);
-        var panel = Samples.Csv(string.Join("\n", lines[1..].Select(line => line.Split(',')).Select(cells => $"{cells[0]},{Period(cells[1])},{cells[2]},{cells[3]}").Prepend(lines[0])));
-        var options = MarginsAlone with { Risks = [new("a") { Margins = [Margins.NegativeBinomial] }, new("b") { Margins = [Margins.Poisson] }], Formula = "1" };
+        var panel = Samples.Csv(
+            string.Join(
+                "\n",
+                lines[1..]
+                    .Select(line => line.Split(','))
+                    .Select(cells => $"{cells[0]},{Period(cells[1])},{cells[2]},{cells[3]}")
+                    .Prepend(lines[0])
+            )
+        );
+        var options = MarginsAlone with
+        {
+            Risks = [new("a") { Margins = [Margins.NegativeBinomial] }, new("b") { Margins = [Margins.Poisson] }],
+            Formula = "1",
+        };
         Assert.StartsWith("'a' has a trend", Only(Bundle.Fit(panel, options).Warnings, "trend"));
 
         var fit = Bundle.Fit(panel, options with { Trend = true });
         Assert.Empty(fit.Warnings);
         var (model, mean) = (BundleModel.FromJson(fit.Model.ToJson()), fit.Model.Risks[0].Parts[0].Coefficients);
-        BundlePrices Price(string history, string renewal) => Bundle.Price(model, Samples.Csv($"policy,year,a,b\n{history}"), Samples.Csv(renewal));
+        BundlePrices Price(string history, string renewal) =>
+            Bundle.Price(model, Samples.Csv($"policy,year,a,b\n{history}"), Samples.Csv(renewal));
         var next = Price($"0,{Period(2024)},0,0", "policy\n0");
 
         // The truth is 0.82, and the estimate's standard error is 0.035.
@@ -66,10 +82,20 @@ public static class BundleCheckTests
     [Test]
     public static void Inflation_of_the_claims_is_named_and_can_be_priced()
     {
-        var panel = Changed((_, cells) =>
-            [.. cells[..7], FormattableString.Invariant($"{double.Parse(cells[7], null) * Math.Pow(1.1, int.Parse(cells[1], null) - 2020)}"), .. cells[8..]]
+        var panel = Changed(
+            (_, cells) =>
+                [
+                    .. cells[..7],
+                    FormattableString.Invariant(
+                        $"{double.Parse(cells[7], null) * Math.Pow(1.1, int.Parse(cells[1], null) - 2020)}"
+                    ),
+                    .. cells[8..],
+                ]
         );
-        var options = MarginsAlone with { Risks = [new("water") { Amount = "water_paid", Margins = [Margins.NegativeBinomial] }] };
+        var options = MarginsAlone with
+        {
+            Risks = [new("water") { Amount = "water_paid", Margins = [Margins.NegativeBinomial] }],
+        };
         Only(Bundle.Fit(panel, options).Warnings, "--cost-trend");
         var fit = Bundle.Fit(panel, options with { CostTrend = true });
         Assert.Empty(fit.Warnings);
@@ -81,7 +107,11 @@ public static class BundleCheckTests
     [Test("log(value)", false)]
     public static void An_exposure_that_does_not_scale_an_amount_is_said_so(string formula, bool isWarned)
     {
-        var options = MarginsAlone with { Risks = [new("water_paid") { Exposure = "value", Margins = [Margins.ZeroGamma] }], Formula = formula };
+        var options = MarginsAlone with
+        {
+            Risks = [new("water_paid") { Exposure = "value", Margins = [Margins.ZeroGamma] }],
+            Formula = formula,
+        };
         var model = Bundle.Fit(BundleSamples.Panel, options).Model;
         var prices = Bundle.Price(model, BundleSamples.Panel, BundleSamples.Renewals.Where(row => row < 3));
         Assert.All([model.Warnings, prices.Warnings], warnings =>

@@ -41,18 +41,47 @@ public static class BundleClaimSizeTests
     public static void Sizes_that_neither_family_fits_are_named_by_their_layer()
     {
         // Most claims are small, and one in ten is a total loss of one amount.
-        var rows = Enumerable.Range(0, 3000).Select(n => new { Policy = n, Year = 2024, Claims = n % 2, Paid = n % 2 * (n % 20 == 1 ? 50_000.0 : 500 + n % 7 * 100) });
-        var fit = Bundle.Fit(rows, new() { Policy = "policy", Period = "year", Risks = [new("claims") { Amount = "paid", Margins = [Margins.Poisson] }] });
+        var rows = Enumerable
+            .Range(0, 3000)
+            .Select(n => new
+            {
+                Policy = n,
+                Year = 2024,
+                Claims = n % 2,
+                Paid = n % 2 * (n % 20 == 1 ? 50_000.0 : 500 + n % 7 * 100),
+            });
+        var fit = Bundle.Fit(
+            rows,
+            new()
+            {
+                Policy = "policy",
+                Period = "year",
+                Risks = [new("claims") { Amount = "paid", Margins = [Margins.Poisson] }],
+            }
+        );
         Assert.Equal(rows.Sum(row => row.Paid), fit.Selections[0].SizeLayers.Sum(layer => layer.Observed), 1e-3);
-        Assert.Contains(fit.Warnings, warning => warning.Message.StartsWith("The claim sizes of 'paid' miss", StringComparison.Ordinal));
+        Assert.Contains(fit.Warnings, warning =>
+            warning.Message.StartsWith("The claim sizes of 'paid' miss", StringComparison.Ordinal)
+        );
     }
 
     [Test]
     public static void A_renewal_that_carries_the_variance_is_named()
     {
-        var renewals = Table.FromObjects(Enumerable.Range(0, 40).Select(n => new { Policy = $"new {n}", Kind = "shop", Value = n == 7 ? 4e6 : 400 }));
+        var renewals = Table.FromObjects(
+            Enumerable
+                .Range(0, 40)
+                .Select(n => new
+                {
+                    Policy = $"new {n}",
+                    Kind = "shop",
+                    Value = n == 7 ? 4e6 : 400,
+                })
+        );
         var prices = Bundle.Price(BundleSamples.Validated.Model, BundleSamples.Panel, renewals);
-        Assert.Contains(prices.Warnings, warning => warning.Message.StartsWith("The renewal in row 8 has", StringComparison.Ordinal));
+        Assert.Contains(prices.Warnings, warning =>
+            warning.Message.StartsWith("The renewal in row 8 has", StringComparison.Ordinal)
+        );
     }
 
     [Test]
@@ -60,14 +89,26 @@ public static class BundleClaimSizeTests
     {
         RenewalOptions options = new() { Deductible = 3000, ClaimLimit = "8000" };
         double[] Premiums(int threads) =>
-            [.. BundleSamples.Price(BundleSamples.Validated.Model, options with { Threads = threads }).Policies.Select(policy => policy.Premium)];
+            [
+                .. BundleSamples
+                    .Price(BundleSamples.Validated.Model, options with { Threads = threads })
+                    .Policies.Select(policy => policy.Premium),
+            ];
         Assert.Equal(Premiums(1), Premiums(3));
     }
 
     [Test]
     public static void Terms_of_a_claim_apply_to_fixed_costs_with_a_warning()
     {
-        var prices = Price(new() { Costs = [900, 5000, 100], ClaimDeductible = "400", ClaimLimit = "2000", Deductible = 700 });
+        var prices = Price(
+            new()
+            {
+                Costs = [900, 5000, 100],
+                ClaimDeductible = "400",
+                ClaimLimit = "2000",
+                Deductible = 700,
+            }
+        );
         Assert.Equal(
             Price(new() { Costs = [500, 1600, 0], Deductible = 700 }).Policies.Select(policy => policy.Premium),
             prices.Policies.Select(policy => policy.Premium)
@@ -79,22 +120,58 @@ public static class BundleClaimSizeTests
     public static void A_severity_model_gives_each_policy_its_own_claims()
     {
         using var folder = new Folder();
-        var losses = Enumerable.Range(1, 200).Select(n => new { Kind = n % 2 == 0 ? "shop" : "office", Loss = 100.0 * n * (1 + n % 2) });
-        var severity = Severity.Fit(Table.FromObjects(losses), new() { Loss = "loss", Formula = "kind", Experts = [Families.Lognormal], Components = 1 }).Model;
+        var losses = Enumerable
+            .Range(1, 200)
+            .Select(n => new { Kind = n % 2 == 0 ? "shop" : "office", Loss = 100.0 * n * (1 + n % 2) });
+        var severity = Severity
+            .Fit(
+                Table.FromObjects(losses),
+                new()
+                {
+                    Loss = "loss",
+                    Formula = "kind",
+                    Experts = [Families.Lognormal],
+                    Components = 1,
+                }
+            )
+            .Model;
         severity.Save(folder["sizes.json"]);
         var next = folder.Write("next.csv", "policy,kind,value,own\nP001,shop,400,500\nP002,office,400,500");
-        var layers = Run.Of("severity", "price", folder["sizes.json"], next, "--deductibles", "500", "--increased-limits", "500,9000", "--limit", "9000", "--json").Json;
-        var prices = Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], .. "--claim-deductible own --claim-limit 9000 --counted-above 500 --json".Split(' ')]).Json;
+        var layers = Run.Of(
+            "severity",
+            "price",
+            folder["sizes.json"],
+            next,
+            "--deductibles",
+            "500",
+            "--increased-limits",
+            "500,9000",
+            "--limit",
+            "9000",
+            "--json"
+        ).Json;
+        var prices = Run.Of([
+            .. BundleSamples.PriceCommand(next),
+            "--severity",
+            folder["sizes.json"],
+            .. "--claim-deductible own --claim-limit 9000 --counted-above 500 --json".Split(' '),
+        ]).Json;
         foreach (var (policy, row) in prices["policies"]!.AsArray().Zip(layers["rows"]!.AsArray()))
         {
             var paid = (double)row!["limits"]![1]!["limitedMean"]! - (double)row["limits"]![0]!["limitedMean"]!;
             var counted = (double)row["claimProbabilities"]![0]!;
-            Assert.Equal(paid / counted * policy!["means"]!.AsArray().Sum(mean => (double)mean!), (double)policy["premium"]!, 1e-6);
+            Assert.Equal(
+                paid / counted * policy!["means"]!.AsArray().Sum(mean => (double)mean!),
+                (double)policy["premium"]!,
+                1e-6
+            );
         }
 
-        Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], "--counted-above", "own"]).Refused("never counted");
+        Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], "--counted-above", "own"])
+            .Refused("never counted");
         Run.Of([.. BundleSamples.PriceCommand(next), "--severity", folder["sizes.json"], "--costs", "5"]).Refused("but not both");
-        Run.Of([.. BundleSamples.PriceCommand(next), "--severity", $"{folder["sizes.json"]},{folder["sizes.json"]}"]).Refused("one for each");
+        Run.Of([.. BundleSamples.PriceCommand(next), "--severity", $"{folder["sizes.json"]},{folder["sizes.json"]}"])
+            .Refused("one for each");
     }
 
     [Test]
@@ -109,10 +186,16 @@ public static class BundleClaimSizeTests
         // A new policy's compound Poisson moments, from the file's own numbers. Its trend runs one period on.
         var (mean, cost) = (model.Risks[0].Parts[0].Coefficients, model.Risks[0].Cost!);
         var (claims, size) = (400 * Math.Exp(mean[0].Value + mean[1].Value), Math.Exp(cost.Coefficients[0].Value));
-        var price = Bundle.Price(model, BundleSamples.Panel, Table.FromObjects([new { Policy = "new", Value = 400 }])).Policies[0];
+        var price = Bundle.Price(model, BundleSamples.Panel, Table.FromObjects([new { Policy = "new", Value = 400 }])).Policies[
+            0
+        ];
         Assert.Equal(1, price.ExpectedCost / (claims * size), 1e-10);
         Assert.Equal(1, price.Variance / (claims * size * size * Math.Exp(Math.Pow(cost.Spread!.Parameter, 2))), 1e-9);
-        Assert.Throws<InputException>(() => BundleModel.FromJson(model.ToJson().Replace("\"nilProbability\": 0", "\"nilProbability\": 1", StringComparison.Ordinal)));
+        Assert.Throws<InputException>(() =>
+            BundleModel.FromJson(
+                model.ToJson().Replace("\"nilProbability\": 0", "\"nilProbability\": 1", StringComparison.Ordinal)
+            )
+        );
     }
 
     [Test]
@@ -134,10 +217,13 @@ public static class BundleClaimSizeTests
                 }
             )
             .Model;
-        Assert.All(model.Risks.Zip([1.86, 1.61, 1.59]), risk => Assert.Equal(risk.Second, risk.First.Cost!.Spread!.Parameter, 0.005));
+        Assert.All(model.Risks.Zip([1.86, 1.61, 1.59]), risk =>
+            Assert.Equal(risk.Second, risk.First.Cost!.Spread!.Parameter, 0.005)
+        );
         var amounts = perils.Select(peril => history.GetNumbers($"amount_{peril}")).ToArray();
         var totals = Enumerable.Range(0, history.RowCount).Select(row => amounts.Sum(peril => peril[row])).ToArray();
-        double Premium(RenewalOptions terms) => Bundle.Price(model, history, renewals, terms).Policies.Sum(policy => policy.Premium);
+        double Premium(RenewalOptions terms) =>
+            Bundle.Price(model, history, renewals, terms).Policies.Sum(policy => policy.Premium);
         Assert.Equal(1, Premium(new() { Deductible = 100_000 }) / (totals.Sum(total => Math.Max(0, total - 100_000)) / 4), 0.15);
         Assert.Equal(1, Premium(new() { Limit = 10_000 }) / (totals.Sum(total => Math.Min(total, 10_000)) / 4), 0.1);
     }

@@ -17,15 +17,23 @@ public static class BundleCoverTests
         MostTrees = 1,
     };
 
-    private static readonly Lazy<BundleModel> Model = new(() => Bundle.Fit(Table.Read(Samples.Fault("missing-cover.csv")), Options).Model);
+    private static readonly Lazy<BundleModel> Model = new(() =>
+        Bundle.Fit(Table.Read(Samples.Fault("missing-cover.csv")), Options).Model
+    );
 
-    private static double Intercept(JsonNode fit, int risk) => (double)fit["risks"]![risk]!["parts"]![0]!["coefficients"]![0]!["value"]!;
+    private static double Intercept(JsonNode fit, int risk) =>
+        (double)fit["risks"]![risk]!["parts"]![0]!["coefficients"]![0]!["value"]!;
 
     /// <summary>The file with more columns, which are made from whether a row holds the second cover.</summary>
     private static string With(string header, Func<bool, string> cells, string blank = "")
     {
         var lines = File.ReadAllLines(Samples.Fault("missing-cover.csv"));
-        return string.Join("\n", lines[1..].Select(line => line.EndsWith(',') ? $"{line}{blank},{cells(false)}" : $"{line},{cells(true)}").Prepend($"{lines[0]},{header}"));
+        return string.Join(
+            "\n",
+            lines[1..]
+                .Select(line => line.EndsWith(',') ? $"{line}{blank},{cells(false)}" : $"{line},{cells(true)}")
+                .Prepend($"{lines[0]},{header}")
+        );
     }
 
     [Test("", "")]
@@ -36,7 +44,12 @@ public static class BundleCoverTests
     {
         var fit = Run.On(
                 With("held", isHeld => isHeld ? "1" : "0", blank),
-                [.. BundleSamples.FitCommand("{}", "a,b"), .. Plain, "--json", .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)]
+                [
+                    .. BundleSamples.FitCommand("{}", "a,b"),
+                    .. Plain,
+                    "--json",
+                    .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+                ]
             )
             .Noted("'b' is blank or has no exposure in 339 rows")
             .Json;
@@ -50,17 +63,32 @@ public static class BundleCoverTests
     {
         var count = 0;
         var panel = Samples.Csv(With("size,paid", isHeld => isHeld ? $"{1 + count++ % 3}," : ","));
-        var fit = Bundle.Fit(panel, Options with { Holdout = "2024", Risks = ["a", new("b") { Formula = "log(size)" }], Bootstrap = 2 });
+        var fit = Bundle.Fit(
+            panel,
+            Options with
+            {
+                Holdout = "2024",
+                Risks = ["a", new("b") { Formula = "log(size)" }],
+                Bootstrap = 2,
+            }
+        );
         var (rows, held) = (fit.Holdout!.Rows, fit.Holdout.Table.GetTexts("b"));
         Assert.Equal(held.Select(value => value != ""), rows.Select(row => row.Rate.Means[1] > 0));
-        Assert.Equal(fit.Holdout.Table.GetNumbers("a").Sum() + held.Sum(value => value == "" ? 0 : int.Parse(value, null)), fit.Holdout.Claims);
+        Assert.Equal(
+            fit.Holdout.Table.GetNumbers("a").Sum() + held.Sum(value => value == "" ? 0 : int.Parse(value, null)),
+            fit.Holdout.Claims
+        );
         Assert.Equal(panel.GetTexts("b").Select(value => value == ""), fit.Model.Simulate(panel)[1].Select(double.IsNaN));
     }
 
     [Test("policy\nboth\none\nnew", "true,false,true", true)]
     [Test("policy,a,b\nboth,,\none,,\nnew,,", "true,false,true", true)]
     [Test("policy,a,b\nboth,0,\none,0,0\nnew,0,", "false,true,false", false)]
-    public static void A_renewal_holds_the_covers_that_it_marks_or_else_those_of_its_last_period(string renewals, string expected, bool isWarned)
+    public static void A_renewal_holds_the_covers_that_it_marks_or_else_those_of_its_last_period(
+        string renewals,
+        string expected,
+        bool isWarned
+    )
     {
         var history = Samples.Csv("policy,year,a,b\nboth,2024,1,0\none,2024,1,");
         var prices = Bundle.Price(Model.Value, history, Samples.Csv(renewals), new() { Deductible = 0.5 });
@@ -74,19 +102,52 @@ public static class BundleCoverTests
 
     [Test]
     public static void Blanks_that_stand_for_zeros_are_refused() =>
-        Run.On("policy,year,a,b\nA,2020,1,\nA,2021,0,1\nB,2020,2,3", BundleSamples.FitCommand("{}", "a,b")).Refused("'b' has blanks and no 0");
+        Run.On("policy,year,a,b\nA,2020,1,\nA,2021,0,1\nB,2020,2,3", BundleSamples.FitCommand("{}", "a,b"))
+            .Refused("'b' has blanks and no 0");
 
     [Test]
     public static void A_priori_rates_times_the_exposure_are_the_offset()
     {
         var rows = Enumerable
             .Range(0, 400)
-            .Select(n => new { Policy = n, Year = 2024, Share = 0.5 + n % 2 / 2.0, Frequency = 1.0 + n % 5, A = n % 5 * (n % 3), B = n % 2 })
+            .Select(n => new
+            {
+                Policy = n,
+                Year = 2024,
+                Share = 0.5 + n % 2 / 2.0,
+                Frequency = 1.0 + n % 5,
+                A = n % 5 * (n % 3),
+                B = n % 2,
+            })
             .ToArray();
-        var options = Options with { Risks = [Options.Risks[0] with { Exposure = "share", PriorRate = "frequency" }, Options.Risks[1]] };
+        var options = Options with
+        {
+            Risks = [Options.Risks[0] with { Exposure = "share", PriorRate = "frequency" }, Options.Risks[1]],
+        };
         var model = BundleModel.FromJson(Bundle.Fit(rows, options).Model.ToJson());
-        var prices = Bundle.Price(model, rows, [new { Policy = 1, Share = 0.25, Frequency = 3.0 }, new { Policy = 2, Share = 0.0, Frequency = 3.0 }]);
-        Assert.Equal(0.75 * rows.Sum(row => row.A) / rows.Sum(row => row.Share * row.Frequency), prices.Policies[0].Means[0], 1e-8);
+        var prices = Bundle.Price(
+            model,
+            rows,
+            [
+                new
+                {
+                    Policy = 1,
+                    Share = 0.25,
+                    Frequency = 3.0,
+                },
+                new
+                {
+                    Policy = 2,
+                    Share = 0.0,
+                    Frequency = 3.0,
+                },
+            ]
+        );
+        Assert.Equal(
+            0.75 * rows.Sum(row => row.A) / rows.Sum(row => row.Share * row.Frequency),
+            prices.Policies[0].Means[0],
+            1e-8
+        );
         Assert.Equal(0.5, prices.Policies[1].Premium, 1e-8);
     }
 }

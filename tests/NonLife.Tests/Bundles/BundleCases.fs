@@ -67,8 +67,12 @@ let onX table = predictorsOf table [ "x" ] [ "x" ]
 /// The model, history and renewals of the reference case c-tiny-panel.
 let tinyCase () =
     let stored = (referenceJson "bundles/c-tiny-panel/expected.json")["model"]
-    let table, next = referenceTable "bundles/c-tiny-panel/panel.csv", referenceTable "bundles/c-tiny-panel/next.csv"
 
-    bundle (List.zip (List.map countMargin (items stored["margins"])) (treesOf stored)) (List.map numbers (items stored["correlation"])),
+    let table, next =
+        referenceTable "bundles/c-tiny-panel/panel.csv", referenceTable "bundles/c-tiny-panel/next.csv"
+
+    bundle
+        (List.zip (List.map countMargin (items stored["margins"])) (treesOf stored))
+        (List.map numbers (items stored["correlation"])),
     panelOf table [ for name in [ "y1"; "y2"; "y3" ] -> name, onX table ],
     { Keys = frozen (keysOf next); Predictors = frozen (List.replicate 3 (onX next)) }

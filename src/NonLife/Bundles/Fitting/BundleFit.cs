@@ -59,10 +59,28 @@ public sealed class BundleFit : Printable
 {
     private readonly BundleCore.Panel panel;
 
-    internal BundleFit(BundleModel model, BundleCore.BundleFit fit, Table table, BundleCore.Panel panel, Holdout? holdout, FittedCost?[]? costs = null)
+    internal BundleFit(
+        BundleModel model,
+        BundleCore.BundleFit fit,
+        Table table,
+        BundleCore.Panel panel,
+        Holdout? holdout,
+        FittedCost?[]? costs = null
+    )
     {
         (Model, Table, this.panel, Holdout) = (model, table, panel, holdout);
-        Selections = [.. fit.Risks.Select((risk, j) => SelectionOf(risk) with { Rows = panel.Held(j).Predictors.Rows, Sizes = costs?[j]?.Candidates ?? [], SizeLayers = costs?[j]?.Layers ?? [] })];
+        Selections =
+        [
+            .. fit.Risks.Select(
+                (risk, j) =>
+                    SelectionOf(risk) with
+                    {
+                        Rows = panel.Held(j).Predictors.Rows,
+                        Sizes = costs?[j]?.Candidates ?? [],
+                        SizeLayers = costs?[j]?.Layers ?? [],
+                    }
+            ),
+        ];
         Warnings = [.. model.Warnings, .. holdout?.Warnings ?? []];
     }
 

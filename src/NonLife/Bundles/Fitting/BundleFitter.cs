@@ -38,7 +38,10 @@ internal sealed class BundleFitter
         {
             if (rows.Of(j).RowCount == 0)
             {
-                throw training.Source.Error($"no row to be fitted holds the cover {Wording.Quote(risk.Column)}: each is blank or has no exposure.", risk.Column);
+                throw training.Source.Error(
+                    $"no row to be fitted holds the cover {Wording.Quote(risk.Column)}: each is blank or has no exposure.",
+                    risk.Column
+                );
             }
 
             Array.ForEach(Enum.GetValues<MarginPart>(), part => DesignOf(j, part));
@@ -59,7 +62,12 @@ internal sealed class BundleFitter
         var predictors = options.Risks.Select(
             (risk, j) => rows.Predictors(j, Enum.GetValues<MarginPart>().Select(part => (part, DesignOf(j, part))), risk.Columns)
         );
-        var panel = keys.Panel(rows, options.Risks.Select(risk => training.Find(risk.Column).Name), predictors, options.Risks.Select(SupportOf));
+        var panel = keys.Panel(
+            rows,
+            options.Risks.Select(risk => training.Find(risk.Column).Name),
+            predictors,
+            options.Risks.Select(SupportOf)
+        );
         keys.Timeline.CheckLength(training, panel.Gaps, training.RowCount - panel.Policies);
         FittedCost?[] costs =
         [
@@ -108,7 +116,7 @@ internal sealed class BundleFitter
                         ) with
                         {
                             Cost = costs[j]?.Part,
- PriorRate = risk.PriorRate,
+                            PriorRate = risk.PriorRate,
                         }
                 ),
             ],
@@ -198,7 +206,9 @@ internal sealed class BundleFitter
     {
         ImmutableArray<BundleCore.Location> places =
         [
-            .. training.Numbers(options.Coordinates[0]).Zip(training.Numbers(options.Coordinates[1]), (x, y) => new BundleCore.Location(x, y)),
+            .. training
+                .Numbers(options.Coordinates[0])
+                .Zip(training.Numbers(options.Coordinates[1]), (x, y) => new BundleCore.Location(x, y)),
         ];
         var fit = BundleCore.Spatial.fit(execution, options.Cutoff.ToOption(), model, panel, places);
         warnings.AddRange(fit.Warnings);
@@ -207,7 +217,10 @@ internal sealed class BundleFitter
         if (fit.Warnings.IsEmpty && effects.All(effect => effect.StandardErrors is null))
         {
             warnings.Add(
-                new(WarningKind.Undefined, "The spatial fit has no standard errors: the periods are too few, and the region too small beside the fields' ranges.")
+                new(
+                    WarningKind.Undefined,
+                    "The spatial fit has no standard errors: the periods are too few, and the region too small beside the fields' ranges."
+                )
             );
         }
 

@@ -133,7 +133,12 @@ public sealed record BundleOptions : JobOptions
         FactorLimits?.Validate();
         var outcomes = Risks.SelectMany(risk => new[] { risk.Column, risk.Amount }.OfType<string>()).Select(table.Find).ToArray();
         var repeated = outcomes.CountBy(column => column).FirstOrDefault(column => column.Value > 1).Key;
-        var leaked = Risks.SelectMany(CovariatesOf).Concat([Policy, Period]).Select(table.Find).Intersect(outcomes).FirstOrDefault();
+        var leaked = Risks
+            .SelectMany(CovariatesOf)
+            .Concat([Policy, Period])
+            .Select(table.Find)
+            .Intersect(outcomes)
+            .FirstOrDefault();
         var counts = Risks.Where(risk => risk.Margins.Any(margin => margin.Support == Support.Counts)).ToArray();
         var (setting, problem) = this switch
         {

@@ -9,9 +9,21 @@ namespace NonLife.Bundles;
 /// <param name="Candidates">The spreads that were tried, from the likeliest down.</param>
 /// <param name="Layers">The layers of the totals, beside what the likelier spread expects.</param>
 /// <param name="Warnings">The doubts about all that.</param>
-internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread> Candidates, IReadOnlyList<SizeLayer> Layers, IReadOnlyList<ModelWarning> Warnings)
+internal sealed record FittedCost(
+    RegressionPart Part,
+    IReadOnlyList<ClaimSpread> Candidates,
+    IReadOnlyList<SizeLayer> Layers,
+    IReadOnlyList<ModelWarning> Warnings
+)
 {
-    public static FittedCost Of(CoveredRows rows, BundleCore.Panel panel, int index, RiskOptions risk, Design design, Execution execution)
+    public static FittedCost Of(
+        CoveredRows rows,
+        BundleCore.Panel panel,
+        int index,
+        RiskOptions risk,
+        Design design,
+        Execution execution
+    )
     {
         var (predictors, counts) = (rows.ReaderOf(index).Read([(MarginPart.Mean, design)]), panel.Held(index).Response);
         var all = risk.Amounts(rows.Table);
@@ -34,7 +46,9 @@ internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread
                     tried.LogLikelihood
                 )),
         ];
-        var layers = spreads is [var best, ..] ? BundleCore.SizeLayers.compare(execution, best.ToCore(), counts, totals, means) : [];
+        var layers = spreads is [var best, ..]
+            ? BundleCore.SizeLayers.compare(execution, best.ToCore(), counts, totals, means)
+            : [];
         ModelWarning[] missed = BundleCore.SizeLayers.warning(totals.Name, layers) is { Value: var warning } ? [warning] : [];
         var part = BundleDescription.Part(
             MarginPart.Mean,
@@ -44,9 +58,20 @@ internal sealed record FittedCost(RegressionPart Part, IReadOnlyList<ClaimSpread
             fit.StandardErrors[0]
         );
         return new(
-            part with { Spread = spreads.FirstOrDefault() },
+            part with
+            {
+                Spread = spreads.FirstOrDefault(),
+            },
             spreads,
-            [.. layers.Select(layer => new SizeLayer(layer.Lower, layer.Upper, layer.Observed, layer.Expected, layer.StandardError))],
+            [
+                .. layers.Select(layer => new SizeLayer(
+                    layer.Lower,
+                    layer.Upper,
+                    layer.Observed,
+                    layer.Expected,
+                    layer.StandardError
+                )),
+            ],
             [.. fit.Warnings, .. BundleCore.PanelChecks.ofCosts(rows.Table.RowNumbers, panel, index, totals, means), .. missed]
         );
     }

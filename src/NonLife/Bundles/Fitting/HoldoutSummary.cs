@@ -68,7 +68,9 @@ internal static class HoldoutSummary
                     ("Expected", score => Show.Figure(score.Expected)),
                     ("Deviance", score => Show.Figure(score.Deviance)),
                     ("RMS error", score => Show.Figure(score.RootMeanSquaredError)),
-                    ("Gini (error)", score => score is { Gini: { } gini, GiniError: { } error } ? $"{Show.Percent(gini)} ({Show.Percent(error)})" : null),
+                    ("Gini (error)", score =>
+                        score is { Gini: { } gini, GiniError: { } error } ? $"{Show.Percent(gini)} ({Show.Percent(error)})" : null
+                    ),
                     ("Factors", score => $"{Show.Fixed(score.LeastFactor, 2)} to {Show.Fixed(score.MostFactor, 2)}"),
                 ],
                 $"Of each policy's total {(hasCounts ? "count" : "amount")}. The deviance is Poisson's, and the Gini index has the a priori forecast as base."

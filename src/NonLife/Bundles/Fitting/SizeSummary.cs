@@ -6,19 +6,28 @@ namespace NonLife.Bundles;
 internal static class SizeSummary
 {
     public static string NameOf(SizeLayer layer) =>
-        double.IsFinite(layer.Upper) ? $"{Show.Figure(layer.Lower)} to {Show.Figure(layer.Upper)}" : $"above {Show.Figure(layer.Lower)}";
+        double.IsFinite(layer.Upper)
+            ? $"{Show.Figure(layer.Lower)} to {Show.Figure(layer.Upper)}"
+            : $"above {Show.Figure(layer.Lower)}";
 
     public static Section Spreads(BundleModel model, IReadOnlyList<RiskSelection>? selections) =>
         Section.Of<(int Index, ClaimSpread Spread)>(
             "Claim sizes about that cost",
-            model.Risks.Index().Where(risk => risk.Item.Cost?.Spread is not null).Select(risk => (risk.Index, risk.Item.Cost!.Spread!)),
+            model
+                .Risks.Index()
+                .Where(risk => risk.Item.Cost?.Spread is not null)
+                .Select(risk => (risk.Index, risk.Item.Cost!.Spread!)),
             [
                 ("Risk", risk => model.Risks[risk.Index].Name),
-                ("Family", risk => risk.Spread.Family == BundleCore.SizeFamily.Gamma ? "gamma, by its shape" : "lognormal, by its sdlog"),
+                ("Family", risk =>
+                    risk.Spread.Family == BundleCore.SizeFamily.Gamma ? "gamma, by its shape" : "lognormal, by its sdlog"
+                ),
                 ("Parameter (error)", risk => BundleSummary.WithError(risk.Spread.Parameter, risk.Spread.StandardError)),
                 ("Nil claims", risk => risk.Spread.NilProbability > 0 ? Show.Percent(risk.Spread.NilProbability) : null),
                 ("Lead in log-likelihood", risk =>
-                    selections?[risk.Index].Sizes is [var first, var second] ? Show.Fixed(first.LogLikelihood - second.LogLikelihood, 1) : null
+                    selections?[risk.Index].Sizes is [var first, var second]
+                        ? Show.Fixed(first.LogLikelihood - second.LogLikelihood, 1)
+                        : null
                 ),
             ]
         );

@@ -39,20 +39,33 @@ internal sealed record BoundRenewals(
         ];
         history = Covered(model, history, dropIncomplete, warnings);
         RenewalCovers covers = new(renewals, model.Columns);
-        var exposed = RowFilter.Keep(renewals, row => !covers.HoldsNone(row), "the renewal has no exposure, and so costs nothing", warnings);
+        var exposed = RowFilter.Keep(
+            renewals,
+            row => !covers.HoldsNone(row),
+            "the renewal has no exposure, and so costs nothing",
+            warnings
+        );
         (renewals, covers) = (exposed, exposed == renewals ? covers : new(exposed, model.Columns));
 
         var keys = PanelKeys.Read([history, renewals], stored.Policy, stored.Period, stored.PeriodLength);
         var (panel, places) = (history.RowCount > 0 ? model.PanelOf(history, keys) : null, keys.Of(renewals));
         bool HeldLast(int risk, int row) =>
-            panel is null || panel.IsAlwaysHeld(risk) || panel.Before(places[row], 1) is not [var last] || panel.Holds(risk, last);
+            panel is null
+            || panel.IsAlwaysHeld(risk)
+            || panel.Before(places[row], 1) is not [var last]
+            || panel.Holds(risk, last);
         var rows = model.RowsOf(renewals, keys, covers.Held(HeldLast));
         BundleCore.Renewals coming = new(places, model.PredictorsOf(rows));
         warnings.AddRange(covers.Remark(HeldLast));
         warnings.AddRange(Extrapolations(model, rows));
         warnings.AddRange(
             model
-                .Risks.Select((risk, j) => BundleCore.PanelChecks.unscaledExposure(risk.Name, model.Core.Risks[j].Margin, coming.Predictors[j])?.Value)
+                .Risks.Select(
+                    (risk, j) =>
+                        BundleCore
+                            .PanelChecks.unscaledExposure(risk.Name, model.Core.Risks[j].Margin, coming.Predictors[j])
+                            ?.Value
+                )
                 .OfType<ModelWarning>()
         );
         warnings.AddRange(LevelCheck.Warnings(stored.Policy, keys.Policies));
@@ -87,7 +100,8 @@ internal sealed record BoundRenewals(
         if (dropIncomplete)
         {
             IEnumerable<string> CovariatesOf(FittedRisk risk) =>
-                risk.Parts.SelectMany(part => Design.ColumnsOf(part.Formula))
+                risk
+                    .Parts.SelectMany(part => Design.ColumnsOf(part.Formula))
                     .Where(name => model.Stored.TrendOrigin is null || name != PeriodTrend.Column);
             history = HistoryCovers.Complete(
                 history,
@@ -99,7 +113,9 @@ internal sealed record BoundRenewals(
 
         warnings.AddRange(
             model
-                .Risks.Select((risk, j) => HistoryCovers.BlanksForZeros(history, risk.Columns, model.Core.Risks[j].Margin.Family.Support))
+                .Risks.Select(
+                    (risk, j) => HistoryCovers.BlanksForZeros(history, risk.Columns, model.Core.Risks[j].Margin.Family.Support)
+                )
                 .OfType<string>()
                 .Select(problem => new ModelWarning(WarningKind.DoubtfulInput, $"History: {problem}"))
         );
@@ -117,7 +133,9 @@ internal sealed record BoundRenewals(
             ];
 
         return model
-            .Risks.SelectMany((risk, j) => risk.Parts.Append(risk.Cost).OfType<RegressionPart>().Select(part => (Part: part, Rows: rows.Of(j))))
+            .Risks.SelectMany(
+                (risk, j) => risk.Parts.Append(risk.Cost).OfType<RegressionPart>().Select(part => (Part: part, Rows: rows.Of(j)))
+            )
             .Where(use => use.Rows.RowCount > 0)
             .DistinctBy(use => (use.Part.Formula, use.Rows, string.Concat(use.Part.Ranges)))
             .SelectMany(use => StoredBundle.DesignOf(use.Part).CheckRange(use.Rows, Reach(use.Part)))

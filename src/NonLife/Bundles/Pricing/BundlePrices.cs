@@ -75,11 +75,21 @@ public sealed class BundlePrices : Printable
         (Retention, var quotas) = frontier.At(options.Retain);
         Retentions = frontier.Curve();
         var capped = options.FactorLimits is { } limits
-            ? FactorCapModule.apply(limits.Cap, [.. quotes.Select(quote => quote.Rate.PriorPremium)], [.. quotes.Select(quote => quote.Rate.Premium)])
+            ? FactorCapModule.apply(
+                limits.Cap,
+                [.. quotes.Select(quote => quote.Rate.PriorPremium)],
+                [.. quotes.Select(quote => quote.Rate.Premium)]
+            )
             : null;
         Capping = capped is null
             ? null
-            : new(quotes.Sum(quote => quote.Rate.Premium), capped.Premiums.Sum(), capped.OffBalance, capped.AtLeast, capped.AtMost);
+            : new(
+                quotes.Sum(quote => quote.Rate.Premium),
+                capped.Premiums.Sum(),
+                capped.OffBalance,
+                capped.AtLeast,
+                capped.AtMost
+            );
         var names = table.GetTexts(model.Stored.Policy);
         PolicyPrice PriceOf(BundleCore.Quote quote, int row)
         {
@@ -177,7 +187,11 @@ public sealed class BundlePrices : Printable
             );
         }
 
-        if (Capping is { } capping && Options.FactorLimits!.Rebalance == Rebalancing.None && capping.Premium < 0.99 * capping.UncappedPremium)
+        if (
+            Capping is { } capping
+            && Options.FactorLimits!.Rebalance == Rebalancing.None
+            && capping.Premium < 0.99 * capping.UncappedPremium
+        )
         {
             yield return new(
                 WarningKind.DoubtfulInput,
@@ -185,7 +199,10 @@ public sealed class BundlePrices : Printable
             );
         }
 
-        if (Options.Deductible > 0 && quotes.Sum(quote => quote.Rate.Premium) < 1e-9 * Policies.Sum(policy => policy.ExpectedCost))
+        if (
+            Options.Deductible > 0
+            && quotes.Sum(quote => quote.Rate.Premium) < 1e-9 * Policies.Sum(policy => policy.ExpectedCost)
+        )
         {
             yield return new(
                 WarningKind.DoubtfulInput,

@@ -65,7 +65,9 @@ public sealed record RenewalOptions : JobOptions
 
         if (CountedAbove is not null && Severity.Count == 0)
         {
-            throw new InputException("A bundle's own sizes are of the claims as they were counted, so only severity models need to know where counting began.")
+            throw new InputException(
+                "A bundle's own sizes are of the claims as they were counted, so only severity models need to know where counting began."
+            )
             {
                 Setting = nameof(CountedAbove),
             };

@@ -32,10 +32,14 @@ internal sealed class RenewalSizes
 
         risks = [.. model.Risks.Select(OfRisk)];
         var hasOwnSizes = options.Costs.Count == 0 && severities is [];
-        Vary = severities is not [] || (hasOwnSizes && !options.FixedCosts && model.Risks.Any(risk => risk.Cost?.Spread is not null));
+        Vary =
+            severities is not []
+            || (hasOwnSizes && !options.FixedCosts && model.Risks.Any(risk => risk.Cost?.Spread is not null));
         if (hasOwnSizes && !model.HasCosts && model.Risks.Where((_, risk) => !model.IsCount(risk)).Any())
         {
-            warnings.Add(new(WarningKind.DoubtfulInput, "Counts are added to amounts at a cost of 1 for each claim. Give the costs."));
+            warnings.Add(
+                new(WarningKind.DoubtfulInput, "Counts are added to amounts at a cost of 1 for each claim. Give the costs.")
+            );
         }
 
         if (options.HasClaimTerms && !Vary)
@@ -70,11 +74,20 @@ internal sealed class RenewalSizes
             );
         }
 
-        foreach (var (column, given, term) in new[] { (fitted?.Deductible, options.ClaimDeductible, "deductible"), (fitted?.Limit, options.ClaimLimit, "limit") })
+        foreach (
+            var (column, given, term) in new[]
+            {
+                (fitted?.Deductible, options.ClaimDeductible, "deductible"),
+                (fitted?.Limit, options.ClaimLimit, "limit"),
+            }
+        )
         {
             if (given is null && column is not null && table.Has(column))
             {
-                yield return new(WarningKind.DoubtfulInput, $"The renewals' column {Wording.Quote(column)} is not applied. To apply it to each claim, give it as --claim-{term}.");
+                yield return new(
+                    WarningKind.DoubtfulInput,
+                    $"The renewals' column {Wording.Quote(column)} is not applied. To apply it to each claim, give it as --claim-{term}."
+                );
             }
         }
     }
@@ -93,7 +106,12 @@ internal sealed class RenewalSizes
         // Policies of equal covariates and terms share a size, and so its moments.
         ConcurrentDictionary<(PolicyClaimSize Claim, ClaimTerms Terms), BundleCore.ClaimSize> known = [];
         static BundleCore.ClaimSize SizeOf((PolicyClaimSize Claim, ClaimTerms Terms) policy) =>
-            policy.Terms.Paid(BundleCore.ClaimSizeModule.withNil(1 - policy.Claim.NotNilProbability, BundleCore.ClaimSizeModule.ofDistribution(policy.Claim.Loss)));
+            policy.Terms.Paid(
+                BundleCore.ClaimSizeModule.withNil(
+                    1 - policy.Claim.NotNilProbability,
+                    BundleCore.ClaimSizeModule.ofDistribution(policy.Claim.Loss)
+                )
+            );
         return row => rows.Holds(risk, row) ? known.GetOrAdd((claims[row], terms[row]), SizeOf) : none;
     }
 }

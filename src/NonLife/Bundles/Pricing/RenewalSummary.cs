@@ -31,7 +31,8 @@ internal static class RenewalSummary
             ("Expected cost", Show.Figure(prices.Retentions[^1].Mean)),
             (
                 "Its standard deviation",
-                Show.Figure(prices.Retentions[^1].StandardDeviation) + (hasCounts && !prices.Sizes.Vary ? ", with every claim at its mean cost" : "")
+                Show.Figure(prices.Retentions[^1].StandardDeviation)
+                    + (hasCounts && !prices.Sizes.Vary ? ", with every claim at its mean cost" : "")
             ),
             ("A priori premium", Show.Figure(policies.Sum(policy => policy.PriorPremium))),
             ("Premium before the caps", Show.Figure(prices.Capping?.UncappedPremium)),
@@ -76,7 +77,12 @@ internal static class RenewalSummary
             $"Volatility with {Show.Level(point.Share)} retained",
             point.TemporalOnly is null
                 ? []
-                : [(RatingModel.Dvine, null), (RatingModel.TemporalOnly, point.TemporalOnly), (RatingModel.Independence, point.Independence)],
+                :
+                [
+                    (RatingModel.Dvine, null),
+                    (RatingModel.TemporalOnly, point.TemporalOnly),
+                    (RatingModel.Independence, point.Independence),
+                ],
             [
                 ("Model", row => HoldoutSummary.NameOf(row.Model)),
                 ("Expected cost", row => Show.Figure(row.View?.Mean ?? point.Mean)),

@@ -22,7 +22,13 @@ public sealed record RetentionPoint(double Share, double Mean, double StandardDe
 /// <param name="ActualMean">The expected cost that its quotas keep under the whole model.</param>
 /// <param name="ActualStandardDeviation">Their standard deviation under the whole model.</param>
 /// <param name="Understatement">1 - its standard deviation over the whole model's at the same share. It is negative if it overstates.</param>
-public sealed record SimplerRetention(double Mean, double StandardDeviation, double ActualMean, double ActualStandardDeviation, double Understatement);
+public sealed record SimplerRetention(
+    double Mean,
+    double StandardDeviation,
+    double ActualMean,
+    double ActualStandardDeviation,
+    double Understatement
+);
 
 /// <summary>The mean and variance of each policy's total cost under one model.</summary>
 internal sealed record CostMoments(ImmutableArray<double> Means, ImmutableArray<double> Variances)
@@ -52,7 +58,9 @@ internal sealed class RetentionFrontier(CostMoments whole, CostMoments temporalO
             var all =
                 share == 1
                     ? BundleCore.RetentionModule.whole(whole.Means, whole.Variances)
-                    : throw new InputException("The claims' variance is infinite, so no quotas are the best. Give each claim a limit.")
+                    : throw new InputException(
+                        "The claims' variance is infinite, so no quotas are the best. Give each claim a limit."
+                    )
                     {
                         Setting = nameof(RenewalOptions.ClaimLimit),
                     };
@@ -64,11 +72,21 @@ internal sealed class RetentionFrontier(CostMoments whole, CostMoments temporalO
         SimplerRetention Judge(BundleCore.Retention simpler)
         {
             var judged = BundleCore.RetentionModule.judge(whole.Means, whole.Variances, best, simpler);
-            return new(simpler.Mean, simpler.StandardDeviation, judged.ActualMean, judged.ActualStandardDeviation, judged.Understatement);
+            return new(
+                simpler.Mean,
+                simpler.StandardDeviation,
+                judged.ActualMean,
+                judged.ActualStandardDeviation,
+                judged.Understatement
+            );
         }
 
         return (
-            new(best.Share, best.Mean, best.StandardDeviation) { TemporalOnly = Judge(retentions[1]), Independence = Judge(retentions[2]) },
+            new(best.Share, best.Mean, best.StandardDeviation)
+            {
+                TemporalOnly = Judge(retentions[1]),
+                Independence = Judge(retentions[2]),
+            },
             Array.ConvertAll(retentions, retention => retention.Quotas)
         );
     }

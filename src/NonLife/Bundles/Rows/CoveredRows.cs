@@ -12,7 +12,12 @@ internal sealed class CoveredRows
     {
         Table = table;
         PredictorReader whole = new(table);
-        risks = [.. held.Select(isHeld => table.RowsWhere(isHeld) is var rows && rows.Length < table.RowCount ? Part(rows) : (table, whole, null, null))];
+        risks =
+        [
+            .. held.Select(isHeld =>
+                table.RowsWhere(isHeld) is var rows && rows.Length < table.RowCount ? Part(rows) : (table, whole, null, null)
+            ),
+        ];
     }
 
     public Table Table { get; }
@@ -26,7 +31,9 @@ internal sealed class CoveredRows
 
     /// <summary>The risks whose covers the row lacks.</summary>
     public IEnumerable<int> Lacking(int row) =>
-        Array.TrueForAll(risks, risk => risk.IsHeld is null) ? [] : Enumerable.Range(0, risks.Length).Where(risk => !Holds(risk, row));
+        Array.TrueForAll(risks, risk => risk.IsHeld is null)
+            ? []
+            : Enumerable.Range(0, risks.Length).Where(risk => !Holds(risk, row));
 
     /// <summary>A value for every row, from those of the rows that hold the cover and one for the rest.</summary>
     public T[] Spread<T>(int risk, IReadOnlyList<T> values, T otherwise) =>

@@ -63,7 +63,10 @@ internal sealed record PanelKeys(string Policy, string[] Policies, Timeline Time
                 () =>
                 {
                     MarginModule.checkValues(risk.Column, risk.Support, values);
-                    return new BundleCore.RiskData(new(risk.Column, rows.Spread(index, values, double.NaN).Freeze()), risk.Predictors);
+                    return new BundleCore.RiskData(
+                        new(risk.Column, rows.Spread(index, values, double.NaN).Freeze()),
+                        risk.Predictors
+                    );
                 }
             );
         }

@@ -21,7 +21,11 @@ internal sealed class PredictorReader(Table table)
         var predictors = Join(table.RowCount, parts, Columns);
         if (columns?.Exposure is { } exposure)
         {
-            predictors = Interop.OnTable(table, _ => exposure, () => PredictorsModule.withExposure(table.Numbers(exposure), predictors));
+            predictors = Interop.OnTable(
+                table,
+                _ => exposure,
+                () => PredictorsModule.withExposure(table.Numbers(exposure), predictors)
+            );
         }
 
         return columns?.PriorRate is { } rate
@@ -29,10 +33,16 @@ internal sealed class PredictorReader(Table table)
             : predictors;
     }
 
-    private static Predictors Join(int rows, IEnumerable<(MarginPart Part, Design Design)> parts, Func<Design, DesignMatrix> bind) =>
+    private static Predictors Join(
+        int rows,
+        IEnumerable<(MarginPart Part, Design Design)> parts,
+        Func<Design, DesignMatrix> bind
+    ) =>
         parts
             .Where(part => part.Part != MarginPart.Dispersion)
-            .Aggregate(PredictorsModule.create(rows, []), (sofar, part) => PredictorsModule.withDesign(part.Part, bind(part.Design), sofar));
+            .Aggregate(PredictorsModule.create(rows, []), (sofar, part) =>
+                PredictorsModule.withDesign(part.Part, bind(part.Design), sofar)
+            );
 
     private DesignMatrix Columns(Design design)
     {
