@@ -143,8 +143,7 @@ let internal ofCosts
     let rows, counts =
         panel.HeldRows risk, Immutable.view (panel.Held risk).Response.Values
 
-    let amounts, claimed =
-        Immutable.view totals.Values, counts |> Array.sumBy (fun count -> sign count)
+    let amounts, claimed = Immutable.view totals.Values, counts |> Array.sumBy sign
 
     let largest = Array.IndexOf(amounts, Array.max amounts)
     let share = amounts[largest] / Array.sum amounts

@@ -18,6 +18,10 @@ type TotalLayer =
         Expected: float
         /// The standard error of the difference: the larger of the model's and the data's own.
         StandardError: float
+        /// How many rows have a total above the lower end.
+        Reached: int
+        /// How many the sizes expect.
+        ExpectedReached: float
     }
 
 /// Sets fitted claim sizes against the totals that they came from.
@@ -61,6 +65,7 @@ module SizeLayers =
                 let count, nil = counts.Values[row], spread.NilProbability
                 let mutable mean = 0.0
                 let mutable square = 0.0
+                let mutable reaching = 0.0
 
                 for claims, logProbability in SizeFit.paying nil (int count) do
                     let total, probability =
@@ -68,10 +73,11 @@ module SizeLayers =
 
                     let layer = Layers.expected total lower upper
                     mean <- mean + probability * layer
+                    reaching <- reaching + probability * exp (total.LogSurvival lower)
                     square <- square + probability * (Layers.squaredLayer total lower upper - 2.0 * lower * layer)
 
                 let seen = min totals.Values[row] upper - min totals.Values[row] lower
-                [| seen; mean; square - mean * mean; pown (seen - mean) 2 |]
+                [| seen; mean; square - mean * mean; pown (seen - mean) 2; reaching |]
 
             let terms = OrderedParallel.mapRows execution rows.Length (fun k -> ofRow rows[k])
             let sum (which: int) = terms |> Array.sumBy (Array.item which)
@@ -80,16 +86,25 @@ module SizeLayers =
               Upper = upper
               Observed = sum 0
               Expected = sum 1
-              StandardError = sqrt (max (sum 2) (sum 3)) }
+              StandardError = sqrt (max (sum 2) (sum 3))
+              Reached = positive |> Array.sumBy (fun total -> if total > lower then 1 else 0)
+              ExpectedReached = sum 4 }
 
         ImmutableArray.CreateRange(List.map ofLayer (List.pairwise (List.distinct [ 0.0; yield! ends; infinity ])))
 
-    /// Names the layer that is furthest off, among those that are off by over a tenth and by over 3.5 standard errors.
+    /// Names the layer that is furthest off, among those whose cost is off by a tenth, or whose number of rows by a quarter, and by
+    /// 3.5 standard errors. The rows tell more of a high layer, whose cost varies too much.
     let internal warning (name: string) (layers: ImmutableArray<TotalLayer>) : ModelWarning option =
         let gap (layer: TotalLayer) = abs (layer.Expected - layer.Observed)
 
+        let isOff (layer: TotalLayer) =
+            let rows = max (float layer.Reached) layer.ExpectedReached
+
+            gap layer > max (3.5 * layer.StandardError) (0.1 * layer.Observed)
+            || abs (float layer.Reached - layer.ExpectedReached) > max (3.5 * sqrt rows) (0.25 * rows)
+
         layers
-        |> Seq.filter (fun layer -> gap layer > 3.5 * layer.StandardError && gap layer > 0.1 * layer.Observed)
+        |> Seq.filter isOff
         |> Seq.sortByDescending gap
         |> Seq.tryHead
         |> Option.map (fun layer ->
@@ -97,5 +112,5 @@ module SizeLayers =
 
             { Kind = WarningKind.PoorFit
               Message =
-                $"The claim sizes of '{name}' miss a layer of the totals: from {Input.rough layer.Lower} {reach} they expect {Input.rough layer.Expected}, "
-                + $"where {Input.rough layer.Observed} was paid. A premium for such a layer is off likewise. Try a simpler formula of the cost, or a severity model of single claims." })
+                $"The claim sizes of '{name}' miss a layer of the totals: from {Input.rough layer.Lower} {reach} they expect {Input.rough layer.Expected} on {Input.rough layer.ExpectedReached} rows, "
+                + $"where {Input.rough layer.Observed} was paid on {Input.rough (float layer.Reached)}. A premium for such a layer is off likewise. Try a simpler formula of the cost, or a severity model of single claims." })

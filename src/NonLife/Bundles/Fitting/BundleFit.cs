@@ -32,7 +32,17 @@ public sealed record CopulaCandidate(string Family, int Rotation, IReadOnlyList<
 /// <param name="Observed">What the totals put into it.</param>
 /// <param name="Expected">What the sizes expect.</param>
 /// <param name="StandardError">That of the difference.</param>
-public sealed record SizeLayer(double Lower, double Upper, double Observed, double Expected, double StandardError);
+/// <param name="Reached">How many rows have a total above the lower end.</param>
+/// <param name="ExpectedReached">How many the sizes expect.</param>
+public sealed record SizeLayer(
+    double Lower,
+    double Upper,
+    double Observed,
+    double Expected,
+    double StandardError,
+    int Reached,
+    double ExpectedReached
+);
 
 /// <summary>How one risk's model was chosen.</summary>
 /// <param name="Margins">The margins, from the best down.</param>

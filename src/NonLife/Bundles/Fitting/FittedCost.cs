@@ -69,7 +69,9 @@ internal sealed record FittedCost(
                     layer.Upper,
                     layer.Observed,
                     layer.Expected,
-                    layer.StandardError
+                    layer.StandardError,
+                    layer.Reached,
+                    layer.ExpectedReached
                 )),
             ],
             [.. fit.Warnings, .. BundleCore.PanelChecks.ofCosts(rows.Table.RowNumbers, panel, index, totals, means), .. missed]

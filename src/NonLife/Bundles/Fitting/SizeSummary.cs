@@ -42,6 +42,7 @@ internal static class SizeSummary
                 ("Paid", row => Show.Figure(row.Layer.Observed)),
                 ("Expected", row => Show.Figure(row.Layer.Expected)),
                 ("Standard error", row => Show.Figure(row.Layer.StandardError)),
+                ("Rows in it (expected)", row => $"{Show.Plain(row.Layer.Reached)} ({Show.Fixed(row.Layer.ExpectedReached, 1)})"),
             ],
             "What the fitted sizes expect of the counts that were seen."
         );
