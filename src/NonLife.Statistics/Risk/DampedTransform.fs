@@ -38,7 +38,7 @@ type internal DampedTransform private (steps: int) =
 
     /// The steps are a power of 2.
     static member Of(steps: int) : DampedTransform =
-        known.GetOrAdd(steps, (fun count -> DampedTransform count))
+        known.GetOrAdd(steps, Func<int, DampedTransform> DampedTransform)
 
     member _.Steps: int = steps
 
