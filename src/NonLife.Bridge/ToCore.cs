@@ -10,11 +10,24 @@ namespace NonLife.Bridge;
 /// <summary>Takes a fitted or loaded model, and a table of its rows, to the F# core: to <c>logLikelihood</c>, <c>step</c> and all else there.</summary>
 public static class ToCore
 {
-    /// <summary>The mixture of one response.</summary>
-    public static MixtureCore.Mixture Mixture(MixtureModel model) => Present(model).Mixture;
+    /// <summary>The mixture of one response. Of claim sizes, it describes a loss that is not nil.</summary>
+    /// <exception cref="InputException">The model has point masses or a tail, which only <see cref="ClaimSize"/> holds.</exception>
+    public static MixtureCore.Mixture Mixture(MixtureModel model)
+    {
+        CheckBodyAlone(Present(model));
+        return model.Mixture;
+    }
 
     /// <summary>The general mixture.</summary>
-    public static MixtureCore.JointMixture Mixture(JointModel model) => Present(model).Mixture;
+    /// <exception cref="InputException">It is a view of claim sizes with point masses or a tail.</exception>
+    public static MixtureCore.JointMixture Mixture(JointModel model)
+    {
+        CheckBodyAlone(Present(model).ClaimSizes);
+        return model.Mixture;
+    }
+
+    /// <summary>The claim sizes, with any point masses, tail and nil claims.</summary>
+    public static MixtureCore.ClaimSizeModel ClaimSize(MixtureModel model) => Present(model).Sizes;
 
     /// <summary>The bundle's margins, vines and correlation.</summary>
     public static BundleCore.Bundle Bundle(BundleModel model) => Present(model).Core;
@@ -54,6 +67,14 @@ public static class ToCore
     {
         var stored = Present(model).Stored;
         return model.PanelOf(rows, PanelKeys.Read([Present(rows)], stored.Policy, stored.Period, stored.PeriodLength));
+    }
+
+    private static void CheckBodyAlone(MixtureModel? model)
+    {
+        if (model is { Sizes.IsBodyAlone: false })
+        {
+            throw new InputException("The model has point masses or a tail, which a mixture alone would lose. Take ToCore.ClaimSize.");
+        }
     }
 
     private static T Present<T>(

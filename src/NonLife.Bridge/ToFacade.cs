@@ -43,7 +43,12 @@ public static class ToFacade
 
     /// <summary>A severity that was fitted to <c>ToCore.Sample(model, claims)</c>. It keeps the model's formula and columns.</summary>
     /// <exception cref="InputException">The model is not of <c>severity fit</c>, a row is invalid, or the fit has other covariates.</exception>
-    public static MixtureFit Mixture(MixtureCore.MixtureFit fit, MixtureModel model, Table claims)
+    public static MixtureFit Mixture(MixtureCore.MixtureFit fit, MixtureModel model, Table claims) =>
+        ClaimSize(MixtureCore.ClaimSizeFitting.ofMixture(fit ?? throw new ArgumentNullException(nameof(fit))), model, claims);
+
+    /// <summary>The same for a fit with point masses or a tail. The nil claims among the rows are fitted anew.</summary>
+    /// <exception cref="InputException">The model is not of <c>severity fit</c>, a row is invalid, or the fit has other covariates.</exception>
+    public static MixtureFit ClaimSize(MixtureCore.ClaimSizeFit fit, MixtureModel model, Table claims)
     {
         ArgumentNullException.ThrowIfNull(fit);
         ArgumentNullException.ThrowIfNull(model);

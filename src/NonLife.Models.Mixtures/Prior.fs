@@ -49,21 +49,31 @@ module Prior =
     let internal nearestZero (design: DesignMatrix) : float[] =
         design.Ranges |> Array.map (fun (least, greatest) -> Math.Clamp(0.0, least, greatest))
 
-    let internal unitFreeAt (median: float) (gate: DesignMatrix) : Prior =
+    /// The levels of the quantiles that sketch a sample. The middle one is the median.
+    let internal sketchLevels: float[] = Array.init 501 (fun k -> (float k + 0.5) / 501.0)
+
+    /// The size that the unit-free prior follows, from the quantiles at those levels: the median, unless the mean is over
+    /// 20 times that. The scale that such data need would then be charged so much that the fit lost most of its mean.
+    let internal typicalSize (quantiles: float[]) : float =
+        let median, mean = quantiles[quantiles.Length / 2], Array.average quantiles
+        if mean > 20.0 * median then mean else median
+
+    let internal unitFreeAt (size: float) (gate: DesignMatrix) : Prior =
         { remark4 gate with
             GateCentre = Immutable.freeze (nearestZero gate)
-            Scale = { Shape = 1.0; Scale = 500.0 * median } }
+            Scale = { Shape = 1.0; Scale = 500.0 * size } }
 
     /// Remark 4 with λ₂ at 500 times the median value (after the Box-Cox power, if any), so that the unit does not matter.
+    /// Where the mean is over 20 times the median, it takes the median's place.
     /// The intercept's prior applies at the point of each covariate's range nearest zero, so that a calendar year can have a slope.
     let unitFree (boxCox: float option) (sample: Sample) : Prior =
         let values = sample.Rows |> Array.map (fun row -> Sample.representative row.Value)
 
-        let median =
-            Empirical.quantiles values (sample.Rows |> Array.map _.Weight) [| 0.5 |] |> Array.exactlyOne
+        let quantiles =
+            Empirical.quantiles values (sample.Rows |> Array.map _.Weight) sketchLevels
 
         Collinearity.check sample.Design
-        unitFreeAt (Option.foldBack BoxCox.transform boxCox median) sample.Design
+        unitFreeAt (typicalSize (Array.map (Option.foldBack BoxCox.transform boxCox) quantiles)) sample.Design
 
     let internal check (covariateCount: int) (prior: Prior) : unit =
         let deviations, centre =

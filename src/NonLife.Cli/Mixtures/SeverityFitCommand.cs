@@ -20,6 +20,20 @@ internal sealed class SeverityFitCommand : JobCommand
         "COL|AMOUNT",
         "A loss at or over it is censored there. A blank is no limit."
     );
+    private readonly Flag<TailChoice?> tail = Flag.Create<TailChoice?>(
+        "--tail",
+        "auto|none|THRESHOLD",
+        "A generalised Pareto tail: where the criterion prefers one, or above this loss. Default: auto, or none beside --components, --experts or --box-cox.",
+        text =>
+            text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? TailChoice.Auto
+            : text.Equals("none", StringComparison.OrdinalIgnoreCase) ? TailChoice.None
+            : TailChoice.Above(Values.Number(text)),
+        null
+    );
+    private readonly Flag<PointMassChoice?> pointMasses = Flag.Choice<PointMassChoice>(
+        "--point-masses",
+        "Give amounts that many rows share a probability of their own. Default: as for --tail."
+    );
     private readonly MixtureFlags mixture = new("lognormal");
 
     public SeverityFitCommand()
@@ -27,7 +41,7 @@ internal sealed class SeverityFitCommand : JobCommand
             "fit",
             "Fit claim sizes under deductibles and limits.",
             "docs/examples/claims.csv --loss loss --deductible deductible --limit limit --formula vehicle --save severity.model.json"
-        ) => Declare([claims], [loss, payment, deductible, limit, .. mixture.All], savesModel: true);
+        ) => Declare([claims], [loss, payment, deductible, limit, tail, pointMasses, .. mixture.All], savesModel: true);
 
     protected override Outcome Run(Job job)
     {
@@ -37,6 +51,8 @@ internal sealed class SeverityFitCommand : JobCommand
             Payment = job.Get(payment),
             Deductible = job.Get(deductible),
             Limit = job.Get(limit),
+            Tail = job.Get(tail),
+            PointMasses = job.Get(pointMasses),
         };
         var options = Shared(job, mixture.Apply(job, columns));
         return Describe(
@@ -55,6 +71,7 @@ internal sealed class SeverityFitCommand : JobCommand
             Deductible = "100",
             Formula = "kind",
             Components = 2,
+            PointMasses = PointMassChoice.Auto,
             Starts = 2,
             MaxIterations = 3,
             Threads = 1,

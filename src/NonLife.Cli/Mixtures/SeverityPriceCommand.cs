@@ -15,8 +15,7 @@ internal sealed class SeverityPriceCommand : JobCommand
         "PROFILES",
         "A table with the formula's columns, and a row for each profile."
     );
-    private readonly Flag<double[]> deductibles = Flag.List("--deductibles", "D", "The deductibles to price.", Values.Number)
-        .Required();
+    private readonly Flag<double[]> deductibles = Flag.List("--deductibles", "D", "The deductibles to price.", Values.Number);
     private readonly Flag<double?> limit = Flag.Optional(
         "--limit",
         "AMOUNT",
@@ -41,13 +40,19 @@ internal sealed class SeverityPriceCommand : JobCommand
         "The levels of quantiles and tail means, such as 0.99.",
         Values.Number
     );
+    private readonly Flag<string?> ownDeductible = Flag.Text(
+        "--own-deductible",
+        "COL|AMOUNT",
+        "Each row's own deductible. Default: the column that the model was fitted with, or 'deductible', if it is there."
+    );
+    private readonly Flag<string?> ownLimit = Flag.Text("--own-limit", "COL|AMOUNT", "Each row's own limit, likewise. A blank is no limit.");
 
     public SeverityPriceCommand()
         : base(
             "price",
             "Price deductibles and limits from a saved model.",
             "docs/examples/severity.model.json docs/examples/profiles.csv --deductibles 500,1000,2500 --base-deductible 250 --limit 50000"
-        ) => Declare([model, profiles], [deductibles, limit, basis, increasedLimits, levels], savesModel: false);
+        ) => Declare([model, profiles], [deductibles, limit, basis, increasedLimits, levels, ownDeductible, ownLimit], savesModel: false);
 
     protected override Outcome Run(Job job)
     {
@@ -60,6 +65,8 @@ internal sealed class SeverityPriceCommand : JobCommand
                 BaseDeductible = job.Get(basis) ?? 0,
                 IncreasedLimits = job.Get(increasedLimits),
                 Levels = job.Get(levels),
+                OwnDeductible = job.Get(ownDeductible),
+                OwnLimit = job.Get(ownLimit),
             }
         );
         var (severity, table) = (MixtureModel.Load(job.Get(model)), job.Read(profiles));
@@ -76,6 +83,12 @@ internal sealed class SeverityPriceCommand : JobCommand
         ) => RowResults.Each(name, terms, (row, k) => value(prices.Rows[row], k));
 
         var options = prices.Options;
+        (string, Func<int, object?>)[] ownTerms =
+        [
+            ("own_claim_probability", row => prices.Rows[row].OwnTerms?.ClaimProbability),
+            ("own_expected_payment", row => prices.Rows[row].OwnTerms?.ExpectedPayment),
+            ("own_payment_per_claim", row => prices.Rows[row].OwnTerms?.PaymentPerClaim),
+        ];
         return new(
             prices.Table,
             [
@@ -88,6 +101,7 @@ internal sealed class SeverityPriceCommand : JobCommand
                 .. Each("limit_factor", options.IncreasedLimits, (row, k) => row.Limits[k].Factor),
                 .. Each("quantile", options.Levels, (row, k) => row.Tails[k].Quantile),
                 .. Each("tail_mean", options.Levels, (row, k) => row.Tails[k].TailMean),
+                .. prices.Rows is [{ OwnTerms: not null }, ..] ? ownTerms : [],
             ]
         );
     }

@@ -8,6 +8,7 @@ open NonLife.Numerics
 open NonLife.Statistics
 
 /// An amount with a probability of its own, such as a settlement that a convention fixes. It is one more class of the gate.
+[<RequireQualifiedAccess>]
 type PointMass =
     {
         /// The amount, above 0 and in the unit of the loss.
@@ -17,6 +18,7 @@ type PointMass =
     }
 
 /// A generalised Pareto tail. Above the threshold u every expert has S(y) = S(u) (1 + shape (y - u) / scale)^(-1 / shape).
+[<RequireQualifiedAccess>]
 type ParetoTail =
     {
         /// The loss u above which the tail holds. Positive.
@@ -28,7 +30,7 @@ type ParetoTail =
     }
 
 /// The size of a claim: nil, or else one of some point masses, or else from a mixture of experts that may end in a Pareto tail.
-[<NoComparison>]
+[<RequireQualifiedAccess; NoComparison>]
 type ClaimSizeModel =
     {
         /// The experts and their gate. Alone it is not the distribution of a loss, unless there are no masses and no tail.

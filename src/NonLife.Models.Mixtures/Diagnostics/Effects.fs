@@ -38,7 +38,9 @@ module Effects =
 
             // Where nearly all that reaches the range passes it, the layer is nearly its width, and the difference cancels.
             let excess =
-                if stopping < 1e-4 then
+                if logMass = -infinity then
+                    0.0
+                elif stopping < 1e-4 then
                     let above (y: float) =
                         exp (Distribution.logProbability expert y upper - logMass)
 

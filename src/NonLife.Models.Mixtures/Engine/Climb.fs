@@ -10,7 +10,7 @@ let private WarmUpSteps = 3
 
 /// An objective of rows of this weight, with a steep smooth wall past each parameter's range, so that a search can rest against it.
 let walled (weight: float) (beyond: float[]) (inside: Evaluation) : Evaluation =
-    let stiffness = 10.0 * (1.0 + weight)
+    let stiffness = HeldSpikes.stiffness weight
 
     { inside with
         Value = inside.Value - 0.5 * stiffness * Simd.inner beyond beyond
@@ -18,20 +18,40 @@ let walled (weight: float) (beyond: float[]) (inside: Evaluation) : Evaluation =
 
 /// The gradient of n rows has a standard error of about √n, so the search stops about 1e-5 standard errors from the top.
 /// The floor on the information keeps a direction that the data hardly see from a wild first step.
-let ascent (execution: Execution) (maxIterations: int) (objective: Objective) : AscentProblem =
-    let weight = objective.Problem.Data.TotalWeight
-
-    { Evaluate = fun point -> walled weight (objective.Penalty.Excess point) (Objective.penalised execution objective point)
-      InverseCurvature = Objective.outerProducts execution objective >> Curvature.inverse (1e-4 * weight)
+let toTop (weight: float) (maxIterations: int) (evaluate: float[] -> Evaluation) (information: float[] -> float[][]) : AscentProblem =
+    { Evaluate = evaluate
+      InverseCurvature = information >> Curvature.inverse (1e-4 * weight)
       Tolerance = 1e-5 * sqrt weight
       MaxIterations = maxIterations
       Abandon = fun _ -> false }
 
-let private ascentOf (execution: Execution) (search: Search) (objective: Objective) : AscentProblem =
-    let exact = ascent execution search.MaxIterations objective
+let ascent (execution: Execution) (maxIterations: int) (objective: Objective) : AscentProblem =
+    let weight = objective.Problem.Data.TotalWeight
+
+    toTop
+        weight
+        maxIterations
+        (fun point -> walled weight (objective.Penalty.Excess point) (Objective.penalised execution objective point))
+        (Objective.outerProducts execution objective)
+
+/// The ascent to the tolerance that the search asks for.
+let loosened (search: Search) (exact: AscentProblem) : AscentProblem =
     if search.IsRough then { exact with Tolerance = 1000.0 * exact.Tolerance } else exact
 
-/// A start that turns into a spike is abandoned there and then.
+let private ascentOf (execution: Execution) (search: Search) (objective: Objective) : AscentProblem =
+    loosened search (ascent execution search.MaxIterations objective)
+
+/// Climbs with the search's guard against spikes: they are held, or else the climb is abandoned there and then.
+/// The objective judges the experts by the leading coordinates of the ascent's points.
+let guarded (execution: Execution) (search: Search) (objective: Objective) (climb: AscentProblem) (start: float[]) : Ascent =
+    let hasSpike (reached: Evaluation) =
+        climb.MaxIterations > 0 && Spikes.found execution objective reached.Point[.. objective.Problem.Size - 1]
+
+    if search.HoldsSpikes then
+        HeldSpikes.climb execution objective climb start
+    else
+        Bfgs.maximise { climb with Abandon = hasSpike } start
+
 let fromStart (execution: Execution) (search: Search) (objective: Objective) (start: float[]) : Ascent =
     let problem, maxIterations = objective.Problem, search.MaxIterations
 
@@ -42,9 +62,11 @@ let fromStart (execution: Execution) (search: Search) (objective: Objective) (st
     let step (point: float[]) (_: int) =
         ExpertStep.advance execution 1 (ExpectationStep.take execution objective None point)
 
-    Bfgs.maximise
-        { ascentOf execution search objective with
-            Abandon = fun reached -> maxIterations > 0 && Spikes.found execution objective reached.Point }
+    guarded
+        execution
+        search
+        objective
+        (ascentOf execution search objective)
         (if hasClosedSteps && maxIterations > 0 then List.fold step start [ 1..WarmUpSteps ] else start)
 
 /// What puts the components in order: the mean and then the median of the first response in an average row, or for a count its rate.
@@ -78,13 +100,14 @@ let settle (execution: Execution) (search: Search) (objective: Objective) (found
             let problem, point = Problem.Of(objective.Problem.Data, ordered)
             let relabelled = objective.For problem
 
-            let next =
-                Bfgs.maximise
-                    { ascentOf execution search relabelled with
-                        MaxIterations = max 0 (search.MaxIterations - current.Iterations) }
-                    point
+            let rest =
+                { ascentOf execution search relabelled with
+                    MaxIterations = max 0 (search.MaxIterations - current.Iterations) }
 
-            if Spikes.found execution relabelled next.Best.Point || not (Bfgs.isDefined next.Best) then
+            let next =
+                if search.HoldsSpikes then HeldSpikes.climb execution relabelled rest point else Bfgs.maximise rest point
+
+            if (not search.HoldsSpikes && Spikes.found execution relabelled next.Best.Point) || not (Bfgs.isDefined next.Best) then
                 objective, current
             else
                 reorder relabelled { next with Iterations = current.Iterations + next.Iterations } (left - 1)

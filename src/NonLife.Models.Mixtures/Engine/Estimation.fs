@@ -11,7 +11,7 @@ open NonLife.Statistics
 module internal Estimation =
     /// A coordinate with a larger standard error is not fixed by the data in any useful sense.
     [<Literal>]
-    let private LargestError = 30.0
+    let LargestError = 30.0
 
     /// The covariance of a point's coordinates. A flat or rising direction gets a very large variance.
     let covariance (execution: Execution) (objective: Objective) (point: float[]) : float[][] =
@@ -36,6 +36,28 @@ module internal Estimation =
         |> Array.mapi (fun a error ->
             if beyond[a] = 0.0 && covariance[a][a] < LargestError * LargestError then Some error else None)
 
+    /// The errors, each raised to the sandwich estimate (White 1982) if that is larger. A family that is lighter in its tail than
+    /// the data, as the gamma is on most claims, has errors that are too small. Coordinates without one are taken as fixed.
+    let private robust
+        (execution: Execution)
+        (objective: Objective)
+        (covariance: float[][])
+        (centre: float[], point: float[])
+        (errors: float option[])
+        : float option[] =
+        let information =
+            Curvature.inverse 1e-300 covariance
+            |> Array.mapi (fun a -> Array.mapi (fun b entry -> if a = b || (errors[a].IsSome && errors[b].IsSome) then entry else 0.0))
+
+        let bread =
+            Curvature.inverse 1e-8 information
+            |> Array.mapi (fun a row -> if errors[a].IsSome then row else Array.zeroCreate row.Length)
+
+        let meat = Objective.outerProducts execution objective point
+
+        (errors, standardErrors objective (bread |> Array.map (Curvature.apply meat >> Curvature.apply bread)) centre point)
+        ||> Array.map2 (fun plain sandwich -> plain |> Option.map (max (defaultArg sandwich 0.0)))
+
     /// The measures, errors and warnings of the point that a search reached.
     let describe
         (execution: Execution)
@@ -50,7 +72,9 @@ module internal Estimation =
         let centre = Prior.nearestZero data.Experts.Design
 
         let mixture, free =
-            problem.ToMixture(centre, point), standardErrors objective covariance centre point
+            problem.ToMixture(centre, point),
+            standardErrors objective covariance centre point
+            |> if search.HasRobustErrors then robust execution objective covariance (centre, point) else id
 
         let logWindows =
             (RowProbabilities.logs
@@ -89,7 +113,11 @@ module internal Estimation =
 
         { estimate with
             Warnings =
-                ImmutableArray.CreateRange(FitWarnings.convergence ascent @ FitWarnings.ofEstimate search problem row estimate) }
+                ImmutableArray.CreateRange(
+                    FitWarnings.convergence ascent
+                    @ FitWarnings.ofEstimate search problem row estimate
+                    @ FitWarnings.twins execution objective point estimate
+                ) }
 
     /// A family may refuse an exposure, or have no room for a count.
     let private checkCounts (data: Dataset) (response: int) (families: ExpertFamily[]) : unit =
@@ -143,7 +171,8 @@ module internal Estimation =
             if data.Supports[r] = Support.Counts then
                 checkCounts data r families
 
-    let private checkRows (search: Search) (data: Dataset) : unit =
+    /// Refuses rows that cannot fix the model.
+    let checkRows (search: Search) (data: Dataset) : unit =
         Collinearity.check data.Responses[0].Design
         Collinearity.check data.Experts.Design
 
@@ -194,14 +223,7 @@ module internal Estimation =
             else
                 data
 
-        let trials = Selection.trials execution search merged
-
-        match Selection.best search.Criterion trials with
-        | { Best = Some best } as chosen -> (ImmutableArray.CreateRange(List.map _.Candidate trials), chosen.Candidate), best
-        | _ ->
-            Input.failSetting
-                "Experts"
-                "The likelihood is undefined at every start: the family rules some rows out. Try another family."
+        Selection.choose search (Selection.trials search (Selection.trialOf execution search merged))
 
     /// What describe gives for the point that find reached.
     let describeBest

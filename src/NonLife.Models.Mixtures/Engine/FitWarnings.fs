@@ -132,12 +132,44 @@ let private separation
               WarningKind.Separation
               $"The gate coefficients of {names} run off without a finite estimate. The default prior keeps them in bounds." ]
 
-let private improbableTruncation (row: int) (probability: float) : ModelWarning list =
+let improbableTruncation (row: int) (probability: float) : ModelWarning list =
     [ if probability < 1e-3 then
           warn
               WarningKind.ImprobableWindow
               ($"The model gives row {row} a chance of {Input.rough probability} of being observed at all, "
                + $"so that row stands for {Input.rough (1.0 / probability - 1.0)} unseen values. Treat figures that count them with care.") ]
+
+/// Neighbours that the data cannot tell apart: giving both their mean parameters costs less than 1 in log-likelihood.
+/// A count that has beaten the one under it has none.
+let twins (execution: Execution) (objective: Objective) (point: float[]) (estimate: Estimate) : ModelWarning list =
+    let problem, count = objective.Problem, objective.Problem.Components
+    let height = lazy (Objective.pass execution objective point).LogLikelihood
+
+    let areTwins (j: int) =
+        let pooled, share =
+            Array.copy point, estimate.Shares[j] / (estimate.Shares[j] + estimate.Shares[j + 1])
+
+        let slotsOf (k: int) =
+            problem.Slots |> Array.filter (fun slot -> slot.Component = k)
+
+        let pairs = Array.zip (slotsOf j) (slotsOf (j + 1))
+
+        let pool (first: Slot, second: Slot) =
+            for k in 0 .. first.Size + first.Groups.Length * problem.Slopes - 1 do
+                pooled[first.First + k] <- share * point[first.First + k] + (1.0 - share) * point[second.First + k]
+                pooled[second.First + k] <- pooled[first.First + k]
+
+        Double.IsFinite share
+        && pairs |> Array.forall (fun (first, second) -> first.Family.Name = second.Family.Name)
+        && (Array.iter pool pairs
+            (Objective.pass execution objective pooled).LogLikelihood > height.Value - 1.0)
+
+    [ if estimate.Candidates |> Seq.forall (fun other -> other.Components <> count - 1) then
+          for j in Option.toList (List.tryFind areTwins [ 0 .. count - 2 ]) do
+              warn
+                  WarningKind.BoundaryEstimate
+                  ($"The data cannot tell components {j + 1} and {j + 2} apart: one in their place fits as well. "
+                   + "Their shares, the gate between them and their standard errors mean nothing. Fit fewer components.") ]
 
 /// The row is the one with the least probable window.
 let ofEstimate (search: Search) (problem: Problem) (row: int) (estimate: Estimate) : ModelWarning list =

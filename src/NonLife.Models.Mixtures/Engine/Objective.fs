@@ -19,7 +19,7 @@ type internal Pass =
 module internal Objective =
     /// A row's likelihood is a difference of two logs. Under this they have no digits left to differ in.
     [<Literal>]
-    let private SmallestLogWindow = -1e9
+    let SmallestLogWindow = -1e9
 
     /// A log-likelihood that holds the kernels' stand-in for the log of 0, as minus infinity.
     let defined (logLikelihood: float) : float =
@@ -99,90 +99,27 @@ module internal Objective =
           Value = ofData.LogLikelihood + logPrior
           Gradient = Array.map2 (+) ofData.Gradient priorGradient }
 
-    /// Sums some pieces of work for each chunk into an information matrix. A piece gets a function that takes a block's curvatures
-    /// between two linear predictors, of which the second is not the later, and overwrites them.
-    let private informationOf
-        (execution: Execution)
-        (objective: Objective)
-        (pieces: int)
-        (work: Scratch -> Chunk -> int -> (int -> int -> float[] -> int -> int -> unit) -> unit)
-        : float[][] =
-        let problem, predictors = objective.Problem, objective.Problem.Predictors
+    /// One of RowInformation's matrices, in a point's coordinates.
+    let private informationOf (objective: Objective) (point: float[]) (measure: ScoredRows -> float[][] -> float[][]) : float[][] =
+        let problem = objective.Problem
 
-        predictors.SumCrosses(
-            execution,
-            problem.Data.Rows * pieces,
-            objective.Chunks.Length * pieces,
-            0,
-            fun index totals ->
-                use scratch = new Scratch()
+        let scored =
+            { Predictors = problem.Predictors
+              Chunks = objective.Chunks
+              RowsOf = problem.RowsOf
+              Open = fun scratch coefficients k -> new Sweep(scratch, problem, coefficients, objective.Chunks[k], true) }
 
-                let chunk, spare =
-                    objective.Chunks[index / pieces], scratch.Buffers(2, Layout.BlockSize)
+        measure scored (problem.Coefficients point) |> problem.Restrict |> Array.map problem.Restrict
 
-                let rows = problem.RowsOf chunk
-
-                work scratch chunk (index % pieces) (fun i j curvatures first count ->
-                    Simd.multiply curvatures curvatures chunk.Weights first count
-                    predictors.AddCross(rows, i, j, curvatures, first, count, totals, spare))
-        )
-        |> predictors.Information
-        |> problem.Restrict
-        |> Array.map problem.Restrict
-
-    /// The outer-product estimate of the information (Berndt, Hall, Hall and Hausman 1974), with the gate prior's.
-    /// It takes one pass, and is never indefinite.
+    /// The outer-product estimate of the information, with the gate prior's.
     let outerProducts (execution: Execution) (objective: Objective) (point: float[]) : float[][] =
-        let problem, coefficients = objective.Problem, objective.Problem.Coefficients point
-
-        let information =
-            informationOf execution objective 1 (fun scratch chunk _ add ->
-                use sweep = new Sweep(scratch, problem, coefficients, chunk, true)
-
-                let scores, product =
-                    scratch.Buffers(coefficients.Length, Layout.BlockSize), scratch.Take Layout.BlockSize
-
-                Layout.inBlocks chunk.Weights.Length (fun first count ->
-                    sweep.Load(first, count)
-                    sweep.Scores(first, count, scores)
-
-                    for i in 0 .. scores.Length - 1 do
-                        for j in 0..i do
-                            Simd.multiply product scores[i] scores[j] 0 count
-                            add i j product first count))
-
+        let information = informationOf objective point (RowInformation.outerProducts execution)
         objective.Penalty.AddGatePrecision information
         information
 
-    /// Minus the Hessian of the penalised log-likelihood. Each row's scores are differenced in each linear predictor,
-    /// so the number of passes does not grow with the covariates.
+    /// Minus the Hessian of the penalised log-likelihood.
     let observedInformation (execution: Execution) (objective: Objective) (point: float[]) : float[][] =
-        let problem, coefficients = objective.Problem, objective.Problem.Coefficients point
-        // Wider than the step of a family whose scores are themselves differences, so that their rounding does not show.
-        let step = 10.0 * Family.Step
-
-        let information =
-            informationOf execution objective coefficients.Length (fun scratch chunk i add ->
-                let shifted (by: float) =
-                    Array.updateAt i (Newton.shifted 0 by coefficients[i]) coefficients
-
-                use above = new Sweep(scratch, problem, shifted step, chunk, true)
-                use below = new Sweep(scratch, problem, shifted -step, chunk, true)
-
-                let higher, lower =
-                    scratch.Buffers(coefficients.Length, Layout.BlockSize),
-                    scratch.Buffers(coefficients.Length, Layout.BlockSize)
-
-                Layout.inBlocks chunk.Weights.Length (fun first count ->
-                    for sweep, scores in [| above, higher; below, lower |] do
-                        sweep.Load(first, count)
-                        sweep.Scores(first, count, scores)
-
-                    for j in 0..i do
-                        Simd.addScaled lower[j] -1.0 higher[j] 0 count
-                        Simd.writeLine lower[j] 0.0 (0.5 / step) lower[j] 0 count
-                        add i j lower[j] first count))
-
+        let information = informationOf objective point (RowInformation.observed execution)
         objective.Penalty.AddPrecision(point, information)
         information
 

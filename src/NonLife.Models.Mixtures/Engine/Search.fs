@@ -20,6 +20,10 @@ type internal Search =
         MaxIterations: int
         /// Whether it may stop a hundredth of a standard error from the top, as one that only finds a start or compares families may.
         IsRough: bool
+        /// Whether an expert that would collapse into a spike is held at a least width. Otherwise its start is set aside.
+        HoldsSpikes: bool
+        /// Whether a standard error is raised to the sandwich estimate, which does not take the families to be right.
+        HasRobustErrors: bool
         Seed: int
     }
 

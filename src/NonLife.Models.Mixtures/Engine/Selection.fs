@@ -1,12 +1,13 @@
 namespace NonLife.Models.Mixtures
 
+open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
 
 /// A candidate, with its best start if any was free of spikes.
 [<NoComparison; NoEquality>]
-type internal Trial = { Candidate: Candidate; Best: (Objective * Ascent) option }
+type internal Trial<'Objective> = { Candidate: Candidate; Best: ('Objective * Ascent) option }
 
 /// Chooses among starts, Box-Cox powers and counts of components.
 [<RequireQualifiedAccess>]
@@ -14,19 +15,20 @@ module internal Selection =
     [<Literal>]
     let MostAutomatic = 8
 
-    let private merit (criterion: Criterion) (trial: Trial) : float =
+    /// The criterion's value, of which less is better.
+    let merit (criterion: Criterion) (trial: Trial<'T>) : float =
         match trial.Candidate.Score, criterion with
         | Some score, Criterion.Aic -> score.Aic
         | Some score, Criterion.Bic -> score.Bic
         | None, _ -> infinity
 
-    let best (criterion: Criterion) (trials: seq<Trial>) : Trial = Seq.minBy (merit criterion) trials
+    let best (criterion: Criterion) (trials: seq<Trial<'T>>) : Trial<'T> = Seq.minBy (merit criterion) trials
 
-    /// The unit-free prior takes its scale from the median, on the scale that the family works on.
+    /// The unit-free prior takes its scale from the data, on the scale that the family works on.
     let private priorOf (choice: PriorChoice) (gate: DesignMatrix) (family: ExpertFamily) (sketch: float[]) : Prior =
         let prior =
             match choice with
-            | PriorChoice.UnitFree -> Prior.unitFreeAt (snd (Wrapped.onWorkingScale family.Family) sketch[sketch.Length / 2]) gate
+            | PriorChoice.UnitFree -> Prior.unitFreeAt (Prior.typicalSize (Array.map (snd (Wrapped.onWorkingScale family.Family)) sketch)) gate
             | PriorChoice.Paper -> Prior.remark4 gate
             | PriorChoice.Flat -> Prior.none gate
             | PriorChoice.Custom given -> given
@@ -34,7 +36,7 @@ module internal Selection =
         Prior.check gate.Columns prior
         prior
 
-    let private isSound (ascent: Ascent) : bool =
+    let isSound (ascent: Ascent) : bool =
         not ascent.End.IsAbandoned && Bfgs.isDefined ascent.Best
 
     /// A start that met the gradient test is preferred to one that is barely higher and did not. Starts of a lone component
@@ -99,11 +101,23 @@ module internal Selection =
             | _ when not isSimplest -> RankedStarts.create problem ofStart (index = 0)
             | _ when index = 0 -> Starts.clustered problem sketch
             | _, Some fit when index % 2 = 1 -> Starts.grown problem sketch fit ofStart
+            | _, Some fit when search.HoldsSpikes && index % 4 = 2 -> Starts.widened problem sketch fit ofStart
             | _ -> Starts.random problem sketch ofStart
             |> attempts inner objective ofStart)
         |> Array.collect Array.ofList
 
-    let private trialAt (execution: Execution) (search: Search) (sketch: Sketch) (objective: Objective) : Trial =
+    /// The measures of where a search ended, on rows of this weight. What was chosen beside the point's coordinates counts too.
+    let score (search: Search) (weight: float) (choices: int) (logLikelihood: float) (ascent: Ascent) : Score =
+        let parameters =
+            ascent.Best.Point.Length + choices + (if search.Transform.IsBestBoxCox then 1 else 0)
+
+        { LogLikelihood = logLikelihood
+          ParameterCount = parameters
+          Aic = 2.0 * float parameters - 2.0 * logLikelihood
+          Bic = log weight * float parameters - 2.0 * logLikelihood
+          Converged = ascent.End.IsConverged }
+
+    let private trialAt (execution: Execution) (search: Search) (sketch: Sketch) (objective: Objective) : Trial<Objective> =
         let count, weight = objective.Problem.Components, objective.Problem.Data.TotalWeight
 
         let ofPower =
@@ -120,29 +134,19 @@ module internal Selection =
         let chosen =
             bestOf count ascents |> Option.map (Climb.settle execution search objective)
 
-        let score (settled: Objective, ascent: Ascent) : Score =
-            let logLikelihood =
-                (Objective.pass execution settled ascent.Best.Point).LogLikelihood
-
-            let parameters =
-                ascent.Best.Point.Length + (if search.Transform.IsBestBoxCox then 1 else 0)
-
-            { LogLikelihood = logLikelihood
-              ParameterCount = parameters
-              Aic = 2.0 * float parameters - 2.0 * logLikelihood
-              Bic = log weight * float parameters - 2.0 * logLikelihood
-              Converged = ascent.End.IsConverged }
+        let scoreOf (settled: Objective, ascent: Ascent) : Score =
+            score search weight 0 (Objective.pass execution settled ascent.Best.Point).LogLikelihood ascent
 
         { Best = chosen
           Candidate =
             { Components = count
               BoxCox = sketch.Power
-              Score = Option.map score chosen
+              Score = Option.map scoreOf chosen
               Starts = ascents.Length
               Spikes = ascents |> Array.sumBy (fun ascent -> if ascent.End.IsAbandoned then 1 else 0) } }
 
     /// A function from a count of components to its best trial, over the Box-Cox powers that the search allows.
-    let private trialOf (execution: Execution) (search: Search) (data: Dataset) : int -> Trial =
+    let trialOf (execution: Execution) (search: Search) (data: Dataset) : int -> Trial<Objective> =
         let quantiles, chunks =
             Array.map (Starts.quantiles execution) data.Responses, Layout.chunks execution data
 
@@ -152,7 +156,7 @@ module internal Selection =
             | Transform.BoxCox power -> [ Some power ]
             | Transform.BestBoxCox -> [ for tenths in 0..10 -> Some(float tenths / 10.0) ]
 
-        let atPower (count: int) (power: float option) : Trial =
+        let atPower (count: int) (power: float option) : Trial<Objective> =
             let transformed (family: ExpertFamily) =
                 power
                 |> Option.filter (fun _ -> not family.IsCount)
@@ -173,17 +177,15 @@ module internal Selection =
         fun count -> powers |> Seq.map (atPower count) |> best search.Criterion
 
     /// Every count that the search asks for, in increasing order, and smaller ones if none of those is free of spikes.
-    let trials (execution: Execution) (search: Search) (data: Dataset) : Trial list =
-        let trial = trialOf execution search data
-
-        let rec grow (previous: Trial) : Trial list =
+    let trials (search: Search) (trial: int -> Trial<'T>) : Trial<'T> list =
+        let rec grow (previous: Trial<'T>) : Trial<'T> list =
             if previous.Candidate.Components = MostAutomatic then
                 [ previous ]
             else
                 let next = trial (previous.Candidate.Components + 1)
                 previous :: (if merit search.Criterion next < merit search.Criterion previous then grow next else [ next ])
 
-        let rec fallBack (tried: Trial list) : Trial list =
+        let rec fallBack (tried: Trial<'T> list) : Trial<'T> list =
             let fewest = tried.Head.Candidate.Components
 
             if search.Start.IsSome && tried.Head.Candidate.Spikes > 0 then
@@ -199,3 +201,12 @@ module internal Selection =
         | Components.Between(first, last) -> fallBack (List.map trial [ first..last ])
         | Components.Automatic when search.Named > 1 -> fallBack [ trial search.Named ]
         | Components.Automatic -> grow (trial 1)
+
+    /// The candidates with the chosen one, and where its search ended.
+    let choose (search: Search) (tried: Trial<'T> list) : (ImmutableArray<Candidate> * Candidate) * ('T * Ascent) =
+        match best search.Criterion tried with
+        | { Best = Some found } as chosen -> (ImmutableArray.CreateRange(tried |> List.map _.Candidate), chosen.Candidate), found
+        | _ ->
+            Input.failSetting
+                "Experts"
+                "The likelihood is undefined at every start: the family rules some rows out. Try another family."

@@ -43,30 +43,33 @@ let isSpike (sample: Sample) (canMove: bool) (seen: Lazy<float>) (expert: IDistr
        | Some(_, tied) -> seen.Value < 2.0 * tied
        | None -> false
 
-/// Whether an expert of amounts has collapsed. With covariates it can do so on any values, and not only on close ones.
-let found (execution: Execution) (objective: Objective) (point: float[]) : bool =
+/// The experts that can collapse: those of amounts, in a mixture. Chunks of exact rows come first, and censored values bound the likelihood.
+let atRisk (objective: Objective) : Slot[] =
+    let problem = objective.Problem
+
+    if problem.Components = 1 || (problem.Data.IsSimplest && objective.Chunks[0].Values[0].IsShared) then
+        [||]
+    else
+        problem.Slots |> Array.filter (fun slot -> not slot.Family.IsCount)
+
+/// An expert's positive values, at these free coordinates.
+let positivePart (slot: Slot) (free: float[]) : IDistribution =
+    let expert = slot.Family.Plain.Create(Family.ofFree slot.Family.Plain free)
+    if Distribution.support expert = Support.Positive then expert else Wrap.truncated 0.0 infinity expert
+
+/// Whether the expert in a slot has collapsed at this point. With covariates it can do so on any values, and not only on close ones.
+let hasCollapsed (execution: Execution) (objective: Objective) (point: float[]) : Slot -> bool =
     let problem, seen =
         objective.Problem, lazy (Objective.pass execution objective point).Seen
 
-    let hasCollapsed (slot: Slot) =
-        let free, plain = problem.Free(slot, point), slot.Family.Plain
+    fun slot ->
+        let free = problem.Free(slot, point)
 
         let positive =
             lazy (seen.Value[slot.Component] * (if slot.Family.IsZeroInflated then 1.0 / (1.0 + exp (Array.last free)) else 1.0))
 
-        let expert = plain.Create(Family.ofFree plain free)
+        isSpike problem.Data.Responses[slot.Response] (slot.Groups.Length > 0) positive (positivePart slot free)
 
-        isSpike
-            problem.Data.Responses[slot.Response]
-            (slot.Groups.Length > 0)
-            positive
-            (if Distribution.support expert = Support.Positive then
-                 expert
-             else
-                 Wrap.truncated 0.0 infinity expert)
-
-    // Chunks of exact rows come first, and censored values bound the likelihood.
-    let mayCollapse (slot: Slot) =
-        not slot.Family.IsCount && not (problem.Data.IsSimplest && objective.Chunks[0].Values[0].IsShared)
-
-    problem.Components > 1 && problem.Slots |> Array.exists (fun slot -> mayCollapse slot && hasCollapsed slot)
+/// Whether any expert has collapsed.
+let found (execution: Execution) (objective: Objective) (point: float[]) : bool =
+    Array.exists (hasCollapsed execution objective point) (atRisk objective)

@@ -8,16 +8,10 @@ open NonLife.Statistics
 [<NoComparison; NoEquality>]
 type internal Sketch = { Quantiles: float[]; Power: float option }
 
-/// Starting points of the simplest case, of three kinds: from k-means, at random, and from a smaller fit with one more expert.
+/// Starting points of the simplest case: from k-means, at random, and from a smaller fit with one more expert.
 [<RequireQualifiedAccess>]
 module internal Starts =
-    /// Starts need only the rough shape of the data, so they work on this many of its quantiles.
-    [<Literal>]
-    let private SketchSize = 501
-
-    let private level (k: int) : float = (float k + 0.5) / float SketchSize
-
-    /// Evenly spaced quantiles of the positive values. The middle one is the median.
+    /// Evenly spaced quantiles of the positive values. Starts need only the rough shape of the data, so they work on these.
     let quantiles (execution: Execution) (sample: Sample) : float[] =
         let column (value: int -> float) =
             OrderedParallel.mapRows execution sample.Rows.Length value
@@ -28,7 +22,7 @@ module internal Starts =
                 (column (fun i -> Sample.representative sample.Rows[i].Value))
                 (column (fun i -> if sample.Rows[i].Value.Upper > 0.0 then sample.Rows[i].Weight else 0.0))
 
-        Empirical.quantiles values weights (Array.init SketchSize level)
+        Empirical.quantiles values weights Prior.sketchLevels
 
     let private nearest (centres: float[]) (value: float) : int =
         let mutable best = 0
@@ -58,7 +52,7 @@ module internal Starts =
 
             if left = 0 || moved = centres then groups else settle moved (left - 1)
 
-        settle (Array.init count (fun j -> logs[(2 * j + 1) * SketchSize / (2 * count)])) 30
+        settle (Array.init count (fun j -> logs[(2 * j + 1) * logs.Length / (2 * count)])) 30
 
     let private logsOf (sketch: Sketch) : float[] =
         sketch.Quantiles |> Array.map (Option.foldBack BoxCox.transform sketch.Power >> log)
@@ -102,9 +96,21 @@ module internal Starts =
                 (if a % problem.Width = 0 then 1.0 else slope) * RandomStream.normal (RandomStream.child stream 0) a)
 
         let expert (j: int) (slot: Slot) =
-            expertAt sketch slot logs[int (float SketchSize * draw (2 * j))] (spread logs * 0.5 * 3.0 ** draw (2 * j + 1))
+            expertAt sketch slot logs[int (float logs.Length * draw (2 * j))] (spread logs * 0.5 * 3.0 ** draw (2 * j + 1))
 
         Array.append gate (Array.concat (Array.mapi expert problem.Slots))
+
+    /// The point of a smaller fit and a new last expert, whose gate is its parent's with lower log odds.
+    let private extended (problem: Problem) (smaller: JointMixture) (parent: int) (lowering: float) (free: float[]) : float[] =
+        let gate, expert =
+            smaller.Gate[parent], JointExpert.OfFree((Array.last problem.Slots).Family, free, [||])
+
+        let larger =
+            { smaller with
+                Gate = smaller.Gate.Add(gate.SetItem(0, gate[0] - lowering))
+                Experts = smaller.Experts.Add(Immutable.freeze [| expert |]) }
+
+        snd (Problem.Of(problem.Data, larger))
 
     /// The smaller fit, with a new last expert that takes over part of one of its experts.
     /// Random starts crowd where most rows are; this one also finds what is to be gained within a small component.
@@ -130,11 +136,15 @@ module internal Starts =
                 (logQuantile (0.05 + 0.9 * draw 1))
                 (0.5 * (logQuantile 0.84 - logQuantile 0.16) * (0.3 + 0.7 * draw 2))
 
-        let gate = smaller.Gate[parent]
+        extended problem smaller parent (2.0 * draw 3) free
 
-        let larger =
-            { smaller with
-                Gate = smaller.Gate.Add(gate.SetItem(0, gate[0] - 2.0 * draw 3))
-                Experts = smaller.Experts.Add(Immutable.freeze [| JointExpert.OfFree(last.Family, free, [||]) |]) }
+    /// The smaller fit, with a new last expert that is rare, wide and over the large values. Where narrow experts have taken
+    /// the heaps, no other start leaves one for the tail.
+    let widened (problem: Problem) (sketch: Sketch) (smaller: JointMixture) (stream: RandomStream) : float[] =
+        let logs, draw = logsOf sketch, RandomStream.uniform stream
 
-        snd (Problem.Of(problem.Data, larger))
+        let free =
+            expertAt sketch (Array.last problem.Slots) logs[int (float logs.Length * (0.8 + 0.19 * draw 0))] (spread logs * (1.0 + draw 1))
+
+        let commonest = [ 0 .. smaller.Gate.Length - 1 ] |> List.maxBy (fun j -> smaller.Gate[j][0])
+        extended problem smaller commonest (1.5 + 2.0 * draw 2) free

@@ -181,5 +181,9 @@ type internal Sweep(scratch: Scratch, problem: Problem, coefficients: float[][],
         for s in 0 .. problem.Slots.Length - 1 do
             sweep.ExpertScores(s, first, count, scores)
 
-    interface IDisposable with
+    interface IRowScores with
+        member sweep.Write(first, count, scores) =
+            sweep.Load(first, count)
+            sweep.Scores(first, count, scores)
+
         member _.Dispose() = pool.Release()

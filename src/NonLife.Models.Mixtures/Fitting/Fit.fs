@@ -27,6 +27,8 @@ let internal searchOf (options: FitOptions) : Search =
       Starts = options.Starts
       MaxIterations = options.MaxIterations
       IsRough = false
+      HoldsSpikes = false
+      HasRobustErrors = false
       Seed = options.Seed }
 
 /// The power is that which the families of a given start hold.
@@ -43,15 +45,18 @@ let internal ofEstimate (power: float option) (estimate: Estimate) : MixtureFit 
       Candidates = estimate.Candidates
       Warnings = estimate.Warnings }
 
-let private fit (execution: Execution) (search: Search) (power: float option) (sample: Sample) : MixtureFit =
+/// The rows of positive weight as the engine takes them, after checking the search and all rows against each other.
+let internal checkedData (search: Search) (sample: Sample) : Dataset =
     search.Check()
 
     let support =
         search.Experts[0] |> Array.map (_.Family >> Family.support) |> Array.max
 
     Estimation.checkFamilies search (Dataset.OfSample(sample, support))
+    Dataset.OfSample(Sample.weighted sample, support)
 
-    ofEstimate power (Estimation.run execution search (Dataset.OfSample(Sample.weighted sample, support)))
+let private fit (execution: Execution) (search: Search) (power: float option) (sample: Sample) : MixtureFit =
+    ofEstimate power (Estimation.run execution search (checkedData search sample))
 
 /// The best spike-free fit over the options' starts, counts of components and Box-Cox powers.
 /// From each start it takes a few ECM steps and then quasi-Newton steps. The result is the same on any number of threads.

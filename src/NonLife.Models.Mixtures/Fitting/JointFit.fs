@@ -25,7 +25,8 @@ type JointOptions =
         Seed: int
     }
 
-/// The standard errors of an expert. There is none at a boundary, or where the data leave a figure open.
+/// The standard errors of an expert: each is the larger of the likelihood's own and the sandwich estimate, which holds even if the
+/// family is wrong. There is none at a boundary, or where the data leave a figure open.
 [<NoComparison>]
 type JointErrors =
     {
@@ -80,6 +81,8 @@ module JointFit =
           Starts = options.Starts
           MaxIterations = options.MaxIterations
           IsRough = false
+          HoldsSpikes = false
+          HasRobustErrors = true
           Seed = options.Seed }
 
     let private errorsOf (expert: JointExpert) (errors: ExpertErrors) : JointErrors =

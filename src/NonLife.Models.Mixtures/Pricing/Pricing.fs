@@ -178,6 +178,30 @@ module Pricing =
 
         codes |> Array.map (fun code -> prices[code]) |> Immutable.freeze
 
+    /// The same under a model of claim sizes, with its masses and tail. The prices are for a loss that is not nil.
+    let priceClaimSizes
+        (execution: Execution)
+        (terms: PricingTerms)
+        (model: ClaimSizeModel)
+        (profiles: seq<#IReadOnlyList<float>>)
+        : ImmutableArray<ProfilePrice> =
+        ClaimSize.check (model.Body.Gate |> Seq.tryHead |> Option.fold (fun _ row -> row.Length - 1) 0) model
+        price execution terms (ClaimSize.flattened model) profiles
+
+    /// For each row under its own deductible and limit: the probability that a loss exceeds the deductible, and the expected
+    /// payment for each loss and for each that does.
+    let internal ofOwnTerms
+        (execution: Execution)
+        (model: ClaimSizeModel)
+        (covers: Interval[])
+        (design: DesignMatrix)
+        : struct (float * float * float)[] =
+        let losses = ClaimSize.ofRows model design
+
+        OrderedParallel.mapRows execution covers.Length (fun row ->
+            let loss, lower, upper = losses[row], covers[row].Lower, max covers[row].Lower covers[row].Upper
+            struct (exp (loss.LogSurvival lower), Layers.expected loss lower upper, Layers.expectedGivenReached loss lower upper))
+
     /// Doubts about the prices of these profiles, given the range of losses that the model was fitted to.
     let warnings
         (terms: PricingTerms)

@@ -6,24 +6,39 @@ namespace NonLife.Reports.Mixtures;
 /// <summary>The charts of deductible and limit prices.</summary>
 internal static class PriceCharts
 {
-    private const int MostProfiles = 7;
+    /// <summary>With the data and the model of the same rows, that is as many as there are colours.</summary>
+    private const int MostProfiles = 5;
+
+    private const string ChecksNote =
+        "The data are all the fitted rows, each under its own deductible and limit, with two standard errors either way.";
 
     public static IEnumerable<Chart> Of(PriceList prices)
     {
         var note = prices.Rows.Count > MostProfiles ? $"The first {MostProfiles} profiles are drawn." : null;
         return
         [
-            Relativities(prices, PriceList.Name, note),
+            WithChecks(Relativities(prices, PriceList.Name, note), prices.Checks, SizeFigure.Relativity),
             ByProfile("Expected payment for each loss", "Deductible", "Payment", prices, PriceList.Name, note, row =>
                 row.Deductibles.Select(price => (price.Deductible, (double?)price.ExpectedPayment))
             ),
-            ByProfile("Increased-limit factors", "Limit", "Factor", prices, PriceList.Name, note, row =>
-                row.Limits.Select(price => (price.Limit, price.Factor))
+            WithChecks(
+                ByProfile("Limited expected values", "Limit", "Limited mean", prices, PriceList.Name, note, row =>
+                    row.Limits.Select(price => (price.Limit, (double?)price.LimitedMean))
+                ),
+                prices.Checks,
+                SizeFigure.LimitedMean
+            ),
+            WithChecks(
+                ByProfile("Increased-limit factors", "Limit", "Factor", prices, PriceList.Name, note, row =>
+                    row.Limits.Select(price => (price.Limit, price.Factor))
+                ),
+                prices.Checks,
+                SizeFigure.LimitFactor
             ),
         ];
     }
 
-    /// <summary>For a severity model, the relativities of its commonest profiles, within the range of the data.</summary>
+    /// <summary>For a severity model, its limited means and factors beside the data's, and the relativities of its commonest profiles.</summary>
     public static IEnumerable<Chart> Of(MixtureFit fit, CancellationToken cancellationToken)
     {
         if (fit.Model.Subject != MixtureSubject.Severity)
@@ -51,7 +66,45 @@ internal static class PriceCharts
         };
         var prices = Severity.Price(fit.Model, table.Where(commonest.Contains), terms, cancellationToken);
         var note = $"The commonest profiles in the data, with a limit of {Show.Plain(seen.Upper)}, where the losses end.";
-        return [Relativities(prices, row => row.Label.Length > 0 ? row.Label : "Every profile", note)];
+        return [.. Experience(fit), Relativities(prices, row => row.Label.Length > 0 ? row.Label : "Every profile", note)];
+    }
+
+    private static IEnumerable<Chart> Experience(MixtureFit fit)
+    {
+        var basis = fit.Checks.Where(check => check.Figure == SizeFigure.LimitedMean).Take(2).LastOrDefault()?.Limit;
+        if (basis is null)
+        {
+            return [];
+        }
+
+        var checks = fit.Model.ChecksAtEveryLimit(basis.Value);
+        Chart Compare(string title, string figure, SizeFigure kind) =>
+            new(title, new("Limit", Scale.Log), new(figure), Compared([.. checks.Where(check => check.Figure == kind)], Mark.Line), ChecksNote);
+        return
+        [
+            Compare("Limited mean, in the data and by the model", "Limited mean", SizeFigure.LimitedMean),
+            Compare($"Limit factor against {Show.Plain(basis.Value)}", "Factor", SizeFigure.LimitFactor),
+        ];
+    }
+
+    /// <summary>A chart of the profiles, with the same figure of the fitted rows.</summary>
+    private static Chart WithChecks(Chart chart, IEnumerable<FigureCheck> checks, SizeFigure kind) =>
+        chart.HasValues && checks.Where(check => check.Figure == kind).ToArray() is [_, ..] own
+            ? chart with { Series = [.. Compared(own, Mark.Joined), .. chart.Series], Note = $"{chart.Note} {ChecksNote}".TrimStart() }
+            : chart;
+
+    private static Series[] Compared(FigureCheck[] checks, Mark ofModel)
+    {
+        static double Term(FigureCheck check) => check.Figure == SizeFigure.Relativity ? check.Deductible : check.Limit;
+        FigureCheck[] sorted = [.. checks.OrderBy(Term)];
+        return
+        [
+            Series.Of("Data", Mark.Points, sorted, check => Term(check), check => check.Observed) with
+            {
+                Errors = [.. sorted.Select(check => 2 * check.StandardError)],
+            },
+            Series.Of("Model, same rows", ofModel, sorted, check => Term(check), check => check.Fitted),
+        ];
     }
 
     private static Chart Relativities(PriceList prices, Func<ProfilePrice, string> name, string? note) =>

@@ -32,7 +32,7 @@ internal static class MixtureForms
     public static JsonForm Of(MixtureFit fit) => Of(fit, null);
 
     public static JsonForm Of(MixtureFit fit, MixtureDiagnostics? diagnostics) =>
-        new(Describe(fit, diagnostics)) { Axes = Components };
+        new(Describe(fit, diagnostics), DescribeSizes(fit)) { Axes = Components };
 
     public static JsonForm Of(PriceList prices) =>
         new(
@@ -42,6 +42,7 @@ internal static class MixtureForms
                 prices.Options.BaseDeductible,
                 prices.Options.Limit,
                 Rows = prices.Rows.Select(Describe),
+                prices.Checks,
             }
         )
         {
@@ -131,6 +132,20 @@ internal static class MixtureForms
             Diagnostics = diagnostics,
         };
 
+    private static object DescribeSizes(MixtureFit fit) =>
+        fit.Model.Subject == MixtureSubject.Severity
+            ? new
+            {
+                NilProbability = fit.Model.Nil?.Probability ?? 0,
+                fit.Model.Tail,
+                fit.DeclinedTail,
+                fit.Checks,
+                fit.Model.PointMasses,
+                fit.Model.MassSlopes,
+                NilLogOdds = fit.Model.Nil?.LogOdds ?? [],
+            }
+            : new { };
+
     private static object Total(IbnrForecast total) =>
         new
         {
@@ -180,5 +195,6 @@ internal static class MixtureForms
             ClaimProbabilities = row.Deductibles.Select(price => price.ClaimProbability),
             row.Limits,
             row.Tails,
+            row.OwnTerms,
         };
 }

@@ -10,11 +10,11 @@ public sealed class MixtureModel : Printable
 {
     private readonly StoredMixture stored;
 
-    internal MixtureModel(StoredMixture stored, Design design, MixtureCore.Mixture mixture)
+    internal MixtureModel(StoredMixture stored, Design design, MixtureCore.ClaimSizeModel sizes)
     {
         this.stored = stored;
         Design = design;
-        Mixture = mixture;
+        (Sizes, Mixture) = (sizes, MixtureCore.ClaimSize.flattened(sizes));
     }
 
     /// <summary>What the mixture describes.</summary>
@@ -29,6 +29,18 @@ public sealed class MixtureModel : Printable
     /// <summary>The experts, in order of increasing mean.</summary>
     public IReadOnlyList<Component> Components => stored.Components;
 
+    /// <summary>For claim sizes, the amounts that have a probability of their own, in increasing order.</summary>
+    public IReadOnlyList<PointMass> PointMasses => stored.PointMasses ?? [];
+
+    /// <summary>Each covariate's coefficient in the log odds of every point mass. Empty if there are no masses.</summary>
+    public IReadOnlyList<Estimate> MassSlopes => stored.MassSlopes ?? [];
+
+    /// <summary>For claim sizes, the tail of every component, if there is one.</summary>
+    public ParetoTail? Tail => stored.Tail;
+
+    /// <summary>For claim sizes, the nil claims, if there were any. All else describes a loss that is not nil.</summary>
+    public NilClaims? Nil => stored.Nil;
+
     /// <summary>The measures of the fit.</summary>
     public FitScore Score => stored.Score;
 
@@ -41,9 +53,13 @@ public sealed class MixtureModel : Printable
     /// <summary>The doubts about the data and the fit.</summary>
     public IReadOnlyList<ModelWarning> Warnings => stored.Warnings;
 
+    /// <summary>The whole distribution of a value that is not nil. With masses or a tail its parts have no parameters, and it has no likelihood.</summary>
     internal MixtureCore.Mixture Mixture { get; }
 
-    internal MixtureCore.ClaimSizeModel Sizes => MixtureCore.ClaimSize.ofMixture(Mixture);
+    internal MixtureCore.ClaimSizeModel Sizes { get; }
+
+    /// <summary>The limited means of the fitted claims. Null in a model of anything else, or of release 0.1.</summary>
+    internal MixtureCore.ExperiencePoint[]? Experience => stored.Experience?.Points;
 
     /// <summary>The warnings that bear on whatever is computed from the model.</summary>
     internal IEnumerable<ModelWarning> LastingWarnings => Warnings.Where(IsLasting);
@@ -67,21 +83,22 @@ public sealed class MixtureModel : Printable
         ModelFile.Write(
             StoredMixture.Kind,
             stored,
-            Mixture.Experts.All(expert =>
+            Sizes.IsBodyAlone && Nil is null && Mixture.Experts.All(expert =>
                 FamilyName.isOfFirstRelease(expert.Family) && Family.support(expert.Family) == Support.Positive
             )
                 ? 1
                 : 2
         );
 
-    /// <summary>The same model in the general form, which predicts and simulates. Its one response has the name of the loss's column, or else is <c>loss</c>, <c>delay</c> or <c>value</c>.</summary>
+    /// <summary>The same model in the general form, which predicts and simulates. Its one response has the name of the loss's column, or else is <c>loss</c>, <c>delay</c> or <c>value</c>.
+    /// Any point masses follow the experts as components of their own.</summary>
     public JointModel ToJoint() => ModelConversion.ToJoint(this);
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
-    /// <summary>The distribution of the value, before truncation, for each row of the table.</summary>
+    /// <summary>The distribution of the value, before truncation, for each row of the table. A claim size has its masses and tail, and is not nil.</summary>
     /// <exception cref="InputException">A covariate is absent or missing, or has an unseen level.</exception>
     public IReadOnlyList<IDistribution> Distributions(Table profiles)
     {
@@ -95,6 +112,12 @@ public sealed class MixtureModel : Printable
 
     internal static bool IsLasting(ModelWarning warning) =>
         warning.Kind is not (WarningKind.RowsLeftOut or WarningKind.Spike or WarningKind.EndOfSearch);
+
+    /// <summary>The data's limited mean, and its factor against the base limit, at each amount that the model has kept.</summary>
+    internal FigureCheck[] ChecksAtEveryLimit(double baseLimit) =>
+        Experience is { } points
+            ? [.. MixtureCore.FigureChecks.atEveryLimit(Training.TotalWeight, points, baseLimit).Select(FigureCheck.From)]
+            : [];
 
     /// <summary>The design matrix, a row at a time.</summary>
     internal double[][] Profiles(Table table)

@@ -14,11 +14,16 @@ internal static class MixtureSummary
             _ => "Mixture of experts",
         };
 
-    public static IEnumerable<Section> Sections(MixtureModel model) =>
+    public static IEnumerable<Section> Sections(MixtureModel model, params Section[] checks) =>
         [
             Facts(model),
+            .. checks,
             Components(model),
             Gate([.. model.Components.Select(component => component.Gate)], model.Design),
+            ClaimSizeSummary.Masses(model),
+            ClaimSizeSummary.Slopes(model),
+            ClaimSizeSummary.Tail(model),
+            ClaimSizeSummary.Nil(model),
             Candidates(model.Candidates, model.Components.Count),
         ];
 
@@ -53,6 +58,7 @@ internal static class MixtureSummary
             ),
             ("Formula", model.Design.ColumnNames.Count > 0 ? model.Design.Formula : null),
             ("Components", Show.Plain(model.Components.Count)),
+            ("Nil claims", model.Nil is { } nil ? $"{Show.Percent(nil.Probability)}, beside the losses above 0 that the rest describes" : null),
             ("Box-Cox power", model.BoxCox is { } power ? Show.Plain(power) : null),
             ("Log-likelihood", Show.Fixed(model.Score.LogLikelihood, 2)),
             ("Converged", model.Score.Converged ? "yes" : "NO"),

@@ -1,4 +1,5 @@
 using NonLife.Statistics;
+using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
 
@@ -7,21 +8,30 @@ internal static class ModelConversion
 {
     public static JointModel ToJoint(MixtureModel model)
     {
-        var mixture = MixtureCore.JointMixtureModule.ofMixture(model.Mixture);
+        var body = MixtureCore.JointMixtureModule.ofMixture(model.Sizes.Body);
         var response = model.Subject switch
         {
             MixtureSubject.Severity => model.Training.Severity?.Loss ?? "loss",
             MixtureSubject.ReportingDelay => "delay",
             _ => "value",
         };
+        Estimate[] tail = model.Tail is { } own
+            ? [new("tail-threshold", own.Threshold, null), new("tail-shape", own.Shape, own.ShapeError), new("tail-scale", own.Scale, own.ScaleError)]
+            : [];
+        JointComponent DescribeMass(PointMass mass) =>
+            new(
+                mass.Probability,
+                [new(model.Design.CoefficientNames().First(), mass.Intercept, mass.InterceptError), .. model.MassSlopes],
+                [new("point-mass", [new("amount", mass.Amount, null)], null, [])]
+            );
         JointComponent Describe(Component component, int j)
         {
-            var expert = mixture.Experts[j][0];
+            var expert = body.Experts[j][0];
             var zeros = expert.Family.IsZeroInflated ? new Estimate(JointFit.ExtraZeros, expert.ZeroChance, null) : null;
             return new(
                 component.Share,
                 component.Gate,
-                [new(expert.Family.Name, [.. component.Parameters.Take(expert.Parameters.Length)], zeros, [])]
+                [new(expert.Family.Name, [.. component.Parameters.Take(expert.Parameters.Length), .. tail], zeros, [])]
             );
         }
 
@@ -31,13 +41,16 @@ internal static class ModelConversion
             new(model.Design.Formula, model.Design.Levels, model.Training.Covariates),
             new("", new Dictionary<string, IReadOnlyList<string>>(), []),
             [],
-            [.. model.Components.Select(Describe)],
+            [.. model.Components.Select(Describe), .. model.PointMasses.Select(DescribeMass)],
             model.Training.Observations,
             model.Score,
             model.Candidates,
-            model.Warnings
+            [.. model.Warnings, .. NotNil(model)]
         );
-        return new(stored, mixture);
+        return new(stored, MixtureCore.JointMixtureModule.ofMixture(model.Mixture))
+        {
+            ClaimSizes = model is { Sizes.IsBodyAlone: true, Nil: null } ? null : model,
+        };
     }
 
     public static MixtureModel ToSingle(JointModel model)
@@ -84,6 +97,11 @@ internal static class ModelConversion
                 ),
             ]
         );
-        return new(stored, model.GateDesign, mixture);
+        return new(stored, model.GateDesign, MixtureCore.ClaimSize.ofMixture(mixture));
     }
+
+    private static IEnumerable<ModelWarning> NotNil(MixtureModel model) =>
+        model.Nil is { } nil
+            ? [new(WarningKind.DoubtfulInput, $"{Show.Percent(nil.Probability)} of the claims were nil. Every figure here is for a loss that is not.")]
+            : [];
 }

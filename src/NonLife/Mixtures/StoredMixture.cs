@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Statistics;
@@ -19,13 +20,29 @@ internal sealed record StoredMixture(
 {
     public const string Kind = "mixture";
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<PointMass>? PointMasses { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<Estimate>? MassSlopes { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ParetoTail? Tail { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public NilClaims? Nil { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public StoredExperience? Experience { get; init; }
+
     /// <summary>The model itself. A file may have been edited, so every name is checked against its place.</summary>
-    private MixtureCore.Mixture ToCore(Design design, IEnumerable<IFamily> families)
+    private MixtureCore.ClaimSizeModel ToCore(Design design, IEnumerable<IFamily> families)
     {
         IEnumerable<object?> entries =
         [
             .. Components,
             .. Candidates,
+            .. PointMasses ?? [],
             .. Training.Covariates,
             .. Warnings,
             .. Warnings.Select(warning => warning?.Message),
@@ -40,8 +57,15 @@ internal sealed record StoredMixture(
             [.. Components.Select(component => Expert(component, families))],
             BoxCox.ToOption()
         );
-        MixtureCore.MixtureModule.check(design.ColumnNames.Count, mixture);
-        return mixture;
+        var model = new MixtureCore.ClaimSizeModel(
+            mixture,
+            [.. (PointMasses ?? []).Select(mass => new MixtureCore.PointMass(mass.Amount, mass.Intercept))],
+            [.. Estimates.Values(MassSlopes ?? [], PointMasses is [_, ..] ? design.ColumnNames : [])],
+            Tail is null ? null : new(new(Tail.Threshold, Tail.Shape, Tail.Scale)),
+            Nil is { LogOdds: [_, ..] logOdds } ? [.. Estimates.Values(logOdds, design.CoefficientNames())] : []
+        );
+        MixtureCore.ClaimSize.check(design.ColumnNames.Count, model);
+        return model;
     }
 
     /// <summary>The family of this name, among the user's and the built-in ones.</summary>

@@ -8,15 +8,20 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
 {
     public SeverityColumns? Severity { get; init; }
 
+    /// <summary>Each row's limit, if the rows are claim sizes and those are known.</summary>
+    public double[]? Limits { get; init; }
+
+    /// <summary>Null unless the rows are claim sizes, of which some are nil.</summary>
+    public NilRows? Nil { get; init; }
+
     /// <summary>The table's column behind a field of an observation, so that an error can name it.</summary>
     private Func<string, string?> ColumnOf { get; init; } = _ => null;
 
     public MixtureCore.MixtureFit Fit(MixtureCore.FitOptions options, Execution execution) =>
-        Interop.OnTable(
-            Table,
-            field => ColumnOf(field) ?? Severity?.Loss ?? Severity?.Payment,
-            () => MixtureCore.Fit.run(execution, options, Sample)
-        );
+        Run(() => MixtureCore.Fit.run(execution, options, Sample));
+
+    /// <summary>Runs work of the core on the rows, and restates its error with the table's own row and column.</summary>
+    public T Run<T>(Func<T> work) => Interop.OnTable(Table, field => ColumnOf(field) ?? Severity?.Loss ?? Severity?.Payment, work);
 
     /// <param name="table">The rows to fit.</param>
     /// <param name="options">The formula and the weights.</param>

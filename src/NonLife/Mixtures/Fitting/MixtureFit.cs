@@ -13,6 +13,9 @@ public sealed class MixtureFit : Printable
 
     private readonly MixtureOptions options;
 
+    /// <summary>The rows for means and charts, in which a capped loss may be a point mass at its limit.</summary>
+    private readonly MixtureCore.Sample closedAtLimits;
+
     internal MixtureFit(
         BoundData data,
         MixtureSubject subject,
@@ -30,16 +33,31 @@ public sealed class MixtureFit : Printable
         IEnumerable<ModelWarning> inputWarnings,
         Execution execution
     )
+        : this(data, subject, options, MixtureCore.ClaimSizeFitting.ofMixture(fit), inputWarnings, execution) { }
+
+    internal MixtureFit(
+        BoundData data,
+        MixtureSubject subject,
+        MixtureOptions options,
+        MixtureCore.ClaimSizeFit fit,
+        IEnumerable<ModelWarning> inputWarnings,
+        Execution execution
+    )
     {
         this.options = options;
-        (Data, CoreOptions, CoreFit) = (data, options.ToCore(subject), fit);
+        (Data, CoreOptions, CoreFit) = (data, options.ToCore(subject), fit.Experts);
+        closedAtLimits = MixtureCore.ClaimResiduals.closedAtLimits(data.Sample, fit.Model);
 
         var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), ResidualStream);
-        var check = MixtureCore.Residuals.check(execution, stream, data.Sample, CoreFit.Mixture);
-        (Residuals, ResidualWarnings) = (check.Residuals, check.Warnings);
+        var check = MixtureCore.ClaimResiduals.check(execution, stream, data.Sample, fit.Model);
+        ClaimSizeFindings findings = new(data, fit, execution);
+        (Residuals, Checks, DeclinedTail) = (check.Residuals, findings.Checks, findings.DeclinedTail);
+
+        // Nearly every large real file fails the tests of the residuals. The checks say instead which figure is in doubt.
+        ResidualWarnings = Checks.Count > 0 ? [] : check.Warnings;
         Tests = ResidualTests.From(check.Tests);
         NormalQuantiles = [.. check.NormalQuantiles.Select(QuantilePoint.From)];
-        var means = MixtureCore.Effects.ofRows(execution, data.Sample, CoreFit.Mixture);
+        var means = MixtureCore.Effects.ofRows(execution, closedAtLimits, MixtureCore.ClaimSize.flattened(fit.Model));
         var (overall, training) = execution.Both(
             _ => MixtureCore.Effects.ofGroups(data.Sample, means, new int[means.Length].Freeze())[0],
             _ => DescribeData()
@@ -50,7 +68,7 @@ public sealed class MixtureFit : Printable
             options.Formula,
             data.Design.Levels,
             CoreFit.Mixture.BoxCox.ToNullable(),
-            [.. MixtureCore.MixtureModule.distributions(CoreFit.Mixture).Select(Describe)],
+            [.. MixtureCore.ClaimSize.experts(fit.Model).Select(Describe)],
             FitScore.From(CoreFit.Score),
             [.. CoreFit.Candidates.Select(Candidate.From)],
             training,
@@ -58,11 +76,11 @@ public sealed class MixtureFit : Printable
                 .. inputWarnings,
                 .. data.Design.CheckLevels(),
                 .. CoreFit.Warnings,
-                .. check.Warnings,
-                .. data.Design.CheckGate(CoreFit.Mixture.Experts.Length),
+                .. ResidualWarnings,
+                .. data.Design.CheckGate(CoreFit.Mixture.Experts.Length + fit.Model.PointMasses.Length),
             ]
         );
-        Model = new MixtureModel(stored, data.Design, CoreFit.Mixture);
+        Model = new MixtureModel(findings.AddTo(stored), data.Design, findings.Model);
     }
 
     /// <summary>The model, which can be saved and applied to other rows.</summary>
@@ -83,6 +101,12 @@ public sealed class MixtureFit : Printable
     /// <summary>The mean that the model expects of the same rows, given their windows. It may be infinite.</summary>
     public double FittedMean { get; }
 
+    /// <summary>For claim sizes, the data's own mean, limited means and limit factors beside the model's. Otherwise it is empty.</summary>
+    public IReadOnlyList<FigureCheck> Checks { get; }
+
+    /// <summary>For claim sizes, the best tail that was tried, if the criterion preferred none.</summary>
+    public DeclinedTail? DeclinedTail { get; }
+
     internal BoundData Data { get; }
 
     internal MixtureCore.FitOptions CoreOptions { get; }
@@ -101,7 +125,7 @@ public sealed class MixtureFit : Printable
     public MixtureDiagnostics Diagnose(IProgress<JobProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         var execution = options.ToExecution(progress, cancellationToken);
-        var comparison = MixtureCore.ComparisonModule.run(execution, Data.Sample, CoreFit.Mixture);
+        var comparison = MixtureCore.ComparisonModule.run(execution, closedAtLimits, Model.Mixture);
         return new(
             NormalQuantiles,
             [.. comparison.Quantiles.Select(QuantilePoint.From)],
@@ -113,8 +137,8 @@ public sealed class MixtureFit : Printable
                 )),
             ],
             EffectGroups.Compute(
-                Data,
-                CoreFit.Mixture,
+                Data with { Sample = closedAtLimits },
+                Model.Mixture,
                 Model.Subject == MixtureSubject.ReportingDelay ? () => Bands ?? new(execution, Data.Sample, CoreFit) : null,
                 execution
             )
@@ -125,7 +149,7 @@ public sealed class MixtureFit : Printable
     public override string ToString() => Summarise().ToString();
 
     internal Summary Summarise() =>
-        new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model), MixtureSummary.Tests(this)], Model.Warnings);
+        new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model, ClaimSizeSummary.Checks(Checks, DeclinedTail)), MixtureSummary.Tests(this)], Model.Warnings);
 
     private static double RoundUp(double value)
     {

@@ -51,6 +51,9 @@ public sealed class JointModel : Printable
 
     internal MixtureCore.JointMixture Mixture { get; }
 
+    /// <summary>The model of claim sizes that this one is a view of, if that has masses, a tail or nil claims. Only its own form can hold them.</summary>
+    internal MixtureModel? ClaimSizes { get; init; }
+
     internal IReadOnlyList<ValueRange> GateRanges => stored.Gate.Covariates;
 
     /// <summary>Opens a file that <see cref="Save"/> wrote, or one of a <see cref="MixtureModel"/>.</summary>
@@ -69,7 +72,7 @@ public sealed class JointModel : Printable
 
     /// <summary>The model as versioned JSON.</summary>
     public string ToJson() =>
-        ModelFile.Write(
+        ClaimSizes?.ToJson() ?? ModelFile.Write(
             StoredJoint.Kind,
             stored,
             Mixture.Experts.All(experts => experts.All(expert => FamilyName.isOfFirstRelease(expert.Family.Plain))) ? 1 : 2
@@ -77,14 +80,14 @@ public sealed class JointModel : Printable
 
     /// <summary>The same model in the simplest form, which prices deductibles and limits.</summary>
     /// <exception cref="InputException">It is not of one positive amount, or has covariates in its experts.</exception>
-    public MixtureModel ToSingle() => ModelConversion.ToSingle(this);
+    public MixtureModel ToSingle() => ClaimSizes ?? ModelConversion.ToSingle(this);
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
     /// <summary>A summary in tables.</summary>
-    public override string ToString() => new Summary(JointSummary.Title, [.. JointSummary.Sections(this)], Warnings).ToString();
+    public override string ToString() => ClaimSizes?.ToString() ?? new Summary(JointSummary.Title, [.. JointSummary.Sections(this)], Warnings).ToString();
 
     /// <summary>The table's profiles and their chances of each component.</summary>
     internal JointRows Bind(Table table, ShareOptions options, Execution execution)
@@ -92,6 +95,14 @@ public sealed class JointModel : Printable
         if (table.RowCount == 0)
         {
             throw table.Source.Error("there are no rows.");
+        }
+
+        if (options.Given.Count > 0 && ClaimSizes is { Sizes.IsBodyAlone: false })
+        {
+            throw new InputException("The model has point masses or a tail, and gives no posterior chances of its components.")
+            {
+                Setting = nameof(ShareOptions.Given),
+            };
         }
 
         var reader = new JointTable(table, Responses, Exposure);

@@ -7,6 +7,8 @@ namespace NonLife.Mixtures;
 /// <summary>The prices of some profiles.</summary>
 public sealed class PriceList : Printable
 {
+    private readonly NilClaims? nil;
+
     internal PriceList(MixtureModel model, Table table, PricingOptions options, List<ModelWarning> warnings, Execution execution)
     {
         var profiles = model.Profiles(table);
@@ -18,9 +20,13 @@ public sealed class PriceList : Printable
             inner => MixtureCore.Pricing.price(inner, terms, model.Mixture, profiles),
             _ => MixtureCore.Pricing.warnings(terms, model.Mixture, seen, profiles)
         );
-        Rows = execution.MapRows(prices.Length, row => Convert(prices[row], table.RowNumber(row), labels[row])).Freeze();
-        Table = table;
-        Warnings = [.. warnings, .. model.LastingWarnings, .. model.CheckRange(table), .. doubts];
+        var own = OwnTerms.Price(model, table, options, warnings, execution);
+        Rows = execution.MapRows(prices.Length, row => Convert(prices[row], table.RowNumber(row), labels[row]) with { OwnTerms = own?[row] }).Freeze();
+        (Table, nil) = (table, model.Nil);
+        Checks = model.Experience is { } experience
+            ? [.. MixtureCore.FigureChecks.ofPrices(model.Training.TotalWeight, experience, terms).Select(FigureCheck.From)]
+            : [];
+        Warnings = [.. warnings, .. model.LastingWarnings.Union(FigureCheck.Warnings(Checks)), .. model.CheckRange(table), .. doubts];
     }
 
     /// <summary>The terms that were priced.</summary>
@@ -28,6 +34,12 @@ public sealed class PriceList : Printable
 
     /// <summary>The prices, in the profiles' order.</summary>
     public IReadOnlyList<ProfilePrice> Rows { get; }
+
+    /// <summary>
+    /// These limited means, factors and relativities over all the rows that the model was fitted to, in the data and by the model.
+    /// A figure that no loss reaches is left out, and a model of release 0.1 or of a general mixture has none.
+    /// </summary>
+    public IReadOnlyList<FigureCheck> Checks { get; }
 
     /// <summary>The model's own doubts, and those about these prices.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
@@ -54,8 +66,9 @@ public sealed class PriceList : Printable
             Options.Limit is { } amount ? $"a limit of {Show.Plain(amount)}" : "no limit"
         );
         return new(
-            $"Prices for each loss, with {limit}",
+            $"Prices for each loss{(nil is null ? "" : " that is not nil")}, with {limit}",
             [
+                OwnTerms.Summarise(Rows),
                 Grid($"Relativity to a deductible of {basis}", Options.Deductibles, (price, k) =>
                     Show.Fixed(price.Deductibles[k].Relativity, 3)
                 ),
@@ -77,6 +90,7 @@ public sealed class PriceList : Printable
                 ),
                 Grid("Quantile of the loss, by level", Options.Levels, (price, k) => Show.Figure(price.Tails[k].Quantile)),
                 Grid("Mean loss above the quantile", Options.Levels, (price, k) => Show.Figure(price.Tails[k].TailMean)),
+                ClaimSizeSummary.Checks(Checks, null),
             ],
             Warnings
         );

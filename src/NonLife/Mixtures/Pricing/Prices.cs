@@ -35,4 +35,8 @@ public sealed record ProfilePrice(
     IReadOnlyList<DeductiblePrice> Deductibles,
     IReadOnlyList<LimitPrice> Limits,
     IReadOnlyList<TailMeasure> Tails
-);
+)
+{
+    /// <summary>The price under the row's own deductible and limit. Null if no row has either. The other figures take no account of them.</summary>
+    public OwnTermsPrice? OwnTerms { get; init; }
+}

@@ -72,8 +72,11 @@ public static class Severity
 
         var execution = options.ToExecution(progress, cancellationToken);
         return Screening.Run(claims, options.DropInvalid, (rows, warnings) =>
-            new MixtureFit(Bind(rows, amount, options, warnings), MixtureSubject.Severity, options, warnings, execution)
-        );
+        {
+            var data = Bind(rows, amount, options, warnings);
+            var fit = data.Run(() => MixtureCore.ClaimSizeFitting.run(execution, options.ToClaimSizes(), data.Sample));
+            return new MixtureFit(data, MixtureSubject.Severity, options, fit, warnings, execution);
+        });
     }
 
     /// <summary>Prices each profile. The formula names properties of <typeparamref name="T"/>.</summary>
@@ -126,7 +129,7 @@ public static class Severity
             Deductible = columns.Deductible,
             Limit = columns.Limit,
             Formula = model.Design.Formula,
-            Experts = [.. model.Mixture.Experts.Select(expert => expert.Family)],
+            Experts = [.. model.Sizes.Body.Experts.Select(expert => expert.Family)],
         };
         return Bind(claims, columns.Loss ?? columns.Payment ?? "loss", options, [], model.Design);
     }
@@ -144,6 +147,10 @@ public static class Severity
         var losses = GroundUp(table, amount, options.Payment is null ? null : covers, warnings);
 
         int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
+        var stated = table.Numbers(amount);
+        var nil = stated.Contains(0)
+            ? new NilRows(table.Where(row => stated[row] == 0 || losses[row] > covers[row].Lower), amount, options.Weight)
+            : null;
         table = RowFilter.Keep(
             table,
             row => losses[row] > covers[row].Lower,
@@ -155,6 +162,8 @@ public static class Severity
         return BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]], areCounts), [], design) with
         {
             Severity = new(options.Loss, options.Payment, options.Deductible, options.Limit, losses.Length - kept.Length),
+            Limits = areCounts ? null : Array.ConvertAll(kept, row => covers[row].Upper),
+            Nil = nil,
         };
     }
 

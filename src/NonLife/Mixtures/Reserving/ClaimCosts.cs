@@ -49,14 +49,17 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
             warnings.Add(new(WarningKind.Extrapolation, message));
         }
 
-        var unpaid = Unpaid(claims, model.Training.Severity, options.Deductible, covers, warnings);
+        warnings.AddRange(UnusedTerms(claims, model, options));
+        var unpaid = Unpaid(claims, model, options.Deductible, covers, warnings);
+        var nil = MixtureCore.ClaimSize.nilProbabilities(model.Sizes, covariates);
+        double IfPaid(double moment, int row) => unpaid.Contains(row) ? 0 : (1 - nil[row]) * moment;
         return new(
-            [.. costs.Select((cost, row) => unpaid.Contains(row) ? 0 : cost)],
+            [.. costs.Select(IfPaid)],
             new(() =>
                 [
                     .. MixtureCore
                         .Pricing.squaredCostsOf(execution, model.Mixture, covers.Freeze(), covariates, costs)
-                        .Select((square, row) => unpaid.Contains(row) ? 0 : square),
+                        .Select(IfPaid),
                 ]
             ),
             [.. Interop.Within("Severity model: ", warnings)]
@@ -66,20 +69,37 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
     private static Covers CoversOf(Table claims, MixtureModel model, IbnrOptions options) =>
         new(claims, options.Deductible ?? model.Training.Severity?.Deductible, options.Limit ?? model.Training.Severity?.Limit);
 
-    /// <summary>The rows whose loss is known not to exceed the deductible. The claims that they stand for pay nothing either.</summary>
+    /// <summary>Says so if the claims seem to have a deductible or a limit that neither the options nor the model name.</summary>
+    private static IEnumerable<ModelWarning> UnusedTerms(Table claims, MixtureModel model, IbnrOptions options) =>
+        new (string Name, string? Used)[]
+        {
+            ("deductible", options.Deductible ?? model.Training.Severity?.Deductible),
+            ("limit", options.Limit ?? model.Training.Severity?.Limit),
+        }
+            .Where(term => term.Used is null && claims.Has(term.Name))
+            .Select(term => new ModelWarning(
+                WarningKind.DoubtfulInput,
+                $"The claims have a column {Wording.Quote(claims.Find(term.Name).Name)}, but are costed without any {term.Name}. Name it as the {term.Name} to have it used."
+            ));
+
+    /// <summary>
+    /// The rows whose loss is known not to exceed the deductible. The claims that they stand for pay nothing either.
+    /// If the model knows how often claims are nil, a nil row is not among them: that it closed at 0 was chance.
+    /// </summary>
     private static HashSet<int> Unpaid(
         Table claims,
-        SeverityColumns? fitted,
+        MixtureModel model,
         string? deductible,
         MixtureCore.Interval[] covers,
         List<ModelWarning> warnings
     )
     {
+        var (fitted, knowsNil) = (model.Training.Severity, !model.Sizes.NilLogOdds.IsEmpty);
         var isOtherDeductible =
             deductible is not null && !deductible.Equals(fitted?.Deductible, StringComparison.OrdinalIgnoreCase);
         var amount = fitted?.Loss ?? (isOtherDeductible ? null : fitted?.Payment);
         int[] known = amount is not null && claims.Has(amount) ? claims.PresentRows(amount) : [];
-        if (known.Length < claims.RowCount && (isOtherDeductible || fitted?.RowsUnderDeductible > 0))
+        if (known.Length < claims.RowCount && (isOtherDeductible || fitted?.RowsUnderDeductible > (knowsNil ? model.Nil!.Rows : 0)))
         {
             var message =
                 $"The reserve takes {Wording.Count(claims.RowCount - known.Length, "claim")} of unknown size to exceed "
@@ -88,7 +108,7 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
         }
 
         var amounts = known.Length > 0 ? claims.Where(known.ToHashSet().Contains).Numbers(amount!) : [];
-        HashSet<int> unpaid = [.. known.Where((row, k) => amounts[k] <= (fitted!.Loss is null ? 0 : covers[row].Lower))];
+        HashSet<int> unpaid = [.. known.Where((row, k) => !(knowsNil && amounts[k] == 0) && amounts[k] <= (fitted!.Loss is null ? 0 : covers[row].Lower))];
         if (unpaid.Count > 0)
         {
             var message =
