@@ -107,7 +107,7 @@ let settle (execution: Execution) (search: Search) (objective: Objective) (found
             let next =
                 if search.HoldsSpikes then HeldSpikes.climb execution relabelled rest point else Bfgs.maximise rest point
 
-            if (not search.HoldsSpikes && Spikes.found execution relabelled next.Best.Point) || not (Bfgs.isDefined next.Best) then
+            if (if search.HoldsSpikes then next.End.IsAbandoned else Spikes.found execution relabelled next.Best.Point) || not (Bfgs.isDefined next.Best) then
                 objective, current
             else
                 reorder relabelled { next with Iterations = current.Iterations + next.Iterations } (left - 1)

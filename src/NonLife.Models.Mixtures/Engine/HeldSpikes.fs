@@ -6,6 +6,10 @@ module internal NonLife.Models.Mixtures.HeldSpikes
 open NonLife.Numerics
 open NonLife.Statistics
 
+/// A held expert over the largest values needs five rows, less what it shares with its neighbours.
+[<Literal>]
+let private FewestAtTop = 4.5
+
 /// The share of a normal distribution that lies more than one standard deviation above its mean.
 let private oneDeviation: float = exp (StandardNormal.logCdf -1.0)
 
@@ -46,8 +50,16 @@ let private walled (problem: Problem) (slots: Slot[]) (inside: Evaluation) : Eva
             Value = total.Value - 0.5 * steepness * past * past
             Gradient = Array.map2 (fun slope push -> slope - steepness * past * push) total.Gradient gradient })
 
-/// Climbs with every expert held, and then frees those that are narrow but no spike. The objective judges the experts by the
-/// leading coordinates of the ascent's points.
+/// Whether a narrow expert has only the few largest values to itself. They are no heap, and it would end the tail where they do.
+let private cutsTailShort (execution: Execution) (objective: Objective) (point: float[]) (slot: Slot) : bool =
+    let reach =
+        Distribution.inverseSurvival (Spikes.positivePart slot (objective.Problem.Free(slot, point))) 1e-3
+
+    objective.Problem.Data.Responses[slot.Response].Rows |> Array.forall (fun row -> row.Value.Lower <= reach)
+    && (Objective.pass execution objective point).Seen[slot.Component] < FewestAtTop
+
+/// Climbs with every expert held, and then frees those that are narrow but no spike. A climb that cuts the tail short is abandoned.
+/// The objective judges the experts by the leading coordinates of the ascent's points.
 let climb (execution: Execution) (objective: Objective) (ascent: AscentProblem) (start: float[]) : Ascent =
     let problem, slots = objective.Problem, Spikes.atRisk objective
 
@@ -64,11 +76,17 @@ let climb (execution: Execution) (objective: Objective) (ascent: AscentProblem) 
             point
 
     let held = climbFreeing [||] start
-    let isSpike = hasCollapsed held.Best.Point
 
-    match [| for slot, _, _ in pressing problem slots held.Best.Point do if not (isSpike slot) then slot |] with
+    let spikes, sound =
+        (if Bfgs.isDefined held.Best then pressing problem slots held.Best.Point else [||])
+        |> Array.map (fun (slot, _, _) -> slot)
+        |> Array.partition (hasCollapsed held.Best.Point)
+
+    match sound with
+    | _ when Array.exists (cutsTailShort execution objective held.Best.Point[.. problem.Size - 1]) spikes ->
+        { held with End = AscentEnd.Abandoned }
     | [||] -> held
-    | sound ->
+    | _ ->
         let freed = climbFreeing sound held.Best.Point
         if freed.End.IsAbandoned then held else { freed with Iterations = held.Iterations + freed.Iterations }
 
