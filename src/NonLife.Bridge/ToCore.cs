@@ -73,7 +73,9 @@ public static class ToCore
     {
         if (model is { Sizes.IsBodyAlone: false })
         {
-            throw new InputException("The model has point masses or a tail, which a mixture alone would lose. Take ToCore.ClaimSize.");
+            throw new InputException(
+                "The model has point masses or a tail, which a mixture alone would lose. Take ToCore.ClaimSize."
+            );
         }
     }
 

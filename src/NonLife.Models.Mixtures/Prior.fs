@@ -50,7 +50,8 @@ module Prior =
         design.Ranges |> Array.map (fun (least, greatest) -> Math.Clamp(0.0, least, greatest))
 
     /// The levels of the quantiles that sketch a sample. The middle one is the median.
-    let internal sketchLevels: float[] = Array.init 501 (fun k -> (float k + 0.5) / 501.0)
+    let internal sketchLevels: float[] =
+        Array.init 501 (fun k -> (float k + 0.5) / 501.0)
 
     /// The size that the unit-free prior follows, from the quantiles at those levels: the median, unless the mean is over
     /// 20 times that. The scale that such data need would then be charged so much that the fit lost most of its mean.

@@ -10,6 +10,21 @@ let tolerance (path: string) =
 /// Results that CHANGELOG.md names as changed. Their keys must stay all the same.
 let changed = Regex @"candidates\[0\]\.starts$"
 
+/// A standard error of `mixture fit` is raised to the sandwich estimate, and never lowered.
+let mayRise = Regex @"mixture-fit.*standardError$"
+
+/// In a severity, checks by figure take the place of the warning that the residuals fail. Both are of the kind poorFit.
+let withoutPoorFit (name: string) (text: string) =
+    let result = Nodes.JsonNode.Parse text
+
+    if name.Contains "severity-fit" then
+        for k in result["warningKinds"].AsArray().Count - 1 .. -1 .. 0 do
+            if string (result["warningKinds"][k]) = "poorFit" then
+                result["warningKinds"].AsArray().RemoveAt k
+                result["warnings"].AsArray().RemoveAt k
+
+    result.ToJsonString()
+
 let finding (warning: JsonElement) = warning.GetString().Split(". ")[0]
 
 let rec differences (path: string) (released: JsonElement) (present: JsonElement) =
@@ -25,6 +40,7 @@ let rec differences (path: string) (released: JsonElement) (present: JsonElement
         |> List.concat
     | JsonValueKind.Number, JsonValueKind.Number when
         changed.IsMatch path
+        || (mayRise.IsMatch path && present.GetDouble() > released.GetDouble())
         || abs (released.GetDouble() - present.GetDouble()) <= tolerance path * max 0.01 (abs (released.GetDouble()))
         ->
         []
@@ -41,7 +57,7 @@ let rec differences (path: string) (released: JsonElement) (present: JsonElement
     | _ -> [ $"{path} was {released.GetRawText()}, and is {present.GetRawText()}" ]
 
 let read (path: string) =
-    JsonDocument.Parse(File.ReadAllText path).RootElement
+    JsonDocument.Parse(withoutPoorFit (Path.GetFileName path) (File.ReadAllText path)).RootElement
 
 let files = Directory.GetFiles(fsi.CommandLineArgs[1], "*.json") |> Array.sort
 

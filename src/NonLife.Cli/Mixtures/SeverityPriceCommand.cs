@@ -45,14 +45,23 @@ internal sealed class SeverityPriceCommand : JobCommand
         "COL|AMOUNT",
         "Each row's own deductible. Default: the column that the model was fitted with, or 'deductible', if it is there."
     );
-    private readonly Flag<string?> ownLimit = Flag.Text("--own-limit", "COL|AMOUNT", "Each row's own limit, likewise. A blank is no limit.");
+    private readonly Flag<string?> ownLimit = Flag.Text(
+        "--own-limit",
+        "COL|AMOUNT",
+        "Each row's own limit, likewise. A blank is no limit."
+    );
 
     public SeverityPriceCommand()
         : base(
             "price",
             "Price deductibles and limits from a saved model.",
             "docs/examples/severity.model.json docs/examples/profiles.csv --deductibles 500,1000,2500 --base-deductible 250 --limit 50000"
-        ) => Declare([model, profiles], [deductibles, limit, basis, increasedLimits, levels, ownDeductible, ownLimit], savesModel: false);
+        ) =>
+        Declare(
+            [model, profiles],
+            [deductibles, limit, basis, increasedLimits, levels, ownDeductible, ownLimit],
+            savesModel: false
+        );
 
     protected override Outcome Run(Job job)
     {

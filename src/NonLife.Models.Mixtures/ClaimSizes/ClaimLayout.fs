@@ -55,7 +55,8 @@ type internal ClaimLayout(execution: Execution, claims: Sample, masses: float[],
 
         { Excesses = each (fun row -> if isAtMass row then nan else max 0.0 (row.Value.Lower - threshold))
           FirstMasses =
-            each (fun row -> firstAbove (if row.Value.IsExact then Math.BitDecrement row.Value.Lower else (ClaimSize.cappedRange row).Lower))
+            each (fun row ->
+                firstAbove (if row.Value.IsExact then Math.BitDecrement row.Value.Lower else (ClaimSize.cappedRange row).Lower))
           NextMasses = each (fun row -> firstAbove row.Value.Upper)
           IsExact = each _.Value.IsExact },
         { Excesses = each (fun row -> max 0.0 (row.Window.Lower - threshold))

@@ -10,7 +10,9 @@ open NonLife.Statistics
 /// The body is the objective on which the experts were found, and gives their priors.
 [<Sealed>]
 type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShape: bool) =
-    let problem, gate, masses = body.Problem, body.Problem.Data.Gate, layout.Masses.Length
+    let problem, gate, masses =
+        body.Problem, body.Problem.Data.Gate, layout.Masses.Length
+
     let firstMass = problem.Size
     let firstTail = firstMass + (if masses = 0 then 0 else gate.Width + masses - 1)
 
@@ -46,8 +48,13 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
     let totalsOf (coefficients: float[][]) (k: int) : float[] =
         use scratch = new Scratch()
         use sweep = new ClaimSweep(scratch, problem, layout, coefficients, k)
-        let weights, offsets, rows = layout.Chunks[k].Weights, scored.Predictors.FirstSlots, scored.RowsOf layout.Chunks[k]
-        let firstSeen, scores = Array.last offsets, scratch.Buffers(rows.Length, Layout.BlockSize)
+
+        let weights, offsets, rows =
+            layout.Chunks[k].Weights, scored.Predictors.FirstSlots, scored.RowsOf layout.Chunks[k]
+
+        let firstSeen, scores =
+            Array.last offsets, scratch.Buffers(rows.Length, Layout.BlockSize)
+
         let totals = Array.zeroCreate<float>(firstSeen + problem.Components + 1)
 
         Layout.inBlocks weights.Length (fun first count ->
@@ -98,7 +105,8 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
         let shapes = log 1e-4, log (if penalisesShape then 0.99 else 10.0)
 
         [| yield! body.Penalty.Excess point[.. firstMass - 1]
-           for a in firstMass .. point.Length - 1 -> if a = firstTail then point[a] - Math.Clamp(point[a], fst shapes, snd shapes) else 0.0 |]
+           for a in firstMass .. point.Length - 1 ->
+               if a = firstTail then point[a] - Math.Clamp(point[a], fst shapes, snd shapes) else 0.0 |]
 
     /// One of RowInformation's matrices, with the prior's.
     member _.Information(measure: ScoredRows -> float[][] -> float[][], point: float[]) : float[][] =
@@ -115,7 +123,8 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
         let weight = layout.Claims.TotalWeight
 
         let evaluate (point: float[]) =
-            let ofData, (logPrior, byPrior) = objective.Pass(execution, point), objective.Prior point
+            let ofData, (logPrior, byPrior) =
+                objective.Pass(execution, point), objective.Prior point
 
             Climb.walled
                 weight
@@ -124,7 +133,8 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
                   Value = ofData.LogLikelihood + logPrior
                   Gradient = Array.map2 (+) ofData.Gradient byPrior }
 
-        Climb.toTop weight maxIterations evaluate (fun point -> objective.Information(RowInformation.outerProducts execution, point))
+        Climb.toTop weight maxIterations evaluate (fun point ->
+            objective.Information(RowInformation.outerProducts execution, point))
 
     /// Each mass's intercept and then their slopes, on the user's covariates. The map is linear.
     member _.MassCoefficients(point: float[]) : float[] =
@@ -141,11 +151,19 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
 
         { Body = JointMixture.simplest boxCox (problem.ToMixture point[.. firstMass - 1])
           PointMasses =
-            Immutable.freeze (Array.map2 (fun amount intercept -> { PointMass.Amount = amount; PointMass.Intercept = intercept }) layout.Masses intercepts)
+            Immutable.freeze (
+                Array.map2
+                    (fun amount intercept -> { PointMass.Amount = amount; PointMass.Intercept = intercept })
+                    layout.Masses
+                    intercepts
+            )
           MassSlopes = Immutable.freeze slopes
           Tail =
             if layout.HasTail then
-                Some { Threshold = layout.Threshold; Shape = exp point[firstTail]; Scale = exp point[firstTail + 1] }
+                Some
+                    { Threshold = layout.Threshold
+                      Shape = exp point[firstTail]
+                      Scale = exp point[firstTail + 1] }
             else
                 None
           NilLogOdds = ImmutableArray.Empty }
@@ -164,7 +182,9 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
                yield! [ log tail.Shape; log tail.Scale ] |]
 
     /// The objective of a checked model on checked claims, and the model's point in it.
-    static member Of(execution: Execution, prior: Prior, penalisesShape: bool, claims: Sample, model: ClaimSizeModel) : ClaimObjective * float[] =
+    static member Of
+        (execution: Execution, prior: Prior, penalisesShape: bool, claims: Sample, model: ClaimSizeModel)
+        : ClaimObjective * float[] =
         let layout =
             ClaimLayout(
                 execution,
@@ -173,5 +193,7 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
                 model.Tail |> Option.fold (fun _ tail -> tail.Threshold) infinity
             )
 
-        let body, _ = Objective.Of(execution, layout.BodyData, [| prior |], JointMixture.ofMixture model.Body)
+        let body, _ =
+            Objective.Of(execution, layout.BodyData, [| prior |], JointMixture.ofMixture model.Body)
+
         ClaimObjective(layout, body, penalisesShape).At model

@@ -21,7 +21,8 @@ let check (execution: Execution) (stream: RandomStream) (claims: Sample) (model:
     if model.IsBodyAlone then
         Residuals.check execution stream claims model.Body
     else
-        let losses, masses = ClaimSize.ofRows model claims.Design, [| for mass in model.PointMasses -> mass.Amount |]
+        let losses, masses =
+            ClaimSize.ofRows model claims.Design, [| for mass in model.PointMasses -> mass.Amount |]
 
         let bounds (i: int) : Interval =
             let row = claims.Rows[i]

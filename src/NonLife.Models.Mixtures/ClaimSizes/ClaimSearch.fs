@@ -15,7 +15,12 @@ let private climb
     (objective: ClaimObjective, start: float[])
     : Trial<ClaimObjective> =
     let ascent =
-        Climb.guarded execution search objective.Body (Climb.loosened search (objective.Ascent(execution, search.MaxIterations))) start
+        Climb.guarded
+            execution
+            search
+            objective.Body
+            (Climb.loosened search (objective.Ascent(execution, search.MaxIterations)))
+            start
 
     let score () =
         Selection.score
@@ -33,7 +38,8 @@ let private climb
 /// The model with its experts in order of increasing mean, tail included. Where that is infinite, the median decides.
 let private ordered (model: ClaimSizeModel) : ClaimSizeModel =
     let sizes =
-        Immutable.view (ClaimSize.experts model) |> Array.map (fun expert -> Layers.mean expert, Distribution.quantile expert 0.5)
+        Immutable.view (ClaimSize.experts model)
+        |> Array.map (fun expert -> Layers.mean expert, Distribution.quantile expert 0.5)
 
     let order = List.sortBy (Array.get sizes) [ 0 .. sizes.Length - 1 ]
 
@@ -50,7 +56,8 @@ let private settle (execution: Execution) (search: Search) (choices: int) (trial
 
         match climb execution search choices trial.Candidate start with
         | { Best = Some(next, further) } as settled ->
-            { settled with Best = Some(next, { further with Iterations = ascent.Iterations + further.Iterations }) }
+            { settled with
+                Best = Some(next, { further with Iterations = ascent.Iterations + further.Iterations }) }
         | _ -> trial
 
 /// The masses start without slopes, at the odds of their rows against the others in an average row.
@@ -84,7 +91,8 @@ let experts
     Selection.trials search (fun count ->
         match ofBody count with
         | { Best = Some(body, ascent); Candidate = candidate } ->
-            let objective, point = ClaimObjective(layout, body, not search.Prior.IsFlat), ascent.Best.Point
+            let objective, point =
+                ClaimObjective(layout, body, not search.Prior.IsFlat), ascent.Best.Point
 
             match Array.append (startOfMasses body point weights) (startOfTail counts layout) with
             | [||] -> { Candidate = candidate; Best = Some(objective, ascent) }
@@ -108,7 +116,8 @@ let bestTail
     let thresholds, (_, plain, _) = Heaps.thresholds counts, starts[0]
 
     let atThreshold (inner: Execution) (k: int) =
-        let layout = ClaimLayout(inner, plain.Layout.Claims, plain.Layout.Masses, thresholds[k])
+        let layout =
+            ClaimLayout(inner, plain.Layout.Claims, plain.Layout.Masses, thresholds[k])
 
         starts
         |> Seq.map (fun (candidate, objective, point) ->

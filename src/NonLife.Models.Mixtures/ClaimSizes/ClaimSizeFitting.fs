@@ -40,7 +40,9 @@ let private overRows (execution: Execution) (claims: Sample) (model: ClaimSizeMo
 
             for i in from .. next - 1 do
                 let logShares, row = Mixture.logShares mixture.Gate claims.Design i, claims.Rows[i]
-                logWindows[i] <- if row.Window.Lower > 0.0 then (Wrap.mixed logShares parts).LogSurvival row.Window.Lower else 0.0
+
+                logWindows[i] <-
+                    if row.Window.Lower > 0.0 then (Wrap.mixed logShares parts).LogSurvival row.Window.Lower else 0.0
 
                 for k in 0 .. sums.Length - 1 do
                     sums[k] <- sums[k] + row.Weight / claims.TotalWeight * exp logShares[first + k]
@@ -66,7 +68,9 @@ let private describe
         for a in 0..last do
             Simd.addScaled information[a] (HeldSpikes.stiffness claims.TotalWeight * direction[a]) direction 0 point.Length
 
-    let covariance, pass = Curvature.inverse 1e-8 information, objective.Pass(execution, point)
+    let covariance, pass =
+        Curvature.inverse 1e-8 information, objective.Pass(execution, point)
+
     execution.Progress.Invoke("Standard errors", 1, 1)
 
     let experts =
@@ -109,7 +113,9 @@ let private describe
             Warnings =
                 ImmutableArray.CreateRange
                     [ yield! Seq.filter isOfWhole experts.Warnings
-                      yield! FitWarnings.improbableTruncation claims.RowNumbers[Array.IndexOf(logWindows, smallest)] (exp smallest)
+                      yield!
+                          FitWarnings.improbableTruncation claims.RowNumbers[Array.IndexOf(logWindows, smallest)] (exp smallest)
+                      yield! FitWarnings.twins body.Problem (fun at -> objective.Pass(execution, at)) point candidates
                       yield! ClaimWarnings.ofHeld model (held |> Array.map (fun (slot, _) -> slot.Component))
                       yield! List.collect ClaimWarnings.ofTail (Option.toList model.Tail) ] }
       MassProbabilities = Immutable.freeze massProbabilities
@@ -136,10 +142,20 @@ let private checkThreshold (counts: (float * float)[]) (threshold: float) : unit
             ($"A tail needs at least {FewestBeside} exact losses on either side of its threshold, outside any point masses. "
              + $"There are {Input.show under} up to {Input.show threshold}, and {Input.show above} above it.")
 
-let private search (execution: Execution) (options: ClaimSizeOptions) (claims: Sample) (heaps: (float * float)[]) (counts: (float * float)[]) : ClaimSizeFit =
-    let search = { Fit.searchOf options.Experts with HoldsSpikes = options.FindsPointMasses }
+let private search
+    (execution: Execution)
+    (options: ClaimSizeOptions)
+    (claims: Sample)
+    (heaps: (float * float)[])
+    (counts: (float * float)[])
+    : ClaimSizeFit =
+    let search =
+        { Fit.searchOf options.Experts with HoldsSpikes = options.FindsPointMasses }
+
     let masses, weights = Array.unzip heaps
-    let others = counts |> Array.filter (fun (amount, _) -> not (Array.contains amount masses))
+
+    let others =
+        counts |> Array.filter (fun (amount, _) -> not (Array.contains amount masses))
 
     let threshold =
         match options.Tail with
@@ -148,7 +164,9 @@ let private search (execution: Execution) (options: ClaimSizeOptions) (claims: S
             given
         | _ -> infinity
 
-    let layout = ClaimLayout(execution, Sample.merge execution claims, masses, threshold)
+    let layout =
+        ClaimLayout(execution, Sample.merge execution claims, masses, threshold)
+
     let trials = ClaimSearch.experts execution search layout (weights, others)
     let (candidates, chosen), (objective, ascent) = Selection.choose search trials
 
@@ -158,16 +176,28 @@ let private search (execution: Execution) (options: ClaimSizeOptions) (claims: S
             && (HeldSpikes.held execution objective.Body ascent.Best.Point).Length = 0
 
         if isPlain then
-            ofMixture (Fit.ofEstimate None (Estimation.describeBest execution search (candidates, chosen) (objective.Body, ascent)))
+            ofMixture (
+                Fit.ofEstimate None (Estimation.describeBest execution search (candidates, chosen) (objective.Body, ascent))
+            )
         else
             describe execution search (candidates, chosen) (objective, ascent)
 
-    match (if options.Tail.IsAutomatic then ClaimSearch.bestTail execution search others chosen.Components trials else None) with
-    | Some tail when Selection.merit search.Criterion tail < Selection.merit search.Criterion (Selection.best search.Criterion trials) ->
+    match
+        (if options.Tail.IsAutomatic then
+             ClaimSearch.bestTail execution search others chosen.Components trials
+         else
+             None)
+    with
+    | Some tail when
+        Selection.merit search.Criterion tail < Selection.merit search.Criterion (Selection.best search.Criterion trials)
+        ->
         describe execution search (candidates, tail.Candidate) tail.Best.Value
     | Some { Candidate = candidate; Best = Some(declined, reached) } ->
         { withoutTail () with
-            DeclinedTail = Some { Model = declined.ToModel(candidate.BoxCox, reached.Best.Point); Score = candidate.Score.Value } }
+            DeclinedTail =
+                Some
+                    { Model = declined.ToModel(candidate.BoxCox, reached.Best.Point)
+                      Score = candidate.Score.Value } }
     | _ -> withoutTail ()
 
 /// The best fit to claims that are not nil. Each is exact or capped at its limit, and its window begins at its deductible.

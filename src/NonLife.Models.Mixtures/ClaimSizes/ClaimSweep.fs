@@ -13,7 +13,10 @@ type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], 
     /// The log of the sum of exp(offset) over each run of masses, by its first and the one after its last.
     let logTotals =
         Array.init (size * size) (fun run ->
-            if run % size > run / size then LogSpace.sum offsets[run / size .. run % size - 1] else Kernels.LogZero)
+            if run % size > run / size then
+                LogSpace.sum offsets[run / size .. run % size - 1]
+            else
+                Kernels.LogZero)
 
     let factors, shares, byTail =
         scratch.Buffers(2, Layout.BlockSize), scratch.Buffers(2, Layout.BlockSize), scratch.Buffers(2, Layout.BlockSize)
@@ -26,7 +29,8 @@ type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], 
 
     /// Joins the experts' sum, which holds the same block, with the tail and the masses. The experts' shares become those of the whole.
     member sum.Load(experts: MixtureSum, massGate: float[], first: int, count: int) : unit =
-        let ofTail, ofMasses, byShape, byScale = factors[0], factors[1], byTail[0], byTail[1]
+        let ofTail, ofMasses, byShape, byScale =
+            factors[0], factors[1], byTail[0], byTail[1]
 
         for i in 0 .. count - 1 do
             let excess = ranges.Excesses[first + i]
@@ -34,7 +38,9 @@ type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], 
 
             if excess > 0.0 then
                 // log G is -t / shape, and log g is that less t and log scale. The derivatives are in the logs of shape and scale.
-                let t, r = LogSpace.log1p (shape * excess / scale), shape * excess / (scale + shape * excess)
+                let t, r =
+                    LogSpace.log1p (shape * excess / scale), shape * excess / (scale + shape * excess)
+
                 let density = if ranges.IsExact[first + i] then 1.0 else 0.0
                 ofTail[i] <- -t / shape - density * (t + log scale)
                 byShape[i] <- (t - r) / shape - density * r
@@ -78,7 +84,10 @@ type internal ClaimSweep(scratch: Scratch, problem: Problem, layout: ClaimLayout
         ClaimSum(scratch, ranges, offsets, ofTail 0, ofTail 1)
 
     let body = new Sweep(scratch, problem, coefficients, layout.Chunks[chunk], true)
-    let losses, windows = sumOf (fst layout.Ranges[chunk]), sumOf (snd layout.Ranges[chunk])
+
+    let losses, windows =
+        sumOf (fst layout.Ranges[chunk]), sumOf (snd layout.Ranges[chunk])
+
     let massGate = scratch.Zeros Layout.BlockSize
 
     /// Σ π A, up to the gate's normaliser.

@@ -14,7 +14,7 @@ let ofHeaps (areFitted: bool) (claims: Sample) (counts: (float * float)[]) (mass
 
           warn
               WarningKind.DoubtfulInput
-              ($"{Input.percent (Array.sumBy snd masses / claims.TotalWeight)} of the rows lie in heaps, such as the {Input.show weight} of exactly "
+              ($"{Input.percent (Array.sumBy snd masses / claims.TotalWeight)} of the rows lie in heaps, such as the {Input.rough weight} of exactly "
                + $"{Input.show amount}, and the model has no point masses for them. Heaps can cost a fit its tail. Ask for automatic point masses.")
 
       if masses.Length > 0 && Array.last masses = Array.last counts then
@@ -22,7 +22,7 @@ let ofHeaps (areFitted: bool) (claims: Sample) (counts: (float * float)[]) (mass
 
           warn
               WarningKind.DoubtfulInput
-              ($"The greatest amount, {Input.show amount}, is that of {Input.show weight} rows. If it is a limit, give it as one: "
+              ($"The greatest amount, {Input.show amount}, is that of {Input.rough weight} rows. If it is a limit, give it as one: "
                + "taken as exact, those losses make every price above it too low.") ]
 
 /// The components are counted from 0.
@@ -30,7 +30,9 @@ let ofHeld (model: ClaimSizeModel) (components: int[]) : ModelWarning list =
     let experts = Mixture.distributions model.Body
 
     let places =
-        components |> Seq.map (fun j -> $"{j + 1} (around {Input.rough (Distribution.quantile experts[j] 0.5)})") |> String.concat ", "
+        components
+        |> Seq.map (fun j -> $"{j + 1} (around {Input.rough (Distribution.quantile experts[j] 0.5)})")
+        |> String.concat ", "
 
     [ if components.Length > 0 then
           warn
@@ -39,7 +41,8 @@ let ofHeld (model: ClaimSizeModel) (components: int[]) : ModelWarning list =
                + " held at the least width, on tied or close amounts. Check that these are losses, and not placeholders.") ]
 
 let ofTail (tail: ParetoTail) : ModelWarning list =
-    let lead = $"The tail above {Input.rough tail.Threshold} has a shape of {Input.rough tail.Shape}"
+    let lead =
+        $"The tail above {Input.rough tail.Threshold} has a shape of {Input.rough tail.Shape}"
 
     [ if tail.Shape >= 1.0 then
           warn WarningKind.InfiniteMean $"{lead}, so the mean is infinite. Only figures with a limit are finite."

@@ -27,14 +27,19 @@ module internal Experience =
     let private amountsFor (least: float) (largest: float) (highestLimit: float) : float[] =
         let rounds (steps: float list) (lower: float) (upper: float) =
             [ for decade in int (floor (log10 lower)) .. int (ceil (log10 upper)) do
-                  for step in steps -> Double.Parse($"{int (100.0 * step)}e{decade - 2}", Globalization.CultureInfo.InvariantCulture) ]
+                  for step in steps ->
+                      Double.Parse($"{int (100.0 * step)}e{decade - 2}", Globalization.CultureInfo.InvariantCulture) ]
 
-        let fine = rounds [ 1.0; 1.25; 1.5; 2.0; 2.5; 3.0; 4.0; 5.0; 6.0; 7.5 ] (max least (1e-8 * largest)) largest
+        let fine =
+            rounds [ 1.0; 1.25; 1.5; 2.0; 2.5; 3.0; 4.0; 5.0; 6.0; 7.5 ] (max least (1e-8 * largest)) largest
+
         let top = fine |> List.find (fun amount -> amount >= largest)
 
         [| yield! fine |> List.filter (fun amount -> amount >= min top (max least (1e-8 * largest)) && amount <= top)
            if top < highestLimit then
-               yield! rounds [ 1.0; 2.5; 5.0 ] top (100.0 * top) |> List.filter (fun amount -> amount > top && amount <= 100.0 * top)
+               yield!
+                   rounds [ 1.0; 2.5; 5.0 ] top (100.0 * top)
+                   |> List.filter (fun amount -> amount > top && amount <= 100.0 * top)
            infinity |]
 
     /// The first two limited moments of the losses at each amount.
@@ -65,7 +70,10 @@ module internal Experience =
         (amounts: float[], top: float)
         : (float * float)[] =
         let mixture, rows = ClaimSize.flattened model, claims.Rows
-        let parts, terms = Immutable.view (Mixture.distributions mixture), HashSet<float>(limits)
+
+        let parts, terms =
+            Immutable.view (Mixture.distributions mixture), HashSet<float>(limits)
+
         terms.UnionWith(rows |> Seq.map _.Window.Lower)
 
         let isRounded = terms.Count > MostTerms
@@ -76,8 +84,11 @@ module internal Experience =
             else
                 term
 
-        let points = Seq.concat [ seq { 0.0 }; amounts; Seq.map rounded terms ] |> Seq.distinct |> Seq.sort |> Array.ofSeq
-        let logSurvivals = points |> Array.map (fun point -> parts |> Array.map _.LogSurvival(point))
+        let points =
+            Seq.concat [ seq { 0.0 }; amounts; Seq.map rounded terms ] |> Seq.distinct |> Seq.sort |> Array.ofSeq
+
+        let logSurvivals =
+            points |> Array.map (fun point -> parts |> Array.map _.LogSurvival(point))
 
         // At each point: each part's share that comes or goes there, then that of the rows which pass their deductible, and the
         // change in the number of rows between deductible and limit.
@@ -94,8 +105,11 @@ module internal Experience =
                     let first, last =
                         Array.BinarySearch(points, rounded rows[i].Window.Lower), Array.BinarySearch(points, rounded limits[i])
 
-                    let share, logShares = rows[i].Weight / claims.TotalWeight, Mixture.logShares mixture.Gate claims.Design i
-                    let logSeen = if first = 0 then 0.0 else LogSpace.sum (Array.map2 (+) logShares logSurvivals[first])
+                    let share, logShares =
+                        rows[i].Weight / claims.TotalWeight, Mixture.logShares mixture.Gate claims.Design i
+
+                    let logSeen =
+                        if first = 0 then 0.0 else LogSpace.sum (Array.map2 (+) logShares logSurvivals[first])
 
                     for j in 0 .. parts.Length - 1 do
                         add first j (share * exp (logShares[j] + logSurvivals[first][j] - logSeen))
@@ -122,7 +136,10 @@ module internal Experience =
 
                 if covered[p] > 0.0 && left > 0.0 && logSurvivals[p][j] > -infinity then
                     (left * Layers.expectedGivenReached parts[j] lower upper,
-                     if upper <= top then left * Layers.expectedGivenReached squared (lower * lower) (upper * upper) else 0.0),
+                     if upper <= top then
+                         left * Layers.expectedGivenReached squared (lower * lower) (upper * upper)
+                     else
+                         0.0),
                     left * exp (logSurvivals[p + 1][j] - logSurvivals[p][j])
                 else
                     (0.0, 0.0), 0.0)
@@ -146,11 +163,16 @@ module internal Experience =
     let ofClaims (execution: Execution) (claims: Sample) (limits: float[]) (model: ClaimSizeModel) : ExperiencePoint[] =
         let losses = claims.Rows |> Array.map _.Value.Lower
         let stride = 1 + losses.Length / 10_000
-        let some = Array.sort (Array.init ((losses.Length - 1) / stride + 1) (fun k -> losses[k * stride]))
+
+        let some =
+            Array.sort (Array.init ((losses.Length - 1) / stride + 1) (fun k -> losses[k * stride]))
+
         let largest = Array.max losses
         let amounts = amountsFor some[some.Length / 100] largest (Array.max limits)
         let top = amounts |> Array.findIndex (fun amount -> amount >= largest)
-        let ofData, ofModel = observed claims amounts, fitted execution (claims, limits) model (amounts, amounts[top])
+
+        let ofData, ofModel =
+            observed claims amounts, fitted execution (claims, limits) model (amounts, amounts[top])
 
         let deviation (mean: float, square: float) = sqrt (max 0.0 (square - mean * mean))
 

@@ -39,7 +39,7 @@ module internal FigureChecks =
 
     /// The data hold nothing beyond their largest loss, so under a heavy tail they mostly fall short of a figure that reaches there.
     [<Literal>]
-    let private UnseenAllowance = 0.25
+    let private UnseenAllowance = 0.5
 
     /// The first amount that no loss exceeds.
     let private topOf (points: ExperiencePoint[]) : float =
@@ -48,10 +48,15 @@ module internal FigureChecks =
     /// The first two limited moments at an amount, straight between the points.
     let private momentsAt (points: ExperiencePoint[]) (read: ExperiencePoint -> float * float) (amount: float) : float * float =
         let moments (k: int) =
-            if k < 0 then 0.0, 0.0, 0.0 else let mean, deviation = read points[k] in points[k].Amount, mean, deviation
+            if k < 0 then
+                0.0, 0.0, 0.0
+            else
+                let mean, deviation = read points[k] in points[k].Amount, mean, deviation
 
         let next = points |> Array.findIndex (fun point -> point.Amount >= amount)
-        let (lower, lowMean, lowDeviation), (upper, highMean, highDeviation) = moments (next - 1), moments next
+
+        let (lower, lowMean, lowDeviation), (upper, highMean, highDeviation) =
+            moments (next - 1), moments next
 
         let between (low: float) (high: float) =
             if amount = upper then high
@@ -65,7 +70,9 @@ module internal FigureChecks =
     let private variance (moments: float -> float * float) (terms: (float * float) list) : float =
         List.allPairs terms terms
         |> List.sumBy (fun ((first, one), (second, other)) ->
-            let (lowMean, lowSquare), (highMean, _) = moments (min one other), moments (max one other)
+            let (lowMean, lowSquare), (highMean, _) =
+                moments (min one other), moments (max one other)
+
             first * second * (lowSquare + min one other * (highMean - lowMean) - lowMean * highMean))
         |> max 0.0
 
@@ -115,9 +122,16 @@ module internal FigureChecks =
 
             if isUnseenSide && List.max limits > top then UnseenAllowance else LeastGap
 
-        if lower < min upper top && List.forall isKnown limits && observed > 0.0 && observed < infinity && not (Double.IsNaN fitted) then
+        if
+            lower < min upper top
+            && List.forall isKnown limits
+            && observed > 0.0
+            && observed < infinity
+            && not (Double.IsNaN fitted)
+        then
             // Where few losses reach a layer the data's own error is too small, and the model's is the better guide.
-            let allowed = max (MostErrors * Double.MaxNumber(error, fittedError)) (allowance * observed)
+            let allowed =
+                max (MostErrors * Double.MaxNumber(error, fittedError)) (allowance * observed)
 
             Some
                 { Figure = figure
@@ -138,7 +152,8 @@ module internal FigureChecks =
             let leading = amount / 10.0 ** floor (log10 amount + 1e-9)
             [ 1.0; 2.5; 5.0 ] |> List.exists (fun round -> abs (leading - round) < 1e-6)
 
-        let round = [ 0 .. points.Length - 3 ] |> List.filter (fun k -> isRound points[k].Amount && exceeding k > 0.0)
+        let round =
+            [ 0 .. points.Length - 3 ] |> List.filter (fun k -> isRound points[k].Amount && exceeding k > 0.0)
 
         let limits =
             [ if not round.IsEmpty then
@@ -161,9 +176,9 @@ module internal FigureChecks =
                    SizeFigure.LimitFactor(0.0, baseLimit, point.Amount) |]
         |> Array.choose (check weight points)
 
-    /// The figures of a price list that the data have too.
+    /// The figures of a price list that the data have too. Every list has the mean.
     let ofPrices (weight: float) (points: ExperiencePoint[]) (terms: PricingTerms) : FigureCheck[] =
-        [ for limit in Seq.sort (terms.IncreasedLimits.Add terms.Limit) do
+        [ for limit in Seq.sort (terms.IncreasedLimits.AddRange [ terms.Limit; infinity ]) do
               SizeFigure.LimitedMean limit
           for limit in terms.IncreasedLimits do
               if limit <> terms.Limit then

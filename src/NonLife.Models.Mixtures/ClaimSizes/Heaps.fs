@@ -11,7 +11,8 @@ let private MostMasses = 20
 
 /// The distinct exact amounts in increasing order, each with the weight of its rows.
 let tally (execution: Execution) (claims: Sample) : (float * float)[] =
-    let exact = claims.Rows |> Array.filter (fun row -> row.Value.IsExact && row.Weight > 0.0)
+    let exact =
+        claims.Rows |> Array.filter (fun row -> row.Value.IsExact && row.Weight > 0.0)
 
     let amounts, weights =
         Empirical.sortWeightedOn execution (exact |> Array.map _.Value.Lower) (exact |> Array.map _.Weight)
@@ -59,8 +60,11 @@ let thresholds (counts: (float * float)[]) : float[] =
 
 /// The tail that a fit starts from: a moderate shape, and the scale that then gives the median excess.
 let startingTail (counts: (float * float)[]) (threshold: float) : ParetoTail =
-    let above, shape = counts |> Array.filter (fun (amount, _) -> amount > threshold), 0.3
-    let median = Empirical.quantiles (Array.map fst above) (Array.map snd above) [| 0.5 |]
+    let above, shape =
+        counts |> Array.filter (fun (amount, _) -> amount > threshold), 0.3
+
+    let median =
+        Empirical.quantiles (Array.map fst above) (Array.map snd above) [| 0.5 |]
 
     { Threshold = threshold
       Shape = shape

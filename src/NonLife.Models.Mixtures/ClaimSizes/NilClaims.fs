@@ -12,13 +12,22 @@ open NonLife.Statistics
 let private SlopeDeviation = 10.0
 
 /// The model with the log odds of a nil claim, from rows of both kinds. A weight says how many claims a row stands for.
-let fit (design: DesignMatrix) (areNil: ImmutableArray<bool>) (weights: ImmutableArray<float>) (model: ClaimSizeModel) : ClaimSizeModel =
+let fit
+    (design: DesignMatrix)
+    (areNil: ImmutableArray<bool>)
+    (weights: ImmutableArray<float>)
+    (model: ClaimSizeModel)
+    : ClaimSizeModel =
     ClaimSize.check design.Columns model
 
     if areNil.Length <> design.Rows || weights.Length <> design.Rows then
         Input.fail $"Each of the {design.Rows} rows needs a weight, and to be nil or not."
 
-    Input.checkEach "Weight" (fun weight -> weight >= 0.0 && weight < infinity) "is not a finite weight from 0 up" (Immutable.view weights)
+    Input.checkEach
+        "Weight"
+        (fun weight -> weight >= 0.0 && weight < infinity)
+        "is not a finite weight from 0 up"
+        (Immutable.view weights)
 
     let weightOf (isNil: bool) =
         Seq.sum (Seq.map2 (fun kind weight -> if kind = isNil then weight else 0.0) areNil weights)
@@ -26,15 +35,26 @@ let fit (design: DesignMatrix) (areNil: ImmutableArray<bool>) (weights: Immutabl
     if not (weightOf true > 0.0 && weightOf false > 0.0) then
         Input.fail "The probability of a nil claim needs rows of both kinds."
 
-    let scaling, padded = Scaling(design, CovariateUnit.Range), Simd.paddedRange 0 design.Rows
+    let scaling, padded =
+        Scaling(design, CovariateUnit.Range), Simd.paddedRange 0 design.Rows
+
     let predictors, rows = LinearPredictors [| scaling |], scaling.Rows padded
-    let precisions = Array.init scaling.Width (fun p -> if p = 0 then 0.0 else pown SlopeDeviation -2)
+
+    let precisions =
+        Array.init scaling.Width (fun p -> if p = 0 then 0.0 else pown SlopeDeviation -2)
 
     let evaluate (point: float[]) : float * Derivatives =
         use scratch = new Scratch()
-        let coefficients, spare = scaling.ToSlots(point, 0), scratch.Buffers(2, Layout.BlockSize)
-        let scores, curvatures = scratch.Take Layout.BlockSize, scratch.Take Layout.BlockSize
-        let totals, crosses = Array.zeroCreate<float> scaling.Slots, Array.zeroCreate<float> predictors.CrossLength
+
+        let coefficients, spare =
+            scaling.ToSlots(point, 0), scratch.Buffers(2, Layout.BlockSize)
+
+        let scores, curvatures =
+            scratch.Take Layout.BlockSize, scratch.Take Layout.BlockSize
+
+        let totals, crosses =
+            Array.zeroCreate<float> scaling.Slots, Array.zeroCreate<float> predictors.CrossLength
+
         let pull = Array.map2 (*) precisions point
         let value = ref (-0.5 * Simd.inner pull point)
 
@@ -43,7 +63,10 @@ let fit (design: DesignMatrix) (areNil: ImmutableArray<bool>) (weights: Immutabl
 
             for i in 0 .. count - 1 do
                 let weight = if first + i < design.Rows then weights[first + i] else 0.0
-                let outcome, logTotal = (if areNil[padded[first + i]] then 1.0 else 0.0), LogSpace.log1pexp scores[i]
+
+                let outcome, logTotal =
+                    (if areNil[padded[first + i]] then 1.0 else 0.0), LogSpace.log1pexp scores[i]
+
                 let probability = exp (scores[i] - logTotal)
                 value.Value <- value.Value + weight * (outcome * scores[i] - logTotal)
                 scores[i] <- weight * (outcome - probability)
@@ -56,6 +79,10 @@ let fit (design: DesignMatrix) (areNil: ImmutableArray<bool>) (weights: Immutabl
         { Gradient = Array.map2 (-) (predictors.Gradient(totals, 0)) pull
           Information = predictors.Information crosses |> Array.mapi (fun p -> Newton.shifted p precisions[p]) }
 
-    let start = Newton.shifted 0 (log (weightOf true / weightOf false)) (Array.zeroCreate scaling.Width)
-    let maximum = Newton.maximise (evaluate >> fst) (fun point _ -> snd (evaluate point)) start
+    let start =
+        Newton.shifted 0 (log (weightOf true / weightOf false)) (Array.zeroCreate scaling.Width)
+
+    let maximum =
+        Newton.maximise (evaluate >> fst) (fun point _ -> snd (evaluate point)) start
+
     { model with NilLogOdds = Immutable.freeze (scaling.Unscale maximum.At) }

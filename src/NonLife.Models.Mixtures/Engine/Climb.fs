@@ -18,7 +18,12 @@ let walled (weight: float) (beyond: float[]) (inside: Evaluation) : Evaluation =
 
 /// The gradient of n rows has a standard error of about √n, so the search stops about 1e-5 standard errors from the top.
 /// The floor on the information keeps a direction that the data hardly see from a wild first step.
-let toTop (weight: float) (maxIterations: int) (evaluate: float[] -> Evaluation) (information: float[] -> float[][]) : AscentProblem =
+let toTop
+    (weight: float)
+    (maxIterations: int)
+    (evaluate: float[] -> Evaluation)
+    (information: float[] -> float[][])
+    : AscentProblem =
     { Evaluate = evaluate
       InverseCurvature = information >> Curvature.inverse (1e-4 * weight)
       Tolerance = 1e-5 * sqrt weight
@@ -105,9 +110,18 @@ let settle (execution: Execution) (search: Search) (objective: Objective) (found
                     MaxIterations = max 0 (search.MaxIterations - current.Iterations) }
 
             let next =
-                if search.HoldsSpikes then HeldSpikes.climb execution relabelled rest point else Bfgs.maximise rest point
+                if search.HoldsSpikes then
+                    HeldSpikes.climb execution relabelled rest point
+                else
+                    Bfgs.maximise rest point
 
-            if (if search.HoldsSpikes then next.End.IsAbandoned else Spikes.found execution relabelled next.Best.Point) || not (Bfgs.isDefined next.Best) then
+            if
+                (if search.HoldsSpikes then
+                     next.End.IsAbandoned
+                 else
+                     Spikes.found execution relabelled next.Best.Point)
+                || not (Bfgs.isDefined next.Best)
+            then
                 objective, current
             else
                 reorder relabelled { next with Iterations = current.Iterations + next.Iterations } (left - 1)

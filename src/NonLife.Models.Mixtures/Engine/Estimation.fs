@@ -47,7 +47,8 @@ module internal Estimation =
         : float option[] =
         let information =
             Curvature.inverse 1e-300 covariance
-            |> Array.mapi (fun a -> Array.mapi (fun b entry -> if a = b || (errors[a].IsSome && errors[b].IsSome) then entry else 0.0))
+            |> Array.mapi (fun a ->
+                Array.mapi (fun b entry -> if a = b || (errors[a].IsSome && errors[b].IsSome) then entry else 0.0))
 
         let bread =
             Curvature.inverse 1e-8 information
@@ -113,11 +114,7 @@ module internal Estimation =
 
         { estimate with
             Warnings =
-                ImmutableArray.CreateRange(
-                    FitWarnings.convergence ascent
-                    @ FitWarnings.ofEstimate search problem row estimate
-                    @ FitWarnings.twins execution objective point estimate
-                ) }
+                ImmutableArray.CreateRange(FitWarnings.convergence ascent @ FitWarnings.ofEstimate search problem row estimate) }
 
     /// A family may refuse an exposure, or have no room for a count.
     let private checkCounts (data: Dataset) (response: int) (families: ExpertFamily[]) : unit =
@@ -235,7 +232,12 @@ module internal Estimation =
         let measures =
             Objective.pass execution objective ascent.Best.Point, covariance execution objective ascent.Best.Point
 
-        describe execution search candidates measures (objective, ascent)
+        let estimate = describe execution search candidates measures (objective, ascent)
+
+        let twins =
+            FitWarnings.twins objective.Problem (Objective.pass execution objective) ascent.Best.Point estimate.Candidates
+
+        { estimate with Warnings = estimate.Warnings.AddRange twins }
 
     /// The best spike-free fit over the starts, counts of components and Box-Cox powers.
     let run (execution: Execution) (search: Search) (data: Dataset) : Estimate =

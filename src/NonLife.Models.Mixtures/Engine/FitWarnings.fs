@@ -141,30 +141,34 @@ let improbableTruncation (row: int) (probability: float) : ModelWarning list =
 
 /// Neighbours that the data cannot tell apart: giving both their mean parameters costs less than 1 in log-likelihood.
 /// A count that has beaten the one under it has none.
-let twins (execution: Execution) (objective: Objective) (point: float[]) (estimate: Estimate) : ModelWarning list =
-    let problem, count = objective.Problem, objective.Problem.Components
-    let height = lazy (Objective.pass execution objective point).LogLikelihood
+let twins
+    (problem: Problem)
+    (passAt: float[] -> Pass)
+    (point: float[])
+    (candidates: ImmutableArray<Candidate>)
+    : ModelWarning list =
+    let count, pass = problem.Components, lazy (passAt point)
 
     let areTwins (j: int) =
         let pooled, share =
-            Array.copy point, estimate.Shares[j] / (estimate.Shares[j] + estimate.Shares[j + 1])
+            Array.copy point, pass.Value.Seen[j] / (pass.Value.Seen[j] + pass.Value.Seen[j + 1])
 
         let slotsOf (k: int) =
             problem.Slots |> Array.filter (fun slot -> slot.Component = k)
 
         let pairs = Array.zip (slotsOf j) (slotsOf (j + 1))
 
-        let pool (first: Slot, second: Slot) =
+        let areAlike =
+            Double.IsFinite share && pairs |> Array.forall (fun (first, second) -> first.Family.Name = second.Family.Name)
+
+        for first, second in (if areAlike then pairs else [||]) do
             for k in 0 .. first.Size + first.Groups.Length * problem.Slopes - 1 do
                 pooled[first.First + k] <- share * point[first.First + k] + (1.0 - share) * point[second.First + k]
                 pooled[second.First + k] <- pooled[first.First + k]
 
-        Double.IsFinite share
-        && pairs |> Array.forall (fun (first, second) -> first.Family.Name = second.Family.Name)
-        && (Array.iter pool pairs
-            (Objective.pass execution objective pooled).LogLikelihood > height.Value - 1.0)
+        areAlike && (passAt pooled).LogLikelihood > pass.Value.LogLikelihood - 1.0
 
-    [ if estimate.Candidates |> Seq.forall (fun other -> other.Components <> count - 1) then
+    [ if candidates |> Seq.forall (fun other -> other.Components <> count - 1) then
           for j in Option.toList (List.tryFind areTwins [ 0 .. count - 2 ]) do
               warn
                   WarningKind.BoundaryEstimate

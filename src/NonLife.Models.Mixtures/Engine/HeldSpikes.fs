@@ -33,7 +33,9 @@ let private pressing (problem: Problem) (slots: Slot[]) (point: float[]) : (Slot
                let gradient = Array.zeroCreate<float> point.Length
 
                for k in 0 .. free.Length - 1 do
-                   let at (by: float) = shortfall slot (Newton.shifted k by free)
+                   let at (by: float) =
+                       shortfall slot (Newton.shifted k by free)
+
                    gradient[slot.First + k] <- (at Family.Step - at -Family.Step) / (2.0 * Family.Step)
 
                slot, past, gradient |]
@@ -67,7 +69,8 @@ let climb (execution: Execution) (objective: Objective) (ascent: AscentProblem) 
         Spikes.hasCollapsed execution objective point[.. problem.Size - 1]
 
     let climbFreeing (freed: Slot[]) (point: float[]) =
-        let held = slots |> Array.filter (fun slot -> freed |> Array.forall (fun other -> other.First <> slot.First))
+        let held =
+            slots |> Array.filter (fun slot -> freed |> Array.forall (fun other -> other.First <> slot.First))
 
         Bfgs.maximise
             { ascent with
@@ -88,11 +91,16 @@ let climb (execution: Execution) (objective: Objective) (ascent: AscentProblem) 
     | [||] -> held
     | _ ->
         let freed = climbFreeing sound held.Best.Point
-        if freed.End.IsAbandoned then held else { freed with Iterations = held.Iterations + freed.Iterations }
+
+        if freed.End.IsAbandoned then
+            held
+        else
+            { freed with Iterations = held.Iterations + freed.Iterations }
 
 /// The experts that rest against the wall, each with the direction in which it presses. A narrow one that is no spike is free.
 let held (execution: Execution) (objective: Objective) (point: float[]) : (Slot * float[])[] =
-    let isSpike = Spikes.hasCollapsed execution objective point[.. objective.Problem.Size - 1]
+    let isSpike =
+        Spikes.hasCollapsed execution objective point[.. objective.Problem.Size - 1]
 
     [| for slot, _, gradient in pressing objective.Problem (Spikes.atRisk objective) point do
            if isSpike slot then

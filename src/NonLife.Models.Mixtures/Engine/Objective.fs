@@ -100,7 +100,11 @@ module internal Objective =
           Gradient = Array.map2 (+) ofData.Gradient priorGradient }
 
     /// One of RowInformation's matrices, in a point's coordinates.
-    let private informationOf (objective: Objective) (point: float[]) (measure: ScoredRows -> float[][] -> float[][]) : float[][] =
+    let private informationOf
+        (objective: Objective)
+        (point: float[])
+        (measure: ScoredRows -> float[][] -> float[][])
+        : float[][] =
         let problem = objective.Problem
 
         let scored =
@@ -113,7 +117,9 @@ module internal Objective =
 
     /// The outer-product estimate of the information, with the gate prior's.
     let outerProducts (execution: Execution) (objective: Objective) (point: float[]) : float[][] =
-        let information = informationOf objective point (RowInformation.outerProducts execution)
+        let information =
+            informationOf objective point (RowInformation.outerProducts execution)
+
         objective.Penalty.AddGatePrecision information
         information
 

@@ -28,7 +28,8 @@ module internal Selection =
     let private priorOf (choice: PriorChoice) (gate: DesignMatrix) (family: ExpertFamily) (sketch: float[]) : Prior =
         let prior =
             match choice with
-            | PriorChoice.UnitFree -> Prior.unitFreeAt (Prior.typicalSize (Array.map (snd (Wrapped.onWorkingScale family.Family)) sketch)) gate
+            | PriorChoice.UnitFree ->
+                Prior.unitFreeAt (Prior.typicalSize (Array.map (snd (Wrapped.onWorkingScale family.Family)) sketch)) gate
             | PriorChoice.Paper -> Prior.remark4 gate
             | PriorChoice.Flat -> Prior.none gate
             | PriorChoice.Custom given -> given

@@ -55,7 +55,11 @@ let atRisk (objective: Objective) : Slot[] =
 /// An expert's positive values, at these free coordinates.
 let positivePart (slot: Slot) (free: float[]) : IDistribution =
     let expert = slot.Family.Plain.Create(Family.ofFree slot.Family.Plain free)
-    if Distribution.support expert = Support.Positive then expert else Wrap.truncated 0.0 infinity expert
+
+    if Distribution.support expert = Support.Positive then
+        expert
+    else
+        Wrap.truncated 0.0 infinity expert
 
 /// Whether the expert in a slot has collapsed at this point. With covariates it can do so on any values, and not only on close ones.
 let hasCollapsed (execution: Execution) (objective: Objective) (point: float[]) : Slot -> bool =

@@ -144,7 +144,13 @@ module internal Starts =
         let logs, draw = logsOf sketch, RandomStream.uniform stream
 
         let free =
-            expertAt sketch (Array.last problem.Slots) logs[int (float logs.Length * (0.8 + 0.19 * draw 0))] (spread logs * (1.0 + draw 1))
+            expertAt
+                sketch
+                (Array.last problem.Slots)
+                logs[int (float logs.Length * (0.8 + 0.19 * draw 0))]
+                (spread logs * (1.0 + draw 1))
 
-        let commonest = [ 0 .. smaller.Gate.Length - 1 ] |> List.maxBy (fun j -> smaller.Gate[j][0])
+        let commonest =
+            [ 0 .. smaller.Gate.Length - 1 ] |> List.maxBy (fun j -> smaller.Gate[j][0])
+
         extended problem smaller commonest (1.5 + 2.0 * draw 2) free

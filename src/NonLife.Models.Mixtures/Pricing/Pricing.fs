@@ -199,7 +199,9 @@ module Pricing =
         let losses = ClaimSize.ofRows model design
 
         OrderedParallel.mapRows execution covers.Length (fun row ->
-            let loss, lower, upper = losses[row], covers[row].Lower, max covers[row].Lower covers[row].Upper
+            let loss, lower, upper =
+                losses[row], covers[row].Lower, max covers[row].Lower covers[row].Upper
+
             struct (exp (loss.LogSurvival lower), Layers.expected loss lower upper, Layers.expectedGivenReached loss lower upper))
 
     /// Doubts about the prices of these profiles, given the range of losses that the model was fitted to.

@@ -18,7 +18,8 @@ internal static class FitCharts
         [
             Histogram(
                 fit.Model.Subject == MixtureSubject.ReportingDelay ? FromOneDay(diagnostics.Histogram) : diagnostics.Histogram,
-                value
+                value,
+                isByDecade: fit.Model.Subject == MixtureSubject.Severity
             ),
             QuantilePlot(
                 $"Q-Q plot of the {value}",
@@ -42,16 +43,19 @@ internal static class FitCharts
         return [new(range, first.Sum(bar => bar.Observed), first.Sum(bar => bar.Fitted)), .. bars.Skip(first.Length)];
     }
 
-    /// <summary>The ranges differ in width, so each share is spread over its own. A log axis shows the first from a third of its end.</summary>
-    private static Chart Histogram(IReadOnlyList<HistogramBar> bars, string value)
+    /// <summary>
+    /// The ranges differ in width, so each share is spread over its own. Losses span many decades, and by their width in those an
+    /// area on the log axis is a share. The axis shows the first range from a third of its end.
+    /// </summary>
+    private static Chart Histogram(IReadOnlyList<HistogramBar> bars, string value, bool isByDecade)
     {
+        static double Start(ValueRange range) => range.Lower > 0 ? range.Lower : range.Upper / 3;
+        double Width(ValueRange range) => isByDecade ? Math.Log10(range.Upper / Start(range)) : range.Upper - range.Lower;
         (double X, double Y)[] Steps(Func<HistogramBar, double> share) =>
             [
                 .. bars.Where(bar => double.IsFinite(bar.Range.Upper))
                     .SelectMany(bar =>
-                        new[] { bar.Range.Lower > 0 ? bar.Range.Lower : bar.Range.Upper / 3, bar.Range.Upper }.Select(x =>
-                            (x, share(bar) / (bar.Range.Upper - bar.Range.Lower))
-                        )
+                        new[] { Start(bar.Range), bar.Range.Upper }.Select(x => (x, share(bar) / Width(bar.Range)))
                     ),
             ];
 
@@ -60,12 +64,12 @@ internal static class FitCharts
         return new(
             $"Observed and fitted {value}",
             new(char.ToUpperInvariant(value[0]) + value[1..], Scale.Log),
-            new("Density"),
+            new(isByDecade ? $"Density of the {value}'s log" : "Density"),
             [
                 Series.Of("Observed", Mark.Area, outline, point => point.X, point => point.Y),
                 Series.Of("Fitted", Mark.Line, Steps(bar => bar.Fitted), point => point.X, point => point.Y),
             ],
-            "Each range's share of the rows, over its width. The fitted share allows for each row's truncation."
+            $"Each range's share of the rows, over its width{(isByDecade ? " in powers of ten" : "")}. The fitted share allows for each row's truncation."
         );
     }
 

@@ -17,19 +17,19 @@ internal static class PriceCharts
         var note = prices.Rows.Count > MostProfiles ? $"The first {MostProfiles} profiles are drawn." : null;
         return
         [
-            WithChecks(Relativities(prices, PriceList.Name, note), prices.Checks, SizeFigure.Relativity),
-            ByProfile("Expected payment for each loss", "Deductible", "Payment", prices, PriceList.Name, note, row =>
+            WithChecks(Relativities(prices, Name, note), prices.Checks, SizeFigure.Relativity),
+            ByProfile("Expected payment for each loss", "Deductible", "Payment", prices, Name, note, row =>
                 row.Deductibles.Select(price => (price.Deductible, (double?)price.ExpectedPayment))
             ),
             WithChecks(
-                ByProfile("Limited expected values", "Limit", "Limited mean", prices, PriceList.Name, note, row =>
+                ByProfile("Limited expected values", "Limit", "Limited mean", prices, Name, note, row =>
                     row.Limits.Select(price => (price.Limit, (double?)price.LimitedMean))
                 ),
                 prices.Checks,
                 SizeFigure.LimitedMean
             ),
             WithChecks(
-                ByProfile("Increased-limit factors", "Limit", "Factor", prices, PriceList.Name, note, row =>
+                ByProfile("Increased-limit factors", "Limit", "Factor", prices, Name, note, row =>
                     row.Limits.Select(price => (price.Limit, price.Factor))
                 ),
                 prices.Checks,
@@ -69,6 +69,8 @@ internal static class PriceCharts
         return [.. Experience(fit), Relativities(prices, row => row.Label.Length > 0 ? row.Label : "Every profile", note)];
     }
 
+    private static string Name(ProfilePrice row) => row.Label.Length > 0 ? PriceList.Name(row) : $"Profile {row.Row}";
+
     private static IEnumerable<Chart> Experience(MixtureFit fit)
     {
         var basis = fit.Checks.Where(check => check.Figure == SizeFigure.LimitedMean).Take(2).LastOrDefault()?.Limit;
@@ -79,7 +81,13 @@ internal static class PriceCharts
 
         var checks = fit.Model.ChecksAtEveryLimit(basis.Value);
         Chart Compare(string title, string figure, SizeFigure kind) =>
-            new(title, new("Limit", Scale.Log), new(figure), Compared([.. checks.Where(check => check.Figure == kind)], Mark.Line), ChecksNote);
+            new(
+                title,
+                new("Limit", Scale.Log),
+                new(figure),
+                Compared([.. checks.Where(check => check.Figure == kind)], Mark.Line),
+                ChecksNote
+            );
         return
         [
             Compare("Limited mean, in the data and by the model", "Limited mean", SizeFigure.LimitedMean),
@@ -90,7 +98,11 @@ internal static class PriceCharts
     /// <summary>A chart of the profiles, with the same figure of the fitted rows.</summary>
     private static Chart WithChecks(Chart chart, IEnumerable<FigureCheck> checks, SizeFigure kind) =>
         chart.HasValues && checks.Where(check => check.Figure == kind).ToArray() is [_, ..] own
-            ? chart with { Series = [.. Compared(own, Mark.Joined), .. chart.Series], Note = $"{chart.Note} {ChecksNote}".TrimStart() }
+            ? chart with
+            {
+                Series = [.. chart.Series, .. Compared(own, Mark.Joined)],
+                Note = $"{chart.Note} {ChecksNote}".TrimStart(),
+            }
             : chart;
 
     private static Series[] Compared(FigureCheck[] checks, Mark ofModel)

@@ -83,7 +83,9 @@ public sealed class MixtureModel : Printable
         ModelFile.Write(
             StoredMixture.Kind,
             stored,
-            Sizes.IsBodyAlone && Nil is null && Mixture.Experts.All(expert =>
+            Sizes.IsBodyAlone
+            && Nil is null
+            && Mixture.Experts.All(expert =>
                 FamilyName.isOfFirstRelease(expert.Family) && Family.support(expert.Family) == Support.Positive
             )
                 ? 1

@@ -58,7 +58,14 @@ internal static class MixtureSummary
             ),
             ("Formula", model.Design.ColumnNames.Count > 0 ? model.Design.Formula : null),
             ("Components", Show.Plain(model.Components.Count)),
-            ("Nil claims", model.Nil is { } nil ? $"{Show.Percent(nil.Probability)}, beside the losses above 0 that the rest describes" : null),
+            ("Point masses", model.PointMasses.Count > 0 ? Show.Plain(model.PointMasses.Count) : null),
+            ("Pareto tail above", model.Tail is { } tail ? Show.Plain(tail.Threshold) : null),
+            (
+                "Nil claims",
+                model.Nil is { } nil
+                    ? $"{Show.Percent(nil.Probability)}, beside the losses above 0 that the rest describes"
+                    : null
+            ),
             ("Box-Cox power", model.BoxCox is { } power ? Show.Plain(power) : null),
             ("Log-likelihood", Show.Fixed(model.Score.LogLikelihood, 2)),
             ("Converged", model.Score.Converged ? "yes" : "NO"),

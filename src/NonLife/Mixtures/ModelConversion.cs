@@ -16,7 +16,12 @@ internal static class ModelConversion
             _ => "value",
         };
         Estimate[] tail = model.Tail is { } own
-            ? [new("tail-threshold", own.Threshold, null), new("tail-shape", own.Shape, own.ShapeError), new("tail-scale", own.Scale, own.ScaleError)]
+            ?
+            [
+                new("tail-threshold", own.Threshold, null),
+                new("tail-shape", own.Shape, own.ShapeError),
+                new("tail-scale", own.Scale, own.ScaleError),
+            ]
             : [];
         JointComponent DescribeMass(PointMass mass) =>
             new(
@@ -102,6 +107,12 @@ internal static class ModelConversion
 
     private static IEnumerable<ModelWarning> NotNil(MixtureModel model) =>
         model.Nil is { } nil
-            ? [new(WarningKind.DoubtfulInput, $"{Show.Percent(nil.Probability)} of the claims were nil. Every figure here is for a loss that is not.")]
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"{Show.Percent(nil.Probability)} of the claims were nil. Every figure here is for a loss that is not."
+                ),
+            ]
             : [];
 }

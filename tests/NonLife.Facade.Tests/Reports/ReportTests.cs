@@ -88,6 +88,7 @@ public static class ReportTests
             ),
             "Relativity to a deductible of 0",
             "Expected payment for each loss",
+            "Limited expected values",
             "Increased-limit factors"
         );
 
@@ -106,6 +107,8 @@ public static class ReportTests
             "Q-Q plot of the loss",
             "Q-Q plot of the residuals",
             "Mean loss by vehicle",
+            "Limited mean, in the data and by the model",
+            "Limit factor against 10,000",
             "Relativity to a deductible of 250"
         );
         Assert.Contains(">&lt;/script&gt;&lt;b&gt;van&lt;/b&gt;</text>", dom);

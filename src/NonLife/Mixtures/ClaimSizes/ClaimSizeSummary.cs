@@ -12,7 +12,9 @@ internal static class ClaimSizeSummary
             [
                 ("Amount", mass => Show.Plain(mass.Amount)),
                 ("Probability", mass => Show.Percent(mass.Probability)),
-                ("Intercept of the log odds (standard error)", mass => Show.WithError(new Estimate("", mass.Intercept, mass.InterceptError))),
+                ("Intercept of the log odds (standard error)", mass =>
+                    Show.WithError(new Estimate("", mass.Intercept, mass.InterceptError))
+                ),
             ],
             "A mass gives a probability where a component gives a density, so AIC and BIC compare only fits with the same masses."
         );

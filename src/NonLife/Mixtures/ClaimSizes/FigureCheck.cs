@@ -47,7 +47,7 @@ public sealed record FigureCheck
 
     /// <summary>
     /// False if the two are over three standard errors and 2% apart. Where a figure reaches beyond the largest loss, the model may
-    /// add 25% for what the data cannot show.
+    /// add 50% for what the data cannot show.
     /// </summary>
     public bool Passed => Strain <= 1;
 
@@ -69,8 +69,18 @@ public sealed record FigureCheck
         {
             MixtureCore.SizeFigure.LimitedMean { limit: double.PositiveInfinity } mean => (SizeFigure.Mean, 0, mean.limit, null),
             MixtureCore.SizeFigure.LimitedMean mean => (SizeFigure.LimitedMean, 0, mean.limit, null),
-            MixtureCore.SizeFigure.LimitFactor factor => (SizeFigure.LimitFactor, factor.deductible, factor.limit, factor.baseLimit),
-            MixtureCore.SizeFigure.Relativity ratio => (SizeFigure.Relativity, ratio.deductible, ratio.limit, ratio.baseDeductible),
+            MixtureCore.SizeFigure.LimitFactor factor => (
+                SizeFigure.LimitFactor,
+                factor.deductible,
+                factor.limit,
+                factor.baseLimit
+            ),
+            MixtureCore.SizeFigure.Relativity ratio => (
+                SizeFigure.Relativity,
+                ratio.deductible,
+                ratio.limit,
+                ratio.baseDeductible
+            ),
             _ => throw new System.Diagnostics.UnreachableException(),
         };
         return new()
@@ -103,5 +113,6 @@ public sealed record FigureCheck
                 + "Try point masses and a tail, more components or another family."
         );
 
-    private static string LimitName(double? limit) => limit is { } amount and < double.PositiveInfinity ? Show.Plain(amount) : "no limit";
+    private static string LimitName(double? limit) =>
+        limit is { } amount and < double.PositiveInfinity ? Show.Plain(amount) : "no limit";
 }

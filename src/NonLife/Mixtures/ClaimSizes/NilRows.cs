@@ -9,7 +9,11 @@ namespace NonLife.Mixtures;
 internal sealed record NilRows(Table Claims, string Amount, string? Weight)
 {
     /// <summary>The model with its nil claims, and what is said of them.</summary>
-    public (MixtureCore.ClaimSizeModel Model, NilClaims Nil) AddTo(MixtureCore.ClaimSizeModel model, Design design, List<ModelWarning> warnings)
+    public (MixtureCore.ClaimSizeModel Model, NilClaims Nil) AddTo(
+        MixtureCore.ClaimSizeModel model,
+        Design design,
+        List<ModelWarning> warnings
+    )
     {
         var (known, covariates) = Bind(design, Claims);
         var (areNil, weights) = Read(known);

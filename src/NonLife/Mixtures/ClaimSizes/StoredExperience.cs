@@ -22,13 +22,18 @@ internal sealed class StoredExperience
     public static StoredExperience Of(MixtureCore.ExperiencePoint[] points) =>
         new(
             Array.ConvertAll(points, point =>
-                Array.ConvertAll([point.Amount, point.Observed, point.ObservedDeviation, point.Fitted, point.FittedDeviation], Rounded)
+                Array.ConvertAll(
+                    [point.Amount, point.Observed, point.ObservedDeviation, point.Fitted, point.FittedDeviation],
+                    Rounded
+                )
             )
         );
 
-    private static double Rounded(double value) => double.IsFinite(value) ? double.Parse(Text(value), CultureInfo.InvariantCulture) : value;
+    private static double Rounded(double value) =>
+        double.IsFinite(value) ? double.Parse(Text(value), CultureInfo.InvariantCulture) : value;
 
-    private static string Text(double value) => double.IsFinite(value) ? value.ToString("G6", CultureInfo.InvariantCulture) : "null";
+    private static string Text(double value) =>
+        double.IsFinite(value) ? value.ToString("G6", CultureInfo.InvariantCulture) : "null";
 
     private sealed class Converter : JsonConverter<StoredExperience>
     {

@@ -21,7 +21,8 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
         Run(() => MixtureCore.Fit.run(execution, options, Sample));
 
     /// <summary>Runs work of the core on the rows, and restates its error with the table's own row and column.</summary>
-    public T Run<T>(Func<T> work) => Interop.OnTable(Table, field => ColumnOf(field) ?? Severity?.Loss ?? Severity?.Payment, work);
+    public T Run<T>(Func<T> work) =>
+        Interop.OnTable(Table, field => ColumnOf(field) ?? Severity?.Loss ?? Severity?.Payment, work);
 
     /// <param name="table">The rows to fit.</param>
     /// <param name="options">The formula and the weights.</param>

@@ -137,7 +137,10 @@ public sealed class MixtureFit : Printable
                 )),
             ],
             EffectGroups.Compute(
-                Data with { Sample = closedAtLimits },
+                Data with
+                {
+                    Sample = closedAtLimits,
+                },
                 Model.Mixture,
                 Model.Subject == MixtureSubject.ReportingDelay ? () => Bands ?? new(execution, Data.Sample, CoreFit) : null,
                 execution
@@ -149,7 +152,11 @@ public sealed class MixtureFit : Printable
     public override string ToString() => Summarise().ToString();
 
     internal Summary Summarise() =>
-        new(MixtureSummary.Title(Model), [.. MixtureSummary.Sections(Model, ClaimSizeSummary.Checks(Checks, DeclinedTail)), MixtureSummary.Tests(this)], Model.Warnings);
+        new(
+            MixtureSummary.Title(Model),
+            [.. MixtureSummary.Sections(Model, ClaimSizeSummary.Checks(Checks, DeclinedTail)), MixtureSummary.Tests(this)],
+            Model.Warnings
+        );
 
     private static double RoundUp(double value)
     {

@@ -72,7 +72,8 @@ public sealed class JointModel : Printable
 
     /// <summary>The model as versioned JSON.</summary>
     public string ToJson() =>
-        ClaimSizes?.ToJson() ?? ModelFile.Write(
+        ClaimSizes?.ToJson()
+        ?? ModelFile.Write(
             StoredJoint.Kind,
             stored,
             Mixture.Experts.All(experts => experts.All(expert => FamilyName.isOfFirstRelease(expert.Family.Plain))) ? 1 : 2
@@ -87,7 +88,8 @@ public sealed class JointModel : Printable
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
     /// <summary>A summary in tables.</summary>
-    public override string ToString() => ClaimSizes?.ToString() ?? new Summary(JointSummary.Title, [.. JointSummary.Sections(this)], Warnings).ToString();
+    public override string ToString() =>
+        ClaimSizes?.ToString() ?? new Summary(JointSummary.Title, [.. JointSummary.Sections(this)], Warnings).ToString();
 
     /// <summary>The table's profiles and their chances of each component.</summary>
     internal JointRows Bind(Table table, ShareOptions options, Execution execution)

@@ -4,7 +4,13 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>Reads each row's deductible and limit. Either is a column's name, one amount for all rows, or null for none.</summary>
-internal sealed class Covers(Table table, string? deductible, string? limit, string deductibleSetting = nameof(SeverityOptions.Deductible), string limitSetting = nameof(SeverityOptions.Limit))
+internal sealed class Covers(
+    Table table,
+    string? deductible,
+    string? limit,
+    string deductibleSetting = nameof(SeverityOptions.Deductible),
+    string limitSetting = nameof(SeverityOptions.Limit)
+)
 {
     private readonly ColumnOrAmount lower = new(table, deductible ?? "0", deductibleSetting);
     private readonly ColumnOrAmount upper = new(table, limit ?? "inf", limitSetting);

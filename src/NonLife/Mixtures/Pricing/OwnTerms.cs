@@ -27,7 +27,13 @@ public sealed record OwnTermsPrice
 internal static class OwnTerms
 {
     /// <summary>Each row's price, or null if no row has terms of its own.</summary>
-    public static OwnTermsPrice[]? Price(MixtureModel model, Table rows, PricingOptions options, List<ModelWarning> warnings, Execution execution)
+    public static OwnTermsPrice[]? Price(
+        MixtureModel model,
+        Table rows,
+        PricingOptions options,
+        List<ModelWarning> warnings,
+        Execution execution
+    )
     {
         var fitted = model.Training.Severity;
         var deductible = options.OwnDeductible ?? Present(rows, fitted?.Deductible, nameof(LossRecord.Deductible));
@@ -47,24 +53,24 @@ internal static class OwnTerms
         if (options is { OwnDeductible: null, OwnLimit: null })
         {
             var columns = string.Join(" and ", new[] { deductible, limit }.OfType<string>().Select(Wording.Quote));
-            var message = $"The rows have terms of their own, in {columns}, and are priced under them as their own terms. "
-                + "Every other figure is under the terms of the price list alone.";
+            var message =
+                $"The rows have their own {columns}. Only the prices under each row's own terms use that: "
+                + "every other figure is under the terms of the price list.";
             warnings.Add(new(WarningKind.DoubtfulInput, message));
         }
 
         return
         [
-            .. MixtureCore.Pricing.ofOwnTerms(execution, model.Sizes, covers, model.Design.Bind(rows))
-                .Zip(covers, (price, cover) =>
-                    new OwnTermsPrice
+            .. MixtureCore
+                .Pricing.ofOwnTerms(execution, model.Sizes, covers, model.Design.Bind(rows))
+                .Zip(covers, (price, cover) => new OwnTermsPrice
                     {
                         Deductible = cover.Lower,
                         Limit = cover.Upper,
                         ClaimProbability = price.Item1,
                         ExpectedPayment = price.Item2,
                         PaymentPerClaim = price.Item3,
-                    }
-                ),
+                    }),
         ];
     }
 

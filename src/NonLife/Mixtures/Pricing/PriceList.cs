@@ -21,12 +21,18 @@ public sealed class PriceList : Printable
             _ => MixtureCore.Pricing.warnings(terms, model.Mixture, seen, profiles)
         );
         var own = OwnTerms.Price(model, table, options, warnings, execution);
-        Rows = execution.MapRows(prices.Length, row => Convert(prices[row], table.RowNumber(row), labels[row]) with { OwnTerms = own?[row] }).Freeze();
+        Rows = execution
+            .MapRows(prices.Length, row => Convert(prices[row], table.RowNumber(row), labels[row]) with { OwnTerms = own?[row] })
+            .Freeze();
         (Table, nil) = (table, model.Nil);
         Checks = model.Experience is { } experience
             ? [.. MixtureCore.FigureChecks.ofPrices(model.Training.TotalWeight, experience, terms).Select(FigureCheck.From)]
             : [];
-        Warnings = [.. warnings, .. model.LastingWarnings.Union(FigureCheck.Warnings(Checks)), .. model.CheckRange(table), .. doubts];
+
+        // Where the list's own figures fail, the fit's warnings would say the same of others.
+        ModelWarning[] failed = [.. FigureCheck.Warnings(Checks)];
+        var ofModel = model.LastingWarnings.Where(warning => failed.Length == 0 || warning.Kind != WarningKind.PoorFit);
+        Warnings = [.. warnings, .. failed, .. ofModel, .. model.CheckRange(table), .. doubts];
     }
 
     /// <summary>The terms that were priced.</summary>

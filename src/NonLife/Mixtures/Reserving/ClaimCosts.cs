@@ -99,7 +99,10 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
             deductible is not null && !deductible.Equals(fitted?.Deductible, StringComparison.OrdinalIgnoreCase);
         var amount = fitted?.Loss ?? (isOtherDeductible ? null : fitted?.Payment);
         int[] known = amount is not null && claims.Has(amount) ? claims.PresentRows(amount) : [];
-        if (known.Length < claims.RowCount && (isOtherDeductible || fitted?.RowsUnderDeductible > (knowsNil ? model.Nil!.Rows : 0)))
+        if (
+            known.Length < claims.RowCount
+            && (isOtherDeductible || fitted?.RowsUnderDeductible > (knowsNil ? model.Nil!.Rows : 0))
+        )
         {
             var message =
                 $"The reserve takes {Wording.Count(claims.RowCount - known.Length, "claim")} of unknown size to exceed "
@@ -108,7 +111,12 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
         }
 
         var amounts = known.Length > 0 ? claims.Where(known.ToHashSet().Contains).Numbers(amount!) : [];
-        HashSet<int> unpaid = [.. known.Where((row, k) => !(knowsNil && amounts[k] == 0) && amounts[k] <= (fitted!.Loss is null ? 0 : covers[row].Lower))];
+        HashSet<int> unpaid =
+        [
+            .. known.Where(
+                (row, k) => !(knowsNil && amounts[k] == 0) && amounts[k] <= (fitted!.Loss is null ? 0 : covers[row].Lower)
+            ),
+        ];
         if (unpaid.Count > 0)
         {
             var message =
