@@ -216,4 +216,4 @@ let run (execution: Execution) (options: ClaimSizeOptions) (claims: Sample) : Cl
          search execution options data.Responses[0] (if options.FindsPointMasses then heaps else [||]) counts
      else
          ofMixture (Fit.ofEstimate None (Estimation.run execution experts data)))
-    |> withWarnings (ClaimWarnings.ofHeaps options.FindsPointMasses claims counts heaps)
+    |> withWarnings (ClaimWarnings.ofHeaps options.FindsPointMasses claims counts heaps @ ClaimWarnings.ofLargest claims)

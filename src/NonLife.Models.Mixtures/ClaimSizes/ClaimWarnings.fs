@@ -1,7 +1,8 @@
-/// Says in words what is doubtful about the masses, the held experts and the tail of a model of claim sizes.
+/// Says in words what is doubtful about the heaps, the largest loss, the held experts and the tail of a model of claim sizes.
 [<RequireQualifiedAccess>]
 module internal NonLife.Models.Mixtures.ClaimWarnings
 
+open System
 open NonLife
 open NonLife.Statistics
 
@@ -24,6 +25,18 @@ let ofHeaps (areFitted: bool) (claims: Sample) (counts: (float * float)[]) (mass
               WarningKind.DoubtfulInput
               ($"The greatest amount, {Input.show amount}, is that of {Input.rough weight} rows. If it is a limit, give it as one: "
                + "taken as exact, those losses make every price above it too low.") ]
+
+/// Names a single loss that makes over a third of the total of 50 or more.
+let ofLargest (claims: Sample) : ModelWarning list =
+    let amounts = claims.Rows |> Array.map (fun row -> row.Weight * row.Value.Lower)
+    let row = Array.IndexOf(amounts, Array.max amounts)
+    let share = amounts[row] / Array.sum amounts
+
+    [ if share > 1.0 / 3.0 && claims.Rows[row].Weight <= 1.0 && claims.TotalWeight >= 50.0 then
+          warn
+              WarningKind.DominantRow
+              ($"The loss of {Input.rough claims.Rows[row].Value.Lower} in row {claims.RowNumbers[row]} makes {Input.percent share} of the total, "
+               + "so the mean and the tail rest on it. Check that it is a loss, and not a placeholder.") ]
 
 /// The components are counted from 0.
 let ofHeld (model: ClaimSizeModel) (components: int[]) : ModelWarning list =

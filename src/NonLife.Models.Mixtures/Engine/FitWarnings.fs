@@ -175,6 +175,36 @@ let twins
                   ($"The data cannot tell components {j + 1} and {j + 2} apart: one in their place fits as well. "
                    + "Their shares, the gate between them and their standard errors mean nothing. Fit fewer components.") ]
 
+/// For each response of exact and untruncated amounts whose experts have no covariates, says so if the model's mean is over three
+/// standard errors and a factor of 1.5 from the rows'. A small, wide component can do that and still pass every test of the residuals.
+let means (data: Dataset) (estimate: Estimate) : ModelWarning list =
+    [ for r, sample in Array.indexed data.Responses do
+          if
+              data.Experts.Width = 1
+              && data.Supports[r] <> Support.Counts
+              && data.Responses |> Array.forall (_.Rows >> Array.forall (fun row -> Interval.areSame row.Window Interval.all))
+              && sample.Rows |> Array.forall _.Value.IsExact
+          then
+              let average (figure: float -> float) =
+                  (sample.Rows |> Array.sumBy (fun row -> row.Weight * figure row.Value.Lower)) / sample.TotalWeight
+
+              let meanOf (j: int) =
+                  let expert = estimate.Mixture.Experts[j][r]
+                  Layers.mean (Wrapped.atFree expert.Family.Family expert.Free 1.0)
+
+              let observed, fitted =
+                  average id, Wrap.average (Array.map log (Immutable.view estimate.Shares)) meanOf
+
+              let error = sqrt (average (fun y -> pown (y - observed) 2) / sample.TotalWeight)
+
+              if fitted < infinity && abs (fitted - observed) > 3.0 * error && abs (log (fitted / observed)) > log 1.5 then
+                  let ofName = data.Names |> Option.fold (fun _ names -> $" of '{names[r]}'") ""
+
+                  warn
+                      WarningKind.PoorFit
+                      ($"The model's mean{ofName} is {Input.rough fitted}, and that of the rows {Input.rough observed} with a standard error of "
+                       + $"{Input.rough error}. Look for placeholders among the values, or try another family.") ]
+
 /// The row is the one with the least probable window.
 let ofEstimate (search: Search) (problem: Problem) (row: int) (estimate: Estimate) : ModelWarning list =
     let data = problem.Data

@@ -109,11 +109,10 @@ module JointFit =
         if sample.Profiles.Rows = 0 then
             Input.fail "Every row has a weight or an exposure of 0."
 
-        let estimate =
-            Estimation.run
-                execution
-                search
-                (if sample.Profiles.Rows = data.Rows then data else Dataset.OfJoint(sample, search.Experts))
+        let used =
+            if sample.Profiles.Rows = data.Rows then data else Dataset.OfJoint(sample, search.Experts)
+
+        let estimate = Estimation.run execution search used
 
         { Mixture = estimate.Mixture
           Score = estimate.Chosen.Score.Value
@@ -124,7 +123,7 @@ module JointFit =
             )
           Shares = estimate.Shares
           Candidates = estimate.Candidates
-          Warnings = estimate.Warnings }
+          Warnings = estimate.Warnings.AddRange(FitWarnings.means used estimate) }
 
     /// The best spike-free fit over the starts and counts of components. The result is the same on any number of threads.
     let run (execution: Execution) (options: JointOptions) (sample: JointSample) : JointFit =

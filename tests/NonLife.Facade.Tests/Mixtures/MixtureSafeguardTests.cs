@@ -26,6 +26,70 @@ public static class MixtureSafeguardTests
     }
 
     [Test]
+    public static void A_general_mixture_says_when_placeholders_carry_off_its_mean() =>
+        Assert.Contains(
+            "The model's mean of 'loss' is 12,",
+            Run.Of(
+                    "mixture",
+                    "fit",
+                    Samples.Fault("placeholder-losses.csv"),
+                    "--responses",
+                    "loss",
+                    "--experts",
+                    "lognormal",
+                    "--components",
+                    "2"
+                )
+                .Succeeded()
+                .Output
+        );
+
+    [Test]
+    public static void One_loss_that_carries_the_total_is_named() =>
+        Assert.Contains(
+            Severity
+                .Fit(
+                    Samples.Losses.Take(300).Select(row => new LossRecord(row.Loss)).Append(new(9_999_999)),
+                    new() { Components = 1, Starts = 1 }
+                )
+                .Model.Warnings,
+            warning => warning.Kind == WarningKind.DominantRow && warning.Message.Contains("in row 301")
+        );
+
+    [Test]
+    public static void A_heap_is_found_whole_among_payments_under_several_deductibles()
+    {
+        double[] deductibles = [100.1, 250.3, 0.7];
+        var rows = Enumerable
+            .Range(0, 300)
+            .Select(k => new
+            {
+                Paid = Math.Round((k % 4 == 0 ? 1100.1 : 400 + 7 * k) - deductibles[k % 3], 2),
+                Excess = deductibles[k % 3],
+            });
+        var fit = Severity.Fit(
+            Table.FromObjects(rows),
+            new()
+            {
+                Payment = "paid",
+                Deductible = "excess",
+                Components = 1,
+                Starts = 1,
+                PointMasses = PointMassChoice.Auto,
+            }
+        );
+        Assert.Equal(1100.1, Assert.Single(fit.Model.PointMasses).Amount);
+    }
+
+    [Test]
+    public static void A_severity_on_a_spline_is_saved_with_its_knots()
+    {
+        var model = Severity.Fit(Samples.Claims, Samples.SeverityColumns with { Formula = "spline(age, 2)", Starts = 1 }).Model;
+        double Mean(MixtureModel own) => Severity.Price(own, [new { Age = 40 }], new()).Rows[0].ExpectedLoss;
+        Assert.Equal(Mean(model), Mean(MixtureModel.FromJson(model.ToJson())));
+    }
+
+    [Test]
     public static void A_heap_at_the_greatest_amount_may_be_a_limit() =>
         Assert.Contains(
             Severity

@@ -65,7 +65,7 @@ public sealed class MixtureFit : Printable
         (ObservedMean, FittedMean) = (overall.Observed, overall.FittedInWindow);
         var stored = new StoredMixture(
             subject,
-            options.Formula,
+            data.Design.Formula,
             data.Design.Levels,
             CoreFit.Mixture.BoxCox.ToNullable(),
             [.. MixtureCore.ClaimSize.experts(fit.Model).Select(Describe)],

@@ -191,7 +191,7 @@ public static class Severity
             return amounts;
         }
 
-        double[] losses = [.. amounts.Zip(covers, (payment, cover) => payment + cover.Lower)];
+        double[] losses = [.. amounts.Zip(covers, (payment, cover) => Sum(payment, cover.Lower))];
         int[] over = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Upper * (1 + Rounding))];
         if (over.Length > 0)
         {
@@ -205,6 +205,13 @@ public static class Severity
         }
 
         return losses;
+    }
+
+    /// <summary>The sum without its last bit's rounding error, which would split one heap of losses by their deductibles.</summary>
+    private static double Sum(double payment, double deductible)
+    {
+        var (sum, rounded) = (payment + deductible, Math.Round(payment + deductible, 6));
+        return payment > 0 && deductible > 0 && Math.Abs(rounded - sum) <= 5e-16 * sum ? rounded : sum;
     }
 
     private static IEnumerable<ModelWarning> Confounding(Table table, SeverityOptions options) =>
