@@ -25,8 +25,8 @@ type JointOptions =
         Seed: int
     }
 
-/// The standard errors of an expert: each is the larger of the likelihood's own and the sandwich estimate, which holds even if the
-/// family is wrong. There is none at a boundary, or where the data leave a figure open.
+/// The standard errors of an expert. They take its family to be right, unless they are from JointFit.runRobust.
+/// There is none at a boundary, or where the data leave a figure open.
 [<NoComparison>]
 type JointErrors =
     {
@@ -82,7 +82,7 @@ module JointFit =
           MaxIterations = options.MaxIterations
           IsRough = false
           HoldsSpikes = false
-          HasRobustErrors = true
+          HasRobustErrors = false
           Seed = options.Seed }
 
     let private errorsOf (expert: JointExpert) (errors: ExpertErrors) : JointErrors =
@@ -132,6 +132,11 @@ module JointFit =
     /// The same, with one Box-Cox power around the families of all amounts. The fitted families hold it.
     let runTransformed (execution: Execution) (transform: Transform) (options: JointOptions) (sample: JointSample) : JointFit =
         fit execution (searchOf transform options) sample
+
+    /// The same, with each standard error raised to the sandwich estimate if that is larger. It holds even if a family is wrong,
+    /// as the gamma is for most claim sizes. The facade and the command fit so.
+    let runRobust (execution: Execution) (transform: Transform) (options: JointOptions) (sample: JointSample) : JointFit =
+        fit execution { searchOf transform options with HasRobustErrors = true } sample
 
     /// The fit that climbs from a mixture of one's own, such as last year's, and keeps its families.
     /// Of the options only the prior and the limit on iterations count.

@@ -52,8 +52,9 @@ public static class CommandTests
             "EntityType",
             "--json"
         ).Json;
-        Assert.Equal((3330, 2, true), ((int)json["observations"]!, (int)json["components"]!, (bool)json["converged"]!));
-        Assert.Equal(-32_757.79, (double)json["logLikelihood"]!, 0.01);
+        Assert.Equal((3330, 3, true), ((int)json["observations"]!, (int)json["components"]!, (bool)json["converged"]!));
+        Assert.Equal([1000, 2000], json["pointMasses"]!.AsArray().Select(mass => (double)mass!["amount"]!));
+        Assert.Equal(21_583, (double)json["fittedMean"]!, 1.0);
         Assert.Equal(27_796, (double)json["observedMean"]!, 0.5);
         Assert.Contains("2,928 rows", (string)json["warnings"]![0]!);
         Assert.DoesNotContain("boundaryEstimate", json["warningKinds"]!.AsArray().Select(kind => (string?)kind));

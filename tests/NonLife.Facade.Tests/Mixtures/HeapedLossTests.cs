@@ -193,6 +193,25 @@ public static class HeapedLossTests
     }
 
     [Test]
+    public static void Without_masses_and_tail_the_fund_gets_the_plain_mixture()
+    {
+        SeverityOptions options = new()
+        {
+            Loss = "Claim",
+            Deductible = "Deduct",
+            Formula = "EntityType",
+            Starts = 4,
+            PointMasses = PointMassChoice.None,
+            Tail = TailChoice.None,
+        };
+        Assert.Equal(
+            -32_757.79,
+            Severity.Fit(Table.Read(Repository.RealData("lgpif-claims.csv")), options).Model.Score.LogLikelihood,
+            0.01
+        );
+    }
+
+    [Test]
     public static void The_French_motor_claims_get_their_heaps_and_keep_their_tail()
     {
         var fit = Severity.Fit(Table.Read(Repository.RealData("prices-french-motor.csv")), new() { Loss = "loss", Starts = 4 });

@@ -28,7 +28,7 @@ public static class MixtureSafeguardTests
     [Test]
     public static void A_general_mixture_says_when_placeholders_carry_off_its_mean() =>
         Assert.Contains(
-            "The model's mean of 'loss' is 12,",
+            "and that of the rows 4,827",
             Run.Of(
                     "mixture",
                     "fit",
