@@ -24,9 +24,6 @@ type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], 
     /// The log of the sum.
     member val Log: float[] = scratch.Take Layout.BlockSize
 
-    /// The masses' share of the sum.
-    member _.OfMasses: float[] = shares[1]
-
     /// Joins the experts' sum, which holds the same block, with the tail and the masses. The experts' shares become those of the whole.
     member sum.Load(experts: MixtureSum, massGate: float[], first: int, count: int) : unit =
         let ofTail, ofMasses, byShape, byScale =

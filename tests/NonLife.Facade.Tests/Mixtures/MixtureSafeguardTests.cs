@@ -214,6 +214,17 @@ public static class MixtureSafeguardTests
     }
 
     [Test]
+    public static void Mostly_nil_rows_may_be_policies_without_a_claim()
+    {
+        var model = Severity
+            .Fit(Enumerable.Range(0, 100).Select(k => new LossRecord(k % 10 == 0 ? 50 + k : 0)), new() { Components = 1 })
+            .Model;
+        Assert.Contains(ClaimSizes.Warnings(model, Samples.Claims), warning =>
+            warning.Message.Contains("90.0% of the rows are taken as claims")
+        );
+    }
+
+    [Test]
     public static void Nil_rows_with_unknown_covariates_are_counted_and_named()
     {
         var rows = string.Concat(

@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
 
@@ -31,12 +32,21 @@ internal sealed record NilRows(Table Claims, string Amount, string? Weight)
         }
 
         (areNil, weights) = Read(Claims);
+        var probability = weights.Where((_, row) => areNil[row]).Sum() / weights.Sum();
+        if (probability > 0.5)
+        {
+            var message =
+                $"{Show.Percent(probability)} of the rows are taken as claims that closed at nil, which cuts a reserve or a premium from this model by as much. "
+                + "If they are policies without a claim, leave them out of the file.";
+            warnings.Add(new(WarningKind.DoubtfulInput, message));
+        }
+
         return (
             model,
             new()
             {
                 Rows = areNil.Count(isNil => isNil),
-                Probability = weights.Where((_, row) => areNil[row]).Sum() / weights.Sum(),
+                Probability = probability,
                 LogOdds = [.. design.CoefficientNames().Zip(model.NilLogOdds, (name, value) => new Estimate(name, value, null))],
             }
         );

@@ -38,7 +38,7 @@ internal sealed record BoundResponses(
             options.Seed
         );
         var fit = reader.Run(() =>
-            MixtureCore.JointFitModule.runTransformed(execution, BoxCoxTransform.ToCore(options.BoxCox), search, sample)
+            MixtureCore.JointFitModule.runRobust(execution, BoxCoxTransform.ToCore(options.BoxCox), search, sample)
         );
         return new(new(table, responses, options.Exposure, gate, experts, sample), fit, options.Seed, warnings, execution);
     }
