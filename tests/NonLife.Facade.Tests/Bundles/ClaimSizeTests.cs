@@ -175,6 +175,31 @@ public static class BundleClaimSizeTests
     }
 
     [Test]
+    public static void Nil_claims_of_a_severity_model_cost_nothing()
+    {
+        static PolicyPrice WithNils(int nils)
+        {
+            var losses = Table.FromObjects(
+                Enumerable.Range(1 - nils, 150 + nils).Select(n => new { Loss = 100.0 * Math.Max(0, n) })
+            );
+            var severity = Severity
+                .Fit(
+                    losses,
+                    new()
+                    {
+                        Loss = "loss",
+                        Experts = [Families.Lognormal],
+                        Components = 1,
+                    }
+                )
+                .Model;
+            return Price(new() { Severity = [severity], ClaimLimit = "9000" }).Policies[0];
+        }
+
+        Assert.Equal(0.75, WithNils(50).Premium / WithNils(0).Premium, 1e-6);
+    }
+
+    [Test]
     public static void A_file_has_the_lowest_version_that_holds_it_and_one_with_sizes_opens_whole()
     {
         Assert.Contains("\"version\": 1", BundleModel.Load(Repository.Reference("model-files/bundle-1.json")).ToJson());
