@@ -30,7 +30,9 @@ internal static class Designs
     public static IEnumerable<string> CoefficientNames(this Design design) => design.ColumnNames.Prepend("(intercept)");
 
     public static IEnumerable<ModelWarning> CheckLevels(this Design design) =>
-        design.Levels.SelectMany(entry => LevelCheck.Warnings(entry.Key, entry.Value));
+        design
+            .Levels.SelectMany(entry => LevelCheck.Warnings(entry.Key, entry.Value))
+            .Concat(design.RandomFactors.SelectMany(factor => LevelCheck.Warnings(factor.Column, design.LevelsOf(factor))));
 
     public static IEnumerable<ModelWarning> CheckGate(this Design design, int components) =>
         components == 1 && design.ColumnNames.Count > 0
@@ -44,7 +46,7 @@ internal static class Designs
             : [];
 
     /// <summary>Says so if rows have a level of a random factor that the model has not seen, since a misspelt level passes as one.</summary>
-    public static IEnumerable<ModelWarning> CheckNewLevels(this Design design, Table table) =>
+    private static IEnumerable<ModelWarning> CheckNewLevels(this Design design, Table table) =>
         from factor in design.RandomFactors
         let codes = FormulaLevels.Codes(factor, design.LevelsOf(factor), table)
         let first = Array.IndexOf(codes, -1)
@@ -72,7 +74,7 @@ internal static class Designs
         foreach (var (column, range) in (table.RowCount > 0 ? matrix.ValueRanges() : []).Index())
         {
             var (lower, upper) = (seen[column].Lower, seen[column].Upper);
-            if ((range.Lower < lower || range.Upper > upper) && !design.IsCurved(column))
+            if ((range.Lower < lower || range.Upper > upper) && design.HasRange(column))
             {
                 yield return Outside(design.ColumnNames[column], matrix.Column(column), lower, upper);
             }
@@ -86,6 +88,11 @@ internal static class Designs
             {
                 yield return Outside(curve.Subject, values, ends[0], ends[1]);
             }
+        }
+
+        foreach (var warning in design.CheckNewLevels(table))
+        {
+            yield return warning;
         }
     }
 }

@@ -33,6 +33,10 @@ internal sealed class TariffFitCommand : JobCommand
         "SHARE|COL",
         "Leave a random share of the policies out of the fit, or those that are not 0 in a column, and score the tariff on them."
     );
+    private readonly Flag<bool> rebalance = Flag.Switch(
+        "--rebalance",
+        "Scale the base rate so that the fitted policies' premiums add up to their amounts."
+    );
     private readonly Flag<string?> tables = Flag.Text("--tables", "FILE", "Write the base rate and the rating tables as CSV.");
     private readonly Flag<bool> dropIncomplete = Flag.Switch(
         "--drop-incomplete",
@@ -47,7 +51,7 @@ internal sealed class TariffFitCommand : JobCommand
         ) =>
         Declare(
             [policies],
-            [exposure, claims, amount, formula, severityFormula, method, power, holdout, tables, dropIncomplete],
+            [exposure, claims, amount, formula, severityFormula, method, power, holdout, rebalance, tables, dropIncomplete],
             savesModel: true
         );
 
@@ -67,6 +71,7 @@ internal sealed class TariffFitCommand : JobCommand
                 Method = job.Get(method) ?? default,
                 Power = job.Get(power),
                 Holdout = job.Get(holdout),
+                Rebalance = job.Get(rebalance),
                 DropIncomplete = job.Get(dropIncomplete),
             }
         );

@@ -12,14 +12,17 @@ public sealed class Design
     /// <summary>For each term, its columns. Each is a product of one part of each of the term's variables.</summary>
     private readonly (Variable Variable, int Part)[][][] termColumns;
 
-    private Design(string formula, Variable[][] allTerms, Dictionary<string, string[]> levels)
+    /// <summary>The columns that follow those of the terms.</summary>
+    private readonly LevelScore[] scores;
+
+    private Design(string formula, Variable[][] allTerms, Dictionary<string, string[]> levels, LevelScore[] scores)
     {
         Formula = formula;
-        this.levels = levels;
+        (this.levels, this.scores) = (levels, scores);
         RandomFactors = [.. allTerms.Select(term => term[0]).Where(variable => variable.Function == Function.Random)];
         var terms = Array.FindAll(allTerms, term => term[0].Function != Function.Random);
         Terms = terms;
-        Variables = [.. allTerms.SelectMany(term => term).SelectMany(AsRead).Distinct()];
+        Variables = [.. terms.SelectMany(term => term).SelectMany(AsRead).Distinct()];
         var expanded = terms
             .SelectMany((term, index) => Expand(term, terms[..index]).Select(product => (index, product)))
             .Take(Limits.FormulaColumns + 1)
@@ -33,6 +36,7 @@ public sealed class Design
                     .. products.Select(product =>
                         string.Join(":", product.Select(factor => PartName(factor.Variable, factor.Part)))
                     ),
+                    .. scores.Select(score => score.Name),
                 ]
                 : throw new InputException(
                     $"The formula {Wording.Quote(formula)} makes more than {Limits.FormulaColumns} columns."
@@ -50,9 +54,22 @@ public sealed class Design
 
     /// <summary>The levels of each category, keyed as the formula writes it: <c>region</c> or <c>factor(zone)</c>.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<string>> Levels =>
-        levels.ToDictionary(entry => entry.Key, IReadOnlyList<string> (entry) => [.. entry.Value]);
+        levels
+            .ExceptBy(RandomFactors.Select(factor => factor.Key), entry => entry.Key)
+            .ToDictionary(entry => entry.Key, IReadOnlyList<string> (entry) => [.. entry.Value]);
 
-    /// <summary>The table's columns as the formula reads them: as categories, dates, or numbers with any logarithm.</summary>
+    /// <summary>What <see cref="Restore"/> needs beside the formula: those levels, and each random factor's levels and scores.</summary>
+    internal IReadOnlyDictionary<string, IReadOnlyList<string>> Saved =>
+        levels
+            .Select(entry => (entry.Key, Texts: entry.Value.AsEnumerable()))
+            .Concat(scores.Select(score => (Key: score.Name, Texts: score.Effects.Select(effect => Cells.Format(effect)))))
+            .ToDictionary(entry => entry.Key, IReadOnlyList<string> (entry) => [.. entry.Texts]);
+
+    /// <summary>The same design, without the memory of the rows that it was learnt from.</summary>
+    internal Design ForNewRows =>
+        scores.Length == 0 ? this : WithScores([.. scores.Select(score => score with { LeftOut = null })]);
+
+    /// <summary>The table's columns as the terms read them: as categories, dates, or numbers with any logarithm.</summary>
     internal IReadOnlyList<Variable> Variables { get; }
 
     /// <summary>The terms that give the matrix's columns.</summary>
@@ -62,11 +79,14 @@ public sealed class Design
     internal IReadOnlyList<Variable> RandomFactors { get; }
 
     /// <summary>Takes the levels from the table.</summary>
-    /// <exception cref="InputException">The formula is malformed, or a column is absent, has a missing value or a single level.</exception>
+    /// <exception cref="InputException">The formula is malformed or has a random factor, or a column is absent, has a missing value or a single level.</exception>
     public static Design Learn(string formula, Table table) =>
         LearnWithRandom(formula, table) is { RandomFactors: [] } design
             ? design
-            : throw new InputException("Only a tariff takes random().") { Setting = "Formula" };
+            : throw new InputException("A random factor is shrunk towards a response, so only a model's fit can learn it.")
+            {
+                Setting = "Formula",
+            };
 
     /// <summary>The matrix for the table, one list for each column.</summary>
     /// <exception cref="InputException">A column is absent, or a cell is missing, out of range or an unseen level.</exception>
@@ -81,7 +101,7 @@ public sealed class Design
     internal static bool IsOfFirstRelease(string formula) =>
         VariablesOf(FormulaParser.Parse(formula)).All(variable => variable.IsOfFirstRelease);
 
-    /// <summary>A design for a model that fits the random factors itself. They give no columns.</summary>
+    /// <summary>A design whose random factors give no columns until they have scores. A tariff fits them itself.</summary>
     internal static Design LearnWithRandom(string formula, Table table)
     {
         ArgumentNullException.ThrowIfNull(formula);
@@ -92,14 +112,22 @@ public sealed class Design
         return new(
             settled,
             terms,
-            categories.ToDictionary(variable => variable.Key, variable => FormulaLevels.Learn(variable, table))
+            categories.ToDictionary(variable => variable.Key, variable => FormulaLevels.Learn(variable, table)),
+            []
         );
     }
 
     /// <summary>A design as it was saved.</summary>
-    internal static Design Restore(string formula, IReadOnlyDictionary<string, IReadOnlyList<string>> levels)
+    internal static Design Restore(string formula, IReadOnlyDictionary<string, IReadOnlyList<string>> saved)
     {
         var terms = FormulaParser.Parse(formula);
+        LevelScore[] scores =
+        [
+            .. VariablesOf(terms)
+                .Where(variable => variable.Function == Function.Random)
+                .SelectMany(factor => LevelScore.Restore(factor, saved)),
+        ];
+        var levels = saved.ExceptBy(scores.Select(score => score.Name), entry => entry.Key).ToDictionary();
         if (VariablesOf(terms).FirstOrDefault(variable => variable.IsOpen) is { } curve)
         {
             throw new InputException($"The curve of {Wording.Quote(curve.Subject)} lacks its knots or its range.");
@@ -119,17 +147,19 @@ public sealed class Design
         );
         return unlisted.Concat(malformed.Select(entry => entry.Key)).FirstOrDefault() is { } key
             ? throw new InputException($"The category {Wording.Quote(key)} needs two or more distinct levels.")
-            : new Design(formula, terms, levels.ToDictionary(entry => entry.Key, entry => entry.Value.ToArray()));
+            : new Design(formula, terms, levels.ToDictionary(entry => entry.Key, entry => entry.Value.ToArray()), scores);
     }
+
+    internal Design WithScores(LevelScore[] learnt) => new(Formula, FormulaParser.Parse(Formula), levels, learnt);
 
     internal bool IsCategory(Variable variable) => variable.Function == Function.Factor || levels.ContainsKey(variable.Key);
 
     /// <summary>A category's levels, with the base first. The array must not change.</summary>
     internal string[] LevelsOf(Variable variable) => levels[variable.Key];
 
-    /// <summary>Whether a column of the matrix has a spline or a polynomial in it.</summary>
-    internal bool IsCurved(int column) =>
-        termColumns.SelectMany(term => term).ElementAt(column).Any(factor => factor.Variable.IsCurve);
+    /// <summary>Whether a value outside a column's fitted range is an extrapolation. A curve's columns and a score tell nothing of that.</summary>
+    internal bool HasRange(int column) =>
+        termColumns.SelectMany(term => term).ElementAtOrDefault(column)?.All(factor => !factor.Variable.IsCurve) ?? false;
 
     internal double[][] Matrix(Table table) => [.. Columns(table).SelectMany(columns => columns.Expanded())];
 
@@ -174,6 +204,7 @@ public sealed class Design
                 : products[0].All(factor => factor.Variable.Parts == 1) ? [Coded(products)]
                 : products.Select(product => new DesignColumns(1, null, Indicated(product, Product(product)!)))
             ),
+            .. scores.Select(score => new DesignColumns(1, null, score.Values(table, LevelsOf(score.Factor)))),
         ];
 
         double[] Indicated((Variable Variable, int Part)[] product, double[] values)

@@ -4,30 +4,32 @@ open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
+/// What a fit found beside its effects.
+[<NoComparison; NoEquality>]
+type internal GlmFindings =
+    {
+        Power: float
+        Rows: int
+        /// The coefficients' sandwich, and under the gamma Pearson's covariance too.
+        Covariances: float[][] list
+        RandomDeviations: float[]
+        LevelErrors: float[][]
+        Deviance: float
+        Dispersion: float
+        Converged: bool
+    }
+
 /// A fitted generalised linear model. Glm.fit makes one.
 [<Sealed>]
-type GlmFit
-    internal
-    (sample: GlmSample, effects: GlmEffects, round: RandomVariances.Round, covariances: float[][] list, levelErrors: float[][]) =
-    // The round's pass holds buffers for every row, which must not live on in the fit.
-    let power, rows, converged =
-        sample.Power, sample.Totals.Length, round.Solution.Converged
-
-    let deviance, dispersion = round.Pass.Deviance, round.Pearson
-
-    let deviations =
-        round.Ridges
-        |> Array.map (fun ridge -> round.Dispersion / ridge)
-        |> Array.map (fun variance -> if variance < RandomVariances.LeastVariance then 0.0 else sqrt variance)
-
+type GlmFit internal (effects: GlmEffects, found: GlmFindings) =
     let largest (varianceOf: float[][] -> float) =
-        sqrt (covariances |> List.fold (fun sofar covariance -> max sofar (varianceOf covariance)) 0.0)
+        sqrt (found.Covariances |> List.fold (fun sofar covariance -> max sofar (varianceOf covariance)) 0.0)
 
     /// The variance's power.
-    member _.Power: float = power
+    member _.Power: float = found.Power
 
     /// The number of rows that were fitted.
-    member _.Rows: int = rows
+    member _.Rows: int = found.Rows
 
     /// The estimates.
     member _.Effects: GlmEffects = effects
@@ -38,20 +40,29 @@ type GlmFit
         Immutable.freeze (Array.init effects.Coefficients.Length (fun k -> largest (fun covariance -> covariance[k][k])))
 
     /// For each random factor, the standard deviation of its levels' true effects. It is 0 where the data show none.
-    member _.RandomDeviations: ImmutableArray<float> = Immutable.freeze deviations
+    member _.RandomDeviations: ImmutableArray<float> =
+        Immutable.freeze found.RandomDeviations
 
     /// For each random factor, the standard error of each level's effect as an estimate of its true one.
     member _.LevelErrors: ImmutableArray<ImmutableArray<float>> =
-        Immutable.freezeRows levelErrors
+        Immutable.freezeRows found.LevelErrors
 
     /// The sum of the rows' weighted unit deviances, not divided by the dispersion.
-    member _.Deviance: float = deviance
+    member _.Deviance: float = found.Deviance
 
     /// Pearson's estimate of the dispersion φ.
-    member _.Dispersion: float = dispersion
+    member _.Dispersion: float = found.Dispersion
 
     /// Whether the search met its test.
-    member _.Converged: bool = converged
+    member _.Converged: bool = found.Converged
+
+    /// The same fit with every mean times a factor. Its errors and its deviance stay those of the estimates.
+    member internal _.Times(factor: float) : GlmFit =
+        GlmFit(
+            { effects with
+                Coefficients = effects.Coefficients.SetItem(0, effects.Coefficients[0] + log factor) },
+            found
+        )
 
     /// The standard error of a sum of coefficients, each times its weight.
     member internal _.StandardError(weights: float[]) : float =
@@ -142,7 +153,23 @@ module Glm =
             Array.mapi levelVariances sample.Factors.Random
             |> Array.map (Array.map (fun entry -> sqrt (round.Dispersion * entry)))
 
-        GlmFit(sample, effects, round, covariances, levelErrors)
+        let deviation (ridge: float) =
+            if round.Dispersion / ridge < RandomVariances.LeastVariance then
+                0.0
+            else
+                sqrt (round.Dispersion / ridge)
+
+        GlmFit(
+            effects,
+            { Power = sample.Power
+              Rows = sample.Totals.Length
+              Covariances = covariances
+              RandomDeviations = Array.map deviation round.Ridges
+              LevelErrors = levelErrors
+              Deviance = round.Pass.Deviance
+              Dispersion = round.Pearson
+              Converged = round.Solution.Converged }
+        )
 
     /// Each row's mean, for a weight of 1.
     let predict (effects: GlmEffects) (factors: RatingFactors) : ImmutableArray<float> =

@@ -59,6 +59,9 @@ type GlmSample internal (power: float, factors: RatingFactors, totals: float[], 
     /// Each row's weight, above 0.
     member _.Weights: ImmutableArray<float> = Immutable.freeze weights
 
+    /// Whether the dispersion of a random factor's ridge is Pearson's at any power. Counts of claims are otherwise taken as Poisson.
+    member val internal IsQuasi: bool = false with get, set
+
 /// The effects of a generalised linear model on the log of the mean.
 [<NoComparison>]
 type GlmEffects =

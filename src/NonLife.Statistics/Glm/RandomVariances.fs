@@ -70,6 +70,7 @@ let private solveAt (execution: Execution) (rows: GlmRows) (ridges: float[]) (st
       Pearson = pearson
       Dispersion =
         match rows.Sample.Power with
+        | _ when rows.Sample.IsQuasi -> pearson
         | 1.0 -> 1.0
         | 2.0 -> pearson
         // Pearson's statistic is ruled here by claims on short exposures. The intercept's entries are the sums of the weights.

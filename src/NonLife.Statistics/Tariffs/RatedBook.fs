@@ -81,3 +81,6 @@ type internal RatedBook(experience: ClaimsExperience, claimRates: ImmutableArray
     member _.ByCell(cells: int[], count: int) : CellExperience[] = byCell cells count
 
     member val Total: CellExperience = (byCell (Array.zeroCreate experience.Count) 1)[0]
+
+    /// What the premiums must be multiplied by to add up to the amounts.
+    member book.Balance: float = book.Total.Actual / book.Total.Expected

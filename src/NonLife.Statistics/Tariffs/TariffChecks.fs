@@ -160,16 +160,21 @@ let ofRunaway (factor: string) (levels: string[]) (rates: Relativities.Rate[]) :
                + $"with a 95%% interval from {Input.rough rates[k].Lower} to {Input.rough rates[k].Upper}. "
                + "Do not price such policies with it. Take the column's log, or cap it with pmin() or pmax(), inside the curve.") ]
 
-/// The premiums are not rebalanced, so on the fitted policies they can miss the amounts.
-let ofBalance (book: RatedBook) : ModelWarning list =
+/// Only a Poisson fit adds up to its totals, so the premiums can miss the amounts. Shrunk levels with a claim or two each make them too low.
+let ofBalance (book: RatedBook) (ofAmounts: GlmFit) (isRebalanced: bool) : ModelWarning list =
     let total = book.Total
 
-    [ if abs (total.Actual / total.Expected - 1.0) > 0.03 then
+    let isFromShrinking =
+        total.Actual > total.Expected && Seq.exists (fun deviation -> deviation > 0.1) ofAmounts.RandomDeviations
+
+    [ if abs (book.Balance - 1.0) > 0.03 && not (isRebalanced && isFromShrinking) then
           warning
               WarningKind.PoorFit
-              ($"The fitted policies' amounts, {Input.rough total.Actual}, are {gap total.Actual total.Expected} their premiums, {Input.rough total.Expected}. "
-               + "The tariff is not rebalanced. Look at actual against expected by level: if the gap is in all alike, it can go on the base rate, "
-               + "and if it is in a few, the formula is at fault.") ]
+              ($"The fitted policies' amounts, {Input.rough total.Actual}, are {gap total.Actual total.Expected} their premiums as estimated, {Input.rough total.Expected}. "
+               + if isFromShrinking then
+                     "A random factor with few claims in each level does that to amounts, and the premiums are too low. --rebalance mends it."
+                 else
+                     "Look at actual against expected by level. If the gap lies in a few, the formula is at fault, and --rebalance only spreads it over all.") ]
 
 /// The standard error of the held-out amount less its premium. It holds the error of the fitted level too.
 let holdoutError (fitted: RatedBook) (heldOut: RatedBook) : float =

@@ -19,6 +19,7 @@ internal static class TariffForms
                 fit.Claims,
                 fit.Actual,
                 fit.Expected,
+                fit.BalanceFactor,
                 fit.Relativities,
             },
             fit.Model.Tweedie is null ? new { fit.Model.Frequency, fit.Model.Severity } : new { fit.Model.Tweedie },

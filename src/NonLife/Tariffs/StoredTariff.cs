@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Statistics;
@@ -7,11 +8,15 @@ namespace NonLife.Tariffs;
 /// <summary>A tariff as its file holds it. The names of these properties, and of their types' properties, are the format.</summary>
 /// <param name="Method">Tells what the parts are.</param>
 /// <param name="Exposure">The column of exposures that it was fitted to.</param>
+/// <param name="Claims">The column of claims.</param>
+/// <param name="Amount">The column of amounts.</param>
 /// <param name="Parts">Frequency and severity, or Tweedie's one.</param>
 /// <param name="Warnings">The doubts about the fit.</param>
 internal sealed record StoredTariff(
     TariffMethod Method,
     string Exposure,
+    string Claims,
+    string Amount,
     IReadOnlyList<StoredPart> Parts,
     IReadOnlyList<ModelWarning> Warnings
 )
@@ -71,5 +76,5 @@ internal sealed record PartRater(Design Design, GlmEffects Effects, IReadOnlyLis
             )
         );
 
-    public System.Collections.Immutable.ImmutableArray<double> Means(Table table) => Glm.predict(Effects, Bind(Design, table));
+    public ImmutableArray<double> Means(Table table) => Glm.predict(Effects, Bind(Design, table));
 }

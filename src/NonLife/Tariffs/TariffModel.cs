@@ -31,6 +31,19 @@ public sealed class TariffModel : Printable
 
     internal IReadOnlyList<PartRater> Raters { get; }
 
+    /// <summary>The columns and the method with which a table of claims is read as it was for the fit.</summary>
+    internal TariffOptions Reading =>
+        new()
+        {
+            Exposure = stored.Exposure,
+            Claims = stored.Claims,
+            Amount = stored.Amount,
+            Formula = stored.Parts[0].Fit.Formula,
+            SeverityFormula = Severity?.Formula,
+            Method = Method,
+            Power = Tweedie?.Power,
+        };
+
     internal IEnumerable<(string Name, TariffPart Part)> NamedParts =>
         PartNames(Method).Zip(stored.Parts, (name, part) => (name, part.Fit));
 

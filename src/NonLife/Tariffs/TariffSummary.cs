@@ -67,7 +67,8 @@ internal static class TariffSummary
                 $"{Show.Plain(fit.Policies)}, with an exposure of {Show.Figure(fit.Exposure)} and {Wording.Count(fit.Claims, "claim")}"
             ),
             ("Their amounts", Show.Figure(fit.Actual)),
-            ("Their pure premiums", Show.Figure(fit.Expected))
+            ("Their pure premiums", Show.Figure(fit.Expected)),
+            ("Rebalanced by a factor of", fit.BalanceFactor == 1 ? null : Show.Fixed(fit.BalanceFactor, 4))
         ) with
         {
             Note = fit.Tables.BasePolicy.Any()

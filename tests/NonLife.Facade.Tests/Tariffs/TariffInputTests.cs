@@ -104,6 +104,30 @@ public static class TariffInputTests
         Assert.Contains("the frequency does worse than one rate for all", doubts);
     }
 
+    [Test]
+    public static void Sparse_random_levels_lower_the_severity_which_is_said_and_rebalanced_on_request()
+    {
+        var rows = Enumerable
+            .Range(0, 3000)
+            .Select(row =>
+            {
+                var sampler = new Numerics.Sampler(Numerics.RandomStreamModule.child(Numerics.RandomStreamModule.create(1), row));
+                return new
+                {
+                    Exposure = 1,
+                    District = row / 2,
+                    Claims = 1,
+                    Amount = 1000 * Math.Exp(Math.Sin(row / 2)) * sampler.Gamma(1),
+                };
+            });
+        var (table, options) = (Table.FromObjects(rows), new TariffOptions { SeverityFormula = "random(district)" });
+        var (plain, balanced) = (Tariff.Fit(table, options), Tariff.Fit(table, options with { Rebalance = true }));
+        Assert.Contains("--rebalance mends it", Assert.Single(plain.Warnings).Message);
+        Assert.Empty(balanced.Warnings);
+        Assert.Equal(1, Tariff.Price(balanced.Model, table).PurePremium / plain.Actual, 1e-12);
+        Assert.Equal(plain.BaseRate * balanced.BalanceFactor, balanced.BaseRate, 1e-8);
+    }
+
     [Test("--power 1.4", "Only a Tweedie tariff")]
     [Test("--method tweedie --power 2", "strictly between 1 and 2")]
     [Test("--method tweedie --severity-formula age", "one formula")]

@@ -59,17 +59,21 @@ public sealed class Scorecard : Printable
     {
         var needed = NeededColumn.All([.. Design.ColumnsOf(options.Formula), options.Default]);
         var table = options.DropIncomplete ? RowFilter.Complete(obligors, needed, warnings) : obligors;
-        var (design, defaulted, link) = (
-            Design.Learn(options.Formula, table),
-            table.Flags(options.Default).Freeze(),
-            (BinaryLink)options.Link
+        var (defaulted, link) = (table.Flags(options.Default).Freeze(), (BinaryLink)options.Link);
+        var design = ShrunkDesigns.Learn(options.Formula, table, () =>
+            [
+                (
+                    options.Default,
+                    CredibilityScores.ofCounts([.. defaulted.Select(flag => flag ? 1.0 : 0)], [.. defaulted.Select(_ => 1.0)])
+                ),
+            ]
         );
         var predictors = PredictorsModule.ofDesign(design.Bind(table));
         var fit = Interop.OnPart(table, "", () =>
             BinaryRegression.fit(options.ToExecution(null, cancellationToken), link, predictors, defaulted)
         );
         var chances = BinaryRegression.probabilities(link, fit.Coefficients, predictors);
-        warnings.AddRange(design.Levels.SelectMany(category => LevelCheck.Warnings(category.Key, category.Value)));
+        warnings.AddRange(design.CheckLevels());
         if (!fit.Converged)
         {
             warnings.Add(new(WarningKind.NotConverged, "The search for the coefficients did not converge."));
@@ -79,7 +83,7 @@ public sealed class Scorecard : Printable
         return new(
             new(
                 design.Formula,
-                design.Levels,
+                design.Saved,
                 options.Link,
                 [
                     .. design
@@ -91,7 +95,7 @@ public sealed class Scorecard : Printable
                 [.. grades.Select(own => new StoredGrade(own.From, own.To, own.Obligors, own.Defaults, own.Probability))],
                 warnings
             ),
-            design
+            design.ForNewRows
         );
     }
 

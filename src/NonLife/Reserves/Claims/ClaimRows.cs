@@ -1,5 +1,6 @@
 using Microsoft.FSharp.Core;
 using NonLife.Data;
+using NonLife.Statistics;
 using NonLife.Summaries;
 
 namespace NonLife.Reserves;
@@ -51,14 +52,21 @@ internal sealed record ClaimRows(
             .Dates.Zip(reported, (accident, report) => accident < report ? accident : report)
             .ToArray();
         warnings.AddRange(ListingDoubts.EarlyAccidents(claims, occurred));
-        var design = Design.Learn(options.Formula, claims);
-        MixtureCore.ReportedClaims core = new(
-            occurred,
-            reported,
-            Some(options.Weight is null ? null : claims.Numbers(options.Weight)),
-            design.Bind(claims),
-            claims.RowNumbers
-        );
+        var weights = options.Weight is null ? null : claims.Numbers(options.Weight);
+
+        // Only a closed claim shows what it cost.
+        CredibilityScores.Signal Costs()
+        {
+            int[] rows = asOf is null ? [.. Enumerable.Range(0, claims.RowCount)] : [.. lasts];
+            return CredibilityScores.ofAmounts(
+                Array.ConvertAll(rows, row => closed[row] <= options.Valuation ? paid[row] : 0),
+                [.. rows.Select((row, claim) => closed[row] <= options.Valuation ? weights?[claim] ?? 1 : 0)],
+                [Array.ConvertAll(reported, date => (double)date.DayNumber)]
+            );
+        }
+
+        var design = ShrunkDesigns.Learn(options.Formula, claims, () => [(options.Amount, Costs())]);
+        MixtureCore.ReportedClaims core = new(occurred, reported, Some(weights), design.Bind(claims), claims.RowNumbers);
         string? ColumnOf(string field) =>
             field switch
             {

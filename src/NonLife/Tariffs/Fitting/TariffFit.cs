@@ -48,8 +48,11 @@ public sealed class TariffFit : Printable
     /// <summary>The amount of their claims.</summary>
     public double Actual { get; }
 
-    /// <summary>Their pure premium, which is not rebalanced to the amount.</summary>
+    /// <summary>Their pure premium.</summary>
     public double Expected { get; }
+
+    /// <summary>What rebalancing has multiplied the base rate by, or 1 without it.</summary>
+    public double BalanceFactor { get; internal init; }
 
     /// <summary>The scores on the policies that were held out, if any were.</summary>
     public TariffHoldout? Holdout { get; }

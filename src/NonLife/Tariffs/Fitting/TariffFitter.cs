@@ -1,40 +1,10 @@
-using System.Collections.Immutable;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
 
 namespace NonLife.Tariffs;
 
-/// <summary>Policies bound to a tariff's formulas: for each part, the rating factors of all of them and the sample to fit.</summary>
-internal sealed record BoundPolicies(PolicyRows Rows, RatingFactors[] Factors, GlmSample[] Samples)
-{
-    public static BoundPolicies Of(PolicyRows rows, Design[] designs, TariffOptions options)
-    {
-        var bound = designs.Distinct().ToDictionary(design => design, design => PartRater.Bind(design, rows.Table));
-        var factors = Array.ConvertAll(designs, design => bound[design]);
-        return new(
-            rows,
-            factors,
-            options.Method == TariffMethod.Tweedie
-                ? [Ratemaking.tweedie(options.Power ?? 1.5, rows.Experience, factors[0])]
-                : [Ratemaking.frequency(rows.Experience, factors[0]), Ratemaking.severity(rows.Experience, factors[1])]
-        );
-    }
-
-    public RatedRows Rate(GlmFit[] fits)
-    {
-        var means = fits.Zip(Factors, (fit, factors) => Glm.predict(fit.Effects, factors)).ToArray();
-        return new(
-            Rows.Table,
-            new(Rows.Experience, means is [var frequencies, _] ? frequencies : [], means.Aggregate(Ratemaking.products))
-        );
-    }
-}
-
-/// <summary>A table with its policies' experience and rates.</summary>
-internal sealed record RatedRows(Table Table, RatedBook Book);
-
-/// <summary>Fits a tariff's parts, and gathers its tables, scores and doubts.</summary>
+/// <summary>Reads the policies, holds some out, and fits a tariff's parts to the others.</summary>
 internal static class TariffFitter
 {
     public static TariffFit Fit(Table table, TariffOptions options, List<ModelWarning> warnings, Execution execution)
@@ -54,44 +24,7 @@ internal static class TariffFitter
         var heldOut = isHeldOut is null ? null : BoundPolicies.Of(all.Where(row => isHeldOut[row]), designs, options);
         GlmFit[] fits = [.. fitted.Samples.Select((sample, k) => FitPart(rows.Table, sample, names[k], execution))];
 
-        var (rated, ratedOut) = (fitted.Rate(fits), heldOut?.Rate(fits));
-        RatingTables tables = new(designs, fits, rated, ratedOut, execution);
-        warnings.AddRange(
-            fits.SelectMany((fit, k) => TariffChecks.ofFit(names[k], fit))
-                .Concat(designs.SelectMany(design => design.CheckLevels()))
-                .Concat(TariffChecks.ofRows(rated.Book, rows.Table.RowNumber))
-                .Concat(
-                    fitted
-                        .Factors.Distinct()
-                        .SelectMany(factors => TariffChecks.ofLeverage(factors.Covariates, rows.Table.RowNumber))
-                )
-                .Concat(tables.Warnings)
-                .Concat(TariffChecks.ofBalance(rated.Book))
-                .Distinct()
-        );
-        var scores = heldOut is null
-            ? null
-            : Score(
-                rated.Book,
-                ratedOut!.Book,
-                [
-                    .. fits.Select(
-                        (fit, k) => (names[k], TariffScores.deviance(fitted.Samples[k], fit.Effects, heldOut.Samples[k]))
-                    ),
-                ],
-                warnings
-            );
-
-        StoredPart[] parts = [.. fits.Select((fit, k) => Store(designs[k], fit, fitted.Factors[k].Covariates))];
-        TariffModel model = new(
-            new(options.Method, rows.Table.Find(options.Exposure).Name, parts, [.. warnings]),
-            [.. parts.Select((part, k) => new PartRater(designs[k], fits[k].Effects, part.Covariates))]
-        );
-        return new(model, tables, rated.Book.Total, scores)
-        {
-            Lift = scores is null ? LazyLift(rated.Book) : new(scores.Lift),
-            Rows = (all.Table, isHeldOut),
-        };
+        return TariffAssessment.Of(fitted, heldOut, fits, options, warnings, execution, (all.Table, isHeldOut));
     }
 
     private static GlmFit FitPart(Table table, GlmSample sample, string name, Execution execution)
@@ -148,88 +81,4 @@ internal static class TariffFitter
             }
         }
     }
-
-    private static StoredPart Store(Design design, GlmFit fit, DesignMatrix covariates) =>
-        new(
-            new()
-            {
-                Formula = design.Formula,
-                Power = fit.Power,
-                Rows = fit.Rows,
-                Coefficients =
-                [
-                    .. design
-                        .CoefficientNames()
-                        .Select((name, k) => new Estimate(name, fit.Effects.Coefficients[k], fit.StandardErrors[k])),
-                ],
-                Deviance = fit.Deviance,
-                Dispersion = fit.Dispersion,
-                RandomFactors =
-                [
-                    .. design.RandomFactors.Select(
-                        (factor, k) =>
-                            new ShrunkFactor
-                            {
-                                Column = factor.Column,
-                                Levels = design.LevelsOf(factor).Length,
-                                Deviation = fit.RandomDeviations[k],
-                            }
-                    ),
-                ],
-                Converged = fit.Converged,
-            },
-            design.Levels,
-            covariates.ValueRanges(),
-            fit.Effects.LevelEffects.ToRows()
-        );
-
-    private static TariffHoldout Score(
-        RatedBook fitted,
-        RatedBook heldOut,
-        (string Name, DevianceScore Score)[] parts,
-        List<ModelWarning> warnings
-    )
-    {
-        var (total, error, policies) = (heldOut.Total, TariffChecks.holdoutError(fitted, heldOut), heldOut.Experience);
-        warnings.AddRange(TariffChecks.ofHoldout(total, error, parts));
-        var curve = total is { Actual: > 0, Policies: > 1 }
-            ? Lorenz.compare(policies.Amounts, policies.Exposures, Ratemaking.premiums(policies.Exposures, heldOut.Rates))
-            : null;
-        var (frequency, severity, tweedie) = parts is [var only]
-            ? (null, null, only.Score)
-            : (parts[0].Score, parts[1].Score, default(DevianceScore));
-        return new()
-        {
-            Policies = total.Policies,
-            Exposure = total.Exposure,
-            Claims = total.Claims,
-            Actual = total.Actual,
-            Expected = total.Expected,
-            StandardError = error,
-            FrequencyDeviance = frequency?.Deviance,
-            SeverityDeviance = severity?.Deviance,
-            TweedieDeviance = tweedie?.Deviance,
-            FlatFrequencyDeviance = frequency?.FlatDeviance,
-            FlatSeverityDeviance = severity?.FlatDeviance,
-            FlatTweedieDeviance = tweedie?.FlatDeviance,
-            Gini = curve?.Gini,
-            GiniError = curve?.StandardError,
-            Lift = Lift(heldOut),
-        };
-    }
-
-    /// <summary>Sorting every policy is slow beside the fit, and only a report needs it.</summary>
-    private static Lazy<IReadOnlyList<ActualAndExpected>> LazyLift(RatedBook book) => new(() => Lift(book));
-
-    private static ImmutableArray<ActualAndExpected> Lift(RatedBook book) =>
-        [
-            .. TariffScores
-                .lift(book.Experience, book.Rates)
-                .Select(step => new ActualAndExpected
-                {
-                    Exposure = step.Exposure,
-                    Actual = step.Actual,
-                    Expected = step.Expected,
-                }),
-        ];
 }

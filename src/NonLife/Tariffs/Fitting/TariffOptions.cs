@@ -39,6 +39,9 @@ public sealed record TariffOptions : JobOptions
     /// <summary>The policies to leave out of the fit and score it on: a column that is not 0 for them, or a random share such as <c>0.25</c>.</summary>
     public string? Holdout { get; init; }
 
+    /// <summary>Whether the base rate is scaled, through the intercept of the amounts, so that the fitted policies' premiums add up to their amounts.</summary>
+    public bool Rebalance { get; init; }
+
     /// <summary>Whether rows that miss their exposure or a rating factor are left out, and counted in a warning. Otherwise they are refused.</summary>
     public bool DropIncomplete { get; init; }
 

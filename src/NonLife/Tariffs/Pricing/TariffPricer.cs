@@ -20,11 +20,7 @@ internal static class TariffPricer
         var exposures = Exposures(model, table, options, warnings);
         warnings.AddRange(Interop.Within("Tariff: ", model.Warnings.Where(MixtureModel.IsLasting)));
         PartRater[] raters = [.. options.Severity is null ? model.Raters : model.Raters.Take(1)];
-        warnings.AddRange(
-            raters
-                .SelectMany(rater => rater.Design.CheckRange(table, rater.Covariates).Concat(rater.Design.CheckNewLevels(table)))
-                .Distinct()
-        );
+        warnings.AddRange(raters.SelectMany(rater => rater.Design.CheckRange(table, rater.Covariates)).Distinct());
         var costs = options.Severity is { } sizes ? PolicyTerms.Of(sizes, table, options, warnings) : null;
         warnings.AddRange(costs is null ? PolicyTerms.Unapplied(model, table) : []);
         ImmutableArray<double>[] parts =
