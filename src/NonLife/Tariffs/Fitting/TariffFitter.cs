@@ -66,9 +66,9 @@ internal static class TariffFitter
                     is [var first, ..] empty
                 )
                 {
-                    var others = empty.Length > 1 ? $", nor have {Wording.Count(empty.Length - 1, "other level")}" : "";
+                    var others = empty.Length > 1 ? $"The same goes for {Wording.Count(empty.Length - 1, "other level")}. " : "";
                     throw table.Source.Error(
-                        $"the level {Wording.Quote(levels[first])} of {Wording.Quote(variable.Subject)} has no {lacking}{among}{others}, so its relativity would be 0. "
+                        $"the level {Wording.Quote(levels[first])} of {Wording.Quote(variable.Subject)} has no {lacking}{among}, so its relativity would be 0. {others}"
                             + (
                                 variable.Function == Function.Cut
                                     ? "Take a break out."
