@@ -4,6 +4,7 @@ using NonLife.Data;
 using NonLife.Mixtures;
 using NonLife.Reinsurance;
 using NonLife.Statistics;
+using NonLife.Tariffs;
 
 namespace NonLife.Bridge;
 
@@ -31,6 +32,15 @@ public static class ToCore
 
     /// <summary>The bundle's margins, vines and correlation.</summary>
     public static BundleCore.Bundle Bundle(BundleModel model) => Present(model).Core;
+
+    /// <summary>The effects of a tariff's frequency and severity, or of Tweedie's one part.</summary>
+    public static IReadOnlyList<GlmEffects> Effects(TariffModel model) =>
+        [.. Present(model).Raters.Select(rater => rater.Effects)];
+
+    /// <summary>Those parts' samples, read from the columns that the tariff was fitted with.</summary>
+    /// <exception cref="InputException">A column is absent, or a row is invalid.</exception>
+    public static IReadOnlyList<GlmSample> Samples(TariffModel model, Table policies) =>
+        TariffTables.Bind(Present(model), Present(policies)).Samples;
 
     /// <summary>The portfolio whose loss it is, before any other horizon or stress.</summary>
     public static CreditCore.Portfolio Portfolio(CreditLoss loss) => Present(loss).Data.Portfolio;

@@ -5,6 +5,7 @@ using NonLife.Mixtures;
 using NonLife.Numerics;
 using NonLife.Reinsurance;
 using NonLife.Statistics;
+using NonLife.Tariffs;
 
 namespace NonLife.Bridge;
 
@@ -141,10 +142,39 @@ public static class ToFacade
                 fit.Model.Risks[j],
                 fit.Errors.OfRisks[j]
             );
-            return risk with { Cost = before.Cost };
+            return risk with { Cost = before.Cost, PriorRate = before.PriorRate };
         }
 
-        return Bundle(fit, panel, rows, (stored.Policy, stored.Period, stored.PeriodLength), [.. model.Risks.Select(Describe)]);
+        return Bundle(
+            fit,
+            panel,
+            rows,
+            (stored.Policy, stored.Period, stored.PeriodLength),
+            [.. model.Risks.Select(Describe)],
+            stored.TrendOrigin
+        );
+    }
+
+    /// <summary>A tariff, with its rating tables. A random factor's levels are named by their codes.</summary>
+    /// <param name="experience">The policies.</param>
+    /// <param name="parts">The frequency and the severity, or Tweedie's one part, each with the rating factors of all the policies.</param>
+    /// <exception cref="InputException">A fit is of other policies or factors, or two covariates have one name.</exception>
+    public static TariffFit Tariff(ClaimsExperience experience, params (GlmFit Fit, RatingFactors Factors)[] parts)
+    {
+        ArgumentNullException.ThrowIfNull(experience);
+        var (policies, options) = parts is [_] or [_, _]
+            ? TariffTables.Bind(experience, [.. parts.Select(part => part.Factors)], parts is [var only] ? only.Fit.Power : null)
+            : throw new InputException("A tariff has a frequency and a severity, or Tweedie's one part.");
+        return TariffTables.Assess(policies, [.. parts.Select(part => part.Fit)], options);
+    }
+
+    /// <summary>A tariff whose parts were fitted to <c>ToCore.Samples(model, policies)</c>. It keeps the model's formulas and columns.</summary>
+    /// <exception cref="InputException">A row is invalid, or a fit is of other policies or factors.</exception>
+    public static TariffFit Tariff(IEnumerable<GlmFit> fits, TariffModel model, Table policies)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(policies);
+        return TariffTables.Assess(TariffTables.Bind(model, policies), [.. fits], model.Reading);
     }
 
     /// <summary>A portfolio's loss distribution and contributions. Each obligor is named by its number, counted from 1.</summary>
@@ -232,7 +262,8 @@ public static class ToFacade
         BundleCore.Panel panel,
         Table table,
         (string Policy, string Period, Data.PeriodLength Length) keys,
-        FittedRisk[] risks
+        FittedRisk[] risks,
+        string? trendOrigin = null
     )
     {
         StoredBundle stored = new(
@@ -245,7 +276,10 @@ public static class ToFacade
             null,
             new(panel.Policies, table.RowCount, fit.LogLikelihood, fit.Converged, null),
             fit.Warnings
-        );
+        )
+        {
+            TrendOrigin = trendOrigin,
+        };
         return new(new(stored, fit.Model), fit, table, panel, null);
     }
 }

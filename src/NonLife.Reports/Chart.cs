@@ -52,8 +52,8 @@ internal sealed record Series(string Name, Mark Mark, IReadOnlyList<(object X, d
         );
     }
 
-    /// <summary>For each point, how far its error bar reaches either way. Without them there are no bars.</summary>
-    public IReadOnlyList<double>? Errors { get; init; }
+    /// <summary>For each point, the ends of its error bar. Without them there are no bars.</summary>
+    public IReadOnlyList<ValueRange>? Intervals { get; init; }
 
     public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
 }
@@ -73,6 +73,9 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
 
     /// <summary>Whether it takes the page's whole width.</summary>
     public bool IsWide { get; init; }
+
+    /// <summary>Grey bars or an area behind the series, such as the exposure, on an axis of their own at the right.</summary>
+    public Series? Backdrop { get; init; }
 
     /// <summary>A heat map, in place of series.</summary>
     public HeatMap? Grid { get; init; }

@@ -33,6 +33,11 @@ internal static class PlotlyFigure
                 WriteTrace(json, series, xs, ys);
             }
 
+            if (chart.Backdrop is { } behind)
+            {
+                WriteTrace(json, behind, xs, [], isBackdrop: true);
+            }
+
             if (chart.Grid is { } grid)
             {
                 WriteHeatMap(json, grid);
@@ -41,7 +46,21 @@ internal static class PlotlyFigure
             json.WriteEndArray();
             json.WriteStartObject("layout");
             WriteAxis(json, "xaxis", chart.X, xs, chart.Grid is null ? null : ("side", "top"), chart.X.Scale == Scale.Percent);
-            WriteAxis(json, "yaxis", chart.Y, ys, chart.Grid is null ? null : ("autorange", "reversed"), !chart.IsStacked);
+            WriteAxis(
+                json,
+                "yaxis",
+                chart.Y,
+                ys,
+                chart.Grid is not null ? ("autorange", "reversed")
+                    : chart.Backdrop is not null ? ("overlaying", "y2")
+                    : null,
+                !chart.IsStacked
+            );
+            if (chart.Backdrop is { } backdrop)
+            {
+                WriteBackdropAxis(json, backdrop);
+            }
+
             json.WriteString("barmode", chart.IsStacked ? "stack" : "group");
             foreach (var (name, value) in Style)
             {
@@ -79,7 +98,7 @@ internal static class PlotlyFigure
         }
     }
 
-    private static void WriteTrace(Utf8JsonWriter json, Series series, List<double> xs, List<double> ys)
+    private static void WriteTrace(Utf8JsonWriter json, Series series, List<double> xs, List<double> ys, bool isBackdrop = false)
     {
         json.WriteStartObject();
         json.WriteString("name", Label(series.Name));
@@ -114,19 +133,17 @@ internal static class PlotlyFigure
         }
 
         json.WriteEndArray();
-        if (series.Errors is { } errors)
+        if (series.Intervals is { } intervals)
         {
-            json.WriteStartObject("error_y");
-            json.WriteStartArray("array");
-            foreach (var (error, point) in errors.Zip(series.Points))
-            {
-                WriteNumber(json, error, []);
-                ys.AddRange(double.IsFinite(point.Y + error) ? [point.Y + error] : []);
-            }
+            WriteErrorBars(json, series.Points.Zip(intervals, (point, interval) => (point.Y, interval)), ys);
+        }
 
-            json.WriteEndArray();
-            json.WriteNumber("thickness", 1);
-            json.WriteEndObject();
+        if (isBackdrop)
+        {
+            json.WriteString("yaxis", "y2");
+            WriteFixed(json, "marker", """{"color":"#d9dee3"}""");
+            WriteFixed(json, "line", """{"width":0}""");
+            json.WriteString("fillcolor", "#d9dee3");
         }
 
         if (series.Mark == Mark.Guide)
@@ -140,6 +157,41 @@ internal static class PlotlyFigure
         }
 
         json.WriteBoolean("showlegend", series.Mark != Mark.Guide);
+        json.WriteEndObject();
+    }
+
+    private static void WriteErrorBars(Utf8JsonWriter json, IEnumerable<(double Y, ValueRange Interval)> points, List<double> ys)
+    {
+        json.WriteStartObject("error_y");
+        foreach (var name in new[] { "array", "arrayminus" })
+        {
+            json.WriteStartArray(name);
+            foreach (var (y, (lower, upper)) in points)
+            {
+                WriteNumber(json, name == "array" ? upper - y : y - lower, []);
+            }
+
+            json.WriteEndArray();
+        }
+
+        ys.AddRange(points.Select(point => point.Interval.Upper).Where(double.IsFinite));
+        json.WriteNumber("thickness", 1);
+        json.WriteEndObject();
+    }
+
+    /// <summary>The backdrop keeps to the lower two fifths of the chart.</summary>
+    private static void WriteBackdropAxis(Utf8JsonWriter json, Series backdrop)
+    {
+        json.WriteStartObject("yaxis2");
+        json.WriteString("side", "right");
+        json.WriteStartArray("range");
+        json.WriteNumberValue(0);
+        json.WriteNumberValue(2.5 * backdrop.Points.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty().Max());
+        json.WriteEndArray();
+        json.WriteBoolean("showgrid", false);
+        json.WriteBoolean("zeroline", false);
+        json.WriteBoolean("automargin", true);
+        WriteFixed(json, "tickfont", """{"color":"#7b8794"}""");
         json.WriteEndObject();
     }
 
@@ -201,18 +253,18 @@ internal static class PlotlyFigure
         return least >= 0 && most - least <= 1e-4 * most ? [-0.04 * top, 1.04 * top] : null;
     }
 
-    /// <summary>A heat map's axis has one setting of its own, and no lines.</summary>
+    /// <summary>The axis of a heat map, or of series over a backdrop, has one setting of its own, and no lines.</summary>
     private static void WriteAxis(
         Utf8JsonWriter json,
         string name,
         Axis axis,
         List<double> drawn,
-        (string Name, string Value)? ofHeatMap,
+        (string Name, string Value)? own,
         bool mayFixRange
     )
     {
         json.WriteStartObject(name);
-        if (ofHeatMap is var (setting, value))
+        if (own is var (setting, value))
         {
             json.WriteString(setting, value);
             json.WriteString("ticks", "");
@@ -244,14 +296,12 @@ internal static class PlotlyFigure
             }
         );
 
-        // Left alone, a log axis also labels 2 and 5 in each decade, and long labels run together.
-        if (
-            axis.Scale == Scale.Log
-            && drawn.FindAll(double.IsNormal) is [_, ..] positive
-            && positive.Max() > 100 * positive.Min()
-        )
+        // Left alone, a log axis labels 2 and 5 in each decade, or on a short range every digit, and the labels run together.
+        var span =
+            axis.Scale == Scale.Log && drawn.FindAll(double.IsNormal) is [_, ..] positive ? positive.Max() / positive.Min() : 0;
+        if (span > 5)
         {
-            json.WriteNumber("dtick", 1);
+            WriteFixed(json, "dtick", span > 100 ? "1" : "\"D2\"");
         }
 
         if (mayFixRange && FlatRange(axis.Scale, drawn) is [var lower, var upper])

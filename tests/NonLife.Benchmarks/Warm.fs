@@ -11,7 +11,8 @@ open BenchmarkDotNet.Toolchains.InProcess.Emit
 let jobs = Mixtures.jobs @ Bundles.jobs @ Credit.jobs @ Reinsurance.jobs
 
 /// With those that the release cannot run.
-let printed = jobs @ Reserves.jobs @ Tariffs.jobs @ Mixtures.tsaClose
+let printed =
+    jobs @ Reserves.jobs @ Tariffs.jobs @ Bundles.layers @ Mixtures.tsaClose
 
 let private all =
     printed @ [ for kernel in Kernels.primitives @ Kernels.all -> kernel.Job ]

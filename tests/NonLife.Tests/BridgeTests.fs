@@ -129,6 +129,38 @@ module private Bundles =
               each (relative 1e-12) "premiums" (premiums model) (premiums opened)
           }
 
+          test "a bundle with a trend and a priori rates comes back with them" {
+              let withRates (name: string) =
+                  let lines = File.ReadAllLines $"docs/examples/{name}"
+
+                  let text =
+                      lines |> Array.mapi (fun k line -> if k = 0 then $"{line},rate\n" else $"{line},{1 + k % 3}\n")
+
+                  NonLife.Data.Table.Read(new MemoryStream(System.Text.Encoding.UTF8.GetBytes(String.concat "" text)))
+
+              let table = withRates "panel.csv"
+
+              let risk =
+                  NonLife.Bundles.RiskOptions("water", PriorRate = "rate", Margins = [| Margins.NegativeBinomial |])
+
+              let options =
+                  NonLife.Bundles.BundleOptions(
+                      Policy = "policy",
+                      Period = "year",
+                      Risks = [| risk |],
+                      Trend = true,
+                      MostTrees = 1
+                  )
+
+              let model = NonLife.Bundles.Bundle.Fit(table, options).Model
+              let fit = Estimation.at alone (ToCore.Bundle model) (ToCore.Panel(model, table))
+
+              let premiums saved =
+                  NonLife.Bundles.Bundle.Price(saved, table, withRates "renewals.csv").Policies |> Seq.map _.Premium
+
+              each (relative 1e-12) "premiums" (premiums model) (premiums (ToFacade.Bundle(fit, model, table).Model))
+          }
+
           test "the core's validation gives the facade's figures for a held-out year" {
               let options =
                   NonLife.Bundles.BundleOptions(
@@ -280,6 +312,70 @@ module private Reinsurance =
                   (arguments Pricing.distributions).[0].Mean
           } ]
 
+module private Tariffs =
+    open NonLife.Tariffs
+
+    let private policies = example "motor.csv"
+
+    let tests =
+        [ test "a tariff is saved, opened, and applied to a table" {
+              let column name = frozen (policies.GetNumbers name)
+
+              let experience =
+                  Ratemaking.experience (column "exposure") (column "claims") (column "amount")
+
+              let makes = [| for make in policies.GetTexts "make" -> int (make.Substring 1) - 1 |]
+
+              let plain =
+                  RatingFactors(DesignMatrix.Of(policies.RowCount, [ covariate "age" (column "age") ]))
+
+              let shrunk = plain.WithRandom("make", 80, makes)
+
+              let frequency, severity =
+                  Glm.fit alone (Ratemaking.frequency experience shrunk), Glm.fit alone (Ratemaking.severity experience plain)
+
+              let shown =
+                  ToFacade.Tariff(experience, struct (frequency, shrunk), struct (severity, plain))
+
+              let first =
+                  NonLife.Data.Table.FromObjects [ {| age = (policies.GetNumbers "age")[0]; make = makes[0] |} ]
+
+              let price = Tariff.Price(TariffModel.FromJson(shown.Model.ToJson()), first).Rows[0]
+
+              relative
+                  1e-12
+                  "rate"
+                  ((Glm.predict frequency.Effects shrunk)[0] * (Glm.predict severity.Effects plain)[0])
+                  price.Rate
+
+              shows "Relativities of make" (Report.Of shown)
+
+              let swapped =
+                  refusal (fun () -> ToFacade.Tariff(experience, struct (severity, plain), struct (frequency, shrunk)))
+
+              Expect.stringContains swapped.Message "in that order" "swapped"
+          }
+
+          test "a loaded tariff is stepped and refitted on other policies, with its own knots" {
+              let model = TariffModel.Load "docs/examples/tariff.model.json"
+              let samples = ToCore.Samples(model, policies)
+
+              for sample, effects in Seq.zip samples (ToCore.Effects model) do
+                  let stepped = GlmLikelihood.step sample effects
+
+                  Expect.isGreaterThan
+                      (GlmLikelihood.logLikelihood sample stepped)
+                      (GlmLikelihood.logLikelihood sample effects)
+                      "a step"
+
+              let refitted = ToFacade.Tariff(Seq.map (Glm.fit alone) samples, model, policies)
+
+              Expect.equal
+                  (refitted.Model.Frequency.Formula, refitted.Policies)
+                  (model.Frequency.Formula, policies.RowCount)
+                  "refitted"
+          } ]
+
 [<Tests>]
 let tests =
-    testList "bridge" (Mixtures.tests @ Bundles.tests @ Credit.tests @ Reinsurance.tests)
+    testList "bridge" (Mixtures.tests @ Tariffs.tests @ Bundles.tests @ Credit.tests @ Reinsurance.tests)

@@ -97,6 +97,9 @@ public sealed class Design
     internal static IEnumerable<string> ColumnsOf(string formula) =>
         VariablesOf(FormulaParser.Parse(formula)).SelectMany(variable => variable.Columns).Distinct();
 
+    internal static bool HasRandom(string formula) =>
+        VariablesOf(FormulaParser.Parse(formula)).Any(variable => variable.Function == Function.Random);
+
     /// <summary>Whether release 0.1 could read the formula.</summary>
     internal static bool IsOfFirstRelease(string formula) =>
         VariablesOf(FormulaParser.Parse(formula)).All(variable => variable.IsOfFirstRelease);

@@ -113,7 +113,13 @@ internal static class PriceCharts
         [
             Series.Of("Data", Mark.Points, sorted, check => Term(check), check => check.Observed) with
             {
-                Errors = [.. sorted.Select(check => 2 * check.StandardError)],
+                Intervals =
+                [
+                    .. sorted.Select(check => new ValueRange(
+                        check.Observed - 2 * check.StandardError,
+                        check.Observed + 2 * check.StandardError
+                    )),
+                ],
             },
             Series.Of("Model, same rows", ofModel, sorted, check => Term(check), check => check.Fitted),
         ];

@@ -82,7 +82,10 @@ internal static class TariffCharts
             new(table.Factor, Scale.Category),
             new("Relativity"),
             [
-                Series.Of("Relativity, with its 95% interval", Mark.Points, rows, row => row.Level, row => row.Relativity),
+                Series.Of("Relativity, with its 95% interval", Mark.Points, rows, row => row.Level, row => row.Relativity) with
+                {
+                    Intervals = [.. rows.Select(row => new ValueRange(row.Lower, row.Upper))],
+                },
                 Series.Of("1", Mark.Guide, rows, row => row.Level, _ => 1),
             ],
             (
@@ -95,7 +98,10 @@ internal static class TariffCharts
                         ? "They are shrunk towards 1 by credibility."
                         : "The base has no interval, since the others are measured from it."
                 )
-        );
+        )
+        {
+            Backdrop = Series.Of("Exposure", Mark.Bars, rows, row => row.Level, row => row.Exposure),
+        };
     }
 
     private static Chart Curve(RatingTable table)
@@ -121,8 +127,34 @@ internal static class TariffCharts
                         ? $" The last 0.2% of the exposure is not shown: it reaches {rows[^1].Level}, at {Show.Figure(rows[^1].Relativity)}."
                         : ""
                 )
-        );
+        )
+        {
+            Backdrop = Density(shown),
+        };
     }
+
+    /// <summary>Ages and the like have a bar each. Other values lie unevenly, so each one's exposure is spread over its width.</summary>
+    private static Series Density(RatingLevel[] rows) =>
+        rows.Length == 1 || (rows.All(row => double.IsInteger(row.Value!.Value)) && rows[^1].Value - rows[0].Value < 200)
+            ? Series.Of("Exposure", Mark.Bars, rows, row => row.Value!, row => row.Exposure)
+            : new(
+                "Exposure for each unit",
+                Mark.Area,
+                [
+                    (rows[0].Value!, 0),
+                    .. rows.Zip(rows[1..])
+                        .SelectMany(
+                            (pair, k) =>
+                            {
+                                var height =
+                                    (pair.Second.Exposure + (k == 0 ? pair.First.Exposure : 0))
+                                    / (pair.Second.Value - pair.First.Value)!.Value;
+                                return new (object, double)[] { (pair.First.Value!, height), (pair.Second.Value!, height) };
+                            }
+                        ),
+                    (rows[^1].Value!, 0),
+                ]
+            );
 
     /// <summary>A numeric column's curve at some entries of the column that it interacts with.</summary>
     private static Chart Curves(RatingTable table)
@@ -152,7 +184,18 @@ internal static class TariffCharts
                 ),
             ],
             "The tables have each point's interval."
-        );
+        )
+        {
+            Backdrop = Density([
+                .. points.Select(point =>
+                    Row(point, 0) with
+                    {
+                        Value = (double)axis.Cells[point],
+                        Exposure = entries.Sum(entry => Row(point, entry).Exposure),
+                    }
+                ),
+            ]),
+        };
     }
 
     private static Chart Lift(TariffFit fit)

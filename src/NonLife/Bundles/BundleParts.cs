@@ -7,7 +7,7 @@ namespace NonLife.Bundles;
 /// <summary>One linear predictor of a regression.</summary>
 /// <param name="Part">What it predicts.</param>
 /// <param name="Formula">Its formula.</param>
-/// <param name="Levels">The levels of the formula's categories.</param>
+/// <param name="Levels">The levels of the formula's categories, and any random factor's scores.</param>
 /// <param name="Coefficients">The intercept, and one for each column.</param>
 /// <param name="Ranges">Each column's range in the data.</param>
 public sealed record RegressionPart(

@@ -13,7 +13,7 @@ public sealed class MixtureModel : Printable
     internal MixtureModel(StoredMixture stored, Design design, MixtureCore.ClaimSizeModel sizes)
     {
         this.stored = stored;
-        Design = design;
+        Design = design.ForNewRows;
         (Sizes, Mixture) = (sizes, MixtureCore.ClaimSize.flattened(sizes));
     }
 

@@ -43,7 +43,7 @@ internal static class ModelConversion
         StoredJoint stored = new(
             [new(response)],
             null,
-            new(model.Design.Formula, model.Design.Levels, model.Training.Covariates),
+            new(model.Design.Formula, model.Design.Saved, model.Training.Covariates),
             new("", new Dictionary<string, IReadOnlyList<string>>(), []),
             [],
             [.. model.Components.Select(Describe), .. model.PointMasses.Select(DescribeMass)],
@@ -88,7 +88,7 @@ internal static class ModelConversion
         StoredMixture stored = new(
             MixtureSubject.General,
             model.GateDesign.Formula,
-            model.GateDesign.Levels,
+            model.GateDesign.Saved,
             null,
             [.. model.Components.Zip(MixtureCore.MixtureModule.distributions(mixture), Describe)],
             model.Score,

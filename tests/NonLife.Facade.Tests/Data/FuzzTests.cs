@@ -35,8 +35,10 @@ public static partial class FuzzTests
         Fuzz("~ (channel + `vehicle`) * log(age) + season(occurred, 2) + factor(limit):log1p(loss)", 10 * Cases, text =>
             Design.Learn(text, table).Apply(table)
         );
-        Fuzz("ns(log(age + 1), df = 2):relevel(cut(loss, 1e3), '(1000,inf)') + poly(age, 2, range = c(-1, 99)) + I(-pmin(age, 50)^2/(limit >= 9))", 10 * Cases, text =>
-            Assert.All(Design.Learn(text, table).Apply(table), column => Assert.DoesNotContain(double.NaN, column))
+        Fuzz(
+            "ns(log(age + 1), df = 2):relevel(cut(loss, 1e3), '(1000,inf)') + poly(age, 2, range = c(-1, 99)) + I(-pmin(age, 50)^2/(limit >= 9))",
+            10 * Cases,
+            text => Assert.All(Design.Learn(text, table).Apply(table), column => Assert.DoesNotContain(double.NaN, column))
         );
     }
 

@@ -4,6 +4,7 @@ using NonLife.Mixtures;
 using NonLife.Reinsurance;
 using NonLife.Reports;
 using NonLife.Reserves;
+using NonLife.Tariffs;
 
 namespace NonLife.Facade.Tests;
 
@@ -74,6 +75,26 @@ public static class ReportTests
             "The paid triangle's factors",
             "How claims close"
         );
+    }
+
+    [Test]
+    public static void The_tariff_report_draws_every_chart_and_shows_markup_in_a_level_as_text()
+    {
+        var policies = Samples.Csv(File.ReadAllText(Repository.Example("motor.csv")).Replace(",city,", ",<b>city</b>,"));
+        var dom = AssertDrawn(
+            Report.Of(
+                Tariff.Fit(
+                    policies,
+                    new() { Formula = "region + age * vehicle + log(exposure) + random(make)", Holdout = "0.25" }
+                )
+            ),
+            "Relativities of region",
+            "Relativities of age:vehicle",
+            "Relativities of exposure",
+            "Relativities of make",
+            "Lift on the held-out policies"
+        );
+        Assert.Contains(">&lt;b&gt;city&lt;/b&gt;</text>", dom);
     }
 
     [Test]

@@ -111,13 +111,13 @@ public static class TariffInputTests
             .Range(0, 3000)
             .Select(row =>
             {
-                var sampler = new Numerics.Sampler(Numerics.RandomStreamModule.child(Numerics.RandomStreamModule.create(1), row));
+                var exponential = -Math.Log(Numerics.RandomStreamModule.uniform(Numerics.RandomStreamModule.create(1), row));
                 return new
                 {
                     Exposure = 1,
                     District = row / 2,
                     Claims = 1,
-                    Amount = 1000 * Math.Exp(Math.Sin(row / 2)) * sampler.Gamma(1),
+                    Amount = 1000 * Math.Exp(Math.Sin(row / 2)) * exponential,
                 };
             });
         var (table, options) = (Table.FromObjects(rows), new TariffOptions { SeverityFormula = "random(district)" });

@@ -14,7 +14,7 @@ internal static class BundleDescription
         DesignMatrix matrix,
         ImmutableArray<double> values,
         ImmutableArray<FSharpOption<double>?> errors
-    ) => new(part, design.Formula, design.Levels, Estimates(design.CoefficientNames(), values, errors), matrix.ValueRanges());
+    ) => new(part, design.Formula, design.Saved, Estimates(design.CoefficientNames(), values, errors), matrix.ValueRanges());
 
     public static FittedRisk Risk(
         BundleCore.RiskData data,

@@ -17,8 +17,8 @@ internal sealed class BundleFitter
     private readonly string? trendOrigin;
     private readonly CoveredRows rows;
 
-    /// <summary>A design is learnt from the rows that hold the risk's cover, so risks share one only if they share those.</summary>
-    private readonly Dictionary<(string Formula, Table Rows), Design> designs = [];
+    /// <summary>A design is learnt from the rows that hold the risk's cover, so risks share one only if they share those. One with a random factor is for one column.</summary>
+    private readonly Dictionary<(string Formula, Table Rows, string? Response), Design> designs = [];
 
     public BundleFitter(Table table, BundleOptions options, List<ModelWarning> warnings, Execution execution)
     {
@@ -50,9 +50,8 @@ internal sealed class BundleFitter
 
         warnings.AddRange(
             designs
-                .Values.SelectMany(design => design.Levels)
-                .Append(new(options.Policy, keys.Policies))
-                .SelectMany(category => LevelCheck.Warnings(category.Key, category.Value))
+                .Values.SelectMany(design => design.CheckLevels())
+                .Concat(LevelCheck.Warnings(options.Policy, keys.Policies))
                 .Distinct()
         );
     }
@@ -184,10 +183,23 @@ internal sealed class BundleFitter
         return (table.Where(row => periods[row] < held), table.Where(row => periods[row] == held));
     }
 
-    private Design Learn(int risk, string formula, bool hasTrend = false)
+    private Design Learn(int risk, string formula, bool hasTrend = false, bool isOfCost = false)
     {
-        var key = (Formula: hasTrend ? PeriodTrend.AddedTo(formula) : formula, Rows: rows.Of(risk));
-        return designs.TryGetValue(key, out var known) ? known : designs[key] = Design.Learn(key.Formula, key.Rows);
+        var (own, table) = (options.Risks[risk], rows.Of(risk));
+        var response = isOfCost ? own.Amount! : own.Column;
+        var key = (
+            Formula: hasTrend ? PeriodTrend.AddedTo(formula) : formula,
+            table,
+            Design.HasRandom(formula) ? response : null
+        );
+        return designs.TryGetValue(key, out var known)
+            ? known
+            : designs[key] = ShrunkDesigns.Learn(
+                key.Formula,
+                table,
+                () => [(response, isOfCost ? RiskSignal.OfCosts(own, table) : RiskSignal.Of(own, SupportOf(own), table))],
+                () => Categories.Read(table, options.Policy).Codes
+            );
     }
 
     private Design DesignOf(int risk, MarginPart part) =>
@@ -200,7 +212,12 @@ internal sealed class BundleFitter
         };
 
     private Design CostDesignOf(int risk) =>
-        Learn(risk, options.Risks[risk].CostFormula ?? options.Risks[risk].Formula ?? options.Formula, options.CostTrend);
+        Learn(
+            risk,
+            options.Risks[risk].CostFormula ?? options.Risks[risk].Formula ?? options.Formula,
+            options.CostTrend,
+            isOfCost: true
+        );
 
     private SpatialDependence FitSpatial(BundleCore.Bundle model, BundleCore.Panel panel)
     {

@@ -46,7 +46,7 @@ internal sealed class PredictorReader(Table table)
 
     private DesignMatrix Columns(Design design)
     {
-        var key = string.Join("\n", [design.Formula, .. design.Levels.Values.SelectMany(levels => levels)]);
+        var key = string.Join("\n", [design.Formula, .. design.Saved.Values.SelectMany(levels => levels)]);
         return known.TryGetValue(key, out var columns) ? columns : known[key] = design.Bind(table);
     }
 }

@@ -26,12 +26,14 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
 
     /// <param name="table">The rows to fit.</param>
     /// <param name="options">The formula and the weights.</param>
+    /// <param name="response">What the values are called.</param>
     /// <param name="observe">Each row's value and window.</param>
     /// <param name="sources">The table's column behind each field of an observation, so that an error can name it.</param>
     /// <param name="known">A fitted model's design, in the place of one that is learnt from the table.</param>
     public static BoundData Create(
         Table table,
         MixtureOptions options,
+        string response,
         Func<int, MixtureCore.Observation> observe,
         Dictionary<string, string?> sources,
         Design? known = null
@@ -46,7 +48,8 @@ internal sealed record BoundData(Table Table, Design Design, MixtureCore.Sample 
         }
 
         var observations = execution.MapRows(table.RowCount, Weighted);
-        var design = known ?? Design.Learn(options.Formula, table);
+        var design = known
+            ?? ShrunkDesigns.Learn(options.Formula, table, () => [(response, ResponseSignal.OfAmounts(observations))]);
         var covariates = design.Bind(table);
         string? ColumnOf(string field) =>
             field == "Weight" ? options.Weight

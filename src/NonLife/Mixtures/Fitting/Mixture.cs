@@ -73,7 +73,7 @@ public static class Mixture
                 RangeColumns.Values(table, columns.Lower, columns.Upper),
                 RangeColumns.Windows(table, columns.WindowLower, columns.WindowUpper)
             );
-            var data = BoundData.Create(table, options, row => new(ranges[row], windows[row], 1), sources);
+            var data = BoundData.Create(table, options, "value", row => new(ranges[row], windows[row], 1), sources);
             RangeColumns.NoteCuts(table, columns.Lower, ranges, windows);
             return new MixtureFit(
                 data,

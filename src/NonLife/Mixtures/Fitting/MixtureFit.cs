@@ -66,7 +66,7 @@ public sealed class MixtureFit : Printable
         var stored = new StoredMixture(
             subject,
             data.Design.Formula,
-            data.Design.Levels,
+            data.Design.Saved,
             CoreFit.Mixture.BoxCox.ToNullable(),
             [.. MixtureCore.ClaimSize.experts(fit.Model).Select(Describe)],
             FitScore.From(CoreFit.Score),

@@ -26,7 +26,11 @@ internal sealed record BoundResponses(
             ? new JointTable(usable, responses, options.Exposure).Exposed()
             : usable;
         var reader = new JointTable(table, responses, options.Exposure, options.Weight);
-        var (gate, experts) = (Design.Learn(options.Formula, table), Design.Learn(options.ExpertFormula, table));
+        Design Learn(string formula) =>
+            ShrunkDesigns.Learn(formula, table, () =>
+                responses.Select((own, k) => (own.Name, reader.Signal(own, options.Responses[k].Experts[0].IsCount)))
+            );
+        var (gate, experts) = (Learn(options.Formula), Learn(options.ExpertFormula));
         var sample = reader.Sample(reader.Profiles(gate, experts));
         var search = new MixtureCore.JointOptions(
             [.. options.Responses.Select(response => response.Experts.ToArray().Freeze())],

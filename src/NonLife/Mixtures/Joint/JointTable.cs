@@ -64,6 +64,17 @@ internal sealed class JointTable(Table table, IReadOnlyList<ResponseColumns> res
         );
     }
 
+    /// <summary>What a response tells of a random factor's levels.</summary>
+    public Statistics.CredibilityScores.Signal Signal(ResponseColumns own, bool isCount)
+    {
+        var (response, weights) = (Response(own), weight is null ? Read("1") : table.Numbers(weight));
+        MixtureCore.Observation[] rows =
+        [
+            .. weights.Select((size, row) => new MixtureCore.Observation(response.Values[row], response.Windows[row], size)),
+        ];
+        return isCount ? ResponseSignal.OfCounts(rows, Read(exposure ?? "1")) : ResponseSignal.OfAmounts(rows);
+    }
+
     public T Run<T>(Func<T> work) => Interop.OnTable(table, ColumnOf, work);
 
     private string? ColumnOf(string field) =>

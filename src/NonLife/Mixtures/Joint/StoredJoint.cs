@@ -11,7 +11,7 @@ internal sealed record StoredDesign(
     IReadOnlyList<ValueRange> Covariates
 )
 {
-    public static StoredDesign Of(Design design, DesignMatrix matrix) => new(design.Formula, design.Levels, matrix.ValueRanges());
+    public static StoredDesign Of(Design design, DesignMatrix matrix) => new(design.Formula, design.Saved, matrix.ValueRanges());
 
     public Design Restore() =>
         Design.Restore(Formula, Levels) is var design

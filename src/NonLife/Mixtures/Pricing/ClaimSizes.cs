@@ -32,5 +32,18 @@ internal static class ClaimSizes
 
     /// <summary>The model's doubts that bear on the rows' costs, each with a lead that names the model.</summary>
     public static IEnumerable<ModelWarning> Warnings(MixtureModel model, Table rows) =>
-        Interop.Within("Severity model: ", [.. model.LastingWarnings, .. model.CheckRange(rows)]);
+        Interop.Within("Severity model: ", [.. model.LastingWarnings, .. model.CheckRange(rows), .. NilUnderDeductible(model)]);
+
+    /// <summary>A payment of 0 may be a loss under the deductible, which a price under a deductible would then take off a second time.</summary>
+    private static ModelWarning[] NilUnderDeductible(MixtureModel model) =>
+        model is { Training.Severity: { Payment: not null, Deductible: not null }, Nil.Probability: > 0 and var share }
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"It takes the {Summaries.Show.Percent(share)} of its claims that paid 0 as nil, and lowers each price by that. If those were losses under the deductible, "
+                        + "the price is right only if the counts include them and --counted-above gives that deductible."
+                ),
+            ]
+            : [];
 }

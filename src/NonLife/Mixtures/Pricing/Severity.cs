@@ -159,7 +159,14 @@ public static class Severity
         );
         warnings.AddRange(Confounding(table, options));
         var areCounts = options.Experts is [{ } first, ..] && Family.support(first) == Support.Counts;
-        return BoundData.Create(table, options, row => Observe(losses[kept[row]], covers[kept[row]], areCounts), [], design) with
+        return BoundData.Create(
+            table,
+            options,
+            amount,
+            row => Observe(losses[kept[row]], covers[kept[row]], areCounts),
+            [],
+            design
+        ) with
         {
             Severity = new(options.Loss, options.Payment, options.Deductible, options.Limit, losses.Length - kept.Length),
             Limits = areCounts ? null : Array.ConvertAll(kept, row => covers[row].Upper),

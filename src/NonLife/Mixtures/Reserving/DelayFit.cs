@@ -18,6 +18,8 @@ internal sealed record DelayFit(
     Table Counted
 )
 {
+    private const string Delay = "delay";
+
     /// <summary>The model of Fung, Badescu and Lin. Where reports start late, each window does too.</summary>
     public static DelayFit OfPaper(KnownClaims claims, IbnrOptions options, List<ModelWarning> warnings, Execution execution)
     {
@@ -38,7 +40,7 @@ internal sealed record DelayFit(
             return new(whole.Value, new(Math.Max(0, start.DayNumber - occurred[row].DayNumber), whole.Window.Upper), 1);
         }
 
-        var data = BoundData.Create(table, options, Observe, []);
+        var data = BoundData.Create(table, options, Delay, Observe, []);
         return new(data, options, data.Fit(options.ToCore(MixtureSubject.ReportingDelay), execution), null, table);
     }
 
@@ -47,12 +49,25 @@ internal sealed record DelayFit(
         var (table, others) = (known.Table, OtherColumns(known.Table, options));
         string FormulaWith(int[] added) =>
             string.Join(" + ", added.Select(k => others[k].Term).Prepend(options.Formula).Where(term => term.Trim() != ""));
-        DesignMatrix MatrixWith(int[] added) => Design.Learn(FormulaWith(added), table).Bind(table);
+        var weights = options.Weight is null ? null : table.Numbers(options.Weight);
+        CredibilityScores.Signal Delays() =>
+            CredibilityScores.ofAmounts(
+                [.. known.Reported.Zip(known.Occurred, (report, accident) => (double)(report.DayNumber - accident.DayNumber))],
+                weights ?? [.. Enumerable.Repeat(1.0, table.RowCount)],
+                [
+                    [.. known.Occurred.Select(accident => (double)accident.DayNumber)],
+                ]
+            );
+        Design DesignWith(int[] added) => ShrunkDesigns.Learn(FormulaWith(added), table, () => [(Delay, Delays())]);
+        DesignMatrix MatrixWith(int[] added) => DesignWith(added).Bind(table);
 
-        var weights = options.Weight is null
-            ? null
-            : Microsoft.FSharp.Core.FSharpOption<double[]>.Some(table.Numbers(options.Weight));
-        MixtureCore.ReportedClaims claims = new(known.Occurred, known.Reported, weights, MatrixWith([]), table.RowNumbers);
+        MixtureCore.ReportedClaims claims = new(
+            known.Occurred,
+            known.Reported,
+            weights is null ? null : new(weights),
+            MatrixWith([]),
+            table.RowNumbers
+        );
         MixtureCore.OtherColumns columns = new(
             [.. others.Select(other => Wording.Quote(other.Column))],
             [.. others.Select(other => other.Groups)],
@@ -76,7 +91,7 @@ internal sealed record DelayFit(
         };
         Table Rows(IReadOnlyList<int> rows) => rows.Count == table.RowCount ? table : table.Select(rows);
         return new(
-            new(Rows(nowcast.Rows), Design.Learn(settled.Formula, table), nowcast.Sample),
+            new(Rows(nowcast.Rows), DesignWith(nowcast.Checks.AddedColumns), nowcast.Sample),
             settled,
             nowcast.Fit,
             nowcast,
