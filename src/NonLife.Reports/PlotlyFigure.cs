@@ -179,15 +179,17 @@ internal static class PlotlyFigure
         json.WriteEndObject();
     }
 
-    /// <summary>The backdrop keeps to the lower two fifths of the chart.</summary>
+    /// <summary>The backdrop keeps to the lower two fifths of the chart, and so do its ticks.</summary>
     private static void WriteBackdropAxis(Utf8JsonWriter json, Series backdrop)
     {
+        var most = backdrop.Points.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty().Max();
         json.WriteStartObject("yaxis2");
         json.WriteString("side", "right");
         json.WriteStartArray("range");
         json.WriteNumberValue(0);
-        json.WriteNumberValue(2.5 * backdrop.Points.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty().Max());
+        json.WriteNumberValue(2.5 * most);
         json.WriteEndArray();
+        WriteFixed(json, "tickvals", $"[0,{most.ToString("G2", CultureInfo.InvariantCulture)}]");
         json.WriteBoolean("showgrid", false);
         json.WriteBoolean("zeroline", false);
         json.WriteBoolean("automargin", true);

@@ -180,10 +180,20 @@ internal static class TariffCharts
                         points,
                         point => axis.Cells[point],
                         point => Row(point, entry).Relativity
-                    )
+                    ) with
+                    {
+                        Intervals =
+                        [
+                            .. points.Select(point =>
+                                point % (points.Length / 6 + 1) == 0 && Row(point, entry) is var row
+                                    ? new ValueRange(row.Lower, row.Upper)
+                                    : new(double.NaN, double.NaN)
+                            ),
+                        ],
+                    }
                 ),
             ],
-            "The tables have each point's interval."
+            "The bars are 95% intervals."
         )
         {
             Backdrop = Density([

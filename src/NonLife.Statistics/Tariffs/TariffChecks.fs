@@ -102,38 +102,47 @@ let ofLevels (factor: string) (levels: string[]) (cells: CellExperience[]) (rowN
               ($"Row {rowNumber.Invoke cells[k].LargestRow} holds {Input.percent (shareOf k)} of the amount of '{levels[k]}' in '{factor}', and so sets its relativity. "
                + "Cap the amounts, or shrink the factor with random().") ]
 
-/// Whether a numeric column's curve follows the claims, or under Tweedie the amounts, in each tenth or so of the exposure.
+/// The group of policies whose claims or amounts lie furthest from the tariff, if that is beyond chance. Each group has its words.
+let private ofGroups (book: RatedBook) (groups: (string * CellExperience)[]) (remedy: string) : ModelWarning list =
+    let figures (place: string, sum: CellExperience) =
+        [| if sum.ExpectedClaims >= 20.0 then
+               place, "claims", sum.Claims, sum.ExpectedClaims, book.CountVariance
+           // Amounts are too skewed for a normal test of fewer claims.
+           if sum.Claims >= 300.0 then
+               place, "amounts", sum.Actual, sum.Expected, book.AmountVariance |]
+
+    groups
+    |> Array.collect figures
+    |> Array.map (fun (place, what, actual, expected, variance) ->
+        abs (actual - expected) / sqrt (variance * expected), (place, what, actual, expected))
+    |> Array.filter (fun (errors, (_, _, actual, expected)) -> errors > 4.0 && abs (actual / expected - 1.0) > 0.1)
+    |> Array.sortByDescending fst
+    |> Array.truncate 1
+    |> Array.map (fun (errors, (place, what, actual, expected)) ->
+        warning
+            WarningKind.PoorFit
+            $"Where {place}, the {what} are {gap actual expected} what the tariff expects, which is {Input.rough errors} standard errors. {remedy}")
+    |> List.ofArray
+
+/// Whether each level's premiums follow its amounts, as they need not where only one part has the factor.
+let ofLevelFit (book: RatedBook) (factor: string) (levels: string[]) (cells: CellExperience[]) : ModelWarning list =
+    ofGroups
+        book
+        (Array.zip (levels |> Array.map (fun level -> $"'{factor}' is '{level}'")) cells)
+        "Put the factor in both formulas."
+
+/// Whether a numeric column's curve follows the policies in each tenth or so of the exposure.
 let ofCurve (book: RatedBook) (factor: string) (points: float[]) (cells: CellExperience[]) : ModelWarning list =
     let passed = cells |> Array.scan (fun sum cell -> sum + cell.Exposure) 0.0
-    let isCount = book.Frequencies.Length > 0
 
-    let figures (stretch: int[]) =
-        let sum = RatedBook.Sum(Seq.map (Array.get cells) stretch)
-
-        let actual, expected, variance =
-            if isCount then
-                sum.Claims, sum.ExpectedClaims, book.CountVariance
-            else
-                sum.Actual, sum.Expected, book.AmountVariance
-
-        // Amounts are too skewed for a normal test of few claims.
-        let isJudged =
-            abs (actual / expected - 1.0) > 0.1 && (if isCount then expected >= 20.0 else sum.Claims >= 300.0)
-
-        stretch, actual, expected, (if isJudged then abs (actual - expected) / sqrt (variance * expected) else 0.0)
-
-    let stretch, actual, expected, errors =
+    let tenths =
         [| 0 .. cells.Length - 1 |]
         |> Array.groupBy (fun k -> min 9 (int (5.0 * (passed[k] + passed[k + 1]) / Array.last passed)))
-        |> Array.map (snd >> figures)
-        |> Array.maxBy (fun (_, _, _, errors) -> errors)
+        |> Array.map (fun (_, rows) ->
+            $"'{factor}' is {Input.show points[rows[0]]} to {Input.show points[Array.last rows]}",
+            RatedBook.Sum(Seq.map (Array.get cells) rows))
 
-    [ if errors > 4.0 then
-          warning
-              WarningKind.PoorFit
-              ($"""Where '{factor}' is {Input.rough points[stretch[0]]} to {Input.rough points[Array.last stretch]}, the {if isCount then "claims" else "amounts"} """
-               + $"are {gap actual expected} what the tariff expects, which is {Input.rough errors} standard errors. "
-               + "Give it more freedom, with spline() or cut().") ]
+    ofGroups book tenths "Give it more freedom, with spline() or cut(), in the formula that they belong to."
 
 /// Whether a table with a numeric column runs to a relativity that the claims do not support, as a spline can in a long tail.
 let ofRunaway (factor: string) (levels: string[]) (rates: Relativities.Rate[]) : ModelWarning list =

@@ -60,6 +60,13 @@ public static class TariffInputTests
         );
 
     [Test]
+    public static void A_factor_that_the_severity_lacks_and_needs_is_named() =>
+        Assert.Contains(
+            "Where 'vehicle' is 'car', the amounts are",
+            Fit([], "--formula", "vehicle", "--severity-formula", "1").Succeeded().Output
+        );
+
+    [Test]
     public static void A_sound_book_gets_no_warning_and_recovers_its_relativities()
     {
         var fit = Tariff.Fit(

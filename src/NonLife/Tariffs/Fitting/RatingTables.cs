@@ -179,6 +179,7 @@ internal sealed class RatingTables
         else if (group.All(axis => axis.Kind is "level" or "band"))
         {
             Warnings.AddRange(TariffChecks.ofLevels(factor, labels, cells, rated.Table.RowNumber));
+            Warnings.AddRange(TariffChecks.ofLevelFit(rated.Book, factor, labels, cells));
             rows = group is [{ Breaks.Values: var breaks }]
                 ?
                 [
