@@ -45,8 +45,15 @@ internal static class PlotlyFigure
 
             json.WriteEndArray();
             json.WriteStartObject("layout");
-            WriteAxis(json, "xaxis", chart.X, xs, chart.Grid is null ? null : ("side", "top"), chart.X.Scale == Scale.Percent);
-            WriteAxis(
+            PlotlyAxes.Write(
+                json,
+                "xaxis",
+                chart.X,
+                xs,
+                chart.Grid is null ? null : ("side", "top"),
+                chart.X.Scale == Scale.Percent
+            );
+            PlotlyAxes.Write(
                 json,
                 "yaxis",
                 chart.Y,
@@ -58,7 +65,7 @@ internal static class PlotlyFigure
             );
             if (chart.Backdrop is { } backdrop)
             {
-                WriteBackdropAxis(json, backdrop);
+                PlotlyAxes.WriteBackdrop(json, backdrop);
             }
 
             json.WriteString("barmode", chart.IsStacked ? "stack" : "group");
@@ -75,10 +82,10 @@ internal static class PlotlyFigure
     }
 
     /// <summary>Plotly reads a label as markup, so a user's text is escaped for it as well as for the page.</summary>
-    private static string Label(string text) =>
+    public static string Label(string text) =>
         Wording.Printable(text).Replace("&", "&amp;", StringComparison.Ordinal).Replace("<", "&lt;", StringComparison.Ordinal);
 
-    private static void WriteFixed(Utf8JsonWriter json, string name, string value)
+    public static void WriteFixed(Utf8JsonWriter json, string name, string value)
     {
         json.WritePropertyName(name);
         json.WriteRawValue(value);
@@ -179,24 +186,6 @@ internal static class PlotlyFigure
         json.WriteEndObject();
     }
 
-    /// <summary>The backdrop keeps to the lower two fifths of the chart, and so do its ticks.</summary>
-    private static void WriteBackdropAxis(Utf8JsonWriter json, Series backdrop)
-    {
-        var most = backdrop.Points.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty().Max();
-        json.WriteStartObject("yaxis2");
-        json.WriteString("side", "right");
-        json.WriteStartArray("range");
-        json.WriteNumberValue(0);
-        json.WriteNumberValue(2.5 * most);
-        json.WriteEndArray();
-        WriteFixed(json, "tickvals", $"[0,{most.ToString("G2", CultureInfo.InvariantCulture)}]");
-        json.WriteBoolean("showgrid", false);
-        json.WriteBoolean("zeroline", false);
-        json.WriteBoolean("automargin", true);
-        WriteFixed(json, "tickfont", """{"color":"#7b8794"}""");
-        json.WriteEndObject();
-    }
-
     /// <summary>The texts are drawn where they fit, and otherwise shown under the pointer.</summary>
     private static void WriteHeatMap(Utf8JsonWriter json, HeatMap grid)
     {
@@ -236,86 +225,6 @@ internal static class PlotlyFigure
         json.WriteNumber("zmax", 2.5);
         json.WriteNumber("xgap", 1);
         json.WriteNumber("ygap", 1);
-        json.WriteEndObject();
-    }
-
-    /// <summary>
-    /// The range of an axis whose values are all but equal. Left alone, it would magnify their last digits until every tick reads
-    /// the same, or reach 1 either side of them, which takes a probability to 200%.
-    /// </summary>
-    private static double[]? FlatRange(Scale scale, List<double> drawn)
-    {
-        if (scale is not (Scale.Linear or Scale.Percent or Scale.Amount) || drawn.Count == 0)
-        {
-            return null;
-        }
-
-        var (least, most) = (drawn.Min(), drawn.Max());
-        var top = most == 0 || (scale == Scale.Percent && most is > 0.8 and < 1.0001) ? 1 : 1.25 * most;
-        return least >= 0 && most - least <= 1e-4 * most ? [-0.04 * top, 1.04 * top] : null;
-    }
-
-    /// <summary>The axis of a heat map, or of series over a backdrop, has one setting of its own, and no lines.</summary>
-    private static void WriteAxis(
-        Utf8JsonWriter json,
-        string name,
-        Axis axis,
-        List<double> drawn,
-        (string Name, string Value)? own,
-        bool mayFixRange
-    )
-    {
-        json.WriteStartObject(name);
-        if (own is var (setting, value))
-        {
-            json.WriteString(setting, value);
-            json.WriteString("ticks", "");
-            json.WriteBoolean("showgrid", false);
-        }
-
-        json.WriteStartObject("title");
-        json.WriteString("text", Label(axis.Title));
-        json.WriteNumber("standoff", 8);
-        json.WriteEndObject();
-        json.WriteString(
-            "type",
-            axis.Scale switch
-            {
-                Scale.Log => "log",
-                Scale.Category => "category",
-                Scale.Date => "date",
-                _ => "linear",
-            }
-        );
-        json.WriteString(
-            "tickformat",
-            axis.Scale switch
-            {
-                Scale.Percent => ".3~%",
-                Scale.Year => "d",
-                Scale.Category or Scale.Amount or Scale.Date => "",
-                _ => ",~r",
-            }
-        );
-
-        // Left alone, a log axis labels 2 and 5 in each decade, or on a short range every digit, and the labels run together.
-        var span =
-            axis.Scale == Scale.Log && drawn.FindAll(double.IsNormal) is [_, ..] positive ? positive.Max() / positive.Min() : 0;
-        if (span > 5)
-        {
-            WriteFixed(json, "dtick", span > 100 ? "1" : "\"D2\"");
-        }
-
-        if (mayFixRange && FlatRange(axis.Scale, drawn) is [var lower, var upper])
-        {
-            json.WriteStartArray("range");
-            json.WriteNumberValue(lower);
-            json.WriteNumberValue(upper);
-            json.WriteEndArray();
-        }
-
-        json.WriteBoolean("automargin", true);
-        json.WriteBoolean("zeroline", false);
         json.WriteEndObject();
     }
 }

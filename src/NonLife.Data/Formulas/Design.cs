@@ -1,5 +1,4 @@
 using System.Globalization;
-using NonLife.Numerics;
 
 namespace NonLife.Data;
 
@@ -169,7 +168,11 @@ public sealed class Design
     /// <summary>The matrix for the table, with the columns of each term of categories as one code for each row.</summary>
     internal IEnumerable<DesignColumns> Columns(Table table)
     {
-        var read = VariablesOf(Terms).ToDictionary(variable => variable, variable => Read(table, variable));
+        var read = VariablesOf(Terms)
+            .ToDictionary(
+                variable => variable,
+                variable => VariableValues.Read(table, variable, levels.GetValueOrDefault(variable.Key))
+            );
         double[]? Product(IEnumerable<(Variable Variable, int Part)> factors) =>
             factors
                 .Where(factor => !IsCategory(factor.Variable))
@@ -229,27 +232,6 @@ public sealed class Design
         : variable.Argument is null ? [new(variable.Column, Function.Factor)]
         : variable.Columns.Select(column => new Variable(column));
 
-    private static double[] Logs(Table table, Variable variable)
-    {
-        var isShifted = variable.Function == Function.Log1p;
-        var values = table.Numbers(variable.Column);
-        table.RefuseWhere(
-            row => values[row] <= (isShifted ? -1 : 0),
-            variable.Column,
-            row =>
-                isShifted ? new("is not above -1", ", so log1p is undefined.")
-                : values[row] < 0 ? new("is negative", ", so it has no log.")
-                : new("is not positive", ", so it has no log. For zeros, use log1p.")
-        );
-        return Array.ConvertAll(values, value => isShifted ? LogSpace.log1p(value) : Math.Log(value));
-    }
-
-    private static double Wave(DateOnly date, int part)
-    {
-        var halfTurns = 2.0 * (part / 2 + 1) * (date.DayOfYear - 1) / (DateTime.IsLeapYear(date.Year) ? 366 : 365);
-        return part % 2 == 0 ? double.SinPi(halfTurns) : double.CosPi(halfTurns);
-    }
-
     /// <summary>A category leaves out its base level where the term without it is already in the model.</summary>
     private IEnumerable<(Variable Variable, int Part)[]> Expand(Variable[] term, Variable[][] earlier)
     {
@@ -281,23 +263,4 @@ public sealed class Design
             ),
             _ => variable.Key,
         };
-
-    /// <summary>Reads the variable once: a category's codes, or a function that gives each part of any other.</summary>
-    private (int[]? Codes, Func<int, double[]>? Part) Read(Table table, Variable variable)
-    {
-        if (levels.TryGetValue(variable.Key, out var names))
-        {
-            return (FormulaLevels.Codes(variable, names, table), null);
-        }
-
-        if (variable.Function == Function.Season)
-        {
-            var dates = table.Dates(variable.Column);
-            return (null, part => Array.ConvertAll(dates, date => Wave(date, part)));
-        }
-
-        var values = variable.Argument?.Values(table)
-            ?? (variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable));
-        return (null, part => variable.IsCurve ? Curves.Part(variable, values, part, table.Source.Execution) : values);
-    }
 }
