@@ -34,13 +34,13 @@ internal static class Designs
             .Levels.SelectMany(entry => LevelCheck.Warnings(entry.Key, entry.Value))
             .Concat(design.RandomFactors.SelectMany(factor => LevelCheck.Warnings(factor.Column, design.LevelsOf(factor))));
 
-    public static IEnumerable<ModelWarning> CheckGate(this Design design, int components) =>
+    public static IEnumerable<ModelWarning> CheckGate(this Design design, int components, bool hasNil = false) =>
         components == 1 && design.ColumnNames.Count > 0
             ?
             [
                 new(
                     WarningKind.DoubtfulInput,
-                    $"With one component the covariates {Wording.Quote(design.Formula)} have no effect: they only choose among components."
+                    $"With one component the covariates {Wording.Quote(design.Formula)} have no effect{(hasNil ? " but on the share of nil claims" : "")}: they only choose among components."
                 ),
             ]
             : [];

@@ -29,7 +29,8 @@ internal static class ShrunkDesigns
         foreach (var variable in design.RandomFactors)
         {
             var levels = design.LevelsOf(variable);
-            RandomFactor factor = new(variable.Column, levels.Length, FormulaLevels.Codes(variable, levels, table));
+            var codes = FormulaLevels.Codes(variable, levels, table);
+            RandomFactor factor = new(variable.Column, levels.Length, codes);
             foreach (var (name, signal) in signals)
             {
                 if (
@@ -37,9 +38,11 @@ internal static class ShrunkDesigns
                     is not { } found
                 )
                 {
-                    table.Source.Note(
-                        $"the levels of {Wording.Quote(variable.Column)} tell nothing of {Wording.Quote(name)} that holds for their other rows, so {variable.Key} has no effect on it."
-                    );
+                    var finding =
+                        groups is not null && codes.Zip(groupOf).Distinct().Count() == codes.Distinct().Count()
+                            ? $"each level of {Wording.Quote(variable.Column)} is one policy, whose own claims count through its experience"
+                            : $"the levels of {Wording.Quote(variable.Column)} tell nothing of {Wording.Quote(name)} that holds for their other rows";
+                    table.Source.Note($"{finding}, so {variable.Key} has no effect on {Wording.Quote(name)}.");
                     continue;
                 }
 

@@ -38,6 +38,9 @@ internal sealed record Arithmetic(string Text, string[] Columns, Func<Table, dou
             ["pmax"] = Math.Max,
         };
 
+    /// <summary>The comparisons within it, at which its value may jump.</summary>
+    public Arithmetic[] Comparisons { get; init; } = [];
+
     public bool IsColumn => Columns is [var only] && only == Text;
 
     public static Arithmetic Of(string column) => new(column, [column], table => table.Numbers(column));
@@ -46,7 +49,7 @@ internal sealed record Arithmetic(string Text, string[] Columns, Func<Table, dou
         new(Cells.Format(number), [], table => [.. Enumerable.Repeat(number, table.RowCount)]);
 
     public Arithmetic Map(string text, Func<double, double> change) =>
-        new(text, Columns, table => Array.ConvertAll(Compute(table), value => change(value)));
+        new(text, Columns, table => Array.ConvertAll(Compute(table), value => change(value))) { Comparisons = Comparisons };
 
     /// <summary>What is undefined stays so, though a comparison or a power of 0 would hide it.</summary>
     public Arithmetic With(Arithmetic other, string text, Func<double, double, double> operation) =>
@@ -55,7 +58,10 @@ internal sealed record Arithmetic(string Text, string[] Columns, Func<Table, dou
                 .. Compute(table)
                     .Zip(other.Compute(table), (a, b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : operation(a, b)),
             ]
-        );
+        )
+        {
+            Comparisons = [.. Comparisons, .. other.Comparisons],
+        };
 
     /// <summary>Each row's value. A row that has no finite one is refused.</summary>
     public double[] Values(Table table)

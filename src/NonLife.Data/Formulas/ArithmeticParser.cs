@@ -45,6 +45,7 @@ internal sealed class ArithmeticParser(FormulaText text)
                 sign == "/" ? $"{left.Text}/{right.Text}" : $"{left.Text} {sign} {right.Text}",
                 Arithmetic.Operations[sign]
             );
+            left = precedence == 0 ? left with { Comparisons = [.. left.Comparisons, left] } : left;
         }
 
         return left;

@@ -43,6 +43,12 @@ internal sealed record Variable(string Column, Function Function = Function.None
 
     public IEnumerable<string> Columns => Argument?.Columns ?? [Column];
 
+    /// <summary>Its cut and its comparisons, each as a number that changes only where the variable jumps.</summary>
+    public IEnumerable<Arithmetic> Steps =>
+        Function == Function.Cut
+            ? Argument!.Comparisons.Append(Argument.Map(Key, value => Breaks!.BandOf(value)))
+            : Argument?.Comparisons ?? [];
+
     /// <summary>What the function is applied to.</summary>
     public string Subject => Argument?.Text ?? Column;
 

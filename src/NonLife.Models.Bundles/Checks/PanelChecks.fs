@@ -52,8 +52,35 @@ let private frequencyWarning (name: string) (candidate: MarginCandidate) (range:
         + $"{Input.rough range.Observed} rows have a count of {counts}, where it expects {Input.rough range.Fitted}. "
         + "Experience factors and layers rest on these frequencies. Try other margins or more covariates." }
 
+/// Says so if extra ones, which no exposure scales, make a tenth of the mean in the tenth of the rows with the least exposure.
+let private unscaledOnes (name: string) (margin: Margin) (predictors: Predictors) : ModelWarning option =
+    let parts = (RegressionFamily.Of margin.Family).Predictors |> Array.map _.Part
+
+    match predictors.Exposures, Array.tryFindIndex ((=) MarginPart.One) parts with
+    | Some exposures, Some one when exposures |> Array.exists (fun exposure -> exposure <> 1.0) ->
+        let linear, means =
+            Margin.linearPredictors margin predictors, Margin.uninflatedMeans margin predictors
+
+        let low = (Array.sort exposures)[exposures.Length / 10]
+
+        let share =
+            Array.init exposures.Length id
+            |> Array.filter (fun row -> exposures[row] <= low)
+            |> Array.averageBy (fun row -> 1.0 / (1.0 + means[row] * exp -linear[one].[row]))
+
+        if share > 0.1 then
+            Some
+                { Kind = WarningKind.DoubtfulInput
+                  Message =
+                    $"The margin '{margin.Family.Name}' of '{name}' has extra ones, which do not shrink with the exposure or the a priori rate. "
+                    + $"Where that is least they make {Input.percent share} of the mean, so a short period is charged more than its share. "
+                    + "For a mean in proportion, name a margin without them, such as nb or zinb." }
+        else
+            None
+    | _ -> None
+
 /// Says so if an exposure moves only the odds that an amount is positive, and no covariate stands in for it.
-let internal unscaledExposure (name: string) (margin: Margin) (predictors: Predictors) : ModelWarning option =
+let private unscaledAmount (name: string) (margin: Margin) (predictors: Predictors) : ModelWarning option =
     let design = predictors.Design MarginPart.Mean
 
     let isCovariate (exposures: float[]) =
@@ -82,6 +109,10 @@ let internal unscaledExposure (name: string) (margin: Margin) (predictors: Predi
                 $"The exposure does not scale the amount '{name}', but only the odds that it is above 0: twice the exposure adds "
                 + $"{Input.percent (doubled - 1.0)} to the mean. If the amount itself grows with it, put the exposure's log in the formula too." }
     | _ -> None
+
+/// Says so if a margin's mean is not in proportion to the exposure.
+let internal unscaledExposure (name: string) (margin: Margin) (predictors: Predictors) : ModelWarning option =
+    unscaledOnes name margin predictors |> Option.orElseWith (fun () -> unscaledAmount name margin predictors)
 
 let private ofRisk
     (execution: Execution)
@@ -128,7 +159,7 @@ let internal numbered (execution: Execution) (rowNumbers: int[]) (fit: BundleFit
     |> ImmutableArray.CreateRange
 
 /// Each outlying count, each margin that fails its chi-square test, each trend over the periods that a margin leaves out,
-/// and each exposure that does not scale its amount. Rows are counted from 1.
+/// and each exposure that does not scale its mean. Rows are counted from 1.
 let warnings (execution: Execution) (fit: BundleFit) (panel: Panel) : ImmutableArray<ModelWarning> =
     numbered execution [| 1 .. panel.Keys.Length |] fit panel
 

@@ -48,7 +48,7 @@ module SizeFit =
     type private LogDensity = { Constant: float; OnLog: float; OnSquaredLog: float; OnValue: float }
 
     /// The variance of the log of the lognormal that stands for a sum of lognormals.
-    let internal logVarianceOfSum (sdlog: float) (claims: float) : float =
+    let private logVarianceOfSum (sdlog: float) (claims: float) : float =
         LogSpace.log1p (LogSpace.expm1 (sdlog * sdlog) / claims)
 
     /// The sum of so many claims of one mean. That of gammas is a gamma. That of lognormals is taken as the lognormal
@@ -70,6 +70,14 @@ module SizeFit =
               OnSquaredLog = -0.5 / variance
               OnValue = 0.0 }
 
+    /// The same sum as a distribution, for claims that are not nil.
+    let internal totalOf (spread: SizeSpread) (mean: float) (claims: float) : IDistribution =
+        if spread.Family = SizeFamily.Gamma then
+            GammaFamily.Member(claims * spread.Parameter, mean / spread.Parameter)
+        else
+            let variance = max 1e-6 (logVarianceOfSum spread.Parameter claims)
+            Families.Lognormal.Create [| log (claims * mean) - 0.5 * variance; sqrt variance |]
+
     /// The likely numbers of claims that are not nil among so many, with their log probabilities given that there is one.
     let internal paying (nil: float) (count: int) : (float * float)[] =
         if nil = 0.0 then
@@ -83,7 +91,15 @@ module SizeFit =
                    SpecialFunctions.BinomialLn(count, k) + float k * LogSpace.log1p -nil + float (count - k) * log nil
                    - LogSpace.log1mexp (float count * log nil) |]
 
-    let private logLikelihood (groups: Totals[]) (spread: SizeSpread) : float =
+    /// The log of the probability that a positive total of so many claims, over their mean cost, lies on one side of an amount.
+    let private logShare (side: IDistribution -> float) (spread: SizeSpread) (count: int) : float =
+        paying spread.NilProbability count
+        |> Array.map (fun (claims, logProbability) ->
+            logProbability + side (totalOf spread (1.0 / (1.0 - spread.NilProbability)) claims))
+        |> Array.reduce LogSpace.add
+
+    /// The groups hold only the totals above a floor, which may be 0.
+    let private logLikelihood (floor: float) (groups: Totals[]) (spread: SizeSpread) : float =
         let ofGroup (group: Totals) : float =
             let terms =
                 paying spread.NilProbability group.Count
@@ -107,7 +123,10 @@ module SizeFit =
 
                 sum <- sum + ofRow
 
-            sum
+            if floor > 0.0 then
+                sum - float group.Values.Length * logShare (fun total -> total.LogSurvival floor) spread group.Count
+            else
+                sum
 
         Array.sumBy ofGroup groups
 
@@ -126,14 +145,14 @@ module SizeFit =
     let private rangeOf (family: SizeFamily) : float * float =
         if family = SizeFamily.Gamma then 1e-3, 1e5 else 1e-3, 10.0
 
-    let private candidate (groups: Totals[]) (nil: float) (family: SizeFamily) : SizeCandidate =
+    let private candidate (floor: float) (groups: Totals[]) (nil: float) (family: SizeFamily) : SizeCandidate =
         let least, most = rangeOf family
         let step = 1e-4
 
         let at (logParameter: float) : SizeSpread =
             { Family = family; Parameter = exp logParameter; NilProbability = nil }
 
-        let value = at >> logLikelihood groups
+        let value = at >> logLikelihood floor groups
 
         let best =
             Roots.ofIncreasing (fun point -> value (point - step) - value (point + step)) (log least) (log most) 0.0
@@ -151,9 +170,56 @@ module SizeFit =
                 None
           LogLikelihood = height }
 
-    /// Both families by maximum likelihood, the likelier first. Each row has its count, the total of its claims, and their mean cost.
-    /// There are none if every total is its count times the mean, so that sizes do not vary.
-    let fit (counts: Covariate) (totals: Covariate) (meanCosts: ImmutableArray<float>) : ImmutableArray<SizeCandidate> =
+    /// The rows are each a count and a total over the mean cost. Those at or under the floor are left out.
+    let private grouped (floor: float) (rows: (float * float)[]) : Totals[] =
+        [| for count, alike in rows |> Array.filter (fun (_, value) -> value > floor) |> Array.groupBy fst |> Array.sortBy fst do
+               let values = Array.map snd alike
+               { Count = int count; Values = values; Logs = Array.map log values } |]
+
+    /// Both families, the likelier first, as the totals above the floor have it.
+    let private ranked (floor: float) (rows: (float * float)[]) : SizeCandidate[] =
+        let claimsInZeros =
+            rows |> Array.sumBy (fun (count, value) -> if value = 0.0 then count else 0.0)
+
+        [| SizeFamily.Lognormal; SizeFamily.Gamma |]
+        |> Array.map (candidate floor (grouped floor rows) (nilProbability claimsInZeros (grouped 0.0 rows)))
+        |> Array.sortByDescending _.LogLikelihood
+
+    /// The greatest total that is a token, such as the 1.00 that keeps a claim open, or else 0. A few would decide the family, and so the high layers.
+    /// The totals above a twentieth of the median are fitted alone, and the tokens are where ten times as many lie below as that fit expects.
+    let private greatestToken (rows: (float * float)[]) : float =
+        let positive =
+            rows |> Array.map snd |> Array.filter (fun value -> value > 0.0) |> Array.sort
+
+        let floor = positive[positive.Length / 2] / 20.0
+
+        if positive[0] > floor then
+            0.0
+        else
+            let spread, groups = (ranked floor rows).[0].Spread, grouped 0.0 rows
+
+            let areTooMany (bound: float) =
+                let seen =
+                    positive |> Array.sumBy (fun value -> if value <= bound then 1.0 else 0.0)
+
+                let expected =
+                    groups
+                    |> Array.sumBy (fun group ->
+                        float group.Values.Length * exp (logShare (fun total -> total.LogCdf bound) spread group.Count))
+
+                seen > 10.0 * expected && SpecialFunctions.GammaLowerRegularized(seen, expected) < 1e-4
+
+            Seq.init 60 (fun halvings -> floor / pown 2.0 halvings)
+            |> Seq.takeWhile (fun bound -> bound >= positive[0])
+            |> Seq.tryFind areTooMany
+            |> Option.defaultValue 0.0
+
+    /// The same as fit, with the rows whose totals were taken as tokens.
+    let internal withTokens
+        (counts: Covariate)
+        (totals: Covariate)
+        (meanCosts: ImmutableArray<float>)
+        : ImmutableArray<SizeCandidate> * int[] =
         let numbers, amounts, means =
             Immutable.view counts.Values, Immutable.view totals.Values, Immutable.view meanCosts
 
@@ -164,23 +230,26 @@ module SizeFit =
         let claimed =
             Array.init numbers.Length id |> Array.filter (fun row -> numbers[row] > 0.0)
 
-        let paid, unpaid = claimed |> Array.partition (fun row -> amounts[row] > 0.0)
+        let rows = claimed |> Array.map (fun row -> numbers[row], amounts[row] / means[row])
 
-        if paid.Length = 0 then
+        if rows |> Array.forall (fun (_, value) -> value <= 0.0) then
             Input.fail $"'{totals.Name}' has no positive amount, so no claim sizes can be fitted to it."
 
-        if claimed |> Array.forall (fun row -> abs (amounts[row] / (means[row] * numbers[row]) - 1.0) < 1e-5) then
-            ImmutableArray.Empty
+        if rows |> Array.forall (fun (count, value) -> abs (value / count - 1.0) < 1e-5) then
+            ImmutableArray.Empty, [||]
         else
-            let groups =
-                [| for count, rows in paid |> Array.groupBy (Array.get numbers) |> Array.sortBy fst do
-                       let values = rows |> Array.map (fun row -> amounts[row] / means[row])
-                       { Count = int count; Values = values; Logs = Array.map log values } |]
+            let token = greatestToken rows
 
-            [| SizeFamily.Lognormal; SizeFamily.Gamma |]
-            |> Array.map (candidate groups (nilProbability (unpaid |> Array.sumBy (Array.get numbers)) groups))
-            |> Array.sortByDescending _.LogLikelihood
-            |> Immutable.freeze
+            let cleaned =
+                rows |> Array.map (fun (count, value) -> count, (if value <= token then 0.0 else value))
+
+            Immutable.freeze (ranked 0.0 cleaned),
+            claimed |> Array.filter (fun row -> amounts[row] > 0.0 && amounts[row] / means[row] <= token)
+
+    /// Both families by maximum likelihood, the likelier first. Each row has its count, the total of its claims, and their mean cost.
+    /// There are none if every total is its count times the mean, so that sizes do not vary. Token totals, far under all others, count as nil.
+    let fit (counts: Covariate) (totals: Covariate) (meanCosts: ImmutableArray<float>) : ImmutableArray<SizeCandidate> =
+        fst (withTokens counts totals meanCosts)
 
     /// The claims of a row with this mean cost, which counts the nil ones too.
     let sizeAt (spread: SizeSpread) (meanCost: float) : ClaimSize =

@@ -30,14 +30,6 @@ module SizeLayers =
     /// The layers end at those of these quantiles of the positive totals that have ten rows above them.
     let private levels: float list = [ 0.5; 0.9; 0.99 ]
 
-    /// The total of so many claims that are not nil, as the fit takes it.
-    let private totalOf (spread: SizeSpread) (mean: float) (claims: float) : IDistribution =
-        if spread.Family = SizeFamily.Gamma then
-            GammaFamily.Member(claims * spread.Parameter, mean / spread.Parameter)
-        else
-            let variance = max 1e-6 (SizeFit.logVarianceOfSum spread.Parameter claims)
-            Families.Lognormal.Create [| log (claims * mean) - 0.5 * variance; sqrt variance |]
-
     /// The layers from 0 up, for a spread that SizeFit.fit gave for these counts, totals and mean costs per claim.
     let compare
         (execution: Execution)
@@ -69,7 +61,7 @@ module SizeLayers =
 
                 for claims, logProbability in SizeFit.paying nil (int count) do
                     let total, probability =
-                        totalOf spread (meanCosts[row] / (1.0 - nil)) claims, exp logProbability * (1.0 - nil ** count)
+                        SizeFit.totalOf spread (meanCosts[row] / (1.0 - nil)) claims, exp logProbability * (1.0 - nil ** count)
 
                     let layer = Layers.expected total lower upper
                     mean <- mean + probability * layer

@@ -86,3 +86,50 @@ let fit
         Newton.maximise (evaluate >> fst) (fun point _ -> snd (evaluate point)) start
 
     { model with NilLogOdds = Immutable.freeze (scaling.Unscale maximum.At) }
+
+/// How many losses the model expects at or under the deductibles of the fitted rows, each of which stands for F(d) / S(d) such losses.
+let internal expectedUnderDeductible (claims: Sample) (model: ClaimSizeModel) : float =
+    (claims.Rows, ClaimSize.ofRows model claims.Design)
+    ||> Array.map2 (fun row loss ->
+        if row.Weight = 0.0 then 0.0 else row.Weight * LogSpace.expm1 -(loss.LogSurvival row.Window.Lower))
+    |> Array.sum
+
+/// A band of deductibles has at least so many claims whose payment is known, and a tenth of them all.
+[<Literal>]
+let private LeastInBand = 100
+
+/// Each claim's probability of a payment, where a payment of 0 may be a loss under the deductible and so is likelier under a high one.
+/// The model's probabilities keep their level, and are shared out among bands of deductibles as the known payments were.
+let internal byDeductible (probabilities: float[]) (deductibles: float[]) (known: (int * bool)[]) : float[] =
+    let least = max LeastInBand (known.Length / 10)
+    let sorted = known |> Array.map (fun (row, _) -> deductibles[row]) |> Array.sort
+
+    let rec upperEnds (first: int) : float list =
+        let last =
+            if first + least > sorted.Length then
+                sorted.Length
+            else
+                sorted |> Array.findIndexBack (fun deductible -> deductible = sorted[first + least - 1])
+
+        if last + least >= sorted.Length then [ infinity ] else sorted[last] :: upperEnds (last + 1)
+
+    let ends = upperEnds 0
+
+    let bandOf (row: int) =
+        ends |> List.findIndex (fun upper -> deductibles[row] <= upper)
+
+    let actualOverExpected (claims: (int * bool)[]) =
+        float (claims |> Array.filter snd).Length / (claims |> Array.sumBy (fun (row, _) -> probabilities[row]))
+
+    let overall = actualOverExpected known
+
+    if overall > 0.0 && overall < infinity then
+        let ratios =
+            known
+            |> Array.groupBy (fst >> bandOf)
+            |> Array.sortBy fst
+            |> Array.map (fun (_, claims) -> actualOverExpected claims / overall)
+
+        probabilities |> Array.mapi (fun row probability -> min 1.0 (probability * ratios[bandOf row]))
+    else
+        probabilities

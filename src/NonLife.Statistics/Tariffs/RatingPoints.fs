@@ -87,3 +87,39 @@ let choose (spread: Spread) (curves: float[][]) : float[] =
         |> List.pairwise
         |> List.collect between
         |> fun places -> [| for k in 0 :: places -> xs[k] |]
+
+/// The values next to each jump of a step function between the candidates: the threshold itself, and its neighbour in the ninth digit.
+/// With a row for both, the straight lines of a table make a step. The function is asked for many values at once.
+let aroundJumps (spread: Spread) (stepAt: Func<float[], float[]>) : float[] =
+    let halve (gaps: (float * float)[]) : (float * float)[] =
+        let points =
+            gaps |> Array.collect (fun (low, high) -> [| low; low + 0.5 * (high - low); high |])
+
+        let steps = stepAt.Invoke points
+
+        [| for k in 0..3 .. points.Length - 1 do
+               for j in k .. k + 1 do
+                   if steps[j] <> steps[j + 1] && not (Double.IsNaN(steps[j] + steps[j + 1])) then
+                       points[j], points[j + 1] |]
+
+    let rec narrow (halvings: int) (gaps: (float * float)[]) =
+        if halvings = 0 || gaps.Length = 0 then gaps else narrow (halvings - 1) (halve gaps)
+
+    let sides (low: float, _) : float[] =
+        let unit = if abs low < 1e-9 then -9 else int (floor (log10 (abs low) + 1e-9)) - 8
+
+        let nearest = round (low / 10.0 ** float unit)
+
+        // Through text, so that each is the double nearest to its nine digits, and prints as them.
+        let points =
+            [| for shift in -1.0 .. 1.0 -> float $"{int64 (nearest + shift)}e{unit}" |]
+
+        let steps = stepAt.Invoke points
+
+        [| for k in 0..1 do
+               if steps[k] <> steps[k + 1] then
+                   yield! points[k .. k + 1] |]
+
+    narrow 80 (Array.pairwise spread.Candidates)
+    |> Array.collect sides
+    |> Array.filter (fun point -> point > spread.Candidates[0] && point < Array.last spread.Candidates)

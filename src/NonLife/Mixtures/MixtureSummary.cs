@@ -63,7 +63,8 @@ internal static class MixtureSummary
             (
                 "Nil claims",
                 model.Nil is { } nil
-                    ? $"{Show.Percent(nil.Probability)}, beside the losses above 0 that the rest describes"
+                    ? $"{Show.Percent(nil.Probability)}, beside the losses {(nil.GroundUpProbability is null ? "above 0" : "above their deductibles")} that the rest describes"
+                        + (nil.GroundUpProbability is { } share ? $"; {Show.Percent(share)} of all ground-up claims" : "")
                     : null
             ),
             ("Box-Cox power", model.BoxCox is { } power ? Show.Plain(power) : null),

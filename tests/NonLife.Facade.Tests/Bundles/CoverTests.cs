@@ -84,6 +84,7 @@ public static class BundleCoverTests
     [Test("policy\nboth\none\nnew", "true,false,true", true)]
     [Test("policy,a,b\nboth,,\none,,\nnew,,", "true,false,true", true)]
     [Test("policy,a,b\nboth,0,\none,0,0\nnew,0,", "false,true,false", false)]
+    [Test("policy,b\nboth,\none,0\nnew,", "false,true,false", false)]
     public static void A_renewal_holds_the_covers_that_it_marks_or_else_those_of_its_last_period(
         string renewals,
         string expected,
@@ -104,6 +105,41 @@ public static class BundleCoverTests
     public static void Blanks_that_stand_for_zeros_are_refused() =>
         Run.On("policy,year,a,b\nA,2020,1,\nA,2021,0,1\nB,2020,2,3", BundleSamples.FitCommand("{}", "a,b"))
             .Refused("'b' has blanks and no 0");
+
+    [Test]
+    public static void So_are_those_of_one_period()
+    {
+        var lines = File.ReadAllLines(Repository.Example("panel.csv"))
+            .Select(line => line.Split(','))
+            .Select(cells =>
+                string.Join(',', cells[0], cells[1], cells[4], cells is [_, "2023", _, _, _, "0", ..] ? "" : cells[5])
+            );
+        Run.On(string.Join('\n', lines), BundleSamples.FitCommand("{}", "water,fire"))
+            .Refused("'fire' has blanks and no 0 in the period '2023'");
+    }
+
+    [Test]
+    public static void Extra_ones_that_no_exposure_scales_are_named()
+    {
+        var rows = Enumerable
+            .Range(0, 600)
+            .Select(n => new
+            {
+                Policy = n,
+                Year = 2024,
+                Share = 1.0,
+                A = n % 3 == 0 ? 1 : n % 7 % 4,
+            })
+            .ToArray();
+        var model = Bundle
+            .Fit(rows, Options with { Risks = [new("a") { Exposure = "share", Margins = [Margins.OneInflatedPoisson] }] })
+            .Model;
+        bool IsWarned(double share) =>
+            Bundle
+                .Price(model, rows, [new { Policy = 1, Share = share }])
+                .Warnings.Any(warning => warning.Message.Contains("has extra ones"));
+        Assert.Equal((false, true), (IsWarned(1), IsWarned(1.0 / 12)));
+    }
 
     [Test]
     public static void A_priori_rates_times_the_exposure_are_the_offset()

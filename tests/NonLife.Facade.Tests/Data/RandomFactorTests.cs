@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using NonLife.Bundles;
 using NonLife.Credit;
 using NonLife.Data;
 using NonLife.Mixtures;
@@ -137,7 +138,26 @@ public static class RandomFactorTests
                 "--formula",
                 "random(policy)"
             )
-            .Noted("random(policy) has no effect");
+            .Noted("whose own claims count through its experience, so random(policy) has no effect");
+
+    [Test]
+    public static void A_hold_out_forecasts_what_the_saved_bundle_would()
+    {
+        var (panel, years) = (BundleSamples.Panel, BundleSamples.Panel.GetNumbers("year"));
+        var fit = Bundle.Fit(
+            panel,
+            BundleSamples.Options with
+            {
+                Risks = ["water"],
+                Formula = "random(kind)",
+                Holdout = "2025",
+                MostTrees = 1,
+            }
+        );
+        var prices = Bundle.Price(fit.Model, panel.Where(row => years[row] < 2025), panel.Where(row => years[row] == 2025));
+        Assert.Contains("random(kind) for water", fit.Model.ToJson());
+        Assert.Equal(prices.Policies.Sum(policy => policy.Means[0]), fit.Holdout!.Models[0].ExpectedClaims, 1e-6);
+    }
 
     [Test]
     public static void The_reserves_take_it_in_the_delay_and_in_the_payments()

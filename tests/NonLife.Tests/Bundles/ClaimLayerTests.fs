@@ -270,6 +270,15 @@ let private recoveries =
           relative 1e-12 "mean" 100.0 (SizeFit.sizeAt best.Spread 100.0).Mean
       }
 
+      test "a few token amounts do not turn lognormal sizes into gamma ones" {
+          let best =
+              (totalsOf 3000 (fun sampler -> if sampler.Uniform() < 0.03 then 0.02 else 103.0 * exp (sampler.Normal() - 0.5)))[0]
+
+          Expect.equal best.Spread.Family SizeFamily.Lognormal "family"
+          absolute 0.08 "sdlog" 1.0 best.Spread.Parameter
+          absolute 0.02 "nil claims" 0.03 best.Spread.NilProbability
+      }
+
       test "lognormal sizes, and sizes that do not vary" {
           let best = (totalsOf 8000 (fun sampler -> 100.0 * exp (sampler.Normal() - 0.5)))[0]
           Expect.equal best.Spread.Family SizeFamily.Lognormal "family"

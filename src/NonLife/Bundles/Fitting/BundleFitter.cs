@@ -135,9 +135,12 @@ internal sealed class BundleFitter
             TrendOrigin = trendOrigin,
         };
         BundleModel model = new(stored, fit.Model);
+
+        // A forecast sets the history against the model's own means. The fitted panel has a random factor's scores without each row's policy.
+        BundleCore.Panel History() => designs.Keys.Any(key => key.Response is not null) ? model.PanelOf(training, keys) : panel;
         var holdout = heldOut is null
             ? null
-            : new Holdout(model, panel, heldOut, keys, options, execution, RandomStreamModule.child(stream, 1));
+            : new Holdout(model, History(), heldOut, keys, options, execution, RandomStreamModule.child(stream, 1));
         return new(model, fit, training, panel, holdout, costs);
     }
 
@@ -158,7 +161,7 @@ internal sealed class BundleFitter
 
         foreach (var risk in options.Risks)
         {
-            if (HistoryCovers.BlanksForZeros(table, risk.Columns, SupportOf(risk)) is { } problem)
+            if (HistoryCovers.BlanksForZeros(table, options.Period, risk.Columns, SupportOf(risk)) is { } problem)
             {
                 throw table.Source.Error(problem, risk.Column);
             }

@@ -34,17 +34,22 @@ internal sealed record FittedCost(
             () => Regression.costPerClaim(execution, predictors, counts, totals, panel.HoldersOf(index).Freeze())
         );
         var means = MarginModule.uninflatedMeans(fit.Margin, predictors);
+        var (candidates, tokens) = BundleCore.SizeFit.withTokens(counts, totals, means);
+        rows.Of(index)
+            .NoteRows(
+                tokens,
+                $"{Wording.Quote(totals.Name)} is a token amount, far under the other totals,",
+                "How claims vary is fitted with those as nil."
+            );
         ClaimSpread[] spreads =
         [
-            .. BundleCore
-                .SizeFit.fit(counts, totals, means)
-                .Select(tried => new ClaimSpread(
-                    tried.Spread.Family,
-                    tried.Spread.Parameter,
-                    tried.StandardError.ToNullable(),
-                    tried.Spread.NilProbability,
-                    tried.LogLikelihood
-                )),
+            .. candidates.Select(tried => new ClaimSpread(
+                tried.Spread.Family,
+                tried.Spread.Parameter,
+                tried.StandardError.ToNullable(),
+                tried.Spread.NilProbability,
+                tried.LogLikelihood
+            )),
         ];
         var layers = spreads is [var best, ..]
             ? BundleCore.SizeLayers.compare(execution, best.ToCore(), counts, totals, means)

@@ -114,7 +114,13 @@ internal sealed record BoundRenewals(
         warnings.AddRange(
             model
                 .Risks.Select(
-                    (risk, j) => HistoryCovers.BlanksForZeros(history, risk.Columns, model.Core.Risks[j].Margin.Family.Support)
+                    (risk, j) =>
+                        HistoryCovers.BlanksForZeros(
+                            history,
+                            model.Stored.Period,
+                            risk.Columns,
+                            model.Core.Risks[j].Margin.Family.Support
+                        )
                 )
                 .OfType<string>()
                 .Select(problem => new ModelWarning(WarningKind.DoubtfulInput, $"History: {problem}"))

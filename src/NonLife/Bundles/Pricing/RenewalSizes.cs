@@ -100,8 +100,9 @@ internal sealed class RenewalSizes
             return _ => none;
         }
 
-        var claims = rows.Spread(risk, ClaimSizes.Of(severity, rows.Of(risk)), default);
-        warnings.AddRange(ClaimSizes.Warnings(severity, rows.Of(risk)));
+        var countsNil = Array.TrueForAll(terms, own => own.CountedAbove == 0);
+        var claims = rows.Spread(risk, ClaimSizes.Of(severity, rows.Of(risk), countsNil), default);
+        warnings.AddRange(ClaimSizes.Warnings(severity, rows.Of(risk), countsNil));
 
         // Policies of equal covariates and terms share a size, and so its moments.
         ConcurrentDictionary<(PolicyClaimSize Claim, ClaimTerms Terms), BundleCore.ClaimSize> known = [];

@@ -61,7 +61,7 @@ internal static class HistoryCovers
     }
 
     /// <summary>What is amiss if a risk's blanks seem to stand for its zeros, as a pivot table writes them. Otherwise null.</summary>
-    public static string? BlanksForZeros(Table table, RiskColumns risk, Support support)
+    public static string? BlanksForZeros(Table table, string period, RiskColumns risk, Support support)
     {
         var (isBlank, isUnexposed) = (RiskColumns.IsBlank(table, risk.Value), risk.IsUnexposed(table));
         if (support == Support.Positive || table.RowsWhere(row => isBlank(row) && !isUnexposed(row)) is [])
@@ -70,11 +70,38 @@ internal static class HistoryCovers
         }
 
         // Counts that are all well above 0 need have no zeros.
-        var least = table.OptionalNumbers(risk.Value).Min();
-        return least > 0 && (support != Support.Counts || least <= 2)
-            ? $"{Wording.Quote(table.Find(risk.Value).Name)} has blanks and no 0. A blank is a cover that is not held, so every cover would have had claims. "
-                + "Write 0 for a period without claims, or give a cover that is not held the exposure 0."
+        var values = table.OptionalNumbers(risk.Value);
+        var least = values.Min();
+        var place =
+            least > 0 ? (support != Support.Counts || least <= 2 ? "" : null)
+            : PeriodWithoutZeros(table, period, values, isUnexposed) is { } label ? $" in the period {Wording.Quote(label)}"
             : null;
+        return place is null
+            ? null
+            : $"{Wording.Quote(table.Find(risk.Value).Name)} has blanks and no 0{place}. A blank is a cover that is not held, so every cover would have had claims. "
+                + "Write 0 for a period without claims, or give a cover that is not held the exposure 0.";
+    }
+
+    /// <summary>A period with blanks, and with too many values to have no 0 by chance, given the share of zeros in the periods that have some.</summary>
+    private static string? PeriodWithoutZeros(Table table, string period, double?[] values, Func<int, bool> isUnexposed)
+    {
+        var column = table.Find(period);
+        var periods = table
+            .RowsWhere(row => !isUnexposed(row) && !table.IsMissing(column, row))
+            .GroupBy(
+                row => table.Text(period, row).Trim(),
+                row => values[row],
+                (label, own) =>
+                    (
+                        Label: label,
+                        Blanks: own.Count(value => value is null),
+                        Zeros: own.Count(value => value == 0),
+                        Claims: own.Count(value => value > 0)
+                    )
+            )
+            .ToLookup(own => own.Zeros > 0);
+        var withClaims = (periods[true].Sum(own => own.Claims) + 1.0) / (periods[true].Sum(own => own.Claims + own.Zeros) + 1.0);
+        return periods[false].FirstOrDefault(own => own.Blanks > 0 && Math.Pow(withClaims, own.Claims) < 1e-5).Label;
     }
 
     private static bool HoldsAny(Func<int, bool>[] held, int row)

@@ -16,7 +16,7 @@ internal sealed class ClaimSizeFindings
         (this.data, this.fit, Model) = (data, fit, fit.Model);
         if (data.Nil is not null)
         {
-            (Model, nil) = data.Nil.AddTo(Model, data.Design, warnings);
+            (Model, nil) = data.Nil.AddTo(Model, data, warnings);
         }
 
         if (data.Limits is { } limits)

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace NonLife.Mixtures;
 
 /// <summary>An amount with a probability of its own, such as a settlement that a convention fixes.</summary>
@@ -68,6 +70,13 @@ public sealed record NilClaims
 
     /// <summary>Their weight, over that of the nil and the fitted rows.</summary>
     public required double Probability { get; init; }
+
+    /// <summary>
+    /// Their share of all ground-up claims, where the file has losses under a deductible too. Otherwise null.
+    /// Payments of 0 are taken as such losses, as far as the model expects them.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? GroundUpProbability { get; init; }
 
     /// <summary>The intercept and coefficients of the log odds of a nil claim. Empty if no nil row has covariates that the model knows.</summary>
     public required IReadOnlyList<Estimate> LogOdds { get; init; }

@@ -9,13 +9,38 @@ namespace NonLife.Mixtures;
 /// <param name="Weight">The column of weights, if there is one.</param>
 internal sealed record NilRows(Table Claims, string Amount, string? Weight)
 {
+    /// <summary>The weight of the losses that are stated, and lie at or under their deductible.</summary>
+    private double UnderDeductible { get; init; }
+
+    /// <summary>The weight of the payments of 0 under a deductible. Each may be a nil claim, or a loss that did not pass it.</summary>
+    private double Unpaid { get; init; }
+
+    /// <summary>The nil rows of a table of claims, beside those that are fitted since they pass their deductible.</summary>
+    public static NilRows Of(
+        Table table,
+        string amount,
+        SeverityOptions options,
+        MixtureCore.Interval[] covers,
+        Func<int, bool> isFitted
+    )
+    {
+        var (stated, weights) = (table.Numbers(amount), options.Weight is null ? null : table.Numbers(options.Weight));
+        double WeightWhere(Func<int, bool> test) => table.RowsWhere(test).Sum(row => weights?[row] ?? 1);
+        return new(table.Where(row => stated[row] == 0 || isFitted(row)), amount, options.Weight)
+        {
+            UnderDeductible = WeightWhere(row => stated[row] > 0 && !isFitted(row)),
+            Unpaid = options.Payment is null ? 0 : WeightWhere(row => stated[row] == 0 && covers[row].Lower > 0),
+        };
+    }
+
     /// <summary>The model with its nil claims, and what is said of them.</summary>
     public (MixtureCore.ClaimSizeModel Model, NilClaims Nil) AddTo(
         MixtureCore.ClaimSizeModel model,
-        Design design,
+        BoundData fitted,
         List<ModelWarning> warnings
     )
     {
+        var design = fitted.Design;
         var (known, covariates) = Bind(design, Claims);
         var (areNil, weights) = Read(known);
         if (areNil.Contains(true))
@@ -32,11 +57,13 @@ internal sealed record NilRows(Table Claims, string Amount, string? Weight)
         }
 
         (areNil, weights) = Read(Claims);
-        var probability = weights.Where((_, row) => areNil[row]).Sum() / weights.Sum();
+        var (nil, total) = (weights.Where((_, row) => areNil[row]).Sum(), weights.Sum());
+        var notPassed = Unpaid > 0 ? Math.Min(Unpaid, MixtureCore.NilClaims.expectedUnderDeductible(fitted.Sample, model)) : 0;
+        var probability = nil / total;
         if (probability > 0.5)
         {
             var message =
-                $"{Show.Percent(probability)} of the rows are taken as claims that closed at nil, which cuts a reserve or a premium from this model by as much. "
+                $"{Show.Percent(probability)} of the rows are taken as claims that paid nothing, which cuts a reserve from this model by as much. "
                 + "If they are policies without a claim, leave them out of the file.";
             warnings.Add(new(WarningKind.DoubtfulInput, message));
         }
@@ -47,6 +74,8 @@ internal sealed record NilRows(Table Claims, string Amount, string? Weight)
             {
                 Rows = areNil.Count(isNil => isNil),
                 Probability = probability,
+                GroundUpProbability =
+                    notPassed + UnderDeductible > 0 ? Math.Max(0, nil - notPassed) / (total + UnderDeductible) : null,
                 LogOdds = [.. design.CoefficientNames().Zip(model.NilLogOdds, (name, value) => new Estimate(name, value, null))],
             }
         );

@@ -77,7 +77,7 @@ public sealed class MixtureFit : Printable
                 .. data.Design.CheckLevels(),
                 .. CoreFit.Warnings,
                 .. ResidualWarnings,
-                .. data.Design.CheckGate(CoreFit.Mixture.Experts.Length + fit.Model.PointMasses.Length),
+                .. data.Design.CheckGate(CoreFit.Mixture.Experts.Length + fit.Model.PointMasses.Length, data.Nil is not null),
             ]
         );
         Model = new MixtureModel(findings.AddTo(stored), data.Design, findings.Model);

@@ -1,5 +1,6 @@
 using NonLife.Data;
 using NonLife.Statistics;
+using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
 
@@ -8,42 +9,56 @@ namespace NonLife.Mixtures;
 /// The ground-up loss of a claim that is not nil, with the model's point masses and tail. <c>Layers.expected</c> and
 /// <c>Layers.squaredLayer</c> give its limited first and second moments. Policies of equal covariates have the same object.
 /// </param>
-/// <param name="NotNilProbability">The probability that a claim is not nil.</param>
+/// <param name="NotNilProbability">The probability that a counted claim is not nil.</param>
 internal readonly record struct PolicyClaimSize(IDistribution Loss, double NotNilProbability);
 
 /// <summary>Applies a severity model to policies, for the jobs that multiply it by a frequency.</summary>
 internal static class ClaimSizes
 {
     /// <summary>Each row's claim size.</summary>
+    /// <param name="model">The severity model.</param>
+    /// <param name="rows">The policies.</param>
+    /// <param name="countsNil">Whether the frequency counts nil claims. Counts of the losses above a deductible hold none.</param>
     /// <exception cref="InputException">The model is not of claim sizes, or a covariate is absent, missing or an unseen level.</exception>
-    public static PolicyClaimSize[] Of(MixtureModel model, Table rows)
+    public static PolicyClaimSize[] Of(MixtureModel model, Table rows, bool countsNil = true)
     {
         Severity.CheckSubject(model);
         var covariates = model.Design.Bind(rows);
+        var share = countsNil && model.Nil is { Probability: > 0 } nil ? ShareOfGroundUp(nil) / nil.Probability : 0;
         return
         [
             .. MixtureCore
                 .ClaimSize.ofRows(model.Sizes, covariates)
-                .Zip(MixtureCore.ClaimSize.nilProbabilities(model.Sizes, covariates), (loss, nil) =>
-                    new PolicyClaimSize(loss, 1 - nil)
+                .Zip(MixtureCore.ClaimSize.nilProbabilities(model.Sizes, covariates), (loss, probability) =>
+                    new PolicyClaimSize(loss, 1 - (share * probability))
                 ),
         ];
     }
 
     /// <summary>The model's doubts that bear on the rows' costs, each with a lead that names the model.</summary>
-    public static IEnumerable<ModelWarning> Warnings(MixtureModel model, Table rows) =>
-        Interop.Within("Severity model: ", [.. model.LastingWarnings, .. model.CheckRange(rows), .. NilUnderDeductible(model)]);
-
-    /// <summary>A payment of 0 may be a loss under the deductible, which a price under a deductible would then take off a second time.</summary>
-    private static ModelWarning[] NilUnderDeductible(MixtureModel model) =>
-        model is { Training.Severity: { Payment: not null, Deductible: not null }, Nil.Probability: > 0 and var share }
-            ?
+    public static IEnumerable<ModelWarning> Warnings(MixtureModel model, Table rows, bool countsNil = true) =>
+        Interop.Within(
+            "Severity model: ",
             [
-                new(
-                    WarningKind.DoubtfulInput,
-                    $"It takes the {Summaries.Show.Percent(share)} of its claims that paid 0 as nil, and lowers each price by that. If those were losses under the deductible, "
-                        + "the price is right only if the counts include them and --counted-above gives that deductible."
-                ),
+                .. model.LastingWarnings,
+                .. model.CheckRange(rows),
+                .. model.Nil is { } nil
+                    ? new ModelWarning[] { new(WarningKind.DoubtfulInput, OfNil(model, nil, countsNil)) }
+                    : [],
             ]
-            : [];
+        );
+
+    private static double ShareOfGroundUp(NilClaims nil) =>
+        Math.Clamp(nil.GroundUpProbability ?? nil.Probability, 0, nil.Probability);
+
+    /// <summary>Nothing in a frequency tells whether it counts nil claims, so the price says what it took.</summary>
+    private static string OfNil(MixtureModel model, NilClaims nil, bool countsNil) =>
+        !countsNil
+            ? $"{Show.Percent(nil.Probability)} of its claims paid nothing. The counts are taken as those of losses above the deductible, without such claims. "
+                + "If they hold them, the prices are too high: count only the claims that paid."
+        : nil.GroundUpProbability is not null && model.Training.Severity?.Payment is not null
+            ? $"{Show.Percent(nil.Probability)} of its claims paid nothing, of which {Show.Percent(1 - (ShareOfGroundUp(nil) / nil.Probability))} are put down to losses under the deductible, "
+                + "and the rest taken as nil. That split rests on the model's shape where it saw no loss. It is safer to count only the claims that paid, and give --counted-above."
+        : $"{Show.Percent(ShareOfGroundUp(nil))} of its claims were nil. The counts are taken to hold such claims, which lowers the prices by as much. "
+            + "If they hold only claims that paid, fit the severity without its nil rows.";
 }

@@ -148,13 +148,12 @@ public static class Severity
 
         int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
         var stated = table.Numbers(amount);
-        var nil = stated.Contains(0)
-            ? new NilRows(table.Where(row => stated[row] == 0 || losses[row] > covers[row].Lower), amount, options.Weight)
-            : null;
+        var nil = stated.Contains(0) ? NilRows.Of(table, amount, options, covers, row => losses[row] > covers[row].Lower) : null;
+        var reason = options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible";
         table = RowFilter.Keep(
             table,
             row => losses[row] > covers[row].Lower,
-            options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible",
+            nil is null ? reason : $"{reason}. The amounts of 0 still give the share of nil claims",
             warnings
         );
         warnings.AddRange(Confounding(table, options));

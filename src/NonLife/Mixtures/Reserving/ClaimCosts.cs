@@ -50,9 +50,14 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
         }
 
         warnings.AddRange(UnusedTerms(claims, model, options));
-        var unpaid = Unpaid(claims, model, options.Deductible, covers, warnings);
-        var nil = MixtureCore.ClaimSize.nilProbabilities(model.Sizes, covariates);
-        double IfPaid(double moment, int row) => unpaid.Contains(row) ? 0 : (1 - nil[row]) * moment;
+        var (unpaid, known) = Unpaid(claims, model, options.Deductible, covers, warnings);
+        double[] notNil = [.. MixtureCore.ClaimSize.nilProbabilities(model.Sizes, covariates).Select(nil => 1 - nil)];
+        if (model is { Training.Severity.Payment: not null, Nil.GroundUpProbability: not null })
+        {
+            notNil = ByDeductible(notNil, covers, known, warnings);
+        }
+
+        double IfPaid(double moment, int row) => unpaid.Contains(row) ? 0 : notNil[row] * moment;
         return new(
             [.. costs.Select(IfPaid)],
             new(() =>
@@ -82,11 +87,31 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
                 $"The claims have a column {Wording.Quote(claims.Find(term.Name).Name)}, but are costed without any {term.Name}. Name it as the {term.Name} to have it used."
             ));
 
+    /// <summary>Where the model's nil claims include losses under the deductible, a claim with a high deductible is less likely to pay.</summary>
+    private static double[] ByDeductible(
+        double[] notNil,
+        MixtureCore.Interval[] covers,
+        Tuple<int, bool>[] known,
+        List<ModelWarning> warnings
+    )
+    {
+        if (known is [] && covers.Any(cover => cover.Lower != covers[0].Lower))
+        {
+            var message =
+                "Payments of 0 are taken as equally likely under every deductible, since these claims lack the column of payments. "
+                + "If they are losses under the deductible, the reserve is too high.";
+            warnings.Add(new(WarningKind.DoubtfulInput, message));
+        }
+
+        return MixtureCore.NilClaims.byDeductible(notNil, Array.ConvertAll(covers, cover => cover.Lower), known);
+    }
+
     /// <summary>
     /// The rows whose loss is known not to exceed the deductible. The claims that they stand for pay nothing either.
     /// If the model knows how often claims are nil, a nil row is not among them: that it closed at 0 was chance.
+    /// With them come the rows whose amount is known, and whether it is above 0.
     /// </summary>
-    private static HashSet<int> Unpaid(
+    private static (HashSet<int> Unpaid, Tuple<int, bool>[] Known) Unpaid(
         Table claims,
         MixtureModel model,
         string? deductible,
@@ -125,6 +150,6 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
             warnings.Add(new(WarningKind.RowsLeftOut, message));
         }
 
-        return unpaid;
+        return (unpaid, [.. known.Select((row, k) => Tuple.Create(row, amounts[k] > 0))]);
     }
 }

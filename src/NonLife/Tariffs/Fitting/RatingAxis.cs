@@ -26,6 +26,9 @@ internal sealed record RatingAxis(
     /// <summary>For a numeric column, what its entries are chosen from.</summary>
     public RatingPoints.Spread? Spread { get; init; }
 
+    /// <summary>For a numeric column, the values on both sides of each step in its relativity.</summary>
+    public double[] Jumps { get; init; } = [];
+
     /// <summary>The axis of a column, from each variable that reads it in any part, the frequency's first.</summary>
     public static RatingAxis Of(string column, (Design Design, Variable Variable)[] readers, RatedRows rated)
     {
@@ -63,7 +66,17 @@ internal sealed record RatingAxis(
             rated.Table.Numbers(column),
             rated.Book.Experience.Exposures
         );
-        return OfValues(column, spread, [spread.Candidates[0], spread.Candidates[^1]]);
+        Table Holding(double[] values) => ObjectReader.Read([(column, values.Cast<object>().ToArray())], values.Length);
+        var steps = readers.SelectMany(own => own.Variable.Steps).Where(step => step.Columns.Length == 1).Distinct();
+        return OfValues(column, spread, [spread.Candidates[0], spread.Candidates[^1]]) with
+        {
+            Jumps =
+            [
+                .. steps
+                    .Where(step => rated.Table.Find(step.Columns[0]).Name == column)
+                    .SelectMany(step => RatingPoints.aroundJumps(spread, values => step.Compute(Holding(values)))),
+            ],
+        };
     }
 
     /// <summary>A numeric column, with an entry for each of these values.</summary>

@@ -124,7 +124,11 @@ internal sealed class RatingTables
             .Select(cells =>
                 Relativities.curve(fits, Bind(group, [.. spread.Candidates.Select(value => With(cells, place, value))]))
             );
-        return RatingAxis.OfValues(group[place].Column, spread, RatingPoints.choose(spread, [.. curves]));
+        return RatingAxis.OfValues(
+            group[place].Column,
+            spread,
+            [.. RatingPoints.choose(spread, [.. curves]).Union(group[place].Jumps).Order()]
+        );
     }
 
     private RatingTable? Tabulate(RatingAxis[] columns, Execution execution)

@@ -52,18 +52,34 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
     /// <summary>The expected payment for each claim that the tariff counts.</summary>
     public ImmutableArray<double> Costs(List<ModelWarning> warnings, Execution execution)
     {
-        var (sizes, covers) = (ClaimSizes.Of(Sizes, Table), new Covers(Table, Deductible, Limit).Read());
+        var covers = new Covers(Table, Deductible, Limit).Read();
         ColumnOrAmount counted = new(Table, CountedAbove ?? "0", nameof(TariffPriceOptions.CountedAbove));
         var floors = counted.Read();
         counted.RefuseWhere(
             row => floors[row] is < 0 or double.PositiveInfinity,
             _ => new("is not a deductible", ": it must be finite and not negative.")
         );
+        var countsNil = Array.TrueForAll(floors, floor => floor == 0);
+        var sizes = ClaimSizes.Of(Sizes, Table, countsNil);
         var costs = execution.MapRows(Table.RowCount, row =>
             Ratemaking.claimCost(sizes[row].Loss, sizes[row].NotNilProbability, floors[row], covers[row].Lower, covers[row].Upper)
         );
-        warnings.AddRange(ClaimSizes.Warnings(Sizes, Table).Concat(Doubts(covers, floors, costs)));
+        warnings.AddRange(ClaimSizes.Warnings(Sizes, Table, countsNil).Concat(Doubts(covers, floors, costs)));
         return costs.Freeze();
+    }
+
+    /// <summary>The severity model takes the place of the tariff's own, so a rating factor that it lacks no longer moves the cost of a claim.</summary>
+    public IEnumerable<ModelWarning> LostFactors(PartRater replaced)
+    {
+        var kept = Design.ColumnsOf(Sizes.Design.Formula);
+        if (Design.ColumnsOf(replaced.Design.Formula).Except(kept, StringComparer.OrdinalIgnoreCase).ToArray() is [_, ..] lost)
+        {
+            yield return new(
+                WarningKind.DoubtfulInput,
+                $"The severity model replaces the tariff's severity, and lacks {string.Join(", ", lost.Select(column => Wording.Quote(column)))}, "
+                    + "whose severity relativities are therefore not in these premiums. To keep them, put them in the severity model's formula."
+            );
+        }
     }
 
     public override string ToString() =>
