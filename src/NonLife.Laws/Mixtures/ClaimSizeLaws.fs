@@ -51,8 +51,9 @@ let private model (covariates: int) : Draw<ClaimSizeModel> =
         let! count = Draw.choose (0, 3)
         let! intercepts = Draw.listOfLength 3 (between -3.0 1.0)
 
-        let! slopes =
-            Draw.listOfLength (if count = 0 then 0 else covariates) (between -1.0 1.0)
+        let places = amounts |> List.take count |> List.distinct |> List.sort
+        let! setsOfSlopes = Draw.elements [ min 1 count; places.Length ]
+        let! slopes = Draw.listOfLength (setsOfSlopes * covariates) (between -1.0 1.0)
 
         let! ending = Draw.frequency [ 1, Draw.constant None; 3, Draw.map Some tail ]
 
@@ -61,7 +62,7 @@ let private model (covariates: int) : Draw<ClaimSizeModel> =
 
         return
             { ClaimSize.ofMixture { body with BoxCox = power } with
-                PointMasses = frozen (Seq.map2 mass (amounts |> List.take count |> List.distinct |> List.sort) intercepts)
+                PointMasses = frozen (Seq.map2 mass places intercepts)
                 MassSlopes = frozen slopes
                 Tail = ending }
     }

@@ -6,32 +6,38 @@ open NonLife.Numerics
 open NonLife.Statistics
 
 /// The penalised likelihood of claim sizes, by vector kernels. A point holds the body's coordinates; then, if there are masses,
-/// the first one's gate and each other's offset from it; then, if there is a tail, the logs of its shape and scale.
+/// the first one's gate and each other's offset from it, which is a whole gate if they have their own slopes; then, if there is a tail, the logs of its shape and scale.
 /// The body is the objective on which the experts were found, and gives their priors.
 [<Sealed>]
-type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShape: bool) =
+type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShape: bool, hasOwnSlopes: bool) =
     let problem, gate, masses =
         body.Problem, body.Problem.Data.Gate, layout.Masses.Length
 
     let firstMass = problem.Size
-    let firstTail = firstMass + (if masses = 0 then 0 else gate.Width + masses - 1)
+
+    /// How many of the masses have a whole gate among the coordinates.
+    let gates = if hasOwnSlopes then masses else min 1 masses
+
+    let firstTail = firstMass + gates * gate.Width + masses - gates
 
     /// Something for each linear predictor past the body's.
     let added (ofGate: 'T) (ofConstant: 'T) : 'T[] =
-        Array.init (masses + (if layout.HasTail then 2 else 0)) (fun p -> if p = 0 && masses > 0 then ofGate else ofConstant)
+        Array.init (masses + (if layout.HasTail then 2 else 0)) (fun p -> if p < gates then ofGate else ofConstant)
 
     let scored: ScoredRows =
         { Predictors = LinearPredictors(Array.append problem.Predictors.Scalings (added gate Scaling.Constant))
           Chunks = layout.Chunks
           RowsOf = fun chunk -> Array.append (problem.RowsOf chunk) (added chunk.Gate Scaling.ConstantRows)
-          Open = fun scratch coefficients k -> new ClaimSweep(scratch, problem, layout, coefficients, k) }
+          Open = fun scratch coefficients k -> new ClaimSweep(scratch, problem, layout, hasOwnSlopes, coefficients, k) }
 
     /// The log prior of a coordinate past the body's, its slope and minus its curvature. The masses' slopes have the gate's prior.
     /// The tail's shape is charged shape / (1 - shape) (Coles and Dixon 1999), without which a few losses can make the mean infinite.
     let priorOf (a: int) (free: float) : struct (float * float * float) =
-        if a > firstMass && a < min firstTail (firstMass + gate.Width) then
+        let column = (a - firstMass) % gate.Width
+
+        if column > 0 && a < firstMass + gates * gate.Width then
             let precision =
-                pown (body.Penalty.Priors[0].GateDeviations[a - firstMass] * gate.Units[a - firstMass - 1]) -2
+                pown (body.Penalty.Priors[0].GateDeviations[column] * gate.Units[column - 1]) -2
 
             struct (-0.5 * precision * free * free, -precision * free, precision)
         elif a = firstTail && penalisesShape then
@@ -47,7 +53,7 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
 
     let totalsOf (coefficients: float[][]) (k: int) : float[] =
         use scratch = new Scratch()
-        use sweep = new ClaimSweep(scratch, problem, layout, coefficients, k)
+        use sweep = new ClaimSweep(scratch, problem, layout, hasOwnSlopes, coefficients, k)
 
         let weights, offsets, rows =
             layout.Chunks[k].Weights, scored.Predictors.FirstSlots, scored.RowsOf layout.Chunks[k]
@@ -82,7 +88,7 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
 
     /// The same objective for other experts, or with another threshold.
     member _.With(otherLayout: ClaimLayout, otherBody: Objective) : ClaimObjective =
-        ClaimObjective(otherLayout, otherBody, penalisesShape)
+        ClaimObjective(otherLayout, otherBody, penalisesShape, hasOwnSlopes)
 
     member _.Pass(execution: Execution, point: float[]) : Pass =
         let totals =
@@ -140,6 +146,14 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
     member _.MassCoefficients(point: float[]) : float[] =
         if masses = 0 then
             [||]
+        elif hasOwnSlopes then
+            let first, offsets = Array.splitAt gate.Width point[firstMass .. firstTail - 1]
+
+            let own =
+                [| yield gate.Unscale first
+                   for offset in Array.chunkBySize gate.Width offsets -> gate.Unscale(Array.map2 (+) first offset) |]
+
+            Array.append (Array.map Array.head own) (Array.collect Array.tail own)
         else
             let shared = gate.Unscale point[firstMass .. firstMass + gate.Width - 1]
             let offsets = Array.append [| 0.0 |] point[firstMass + gate.Width .. firstTail - 1]
@@ -169,15 +183,19 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
           NilLogOdds = ImmutableArray.Empty }
 
     /// The objective of a model's own experts, and its point there. The model has the layout's masses and threshold.
-    member objective.At(model: ClaimSizeModel) : ClaimObjective * float[] =
+    member _.At(model: ClaimSizeModel) : ClaimObjective * float[] =
         let experts, point = Problem.Of(problem.Data, JointMixture.ofMixture model.Body)
 
-        objective.With(layout, body.For experts),
+        let difference (mass: int) (other: ImmutableArray<float>) =
+            Array.ofSeq (Seq.map2 (-) (model.GateOfMass mass) other)
+
+        ClaimObjective(layout, body.For experts, penalisesShape, model.HasOwnSlopes),
         [| yield! point
            if masses > 0 then
-               let first = model.PointMasses[0].Intercept
-               yield! gate.Scale(Array.ofSeq (Seq.map2 (-) (model.MassSlopes.Insert(0, first)) (Seq.last model.Body.Gate)))
-               for mass in Seq.tail model.PointMasses -> mass.Intercept - first
+               yield! gate.Scale(difference 0 (Seq.last model.Body.Gate))
+           for mass in 1 .. masses - 1 do
+               let offset = difference mass (model.GateOfMass 0)
+               yield! if model.HasOwnSlopes then gate.Scale offset else [| offset[0] |]
            for tail in Option.toArray model.Tail do
                yield! [ log tail.Shape; log tail.Scale ] |]
 
@@ -196,4 +214,4 @@ type internal ClaimObjective(layout: ClaimLayout, body: Objective, penalisesShap
         let body, _ =
             Objective.Of(execution, layout.BodyData, [| prior |], JointMixture.ofMixture model.Body)
 
-        ClaimObjective(layout, body, penalisesShape).At model
+        ClaimObjective(layout, body, penalisesShape, false).At model

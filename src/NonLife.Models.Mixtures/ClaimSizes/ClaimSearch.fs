@@ -92,12 +92,42 @@ let experts
         match ofBody count with
         | { Best = Some(body, ascent); Candidate = candidate } ->
             let objective, point =
-                ClaimObjective(layout, body, not search.Prior.IsFlat), ascent.Best.Point
+                ClaimObjective(layout, body, not search.Prior.IsFlat, false), ascent.Best.Point
 
             match Array.append (startOfMasses body point weights) (startOfTail counts layout) with
             | [||] -> { Candidate = candidate; Best = Some(objective, ascent) }
             | added -> climb execution search 0 candidate (objective, Array.append point added) |> settle execution search 0
         | { Candidate = candidate } -> { Candidate = candidate; Best = None })
+
+/// More slopes than this would make the information too large to be worth trying.
+[<Literal>]
+let private MostOwnSlopes = 400
+
+/// The trials with slopes for each mass, if that betters the best of them. Shared slopes would charge a heap of one class to every class with heaps.
+let withOwnSlopes (execution: Execution) (search: Search) (trials: Trial<ClaimObjective> list) : Trial<ClaimObjective> list =
+    let freed (trial: Trial<ClaimObjective>) =
+        match trial.Best with
+        | Some(objective, ascent) when objective.Layout.Masses.Length > 1 ->
+            let model = objective.ToModel(None, ascent.Best.Point)
+
+            let slopes =
+                Array.concat (Array.create model.PointMasses.Length (Immutable.view model.MassSlopes))
+
+            if slopes.Length = 0 || slopes.Length > MostOwnSlopes then
+                trial
+            else
+                let own =
+                    climb execution search 0 trial.Candidate (objective.At { model with MassSlopes = Immutable.freeze slopes })
+
+                Selection.best search.Criterion [ trial; own ]
+        | _ -> trial
+
+    let best = Selection.best search.Criterion trials
+
+    if Selection.merit search.Criterion (freed best) < Selection.merit search.Criterion best then
+        List.map freed trials
+    else
+        trials
 
 /// The best model with a tail, over the thresholds, climbing from the chosen count of experts and from one fewer.
 let bestTail

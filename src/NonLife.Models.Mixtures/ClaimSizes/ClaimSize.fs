@@ -37,7 +37,8 @@ type ClaimSizeModel =
         Body: Mixture
         /// In order of increasing amount.
         PointMasses: ImmutableArray<PointMass>
-        /// The coefficient of each covariate in the log odds of every mass. Empty if there are no masses.
+        /// The coefficient of each covariate in the log odds of a mass: one set that all share, or else a set for each mass in turn.
+        /// Empty if there are no masses.
         MassSlopes: ImmutableArray<float>
         /// The tail of every expert, on the scale of the data. It leaves the masses alone.
         Tail: ParetoTail option
@@ -47,6 +48,18 @@ type ClaimSizeModel =
 
     /// Whether a loss that is not nil follows the body alone.
     member model.IsBodyAlone: bool = model.PointMasses.IsEmpty && model.Tail.IsNone
+
+    /// Whether each mass has slopes of its own.
+    member internal model.HasOwnSlopes: bool =
+        model.MassSlopes.Length >= model.Body.Gate[0].Length
+
+    /// The intercept and the slopes of a mass, counted from 0.
+    member internal model.GateOfMass(mass: int) : ImmutableArray<float> =
+        let covariates = model.Body.Gate[0].Length - 1
+
+        model.MassSlopes
+            .Slice((if model.HasOwnSlopes then mass * covariates else 0), covariates)
+            .Insert(0, model.PointMasses[mass].Intercept)
 
 /// The distribution and the likelihood of claim sizes, written to be read. Fits use vector kernels, which a law ties to these.
 [<RequireQualifiedAccess>]
@@ -73,8 +86,13 @@ module ClaimSize =
         if model.PointMasses |> Seq.pairwise |> Seq.exists (fun (lower, higher) -> lower.Amount >= higher.Amount) then
             Input.fail "The point masses must be in order of increasing amount."
 
-        if not (areSized (if model.PointMasses.IsEmpty then 0 else covariateCount) model.MassSlopes) then
-            Input.fail $"Point masses need {covariateCount} finite slopes, and a model without them has none."
+        if
+            not (
+                [ min 1 model.PointMasses.Length; model.PointMasses.Length ]
+                |> List.exists (fun sets -> areSized (sets * covariateCount) model.MassSlopes)
+            )
+        then
+            Input.fail $"Point masses need {covariateCount} finite slopes, shared or for each, and a model without them has none."
 
         if not (model.NilLogOdds.IsEmpty || areSized (covariateCount + 1) model.NilLogOdds) then
             Input.fail $"The log odds of a nil claim need {covariateCount + 1} finite coefficients, or none."
@@ -111,7 +129,7 @@ module ClaimSize =
         if model.IsBodyAlone then
             model.Body
         else
-            { Gate = model.Body.Gate.AddRange [| for mass in model.PointMasses -> model.MassSlopes.Insert(0, mass.Intercept) |]
+            { Gate = model.Body.Gate.AddRange(Array.init model.PointMasses.Length model.GateOfMass)
               Experts =
                 Immutable.freeze
                     [| for expert, tailed in Seq.zip model.Body.Experts (experts model) -> part expert.Family.Name tailed

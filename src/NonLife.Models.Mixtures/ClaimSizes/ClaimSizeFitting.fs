@@ -167,7 +167,9 @@ let private search
     let layout =
         ClaimLayout(execution, Sample.merge execution claims, masses, threshold)
 
-    let trials = ClaimSearch.experts execution search layout (weights, others)
+    let trials =
+        ClaimSearch.experts execution search layout (weights, others) |> ClaimSearch.withOwnSlopes execution search
+
     let (candidates, chosen), (objective, ascent) = Selection.choose search trials
 
     let withoutTail () =

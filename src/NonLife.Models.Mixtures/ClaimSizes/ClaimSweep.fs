@@ -5,9 +5,11 @@ open NonLife.Numerics
 open NonLife.Statistics
 
 /// For one range of each row in a block, the sum over the experts and the masses of exp(gate) × P(range).
-/// The masses' log odds are a linear predictor that they share, plus an offset for each.
+/// The masses' log odds are the first one's linear predictor, plus an offset for each. Where they have slopes of their own,
+/// the offsets vary by row, and rowOffsets holds the block's. Otherwise it is empty.
 [<Sealed>]
-type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], shape: float, scale: float) =
+type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], rowOffsets: float[][], shape: float, scale: float)
+    =
     let size = offsets.Length + 1
 
     /// The log of the sum of exp(offset) over each run of masses, by its first and the one after its last.
@@ -17,6 +19,17 @@ type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], 
                 LogSpace.sum offsets[run / size .. run % size - 1]
             else
                 Kernels.LogZero)
+
+    let logTotalAt (i: int) (firstMass: int) (nextMass: int) : float =
+        if rowOffsets.Length = 0 || nextMass <= firstMass then
+            logTotals[firstMass * size + nextMass]
+        else
+            let mutable total = rowOffsets[firstMass][i]
+
+            for k in firstMass + 1 .. nextMass - 1 do
+                total <- LogSpace.add total (rowOffsets[k][i])
+
+            total
 
     let factors, shares, byTail =
         scratch.Buffers(2, Layout.BlockSize), scratch.Buffers(2, Layout.BlockSize), scratch.Buffers(2, Layout.BlockSize)
@@ -31,7 +44,7 @@ type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], 
 
         for i in 0 .. count - 1 do
             let excess = ranges.Excesses[first + i]
-            ofMasses[i] <- logTotals[ranges.FirstMasses[first + i] * size + ranges.NextMasses[first + i]]
+            ofMasses[i] <- logTotalAt i ranges.FirstMasses[first + i] ranges.NextMasses[first + i]
 
             if excess > 0.0 then
                 // log G is -t / shape, and log g is that less t and log scale. The derivatives are in the logs of shape and scale.
@@ -63,22 +76,27 @@ type internal ClaimSum(scratch: Scratch, ranges: ClaimRanges, offsets: float[], 
 
         for i in 0 .. count - 1 do
             for k in max 1 ranges.FirstMasses[first + i] .. ranges.NextMasses[first + i] - 1 do
-                scores[place + k][i] <- scores[place + k][i] + sign * shares[1][i] * exp (offsets[k] - factors[1][i])
+                let offset = if rowOffsets.Length = 0 then offsets[k] else rowOffsets[k][i]
+                scores[place + k][i] <- scores[place + k][i] + sign * shares[1][i] * exp (offset - factors[1][i])
 
 /// Walks a chunk of claims block by block. The coefficients are the body's, then the masses', and then the tail's.
 [<Sealed>]
-type internal ClaimSweep(scratch: Scratch, problem: Problem, layout: ClaimLayout, coefficients: float[][], chunk: int) =
+type internal ClaimSweep
+    (scratch: Scratch, problem: Problem, layout: ClaimLayout, hasOwnSlopes: bool, coefficients: float[][], chunk: int) =
     let firstMass, masses = problem.Predictors.Count, layout.Masses.Length
     let firstTail = firstMass + masses
 
     let offsets =
         Array.init masses (fun k -> if k = 0 then 0.0 else coefficients[firstMass + k][0])
 
+    let rowOffsets =
+        Array.init (if hasOwnSlopes then masses else 0) (fun _ -> scratch.Zeros Layout.BlockSize)
+
     let sumOf (ranges: ClaimRanges) =
         let ofTail (k: int) =
             if layout.HasTail then exp (coefficients[firstTail + k][0]) else 1.0
 
-        ClaimSum(scratch, ranges, offsets, ofTail 0, ofTail 1)
+        ClaimSum(scratch, ranges, offsets, rowOffsets, ofTail 0, ofTail 1)
 
     let body = new Sweep(scratch, problem, coefficients, layout.Chunks[chunk], true)
 
@@ -102,6 +120,9 @@ type internal ClaimSweep(scratch: Scratch, problem: Problem, layout: ClaimLayout
 
             if masses > 0 then
                 layout.Chunks[chunk].Gate.Predict(coefficients[firstMass], first, count, massGate)
+
+            for k in 1 .. rowOffsets.Length - 1 do
+                layout.Chunks[chunk].Gate.Predict(coefficients[firstMass + k], first, count, rowOffsets[k])
 
             losses.Load(body.Values, massGate, first, count)
             windows.Load(body.Windows, massGate, first, count)

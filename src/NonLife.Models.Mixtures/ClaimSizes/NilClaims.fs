@@ -94,42 +94,69 @@ let internal expectedUnderDeductible (claims: Sample) (model: ClaimSizeModel) : 
         if row.Weight = 0.0 then 0.0 else row.Weight * LogSpace.expm1 -(loss.LogSurvival row.Window.Lower))
     |> Array.sum
 
-/// A band of deductibles has at least so many claims whose payment is known, and a tenth of them all.
+/// A band of deductibles has at least so many claims whose amount is known, and a tenth of them all.
 [<Literal>]
 let private LeastInBand = 100
 
-/// Each claim's probability of a payment, where a payment of 0 may be a loss under the deductible and so is likelier under a high one.
-/// The model's probabilities keep their level, and are shared out among bands of deductibles as the known payments were.
-let internal byDeductible (probabilities: float[]) (deductibles: float[]) (known: (int * bool)[]) : float[] =
-    let least = max LeastInBand (known.Length / 10)
-    let sorted = known |> Array.map (fun (row, _) -> deductibles[row]) |> Array.sort
+/// The upper ends of the bands, from the increasing deductibles. Equal ones share a band.
+let private bandsOf (sorted: float[]) : float list =
+    let least = max LeastInBand (sorted.Length / 10)
 
-    let rec upperEnds (first: int) : float list =
+    let rec from (first: int) : float list =
         let last =
             if first + least > sorted.Length then
                 sorted.Length
             else
                 sorted |> Array.findIndexBack (fun deductible -> deductible = sorted[first + least - 1])
 
-        if last + least >= sorted.Length then [ infinity ] else sorted[last] :: upperEnds (last + 1)
+        if last + least >= sorted.Length then [ infinity ] else sorted[last] :: from (last + 1)
 
-    let ends = upperEnds 0
+    from 0
+
+let private logistic (logOdds: float) : float = exp -(LogSpace.log1pexp -logOdds)
+
+/// What the log odds of paying must gain, to expect as many payments as the claims had; or 0 if the two are within four standard errors.
+/// Each claim is a row, and whether it paid.
+let private clearShift (logOdds: float[]) (claims: (int * bool)[]) : float =
+    let paid = float (Array.filter snd claims).Length
+
+    let probabilities (shift: float) =
+        claims |> Array.map (fun (row, _) -> logistic (logOdds[row] + shift))
+
+    let excess (shift: float) = Array.sum (probabilities shift) - paid
+
+    let variance =
+        probabilities 0.0 |> Array.sumBy (fun probability -> probability * (1.0 - probability))
+
+    if abs (excess 0.0) > 4.0 * sqrt (max 1.0 variance) then
+        Roots.ofIncreasing excess -20.0 20.0 0.0
+    else
+        0.0
+
+/// Each row's probability of paying, once the claims whose amounts are known have had their say, and their shift of its log odds in all.
+/// The share of zeros turns on the deductible, which the model does not know, so bands of deductibles that clearly differ get their own.
+/// A file with fewer zeros than the model is believed. One with more may hold open claims, and is believed only on request.
+let internal calibrated
+    (mayLower: bool)
+    (model: ClaimSizeModel)
+    (design: DesignMatrix)
+    (deductibles: float[])
+    (known: (int * bool)[])
+    : float[] * float =
+    let byModel = design.Predict(Immutable.view model.NilLogOdds) |> Array.map (~-)
+    let overall = clearShift byModel known
+
+    let ends =
+        bandsOf (known |> Array.map (fun (row, _) -> deductibles[row]) |> Array.sort)
 
     let bandOf (row: int) =
         ends |> List.findIndex (fun upper -> deductibles[row] <= upper)
 
-    let actualOverExpected (claims: (int * bool)[]) =
-        float (claims |> Array.filter snd).Length / (claims |> Array.sumBy (fun (row, _) -> probabilities[row]))
+    let levelled = Array.map ((+) overall) byModel
 
-    let overall = actualOverExpected known
+    let shifts =
+        Array.init ends.Length (fun band -> clearShift levelled (known |> Array.filter (fun (row, _) -> bandOf row = band)))
 
-    if overall > 0.0 && overall < infinity then
-        let ratios =
-            known
-            |> Array.groupBy (fst >> bandOf)
-            |> Array.sortBy fst
-            |> Array.map (fun (_, claims) -> actualOverExpected claims / overall)
-
-        probabilities |> Array.mapi (fun row probability -> min 1.0 (probability * ratios[bandOf row]))
-    else
-        probabilities
+    (if mayLower || overall > 0.0 then levelled else byModel)
+    |> Array.mapi (fun row logOdds -> logistic (logOdds + shifts[bandOf row])),
+    overall

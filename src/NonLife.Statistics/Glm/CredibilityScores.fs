@@ -31,15 +31,17 @@ type Scores =
 let private ranks (values: float[]) (weights: float[]) : float[] =
     let sorted, sortedWeights = Empirical.sortWeighted values weights
     let passed = Array.scan (+) 0.0 sortedWeights
-    let shares = Collections.Generic.Dictionary<float, float>()
-    let mutable first = 0
 
-    for next in 1 .. sorted.Length do
-        if next = sorted.Length || not (sorted[next].Equals sorted[first]) then
-            shares[sorted[first]] <- 0.5 * (passed[first] + passed[next]) / Array.last passed
-            first <- next
+    let firsts =
+        [| 0 .. sorted.Length - 1 |] |> Array.filter (fun k -> k = 0 || not (sorted[k].Equals sorted[k - 1]))
 
-    values |> Array.map (fun value -> shares[value])
+    let distinct, starts =
+        Array.map (Array.get sorted) firsts, Array.append firsts [| sorted.Length |]
+
+    values
+    |> Array.map (fun value ->
+        let place = System.Array.BinarySearch(distinct, value)
+        0.5 * (passed[starts[place]] + passed[starts[place + 1]]) / Array.last passed)
 
 let ofCounts (counts: float[]) (exposures: float[]) : Signal =
     { Totals = counts; Weights = exposures; Nuisances = [||] }
@@ -102,10 +104,13 @@ let estimate
         let logMeans = design.Predict(Immutable.view fit.Effects.Coefficients)
         let ofLevels = Array.create factor.Levels (struct (0.0, 0.0))
 
-        let ofGroups =
-            Collections.Generic.Dictionary<struct (int * int), struct (float * float)>()
+        // A cell is a group's rows in one level.
+        let keys =
+            Array.init covariates.Rows (fun row -> (int64 factor.Codes[row] <<< 32) + int64 groups[row])
 
-        let keyOf (row: int) = struct (factor.Codes[row], groups[row])
+        let distinct = Array.sort (Array.distinct keys)
+        let cells = keys |> Array.map (fun key -> System.Array.BinarySearch(distinct, key))
+        let ofGroups = Array.create distinct.Length (struct (0.0, 0.0))
 
         let add (row: int) (struct (total: float, mean: float)) =
             if signal.Weights[row] > 0.0 then
@@ -115,12 +120,12 @@ let estimate
 
         for row in 0 .. covariates.Rows - 1 do
             ofLevels[factor.Codes[row]] <- add row ofLevels[factor.Codes[row]]
-            ofGroups[keyOf row] <- add row (snd (ofGroups.TryGetValue(keyOf row)))
+            ofGroups[cells[row]] <- add row ofGroups[cells[row]]
 
         let leftOut =
             OrderedParallel.mapRows execution covariates.Rows (fun row ->
                 let struct (total, mean), struct (ownTotal, ownMean) =
-                    ofLevels[factor.Codes[row]], ofGroups[keyOf row]
+                    ofLevels[factor.Codes[row]], ofGroups[cells[row]]
 
                 shrunkEffect (max 0.0 (total - ownTotal)) (mean - ownMean) ridge)
 

@@ -32,7 +32,7 @@ public sealed class MixtureModel : Printable
     /// <summary>For claim sizes, the amounts that have a probability of their own, in increasing order.</summary>
     public IReadOnlyList<PointMass> PointMasses => stored.PointMasses ?? [];
 
-    /// <summary>Each covariate's coefficient in the log odds of every point mass. Empty if there are no masses.</summary>
+    /// <summary>Each covariate's coefficient in the log odds of every point mass. Empty if there are none, or each has its own.</summary>
     public IReadOnlyList<Estimate> MassSlopes => stored.MassSlopes ?? [];
 
     /// <summary>For claim sizes, the tail of every component, if there is one.</summary>

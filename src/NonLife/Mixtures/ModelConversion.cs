@@ -26,7 +26,10 @@ internal static class ModelConversion
         JointComponent DescribeMass(PointMass mass) =>
             new(
                 mass.Probability,
-                [new(model.Design.CoefficientNames().First(), mass.Intercept, mass.InterceptError), .. model.MassSlopes],
+                [
+                    new(model.Design.CoefficientNames().First(), mass.Intercept, mass.InterceptError),
+                    .. mass.Slopes ?? model.MassSlopes,
+                ],
                 [new("point-mass", [new("amount", mass.Amount, null)], null, [])]
             );
         JointComponent Describe(Component component, int j)

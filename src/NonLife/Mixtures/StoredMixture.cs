@@ -60,7 +60,9 @@ internal sealed record StoredMixture(
         var model = new MixtureCore.ClaimSizeModel(
             mixture,
             [.. (PointMasses ?? []).Select(mass => new MixtureCore.PointMass(mass.Amount, mass.Intercept))],
-            [.. Estimates.Values(MassSlopes ?? [], PointMasses is [_, ..] ? design.ColumnNames : [])],
+            MassSlopes is null && PointMasses is [_, ..]
+                ? [.. PointMasses.SelectMany(mass => Estimates.Values(mass.Slopes ?? [], design.ColumnNames))]
+                : [.. Estimates.Values(MassSlopes ?? [], PointMasses is [_, ..] ? design.ColumnNames : [])],
             Tail is null ? null : new(new(Tail.Threshold, Tail.Shape, Tail.Scale)),
             Nil is { LogOdds: [_, ..] logOdds } ? [.. Estimates.Values(logOdds, design.CoefficientNames())] : []
         );

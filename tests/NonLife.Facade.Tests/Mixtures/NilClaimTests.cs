@@ -18,27 +18,22 @@ public static class NilClaimTests
         .. new[] { 100.0, 2500.0 }.SelectMany(deductible =>
             Enumerable
                 .Range(0, 2000)
-                .Select(k => (k, Loss: k < 200 ? 0 : Distribution.quantile(GroundUp, (k - 199.5) / 1800)))
-                .Select(claim =>
-                {
-                    var occurred = new DateOnly(2023, 1, 1).AddDays(claim.k * 37 % 1000);
-                    return new Claim(occurred, occurred.AddDays(1 + (claim.k * 13 % 90)), claim.Loss, deductible);
-                })
+                .Select(k => new Claim(k < 200 ? 0 : Distribution.quantile(GroundUp, (k - 199.5) / 1800), deductible))
         ),
     ];
 
-    private static MixtureModel Fit(SeverityOptions columns) =>
-        Severity
-            .Fit(
-                Table.FromObjects(Claims),
-                columns with
-                {
-                    Deductible = "deductible",
-                    Components = 1,
-                    Experts = [Families.Lognormal],
-                }
-            )
+    private static MixtureModel Fit(string amount)
+    {
+        SeverityOptions options = new()
+        {
+            Deductible = "deductible",
+            Components = 1,
+            Experts = [Families.Lognormal],
+        };
+        return Severity
+            .Fit(Table.FromObjects(Claims), amount == "loss" ? options with { Loss = amount } : options with { Payment = amount })
             .Model;
+    }
 
     private static double Layer(double deductible) => Layers.expected(GroundUp, deductible, double.PositiveInfinity);
 
@@ -51,11 +46,7 @@ public static class NilClaimTests
         var prices = Tariff.Price(
             TariffModel.Load(Repository.Example("tariff.model.json")),
             Samples.Csv("exposure,age,region,vehicle,make,deductible\n1,40,city,car,M18,100\n1,40,city,car,M18,2500"),
-            new()
-            {
-                Severity = Fit(amount == "loss" ? new() { Loss = amount } : new() { Payment = amount }),
-                CountedAbove = countedAbove,
-            }
+            new() { Severity = Fit(amount), CountedAbove = countedAbove }
         );
         foreach (var (row, deductible) in prices.Rows.Zip([100.0, 2500.0]))
         {
@@ -67,24 +58,58 @@ public static class NilClaimTests
         Assert.Contains(prices.Warnings, warning => warning.Message.Contains("lacks 'vehicle'"));
     }
 
+    [Test("loss")]
+    [Test("payment")]
+    public static void A_reserve_has_fewer_payments_under_a_higher_deductible(string amount) =>
+        Assert.Equal(1, CostInReserve(Claims, amount, null) / ((1 - NilShare) * (Layer(100) + Layer(2500)) / 2), 0.01);
+
     [Test]
-    public static void A_reserve_has_fewer_payments_under_a_higher_deductible()
+    public static void A_reserve_under_another_deductible_has_that_deductibles_payments() =>
+        Assert.Equal(1, CostInReserve(Claims, "loss", "100") / ((1 - NilShare) * Layer(100)), 0.01);
+
+    [Test]
+    public static void A_reserve_from_a_file_without_nil_claims_takes_none_off() =>
+        Assert.Equal(
+            1,
+            CostInReserve(Claims.Where(claim => claim is { Deductible: 100, Payment: > 0 }), "payment", null)
+                / (Layer(100) / Math.Exp(GroundUp.LogSurvival(100))),
+            0.01
+        );
+
+    [Test("region", "deductible", "which the frequency does not depend on")]
+    [Test("deductible", "100", "taken off twice")]
+    [Test("deductible", "deductible", null)]
+    [Test("region", "100", null)]
+    public static void Counts_above_a_deductible_must_suit_the_frequency(string rated, string countedAbove, string? doubt)
     {
-        var total = Ibnr.Estimate(
-            Table.FromObjects(Claims),
-            Samples.Delays with
-            {
-                Formula = "",
-                Components = 1,
-                Starts = 1,
-                Severity = Fit(new() { Payment = "payment" }),
-            }
-        ).Total;
-        Assert.Equal(1, total.Reserve!.Value / total.Ibnr / ((1 - NilShare) * (Layer(100) + Layer(2500)) / 2), 0.01);
+        var doubts = ClaimSizes.CountingDoubts(Samples.Claims, [rated], "deductible", countedAbove).ToArray();
+        Assert.Equal(doubt is null ? 0 : 1, doubts.Length);
+        Assert.All(doubts, warning => Assert.Contains(doubt!, warning.Message));
     }
 
-    private sealed record Claim(DateOnly Occurred, DateOnly Reported, double Loss, double Deductible)
+    /// <summary>Each loss is listed on the same three days, so the unreported claims are like the reported ones.</summary>
+    private static double CostInReserve(IEnumerable<Claim> claims, string amount, string? deductible)
+    {
+        var rows = claims.SelectMany(claim =>
+            Enumerable.Range(0, 3).Select(k => claim.On(new DateOnly(2025, 6, 1).AddDays(80 * k), 5 + (20 * k)))
+        );
+        var options = Samples.Delays with
+        {
+            Formula = "",
+            Components = 1,
+            Starts = 1,
+            Calendar = CalendarMode.None,
+            Severity = Fit(amount),
+            Deductible = deductible,
+        };
+        var total = Ibnr.Estimate(Table.FromObjects(rows), options).Total;
+        return total.Reserve!.Value / total.Ibnr;
+    }
+
+    private sealed record Claim(double Loss, double Deductible, DateOnly Occurred = default, DateOnly Reported = default)
     {
         public double Payment => Math.Max(0, Loss - Deductible);
+
+        public Claim On(DateOnly occurred, int delay) => this with { Occurred = occurred, Reported = occurred.AddDays(delay) };
     }
 }

@@ -5,6 +5,13 @@ namespace NonLife.Facade.Tests;
 
 public static class RatingStepTests
 {
+    [Test]
+    public static void A_step_that_no_table_can_hold_is_named() =>
+        Assert.Contains(
+            Tariff.Fit(Table.Read(Repository.Example("motor.csv")), new() { Formula = "I(age * exposure > 30)" }).Warnings,
+            warning => warning.Message.Contains("cuts across the rows of its rating table")
+        );
+
     [Test("I(age < 25)", "1")]
     [Test("log(age) + I(age >= 25)", "I(age > 40.5)")]
     [Test("cut(age, 24, 40)", "log(age)")]

@@ -17,11 +17,19 @@ internal sealed class RenewalSizes
     {
         terms = ClaimTerms.Read(data.Table, options);
         var (model, severities) = (data.Model, options.SeverityOf(data.Model));
-        Func<int, BundleCore.ClaimSize> OfRisk(FittedRisk _, int risk)
+        Func<int, BundleCore.ClaimSize> OfRisk(FittedRisk fitted, int risk)
         {
             if (severities.ElementAtOrDefault(risk) is { } severity)
             {
                 warnings.AddRange(Doubts(severity, data.Table, options));
+                var rated = fitted.Parts.SelectMany(part => Design.ColumnsOf(part.Formula));
+
+                // A priori rates may depend on anything.
+                warnings.AddRange(
+                    fitted.PriorRate is null
+                        ? ClaimSizes.CountingDoubts(data.Table, rated, options.ClaimDeductible, options.CountedAbove)
+                        : []
+                );
                 return OfSeverity(severity, data.Rows, risk);
             }
 

@@ -23,7 +23,9 @@ internal sealed class ClaimSizeFindings
         {
             experience = MixtureCore.Experience.ofClaims(execution, data.Sample, limits, Model);
             Checks = [.. MixtureCore.FigureChecks.ofFit(data.Sample.TotalWeight, experience).Select(FigureCheck.From)];
-            warnings.AddRange(FigureCheck.Warnings(Checks));
+            warnings.AddRange(
+                FigureCheck.Warnings(Checks).Concat(MixtureCore.ClassChecks.warnings(execution, data.Sample, limits, Model))
+            );
             DeclinedTail = fit.DeclinedTail?.Value is { } declined ? Describe(declined, limits, execution) : null;
         }
     }
@@ -40,7 +42,7 @@ internal sealed class ClaimSizeFindings
         stored with
         {
             PointMasses = Model.PointMasses.IsEmpty ? null : [.. Model.PointMasses.Select(Describe)],
-            MassSlopes = Model.MassSlopes.IsEmpty ? null : [.. Model.MassSlopes.Select(DescribeSlope)],
+            MassSlopes = Model.MassSlopes.IsEmpty || Model.HasOwnSlopes ? null : SlopesOf(0),
             Tail = Model.Tail?.Value is { } tail ? Describe(tail) : null,
             Nil = nil,
             Experience = experience is null ? null : StoredExperience.Of(experience),
@@ -54,10 +56,19 @@ internal sealed class ClaimSizeFindings
             Probability = fit.MassProbabilities[k],
             Intercept = mass.Intercept,
             InterceptError = fit.MassErrors[k].ToNullable(),
+            Slopes = Model.HasOwnSlopes ? SlopesOf(k) : null,
         };
 
-    private Estimate DescribeSlope(double slope, int column) =>
-        new(data.Design.ColumnNames[column], slope, fit.MassErrors[Model.PointMasses.Length + column].ToNullable());
+    private Estimate[] SlopesOf(int mass) =>
+        [
+            .. from column in data.Design.ColumnNames.Index()
+            let place = (mass * data.Design.ColumnNames.Count) + column.Index
+            select new Estimate(
+                column.Item,
+                Model.MassSlopes[place],
+                fit.MassErrors[Model.PointMasses.Length + place].ToNullable()
+            ),
+        ];
 
     private ParetoTail Describe(MixtureCore.ParetoTail tail) =>
         new()

@@ -11,11 +11,15 @@ public sealed record PointMass
     /// <summary>Its probability among the losses that are not nil, before any deductible, as the mean over the fitted rows.</summary>
     public required double Probability { get; init; }
 
-    /// <summary>The intercept of its log odds against the last component. All masses share their slopes.</summary>
+    /// <summary>The intercept of its log odds against the last component.</summary>
     public required double Intercept { get; init; }
 
     /// <summary>The standard error of the intercept. Null where the data leave it open.</summary>
     public double? InterceptError { get; init; }
+
+    /// <summary>Each covariate's coefficient in its log odds. Null where all masses share <see cref="MixtureModel.MassSlopes"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<Estimate>? Slopes { get; init; }
 }
 
 /// <summary>A generalised Pareto tail. Above the threshold u every component has S(y) = S(u) (1 + shape (y - u) / scale)^(-1 / shape).</summary>

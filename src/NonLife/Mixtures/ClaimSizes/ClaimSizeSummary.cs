@@ -20,10 +20,18 @@ internal static class ClaimSizeSummary
         );
 
     public static Section Slopes(MixtureModel model) =>
-        Section.Of<Estimate>(
-            "Slopes in the log odds of every mass",
-            model.MassSlopes,
-            [("Term", slope => slope.Name), ("Slope (standard error)", Show.WithError)]
+        Section.Of<(string Mass, Estimate Slope)>(
+            "Slopes in the log odds of the masses",
+            model
+                .MassSlopes.Select(slope => ("all", slope))
+                .Concat(
+                    model.PointMasses.SelectMany(mass => mass.Slopes ?? [], (mass, slope) => (Show.Plain(mass.Amount), slope))
+                ),
+            [
+                ("Mass", row => row.Mass),
+                ("Term", row => row.Slope.Name),
+                ("Slope (standard error)", row => Show.WithError(row.Slope)),
+            ]
         );
 
     public static Section Tail(MixtureModel model) =>

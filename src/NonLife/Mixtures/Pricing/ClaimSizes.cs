@@ -48,6 +48,37 @@ internal static class ClaimSizes
             ]
         );
 
+    /// <summary>Says where a frequency's formula and the amount above which its claims were counted do not fit together.</summary>
+    /// <param name="table">The policies.</param>
+    /// <param name="rated">The columns that the frequency depends on.</param>
+    /// <param name="deductible">The column or amount that is priced.</param>
+    /// <param name="countedAbove">The column or amount above which claims were counted.</param>
+    public static IEnumerable<ModelWarning> CountingDoubts(
+        Table table,
+        IEnumerable<string> rated,
+        string? deductible,
+        string? countedAbove
+    )
+    {
+        bool IsRated(string? term) => rated.Contains(term, StringComparer.OrdinalIgnoreCase);
+        if (countedAbove is not null && table.Has(countedAbove) && !IsRated(countedAbove))
+        {
+            yield return new(
+                WarningKind.DoubtfulInput,
+                $"The claims were counted above {Wording.Quote(countedAbove)}, which the frequency does not depend on. If it varied among the fitted policies, "
+                    + "high deductibles are priced too high and low ones too low: put it in the frequency's formula. If it did not, give --counted-above its amount."
+            );
+        }
+        else if (countedAbove is not null && IsRated(deductible) && !IsRated(countedAbove))
+        {
+            yield return new(
+                WarningKind.DoubtfulInput,
+                $"The frequency depends on {Wording.Quote(deductible!)}. If that is because smaller losses were not counted, they are taken off twice, "
+                    + "and the prices are too low: give that column as --counted-above."
+            );
+        }
+    }
+
     private static double ShareOfGroundUp(NilClaims nil) =>
         Math.Clamp(nil.GroundUpProbability ?? nil.Probability, 0, nil.Probability);
 
@@ -58,7 +89,7 @@ internal static class ClaimSizes
                 + "If they hold them, the prices are too high: count only the claims that paid."
         : nil.GroundUpProbability is not null && model.Training.Severity?.Payment is not null
             ? $"{Show.Percent(nil.Probability)} of its claims paid nothing, of which {Show.Percent(1 - (ShareOfGroundUp(nil) / nil.Probability))} are put down to losses under the deductible, "
-                + "and the rest taken as nil. That split rests on the model's shape where it saw no loss. It is safer to count only the claims that paid, and give --counted-above."
+                + "and the rest taken as nil. That split is taken as alike in all classes, which misprices those whose deductibles or nil claims differ. It is safer to count only the claims that paid, and give --counted-above."
         : $"{Show.Percent(ShareOfGroundUp(nil))} of its claims were nil. The counts are taken to hold such claims, which lowers the prices by as much. "
             + "If they hold only claims that paid, fit the severity without its nil rows.";
 }

@@ -51,12 +51,7 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
 
         warnings.AddRange(UnusedTerms(claims, model, options));
         var (unpaid, known) = Unpaid(claims, model, options.Deductible, covers, warnings);
-        double[] notNil = [.. MixtureCore.ClaimSize.nilProbabilities(model.Sizes, covariates).Select(nil => 1 - nil)];
-        if (model is { Training.Severity.Payment: not null, Nil.GroundUpProbability: not null })
-        {
-            notNil = ByDeductible(notNil, covers, known, warnings);
-        }
-
+        var notNil = ReserveNil.Paying(model, covariates, covers, known, IsOtherDeductible(model, options.Deductible), warnings);
         double IfPaid(double moment, int row) => unpaid.Contains(row) ? 0 : notNil[row] * moment;
         return new(
             [.. costs.Select(IfPaid)],
@@ -87,29 +82,13 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
                 $"The claims have a column {Wording.Quote(claims.Find(term.Name).Name)}, but are costed without any {term.Name}. Name it as the {term.Name} to have it used."
             ));
 
-    /// <summary>Where the model's nil claims include losses under the deductible, a claim with a high deductible is less likely to pay.</summary>
-    private static double[] ByDeductible(
-        double[] notNil,
-        MixtureCore.Interval[] covers,
-        Tuple<int, bool>[] known,
-        List<ModelWarning> warnings
-    )
-    {
-        if (known is [] && covers.Any(cover => cover.Lower != covers[0].Lower))
-        {
-            var message =
-                "Payments of 0 are taken as equally likely under every deductible, since these claims lack the column of payments. "
-                + "If they are losses under the deductible, the reserve is too high.";
-            warnings.Add(new(WarningKind.DoubtfulInput, message));
-        }
-
-        return MixtureCore.NilClaims.byDeductible(notNil, Array.ConvertAll(covers, cover => cover.Lower), known);
-    }
+    private static bool IsOtherDeductible(MixtureModel model, string? deductible) =>
+        deductible is not null && !deductible.Equals(model.Training.Severity?.Deductible, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>
     /// The rows whose loss is known not to exceed the deductible. The claims that they stand for pay nothing either.
     /// If the model knows how often claims are nil, a nil row is not among them: that it closed at 0 was chance.
-    /// With them come the rows whose amount is known, and whether it is above 0.
+    /// With them come the other rows whose amount is known, and whether it is above 0.
     /// </summary>
     private static (HashSet<int> Unpaid, Tuple<int, bool>[] Known) Unpaid(
         Table claims,
@@ -120,8 +99,7 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
     )
     {
         var (fitted, knowsNil) = (model.Training.Severity, !model.Sizes.NilLogOdds.IsEmpty);
-        var isOtherDeductible =
-            deductible is not null && !deductible.Equals(fitted?.Deductible, StringComparison.OrdinalIgnoreCase);
+        var isOtherDeductible = IsOtherDeductible(model, deductible);
         var amount = fitted?.Loss ?? (isOtherDeductible ? null : fitted?.Payment);
         int[] known = amount is not null && claims.Has(amount) ? claims.PresentRows(amount) : [];
         if (
@@ -150,6 +128,9 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
             warnings.Add(new(WarningKind.RowsLeftOut, message));
         }
 
-        return (unpaid, [.. known.Select((row, k) => Tuple.Create(row, amounts[k] > 0))]);
+        return (
+            unpaid,
+            [.. known.Select((row, k) => Tuple.Create(row, amounts[k] > 0)).Where(claim => !unpaid.Contains(claim.Item1))]
+        );
     }
 }

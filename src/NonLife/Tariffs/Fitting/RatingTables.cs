@@ -43,6 +43,17 @@ internal sealed class RatingTables
                 .GroupBy(own => own.Column, own => own.reader)
                 .Select(readers => RatingAxis.Of(readers.Key, [.. readers], rated)),
         ];
+        Warnings.AddRange(
+            designs
+                .SelectMany(design => design.Terms.SelectMany(term => term))
+                .Where(variable => variable.Steps.Any(step => step.Columns.Length > 1))
+                .Select(variable => new ModelWarning(
+                    WarningKind.Undefined,
+                    $"The step {Wording.Quote(variable.Key)} cuts across the rows of its rating table, which is off by up to the whole step near it. "
+                        + "Price with the model, or give the arithmetic a column of its own."
+                ))
+                .Distinct()
+        );
         Base = Relativities.ofBase(
             fits,
             Bind(

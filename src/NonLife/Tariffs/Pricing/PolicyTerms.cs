@@ -68,10 +68,20 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
         return costs.Freeze();
     }
 
-    /// <summary>The severity model takes the place of the tariff's own, so a rating factor that it lacks no longer moves the cost of a claim.</summary>
-    public IEnumerable<ModelWarning> LostFactors(PartRater replaced)
+    /// <summary>
+    /// Says where the tariff and these terms do not fit together. The severity model takes the place of the tariff's own,
+    /// so a rating factor that it lacks no longer moves the cost of a claim.
+    /// </summary>
+    public IEnumerable<ModelWarning> Mismatches(PartRater frequency, PartRater replaced)
     {
-        var kept = Design.ColumnsOf(Sizes.Design.Formula);
+        foreach (
+            var doubt in ClaimSizes.CountingDoubts(Table, Design.ColumnsOf(frequency.Design.Formula), Deductible, CountedAbove)
+        )
+        {
+            yield return doubt;
+        }
+
+        var kept = Design.ColumnsOf(Sizes.Design.Formula).Concat(new[] { Deductible, Limit }.OfType<string>());
         if (Design.ColumnsOf(replaced.Design.Formula).Except(kept, StringComparer.OrdinalIgnoreCase).ToArray() is [_, ..] lost)
         {
             yield return new(

@@ -22,7 +22,9 @@ internal static class TariffPricer
         PartRater[] raters = [.. options.Severity is null ? model.Raters : model.Raters.Take(1)];
         warnings.AddRange(raters.SelectMany(rater => rater.Design.CheckRange(table, rater.Covariates)).Distinct());
         var costs = options.Severity is { } sizes ? PolicyTerms.Of(sizes, table, options, warnings) : null;
-        warnings.AddRange(costs is null ? PolicyTerms.Unapplied(model, table) : costs.LostFactors(model.Raters[^1]));
+        warnings.AddRange(
+            costs is null ? PolicyTerms.Unapplied(model, table) : costs.Mismatches(model.Raters[0], model.Raters[^1])
+        );
         ImmutableArray<double>[] parts =
         [
             .. raters.Select(rater => rater.Means(table)),
