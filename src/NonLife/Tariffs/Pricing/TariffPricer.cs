@@ -32,7 +32,8 @@ internal static class TariffPricer
         ];
         var rates = parts.Aggregate(Ratemaking.products);
         var premiums = Ratemaking.premiums(exposures.Freeze(), rates);
-        return new(table, execution.MapRows(table.RowCount, row => new PolicyPremium
+        PolicyPremium Describe(int row) =>
+            new()
             {
                 Row = table.RowNumber(row),
                 Exposure = exposures[row],
@@ -40,7 +41,8 @@ internal static class TariffPricer
                 Severity = parts is [_, var severities] ? severities[row] : null,
                 Rate = rates[row],
                 PurePremium = premiums[row],
-            }), costs?.ToString(), warnings);
+            };
+        return new(table, execution.MapRows(table.RowCount, Describe), costs?.ToString(), warnings);
     }
 
     private static double[] Exposures(TariffModel model, Table table, TariffPriceOptions options, List<ModelWarning> warnings)
