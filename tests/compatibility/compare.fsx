@@ -10,8 +10,8 @@ let tolerance (path: string) =
 /// Results that CHANGELOG.md names as changed. Their keys must stay all the same.
 let changed = Regex @"candidates\[0\]\.starts$"
 
-/// A standard error of `mixture fit` is raised to the sandwich estimate, and never lowered.
-let mayRise = Regex @"mixture-fit.*standardError$"
+/// A standard error of `mixture fit`, or of JointMixture.Fit behind it, is raised to the sandwich estimate, and never lowered.
+let mayRise = Regex @"mixture-fit.*standardError$|\.Joint\[.*StandardError$"
 
 /// In a severity, checks by figure take the place of the warning that the residuals fail. Both are of the kind poorFit.
 let withoutPoorFit (name: string) (text: string) =
