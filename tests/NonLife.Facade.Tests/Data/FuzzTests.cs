@@ -37,7 +37,7 @@ public static partial class FuzzTests
         );
         Fuzz(
             "ns(log(age + 1), df = 2):relevel(cut(loss, 1e3), '(1000,inf)') + poly(age, 2, range = c(-1, 99)) + I(-pmin(age, 50)^2/(limit >= 9))",
-            3 * Cases,
+            10 * Cases,
             text => Assert.All(Design.Learn(text, table).Apply(table), column => Assert.DoesNotContain(double.NaN, column))
         );
     }
