@@ -123,9 +123,11 @@ let withOwnSlopes (execution: Execution) (search: Search) (trials: Trial<ClaimOb
         | _ -> trial
 
     let best = Selection.best search.Criterion trials
+    let freedBest = freed best
 
-    if Selection.merit search.Criterion (freed best) < Selection.merit search.Criterion best then
-        List.map freed trials
+    if Selection.merit search.Criterion freedBest < Selection.merit search.Criterion best then
+        trials
+        |> List.map (fun trial -> if trial.Candidate.Components = best.Candidate.Components then freedBest else freed trial)
     else
         trials
 

@@ -98,29 +98,29 @@ let private finding (cap: float) (name: string) (rows: Capped[]) : Finding optio
     else
         None
 
-/// Names the class whose mean payment the model misses by the most standard errors. Losses are capped at their 90% and 99.5% quantiles,
-/// so that no single one decides. Each row has its limit, or infinity.
-let warnings (execution: Execution) (claims: Sample) (limits: float[]) (model: ClaimSizeModel) : ModelWarning list =
+/// The classes that the model misses. Losses are capped at their 90% and 99.5% quantiles, so that no single one decides.
+let private missedClasses (execution: Execution) (claims: Sample) (limits: float[]) (model: ClaimSizeModel) : Finding[] =
     let chosen = [| 0 .. 1 + (limits.Length - 1) / MostRows .. limits.Length - 1 |]
 
     let design, rows =
         claims.Design.Select chosen, Array.map (Array.get claims.Rows) chosen
 
-    let findingsAt (classes: (string * int[])[]) (losses: IDistribution[]) (cap: float) =
+    let classes, losses = classesOf design, ClaimSize.ofRows model design
+
+    let sorted, weights =
+        Empirical.sortWeighted (rows |> Array.map _.Value.Lower) (rows |> Array.map _.Weight)
+
+    Empirical.quantiles sorted weights [| 0.9; 0.995 |]
+    |> Array.collect (fun cap ->
         let terms =
             OrderedParallel.mapRows execution rows.Length (fun k -> capped rows[k] losses[k] (min cap limits[chosen[k]]))
 
-        classes |> Array.choose (fun (name, members) -> finding cap name (Array.map (Array.get terms) members))
+        classes |> Array.choose (fun (name, members) -> finding cap name (Array.map (Array.get terms) members)))
 
+/// Names the class whose mean payment the model misses by the most standard errors. Each row has its limit, or infinity.
+let warnings (execution: Execution) (claims: Sample) (limits: float[]) (model: ClaimSizeModel) : ModelWarning list =
     let findings =
-        if design.Columns = 0 then
-            [||]
-        else
-            let sorted, weights =
-                Empirical.sortWeighted (rows |> Array.map _.Value.Lower) (rows |> Array.map _.Weight)
-
-            Empirical.quantiles sorted weights [| 0.9; 0.995 |]
-            |> Array.collect (findingsAt (classesOf design) (ClaimSize.ofRows model design))
+        if claims.Design.Columns = 0 then [||] else missedClasses execution claims limits model
 
     [ for worst in findings |> Array.sortByDescending _.Errors |> Array.truncate 1 do
           let others = (Array.distinctBy _.Class findings).Length - 1

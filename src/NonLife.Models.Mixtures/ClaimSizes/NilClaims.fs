@@ -3,6 +3,7 @@
 module NonLife.Models.Mixtures.NilClaims
 
 open System.Collections.Immutable
+open MathNet.Numerics
 open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
@@ -113,15 +114,13 @@ let private bandsOf (sorted: float[]) : float list =
 
     from 0
 
-let private logistic (logOdds: float) : float = exp -(LogSpace.log1pexp -logOdds)
-
 /// What the log odds of paying must gain, to expect as many payments as the claims had; or 0 if the two are within four standard errors.
 /// Each claim is a row, and whether it paid.
 let private clearShift (logOdds: float[]) (claims: (int * bool)[]) : float =
     let paid = float (Array.filter snd claims).Length
 
     let probabilities (shift: float) =
-        claims |> Array.map (fun (row, _) -> logistic (logOdds[row] + shift))
+        claims |> Array.map (fun (row, _) -> SpecialFunctions.Logistic(logOdds[row] + shift))
 
     let excess (shift: float) = Array.sum (probabilities shift) - paid
 
@@ -158,5 +157,5 @@ let internal calibrated
         Array.init ends.Length (fun band -> clearShift levelled (known |> Array.filter (fun (row, _) -> bandOf row = band)))
 
     (if mayLower || overall > 0.0 then levelled else byModel)
-    |> Array.mapi (fun row logOdds -> logistic (logOdds + shifts[bandOf row])),
+    |> Array.mapi (fun row logOdds -> SpecialFunctions.Logistic(logOdds + shifts[bandOf row])),
     overall

@@ -16,19 +16,10 @@ internal sealed class RenewalCovers
         (this.table, this.risks) = (table, risks);
         var blanks = risks.Select(risk => table.Has(risk.Value) ? RiskColumns.IsBlank(table, risk.Value) : null).ToArray();
 
-        // A row whose risks are all blank only has its claims still to come. But a table that marks only the optional covers says "none of them" so.
-        var marksCovers = new bool[table.RowCount];
-        foreach (var row in blanks.OfType<Func<int, bool>>().SelectMany(isBlank => table.RowsWhere(row => !isBlank(row))))
-        {
-            marksCovers[row] = true;
-        }
-
-        if (blanks.Contains(null))
-        {
-            Array.Fill(marksCovers, true);
-        }
-
-        stated = [.. risks.Select((risk, j) => Stated(risk, row => marksCovers[row] ? !blanks[j]?.Invoke(row) : null))];
+        // With a column for every risk, a row that is blank in all only has its claims still to come. With fewer, it declines those covers.
+        var lacksColumns = blanks.Contains(null);
+        bool MarksCovers(int row) => lacksColumns || Array.Exists(blanks, isBlank => !isBlank!(row));
+        stated = [.. risks.Select((risk, j) => Stated(risk, row => MarksCovers(row) ? !blanks[j]?.Invoke(row) : null))];
     }
 
     /// <summary>Whether the table says that the row holds no cover at all.</summary>

@@ -15,8 +15,8 @@ internal sealed record NilRows(Table Claims, string Amount, string? Weight)
     /// <summary>The weight of the payments of 0 under a deductible. Each may be a nil claim, or a loss that did not pass it.</summary>
     private double Unpaid { get; init; }
 
-    /// <summary>The nil rows of a table of claims, beside those that are fitted since they pass their deductible.</summary>
-    public static NilRows Of(
+    /// <summary>The nil rows of a table of claims, beside those that are fitted since they pass their deductible. Null if none is nil.</summary>
+    public static NilRows? Of(
         Table table,
         string amount,
         SeverityOptions options,
@@ -24,7 +24,13 @@ internal sealed record NilRows(Table Claims, string Amount, string? Weight)
         Func<int, bool> isFitted
     )
     {
-        var (stated, weights) = (table.Numbers(amount), options.Weight is null ? null : table.Numbers(options.Weight));
+        var stated = table.Numbers(amount);
+        if (!stated.Contains(0))
+        {
+            return null;
+        }
+
+        var weights = options.Weight is null ? null : table.Numbers(options.Weight);
         double WeightWhere(Func<int, bool> test) => table.RowsWhere(test).Sum(row => weights?[row] ?? 1);
         return new(table.Where(row => stated[row] == 0 || isFitted(row)), amount, options.Weight)
         {

@@ -146,13 +146,13 @@ public static class Severity
         var covers = new Covers(table, options.Deductible, options.Limit).Read();
         var losses = GroundUp(table, amount, options.Payment is null ? null : covers, warnings);
 
-        int[] kept = [.. Enumerable.Range(0, losses.Length).Where(row => losses[row] > covers[row].Lower)];
-        var stated = table.Numbers(amount);
-        var nil = stated.Contains(0) ? NilRows.Of(table, amount, options, covers, row => losses[row] > covers[row].Lower) : null;
+        bool IsFitted(int row) => losses[row] > covers[row].Lower;
+        int[] kept = [.. Enumerable.Range(0, losses.Length).Where(IsFitted)];
+        var nil = NilRows.Of(table, amount, options, covers, IsFitted);
         var reason = options.Deductible is null ? "the amount is zero" : "the loss is at or under its deductible";
         table = RowFilter.Keep(
             table,
-            row => losses[row] > covers[row].Lower,
+            IsFitted,
             nil is null ? reason : $"{reason}. The amounts of 0 still give the share of nil claims",
             warnings
         );

@@ -50,8 +50,11 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
         }
 
         warnings.AddRange(UnusedTerms(claims, model, options));
-        var (unpaid, known) = Unpaid(claims, model, options.Deductible, covers, warnings);
-        var notNil = ReserveNil.Paying(model, covariates, covers, known, IsOtherDeductible(model, options.Deductible), warnings);
+        var isOtherDeductible =
+            options.Deductible is { } named
+            && !named.Equals(model.Training.Severity?.Deductible, StringComparison.OrdinalIgnoreCase);
+        var (unpaid, known) = Unpaid(claims, model, isOtherDeductible, covers, warnings);
+        var notNil = ReserveNil.Paying(model, covariates, covers, known, isOtherDeductible, warnings);
         double IfPaid(double moment, int row) => unpaid.Contains(row) ? 0 : notNil[row] * moment;
         return new(
             [.. costs.Select(IfPaid)],
@@ -82,9 +85,6 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
                 $"The claims have a column {Wording.Quote(claims.Find(term.Name).Name)}, but are costed without any {term.Name}. Name it as the {term.Name} to have it used."
             ));
 
-    private static bool IsOtherDeductible(MixtureModel model, string? deductible) =>
-        deductible is not null && !deductible.Equals(model.Training.Severity?.Deductible, StringComparison.OrdinalIgnoreCase);
-
     /// <summary>
     /// The rows whose loss is known not to exceed the deductible. The claims that they stand for pay nothing either.
     /// If the model knows how often claims are nil, a nil row is not among them: that it closed at 0 was chance.
@@ -93,13 +93,12 @@ internal sealed record ClaimCosts(ImmutableArray<double> PerClaim, Lazy<double[]
     private static (HashSet<int> Unpaid, Tuple<int, bool>[] Known) Unpaid(
         Table claims,
         MixtureModel model,
-        string? deductible,
+        bool isOtherDeductible,
         MixtureCore.Interval[] covers,
         List<ModelWarning> warnings
     )
     {
         var (fitted, knowsNil) = (model.Training.Severity, !model.Sizes.NilLogOdds.IsEmpty);
-        var isOtherDeductible = IsOtherDeductible(model, deductible);
         var amount = fitted?.Loss ?? (isOtherDeductible ? null : fitted?.Payment);
         int[] known = amount is not null && claims.Has(amount) ? claims.PresentRows(amount) : [];
         if (

@@ -70,7 +70,7 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
 
     /// <summary>
     /// Says where the tariff and these terms do not fit together. The severity model takes the place of the tariff's own,
-    /// so a rating factor that it lacks no longer moves the cost of a claim.
+    /// so a rating factor that it lacks does not move the cost of a claim.
     /// </summary>
     public IEnumerable<ModelWarning> Mismatches(PartRater frequency, PartRater replaced)
     {
