@@ -1,4 +1,4 @@
-/// Simulates fire-losses.csv and liability-claims.csv: two cedents that differ from the prior models of their submissions.
+/// Simulates fire-losses.csv, large-losses.csv and liability-claims.csv: cedents that differ from the prior models of their submissions.
 module NonLife.Examples.SimulateCedents
 
 open System
@@ -40,6 +40,17 @@ let fireFile () : string =
         $"F{own.Name},{dateOf own 0.0},{dateOf own own.Claim.ReportLag},{int own.Claim.Valuations[0].Paid}\n"
 
     "claim_id,occurrence_date,report_date,loss\n" + String.Concat(Seq.map line (fire ()).Claims)
+
+/// Twelve years of motor losses above 500,000, whose tail thins from 1.5 million on.
+let largeLossFile () : string =
+    let model =
+        GenerativeModels.FrequencySeverity(30.0, Severities.PiecewisePareto([| 5e5; 1.5e6 |], [| 1.2; 2.6 |]))
+
+    let years =
+        [ for year in 2013..2024 -> { PortfolioYear.Plain year with Threshold = 5e5 } ]
+
+    "year,loss\n"
+    + String.Concat [ for own in (experienceOf model years).Claims -> $"{own.Year},{int64 own.Claim.Valuations[0].Paid}\n" ]
 
 /// The true process of Bernegger's Appendix C.3, with a hundredth of its sizes.
 let liabilityFile () : string =

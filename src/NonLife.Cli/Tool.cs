@@ -134,9 +134,11 @@ internal static class Tool
                 new TariffFitCommand(),
                 new TariffPriceCommand(),
             },
-            "treaty" => new Command(name, "Reinsurance: reduce claims, rate a profile, and price a submission.")
+            "treaty" => new Command(name, "Reinsurance: fit a tail, rate a profile, and quote a treaty.")
             {
                 new TreatyRateCommand(),
+                new TreatyPriceCommand(),
+                new TreatyTailCommand(),
                 new TreatyExposureCommand(),
                 new TreatyReduceCommand(),
                 new TreatyMarketCommand(),

@@ -61,7 +61,7 @@ type Invariants =
 
     /// The laws of claim reduction, calibration, exposure curves and treaty prices.
     static member Reinsurance: IReadOnlyList<Law> =
-        Invariants.Named("reinsurance", ReductionLaws.all @ ProxyLaws.all @ PriceLaws.all)
+        Invariants.Named("reinsurance", ReductionLaws.all @ ProxyLaws.all @ PriceLaws.all @ QuoteLaws.all)
 
     /// The laws of triangles, their ranges and cash flows, and of the reserve claim by claim.
     static member Reserves: IReadOnlyList<Law> =

@@ -64,6 +64,10 @@ module internal Input =
 
     let percent (share: float) : string = rough (100.0 * share) + "%"
 
+    /// A share that the user gave, in per cent, with no digit added or lost.
+    let percentGiven (share: float) : string =
+        show (Math.Round(100.0 * share, 8)) + "%"
+
     let fail (message: string) : 'T = raise (InputException message)
 
     let failSetting (setting: string) (message: string) : 'T =

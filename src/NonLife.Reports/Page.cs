@@ -26,8 +26,8 @@ internal static class Page
     /// <summary>Loads and hashes the script, which the first page would otherwise wait for.</summary>
     public static void Prepare() => GC.KeepAlive(Policy);
 
-    /// <summary>The warnings come first, then the leading table, the charts, and the other tables.</summary>
-    public static string Render(Summary summary, IEnumerable<Chart> charts) =>
+    /// <summary>The warnings come first, then so many leading tables, the charts, and the other tables.</summary>
+    public static string Render(Summary summary, IEnumerable<Chart> charts, int leading = 1) =>
         $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -41,10 +41,10 @@ internal static class Page
             <body>
             <h1>{Text(summary.Title)}</h1>
             {Warnings(summary.Warnings)}
-            {string.Concat(summary.Sections.Take(1).Select(Table))}
+            {string.Concat(summary.Sections.Take(leading).Select(Table))}
             <div class="charts">
             {string.Concat(charts.Where(chart => chart.HasValues).Select(Figure))}</div>
-            {string.Concat(summary.Sections.Skip(1).Select(Table))}
+            {string.Concat(summary.Sections.Skip(leading).Select(Table))}
             <script>{Script}</script>
             </body>
             </html>

@@ -22,10 +22,10 @@ public sealed class Report : Printable
 {
     private readonly string contents;
 
-    private Report(Summary summary, IEnumerable<Chart> charts)
+    private Report(Summary summary, IEnumerable<Chart> charts, int leading = 1)
     {
         Chart[] drawn = [.. charts];
-        Html = Page.Render(summary, drawn);
+        Html = Page.Render(summary, drawn, leading);
         contents = string.Join("\n  ", drawn.Select(chart => chart.Title).Prepend(summary.Title).Select(Wording.Printable));
     }
 
@@ -180,7 +180,25 @@ public sealed class Report : Printable
     public static Report Of(TreatyRating rating)
     {
         ArgumentNullException.ThrowIfNull(rating);
-        return new(RatingSummary.Of(rating), TreatyCharts.Of(rating));
+        return new(
+            RatingSummary.Of(rating),
+            TreatyCharts.Of(rating),
+            RatingSummary.ForBroker(rating).Count(section => section.Rows.Any())
+        );
+    }
+
+    /// <summary>The quote with its terms and build-up, and each part's distribution.</summary>
+    public static Report Of(TreatyPricing pricing)
+    {
+        ArgumentNullException.ThrowIfNull(pricing);
+        return new(QuoteSummary.Of(pricing), QuoteCharts.Of(pricing.Quoted), leading: int.MaxValue);
+    }
+
+    /// <summary>The fitted tail against the losses, their mean excess, and the scan of thresholds.</summary>
+    public static Report Of(TailAnalysis tail)
+    {
+        ArgumentNullException.ThrowIfNull(tail);
+        return new(tail.Summarise(), TailCharts.Of(tail));
     }
 
     /// <summary>Each feature's adjustment before and after a calibration.</summary>

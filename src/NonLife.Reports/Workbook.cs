@@ -87,6 +87,12 @@ public sealed class Workbook
     /// <summary>Each part's prices, the calibration, and the statistics by year.</summary>
     public static Workbook Of(TreatyRating result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
 
+    /// <summary>Each part's price and quote, and the programme's figures.</summary>
+    public static Workbook Of(TreatyPricing result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
+
+    /// <summary>The fitted tail, and the scan of thresholds.</summary>
+    public static Workbook Of(TailAnalysis result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
+
     /// <summary>Each feature's prior and posterior, and their covariance.</summary>
     public static Workbook Of(TreatyCalibration result) => new(Given(result), result.Warnings, TreatyForms.Of(result));
 

@@ -10,8 +10,8 @@ internal static class Interop
 {
     public static double? ToNullable(this FSharpOption<double>? option) => option?.Value;
 
-    public static FSharpOption<double>? ToOption(this double? value) =>
-        value is { } some ? FSharpOption<double>.Some(some) : null;
+    public static FSharpOption<T>? ToOption<T>(this T? value)
+        where T : struct => value is { } some ? FSharpOption<T>.Some(some) : null;
 
     public static IReadOnlyList<IReadOnlyList<double>> ToRows(this ImmutableArray<ImmutableArray<double>> matrix) =>
         [.. matrix.Select(IReadOnlyList<double> (row) => row)];

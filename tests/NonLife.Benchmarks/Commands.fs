@@ -163,6 +163,9 @@ let private cases =
           None
           "docs/examples/liability.submission.json --scenarios SIZE"
           "parts.1.predictive.expectedLoss"
+      case "treaty rate, on a profile" 20_000 "bands" (Some Reinsurance.writeBands) "FILE" "parts.1.predictive.expectedLoss"
+      case "treaty price" 2_000_000 "years" None "docs/examples/tower.json --scenarios SIZE" "programme.riskLoad"
+      case "treaty tail" 1_000_000 "losses" (tiled "large-losses.csv" None) "FILE" "threshold"
       case
           "treaty exposure"
           10_000

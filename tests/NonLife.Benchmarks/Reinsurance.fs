@@ -1,12 +1,14 @@
 module NonLife.Benchmarks.Reinsurance
 
 open System.Diagnostics
+open System.IO
 open NonLife.Benchmarks.LongTailExample
 open NonLife.Models.Reinsurance
 open NonLife.Numerics
 
+/// The method's constants were chosen on cedents of the seed 200, and these are others.
 let private cedent index =
-    Generation.experience (RandomStream.child (RandomStream.create 200) index) truth years
+    Generation.experience (RandomStream.child (RandomStream.create 201) index) truth years
 
 /// The claims of 200 runs each of the true process and the prior model, simulated and reduced.
 let claims () =
@@ -25,6 +27,51 @@ let perClaim () =
     float reported.Length / claims (), float (reported |> Array.sumBy _.Claim.Valuations.Length) / claims ()
 
 let jobs = [ job "R1" (fun () () -> $"{claims ()} claims") ]
+
+/// Five layers with their means, deviations and Wang loads. On 64 cells they are good to 1e-4, as the peer's are, and 512 is the default.
+let quotes =
+    let tower =
+        [ { ExcessLayer.create 1e6 1e6 with AggregateDeductible = 4e6 }, List.replicate 9 0.0
+          ExcessLayer.create 2e6 3e6, [ 0.0; 1.0; 1.0; 1.0 ]
+          ExcessLayer.create 5e6 5e6, [ 1.0; 1.0 ]
+          ExcessLayer.create 10e6 15e6, [ 1.0 ]
+          ExcessLayer.create 25e6 25e6, [ 1.0 ] ]
+
+    let quote cells () =
+        let model =
+            GenerativeModels.FrequencySeverity(12.0, Severities.GeneralisedPareto(1e6, 1.3, 1.8), 2.0)
+
+        let contract =
+            Contract.ofProgramme (Programme.ofLayers [ for layer, rates in tower -> ExcessLayer.withReinstatements rates layer ])
+            |> Contract.withQuoteTerms (
+                QuoteTerms.withLoading (NonLife.Statistics.Loading.Wang 0.2) LoadBasis.StandAlone QuoteTerms.none
+            )
+
+        let quoted =
+            Quoting.quoteParts
+                alone
+                { Pricing.defaults with Cells = cells }
+                contract
+                model
+                (PortfolioYear.Plain 2026)
+                (Pricing.certain [ 0.0; 0.0; 0.0 ])
+
+        $"loss %.0f{quoted.Programme.ExpectedLoss.Value}, load %.0f{quoted.Programme.StandAloneLoad.Value}"
+
+    [ job "Q1" (fun () -> quote (Some 64)); job "Q1-default" (fun () -> quote None) ]
+
+/// The fire example on a profile of so many bands, each with its own sum insured and curve. The profile lies beside the submission.
+let writeBands count (path: string) =
+    let stream = RandomStream.create 1
+
+    let line k =
+        let size = RandomStream.uniform stream k
+        $"%.0f{3e5 * 40.0 ** size},%.2f{25e6 / float count * (1.5 - size)},%.3f{1.5 + 2.5 * size}"
+
+    File.WriteAllLines(path + ".profile.csv", "sum_insured,premium,curve" :: List.init count line)
+    File.Copy("docs/examples/fire-losses.csv", Path.Combine(Path.GetDirectoryName path, "fire-losses.csv"), true)
+    let submission = File.ReadAllText "docs/examples/fire.submission.json"
+    File.WriteAllText(path, submission.Replace("fire-profile.csv", Path.GetFileName path + ".profile.csv"))
 
 /// How often the true parameters lie within two posterior deviations, over so many simulated cedents.
 let coverage cedents =

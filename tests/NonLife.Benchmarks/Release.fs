@@ -89,8 +89,11 @@ let print (isWanted: string -> bool) =
           for name, arguments in Commands.waits (fst tools.Value) do
               command (name, arguments, (fun _ -> ""))
 
-      // The release has no reserves or tariffs.
-      for name, arguments, answer in
-          Commands.atScale (fun name -> isWanted name && not (name.StartsWith "reserve " || name.StartsWith "tariff ")) do
+      let isReleased (name: string) =
+          not (
+              List.exists (fun (start: string) -> name.StartsWith start) [ "reserve "; "tariff "; "treaty price"; "treaty tail" ]
+          )
+
+      for name, arguments, answer in Commands.atScale (fun name -> isWanted name && isReleased name) do
           command ($"`{name}` at scale", arguments, answer) ]
     |> List.forall id

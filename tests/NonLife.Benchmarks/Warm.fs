@@ -12,7 +12,7 @@ let jobs = Mixtures.jobs @ Bundles.jobs @ Credit.jobs @ Reinsurance.jobs
 
 /// With those that the release cannot run.
 let printed =
-    jobs @ Reserves.jobs @ Tariffs.jobs @ Bundles.layers @ Mixtures.tsaClose
+    jobs @ Reserves.jobs @ Tariffs.jobs @ Bundles.layers @ Mixtures.tsaClose @ Reinsurance.quotes
 
 let private all =
     printed @ [ for kernel in Kernels.primitives @ Kernels.all -> kernel.Job ]

@@ -17,6 +17,7 @@ let private files =
       "panel.csv", SimulatePanel.panelFile
       "renewals.csv", SimulatePanel.renewalsFile
       "fire-losses.csv", SimulateCedents.fireFile
+      "large-losses.csv", SimulateCedents.largeLossFile
       "liability-claims.csv", SimulateCedents.liabilityFile
       "triangle.csv", SimulateReserves.triangleFile
       "claim-histories.csv", SimulateReserves.historiesFile
@@ -75,6 +76,15 @@ let tests =
           test "the treaty example's price moves from the prior's towards the truth" {
               let prior, calibrated, truth = TreatySteps.run ()
               Expect.isLessThan (abs (calibrated - truth)) (0.5 * abs (prior - truth)) "error"
+          }
+
+          test "the treaty example's premium is its prior loss and about a fifth of a deviation" {
+              let price =
+                  NonLife.Laws.TreatyBuilders.exactly
+                      (SimulateCedents.fireModel 0.6)
+                      (NonLife.Models.Reinsurance.ExcessLayer.create 1e6 4e6)
+
+              relative 0.1 "load" (0.2 * price.StandardDeviation) (TreatySteps.premium () - price.ExpectedLoss)
           }
 
           test "the trade credit example finds the true chance of a claim" {

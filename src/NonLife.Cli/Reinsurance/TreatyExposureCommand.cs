@@ -1,5 +1,7 @@
 using System.CommandLine;
+using NonLife.Data;
 using NonLife.JsonForms;
+using NonLife.ModelFiles;
 using NonLife.Reinsurance;
 using NonLife.Reports;
 
@@ -18,38 +20,46 @@ internal sealed class TreatyExposureCommand : JobCommand
             Values.Number
         )
         .Required();
-    private readonly Flag<double?> retention = Flag.Optional(
+    private readonly Flag<double[]> retention = Flag.List(
             "--retention",
             "D",
-            "What the cedent keeps of each loss.",
+            "What the cedent keeps of each loss. A list makes a tower.",
             Values.Number
         )
         .Required();
-    private readonly Flag<double?> limit = Flag.Optional(
+    private readonly Flag<double[]> limit = Flag.List(
             "--limit",
             "L",
-            "The most that is ceded of each loss, or inf.",
+            "For each layer, the most that is ceded of each loss, or inf.",
             Values.Number
         )
         .Required();
-    private readonly Flag<double?> aggregateDeductible = Flag.Optional(
+    private readonly Flag<double[]> aggregateDeductible = Flag.List(
         "--aggregate-deductible",
         "A",
-        "What the cedent keeps of the year's sum. Default: 0.",
+        "For each layer, what the cedent keeps of the year's sum. Default: 0.",
         Values.Number
     );
-    private readonly Flag<double?> aggregateLimit = Flag.Optional(
+    private readonly Flag<double[]> aggregateLimit = Flag.List(
         "--aggregate-limit",
         "U",
-        "The most that is paid in the year, in place of reinstatements.",
+        "For each layer, the most that is paid in the year, in place of reinstatements.",
         Values.Number
     );
-    private readonly Flag<double[]?> reinstatements = Flag.Create<double[]?>(
+    private readonly Flag<double[][]> reinstatements = Flag.Create<double[][]>(
         "--reinstatements",
         "RATE,..",
-        "Each one's share of the initial premium, such as 0,1; or none. Default: endless free ones.",
-        text => text.Trim() is "" or "none" ? [] : Values.List(text, Values.Number),
-        null
+        "Each one's share of the initial premium, such as 0,1; or none. In a tower, / separates the layers' own. Default: endless free ones.",
+        text =>
+            Array.ConvertAll(text.Split('/', StringSplitOptions.TrimEntries), own =>
+                own is "" or "none" ? [] : Values.List(own, Values.Number)
+            ),
+        []
+    );
+    private readonly Flag<string?> curves = Flag.Text(
+        "--curves",
+        "FILE",
+        "Tabulated curves by name, as JSON like a submission's curves. The column curve names them."
     );
     private readonly Flag<double[]> levels = Flag.List(
         "--levels",
@@ -64,7 +74,7 @@ internal sealed class TreatyExposureCommand : JobCommand
     public TreatyExposureCommand()
         : base(
             "exposure",
-            "Price a layer from a property risk profile.",
+            "Price a layer or a tower from a property risk profile.",
             "docs/examples/fire-profile.csv --loss-ratio 0.6 --retention 1000000 --limit 4000000 --reinstatements 0,1"
         ) =>
         Declare(
@@ -80,21 +90,24 @@ internal sealed class TreatyExposureCommand : JobCommand
                 sumInsured,
                 premium,
                 curve,
+                curves,
             ],
             savesModel: false
         );
 
+    protected override IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) => [curves.Read(arguments)];
+
     protected override Outcome Run(Job job)
     {
+        var tower = Tower(job);
         ExposureOptions usual = new()
         {
             LossRatio = job.Get(lossRatio)!.Value,
-            Layer = new(job.Get(retention)!.Value, job.Get(limit)!.Value)
-            {
-                AggregateDeductible = job.Get(aggregateDeductible) ?? 0,
-                AggregateLimit = job.Get(aggregateLimit),
-                Reinstatements = job.Get(reinstatements),
-            },
+            Layer = tower[0],
+            FurtherLayers = tower[1..],
+            Curves = Profiles.Curves(
+                job.Get(curves) is { } path ? Entry.Parse(UserFile.ReadJson(path), Wording.Printable(path)) : null
+            ),
         };
         var options = Shared(job, usual) with
         {
@@ -107,16 +120,47 @@ internal sealed class TreatyExposureCommand : JobCommand
             },
         };
         var rating = Treaty.Exposure(job.Read(profile), options, job.Cancellation);
-        var bands = rating.Bands;
-        RowResults rows = new(
-            rating.Table!,
+        IEnumerable<(string, Func<int, object?>)> ColumnsOf(ExposedLayer layer, int place)
+        {
+            var (bands, number) = (layer.Bands, tower.Length > 1 ? $"_{place + 1}" : "");
+            return
             [
-                ("share", k => bands[k].Share),
-                ("expected_loss", k => bands[k].ExpectedLoss),
-                ("ground_up_count", k => bands[k].GroundUpCount),
-                ("count_above_retention", k => bands[k].CountAboveRetention),
-            ]
-        );
+                ($"share{number}", k => bands[k].Share),
+                ($"expected_loss{number}", k => bands[k].ExpectedLoss),
+                ($"ground_up_count{number}", k => bands[k].GroundUpCount),
+                ($"count_above_retention{number}", k => bands[k].CountAboveRetention),
+            ];
+        }
+
+        RowResults rows = new(rating.Table!, [.. rating.Layers.SelectMany(ColumnsOf)]);
         return new(rating, rating.Warnings, () => TreatyForms.Of(rating), () => Report.Of(rating), () => rows);
+    }
+
+    private Layer[] Tower(Job job)
+    {
+        var retentions = job.Get(retention);
+        T[] ForEach<T>(Flag<T[]> flag, T[] values) =>
+            values.Length == 0 || values.Length == retentions.Length
+                ? values
+                : throw new InputException(
+                    $"{flag.Option.Name} needs one value for each of the {Wording.Count(retentions.Length, "retention")}, but has {values.Length}."
+                );
+        var (limits, deductibles, tops) = (
+            ForEach(limit, job.Get(limit)),
+            ForEach(aggregateDeductible, job.Get(aggregateDeductible)),
+            ForEach(aggregateLimit, job.Get(aggregateLimit))
+        );
+        var rates = ForEach(
+            reinstatements,
+            job.Get(reinstatements) is [var shared] ? [.. retentions.Select(_ => shared)] : job.Get(reinstatements)
+        );
+        Layer LayerOf(double from, int k) =>
+            new(from, limits[k])
+            {
+                AggregateDeductible = deductibles.ElementAtOrDefault(k),
+                AggregateLimit = tops.Length > 0 ? tops[k] : null,
+                Reinstatements = rates.ElementAtOrDefault(k),
+            };
+        return [.. retentions.Select(LayerOf)];
     }
 }

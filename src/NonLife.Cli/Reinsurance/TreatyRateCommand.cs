@@ -1,7 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
 using NonLife.JsonForms;
-using NonLife.ModelFiles;
 using NonLife.Reinsurance;
 using NonLife.Reports;
 
@@ -13,72 +12,47 @@ internal sealed class TreatyRateCommand : JobCommand
         "SUBMISSION",
         "A JSON file with the years, the prior model and the treaty. It names the file of the claims."
     );
-    private readonly Flag<int?> scenarios = Flag.Optional(
-        "--scenarios",
-        "N",
-        "The cover years to simulate where that is needed, in place of the submission's.",
-        Values.Whole
+    private readonly Flag<int?> scenarios = TreatyPriceCommand.Scenarios();
+    private readonly Flag<string?> calibration = Flag.Text(
+        "--calibration",
+        "MODEL",
+        "Price a renewal from a calibration that --save wrote, in place of fitting. The claims may then be left out."
+    );
+    private readonly Flag<double?> precision = Flag.Optional(
+        "--precision",
+        "SHARE",
+        "Simulate until each expected loss has this standard error, such as 0.005. Default: 0.02, within a few seconds.",
+        Values.Number
     );
 
     public TreatyRateCommand()
         : base(
             "rate",
-            "Calibrate a prior model to a cedent's claims, and price its treaty.",
+            "Calibrate a prior model to a cedent's claims, check it, and quote the treaty.",
             "docs/examples/fire.submission.json"
-        ) => Declare([submission], [scenarios], savesModel: true);
+        ) => Declare([submission], [calibration, precision, scenarios], savesModel: true);
 
     protected override IEnumerable<string?> OtherInputs(ParseResult arguments, ReadOptions reading) =>
-        arguments.GetValue(submission) is { } path && ModelFile.IsJson(path) ? Submission.Load(path, reading).Files : [];
+        [calibration.Read(arguments), .. TreatyPriceCommand.FilesOf(arguments.GetValue(submission), reading)];
 
     protected override Outcome Run(Job job)
     {
-        var loaded = Submission.Load(job.Get(submission), job.Reading);
-        var rating = Treaty.Rate(
-            Shared(job, loaded) with
-            {
-                Scenarios = job.Get(scenarios) ?? loaded.Scenarios,
-            },
-            (Table?)null,
-            job.Progress,
-            job.Cancellation
-        );
-        var calibration = rating.Calibration;
-        return new(rating, rating.Warnings, () => TreatyForms.Of(rating), () => Report.Of(rating), () => Rows(rating))
+        var saved = job.Get(calibration) is { } path ? TreatyCalibration.Load(path) : null;
+        var loaded = saved is null
+            ? Submission.Load(job.Get(submission), job.Reading)
+            : Submission.LoadTerms(job.Get(submission), job.Reading);
+        var options = Shared(job, loaded) with
         {
-            Converged = calibration.Converged,
-            Model = calibration.ToJson,
+            Scenarios = job.Get(scenarios) ?? loaded.Scenarios,
+            Precision = job.Get(precision) ?? loaded.Precision,
         };
-    }
-
-    private static RowResults Rows(TreatyRating rating)
-    {
-        var rows = rating
-            .Parts.SelectMany(part =>
-                new[]
-                {
-                    (part.Name, Basis: "prior", Price: part.Prior),
-                    (part.Name, Basis: "mode", Price: part.AtMode),
-                    (part.Name, Basis: "predictive", Price: part.Predictive),
-                }
-            )
-            .ToArray();
-        return new(
-            Table.FromObjects(rows.Select(row => new { part = row.Name, basis = row.Basis })),
-            [
-                ("expected_loss", k => rows[k].Price.ExpectedLoss),
-                ("standard_error", k => rows[k].Price.StandardError),
-                ("standard_deviation", k => rows[k].Price.StandardDeviation),
-                ("initial_premium", k => rows[k].Price.InitialPremium),
-                ("rate_on_line", k => rows[k].Price.RateOnLine),
-                ("attachment_probability", k => rows[k].Price.AttachmentProbability),
-                ("exhaustion_probability", k => rows[k].Price.ExhaustionProbability),
-                .. RowResults.Each("value_at_risk", [.. rows[0].Price.Tails.Select(tail => tail.Level)], (k, level) =>
-                    rows[k].Price.Tails[level].ValueAtRisk
-                ),
-                .. RowResults.Each("tail_mean", [.. rows[0].Price.Tails.Select(tail => tail.Level)], (k, level) =>
-                    rows[k].Price.Tails[level].TailMean
-                ),
-            ]
-        );
+        var rating = saved is null
+            ? Treaty.Rate(options, (Table?)null, job.Progress, job.Cancellation)
+            : Treaty.Renew(options, saved, null, job.Progress, job.Cancellation);
+        return new(rating, rating.Warnings, () => TreatyForms.Of(rating), () => Report.Of(rating), () => TreatyRows.Of(rating))
+        {
+            Converged = rating.Calibration.Converged,
+            Model = rating.Calibration.ToJson,
+        };
     }
 }

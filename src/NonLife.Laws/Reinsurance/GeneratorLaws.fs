@@ -22,10 +22,13 @@ let private countAbove (amount: float) (seed: int) (year: IYearModel) : float * 
 
     year.Count.Mean * share, pown year.Count.Mean 2 * (share * (1.0 - share) + 2.0 / float Claims) / float Claims
 
-/// Just over a loss that this share of the year's claims stays under, and so clear of any amount that many share.
+/// Just over a loss that this share of the year's claims stays under, nil ones apart, and so clear of any amount that many share.
 let private lossAt (level: float) (year: IYearModel) (threshold: float) : float =
-    let losses = claimsOf 200 0 year |> Array.map ultimate |> Array.sort
-    1.0001 * max threshold losses[int (level * 199.0)]
+    let losses =
+        claimsOf 200 0 year |> Array.map ultimate |> Array.filter (fun loss -> loss > 0.0) |> Array.sort
+
+    1.0001
+    * max threshold (Array.tryItem (int (level * float (losses.Length - 1))) losses |> Option.defaultValue 0.0)
 
 let private figures (claim: Claim) : float list =
     claim.ReportLag

@@ -35,3 +35,7 @@ let values (statistics: Statistic list) (tally: Tally) : float list =
 
 let reduce (age: float) (reportLag: float, rows: (float * float * float) list) : Tally =
     Reduction.ofClaim 0.0 age (claimOf reportLag rows)
+
+/// The parts' quotes on the unadjusted model.
+let quoted (model: IGenerativeModel) (contract: Contract) : ContractQuote =
+    Quoting.quoteParts alone Pricing.defaults contract model (PortfolioYear.Plain 2025) (unadjusted model)

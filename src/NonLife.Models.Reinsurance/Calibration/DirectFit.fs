@@ -324,14 +324,8 @@ module DirectFit =
             Input.fail
                 "There must be more runs than statistics, each with every statistic, and a response of each statistic to each parameter."
 
-        let columns = Array.transpose rows
-        let means = Array.map Array.average columns
-
-        let centred =
-            Array.map2 (fun mean -> Array.map (fun value -> value - mean)) means columns
-
-        let covariance =
-            SymmetricMatrix.init size (fun i j -> Simd.inner centred[i] centred[j] / float (rows.Length - 1))
+        let means, covariance =
+            Array.transpose rows |> Array.map Array.average, Posterior.scatter (1.0 / float (rows.Length - 1)) rows
 
         Posterior.update
             prior

@@ -151,7 +151,13 @@ type internal Evidence
                     model.Year(years[k].Portfolio, Immutable.freeze (sets[set][k]) :> IReadOnlyList<float>)
 
                 let tallies =
-                    Generation.reduceYear execution streams[k] levels[k] own years[k] (Action<_> sums.Add)
+                    Generation.reduceYear
+                        execution
+                        streams[k]
+                        levels[k]
+                        own
+                        years[k]
+                        (Action<_, _>(fun _ tally -> sums.Add tally))
 
                 sums.Moments, ofTallies set Level.Annual tallies, (if (at Level.Period).Length > 0 then tallies else [||]))
 

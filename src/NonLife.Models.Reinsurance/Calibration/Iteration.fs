@@ -21,11 +21,11 @@ module internal Iteration =
     [<Literal>]
     let private Tolerance = 0.15
 
-    /// The slopes are asked for in a round, at the mode of the last posterior. No parameter moves by more than its longest step.
-    let anchored (prior: Posterior) (longest: float[]) (rounds: int) (slopesAt: int -> Posterior -> Derivatives) : Iterated =
+    /// The next posterior is asked for in a round, from the slopes at the mode of the last. No parameter moves by more than its longest step.
+    let anchored (start: Posterior) (longest: float[]) (rounds: int) (nextOf: int -> Posterior -> Posterior) : Iterated =
         let rec step (round: int) (current: Posterior) (before: float[]) (pace: float) (path: float[] list) : Iterated =
             let point = Immutable.view current.Mode
-            let next = Posterior.update prior point (slopesAt round current)
+            let next = nextOf round current
             let moves = Array.map2 (-) (Immutable.view next.Mode) point
 
             let scaled =
@@ -54,7 +54,7 @@ module internal Iteration =
             else
                 step (round + 1) moved scaled pace (reached :: path)
 
-        step 1 prior (Array.zeroCreate longest.Length) 1.0 []
+        step 1 start (Array.zeroCreate longest.Length) 1.0 []
 
     /// The increments are asked for at a point, for some features, under priors shrunk by a factor.
     let paper

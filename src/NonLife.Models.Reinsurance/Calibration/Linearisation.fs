@@ -29,44 +29,46 @@ let private sharedRatio (groups: (Group * Moments)[]) (v: int) : float =
     (groups |> Array.sumBy (fun (_, own) -> varianceOf own v))
     / (groups |> Array.sumBy (fun (_, own) -> own.Means[v]))
 
-let private add (left: Derivatives) (right: Derivatives) : Derivatives =
+let add (left: Derivatives) (right: Derivatives) : Derivatives =
     { Gradient = Array.map2 (+) left.Gradient right.Gradient
       Information = SymmetricMatrix.combine (+) left.Information right.Information }
 
-/// The variables with a normal proxy. The sum of a variable's residuals over the units is taken as normal.
-let private ofNormals
+/// The sum of each variable's residuals over the group's units.
+let private residualSums (group: Group) (moments: Moments) (members: int[]) : float[] =
+    members
+    |> Array.map (fun v -> Array.sum group.Observed[v] - float group.Observed[v].Length * moments.Means[v])
+
+/// The covariance of those sums.
+let private sumCovariance
     (isJoint: bool)
     (group: Group)
     (moments: Moments)
     (members: int[])
     (inflation: int -> float)
-    (responses: int -> float[])
     (bends: int -> float[])
-    : Derivatives =
-    let counts = members |> Array.map (fun v -> float group.Observed[v].Length)
+    : float[][] =
+    SymmetricMatrix.init members.Length (fun i j ->
+        let v, w = members[i], members[j]
 
-    let covariance =
-        SymmetricMatrix.init members.Length (fun i j ->
-            let v, w = members[i], members[j]
-
-            // A band that no simulated claim fell in is rare, and not impossible.
-            let floor =
-                if i = j then
-                    1e-3 * moments.Covariance[v][v]
-                    + (if Array.forall (fun y -> y = 0.0 || y = 1.0) group.Observed[v] then 2.0 / moments.Units else 0.0)
-                else
-                    0.0
-
-            if isJoint || i = j then
-                float group.Units * (moments.Covariance[v][w] * sqrt (inflation v * inflation w) + floor)
-                + counts[i] * counts[j] * Simd.inner (bends v) (bends w)
+        // A band that no simulated claim fell in is rare, and not impossible.
+        let floor =
+            if i = j then
+                1e-3 * moments.Covariance[v][v]
+                + (if Array.forall (fun y -> y = 0.0 || y = 1.0) group.Observed[v] then 2.0 / moments.Units else 0.0)
             else
-                0.0)
+                0.0
 
-    Posterior.normalSlopes
-        (members |> Array.mapi (fun i v -> Array.sum group.Observed[v] - counts[i] * moments.Means[v]))
-        (Posterior.precisionOf covariance)
-        (members |> Array.mapi (fun i v -> Array.map ((*) counts[i]) (responses v)))
+        if isJoint || i = j then
+            float group.Units * (moments.Covariance[v][w] * sqrt (inflation v * inflation w) + floor)
+            + float group.Observed[v].Length * float group.Observed[w].Length * Simd.inner (bends v) (bends w)
+        else
+            0.0)
+
+/// The group's variables that count: those with a normal proxy, and the others.
+let private byProxy (group: Group) (moments: Moments) : int[] * int[] =
+    Array.init group.Variables.Length id
+    |> Array.filter (isUsable group moments)
+    |> Array.partition (fun v -> Proxies.isNormal group.Variables[v].Target.Proxy)
 
 /// A variable with any other proxy: its score, and its expected information.
 let private ofOther (place: string) (group: Group) (moments: Moments) (ratio: float) (v: int) (responses: float[]) : Derivatives =
@@ -143,14 +145,16 @@ let slopes (evidence: Evidence) (isJoint: bool) (parameters: float[]) (steps: fl
             else
                 1.0
 
-        let normals, others =
-            Array.init group.Variables.Length id
-            |> Array.filter (isUsable group moments)
-            |> Array.partition (fun v -> Proxies.isNormal group.Variables[v].Target.Proxy)
+        let normals, others = byProxy group moments
 
         [ if normals.Length > 0 then
               let inflations = dict [ for v in normals -> v, inflation v ]
-              ofNormals isJoint group moments normals (fun v -> inflations[v]) responses bends
+
+              // The sum of a variable's residuals over the units is taken as normal.
+              Posterior.normalSlopes
+                  (residualSums group moments normals)
+                  (Posterior.precisionOf (sumCovariance isJoint group moments normals (fun v -> inflations[v]) bends))
+                  (normals |> Array.map (fun v -> Array.map ((*) (float group.Observed[v].Length)) (responses v)))
 
           for v in others do
               let variable, shared =
@@ -166,6 +170,21 @@ let slopes (evidence: Evidence) (isJoint: bool) (parameters: float[]) (steps: fl
           Information = SymmetricMatrix.init parameters.Length (fun _ _ -> 0.0) }
 
     evidence.Groups |> Seq.mapi ofGroup |> Seq.concat |> Seq.fold add flat
+
+/// The log-likelihood at the parameters with every variable taken as normal, up to a constant. It is enough to tell two modes apart.
+let roughLogLikelihood (evidence: Evidence) (isJoint: bool) (parameters: float[]) : float =
+    let ofGroup (group: Group) (moments: Moments) : float =
+        let members = byProxy group moments ||> Array.append
+
+        let lower =
+            sumCovariance isJoint group moments members (fun _ -> 1.0) (fun _ -> [||]) |> Cholesky.factor 0.0 (max 1e-12)
+
+        let residuals = residualSums group moments members
+        -0.5 * Simd.inner residuals (Cholesky.solve lower residuals) - (lower |> Array.sumBy (Array.last >> log))
+
+    (evidence.Simulate [| evidence.Times |> Array.map (fun time -> Posterior.atTime time parameters) |])[0]
+    |> Array.map2 ofGroup evidence.Groups
+    |> Array.sum
 
 /// The paper's increment of (a, b) for the feature's variable, which is taken to follow it one for one.
 let increment (evidence: Evidence) (moments: Moments[]) (variable: Variable) (prior: FeaturePrior) : DirectEstimate =

@@ -168,11 +168,12 @@ module internal Monitoring =
                   $"The yearly counts have {Input.rough (pearson / freedom)} times the model's variance, so the posterior is too narrow. "
                   + "Check the exposures, indices and thresholds, or allow a trend, a reporting lag or a higher variance ratio." } ]
 
-    /// Says so if the period's value lies beyond nearly every run of the calibrated model.
+    /// Says so if the period's value lies beyond nearly every run of the calibrated model. A statistic that was calibrated to
+    /// should lie in their middle, so less is asked of it.
     let outliers (runs: int) (statistics: MonitoredStatistic[]) : ModelWarning list =
         let isOutlier (own: MonitoredStatistic) =
             match own.Period.Position with
-            | Some position -> min position (1.0 - position) <= max 0.002 (0.51 / float (runs + 1))
+            | Some position -> min position (1.0 - position) <= max (if own.IsTest then 0.002 else 0.01) (0.51 / float (runs + 1))
             | None -> own.Period.Observed.IsSome
 
         match statistics |> Array.filter isOutlier with
@@ -186,4 +187,5 @@ module internal Monitoring =
                 )
 
             [ { Kind = WarningKind.PoorFit
-                Message = $"Over the period, the observed {names} lie beyond nearly every run of the calibrated model." } ]
+                Message =
+                  $"Over the period, the observed {names} lie beyond nearly every run of the calibrated model. Its form does not fit the claims, or a prior holds it back, and every price is in doubt." } ]

@@ -53,6 +53,9 @@ module Posterior =
 
         create means (SymmetricMatrix.init means.Length (fun i j -> if i = j then deviations[i] * deviations[i] else 0.0))
 
+    let internal certain (values: float[]) : Posterior =
+        independent values (Array.zeroCreate values.Length)
+
     /// The features' priors as one distribution.
     let ofPriors (priors: seq<FeaturePrior>) : Posterior =
         independent
@@ -114,6 +117,13 @@ module Posterior =
 
         { Gradient = Array.map (Simd.inner residuals) weighted
           Information = SymmetricMatrix.init columns.Length (fun i j -> Simd.inner weighted[i] columns[j]) }
+
+    /// The factor times the sum of the products of the points' distances from their mean.
+    let internal scatter (factor: float) (points: float[][]) : float[][] =
+        let centred =
+            Array.transpose points |> Array.map (fun values -> Array.map ((+) -(Array.average values)) values)
+
+        SymmetricMatrix.init centred.Length (fun i j -> factor * Simd.inner centred[i] centred[j])
 
     /// The inverse of a covariance matrix, without the directions in which it hardly varies.
     let internal precisionOf (covariance: float[][]) : float[][] =

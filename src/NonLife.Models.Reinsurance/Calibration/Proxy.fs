@@ -26,6 +26,8 @@ type Proxy =
     | BinomialLogistic = 8
     /// The logit of the chance 1 / f moves by 2c, so the mean is E e^-2c.
     | NegativeBinomialLogistic = 9
+    /// No proxy, but each claim's own density under the model. It serves for the sizes of claims whose law is known.
+    | Exact = 10
 
 /// One observation's log-likelihood in c, up to a constant, with its slope and minus its curvature.
 [<Struct>]
@@ -55,6 +57,7 @@ module internal Proxies =
     /// Why the proxy cannot take the value, if it cannot, and what to do.
     let objection (proxy: Proxy) (value: float) : string option =
         match proxy with
+        | Proxy.Exact -> Some "is the model's own law, which moments do not give. Take the proxy lognormal"
         | Proxy.Normal
         | Proxy.HeavyTailed -> None
         | Proxy.Lognormal

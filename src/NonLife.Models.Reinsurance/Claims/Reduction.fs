@@ -50,6 +50,10 @@ type Statistic =
     | PaidDelay = 20
     /// For calibration alone: how the claims' reporting lags fall into bands, given that they are reported.
     | ReportPattern = 21
+    /// The claims that are closed with nothing incurred.
+    | Nil = 22
+    /// The claims that have been reopened after a closure.
+    | Reopened = 23
 
 /// The sums behind every statistic of a claim, a year or a period. The default is that of no claims.
 [<Struct>]
@@ -59,6 +63,8 @@ type Tally =
           Reported: float
           NotNil: float
           Closed: float
+          ClosedNil: float
+          Reopened: float
           FreeYears: float
           Incurred: float
           ClosedIncurred: float
@@ -89,6 +95,7 @@ module Reduction =
         let mutable paidArea = 0.0
         let mutable changes = 0
         let mutable payments = 0
+        let mutable isReopened = false
         let mutable k = 0
 
         while k < valuations.Length && valuations[k].Time <= age do
@@ -105,6 +112,7 @@ module Reduction =
                 changes <- changes + Convert.ToInt32(next.Incurred <> last.Incurred)
                 payments <- payments + Convert.ToInt32(next.Paid <> last.Paid)
                 peak <- Double.MaxNative(peak, next.Incurred)
+                isReopened <- isReopened || (last.ClosureLag <= last.Time && next.ClosureLag > last.ClosureLag)
                 last <- next
 
         if not (reportLag <= age) || (threshold > 0.0 && peak <= threshold) then
@@ -119,6 +127,8 @@ module Reduction =
               Reported = 1.0
               NotNil = if isNil then 0.0 else 1.0
               Closed = if isClosed then 1.0 else 0.0
+              ClosedNil = if isClosed && isNil then 1.0 else 0.0
+              Reopened = if isReopened then 1.0 else 0.0
               FreeYears = 0.0
               Incurred = last.Incurred
               ClosedIncurred = if isClosed then last.Incurred else 0.0
@@ -169,6 +179,8 @@ module Reduction =
         match statistic with
         | Statistic.Reported -> tally.Reported
         | Statistic.Closed -> tally.Closed
+        | Statistic.Nil -> tally.ClosedNil
+        | Statistic.Reopened -> tally.Reopened
         | Statistic.Incurred -> tally.Incurred
         | Statistic.MeanIncurred -> over tally.Incurred tally.Reported
         | Statistic.Paid -> tally.Paid

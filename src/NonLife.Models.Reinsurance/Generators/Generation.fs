@@ -101,14 +101,14 @@ module Generation =
         Array.Sort(Array.init runs (RandomStream.uniform stream), levels)
         levels
 
-    /// Each run's tally of the year. Each reported claim's own is passed to the visitor.
+    /// Each run's tally of the year. Each reported claim's own is passed to the visitor, with its run.
     let internal reduceYear
         (execution: Execution)
         (stream: RandomStream)
         (levels: float[])
         (model: IYearModel)
         (year: ExperienceYear)
-        (visit: Action<Tally>)
+        (visit: Action<int, Tally>)
         : Tally[] =
         let countAt = Compound.quantiles (Compound.valid model.Count)
 
@@ -130,7 +130,7 @@ module Generation =
                 Reduction.accumulate &sums[runs[k]] &own
 
                 if own.Reported > 0.0 then
-                    visit.Invoke own
+                    visit.Invoke(runs[k], own)
 
             batch.Clear()
 
@@ -167,7 +167,7 @@ module Generation =
                 (countLevels own runs)
                 (model.Year(year.Portfolio, adjustments year.Portfolio.Year))
                 year
-                (Action<_> ignore))
+                (Action<_, _>(fun _ _ -> ())))
         |> Immutable.freezeRows
 
     /// One cedent's submission, drawn from the model as it stands: the claims that are reported and pass their threshold.

@@ -129,6 +129,11 @@ module internal Features =
 
     let size: Feature = bySize "size" Link.Exponential
     let tail: Feature = bySize "tail" Link.Exponential
+
+    /// A feature of a severity that has several. One mean log size could not tell them apart.
+    let byLikelihood (name: string) : Feature =
+        Feature(name, Link.Exponential, ofClaims Statistic.Size Proxy.Exact)
+
     let totalLoss: Feature = bySize "totalLoss" Link.Logistic
 
     let reportLag: Feature =
@@ -155,3 +160,14 @@ module internal Features =
 
     let payments: Feature =
         Feature("payments", Link.Exponential, ofClaims Statistic.Payments Proxy.HeavyTailed)
+
+    let nil: Feature =
+        Feature("nil", Link.Logistic, ofClaims Statistic.Nil Proxy.Normal)
+
+    let reopened: Feature =
+        Feature("reopened", Link.Logistic, ofClaims Statistic.Reopened Proxy.Normal)
+
+/// A model that can state itself in its own parameters, as a submission would give them.
+type internal IDescribedModel =
+    /// The parameters in a calendar year, after the adjustments.
+    abstract Parameters: year: PortfolioYear * adjustments: float[] -> NamedValue list

@@ -35,6 +35,11 @@ type internal LongTailYear(losses: YearLosses, parameters: LongTailParameters) =
     static let reportShares = QuantileTable.Beta(1.0 / 3.0, 2.0 / 3.0)
     static let closureShares = QuantileTable.Beta(5.0 / 6.0, 5.0 / 12.0)
 
+    /// Reserves start at no more than this multiple of the loss, before their noise. The paper's factor grows without bound
+    /// as a claim's span shrinks.
+    [<Literal>]
+    let MostBias = 3.0
+
     let beyondOne (mean: float) =
         Compound.quantiles (Compound.valid { Mean = Math.Clamp(mean - 1.0, 0.0, 1e4); VarianceRatio = 1.0 })
 
@@ -55,7 +60,7 @@ type internal LongTailYear(losses: YearLosses, parameters: LongTailParameters) =
           Span = span
           Ultimate = losses.Draw(draw 2)
           LastNoise = QuantileTable.Normal(draw 3)
-          Bias = Double.MaxNative(0.0, 1.0 - 2.0 * (parameters.IncurredLag - parameters.ReportLag) / span)
+          Bias = Math.Clamp(1.0 - 2.0 * (parameters.IncurredLag - parameters.ReportLag) / span, 0.0, MostBias)
           Estimates = 1 + moreEstimates (draw 4)
           Payments = 1 + morePayments (draw 5)
           First = first
@@ -102,8 +107,6 @@ type internal LongTailYear(losses: YearLosses, parameters: LongTailParameters) =
             batch.Claim 0
 
     interface IExactYear with
-        member _.CountAbove(amount) =
-            (losses :> IExactYear).CountAbove amount
+        member _.CountAbove(amount) = losses.CountAbove amount
 
-        member _.LayerLoss(lower, upper) =
-            (losses :> IExactYear).LayerLoss(lower, upper)
+        member _.LayerLoss(lower, upper) = losses.LayerLoss(lower, upper)

@@ -16,9 +16,27 @@ type ISeverity =
     /// The least amount that is passed with at most this chance.
     abstract Exceeded: chance: float -> float
 
+/// A parameter of a severity or a model, under the name that a submission gives it.
+[<Struct>]
+type internal NamedValue = { Name: string; Value: float }
+
+/// What a severity knows of its own form, beyond its probabilities.
+[<NoComparison; NoEquality>]
+type internal SeverityForm =
+    {
+        /// The features that move its shape. Without any, a calibration moves its scale.
+        Features: string[]
+        /// The severity after an adjustment of each of those.
+        Adjusted: float[] -> ISeverity
+        /// Its parameters after those adjustments, when its losses are also multiplied by a factor.
+        Parameters: float[] -> float -> NamedValue list
+        /// The amount under which it has no losses by construction, or 0.
+        Threshold: float
+    }
+
 /// A distribution as a severity. If it is tabulated, draws come from its log quantiles, straight between even normal scores.
 [<Sealed>]
-type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool) =
+type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool, form: SeverityForm option) =
     [<Literal>]
     let Reach = 7.0
 
@@ -48,13 +66,7 @@ type internal DistributedSeverity(distribution: IDistribution, isTabulated: bool
             let index = int place
             exp (table[index] + (place - float index) * (table[index + 1] - table[index]))
 
-
-
-    /// A function from an adjustment to the severity with a heavier tail, if the distribution has an index to move.
-    member _.Heavier: (float -> ISeverity) option =
-        match distribution with
-        | :? IAdjustableTail as tail -> Some(fun adjustment -> DistributedSeverity(tail.Heavier adjustment, isTabulated))
-        | _ -> None
+    member _.Form: SeverityForm option = form
 
     interface ISeverity with
         member _.Exceedance(amount) = exp (distribution.LogSurvival amount)
@@ -83,66 +95,41 @@ type internal CoveredSeverity(inner: ISeverity, scale: float, deductible: float,
         member _.Exceeded(chance) =
             Math.Clamp(scale * inner.Exceeded chance - deductible, 0.0, limit)
 
-/// Severities, and curves of limit factors.
-[<AbstractClass; Sealed>]
-type Severities =
-    /// Any distribution, such as a family's member or a fitted mixture. A claim of 0 is no claim. If the distribution is also an
-    /// IAdjustableTail, a calibration moves its tail and not its scale.
-    static member Of(distribution: IDistribution) : ISeverity =
-        // A table is faster than a formula with special functions, but cannot jump, and would be made anew for each adjustment of a tail.
-        DistributedSeverity(
-            (if Distribution.support distribution = Support.Counts then
-                 AggregateLoss.OfCount distribution :> IDistribution
-             else
-                 distribution),
-            Distribution.support distribution = Support.Positive && not (distribution :? IAdjustableTail)
-        )
+/// The severity whose limited mean runs straight from 0 through these points. Its probabilities are the slopes.
+[<Sealed>]
+type internal StraightPieces(amounts: float[], limitedMeans: float[]) =
+    let ends = Array.append [| 0.0 |] amounts
 
-    /// Distributions.Pareto as a severity: P(Y > y) = (threshold / y)^alpha.
-    static member Pareto(threshold: float, alpha: float) : ISeverity =
-        Severities.Of(Distributions.Pareto(threshold, alpha))
+    let slopes =
+        limitedMeans
+        |> Array.mapi (fun k mean -> (mean - (if k = 0 then 0.0 else limitedMeans[k - 1])) / (ends[k + 1] - ends[k]))
 
-    /// Riebesell's limit factors, which grow by this share when the limit doubles. They imply endless small claims.
-    static member Riebesell(doubling: float) : ISeverity =
-        if not (doubling > 0.0 && doubling < 1.0) then
-            Input.fail $"The doubling must lie strictly between 0 and 1, but is {Input.show doubling}."
+    /// The piece that holds the amount, or the number of pieces beyond the last.
+    let pieceOf (amount: float) : int =
+        let found = Array.BinarySearch(amounts, amount)
+        if found >= 0 then found + 1 else ~~~found
 
-        let power = Math.Log2(1.0 + doubling)
+    /// The first amount at which the points do not rise, or rise faster than before.
+    member _.FirstFault: float option =
+        Array.indexed slopes
+        |> Array.tryFind (fun (k, slope) ->
+            not (ends[k + 1] > ends[k] && slope > 0.0 && slope < infinity && (k = 0 || slope <= slopes[k - 1] * (1.0 + 1e-9))))
+        |> Option.map (fun (k, _) -> ends[k + 1])
 
-        { new ISeverity with
-            member _.Exceedance(amount) = power * amount ** (power - 1.0)
-            member _.Layer(lower, upper) = upper ** power - lower ** power
+    interface ISeverity with
+        member _.Exceedance(amount) =
+            let piece = pieceOf amount
+            if piece < slopes.Length then slopes[piece] else 0.0
 
-            member _.Exceeded(chance) =
-                (chance / power) ** (1.0 / (power - 1.0)) }
+        member _.Exceeded(chance) =
+            ends[slopes |> Array.tryFindIndex (fun slope -> slope <= chance) |> Option.defaultValue slopes.Length]
 
-    /// Distributions.MixedExponential as a severity, with these weights and means.
-    static member MixedExponential(weights: IReadOnlyList<float>, means: IReadOnlyList<float>) : ISeverity =
-        DistributedSeverity(Distributions.MixedExponential(weights, means), false)
+        member _.Layer(lower, upper) =
+            let mutable sum = 0.0
+            let mutable piece = pieceOf lower
 
-    /// Limit factors at rising limits, straight between them and from 0. No loss passes the last limit.
-    static member Table(limits: IReadOnlyList<float>, factors: IReadOnlyList<float>) : ISeverity =
-        if limits.Count <> factors.Count || limits.Count = 0 then
-            Input.fail "The table needs one or more limits, and a factor for each."
+            while piece < slopes.Length && ends[piece] < upper do
+                sum <- sum + slopes[piece] * (min upper ends[piece + 1] - max lower ends[piece])
+                piece <- piece + 1
 
-        let ends = Array.append [| 0.0 |] (Array.ofSeq limits)
-
-        let slopes =
-            Array.init limits.Count (fun k -> (factors[k] - (if k = 0 then 0.0 else factors[k - 1])) / (ends[k + 1] - ends[k]))
-
-        for k, slope in Array.indexed slopes do
-            if
-                not (ends[k + 1] > ends[k] && slope > 0.0 && slope < infinity && (k = 0 || slope <= slopes[k - 1] * (1.0 + 1e-9)))
-            then
-                Input.fail
-                    $"Limits and factors must rise, the factors ever more slowly, but do not at the limit {Input.show ends[k + 1]}."
-
-        { new ISeverity with
-            member _.Exceedance(amount) =
-                ends |> Array.tryFindIndex (fun limit -> limit > amount) |> Option.fold (fun _ k -> slopes[k - 1]) 0.0
-
-            member _.Exceeded(chance) =
-                ends[slopes |> Array.tryFindIndex (fun slope -> slope <= chance) |> Option.defaultValue slopes.Length]
-
-            member _.Layer(lower, upper) =
-                slopes |> Array.mapi (fun k slope -> slope * max 0.0 (min upper ends[k + 1] - max lower ends[k])) |> Array.sum }
+            sum

@@ -35,9 +35,8 @@ type BurningCost =
 /// Experience rating without a model.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module BurningCost =
-    /// For each part: each loss is indexed, then meets the terms for one loss, and then those of its year.
-    let rates (programme: Programme) (years: seq<BurningYear>) : ImmutableArray<BurningCost> =
-        let years = Array.ofSeq years
+    let internal ofParts (contract: Contract) (parts: Part[]) (years: BurningYear[]) : ImmutableArray<BurningCost> =
+        Contract.check contract
 
         if
             years.Length = 0
@@ -50,9 +49,17 @@ module BurningCost =
 
         let exposure = years |> Array.sumBy _.Exposure
 
+        let recoveries (year: BurningYear) : float[] =
+            let losses = Immutable.view year.Losses |> Array.map ((*) year.Index)
+
+            let subjects =
+                parts |> Array.map (fun part -> Array.sumBy (ExcessLayer.part part.Layer 1.0) losses)
+
+            Contract.fillSubjects contract parts (Array.sum losses) subjects
+            Array.map2 (fun (part: Part) -> part.Settle) parts subjects
+
         years
-        |> Array.map (fun year ->
-            Immutable.view (Programme.recoveries programme (Immutable.view year.Losses |> Array.map ((*) year.Index))))
+        |> Array.map recoveries
         |> Array.transpose
         |> Array.map (fun ceded ->
             { ByYear = Immutable.freeze ceded
@@ -60,3 +67,21 @@ module BurningCost =
               GrossedUp = Array.sum (Array.map2 (fun own year -> own / year.Developed) ceded years) / exposure
               CapeCod = Array.sum ceded / (years |> Array.sumBy (fun year -> year.Exposure * year.Developed)) })
         |> Immutable.freeze
+
+    /// For each part: each loss is indexed, then meets the terms for one loss, and then those of its year.
+    /// An index clause counts if the contract has a payment pattern.
+    let ofContract (contract: Contract) (years: seq<BurningYear>) : ImmutableArray<BurningCost> =
+        ofParts contract (Contract.parts contract) (Array.ofSeq years)
+
+    /// The same for a programme alone, and so without its index clauses.
+    let rates (programme: Programme) (years: seq<BurningYear>) : ImmutableArray<BurningCost> =
+        ofContract (Contract.ofProgramme programme) years
+
+    /// A year that lies so many years before the cover, under these yearly trends of the sizes and of the frequency, such as 0.04.
+    let trended (sizes: float) (frequency: float) (yearsBefore: float) (year: BurningYear) : BurningYear =
+        Input.within "trend of the sizes, such as 0.04 for 4%," -0.5 0.5 sizes
+        Input.within "trend of the frequency, such as 0.02 for 2%," -0.5 0.5 frequency
+
+        { year with
+            Index = year.Index * (1.0 + sizes) ** yearsBefore
+            Exposure = year.Exposure / (1.0 + frequency) ** yearsBefore }

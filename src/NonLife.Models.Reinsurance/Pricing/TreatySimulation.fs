@@ -1,50 +1,34 @@
 namespace NonLife.Models.Reinsurance
 
 open System
-open System.Collections.Generic
 open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
 
-/// A part's simulated years in memory that does not grow with them. Recoveries that share their first 12 bits, and so
-/// differ by under 0.025%, are kept as their count and their mean.
-[<Sealed>]
-type internal RecoveryBins(layer: ExcessLayer) =
-    let bins = Dictionary<int64, struct (float * float)>()
-    let mutable subjects = 0.0
-    let mutable years = 0.0
+/// What a simulation of cover years draws.
+[<NoComparison; NoEquality>]
+type internal SimulationPlan =
+    {
+        Stream: RandomStream
+        Years: int
+        /// The most draws of the adjustments. If they are fewer than the years, runs of years share one.
+        MostDraws: int
+        /// The cover year, with the threshold under which claims are not drawn, and any cap as its limit.
+        Cover: PortfolioYear
+        /// For each short-tail class, the squares of its claims under the threshold over their sum. If empty, those claims are left out.
+        SmallSizes: float[]
+    }
 
-    member _.Add(subject: float) : unit =
-        let recovery = ExcessLayer.recovery layer subject
-
-        let key =
-            if recovery >= layer.AggregateLimit then
-                Int64.MaxValue
-            else
-                BitConverter.DoubleToInt64Bits recovery >>> 40
-
-        let struct (count, sum) = bins.GetValueOrDefault(key, struct (0.0, 0.0))
-        bins[key] <- struct (count + 1.0, sum + recovery)
-        subjects <- subjects + subject
-        years <- years + 1.0
-
-    member _.Price(levels: float[]) : PartPrice * AggregateLoss =
-        let sorted = bins |> Seq.sortBy _.Key |> Array.ofSeq
-
-        let recoveries =
-            sorted
-            |> Array.map (fun (KeyValue(key, struct (count, sum))) ->
-                if key = Int64.MaxValue then layer.AggregateLimit else sum / count)
-
-        let price, loss =
-            Measures.ofSubjects
-                { layer with AggregateDeductible = 0.0 }
-                levels
-                (int years)
-                recoveries
-                (sorted |> Array.map (fun (KeyValue(_, struct (count, _))) -> count / years))
-
-        { price with SubjectLoss = subjects / years }, loss
+/// One simulated cover year.
+[<Struct; NoComparison; NoEquality>]
+type internal CoverYear =
+    {
+        /// Each part's loss before its aggregate terms.
+        Subjects: float[]
+        Gross: float
+        /// Its adjustments less the mode's.
+        Shift: float[]
+    }
 
 /// Simulates a programme over cover years.
 [<RequireQualifiedAccess>]
@@ -109,33 +93,47 @@ module internal TreatySimulation =
 
         if valuations.IsEmpty then 0 else yearOf valuations[valuations.Length - 1].Time
 
-    /// Each year's subjects, and each part's recoveries by calendar year over all of them.
+    /// One of a year's independent classes, ready to be drawn from.
+    [<NoComparison; NoEquality>]
+    type private Prepared = { Model: IYearModel; CountAt: float -> int; SmallSum: float }
+
+    /// The sum of a class's claims under the threshold, given its count above. That is one gamma number with the right mean and variance.
+    let private smallClaims (stream: RandomStream) (own: Prepared) (size: float) (claims: int) : float =
+        let count = own.Model.Count
+
+        let contagion =
+            if count.Mean > 0.0 then (count.VarianceRatio - 1.0) / count.Mean else 0.0
+
+        let mean =
+            own.SmallSum * max 0.0 (1.0 + contagion * float claims) / count.VarianceRatio
+
+        let scale = size + contagion * own.SmallSum / count.VarianceRatio
+        if mean > 0.0 && scale > 0.0 then scale * Sampler(stream).Gamma(mean / scale) else mean
+
+    /// Some years, and each part's recoveries by calendar year over all of them. The gross payments come last.
     let private chunk
         (execution: Execution)
-        (stream: RandomStream)
-        (programme: Programme)
-        (yearOf: RandomStream -> IYearModel * (float -> int))
+        (plan: SimulationPlan)
+        (contract: Contract)
+        (yearOf: int -> Prepared[] * float[])
         (first: int)
         (count: int)
-        : float[][] * float[][] =
-        let layers, parts = Immutable.view programme.Layers, Programme.parts programme
+        : CoverYear[] * float[][] =
+        let parts = Contract.parts contract
+
+        let layers, fillSubjects =
+            parts[.. contract.Programme.Layers.Length - 1] |> Array.map _.Layer, Contract.fillSubjects contract parts
 
         let flows, patterns =
             Array.init (layers.Length + 1) (fun _ -> Array.zeroCreate<float> PatternYears),
-            parts |> Array.map (fun _ -> Array.zeroCreate<float> PatternYears)
+            Array.init (parts.Length + 1) (fun _ -> Array.zeroCreate<float> PatternYears)
 
         let recovered, batch = Array.zeroCreate<float> parts.Length, ClaimBatch()
 
-        let simulate (index: int) =
-            execution.Cancellation.ThrowIfCancellationRequested()
-            let run = RandomStream.child stream index
-            let model, countAt = yearOf (RandomStream.child run -1)
-            let subjects = Array.zeroCreate<float> parts.Length
+        /// Books a class's claims, and gives the last calendar year that they reach.
+        let draw (run: RandomStream) (place: int) (own: Prepared) : int =
+            let claims = own.CountAt(RandomStream.uniform run 0)
             let mutable last = 0
-            let mutable gross = 0.0
-            Array.Clear recovered
-
-            let claims = countAt (RandomStream.uniform run 0)
 
             for start in 0 .. batch.Capacity .. claims - 1 do
                 batch.Clear()
@@ -143,77 +141,118 @@ module internal TreatySimulation =
                 for k in start .. min claims (start + batch.Capacity) - 1 do
                     batch.Ask(RandomStream.child run k, infinity)
 
-                ClaimBatch.draw model batch
+                ClaimBatch.draw own.Model batch
 
                 for k in 0 .. batch.Count - 1 do
                     last <- max last (book layers (RandomStream.uniform run (start + k + 1)) (batch.Valuations k) flows)
 
+            if plan.SmallSizes.Length > 0 then
+                flows[layers.Length][0] <-
+                    flows[layers.Length][0] + smallClaims (RandomStream.child run -2) own plan.SmallSizes[place] claims
+
+            last
+
+        let simulate (index: int) : CoverYear =
+            execution.Cancellation.ThrowIfCancellationRequested()
+            let run, (classes, shift) = RandomStream.child plan.Stream index, yearOf index
+            let subjects = Array.zeroCreate<float> parts.Length
+            let mutable last = 0
+            let mutable gross = 0.0
+            Array.Clear recovered
+
+            for place in 0 .. classes.Length - 1 do
+                last <- max last (draw (if place = 0 then run else RandomStream.child run (-2 - place)) place classes[place])
+
             for year in 0..last do
                 gross <- gross + flows[layers.Length][year]
+                patterns[parts.Length][year] <- patterns[parts.Length][year] + flows[layers.Length][year]
 
                 for k in 0 .. layers.Length - 1 do
                     subjects[k] <- subjects[k] + flows[k][year]
 
-                Programme.fillSubjects programme gross subjects
+                fillSubjects gross subjects
 
                 for k in 0 .. parts.Length - 1 do
-                    let recovery = ExcessLayer.recovery parts[k] subjects[k]
+                    let recovery = parts[k].Settle subjects[k]
                     patterns[k][year] <- patterns[k][year] + recovery - recovered[k]
                     recovered[k] <- recovery
 
             for own in flows do
                 Array.Clear(own, 0, last + 1)
 
-            subjects
+            { Subjects = subjects; Gross = gross; Shift = shift }
 
         Array.init count (fun k -> simulate (first + k)), patterns
 
-    /// Each part's price, and its expected recovery in each calendar year. The adjustments are drawn once a year.
+    /// Passes each year to the recorder, in order. Gives each part's expected recovery in each calendar year, and last the gross payments.
     let run
         (execution: Execution)
-        (stream: RandomStream)
-        (years: int)
-        (levels: float[])
-        (programme: Programme)
+        (plan: SimulationPlan)
+        (contract: Contract)
         (model: IGenerativeModel)
-        (cover: PortfolioYear)
         (adjustments: Posterior)
-        : ((PartPrice * AggregateLoss) * float[])[] =
+        (record: CoverYear -> unit)
+        : float[][] =
         let mode, factor = Immutable.view adjustments.Mode, Posterior.root adjustments
 
-        let prepared (values: float[]) =
-            let own = model.Year(cover, Immutable.freeze values)
-            own, Compound.quantiles (Compound.valid own.Count)
+        let prepared (scores: float[]) : Prepared[] * float[] =
+            let shift, threshold = Curvature.apply factor scores, plan.Cover.Threshold
 
-        let yearOf: RandomStream -> IYearModel * (float -> int) =
-            if SymmetricMatrix.norm factor = 0.0 then
-                let own = prepared mode
-                fun _ -> own
+            [| for own in YearModel.independentParts (model.Year(plan.Cover, Immutable.freeze (Array.map2 (+) mode shift))) ->
+                   { Model = own
+                     CountAt = Compound.quantiles (Compound.valid own.Count)
+                     SmallSum =
+                       match own with
+                       | :? IExactYear as law when plan.SmallSizes.Length > 0 ->
+                           law.LayerLoss(0.0, threshold) - threshold * own.Count.Mean
+                       | _ -> 0.0 } |],
+            shift
+
+        let isCertain = SymmetricMatrix.norm factor = 0.0
+        let shared = if isCertain then 1 else (plan.Years - 1) / plan.MostDraws + 1
+
+        /// Makes the years of one chunk, which asks for them in order.
+        let yearsOf: unit -> int -> Prepared[] * float[] =
+            if isCertain then
+                let own = prepared (Array.zeroCreate mode.Length)
+                fun () _ -> own
+            elif shared = 1 then
+                fun () index ->
+                    let draws = RandomStream.child (RandomStream.child plan.Stream index) -1
+                    prepared (Array.init mode.Length (RandomStream.uniform draws >> QuantileTable.Normal))
             else
-                fun draws ->
-                    prepared (
-                        Array.map2
-                            (+)
-                            mode
-                            (Curvature.apply factor (Array.init mode.Length (RandomStream.uniform draws >> QuantileTable.Normal)))
-                    )
+                let scores =
+                    Nodes.stratified (RandomStream.child plan.Stream -1) ((plan.Years - 1) / shared + 1) mode.Length
 
-        let bins = Programme.parts programme |> Array.map RecoveryBins
-        let patterns = bins |> Array.map (fun _ -> Array.zeroCreate<float> PatternYears)
-        let chunks, wave = (years - 1) / ChunkSize + 1, 64
+                fun () ->
+                    let current = ref ([||], [||])
+
+                    fun index ->
+                        if index % shared = 0 then
+                            current.Value <- prepared scores[index / shared]
+
+                        current.Value
+
+        let patterns =
+            Array.init (contract.PartTerms.Length + 1) (fun _ -> Array.zeroCreate<float> PatternYears)
+
+        let size = ((ChunkSize - 1) / shared + 1) * shared
+        let chunks, wave = (plan.Years - 1) / size + 1, 64
 
         for start in 0..wave .. chunks - 1 do
             execution.Progress.Invoke("Treaty years", start, chunks)
 
             let results =
                 OrderedParallel.map execution (min wave (chunks - start)) (fun k ->
-                    let first = (start + k) * ChunkSize
-                    chunk execution stream programme yearOf first (min ChunkSize (years - first)))
+                    let first = (start + k) * size
+                    chunk execution plan contract (yearsOf ()) first (min size (plan.Years - first)))
 
-            for subjects, flows in results do
-                for own in subjects do
-                    Array.iter2 (fun (part: RecoveryBins) -> part.Add) bins own
+            for years, flows in results do
+                Array.iter record years
 
-                Array.iter2 (fun sums (own: float[]) -> Simd.addScaled sums (1.0 / float years) own 0 PatternYears) patterns flows
+                Array.iter2
+                    (fun sums (own: float[]) -> Simd.addScaled sums (1.0 / float plan.Years) own 0 PatternYears)
+                    patterns
+                    flows
 
-        Array.zip (bins |> Array.map (fun part -> part.Price levels)) patterns
+        patterns

@@ -8,7 +8,13 @@ namespace NonLife.Reports.Reinsurance;
 internal static class TreatyCharts
 {
     public static IEnumerable<Chart> Of(TreatyRating rating) =>
-        [Prices(rating), Patterns(rating), .. rating.Statistics.Select(ByYear)];
+        [
+            Prices(rating),
+            Exceedances(rating),
+            BurningCosts(rating),
+            .. QuoteCharts.Of(rating.Quoted),
+            .. rating.Statistics.Select(ByYear),
+        ];
 
     public static Chart Of(TreatyCalibration calibration)
     {
@@ -33,12 +39,14 @@ internal static class TreatyCharts
             new("Sum insured", Scale.Category),
             new("Expected loss, before aggregate terms", Scale.Amount),
             [
-                Series.Of(
-                    "Layer",
-                    Mark.Bars,
-                    rating.Profile.Zip(rating.Bands).GroupBy(band => band.First.SumInsured).OrderBy(bands => bands.Key),
-                    bands => Show.Plain(bands.Key),
-                    bands => bands.Sum(band => band.Second.ExpectedLoss)
+                .. rating.Layers.Select(layer =>
+                    Series.Of(
+                        layer.Name,
+                        Mark.Bars,
+                        rating.Profile.Zip(layer.Bands).GroupBy(band => band.First.SumInsured).OrderBy(bands => bands.Key),
+                        bands => Show.Plain(bands.Key),
+                        bands => bands.Sum(band => band.Second.ExpectedLoss)
+                    )
                 ),
             ]
         );
@@ -95,25 +103,50 @@ internal static class TreatyCharts
         );
     }
 
-    /// <summary>A treaty that is paid within the year has no pattern to draw.</summary>
-    private static Chart Patterns(TreatyRating rating) =>
-        new(
-            "Payment pattern",
-            new("Years after the cover year"),
-            new("Share paid by the year's end", Scale.Percent),
+    private static Chart Exceedances(TreatyRating rating)
+    {
+        var points = rating.Exceedances;
+        return new(
+            "Past claims above each amount",
+            new("Amount, indexed to the cover year", Scale.Log),
+            new("Claims", Scale.Log),
             [
-                .. rating
-                    .Parts.Where(part => part.PaymentPattern.Count > 1)
-                    .Select(part =>
-                        Series.Of(
-                            part.Name,
-                            Mark.Line,
-                            Enumerable.Range(0, part.PaymentPattern.Count),
-                            year => year,
-                            year => part.PaymentPattern.Take(year + 1).Sum()
-                        )
-                    ),
-            ]
+                Series.Of(
+                    "Observed",
+                    Mark.Points,
+                    points.Where(point => point.Observed > 0),
+                    point => point.Amount,
+                    point => point.Observed
+                ),
+                Series.Of(
+                    "Calibrated model",
+                    Mark.Line,
+                    points.Where(point => point.Modelled > 0.01),
+                    point => point.Amount,
+                    point => point.Modelled
+                ),
+            ],
+            "Where the points leave the line, so does the price of a layer there. The last few points are mostly chance."
+        );
+    }
+
+    private static Chart BurningCosts(TreatyRating rating) =>
+        new(
+            "Burning cost by year",
+            new("Year of occurrence", Scale.Category),
+            new("Recovery at the cover year's exposure", Scale.Amount),
+            [
+                .. rating.Parts.Select(part =>
+                    Series.Of(
+                        part.Name,
+                        Mark.Bars,
+                        rating.BurntYears.Index(),
+                        year => year.Item.Year,
+                        year => year.Item.ToCover * part.BurningCost.ByYear[year.Index]
+                    )
+                ),
+            ],
+            "Each year is indexed and grossed up for what is still to come."
         );
 
     private static Chart ByYear(FollowedStatistic statistic)

@@ -90,6 +90,28 @@ type Distributions =
         Input.positive "alpha" alpha
         Pareto(threshold, alpha)
 
+    /// Riegel's generalised Pareto: P(Y > y) = (1 + (alphaInitial / alphaTail)(y / threshold - 1))^-alphaTail above the threshold.
+    /// Its local index moves from alphaInitial there to alphaTail far out. All three are positive.
+    static member GeneralisedPareto(threshold: float, alphaInitial: float, alphaTail: float) : IDistribution =
+        Input.positive "alphaInitial" alphaInitial
+        Input.positive "alphaTail" alphaTail
+        ParetoTailed(Distributions.Pareto(threshold, alphaInitial), threshold, 1.0 / alphaTail, threshold / alphaInitial)
+
+    /// The Pareto whose index is alphas[k] from thresholds[k] on, with a continuous survival function. The thresholds rise.
+    static member PiecewisePareto(thresholds: IReadOnlyList<float>, alphas: IReadOnlyList<float>) : IDistribution =
+        if thresholds.Count <> alphas.Count || thresholds.Count = 0 || thresholds.Count > 20 then
+            Input.fail "A piecewise Pareto needs from 1 to 20 thresholds, and an alpha for each."
+
+        let extend (body: IDistribution) (k: int) : IDistribution =
+            Input.positive "alpha" alphas[k]
+
+            if not (thresholds[k] > thresholds[k - 1] && thresholds[k] < infinity) then
+                Input.fail $"The thresholds must rise, but {Input.show thresholds[k]} follows {Input.show thresholds[k - 1]}."
+
+            ParetoTailed(body, thresholds[k], 1.0 / alphas[k], thresholds[k] / alphas[k])
+
+        List.fold extend (Distributions.Pareto(thresholds[0], alphas[0])) [ 1 .. thresholds.Count - 1 ]
+
     /// A mixture of exponential amounts with these positive means. The weights are positive, and add up to 1 within 0.001.
     static member MixedExponential(weights: IReadOnlyList<float>, means: IReadOnlyList<float>) : IDistribution =
         if weights.Count <> means.Count || not (abs (Seq.sum weights - 1.0) < 1e-3) then

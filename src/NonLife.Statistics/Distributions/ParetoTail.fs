@@ -45,7 +45,7 @@ type internal ParetoTailed(body: IDistribution, threshold: float, shape: float, 
             if log probability < logReached then
                 threshold + scale * growth shape (logReached - log probability)
             else
-                Distribution.inverseSurvival body probability
+                Distribution.inverseSurvival body (min probability (System.Math.BitDecrement 1.0))
 
     interface IClosedLayers with
         member _.Layer(lower, upper) =

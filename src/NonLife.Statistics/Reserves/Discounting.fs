@@ -1,6 +1,5 @@
 namespace NonLife.Statistics
 
-open System
 open System.Collections.Generic
 open NonLife
 
@@ -69,13 +68,12 @@ type DiscountCurve =
 
         match Array.tryFindIndex (seen.Add >> not) sorted with
         | Some row -> Input.failAt row "Term" sorted[row] "comes twice"
-        | None -> Array.Sort(sorted, sortedRates)
+        | None -> System.Array.Sort(sorted, sortedRates)
 
         { Terms = sorted; Rates = sortedRates }
 
     override curve.ToString() : string =
-        let percent (rate: float) =
-            Input.show (Math.Round(100.0 * rate, 8)) + "%"
+        let percent = Input.percentGiven
 
         if curve.Rates.Length = 1 then
             percent curve.Rates[0]

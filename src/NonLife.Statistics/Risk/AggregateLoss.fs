@@ -35,6 +35,8 @@ type internal Atoms =
         Survival: int -> float
         /// E[L], where it is known better than the atoms give it. The far tail of a transform is rounding noise.
         KnownMean: float option
+        /// The variance, likewise. That of an unlimited loss may be infinite, which no atoms can show.
+        KnownVariance: float option
     }
 
 /// The distribution of a total loss or count, exact or simulated. Every model gives its result in this form.
@@ -86,7 +88,9 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
         lazy (atoms.KnownMean |> Option.defaultWith (fun () -> expect id / total.Value))
 
     let variance =
-        lazy (max 0.0 (expect (fun loss -> pown (loss - mean.Value) 2) / total.Value))
+        lazy
+            (atoms.KnownVariance
+             |> Option.defaultWith (fun () -> max 0.0 (expect (fun loss -> pown (loss - mean.Value) 2) / total.Value)))
 
     /// E[(L - amount)⁺].
     let excess (amount: float) : float =
@@ -180,7 +184,7 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
         then
             Input.fail "A payment must be finite and from 0 up, and must not fall as the loss rises."
 
-        AggregateLoss({ atoms with Value = Array.get values; KnownMean = None }, scenarios, squaredWeights)
+        AggregateLoss({ atoms with Value = Array.get values; KnownMean = None; KnownVariance = None }, scenarios, squaredWeights)
 
     member private loss.Cell(y: float) : Cell =
         let above, first =
@@ -216,7 +220,8 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
             { Value = Array.get values
               Probabilities = probabilities
               Survival = (fun k -> beyond[k + 1])
-              KnownMean = None },
+              KnownMean = None
+              KnownVariance = None },
             scenarios,
             squaredWeights
         )
@@ -227,7 +232,8 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
             { Value = (fun k -> step * float k)
               Probabilities = probabilities
               Survival = (fun k -> 1.0 - cumulative[k])
-              KnownMean = Some mean },
+              KnownMean = Some mean
+              KnownVariance = None },
             0,
             None
         )
@@ -299,7 +305,7 @@ type AggregateLoss internal (atoms: Atoms, scenarios: int, squaredWeights: float
             |> Array.pairwise
             |> Array.map (fun (reached, passed) -> reached - passed)
 
-        match Compound.sum count masses with
+        match Compound.total [| count, masses |] with
         | Some probabilities ->
             let mean = count.ExpectedCount * step * Array.sum passing
             AggregateLoss.OnLattice(step, mean, probabilities, Summation.running probabilities)

@@ -155,47 +155,64 @@ module internal Compound =
         { ExpectedCount = least + Array.sum survival; LogAt = logAt; LessOneAt = lessOne }
 
     /// A number of steps that the sum passes with a probability under 1e-14 of that of any claim, by Chernoff's bound.
-    let private reach (count: GeneratingFunction) (masses: float[]) : float =
-        let bound (t: float) =
+    let private reach (parts: (GeneratingFunction * float[])[]) : float =
+        let logGenerating (t: float) (count: GeneratingFunction, masses: float[]) =
             let mutable growth = 0.0
 
             for k in 1 .. masses.Length - 1 do
                 growth <- growth + masses[k] * LogSpace.expm1 (t * float k)
 
-            (count.LogAt growth - log (1e-14 * min 1.0 count.ExpectedCount)) / t
+            count.LogAt growth
+
+        let claims, longest =
+            parts |> Array.sumBy (fun (count, _) -> count.ExpectedCount),
+            parts |> Array.map (fun (_, masses) -> float masses.Length) |> Array.max
+
+        let bound (t: float) =
+            (Array.sumBy (logGenerating t) parts - log (1e-14 * min 1.0 claims)) / t
 
         let rec descend (t: float) (best: float) : float =
             match bound t with
             | next when next > best || t < 1e-12 -> best
             | next -> descend (0.5 * t) next
 
-        max (float masses.Length) (descend (32.0 / float masses.Length) infinity)
+        max longest (descend (32.0 / longest) infinity)
 
     /// The probability of each sum of steps from 0, on so many points.
-    let private distribution (count: GeneratingFunction) (masses: float[]) (points: int) : float[] =
+    let private distribution (parts: (GeneratingFunction * float[])[]) (points: int) : float[] =
         let transform, buffer =
             RealFourierTransform points, Array.zeroCreate<float>(points + 2)
 
-        Array.Copy(masses, 1, buffer, 1, masses.Length - 1)
-        let frequencies = transform.Forward(Span buffer)
-        let total = frequencies[0].Real
+        let lessOne = Array.zeroCreate<Complex>(points / 2 + 1)
 
-        for f in 0 .. frequencies.Length - 1 do
-            frequencies[f] <- count.LessOneAt(Complex(min 0.0 (frequencies[f].Real - total), frequencies[f].Imaginary))
+        for count, masses in parts do
+            Array.Clear buffer
+            Array.Copy(masses, 1, buffer, 1, masses.Length - 1)
+            let frequencies = transform.Forward(Span buffer)
+            let total = frequencies[0].Real
 
-        (transform.Inverse frequencies).Length |> ignore
-        buffer[0] <- buffer[0] + 1.0
-        buffer[.. points - 1]
+            // The transforms of independent sums multiply: (1 + a)(1 + b) - 1 = a + b + ab.
+            for f in 0 .. frequencies.Length - 1 do
+                let own =
+                    count.LessOneAt(Complex(min 0.0 (frequencies[f].Real - total), frequencies[f].Imaginary))
+
+                lessOne[f] <- lessOne[f] + own + lessOne[f] * own
+
+        let probabilities = transform.Inverse(Span lessOne).Slice(0, points).ToArray()
+        probabilities[0] <- probabilities[0] + 1.0
+        probabilities
 
     /// The most points of a transform.
     [<Literal>]
     let private MostPoints = 4_194_304.0
 
-    /// The probability of each sum of steps from 0, when each claim has these probabilities of 0, 1, 2 and so on steps.
-    /// It is None if the sum needs too many points.
-    let sum (count: GeneratingFunction) (masses: float[]) : float[] option =
-        match if count.ExpectedCount > 0.0 && masses.Length > 1 then reach count masses else 0.0 with
-        | 0.0 -> Some [| 1.0 |]
-        | steps when steps < MostPoints ->
-            Some(distribution count masses (int (BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (steps + 1.0))))))
-        | _ -> None
+    /// The probability of each total of steps from 0, over independent sums. Each has its count, and its claims' probabilities
+    /// of 0, 1, 2 and so on steps. It is None if the total needs too many points.
+    let total (sums: (GeneratingFunction * float[])[]) : float[] option =
+        match sums |> Array.filter (fun (count, masses) -> count.ExpectedCount > 0.0 && masses.Length > 1) with
+        | [||] -> Some [| 1.0 |]
+        | parts ->
+            match reach parts with
+            | steps when steps < MostPoints ->
+                Some(distribution parts (int (BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (steps + 1.0))))))
+            | _ -> None

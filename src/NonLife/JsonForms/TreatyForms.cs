@@ -3,14 +3,20 @@ using NonLife.Reinsurance;
 
 namespace NonLife.JsonForms;
 
-/// <summary>The JSON forms of reinsurance: ratings, calibrations, reduced claims and a market's priors.</summary>
+/// <summary>The JSON forms of reinsurance: ratings, quotes, tails, calibrations, reduced claims and a market's priors.</summary>
 internal static class TreatyForms
 {
+    private static readonly ListAxis[] PatternAxis = [new("Development year") { HasOwnSheet = true }];
+    private static readonly ListAxis[] AllocationAxis = [new("Part") { Along = "parts" }];
+
     public static JsonForm Of(TreatyRating rating) =>
         new(
             new
             {
                 rating.Parts,
+                rating.Programme,
+                rating.AndersonDarling,
+                rating.Parameters,
                 rating.Claims,
                 rating.Calibration.Converged,
                 rating.Rounds,
@@ -28,17 +34,36 @@ internal static class TreatyForms
                 new(CovarianceAxes(rating.Calibration))
                 {
                     ["coverAdjustments"] = [new("Feature") { Along = "features" }],
-                    ["byYear"] =
-                    [
-                        new("Year")
-                        {
-                            Labels = rating.Statistics.Take(1).SelectMany(first => first.Years, (_, check) => check.Year),
-                            HasOwnSheet = true,
-                        },
-                    ],
-                    ["paymentPattern"] = [new("Development year") { HasOwnSheet = true }],
+                    ["byYear"] = [new("Year") { Labels = rating.BurntYears.Select(year => year.Year), HasOwnSheet = true }],
+                    ["paymentPattern"] = PatternAxis,
+                    ["allocation"] = AllocationAxis,
                 },
         };
+
+    public static JsonForm Of(TreatyPricing pricing) =>
+        new(new { pricing.Parts, pricing.Programme })
+        {
+            Axes = () => new() { ["paymentPattern"] = PatternAxis, ["allocation"] = AllocationAxis },
+        };
+
+    public static JsonForm Of(TailAnalysis tail) =>
+        new(
+            new
+            {
+                tail.Fit.Threshold,
+                tail.Fit.Exceedances,
+                Severity = new
+                {
+                    Family = "generalised-pareto",
+                    tail.Fit.Threshold,
+                    tail.Fit.AlphaInitial,
+                    tail.Fit.AlphaTail,
+                },
+                tail.Fit.AlphaTailError,
+                tail.Fit.AndersonDarling,
+                tail.Scan,
+            }
+        );
 
     public static JsonForm Of(TreatyCalibration calibration) =>
         new(
@@ -55,7 +80,23 @@ internal static class TreatyForms
         };
 
     public static JsonForm Of(ExposureRating rating) =>
-        new(rating.Price, new { rating.Rate, rating.Bands }) { Axes = () => new() { ["bands"] = [new("Band")] } };
+        new(
+            rating.Layers.Count == 1
+                ? [rating.Price, new { rating.Rate, rating.Bands }]
+                :
+                [
+                    new
+                    {
+                        Rate = rating.TowerRate,
+                        Parts = rating.Layers.Select(layer =>
+                            Json.Merge(new { layer.Name }, layer.Price, new { layer.Rate, layer.Bands })
+                        ),
+                    },
+                ]
+        )
+        {
+            Axes = () => new() { ["bands"] = [new("Band")] },
+        };
 
     public static JsonForm Of(ReducedClaims reduced)
     {

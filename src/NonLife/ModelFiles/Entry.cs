@@ -24,6 +24,8 @@ internal sealed record Entry(JsonElement Element, string Source, string Key)
 
     public bool IsList => Element.ValueKind == JsonValueKind.Array;
 
+    public bool IsObject => Element.ValueKind == JsonValueKind.Object;
+
     public double Number =>
         Element.ValueKind == JsonValueKind.Number && Element.TryGetDouble(out var value) && double.IsFinite(value)
             ? value
@@ -53,6 +55,9 @@ internal sealed record Entry(JsonElement Element, string Source, string Key)
             : throw Error("must be a list in square brackets.");
 
     public double[] Numbers => Array.ConvertAll(Items, item => item.Number);
+
+    /// <summary>The members of an object whose keys are names that the user chose.</summary>
+    public IEnumerable<(string Name, Entry Value)> Members => Properties.Select(property => (property.Name, EntryOf(property)));
 
     public Entry this[string name] =>
         Find(name) ?? throw Null(name)?.Error("is null, and needs a value.") ?? Error($"needs the key {Wording.Quote(name)}.");

@@ -19,15 +19,9 @@ public static class Treaty
     )
     {
         ArgumentNullException.ThrowIfNull(submission);
-        claims ??= TableFile.Read(
-            submission.ClaimsFile ?? throw new InputException("The submission names no file of claims, and none were given."),
-            submission.Reading,
-            cancellationToken
-        );
-        var execution = submission.ToExecution(progress, cancellationToken);
-        return Screening.Run(claims.On(submission.Threads), submission.DropInvalid, (table, warnings) =>
-            new TreatyRater(submission, [.. submission.Warnings, .. warnings], execution).Rate(table)
-        );
+        return claims is null && submission.ClaimsFile is null
+            ? throw new InputException("The submission names no file of claims, and none were given.")
+            : Rated(submission, claims, null, progress, cancellationToken);
     }
 
     /// <summary>The same for typed valuations of claims.</summary>
@@ -41,6 +35,49 @@ public static class Treaty
     {
         ArgumentNullException.ThrowIfNull(submission);
         return Rate(submission with { Columns = ClaimValuation.Columns }, Table.FromObjects(claims), progress, cancellationToken);
+    }
+
+    /// <summary>Prices a renewal from a saved calibration, without fitting again: section 5.4 of Bernegger.</summary>
+    /// <param name="submission">The model that was calibrated, the cover year and the treaty.</param>
+    /// <param name="calibration">The calibration of an earlier rating.</param>
+    /// <param name="claims">Claims for the burning cost and the checks. By default they are read from the submission's file, if it names one.</param>
+    /// <param name="progress">Receives the progress.</param>
+    /// <param name="cancellationToken">Stops the job.</param>
+    /// <exception cref="InputException">A setting is invalid, or the calibration was made against another model.</exception>
+    public static TreatyRating Renew(
+        Submission submission,
+        TreatyCalibration calibration,
+        Table? claims = null,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(submission);
+        ArgumentNullException.ThrowIfNull(calibration);
+        return Rated(submission, claims, calibration, progress, cancellationToken);
+    }
+
+    /// <summary>Quotes the treaty on the submission's model as it stands, without claims.</summary>
+    /// <exception cref="InputException">A term or a setting is invalid.</exception>
+    public static TreatyPricing Price(
+        Submission submission,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(submission);
+        return new(submission, submission.ToExecution(progress, cancellationToken));
+    }
+
+    /// <summary>Scans a listing of losses for the threshold from which a generalised Pareto holds, and fits that.</summary>
+    /// <exception cref="InputException">A loss is invalid, or they are too few.</exception>
+    public static TailAnalysis Tail(Table losses, TailOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(losses);
+        options ??= new();
+        return Screening.Run(losses.On(options.Threads), options.DropInvalid, (table, warnings) =>
+            new TailAnalysis(table, options, warnings, options.ToExecution(null, cancellationToken))
+        );
     }
 
     /// <summary>Reduces claims to the variables of Bernegger's Table 2. The table has a row for each valuation of a claim.</summary>
@@ -60,7 +97,7 @@ public static class Treaty
         return Reduce(Table.FromObjects(claims), options with { Columns = ClaimValuation.Columns });
     }
 
-    /// <summary>Prices a layer from a property risk profile alone.</summary>
+    /// <summary>Prices a layer or a tower from a property risk profile alone.</summary>
     /// <exception cref="InputException">A band or an option is invalid.</exception>
     public static ExposureRating Exposure(
         IEnumerable<TreatyCore.RiskBand> profile,
@@ -83,7 +120,7 @@ public static class Treaty
         {
             var table = Profiles.Occupied(rows, options.Columns);
             return new ExposureRating(
-                Profiles.Risks(table, options.Columns),
+                Profiles.Risks(table, options.Columns, options.Curves),
                 table,
                 options,
                 warnings,
@@ -96,4 +133,22 @@ public static class Treaty
     /// <exception cref="InputException">The calibrations differ in their features or trends.</exception>
     public static MarketPriors Market(IEnumerable<TreatyCalibration> cedents, CancellationToken cancellationToken = default) =>
         new([.. cedents ?? throw new ArgumentNullException(nameof(cedents))], new(1, cancellationToken, (_, _, _) => { }));
+
+    private static TreatyRating Rated(
+        Submission submission,
+        Table? claims,
+        TreatyCalibration? saved,
+        IProgress<JobProgress>? progress,
+        CancellationToken cancellationToken
+    )
+    {
+        claims ??= submission.ClaimsFile is { } file ? TableFile.Read(file, submission.Reading, cancellationToken) : null;
+        TreatyRating Run(Table? table, IEnumerable<ModelWarning> warnings) =>
+            new TreatyRater(
+                submission,
+                [.. submission.Warnings, .. warnings],
+                submission.ToExecution(progress, cancellationToken)
+            ).Rate(table, saved);
+        return claims is null ? Run(null, []) : Screening.Run(claims.On(submission.Threads), submission.DropInvalid, Run);
+    }
 }

@@ -32,6 +32,24 @@ internal sealed record Section(
         );
     }
 
+    /// <summary>A table with a column for each item. A row whose cells are all null is left out.</summary>
+    public static Section Across<T>(
+        string title,
+        IReadOnlyList<T> items,
+        Func<T, string> heading,
+        IEnumerable<(string Name, Func<T, string?> Cell)> rows,
+        string? note = null
+    ) =>
+        new(
+            title,
+            ["", .. items.Select(heading)],
+            [
+                .. rows.Where(row => items.Any(item => row.Cell(item) is not null))
+                    .Select(IReadOnlyList<string> (row) => [row.Name, .. items.Select(item => row.Cell(item) ?? Show.Nothing)]),
+            ],
+            note
+        );
+
     /// <summary>A list of facts. One whose value is null is left out.</summary>
     public static Section Facts(string title, params IEnumerable<(string Name, string? Value)> facts) =>
         new(title, [], [.. facts.Where(fact => fact.Value is not null).Select(fact => new[] { fact.Name, fact.Value! })]);

@@ -42,6 +42,7 @@ public static class DropInvalidTests
     [Test("trade-claims.csv", "credit series docs/examples/invoices.model.json {}", "claims=-1 segment=toys")]
     [Test("bonds.csv", "surety capital {} --valuation 2025-12-31", "end_date=2001-01-01 exposure=-1 premium=")]
     [Test("liability-claims.csv", "treaty reduce {} --submission 2025-07-01 --years 2013..2024", "as_of_date=2001-01-01 paid=-1")]
+    [Test("large-losses.csv", "treaty tail {}", "loss=-1")]
     [Test("fire-profile.csv", "treaty exposure {} --loss-ratio 0.6 --retention 1e5 --limit 4e6", "curve=-1 premium=-1")]
     public static void A_job_refuses_with_a_count_and_drops_to_the_result_of_the_sound_rows(
         string name,

@@ -17,6 +17,8 @@ public static partial class ExportTests
     [Test("surety capital bonds.csv --valuation 2025-12-31")]
     [Test("treaty reduce liability-claims.csv --submission 2025-07-01 --years 2013..2024")]
     [Test("treaty rate fire.submission.json")]
+    [Test("treaty tail large-losses.csv")]
+    [Test("treaty exposure fire-profile.csv --loss-ratio 0.6 --retention 1e6,5e6 --limit 4e6,7e6")]
     public static void The_result_is_that_of_the_clean_files(string command)
     {
         using var folder = new Folder();

@@ -223,12 +223,32 @@ public static class ReportTests
         AssertDrawn(
             Report.Of(Treaty.Rate(Submission.Load(Repository.Example("fire.submission.json")))),
             "Prices",
+            "Past claims above each amount",
+            "Burning cost by year",
+            "Recovery by return period",
             "Payment pattern",
             "Calibrated to: reported",
             "Calibrated to: size",
             "Calibrated to: report lag by count",
             "Test variable: incurred"
         );
+
+    [Test]
+    public static void The_quote_and_tail_reports_draw_every_chart()
+    {
+        AssertDrawn(
+            Report.Of(Treaty.Price(Submission.LoadTerms(Repository.Example("tower.json")))),
+            "Recovery by return period",
+            "Payment pattern"
+        );
+        AssertDrawn(
+            Report.Of(Treaty.Tail(Table.Read(Repository.Example("large-losses.csv")))),
+            "Losses from each amount up",
+            "Mean excess",
+            "Tail index by threshold",
+            "Fit by threshold"
+        );
+    }
 
     [Test]
     public static void The_exposure_and_reduction_reports_draw_every_chart()

@@ -158,7 +158,9 @@ let tests =
                   Posterior.normalSlopes (residuals point) precision responses
 
               let anchored =
-                  Iteration.anchored prior [| 9.0; 9.0 |] 5 (fun _ current -> slopes response (Immutable.view current.Mode))
+                  Iteration.anchored prior [| 9.0; 9.0 |] 5 (fun _ current ->
+                      let point = Immutable.view current.Mode
+                      Posterior.update prior point (slopes response point))
 
               checkPosterior 1e-10 "anchored" expected["posterior"] anchored.Result
 

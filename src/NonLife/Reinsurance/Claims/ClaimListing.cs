@@ -36,6 +36,13 @@ internal sealed class ClaimListing(Table table, ClaimColumns columns, DateOnly s
         claims = Keep(claims, claim => thresholds.ContainsKey(claim.Year), "the occurrence is in another year");
         claims = Keep(claims, claim => IsSeen(claim, 0), "the report comes after the submission");
         CheckValuations(claims);
+        bool IsAtThreshold(TreatyCore.ObservedClaim claim) =>
+            !IsSeen(claim, thresholds[claim.Year]) && IsSeen(claim, Math.BitDecrement(thresholds[claim.Year]));
+        claims = Keep(
+            claims,
+            claim => !IsAtThreshold(claim),
+            "the loss equals the year's threshold, and only one above it counts. If such losses belong to the listing, set the threshold a little lower"
+        );
         return Keep(
             claims,
             claim => IsSeen(claim, thresholds[claim.Year]),

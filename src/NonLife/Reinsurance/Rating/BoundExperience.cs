@@ -9,16 +9,18 @@ internal static class BoundExperience
 {
     public static TreatyCore.Experience Read(Table table, Submission submission, CedentYear[] years, List<ModelWarning> warnings)
     {
+        Validate(submission, years);
+        warnings.AddRange(
+            submission
+                .Years.Where(year => year.Exposure == 0)
+                .Select(year => new ModelWarning(
+                    WarningKind.RowsLeftOut,
+                    $"The year {Cells.Format(year.Year)} has an exposure of 0, so it adds nothing. Any claims of it are left out."
+                ))
+        );
         ClaimListing listing = new(table, submission.Columns, submission.Date);
         var valuations = listing.SharedValuations(submission.SharedValuations);
-        ImmutableArray<TreatyCore.ExperienceYear> Past() =>
-            [
-                .. years.Select(year => new TreatyCore.ExperienceYear(
-                    year.ToCore(),
-                    ClaimListing.Years(new(year.Year, 1, 1), submission.Date.AddDays(1)),
-                    valuations
-                )),
-            ];
+        ImmutableArray<TreatyCore.ExperienceYear> Past() => [.. years.Select(year => Seen(submission, year, valuations))];
 
         TreatyCore.Generation.check(Past());
         var claims = listing.Read(years.ToDictionary(year => year.Year, year => year.Threshold), listing.Detail);
@@ -49,6 +51,58 @@ internal static class BoundExperience
         return new(Past(), claims.Freeze(), listing.Detail);
     }
 
+    private static void Validate(Submission submission, CedentYear[] years)
+    {
+        var all = years.Append(submission.Cover).ToArray();
+        var problem = submission switch
+        {
+            _ when years.Length == 0 || all.Any(year => year.Year is < 1 or > 9999) || years[^1].Year >= submission.Cover.Year =>
+                "There must be one or more past years with exposure, and the cover year must come after them.",
+            _ when submission.Date == default => "The submission needs the date up to which the claims are known.",
+            _ when submission.Date == DateOnly.MaxValue => "The submission's date is too late.",
+            _ when years.Any(year => year.Premium is not null) && all.Any(year => year.Premium is null)
+                    || all.Any(year => year.Premium <= 0) =>
+                "Give a positive premium in every year and in the cover year, in the cover year alone, or in none.",
+            _ when years.FirstOrDefault(year => year.Developed is <= 0 or > 10) is { } odd =>
+                $"The developed share of {odd.Year} must be a positive share, such as 0.8.",
+            _ when (submission.Patterns.Reported ?? submission.Patterns.Incurred) is not null
+                    && HasOwnLags(submission.Model, years[0]) =>
+                $"The key 'patterns.{(submission.Patterns.Reported is null ? "incurred" : "reported")}' and a model with a 'reportLag', as a long-tail one has, exclude each other: the claims would be developed twice.",
+            _ => null,
+        };
+        if (problem is not null)
+        {
+            throw new InputException(problem);
+        }
+
+        submission.Patterns.Reported?.CheckRising("reported");
+    }
+
+    private static bool HasOwnLags(TreatyCore.IGenerativeModel model, CedentYear year) =>
+        model.Features.Any(feature => feature.Targets.Any(NeedsReportDates))
+        || TreatyCore.YearModel.hasLag(model.Year(year.ToCore(), new double[model.Features.Count]));
+
+    private static bool NeedsReportDates(TreatyCore.Target target) =>
+        !TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Losses, target.Statistic)
+        && TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Reports, target.Statistic);
+
+    /// <summary>A year as far as it has developed: the user's patterns thin its claims and shrink them.</summary>
+    private static TreatyCore.ExperienceYear Seen(Submission submission, CedentYear year, ImmutableArray<double> valuations)
+    {
+        var age = ClaimListing.Years(new(year.Year, 1, 1), submission.Date.AddDays(1));
+        double Share(TreatyCore.DevelopmentPattern? pattern, string key) =>
+            pattern is null || age <= 0 ? 1
+            : pattern.At(age) is > 0 and var share ? share
+            : throw new InputException(
+                $"The key 'patterns.{key}' is still 0 at the age of {year.Year}, so that year says nothing. Leave it out."
+            );
+        var (reported, incurred) = (
+            Share(submission.Patterns.Reported, "reported"),
+            Share(submission.Patterns.Incurred, "incurred")
+        );
+        return new((year with { Exposure = reported * year.Exposure, Index = incurred * year.Index }).ToCore(), age, valuations);
+    }
+
     private static TreatyCore.ObservedClaim AtSubmission(TreatyCore.ObservedClaim claim)
     {
         var only = claim.Claim.Valuations[0];
@@ -68,15 +122,17 @@ internal static class BoundExperience
         {
             yield return "No claim counts, so every past year is taken as free of claims.";
         }
-        else if (50 * nil > claims.Length)
+        else if (
+            50 * nil > claims.Length
+            && !submission.Model.Features.Any(feature =>
+                feature.Targets.Any(target => target.Statistic == TreatyCore.Statistic.Nil)
+            )
+        )
         {
             yield return $"{Show.Percent((double)nil / claims.Length)} of the claims are nil. They count in the frequency, and a model without nil claims "
-                + "prices each as a full one. For such a model, leave out those that closed at nil. An open one may still grow.";
+                + "prices each as a full one. Give a long-tail model their share as 'nil', or else leave out those that closed at nil. An open one may still grow.";
         }
 
-        static bool NeedsReportDates(TreatyCore.Target target) =>
-            !TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Losses, target.Statistic)
-            && TreatyCore.Monitoring.isKnown(TreatyCore.ListingDetail.Reports, target.Statistic);
         if (
             detail == TreatyCore.ListingDetail.Losses
             && submission.Model.Features.Any(feature => feature.Targets.Any(NeedsReportDates))
@@ -85,7 +141,7 @@ internal static class BoundExperience
             yield return $"The claims have no column {Wording.Quote(submission.Columns.ReportDate)}, so only the yearly counts speak of the reporting lag.";
         }
 
-        if (submission.Cover.Premium is { } premium)
+        if (submission.Cover.Premium is { } premium && years[0].Premium is not null)
         {
             var threshold = years.Max(year => year.Threshold / year.Index);
             double Volume(CedentYear year) =>

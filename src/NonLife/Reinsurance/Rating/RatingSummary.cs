@@ -9,29 +9,18 @@ internal static class RatingSummary
 {
     public static Summary Of(TreatyRating rating) =>
         new(
-            $"Treaty for {rating.CoverYear}, calibrated to {Wording.Count(rating.Claims, "claim")}"
-                + (rating.Calibration.Converged ? "" : " (not converged)"),
+            $"Treaty for {rating.Quoted.Cover.Year}, {(rating.IsRenewal ? "from a saved calibration" : $"calibrated to {Wording.Count(rating.Claims, "claim")}")}"
+                + (rating.Calibration.Converged ? "" : " (not converged)")
+                + (rating.Warnings.Any(own => own.Kind == WarningKind.PoorFit) ? " (a check fails: see the warnings)" : ""),
             [
-                Section.Of<RatedPart>(
-                    "Expected loss",
-                    rating.Parts,
-                    [
-                        ("Part", part => part.Name),
-                        ("Burning cost", part => Show.Figure(part.BurningCost.Undeveloped)),
-                        ("Cape Cod", part => Show.Figure(part.BurningCost.CapeCod)),
-                        ("Prior model", part => Show.Figure(part.Prior.ExpectedLoss)),
-                        ("Calibrated", part => Show.Figure(part.AtMode.ExpectedLoss)),
-                        ("Predictive", part => Show.Figure(part.Predictive.ExpectedLoss)),
-                    ],
-                    "The calibrated price is at the posterior mode, and the predictive one is averaged over the posterior. Burning cost has no trend and no index clause."
-                ),
-                TreatyPrice.Table("Predictive prices", [.. rating.Parts.Select(part => (part.Name, part.Predictive))]),
+                .. ForBroker(rating),
+                QuoteSummary.Risk("The predictive recovery, at 100%", rating.Quoted),
                 Features(rating.Calibration, rating.CoverAdjustments),
                 Statistics(rating),
                 Section.Facts(
                     "Calibration",
-                    ("Rounds", Show.Plain(rating.Rounds)),
-                    ("Runs", Show.Plain(rating.Runs)),
+                    ("Rounds", rating.IsRenewal ? null : Show.Plain(rating.Rounds)),
+                    ("Runs", rating.IsRenewal ? null : Show.Plain(rating.Runs)),
                     (
                         "Claims are valued",
                         rating.ValuationDates > 0
@@ -42,6 +31,16 @@ internal static class RatingSummary
             ],
             rating.Warnings
         );
+
+    /// <summary>The tables that carry the quote. Those after them are the calibration's own.</summary>
+    public static IEnumerable<Section> ForBroker(TreatyRating rating) =>
+        [
+            .. QuoteSummary.Sections(rating.Quoted),
+            ExpectedLosses(rating),
+            Checks(rating),
+            QuoteSummary.Parameters(rating.Parameters, isFitted: true),
+            BurningCosts(rating),
+        ];
 
     public static string NameOf(TreatyCore.Statistic statistic) =>
         JsonNamingPolicy.KebabCaseLower.ConvertName(statistic.ToString());
@@ -70,6 +69,62 @@ internal static class RatingSummary
             ]
         );
     }
+
+    private static Section ExpectedLosses(TreatyRating rating) =>
+        Section.Of<RatedPart>(
+            "Expected loss, in four ways",
+            rating.Parts,
+            [
+                ("Part", part => part.Name),
+                ("Burning cost", part => rating.BurntYears.Count > 0 ? Show.Figure(part.BurningCost.Undeveloped) : null),
+                ("Cape Cod", part => rating.BurntYears.Count > 0 ? Show.Figure(part.BurningCost.CapeCod) : null),
+                ("Prior model", part => Show.Figure(part.Prior.ExpectedLoss)),
+                ("Calibrated", part => Show.Figure(part.AtMode.ExpectedLoss)),
+                ("Predictive", part => Show.Figure(part.Predictive.ExpectedLoss)),
+            ],
+            "The calibrated loss is at the posterior mode. The predictive one is averaged over the posterior, and is the one that is quoted."
+        );
+
+    private static Section Checks(TreatyRating rating) =>
+        Section.Of<RatedPart>(
+            "Past claims above each retention, indexed",
+            rating.Parts.Where(part => part.Check is not null),
+            [
+                ("Layer", part => part.Name),
+                ("Of claims", part => Show.Plain(part.Check!.Claims)),
+                ("Observed", part => Show.Plain(part.Check!.ObservedClaims)),
+                ("Modelled", part => Show.Figure(part.Check!.ModelledClaims)),
+                ("p-value", part => Show.PValue(part.Check!.PValue)),
+            ],
+            "A p-value under 0.05 fails."
+                + (
+                    rating.AndersonDarling is { } statistic
+                        ? $" Anderson and Darling's statistic of the claims above the lowest retention is {Show.Figure(statistic)}, and fails above 2.49."
+                        : ""
+                )
+        );
+
+    private static Section BurningCosts(TreatyRating rating) =>
+        Section.Of<(int Index, BurntYear Item)>(
+            "Burning cost by year",
+            rating.BurntYears.Index(),
+            [
+                ("Year", year => Cells.Format(year.Item.Year)),
+                ("Claims", year => Show.Plain(year.Item.Core.Losses.Length)),
+                ("Factor on sizes", year => Show.Fixed(year.Item.Core.Index, 3)),
+                .. rating.Parts.Select<RatedPart, (string, Func<(int Index, BurntYear Item), string?>)>(part =>
+                    (part.Name, year => Show.Figure(part.BurningCost.ByYear[year.Index]))
+                ),
+                ("Developed", year => Show.Percent(year.Item.Core.Developed)),
+                ("Factor to the cover", year => Show.Fixed(year.Item.ToCover, 3)),
+            ],
+            "Each year's recovery on its indexed claims. The last factor would bring it to the cover year's exposure, fully developed. "
+                + (
+                    rating.Trends == new BurningTrends()
+                        ? "No trend is applied, whatever the model has."
+                        : $"The yearly trends are {Show.Level(rating.Trends.Sizes)} in the sizes and {Show.Level(rating.Trends.Frequency)} in the frequency."
+                )
+        );
 
     private static Section Statistics(TreatyRating rating) =>
         Section.Of<FollowedStatistic>(

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Summaries;
@@ -32,7 +33,19 @@ internal sealed record StoredCalibration(
     IReadOnlyList<IReadOnlyList<double>> Covariance,
     bool Converged,
     IReadOnlyList<ModelWarning> Warnings
-);
+)
+{
+    /// <summary>What the prior model gave in the first and the last past year. Format version 1 has none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<StoredSignature>? Signatures { get; init; }
+
+    /// <summary>The covariance of the mode over seeds. Format version 1 has none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<IReadOnlyList<double>>? Noise { get; init; }
+}
+
+/// <summary>Figures that tell a prior model from any other, in a plain year with a threshold.</summary>
+internal sealed record StoredSignature(int Year, double Threshold, IReadOnlyList<double> Figures);
 
 /// <summary>What a cedent's claims say of a prior model, without the model or the claims. It is immutable and thread-safe.</summary>
 public sealed class TreatyCalibration : Printable
@@ -75,6 +88,16 @@ public sealed class TreatyCalibration : Printable
             )
         );
 
+    /// <summary>The posterior as a search that has ended, with its noise where that was saved.</summary>
+    internal Tuple<TreatyCore.Iterated, TreatyCore.NoisyPosterior> Estimate
+    {
+        get
+        {
+            var noise = stored.Noise?.Select(row => row.ToArray()) ?? Covariance.Select(row => new double[row.Count]);
+            return new(new([], Core.Item2, Converged), new(Core.Item2, new(noise.ToArray), 0, null));
+        }
+    }
+
     /// <summary>Opens a file that <see cref="Save"/> wrote.</summary>
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static TreatyCalibration Load(string path) => Read(UserFile.ReadJson(path), path);
@@ -85,7 +108,7 @@ public sealed class TreatyCalibration : Printable
         Read(json ?? throw new ArgumentNullException(nameof(json)), "The calibration");
 
     /// <summary>The calibration as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(Kind, stored);
+    public string ToJson() => ModelFile.Write(Kind, stored, stored.Signatures is null ? 1 : 2);
 
     /// <summary>Writes it as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
@@ -113,16 +136,88 @@ public sealed class TreatyCalibration : Printable
         return new(new(result.Centre, [.. features], result.Posterior.Covariance.ToRows(), result.Converged, result.Warnings));
     }
 
+    /// <summary>A rating's calibration, with all that a renewal needs.</summary>
+    internal static TreatyCalibration Of(
+        Submission submission,
+        TreatyCore.Calibration result,
+        TreatyCore.NoisyPosterior estimate,
+        ModelWarning[] doubts
+    )
+    {
+        StoredSignature SignatureOf(CedentYear year) =>
+            new(year.Year, year.Threshold, TreatyCore.ModelDescription.signature(submission.Model, year.Year, year.Threshold));
+        var years = submission.PastYears;
+        return new(
+            Of(submission.Model, result).stored with
+            {
+                Warnings = doubts,
+                Signatures = [SignatureOf(years[0]), SignatureOf(years[^1])],
+                Noise = estimate.Noise.Value,
+            }
+        );
+    }
+
+    /// <summary>Refuses a submission that this calibration says nothing of.</summary>
+    internal void CheckModel(Submission submission, List<ModelWarning> warnings)
+    {
+        var model = submission.Model;
+        if (submission.Cover.Year <= Centre)
+        {
+            throw new InputException(
+                $"A renewal needs the key 'cover.year', which must come after the calibration's years. Their middle is {Cells.Format(Centre)}."
+            );
+        }
+
+        if (!model.Features.Select(own => (own.Name, own.Link)).SequenceEqual(Features.Select(own => (own.Name, own.Link))))
+        {
+            throw new InputException(
+                $"The calibration was made against another model: it has the features {string.Join(", ", Features.Select(own => Wording.Quote(own.Name)))}, "
+                    + $"and the submission's model has {string.Join(", ", model.Features.Select(own => Wording.Quote(own.Name)))}."
+            );
+        }
+
+        if (
+            stored.Signatures?.FirstOrDefault(own =>
+                TreatyCore.ModelDescription.differ(
+                    own.Figures,
+                    TreatyCore.ModelDescription.signature(model, own.Year, own.Threshold)
+                )
+            ) is
+            { } changed
+        )
+        {
+            throw new InputException(
+                $"The calibration was made against another model: the submission's gives other claims for {changed.Year}. Keep 'model' as it was, and 'years' too if they have profiles or the model has pairs. "
+                    + "A new exposure, index or profile belongs in 'cover'. To change the model, calibrate again."
+            );
+        }
+
+        if (stored.Signatures is null)
+        {
+            warnings.Add(
+                new(
+                    WarningKind.DoubtfulInput,
+                    "The calibration does not record its model, so only the names of the features could be checked. Against another model, the price is wrong."
+                )
+            );
+        }
+    }
+
     private static TreatyCalibration Read(string json, string source) =>
         ModelFile.Read(json, source, Kind, (StoredCalibration stored) =>
         {
             var size = 2 * stored.Features.Count;
+            bool IsSquare(IReadOnlyList<IReadOnlyList<double>> matrix) =>
+                matrix.Count == size && matrix.All(row => row?.Count == size && row.All(entry => Math.Abs(entry) < 1e100));
             var isWhole =
                 size > 0
                 && !stored.Features.Contains(null)
                 && stored.Warnings.All(warning => warning?.Message is not null)
-                && stored.Covariance.Count == size
-                && stored.Covariance.All(row => row?.Count == size && row.All(entry => Math.Abs(entry) < 1e100));
+                && IsSquare(stored.Covariance)
+                && (stored.Noise is null || IsSquare(stored.Noise))
+                && (stored.Signatures ?? []).All(own =>
+                    own is { Threshold: >= 0 and < double.PositiveInfinity } && own.Figures.All(double.IsFinite)
+                );
             TreatyCalibration calibration = new(stored);
             return isWhole && calibration.Core.Item2.Mode.All(double.IsFinite)
                 ? calibration

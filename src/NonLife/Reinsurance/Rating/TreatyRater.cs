@@ -1,144 +1,132 @@
 using System.Collections.Immutable;
-using Microsoft.FSharp.Core;
 using NonLife.Data;
 using NonLife.Numerics;
-using NonLife.Statistics;
-using NonLife.Summaries;
 
 namespace NonLife.Reinsurance;
 
-/// <summary>Binds a submission and its claims to the core, and gathers the calibration and the prices.</summary>
+/// <summary>Binds a submission and its claims to the core, and gathers the calibration, the checks and the quotes.</summary>
 internal sealed class TreatyRater(Submission submission, List<ModelWarning> warnings, Execution execution)
 {
-    private readonly CedentYear[] years = [.. submission.Years.Where(year => year.Exposure != 0).OrderBy(year => year.Year)];
-    private readonly TreatyCore.Programme programme = submission.Treaty.ToCore();
-    private readonly TreatyCore.PricingOptions pricing = new(
-        [.. submission.Levels],
-        null,
-        Option(submission.Scenarios),
-        false,
-        submission.Seed
-    );
+    private readonly CedentYear[] years = submission.PastYears;
+    private readonly TreatyCore.Contract contract = submission.ToContract();
+    private readonly TreatyCore.PortfolioYear cover = submission.Cover.ToCore();
 
-    public TreatyRating Rate(Table table)
+    /// <summary>Calibrates to the claims, or takes a saved calibration. With one of those there may be no claims.</summary>
+    public TreatyRating Rate(Table? table, TreatyCalibration? saved)
     {
-        Validate();
-        warnings.AddRange(
-            submission
-                .Years.Where(year => year.Exposure == 0)
-                .Select(year => new ModelWarning(
-                    WarningKind.RowsLeftOut,
-                    $"The year {Cells.Format(year.Year)} has an exposure of 0, so it adds nothing. Any claims of it are left out."
-                ))
-        );
-        var experience = BoundExperience.Read(table, submission, years, warnings);
+        submission.CheckFeatures();
+        saved?.CheckModel(submission, warnings);
+        var experience = table is null ? null : BoundExperience.Read(table, submission, years, warnings);
+        var options = experience is null ? null : CalibrationOptions(experience.Detail);
+        var prior = saved?.Core.Item1 ?? submission.Prior;
+        var centre = saved?.Centre ?? submission.Centre;
+        var time = cover.Year - centre;
 
         // The prior price comes first, so that a fault of the treaty does not wait for the calibration.
-        var options = CalibrationOptions(experience.Detail);
-        var time = submission.Cover.Year - years.Average(year => year.Year);
-        var prior = Price(
-            "Prior price: ",
-            TreatyCore.Pricing.certain(
-                TreatyCore
-                    .PosteriorModule.project(
-                        time,
-                        TreatyCore.PosteriorModule.ofPriors(options.Features.Select(feature => feature.Prior))
-                    )
-                    .Mode
-            )
-        );
-        var calibration = TreatyCore.CalibrationModule.run(execution, options, submission.Model, experience);
-        if (
-            calibration.Statistics.Any(own =>
-                own is { Statistic: TreatyCore.Statistic.Reported, Period: { Observed.Value: >= 3, Calibrated.Value.Upper: 0 } }
-            )
-        )
+        var priorAdjustments = TreatyCore.Pricing.certain(TreatyCore.PosteriorModule.project(time, prior).Mode);
+        var priorPrices = Price("Prior price: ", priorAdjustments);
+        var search = experience is null
+            ? null
+            : TreatyCore.CalibrationModule.prepare(execution, options!, submission.Model, experience);
+        var (outcome, estimate) = saved is null ? TreatyCore.CalibrationModule.estimate(search!) : saved.Estimate;
+        if (saved is null)
         {
-            throw new InputException(
-                "The model all but never gives a claim over the thresholds, so the claims cannot calibrate it. Check that the model, the thresholds and the claims are in one unit."
-            );
+            CheckUnits(experience!, centre, estimate.Posterior);
         }
 
-        warnings.AddRange(calibration.Warnings);
-        var adjustments = TreatyCore.CalibrationModule.adjustments(submission.Cover.Year, calibration);
-        var mode = TreatyCore.Pricing.certain(adjustments.Mode);
-        var (atMode, predictive) = (Price("At the mode: ", mode).Prices, Price("Predictive price: ", adjustments));
-        var patterns = TreatyCore.Pricing.paymentPatterns(
+        var precision = submission.Precision.ToOption();
+        var reached = TreatyCore.Precision.reach(
             execution,
-            pricing,
-            programme,
+            precision,
+            time,
+            submission.PricingOptions,
+            contract,
             submission.Model,
-            submission.Cover.ToCore(),
-            mode
+            cover,
+            estimate
         );
-        var burning = Burn(experience, calibration);
+        var (posterior, adjustments) = (reached.Estimate.Posterior, reached.Cover.Adjustments);
+        var assessed = search is null
+            ? null
+            : TreatyCore.CalibrationModule.assess(search, prior, centre, new(outcome.Path, posterior, outcome.IsConverged));
+        var check = experience is null
+            ? null
+            : TreatyCore.LayerChecks.atMode(
+                execution,
+                submission.Seed,
+                contract,
+                submission.Model,
+                centre,
+                posterior,
+                experience,
+                cover
+            );
+        ModelWarning[] doubts = [.. assessed?.Warnings ?? [], .. check?.Warnings ?? []];
+
+        // Without claims to check it on again, a saved calibration keeps the doubts that it had.
+        warnings.AddRange(experience is null ? Interop.Within("The saved calibration: ", saved!.Warnings) : doubts);
+        var patterns = TreatyCore.Quoting.patterns(execution, reached.Cover);
+        QuotedTreaty quoted = new(
+            submission,
+            TreatyCore.Quoting.ofRecoveries(execution, true, reached.Cover, reached.Recoveries, patterns),
+            reached.CalibrationErrors,
+            check
+        );
+        var atMode = Price("At the mode: ", TreatyCore.Pricing.certain(adjustments.Mode));
+        warnings.AddRange([.. quoted.Core.Warnings, .. TreatyCore.Precision.doubts(precision, reached)]);
+        warnings.AddRange(
+            priorPrices.Doubts.Concat(atMode.Doubts).Where(own => !quoted.Core.Warnings.Any(other => other.Kind == own.Kind))
+        );
+        var burning = assessed is null
+            ? BurningCosts.None(quoted.Parts.Count)
+            : BurningCosts.Of(submission, years, experience!, assessed, patterns[^1], warnings);
+        RatedPart PartOf(QuotedPart part, int k) =>
+            new(
+                part.Terms.Name,
+                burning.Parts[k],
+                TreatyPrice.Of(priorPrices.Prices[k], part.Terms.Line),
+                TreatyPrice.Of(TreatyCore.Precision.withError(reached.CalibrationErrors[k], atMode.Prices[k]), part.Terms.Line),
+                part.Price,
+                part.PaymentPattern
+            )
+            {
+                Cover = part.Terms.Cover,
+                Quote = part.Quote,
+                Check = part.Check,
+            };
+
         return new()
         {
-            Parts =
-            [
-                .. submission.Treaty.Parts.Select(
-                    (part, k) =>
-                        new RatedPart(part.Name, burning[k], prior.Prices[k], atMode[k], predictive.Prices[k], patterns[k])
-                ),
-            ],
-            Calibration = TreatyCalibration.Of(submission.Model, calibration),
+            Parts = [.. quoted.Parts.Select(PartOf)],
+            Quoted = quoted,
+            Calibration = saved ?? TreatyCalibration.Of(submission, assessed!, reached.Estimate, doubts),
+            IsRenewal = saved is not null,
             CoverAdjustments =
             [
                 .. adjustments.Mode.Zip(TreatyCore.PosteriorModule.deviations(adjustments), (mean, deviation) =>
                     new Belief(mean, deviation)
                 ),
             ],
-            Statistics =
-            [
-                .. calibration.Statistics.Select(own => new FollowedStatistic(
-                    own.Statistic,
-                    own.IsTest,
-                    [.. own.Years.Select(StatisticCheck.Of)],
-                    StatisticCheck.Of(own.Period)
-                )),
-            ],
-            Claims = experience.Claims.Length,
-            Rounds = calibration.Path.Length,
-            Runs = calibration.Runs,
-            ValuationDates = experience.Years[0].Valuations.Length,
+            Parameters = TreatyCore.ModelDescription.parameters(submission.Model, cover, priorAdjustments, adjustments),
+            Statistics = [.. assessed?.Statistics.Select(FollowedStatistic.Of) ?? []],
+            Check = check,
+            BurntYears = burning.Years,
+            Trends = submission.BurningTrends,
+            Claims = experience?.Claims.Length ?? 0,
+            Rounds = outcome.Path.Length,
+            Runs = assessed?.Runs ?? 0,
+            ValuationDates = experience?.Years[0].Valuations.Length ?? 0,
             Warnings = [.. warnings],
-            CoverYear = submission.Cover.Year,
-            Recoveries = predictive.Recoveries,
         };
     }
 
-    private static FSharpOption<int>? Option(int? value) => value is { } some ? FSharpOption<int>.Some(some) : null;
-
-    private void Validate()
+    private void CheckUnits(TreatyCore.Experience experience, double centre, TreatyCore.Posterior posterior)
     {
-        var (names, all) = (submission.Model.Features.Select(feature => feature.Name), years.Append(submission.Cover).ToArray());
-        var problem = submission switch
+        if (TreatyCore.CalibrationModule.isOutOfReach(execution, submission.Model, experience, centre, posterior))
         {
-            _ when years.Length == 0 || all.Any(year => year.Year is < 1 or > 9999) || years[^1].Year >= submission.Cover.Year =>
-                "There must be one or more past years with exposure, and the cover year must come after them.",
-            _ when submission.Date == DateOnly.MaxValue => "The submission's date is too late.",
-            _ when all.DistinctBy(year => year.Premium is null).Count() > 1 || all.Any(year => year.Premium <= 0) =>
-                "Give a positive premium in every year and in the cover year, or in none.",
-            _ when years.FirstOrDefault(year => year.Developed is <= 0 or > 10) is { } odd =>
-                $"The developed share of {odd.Year} must be a positive share, such as 0.8.",
-            _ when submission.Features.Keys.Except(names).FirstOrDefault() is { } unknown =>
-                $"The model has no feature {Wording.Quote(unknown)}. The nearest are {Wording.Nearest(unknown, names)}.",
-            _ when submission
-                    .Features.FirstOrDefault(own =>
-                        own.Value
-                            is { Deviation: < 0 }
-                                or { TrendDeviation: < 0 }
-                                or { SmoothMeans: < 0 or > 1 }
-                                or { SmoothVariances: < 0 or > 1 }
-                    )
-                    .Key
-                    is { } name =>
-                $"The feature {Wording.Quote(name)} needs deviations from 0, and smoothing weights from 0 to 1.",
-            _ => null,
-        };
-        if (problem is not null)
-        {
-            throw new InputException(problem);
+            throw new InputException(
+                "The model all but never gives a claim over the thresholds, so the claims cannot calibrate it. Check that the model, the thresholds and the claims are in one unit."
+            );
         }
     }
 
@@ -146,7 +134,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
     {
         TreatyCore.FeatureTuning TuningOf(TreatyCore.Feature feature)
         {
-            var own = submission.Features.GetValueOrDefault(feature.Name) ?? new();
+            var own = submission.OptionsOf(feature);
             var target = own.TargetOf(feature);
             if (target is { Statistic: var statistic } && !TreatyCore.Monitoring.isKnown(detail, statistic))
             {
@@ -155,11 +143,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
                 );
             }
 
-            return new(
-                new(own.Mean, own.Deviation, own.TrendMean, own.TrendDeviation),
-                target is { } only ? [only] : [.. feature.Targets],
-                new(own.SmoothMeans, own.SmoothVariances)
-            );
+            return new(own.Prior, target is { } only ? [only] : [.. feature.Targets], new(own.SmoothMeans, own.SmoothVariances));
         }
 
         var tests = submission.Tests?.ToImmutableArray() ?? TreatyCore.CalibrationModule.defaults(submission.Model).Tests;
@@ -167,61 +151,18 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
             [.. submission.Model.Features.Select(TuningOf)],
             submission.Scheme,
             submission.Multivariate,
-            Option(submission.Rounds),
-            Option(submission.Runs),
+            submission.Rounds.ToOption(),
+            submission.Runs.ToOption(),
             tests,
             submission.Seed
         );
     }
 
-    private (TreatyPrice[] Prices, IReadOnlyList<AggregateLoss> Recoveries) Price(string lead, TreatyCore.Posterior adjustments)
+    private (TreatyCore.PartPrice[] Prices, IEnumerable<ModelWarning> Doubts) Price(string lead, TreatyCore.Posterior adjustments)
     {
-        var (prices, losses) = TreatyCore.Pricing.evaluate(
-            execution,
-            pricing,
-            programme,
-            submission.Model,
-            submission.Cover.ToCore(),
-            adjustments
-        );
-        warnings.AddRange(Interop.Within(lead, prices.Warnings));
-        return ([.. prices.Parts.Zip(submission.Treaty.Parts, (price, part) => TreatyPrice.Of(price, part.Line))], losses);
-    }
-
-    private BurningCost[] Burn(TreatyCore.Experience experience, TreatyCore.Calibration calibration)
-    {
-        var (cover, claims) = (submission.Cover, TreatyCore.Generation.observed(experience));
-        var lowest = TreatyCore.ProgrammeModule.parts(programme).Min(part => part.Retention);
-        if (years.FirstOrDefault(year => year.Threshold * cover.Index / year.Index > lowest) is { } high)
-        {
-            warnings.Add(
-                new(
-                    WarningKind.Extrapolation,
-                    $"The threshold of {high.Year} is {Show.Figure(high.Threshold * cover.Index / high.Index)} when indexed, and the treaty takes losses from {Show.Plain(lowest)}. The burning cost lacks those between, and the other prices have them from the model alone."
-                )
-            );
-        }
-
-        var past = years.Select(
-            (year, k) =>
-                new TreatyCore.BurningYear(
-                    [.. claims[k].Select(claim => claim.Item2.Incurred)],
-                    year.Premium ?? year.Exposure,
-                    cover.Index / year.Index,
-                    year.Developed ?? calibration.ReportedShares[k]
-                )
-        );
-        var exposure = cover.Premium ?? cover.Exposure;
-        return
-        [
-            .. TreatyCore
-                .BurningCostModule.rates(programme, past)
-                .Select(rate => new BurningCost(
-                    exposure * rate.Undeveloped,
-                    exposure * rate.GrossedUp,
-                    exposure * rate.CapeCod,
-                    rate.ByYear
-                )),
-        ];
+        TreatyCore.CoverModel model = new(submission.PricingOptions, contract, submission.Model, cover, adjustments);
+        TreatyCore.Quoting.checkBasis(model);
+        var recoveries = TreatyCore.Recoveries.ofParts(execution, model);
+        return ([.. recoveries.Select(own => own.Price)], Interop.Within(lead, TreatyCore.Recoveries.doubts(model, recoveries)));
     }
 }

@@ -10,8 +10,8 @@ namespace NonLife.Reinsurance;
 public sealed record BurningCost(double Undeveloped, double GrossedUp, double CapeCod, IReadOnlyList<double> ByYear);
 
 /// <summary>A layer, a quota share or a stop loss, priced in four ways.</summary>
-/// <param name="Name">What it is.</param>
-/// <param name="BurningCost">From the claims alone.</param>
+/// <param name="Name">Its own name, or else what it covers.</param>
+/// <param name="BurningCost">From the claims alone. A renewal without claims has NaN, and no years.</param>
 /// <param name="Prior">From the prior model alone: the exposure price.</param>
 /// <param name="AtMode">From the calibrated model, at the posterior mode.</param>
 /// <param name="Predictive">Averaged over the posterior, so that it carries the doubt about the parameters.</param>
@@ -23,7 +23,17 @@ public sealed record RatedPart(
     TreatyPrice AtMode,
     TreatyPrice Predictive,
     IReadOnlyList<double> PaymentPattern
-);
+)
+{
+    /// <summary>What it covers, such as "4,000,000 xs 1,000,000".</summary>
+    public string Cover { get; init; } = "";
+
+    /// <summary>From the predictive price to the premium. It is null where the mean or the load does not exist.</summary>
+    public TreatyCore.PartQuote? Quote { get; init; }
+
+    /// <summary>For a layer, the past claims that passed its retention against the model's. It is null if no claim can show that.</summary>
+    public TreatyCore.LayerCheck? Check { get; init; }
+}
 
 /// <summary>A statistic in one year or over the period. What is undefined is null.</summary>
 /// <param name="Year">The year, or null for the period.</param>
@@ -53,7 +63,11 @@ public sealed record FollowedStatistic(
     bool IsTest,
     IReadOnlyList<StatisticCheck> Years,
     StatisticCheck Period
-);
+)
+{
+    internal static FollowedStatistic Of(TreatyCore.MonitoredStatistic own) =>
+        new(own.Statistic, own.IsTest, [.. own.Years.Select(StatisticCheck.Of)], StatisticCheck.Of(own.Period));
+}
 
 /// <summary>A treaty's prices, and the calibration behind them. It is immutable and thread-safe.</summary>
 public sealed class TreatyRating : Printable
@@ -62,6 +76,15 @@ public sealed class TreatyRating : Printable
 
     /// <summary>The layers in order, then any quota share, then any stop loss.</summary>
     public IReadOnlyList<RatedPart> Parts { get; internal init; } = [];
+
+    /// <summary>All the parts together, with the cedent's gross, ceded and net loss.</summary>
+    public TreatyCore.ProgrammeQuote Programme => Quoted.Core.Programme;
+
+    /// <summary>A built-in model in its own parameters, before and after the calibration.</summary>
+    public IReadOnlyList<TreatyCore.ModelParameter> Parameters { get; internal init; } = [];
+
+    /// <summary>Anderson and Darling's A² of the claims above the lowest retention, if they are five or more. Above 2.49 it speaks against the model.</summary>
+    public double? AndersonDarling => Check?.AndersonDarling.ToNullable();
 
     /// <summary>The posterior, to save or to pool with other cedents'.</summary>
     public TreatyCalibration Calibration { get; internal init; } = null!;
@@ -87,14 +110,23 @@ public sealed class TreatyRating : Printable
     /// <summary>The doubts about the input, the calibration and the prices.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; internal init; } = [];
 
-    internal int CoverYear { get; init; }
+    internal QuotedTreaty Quoted { get; init; } = null!;
 
-    internal IReadOnlyList<AggregateLoss> Recoveries { private get; init; } = [];
+    internal TreatyCore.TailCheck? Check { get; init; }
+
+    /// <summary>For some indexed amounts, the past claims that passed each, and the model's.</summary>
+    internal IEnumerable<(double Amount, double Observed, double Modelled)> Exceedances =>
+        Check?.Exceedances.Select(point => point.ToValueTuple()) ?? [];
+
+    internal IReadOnlyList<BurntYear> BurntYears { get; init; } = [];
+
+    internal BurningTrends Trends { get; init; } = new();
+
+    internal bool IsRenewal { get; init; }
 
     /// <summary>The predictive distribution of a part's recovery in the cover year, in the form that every model shares.</summary>
     /// <param name="part">The part's place in <see cref="Parts"/>, counted from 0.</param>
-    public AggregateLoss Distribution(int part) =>
-        part >= 0 && part < Parts.Count ? Recoveries[part] : throw new ArgumentOutOfRangeException(nameof(part));
+    public AggregateLoss Distribution(int part) => Quoted.Distribution(part);
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => RatingSummary.Of(this).ToString();

@@ -14,6 +14,8 @@ internal sealed class ModelReader(
     (int Year, Entry Entry) cover
 )
 {
+    private static readonly string[] ShortTailKinds = ["frequency-severity", "risk-profile", "casualty-profile"];
+
     private static readonly string[] LongTailKeys =
     [
         "frequency",
@@ -46,16 +48,13 @@ internal sealed class ModelReader(
             throw cover.Entry["year"].Error("must come after every past year.");
         }
 
-        var kind = entry["kind"].OneOf("frequency-severity", "risk-profile", "casualty-profile", "long-tail");
+        var kind = entry["kind"].OneOf([.. ShortTailKinds, "classes", "long-tail"]);
         var model = entry.Build(() =>
             kind switch
             {
-                "frequency-severity" => FrequencySeverity(
-                    entry.Only("kind", "frequency", "severity", "varianceRatio", "reportLag")
-                ),
-                "risk-profile" => RiskProfile(entry.Only("kind", "profile", "lossRatio", "reportLag")),
-                "casualty-profile" => CasualtyProfile(entry.Only("kind", "profile", "lossRatio", "limitFactors", "reportLag")),
-                _ => LongTail(entry.Only(["kind", "severity", .. LongTailKeys])),
+                "classes" => Classes(entry.Only("kind", "classes")["classes"]),
+                "long-tail" => LongTail(entry.Only(["kind", "severity", "nil", "reopened", .. LongTailKeys])),
+                _ => ShortTail(entry, isClass: false),
             }
         );
         return
@@ -72,46 +71,80 @@ internal sealed class ModelReader(
             ? ratio
             : throw entry["lossRatio"].Error("must be above 0 and at most 10, such as 0.6.");
 
-    private TreatyCore.IGenerativeModel FrequencySeverity(Entry entry) =>
-        TreatyCore.GenerativeModels.FrequencySeverity(
+    private TreatyCore.IGenerativeModel ShortTail(Entry entry, bool isClass)
+    {
+        string[] shared = isClass ? ["kind", "reportLag", "name"] : ["kind", "reportLag"];
+        return entry["kind"].OneOf(ShortTailKinds) switch
+        {
+            "frequency-severity" => FrequencySeverity(
+                entry.Only([.. shared, "frequency", "frequencyAbove", "severity", "varianceRatio"])
+            ),
+            "risk-profile" => RiskProfile(entry.Only([.. shared, "profile", "lossRatio", "curves"]), isClass),
+            _ => CasualtyProfile(entry.Only([.. shared, "profile", "lossRatio", "limitFactors"]), isClass),
+        };
+    }
+
+    private TreatyCore.IGenerativeModel Classes(Entry list) =>
+        TreatyCore.GenerativeModels.Classes([
+            .. list.Items.Select(own => KeyValuePair.Create(own["name"].Text, own.Build(() => ShortTail(own, isClass: true)))),
+        ]);
+
+    private TreatyCore.IGenerativeModel FrequencySeverity(Entry entry)
+    {
+        var (frequency, severity, ratio) = (
             entry["frequency"].Number,
             SeverityOf(entry["severity"]),
-            entry.Find("varianceRatio")?.Number ?? 1,
-            LagOf(entry)
+            entry.Find("varianceRatio")?.Number ?? 1
         );
-
-    private TreatyCore.IGenerativeModel RiskProfile(Entry entry)
-    {
-        var profiles = ProfilesOf(entry, table => Profiles.Risks(Profiles.Occupied(table, new()), new()), band => band.Premium);
-        return TreatyCore.GenerativeModels.RiskProfile(year => profiles[year], LossRatioOf(entry), LagOf(entry));
+        return entry.Find("frequencyAbove") is { } above
+            ? TreatyCore.GenerativeModels.FrequencyAbove(above.Number, frequency, severity, ratio, LagOf(entry))
+            : TreatyCore.GenerativeModels.FrequencySeverity(frequency, severity, ratio, LagOf(entry));
     }
 
-    private TreatyCore.IGenerativeModel CasualtyProfile(Entry entry)
+    private TreatyCore.IGenerativeModel RiskProfile(Entry entry, bool isClass)
+    {
+        var curves = Profiles.Curves(entry.Find("curves"));
+        var profiles = ProfilesOf(
+            entry,
+            isClass,
+            table => Profiles.Risks(Profiles.Occupied(table, new()), new(), curves),
+            band => band.Premium
+        );
+        return TreatyCore.GenerativeModels.RiskProfile(profiles, LossRatioOf(entry), LagOf(entry));
+    }
+
+    private TreatyCore.IGenerativeModel CasualtyProfile(Entry entry, bool isClass)
     {
         var curve = SeverityOf(entry["limitFactors"]);
-        var profiles = ProfilesOf(entry, table => Profiles.Policies(table, curve), band => band.Premium);
-        return TreatyCore.GenerativeModels.CasualtyProfile(year => profiles[year], LossRatioOf(entry), curve, LagOf(entry));
+        var profiles = ProfilesOf(entry, isClass, table => Profiles.Policies(table, curve), band => band.Premium);
+        return TreatyCore.GenerativeModels.CasualtyProfile(profiles, LossRatioOf(entry), curve, LagOf(entry));
     }
 
-    /// <summary>Each year's own profile, or else the model's.</summary>
-    private Dictionary<int, T[]> ProfilesOf<T>(Entry model, Func<Table, T[]> read, Func<T, double> premiumOf)
+    /// <summary>Each year's own profile, or else the model's. A class has only its own.</summary>
+    private Func<int, IReadOnlyList<T>> ProfilesOf<T>(Entry model, bool isClass, Func<Table, T[]> read, Func<T, double> premiumOf)
     {
         Dictionary<string, T[]> known = [];
         T[] Bands(Entry file) =>
             known.GetValueOrDefault(file.Text) ?? (known[file.Text] = file.Build(() => read(Table.Read(PathOf(file), reading))));
+        Lazy<T[]> usual = new(() => Bands(model["profile"]));
         var profiles = past.Append(cover)
-            .ToDictionary(year => year.Year, year => Bands(year.Entry.Find("profile") ?? model["profile"]));
-        foreach (var (year, bands) in profiles)
+            .ToDictionary(
+                year => year.Year,
+                year => !isClass && year.Entry.Find("profile") is { } own ? Bands(own) : usual.Value
+            );
+        foreach (var (year, bands) in isClass ? [] : profiles)
         {
             premiums[year] = bands.Sum(premiumOf);
         }
 
-        return profiles;
+        // A saved calibration asks for its own past years, which a renewal's file need not list.
+        return year => profiles.GetValueOrDefault(year) ?? usual.Value;
     }
 
     private TreatyCore.IGenerativeModel LongTail(Entry entry)
     {
-        var (first, last) = (past.Min(year => year.Year), past.Max(year => year.Year));
+        var (first, last) =
+            past.Length > 0 ? (past.Min(year => year.Year), past.Max(year => year.Year)) : (cover.Year, cover.Year);
         Func<int, double> Course(string key)
         {
             var (own, isLinear) = (entry[key], key == "incurredLag");
@@ -134,7 +167,7 @@ internal sealed class ModelReader(
         var severity = entry.Find("severity") is { } own
             ? SeverityOf(own)
             : TreatyCore.Severities.Of(Families.Lognormal.Create([0, 0.5]));
-        return TreatyCore.GenerativeModels.LongTail(
+        return TreatyCore.GenerativeModels.LongTailWithClosures(
             year =>
                 new(
                     courses[0](year),
@@ -145,7 +178,9 @@ internal sealed class ModelReader(
                     courses[5](year),
                     courses[6](year)
                 ),
-            severity
+            severity,
+            entry.Find("nil")?.Number ?? 0,
+            entry.Find("reopened")?.Number ?? 0
         );
     }
 
@@ -153,18 +188,36 @@ internal sealed class ModelReader(
     {
         if (entry["family"].Build(() => FamilyName.tryFind(families, entry["family"].Text)) is { } named)
         {
-            return entry.Build(() => TreatyCore.Severities.Of(MemberOf(named, entry)));
+            return entry.Build(() => MemberOf(named, entry));
         }
 
         IFamily[] known = [.. families, .. Families.All];
         var name = entry["family"]
-            .OneOf(["pareto", "mixed-exponential", "riebesell", "table", "mixture", .. known.Select(family => family.Name)]);
+            .OneOf([
+                "pareto",
+                "generalised-pareto",
+                "piecewise-pareto",
+                "mixed-exponential",
+                "riebesell",
+                "table",
+                "mixture",
+                .. known.Select(family => family.Name),
+            ]);
         return entry.Build(() =>
             name switch
             {
                 "pareto" => TreatyCore.Severities.Pareto(
                     entry.Only("family", "threshold", "alpha")["threshold"].Number,
                     entry["alpha"].Number
+                ),
+                "generalised-pareto" => TreatyCore.Severities.GeneralisedPareto(
+                    entry.Only("family", "threshold", "alphaInitial", "alphaTail")["threshold"].Number,
+                    entry["alphaInitial"].Number,
+                    entry["alphaTail"].Number
+                ),
+                "piecewise-pareto" => TreatyCore.Severities.PiecewisePareto(
+                    entry.Only("family", "thresholds", "alphas")["thresholds"].Numbers,
+                    entry["alphas"].Numbers
                 ),
                 "mixed-exponential" => TreatyCore.Severities.MixedExponential(
                     entry.Only("family", "weights", "means")["weights"].Numbers,
@@ -176,15 +229,15 @@ internal sealed class ModelReader(
                     entry["factors"].Numbers
                 ),
                 "mixture" => TreatyCore.Severities.Of(MixtureOf(entry.Only("family", "file", "covariates"))),
-                _ => TreatyCore.Severities.Of(MemberOf(known.First(family => family.Name == name), entry)),
+                _ => MemberOf(known.First(family => family.Name == name), entry),
             }
         );
     }
 
-    private static IDistribution MemberOf(IFamily family, Entry entry)
+    private static TreatyCore.ISeverity MemberOf(IFamily family, Entry entry)
     {
         entry.Only(family.Parameters.Select(parameter => parameter.Name).Prepend("family"));
-        return family.Create([.. family.Parameters.Select(parameter => entry[parameter.Name].Number)]);
+        return TreatyCore.Severities.OfFamily(family, [.. family.Parameters.Select(parameter => entry[parameter.Name].Number)]);
     }
 
     private IDistribution MixtureOf(Entry entry)

@@ -10,8 +10,9 @@ internal static class SubmissionReader
 {
     private static readonly string[] CoverKeys = ["year", "exposure", "index", "deductible", "limit", "premium", "profile"];
 
-    public static Submission Read(Entry root, string folder, ReadOptions reading, Statistics.IFamily[] families)
+    public static Submission Read(string path, ReadOptions? options, IEnumerable<Statistics.IFamily> families, bool needsClaims)
     {
+        var (root, reading) = (Entry.Parse(UserFile.ReadJson(path), Wording.Printable(path)), options ?? new());
         root.Only(
             "claims",
             "columns",
@@ -22,37 +23,50 @@ internal static class SubmissionReader
             "features",
             "calibration",
             "treaty",
+            "quote",
+            "patterns",
+            "burningCost",
             "levels",
-            "scenarios"
+            "scenarios",
+            "precision"
         );
-        var past = root["years"]
-            .Items.SelectMany(entry =>
+        var hasClaims = needsClaims || root.Find("claims") is not null;
+        Entry? OfClaims(string key) => hasClaims ? root[key] : root.Find(key);
+        var years = OfClaims("years");
+        var past = (years?.Items ?? [])
+            .SelectMany(entry =>
                 YearsOf(entry.Only([.. CoverKeys, "threshold", "developed"])["year"]).Select(year => (Year: year, Entry: entry))
             )
             .ToArray();
-        if (past.Length == 0 || past.CountBy(year => year.Year).Any(year => year.Value > 1))
+        if (years is not null && (past.Length == 0 || past.CountBy(year => year.Year).Any(year => year.Value > 1)))
         {
-            throw root["years"].Error("must have one or more years, and none twice.");
+            throw years.Error("must have one or more years, and none twice.");
         }
 
-        var cover = (Year: root["cover"].Only(CoverKeys)["year"].Whole, Entry: root["cover"]);
-        CheckGaps([.. root["years"].Items, cover.Entry]);
-        ModelReader models = new(folder, reading, families, past, cover);
+        var terms = (years is null ? root.Find("cover") : root["cover"])?.Only(CoverKeys) ?? Entry.Parse("{}", root.Source);
+        var cover = (Year: (years is null ? terms.Find("year") : terms["year"])?.Whole ?? 0, Entry: terms);
+        CheckGaps([.. years?.Items ?? [], cover.Entry]);
+        ModelReader models = new(Path.GetDirectoryName(path) ?? "", reading, [.. families], past, cover);
         var model = models.Read(root["model"]);
         var calibration = root.Find("calibration")?.Only("scheme", "multivariate", "rounds", "runs", "tests", "sharedValuations");
         var (claims, features) = (
-            models.PathOf(root["claims"]),
+            OfClaims("claims") is { } file ? models.PathOf(file) : null,
             root.Find("features")?.Only(model.Features.Select(feature => feature.Name))
         );
         return new()
         {
-            Date = Cells.TryDate(Encoding.UTF8.GetBytes(root["date"].Text), out var date)
-                ? date
-                : throw root["date"].Error("must be a date such as \"2025-07-01\"."),
+            Date =
+                OfClaims("date") is not { } day ? default
+                : Cells.TryDate(Encoding.UTF8.GetBytes(day.Text), out var date) ? date
+                : throw day.Error("must be a date such as \"2025-07-01\"."),
             Years = [.. past.Select(year => YearOf(year.Year, year.Entry, models, isPast: true))],
             Cover = YearOf(cover.Year, cover.Entry, models, isPast: false),
             Model = model,
-            Treaty = TermsOf(root["treaty"]),
+            Treaty = TermsReader.Treaty(root["treaty"]),
+            Quote = TermsReader.Quote(root.Find("quote")),
+            Patterns = TermsReader.Patterns(root.Find("patterns")),
+            BurningTrends = TermsReader.Trends(root.Find("burningCost")),
+            Precision = root.Find("precision")?.Number,
             Features = model
                 .Features.Where(feature => features?.Find(feature.Name) is not null)
                 .ToDictionary(feature => feature.Name, feature => FeatureOf(features![feature.Name])),
@@ -111,6 +125,7 @@ internal static class SubmissionReader
             Deductible = entry.Find("deductible")?.Number ?? 0,
             Limit = entry.Find("limit")?.Limit,
             Premium = entry.Find("premium")?.Number ?? exposure * models.PremiumOf(year),
+            ImpliedPremium = entry.Find("premium") is null ? exposure * models.PremiumOf(year) : null,
             Developed = entry.Find("developed")?.Number,
         };
         return entry.Build(() =>
@@ -146,43 +161,6 @@ internal static class SubmissionReader
             SmoothMeans = entry.Find("smoothMeans")?.Number ?? 0,
             SmoothVariances = entry.Find("smoothVariances")?.Number ?? 0,
         };
-    }
-
-    private static TreatyTerms TermsOf(Entry entry)
-    {
-        entry.Only("layers", "quotaShare", "stopLoss");
-        TreatyTerms terms = new()
-        {
-            Layers = entry.Find("layers")?.Items.Select(LayerOf).ToArray() ?? [],
-            QuotaShare = entry.Find("quotaShare")?.Number ?? 0,
-            StopLoss = entry.Find("stopLoss")?.Only("priority", "cover") is { } cover
-                ? new(cover["priority"].Number, cover["cover"].Limit)
-                : null,
-        };
-        entry.Build(terms.ToCore);
-        return terms;
-    }
-
-    private static Layer LayerOf(Entry entry)
-    {
-        entry.Only("retention", "limit", "aggregateDeductible", "aggregateLimit", "reinstatements", "indexClause");
-        Layer layer = new(entry["retention"].Number, entry["limit"].Limit)
-        {
-            AggregateDeductible = entry.Find("aggregateDeductible")?.Number ?? 0,
-            AggregateLimit = entry.Find("aggregateLimit")?.Limit,
-            Reinstatements = entry.Find("reinstatements")?.Numbers,
-            IndexClause = entry.Find("indexClause")?.Only("kind", "margin", "inflation") is { } clause ? ClauseOf(clause) : null,
-        };
-        entry.Build(layer.ToCore);
-        return layer;
-    }
-
-    private static TreatyCore.Indexation ClauseOf(Entry entry)
-    {
-        var kind = entry.Find("kind")?.Choice<TreatyCore.IndexKind>() ?? TreatyCore.IndexKind.Full;
-        return kind == TreatyCore.IndexKind.Full && entry.Find("margin") is { Number: not 0 } margin
-            ? throw margin.Error("needs the kind franchise or severe.")
-            : new(kind, kind == TreatyCore.IndexKind.Full ? 0 : entry["margin"].Number, entry["inflation"].Number);
     }
 
     private static ClaimColumns ColumnsOf(Entry? entry)

@@ -179,7 +179,20 @@ module Programme =
     let internal isGroundUp (programme: Programme) : bool =
         programme.QuotaShare > 0.0 || programme.StopLoss.IsSome
 
-    let internal check (programme: Programme) : unit =
+    /// Whether the layers, at these placed shares, take more than all of some loss.
+    let internal overlaps (programme: Programme) (placed: int -> float) : bool =
+        let covering (amount: float) =
+            programme.Layers
+            |> Seq.mapi (fun k layer ->
+                if layer.Retention <= amount && layer.Retention + layer.Limit > amount * (1.0 + 1e-12) then
+                    placed k
+                else
+                    0.0)
+            |> Seq.sum
+
+        programme.Layers |> Seq.exists (fun layer -> covering layer.Retention > 1.0 + 1e-9)
+
+    let internal checkPlaced (programme: Programme) (placed: int -> float) : unit =
         if not (programme.QuotaShare >= 0.0 && programme.QuotaShare <= 1.0) then
             Input.failSetting "QuotaShare" $"The quota share must be from 0 to 1, but is {Input.show programme.QuotaShare}."
 
@@ -187,34 +200,38 @@ module Programme =
             Input.fail "The treaty needs a layer, a quota share or a stop loss."
 
         Array.iter ExcessLayer.check (parts programme)
-        let tower = Immutable.view programme.Layers |> Array.sortBy _.Retention
 
-        if
-            isGroundUp programme
-            && Array.pairwise tower
-               |> Array.exists (fun (lower, upper) -> lower.Retention + lower.Limit > upper.Retention * (1.0 + 1e-12))
-        then
+        if isGroundUp programme && overlaps programme placed then
             Input.fail "Layers that overlap leave no net loss for a quota share or a stop loss. Price such alternatives apart."
 
-    /// Writes each part's subject: for a layer the sum of its parts of the losses, which is given, and for the others their share of the net.
-    let internal fillSubjects (programme: Programme) (gross: float) (subjects: float[]) : unit =
+    /// Writes each part's subject: for a layer the sum of its parts of the losses, which is given, and for the others their share of
+    /// the net. The function gives what is recovered from a part, by its place and its subject.
+    let internal fillSubjects
+        (programme: Programme)
+        (recovered: int -> float -> float)
+        (gross: float)
+        (subjects: float[])
+        : unit =
+        let layers = programme.Layers.Length
         let mutable net = gross
 
-        for k in 0 .. programme.Layers.Length - 1 do
-            net <- net - ExcessLayer.recovery programme.Layers[k] subjects[k]
+        for k in 0 .. layers - 1 do
+            net <- net - recovered k subjects[k]
 
         if programme.QuotaShare > 0.0 then
-            subjects[programme.Layers.Length] <- programme.QuotaShare * max 0.0 net
+            subjects[layers] <- programme.QuotaShare * max 0.0 net
+            net <- net - recovered layers subjects[layers]
 
         if programme.StopLoss.IsSome then
-            subjects[subjects.Length - 1] <- (1.0 - programme.QuotaShare) * max 0.0 net
+            subjects[subjects.Length - 1] <- max 0.0 net
 
     /// What each part pays for a year's losses, without indexation.
     let recoveries (programme: Programme) (losses: seq<float>) : ImmutableArray<float> =
-        check programme
+        checkPlaced programme (fun _ -> 1.0)
+        let layers = parts programme
 
         let subjects =
-            parts programme |> Array.map (fun layer -> Seq.sumBy (ExcessLayer.part layer 1.0) losses)
+            layers |> Array.map (fun layer -> Seq.sumBy (ExcessLayer.part layer 1.0) losses)
 
-        fillSubjects programme (Seq.sum losses) subjects
-        Immutable.freeze (Array.map2 ExcessLayer.recovery (parts programme) subjects)
+        fillSubjects programme (Array.get layers >> ExcessLayer.recovery) (Seq.sum losses) subjects
+        Immutable.freeze (Array.map2 ExcessLayer.recovery layers subjects)

@@ -1,0 +1,79 @@
+using NonLife.Numerics;
+using NonLife.Statistics;
+
+namespace NonLife.Reinsurance;
+
+/// <summary>A layer, a quota share or a stop loss, priced on a model alone.</summary>
+public sealed class PricedPart
+{
+    internal PricedPart() { }
+
+    /// <summary>Its own name, or else what it covers.</summary>
+    public string Name { get; internal init; } = "";
+
+    /// <summary>What it covers, such as "4,000,000 xs 1,000,000".</summary>
+    public string Cover { get; internal init; } = "";
+
+    /// <summary>Its price under the model, without any loading.</summary>
+    public TreatyPrice Prior { get; internal init; } = null!;
+
+    /// <summary>From that to the premium. It is null where the mean or the load does not exist.</summary>
+    public TreatyCore.PartQuote? Quote { get; internal init; }
+
+    /// <summary>The share of the expected loss that is paid in the cover year and in each year after.</summary>
+    public IReadOnlyList<double> PaymentPattern { get; internal init; } = [];
+}
+
+/// <summary>A treaty's quotes from a model alone, without claims. It is immutable and thread-safe.</summary>
+public sealed class TreatyPricing : Printable
+{
+    internal TreatyPricing(Submission submission, Execution execution)
+    {
+        submission.CheckFeatures();
+        var prior = submission.PriorInCover;
+        Quoted = new(
+            submission,
+            TreatyCore.Quoting.quote(
+                execution,
+                submission.PricingOptions,
+                submission.ToContract(),
+                submission.Model,
+                submission.Cover.ToCore(),
+                prior
+            )
+        );
+        Parts =
+        [
+            .. Quoted.Parts.Select(part => new PricedPart
+            {
+                Name = part.Terms.Name,
+                Cover = part.Terms.Cover,
+                Prior = part.Price,
+                Quote = part.Quote,
+                PaymentPattern = part.PaymentPattern,
+            }),
+        ];
+        Parameters = TreatyCore.ModelDescription.parameters(submission.Model, submission.Cover.ToCore(), prior, prior);
+        Warnings = [.. submission.Warnings, .. Quoted.Core.Warnings];
+    }
+
+    /// <summary>The layers in order, then any quota share, then any stop loss.</summary>
+    public IReadOnlyList<PricedPart> Parts { get; }
+
+    /// <summary>All the parts together, with the cedent's gross, ceded and net loss.</summary>
+    public TreatyCore.ProgrammeQuote Programme => Quoted.Core.Programme;
+
+    /// <summary>The doubts about the input and the prices.</summary>
+    public IReadOnlyList<ModelWarning> Warnings { get; }
+
+    internal QuotedTreaty Quoted { get; }
+
+    internal IReadOnlyList<TreatyCore.ModelParameter> Parameters { get; }
+
+    /// <summary>The distribution of a part's recovery in the cover year at 100%, in the form that every model shares.</summary>
+    /// <param name="part">The part's place in <see cref="Parts"/>, counted from 0.</param>
+    public AggregateLoss Distribution(int part) => Quoted.Distribution(part);
+
+    /// <summary>A summary in tables.</summary>
+    public override string ToString() => QuoteSummary.Of(this).ToString();
+}
