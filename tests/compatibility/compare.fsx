@@ -13,6 +13,11 @@ let changed = Regex @"candidates\[0\]\.starts$"
 /// A standard error of `mixture fit`, or of JointMixture.Fit behind it, is raised to the sandwich estimate, and never lowered.
 let mayRise = Regex @"mixture-fit.*standardError$|\.Joint\[.*StandardError$"
 
+/// A long-tail calibration ends in a further step, and the burning cost takes index clauses. The prior prices must stay.
+let recalibrated =
+    Regex
+        @"^long-tail .*\.(parts\[\d+\]\.(burningCost|atMode|predictive|paymentPattern)|features\[\d+\]\.(posterior|trend)\.|rounds|covariance|coverAdjustments|statistics\[\d+\]\..*\.(calibrated|prior|position))"
+
 /// In a severity, checks by figure take the place of the warning that the residuals fail. Both are of the kind poorFit.
 let withoutPoorFit (name: string) (text: string) =
     let result = Nodes.JsonNode.Parse text
@@ -40,10 +45,14 @@ let rec differences (path: string) (released: JsonElement) (present: JsonElement
         |> List.concat
     | JsonValueKind.Number, JsonValueKind.Number when
         changed.IsMatch path
+        || recalibrated.IsMatch path
         || (mayRise.IsMatch path && present.GetDouble() > released.GetDouble())
         || abs (released.GetDouble() - present.GetDouble()) <= tolerance path * max 0.01 (abs (released.GetDouble()))
         ->
         []
+    | JsonValueKind.Array, JsonValueKind.Array when recalibrated.IsMatch path && path.EndsWith "paymentPattern" -> []
+    // A calibrated price's standard error holds the calibration's noise, also where the price is exact.
+    | JsonValueKind.Null, JsonValueKind.Number when Regex.IsMatch(path, @"treaty-rate.*(atMode|predictive)\.standardError$") -> []
     // The IBNR has a distribution without a bootstrap.
     | JsonValueKind.Null, JsonValueKind.Object when path.Contains "ibnr" && path.EndsWith ".distribution" -> []
     // A warning's kind is the promise, and its words may improve.
@@ -64,7 +73,11 @@ let files = Directory.GetFiles(fsi.CommandLineArgs[1], "*.json") |> Array.sort
 let found =
     [ for file in files do
           let name = Path.GetFileName file
-          yield! List.truncate 10 (differences name (read file) (read (Path.Combine(fsi.CommandLineArgs[2], name)))) ]
+
+          let label =
+              if File.ReadAllText(file).Contains "\"paidLag\"," then $"long-tail {name}" else name
+
+          yield! List.truncate 10 (differences label (read file) (read (Path.Combine(fsi.CommandLineArgs[2], name)))) ]
 
 List.iter (eprintfn "%s") found
 printfn $"{files.Length} results compared with the release's, {found.Length} differences"

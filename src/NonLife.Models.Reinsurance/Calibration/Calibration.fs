@@ -81,9 +81,9 @@ module Calibration =
                     Message =
                       $"The {which} '{model.Features[k / 2].Name}' ends {Input.rough distance} prior deviations from its prior. Check the model's units, the exposures and the thresholds." } ]
 
-    /// So many further steps measure the noise of a search.
+    /// So many further steps measure the noise of a search, to about a fifth.
     [<Literal>]
-    let private Repeats = 6
+    let private Repeats = 12
 
     /// The noise of a short-tail mode is the scatter of further steps on other random numbers. To refine it, those are averaged.
     let private repeated (stream: RandomStream) (search: ModeSearch) (found: Posterior) : NoisyPosterior =

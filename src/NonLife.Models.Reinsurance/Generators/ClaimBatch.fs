@@ -16,6 +16,9 @@ type internal ClaimBatch(capacity: int) =
     /// Enough claims to fill the vectors, and few enough to stay in the cache.
     new() = ClaimBatch 256
 
+    /// Whether only the payments are looked at, so that a year may leave out the estimates between them.
+    member val IsForPayments: bool = false with get, set
+
     member _.Count: int = count
     member _.Capacity: int = capacity
     member _.Clear() : unit = count <- 0

@@ -128,7 +128,8 @@ module internal TreatySimulation =
             Array.init (layers.Length + 1) (fun _ -> Array.zeroCreate<float> PatternYears),
             Array.init (parts.Length + 1) (fun _ -> Array.zeroCreate<float> PatternYears)
 
-        let recovered, batch = Array.zeroCreate<float> parts.Length, ClaimBatch()
+        let recovered, batch =
+            Array.zeroCreate<float> parts.Length, ClaimBatch(IsForPayments = true)
 
         /// Books a class's claims, and gives the last calendar year that they reach.
         let draw (run: RandomStream) (place: int) (own: Prepared) : int =

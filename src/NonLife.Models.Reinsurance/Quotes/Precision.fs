@@ -12,14 +12,13 @@ let Usual = 0.02
 /// The claims that a calibration may simulate to get there: a few seconds' worth by default, and some minutes' on request.
 let private budgetOf (asked: float option) : float = if asked.IsSome then 1e9 else 3e7
 
-/// The error that the calibration's noise leaves in an expected loss. The loss's slope in the adjustments is its covariance with
-/// them over their own (Stein's lemma), so it needs no further price.
-let private calibrationError (adjustments: Posterior) (noise: float[][]) (recovery: PartRecovery) : float =
+/// The standard deviation of an expected loss, to first order, when the adjustments vary with this covariance. The loss's slope in
+/// them is its covariance with them over their own (Stein's lemma), so it needs no further price.
+let private spreadUnder (covariance: Posterior) (adjustments: Posterior) (recovery: PartRecovery) : float =
     let slopes =
         Curvature.apply (Posterior.precisionOf (Immutable.viewRows adjustments.Covariance)) recovery.Provenance.Covariances
 
-    let variance = Simd.inner slopes (Curvature.apply noise slopes)
-    if recovery.Price.ExpectedLoss < infinity && variance > 0.0 then sqrt variance else 0.0
+    sqrt (max 0.0 (Simd.inner slopes (Curvature.apply (Immutable.viewRows covariance.Covariance) slopes)))
 
 /// The predictive prices at the precision that was reached.
 [<NoComparison; NoEquality>]
@@ -32,6 +31,15 @@ type Reached =
         /// Each part's error from the calibration, over its expected loss.
         CalibrationErrors: float[]
     }
+
+    /// How far each part's true expected loss may lie from the predictive one, since the claims leave the parameters in doubt.
+    member reached.ParameterDeviations: float[] =
+        reached.Recoveries
+        |> Array.map (fun own ->
+            if own.Price.ExpectedLoss < infinity then
+                spreadUnder reached.Cover.Adjustments reached.Cover.Adjustments own
+            else
+                infinity)
 
 /// A price's whole error: that of its own simulation, and that of the calibration.
 let withError (relative: float) (price: PartPrice) : PartPrice =
@@ -58,22 +66,24 @@ let reach
     : Reached =
     let target = defaultArg asked Usual
 
-    if not (target >= 1e-4 && target <= 0.5) then
+    if not (target >= 1e-3 && target <= 0.5) then
         Input.failSetting
             "Precision"
-            $"The precision must be a share from 0.0001 to 0.5, such as 0.01 for 1%%, but is {Input.show target}."
+            $"The precision must be a share from 0.001 to 0.5, such as 0.01 for 1%%, but is {Input.show target}."
 
     let errorsOf (estimate: NoisyPosterior) (cover: CoverModel) (recoveries: PartRecovery[]) : float[] =
         let noise =
             Posterior.project time { estimate.Posterior with Covariance = Immutable.freezeRows estimate.Noise.Value }
 
+        // An exact likelihood leaves next to no noise, and the error is then that of the grid.
         recoveries
         |> Array.map (fun own ->
-            relativeError
-                { own.Price with
-                    StandardError = calibrationError cover.Adjustments (Immutable.viewRows noise.Covariance) own })
+            if own.Price.ExpectedLoss > 0.0 && own.Price.ExpectedLoss < infinity then
+                max 5e-5 (spreadUnder noise cover.Adjustments own / own.Price.ExpectedLoss)
+            else
+                0.0)
 
-    // An error is itself only estimated, so each step aims under the target.
+    // An error is itself only estimated, so each step aims under the target, and measures again after ten times the work.
     let rec improve (estimate: NoisyPosterior) (years: int option) (attempts: int) : Reached =
         let cover =
             CoverModel({ options with Scenarios = years }, contract, model, year, Posterior.project time estimate.Posterior)
@@ -94,8 +104,8 @@ let reach
                 None
 
         let rec refine (own: NoisyPosterior) (error: float) : NoisyPosterior =
-            match own.Refined, min (pown (error / (0.8 * target)) 2) (budgetOf asked / own.Claims) with
-            | Some refined, factor when error > 0.9 * target && factor > 1.05 ->
+            match own.Refined, min (min 10.0 (pown (error / (0.85 * target)) 2)) (budgetOf asked / own.Claims) with
+            | Some refined, factor when error > 0.92 * target && factor > 1.05 ->
                 let next = refined factor
                 refine next (Array.max (errorsOf next cover recoveries))
             | _ -> own

@@ -182,7 +182,8 @@ module LayerChecks =
                        let observed, modelled = countsAbove amount years
                        amount, float observed, modelled |]
 
-        let remedy = "Try a generalised or piecewise Pareto severity, or a wider prior."
+        let remedy =
+            "Try a severity that can bend, such as a piecewise Pareto, or a higher threshold. 'treaty tail' shows where the tail begins."
 
         let warnings =
             [ for part, check in Seq.zip (Contract.parts contract) checks do

@@ -50,8 +50,8 @@ internal static class QuoteSummary
         ByPart(
             "Quote, for 100% of each part",
             treaty,
-            treaty.Parts.Any(part => part.Price.StandardError is not null)
-                ? "The standard error is that of our own simulations alone. It holds no doubt about the model or its parameters."
+            treaty.Parts[0].ParameterDeviation is not null
+                ? "The uncertainty is the standard deviation that the claims leave in the expected loss, if the model's form is right."
                 : null,
             ("Premium", part => Show.Figure(part.Quote?.Premium) ?? "none"),
             ("Rate on line", part => Show.FinePercent(part.Quote?.RateOnLine)),
@@ -60,10 +60,11 @@ internal static class QuoteSummary
                 part.Quote is { } own && own.Premium != own.TechnicalPremium ? Show.Figure(own.TechnicalPremium) : null
             ),
             ("Expected loss", part => Show.Figure(part.Price.ExpectedLoss)),
-            ("Its standard error", part => Show.Figure(part.Price.StandardError)),
+            ("Its uncertainty", part => Show.Figure(part.ParameterDeviation)),
+            ("Its simulation error", part => Show.Figure(part.Price.StandardError)),
             ("Expected loss ratio", part => Show.FinePercent(part.Quote?.LossRatio)),
             ("Past claims in the layer", part => part.Check is { } own ? Show.Plain(own.ObservedClaims) : null),
-            ("The model's", part =>
+            ("Those that the model expects", part =>
                 part.Check is { } own ? Show.Figure(own.ModelledClaims) + (own.PValue < 0.05 ? " (fails)" : "") : null
             )
         );

@@ -10,6 +10,8 @@ internal sealed record QuotedPart(
     IReadOnlyList<double> PaymentPattern
 )
 {
+    public double? ParameterDeviation { get; init; }
+
     public TreatyCore.LayerCheck? Check { get; init; }
 }
 
@@ -17,7 +19,7 @@ internal sealed record QuotedPart(
 internal sealed class QuotedTreaty(
     Submission submission,
     TreatyCore.ContractQuote core,
-    IReadOnlyList<double>? calibrationErrors = null,
+    TreatyCore.Precision.Reached? calibrated = null,
     TreatyCore.TailCheck? check = null
 )
 {
@@ -35,11 +37,15 @@ internal sealed class QuotedTreaty(
             (part, k) =>
                 new QuotedPart(
                     part,
-                    TreatyPrice.Of(TreatyCore.Precision.withError(calibrationErrors?[k] ?? 0, core.Prices[k]), part.Line),
+                    TreatyPrice.Of(
+                        TreatyCore.Precision.withError(calibrated?.CalibrationErrors[k] ?? 0, core.Prices[k]),
+                        part.Line
+                    ),
                     core.Quotes[k]?.Value,
                     core.PaymentPatterns[k]
                 )
                 {
+                    ParameterDeviation = calibrated?.ParameterDeviations[k],
                     Check = check?.Layers.ElementAtOrDefault(k)?.Value,
                 }
         ),

@@ -197,7 +197,7 @@ public sealed class TreatyCalibration : Printable
             warnings.Add(
                 new(
                     WarningKind.DoubtfulInput,
-                    "The calibration does not record its model, so only the names of the features could be checked. Against another model, the price is wrong."
+                    "The calibration does not record its model, so only the names of the features could be checked. Against another model, the price is wrong. The standard errors also lack the calibration's own noise."
                 )
             );
         }

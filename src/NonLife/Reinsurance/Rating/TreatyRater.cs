@@ -69,7 +69,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
         QuotedTreaty quoted = new(
             submission,
             TreatyCore.Quoting.ofRecoveries(execution, true, reached.Cover, reached.Recoveries, patterns),
-            reached.CalibrationErrors,
+            reached,
             check
         );
         var atMode = Price("At the mode: ", TreatyCore.Pricing.certain(adjustments.Mode));
@@ -92,6 +92,7 @@ internal sealed class TreatyRater(Submission submission, List<ModelWarning> warn
             {
                 Cover = part.Terms.Cover,
                 Quote = part.Quote,
+                ParameterDeviation = part.ParameterDeviation ?? 0,
                 Check = part.Check,
             };
 
