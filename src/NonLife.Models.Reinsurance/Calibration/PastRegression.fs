@@ -115,7 +115,7 @@ type internal PastRegression(stream: RandomStream, search: ModeSearch, found: Po
         let weights =
             columns
             |> Array.mapi (fun k column ->
-                if not (residuals[k][k] > 1e-12 * count) then 0.0
+                if not (residuals[k][k] > 1e-12 * count && Double.IsFinite summaries.Observed[k]) then 0.0
                 elif column.IsCount then usual[k] * count / residuals[k][k]
                 else count / Math.Max(floors[column.Variable], residuals[k][k]))
 

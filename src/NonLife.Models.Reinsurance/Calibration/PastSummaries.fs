@@ -90,4 +90,15 @@ type internal PastSummaries(model: IGenerativeModel, experience: Experience, var
                     year
                     (Action<_, _>(fun run tally -> add sums[run] k ofClaims tally)))
 
-        Array.transpose annual |> Array.map2 finish sums
+        let rows = Array.transpose annual |> Array.map2 finish sums
+
+        // Only the columns that the cedent has will count, so a past without claims in such a year borrows the next past's that has some.
+        let filled (past: int) (column: int) (value: float) : float =
+            if Double.IsFinite value then
+                value
+            else
+                Seq.init pasts (fun step -> rows[(past + step) % pasts][column])
+                |> Seq.tryFind Double.IsFinite
+                |> Option.defaultValue nan
+
+        rows |> Array.mapi (filled >> Array.mapi)

@@ -71,7 +71,7 @@ type internal CoverModel
                          + (if part.Width < infinity then max part.Width part.LinearFrom else part.LinearFrom)
 
                      let rare = 0.1 * (1.0 - Array.fold max 0.995 levels)
-                     max (FarTail.amountPassedBy rare (Nodes.law groups)) (4.0 * Array.sumBy finiteTerms parts))
+                     max (LossLaw.amountPassedBy rare (Nodes.law groups)) (4.0 * Array.sumBy finiteTerms parts))
                  infinity)
 
     let tailIndex =
@@ -148,4 +148,5 @@ type internal CoverModel
           Variance = None
           TailIndex = if share > 0.0 then own.TailIndex else infinity
           Resolution = if share > 0.0 && own.TailIndex < infinity then FarTail.Rarest else 10.0 / float years
-          Covariances = [||] }
+          Covariances = [||]
+          ParameterDeviation = None }

@@ -141,6 +141,37 @@ let covariances (groups: NodeGroup[]) (means: float[][]) : float[] =
     (fst states[0]).Shift
     |> Array.mapi (fun k _ -> states |> Array.sumBy (fun (node, mean) -> node.Weight * node.Shift[k] * mean))
 
+/// The standard deviation of those means.
+let deviationOver (groups: NodeGroup[]) (means: float[][]) : float =
+    let weights, values =
+        groups |> Array.collect _.Nodes |> Array.map _.Weight, Array.concat means
+
+    let mean = Simd.inner weights values
+    sqrt (Simd.inner weights (values |> Array.map (fun value -> pown (value - mean) 2)))
+
+/// An amount that many claims put into the layer, as at a policy limit, and of which a few just reach an aggregate term, with or without
+/// some whole limits. It must lie on the grid, or half of those years would seem to pass that term.
+let tiedAmount (part: Part) (share: float) (groups: NodeGroup[]) : float option =
+    let layer, group = part.Layer, groups[groups.Length / 2]
+    let reaching = group.CountAbove layer.Retention
+
+    let isTied (amount: float) =
+        let gross = layer.Retention + amount
+
+        amount > 1e-9 * gross
+        && amount < (1.0 - 1e-9) * part.Width / share
+        && group.CountAbove(gross * (1.0 - 1e-9)) - group.CountAbove(gross * (1.0 + 1e-9)) > 1e-4 * reaching
+
+    Seq.tryFind
+        isTied
+        (seq {
+            for term in
+                List.filter System.Double.IsFinite [ layer.AggregateDeductible; layer.AggregateDeductible + layer.AggregateLimit ] do
+                for limits in 0 .. (if layer.Limit < infinity then 5 else 0) do
+                    for claims in 1..10 ->
+                        (term / share - (if limits = 0 then 0.0 else float limits * layer.Limit)) / float claims
+        })
+
 /// The part's figures from its subject losses. A grid puts some of the least losses at 0, so the chance of any is taken apart.
 let measure
     (levels: float[])
@@ -181,10 +212,19 @@ let price
     (share: float)
     (groups: NodeGroup[])
     : PartRecovery option =
+    let usualCells () =
+        let isOnGrid (amount: float) (count: float) =
+            let place = count * amount * share / part.Width
+            abs (place - round place) < 1e-6
+
+        tiedAmount part share groups
+        |> Option.bind (fun amount -> Array.tryFind (isOnGrid amount) [| UsualCells .. 4.0 * UsualCells |])
+        |> Option.defaultValue UsualCells
+
     let grid =
         { Retention = part.Layer.Retention
           Width = part.Width / share
-          Cells = cells |> Option.fold (fun _ -> float) UsualCells }
+          Cells = cells |> Option.map float |> Option.defaultWith usualCells }
 
     (if cells.IsSome then Some grid else refined execution groups grid)
     |> Option.bind (yearSum execution part share groups)
@@ -200,5 +240,6 @@ let price
               Variance = None
               TailIndex = infinity
               Resolution = Resolution * (1.0 - sum.Probabilities[0])
-              Covariances = covariances groups sum.Means }
+              Covariances = covariances groups sum.Means
+              ParameterDeviation = Some(deviationOver groups sum.Means) }
             (sum.Subjects, sum.Probabilities))

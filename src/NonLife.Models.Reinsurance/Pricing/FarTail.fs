@@ -4,24 +4,16 @@ module internal NonLife.Models.Reinsurance.FarTail
 
 open NonLife.Numerics
 
-/// Amounts are followed up to this, so that their squares are still numbers.
-[<Literal>]
-let Farthest = 1e140
-
-/// Or until this share of the claims beyond the cap is left.
+/// The tail is followed until this share of the claims beyond the cap is left.
 [<Literal>]
 let Rarest = 1e-100
-
-/// The least amount that at most so many claims pass.
-let amountPassedBy (count: float) (law: IExactYear) : float =
-    exp (Roots.ofIncreasing (fun t -> count - law.CountAbove(exp t)) -(log Farthest) (log Farthest) 0.0)
 
 /// The α of a far tail that falls like x^-α, beyond a positive amount. Moments exist under that order. It is infinite if the losses end.
 let index (law: IExactYear) (from: float) : float =
     let rec follow (amount: float) (count: float) : float =
         match law.CountAbove(16.0 * amount) with
         | 0.0 -> infinity
-        | next when next < 1e-200 || amount > Farthest -> System.Math.Round(log (count / next) / log 16.0, 9)
+        | next when next < 1e-200 || amount > LossLaw.Farthest -> System.Math.Round(log (count / next) / log 16.0, 9)
         | next -> follow (16.0 * amount) next
 
     follow from (law.CountAbove from)
@@ -32,7 +24,7 @@ let private cellEnds (law: IExactYear) (cap: float) : (float * float)[] =
 
     Array.unfold
         (fun (amount, before) ->
-            if before > Rarest * first && amount < Farthest then
+            if before > Rarest * first && amount < LossLaw.Farthest then
                 let count = law.CountAbove amount
                 Some((amount, count), (growth * amount, count))
             else

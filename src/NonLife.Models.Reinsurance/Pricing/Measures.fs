@@ -58,6 +58,8 @@ type internal Provenance =
         Resolution: float
         /// The covariance of the recovery with each adjustment.
         Covariances: float[]
+        /// The standard deviation of the expected recovery over the posterior, if that was not simulated.
+        ParameterDeviation: float option
     }
 
 /// A part's recovery in the cover year.

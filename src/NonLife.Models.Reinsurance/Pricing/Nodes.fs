@@ -37,37 +37,85 @@ type internal NodeGroup =
 /// Integrates over a posterior, for a model that knows the law of its losses.
 [<RequireQualifiedAccess>]
 module internal Nodes =
-    /// So many standard normal points in so many dimensions. Each dimension has one from each of as many even slices.
-    let stratified (stream: RandomStream) (count: int) (dimensions: int) : float[][] =
-        Array.init dimensions (fun k ->
-            Generation.countLevels (RandomStream.child stream k) count |> Array.map StandardNormal.quantile)
-        |> Array.transpose
-
-    let private gaussHermite (order: int) (dimensions: int) : (float[] * float)[] =
-        let rule = Quadrature.gaussHermite order ||> Array.zip
-
-        let extend (points: (float[] * float)[]) (_: int) =
-            Array.allPairs points rule
-            |> Array.map (fun ((scores, weight), (z, own)) -> Array.append scores [| z |], weight * own)
-
-        List.fold extend [| [||], 1.0 |] [ 1..dimensions ]
-
-    /// Where a product rule has too many points: mirrored pairs, scaled so that their moments up to the third are exact.
-    let private mirrored (dimensions: int) : (float[] * float)[] =
-        let half = stratified (RandomStream.create 0) (max 64 (8 * dimensions)) dimensions
-        let points = Array.append half (Array.map (Array.map (~-)) half)
-        let weight = 1.0 / float points.Length
-
-        let whitening =
-            SymmetricMatrix.mapEigenvalues (fun value -> 1.0 / sqrt value) (Posterior.scatter weight points)
-
-        points |> Array.map (fun scores -> Curvature.apply whitening scores, weight)
-
     let private classesAt (model: IGenerativeModel) (year: PortfolioYear) (values: float[]) : (ClaimCount * IExactYear)[] =
         YearModel.independentParts (model.Year(year, Immutable.freeze values))
         |> Array.choose (function
             | :? IExactYear as law & own -> Some(own.Count, law)
             | _ -> None)
+
+    /// A bounded stand-in for a layer, by which to judge how the parameters move its year.
+    [<Struct>]
+    type private Probe = { Lower: float; Upper: float; RelativeVariance: float }
+
+    /// An unlimited layer has two: its body, and a slice so far out that only the tail's index matters.
+    let private probesOf (classes: (ClaimCount * IExactYear)[]) (layer: ExcessLayer) : Probe list =
+        let group = { Classes = classes; Nodes = [||] }
+
+        let law =
+            LossLaw.within
+                layer
+                { new IExactYear with
+                    member _.CountAbove(amount) = group.CountAbove amount
+                    member _.LayerLoss(lower, upper) = group.LayerLoss(lower, upper) }
+
+        let anyClaim = min 1.0 (law.CountAbove 0.0)
+
+        [ if anyClaim > 0.0 then
+              let top = LossLaw.amountPassedBy (0.01 * anyClaim) law
+
+              let clustering (count: ClaimCount, own: IExactYear) =
+                  if count.Mean > 0.0 then
+                      (count.VarianceRatio - 1.0) / count.Mean * pown (own.LayerLoss(layer.Retention, layer.Retention + top)) 2
+                  else
+                      0.0
+
+              { Lower = layer.Retention
+                Upper = layer.Retention + top
+                RelativeVariance =
+                  max 1e-8 ((LossLaw.cappedSquares law top + Array.sumBy clustering classes) / pown (law.LayerLoss(0.0, top)) 2) }
+
+              let far = layer.Retention + 1e3 * top
+
+              if layer.Limit = infinity && layer.AggregateLimit = infinity && group.CountAbove far > 1e-50 then
+                  { Lower = far; Upper = 2.0 * far; RelativeVariance = infinity } ]
+
+    /// The rules of the sizes' scores and of the frequency's. Each probe has the slope of its log mean in every score, with the frequency's last.
+    let private rulesOf
+        (sizes: int)
+        (hasFrequency: bool)
+        (probes: (Probe * float[]) list)
+        : (float[] * float)[] * (float[] * float)[] =
+        let steepest (ratio: Probe -> float[] -> float) =
+            List.fold (fun most (probe, slopes) -> max most (ratio probe slopes)) 0.0 probes
+
+        let ofFrequency (slopes: float[]) =
+            if hasFrequency then Array.last slopes else 0.0
+
+        let inner =
+            if hasFrequency then
+                NormalRules.onLine
+                    (if sizes < 2 then 11 else 7)
+                    (steepest (fun probe slopes -> abs (ofFrequency slopes) / sqrt probe.RelativeVariance))
+                |> Array.map (fun (score, weight) -> [| score |], weight)
+            else
+                [| [||], 1.0 |]
+
+        if sizes = 0 then
+            [| [||], 1.0 |], inner
+        else
+            // The axis is that of the layer which the sizes move most.
+            let gradient =
+                Newton.shifted 0 1e-9 (Array.zeroCreate sizes) :: [ for _, slopes in probes -> slopes[.. sizes - 1] ]
+                |> List.maxBy (fun own -> Simd.inner own own)
+
+            let axis =
+                gradient |> Array.map (fun slope -> slope / sqrt (Simd.inner gradient gradient))
+
+            let steepness =
+                steepest (fun probe slopes ->
+                    abs (Simd.inner axis slopes) / sqrt (probe.RelativeVariance + pown (ofFrequency slopes) 2))
+
+            NormalRules.along axis (NormalRules.onLine 11 steepness), inner
 
     /// The states over the adjustments that move the ultimate losses in these layers, or None if their law is unknown.
     let ofPosterior
@@ -111,8 +159,19 @@ module internal Nodes =
                     | -1 -> 0.0
                     | place -> deviations[k] * Simd.inner factor[place] scores)
 
-            let order = if moving.Length < 3 then 11 else 7
-            let inner = gaussHermite order ofCounts.Length
+            let slopesOf (probe: Probe) : Probe * float[] =
+                let logMean (k: int) (score: float) =
+                    classesAt model year (Array.map2 (+) mode (shiftOf (Newton.shifted k score (Array.zeroCreate moving.Length))))
+                    |> Array.sumBy (fun (_, law) -> law.LayerLoss(probe.Lower, probe.Upper))
+                    |> (max 1e-300 >> log)
+
+                probe, Array.init moving.Length (fun k -> 0.5 * (logMean k 1.0 - logMean k -1.0))
+
+            let outer, inner =
+                [ if moving.Length > 0 then
+                      for layer in layers do
+                          yield! probesOf (classesAt model year mode) layer |> List.map slopesOf ]
+                |> rulesOf ofSizes.Length (ofCounts.Length > 0)
 
             let groupOf (scores: float[], weight: float) =
                 let centre = shiftOf (Array.append scores (Array.zeroCreate ofCounts.Length))
@@ -126,7 +185,7 @@ module internal Nodes =
                              Frequency = exp (ofCounts |> Array.sumBy (fun k -> shift[k] - centre[k]))
                              Shift = shift } |] }
 
-            Some(Array.map groupOf (if moving.Length <= 3 then gaussHermite order ofSizes.Length else mirrored ofSizes.Length))
+            Some(Array.map groupOf outer)
 
     /// The states with a weight above 1e-6. A normal posterior always gives some weight to a tail without a mean.
     let significant (groups: NodeGroup[]) : NodeGroup[] =

@@ -223,7 +223,7 @@ module internal TreatySimulation =
                     prepared (Array.init mode.Length (RandomStream.uniform draws >> QuantileTable.Normal))
             else
                 let scores =
-                    Nodes.stratified (RandomStream.child plan.Stream -1) ((plan.Years - 1) / shared + 1) mode.Length
+                    NormalRules.stratified (RandomStream.child plan.Stream -1) ((plan.Years - 1) / shared + 1) mode.Length
 
                 fun () ->
                     let current = ref ([||], [||])

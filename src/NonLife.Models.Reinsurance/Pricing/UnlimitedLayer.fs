@@ -13,24 +13,12 @@ let private Cells = 2048.0
 [<Literal>]
 let private Passing = 1e-8
 
-/// The law of the claims' parts in the layer.
-let private within (layer: ExcessLayer) (law: IExactYear) : IExactYear =
-    { new IExactYear with
-        member _.CountAbove(amount) =
-            if amount < layer.Limit then law.CountAbove(layer.Retention + amount) else 0.0
-
-        member _.LayerLoss(lower, upper) =
-            if lower < layer.Limit then
-                law.LayerLoss(layer.Retention + lower, layer.Retention + min upper layer.Limit)
-            else
-                0.0 }
-
 /// What the claims' excess X over the cap adds to the square of the recovery, in one group's states. In a year with such a claim
 /// the recovery is the capped sum S, plus X, less the offset. So it adds E[2 X (S - offset) + X²].
 let private addedSquare (layer: ExcessLayer) (cap: float) (offset: float) (group: NodeGroup) : float =
     let classes =
         [| for count, law in group.Classes ->
-               let own = within layer law
+               let own = LossLaw.within layer law
 
                let contagion =
                    if count.Mean > 0.0 then (count.VarianceRatio - 1.0) / count.Mean else 0.0
@@ -67,19 +55,24 @@ let private joined (share: float) (sums: (ExactLayer.Grid * ExactLayer.YearSum)[
 /// The recovery of a part that takes this share of the gross, unless its claims are too many for the first grid.
 let price (execution: Execution) (levels: float[]) (part: Part) (share: float) (posterior: NodeGroup[]) : PartRecovery option =
     let groups, layer = Nodes.significant posterior, part.Layer
-    let law = within layer (Nodes.law groups)
+    let law = LossLaw.within layer (Nodes.law groups)
     let anyClaim = min 1.0 (law.CountAbove 0.0)
 
     // The first cap lies beyond the year's terms, most claims and the body of the sum.
     let rec widened (cap: float) : float =
         if cap < 2.0 * law.LayerLoss(0.0, cap) then widened (2.0 * cap) else cap
 
+    let least =
+        widened (max (part.LinearFrom / share) (LossLaw.amountPassedBy (0.1 * anyClaim) law))
+
     let cap =
-        widened (max (part.LinearFrom / share) (FarTail.amountPassedBy (0.1 * anyClaim) law))
+        match ExactLayer.tiedAmount part share groups with
+        | Some amount when amount >= least / Cells -> Cells * amount / floor (Cells * amount / least)
+        | _ -> least
 
     // The second grid still shows the body's tail, and so needs the cells of the first.
     let rec grids (grid: ExactLayer.Grid) : ExactLayer.Grid list =
-        if law.CountAbove grid.Width > Passing * anyClaim && grid.Width < FarTail.Farthest then
+        if law.CountAbove grid.Width > Passing * anyClaim && grid.Width < LossLaw.Farthest then
             grid
             :: grids
                 { grid with
@@ -90,7 +83,9 @@ let price (execution: Execution) (levels: float[]) (part: Part) (share: float) (
 
     let capped =
         groups
-        |> Array.map (fun group -> { group with Classes = [| for count, own in group.Classes -> count, within layer own |] })
+        |> Array.map (fun group ->
+            { group with
+                Classes = [| for count, own in group.Classes -> count, LossLaw.within layer own |] })
 
     let sumsFrom (first: ExactLayer.Grid) =
         let all = Array.ofList (grids first)
@@ -143,4 +138,5 @@ let price (execution: Execution) (levels: float[]) (part: Part) (share: float) (
               Variance = if index > 2.0 then Some(variance ()) else None
               TailIndex = index
               Resolution = anyClaim * (if isExtended then FarTail.Rarest else ExactLayer.Resolution)
-              Covariances = ExactLayer.covariances groups means })
+              Covariances = ExactLayer.covariances groups means
+              ParameterDeviation = Some(ExactLayer.deviationOver groups means) })

@@ -35,16 +35,19 @@ module internal JointSimulation =
     let private MostClaims = 1e4
 
     /// The expected sum of the squares of the claims under the threshold, over their sum.
-    let private smallSize (threshold: float) (losses: YearLosses) : float =
-        let ends = Array.init 160 (fun k -> threshold * 2.0 ** (-0.25 * float k))
-        let above = losses.CountAbove threshold
+    let private smallSize (threshold: float) (year: ShortTailYear) : float =
+        let above = year.Losses.CountAbove threshold
 
-        let layers =
-            Array.pairwise ends
-            |> Array.map (fun (upper, lower) -> lower + upper, losses.LayerLoss(lower, upper) - (upper - lower) * above)
+        let small =
+            { new IExactYear with
+                member _.CountAbove(amount) = year.Losses.CountAbove amount - above
 
-        let sum = Array.sumBy snd layers
-        if sum > 0.0 then (layers |> Array.sumBy (fun (doubled, layer) -> doubled * layer)) / sum else 0.0
+                member _.LayerLoss(lower, upper) =
+                    year.Losses.LayerLoss(lower, upper) - (upper - lower) * above }
+
+        match small.LayerLoss(0.0, threshold) with
+        | sum when sum > 0.0 -> LossLaw.cappedSquares small threshold / sum
+        | _ -> 0.0
 
     /// The plan, and whether its years hold the whole gross loss.
     let private planOf (cover: CoverModel) (claims: float) : SimulationPlan * bool =
@@ -64,11 +67,9 @@ module internal JointSimulation =
             let isWhole = whole <= max MostClaims cover.AtMode.Count.Mean
             planAt (if isWhole then 0.0 else cover.Year.Threshold), isWhole
         | classes, (:? IExactYear as law) when law.CountAbove 0.0 > DrawnClaims ->
-            let threshold = min cover.LowestRetention (FarTail.amountPassedBy DrawnClaims law)
+            let threshold = min cover.LowestRetention (LossLaw.amountPassedBy DrawnClaims law)
 
-            { planAt threshold with
-                SmallSizes = [| for own in classes -> smallSize threshold own.Losses |] },
-            true
+            { planAt threshold with SmallSizes = [| for own in classes -> smallSize threshold own |] }, true
         | _ -> planAt 0.0, true
 
     /// The load on T, the sum of the parts, from the mean of each part at each value of T. The means are the sample's own,

@@ -42,12 +42,8 @@ module internal ModelDescription =
                 ))
         | _ -> [||]
 
-    /// Figures of the unadjusted model in a plain year with this threshold: its count, some claims, and its far tail.
-    /// Saved calibrations hold them, so a change to this list, or to a generator's draws, makes those unusable.
-    let signature (model: IGenerativeModel) (year: int) (threshold: float) : float[] =
-        let own =
-            model.Year({ PortfolioYear.Plain year with Threshold = threshold }, Array.zeroCreate<float> model.Features.Count)
-
+    /// Figures of a year: its count, some claims, and its far tail.
+    let private figuresOf (threshold: float) (own: IYearModel) : float[] =
         let claims =
             [| if own.Count.Mean > 0.0 then
                    for k in 0..199 -> Reduction.ofClaim 0.0 1e3 (own.Draw(RandomStream.child (RandomStream.create 0) k, infinity)) |]
@@ -60,13 +56,21 @@ module internal ModelDescription =
            sum.ReportLags
            match own with
            | :? IExactYear as law ->
-               let median = FarTail.amountPassedBy (0.49 * law.CountAbove threshold) law
+               let median = LossLaw.amountPassedBy (0.49 * law.CountAbove threshold) law
                yield! [ for k in 0..7 -> law.LayerLoss(median * pown 4.0 k, median * pown 4.0 (k + 1)) ]
                law.LayerLoss(threshold, max threshold median)
            | _ -> sum.Incurred
 
            if (YearModel.shortTailClasses own).Length = 0 then
                yield! [ sum.Changes; sum.Payments; sum.Reopened; sum.ClosureTime; sum.IncurredTime; sum.PaidTime ] |]
+
+    /// Figures of the model in a plain year with this threshold, as it stands and with each feature moved: two models that agree as they stand
+    /// may still move differently. Saved calibrations hold them, so a change to this list, or to a generator's draws, makes those unusable.
+    let signature (model: IGenerativeModel) (year: int) (threshold: float) : float[] =
+        let plain = Array.zeroCreate<float> model.Features.Count
+
+        [| for adjustments in plain :: List.init plain.Length (fun k -> Newton.shifted k 0.1 plain) do
+               yield! figuresOf threshold (model.Year({ PortfolioYear.Plain year with Threshold = threshold }, adjustments)) |]
 
     /// Whether two signatures differ by more than rounding, which differs between processors.
     let differ (saved: IReadOnlyList<float>) (present: float[]) : bool =

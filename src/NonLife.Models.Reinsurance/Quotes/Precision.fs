@@ -36,10 +36,13 @@ type Reached =
     member reached.ParameterDeviations: float[] =
         reached.Recoveries
         |> Array.map (fun own ->
-            if own.Price.ExpectedLoss < infinity then
-                spreadUnder reached.Cover.Adjustments reached.Cover.Adjustments own
-            else
-                infinity)
+            match own.Price.ExpectedLoss, own.Provenance.ParameterDeviation with
+            | mean, _ when mean = infinity || mean = 0.0 -> mean
+            | _, Some exact -> exact
+            | mean, None ->
+                // A simulation gives only the slopes, and the expected loss is then taken as lognormal.
+                let adjustments = reached.Cover.Adjustments
+                mean * sqrt (LogSpace.expm1 (pown (spreadUnder adjustments adjustments own / mean) 2)))
 
 /// A price's whole error: that of its own simulation, and that of the calibration.
 let withError (relative: float) (price: PartPrice) : PartPrice =

@@ -97,6 +97,25 @@ module Quoting =
         else
             None
 
+    /// On the basis of the programme, the premiums rest on simulated loads.
+    let private allocationDoubts (cover: CoverModel) (recoveries: PartRecovery[]) (joint: JointFigures) : ModelWarning list =
+        let warn (finding: string) =
+            { Kind = WarningKind.Imprecise
+              Message = $"In {Input.rough (float joint.Years)} simulated years, {finding}. Take more scenarios." }
+
+        [ match joint.Allocation with
+          | Some allocation when cover.Contract.QuoteTerms.Basis = LoadBasis.Programme && allocation.StandardError > 0.0 ->
+              if allocation.StandardError > 0.03 * allocation.Load then
+                  warn
+                      $"the programme's load has a standard error of {Input.percent (allocation.StandardError / allocation.Load)}"
+
+              for part, own in Array.zip cover.Parts recoveries do
+                  let reached = own.Price.AttachmentProbability * float joint.Years
+
+                  if reached > 0.0 && reached < 400.0 then
+                      warn $"about {Input.rough reached} reach {part.Title}, so its share of the load is rough"
+          | _ -> () ]
+
     let private isUnlimited (cover: CoverModel) : bool =
         Array.exists (fun share -> share > 0.0) cover.FarShares && (cover.Law.IsNone || cover.TailIndex < infinity)
 
@@ -220,6 +239,7 @@ module Quoting =
             ProgrammeQuote(parts, quotes, loads, contract.SubjectPremium, joint),
             [| yield! contractDoubts cover
                yield! Recoveries.doubts cover recoveries
+               yield! Option.toList joint |> List.collect (allocationDoubts cover recoveries)
                yield! Array.map3 (loadDoubt terms.Loading) parts recoveries plainLoads |> Array.choose id |]
         )
 

@@ -20,7 +20,9 @@ type LayerCheck internal (claims: int, observed: int, modelled: float) =
     /// Twice the smaller tail of the binomial with that mean, and at most 1.
     member val PValue: float =
         let atMost (chance: float) (count: int) =
-            MathNet.Numerics.Distributions.Binomial.CDF(Math.Clamp(chance, 0.0, 1.0), claims, float count)
+            if count = claims || chance <= 0.0 then 1.0
+            elif chance >= 1.0 then 0.0
+            else MathNet.Numerics.Distributions.Binomial.CDF(chance, claims, float count)
 
         let chance = modelled / float claims
         min 1.0 (2.0 * min (atMost chance observed) (atMost (1.0 - chance) (claims - observed)))

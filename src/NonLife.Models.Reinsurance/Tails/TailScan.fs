@@ -154,7 +154,8 @@ module TailScan =
             |> Array.ofSeq
 
         if candidates.Length = 0 then
-            Input.fail $"A scan needs at least 26 losses, of which {LeastExceedances} pass the least. There are {all.Length}."
+            Input.fail
+                $"A scan needs at least 26 losses, of which {LeastExceedances} pass the least. There are {all.Length}, of which {(above (Array.fold min infinity all)).Length} do."
 
         let fits =
             OrderedParallel.map execution candidates.Length (fun k -> fit candidates[k] (above candidates[k]))

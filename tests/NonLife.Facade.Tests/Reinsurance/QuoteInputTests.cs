@@ -82,6 +82,18 @@ public static class QuoteInputTests
     }
 
     [Test]
+    public static void An_allocation_from_too_few_years_is_warned_of()
+    {
+        var quote = "\"quote\": { \"basis\": \"programme\", \"loading\": { \"kind\": \"wang\", \"shift\": 0.2 } }, \"scenarios\"";
+        var json = Price(
+            Terms.Replace("\"scenarios\"", quote).Replace("400 }", "400 }, { \"retention\": 500, \"limit\": 500 }")
+        ).Json;
+        Assert.Contains(json["warnings"]!.AsArray(), own =>
+            $"{own}".Contains("reach layer 2, so its share of the load is rough")
+        );
+    }
+
+    [Test]
     public static void A_loading_that_the_tail_cannot_bear_leaves_no_quote()
     {
         var loading = "\"quote\": { \"loading\": { \"kind\": \"proportional-hazard\", \"power\": 0.4 } }, \"scenarios\"";

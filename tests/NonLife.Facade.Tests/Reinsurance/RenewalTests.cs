@@ -70,6 +70,19 @@ public static class RenewalTests
         Assert.Contains("it has the features", Assert.Throws<InputException>(() => Treaty.Renew(Fire, saved)).Message);
     }
 
+    [Test]
+    public static void So_is_one_that_is_the_same_as_it_stands_and_moves_otherwise()
+    {
+        Submission Breaking(double at) =>
+            Submission.Load(Repository.Example("motor.submission.json")) with
+            {
+                Model = GenerativeModels.FrequencySeverity(25, Severities.PiecewisePareto([5e5, at], [2, 2])),
+                Scenarios = 200,
+            };
+        var saved = Treaty.Rate(Breaking(1.5e6)).Calibration;
+        Assert.Contains("another model", Assert.Throws<InputException>(() => Treaty.Renew(Breaking(3e6), saved)).Message);
+    }
+
     [Test("motor", "treaty-calibration-2.json")]
     [Test("liability", "treaty-calibration-long-tail-2.json")]
     public static void A_file_of_format_2_opens_whole_and_still_knows_its_model(string example, string file)

@@ -63,7 +63,8 @@ public static class TreatyCheckTests
         );
         var rating = Treaty.Rate(Motor with { Years = [.. Motor.Years.Select(year => year with { Limit = 2.5e6 })] }, capped);
         var tail = rating.Parameters.Single(own => own.Name == "alphas[1]");
-        Assert.Empty(rating.Warnings);
+        Assert.Contains("limits cut", Assert.Single(rating.Warnings).Message);
+        Assert.Equal(1, rating.Parts[1].Check!.PValue);
         Assert.Equal(2.6, tail.Value, 3 * tail.Deviation);
     }
 
@@ -173,6 +174,13 @@ public static class TreatyCheckTests
         Assert.Equal((1.331e6 - retention + retention) / (Math.Pow(1.02, -3) + Math.Pow(1.02, -2)), burning.Undeveloped, 1e-3);
         Assert.Equal(retention, burning.ByYear[1], 1e-3);
     }
+
+    [Test]
+    public static void The_burning_cost_stops_at_the_cover_year_s_limit() =>
+        Assert.Equal(
+            0,
+            Treaty.Rate(OnePareto with { Cover = Motor.Cover with { Limit = 4e6 } }).Parts[1].BurningCost.Undeveloped
+        );
 
     [Test]
     public static void The_scan_finds_where_a_tail_begins()

@@ -135,6 +135,75 @@ let tests =
               absolute (4.0 * simulated.StandardError) "mean" simulated.ExpectedLoss exact.ExpectedLoss
           }
 
+          test "a remote layer's mean and its spread over three tail features are those of a fine product rule" {
+              let model =
+                  GenerativeModels.FrequencySeverity(10.0, Severities.PiecewisePareto([| 1.0; 2.0; 4.0 |], [| 1.5; 2.0; 3.5 |]))
+
+              let rule = NormalRules.onLine 15 0.0
+
+              let means =
+                  [| for (x, first), ((y, second), (z, third)) in Array.allPairs rule (Array.allPairs rule rule) ->
+                         first * second * third,
+                         (model.Year(year, [| 0.0; 0.1 * x; 0.2 * y; 0.35 * z |]) :?> IExactYear).LayerLoss(50.0, 100.0) |]
+
+              let moment power =
+                  means |> Array.sumBy (fun (weight, mean) -> weight * pown mean power)
+
+              let contract =
+                  Contract.ofProgramme (Programme.ofLayers [ ExcessLayer.create 2.0 2.0; ExcessLayer.create 50.0 50.0 ])
+
+              let cover =
+                  CoverModel(
+                      Pricing.defaults,
+                      contract,
+                      model,
+                      year,
+                      Posterior.independent (Array.zeroCreate 4) [| 0.0; 0.1; 0.2; 0.35 |]
+                  )
+
+              let remote = (Recoveries.ofParts cores cover)[1]
+              relative 1e-3 "mean" (moment 1) remote.Price.ExpectedLoss
+              relative 0.01 "spread" (sqrt (moment 2 - pown (moment 1) 2)) remote.Provenance.ParameterDeviation.Value
+          }
+
+          test "a stop loss on a large book with a doubtful frequency is the simulated one" {
+              let model, cover = lognormal 1000.0 1.0, { year with Limit = 5.0 }
+
+              let programme =
+                  { Programme.ofLayers [] with StopLoss = Some { Priority = 2600.0; Cover = 400.0 } }
+
+              let price options =
+                  (priced options programme model cover (Posterior.independent [| 0.0; 0.0 |] [| 0.25; 0.0 |])).Parts[0]
+
+              let exact, simulated = price Pricing.defaults, price (simulating 30_000)
+              absolute (4.0 * simulated.StandardError) "mean" simulated.ExpectedLoss exact.ExpectedLoss
+
+              absolute
+                  (4.0 * sqrt (simulated.AttachmentProbability / 30_000.0))
+                  "attaching"
+                  simulated.AttachmentProbability
+                  exact.AttachmentProbability
+          }
+
+          test "layers that a policy limit makes the same have the same figures" {
+              let figures limit =
+                  let layer = { ExcessLayer.create 7.0 limit with AggregateDeductible = 3.0 }
+
+                  let own =
+                      (priced
+                          Pricing.defaults
+                          (Programme.ofLayers [ layer ])
+                          (pareto 5.0 1.2 1.0)
+                          { year with Limit = 10.0 }
+                          (Pricing.certain [ 0.0; 0.0 ]))
+                          .Parts[0]
+
+                  [ own.ExpectedLoss; own.AttachmentProbability ]
+
+              for limit in [ 7.0; infinity ] do
+                  each (relative 2e-3) $"at {limit}" (figures 3.0) (figures limit)
+          }
+
           test "the gross year, whose small claims are one number, is the exact one, and the net is what the layer leaves" {
               let model =
                   GenerativeModels.Classes(dict [ "a", lognormal 600.0 6.0; "b", lognormal 50.0 1.0 ])

@@ -82,6 +82,20 @@ let tests =
                   Expect.isLessThan deviation 0.15 "learnt"
           }
 
+          test "a cedent without claims says nothing of their sizes" {
+              let model =
+                  GenerativeModels.LongTail((fun _ -> { parameters with Frequency = 0.5 }), LongTailExample.severity)
+
+              let none =
+                  { Years = LongTailExample.years; Claims = frozen []; Detail = ListingDetail.Development }
+
+              let fit =
+                  Calibration.run cores { Calibration.defaults model with Runs = Some 500 } model none
+
+              Expect.isLessThan fit.Posterior.Mode[0] -0.5 "frequency"
+              relative 0.02 "size" 0.5 (Posterior.deviations fit.Posterior).[2]
+          }
+
           // A single search ends 9 to 11 deviations under the true reporting lag on these cedents.
           for index in [ 16; 64 ] do
               test $"cedent {index} is not left at the false mode of the reporting lag" {

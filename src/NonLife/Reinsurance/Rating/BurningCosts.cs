@@ -1,4 +1,5 @@
 using Microsoft.FSharp.Core;
+using NonLife.Data;
 using NonLife.Summaries;
 
 namespace NonLife.Reinsurance;
@@ -41,7 +42,11 @@ internal sealed record BurningCosts(IReadOnlyList<BurningCost> Parts, IReadOnlyL
                 )
             );
 
-        var (past, contract) = (years.Select(YearOf).ToArray(), submission.ToContract());
+        // No indexed claim can pass the cover year's own limit.
+        var limit = cover.ToCore().Limit;
+        TreatyCore.BurningYear Limited(TreatyCore.BurningYear year) =>
+            new([.. year.Losses.Select(loss => Math.Min(loss, limit / year.Index))], year.Exposure, year.Index, year.Developed);
+        var (past, contract) = (years.Select(YearOf).Select(Limited).ToArray(), submission.ToContract());
         var parts = TreatyCore.ContractModule.partsPaid(FSharpOption<IEnumerable<double>>.Some(paid), contract);
         var lowest = parts.Min(part => part.Layer.Retention);
         if (
@@ -54,6 +59,25 @@ internal sealed record BurningCosts(IReadOnlyList<BurningCost> Parts, IReadOnlyL
                 new(
                     WarningKind.Extrapolation,
                     $"The threshold of {years[high].Year} is {Show.Figure(years[high].Threshold * past[high].Index)} when indexed, and the treaty takes losses from {Show.Plain(lowest)}. The burning cost lacks those between, and the other prices have them from the model alone."
+                )
+            );
+        }
+
+        var top = Math.Min(limit, parts.Max(part => part.Layer.Retention + part.Layer.Limit));
+        var cut = years
+            .Select(
+                (year, k) =>
+                    year.Limit * past[k].Index < 0.999 * top
+                        ? claims[k].Count(claim => claim.Item2.Incurred >= 0.999 * year.Limit)
+                        : 0
+            )
+            .Sum();
+        if (cut > 0)
+        {
+            warnings.Add(
+                new(
+                    WarningKind.Extrapolation,
+                    $"The past years' limits cut {Wording.Count(cut, "claim")} short of what the treaty would now take. The burning cost lacks the rest, and the other prices have it from the model alone."
                 )
             );
         }

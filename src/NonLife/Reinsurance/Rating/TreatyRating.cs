@@ -31,7 +31,7 @@ public sealed record RatedPart(
     /// <summary>From the predictive price to the premium. It is null where the mean or the load does not exist.</summary>
     public TreatyCore.PartQuote? Quote { get; init; }
 
-    /// <summary>The posterior standard deviation of the expected loss, to first order: what the claims leave open about it.</summary>
+    /// <summary>The posterior standard deviation of the expected loss: what the claims leave open about it.</summary>
     public double ParameterDeviation { get; init; }
 
     /// <summary>For a layer, the past claims that passed its retention against the model's. It is null if no claim can show that.</summary>

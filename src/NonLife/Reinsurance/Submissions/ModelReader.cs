@@ -159,7 +159,7 @@ internal sealed class ModelReader(
                         isLinear
                     )
                 : throw own.Error(
-                    $"must be one {(isLinear ? "number" : least < 1 ? "positive number" : "number from 1")}, or two for the first and the last past year."
+                    $"must be one {(isLinear ? "number" : least < 1 ? "positive number" : "number from 1")}, or two for the first and the last past year{(past.Length == 0 ? ", which need the key 'years'" : "")}."
                 );
         }
 
