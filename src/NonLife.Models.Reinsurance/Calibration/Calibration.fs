@@ -197,6 +197,8 @@ module Calibration =
                           else
                               "A feature's posterior has no clear mode. The data say too little for so wide a prior: narrow it only as far as you know more." }
 
+                  yield! Monitoring.underSeverity model (adjusted posterior) experience
+                  yield! Monitoring.movingMasses model prior centre experience
                   yield! conflicts model prior posterior
                   yield! Monitoring.impossible model (adjusted posterior) experience
                   yield! Monitoring.dispersion observed calibrated

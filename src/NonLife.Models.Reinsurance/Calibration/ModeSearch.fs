@@ -56,11 +56,7 @@ type internal ModeSearch(execution: Execution, options: CalibrationOptions, mode
         sizes
         |> Option.fold (fun sum likelihood -> Linearisation.add sum (likelihood.Slopes(own.Times, point))) ofSimulated
 
-    /// Whether a feature is read from how claims develop. Such responses bend.
-    let isLongTail =
-        model.Features
-        |> Seq.collect _.Targets
-        |> Seq.exists (fun target -> not (Monitoring.isKnown ListingDetail.Reports target.Statistic))
+    let isLongTail = Monitoring.isLongTail model
 
     /// The place of a long-tail model's reporting lag, if that is calibrated.
     let lag =

@@ -62,6 +62,12 @@ module internal Monitoring =
         | Statistic.ReportPattern -> detail >= ListingDetail.Reports
         | _ -> detail = ListingDetail.Development
 
+    /// Whether a feature of the model is read from how claims develop.
+    let isLongTail (model: IGenerativeModel) : bool =
+        model.Features
+        |> Seq.collect _.Targets
+        |> Seq.exists (fun target -> not (isKnown ListingDetail.Reports target.Statistic))
+
     /// The statistic that a chart shows for a target.
     let shownAs (target: Target) : Statistic =
         match target.Statistic, target.Level with
@@ -135,11 +141,13 @@ module internal Monitoring =
         : ModelWarning list =
         let ofYear (year: ExperienceYear) (claims: (ObservedClaim * Tally)[]) =
             match model.Year(year.Portfolio, adjustments year.Portfolio.Year) with
-            | :? IExactYear as law ->
+            | :? IExactYear as law & own ->
                 // A year's smallest losses are all but impossible in many a sound model, so the chance must be exactly 0.
                 let isOutside (loss: float) =
                     law.CountAbove(0.99 * loss) = 0.0
-                    || (loss > year.Portfolio.Threshold && law.CountAbove(1.01 * loss) = law.CountAbove year.Portfolio.Threshold)
+                    || (not (YearModel.hasTable own)
+                        && loss > year.Portfolio.Threshold
+                        && law.CountAbove(1.01 * loss) = law.CountAbove year.Portfolio.Threshold)
 
                 claims
                 |> Array.filter (fun (_, tally) -> tally.Closed > 0.0 && tally.Incurred > 0.0 && isOutside tally.Incurred)
@@ -151,6 +159,63 @@ module internal Monitoring =
             [ { Kind = WarningKind.PoorFit
                 Message =
                   $"The model cannot give the size of {outside.Length} of the claims, such as '{(fst outside[0]).Name}', so its calibration is biased. Check the thresholds, limits and sums insured." } ]
+
+    /// Says so if the listing reaches under the amount at which the model's severity starts.
+    let underSeverity
+        (model: IGenerativeModel)
+        (adjustments: int -> Collections.Generic.IReadOnlyList<float>)
+        (experience: Experience)
+        : ModelWarning list =
+        let ofYear (year: ExperienceYear) (claims: (ObservedClaim * Tally)[]) =
+            match YearModel.shortTailClasses (model.Year(year.Portfolio, adjustments year.Portfolio.Year)) with
+            | [||] -> [||]
+            | classes ->
+                let least = classes |> Array.map _.Losses.Least |> Array.min
+
+                [| for _, tally in claims do
+                       if tally.Incurred < 0.99 * least then
+                           year.Portfolio, least |]
+
+        match Array.concat (Array.map2 ofYear (Immutable.view experience.Years) (Generation.observed experience)) with
+        | [||] -> []
+        | under ->
+            let year, least = under[0]
+
+            [ { Kind = WarningKind.DoubtfulInput
+                Message =
+                  $"In {year.Year} the severity starts at {Input.rough least}, but the year's 'threshold' is {Input.rough year.Threshold}. The {under.Length} claims under the severity are counted as claims above it, so every price is too high. Raise the years' thresholds to the severity's." } ]
+
+    /// Says so if the model has a point mass at a threshold, or where claims heap, and a feature that is not fixed would move it away.
+    let movingMasses (model: IGenerativeModel) (prior: Posterior) (centre: float) (experience: Experience) : ModelWarning list =
+        let ofYear (year: ExperienceYear) (claims: (ObservedClaim * Tally)[]) =
+            let own = Posterior.project (float year.Portfolio.Year - centre) prior
+
+            let lawAt (adjustments: float[]) =
+                model.Year(year.Portfolio, Immutable.freeze adjustments)
+
+            let hasMass (amount: float) (drawn: IYearModel) =
+                match YearModel.shortTailClasses drawn, drawn with
+                | classes, (:? IExactYear as law) when classes.Length > 0 && not (YearModel.hasTable drawn) ->
+                    law.CountAbove((1.0 - 1e-9) * amount) - law.CountAbove((1.0 + 1e-9) * amount) > 1e-3 * drawn.Count.Mean
+                | _ -> false
+
+            let mode = Immutable.view own.Mode
+            let unmoved = lawAt mode
+
+            [ for amount in
+                  year.Portfolio.Threshold
+                  :: [ for loss, count in claims |> Array.countBy (fun (_, tally) -> tally.Incurred) do
+                           if count > 1 then
+                               loss ] do
+                  if amount > 0.0 && hasMass amount unmoved then
+                      for k in 0 .. mode.Length - 1 do
+                          if own.Covariance[k][k] > 0.0 && not (hasMass amount (lawAt (Newton.shifted k 0.01 mode))) then
+                              amount, model.Features[k].Name ]
+
+        [ for amount, name in Seq.map2 ofYear experience.Years (Generation.observed experience) |> Seq.concat |> Seq.truncate 1 ->
+              { Kind = WarningKind.DoubtfulInput
+                Message =
+                  $"The severity has a point mass at {Input.show amount}, which the feature '{name}' moves across thresholds and retentions. That makes the calibration and every price unreliable. Fix the feature with a 'deviation' of 0, or take a severity without point masses." } ]
 
     /// Says so if the counts scatter more than the model allows, by Pearson's statistic at 1%.
     let dispersion (observed: Tally[]) (calibrated: Tally[][]) : ModelWarning list =
@@ -169,11 +234,15 @@ module internal Monitoring =
                   + "Check the exposures, indices and thresholds, or allow a trend, a reporting lag or a higher variance ratio." } ]
 
     /// Says so if the period's value lies beyond nearly every run of the calibrated model. A statistic that was calibrated to
-    /// should lie in their middle, so less is asked of it.
+    /// should lie in their middle, so those share a wider bound among them.
     let outliers (runs: int) (statistics: MonitoredStatistic[]) : ModelWarning list =
+        let ofTargets =
+            max 0.002 (0.02 / max 2.0 (statistics |> Array.sumBy (fun own -> if own.IsTest then 0.0 else 1.0)))
+
         let isOutlier (own: MonitoredStatistic) =
             match own.Period.Position with
-            | Some position -> min position (1.0 - position) <= max (if own.IsTest then 0.002 else 0.01) (0.51 / float (runs + 1))
+            | Some position ->
+                min position (1.0 - position) <= max (if own.IsTest then 0.002 else ofTargets) (0.51 / float (runs + 1))
             | None -> own.Period.Observed.IsSome
 
         match statistics |> Array.filter isOutlier with

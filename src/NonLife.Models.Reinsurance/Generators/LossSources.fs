@@ -6,6 +6,8 @@ open System
 type internal ILossSources =
     /// The factor that turns each source's probabilities into counts.
     abstract Rates: float[]
+    /// Whether some losses come from a table. Those lie only at its points, which gets its layers right and single sizes wrong.
+    abstract HasTable: bool
     /// Each source's expected number of losses above the amount.
     abstract CountsAbove: amount: float -> float[]
     /// The sum of those.
@@ -36,6 +38,9 @@ type internal ListedSources(sources: LossSource[]) =
 
     interface ILossSources with
         member val Rates = sources |> Array.map _.Rate
+
+        member _.HasTable =
+            sources |> Array.exists (fun source -> source.Severity :? StraightPieces)
 
         member _.CountsAbove(amount) =
             sources |> Array.map (fun source -> source.Rate * source.Severity.Exceedance amount)
@@ -104,6 +109,7 @@ type internal PolicyBands(bands: PolicyBand[], lossRatio: float, limitFactors: I
 
         { new ILossSources with
             member _.Rates = rates
+            member _.HasTable = limitFactors :? StraightPieces
 
             member _.CountsAbove(amount) =
                 let chances =

@@ -103,6 +103,7 @@ type internal RiskBands(bands: RiskBand[], lossRatio: float) =
 
         { new ILossSources with
             member _.Rates = rates
+            member _.HasTable = tabulated.Length > 0
 
             member _.CountsAbove(amount) =
                 let sorted, each =

@@ -55,6 +55,8 @@ type internal YearLosses(sources: ILossSources, year: PortfolioYear, factors: Lo
     /// How many sources there are, which is what the year costs to make.
     member _.Sources: int = rates.Length
 
+    member _.HasTable: bool = sources.HasTable
+
     /// The payment under which the model has no losses by construction, or 0.
     member _.Least: float =
         Math.Clamp(scale * factors.Least - year.Deductible, 0.0, year.Limit)
@@ -134,6 +136,10 @@ module internal YearModel =
     /// Whether it is a built-in short-tail year whose claims are reported after a lag.
     let hasLag (year: IYearModel) : bool =
         shortTailClasses year |> Array.exists (fun own -> own.MeanLag > 0.0)
+
+    /// Whether some of its losses come from a table, so that it says little of single sizes.
+    let hasTable (year: IYearModel) : bool =
+        shortTailClasses year |> Array.exists _.Losses.HasTable
 
     /// The parts whose counts are independent of each other.
     let independentParts (year: IYearModel) : IYearModel[] =

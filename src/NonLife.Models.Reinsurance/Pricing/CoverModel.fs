@@ -94,8 +94,12 @@ type internal CoverModel
     /// No layer sees a loss under this.
     member _.LowestRetention: float = lowestRetention
 
-    /// The states of the posterior, if the model knows the law of its losses.
-    member _.Nodes: NodeGroup[] option = nodes
+    /// Whether the posterior moves the claims' sizes.
+    member _.IsTailInDoubt: bool = nodes |> Option.exists (fun groups -> groups.Length > 1)
+
+    /// The states of the posterior, fitted to one part's layer, if the model knows the law of its losses.
+    member _.NodesOf(part: Part) : NodeGroup[] option =
+        Nodes.ofPosterior model year adjustments [| part.Layer |]
 
     /// The claims' law over the states that matter to an unlimited loss.
     member _.Law: IExactYear option = significant |> Option.map Nodes.law

@@ -79,12 +79,12 @@ module internal Nodes =
               if layer.Limit = infinity && layer.AggregateLimit = infinity && group.CountAbove far > 1e-50 then
                   { Lower = far; Upper = 2.0 * far; RelativeVariance = infinity } ]
 
-    /// The rules of the sizes' scores and of the frequency's. Each probe has the slope of its log mean in every score, with the frequency's last.
+    /// The rule of the sizes' scores, for any rule across its axis, and that of the frequency's. Each probe has the slope of its log mean in every score, with the frequency's last.
     let private rulesOf
         (sizes: int)
         (hasFrequency: bool)
         (probes: (Probe * float[]) list)
-        : (float[] * float)[] * (float[] * float)[] =
+        : ((int -> (float[] * float)[]) -> (float[] * float)[]) * (float[] * float)[] =
         let steepest (ratio: Probe -> float[] -> float) =
             List.fold (fun most (probe, slopes) -> max most (ratio probe slopes)) 0.0 probes
 
@@ -101,7 +101,7 @@ module internal Nodes =
                 [| [||], 1.0 |]
 
         if sizes = 0 then
-            [| [||], 1.0 |], inner
+            (fun _ -> [| [||], 1.0 |]), inner
         else
             // The axis is that of the layer which the sizes move most.
             let gradient =
@@ -116,6 +116,21 @@ module internal Nodes =
                     abs (Simd.inner axis slopes) / sqrt (probe.RelativeVariance + pown (ofFrequency slopes) 2))
 
             NormalRules.along axis (NormalRules.onLine 11 steepness), inner
+
+    /// The coarse states, with their counts scaled so that the layer has the mean of the dense ones. A mean is cheap, and a transform is not.
+    let private matched (layer: ExcessLayer) (dense: seq<NodeGroup>) (coarse: NodeGroup[]) : NodeGroup[] =
+        let width = min layer.Limit (layer.AggregateDeductible + layer.AggregateLimit)
+
+        let meanOf (groups: seq<NodeGroup>) =
+            groups |> Seq.sumBy (fun group -> group.Mass * group.LayerLoss(layer.Retention, layer.Retention + width))
+
+        match meanOf dense / meanOf coarse with
+        | factor when factor > 0.0 && factor < infinity ->
+            coarse
+            |> Array.map (fun group ->
+                { group with
+                    Nodes = group.Nodes |> Array.map (fun node -> { node with Frequency = factor * node.Frequency }) })
+        | _ -> coarse
 
     /// The states over the adjustments that move the ultimate losses in these layers, or None if their law is unknown.
     let ofPosterior
@@ -185,7 +200,12 @@ module internal Nodes =
                              Frequency = exp (ofCounts |> Array.sumBy (fun k -> shift[k] - centre[k]))
                              Shift = shift } |] }
 
-            Some(Array.map groupOf outer)
+            let groups = Array.map groupOf (outer NormalRules.coarse)
+
+            match layers with
+            | [| layer |] when ofSizes.Length > 2 && min layer.Limit layer.AggregateLimit < infinity ->
+                Some(matched layer (outer NormalRules.dense |> Seq.map groupOf) groups)
+            | _ -> Some groups
 
     /// The states with a weight above 1e-6. A normal posterior always gives some weight to a tail without a mean.
     let significant (groups: NodeGroup[]) : NodeGroup[] =

@@ -23,7 +23,7 @@ let onLine (order: int) (steepness: float) : (float * float)[] =
         Array.map2 (fun score density -> score, density / total) scores densities
 
 /// A rule of few points in so many dimensions, exact up to the fifth moments in one or two, and up to the third in more.
-let private coarse (dimensions: int) : (float[] * float)[] =
+let coarse (dimensions: int) : (float[] * float)[] =
     match dimensions with
     | 0 -> [| [||], 1.0 |]
     | 1 -> onLine 5 0.0 |> Array.map (fun (score, weight) -> [| score |], weight)
@@ -35,8 +35,19 @@ let private coarse (dimensions: int) : (float[] * float)[] =
                for sign in [ -1.0; 1.0 ] ->
                    Newton.shifted k (sign * sqrt (float dimensions)) (Array.zeroCreate dimensions), 0.5 / float dimensions |]
 
-/// The line's rule along a unit vector, and a coarse one across it. A product of fine rules would have too many points.
-let along (axis: float[]) (line: (float * float)[]) : (float[] * float)[] =
+/// A rule of many points: mirrored pairs, scaled so that their moments up to the third are exact.
+let dense (dimensions: int) : (float[] * float)[] =
+    let half = stratified (RandomStream.create 0) 512 dimensions
+    let points = Array.append half (Array.map (Array.map (~-)) half)
+    let weight = 1.0 / float points.Length
+
+    let whitening =
+        SymmetricMatrix.mapEigenvalues (fun value -> 1.0 / sqrt value) (Posterior.scatter weight points)
+
+    points |> Array.map (fun scores -> Curvature.apply whitening scores, weight)
+
+/// The line's rule along a unit vector, and another across it. A product of fine rules would have too many points.
+let along (axis: float[]) (line: (float * float)[]) (crossing: int -> (float[] * float)[]) : (float[] * float)[] =
     // Householder's reflection takes the first coordinate to the axis, or to minus that.
     let normal = Newton.shifted 0 (if axis[0] < 0.0 then -1.0 else 1.0) axis
 
@@ -44,5 +55,7 @@ let along (axis: float[]) (line: (float * float)[]) : (float[] * float)[] =
         let share = 2.0 * Simd.inner normal point / Simd.inner normal normal
         Array.map2 (fun value own -> value - share * own) point normal
 
+    let points = crossing (axis.Length - 1)
+
     [| for score, weight in line do
-           for across, own in coarse (axis.Length - 1) -> reflected (Array.append [| score |] across), weight * own |]
+           for across, own in points -> reflected (Array.append [| score |] across), weight * own |]

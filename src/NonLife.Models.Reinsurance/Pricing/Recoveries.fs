@@ -53,8 +53,12 @@ let private simulate (execution: Execution) (cover: CoverModel) : PartRecovery[]
         { whole with Price = { whole.Price with StandardError = capped.MeanError } })
 
 let private exact (execution: Execution) (cover: CoverModel) (part: Part) : PartRecovery option =
-    match cover.Nodes, part.OfGross with
-    | Some groups, Some share when not cover.Options.SimulateAll ->
+    match
+        part.OfGross
+        |> Option.filter (fun _ -> not cover.Options.SimulateAll)
+        |> Option.map (fun share -> cover.NodesOf part, share)
+    with
+    | Some(Some groups, share) ->
         (if part.Width < infinity then
              ExactLayer.price execution cover.Options.Cells cover.Levels part share groups
          else
@@ -85,10 +89,7 @@ let private doubtOf (cover: CoverModel) (part: Part) (own: PartRecovery) : Model
     let price, years = own.Price, own.Provenance.Years
 
     let tail =
-        $"""The claims' tail {if cover.Nodes |> Option.exists (fun groups -> groups.Length > 1) then
-                                  "may have an index as low as"
-                              else
-                                  "has the index"} {Input.rough own.Provenance.TailIndex}"""
+        $"""The claims' tail {if cover.IsTailInDoubt then "may have an index as low as" else "has the index"} {Input.rough own.Provenance.TailIndex}"""
 
     if price.ExpectedLoss = infinity then
         warn

@@ -44,25 +44,29 @@ module internal ModelDescription =
 
     /// Figures of a year: its count, some claims, and its far tail.
     let private figuresOf (threshold: float) (own: IYearModel) : float[] =
-        let claims =
-            [| if own.Count.Mean > 0.0 then
-                   for k in 0..199 -> Reduction.ofClaim 0.0 1e3 (own.Draw(RandomStream.child (RandomStream.create 0) k, infinity)) |]
+        let drawn =
+            lazy
+                (Reduction.ofPeriod
+                    [ if own.Count.Mean > 0.0 then
+                          for k in 0..199 ->
+                              Reduction.ofClaim 0.0 1e3 (own.Draw(RandomStream.child (RandomStream.create 0) k, infinity)) ])
 
-        let sum = Reduction.ofPeriod claims
-
-        // Which band a claim comes from depends on the order of a profile's rows, which is no part of the model. Its law does not.
         [| own.Count.Mean
            own.Count.VarianceRatio
-           sum.ReportLags
+
            match own with
            | :? IExactYear as law ->
                let median = LossLaw.amountPassedBy (0.49 * law.CountAbove threshold) law
                yield! [ for k in 0..7 -> law.LayerLoss(median * pown 4.0 k, median * pown 4.0 (k + 1)) ]
                law.LayerLoss(threshold, max threshold median)
-           | _ -> sum.Incurred
+           | _ -> drawn.Value.Incurred
 
-           if (YearModel.shortTailClasses own).Length = 0 then
-               yield! [ sum.Changes; sum.Payments; sum.Reopened; sum.ClosureTime; sum.IncurredTime; sum.PaidTime ] |]
+           // A short-tail year's draws depend on the order of its bands and classes, which is no part of the model.
+           match YearModel.shortTailClasses own with
+           | [||] ->
+               let sum = drawn.Value
+               yield! [ sum.ReportLags; sum.Changes; sum.Payments; sum.Reopened; sum.ClosureTime; sum.IncurredTime; sum.PaidTime ]
+           | classes -> classes |> Array.sumBy (fun one -> one.Losses.Count.Mean * one.MeanLag) |]
 
     /// Figures of the model in a plain year with this threshold, as it stands and with each feature moved: two models that agree as they stand
     /// may still move differently. Saved calibrations hold them, so a change to this list, or to a generator's draws, makes those unusable.

@@ -34,7 +34,7 @@ type TailCheck
     (layers: LayerCheck option[], statistic: float option, exceedances: (float * float * float)[], warnings: ModelWarning list) =
     /// Each layer's check, or None if no claim's threshold is under its retention.
     member _.Layers: ImmutableArray<LayerCheck option> = Immutable.freeze layers
-    /// Anderson and Darling's A² of the claims above the lowest retention, if they are five or more.
+    /// Anderson and Darling's A² of the claims above the lowest retention, if they are five or more and no table gives the model's sizes.
     member _.AndersonDarling: float option = statistic
     /// Where the two part, each with its kind and a message. Empty if they do not.
     member _.Warnings: ImmutableArray<ModelWarning> = ImmutableArray.CreateRange warnings
@@ -164,7 +164,10 @@ module LayerChecks =
         let places = positions (RandomStream.child stream -1) lowest years
 
         let statistic =
-            if places.Length < 5 then
+            if
+                places.Length < 5
+                || YearModel.hasTable (model.Year(experience.Years[0].Portfolio, posterior |> Posterior.project 0.0 |> _.Mode))
+            then
                 None
             else
                 Some

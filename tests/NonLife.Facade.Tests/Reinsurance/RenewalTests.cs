@@ -83,6 +83,26 @@ public static class RenewalTests
         Assert.Contains("another model", Assert.Throws<InputException>(() => Treaty.Renew(Breaking(3e6), saved)).Message);
     }
 
+    [Test]
+    public static void The_order_of_classes_is_no_part_of_the_model()
+    {
+        KeyValuePair<string, IGenerativeModel>[] classes =
+        [
+            new("fire", Fire.Model),
+            new("motor", GenerativeModels.FrequencySeverity(1, Severities.Pareto(3e5, 2.5), reportLag: 1)),
+        ];
+        var rating = Treaty.Rate(Fire with { Model = GenerativeModels.Classes(classes) });
+        var renewal = Treaty.Renew(
+            Fire with
+            {
+                Model = GenerativeModels.Classes(Enumerable.Reverse(classes)),
+                ClaimsFile = null,
+            },
+            rating.Calibration
+        );
+        Assert.Equal(1, renewal.Parts[0].Quote!.Premium / rating.Parts[0].Quote!.Premium, 1e-9);
+    }
+
     [Test("motor", "treaty-calibration-2.json")]
     [Test("liability", "treaty-calibration-long-tail-2.json")]
     public static void A_file_of_format_2_opens_whole_and_still_knows_its_model(string example, string file)

@@ -183,6 +183,97 @@ public static class TreatyCheckTests
         );
 
     [Test]
+    public static void A_listing_that_reaches_under_the_severity_is_named_as_the_cause() =>
+        Assert.Contains(
+            "the severity starts at 900,000, but the year's 'threshold' is 500,000",
+            Treaty
+                .Rate(Motor with { Model = GenerativeModels.FrequencySeverity(15, Severities.Pareto(900_000, 1.5)) })
+                .Warnings[0]
+                .Message
+        );
+
+    [Test(0.5, true)]
+    [Test(0.0, false)]
+    public static void A_point_mass_that_a_feature_would_move_is_warned_of(double deviation, bool isWarned)
+    {
+        var heaped = Severities.Of(Statistics.AggregateLoss.OfProbabilities([6e5, 1e6, 3e6], [0.5, 0.3, 0.2]));
+        var submission = Motor with
+        {
+            Model = GenerativeModels.FrequencySeverity(1, heaped),
+            Features = new Dictionary<string, FeatureOptions> { ["size"] = new() { Deviation = deviation } },
+        };
+        var rating = Treaty.Rate(
+            submission,
+            Table.FromObjects(new[] { 6e5, 6e5, 1e6, 3e6 }.Select(loss => new { year = 2020, loss }))
+        );
+        Assert.Equal(
+            isWarned,
+            rating.Warnings.Any(own => own.Message.Contains("point mass at 600000, which the feature 'size' moves"))
+        );
+    }
+
+    [Test]
+    public static void A_tabulated_curve_is_not_blamed_for_claims_between_its_points()
+    {
+        double[] ratios = [0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1];
+        RiskBand Tabulated(double sumInsured, double premium, double c) =>
+            new(sumInsured, premium, ExposureCurve.Tabulated(ratios, [.. ratios.Select(ExposureCurve.SwissRe(c).Share)]));
+        var profile = Table.Read(Repository.Example("fire-profile.csv"));
+        RiskBand[] bands =
+        [
+            .. profile
+                .GetNumbers("sum_insured")
+                .Zip(profile.GetNumbers("premium"), profile.GetNumbers("curve"))
+                .Select(row => Tabulated(row.First, row.Second, row.Third)),
+        ];
+        var rating = Treaty.Rate(
+            Submission.Load(Repository.Example("fire.submission.json")) with
+            {
+                Model = GenerativeModels.RiskProfile(_ => bands, 0.6, 0.2),
+                Scenarios = 200,
+            }
+        );
+        Assert.Null(rating.AndersonDarling);
+        Assert.DoesNotContain(rating.Warnings, own => own.Message.Contains("cannot give the size"));
+    }
+
+    [Test]
+    public static void A_long_tail_model_takes_a_listing_of_losses_as_the_claims_stand()
+    {
+        // First reserves are far too high, so many claims pass the threshold and fall back.
+        var model = GenerativeModels.LongTail(
+            _ => new(300, 1, 1, -3, 3, 5, 2),
+            Severities.Of(Statistics.Families.Lognormal.Create([0, 0.5]))
+        );
+        CedentYear[] years = [.. Enumerable.Range(2019, 6).Select(year => new CedentYear(year) { Threshold = 1.5 })];
+        var drawn = Generation.experience(
+            RandomStreamModule.create(1),
+            model,
+            [.. years.Select(year => ExperienceYear.Of(PortfolioYear.Plain(year.Year), 2025.5 - year.Year))]
+        );
+        var losses = drawn.Claims.Select(own => new
+        {
+            year = own.Year,
+            loss = own.Claim.Valuations.LastOrDefault(at => at.Time <= own.Age).Incurred,
+        });
+        var fixedLags = "reportLag incurredLag paidLag estimates payments"
+            .Split(' ')
+            .ToDictionary(name => name, _ => new FeatureOptions { Deviation = 0 });
+        var rating = Treaty.Rate(
+            Motor with
+            {
+                Model = model,
+                Years = years,
+                Features = fixedLags,
+                Treaty = new() { Layers = [new(2, 2)] },
+                Precision = 0.5,
+            },
+            Table.FromObjects(losses)
+        );
+        Assert.All(rating.Calibration.Features.Take(2), own => Assert.Equal(0, own.Posterior.Mean, 3 * own.Posterior.Deviation));
+    }
+
+    [Test]
     public static void The_scan_finds_where_a_tail_begins()
     {
         // Two thirds are even under 10, and the rest Pareto from there.

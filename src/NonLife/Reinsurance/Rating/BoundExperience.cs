@@ -19,7 +19,12 @@ internal static class BoundExperience
                 ))
         );
         ClaimListing listing = new(table, submission.Columns, submission.Date);
-        var valuations = listing.SharedValuations(submission.SharedValuations);
+
+        // A listing of losses shows where each claim stands now, and not whether it has ever passed the threshold.
+        var valuations =
+            listing.Detail != TreatyCore.ListingDetail.Development && TreatyCore.Monitoring.isLongTail(submission.Model)
+                ? [0]
+                : listing.SharedValuations(submission.SharedValuations);
         ImmutableArray<TreatyCore.ExperienceYear> Past() => [.. years.Select(year => Seen(submission, year, valuations))];
 
         TreatyCore.Generation.check(Past());

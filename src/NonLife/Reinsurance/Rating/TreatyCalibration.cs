@@ -176,8 +176,11 @@ public sealed class TreatyCalibration : Printable
             );
         }
 
+        // A year that has left the window may have had a profile of its own. A long-tail model's pairs hang on both ends.
+        var listed = stored.Signatures?.Where(own => submission.Years.Any(year => year.Year == own.Year)).ToArray();
+        var signatures = listed is [_, ..] && !TreatyCore.Monitoring.isLongTail(model) ? listed : stored.Signatures ?? [];
         if (
-            stored.Signatures?.FirstOrDefault(own =>
+            signatures.FirstOrDefault(own =>
                 TreatyCore.ModelDescription.differ(
                     own.Figures,
                     TreatyCore.ModelDescription.signature(model, own.Year, own.Threshold)
