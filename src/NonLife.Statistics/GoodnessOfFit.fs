@@ -120,3 +120,8 @@ module GoodnessOfFit =
           ChiSquare = chiSquare sorted sortedWeights count bins
           ChiSquareBins = bins
           AndersonDarling = andersonDarling sorted shares count }
+
+    /// Anderson and Darling's A² alone, of one or more values from 0 to 1 that weigh alike.
+    let internal andersonDarlingOf (values: float[]) : float =
+        let count = float values.Length
+        (andersonDarling (Array.sort values) (Array.init (values.Length + 1) (fun k -> float k / count)) count).Statistic

@@ -62,6 +62,14 @@ let private loadWarmJob (tree: string) (name: string) : unit -> float * string =
         let answer = call.Invoke(job, [| null |])
         clock.Elapsed.TotalMilliseconds, string answer
 
+/// The release lacks these commands, and its `treaty rate` has no quote, no checks and no measure of its own noise.
+let private isComparable (name: string) =
+    not (
+        List.exists
+            (fun (start: string) -> name.StartsWith start)
+            [ "reserve "; "tariff "; "treaty price"; "treaty tail"; "treaty rate" ]
+    )
+
 /// Gives whether every wanted job is fast enough.
 let print (isWanted: string -> bool) =
     let tree =
@@ -86,14 +94,9 @@ let print (isWanted: string -> bool) =
           compare name (loadWarmJob tree name) (loadWarmJob "." name)
 
       if isWanted "waits" then
-          for name, arguments in Commands.waits (fst tools.Value) do
+          for name, arguments in Commands.waits (fst tools.Value) |> List.filter (fun (name, _) -> isComparable (name.Trim '`')) do
               command (name, arguments, (fun _ -> ""))
 
-      let isReleased (name: string) =
-          not (
-              List.exists (fun (start: string) -> name.StartsWith start) [ "reserve "; "tariff "; "treaty price"; "treaty tail" ]
-          )
-
-      for name, arguments, answer in Commands.atScale (fun name -> isWanted name && isReleased name) do
+      for name, arguments, answer in Commands.atScale (fun name -> isWanted name && isComparable name) do
           command ($"`{name}` at scale", arguments, answer) ]
     |> List.forall id

@@ -39,9 +39,7 @@ type internal Part =
     member part.Settle(subject: float) : float =
         part.Recovery(ExcessLayer.recovery part.Layer subject)
 
-    /// A loss matters only up to the layer's limit, and up to what exhausts the year's cover.
-    member part.Width: float =
-        min part.Layer.Limit (part.Layer.AggregateDeductible + part.Layer.AggregateLimit)
+    member part.Width: float = ExcessLayer.width part.Layer
 
     /// The subject loss from which an unlimited part pays all of any further loss.
     member part.LinearFrom: float =

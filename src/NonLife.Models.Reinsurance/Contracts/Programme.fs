@@ -95,6 +95,10 @@ module ExcessLayer =
                 (fun rate -> abs rate < 1.0)
                 clause.Inflation
 
+    /// A loss matters only up to the layer's limit, and up to what exhausts the year's cover.
+    let internal width (layer: ExcessLayer) : float =
+        min layer.Limit (layer.AggregateDeductible + layer.AggregateLimit)
+
     /// The layer's part of one loss, with its retention and limit multiplied by the factor.
     let part (layer: ExcessLayer) (factor: float) (loss: float) : float =
         Math.Clamp(loss - factor * layer.Retention, 0.0, factor * layer.Limit)

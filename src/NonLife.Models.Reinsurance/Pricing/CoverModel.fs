@@ -77,9 +77,7 @@ type internal CoverModel
     let tailIndex =
         lazy
             (significant
-             |> Option.fold
-                 (fun _ -> Array.map (fun group -> FarTail.index (Nodes.law [| group |]) cap.Value) >> Array.min)
-                 infinity)
+             |> Option.fold (fun _ -> Array.map (fun group -> FarTail.index group cap.Value) >> Array.min) infinity)
 
     member _.Options: PricingOptions = options
     member _.Contract: Contract = contract

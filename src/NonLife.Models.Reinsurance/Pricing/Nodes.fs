@@ -34,6 +34,10 @@ type internal NodeGroup =
     member group.LayerLoss(lower: float, upper: float) : float =
         group.Classes |> Array.sumBy (fun (_, law) -> law.LayerLoss(lower, upper))
 
+    interface IExactYear with
+        member group.CountAbove(amount) = group.CountAbove amount
+        member group.LayerLoss(lower, upper) = group.LayerLoss(lower, upper)
+
 /// Integrates over a posterior, for a model that knows the law of its losses.
 [<RequireQualifiedAccess>]
 module internal Nodes =
@@ -51,23 +55,14 @@ module internal Nodes =
     let private probesOf (classes: (ClaimCount * IExactYear)[]) (layer: ExcessLayer) : Probe list =
         let group = { Classes = classes; Nodes = [||] }
 
-        let law =
-            LossLaw.within
-                layer
-                { new IExactYear with
-                    member _.CountAbove(amount) = group.CountAbove amount
-                    member _.LayerLoss(lower, upper) = group.LayerLoss(lower, upper) }
-
+        let law = LossLaw.within layer group
         let anyClaim = min 1.0 (law.CountAbove 0.0)
 
         [ if anyClaim > 0.0 then
               let top = LossLaw.amountPassedBy (0.01 * anyClaim) law
 
               let clustering (count: ClaimCount, own: IExactYear) =
-                  if count.Mean > 0.0 then
-                      (count.VarianceRatio - 1.0) / count.Mean * pown (own.LayerLoss(layer.Retention, layer.Retention + top)) 2
-                  else
-                      0.0
+                  Compound.contagion count * pown (own.LayerLoss(layer.Retention, layer.Retention + top)) 2
 
               { Lower = layer.Retention
                 Upper = layer.Retention + top
@@ -76,7 +71,7 @@ module internal Nodes =
 
               let far = layer.Retention + 1e3 * top
 
-              if layer.Limit = infinity && layer.AggregateLimit = infinity && group.CountAbove far > 1e-50 then
+              if ExcessLayer.width layer = infinity && group.CountAbove far > 1e-50 then
                   { Lower = far; Upper = 2.0 * far; RelativeVariance = infinity } ]
 
     /// The rule of the sizes' scores, for any rule across its axis, and that of the frequency's. Each probe has the slope of its log mean in every score, with the frequency's last.
@@ -119,7 +114,7 @@ module internal Nodes =
 
     /// The coarse states, with their counts scaled so that the layer has the mean of the dense ones. A mean is cheap, and a transform is not.
     let private matched (layer: ExcessLayer) (dense: seq<NodeGroup>) (coarse: NodeGroup[]) : NodeGroup[] =
-        let width = min layer.Limit (layer.AggregateDeductible + layer.AggregateLimit)
+        let width = ExcessLayer.width layer
 
         let meanOf (groups: seq<NodeGroup>) =
             groups |> Seq.sumBy (fun group -> group.Mass * group.LayerLoss(layer.Retention, layer.Retention + width))
@@ -203,7 +198,7 @@ module internal Nodes =
             let groups = Array.map groupOf (outer NormalRules.coarse)
 
             match layers with
-            | [| layer |] when ofSizes.Length > 2 && min layer.Limit layer.AggregateLimit < infinity ->
+            | [| layer |] when ofSizes.Length > 2 && ExcessLayer.width layer < infinity ->
                 Some(matched layer (outer NormalRules.dense |> Seq.map groupOf) groups)
             | _ -> Some groups
 

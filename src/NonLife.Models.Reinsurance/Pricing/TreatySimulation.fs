@@ -101,8 +101,7 @@ module internal TreatySimulation =
     let private smallClaims (stream: RandomStream) (own: Prepared) (size: float) (claims: int) : float =
         let count = own.Model.Count
 
-        let contagion =
-            if count.Mean > 0.0 then (count.VarianceRatio - 1.0) / count.Mean else 0.0
+        let contagion = Compound.contagion count
 
         let mean =
             own.SmallSum * max 0.0 (1.0 + contagion * float claims) / count.VarianceRatio

@@ -20,8 +20,7 @@ let private addedSquare (layer: ExcessLayer) (cap: float) (offset: float) (group
         [| for count, law in group.Classes ->
                let own = LossLaw.within layer law
 
-               let contagion =
-                   if count.Mean > 0.0 then (count.VarianceRatio - 1.0) / count.Mean else 0.0
+               let contagion = NonLife.Statistics.Compound.contagion count
 
                own.LayerLoss(0.0, cap), own.LayerLoss(cap, infinity), FarTail.squaredExcess own cap, contagion |]
 
@@ -99,8 +98,7 @@ let price (execution: Execution) (levels: float[]) (part: Part) (share: float) (
         let first, last = snd sums[0], (fst (Array.last sums)).Width
         let recoveries = Array.map part.Settle first.Subjects
 
-        let index =
-            capped |> Array.map (fun group -> FarTail.index (Nodes.law [| group |]) cap) |> Array.min
+        let index = capped |> Array.map (fun group -> FarTail.index group cap) |> Array.min
 
         let means =
             Array.map2

@@ -170,9 +170,7 @@ module LayerChecks =
             then
                 None
             else
-                Some
-                    (GoodnessOfFit.uniformity (Immutable.freeze places) (Immutable.freeze (Array.create places.Length 1.0)))
-                        .AndersonDarling.Statistic
+                Some(GoodnessOfFit.andersonDarlingOf places)
 
         let exceedances =
             match years |> Array.collect _.Losses |> Array.filter (fun loss -> loss > 0.0) with

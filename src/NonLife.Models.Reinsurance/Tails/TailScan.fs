@@ -115,8 +115,7 @@ module TailScan =
             ratio * alpha,
             alpha,
             alpha / sqrt information,
-            (GoodnessOfFit.uniformity (Immutable.freeze survivals) (Immutable.freeze (Array.create losses.Length 1.0)))
-                .AndersonDarling.Statistic
+            GoodnessOfFit.andersonDarlingOf survivals
         )
 
     let private doubts (descending: float[]) (chosen: ThresholdFit) (isGood: bool) : ModelWarning list =

@@ -49,6 +49,10 @@ module internal Compound =
                 VarianceRatio = 1.0 - count.Mean / max (floor count.Mean + 1.0) (round (count.Mean / (1.0 - ratio))) }
         | _ -> count
 
+    /// The count's variance beyond the Poisson's, over the square of its mean. Thinning leaves it as it is.
+    let contagion (count: ClaimCount) : float =
+        if count.Mean > 0.0 then (count.VarianceRatio - 1.0) / count.Mean else 0.0
+
     /// The count of those claims that pass some test, when so many are expected to.
     let thinned (mean: float) (count: ClaimCount) : ClaimCount =
         { Mean = mean
