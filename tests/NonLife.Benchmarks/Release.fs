@@ -64,11 +64,8 @@ let private loadWarmJob (tree: string) (name: string) : unit -> float * string =
 
 /// The release lacks these commands, and its `treaty rate` has no quote, no checks and no measure of its own noise.
 let private isComparable (name: string) =
-    not (
-        List.exists
-            (fun (start: string) -> name.StartsWith start)
-            [ "reserve "; "tariff "; "treaty price"; "treaty tail"; "treaty rate" ]
-    )
+    [ "reserve "; "tariff "; "treaty price"; "treaty tail"; "treaty rate" ]
+    |> List.forall (fun start -> not (name.StartsWith(start, StringComparison.Ordinal)))
 
 /// Gives whether every wanted job is fast enough.
 let print (isWanted: string -> bool) =
