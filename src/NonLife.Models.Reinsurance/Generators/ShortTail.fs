@@ -133,6 +133,8 @@ module internal YearModel =
         | :? ClassesYear as several -> several.Classes
         | _ -> [||]
 
+    let isShortTail (year: IYearModel) : bool = (shortTailClasses year).Length > 0
+
     /// Whether it is a built-in short-tail year whose claims are reported after a lag.
     let hasLag (year: IYearModel) : bool =
         shortTailClasses year |> Array.exists (fun own -> own.MeanLag > 0.0)

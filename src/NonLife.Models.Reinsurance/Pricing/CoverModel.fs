@@ -97,7 +97,7 @@ type internal CoverModel
 
     /// The states of the posterior, fitted to one part's layer, if the model knows the law of its losses.
     member _.NodesOf(part: Part) : NodeGroup[] option =
-        Nodes.ofPosterior model year adjustments [| part.Layer |]
+        if parts.Length = 1 then nodes else Nodes.ofPosterior model year adjustments [| part.Layer |]
 
     /// The claims' law over the states that matter to an unlimited loss.
     member _.Law: IExactYear option = significant |> Option.map Nodes.law
@@ -117,6 +117,10 @@ type internal CoverModel
 
         Programme.fillSubjects contract.Programme taken 1.0 shares
         Array.map2 (fun (part: Part) share -> if part.Width = infinity then share else 0.0) parts shares
+
+    /// Whether some part takes a share of such a loss.
+    member own.HasUnlimitedPart: bool =
+        own.FarShares |> Array.exists (fun share -> share > 0.0)
 
     /// A simulation of about so many claims of this year, unless the options give the years. If it is capped, Extend completes its results.
     member own.Plan(stream: int, claims: float, simulated: PortfolioYear, isCapped: bool) : SimulationPlan =

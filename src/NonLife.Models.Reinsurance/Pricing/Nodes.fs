@@ -142,12 +142,15 @@ module internal Nodes =
                    for layer in layers ->
                        count, law.CountAbove layer.Retention, law.LayerLoss(layer.Retention, layer.Retention + layer.Limit) |]
 
+        let classesAtMode, signatureAtMode =
+            classesAt model year mode, lazy (signature mode)
+
         let moves (k: int) =
             deviations[k] > 0.0
             && [ -4.0; 4.0 ]
-               |> List.exists (fun z -> signature (Newton.shifted k (z * deviations[k]) mode) <> signature mode)
+               |> List.exists (fun z -> signature (Newton.shifted k (z * deviations[k]) mode) <> signatureAtMode.Value)
 
-        if (classesAt model year mode).Length = 0 then
+        if classesAtMode.Length = 0 then
             None
         else
             let ofCounts, ofSizes =
@@ -180,7 +183,7 @@ module internal Nodes =
             let outer, inner =
                 [ if moving.Length > 0 then
                       for layer in layers do
-                          yield! probesOf (classesAt model year mode) layer |> List.map slopesOf ]
+                          yield! probesOf classesAtMode layer |> List.map slopesOf ]
                 |> rulesOf ofSizes.Length (ofCounts.Length > 0)
 
             let groupOf (scores: float[], weight: float) =

@@ -12,8 +12,7 @@ let private Stream = -1
 let private simulate (execution: Execution) (cover: CoverModel) : PartRecovery[] =
     let parts, shares = cover.Parts, cover.FarShares
 
-    let plan =
-        cover.Plan(Stream, 1e6, cover.Year, Array.exists (fun share -> share > 0.0) shares)
+    let plan = cover.Plan(Stream, 1e6, cover.Year, cover.HasUnlimitedPart)
 
     let bins = parts |> Array.map (fun part -> YearBins(part.Layer.AggregateLimit, 0))
 
@@ -120,11 +119,10 @@ let doubts (cover: CoverModel) (recoveries: PartRecovery[]) : ModelWarning[] =
 /// For each part, the share of its expected loss that the model pays in the cover year and in each year after, or none if no
 /// simulated year reached it. The gross loss comes last.
 let modelPatterns (execution: Execution) (cover: CoverModel) : float[][] =
-    if (YearModel.shortTailClasses cover.AtMode).Length > 0 && not (YearModel.hasLag cover.AtMode) then
+    if YearModel.isShortTail cover.AtMode && not (YearModel.hasLag cover.AtMode) then
         Array.init (cover.Parts.Length + 1) (fun _ -> [| 1.0 |])
     else
-        let plan =
-            cover.Plan(Stream, 2e5, cover.Year, Array.exists (fun share -> share > 0.0) cover.FarShares)
+        let plan = cover.Plan(Stream, 2e5, cover.Year, cover.HasUnlimitedPart)
 
         TreatySimulation.run execution plan cover.Contract cover.Model cover.Adjustments ignore
         |> Array.map (fun flows ->

@@ -32,17 +32,17 @@ type Reached =
         CalibrationErrors: float[]
     }
 
-    /// How far each part's true expected loss may lie from the predictive one, since the claims leave the parameters in doubt.
-    member reached.ParameterDeviations: float[] =
-        reached.Recoveries
-        |> Array.map (fun own ->
-            match own.Price.ExpectedLoss, own.Provenance.ParameterDeviation with
-            | mean, _ when mean = infinity || mean = 0.0 -> mean
-            | _, Some exact -> exact
-            | mean, None ->
-                // A simulation gives only the slopes, and the expected loss is then taken as lognormal.
-                let adjustments = reached.Cover.Adjustments
-                mean * sqrt (LogSpace.expm1 (pown (spreadUnder adjustments adjustments own / mean) 2)))
+    /// How far a part's true expected loss may lie from the predictive one, since the claims leave the parameters in doubt.
+    member reached.ParameterDeviation(part: int) : float =
+        let own = reached.Recoveries[part]
+
+        match own.Price.ExpectedLoss, own.Provenance.ParameterDeviation with
+        | mean, _ when mean = infinity || mean = 0.0 -> mean
+        | _, Some exact -> exact
+        | mean, None ->
+            // A simulation gives only the slopes, and the expected loss is then taken as lognormal.
+            let adjustments = reached.Cover.Adjustments
+            mean * sqrt (LogSpace.expm1 (pown (spreadUnder adjustments adjustments own / mean) 2))
 
 /// A price's whole error: that of its own simulation, and that of the calibration.
 let withError (relative: float) (price: PartPrice) : PartPrice =

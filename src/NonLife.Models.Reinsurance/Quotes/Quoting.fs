@@ -117,7 +117,7 @@ module Quoting =
           | _ -> () ]
 
     let private isUnlimited (cover: CoverModel) : bool =
-        Array.exists (fun share -> share > 0.0) cover.FarShares && (cover.Law.IsNone || cover.TailIndex < infinity)
+        cover.HasUnlimitedPart && (cover.Law.IsNone || cover.TailIndex < infinity)
 
     let private jointFigures
         (execution: Execution)
@@ -137,8 +137,7 @@ module Quoting =
         // Where the model knows its small claims, the gross mean is exact.
         let grossMean (gross: AggregateLoss) =
             match cover.Law with
-            | Some law when cover.AtMode :? IBatchYear || (YearModel.shortTailClasses cover.AtMode).Length > 0 ->
-                law.LayerLoss(0.0, infinity)
+            | Some law when cover.AtMode :? IBatchYear || YearModel.isShortTail cover.AtMode -> law.LayerLoss(0.0, infinity)
             | _ -> gross.Mean
 
         let netMean (gross: AggregateLoss) (net: AggregateLoss) =

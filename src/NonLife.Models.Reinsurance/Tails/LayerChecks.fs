@@ -96,8 +96,7 @@ module LayerChecks =
 
             let above, listed =
                 match own with
-                | :? IExactYear as law when (YearModel.shortTailClasses own).Length > 0 ->
-                    law.CountAbove, law.CountAbove year.Portfolio.Threshold
+                | :? IExactYear as law when YearModel.isShortTail own -> law.CountAbove, law.CountAbove year.Portfolio.Threshold
                 | _ -> simulatedCounts execution (RandomStream.child stream year.Portfolio.Year) own year
 
             { Threshold = factor * year.Portfolio.Threshold

@@ -45,7 +45,7 @@ internal sealed class QuotedTreaty(
                     core.PaymentPatterns[k]
                 )
                 {
-                    ParameterDeviation = calibrated?.ParameterDeviations[k],
+                    ParameterDeviation = calibrated?.ParameterDeviation(k),
                     Check = check?.Layers.ElementAtOrDefault(k)?.Value,
                 }
         ),
