@@ -191,38 +191,55 @@ public static class ToFacade
             null,
             factors,
             portfolio,
-            portfolio.Losses.Sum(),
+            [.. portfolio.Losses.Select((_, i) => CreditCore.BookModule.exposure(portfolio.Book, i))],
             []
-        );
+        )
+        {
+            Portfolio = portfolio,
+            Under = _ => portfolio,
+        };
         return new(bound, options, options.ToExecution(null, default));
     }
 
-    /// <summary>A portfolio's factors, as a model that can be saved.</summary>
+    /// <summary>A portfolio's factors, as a model that can be saved if they are all gamma.</summary>
     public static FactorModel Factors(CreditCore.Portfolio portfolio)
     {
         ArgumentNullException.ThrowIfNull(portfolio);
-        return new(portfolio.Factors.Select(factor => new RiskFactor(factor.Name, factor.Variance)));
+        return new(
+            portfolio.Factors.Zip(portfolio.Book.Laws.Skip(1), (factor, own) =>
+                own is null ? new RiskFactor(factor.Name, factor.Variance) : RiskFactor.Of(factor.Name, own.Value.Law)
+            )
+        );
     }
 
     /// <summary>Writes the obligors as the CSV file that <c>credit loss</c> reads beside <see cref="Factors"/>, whole or not at all.</summary>
-    /// <remarks>Each loss is an exposure with a loss given default of 1, and each intensity a <c>pd</c>.</remarks>
+    /// <remarks>Each fixed loss is an exposure with a loss given default of 1, and each intensity a <c>pd</c>.</remarks>
     /// <exception cref="InputException">The file cannot be written, or a factor has the name of another column.</exception>
     public static void SavePortfolio(CreditCore.Portfolio portfolio, string path)
     {
         ArgumentNullException.ThrowIfNull(portfolio);
-        string[] header = ["obligor", "exposure", "lgd", "pd", .. portfolio.Factors.Select(factor => factor.Name)];
+        var book = portfolio.Book;
+        string[] spread = book.LgdDeviations.Length > 0 ? ["lgd_sd"] : [];
+        string[] header = ["obligor", "exposure", "lgd", "pd", .. spread, .. portfolio.Factors.Select(factor => factor.Name)];
         if (header.Distinct(StringComparer.OrdinalIgnoreCase).Count() < header.Length)
         {
             throw new InputException(
-                "A factor cannot be named obligor, exposure, lgd or pd, which are the file's other columns."
+                "A factor cannot be named obligor, exposure, lgd, lgd_sd or pd, which are the file's other columns."
             );
         }
 
         var weights = portfolio.Weights;
-        IEnumerable<object?> Row(double loss, int i) =>
-            [i + 1, loss, 1, portfolio.Intensities[i], .. weights.Select(column => column[i])];
+        IEnumerable<object?> Row(int i) =>
+            [
+                i + 1,
+                CreditCore.BookModule.exposure(portfolio.Book, i),
+                CreditCore.BookModule.isRandom(book, i) ? book.LgdMeans[i] : 1,
+                portfolio.Intensities[i],
+                .. spread.Select(_ => CreditCore.BookModule.isRandom(book, i) ? book.LgdDeviations[i] : 0),
+                .. weights.Select(column => column[i]),
+            ];
         using StringWriter text = new();
-        CsvWriter.Write(text, header, portfolio.Losses.Select(Row));
+        CsvWriter.Write(text, header, Enumerable.Range(0, portfolio.Losses.Length).Select(Row));
         UserFile.WriteText(path, text.ToString());
     }
 

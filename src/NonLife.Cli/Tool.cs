@@ -100,10 +100,14 @@ internal static class Tool
                 new BundleFitCommand(),
                 new BundlePriceCommand(),
             },
-            "credit" => new Command(name, "Credit losses and capital, default frequencies, and trade credit's latent defaults.")
+            "credit" => new Command(
+                name,
+                "Credit losses and capital, rating migration, default frequencies, and trade credit's latent defaults."
+            )
             {
                 new CreditLossCommand(),
                 new CreditCalibrateCommand(),
+                new CreditMigrationCommand(),
                 new CreditFrequencyCommand(),
                 new CreditLatentCommand(),
                 new CreditSeriesCommand(),

@@ -12,6 +12,10 @@ internal static class ParallelRows
     public static T[] Map<T>(this Execution execution, int count, Func<int, T> work) =>
         OrderedParallel.map(execution, count, FuncConvert.FromFunc(work));
 
+    /// <summary>For tasks that can use threads themselves. Each one that ends is reported under the stage's name.</summary>
+    public static T[] Tasks<T>(this Execution execution, string stage, int count, Func<Execution, int, T> task) =>
+        OrderedParallel.tasks(execution, stage, count, FuncConvert.FromFunc(task));
+
     /// <summary>For many small pieces of work. The loop is here, since wrapping each call for F# would cost more than most of them do.</summary>
     public static T[] MapRows<T>(this Execution execution, int count, Func<int, T> work)
     {

@@ -127,11 +127,11 @@ public sealed class Report : Printable
         return new(CalibrationSummary.Of(calibration), FactorCharts.Of(calibration));
     }
 
-    /// <summary>The gaps between invoices, observed and fitted, and the credit terms.</summary>
+    /// <summary>The counted share beside the fitted one, the open amounts, the gaps between invoices, and the credit terms.</summary>
     public static Report Of(LedgerCalibration calibration)
     {
         ArgumentNullException.ThrowIfNull(calibration);
-        return new(calibration.Summarise(), LatentCharts.Of(calibration));
+        return new(LedgerSummary.Of(calibration), LatentCharts.Of(calibration));
     }
 
     /// <summary>The claims against the defaults behind them, and the share that is seen.</summary>
@@ -139,6 +139,13 @@ public sealed class Report : Printable
     {
         ArgumentNullException.ThrowIfNull(series);
         return new(series.Summarise(), LatentCharts.Of(series));
+    }
+
+    /// <summary>The transition matrix, each rating's chance of default, and the cohorts' rates.</summary>
+    public static Report Of(MigrationResult migration)
+    {
+        ArgumentNullException.ThrowIfNull(migration);
+        return new(MigrationSummary.Of(migration), MigrationCharts.Of(migration));
     }
 
     /// <summary>The chances of default, with their intervals.</summary>

@@ -69,6 +69,9 @@ public sealed class Workbook
     /// <summary>The claims and the latent defaults of each period.</summary>
     public static Workbook Of(LatentSeries result) => new(Given(result), result.Warnings, CreditForms.Of(result));
 
+    /// <summary>The transition matrix, its intervals and counts, and the cohorts.</summary>
+    public static Workbook Of(MigrationResult result) => new(Given(result), result.Warnings, CreditForms.Of(result));
+
     /// <summary>The probabilities of default, and the steps of each survival curve.</summary>
     public static Workbook Of(FrequencyResult result) => new(Given(result), result.Warnings, CreditForms.Of(result));
 

@@ -51,6 +51,12 @@ internal sealed class CreditCalibrateCommand : JobCommand
         "Simulate so many series, for standard errors.",
         Values.Whole
     );
+    private readonly Flag<int?> bootstrap = Flag.Optional(
+        "--bootstrap",
+        "N",
+        "Save so many refits with the model, so that 'credit loss' gives a range. 200 will do.",
+        Values.Whole
+    );
     private readonly Flag<string?> period = Flag.Column("period");
     private readonly Flag<string?> cluster = Flag.Column("cluster");
     private readonly Flag<string?> obligors = Flag.Column("obligors");
@@ -75,6 +81,7 @@ internal sealed class CreditCalibrateCommand : JobCommand
                 explained,
                 compound,
                 scenarios,
+                bootstrap,
                 period,
                 cluster,
                 obligors,
@@ -101,6 +108,7 @@ internal sealed class CreditCalibrateCommand : JobCommand
             Table.FromObjects(clusters.Select(row => new { cluster = row.Name })),
             [
                 ("intensity", h => clusters[h].Intensity),
+                ("probability", h => result.Probabilities[h]),
                 ("variance", h => result.Covariance[h][h]),
                 ("standard_error", h => result.StandardErrors[h][h]),
                 ("fitted_variance", h => result.Fitted[h][h]),
@@ -131,6 +139,7 @@ internal sealed class CreditCalibrateCommand : JobCommand
             FactorCount = job.Get(factorCount),
             Explained = job.Get(explained) ?? usual.Explained,
             Compound = job.Get(compound) ?? usual.Compound,
+            Bootstrap = job.Get(bootstrap) ?? usual.Bootstrap,
             Scenarios = job.Get(scenarios) ?? usual.Scenarios,
         };
     }

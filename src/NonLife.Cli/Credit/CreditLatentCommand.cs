@@ -13,7 +13,16 @@ internal sealed class CreditLatentCommand : JobCommand
     );
     private readonly Flag<DateOnly?> until = Flag.Optional("--until", "DATE", "The last day that the ledger covers.", Values.Date)
         .Required();
-    private readonly Flag<LedgerMethod?> method = Flag.Choice<LedgerMethod>("--method", "Default: days.");
+    private readonly Flag<LedgerMethod?> method = Flag.Choice<LedgerMethod>(
+        "--method",
+        "Default: days, or with amounts or payments counted."
+    );
+    private readonly Flag<string?> amount = Flag.Text("--amount", "COL", "The invoices' amounts, for the exposure at default.");
+    private readonly Flag<string?> paidDate = Flag.Text(
+        "--paid-date",
+        "COL",
+        "An invoice is open until this date, and to the end if it is blank."
+    );
     private readonly Flag<string?> segment = Flag.Text("--segment", "COL", "Fit each level of this column on its own.");
     private readonly Flag<double?> detection = Flag.Optional(
         "--detection",
@@ -46,13 +55,19 @@ internal sealed class CreditLatentCommand : JobCommand
         ) =>
         Declare(
             [ledger],
-            [until, method, segment, detection, bootstrap, level, buyer, issueDate, dueDate, endDate],
+            [until, method, amount, paidDate, segment, detection, bootstrap, level, buyer, issueDate, dueDate, endDate],
             savesModel: true
         );
 
     protected override Outcome Run(Job job)
     {
-        var result = TradeCredit.Calibrate(job.Read(ledger), Shared(job, Settings(job)), job.Progress, job.Cancellation);
+        var options = Shared(job, Settings(job));
+        if (options.IsCountedAlone && job.Get(method) == LedgerMethod.Days)
+        {
+            throw LedgerOptions.NeedsCount();
+        }
+
+        var result = TradeCredit.Calibrate(job.Read(ledger), options, job.Progress, job.Cancellation);
         return new(result, result.Warnings, () => CreditForms.Of(result), () => Report.Of(result), () => Rows(result))
         {
             Converged = result.Converged,
@@ -69,11 +84,15 @@ internal sealed class CreditLatentCommand : JobCommand
                 observation_probability = own.ObservationProbability,
                 lower_bound = own.LowerBound,
                 upper_bound = own.UpperBound,
-                interval_lower = own.Intervals?.ObservationProbability.Lower,
-                interval_upper = own.Intervals?.ObservationProbability.Upper,
-                fixed_gap = own.Pattern.FixedGap,
-                random_gap = own.Pattern.RandomGap,
-                scale = own.Pattern.Scale,
+                interval_lower = own.Interval?.Lower,
+                interval_upper = own.Interval?.Upper,
+                fixed_gap = own.Pattern?.FixedGap,
+                random_gap = own.Pattern?.RandomGap,
+                scale = own.Pattern?.Scale,
+                counted_probability = own.Counted?.Probability,
+                counted_standard_error = own.Counted?.StandardError,
+                fitted_probability = own.FittedProbability,
+                exposure_at_default = own.Exposure?.AtDefault,
             })
         );
 
@@ -92,6 +111,8 @@ internal sealed class CreditLatentCommand : JobCommand
                 IssueDate = job.Get(issueDate) ?? usual.Columns.IssueDate,
                 DueDate = job.Get(dueDate) ?? usual.Columns.DueDate,
                 EndDate = job.Get(endDate),
+                Amount = job.Get(amount),
+                PaidDate = job.Get(paidDate),
                 Segment = job.Get(segment),
             },
         };

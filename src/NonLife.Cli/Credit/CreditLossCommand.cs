@@ -11,7 +11,7 @@ internal sealed class CreditLossCommand : JobCommand
 {
     private readonly Argument<string> portfolio = Flag.File(
         "PORTFOLIO",
-        "A table with obligor, exposure, lgd, pd, and a column of weights for each factor or one of clusters."
+        "A table with obligor, exposure, lgd, pd, perhaps lgd_sd, and a column of weights for each factor or one of clusters."
     );
     private readonly Flag<string?> factors = Flag.Text(
             "--factors",
@@ -29,6 +29,13 @@ internal sealed class CreditLossCommand : JobCommand
     private readonly Flag<double[]> levels = Flag.List("--levels", "P", "Default: 0.99,0.995,0.999.", Values.Number);
     private readonly Flag<string[]> groupBy = Flag.List("--group-by", "COL", "Sum the contributions by these columns.", name =>
         name
+    );
+    private readonly Flag<bool> merge = Flag.Switch("--merge-obligors", "Take the rows with one name as one debtor's loans.");
+    private readonly Flag<double?> confidence = Flag.Optional(
+        "--confidence",
+        "P",
+        "Of the ranges that a calibration saved with --bootstrap gives. Default: 0.9.",
+        Values.Number
     );
     private readonly Flag<double?> horizon = Flag.Optional(
         "--horizon",
@@ -65,6 +72,7 @@ internal sealed class CreditLossCommand : JobCommand
     private readonly Flag<string?> obligor = Flag.Column("obligor");
     private readonly Flag<string?> exposure = Flag.Column("exposure", orAmount: true);
     private readonly Flag<string?> lgd = Flag.Column("lgd", orAmount: true);
+    private readonly Flag<string?> lgdSd = Flag.Column("lgd_sd", orAmount: true);
     private readonly Flag<string?> pd = Flag.Column("pd", orAmount: true);
     private readonly Flag<string?> cluster = Flag.Column("cluster");
     private readonly Flag<string?> factor = Flag.Column("factor");
@@ -84,6 +92,8 @@ internal sealed class CreditLossCommand : JobCommand
                 rounding,
                 levels,
                 groupBy,
+                merge,
+                confidence,
                 horizon,
                 stress,
                 check,
@@ -97,6 +107,7 @@ internal sealed class CreditLossCommand : JobCommand
                 obligor,
                 exposure,
                 lgd,
+                lgdSd,
                 pd,
                 cluster,
                 factor,
@@ -113,6 +124,11 @@ internal sealed class CreditLossCommand : JobCommand
         var known = ModelFile.IsJson(path)
             ? FactorModel.Load(path)
             : FactorModel.FromTable(job.Read(path), job.Get(factor) ?? "factor", job.Get(variance) ?? "variance");
+        if (job.Get(confidence) is not null && known.Refits.Count == 0)
+        {
+            throw new InputException("A range needs factors that 'credit calibrate' saved with --bootstrap.");
+        }
+
         var loss = CreditRiskPlus.Loss(job.Read(portfolio), known, options, job.Progress, job.Cancellation);
         return new(loss, loss.Warnings, () => CreditForms.Of(loss), () => Report.Of(loss), () => Rows(loss));
     }
@@ -152,11 +168,14 @@ internal sealed class CreditLossCommand : JobCommand
                 Obligor = job.Get(obligor),
                 Exposure = job.Get(exposure) ?? usual.Columns.Exposure,
                 Lgd = job.Get(lgd) ?? usual.Columns.Lgd,
+                LgdSd = job.Get(lgdSd),
                 Pd = job.Get(pd),
                 Cluster = job.Get(cluster) ?? usual.Columns.Cluster,
                 Ignore = job.Get(ignore),
             },
             Levels = job.Get(levels) is { Length: > 0 } given ? given : usual.Levels,
+            MergeObligors = job.Get(merge),
+            Confidence = job.Get(confidence) ?? usual.Confidence,
             Unit = job.Get(unit),
             Rounding = job.Get(rounding) ?? usual.Rounding,
             Horizon = job.Get(horizon) ?? usual.Horizon,

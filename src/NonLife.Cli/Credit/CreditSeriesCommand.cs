@@ -12,6 +12,18 @@ internal sealed class CreditSeriesCommand : JobCommand
         "CLAIMS",
         "A file with period, buyers and claims, and perhaps cluster and segment."
     );
+    private readonly Flag<int?> smooth = Flag.Optional(
+        "--smooth",
+        "N",
+        "Add a centred moving average over so many periods, such as 3.",
+        Values.Whole
+    );
+    private readonly Flag<double?> periodDays = Flag.Optional(
+        "--period-days",
+        "DAYS",
+        "A period's length, where its label does not tell it.",
+        Values.Number
+    );
     private readonly Flag<string?> period = Flag.Column("period");
     private readonly Flag<string?> cluster = Flag.Column("cluster");
     private readonly Flag<string?> segment = Flag.Column("segment");
@@ -23,7 +35,7 @@ internal sealed class CreditSeriesCommand : JobCommand
             "series",
             "Infer the defaults behind a series of claims. 'credit calibrate' reads what --csv writes.",
             "docs/examples/invoices.model.json docs/examples/trade-claims.csv --csv latent.csv"
-        ) => Declare([model, counts], [period, cluster, segment, buyers, claims], savesModel: false);
+        ) => Declare([model, counts], [smooth, periodDays, period, cluster, segment, buyers, claims], savesModel: false);
 
     protected override Outcome Run(Job job)
     {
@@ -36,7 +48,14 @@ internal sealed class CreditSeriesCommand : JobCommand
             Buyers = job.Get(buyers) ?? usual.Buyers,
             Claims = job.Get(claims) ?? usual.Claims,
         };
-        var result = TradeCredit.Infer(InvoiceModel.Load(job.Get(model)), job.Read(counts), columns, job.DropInvalid);
+        LatentOptions options = new()
+        {
+            Columns = columns,
+            Smooth = job.Get(smooth),
+            PeriodDays = job.Get(periodDays),
+            DropInvalid = job.DropInvalid,
+        };
+        var result = TradeCredit.Series(InvoiceModel.Load(job.Get(model)), job.Read(counts), options);
         return new(
             result,
             result.Warnings,

@@ -10,7 +10,7 @@ internal sealed class SuretyCapitalCommand : JobCommand
 {
     private readonly Argument<string> book = Flag.File(
         "BOOK",
-        "A file with contractor, exposure, premium, start_date and end_date."
+        "A file with contractor, exposure, premium, start_date and end_date, and perhaps ceded."
     );
     private readonly Flag<DateOnly?> valuation = Flag.Optional(
             "--valuation",
@@ -22,7 +22,7 @@ internal sealed class SuretyCapitalCommand : JobCommand
     private readonly Flag<double?> planned = Flag.Optional(
         "--planned-premium",
         "AMOUNT",
-        "What new bonds will earn in the next 12 months.",
+        "What new bonds will earn in the next 12 months, net.",
         Values.Number
     );
     private readonly Flag<double?> plannedLater = Flag.Optional(
@@ -34,7 +34,19 @@ internal sealed class SuretyCapitalCommand : JobCommand
     private readonly Flag<double?> last = Flag.Optional(
         "--last-premium",
         "AMOUNT",
-        "What was earned in the last 12 months. Default: from the book.",
+        "What was earned in the last 12 months, net. Default: from the book.",
+        Values.Number
+    );
+    private readonly Flag<double?> reserves = Flag.Optional(
+        "--reserves",
+        "AMOUNT",
+        "The best estimate of claims outstanding, net, for reserve risk.",
+        Values.Number
+    );
+    private readonly Flag<double?> openYears = Flag.Optional(
+        "--open-years",
+        "YEARS",
+        "How long a bond without an end date will stay. Its premium is yearly. Default: 1.",
         Values.Number
     );
     private readonly Flag<double?> deviation = Flag.Optional(
@@ -48,12 +60,13 @@ internal sealed class SuretyCapitalCommand : JobCommand
     private readonly Flag<string?> premium = Flag.Column("premium");
     private readonly Flag<string?> startDate = Flag.Column("start_date");
     private readonly Flag<string?> endDate = Flag.Column("end_date");
+    private readonly Flag<string?> ceded = Flag.Column("ceded", orAmount: true);
     private readonly AppetiteFlags appetite = new();
 
     public SuretyCapitalCommand()
         : base(
             "capital",
-            "Measure a book's Solvency II capital, and accept or refuse requests.",
+            "Measure a book's Solvency II capital for underwriting risk, and accept or refuse requests.",
             "docs/examples/bonds.csv --valuation 2025-12-31 --planned-premium 150000"
         ) =>
         Declare(
@@ -63,6 +76,8 @@ internal sealed class SuretyCapitalCommand : JobCommand
                 planned,
                 plannedLater,
                 last,
+                reserves,
+                openYears,
                 deviation,
                 .. appetite.All,
                 contractor,
@@ -70,6 +85,7 @@ internal sealed class SuretyCapitalCommand : JobCommand
                 premium,
                 startDate,
                 endDate,
+                ceded,
             ],
             savesModel: false
         );
@@ -103,6 +119,8 @@ internal sealed class SuretyCapitalCommand : JobCommand
             PlannedPremium = job.Get(planned),
             PlannedLaterPremium = job.Get(plannedLater) ?? usual.PlannedLaterPremium,
             LastPremium = job.Get(last),
+            Reserves = job.Get(reserves) ?? usual.Reserves,
+            OpenYears = job.Get(openYears),
             DropInvalid = job.DropInvalid,
             Parameters = job.Get(deviation) is { } own
                 ? usual.Parameters with
@@ -119,6 +137,7 @@ internal sealed class SuretyCapitalCommand : JobCommand
                 Premium = job.Get(premium) ?? usual.Columns.Premium,
                 StartDate = job.Get(startDate) ?? usual.Columns.StartDate,
                 EndDate = job.Get(endDate) ?? usual.Columns.EndDate,
+                Ceded = job.Get(ceded),
             },
         };
     }

@@ -10,6 +10,9 @@ internal sealed record Periods(string[] Labels, int[] Codes, bool IsChecked, lon
     /// <summary>The periods that have lost a row as invalid. Some may have none left.</summary>
     public IReadOnlySet<int> Thinned { get; init; } = new HashSet<int>();
 
+    /// <summary>The mean length of a period in days, if the labels tell it.</summary>
+    public double? Days { get; init; }
+
     /// <summary>A row that was left out for a fault in another column still shows that its period is not missing.</summary>
     /// <exception cref="InputException">A period is missing between two others.</exception>
     public static Periods Read(Table table, string column)
@@ -53,7 +56,13 @@ internal sealed record Periods(string[] Labels, int[] Codes, bool IsChecked, lon
                             + "Periods must be equal and follow each other.",
                         column
                     )
-                    : new(labels, written.Recode(labels).Codes, IsChecked: true, style.Unit == PeriodUnit.Months ? step : null);
+                    : new(labels, written.Recode(labels).Codes, IsChecked: true, style.Unit == PeriodUnit.Months ? step : null)
+                    {
+                        Days =
+                            step == 0 || style.Unit == PeriodUnit.Count ? null
+                            : style.Unit == PeriodUnit.Months ? step * 365.25 / 12
+                            : step,
+                    };
             }
         }
 

@@ -34,10 +34,34 @@ type Calibration =
         /// The loadings and variances.
         Factorisation: Factorisation
         /// The model, with one obligor of unit loss for each cluster, and factors named F1, F2 and so on.
+        /// Its intensities are the estimator's. A portfolio's pd come from Estimation.probabilities.
         Model: Portfolio
         /// The doubts.
         Warnings: ImmutableArray<ModelWarning>
     }
+
+    /// How far the factors' matrix is from the estimate, through both the repair and the factorisation: the Frobenius
+    /// norm of their difference, over that of the estimate.
+    member calibration.TotalError: float =
+        SymmetricMatrix.relativeError
+            (Immutable.viewRows calibration.Dependence.Covariance)
+            (Immutable.viewRows calibration.Factorisation.Fitted)
+
+    /// How far the repair alone moves the estimate, measured likewise.
+    member calibration.RepairError: float =
+        SymmetricMatrix.relativeError
+            (Immutable.viewRows calibration.Dependence.Covariance)
+            (Immutable.viewRows calibration.Repaired)
+
+    /// The most that an entry of the factors' matrix differs from the estimate, in that entry's Gaussian standard errors.
+    member calibration.StandardizedError: float =
+        Seq.map3
+            (Seq.map3 (fun estimate fitted error -> if error > 0.0 then abs (fitted - estimate) / error else 0.0))
+            calibration.Dependence.Covariance
+            calibration.Factorisation.Fitted
+            calibration.StandardErrors
+        |> Seq.concat
+        |> Seq.max
 
 /// Estimates, repairs and factorises: Giacomelli, chapter 4.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -50,14 +74,14 @@ module Calibration =
           Simulations = 0
           Seed = 1 }
 
-    let private modelOf (dependence: Dependence) (factorisation: Factorisation) : Portfolio =
+    let internal modelOf (intensities: ImmutableArray<float>) (factorisation: Factorisation) : Portfolio =
         let factors =
             factorisation.Variances |> Seq.mapi (fun k variance -> { Name = $"F{k + 1}"; Variance = variance })
 
         let cluster (intensity: float) (weights: ImmutableArray<float>) =
             { Loss = 1.0; Intensity = intensity; Weights = weights }
 
-        Portfolio.create factors (Seq.map2 cluster dependence.Intensities factorisation.Loadings)
+        Portfolio.create factors (Seq.map2 cluster intensities factorisation.Loadings)
 
     /// The whole calibration.
     let run (execution: Execution) (options: CalibrationOptions) (series: DefaultSeries) : Calibration =
@@ -75,13 +99,17 @@ module Calibration =
 
         let repaired = Factorisation.repair execution options.Repair dependence.Covariance
         let factorisation = Factorisation.fit execution (stream 0) options.Factors repaired
-        let model = modelOf dependence factorisation
+        let model = modelOf dependence.Intensities factorisation
 
         let simulate (count: int) =
-            let autocorrelation =
-                if estimation.Autocorrelated then Precision.impliedAutocorrelation estimation series else 0.0
-
-            Precision.simulated execution (stream 1) estimation autocorrelation count model series
+            Precision.simulated
+                execution
+                (stream 1)
+                estimation
+                (Precision.impliedAutocorrelation estimation series)
+                count
+                model
+                series
 
         let simulated =
             if options.Simulations = 0 then None else Some(simulate options.Simulations)

@@ -132,6 +132,15 @@ module Estimation =
         else
             Input.failSetting "PeriodsPerHorizon" "The frequencies are too large to compound over so many periods."
 
+    /// Each cluster's probability of default over a horizon, 1 - (1 - mean F)^m. This is what a portfolio takes as a pd:
+    /// the exponential estimator's intensity would count a name's second default too.
+    let probabilities (periodsPerHorizon: int) (series: DefaultSeries) : ImmutableArray<float> =
+        FactorPath.checkRatio periodsPerHorizon
+
+        series.Histories
+        |> Array.map (fun cluster -> -LogSpace.expm1(float periodsPerHorizon * LogSpace.log1p -(Seq.average cluster.Frequencies)))
+        |> Immutable.freeze
+
     /// Each cluster's correlation between one period and the next. It is 0 for a constant series.
     let autocorrelations (series: DefaultSeries) : ImmutableArray<float> =
         let _, deviations = centred Estimator.Exponential series

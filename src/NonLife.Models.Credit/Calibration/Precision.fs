@@ -50,7 +50,7 @@ module Precision =
             sqrt (widening * (max 0.0 (raw h h * raw g g) + pown (raw h g) 2) / float (periods - 1)))
         |> Immutable.freezeRows
 
-    /// The factors' autocorrelation that gives the clusters theirs on the whole, within 0 to 0.95.
+    /// The factors' autocorrelation that gives the clusters theirs on the whole, within 0 to 0.95. It is 0 unless the estimator allows for it.
     let internal impliedAutocorrelation (options: EstimationOptions) (series: DefaultSeries) : float =
         let means, deviations = Estimation.centred options.Estimator series
 
@@ -61,11 +61,11 @@ module Precision =
             Estimation.lagged deviations[h] deviations[h] lag / float (series.Periods - 1)
 
         match total (fun h -> product 0 h - Estimation.noise options series.Histories[h]) with
-        | variance when variance > 0.0 -> Math.Clamp(total (product 1) / variance, 0.0, 0.95)
+        | variance when variance > 0.0 && options.Autocorrelated -> Math.Clamp(total (product 1) / variance, 0.0, 0.95)
         | _ -> 0.0
 
     /// A series like the template from the exponential model, in which each obligor of the portfolio is a cluster.
-    let private draw (sampler: Sampler) (scale: TimeScale) (book: Book) (template: DefaultSeries) : DefaultSeries option =
+    let internal draw (sampler: Sampler) (scale: TimeScale) (book: Book) (template: DefaultSeries) : DefaultSeries option =
         let paths =
             book.Variances
             |> Array.map (fun variance ->
@@ -118,6 +118,7 @@ module Precision =
         if model.Losses.Length <> clusters then
             Input.fail $"The model needs one obligor for each of the {clusters} clusters."
 
+        Book.requireGamma "Scenarios" "A simulated series" model.Book
         let scale = { PeriodsPerHorizon = m; Autocorrelation = autocorrelation }
         let centre = Array.concat (SymmetricMatrix.init clusters (Moments.dependence model))
         let width, chunks = 1 + 2 * centre.Length, min count 32

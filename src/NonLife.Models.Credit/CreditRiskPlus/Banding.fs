@@ -14,12 +14,16 @@ type Rounding =
     | Up
 
 /// A portfolio whose losses are whole units. Each intensity is scaled so that the obligor's expected loss is kept.
+/// A random loss is spread over the units instead, which keeps its mean as it is.
 [<Sealed>]
-type Banded internal (original: Portfolio, unit: float, units: int[], bandOf: int[], bands: Book, points: int) =
+type Banded
+    internal (original: Portfolio, unit: float, units: int[], biasedUnits: float[], bandOf: int[], bands: Book, points: int) =
     let rounded =
         lazy
             let book = original.Book
-            let sizes = units |> Array.map (fun count -> unit * float count)
+
+            let sizes =
+                units |> Array.mapi (fun row count -> if Book.isRandom book row then book.Sizes[row] else unit * float count)
 
             let intensities =
                 Array.map3
@@ -33,13 +37,13 @@ type Banded internal (original: Portfolio, unit: float, units: int[], bandOf: in
     /// The portfolio before rounding.
     member _.Original: Portfolio = original
 
-    /// The portfolio after rounding. Every exact figure is of this one.
+    /// The portfolio after rounding. Every exact figure is of this one, with its random losses spread over the units.
     member _.Portfolio: Portfolio = rounded.Value
 
     /// The amount of one unit.
     member _.Unit: float = unit
 
-    /// ν: each obligor's loss in units. It is 0 for one that has no expected loss.
+    /// ν: each obligor's loss in units, or its rounded mean if it is random. It is 0 for one that has no expected loss.
     member _.Units: ImmutableArray<int> = Immutable.freeze units
 
     /// The length of the grid. The loss passes its end with a chance under 1e-16.
@@ -51,8 +55,12 @@ type Banded internal (original: Portfolio, unit: float, units: int[], bandOf: in
     /// The rounded portfolio in units, with one row for each distinct size.
     member internal _.Bands: Book = bands
 
-    /// Each obligor's row of Bands.
+    /// Each obligor's row of Bands, if its loss is fixed. Up to the largest random loss, a band's row is its number of units.
     member internal _.BandOf: int[] = bandOf
+
+    /// E[units²] / E[units] of an obligor's loss on the grid.
+    member internal _.BiasedUnits(row: int) : float =
+        if Book.isRandom original.Book row then biasedUnits[row] else float units[row]
 
 /// Puts a portfolio's losses on a grid.
 [<RequireQualifiedAccess>]
@@ -86,7 +94,8 @@ module Banding =
         (portfolio: Portfolio)
         : Banded option =
         let book = portfolio.Book
-        let largest = unitsOf rounding (Book.largestSize book / unit)
+        let spread = LgdBuckets.mostUnits unit portfolio.Buckets
+        let largest = max spread (unitsOf rounding (Book.largestSize book / unit))
 
         if largest >= float mostPoints then
             None
@@ -102,13 +111,15 @@ module Banding =
                 if book.Sizes[i] > 0.0 && book.Intensities[i] > 0.0 then
                     let exact = book.Sizes[i] / unit
                     units[i] <- int (unitsOf rounding exact)
-                    intensities[i] <- book.Intensities[i] * exact / float units[i]
-                    places[units[i]] <- 1
+
+                    if not (Book.isRandom book i) then
+                        intensities[i] <- book.Intensities[i] * exact / float units[i]
+                        places[units[i]] <- 1
 
             // The first band is of no units, for the obligors that lose nothing.
             let sizes =
                 [| for count in 0 .. places.Length - 1 do
-                       if count = 0 || places[count] > 0 then
+                       if count <= int spread || places[count] > 0 then
                            count |]
 
             sizes |> Array.iteri (fun band count -> places[count] <- band)
@@ -117,6 +128,8 @@ module Banding =
             let sectorRates =
                 OrderedParallel.map execution book.Shares.Length (fun k -> rates bandOf sizes.Length intensities book.Shares[k])
 
+            let biasedUnits = Array.zeroCreate<float> book.LgdDeviations.Length
+            LgdBuckets.addRates execution unit book portfolio.Buckets sectorRates biasedUnits
             let totals = sectorRates |> Array.reduce (Array.map2 (+))
 
             let bands =
@@ -124,14 +137,17 @@ module Banding =
                   Intensities = totals
                   Shares =
                     sectorRates |> Array.map (Array.map2 (fun total rate -> if total > 0.0 then rate / total else 0.0) totals)
-                  Variances = book.Variances }
+                  Variances = book.Variances
+                  Laws = book.Laws
+                  LgdMeans = [||]
+                  LgdDeviations = [||] }
 
-            match Book.reach bands with
+            match max spread (Book.reach bands) with
             | reach when reach < float mostPoints ->
                 let points =
                     Numerics.BitOperations.RoundUpToPowerOf2(uint32 (max 16.0 (reach + 1.0)))
 
-                Some(Banded(portfolio, unit, units, bandOf, bands, int points))
+                Some(Banded(portfolio, unit, units, biasedUnits, bandOf, bands, int points))
             | _ -> None
 
     /// The amounts 1, 2, 5, 10, 20 and so on, with step 0 at 1.
@@ -162,18 +178,19 @@ module Banding =
     /// The same among the losses of at most so many units. A large, safe name can make nearly all of the
     /// standard deviation, and yet have no part in a value at risk.
     let internal errorUpTo (steps: int) (banded: Banded) : float =
-        let variance (book: Book) (unitsOfRow: int -> int) =
-            let kept =
-                book.Intensities |> Array.mapi (fun i rate -> if unitsOfRow i <= steps then rate else 0.0)
+        let book, units = banded.Original.Book, banded.Units
 
-            Book.variance { book with Intensities = kept }
+        let expected =
+            Book.expectedLosses book |> Array.mapi (fun i loss -> if units[i] <= steps then loss else 0.0)
 
-        // The bands have the moments of the rounded obligors, in units.
-        let rounded = variance banded.Bands (fun band -> int banded.Bands.Sizes[band])
+        // Rounding keeps each expected loss, and so the factors' part of the variance.
+        let variance =
+            let systematic = Book.systematicVariance book expected
+            fun (sizes: float[]) -> systematic + Simd.inner expected sizes
 
-        match variance banded.Original.Book (fun i -> banded.Units[i]) with
+        match variance (Book.biasedSizes book) with
         | 0.0 -> 0.0
-        | exact -> banded.Unit * sqrt (rounded / exact) - 1.0
+        | exact -> sqrt (variance (Array.init units.Length (fun i -> banded.Unit * banded.BiasedUnits i)) / exact) - 1.0
 
     /// At the next round unit down, if its grid stays within the most points.
     let internal tryFiner (execution: Execution) (mostPoints: int) (rounding: Rounding) (banded: Banded) : Banded option =
@@ -193,7 +210,7 @@ module Banding =
                 ($"At a unit of {Input.show unit} the tail needs a grid of more than {Input.rough (float MostPoints)} points, which is too large "
                  + $"for memory. A unit of {Input.show fitting.Unit} fits."))
 
-    /// The largest amount that divides every loss, if it is no less than the least.
+    /// The largest amount that divides every loss, if those are fixed and it is no less than the least.
     let private commonDivisor (least: float) (book: Book) : float option =
         let rec euclid (a: float) (b: float) : float = if b = 0.0 then a else euclid b (a % b)
         let mutable divisor = 0.0
@@ -203,7 +220,7 @@ module Banding =
             divisor <- euclid book.Sizes[i] divisor
             i <- i + 1
 
-        if divisor >= least then Some divisor else None
+        if divisor >= least && book.LgdDeviations.Length = 0 then Some divisor else None
 
     /// Rounds to a unit of about a thousandth of the standard deviation, or finer until that moves by under 0.01%,
     /// as far as half a million points allow. Where a coarser unit divides every loss, it takes that one.

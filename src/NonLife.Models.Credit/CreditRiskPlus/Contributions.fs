@@ -35,6 +35,10 @@ module Contributions =
     [<Literal>]
     let private ChunkSize = 16384
 
+    /// They take 240 MB.
+    [<Literal>]
+    let private MostMultipliers = 30_000_000
+
     /// For each level, and for the value at risk and then the shortfall, what a band contributes for each unit of expected loss,
     /// given the law of the loss when the sector's factor is size-biased.
     let private multipliers (distribution: LossDistribution) (levels: (float * int)[]) (biased: float[]) : float[][] =
@@ -110,23 +114,31 @@ module Contributions =
             bands.Sizes
             |> Array.map (fun size -> banded.Unit * (size + bands.Variances[k] * sectorLosses[k]) / banded.StandardDeviation)
 
-        let tables =
-            Array.map2
-                (fun k tails -> Array.append [| byDeviation k |] tails)
-                sectors
-                (sectorMultipliers execution distribution indexed sectors)
-
         let expected = Book.expectedLosses book
+
+        let ofFixed =
+            if banded.Original.Buckets.Length = 0 then
+                expected
+            else
+                expected |> Array.mapi (fun row loss -> if Book.isRandom book row then 0.0 else loss)
 
         let results =
             Array.init (1 + 2 * indexed.Length) (fun _ -> Array.zeroCreate<float> expected.Length)
 
-        OrderedParallel.map execution ((expected.Length - 1) / ChunkSize + 1) (fun chunk ->
-            let first, last =
-                chunk * ChunkSize, min expected.Length ((chunk + 1) * ChunkSize) - 1
+        // Random losses fill every band, so the tables of all the sectors may not fit in memory at once.
+        for batch in Array.chunkBySize (max 1 (MostMultipliers / results.Length / bands.Sizes.Length)) sectors do
+            let tables =
+                Array.map2
+                    (fun k tails -> k, Array.append [| byDeviation k |] tails)
+                    batch
+                    (sectorMultipliers execution distribution indexed batch)
 
-            Array.iter2 (fun k table -> addSector book.Shares[k] expected banded.BandOf table results first last) sectors tables)
-        |> ignore
+            OrderedParallel.mapRuns execution ChunkSize expected.Length (fun first next ->
+                for k, table in tables do
+                    addSector book.Shares[k] ofFixed banded.BandOf table results first (next - 1))
+            |> ignore
+
+            LgdBuckets.addContributions execution banded.Unit book banded.Original.Buckets tables results
 
         let ofLevel (index: int) (level: float, _) : TailContributions =
             { Level = level
@@ -136,6 +148,19 @@ module Contributions =
         { ExpectedLoss = Immutable.freeze expected
           StandardDeviation = Immutable.freeze results[0]
           Levels = Immutable.freeze (Array.mapi ofLevel indexed) }
+
+    /// Each list, changed by the function.
+    let internal map (change: ImmutableArray<float> -> float[]) (contributions: Contributions) : Contributions =
+        let changed = change >> Immutable.freeze
+
+        let ofLevel (tail: TailContributions) =
+            { tail with
+                ValueAtRisk = changed tail.ValueAtRisk
+                ExpectedShortfall = changed tail.ExpectedShortfall }
+
+        { ExpectedLoss = changed contributions.ExpectedLoss
+          StandardDeviation = changed contributions.StandardDeviation
+          Levels = Immutable.freeze (Array.map ofLevel (Immutable.view contributions.Levels)) }
 
     /// The sums over each group. Groups are numbered from 0.
     let byGroup (groups: ImmutableArray<int>) (contributions: Contributions) : Contributions =
@@ -147,13 +172,6 @@ module Contributions =
         let sums (amounts: ImmutableArray<float>) =
             let totals = Array.zeroCreate<float>(Array.max codes + 1)
             codes |> Array.iteri (fun i group -> totals[group] <- totals[group] + amounts[i])
-            Immutable.freeze totals
+            totals
 
-        let ofLevel (tail: TailContributions) =
-            { tail with
-                ValueAtRisk = sums tail.ValueAtRisk
-                ExpectedShortfall = sums tail.ExpectedShortfall }
-
-        { ExpectedLoss = sums contributions.ExpectedLoss
-          StandardDeviation = sums contributions.StandardDeviation
-          Levels = Immutable.freeze (Array.map ofLevel (Immutable.view contributions.Levels)) }
+        map sums contributions

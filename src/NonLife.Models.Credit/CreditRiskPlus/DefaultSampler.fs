@@ -16,7 +16,7 @@ type internal Tally(scenario: int, sampler: Sampler, marks: int[]) =
 
     member val Loss: float = 0.0 with get, set
 
-    /// The loss of the tilted rows with every default counted, which the likelihood ratio needs.
+    /// The loss of the tilted rows with every default counted at its mean size, which the likelihood ratio needs.
     member val Tilted: float = 0.0 with get, set
 
 /// Draws one period's defaults given the factors, at a cost that follows their number.
@@ -34,9 +34,16 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
 
     let rates = Book.bySector book pooled
 
-    // Only where an obligor defaults once does it matter who it was.
-    let outcomes =
-        if defaultsOnce.Length = 0 then book.Sizes else Array.init pooled.Length float
+    // Only where an obligor defaults once, or its loss is random, does it matter who it was.
+    let isAnonymous = defaultsOnce.Length = 0 && book.LgdDeviations.Length = 0
+    let outcomes = if isAnonymous then book.Sizes else Array.init pooled.Length float
+
+    /// The loss on so many defaults of one row.
+    let lossOf (sampler: Sampler) (i: int) (count: float) : float =
+        if Book.isRandom book i then
+            Book.exposure book i * BetaLgd.Sum(sampler, book.LgdMeans[i], book.LgdDeviations[i], count)
+        else
+            count * book.Sizes[i]
 
     let tables =
         OrderedParallel.map execution book.Shares.Length (fun k ->
@@ -53,7 +60,7 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
         let mutable all = 0.0
         let mutable firsts = 0.0
 
-        if defaulted.Length = 0 then
+        if isAnonymous then
             for draw in 0 .. count - 1 do
                 all <- all + AliasTable.pick table (RandomStream.word stream draw)
 
@@ -63,9 +70,11 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
                 let i = int (AliasTable.pick table (RandomStream.word stream draw))
                 all <- all + sizes[i]
 
-                if defaulted[i] <> scenario then
+                if defaulted.Length = 0 then
+                    firsts <- firsts + lossOf tally.Sampler i 1.0
+                elif defaulted[i] <> scenario then
                     defaulted[i] <- scenario
-                    firsts <- firsts + sizes[i]
+                    firsts <- firsts + lossOf tally.Sampler i 1.0
 
             tally.Loss <- tally.Loss + firsts
 
@@ -84,10 +93,10 @@ type internal DefaultSampler(execution: Execution, book: Book, tiltedSizes: floa
         tally.Tilted <- tally.Tilted + count * tiltedSizes[i]
 
         if defaultsOnce.Length = 0 || not defaultsOnce[i] then
-            tally.Loss <- tally.Loss + count * book.Sizes[i]
+            tally.Loss <- tally.Loss + lossOf sampler i count
         elif count > 0.0 && tally.Defaulted[i] <> tally.Scenario + 1 then
             tally.Defaulted[i] <- tally.Scenario + 1
-            tally.Loss <- tally.Loss + book.Sizes[i]
+            tally.Loss <- tally.Loss + lossOf sampler i 1.0
 
     /// Sets each tally's losses to those of one period. All take their draws from one sector's table while it is in the cache.
     member this.Draw(tallies: Tally[]) : unit =

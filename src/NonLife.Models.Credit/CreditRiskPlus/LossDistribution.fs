@@ -41,45 +41,74 @@ module LossDistribution =
     [<Literal>]
     let private Tolerated = 0.01
 
+    /// The units up to which losses make the value at risk. Where that is 0 only because small losses were rounded up to
+    /// one unit, and so made rarer, it is they that matter.
+    let private decidingUnits (distribution: LossDistribution) (level: float) : int =
+        match Lattice.quantileIndex distribution.Lattice level with
+        | 0 ->
+            let book = distribution.Banded.Original.Book
+
+            let losing =
+                Array.map2 (fun size rate -> if size > 0.0 then -rate else 0.0) book.Sizes book.Intensities
+
+            if exp (Book.cumulant book (Book.bySector book losing)) < level then 1 else 0
+        | steps -> steps
+
     /// The distribution on a unit chosen for these levels. See the manual for the rule.
     let automatic (execution: Execution) (rounding: Rounding) (levels: seq<float>) (portfolio: Portfolio) : LossDistribution =
         let first = compute execution (Banding.automatic execution rounding portfolio)
 
-        let amounts =
-            [ for level in levels -> first.Banded.Unit * float (Lattice.quantileIndex first.Lattice level) ]
+        let suits (amounts: float list) (banded: Banded) : bool =
+            amounts
+            |> List.forall (fun amount -> abs (Banding.errorUpTo (int (round (amount / banded.Unit))) banded) <= Tolerated)
 
-        let rec refine (banded: Banded) : Banded =
-            if
-                amounts
-                |> List.forall (fun amount -> abs (Banding.errorUpTo (int (round (amount / banded.Unit))) banded) <= Tolerated)
-            then
+        let rec refine (amounts: float list) (banded: Banded) : Banded =
+            if suits amounts banded then
                 banded
             else
-                Banding.tryFiner execution Banding.MostPoints rounding banded |> Option.fold (fun _ -> refine) banded
+                Banding.tryFiner execution Banding.MostPoints rounding banded |> Option.fold (fun _ -> refine amounts) banded
 
-        match refine first.Banded with
-        | banded when banded.Unit < first.Banded.Unit -> compute execution banded
+        let atZero, above =
+            List.ofSeq levels |> List.partition (fun level -> Lattice.quantileIndex first.Lattice level = 0)
+
+        let amounts =
+            List.map (fun level -> first.Banded.Unit * float (decidingUnits first level))
+            >> List.filter (fun amount -> amount > 0.0)
+
+        // The longest grid is dear, so for a value at risk of 0 a finer one is taken only if it settles the matter.
+        let refined, hidden = refine (amounts above) first.Banded, amounts atZero
+
+        match refine hidden refined with
+        | banded when banded.Unit < first.Banded.Unit && suits hidden banded -> compute execution banded
+        | _ when refined.Unit < first.Banded.Unit -> compute execution refined
         | _ -> first
 
-    let private coarseness (distribution: LossDistribution) (level: float) : ModelWarning option =
+    /// Says so if rounding to the grid puts the level's figures in doubt.
+    let internal coarseness (distribution: LossDistribution) (level: float) : ModelWarning option =
         let banded, steps =
             distribution.Banded, Lattice.quantileIndex distribution.Lattice level
 
-        let error = List.maxBy abs [ Banding.error banded; Banding.errorUpTo steps banded ]
+        let book, deciding = banded.Original.Book, decidingUnits distribution level
 
-        let isRounded () =
-            Seq.exists2
-                (fun loss units -> units > 0 && units <= steps && abs (loss / banded.Unit - float units) > 1e-9)
-                banded.Original.Losses
-                banded.Units
+        let error =
+            List.maxBy abs [ Banding.error banded; Banding.errorUpTo deciding banded ]
+
+        let isRounded (row: int) (units: int) =
+            if Book.isRandom book row then
+                units > 0
+            else
+                units > 0 && units <= deciding && abs (book.Sizes[row] / banded.Unit - float units) > 1e-9
 
         let remedy =
             if banded.Points < Banding.MostPoints then
-                "Take a smaller unit."
+                "Take a smaller unit, or simulate."
             else
                 "No finer grid fits, so simulate."
 
-        if abs error > Tolerated || (steps < 100 && isRounded ()) then
+        if
+            abs error > Tolerated
+            || (deciding > 0 && deciding < 100 && Seq.contains true (Seq.mapi isRounded banded.Units))
+        then
             Some
                 { Kind = WarningKind.Imprecise
                   Message =
@@ -99,18 +128,22 @@ module LossDistribution =
                     + $"figures off by {Input.percent (min 1.0 error)}." }
         | _ -> None
 
-    /// Doubts about the measures at these levels.
-    let warnings (levels: seq<float>) (distribution: LossDistribution) : ImmutableArray<ModelWarning> =
+    /// The doubts at these levels, of which only those in the second list rest on this grid's unit.
+    let internal doubts
+        (levels: seq<float>)
+        (onGrid: seq<float>)
+        (distribution: LossDistribution)
+        : ImmutableArray<ModelWarning> =
         let book, levels =
             distribution.Banded.Original.Book, List.sortDescending (List.ofSeq levels)
 
-        let whole = Array.sum book.Sizes
+        let whole = Array.sum (Array.init book.Sizes.Length (Book.exposure book))
 
         let passesWhole (level: float) =
             (Lattice.risk distribution.Lattice level).ExpectedShortfall > whole * (1.0 + 1e-9)
 
         ImmutableArray.CreateRange
-            [ yield! Option.toList (List.tryPick (coarseness distribution) levels)
+            [ yield! Option.toList (Seq.tryPick (coarseness distribution) (Seq.sortDescending onGrid))
               yield! Option.toList (List.tryPick (noise distribution) levels)
 
               if Array.max book.Intensities <= 1.0 && List.exists passesWhole (List.truncate 1 levels) then
@@ -118,3 +151,7 @@ module LossDistribution =
                     Message =
                       $"The expected shortfall passes {Input.rough whole}, the loss if every obligor defaults, since the Poisson model "
                       + "lets one default again. Simulate the Bernoulli model." } ]
+
+    /// Doubts about the measures at these levels.
+    let warnings (levels: seq<float>) (distribution: LossDistribution) : ImmutableArray<ModelWarning> =
+        doubts levels levels distribution

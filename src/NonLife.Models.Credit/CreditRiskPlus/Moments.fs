@@ -3,6 +3,7 @@
 module NonLife.Models.Credit.Moments
 
 open System.Collections.Immutable
+open NonLife
 open NonLife.Numerics
 
 /// E[L].
@@ -45,8 +46,12 @@ let internal intensityOf (book: Book) (obligor: int) (chance: float) : float =
             let share = book.Shares[k][obligor]
 
             if share > 0.0 then
-                reached <- reached - Book.factorCumulant book.Variances[k] (-intensity * share)
-                slope <- slope + share / (1.0 + book.Variances[k] * intensity * share)
+                reached <- reached - Book.factorCumulant book k (-intensity * share)
+                slope <- slope + share * Book.factorMean book k (-intensity * share)
+
+        // A factor of the user's own may be 0 so often that no intensity reaches the chance.
+        if not (slope > 1e-10) && book.Laws |> Array.exists Option.isSome then
+            Input.failAt obligor "Intensity" chance "is a chance of default that no intensity gives under these factors' laws"
 
         let step = (hazard - reached) / slope
         if step > 1e-9 * intensity && intensity < 1e280 then rise (intensity + step) else intensity + step

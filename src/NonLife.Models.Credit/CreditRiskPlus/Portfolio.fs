@@ -6,7 +6,7 @@ open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
 
-/// A gamma risk factor Γ with mean 1, independent of the others.
+/// A risk factor Γ with mean 1, independent of the others. It is gamma unless Portfolio.withLaw gives it another law.
 type Factor =
     {
         /// Names the factor in messages and stress scenarios.
@@ -30,11 +30,13 @@ type Obligor =
 /// A checked CreditRisk+ model: Giacomelli's Assumption 4.1. Portfolio.create makes one.
 [<Sealed>]
 type Portfolio internal (names: string[], book: Book) =
+    let buckets = lazy (LgdBuckets.ofBook book)
+
     /// The factors.
     member _.Factors: ImmutableArray<Factor> =
         names |> Array.mapi (fun k name -> { Name = name; Variance = book.Variances[k + 1] }) |> Immutable.freeze
 
-    /// Each obligor's loss on default.
+    /// Each obligor's loss on default, or its mean if it is random.
     member _.Losses: ImmutableArray<float> = Immutable.freeze book.Sizes
 
     /// Each obligor's expected defaults.
@@ -45,6 +47,7 @@ type Portfolio internal (names: string[], book: Book) =
         Immutable.freezeRows (Array.tail book.Shares)
 
     member internal _.Book: Book = book
+    member internal _.Buckets: LgdBucket[] = buckets.Value
     member internal _.With(changed: Book) : Portfolio = Portfolio(names, changed)
 
 /// What a stress scenario does to one factor.
@@ -124,7 +127,10 @@ module Portfolio =
             { Sizes = Immutable.view losses
               Intensities = Immutable.view intensities
               Shares = Array.append [| own |> Array.map (fun share -> if share > 1e-15 then share else 0.0) |] columns
-              Variances = Array.append [| 0.0 |] (named |> Array.map _.Variance) }
+              Variances = Array.append [| 0.0 |] (named |> Array.map _.Variance)
+              Laws = Array.create (named.Length + 1) None
+              LgdMeans = [||]
+              LgdDeviations = [||] }
 
         Portfolio(named |> Array.map _.Name, book)
 
@@ -139,8 +145,39 @@ module Portfolio =
 
         ofColumns named (column _.Loss) (column _.Intensity) (named |> Seq.mapi (fun k _ -> column _.Weights[k]))
 
+    /// Makes each default lose a beta share of its exposure, with this mean and standard deviation, independent of all else.
+    /// An obligor's loss stays its mean loss, so its exposure is that over the mean share. A deviation of 0 is a fixed loss.
+    let withRandomLgd (means: ImmutableArray<float>) (deviations: ImmutableArray<float>) (portfolio: Portfolio) : Portfolio =
+        let book = portfolio.Book
+
+        if (Immutable.view means).Length <> book.Sizes.Length || (Immutable.view deviations).Length <> book.Sizes.Length then
+            Input.fail $"Each of the {book.Sizes.Length} obligors needs a mean loss given default and its standard deviation."
+
+        Input.checkRows book.Sizes.Length (fun row ->
+            if not (means[row] >= 0.0 && means[row] <= 1.0 && (means[row] > 0.0 || book.Sizes[row] = 0.0)) then
+                Input.fault "Lgd" means[row] "is not a loss given default from 0 to 1 that gives the row's loss" ""
+            elif not (BetaLgd.Exists(means[row], deviations[row])) then
+                Input.fault "LgdSd" deviations[row] "is not a standard deviation that a share with the row's mean can have" ""
+            else
+                None)
+
+        // Under this no grid would show the spread.
+        let isSpread (mean: float) (deviation: float) = deviation > 1e-9 * mean && mean > 1e-12
+
+        if Seq.exists2 isSpread means deviations then
+            portfolio.With
+                { book with
+                    LgdMeans = Immutable.view means
+                    LgdDeviations =
+                        Array.map2
+                            (fun mean deviation -> if isSpread mean deviation then deviation else 0.0)
+                            (Immutable.view means)
+                            (Immutable.view deviations) }
+        else
+            portfolio.With { book with LgdMeans = [||]; LgdDeviations = [||] }
+
     /// The model over a period of so many horizons, with factors that have no memory: intensities τq and variances σ²/τ.
-    /// Giacomelli (4.19) to (4.21).
+    /// Giacomelli (4.19) to (4.21). A factor with a law of its own is averaged over the horizons, which must be a whole number.
     let overPeriod (length: float) (portfolio: Portfolio) : Portfolio =
         if not (length >= 1e-6 && length <= 1e6) then
             Input.failSetting
@@ -149,12 +186,16 @@ module Portfolio =
 
         let book = portfolio.Book
 
+        if length <> round length then
+            Book.requireGamma "Horizon" "A period that is no whole number of horizons" book
+
         portfolio.With
             { book with
+                Laws = book.Laws |> Array.map (Option.map (fun law -> law.Averaged(int length)))
                 Intensities = book.Intensities |> Array.map (fun intensity -> intensity * length)
                 Variances = book.Variances |> Array.map (fun variance -> variance / length) }
 
-    let private sectorOf (portfolio: Portfolio) (name: string) : int =
+    let private sectorFor (setting: string) (purpose: string) (portfolio: Portfolio) (name: string) : int =
         match
             portfolio.Factors
             |> Seq.tryFindIndex (fun factor -> factor.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
@@ -164,12 +205,28 @@ module Portfolio =
             let names =
                 portfolio.Factors |> Seq.truncate 20 |> Seq.map (fun factor -> $"'{factor.Name}'") |> String.concat ", "
 
-            Input.failSetting "Stress" $"There is no factor '{name}' to stress. The factors are {names}."
+            Input.failSetting setting $"There is no factor '{name}' {purpose}. The factors are {names}."
+
+    let private sectorOf (portfolio: Portfolio) (name: string) : int =
+        sectorFor "Stress" "to stress" portfolio name
+
+    /// Gives a factor a law of your own in place of the gamma, and that law's variance. It is refused if its generating
+    /// function does not give the mean 1 and the stated variance. Invariants.Of checks the rest.
+    let withLaw (factor: string) (law: IFactorLaw) (portfolio: Portfolio) : Portfolio =
+        let book, sector =
+            portfolio.Book, sectorFor "Factors" "to take the law" portfolio factor
+
+        portfolio.With
+            { book with
+                Laws = Array.updateAt sector (Some(CheckedLaw(factor, law))) book.Laws
+                Variances = Array.updateAt sector law.Variance book.Variances }
 
     /// The value at which the stress holds its factor.
     let heldValue (portfolio: Portfolio) (stress: Stress) : float =
         match stress with
         | Stress.AtValue(_, value) when value >= 0.0 && value <= 1e6 -> value
+        | Stress.AtLevel(name, _) when portfolio.Book.Laws[sectorOf portfolio name].IsSome ->
+            Input.failSetting "Stress" $"The factor '{name}' has a law of its own, which gives no quantiles. Hold it at a value."
         | Stress.AtLevel(name, level) when level > 0.0 && level < 1.0 ->
             match portfolio.Book.Variances[sectorOf portfolio name] with
             | variance when variance < 1e-8 -> 1.0 + sqrt variance * StandardNormal.quantile level
@@ -202,5 +259,6 @@ module Portfolio =
             { book with
                 Intensities = Array.map2 (*) book.Intensities scales
                 Shares = Array.map2 rescale values book.Shares
+                Laws = Array.map2 (fun (value: float option) law -> if value.IsSome then None else law) held book.Laws
                 Variances =
                     Array.map2 (fun (value: float option) variance -> if value.IsSome then 0.0 else variance) held book.Variances }

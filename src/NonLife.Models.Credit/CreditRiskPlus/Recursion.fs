@@ -37,6 +37,8 @@ let private coefficients (execution: Execution) (count: int) (bands: Book) (sect
 
 /// The chances of the first so many numbers of units, from 0.
 let probabilities (execution: Execution) (count: int) (banded: Banded) : ImmutableArray<float> =
+    Book.requireGamma "Check" "The recursion" banded.Bands
+
     if count < 1 || count > MostPoints then
         Input.failSetting
             "Check"

@@ -46,6 +46,14 @@ module Simulation =
                 work (group |> Array.map (fun scenario -> Tally(scenario, Sampler(RandomStream.child stream scenario), marks))))
         |> ignore
 
+    /// One value of each factor. A gamma has the given variance, and is then scaled to the given mean.
+    let private drawFactors (sampler: Sampler) (book: Book) (variances: float[]) (means: float[]) : float[] =
+        book.Laws
+        |> Array.mapi (fun k law ->
+            match law with
+            | Some own -> own.Draw sampler
+            | None -> FactorPath.first sampler variances[k] * means[k])
+
     let private checkCount (count: int) (periods: int) : unit =
         if periods < 1 || periods > 10_000 then
             Input.failSetting "Periods" $"A path must have from 1 to 10,000 periods, but has {periods}."
@@ -69,6 +77,9 @@ module Simulation =
         let book, once = inModel model portfolio
         let variances = book.Variances |> Array.map (FactorPath.periodVariance scale)
 
+        if scale.PeriodsPerHorizon > 1 || scale.Autocorrelation > 0.0 then
+            Book.requireGamma "Periods" "A path in parts of a horizon, or with autocorrelation," book
+
         let intensities =
             book.Intensities |> Array.map (fun intensity -> intensity / float scale.PeriodsPerHorizon)
 
@@ -76,13 +87,14 @@ module Simulation =
             DefaultSampler(execution, { book with Intensities = intensities }, book.Sizes, once)
 
         let losses = Array.init periods (fun _ -> Array.zeroCreate<float> count)
+        let untilted = Array.create variances.Length 1.0
 
         forEach execution stream count once (fun tallies ->
             for period in 0 .. periods - 1 do
                 for tally in tallies do
                     tally.Factors <-
-                        if period = 0 then
-                            Array.map (FactorPath.first tally.Sampler) variances
+                        if period = 0 || scale.Autocorrelation = 0.0 then
+                            drawFactors tally.Sampler book variances untilted
                         else
                             Array.map2
                                 (fun variance -> FactorPath.next tally.Sampler variance scale.Autocorrelation)
@@ -113,6 +125,7 @@ module Simulation =
 
     /// Like run, by the importance sampling of Glasserman and Li (2005), aimed at losses near the target.
     /// Only every other scenario is tilted, so no weight is much over 2, and the mean and the lower levels stay sound.
+    /// The tilt acts on the defaults and the gamma factors. Random losses and factors with laws of their own are drawn as they are.
     let tilted
         (execution: Execution)
         (stream: RandomStream)
@@ -143,8 +156,14 @@ module Simulation =
 
         let exponents = Book.exponents aimed theta
 
-        let means, cumulant =
-            Book.tiltedMeans aimed exponents, Book.cumulant aimed exponents
+        let means =
+            [| Array.create exponents.Length 1.0; Book.tiltedMeans aimed exponents |]
+
+        let cumulants = Array.mapi (Book.factorCumulant aimed) exponents
+
+        // A factor that is not tilted leaves the cumulant given its value.
+        let cumulant (factors: float[]) =
+            Array.sum (cumulants |> Array.mapi (fun k whole -> if book.Laws[k].IsSome then factors[k] * exponents[k] else whole))
 
         let raised =
             { book with Intensities = Array.map2 (+) book.Intensities (Book.growth aimed theta) }
@@ -158,16 +177,13 @@ module Simulation =
         forEach execution stream count once (fun tallies ->
             for side, own in tallies |> Array.groupBy (fun tally -> tally.Scenario % 2) do
                 for tally in own do
-                    tally.Factors <-
-                        book.Variances
-                        |> Array.mapi (fun k variance ->
-                            FactorPath.first tally.Sampler variance * if side = 1 then means[k] else 1.0)
+                    tally.Factors <- drawFactors tally.Sampler book book.Variances means[side]
 
                 samplers[side].Draw own
 
                 for tally in own do
                     losses[tally.Scenario] <- tally.Loss
-                    weights[tally.Scenario] <- 1.0 / (1.0 - share + share * exp (theta * tally.Tilted - cumulant)))
+                    weights[tally.Scenario] <- 1.0 / (1.0 - share + share * exp (theta * tally.Tilted - cumulant tally.Factors)))
 
         Scenarios(losses, weights)
 

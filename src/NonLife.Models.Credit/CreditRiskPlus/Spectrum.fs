@@ -35,7 +35,7 @@ type internal Workspace(banded: Banded) =
         // A span cannot be passed to ignore.
         (transform.Inverse workspace.Frequencies).Length |> ignore
 
-/// The generating function G = exp(Q_0) Π (1 - σ² Q_k)^(-1/σ²) at the roots of unity.
+/// The generating function G = Π E[exp(Q_k Γ_k)] at the roots of unity. A gamma factor's term is (1 - σ² Q_k)^(-1/σ²).
 [<RequireQualifiedAccess>]
 module internal Spectrum =
     /// Each sector can only shrink |G|, so a frequency whose log is under this is finished, and adds nothing.
@@ -56,7 +56,7 @@ module internal Spectrum =
             Workspace banded)
 
     /// Adds -log(1 - σ² Q) / σ². The real part of 1 - σ² Q is at least 1, so the principal logarithm is the right one.
-    let private addSector (variance: float) (exponents: Span<Complex>) (logs: Span<Complex>) : unit =
+    let private addGamma (variance: float) (exponents: Span<Complex>) (logs: Span<Complex>) : unit =
         for f in 0 .. logs.Length - 1 do
             if logs[f].Real > Negligible then
                 let x, y = -variance * exponents[f].Real, -variance * exponents[f].Imaginary
@@ -66,6 +66,14 @@ module internal Spectrum =
                 else
                     let logModulus = 0.5 * LogSpace.log1p (x * (2.0 + x) + y * y)
                     logs[f] <- logs[f] - Complex(logModulus / variance, atan (y / (1.0 + x)) / variance)
+
+    let private addSector (bands: Book) (sector: int) (exponents: Span<Complex>) (logs: Span<Complex>) : unit =
+        match bands.Laws[sector] with
+        | None -> addGamma bands.Variances[sector] exponents logs
+        | Some law ->
+            for f in 0 .. logs.Length - 1 do
+                if logs[f].Real > Negligible then
+                    logs[f] <- logs[f] + law.Log exponents[f]
 
     let create (execution: Execution) (banded: Banded) : Complex[] =
         let sectors = activeSectors banded
@@ -85,7 +93,8 @@ module internal Spectrum =
             overChunks (fun first count ->
                 for slot in 0 .. batch.Length - 1 do
                     addSector
-                        banded.Bands.Variances[batch[slot]]
+                        banded.Bands
+                        batch[slot]
                         (spaces[slot].Frequencies.Slice(first, count))
                         (Span(values, first, count)))
 
@@ -95,16 +104,22 @@ module internal Spectrum =
 
         values
 
-    /// Leaves in the workspace the law with generating function G / (1 - σ² Q): the loss when the sector's factor is size-biased.
+    /// Leaves in the workspace the loss when the sector's factor is size-biased. Its generating function is G times the slope
+    /// of the factor's cumulant at Q, which for the gamma is G / (1 - σ² Q).
     let invertBiased (banded: Banded) (spectrum: Complex[]) (sector: int) (workspace: Workspace) : unit =
         workspace.LoadExponent sector
         let variance = banded.Bands.Variances[sector]
         let frequencies = workspace.Frequencies
 
-        for f in 0 .. frequencies.Length - 1 do
-            let x, y = 1.0 - variance * frequencies[f].Real, variance * frequencies[f].Imaginary
-            let scale = 1.0 / (x * x + y * y)
-            frequencies[f] <- spectrum[f] * Complex(x * scale, y * scale)
+        match banded.Bands.Laws[sector] with
+        | Some law ->
+            for f in 0 .. frequencies.Length - 1 do
+                frequencies[f] <- if spectrum[f] = Complex.Zero then Complex.Zero else spectrum[f] * law.Slope frequencies[f]
+        | None ->
+            for f in 0 .. frequencies.Length - 1 do
+                let x, y = 1.0 - variance * frequencies[f].Real, variance * frequencies[f].Imaginary
+                let scale = 1.0 / (x * x + y * y)
+                frequencies[f] <- spectrum[f] * Complex(x * scale, y * scale)
 
         workspace.Invert()
 

@@ -84,26 +84,44 @@ module InvoiceProcess =
     let meanGap (invoicing: InvoiceProcess) : float =
         (invoicing.FixedGap + invoicing.RandomGap) * meanTerm invoicing
 
+    /// One buyer's invoices without end, from one issued at the time 0.
+    let private endless (stream: RandomStream) (invoicing: InvoiceProcess) : seq<Cover> =
+        check invoicing
+
+        let sampler, shares =
+            Sampler stream, Immutable.view invoicing.Terms |> Array.map _.Share
+
+        0.0
+        |> Seq.unfold (fun time ->
+            let term = invoicing.Terms[sampler.Pick shares].Years
+
+            let random =
+                if invoicing.RandomGap > 0.0 then
+                    invoicing.Scale * sampler.Gamma(invoicing.RandomGap * term / invoicing.Scale)
+                else
+                    0.0
+
+            Some({ Issued = time; Due = time + term }, time + invoicing.FixedGap * term + random))
+
     /// One buyer's invoices, from one issued at the time 0 up to so many years.
     let simulate (stream: RandomStream) (invoicing: InvoiceProcess) (years: float) : ImmutableArray<Cover> =
-        check invoicing
+        let all, most = endless stream invoicing, 50_000_000
         Input.nonNegative "number of years" years
-        let sampler, covers = Sampler stream, ResizeArray<Cover>()
-        let shares = Immutable.view invoicing.Terms |> Array.map _.Share
-        let mutable time = 0.0
 
-        while time <= years do
-            if covers.Count = 50_000_000 then
-                Input.fail "A buyer may have 50 million simulated invoices. Simulate fewer years."
+        match all |> Seq.takeWhile (fun cover -> cover.Issued <= years) |> Seq.truncate (most + 1) |> Array.ofSeq with
+        | covers when covers.Length > most -> Input.fail "A buyer may have 50 million simulated invoices. Simulate fewer years."
+        | covers -> Immutable.freeze covers
 
-            let term = invoicing.Terms[sampler.Pick shares].Years
-            covers.Add { Issued = time; Due = time + term }
-            time <- time + invoicing.FixedGap * term
+    /// The mean time in years from a default to its claim. The thesis's half of the mean term holds only for one term whose
+    /// invoices never overlap. This is the mean over a fixed run of 100,000 invoices, and is good to about 0.5%.
+    let meanLag (invoicing: InvoiceProcess) : float =
+        let sweep = OpenInvoices false
 
-            if invoicing.RandomGap > 0.0 then
-                time <- time + invoicing.Scale * sampler.Gamma(invoicing.RandomGap * term / invoicing.Scale)
+        for cover in Seq.take 100_000 (endless (RandomStream.create 1) invoicing) do
+            sweep.Invoices.Add { OpensAt = cover.Issued; SettledAt = cover.Due; DueAt = cover.Due; Owed = 0.0 }
 
-        Immutable.freeze (covers.ToArray())
+        let struct (covered, waits) = sweep.Between(0.0, infinity)
+        waits / covered
 
     /// When a default becomes a claim: on the first due date from then on, among invoices issued before it. Without one it stays latent.
     let claimTime (covers: ImmutableArray<Cover>) (defaultTime: float) : Nullable<float> =

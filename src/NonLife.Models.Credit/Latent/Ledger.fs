@@ -56,6 +56,17 @@ type CoveredShare =
 [<Struct>]
 type internal Gap = { Term: int; Days: int; IsOpen: bool }
 
+/// Checked invoices, with the insured ones in order.
+[<Sealed>]
+type internal SortedInvoices(invoices: Invoice[], order: int[], starts: int[]) =
+    member _.Invoices: Invoice[] = invoices
+
+    /// The insured rows, by buyer and then by day of issue.
+    member _.Order: int[] = order
+
+    /// Where each buyer's rows begin in that order, and last where they all end.
+    member _.Starts: int[] = starts
+
 /// Invoices as a sample of gaps.
 [<Sealed>]
 type Ledger internal (gaps: Gap[], codes: int[], starts: int[], counts: LedgerCounts, covered: CoveredShare) =
@@ -114,22 +125,62 @@ module Ledger =
             else
                 None)
 
-    /// By buyer and day. Of one day's invoices the one due last is kept, which leaves the cover as it is.
-    let private merge (insured: Invoice[]) : Invoice[] =
+    let internal sort (invoices: ImmutableArray<Invoice>) : SortedInvoices =
+        let rows = Immutable.view invoices
+        check rows
+
+        let order =
+            Array.init rows.Length id |> Array.filter (fun row -> rows[row].Due.DayNumber > rows[row].Issued.DayNumber)
+
         let keys =
-            insured |> Array.map (fun invoice -> (int64 invoice.Buyer <<< 32) + int64 invoice.Issued.DayNumber)
+            order |> Array.map (fun row -> (int64 rows[row].Buyer <<< 32) + int64 rows[row].Issued.DayNumber)
 
-        Array.Sort(keys, insured)
-        let mutable last = 0
+        Array.Sort(keys, order)
 
-        for k in 1 .. insured.Length - 1 do
-            if keys[k] <> keys[k - 1] then
-                last <- last + 1
-                insured[last] <- insured[k]
-            elif insured[k].Due.DayNumber > insured[last].Due.DayNumber then
-                insured[last] <- insured[k]
+        let starts =
+            [| for k in 0 .. keys.Length - 1 do
+                   if k = 0 || keys[k] >>> 32 <> (keys[k - 1] >>> 32) then
+                       k
+               keys.Length |]
 
-        Array.truncate (last + 1) insured
+        SortedInvoices(rows, order, starts)
+
+    /// Each buyer's gaps in turn. One day's invoices count as the one that is settled last, which leaves the cover as it is.
+    let private gapsOf (sorted: SortedInvoices) (settled: Func<int, int>) : Gap[] =
+        let invoices, order, gaps =
+            sorted.Invoices, sorted.Order, ResizeArray<Gap> sorted.Order.Length
+
+        for buyer in 0 .. sorted.Starts.Length - 2 do
+            let last = sorted.Starts[buyer + 1] - 1
+            let mutable term = 0
+
+            for k in sorted.Starts[buyer] .. last do
+                let day = invoices[order[k]].Issued.DayNumber
+
+                let next =
+                    (if k = last then invoices[order[k]].Until else invoices[order[k + 1]].Issued).DayNumber
+
+                term <- max term (settled.Invoke order[k] - day)
+
+                if k = last || next > day then
+                    gaps.Add { Term = term; Days = next - day; IsOpen = (k = last) }
+                    term <- 0
+
+        gaps.ToArray()
+
+    let private countsOf (sorted: SortedInvoices) (gaps: Gap[]) : LedgerCounts =
+        let buyers = sorted.Starts.Length - 1
+
+        let day (place: int) =
+            sorted.Invoices[sorted.Order[place]].Issued
+
+        { Rows = sorted.Invoices.Length
+          PaidUpFront = sorted.Invoices.Length - sorted.Order.Length
+          Invoices = gaps.Length
+          Buyers = buyers
+          BuyersWithOneInvoice =
+            Seq.pairwise sorted.Starts |> Seq.filter (fun (first, next) -> day first = day (next - 1)) |> Seq.length
+          CompleteGaps = gaps.Length - buyers }
 
     let private coveredShare (gaps: Gap[]) : CoveredShare =
         let mutable own, overhang, covered, time, coveredOpen, timeOpen =
@@ -152,31 +203,24 @@ module Ledger =
                 time <- time + int64 gap.Days
                 left <- cover - gap.Days
 
-        if time = 0L then
-            Input.fail "No buyer has insured invoices on two days, so the gaps between invoices cannot be measured."
-
         { Lower = float own / float time
           Upper = float (own + overhang) / float time
           ToLastInvoice = float covered / float time
           ToEnd = float (covered + coveredOpen) / float (time + timeOpen) }
 
-    /// The sample of invoices in any order.
-    let create (invoices: ImmutableArray<Invoice>) : Ledger =
-        check (Immutable.view invoices)
+    /// What a ledger holds, and its shares of time when each row is settled on the given day. Those of complete gaps may be NaN.
+    let internal describe (sorted: SortedInvoices) (settled: Func<int, int>) : LedgerCounts * CoveredShare =
+        let gaps = gapsOf sorted settled
+        countsOf sorted gaps, coveredShare gaps
 
-        let insured =
-            Immutable.view invoices |> Array.filter (fun invoice -> invoice.Due.DayNumber > invoice.Issued.DayNumber)
-
-        let merged = merge insured
-
+    let internal ofSorted (sorted: SortedInvoices) : Ledger =
         let gaps =
-            merged
-            |> Array.mapi (fun k invoice ->
-                let isOpen = k = merged.Length - 1 || merged[k + 1].Buyer <> invoice.Buyer
+            gapsOf sorted (Func<int, int>(fun row -> sorted.Invoices[row].Due.DayNumber))
 
-                { Term = invoice.Due.DayNumber - invoice.Issued.DayNumber
-                  Days = (if isOpen then invoice.Until else merged[k + 1].Issued).DayNumber - invoice.Issued.DayNumber
-                  IsOpen = isOpen })
+        let counts = countsOf sorted gaps
+
+        if counts.CompleteGaps = 0 then
+            Input.fail "No buyer has insured invoices on two days, so the gaps between invoices cannot be measured."
 
         let key (gap: Gap) =
             (int64 gap.Term <<< 32) + 2L * int64 gap.Days + (if gap.IsOpen then 1L else 0L)
@@ -192,15 +236,10 @@ module Ledger =
                    if gaps[k].IsOpen then
                        k + 1 |]
 
-        let counts =
-            { Rows = invoices.Length
-              PaidUpFront = invoices.Length - insured.Length
-              Invoices = merged.Length
-              Buyers = starts.Length - 1
-              BuyersWithOneInvoice = Seq.pairwise starts |> Seq.filter (fun (first, next) -> next = first + 1) |> Seq.length
-              CompleteGaps = merged.Length - starts.Length + 1 }
-
         Ledger(distinct, gaps |> Array.map (fun gap -> places[key gap]), starts, counts, coveredShare gaps)
+
+    /// The sample of invoices in any order.
+    let create (invoices: ImmutableArray<Invoice>) : Ledger = ofSorted (sort invoices)
 
     /// The invoices of so many buyers, dated in whole days. Each buyer's first falls in the first tenth of a year.
     let simulate

@@ -27,6 +27,8 @@ type FixedGapStatus =
     | Boundary = 2
     /// All gaps are one multiple of their terms, so ξ2 is 0 and θ has no meaning.
     | Regular = 3
+    /// The days were counted, and no process was fitted.
+    | NotFitted = 4
 
 /// An invoice process fitted to a ledger.
 [<NoComparison>]

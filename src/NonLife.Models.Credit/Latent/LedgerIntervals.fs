@@ -4,6 +4,7 @@ module internal NonLife.Models.Credit.LedgerIntervals
 
 open System
 open System.Collections.Immutable
+open NonLife.Numerics
 open NonLife.Statistics
 
 /// The central interval that holds this share of the refits' figures.
@@ -27,13 +28,13 @@ let overBuyers (buyers: int[]) (probabilities: seq<float>) : float =
 
     (LatentDefaults.infer (ImmutableArray.CreateRange segments)).Observation
 
-/// The percentile interval of that mean. The segments are resampled apart, so their refits can be paired in order.
-let ofLedger
-    (level: float)
-    (probability: Func<LedgerFit, float>)
-    (buyers: int[])
-    (refits: ImmutableArray<LedgerFit>[])
-    : struct (float * float) =
+/// What stands for the resamples of a segment whose probability is counted.
+let normalDraws (stream: RandomStream) (count: int) (probability: float) (error: float) : float[] =
+    let draws = RandomStream.child stream -1
+    Array.init count (fun k -> Math.Clamp(probability + error * RandomStream.normal draws k, 0.0, 1.0))
+
+/// The percentile interval of that mean. The segments are resampled apart, so their probabilities can be paired in order.
+let ofLedger (level: float) (buyers: int[]) (resampled: float[][]) : struct (float * float) =
     percentiles
         level
-        (Seq.init refits[0].Length (fun k -> overBuyers buyers (refits |> Seq.map (fun segment -> probability.Invoke segment[k]))))
+        (Seq.init resampled[0].Length (fun k -> overBuyers buyers (resampled |> Seq.map (fun segment -> segment[k]))))

@@ -78,14 +78,16 @@ let private expectedShare (ledger: Ledger) (invoicing: InvoiceProcess) : float *
 
     share, Statistics.Empirical.deviation residuals * sqrt (1.0 / float buyers + 1.0 / float draws)
 
-/// Refuses a fit whose chance rests on gaps far longer than the ledger. A silence after regular invoices leads to one.
-let internal checkReach (ledger: Ledger) (fit: LedgerFit) : unit =
+/// Whether a fit's chance rests on gaps far longer than the ledger. A silence after regular invoices leads to that.
+let internal isOutOfReach (ledger: Ledger) (fit: LedgerFit) : bool =
     let longest = float (ledger.Gaps |> Array.maxBy _.Days).Days
 
-    if
-        fit.Process.Scale * InvoiceProcess.DaysPerYear > 10.0 * longest
-        && fit.Chance.Exact < ledger.Covered.ToEnd - 0.1
-    then
+    fit.Process.Scale * InvoiceProcess.DaysPerYear > 10.0 * longest
+    && fit.Chance.Exact < ledger.Covered.ToEnd - 0.1
+
+/// Refuses such a fit.
+let internal checkReach (ledger: Ledger) (fit: LedgerFit) : unit =
+    if isOutOfReach ledger fit then
         Input.failSetting
             "Method"
             ("Some buyers have been silent for far longer than any gap between invoices, so the mean gap has no estimate. An invoice was open on "
@@ -142,7 +144,7 @@ let find
               warn
                   WarningKind.PoorFit
                   ($"The ledger has an open invoice on {Input.percent ledger.Covered.ToEnd} of its days, where the fitted process would have {Input.percent expected}, "
-                   + "so the chance may be off by as much. Fit unlike buyers as segments. For seasonal trade, prefer the ledger's own share.")
+                   + "so the chance may be off by as much. Fit unlike buyers as segments. For seasonal trade, prefer the method 'counted'.")
 
           if expected > 1.5 * fit.Chance.Exact then
               warn

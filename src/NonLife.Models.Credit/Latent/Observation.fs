@@ -129,8 +129,11 @@ module Observation =
 
         { Exact = Math.Clamp(exact, lower, min 1.0 upper); Lower = lower; Upper = upper }
 
+    let internal detected (detection: float) (probability: float) : float =
+        probability * detection + (1.0 - detection)
+
     /// Remark 6.1: the seller notices a default, and stops selling, only with this chance. Otherwise a claim is sure.
     let withDetection (detection: float) (chance: ObservationChance) : ObservationChance =
         Input.probability "chance of detection" detection
-        let seen (value: float) = value * detection + (1.0 - detection)
+        let seen = detected detection
         { Exact = seen chance.Exact; Lower = seen chance.Lower; Upper = seen chance.Upper }

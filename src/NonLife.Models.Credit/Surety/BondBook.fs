@@ -40,7 +40,7 @@ type BondCapital =
     {
         /// Its premium, by when it is earned.
         Accrual: Accrual
-        /// Its Euler share. With those of the other premiums, the shares sum to the requirement.
+        /// Its Euler share. With those of the other premiums and of the reserves, the shares sum to the requirement.
         Contribution: float
         /// The requirement, less that without this bond.
         Marginal: float
@@ -52,6 +52,7 @@ type BondBook
     internal
     (
         parameters: SolvencyParameters,
+        claims: OutstandingClaims,
         bonds: WrittenBond[],
         exposures: Dictionary<int, float>,
         volumes: Volumes,
@@ -63,8 +64,12 @@ type BondBook
     /// What the formula takes of the book.
     member _.Volumes: Volumes = volumes
 
+    /// The claims that are still to be paid.
+    member _.Claims: OutstandingClaims = claims
+
     /// The requirement.
-    member _.Requirement: Requirement = StandardFormula.measure parameters volumes
+    member _.Requirement: Requirement =
+        StandardFormula.measure parameters claims.Risk volumes
 
     /// Each bond's part in it.
     member _.Parts: ImmutableArray<BondCapital> = Immutable.freeze parts
@@ -113,12 +118,52 @@ module BondBook =
             elif exposure = second then tied
             else 0.0
 
-    /// The book of these bonds. Exposures are summed by contractor before the two largest are taken.
-    let create (parameters: SolvencyParameters) (other: OtherPremiums) (written: ImmutableArray<WrittenBond>) : BondBook =
-        let bonds, exposures = Immutable.view written, Dictionary<int, float>()
+    /// Refuses shares that are not those of a quota share, one for each of so many rows.
+    let internal checkCeded (rows: int) (ceded: float[]) : unit =
+        if ceded.Length <> rows then
+            Input.fail $"Each of the {rows} bonds needs its ceded share."
+
+        ceded
+        |> Input.checkEach "Ceded" (fun share -> share >= 0.0 && share <= 1.0) "is not a ceded share from 0 to 1"
+
+    /// A bond without an end, which earns this premium in each year. It is taken to stay in force for so many years from
+    /// now, or from its start if that is later.
+    let openEnded (yearsLeft: float) (contractor: int) (exposure: float) (yearlyPremium: float) (start: float) : WrittenBond =
+        if not (yearsLeft > 0.0 && yearsLeft <= 100.0) then
+            Input.failSetting
+                "OpenYears"
+                $"An open-ended bond must stay for over 0 and up to 100 years, and not {Input.show yearsLeft}."
+
+        let maturity = max 0.0 start + yearsLeft
+
+        { Contractor = contractor
+          Exposure = exposure
+          Premium = yearlyPremium * (maturity - start)
+          Start = start
+          Maturity = maturity }
+
+    /// The book of these bonds, net of each one's quota share, with reserve risk. The other premiums and the claims are net already.
+    /// Net exposures are summed by contractor before the two largest are taken (Article 134(3)).
+    let net
+        (parameters: SolvencyParameters)
+        (other: OtherPremiums)
+        (claims: OutstandingClaims)
+        (ceded: ImmutableArray<float>)
+        (written: ImmutableArray<WrittenBond>)
+        : BondBook =
+        let gross, exposures = Immutable.view written, Dictionary<int, float>()
         let isAmount (amount: float) = amount >= 0.0 && amount < 1e30
-        Input.checkEach "Exposure" isAmount "is not an amount from 0 up" (bonds |> Array.map _.Exposure)
-        Input.checkEach "Premium" isAmount "is not an amount from 0 up" (bonds |> Array.map _.Premium)
+        Input.checkEach "Exposure" isAmount "is not an amount from 0 up" (gross |> Array.map _.Exposure)
+        Input.checkEach "Premium" isAmount "is not an amount from 0 up" (gross |> Array.map _.Premium)
+        checkCeded gross.Length (Immutable.view ceded)
+
+        let bonds =
+            gross
+            |> Array.mapi (fun row bond ->
+                { bond with
+                    Exposure = bond.Exposure * (1.0 - ceded[row])
+                    Premium = bond.Premium * (1.0 - ceded[row]) })
+
         Input.nonNegative "planned premium" other.Planned
         Input.nonNegative "planned later premium" other.PlannedLater
 
@@ -146,7 +191,7 @@ module BondBook =
               LargestTwo = largestTwo largest }
 
         let measured, share =
-            StandardFormula.requirement parameters volumes, placeShare exposures largest
+            StandardFormula.withReserves parameters claims volumes, placeShare exposures largest
 
         let part (bond: WrittenBond) (accrual: Accrual) =
             let last = if other.Last.HasValue then 0.0 else accrual.Last
@@ -167,6 +212,15 @@ module BondBook =
                 StandardFormula.firstOrder measured accrual
                 + measured.PerLastPremium * last
                 + measured.PerDefaultRisk * parameters.DefaultLoss * share own * live bond
-              Marginal = measured.Total - (StandardFormula.measure parameters without).Total }
+              Marginal = measured.Total - (StandardFormula.measure parameters claims.Risk without).Total }
 
-        BondBook(parameters, bonds, exposures, volumes, Array.map2 part bonds accruals)
+        BondBook(parameters, claims, bonds, exposures, volumes, Array.map2 part bonds accruals)
+
+    /// The book of these bonds, without reinsurance and reserves.
+    let create (parameters: SolvencyParameters) (other: OtherPremiums) (written: ImmutableArray<WrittenBond>) : BondBook =
+        net
+            parameters
+            other
+            (OutstandingClaims.Of 0.0)
+            (Immutable.freeze (Array.zeroCreate (Immutable.view written).Length))
+            written

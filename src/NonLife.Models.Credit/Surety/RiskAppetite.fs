@@ -120,7 +120,7 @@ module RiskAppetite =
         allowanceLeft / StandardFormula.firstOrder measured (StandardFormula.accrue premium 0.0 years)
 
     /// The chance that the lowest of the bids needs a performance bond over this exposure. Every bidder has the given floor.
-    let private breach (bids: BidSpread) (tender: TenderTerms) (lowest: float) (exposure: float) : float =
+    let private breach (bids: BidSpread) (rule: BondRule) (tender: TenderTerms) (lowest: float) (exposure: float) : float =
         let allAbove (bid: float) =
             if bid <= lowest && bid < 1.0 then
                 1.0
@@ -128,7 +128,7 @@ module RiskAppetite =
                 let room = if bid < 1.0 then (1.0 - bid) / (1.0 - lowest) else 0.0
                 SpecialFunctions.BetaRegularized(bids.Beta, bids.Alpha, room) ** float tender.Bidders
 
-        Bonds.bidsOver (exposure / tender.StartingPrice)
+        BondRule.bidsOver rule (exposure / tender.StartingPrice)
         |> List.sumBy (fun (lower, upper) -> allAbove lower - allAbove upper)
         |> min 1.0
 
@@ -163,10 +163,20 @@ module RiskAppetite =
                 firstFault (fun value -> value > 1e-30 && value <= 1.0) "is not a chance above 0 and up to 1" probabilities
             ))
 
-    /// Decides the requests in turn. An accepted one counts against its contractor's allowance and the limit from then on,
-    /// while the derivatives stay as they were measured on the book.
-    let decide (appetite: Appetite) (book: BondBook) (requests: ImmutableArray<RequestedBond>) : ImmutableArray<Decision> =
+    /// Like decide, with each request's quota share, and the rule of its tender. A decision's premium and exposure are gross,
+    /// and its capital is net. The performance bond that may follow a bid bond is ceded alike.
+    let decideNet
+        (appetite: Appetite)
+        (book: BondBook)
+        (ceded: ImmutableArray<float>)
+        (rules: ImmutableArray<BondRule>)
+        (requests: ImmutableArray<RequestedBond>)
+        : ImmutableArray<Decision> =
         check appetite (Immutable.view requests)
+        BondBook.checkCeded requests.Length (Immutable.view ceded)
+
+        if (Immutable.view rules).Length <> requests.Length then
+            Input.fail $"Each of the {requests.Length} requests needs a rule."
 
         let measured, exposures, used =
             book.Requirement, Dictionary book.Exposures, Dictionary<int, float>()
@@ -176,17 +186,24 @@ module RiskAppetite =
 
         Seq.iter2 (fun (bond: WrittenBond) (part: BondCapital) -> hold bond.Contractor part.Accrual) book.Bonds book.Parts
 
-        let next (volumes: Volumes, largest: (int * float) list) (request: RequestedBond) =
+        let next (volumes: Volumes, largest: (int * float) list) (row: int) =
+            let request, kept = requests[row], 1.0 - ceded[row]
             let tender = Option.ofNullable request.Tender
+
+            let mostGross (room: float) (years: float) (probability: float) =
+                if kept = 0.0 then
+                    infinity
+                else
+                    mostExposure measured appetite.Pricing room years probability / kept
 
             let claim =
                 request.Probability / (tender |> Option.fold (fun _ own -> float own.Bidders) 1.0)
 
             let premium = Bonds.price appetite.Pricing claim request.Exposure
-            let accrual = StandardFormula.accrue premium 0.0 request.Years
+            let accrual = StandardFormula.accrue (kept * premium) 0.0 request.Years
             let left = max 0.0 (appetite.Allowance - BondBook.sumOf used request.Contractor)
-            let most = mostExposure measured appetite.Pricing left request.Years claim
-            let exposure = BondBook.sumOf exposures request.Contractor + request.Exposure
+            let most = mostGross left request.Years claim
+            let exposure = BondBook.sumOf exposures request.Contractor + kept * request.Exposure
             let leaders = BondBook.withExposure request.Contractor exposure largest
 
             let after =
@@ -195,15 +212,17 @@ module RiskAppetite =
                     LaterPremium = volumes.LaterPremium + accrual.Later
                     LargestTwo = BondBook.largestTwo leaders }
 
-            let before, total =
-                (StandardFormula.measure book.Parameters volumes).Total, (StandardFormula.measure book.Parameters after).Total
+            let before =
+                (StandardFormula.measure book.Parameters book.Claims.Risk volumes).Total
+
+            let total = (StandardFormula.measure book.Parameters book.Claims.Risk after).Total
 
             // The performance bond must fit into the allowance, and to first order under the limit.
             let risk =
                 tender
                 |> Option.bind (fun own ->
                     let lowest =
-                        Bonds.lowestBid appetite.Pricing own.PerformanceProbability own.Cost own.StartingPrice
+                        BondRule.lowestBid rules[row] appetite.Pricing own.PerformanceProbability own.Cost own.StartingPrice
 
                     let room = min left (max 0.0 (appetite.Limit - before))
 
@@ -213,9 +232,10 @@ module RiskAppetite =
                         Some(
                             breach
                                 appetite.Bids
+                                rules[row]
                                 own
                                 lowest
-                                (mostExposure measured appetite.Pricing room own.PerformanceYears own.PerformanceProbability)
+                                (mostGross room own.PerformanceYears own.PerformanceProbability)
                         ))
 
             let verdict =
@@ -242,4 +262,12 @@ module RiskAppetite =
         let largest =
             BondBook.leaders (exposures |> Seq.map (fun entry -> entry.Key, entry.Value))
 
-        Immutable.freeze (fst (Array.mapFold next (book.Volumes, largest) (Immutable.view requests)))
+        Immutable.freeze (fst (Array.mapFold next (book.Volumes, largest) (Array.init requests.Length id)))
+
+    /// Decides the requests in turn. An accepted one counts against its contractor's allowance and the limit from then on,
+    /// while the derivatives stay as they were measured on the book.
+    let decide (appetite: Appetite) (book: BondBook) (requests: ImmutableArray<RequestedBond>) : ImmutableArray<Decision> =
+        let forEach (value: 'T) =
+            Immutable.freeze (Array.create (Immutable.view requests).Length value)
+
+        decideNet appetite book (forEach 0.0) (forEach BondRule.Full) requests

@@ -32,6 +32,23 @@ type SolvencyParameters =
           RecessionLoss = 1.0
           FutureShare = 0.3 }
 
+/// The claims that a surety still has to pay, for reserve risk.
+[<Struct>]
+type OutstandingClaims =
+    {
+        /// Their best estimate, net of reinsurance (Article 116(6)).
+        BestEstimate: float
+        /// σ of reserve risk (Annex II).
+        ReserveDeviation: float
+    }
+
+    /// This best estimate, under the 17.2% of Delegated Regulation 2015/35 as amended by 2019/981.
+    static member Of(bestEstimate: float) : OutstandingClaims =
+        { BestEstimate = bestEstimate; ReserveDeviation = 0.172 }
+
+    /// The capital for reserve risk alone: three standard deviations.
+    member claims.Risk: float = 3.0 * claims.ReserveDeviation * claims.BestEstimate
+
 /// What the standard formula takes of a book.
 [<Struct>]
 type Volumes =
@@ -58,7 +75,7 @@ type Requirement =
         DefaultRisk: float
         /// The last two together.
         CatastropheRisk: float
-        /// The SCR of (5.13), without reserve risk, reinsurance and discounting.
+        /// The capital for non-life underwriting risk (5.13), with any reserve risk. It is one module of the solvency capital requirement.
         Total: float
         /// C_P of (5.17), whose last term is P.
         PerNextPremium: float
@@ -92,8 +109,15 @@ module StandardFormula =
         Input.nonNegative "loss in a recession" parameters.RecessionLoss
         Input.probability "share of future contracts" parameters.FutureShare
 
+    /// Premium and reserve risk together, at the correlation of 50% that Article 117(2) gives them.
+    let premiumAndReserveRisk (premiumRisk: float) (reserveRisk: float) : float =
+        if reserveRisk = 0.0 then
+            premiumRisk
+        else
+            sqrt (premiumRisk * (premiumRisk + reserveRisk) + reserveRisk * reserveRisk)
+
     /// Where a root is 0 its slope is that of the part alone, which never understates what a bond adds.
-    let internal measure (parameters: SolvencyParameters) (volumes: Volumes) : Requirement =
+    let internal measure (parameters: SolvencyParameters) (reserveRisk: float) (volumes: Volumes) : Requirement =
         let spread = 3.0 * parameters.PremiumDeviation
 
         let premium =
@@ -107,15 +131,20 @@ module StandardFormula =
         let joined (first: float) (second: float) =
             sqrt (first * first + 2.0 * parameters.Correlation * first * second + second * second)
 
-        let total = joined premium catastrophe
+        let withReserves = premiumAndReserveRisk premium reserveRisk
+        let total = joined withReserves catastrophe
 
         let share (part: float) (whole: float) =
             if whole = 0.0 then 1.0 else part / whole
 
         let perVolume =
-            spread * share (premium + parameters.Correlation * catastrophe) total
+            spread
+            * share (premium + 0.5 * reserveRisk) withReserves
+            * share (withReserves + parameters.Correlation * catastrophe) total
 
-        let perCatastrophe = share (catastrophe + parameters.Correlation * premium) total
+        let perCatastrophe =
+            share (catastrophe + parameters.Correlation * withReserves) total
+
         let isGrowing = volumes.NextPremium >= volumes.LastPremium
 
         { PremiumRisk = premium
@@ -133,14 +162,20 @@ module StandardFormula =
           PerLaterPremium = perVolume
           PerDefaultRisk = perCatastrophe * share concentration catastrophe }
 
-    /// The requirement for these volumes.
-    let requirement (parameters: SolvencyParameters) (volumes: Volumes) : Requirement =
+    /// The requirement for these volumes and outstanding claims.
+    let withReserves (parameters: SolvencyParameters) (claims: OutstandingClaims) (volumes: Volumes) : Requirement =
         check parameters
+        Input.within "best estimate of the outstanding claims" 0.0 1e30 claims.BestEstimate
+        Input.probability "deviation of reserve risk" claims.ReserveDeviation
         Input.nonNegative "next 12 months' premium" volumes.NextPremium
         Input.nonNegative "last 12 months' premium" volumes.LastPremium
         Input.nonNegative "later premium" volumes.LaterPremium
         Input.nonNegative "sum of the two largest exposures" volumes.LargestTwo
-        measure parameters volumes
+        measure parameters claims.Risk volumes
+
+    /// The requirement for these volumes, without reserve risk.
+    let requirement (parameters: SolvencyParameters) (volumes: Volumes) : Requirement =
+        withReserves parameters (OutstandingClaims.Of 0.0) volumes
 
     /// (5.19): a premium is earned evenly from the bond's start to its maturity, both in years from now.
     let accrue (premium: float) (start: float) (maturity: float) : Accrual =

@@ -80,7 +80,7 @@ type internal TenderScenario(market: TenderMarket, stream: RandomStream) =
     let bidBonds = Array.zeroCreate<Vintage> regimes.Length
 
     let measured =
-        Array.create regimes.Length (StandardFormula.measure market.Solvency Unchecked.defaultof<Volumes>)
+        Array.create regimes.Length (StandardFormula.measure market.Solvency 0.0 Unchecked.defaultof<Volumes>)
 
     let awards = ResizeArray<Award>()
 
@@ -209,6 +209,7 @@ type internal TenderScenario(market: TenderMarket, stream: RandomStream) =
         measured[r] <-
             StandardFormula.measure
                 market.Solvency
+                0.0
                 { NextPremium = live.Premium
                   LastPremium = 0.0
                   LaterPremium = later

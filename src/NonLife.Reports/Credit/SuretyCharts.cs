@@ -21,6 +21,7 @@ internal static class SuretyCharts
                         Mark.Bars,
                         [
                             ("Premium", own.PremiumRisk),
+                            ("Reserve", capital.ReserveRisk),
                             ("Recession", own.RecessionRisk),
                             ("Default", own.DefaultRisk),
                             ("Together", own.Total),

@@ -18,7 +18,10 @@ public static class CreditRiskPlus
     {
         ArgumentNullException.ThrowIfNull(factors);
         T[] rows = [.. obligors ?? throw new ArgumentNullException(nameof(obligors))];
-        options = (options ?? new()) with { Columns = new() { Obligor = nameof(Obligor.Name) } };
+        options = (options ?? new()) with
+        {
+            Columns = new() { Obligor = nameof(Obligor.Name), LgdSd = nameof(Obligor.LgdSd) },
+        };
         var execution = options.ToExecution(progress, cancellationToken);
         var portfolio = Screening.Run(Table.FromObjects(rows), options.DropInvalid, (table, warnings) =>
             new PortfolioReader(table, factors, options, warnings).Read(

@@ -5,19 +5,31 @@ namespace NonLife.Credit;
 /// <summary>Bid and performance bonds: their prices, a book's Solvency II capital, what to accept, and a market of tenders.</summary>
 public static class Surety
 {
-    /// <summary>The performance bond that the Italian rule asks of a winner.</summary>
+    /// <summary>The performance bond that the Italian rule asks of a winner, from the EU threshold up and without reductions.</summary>
     /// <param name="pricing">How bonds are priced.</param>
     /// <param name="probability">The contractor's chance of failing over the bond's life.</param>
     /// <param name="startingPrice">The tender's starting price.</param>
     /// <param name="winningPrice">The winning bid.</param>
     /// <exception cref="InputException">An argument is out of range.</exception>
-    public static BondQuote PerformanceBond(BondPricing pricing, double probability, double startingPrice, double winningPrice)
+    public static BondQuote PerformanceBond(BondPricing pricing, double probability, double startingPrice, double winningPrice) =>
+        PerformanceBond(pricing, probability, startingPrice, winningPrice, new());
+
+    /// <summary>The same under the EU threshold, or with reductions.</summary>
+    /// <exception cref="InputException">An argument is out of range.</exception>
+    public static BondQuote PerformanceBond(
+        BondPricing pricing,
+        double probability,
+        double startingPrice,
+        double winningPrice,
+        BondRule rule
+    )
     {
-        var exposure = CreditCore.Bonds.performanceExposure(startingPrice, winningPrice / startingPrice);
+        Input.positive("starting price", startingPrice);
+        var rate = CreditCore.BondRuleModule.performanceRate(BondRule.ToCore(rule), winningPrice / startingPrice);
         return new(
-            CreditCore.Bonds.performanceRate(winningPrice / startingPrice),
-            exposure,
-            CreditCore.Bonds.price(BondPricing.ToCore(pricing), probability, exposure)
+            rate,
+            rate * winningPrice,
+            CreditCore.Bonds.price(BondPricing.ToCore(pricing), probability, rate * winningPrice)
         );
     }
 
@@ -34,10 +46,24 @@ public static class Surety
         double startingPrice,
         int bidders,
         double rate = 0.02
+    ) => BidBond(pricing, probability, startingPrice, bidders, new BondRule(), rate);
+
+    /// <summary>The same under the EU threshold, or with reductions. The tender's rate is by default 2%, or under the threshold its most, 1%.</summary>
+    /// <exception cref="InputException">An argument is out of range.</exception>
+    public static BondQuote BidBond(
+        BondPricing pricing,
+        double probability,
+        double startingPrice,
+        int bidders,
+        BondRule rule,
+        double? rate = null
     )
     {
-        var exposure = CreditCore.Bonds.bidExposure(startingPrice, rate);
-        return new(rate, exposure, CreditCore.Bonds.bidPrice(BondPricing.ToCore(pricing), probability, bidders, exposure));
+        Input.positive("starting price", startingPrice);
+        var core = BondRule.ToCore(rule);
+        var reduced = CreditCore.BondRuleModule.bidRate(core, rate ?? CreditCore.BondRuleModule.usualBidRate(core));
+        var exposure = reduced * startingPrice;
+        return new(reduced, exposure, CreditCore.Bonds.bidPrice(BondPricing.ToCore(pricing), probability, bidders, exposure));
     }
 
     /// <summary>The prices at which a bid pays for the work and its performance bond, or null if there are none.</summary>
@@ -47,7 +73,20 @@ public static class Surety
     /// <param name="cost">What the work costs, with the least profit.</param>
     /// <exception cref="InputException">An argument is out of range.</exception>
     public static ValueRange? SustainableBids(BondPricing pricing, double probability, double startingPrice, double cost) =>
-        CreditCore.Bonds.lowestBid(BondPricing.ToCore(pricing), probability, cost, startingPrice) is <= 1 and var lowest
+        SustainableBids(pricing, probability, startingPrice, cost, new());
+
+    /// <summary>The same under the EU threshold, or with reductions.</summary>
+    /// <exception cref="InputException">An argument is out of range.</exception>
+    public static ValueRange? SustainableBids(
+        BondPricing pricing,
+        double probability,
+        double startingPrice,
+        double cost,
+        BondRule rule
+    ) =>
+        CreditCore.BondRuleModule.lowestBid(BondRule.ToCore(rule), BondPricing.ToCore(pricing), probability, cost, startingPrice)
+            is <= 1
+                and var lowest
             ? new(lowest * startingPrice, startingPrice)
             : null;
 

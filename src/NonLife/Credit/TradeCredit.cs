@@ -6,7 +6,7 @@ namespace NonLife.Credit;
 /// <summary>Latent defaults in trade credit: a default becomes a claim only while an invoice is open.</summary>
 public static class TradeCredit
 {
-    /// <summary>Fits the invoice process to invoices in any order, with a fit for each segment if they have one.</summary>
+    /// <summary>The chance that a default becomes a claim, counted and fitted, from invoices in any order, for each segment if they have one.</summary>
     /// <exception cref="InputException">An invoice or an option is invalid, or no buyer has two invoices.</exception>
     public static LedgerCalibration Calibrate(
         IEnumerable<Invoice> invoices,
@@ -17,17 +17,20 @@ public static class TradeCredit
     {
         ArgumentNullException.ThrowIfNull(options);
         var table = Table.FromObjects(invoices);
+        string? IfGiven(string property) => table.PresentRows(property).Length > 0 ? property : null;
         LedgerColumns columns = new()
         {
             IssueDate = nameof(Invoice.Issued),
             DueDate = nameof(Invoice.Due),
             EndDate = nameof(Invoice.Ended),
-            Segment = table.PresentRows(nameof(Invoice.Segment)).Length > 0 ? nameof(Invoice.Segment) : null,
+            Segment = IfGiven(nameof(Invoice.Segment)),
+            Amount = IfGiven(nameof(Invoice.Amount)),
+            PaidDate = IfGiven(nameof(Invoice.Paid)),
         };
         return Calibrate(table, options with { Columns = columns }, progress, cancellationToken);
     }
 
-    /// <summary>Fits the invoice process to a table with a row for each invoice, in any order.</summary>
+    /// <summary>The same from a table with a row for each invoice, in any order.</summary>
     /// <exception cref="InputException">A row or an option is invalid, or no buyer has two invoices.</exception>
     public static LedgerCalibration Calibrate(
         Table ledger,
@@ -46,12 +49,7 @@ public static class TradeCredit
 
     /// <summary>The defaults behind these claims, by period and cluster.</summary>
     /// <exception cref="InputException">A row is invalid, or names a segment that the model lacks.</exception>
-    public static LatentSeries Infer(InvoiceModel model, IEnumerable<ClaimCount> claims)
-    {
-        var table = Table.FromObjects(claims);
-        var hasSegments = table.PresentRows(nameof(ClaimCount.Segment)).Length > 0;
-        return Infer(model, hasSegments ? table : table.With(nameof(ClaimCount.Segment), InvoiceModel.OnlySegment(model, table)));
-    }
+    public static LatentSeries Infer(InvoiceModel model, IEnumerable<ClaimCount> claims) => Series(model, claims, new());
 
     /// <summary>The defaults behind a table with a row for each period, cluster and segment.</summary>
     /// <exception cref="InputException">A row is invalid, or names a segment that the model lacks.</exception>
@@ -60,13 +58,34 @@ public static class TradeCredit
 
     /// <summary>The same, with the choice of <see cref="JobOptions.DropInvalid"/>.</summary>
     /// <exception cref="InputException">A row is invalid, or names a segment that the model lacks.</exception>
-    public static LatentSeries Infer(InvoiceModel model, Table claims, ClaimCountColumns? columns, bool dropInvalid)
+    public static LatentSeries Infer(InvoiceModel model, Table claims, ClaimCountColumns? columns, bool dropInvalid) =>
+        Series(model, claims, new() { Columns = columns ?? new(), DropInvalid = dropInvalid });
+
+    /// <summary>The defaults behind these claims, shifted back to their own dates and on request smoothed.</summary>
+    /// <exception cref="InputException">A row or an option is invalid, or a row names a segment that the model lacks.</exception>
+    public static LatentSeries Series(InvoiceModel model, IEnumerable<ClaimCount> claims, LatentOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        var table = Table.FromObjects(claims);
+        var hasSegments = table.PresentRows(nameof(ClaimCount.Segment)).Length > 0;
+        return Series(
+            model,
+            hasSegments ? table : table.With(nameof(ClaimCount.Segment), InvoiceModel.OnlySegment(model, table)),
+            options with
+            {
+                Columns = new(),
+            }
+        );
+    }
+
+    /// <summary>The same for a table with a row for each period, cluster and segment.</summary>
+    /// <exception cref="InputException">A row or an option is invalid, or a row names a segment that the model lacks.</exception>
+    public static LatentSeries Series(InvoiceModel model, Table claims, LatentOptions options)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(claims);
-        return Screening.Run(claims, dropInvalid, (table, warnings) =>
-            new LatentSeries(model, table, columns ?? new(), warnings)
-        );
+        ArgumentNullException.ThrowIfNull(options);
+        return Screening.Run(claims, options.DropInvalid, (table, warnings) => new LatentSeries(model, table, options, warnings));
     }
 
     /// <summary>A simulated ledger of so many buyers, each first invoiced within a tenth of a year from the start.</summary>

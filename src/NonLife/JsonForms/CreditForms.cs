@@ -2,7 +2,7 @@ using NonLife.Credit;
 
 namespace NonLife.JsonForms;
 
-/// <summary>The JSON forms of credit losses, factors, frequencies, latent defaults and surety.</summary>
+/// <summary>The JSON forms of credit losses, factors, migration, frequencies, latent defaults and surety.</summary>
 internal static class CreditForms
 {
     public static JsonForm Of(CreditLoss loss) =>
@@ -15,6 +15,7 @@ internal static class CreditForms
                 loss.ExpectedLoss,
                 loss.StandardDeviation,
                 loss.Levels,
+                loss.CalibrationRange,
                 loss.Grid,
                 LargestContributions = loss.Largest(20),
                 loss.Groups,
@@ -44,10 +45,14 @@ internal static class CreditForms
                 Clusters = result.Model.Clusters.Select(cluster => cluster.Name),
                 result.Periods,
                 Intensities = result.Model.Clusters.Select(cluster => cluster.Intensity),
+                result.Probabilities,
                 result.Covariance,
                 Loadings = result.Model.Clusters.Select(cluster => cluster.Loadings),
                 Variances = result.Model.Factors.Select(factor => factor.Variance),
+                result.TotalError,
+                result.RepairError,
                 result.RelativeError,
+                result.StandardizedError,
                 result.Repaired,
                 result.Fitted,
                 result.Eigenvalues,
@@ -66,6 +71,7 @@ internal static class CreditForms
                 return new()
                 {
                     ["intensities"] = [cluster],
+                    ["probabilities"] = [cluster],
                     ["countingNoise"] = [cluster],
                     ["autocorrelations"] = [cluster],
                     ["variances"] = [factor],
@@ -80,6 +86,41 @@ internal static class CreditForms
             },
         };
 
+    public static JsonForm Of(MigrationResult result) =>
+        new(
+            new
+            {
+                result.Method,
+                result.Ratings,
+                Matrix = result.Matrix.Rows,
+                result.Level,
+                result.Lower,
+                result.Upper,
+                result.Counts,
+                result.Years,
+                result.Generator,
+                result.Until,
+                result.Obligors,
+                result.UncountedDefaults,
+                result.Cohorts,
+            }
+        )
+        {
+            Axes = () =>
+            {
+                ListAxis[] moves = [new("From") { Along = "ratings" }, new("To") { Along = "ratings" }];
+                return new()
+                {
+                    ["matrix"] = moves,
+                    ["lower"] = moves,
+                    ["upper"] = moves,
+                    ["counts"] = moves,
+                    ["generator"] = moves,
+                    ["years"] = [new("Rating") { Along = "ratings" }],
+                };
+            },
+        };
+
     public static JsonForm Of(FrequencyResult result) => new(new { result.Method, result.Groups });
 
     public static JsonForm Of(LedgerCalibration result) =>
@@ -87,11 +128,34 @@ internal static class CreditForms
             new
             {
                 result.ObservationProbability,
+                StandardError = result.IsCounted ? result.Counted?.StandardError : null,
                 result.LowerBound,
                 result.UpperBound,
                 result.Interval,
+                result.IsCounted,
+                result.Counted,
+                result.FittedProbability,
+                result.Exposure,
                 result.Converged,
-                result.Segments,
+                Segments = result.Segments.Select(own => new
+                {
+                    own.Name,
+                    own.ObservationProbability,
+                    StandardError = own.IsCounted ? own.Counted?.StandardError : null,
+                    own.LowerBound,
+                    own.UpperBound,
+                    own.IsCounted,
+                    own.Counted,
+                    own.FittedProbability,
+                    own.Exposure,
+                    Pattern = (InvoicePattern?)own.Pattern,
+                    own.Status,
+                    own.LogLikelihood,
+                    own.Counts,
+                    own.Covered,
+                    own.Intervals,
+                    own.Gaps,
+                }),
             }
         );
 
@@ -101,8 +165,28 @@ internal static class CreditForms
         new(
             new
             {
-                result.Requirement,
-                result.Volumes,
+                Requirement = new
+                {
+                    result.Requirement.PremiumRisk,
+                    result.ReserveRisk,
+                    result.PremiumAndReserveRisk,
+                    result.Requirement.RecessionRisk,
+                    result.Requirement.DefaultRisk,
+                    result.Requirement.CatastropheRisk,
+                    result.Requirement.Total,
+                    result.Requirement.PerNextPremium,
+                    result.Requirement.PerLastPremium,
+                    result.Requirement.PerLaterPremium,
+                    result.Requirement.PerDefaultRisk,
+                },
+                Volumes = new
+                {
+                    result.Volumes.NextPremium,
+                    result.Volumes.LastPremium,
+                    result.Volumes.LaterPremium,
+                    result.Volumes.LargestTwo,
+                    result.Reserves,
+                },
                 result.Parameters,
                 result.Decisions,
                 result.Contractors,

@@ -75,6 +75,9 @@ public sealed record CalibrationOptions : JobOptions
     /// <summary>The series to simulate from the factors, for standard errors that hold at any variance. Zero is none.</summary>
     public int Scenarios { get; init; }
 
+    /// <summary>The refits to simulated series that the model keeps, so that a portfolio's loss gets a range. Zero is none.</summary>
+    public int Bootstrap { get; init; }
+
     internal static CalibrationOptions Of(CreditCore.CalibrationOptions core) =>
         new()
         {

@@ -12,8 +12,8 @@ internal static class CalibrationSummary
     public static Summary Of(CreditCalibration result) =>
         new(
             $"CreditRisk+ calibration: {Wording.Count(result.Model.Factors.Count, "factor")} for {Wording.Count(result.Model.Clusters.Count, "cluster")}, "
-                + $"with an error of {Show.Percent(result.RelativeError)}",
-            [.. Sections(result.Model), Variances(result), Matrix(result), Facts(result)],
+                + $"with an error of {Show.Percent(result.TotalError)}",
+            [.. Sections(result.Model), Errors(result), Variances(result), Matrix(result), Facts(result)],
             result.Warnings
         );
 
@@ -24,6 +24,7 @@ internal static class CalibrationSummary
                 model.Clusters,
                 [
                     ("Cluster", cluster => cluster.Name),
+                    ("Default probability", cluster => Show.FinePercent(cluster.Probability)),
                     ("Intensity", cluster => Show.Figure(cluster.Intensity)),
                     ("Idiosyncratic", cluster => Show.Fixed(Math.Max(0, 1 - cluster.Loadings.Sum()), 3)),
                     .. model.Factors.Select<RiskFactor, (string, Func<Cluster, string?>)>(
@@ -37,6 +38,15 @@ internal static class CalibrationSummary
                 [("Factor", factor => factor.Name), ("Variance", factor => Show.Figure(factor.Variance))]
             ),
         ];
+
+    private static Section Errors(CreditCalibration result) =>
+        Section.Facts(
+            "How far the factors are from the estimated matrix",
+            ("In all", Show.Percent(result.TotalError)),
+            ("By the repair", Show.Percent(result.RepairError)),
+            ("By the factorisation", Show.Percent(result.RelativeError)),
+            ("Largest move of an entry", $"{Show.Fixed(result.StandardizedError, 2)} of its standard error")
+        );
 
     private static Section Variances(CreditCalibration result) =>
         Section.Of<int>(
@@ -80,6 +90,7 @@ internal static class CalibrationSummary
                 "Estimator",
                 result.Options.Estimator.ToString().ToLowerInvariant() + (result.Options.Autocorrelated ? ", autocorrelated" : "")
             ),
+            ("Refits kept for a range", result.Options.Bootstrap > 0 ? Show.Plain(result.Options.Bootstrap) : null),
             (
                 "Precision gain",
                 result is { Options.PeriodsPerHorizon: > 1, PrecisionGain: { } gain }

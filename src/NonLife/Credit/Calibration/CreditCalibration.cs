@@ -20,17 +20,32 @@ public sealed class CreditCalibration : Printable
     private readonly CreditCore.Calibration core;
 
     internal CreditCalibration(BoundSeries data, CalibrationOptions options, Execution execution)
-        : this(data, options, CreditCore.CalibrationModule.run(execution, options.ToCore(), data.Series)) { }
+        : this(data, options, CreditCore.CalibrationModule.run(execution, options.ToCore(), data.Series), execution) { }
 
-    internal CreditCalibration(BoundSeries data, CalibrationOptions options, CreditCore.Calibration core)
+    internal CreditCalibration(
+        BoundSeries data,
+        CalibrationOptions options,
+        CreditCore.Calibration core,
+        Execution? execution = null
+    )
     {
         (Data, Options, this.core) = (data, options, core);
+        Probabilities = CreditCore.Estimation.probabilities(options.PeriodsPerHorizon, data.Series);
+        var refits =
+            options.Bootstrap != 0
+                ? CreditCore.CalibrationBootstrap.refits(execution!, options.ToCore(), options.Bootstrap, data.Series, core)
+                : [];
         Model = new(
             core.Model.Factors.Select(factor => new RiskFactor(factor.Name, factor.Variance)),
             data.Series.Clusters.Select(
-                (history, h) => new Cluster(history.Name, core.Dependence.Intensities[h], core.Factorisation.Loadings[h])
+                (history, h) =>
+                    new Cluster(history.Name, core.Dependence.Intensities[h], core.Factorisation.Loadings[h])
+                    {
+                        Probability = Probabilities[h],
+                    }
             ),
-            [.. data.Warnings, .. core.Warnings]
+            [.. data.Warnings, .. core.Warnings],
+            refits.Select(refit => FactorModel.OfRefit(data.Series.Clusters.Select(history => history.Name), refit))
         );
         Autocorrelations = CreditCore.Estimation.autocorrelations(data.Series);
         Covariance = core.Dependence.Covariance.ToRows();
@@ -50,6 +65,9 @@ public sealed class CreditCalibration : Printable
 
     /// <summary>The periods of the series.</summary>
     public int Periods => Data.Series.Periods;
+
+    /// <summary>Each cluster's probability of default over a horizon, which a portfolio without a pd takes.</summary>
+    public IReadOnlyList<double> Probabilities { get; }
 
     /// <summary>A: the covariance of the clusters' intensities over a horizon, relative to their means, before any repair.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Covariance { get; }
@@ -80,6 +98,15 @@ public sealed class CreditCalibration : Printable
 
     /// <summary>The Frobenius norm of the repaired matrix less the fitted one, over that of the repaired.</summary>
     public double RelativeError => core.Factorisation.RelativeError;
+
+    /// <summary>The same norm of the estimate less the repaired matrix, over that of the estimate.</summary>
+    public double RepairError => core.RepairError;
+
+    /// <summary>The whole error: that norm of the estimate less the fitted matrix, over that of the estimate.</summary>
+    public double TotalError => core.TotalError;
+
+    /// <summary>The most that a fitted entry differs from its estimate, in that entry's Gaussian standard errors.</summary>
+    public double StandardizedError => core.StandardizedError;
 
     /// <summary>The doubts about the series and the fit.</summary>
     public IReadOnlyList<ModelWarning> Warnings => Model.Warnings;

@@ -86,7 +86,7 @@ public sealed record CreditMetrics(TransitionMatrix Matrix)
             options.ToExecution(progress, cancellationToken),
             RandomStreamModule.create(options.Seed),
             options.Scenarios,
-            Matrix.Core,
+            Ordered,
             [
                 .. portfolio.Select(own => new CreditCore.Holding(
                     Matrix.IndexOf(own.Rating),
@@ -114,5 +114,16 @@ public sealed record CreditMetrics(TransitionMatrix Matrix)
         );
     }
 
-    private ImmutableArray<double> Row(string rating) => Matrix.Core.Rows[Matrix.IndexOf(rating)];
+    /// <summary>Thresholds take a lower asset return to a later state, so in another order every correlation would be wrong.</summary>
+    private CreditCore.Transitions Ordered =>
+        Matrix.IsOrdered
+            ? Matrix.Core
+            : throw new InputException(
+                "CreditMetrics needs the ratings from the best down. Estimate the matrix with a list of them."
+            )
+            {
+                Setting = "Ratings",
+            };
+
+    private ImmutableArray<double> Row(string rating) => Ordered.Rows[Matrix.IndexOf(rating)];
 }

@@ -36,7 +36,7 @@ public sealed record JarrowLandoTurnbull(TransitionMatrix Matrix, GeneratorMetho
     /// <summary>The matrix over any number of periods in continuous time: risk-neutral under constant premia, and real without.</summary>
     /// <exception cref="InputException">A premium is invalid, or the matrix has no generator.</exception>
     public TransitionMatrix Continuous(double periods, IEnumerable<double>? premia = null) =>
-        new(
+        Matrix.With(
             CreditCore.JarrowLandoTurnbull.continuous(
                 Generator(),
                 [.. premia ?? Matrix.DefaultProbabilities.Select(_ => 1.0)],
@@ -47,7 +47,7 @@ public sealed record JarrowLandoTurnbull(TransitionMatrix Matrix, GeneratorMetho
     /// <summary>The risk-neutral matrix in discrete time, over as many periods as there are lists of premia.</summary>
     /// <exception cref="InputException">A premium leaves a negative chance of staying.</exception>
     public TransitionMatrix Discrete(IEnumerable<IEnumerable<double>> premiaByPeriod) =>
-        new(
+        Matrix.With(
             premiaByPeriod
                 .Select(premia => CreditCore.JarrowLandoTurnbull.discrete(Matrix.Core, [.. premia]))
                 .Aggregate(Matrix.Power(0).Core, CreditCore.TransitionsModule.compose)

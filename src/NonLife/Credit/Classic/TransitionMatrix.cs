@@ -1,4 +1,5 @@
 using NonLife.Data;
+using NonLife.ModelFiles;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
@@ -6,12 +7,15 @@ namespace NonLife.Credit;
 /// <summary>The chances of moving between ratings in one period. It is immutable and thread-safe.</summary>
 public sealed class TransitionMatrix : Printable
 {
+    private const string Kind = "transition-matrix";
+
     /// <summary>A matrix whose states run from the best down to default. A row within 0.0005 of 1 is divided by its sum.</summary>
     /// <exception cref="InputException">A row does not sum to 1, or something leaves the last state.</exception>
     public TransitionMatrix(IEnumerable<string> states, IEnumerable<IEnumerable<double>> rows)
-        : this(CreditCore.TransitionsModule.create([.. states], rows.FreezeRows())) { }
+        : this(CreditCore.TransitionsModule.create([.. states], rows.FreezeRows()), [], isOrdered: true) { }
 
-    internal TransitionMatrix(CreditCore.Transitions core) => Core = core;
+    internal TransitionMatrix(CreditCore.Transitions core, IEnumerable<ModelWarning> warnings, bool isOrdered) =>
+        (Core, Warnings, IsOrdered) = (core, [.. warnings.Union(core.Warnings)], isOrdered);
 
     /// <summary>The ratings.</summary>
     public IReadOnlyList<string> States => Core.States;
@@ -22,8 +26,11 @@ public sealed class TransitionMatrix : Printable
     /// <summary>For each rating but default, the chance of default.</summary>
     public IReadOnlyList<double> DefaultProbabilities => Core.DefaultProbabilities;
 
-    /// <summary>Says so if the rows were scaled.</summary>
-    public IReadOnlyList<ModelWarning> Warnings => Core.Warnings;
+    /// <summary>The doubts of its estimate. It also says if the rows were scaled.</summary>
+    public IReadOnlyList<ModelWarning> Warnings { get; }
+
+    /// <summary>Whether the states are known to run from the best down.</summary>
+    internal bool IsOrdered { get; }
 
     internal CreditCore.Transitions Core { get; }
 
@@ -56,38 +63,56 @@ public sealed class TransitionMatrix : Printable
         return Interop.OnPart(table, "", () => new TransitionMatrix(states, states.Select(RowOf)));
     }
 
+    /// <summary>Opens a file that <see cref="Save"/> or <c>credit migration</c> wrote.</summary>
+    /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
+    public static TransitionMatrix Load(string path) => Read(UserFile.ReadJson(path), path);
+
+    /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
+    /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
+    public static TransitionMatrix FromJson(string json) =>
+        Read(json ?? throw new ArgumentNullException(nameof(json)), "The model");
+
     /// <summary>CreditPortfolioView's migration: for each year's chance of default, the past year's matrix whose default rate was nearest.</summary>
     /// <exception cref="InputException">Either list is empty, or the matrices have different states.</exception>
     public static TransitionMatrix AlongScenario(
         IEnumerable<(double DefaultRate, TransitionMatrix Matrix)> history,
         IEnumerable<double> scenario
-    ) =>
-        new(
+    )
+    {
+        (double DefaultRate, TransitionMatrix Matrix)[] years = [.. history];
+        return new(
             CreditCore.TransitionsModule.alongScenario(
-                [.. history.Select(year => (year.DefaultRate, year.Matrix.Core))],
+                [.. years.Select(year => (year.DefaultRate, year.Matrix.Core))],
                 [.. scenario]
-            )
+            ),
+            [],
+            years.All(year => year.Matrix.IsOrdered)
         );
+    }
 
     /// <summary>The matrix over so many periods.</summary>
     /// <exception cref="InputException">The number is negative.</exception>
-    public TransitionMatrix Power(int periods) => new(CreditCore.TransitionsModule.power(periods, Core));
+    public TransitionMatrix Power(int periods) => With(CreditCore.TransitionsModule.power(periods, Core));
+
+    /// <summary>The matrix as versioned JSON.</summary>
+    public string ToJson() => ModelFile.Write(Kind, new Stored(States, Rows, IsOrdered, Warnings), version: 2);
+
+    /// <summary>Writes the matrix as versioned JSON, whole or not at all.</summary>
+    /// <exception cref="InputException">The file cannot be written.</exception>
+    public void Save(string path) => UserFile.WriteText(path, ToJson());
 
     /// <summary>The matrix as a table.</summary>
-    public override string ToString() =>
-        new Summary(
-            "Transition matrix",
-            [
-                new(
-                    "Per cent",
-                    ["From", .. States],
-                    States.Zip(Rows, IReadOnlyList<string> (state, row) =>
-                        [state, .. row.Select(chance => Show.Fixed(100 * chance, 2))]
-                    )
-                ),
-            ],
-            Warnings
-        ).ToString();
+    public override string ToString() => new Summary("Transition matrix", [Percentages("Per cent")], Warnings).ToString();
+
+    internal Section Percentages(string title) =>
+        new(
+            title,
+            ["From", .. States],
+            States.Zip(Rows, IReadOnlyList<string> (state, row) => [state, .. row.Select(chance => Show.Fixed(100 * chance, 2))])
+        );
+
+    /// <summary>A matrix that is derived from this one, and so has its states and its doubts.</summary>
+    internal TransitionMatrix With(CreditCore.Transitions derived) => new(derived, Warnings, IsOrdered);
 
     internal int IndexOf(string rating) =>
         Core.States.IndexOf(rating) is >= 0 and var index
@@ -95,4 +120,23 @@ public sealed class TransitionMatrix : Printable
             : throw new InputException(
                 $"The matrix has no rating {Wording.Quote(rating)}. The nearest are {Wording.Nearest(rating, States)}."
             );
+
+    private static TransitionMatrix Read(string json, string source) =>
+        ModelFile.Read(json, source, Kind, (Stored stored) =>
+            stored.States.Contains(null) || stored.Rows.Contains(null) || stored.Warnings.Any(warning => warning?.Message is null)
+                ? throw new InputException("A state, row or warning is missing.")
+                : new TransitionMatrix(
+                    CreditCore.TransitionsModule.create([.. stored.States], stored.Rows.FreezeRows()),
+                    stored.Warnings,
+                    stored.IsOrdered
+                )
+        );
+
+    /// <summary>The names of these properties are the file's format.</summary>
+    private sealed record Stored(
+        IReadOnlyList<string> States,
+        IReadOnlyList<IReadOnlyList<double>> Rows,
+        bool IsOrdered,
+        IReadOnlyList<ModelWarning> Warnings
+    );
 }

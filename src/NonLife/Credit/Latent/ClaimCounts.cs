@@ -33,3 +33,19 @@ public sealed record ClaimCountColumns
 /// <param name="ObservationProbability">The chance that such a default becomes a claim.</param>
 /// <param name="Source">The index of a cluster with like buyers, whose claims are used in place of its own.</param>
 public sealed record ClusterExperience(int Buyers, double DefaultProbability, double ObservationProbability, int? Source = null);
+
+/// <summary>How defaults are inferred from claims.</summary>
+public sealed record LatentOptions
+{
+    /// <summary>Where a table holds the claims.</summary>
+    public ClaimCountColumns Columns { get; init; } = new();
+
+    /// <summary>The periods of a centred moving average of the rates: an odd number, such as the thesis's 3. Null gives none.</summary>
+    public int? Smooth { get; init; }
+
+    /// <summary>The length of a period in days, for the shift back to the defaults' dates. Null takes it from the periods' labels.</summary>
+    public double? PeriodDays { get; init; }
+
+    /// <inheritdoc cref="JobOptions.DropInvalid"/>
+    public bool DropInvalid { get; init; }
+}

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Summaries;
@@ -41,10 +42,27 @@ public sealed record InvoicePattern(double FixedGap, double RandomGap, double? S
         );
 }
 
+/// <summary>What was counted in a ledger, for a seller that notices every default.</summary>
+/// <param name="Share">The share of the buyers' days with an open invoice, from 0 to 1.</param>
+/// <param name="LagDays">The mean number of days from a default to its claim.</param>
+public sealed record CountedSegment(double Share, double LagDays);
+
 /// <summary>A kind of seller or trade.</summary>
 /// <param name="Name">The segment, or "all".</param>
-/// <param name="Pattern">How it invoices.</param>
-public sealed record InvoiceSegment(string Name, InvoicePattern Pattern);
+/// <param name="Pattern">How it invoices. It is null where days were counted and no process was fitted, and only there.</param>
+public sealed record InvoiceSegment(string Name, InvoicePattern Pattern)
+{
+    /// <summary>The count, if it holds in place of the pattern.</summary>
+    public CountedSegment? Counted { get; init; }
+
+    /// <summary>The chance that a default becomes a claim.</summary>
+    internal double Probability(double detection) =>
+        Counted is null ? Pattern.Observation(detection).Exact : CreditCore.Observation.detected(detection, Counted.Share);
+
+    internal double LagDays() =>
+        Counted?.LagDays
+        ?? CreditCore.InvoiceProcessModule.meanLag(Pattern.ToCore()) * CreditCore.InvoiceProcessModule.DaysPerYear;
+}
 
 /// <summary>The invoice patterns of a book's segments, without their invoices. It is immutable and thread-safe.</summary>
 public sealed class InvoiceModel : Printable
@@ -63,7 +81,7 @@ public sealed class InvoiceModel : Printable
         (Segments, Detection, Warnings) = ([.. segments], detection, [.. warnings]);
         if (
             Segments.Count == 0
-            || Segments.Any(segment => segment is null)
+            || Segments.Any(segment => segment is null or { Pattern: null, Counted: null })
             || Warnings.Any(warning => warning?.Message is null)
             || Segments.DistinctBy(segment => segment.Name).Count() < Segments.Count
         )
@@ -74,7 +92,16 @@ public sealed class InvoiceModel : Printable
         Input.probability("chance of detection", detection);
         foreach (var segment in Segments)
         {
-            CreditCore.InvoiceProcessModule.check(segment.Pattern.ToCore());
+            if (segment.Counted is { } counted)
+            {
+                Input.probability("counted share of days", counted.Share);
+                Input.nonNegative("lag from a default to its claim", counted.LagDays);
+            }
+
+            if (segment.Pattern is not null)
+            {
+                CreditCore.InvoiceProcessModule.check(segment.Pattern.ToCore());
+            }
         }
     }
 
@@ -96,14 +123,23 @@ public sealed class InvoiceModel : Printable
     public static InvoiceModel FromJson(string json) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model");
 
     /// <summary>The model as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(Kind, new Stored(Segments, Detection, Warnings));
+    public string ToJson() =>
+        ModelFile.Write(
+            Kind,
+            new Stored(
+                [.. Segments.Select(own => new StoredSegment(own.Name, own.Pattern) { Counted = own.Counted })],
+                Detection,
+                Warnings
+            ),
+            Segments.Any(own => own.Counted is not null) ? 2 : 1
+        );
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
     /// <summary>A summary in tables.</summary>
-    public override string ToString() => new Summary("Invoice processes", [Patterns()], Warnings).ToString();
+    public override string ToString() => new Summary("Invoice processes", [Counts(), Patterns()], Warnings).ToString();
 
     /// <summary>The segment of claims that name none.</summary>
     internal static string OnlySegment(InvoiceModel model, Table claims) =>
@@ -114,7 +150,7 @@ public sealed class InvoiceModel : Printable
     internal Section Patterns() =>
         Section.Of(
             "Invoice process",
-            Segments,
+            Segments.Where(own => own.Pattern is not null),
             [
                 ("Segment", own => own.Name),
                 ("Fixed gap", own => Show.Fixed(own.Pattern.FixedGap, 4)),
@@ -126,11 +162,34 @@ public sealed class InvoiceModel : Printable
             "Gaps between invoices are in multiples of the credit term."
         );
 
+    private Section Counts() =>
+        Section.Of(
+            "Counted, in place of a process",
+            Segments.Where(own => own.Counted is not null),
+            [
+                ("Segment", own => own.Name),
+                ("Share of days", own => Show.FinePercent(own.Counted!.Share)),
+                ("Days to a claim", own => Show.Fixed(own.Counted!.LagDays, 1)),
+            ]
+        );
+
     private static InvoiceModel Read(string json, string source) =>
         ModelFile.Read(json, source, Kind, (Stored stored) =>
-            new InvoiceModel(stored.Segments, stored.Detection, stored.Warnings)
+            new InvoiceModel(
+                stored.Segments.Select(own =>
+                    own is null ? null! : new InvoiceSegment(own.Name, own.Pattern!) { Counted = own.Counted }
+                ),
+                stored.Detection,
+                stored.Warnings
+            )
         );
 
     /// <summary>The names of these properties, and of their types' properties, are the file's format.</summary>
-    private sealed record Stored(IReadOnlyList<InvoiceSegment> Segments, double Detection, IReadOnlyList<ModelWarning> Warnings);
+    private sealed record Stored(IReadOnlyList<StoredSegment> Segments, double Detection, IReadOnlyList<ModelWarning> Warnings);
+
+    private sealed record StoredSegment(string Name, InvoicePattern? Pattern)
+    {
+        [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+        public CountedSegment? Counted { get; init; }
+    }
 }

@@ -3,7 +3,7 @@ using NonLife.Summaries;
 
 namespace NonLife.Credit;
 
-/// <summary>One cluster's defaults in one period, dated as their claims are.</summary>
+/// <summary>The defaults behind one cluster's claims in one period, and the defaults of that period itself.</summary>
 /// <param name="Period">The period.</param>
 /// <param name="Cluster">The cluster.</param>
 /// <param name="Buyers">The buyers under cover.</param>
@@ -21,7 +21,20 @@ public sealed record LatentPeriod(
     double LatentDefaults,
     double Rate,
     double Obligors
-);
+)
+{
+    /// <summary>The mean number of days by which these claims follow their defaults.</summary>
+    public double LagDays { get; init; }
+
+    /// <summary>The rate of the defaults that occurred in this period. Null while some of their claims are still to come, or if a period's length is unknown.</summary>
+    public double? ShiftedRate { get; init; }
+
+    /// <summary>Those defaults: that rate times the buyers.</summary>
+    public double? ShiftedDefaults => ShiftedRate * Buyers;
+
+    /// <summary>The moving average of the shifted rates, or of the rates if they cannot be shifted. Null if none was asked for, and near the ends.</summary>
+    public double? SmoothedRate { get; init; }
+}
 
 /// <summary>One cluster's buyers from one segment's sellers, over all periods.</summary>
 /// <param name="Cluster">The cluster.</param>
@@ -40,10 +53,14 @@ public sealed record SegmentFrequency(
 /// <summary>The defaults behind a series of claims. It is immutable and thread-safe.</summary>
 public sealed class LatentSeries : Printable
 {
-    internal LatentSeries(InvoiceModel model, Table table, ClaimCountColumns columns, IEnumerable<ModelWarning> leftOut)
+    internal LatentSeries(InvoiceModel model, Table table, LatentOptions options, IEnumerable<ModelWarning> leftOut)
     {
-        var rows = Read(model, table, columns);
-        var chances = model.Segments.ToDictionary(own => own.Name, own => own.Pattern.Observation(model.Detection).Exact);
+        var timeline = Data.Periods.Read(table, options.Columns.Period);
+        var rows = Read(model, table, timeline, options.Columns);
+        var chances = model.Segments.ToDictionary(own => own.Name, own => own.Probability(model.Detection));
+        var lags = model
+            .Segments.Zip(table.Source.Execution.Map(model.Segments.Count, k => model.Segments[k].LagDays()))
+            .ToDictionary(own => own.First.Name, own => own.Second);
         CreditCore.LatentCount Infer(string lead, IEnumerable<ClaimCount> counts) =>
             Interop.OnPart(table, lead, () =>
                 CreditCore.LatentDefaults.infer([
@@ -64,11 +81,17 @@ public sealed class LatentSeries : Printable
                 count.Defaults,
                 count.Rate,
                 Math.Round(count.Observed)
-            );
+            )
+            {
+                LagDays = own.Sum(row => row.Buyers * chances[row.Segment!] * lags[row.Segment!]) / count.Observed,
+            };
         }
 
         var cells = rows.GroupBy(row => (row.Period, row.Cluster)).ToArray();
-        Periods = table.Source.Execution.MapRows(cells.Length, k => PeriodOf(cells[k])).Freeze();
+        IsShifted = (options.PeriodDays ?? timeline.Days) is not null;
+        Periods = LatentDating
+            .Apply(table.Source.Execution.MapRows(cells.Length, k => PeriodOf(cells[k])), timeline, options)
+            .Freeze();
         var pooled = rows.GroupBy(row => row.Cluster).ToDictionary(own => own.Key, own => Infer("", own));
         Comparison =
         [
@@ -95,6 +118,9 @@ public sealed class LatentSeries : Printable
     /// <summary>The doubts, those of the model included.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
+    /// <summary>Whether the length of a period is known.</summary>
+    internal bool IsShifted { get; }
+
     /// <summary>The periods as a table that <c>CreditRiskPlus.Calibrate</c> takes.</summary>
     public Table ToTable() =>
         Table.FromObjects(
@@ -108,6 +134,10 @@ public sealed class LatentSeries : Printable
                 latent_defaults = own.LatentDefaults,
                 rate = own.Rate,
                 obligors = own.Obligors,
+                lag_days = own.LagDays,
+                shifted_defaults = own.ShiftedDefaults,
+                shifted_rate = own.ShiftedRate,
+                smoothed_rate = own.SmoothedRate,
             })
         );
 
@@ -141,20 +171,25 @@ public sealed class LatentSeries : Printable
                         ("Seen", own => Show.Percent(own.ObservationProbability)),
                         ("Defaults", own => Show.Fixed(own.LatentDefaults, 1)),
                         ("Rate", own => Show.FinePercent(own.Rate)),
-                    ]
+                        ("Lag, days", own => Show.Fixed(own.LagDays, 0)),
+                        ("Shifted back", own => Show.FinePercent(own.ShiftedRate)),
+                        ("Smoothed", own => Show.FinePercent(own.SmoothedRate)),
+                    ],
+                    IsShifted
+                        ? "The rate is of the defaults behind the period's claims. Shifted back by the lag, it is of those that occurred in the period."
+                        : "The labels do not tell a period's length, so the rates are dated by their claims. Give it as --period-days."
                 ),
             ],
             Warnings
         );
 
-    private static ClaimCount[] Read(InvoiceModel model, Table table, ClaimCountColumns columns)
+    private static ClaimCount[] Read(InvoiceModel model, Table table, Periods periods, ClaimCountColumns columns)
     {
         Categories Levels(string? named, string usual, Func<string> otherwise) =>
             named is not null || table.Has(usual)
                 ? Categories.Read(table, named ?? usual)
                 : new([otherwise()], new int[table.RowCount]);
 
-        var periods = Data.Periods.Read(table, columns.Period);
         var clusters = Levels(columns.Cluster, "cluster", () => "all");
         var segments = Levels(columns.Segment, "segment", () => InvoiceModel.OnlySegment(model, table));
         var (buyers, claims) = (table.Numbers(columns.Buyers), table.Numbers(columns.Claims));

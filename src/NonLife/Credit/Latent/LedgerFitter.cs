@@ -1,164 +1,171 @@
 using System.Collections.Immutable;
 using NonLife.Data;
 using NonLife.Numerics;
-using NonLife.Summaries;
 
 namespace NonLife.Credit;
 
-/// <summary>Binds a ledger's segments to the core, and gathers their fits.</summary>
+/// <summary>Counts and fits a ledger's segments, and gathers their results.</summary>
 internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> warnings, Execution execution)
 {
-    private readonly LedgerColumns columns = options.Columns;
-    private readonly CreditCore.LedgerMethod method = (CreditCore.LedgerMethod)options.Method;
+    private readonly LedgerReader reader = new(options, warnings);
 
     public LedgerCalibration Fit(Table table)
     {
-        Input.checkLevel(options.Level);
-        Input.probability("chance of detection", options.Detection);
-        if (options.Bootstrap is not (0 or (>= 20 and <= 100_000)))
-        {
-            throw new InputException("A bootstrap takes from 20 to 100,000 refits.") { Setting = nameof(options.Bootstrap) };
-        }
-
-        var issued = table.Dates(columns.IssueDate);
-        var known = RowFilter.Keep(
-            table,
-            row => issued[row] <= options.Until,
-            $"the invoice was issued after {Show.Date(options.Until)}",
-            warnings
-        );
-        warnings.AddRange(
-            columns.Segment is { } segment ? LevelCheck.Warnings(segment, Categories.Read(known, segment).Levels) : []
-        );
-        warnings.AddRange(columns.EndDate is null ? ColumnCheck.Unread(table, "end_date", "end", "left", "exit") : []);
-        var parts = Screening.ByGroup(known, columns.Segment, FitSegment, whole => Read(whole));
+        options.Validate();
+        var parts = Screening.ByGroup(reader.Known(table), options.Columns.Segment, Assess, whole => reader.Read(whole));
+        var pooled = CreditCore.CountedCoverModule.pool(parts.Select(part => part.Cover));
+        var counted = pooled.Buyers >= 2 ? new CountedShare(pooled, options) : null;
         var buyers = Array.ConvertAll(parts, part => part.Fit.Counts.Buyers);
-        double OverBuyers(Func<Part, double> chance) => CreditCore.LedgerIntervals.overBuyers(buyers, parts.Select(chance));
+        double OverBuyers(Func<SegmentFit, double> chance) =>
+            CreditCore.LedgerIntervals.overBuyers(buyers, parts.Select(part => chance(part.Fit)));
+
+        // Where every segment is counted, so is the whole: by its days, and not by its buyers.
+        var headline = parts.All(part => part.Fit.IsCounted) ? counted : null;
         return new()
         {
-            ObservationProbability = OverBuyers(part => part.Fit.ObservationProbability),
-            LowerBound = OverBuyers(part => part.Fit.LowerBound),
-            UpperBound = OverBuyers(part => part.Fit.UpperBound),
-            Interval =
-                options.Bootstrap > 0
-                    ? RangeOf(
-                        CreditCore.LedgerIntervals.ofLedger(
-                            options.Level,
-                            fit => Seen(fit).Exact,
-                            buyers,
-                            [.. parts.Select(part => part.Refits)]
+            ObservationProbability = headline?.Probability ?? OverBuyers(fit => fit.ObservationProbability),
+            LowerBound = headline?.Probability ?? OverBuyers(fit => fit.LowerBound),
+            UpperBound = headline?.Probability ?? OverBuyers(fit => fit.UpperBound),
+            Interval = headline?.Interval
+                ?? (
+                    options.Bootstrap > 0
+                        ? RangeOf(
+                            CreditCore.LedgerIntervals.ofLedger(options.Level, buyers, [.. parts.Select(part => part.Resampled)])
                         )
-                    )
-                    : null,
+                        : null
+                ),
+            IsCounted = headline is not null,
+            Counted = counted,
+            FittedProbability = options.IsCountedAlone ? null : OverBuyers(fit => fit.FittedProbability!.Value),
+            Exposure = parts is [var only] ? only.Fit.Exposure : LedgerExposure.Of(pooled),
             Segments = [.. parts.Select(part => part.Fit)],
             Converged = parts.All(part => part.Converged),
-            Model = new(parts.Select(part => new InvoiceSegment(part.Fit.Name, part.Fit.Pattern)), options.Detection, warnings),
+            Model = new(parts.Select(Saved), options.Detection, warnings),
             Level = options.Level,
         };
     }
 
-    private CreditCore.ObservationChance Seen(CreditCore.LedgerFit fit) =>
-        CreditCore.Observation.withDetection(options.Detection, fit.Chance);
+    private static InvoiceSegment Saved(Part part) =>
+        new(part.Fit.Name, part.Fit.Pattern)
+        {
+            Counted = part.Fit.IsCounted ? new(part.Cover.Probability, part.Cover.MeanLag) : null,
+        };
 
     private static ValueRange RangeOf((double Lower, double Upper) interval) => new(interval.Lower, interval.Upper);
 
-    private Part FitSegment((string Name, Table Rows) segment, int index)
+    private CreditCore.ObservationChance Seen(CreditCore.LedgerFit fit) =>
+        CreditCore.Observation.withDetection(options.Detection, fit.Chance);
+
+    private Part Assess((string Name, Table Rows) segment, int index)
     {
-        var lead = columns.Segment is null ? "" : $"In the segment {Wording.Quote(segment.Name)}: ";
-        var ledger = Interop.OnPart(segment.Rows, lead, () => Read(segment.Rows));
+        var lead = options.Columns.Segment is null ? "" : $"In the segment {Wording.Quote(segment.Name)}: ";
+        var invoices = reader.Read(segment.Rows);
+        List<ModelWarning> doubts = [];
+        var part = Interop.OnPart(segment.Rows, lead, () =>
+        {
+            var cover = CreditCore.CountedCoverModule.ofSettled(execution, invoices);
+            var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), index);
+            return options.IsCountedAlone
+                ? Count(segment.Name, invoices, cover)
+                : FitProcess(segment.Name, invoices, cover, stream, doubts);
+        });
+        if (part.Fit.IsCounted)
+        {
+            doubts.AddRange(
+                CreditCore.CountedChecks.doubts(segment.Rows.RowNumber, invoices, part.Fit.Covered.ToEnd, part.Cover)
+            );
+        }
+
+        warnings.AddRange(Interop.Within(lead, doubts));
+        return part;
+    }
+
+    private Part Count(string name, CreditCore.SettledInvoices invoices, CreditCore.CountedCover cover)
+    {
+        CountedShare counted = new(CreditCore.CountedCoverModule.requireTwoBuyers(cover), options);
+        var (counts, covered) = CreditCore.LedgerModule.describe(invoices.Sorted, invoices.Settled);
+        var share = counted.Probability;
+        SegmentFit fit = new(
+            name,
+            share,
+            share,
+            share,
+            null!,
+            CreditCore.FixedGapStatus.NotFitted,
+            null,
+            counts,
+            covered,
+            null,
+            []
+        )
+        {
+            IsCounted = true,
+            Counted = counted,
+            Exposure = LedgerExposure.Of(cover),
+        };
+        return new(fit, cover, Converged: true, []);
+    }
+
+    private Part FitProcess(
+        string name,
+        CreditCore.SettledInvoices invoices,
+        CreditCore.CountedCover cover,
+        RandomStream stream,
+        List<ModelWarning> doubts
+    )
+    {
+        var (ledger, method) = (CreditCore.LedgerModule.ofSorted(invoices.Sorted), (CreditCore.LedgerMethod)options.Method);
         var fit = CreditCore.LedgerFitModule.fit(execution, method, ledger);
-        Interop.OnPart(segment.Rows, lead, () =>
+        var counted = cover.Buyers >= 2 ? new CountedShare(cover, options) : null;
+        var failure = counted is null ? null : CreditCore.CountedChecks.failure(ledger, fit, cover)?.Value;
+        var headline = failure is null ? null : counted;
+        if (headline is null)
         {
             CreditCore.LedgerWarnings.checkReach(ledger, fit);
-            return fit;
-        });
-        var stream = RandomStreamModule.child(RandomStreamModule.create(options.Seed), index);
+        }
+
         var refits =
             options.Bootstrap > 0
                 ? CreditCore.LedgerFitModule.bootstrap(execution, stream, options.Bootstrap, method, ledger)
                 : [];
-        warnings.AddRange(Interop.Within(lead, CreditCore.LedgerWarnings.find(method, ledger, fit, refits)));
+        doubts.AddRange(failure is null ? CreditCore.LedgerWarnings.find(method, ledger, fit, refits) : [failure]);
+        var resampled = headline is null
+            ? [.. refits.Select(refit => Seen(refit).Exact)]
+            : CreditCore.LedgerIntervals.normalDraws(stream, refits.Length, headline.Probability, headline.StandardError);
         var chance = Seen(fit);
+        SegmentFit segment = new(
+            name,
+            headline?.Probability ?? chance.Exact,
+            headline?.Probability ?? chance.Lower,
+            headline?.Probability ?? Math.Min(1, chance.Upper),
+            InvoicePattern.Of(fit.Process),
+            fit.Status,
+            fit.LogLikelihood,
+            ledger.Counts,
+            ledger.Covered,
+            refits.IsEmpty ? null : Intervals(refits, headline),
+            CreditCore.LedgerFitModule.survival(ledger, fit.Process)
+        )
+        {
+            IsCounted = headline is not null,
+            Counted = counted,
+            FittedProbability = chance.Exact,
+        };
+        return new(segment, cover, fit.Converged || segment.IsCounted, resampled);
+    }
+
+    private LedgerIntervals Intervals(ImmutableArray<CreditCore.LedgerFit> refits, CountedShare? headline)
+    {
         ValueRange Interval(Func<CreditCore.LedgerFit, double> figure) =>
             RangeOf(CreditCore.LedgerIntervals.ofSegment(options.Level, figure, refits));
         return new(
-            new(
-                segment.Name,
-                chance.Exact,
-                chance.Lower,
-                Math.Min(1, chance.Upper),
-                InvoicePattern.Of(fit.Process),
-                fit.Status,
-                fit.LogLikelihood,
-                ledger.Counts,
-                ledger.Covered,
-                refits.IsEmpty
-                    ? null
-                    : new(
-                        Interval(refit => Seen(refit).Exact),
-                        Interval(refit => refit.Process.FixedGap),
-                        Interval(refit => refit.Process.RandomGap),
-                        Interval(refit => refit.Process.Scale)
-                    ),
-                CreditCore.LedgerFitModule.survival(ledger, fit.Process)
-            ),
-            fit.Converged,
-            refits
+            headline?.Interval ?? Interval(refit => Seen(refit).Exact),
+            Interval(refit => refit.Process.FixedGap),
+            Interval(refit => refit.Process.RandomGap),
+            Interval(refit => refit.Process.Scale)
         );
     }
 
-    private CreditCore.Ledger Read(Table table)
-    {
-        var buyers = Categories.Read(table, columns.Buyer);
-        var (issued, due) = (table.Dates(columns.IssueDate), table.Dates(columns.DueDate));
-        var endColumn = columns.EndDate ?? (table.Has("end_date") ? "end_date" : null);
-        var given = endColumn is null ? null : table.EndDates(endColumn);
-
-        // A buyer may trade in several segments, and counts apart in each.
-        var segments = columns.Segment is null ? null : Categories.Read(table, columns.Segment).Codes;
-        int Buyer(int row) => (segments?[row] ?? 0) * buyers.Levels.Length + buyers.Codes[row];
-
-        Dictionary<int, DateOnly> ends = [];
-        if (given is not null)
-        {
-            foreach (var (row, end) in given.Index().Where(entry => entry.Item is not null))
-            {
-                ends.TryAdd(Buyer(row), end!.Value);
-            }
-
-            table.RefuseWhere(
-                row => given[row] is { } end && end != ends[Buyer(row)],
-                endColumn!,
-                new RowFault("differs from the end date in an earlier row of the same buyer")
-            );
-        }
-
-        DateOnly Until(int row) => ends.TryGetValue(Buyer(row), out var end) && end < options.Until ? end : options.Until;
-        table.RefuseWhere(
-            row => issued[row] > Until(row),
-            columns.IssueDate,
-            row => new("is after the buyer's end date", $", {Show.Date(Until(row))}.")
-        );
-        var invoices = table.Source.Execution.MapRows(table.RowCount, row => new CreditCore.Invoice(
-            Buyer(row),
-            issued[row],
-            due[row],
-            Until(row)
-        ));
-        warnings.AddRange(LevelCheck.Warnings(columns.Buyer, buyers.Levels));
-        var ledger = Interop.OnTable(table, _ => columns.DueDate, () => CreditCore.LedgerModule.create(invoices.Freeze()));
-        if (buyers.Levels.Length - ledger.Counts.Buyers is > 0 and var uninsured)
-        {
-            warnings.Add(
-                new(
-                    WarningKind.RowsLeftOut,
-                    $"Left out {Wording.Count(uninsured, "buyer")} who only paid up front. Leave such buyers out of any counts that the chance is applied to."
-                )
-            );
-        }
-
-        return ledger;
-    }
-
-    private sealed record Part(SegmentFit Fit, bool Converged, ImmutableArray<CreditCore.LedgerFit> Refits);
+    /// <summary>A segment's results. The last is its probability in each resample of a bootstrap.</summary>
+    private sealed record Part(SegmentFit Fit, CreditCore.CountedCover Cover, bool Converged, double[] Resampled);
 }

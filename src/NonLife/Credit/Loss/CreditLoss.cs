@@ -8,28 +8,31 @@ namespace NonLife.Credit;
 public sealed class CreditLoss : Printable
 {
     private readonly Lattice lattice;
+    private readonly CreditCore.Contributions ofObligors;
     private readonly List<ModelWarning> warnings;
 
     internal CreditLoss(BoundPortfolio data, CreditLossOptions options, Execution execution)
     {
         (Data, Options, warnings) = (data, options with { Levels = [.. options.Levels] }, [.. data.Warnings]);
         var groupings = options.GroupBy.Select(column => (Column: column, Values: Categories.Read(data.Table, column))).ToArray();
-        var portfolio =
-            options.Horizon == 1 ? data.Portfolio : CreditCore.PortfolioModule.overPeriod(options.Horizon, data.Portfolio);
-        var distribution = Distribute(portfolio, execution);
-        var banded = distribution.Banded;
-        lattice = distribution.Lattice;
-        Levels = LevelsOf(lattice);
+        var portfolio = OverHorizon(data.Portfolio);
+        ExactLoss exact = new(portfolio, Options, execution);
+        var (distribution, banded) = (exact.Distribution, exact.Distribution.Banded);
+        (lattice, Levels) = (distribution.Lattice, exact.Levels);
         Top = Levels.Index().MaxBy(entry => entry.Item.Level).Index;
         (ExpectedDefaults, StandardDeviation) = (CreditCore.Moments.expectedDefaults(portfolio), banded.StandardDeviation);
         var gap = options.Check
             ? CreditCore.LossDistributionModule.recursionGap(execution, Levels[Top].Level, distribution)
             : (double?)null;
         Grid = new(banded.Unit, options.Rounding, banded.Points, CreditCore.Banding.error(banded), gap);
-        warnings.AddRange(CreditCore.LossDistributionModule.warnings(options.Levels, distribution));
+        warnings.AddRange(exact.Warnings());
 
-        Columns = CreditCore.ContributionsModule.ofObligors(execution, options.Levels, distribution);
-        Contributions = new ContributionList(Columns, data.Name);
+        ofObligors = exact.Contributions(execution);
+        Columns = data.Debtors is { } debtors
+            ? CreditCore.Debtors.shareOut(debtors.Codes.Freeze(), data.Loans, ofObligors)
+            : ofObligors;
+        (Contributions, Loans) = (new ContributionList(ofObligors, data.Name), new ContributionList(Columns, data.LoanName));
+        CalibrationRange = data.Factors.Refits.Count > 0 ? Ranges(execution) : null;
         Groups = [.. groupings.Select(grouping => Group(grouping.Column, grouping.Values))];
         Stressed = options.Stress.Count > 0 ? Stress(portfolio, execution) : null;
 
@@ -42,7 +45,7 @@ public sealed class CreditLoss : Printable
     public CreditLossOptions Options { get; }
 
     /// <summary>The sum of the exposures.</summary>
-    public double Exposure => Data.Exposure;
+    public double Exposure => Data.Exposures.Sum();
 
     /// <summary>The expected number of defaults.</summary>
     public double ExpectedDefaults { get; }
@@ -62,8 +65,14 @@ public sealed class CreditLoss : Printable
     /// <summary>The chance of each number of units from 0. Each has an error of about 1e-16, which may be negative.</summary>
     public IReadOnlyList<double> Probabilities => lattice.Probabilities;
 
-    /// <summary>Each obligor's contributions, in the portfolio's order.</summary>
+    /// <summary>Each obligor's contributions, in the portfolio's order. With merged loans there is one for each debtor.</summary>
     public IReadOnlyList<RiskContribution> Contributions { get; }
+
+    /// <summary>Each row's contributions. Merged loans share their debtor's in proportion to their expected losses.</summary>
+    public IReadOnlyList<RiskContribution> Loans { get; }
+
+    /// <summary>The ranges of the measures, if the factors were calibrated with a bootstrap.</summary>
+    public CalibrationRange? CalibrationRange { get; }
 
     /// <summary>The contributions by each grouping column.</summary>
     public IReadOnlyList<GroupedContributions> Groups { get; }
@@ -82,10 +91,11 @@ public sealed class CreditLoss : Printable
 
     internal BoundPortfolio Data { get; }
 
+    /// <summary>The contributions of each row.</summary>
     internal CreditCore.Contributions Columns { get; }
 
     /// <summary>The expected loss that is idiosyncratic, and then that on each factor.</summary>
-    internal double[] SectorLosses => CreditCore.BookModule.bySector(Data.Portfolio.Book, [.. Columns.ExpectedLoss]);
+    internal double[] SectorLosses => CreditCore.BookModule.bySector(Data.Loans.Book, [.. Columns.ExpectedLoss]);
 
     /// <summary>The index of the highest level.</summary>
     internal int Top { get; }
@@ -100,7 +110,7 @@ public sealed class CreditLoss : Printable
     /// <summary>The obligors that contribute most to the expected shortfall at the highest level, from the largest down.</summary>
     public IReadOnlyList<RiskContribution> Largest(int count)
     {
-        var amounts = Columns.Levels[Top].ExpectedShortfall;
+        var amounts = ofObligors.Levels[Top].ExpectedShortfall;
         return
         [
             .. Enumerable
@@ -114,18 +124,36 @@ public sealed class CreditLoss : Printable
     /// <summary>A summary in tables.</summary>
     public override string ToString() => LossSummary.Of(this).ToString();
 
-    private CreditCore.LossDistribution Distribute(CreditCore.Portfolio portfolio, Execution execution)
-    {
-        var rounding = Options.Rounding == Rounding.Up ? CreditCore.Rounding.Up : CreditCore.Rounding.Nearest;
-        return Options.Unit is { } unit
-            ? CreditCore.LossDistributionModule.compute(
-                execution,
-                CreditCore.Banding.create(execution, rounding, unit, portfolio)
-            )
-            : CreditCore.LossDistributionModule.automatic(execution, rounding, Options.Levels, portfolio);
-    }
+    private CreditCore.Portfolio OverHorizon(CreditCore.Portfolio portfolio) =>
+        Options.Horizon == 1 ? portfolio : CreditCore.PortfolioModule.overPeriod(Options.Horizon, portfolio);
 
-    private IReadOnlyList<LossLevel> LevelsOf(Lattice losses) => [.. Options.Levels.Select(level => LossLevel.Of(losses, level))];
+    private CalibrationRange Ranges(Execution execution)
+    {
+        var refits = Data.Factors.Refits;
+        var refitted = execution.Tasks("Calibration's error", refits.Count, (inner, k) =>
+            new ExactLoss(OverHorizon(Data.Under(refits[k])), Options with { Unit = null }, inner).Levels
+        );
+        ValueRange Range(int k, Func<LossLevel, double> figure)
+        {
+            var (lower, upper) = CreditCore.CalibrationBootstrap.range(
+                Options.Confidence,
+                figure(Levels[k]),
+                refitted.Select(levels => figure(levels[k]))
+            );
+            return new(lower, upper);
+        }
+
+        return new(
+            Options.Confidence,
+            refits.Count,
+            [
+                .. Levels.Select(
+                    (level, k) =>
+                        new LevelRange(level.Level, Range(k, risk => risk.ValueAtRisk), Range(k, risk => risk.ExpectedShortfall))
+                ),
+            ]
+        );
+    }
 
     private GroupedContributions Group(string column, Categories values)
     {
@@ -140,12 +168,12 @@ public sealed class CreditLoss : Printable
 
     private StressedLoss Stress(CreditCore.Portfolio portfolio, Execution execution)
     {
-        var distribution = Distribute(
+        ExactLoss exact = new(
             CreditCore.PortfolioModule.stressed(Options.Stress.Select(held => held.Stress), portfolio),
+            Options,
             execution
         );
-        var doubts = CreditCore.LossDistributionModule.warnings(Options.Levels, distribution);
-        warnings.AddRange(Interop.Within("Under stress: ", doubts));
+        warnings.AddRange(Interop.Within("Under stress: ", exact.Warnings()));
         return new(
             [
                 .. Options.Stress.Select(held => new HeldFactor(
@@ -153,9 +181,9 @@ public sealed class CreditLoss : Printable
                     CreditCore.PortfolioModule.heldValue(portfolio, held.Stress)
                 )),
             ],
-            distribution.Lattice.Mean,
-            distribution.Banded.StandardDeviation,
-            LevelsOf(distribution.Lattice)
+            exact.Distribution.Lattice.Mean,
+            exact.Distribution.Banded.StandardDeviation,
+            exact.Levels
         );
     }
 }

@@ -12,6 +12,9 @@ public record Obligor(string Name, double Exposure, double Lgd, double Pd)
     /// <summary>The weight on each factor, by its name. What they leave of 1 is idiosyncratic.</summary>
     public IReadOnlyDictionary<string, double> Weights { get; init; } = ImmutableDictionary<string, double>.Empty;
 
+    /// <summary>The standard deviation of the share that a default loses, which is then beta distributed. At 0 it is fixed.</summary>
+    public double LgdSd { get; init; }
+
     /// <summary>With calibrated factors, the cluster whose loadings apply in place of weights.</summary>
     public string? Cluster { get; init; }
 }
@@ -19,6 +22,8 @@ public record Obligor(string Name, double Exposure, double Lgd, double Pd)
 /// <summary>Where a table holds a portfolio. Each factor's weights are in the column of its name.</summary>
 public sealed record PortfolioColumns
 {
+    internal const string UsualLgdSd = "lgd_sd";
+
     /// <summary>The obligors' names. Null takes "obligor", or without that column the rows' numbers.</summary>
     public string? Obligor { get; init; }
 
@@ -27,6 +32,9 @@ public sealed record PortfolioColumns
 
     /// <summary>The loss given default: a column, or one share for all rows.</summary>
     public string Lgd { get; init; } = "lgd";
+
+    /// <summary>Its standard deviation: a column, or one value. A blank or 0 is a fixed loss. Null takes "lgd_sd", if there is one.</summary>
+    public string? LgdSd { get; init; }
 
     /// <summary>The expected defaults: a column, or one value. Null takes "pd", or without that column the clusters' own.</summary>
     public string? Pd { get; init; }
@@ -82,6 +90,12 @@ public sealed record CreditLossOptions : JobOptions
     /// <summary>Where a table holds the portfolio.</summary>
     public PortfolioColumns Columns { get; init; } = new();
 
+    /// <summary>Whether the rows with one name are one debtor, who defaults on all its loans at once.</summary>
+    public bool MergeObligors { get; init; }
+
+    /// <summary>The confidence of the ranges that a calibration with a bootstrap gives.</summary>
+    public double Confidence { get; init; } = 0.9;
+
     /// <summary>The levels of the value at risk and the expected shortfall.</summary>
     public IReadOnlyList<double> Levels { get; init; } = [0.99, 0.995, 0.999];
 
@@ -127,6 +141,7 @@ public sealed record CreditLossOptions : JobOptions
         var (setting, problem) = this switch
         {
             { Levels.Count: 0 or > 20 } => (nameof(Levels), "There must be from 1 to 20 levels."),
+            { Confidence: not (> 0 and < 1) } => (nameof(Confidence), "The confidence must lie strictly between 0 and 1."),
             { Scenarios: 0 } when Model != DefaultModel.Poisson || ImportanceSampling || Periods != 0 => (
                 nameof(Scenarios),
                 "The Bernoulli model, importance sampling and paths are simulated, so they need a number of scenarios."

@@ -19,19 +19,28 @@ public sealed record LossLevel(
     double InterpolatedPercentile
 )
 {
-    internal static LossLevel Of(Lattice lattice, double level)
-    {
-        var risk = LatticeModule.risk(lattice, level);
-        return new(
-            level,
+    internal static LossLevel Of(TailRisk risk, double mean) =>
+        new(
+            risk.Level,
             risk.ValueAtRisk,
             risk.ExpectedShortfall,
-            risk.ValueAtRisk - lattice.Mean,
+            risk.ValueAtRisk - mean,
             risk.TailConditionalExpectation,
             risk.InterpolatedPercentile
         );
-    }
 }
+
+/// <summary>Where the measures at one level may lie, given the error of the calibration.</summary>
+/// <param name="Level">The level.</param>
+/// <param name="ValueAtRisk">The range of the value at risk.</param>
+/// <param name="ExpectedShortfall">The range of the expected shortfall.</param>
+public sealed record LevelRange(double Level, ValueRange ValueAtRisk, ValueRange ExpectedShortfall);
+
+/// <summary>The calibration's own error, carried into the loss. A pd that the portfolio gives is taken as known.</summary>
+/// <param name="Confidence">How often such a range is meant to hold the true figure.</param>
+/// <param name="Refits">The refits of the calibration's bootstrap.</param>
+/// <param name="Levels">The ranges at each level.</param>
+public sealed record CalibrationRange(double Confidence, int Refits, IReadOnlyList<LevelRange> Levels);
 
 /// <summary>The grid that the exact figures are on.</summary>
 /// <param name="Unit">The loss unit.</param>

@@ -10,6 +10,7 @@ internal static class LossSummary
             $"Credit loss: {Show.Figure(loss.ExpectedLoss)} expected, with a standard deviation of {Show.Figure(loss.StandardDeviation)}",
             [
                 Levels("Risk", loss.Levels, "Economic capital is the value at risk less the expected loss."),
+                .. loss.CalibrationRange is { } range ? [Ranges(range)] : Array.Empty<Section>(),
                 .. loss.Stressed is { } stressed ? [Stress(stressed)] : Array.Empty<Section>(),
                 .. loss.Simulation is { } simulation ? [Simulation(simulation, loss.Options)] : Array.Empty<Section>(),
                 Paths(loss),
@@ -43,6 +44,20 @@ internal static class LossSummary
                 ("Economic capital", level => Show.Figure(level.EconomicCapital)),
             ],
             note
+        );
+
+    private static Section Ranges(CalibrationRange range) =>
+        Section.Of<LevelRange>(
+            $"With the calibration's own error: {Show.Level(range.Confidence)} ranges",
+            range.Levels,
+            [
+                ("Level", level => Show.Level(level.Level)),
+                ("Value at risk", level => $"{Show.Figure(level.ValueAtRisk.Lower)} to {Show.Figure(level.ValueAtRisk.Upper)}"),
+                ("Expected shortfall", level =>
+                    $"{Show.Figure(level.ExpectedShortfall.Lower)} to {Show.Figure(level.ExpectedShortfall.Upper)}"
+                ),
+            ],
+            $"From {Show.Plain(range.Refits)} refits to simulated histories. A pd that the portfolio gives is taken as known."
         );
 
     private static Section Stress(StressedLoss stressed) =>
@@ -97,6 +112,8 @@ internal static class LossSummary
         Section.Facts(
             "Portfolio",
             ("Obligors", Show.Plain(loss.Contributions.Count)),
+            ("Loans", loss.Data.Debtors is null ? null : Show.Plain(loss.Loans.Count)),
+            ("Loss given default", loss.Data.Portfolio.Book.LgdDeviations.Length > 0 ? "random, beta distributed" : null),
             ("Factors", Show.Plain(loss.Data.Portfolio.Factors.Length)),
             ("Exposure", Show.Figure(loss.Exposure)),
             ("Horizons", loss.Options.Horizon == 1 ? null : Show.Plain(loss.Options.Horizon)),

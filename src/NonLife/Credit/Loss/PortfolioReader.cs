@@ -4,26 +4,7 @@ using NonLife.Summaries;
 
 namespace NonLife.Credit;
 
-/// <summary>A table bound to the model.</summary>
-/// <param name="Table">The obligors' rows.</param>
-/// <param name="NameColumn">The column of their names, if there is one.</param>
-/// <param name="Factors">The factors.</param>
-/// <param name="Portfolio">The rows as the F# core takes them.</param>
-/// <param name="Exposure">The sum of the exposures.</param>
-/// <param name="Warnings">The doubts about the input.</param>
-internal sealed record BoundPortfolio(
-    Table Table,
-    string? NameColumn,
-    FactorModel Factors,
-    CreditCore.Portfolio Portfolio,
-    double Exposure,
-    IReadOnlyList<ModelWarning> Warnings
-)
-{
-    public string Name(int row) => NameColumn is null ? Cells.Format(Table.RowNumber(row)) : Table.Text(NameColumn, row);
-}
-
-/// <summary>Reads a portfolio's amounts from a table, and its weights from columns, clusters or records.</summary>
+/// <summary>Reads a portfolio's loans from a table, and merges those of one debtor on request.</summary>
 internal sealed class PortfolioReader(
     Table table,
     FactorModel model,
@@ -31,8 +12,6 @@ internal sealed class PortfolioReader(
     IEnumerable<ModelWarning> leftOut
 )
 {
-    private const string IdiosyncraticColumn = "idiosyncratic";
-
     private readonly PortfolioColumns columns = options.Columns;
     private readonly List<ModelWarning> warnings = [.. leftOut, .. Interop.Within("Calibration: ", model.Warnings)];
 
@@ -57,29 +36,54 @@ internal sealed class PortfolioReader(
             1,
             new("is not a loss given default from 0 to 1", ". If it is in per cent, divide it by 100.")
         );
-        var clusters = model.Clusters.Count > 0 ? Clusters(records) : null;
-        var intensities = Intensities(clusters);
-        var weights =
-            clusters is not null ? [.. model.Factors.Select((_, k) => Array.ConvertAll(clusters, cluster => cluster.Loadings[k]))]
-            : records is not null ? RecordWeights(records)
-            : ColumnWeights();
+        var deviations = LgdDeviations(shares);
+        PortfolioWeights weights = new(table, model, options);
+        var clusters = model.Clusters.Count > 0 ? weights.Clusters(records) : null;
+        var intensities = clusters is not null && columns.Pd is null && !table.Has("pd") ? null : Intensities();
+        warnings.AddRange(intensities is null ? [HistoricalDoubt()] : []);
+        var given =
+            clusters is not null ? null
+            : records is not null ? weights.OfRecords(records)
+            : weights.OfColumns();
         ImmutableArray<double> losses = [.. exposures.Zip(shares, (exposure, share) => exposure * share)];
-        var portfolio = Interop.OnTable(
-            table,
-            field => records is null && table.Has(field) ? field : null,
-            () =>
+        double[] ByCluster(double[] values) => Array.ConvertAll(clusters!, h => values[h]);
+        CreditCore.Portfolio Loans(FactorModel factors)
+        {
+            var columnsOfWeights = given
+                ?? factors.Factors.Select((_, k) => ByCluster([.. factors.Clusters.Select(cluster => cluster.Loadings[k])]));
+            var loans = factors.WithLaws(
                 CreditCore.PortfolioModule.ofColumns(
-                    model.CoreFactors,
+                    factors.CoreFactors,
                     losses,
-                    intensities.Freeze(),
-                    weights.Select(column => column.Freeze())
+                    (intensities ?? ByCluster(factors.Probabilities())).Freeze(),
+                    columnsOfWeights.Select(column => column.Freeze())
                 )
-        );
-        CheckIdiosyncratic(portfolio);
+            );
+            return deviations is null
+                ? loans
+                : CreditCore.PortfolioModule.withRandomLgd(shares.Freeze(), deviations.Freeze(), loans);
+        }
+
+        var portfolio = Interop.OnTable(table, field => records is null && table.Has(field) ? field : null, () => Loans(model));
+        weights.CheckIdiosyncratic(portfolio);
         warnings.AddRange(
             options.GroupBy.SelectMany(column => LevelCheck.Warnings(column, Categories.Read(table, column).Levels))
         );
-        return new(table, Names(), model, portfolio, exposures.Sum(), warnings);
+        var names = columns.Obligor ?? (table.Has("obligor") ? "obligor" : null);
+        var debtors = options.MergeObligors ? Debtors(names, portfolio.Intensities) : null;
+        warnings.AddRange(options.MergeObligors || names is null ? [] : RepeatedName(names));
+        CreditCore.Portfolio Merged(CreditCore.Portfolio loans) =>
+            debtors is null ? loans : CreditCore.Debtors.merge(debtors.Codes.Freeze(), exposures.Freeze(), loans);
+        return new(table, names, model, portfolio, exposures.Freeze(), warnings)
+        {
+            Debtors = debtors,
+            Portfolio = Interop.OnTable(
+                table,
+                _ => table.Has(columns.Pd ?? "pd") ? columns.Pd ?? "pd" : null,
+                () => Merged(portfolio)
+            ),
+            Under = refit => Merged(Loans(refit)),
+        };
     }
 
     private double[] Amounts(string text, string setting, double most, RowFault fault)
@@ -93,19 +97,55 @@ internal sealed class PortfolioReader(
         return values;
     }
 
-    private double[] Intensities(Cluster[]? clusters)
+    /// <summary>The standard deviations of the losses given default, or null if there are none.</summary>
+    private double[]? LgdDeviations(double[] means)
     {
-        if (clusters is not null && columns.Pd is null && !table.Has("pd"))
+        if ((columns.LgdSd ?? (HasUsual(PortfolioColumns.UsualLgdSd) ? PortfolioColumns.UsualLgdSd : null)) is not { } text)
         {
-            warnings.Add(
-                new(
-                    WarningKind.DoubtfulInput,
-                    "The portfolio has no column 'pd', so each obligor takes its cluster's historical intensity."
-                )
-            );
-            return Array.ConvertAll(clusters, cluster => cluster.Intensity);
+            return null;
         }
 
+        var source = new ColumnOrAmount(table, text, nameof(columns.LgdSd));
+        var values = source.Bounds(0, "a fixed loss given default");
+
+        // One value for all rows, or a column in per cent, is at fault itself, and its loans are sound.
+        var isOfColumn = !source.IsColumn || 2 * values.Count(value => value > 1) > values.Count(value => value > 0);
+        source.RefuseWhere(row => values[row] < 0, _ => new("is negative"));
+        source.RefuseWhere(
+            row => !CreditCore.BetaLgd.Exists(means[row], values[row]),
+            row =>
+                new(
+                    "is too large a standard deviation for the row's loss given default",
+                    means[row] is 0 or 1
+                        ? $". A share with the mean {Show.Plain(means[row])} cannot vary, so give it 0."
+                        : $". A share with the mean {Show.Plain(means[row])} has one under {Show.Figure(Math.Sqrt(means[row] * (1 - means[row])))}."
+                            + (values[row] > 1 ? " If it is in per cent, divide it by 100." : "")
+                )
+                {
+                    HasMeaning = isOfColumn,
+                }
+        );
+        return values;
+    }
+
+    /// <summary>Whether the table has a column that is read without being named, and that has no other use.</summary>
+    private bool HasUsual(string name) =>
+        table.Has(name)
+        && !columns.Ignore.Concat(model.Factors.Select(factor => factor.Name)).Contains(name, StringComparer.OrdinalIgnoreCase);
+
+    private ModelWarning HistoricalDoubt() =>
+        new(
+            WarningKind.DoubtfulInput,
+            "The portfolio has no column 'pd', so each obligor takes its cluster's historical probability of default."
+                + (
+                    model.Clusters.Any(cluster => cluster.Probability is null)
+                        ? " This model file holds only intensities, so the probabilities are derived from them, and may be a little off. Calibrate again."
+                        : ""
+                )
+        );
+
+    private double[] Intensities()
+    {
         var values = Amounts(columns.Pd ?? "pd", nameof(columns.Pd), 1e15, new("is not a pd", ": it is negative, or too large."));
         if (Array.FindIndex(values, value => value > 1) is >= 0 and var first)
         {
@@ -121,144 +161,42 @@ internal sealed class PortfolioReader(
         return values;
     }
 
-    private Cluster[] Clusters(IReadOnlyList<Obligor>? records)
+    private IEnumerable<ModelWarning> RepeatedName(string names) =>
+        table
+            .Repeats(names)
+            .Take(1)
+            .Select(repeat => new ModelWarning(
+                WarningKind.DoubtfulInput,
+                $"The obligor {Wording.Quote(table.Text(names, repeat.Row))} comes again in row {table.RowNumber(repeat.Row)}. Rows default separately, "
+                    + "which understates the risk of one debtor with several loans. To join them, use --merge-obligors."
+            ));
+
+    /// <summary>Each row's debtor, or null if no name comes again.</summary>
+    private Categories? Debtors(string? names, ImmutableArray<double> intensities)
     {
-        if (records?.FirstOrDefault(record => record.Weights.Count > 0) is { } weighted)
-        {
-            throw new InputException(
-                $"The obligor {Wording.Quote(weighted.Name)} has weights, but calibrated factors take them from its cluster."
-            );
-        }
-
-        string[] names = [.. model.Clusters.Select(cluster => cluster.Name)];
-        var codes = Categories.Read(table, columns.Cluster).Recode(names).Codes;
-        if (Array.IndexOf(codes, -1) is >= 0 and var first)
-        {
-            var nearest = Wording.Nearest(table.Text(columns.Cluster, first), names);
-            table.RefuseWhere(
-                row => codes[row] < 0,
-                columns.Cluster,
-                new RowFault("is no cluster of the calibration", $". The nearest are {nearest}.")
-            );
-        }
-
-        return Array.ConvertAll(codes, code => model.Clusters[code]);
-    }
-
-    private double[][] RecordWeights(IReadOnlyList<Obligor> records)
-    {
-        var weights = model.Factors.ToDictionary(
-            factor => factor.Name,
-            _ => new double[records.Count],
-            StringComparer.OrdinalIgnoreCase
-        );
-        string? Unknown(int row) => records[row].Weights.Keys.FirstOrDefault(name => !weights.ContainsKey(name));
-        table.RefuseWhere(
-            row => Unknown(row) is not null,
-            nameof(Obligor.Name),
-            row => new($"has a weight on the unknown factor {Wording.Quote(Unknown(row)!)}")
-        );
-        foreach (var (row, record) in records.Index())
-        {
-            foreach (var (name, weight) in record.Weights)
-            {
-                weights[name][row] += weight;
-            }
-        }
-
-        return [.. model.Factors.Select(factor => weights[factor.Name])];
-    }
-
-    private double[][] ColumnWeights()
-    {
-        string[] names = [.. model.Factors.Select(factor => factor.Name)];
-        string?[] known =
-        [
-            columns.Obligor ?? "obligor",
-            columns.Exposure,
-            columns.Lgd,
-            columns.Pd ?? "pd",
-            IdiosyncraticColumn,
-            .. names,
-            .. columns.Ignore,
-            .. options.GroupBy,
-        ];
-
-        // Passing such a column over would quietly turn its share idiosyncratic, and understate the risk.
-        if (
-            table.ColumnNames.Except(known, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => HoldsWeights(name!)) is
-            { } unknown
-        )
-        {
-            throw table.Source.Error(
-                $"the column {Wording.Quote(unknown)} holds weights of an unknown factor: the factors' file has no row for it. Add one, or if these are no weights, ignore the column.",
-                unknown,
-                nameof(columns.Ignore)
-            );
-        }
-
-        return names.FirstOrDefault(name => !table.Has(name)) is { } absent
-            ? throw table.Source.Error(
-                $"there is no column of weights for the factor {Wording.Quote(absent)}. The nearest names are {Wording.Nearest(absent, table.ColumnNames)}.",
-                absent
+        var debtors = Categories
+            .Read(
+                table,
+                names
+                    ?? throw table.Source.Error(
+                        "loans are merged by their obligor's name, but there is no column 'obligor'.",
+                        setting: nameof(columns.Obligor)
+                    )
             )
-            : Array.ConvertAll(names, Weights);
-    }
-
-    private double[] Weights(string name)
-    {
-        table.RequireZerosWritten(name, meaning: "no weight");
-        return table.Numbers(name);
-    }
-
-    private bool HoldsWeights(string name)
-    {
-        var column = table.Find(name);
-        var values = Enumerable
-            .Range(0, table.RowCount)
-            .Where(row => !table.IsMissing(column, row))
-            .Select(row => Numerals.Read(table.Cell(column, row)))
-            .Select(readings => double.MinNumber(readings.First, readings.Second));
-
-        // A few odd cells, such as a dash or a weight in per cent, must not hide the column.
-        return values.Any(value => value is > 0 and <= 1)
-            && 10L * values.Count(value => value is < 0 or > 1) < values.Count(value => value is > 0 and <= 1);
-    }
-
-    /// <summary>The share follows from the weights, so a column that states it can only confirm them, to its rounding.</summary>
-    private void CheckIdiosyncratic(CreditCore.Portfolio portfolio)
-    {
-        var isStated =
-            table.Has(IdiosyncraticColumn)
-            && !model
-                .Factors.Select(factor => factor.Name)
-                .Concat(columns.Ignore)
-                .Contains(IdiosyncraticColumn, StringComparer.OrdinalIgnoreCase);
-        if (isStated)
-        {
-            var (stated, left) = (table.Numbers(IdiosyncraticColumn), portfolio.Book.Shares[0]);
-            table.RefuseWhere(
-                row => Math.Abs(stated[row] - left[row]) > 0.025,
-                IdiosyncraticColumn,
-                row => new("is not what the row's weights leave of 1", $", which is {Show.Figure(left[row])}.")
-            );
-        }
-    }
-
-    private string? Names()
-    {
-        var name = columns.Obligor ?? (table.Has("obligor") ? "obligor" : null);
-        if (name is not null && table.Repeats(name).Take(1).ToArray() is [var (row, _)])
+            .InOrderOfRows();
+        warnings.AddRange(LevelCheck.Warnings(names, debtors.Levels));
+        int[][] differing = [.. debtors.RowsByLevel().Where(rows => rows.Any(row => intensities[row] != intensities[rows[0]]))];
+        if (differing is [[var first, ..], ..])
         {
             warnings.Add(
                 new(
                     WarningKind.DoubtfulInput,
-                    $"The obligor {Wording.Quote(table.Text(name, row))} comes again in row {table.RowNumber(row)}. Rows default separately, "
-                        + "which understates the risk of one debtor with several loans. Give the debtor one row, with the sum of its exposures."
+                    $"The pd differs between the loans of {Wording.Count(differing.Length, "debtor")}, such as {Wording.Quote(table.Text(names, first))} in row {table.RowNumber(first)}. "
+                        + "Each takes their mean, weighted by loss, which keeps its expected loss."
                 )
             );
         }
 
-        return name;
+        return debtors.Levels.Length < table.RowCount ? debtors : null;
     }
 }

@@ -1,22 +1,12 @@
 using System.Collections.Immutable;
-using System.Text.Json;
 using NonLife.Data;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
 
-/// <summary>Binds a book of bonds and its requests to the core.</summary>
+/// <summary>Binds a book of bonds to the core.</summary>
 internal sealed class BookReader(Table table, CapitalOptions options, List<ModelWarning> warnings)
 {
-    private static readonly string[] TenderColumns =
-    [
-        "starting_price",
-        "cost",
-        "bidders",
-        "performance_probability",
-        "performance_years",
-    ];
-
     private readonly BondColumns columns = options.Columns;
 
     public SuretyCapital Read(Table? requests)
@@ -29,37 +19,33 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
         var held = Categories.Read(table, columns.Contractor);
         var names = requests is null ? held.Levels : [.. held.Levels.Union(Categories.Read(requests, columns.Contractor).Levels)];
         var (exposures, premiums) = (table.Numbers(columns.Exposure), table.Numbers(columns.Premium));
-        if (table.MissingRows(columns.EndDate) is [_, ..] open)
-        {
-            RowFault fault = new(
-                "is missing",
-                ". A bond without an end still bears risk, so give it the date on which you expect its release."
-            )
-            {
-                HasMeaning = true,
-            };
-            throw table.Refuse(open, columns.EndDate, "the value", fault);
-        }
-
-        table.RefuseWordsForNone(columns.EndDate, "If the bond has no end, give it the date on which you expect its release.");
-        var (starts, ends) = (table.Dates(columns.StartDate), table.Dates(columns.EndDate));
+        var starts = table.Dates(columns.StartDate);
+        var ends = Array.ConvertAll(table.EndDates(columns.EndDate), end => end?.Year == DateOnly.MaxValue.Year ? null : end);
         var bonds = table
-            .Source.Execution.MapRows(table.RowCount, row => new CreditCore.WrittenBond(
-                held.Codes[row],
-                exposures[row],
-                premiums[row],
-                Years(starts[row]),
-                Years(ends[row])
-            ))
+            .Source.Execution.MapRows(table.RowCount, row =>
+                ends[row] is { } end
+                    ? new(held.Codes[row], exposures[row], premiums[row], Years(starts[row]), Years(end))
+                    : CreditCore.BondBookModule.openEnded(
+                        options.OpenYears ?? 1,
+                        held.Codes[row],
+                        exposures[row],
+                        premiums[row],
+                        Years(starts[row])
+                    )
+            )
             .Freeze();
+        var (ceded, claims) = (
+            Ceded(table),
+            new CreditCore.OutstandingClaims(options.Reserves, options.Parameters.ReserveDeviation)
+        );
         CreditCore.OtherPremiums other = new(options.PlannedPremium ?? 0, options.PlannedLaterPremium, options.LastPremium);
         var rowsByContractor = held.RowsByLevel();
         var (book, doubts) = table.Source.Execution.Both(
             _ =>
-                Interop.OnTable(table, ColumnOf, () =>
-                    CreditCore.BondBookModule.create(options.Parameters.ToCore(), other, bonds)
+                Interop.OnTable(table, columns.OfField, () =>
+                    CreditCore.BondBookModule.net(options.Parameters.ToCore(), other, claims, ceded, bonds)
                 ),
-            _ => LevelCheck.Warnings(columns.Contractor, names).Concat(Doubts(bonds, rowsByContractor)).ToArray()
+            _ => LevelCheck.Warnings(columns.Contractor, names).Concat(Doubts(bonds, premiums, ends, rowsByContractor)).ToArray()
         );
         warnings.AddRange(doubts);
         return new(table)
@@ -69,7 +55,11 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
             Parameters = options.Parameters,
             Bonds = book.Parts,
             Contractors = Contractors(book, held, rowsByContractor),
-            Decisions = requests is null ? [] : Decide(book, requests, names),
+            Decisions = requests is null
+                ? []
+                : new RequestReader(requests, options, warnings).Decide(book, names, Ceded(requests)),
+            Claims = claims,
+            IsNet = ceded.Any(share => share > 0),
             Warnings = warnings,
         };
     }
@@ -92,31 +82,31 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
         });
     }
 
-    private static string Reason(CreditCore.Decision decision) =>
-        decision.Verdict switch
-        {
-            CreditCore.Verdict.OverAllowance => $"the allowance leaves room for {Show.Figure(decision.MostExposure)}",
-            CreditCore.Verdict.OverLimit => "the book would pass its limit",
-            CreditCore.Verdict.OverCeiling => "the starting price is over the ceiling",
-            CreditCore.Verdict.OverTolerance =>
-                $"performance bond {Show.Percent(decision.BreachProbability!.Value)} likely to be refused",
-            CreditCore.Verdict.NoSustainableBid => "no bid pays for the work",
-            _ => "within the appetite",
-        };
-
     /// <summary>The next 12 months make exactly a year, with or without a leap day.</summary>
     private double Years(DateOnly date) =>
         (double)(date.DayNumber - options.Valuation.DayNumber)
         / (options.Valuation.AddYears(1).DayNumber - options.Valuation.DayNumber);
 
-    private string ColumnOf(string field) =>
-        field switch
+    /// <summary>Each row's quota share. The requests may lack the book's column, and are then kept whole.</summary>
+    private ImmutableArray<double> Ceded(Table rows)
+    {
+        var text = columns.Ceded ?? "ceded";
+        if (!rows.Has(text) && (columns.Ceded is null || table.Has(text)))
         {
-            "Exposure" => columns.Exposure,
-            "Premium" => columns.Premium,
-            "Maturity" => columns.EndDate,
-            _ => JsonNamingPolicy.SnakeCaseLower.ConvertName(field),
-        };
+            return new double[rows.RowCount].Freeze();
+        }
+
+        ColumnOrAmount source = new(rows, text, nameof(columns.Ceded));
+        var shares = source.Bounds(0, "nothing ceded");
+
+        // Where most values are too large, the column is in per cent or in money, and its bonds are sound.
+        var isOtherUnit = 2 * shares.Count(share => share > 1) > shares.Count(share => share > 0);
+        source.RefuseWhere(
+            row => shares[row] is < 0 or > 1,
+            _ => new("is not a ceded share from 0 to 1", ". If it is in per cent, divide it by 100.") { HasMeaning = isOtherUnit }
+        );
+        return shares.Freeze();
+    }
 
     /// <summary>Only one contractor's bonds can be equal, and most contractors have so few that comparing them all beats hashing.</summary>
     private static int Repeats(ImmutableArray<CreditCore.WrittenBond> bonds, int[][] rowsByContractor)
@@ -145,13 +135,24 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
         return repeats;
     }
 
-    private IEnumerable<ModelWarning> Doubts(ImmutableArray<CreditCore.WrittenBond> bonds, int[][] rowsByContractor)
+    private IEnumerable<ModelWarning> Doubts(
+        ImmutableArray<CreditCore.WrittenBond> bonds,
+        double[] premiums,
+        DateOnly?[] ends,
+        int[][] rowsByContractor
+    )
     {
-        var dear = table.RowsWhere(row => bonds[row].Premium > bonds[row].Exposure && bonds[row].Exposure > 0);
+        var dear = table.RowsWhere(row => premiums[row] > bonds[row].Exposure && bonds[row].Exposure > 0);
         var later = table.RowsWhere(row => bonds[row].Start > 0).Length;
+        var open = table.RowsWhere(row => ends[row] is null);
         var repeats = Repeats(bonds, rowsByContractor);
         (bool Holds, string Message)[] doubts =
         [
+            (
+                open.Length > 0 && options.OpenYears is null,
+                $"The book has {Wording.Count(open.Length, "bond")} without an end, the first in row {(open is [var firstOpen, ..] ? table.RowNumber(firstOpen) : 0)}. "
+                    + "Such a bond counts with its whole exposure, its premium is taken as that of one year, and it is taken to stay for one more. Give the years as --open-years."
+            ),
             (
                 later > 0,
                 $"The book has {Wording.Count(later, "bond")} with a start after the valuation date. Such a bond counts as written, with its whole exposure."
@@ -178,74 +179,5 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
             ),
         ];
         return doubts.Where(doubt => doubt.Holds).Select(doubt => new ModelWarning(WarningKind.DoubtfulInput, doubt.Message));
-    }
-
-    /// <summary>A row with any of a tender's cells is a bid bond, and needs them all.</summary>
-    private static CreditCore.TenderTerms?[] Tenders(Table requests)
-    {
-        int[] rows = [.. TenderColumns.Where(requests.Has).SelectMany(requests.PresentRows).Distinct().Order()];
-        var tenders = new CreditCore.TenderTerms?[requests.RowCount];
-        if (rows.Length > 0)
-        {
-            var bids = requests.Select(rows);
-            var (values, bidders) = (
-                Array.ConvertAll(TenderColumns, name => bids.Numbers(name)),
-                bids.Wholes(TenderColumns[2], 1)
-            );
-            foreach (var (k, row) in rows.Index())
-            {
-                tenders[row] = new(values[0][k], values[1][k], bidders[k], values[3][k], values[4][k]);
-            }
-        }
-
-        return tenders;
-    }
-
-    private BondDecision[] Decide(CreditCore.BondBook book, Table requests, string[] names)
-    {
-        var appetite = options.Appetite ?? throw new InputException("Requests need a risk appetite.") { Setting = "Allowance" };
-        var codes = Categories.Read(requests, columns.Contractor).Recode(names).Codes;
-        var (exposures, chances, years) = (
-            requests.Numbers(columns.Exposure),
-            requests.Numbers("probability"),
-            requests.Numbers("years")
-        );
-        ImmutableArray<CreditCore.RequestedBond> asked =
-        [
-            .. Tenders(requests)
-                .Select(
-                    (tender, row) => new CreditCore.RequestedBond(codes[row], exposures[row], chances[row], years[row], tender)
-                ),
-        ];
-        var decisions = Interop.OnTable(requests, ColumnOf, () => CreditCore.RiskAppetite.decide(appetite.ToCore(), book, asked));
-        BondDecision[] answers =
-        [
-            .. decisions.Select(
-                (own, row) =>
-                    new BondDecision(
-                        names[codes[row]],
-                        exposures[row],
-                        own.Verdict == CreditCore.Verdict.Accepted,
-                        Reason(own),
-                        own
-                    )
-            ),
-        ];
-        if (
-            Array.FindIndex(answers, own => own.Accepted && own.Decision.AddedCapital > 1.05 * own.Decision.AllowanceLeft)
-            is >= 0
-                and var large
-        )
-        {
-            warnings.Add(
-                new(
-                    WarningKind.DominantRow,
-                    $"The request in row {requests.RowNumber(large)} is accepted, but adds {Show.Figure(answers[large].Decision.AddedCapital)} of capital, more than its allowance. "
-                        + "The allowance counts premiums alone, and only a limit on the book sees the two largest exposures."
-                )
-            );
-        }
-
-        return answers;
     }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace NonLife.Credit;
 
 /// <summary>The Solvency II parameters for credit and suretyship. The defaults are those of Regulation 2015/35, as amended by 2019/981.</summary>
@@ -13,6 +15,9 @@ public sealed record SolvencyParameters
 
     /// <summary>The standard deviation of premium risk.</summary>
     public double PremiumDeviation { get; init; } = Usual.PremiumDeviation;
+
+    /// <summary>The standard deviation of reserve risk.</summary>
+    public double ReserveDeviation { get; init; } = CreditCore.OutstandingClaims.Of(0).ReserveDeviation;
 
     /// <summary>The correlation of premium and catastrophe risk.</summary>
     public double Correlation { get; init; } = Usual.Correlation;
@@ -88,8 +93,21 @@ public sealed record BondColumns
     /// <summary>Its first day.</summary>
     public string StartDate { get; init; } = "start_date";
 
-    /// <summary>Its maturity.</summary>
+    /// <summary>Its maturity. A blank, or a day in the year 9999, makes the bond open-ended, and its premium that of one year.</summary>
     public string EndDate { get; init; } = "end_date";
+
+    /// <summary>The share that a quota share takes, in the requests too: a column, or one value. A blank is 0. Null takes "ceded", if there is one.</summary>
+    public string? Ceded { get; init; }
+
+    /// <summary>The column behind a field of the core.</summary>
+    internal string OfField(string field) =>
+        field switch
+        {
+            "Exposure" => Exposure,
+            "Premium" => Premium,
+            "Maturity" => EndDate,
+            _ => JsonNamingPolicy.SnakeCaseLower.ConvertName(field),
+        };
 }
 
 /// <summary>How a book's capital is measured.</summary>
@@ -98,14 +116,20 @@ public sealed record CapitalOptions
     /// <summary>The day on which it is measured.</summary>
     public required DateOnly Valuation { get; init; }
 
-    /// <summary>What bonds that are still to be written will earn in the next 12 months. Null counts as 0, with a warning.</summary>
+    /// <summary>What bonds that are still to be written will earn in the next 12 months, net of reinsurance. Null counts as 0, with a warning.</summary>
     public double? PlannedPremium { get; init; }
 
     /// <summary>What those of them that run over a year will earn after those 12 months.</summary>
     public double PlannedLaterPremium { get; init; }
 
-    /// <summary>All that was earned in the last 12 months. Null takes it from the book, which should then hold the bonds that expired in them.</summary>
+    /// <summary>All that was earned in the last 12 months, net. Null takes it from the book, which should then hold the bonds that expired in them.</summary>
     public double? LastPremium { get; init; }
+
+    /// <summary>The best estimate of the claims outstanding, net of reinsurance, for reserve risk.</summary>
+    public double Reserves { get; init; }
+
+    /// <summary>The years for which an open-ended bond is expected to stay in force. Null counts as 1, with a warning.</summary>
+    public double? OpenYears { get; init; }
 
     /// <summary>The parameters of the standard formula.</summary>
     public SolvencyParameters Parameters { get; init; } = new();

@@ -6,7 +6,7 @@ namespace NonLife.Credit;
 /// <summary>One contractor's bonds together.</summary>
 /// <param name="Contractor">The contractor.</param>
 /// <param name="Bonds">The number of its bonds that have not expired.</param>
-/// <param name="Exposure">Their exposure.</param>
+/// <param name="Exposure">Their exposure, net of reinsurance.</param>
 /// <param name="Contribution">The Euler share of all its bonds in the requirement.</param>
 public sealed record ContractorCapital(string Contractor, int Bonds, double Exposure, double Contribution);
 
@@ -18,15 +18,24 @@ public sealed record ContractorCapital(string Contractor, int Bonds, double Expo
 /// <param name="Decision">The verdict for a program, and its figures.</param>
 public sealed record BondDecision(string Contractor, double Exposure, bool Accepted, string Reason, CreditCore.Decision Decision);
 
-/// <summary>A book's capital under the Solvency II standard formula. It is immutable and thread-safe.</summary>
+/// <summary>A book's capital for non-life underwriting risk, which is one module of the Solvency II standard formula. It is immutable and thread-safe.</summary>
 public sealed class SuretyCapital : Printable
 {
     internal SuretyCapital(Table book) => Book = book;
 
-    /// <summary>The requirement, its parts and its derivatives. It leaves out reserve risk, reinsurance and discounting.</summary>
+    /// <summary>That module, its parts and its derivatives, net of quota shares. Its total has the reserve risk in it.</summary>
     public required CreditCore.Requirement Requirement { get; init; }
 
-    /// <summary>The premiums and exposures that it rests on.</summary>
+    /// <summary>The best estimate of the claims outstanding.</summary>
+    public double Reserves => Claims.BestEstimate;
+
+    /// <summary>The capital for reserve risk alone.</summary>
+    public double ReserveRisk => Claims.Risk;
+
+    /// <summary>The capital for premium and reserve risk together.</summary>
+    public double PremiumAndReserveRisk => CreditCore.StandardFormula.premiumAndReserveRisk(Requirement.PremiumRisk, ReserveRisk);
+
+    /// <summary>The net premiums and exposures that it rests on.</summary>
     public required CreditCore.Volumes Volumes { get; init; }
 
     /// <summary>The parameters that were used.</summary>
@@ -49,12 +58,18 @@ public sealed class SuretyCapital : Printable
 
     internal Table Book { get; }
 
+    internal CreditCore.OutstandingClaims Claims { get; init; }
+
+    /// <summary>Whether any bond is ceded.</summary>
+    internal bool IsNet { get; init; }
+
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();
 
     internal Summary Summarise() =>
         new(
-            $"Solvency capital requirement: {Show.Figure(Requirement.Total)}",
+            $"Solvency II capital for non-life underwriting risk: {Show.Figure(Requirement.Total)}, "
+                + $"{(IsNet ? "net" : "gross")} of reinsurance and {(Reserves > 0 ? "with" : "without")} reserve risk",
             [
                 Section.Of<(string Name, double Base, double Capital)>(
                     "Standard formula",
@@ -64,16 +79,19 @@ public sealed class SuretyCapital : Printable
                             Math.Max(Volumes.NextPremium, Volumes.LastPremium) + Volumes.LaterPremium,
                             Requirement.PremiumRisk
                         ),
+                        ("Reserve risk", Reserves, ReserveRisk),
+                        ("Those two together", double.NaN, PremiumAndReserveRisk),
                         ("Recession", Volumes.NextPremium, Requirement.RecessionRisk),
                         ("Default of the largest two", Volumes.LargestTwo, Requirement.DefaultRisk),
-                        ("Together", double.NaN, Requirement.Total),
+                        ("All together", double.NaN, Requirement.Total),
                     ],
                     [
                         ("Risk", own => own.Name),
                         ("Volume", own => Show.Figure(own.Base)),
                         ("Capital", own => Show.Figure(own.Capital)),
                     ],
-                    $"Under {Parameters.Source}. Reserve risk, reinsurance and discounting are left out."
+                    $"Under {Parameters.Source}. This is one module of the solvency capital requirement, for one line of business. It leaves out market, "
+                        + "operational and lapse risk, a reinsurer's default, excess-of-loss covers, geographical diversification and discounting."
                 ),
                 Section.Of(
                     "Requests, in turn",
@@ -102,7 +120,7 @@ public sealed class SuretyCapital : Printable
                     [
                         ("Contractor", own => own.Contractor),
                         ("Bonds", own => Show.Plain(own.Bonds)),
-                        ("Exposure", own => Show.Figure(own.Exposure)),
+                        (IsNet ? "Net exposure" : "Exposure", own => Show.Figure(own.Exposure)),
                         ("Contribution", own => Show.Figure(own.Contribution)),
                     ]
                 ),

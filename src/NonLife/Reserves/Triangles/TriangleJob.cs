@@ -1,4 +1,3 @@
-using Microsoft.FSharp.Core;
 using NonLife.Data;
 using NonLife.Numerics;
 
@@ -53,11 +52,10 @@ internal static class TriangleJob
                     inner
                 );
 
-        var results = OrderedParallel.tasks(
-            execution,
+        var results = execution.Tasks<(SegmentReserve? Value, InputException? Error)>(
             "Developing the triangles",
             groups.Length,
-            FuncConvert.FromFunc<Execution, int, (SegmentReserve? Value, InputException? Error)>(Project)
+            Project
         );
         if (results.All(result => result.Value is null))
         {

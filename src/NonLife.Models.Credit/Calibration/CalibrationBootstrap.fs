@@ -1,0 +1,78 @@
+/// Carries a calibration's own error into a figure of the loss, by a parametric bootstrap.
+[<RequireQualifiedAccess>]
+module NonLife.Models.Credit.CalibrationBootstrap
+
+open System.Collections.Immutable
+open NonLife
+open NonLife.Numerics
+open NonLife.Statistics
+
+/// The series that are drawn for one refit, until one has a default and a survivor in every cluster, as the real one has.
+[<Literal>]
+let private MostDraws = 2000
+
+/// Calibrates again to so many series that are simulated from the calibration, with the real one's periods and obligors.
+/// Each refit has one obligor of unit loss for each cluster, with the cluster's probability of default as its intensity.
+let refits
+    (execution: Execution)
+    (options: CalibrationOptions)
+    (count: int)
+    (series: DefaultSeries)
+    (calibration: Calibration)
+    : ImmutableArray<Portfolio> =
+    if count < 40 || count > 10_000 then
+        Input.failSetting "Bootstrap" $"A bootstrap takes from 40 to 10,000 refits, and not {count}."
+
+    let estimation, stream =
+        options.Estimation, RandomStream.child (RandomStream.create options.Seed) 2
+
+    let scale =
+        { PeriodsPerHorizon = estimation.PeriodsPerHorizon
+          Autocorrelation = Precision.impliedAutocorrelation estimation series }
+
+    let refit (inner: Execution) (index: int) : Portfolio =
+        let sampler = Sampler(RandomStream.child stream index)
+
+        match
+            Seq.init MostDraws ignore
+            |> Seq.tryPick (fun () -> Precision.draw sampler scale calibration.Model.Book series)
+        with
+        | None ->
+            Input.failSetting
+                "Bootstrap"
+                "Hardly any simulated series has defaults in every cluster. Merge the smallest clusters."
+        | Some drawn ->
+            let estimate = (Estimation.estimate estimation drawn).Covariance
+            let canKeep = Seq.indexed estimate |> Seq.forall (fun (h, row) -> row[h] > 0.0)
+
+            Factorisation.repair inner (if canKeep then options.Repair else Repair.Clip) estimate
+            |> Factorisation.fit inner (sampler.Split()) options.Factors
+            |> Calibration.modelOf (Estimation.probabilities estimation.PeriodsPerHorizon drawn)
+
+    Immutable.freeze (OrderedParallel.tasks execution "Bootstrap" count refit)
+
+/// The range of a figure at this level of confidence, from its estimate and its value under each refit. It reaches the same
+/// factor to either side: that within which this share of the refits lie. Estimates from short histories tend to be too low, and
+/// their refits lower still, so the refits' own percentiles would point the wrong way.
+let range (confidence: float) (estimate: float) (refitted: seq<float>) : struct (float * float) =
+    Input.checkLevel confidence
+    let values = Array.ofSeq refitted
+
+    if
+        values.Length = 0
+        || not (Array.forall (fun value -> value >= 0.0 && value < infinity) (Array.append [| estimate |] values))
+    then
+        Input.fail "A range needs refits, and figures that are finite and from 0 up."
+
+    // A value at risk can be 0, which has no ratios.
+    let shift =
+        if min estimate (Array.min values) > 0.0 then 0.0 else max estimate (Array.average values)
+
+    if estimate + shift = 0.0 then
+        struct (0.0, 0.0)
+    else
+        let distances =
+            values |> Array.map (fun value -> abs (log ((value + shift) / (estimate + shift)))) |> Array.sort
+
+        let factor = exp (Empirical.interpolatedQuantile distances confidence)
+        struct (max 0.0 ((estimate + shift) / factor - shift), (estimate + shift) * factor - shift)

@@ -1,0 +1,92 @@
+/// A fitted invoice process against the counted share of days, and the doubts about that count.
+[<RequireQualifiedAccess>]
+module internal NonLife.Models.Credit.CountedChecks
+
+open System
+open NonLife
+open NonLife.Numerics
+
+/// Says why the count must take the place of the fit, if it must.
+let failure (ledger: Ledger) (fit: LedgerFit) (cover: CountedCover) : ModelWarning option =
+    let failed (kind: WarningKind) (finding: string) =
+        Some
+            { Kind = kind
+              Message =
+                $"The fitted process fails, so the result is the counted share of days, {Input.percent cover.Probability}, and not the "
+                + $"process's {Input.percent fit.Chance.Exact}. {finding}" }
+
+    let difference = abs (fit.Chance.Exact - cover.Probability)
+
+    // Daily buyers among rare ones drive the gamma's shape to 0. Each burst then holds the ledger's longest term.
+    if InvoiceProcess.meanGap fit.Process * InvoiceProcess.DaysPerYear < 1.0 then
+        failed
+            WarningKind.BoundaryEstimate
+            "Its mean gap is under a day: it takes invoices for endless bursts, in which the longest term decides."
+    elif LedgerWarnings.isOutOfReach ledger fit then
+        failed
+            WarningKind.PoorFit
+            "Some buyers have been silent for far longer than any gap between invoices. Give those who have left an end date."
+    elif difference > 0.1 && difference > 3.0 * cover.StandardError then
+        failed
+            WarningKind.PoorFit
+            "They differ by over 10 points and three standard errors. Unlike buyers may fit better as segments."
+    else
+        None
+
+/// The insured invoice with the most of the open amounts over the counted days, and its share of them.
+let private largestInvoice (ledger: SettledInvoices) (cover: CountedCover) (exposure: OpenExposure) : int * float =
+    let invoices = ledger.Sorted.Invoices
+
+    let starts =
+        dict (cover.ByBuyer |> Seq.map (fun buyer -> invoices[buyer.FirstRow].Buyer, invoices[buyer.FirstRow].Due.DayNumber))
+
+    let owed (row: int) =
+        match starts.TryGetValue invoices[row].Buyer with
+        | true, start ->
+            ledger.Amount row
+            * float (min (ledger.Settled row) invoices[row].Until.DayNumber - max start invoices[row].Issued.DayNumber)
+        | _ -> 0.0
+
+    let row = Array.maxBy owed ledger.Sorted.Order
+    row, owed row / (exposure.Mean * cover.Days)
+
+/// The doubts about a count that is the result. The function gives a row's number in the source.
+let doubts (rowNumber: Func<int, int>) (ledger: SettledInvoices) (toEnd: float) (cover: CountedCover) : ModelWarning list =
+    let invoices, share = ledger.Sorted.Invoices, cover.Probability
+    let warn (kind: WarningKind) (message: string) = { Kind = kind; Message = message }
+    let byLength = cover.ByBuyer |> Array.sortByDescending _.Watched
+    let longest = byLength[0]
+
+    let without =
+        (share * cover.Days - longest.CoveredDays) / (cover.Days - longest.Watched)
+
+    let extreme (pick: int -> int -> int) (day: Invoice -> DateOnly) =
+        invoices |> Array.fold (fun found invoice -> pick found (day invoice).DayNumber) (day invoices[0]).DayNumber
+
+    let opened, closed, until =
+        extreme min _.Issued, extreme max _.Issued, extreme max _.Until
+
+    [ if toEnd - share > 0.1 then
+          warn
+              WarningKind.Imprecise
+              ($"The ledger is short beside its terms: counted from each buyer's first invoice the share is {Input.percent toEnd}, and without that first "
+               + $"term {Input.percent share}. It has yet to meet its rarer buyers, so expect the share to fall as the ledger grows.")
+
+      if longest.Watched > 3.0 * byLength[1].Watched && abs (without - share) > 0.01 then
+          warn
+              WarningKind.DominantRow
+              ($"The invoice in row {rowNumber.Invoke longest.FirstRow}, of {invoices[longest.FirstRow].Issued:O}, makes its buyer's history over three times "
+               + $"as long as any other. Without that buyer the share is {Input.percent without}. Check its dates.")
+
+      if until - closed > max 45 ((closed - opened) / 10) then
+          warn
+              WarningKind.DoubtfulInput
+              ($"The last invoice is of {DateOnly.FromDayNumber closed:O}, {Input.rough (float (until - closed))} days before the end of observation. "
+               + "Those days count, and lower the share. Check the last day that the ledger covers.")
+
+      match cover.Exposure |> Option.map (largestInvoice ledger cover) with
+      | Some(row, part) when part > 0.2 && ledger.Sorted.Order.Length >= 100 ->
+          warn
+              WarningKind.DominantRow
+              $"The invoice in row {rowNumber.Invoke row} makes {Input.percent part} of the exposure at default. Check its amount and dates."
+      | _ -> () ]
