@@ -3,6 +3,7 @@ namespace NonLife.Laws
 open System.Collections.Generic
 open System.Runtime.InteropServices
 open NonLife.Models.Bundles
+open NonLife.Models.Credit
 open NonLife.Models.Reinsurance
 open NonLife.Numerics
 open NonLife.Statistics
@@ -28,6 +29,10 @@ type Invariants =
     static member Of(family: IPairCopulaFamily) : IReadOnlyList<Law> =
         Invariants.Named(family.Name, CopulaLaws.ofFamily family)
 
+    /// The laws of a credit risk factor's distribution: its generating function, its sampler, and the losses that it gives.
+    static member Of(law: IFactorLaw) : IReadOnlyList<Law> =
+        Invariants.Named("factor law", FactorLaws.ofLaw law)
+
     /// The laws of a generative model, in a year that is typical of its use.
     static member Of(model: IGenerativeModel, year: PortfolioYear) : IReadOnlyList<Law> =
         Invariants.Named("generative model", GeneratorLaws.ofModel model year)
@@ -52,11 +57,20 @@ type Invariants =
     static member Bundles: IReadOnlyList<Law> =
         Invariants.Named("bundles", RegressionLaws.all @ BundleLaws.all @ DecisionLaws.all @ ClaimLayerLaws.all)
 
-    /// The laws of CreditRisk+ and its calibration, latent defaults, surety and the classic models.
+    /// The laws of CreditRisk+ and its calibration, latent defaults, migration, surety and the classic models.
     static member Credit: IReadOnlyList<Law> =
         Invariants.Named(
             "credit",
-            List.concat [ LossLaws.all; ScaleLaws.all; CalibrationLaws.all; LatentLaws.all; SuretyLaws.all; ClassicLaws.all ]
+            List.concat
+                [ LossLaws.all
+                  RandomLgdLaws.all
+                  ScaleLaws.all
+                  CalibrationLaws.all
+                  LatentLaws.all
+                  CountedLaws.all
+                  MigrationLaws.all
+                  SuretyLaws.all
+                  ClassicLaws.all ]
         )
 
     /// The laws of claim reduction, calibration, exposure curves and treaty prices.

@@ -63,7 +63,11 @@ internal sealed record HeatMap(
     IReadOnlyList<string> Rows,
     IReadOnlyList<string> Columns,
     Func<int, int, (double Colour, string Text)?> Cell
-);
+)
+{
+    /// <summary>Whether a bar gives the colours' numbers. It is left out where the colours only echo the texts.</summary>
+    public bool HasKey { get; init; } = true;
+}
 
 /// <summary>A titled chart, with a note on how to read it.</summary>
 internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series> Series, string? Note = null)
@@ -73,6 +77,9 @@ internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Series>
 
     /// <summary>Whether it takes the page's whole width.</summary>
     public bool IsWide { get; init; }
+
+    /// <summary>Whether the categories run down the left, with the bars lying, so that long names can be read.</summary>
+    public bool IsSideways { get; init; }
 
     /// <summary>Grey bars or an area behind the series, such as the exposure, on an axis of their own at the right.</summary>
     public Series? Backdrop { get; init; }

@@ -40,6 +40,36 @@ internal static class PlotlyAxes
         return least >= 0 && most - least <= 1e-4 * most ? [-0.04 * top, 1.04 * top] : null;
     }
 
+    /// <summary>
+    /// An axis's labels with the long ones cut in the middle, since their room is taken from the plot. It is empty if they can stay as they are.
+    /// Level labels are always given, so that none is passed over.
+    /// </summary>
+    public static (string Whole, string Shown)[] Shortened(IEnumerable<string> labels, bool isLevel)
+    {
+        var most = isLevel ? 30 : 22;
+        string Cut(string label) =>
+            new StringInfo(label.TrimEnd('\u00a0')) is var text && text.LengthInTextElements > most
+                ? $"{text.SubstringByTextElements(0, most - 8)}…{text.SubstringByTextElements(text.LengthInTextElements - 7)}"
+                : label;
+
+        string[] all = [.. labels.Distinct()];
+        var stride = 1 + (all.Length - 1) / 30;
+        return isLevel || all.Any(label => label.Length > most)
+            ? [.. all.Where((_, k) => k % stride == 0).Select(label => (label, Cut(label)))]
+            : [];
+    }
+
+    private static void WriteLabels(Utf8JsonWriter json, string name, IEnumerable<string> labels)
+    {
+        json.WriteStartArray(name);
+        foreach (var label in labels)
+        {
+            json.WriteStringValue(PlotlyFigure.Label(label));
+        }
+
+        json.WriteEndArray();
+    }
+
     /// <summary>The axis of a heat map, or of series over a backdrop, has one setting of its own, and no lines.</summary>
     public static void Write(
         Utf8JsonWriter json,
@@ -47,10 +77,17 @@ internal static class PlotlyAxes
         Axis axis,
         List<double> drawn,
         (string Name, string Value)? own,
-        bool mayFixRange
+        bool mayFixRange,
+        (string Whole, string Shown)[] labels
     )
     {
         json.WriteStartObject(name);
+        if (labels.Length > 0)
+        {
+            WriteLabels(json, "tickvals", labels.Select(label => label.Whole));
+            WriteLabels(json, "ticktext", labels.Select(label => label.Shown));
+        }
+
         if (own is var (setting, value))
         {
             json.WriteString(setting, value);

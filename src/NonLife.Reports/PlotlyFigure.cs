@@ -30,7 +30,7 @@ internal static class PlotlyFigure
             List<double> ys = [];
             foreach (var series in chart.Series.Where(series => series.HasValues))
             {
-                WriteTrace(json, series, xs, ys);
+                WriteTrace(json, series, xs, ys, isSideways: chart.IsSideways);
             }
 
             if (chart.Backdrop is { } behind)
@@ -47,21 +47,29 @@ internal static class PlotlyFigure
             json.WriteStartObject("layout");
             PlotlyAxes.Write(
                 json,
-                "xaxis",
+                chart.IsSideways ? "yaxis" : "xaxis",
                 chart.X,
                 xs,
-                chart.Grid is null ? null : ("side", "top"),
-                chart.X.Scale == Scale.Percent
+                chart.IsSideways ? ("autorange", "reversed")
+                    : chart.Grid is null ? null
+                    : ("side", "top"),
+                chart.X.Scale == Scale.Percent,
+                PlotlyAxes.Shortened(
+                    chart.Grid?.Columns
+                        ?? chart.Series.SelectMany(series => series.Points).Select(point => point.X).OfType<string>(),
+                    chart.IsSideways
+                )
             );
             PlotlyAxes.Write(
                 json,
-                "yaxis",
+                chart.IsSideways ? "xaxis" : "yaxis",
                 chart.Y,
                 ys,
                 chart.Grid is not null ? ("autorange", "reversed")
                     : chart.Backdrop is not null ? ("overlaying", "y2")
                     : null,
-                !chart.IsStacked
+                !chart.IsStacked,
+                PlotlyAxes.Shortened(chart.Grid?.Rows ?? [], isLevel: true)
             );
             if (chart.Backdrop is { } backdrop)
             {
@@ -105,7 +113,14 @@ internal static class PlotlyFigure
         }
     }
 
-    private static void WriteTrace(Utf8JsonWriter json, Series series, List<double> xs, List<double> ys, bool isBackdrop = false)
+    private static void WriteTrace(
+        Utf8JsonWriter json,
+        Series series,
+        List<double> xs,
+        List<double> ys,
+        bool isBackdrop = false,
+        bool isSideways = false
+    )
     {
         json.WriteStartObject();
         json.WriteString("name", Label(series.Name));
@@ -119,7 +134,12 @@ internal static class PlotlyFigure
                 _ => "lines",
             }
         );
-        json.WriteStartArray("x");
+        if (isSideways)
+        {
+            json.WriteString("orientation", "h");
+        }
+
+        json.WriteStartArray(isSideways ? "y" : "x");
         foreach (var (x, _) in series.Points)
         {
             if (x is string text)
@@ -133,7 +153,7 @@ internal static class PlotlyFigure
         }
 
         json.WriteEndArray();
-        json.WriteStartArray("y");
+        json.WriteStartArray(isSideways ? "x" : "y");
         foreach (var (_, y) in series.Points)
         {
             WriteNumber(json, y, ys);
@@ -219,6 +239,7 @@ internal static class PlotlyFigure
         json.WriteString("texttemplate", grid.Columns.Count <= 20 && grid.Rows.Count <= 30 ? "%{text}" : "");
         json.WriteString("hovertemplate", "%{y}, %{x}: %{text}<extra></extra>");
         json.WriteBoolean("hoverongaps", false);
+        json.WriteBoolean("showscale", grid.HasKey);
         WriteFixed(json, "colorscale", """[[0,"#3b97cc"],[0.5,"#f0f2f4"],[1,"#e8703a"]]""");
         WriteFixed(json, "textfont", """{"color":"#1f2933"}""");
         json.WriteNumber("zmin", -2.5);

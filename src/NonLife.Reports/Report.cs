@@ -117,7 +117,11 @@ public sealed class Report : Printable
     public static Report Of(CreditLoss loss)
     {
         ArgumentNullException.ThrowIfNull(loss);
-        return new(LossSummary.Of(loss), [.. LossCharts.Of(loss), FactorCharts.Of(loss)]);
+        return new(
+            LossSummary.Of(loss),
+            [.. LossCharts.Of(loss), FactorCharts.Of(loss)],
+            leading: loss.CalibrationRange is null ? 1 : 2
+        );
     }
 
     /// <summary>The loadings, how well they fit, and the series.</summary>

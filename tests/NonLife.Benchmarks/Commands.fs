@@ -138,6 +138,20 @@ let private cases =
           "docs/examples/bundle.model.json FILE.history FILE"
           "policies.0.premium"
       case "credit loss" 1_000_000 "obligors" (Some Credit.writeBook) "FILE --factors FILE.factors" "levels.1.valueAtRisk"
+      case
+          "credit loss, with random losses given default"
+          1_000_000
+          "obligors"
+          (Some Credit.writeRandomBook)
+          "FILE --factors FILE.factors"
+          "levels.1.valueAtRisk"
+      case
+          "credit migration"
+          1_000_000
+          "ratings"
+          (tiled "ratings.csv" (Some 0))
+          "FILE --default D --withdrawn NR --method duration"
+          "matrix.0.0"
       case "credit calibrate" 200_000 "rows" (Some Inputs.defaults) "FILE --periods-per-horizon 4" "covariance.0.1"
       case
           "credit frequency"
@@ -147,6 +161,13 @@ let private cases =
           "FILE --by grade --at 5"
           "groups.0.estimates.0.probability"
       case "credit latent" 1_000_000 "invoices" (Some Ledgers.write) "FILE --until 2025-12-31" "observationProbability"
+      case
+          "credit latent, counted"
+          10_000_000
+          "invoices"
+          (Some Ledgers.writeSettled)
+          "FILE --until 2025-12-31 --amount amount --paid-date paid_date"
+          "exposure.atDefault"
       case
           "credit series"
           200_000

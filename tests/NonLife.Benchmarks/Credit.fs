@@ -35,8 +35,8 @@ let jobs =
 
           $"99.5%% value at risk %.0f{(List.map (Scenarios.risk scenarios) levels).[1].ValueAtRisk.Value}") ]
 
-/// So many obligors on 20 factors, and the factors in a file beside them.
-let writeBook count (path: string) =
+/// So many obligors on 20 factors, and the factors in a file beside them. The function gives those columns from a row and its loss.
+let private writeWith (lossColumns: string) (ofLoss: int -> float -> float list) count (path: string) =
     let twenty =
         [ for k in 0..19 -> { Name = $"S{k + 1}"; Variance = factors.Value[k % 10].Variance } ]
 
@@ -44,13 +44,26 @@ let writeBook count (path: string) =
     let weights = book.Weights
 
     let row i =
-        Seq.append [ float (i + 1); book.Losses[i]; 1.0; book.Intensities[i] ] (weights |> Seq.map (fun column -> column[i]))
+        Seq.append
+            [ float (i + 1); yield! ofLoss i book.Losses[i]; book.Intensities[i] ]
+            (weights |> Seq.map (fun column -> column[i]))
         |> Seq.map string
         |> String.concat ","
 
     let header =
-        "obligor,exposure,lgd,pd," + String.concat "," (twenty |> List.map _.Name)
+        $"obligor,{lossColumns},pd," + String.concat "," (twenty |> List.map _.Name)
 
     File.WriteAllLines(path, Seq.append [ header ] (Seq.init book.Losses.Length row))
 
     File.WriteAllLines($"{path}.factors", "factor,variance" :: [ for factor in twenty -> $"{factor.Name},{factor.Variance}" ])
+
+let writeBook count path =
+    writeWith "exposure,lgd" (fun _ loss -> [ loss; 1.0 ]) count path
+
+/// Each obligor has an exposure of its own, and one of 50 beta losses given default.
+let writeRandomBook count path =
+    let ofLoss i loss =
+        let spread = exp (0.5 * RandomStream.normal (RandomStream.create 1) i)
+        [ System.Math.Round(2.0 * loss * spread, 2); float (4 + i % 10) / 20.0; float (1 + i / 10 % 5) / 16.0 ]
+
+    writeWith "exposure,lgd,lgd_sd" ofLoss count path

@@ -11,6 +11,7 @@ let studies =
       Vines.estimation
       Vines.selection
       Credit.precision
+      CreditRanges.study
       Credit.smallLedgers
       Credit.bimodalGaps
       Reinsurance.toyModel

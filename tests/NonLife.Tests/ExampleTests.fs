@@ -10,6 +10,7 @@ let private files =
       "portfolio.csv", SimulateCredit.portfolioFile
       "factors.csv", SimulateCredit.factorsFile
       "defaults.csv", SimulateCredit.defaultsFile
+      "ratings.csv", SimulateRatings.ratingsFile
       "ledger.csv", SimulateTrade.ledgerFile
       "trade-claims.csv", SimulateTrade.claimsFile
       "lifetimes.csv", SimulateTrade.lifetimesFile

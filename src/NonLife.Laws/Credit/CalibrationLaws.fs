@@ -62,7 +62,24 @@ let all: Law list =
                   (SymmetricMatrix.relativeError (Immutable.viewRows result.Repaired) own)
                   result.Factorisation.RelativeError
 
+              // The repair is the nearest valid matrix, and the factors give a valid one.
+              Require.isGreaterThanOrEqual (result.TotalError + 1e-9) result.RepairError "whole error"
               Require.isDescending result.Factorisation.Variances "variances")
+
+      law
+          "a cluster's probability of default is the linear estimator's, and under the exponential one's intensity"
+          (Draw.zip (series 30) (Draw.choose (1, 12)))
+          (fun (series, m) ->
+              let intensities estimator =
+                  (Estimation.estimate { Estimation.defaults m with Estimator = estimator } series).Intensities
+
+              let probabilities = Estimation.probabilities m series
+              each (relative 1e-12) "linear" (intensities Estimator.Linear) probabilities
+
+              Seq.iter2
+                  (fun probability intensity -> Require.isLessThan probability intensity "exponential")
+                  probabilities
+                  (intensities Estimator.Exponential))
 
       law
           "a model's own matrix is factorised back"

@@ -13,6 +13,12 @@ let portfolio (variances: seq<float>) (obligors: seq<Obligor>) : Portfolio =
 let exactOn (unit: float) (portfolio: Portfolio) : LossDistribution =
     LossDistribution.compute alone (Banding.create alone Rounding.Nearest unit portfolio)
 
+/// The moment of the loss about a centre, in units.
+let momentOf (order: int) (centre: float) (distribution: LossDistribution) : float =
+    distribution.Lattice.Probabilities
+    |> Seq.mapi (fun units chance -> pown (float units - centre) order * chance)
+    |> Seq.sum
+
 let history (name: string) (frequencies: seq<float>) (obligors: seq<float> option) : ClusterHistory =
     { Name = name
       Frequencies = ImmutableArray.CreateRange frequencies

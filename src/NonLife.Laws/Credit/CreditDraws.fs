@@ -40,6 +40,26 @@ let book: Draw<Portfolio> =
 /// Each obligor stands for a large cluster, with a small intensity.
 let clusters: Draw<Portfolio> = bookOf variance (logBetween 1e-4 0.2)
 
+/// The same with beta losses given default: narrow, skewed and U-shaped ones, among some that stay fixed.
+let withRandomLgd (portfolios: Draw<Portfolio>) : Draw<Portfolio> =
+    draw {
+        let! portfolio = portfolios
+
+        let spread =
+            Draw.frequency [ 6, between 0.05 0.98; 1, logBetween 1e-6 0.05; 1, Draw.constant 0.0 ]
+
+        let! shares =
+            Draw.listOfLength portfolio.Losses.Length (Draw.zip (between 0.15 0.95) spread)
+
+        let deviations = [ for mean, part in shares -> part * sqrt (mean * (1.0 - mean)) ]
+        return Portfolio.withRandomLgd (frozen (List.map fst shares)) (frozen deviations) portfolio
+    }
+
+let randomBook: Draw<Portfolio> = withRandomLgd book
+
+let tailLevel: Draw<float> =
+    logBetween 1e-4 0.5 |> Draw.map (fun tail -> 1.0 - tail)
+
 let series (longest: int) : Draw<DefaultSeries> =
     draw {
         let! periods = Draw.choose (3, longest)

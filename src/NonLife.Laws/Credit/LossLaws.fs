@@ -6,8 +6,7 @@ open NonLife.Statistics
 open NonLife.Laws.CreditBuilders
 open NonLife.Laws.CreditDraws
 
-let private withLevel: Draw<Portfolio * float> =
-    Draw.zip book (logBetween 1e-4 0.5 |> Draw.map (fun tail -> 1.0 - tail))
+let private withLevel: Draw<Portfolio * float> = Draw.zip book tailLevel
 
 let private rebuilt (change: Obligor list -> Obligor list) (original: Portfolio) : Portfolio =
     let row i =
@@ -18,26 +17,52 @@ let private rebuilt (change: Obligor list -> Obligor list) (original: Portfolio)
 let private chances (count: int) (distribution: LossDistribution) : seq<float> =
     Seq.append distribution.Lattice.Probabilities (Seq.initInfinite (fun _ -> 0.0)) |> Seq.take count
 
+let matchesRecursion (name: string) (portfolios: Draw<Portfolio>) : Law =
+    law name portfolios (fun portfolio ->
+        let distribution = exactOn 2.0 portfolio
+        let points = distribution.Banded.Points
+        let recursion = Recursion.probabilities alone (2 * points) distribution.Banded
+        each (absolute 1e-13) "probability" (Seq.take points recursion) distribution.Lattice.Probabilities
+        Require.isLessThan (Seq.sum (Seq.skip points recursion)) 1e-16 "beyond the grid")
+
+let contributionsAddUpWithin (tolerance: float) (name: string) (portfolios: Draw<Portfolio>) : Law =
+    law name (Draw.zip portfolios tailLevel) (fun (portfolio, level) ->
+        let distribution = exactOn 1.0 portfolio
+
+        let parts, risk =
+            Contributions.ofObligors alone [ level ] distribution, Lattice.risk distribution.Lattice level
+
+        for sums in
+            [ parts
+              Contributions.byGroup (Immutable.freeze (Array.init portfolio.Losses.Length (fun i -> i % 2))) parts ] do
+            let totals =
+                [ sums.ExpectedLoss; sums.StandardDeviation; sums.Levels[0].ValueAtRisk; sums.Levels[0].ExpectedShortfall ]
+                |> List.map Seq.sum
+
+            each
+                (near tolerance)
+                "total"
+                [ distribution.Lattice.Mean; distribution.Banded.StandardDeviation; risk.ValueAtRisk; risk.ExpectedShortfall ]
+                totals)
+
+let contributionsAddUp: string -> Draw<Portfolio> -> Law =
+    contributionsAddUpWithin 1e-8
+
 let all: Law list =
     [ law "the probabilities add up to 1, with the closed-form mean and variance" book (fun portfolio ->
           let distribution = exactOn 1.0 portfolio
 
-          let moment order centre =
-              distribution.Lattice.Probabilities
-              |> Seq.mapi (fun l chance -> pown (float l - centre) order * chance)
-              |> Seq.sum
-
           let mean = Moments.expectedLoss portfolio
-          absolute 1e-13 "total" 1.0 (moment 0 0.0)
-          relative 1e-8 "mean" mean (moment 1 0.0)
-          relative 1e-6 "deviation" (Moments.standardDeviation distribution.Banded.Portfolio) (sqrt (moment 2 mean)))
+          absolute 1e-13 "total" 1.0 (momentOf 0 0.0 distribution)
+          relative 1e-8 "mean" mean (momentOf 1 0.0 distribution)
 
-      law "the transform equals the recursion, and the grid holds the tail" book (fun portfolio ->
-          let distribution = exactOn 2.0 portfolio
-          let points = distribution.Banded.Points
-          let recursion = Recursion.probabilities alone (2 * points) distribution.Banded
-          each (absolute 1e-13) "probability" (Seq.take points recursion) distribution.Lattice.Probabilities
-          Require.isLessThan (Seq.sum (Seq.skip points recursion)) 1e-16 "beyond the grid")
+          relative
+              1e-6
+              "deviation"
+              (Moments.standardDeviation distribution.Banded.Portfolio)
+              (sqrt (momentOf 2 mean distribution)))
+
+      matchesRecursion "the transform equals the recursion, and the grid holds the tail" book
 
       law "VaR is at most TCE, and TCE at most ES" withLevel (fun (portfolio, level) ->
           let lattice = (exactOn 1.0 portfolio).Lattice
@@ -53,24 +78,7 @@ let all: Law list =
                 Lattice.exceedance lattice (risk.ValueAtRisk - 1.0) ]
               "tail")
 
-      law "contributions add up, by obligor and by group" withLevel (fun (portfolio, level) ->
-          let distribution = exactOn 1.0 portfolio
-
-          let parts, risk =
-              Contributions.ofObligors alone [ level ] distribution, Lattice.risk distribution.Lattice level
-
-          for sums in
-              [ parts
-                Contributions.byGroup (Immutable.freeze (Array.init portfolio.Losses.Length (fun i -> i % 2))) parts ] do
-              let totals =
-                  [ sums.ExpectedLoss; sums.StandardDeviation; sums.Levels[0].ValueAtRisk; sums.Levels[0].ExpectedShortfall ]
-                  |> List.map Seq.sum
-
-              each
-                  (near 1e-8)
-                  "total"
-                  [ distribution.Lattice.Mean; distribution.Banded.StandardDeviation; risk.ValueAtRisk; risk.ExpectedShortfall ]
-                  totals)
+      contributionsAddUp "contributions add up, by obligor and by group" book
 
       law
           "splitting an obligor's pd over two rows changes nothing, and halves its contributions"

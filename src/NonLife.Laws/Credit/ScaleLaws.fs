@@ -45,6 +45,20 @@ let ofEstimator (covariance: EstimationOptions -> DefaultSeries -> seq<float>) :
             let expected = estimate 1 (DefaultSeries.compound m (tuples m series))
             each (absolute (1e-12 * Seq.max expected)) "A" expected (estimate m series))
 
+let private convolves (name: string) (portfolios: Draw<Portfolio>) : Law =
+    law name (Draw.zip portfolios (Draw.choose (2, 6))) (fun (portfolio, m) ->
+        let whole, part =
+            exactOn 1.0 portfolio, exactOn 1.0 (Portfolio.overPeriod (1.0 / float m) portfolio)
+
+        let count = min 128 (min whole.Banded.Points part.Banded.Points)
+        let period = Array.ofSeq (Seq.take count part.Lattice.Probabilities)
+
+        each
+            (absolute 1e-12)
+            "probability"
+            (Seq.take count whole.Lattice.Probabilities)
+            (List.reduce convolve (List.replicate m period)))
+
 let all: Law list =
     [ law "Proposition 4.2: the log of the joint survival is proportional to the period" withLength (fun (portfolio, length) ->
           let constant, scaled =
@@ -98,21 +112,29 @@ let all: Law list =
               expected
               (0.5 * (variance [ 0; 1 ] - variance [ 0 ] - variance [ 1 ])))
 
+      convolves "Theorem 4.1: a horizon's loss is the convolution of its periods'" book
+
+      convolves "Theorem 4.1 holds with random losses given default" randomBook
+
       law
-          "Theorem 4.1: a horizon's loss is the convolution of its periods'"
-          (Draw.zip book (Draw.choose (2, 6)))
-          (fun (portfolio, m) ->
-              let whole, part =
-                  exactOn 1.0 portfolio, exactOn 1.0 (Portfolio.overPeriod (1.0 / float m) portfolio)
+          "Propositions 4.2 and 4.3 hold with random losses given default"
+          (Draw.zip (withRandomLgd clusters) (logBetween 0.02 20.0))
+          (fun (portfolio, length) ->
+              let scaled = Portfolio.overPeriod length portfolio
+              let whole, part = exactOn 1.0 portfolio, exactOn 1.0 scaled
+              absolute 1e-12 "no loss" (whole.Lattice.Probabilities[0] ** length) part.Lattice.Probabilities[0]
 
-              let count = min 128 (min whole.Banded.Points part.Banded.Points)
-              let period = Array.ofSeq (Seq.take count part.Lattice.Probabilities)
+              relative
+                  1e-12
+                  "variance"
+                  (length * pown (Moments.standardDeviation portfolio) 2)
+                  (pown (Moments.standardDeviation scaled) 2)
 
-              each
-                  (absolute 1e-12)
-                  "probability"
-                  (Seq.take count whole.Lattice.Probabilities)
-                  (List.reduce convolve (List.replicate m period)))
+              relative
+                  1e-12
+                  "on the grid"
+                  (length * pown whole.Banded.StandardDeviation 2)
+                  (pown part.Banded.StandardDeviation 2))
 
       // The distribution of one period's survival is known from its moments, so the estimator's limit has a closed form.
       law "on unlimited data the linear estimator is the same at every ratio, and near A" withRatio (fun (portfolio, m) ->

@@ -31,3 +31,6 @@ let request (contractor: int) (exposure: float) : RequestedBond =
 
 let bookOf (bonds: seq<WrittenBond>) : BondBook =
     BondBook.create solvency runOff (frozen bonds)
+
+let netBookOf (reserves: float) (ceded: seq<float>) (bonds: seq<WrittenBond>) : BondBook =
+    BondBook.net solvency runOff (OutstandingClaims.Of reserves) (frozen ceded) (frozen bonds)

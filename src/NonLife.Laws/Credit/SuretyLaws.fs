@@ -47,6 +47,51 @@ let all: Law list =
               relative 1e-12 "income" (1.0 + Bonds.price pricing chance (Bonds.performanceExposure start bid)) (bid * start))
 
       law
+          "under any rule the lowest bid just pays for the work and its bond, and no reduction raises a bond"
+          (Draw.zip3
+              (Draw.arrayOfLength 4 (Draw.elements [ false; true ]))
+              (between 0.0 0.2)
+              (Draw.zip (logBetween 1e-4 1.0) (logBetween 1.03 6.0)))
+          (fun (flags, other, (chance, start)) ->
+              let rule =
+                  { BelowThreshold = flags[0]
+                    QualityCertificate = flags[1]
+                    SmallFirm = flags[2]
+                    DigitalBond = flags[3]
+                    OtherReduction = other }
+
+              let bid = BondRule.lowestBid rule pricing chance 1.0 start
+              let rate = BondRule.performanceRate rule bid
+              relative 1e-12 "income" (1.0 + Bonds.price pricing chance (rate * bid * start)) (bid * start)
+              Require.isLessThanOrEqual rate (Bonds.performanceRate bid) "rate")
+
+      law "one ceded share on all bonds scales every figure" (Draw.zip CreditDraws.bonds (between 0.0 1.0)) (fun (bonds, ceded) ->
+          let figures (book: BondBook) =
+              [ book.Requirement.Total
+                book.Requirement.PremiumRisk
+                book.Requirement.CatastropheRisk
+                book.Volumes.LargestTwo ]
+              @ [ for part in book.Parts -> part.Marginal ]
+
+          each
+              (near 1e-10)
+              "figure"
+              (List.map ((*) (1.0 - ceded)) (figures (bookOf bonds)))
+              (figures (netBookOf 0.0 [ for _ in bonds -> ceded ] bonds)))
+
+      law
+          "with reserves, the contributions sum to the requirement less the reserves' own share"
+          (Draw.zip3 CreditDraws.bonds (between 0.0 0.9) (logBetween 0.1 1e3))
+          (fun (bonds, ceded, reserves) ->
+              let under (scale: float) =
+                  netBookOf (scale * reserves) (bonds |> List.mapi (fun k _ -> ceded * float (k % 2))) bonds
+
+              let ofReserves =
+                  ((under 1.00001).Requirement.Total - (under 0.99999).Requirement.Total) / 2e-5
+
+              near 1e-7 "sum" (under 1.0).Requirement.Total (ofReserves + Seq.sumBy _.Contribution (under 1.0).Parts))
+
+      law
           "a book's contributions sum to its requirement, and a marginal is what leaving the bond out saves"
           CreditDraws.bonds
           (fun bonds ->

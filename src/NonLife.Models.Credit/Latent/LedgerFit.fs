@@ -23,7 +23,7 @@ type FixedGapStatus =
     | Interior = 0
     /// At 0.
     | Zero = 1
-    /// At the least gap over its term: by choice in MMMM, and in MLML and MLMM because the likelihood only rises.
+    /// At the least gap over its term: by choice in MMMM, and in MLML and MLMM because the likelihood rises to it.
     | Boundary = 2
     /// All gaps are one multiple of their terms, so ξ2 is 0 and θ has no meaning.
     | Regular = 3

@@ -111,7 +111,7 @@ let find
               warn WarningKind.NotConverged "The search for the likeliest invoice process did not converge."
 
           if fit.Status = FixedGapStatus.Boundary && method <> LedgerMethod.Mmmm then
-              warn WarningKind.BoundaryEstimate "The likelihood only rises towards its pole, so the estimate is that of MMMM."
+              warn WarningKind.BoundaryEstimate "The likelihood rises towards its pole, so the estimate is that of MMMM."
 
           if counts.CompleteGaps < 100 then
               warn

@@ -41,7 +41,18 @@ let byLikelihood (sample: GapSample) (fixedGap: float) : GapShape =
     { moments with
         ScaleDays = exp (Roots.ofIncreasing slope -40.0 40.0 (log moments.ScaleDays)) }
 
+/// Whether most complete gaps lie at this multiple of their term, to the day.
+let private holdsMostGaps (sample: GapSample) (multiple: float) : bool =
+    let ofTerm (gaps: TermGaps) =
+        gaps.Counts
+        |> Array.mapi (fun k count ->
+            if not gaps.IsOpen[k] && float gaps.Days[k] <= multiple * gaps.Term + 1.000001 then count else 0.0)
+        |> Array.sum
+
+    Array.sumBy ofTerm sample.Terms > 0.5 * sample.Count
+
 /// (6.44): the highest local maximum over ξ1. Where the likelihood only rises to its pole, there is none.
+/// A pole that the shortest gap makes is passed over. One that most gaps make is the estimate, and a lower hump before it is none.
 let search (sample: GapSample) (shapeAt: float -> GapShape) : GapShape option =
     let top = sample.Least 0.0
     let height (fixedGap: float) = logLikelihood sample (shapeAt fixedGap)
@@ -66,4 +77,6 @@ let search (sample: GapSample) (shapeAt: float -> GapShape) : GapShape option =
         |> Array.filter (fun k -> heights[k] > heights[k + 1] && heights[k] >= heights[max 0 (k - 1)])
     with
     | [||] -> None
-    | peaks -> Some(peaks |> Array.map refine |> Array.maxBy height |> shapeAt)
+    | peaks ->
+        let best = peaks |> Array.map refine |> Array.maxBy height
+        if Array.last heights > height best && holdsMostGaps sample top then None else Some(shapeAt best)

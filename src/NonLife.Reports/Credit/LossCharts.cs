@@ -7,7 +7,7 @@ namespace NonLife.Reports.Credit;
 internal static class LossCharts
 {
     private const int MostPoints = 150;
-    private const int MostBars = 20;
+    private const int MostBars = 15;
 
     public static IEnumerable<Chart> Of(CreditLoss loss)
     {
@@ -83,6 +83,15 @@ internal static class LossCharts
                 ),
                 Series.Of("Value at risk", Mark.Points, loss.Levels, risk => risk.ValueAtRisk, risk => 1 - risk.Level),
                 Series.Of(
+                    "Its range",
+                    Mark.Points,
+                    loss.CalibrationRange?.Levels.SelectMany(range =>
+                        new[] { (range.Level, End: range.ValueAtRisk.Lower), (range.Level, End: range.ValueAtRisk.Upper) }
+                    ) ?? [],
+                    point => point.End,
+                    point => 1 - point.Level
+                ),
+                Series.Of(
                     $"Simulated, {loss.Options.Model}",
                     Mark.Points,
                     loss.Simulation?.Levels ?? [],
@@ -104,7 +113,10 @@ internal static class LossCharts
             new(axis, Scale.Category),
             new("Contribution", Scale.Amount),
             [Bars("Expected shortfall", row => row.ExpectedShortfall[top]), Bars("Expected loss", row => row.ExpectedLoss)]
-        );
+        )
+        {
+            IsSideways = true,
+        };
     }
 
     private static Chart Paths(CreditLoss loss, LossLevel level)

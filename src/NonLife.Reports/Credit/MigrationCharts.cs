@@ -28,7 +28,7 @@ internal static class MigrationCharts
             "An empty cell is under 0.005%."
         )
         {
-            Grid = new([.. result.Ratings.SkipLast(1)], result.Ratings, Cell),
+            Grid = new([.. result.Ratings.SkipLast(1)], result.Ratings, Cell) { HasKey = false },
             IsWide = result.Ratings.Count > 10,
         };
     }
@@ -42,7 +42,7 @@ internal static class MigrationCharts
                 Mark.Points,
                 ratings,
                 rating => rating.Item,
-                rating => matrix[rating.Index][^1] is > 0 and var chance ? chance : null
+                rating => matrix[rating.Index][^1] is >= 1e-6 and var chance ? chance : null
             );
 
         return new(
@@ -50,7 +50,7 @@ internal static class MigrationCharts
             new("Rating", Scale.Category),
             new("Within a year", Scale.Log),
             [Points("Estimate", result.Matrix.Rows), Points("Upper end", result.Upper), Points("Lower end", result.Lower)],
-            $"The ends are of {Show.Level(result.Level)} intervals. An estimate of 0 is not drawn."
+            $"The ends are of {Show.Level(result.Level)} intervals. What is under one in a million is not drawn."
         );
     }
 

@@ -43,7 +43,10 @@ internal static class SuretyCharts
                     ),
                 ],
                 "The two largest exposures carry all the default risk."
-            ),
+            )
+            {
+                IsSideways = true,
+            },
         ];
     }
 

@@ -39,6 +39,7 @@ public static class DropInvalidTests
     )]
     [Test("lifetimes.csv", "credit frequency {} --by grade", "default=2 exit=-1 entry=99 grade=")]
     [Test("ledger.csv", "credit latent {} --until 2025-12-31 --segment trade", "due_date=2001-01-01 buyer= issue_date=x")]
+    [Test("ratings.csv", "credit migration {} --default D --withdrawn NR --method duration", "date=x obligor= rating=")]
     [Test("trade-claims.csv", "credit series docs/examples/invoices.model.json {}", "claims=-1 segment=toys")]
     [Test("bonds.csv", "surety capital {} --valuation 2025-12-31", "end_date=2001-01-01 exposure=-1 premium=")]
     [Test("liability-claims.csv", "treaty reduce {} --submission 2025-07-01 --years 2013..2024", "as_of_date=2001-01-01 paid=-1")]
@@ -79,7 +80,7 @@ public static class DropInvalidTests
 
         var marked = Table.Read(folder["rows.csv"], new() { Totals = Totals.Keep, HeaderLine = 1 });
         Assert.Equal(
-            command.StartsWith("credit series", StringComparison.Ordinal) ? null : spoilt.Count,
+            command.Split(' ')[1] is "series" or "migration" ? null : spoilt.Count,
             marked.Has("invalid") ? marked.PresentRows("invalid").Length : (int?)null
         );
     }

@@ -12,6 +12,7 @@ public static partial class ExportTests
     [Test("bundle price bundle.model.json panel.csv renewals.csv")]
     [Test("credit loss portfolio.csv --factors factors.csv")]
     [Test("credit calibrate defaults.csv --periods-per-horizon 4")]
+    [Test("credit migration ratings.csv --default D --withdrawn NR")]
     [Test("credit frequency lifetimes.csv")]
     [Test("credit latent ledger.csv --until 2025-12-31 --method mmmm")]
     [Test("surety capital bonds.csv --valuation 2025-12-31")]

@@ -171,9 +171,9 @@ public static class MeaningfulRowTests
     [Test("loss,limit\n5,9\n7,0", "severity fit {} --loss loss --limit limit", "leave the cell blank")]
     [Test("y\n0\n2.5", "mixture fit {} --responses y --experts gamma", "zi-gamma")]
     [Test(
-        "contractor,exposure,premium,start_date,end_date\nA,9,1,2025-01-01,\nB,9,1,2025-01-01,2027-01-01",
+        "contractor,exposure,premium,start_date,end_date\nA,9,1,2025-01-01,open\nB,9,1,2025-01-01,2027-01-01",
         "surety capital {} --valuation 2025-12-31",
-        "still bears risk"
+        "leave the cell blank"
     )]
     [Test(
         "period,cluster,obligors,defaults\n2020,a,9,9\n2021,a,9,1",

@@ -59,15 +59,21 @@ public static class TradeCreditTests
     }
 
     [Test]
-    public static void A_silence_after_regular_invoices_is_refused()
+    public static void A_silence_after_regular_invoices_is_counted_or_for_one_buyer_refused()
     {
         var weekly = Enumerable
             .Range(3, 1997)
             .Select(k => (Buyer: k / 100, Issued: Until.AddDays(-7 * (k % 100))))
             .Select(own => new Invoice($"B{own.Buyer}", own.Issued, own.Issued.AddDays(30)));
+        var result = TradeCredit.Calibrate(weekly, new() { Until = Until });
+        Assert.Equal((1, WarningKind.PoorFit), (result.ObservationProbability, Assert.Single(result.Warnings).Kind));
         Assert.Contains(
             "has no estimate",
-            Assert.Throws<InputException>(() => TradeCredit.Calibrate(weekly, new() { Until = Until })).Message
+            Assert
+                .Throws<InputException>(() =>
+                    TradeCredit.Calibrate(weekly.Where(own => own.Buyer == "B0"), new() { Until = Until })
+                )
+                .Message
         );
     }
 

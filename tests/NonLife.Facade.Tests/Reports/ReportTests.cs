@@ -289,7 +289,13 @@ public static class ReportTests
             Columns = new() { Segment = "trade" },
         };
         var ledger = TradeCredit.Calibrate(Table.Read(Repository.Example("ledger.csv")), options);
-        AssertDrawn(Report.Of(ledger), "Gaps between invoices: food", "Gaps between invoices: machinery", "Credit terms");
+        AssertDrawn(
+            Report.Of(ledger),
+            "Chance that a default becomes a claim",
+            "Gaps between invoices: food",
+            "Gaps between invoices: machinery",
+            "Credit terms"
+        );
         AssertDrawn(
             Report.Of(TradeCredit.Infer(ledger.Model, Table.Read(Repository.Example("trade-claims.csv")))),
             "Claims and defaults: retail",
@@ -310,6 +316,29 @@ public static class ReportTests
             Report.Of(DefaultFrequency.Estimate(Table.Read(Repository.Example("defaults.csv")), new() { By = "cluster" })),
             "Chance of default"
         );
+    }
+
+    [Test]
+    public static void The_migration_report_draws_every_chart() =>
+        AssertDrawn(
+            Report.Of(
+                RatingMigration.Estimate(
+                    Table.Read(Repository.Example("ratings.csv")),
+                    new() { Default = ["D"], Withdrawn = ["NR"] }
+                )
+            ),
+            "A year's moves, in per cent",
+            "Probability of default",
+            "Default rates of the cohorts"
+        );
+
+    [Test]
+    public static void Long_names_are_cut_on_a_charts_axis_and_stay_whole_in_its_table()
+    {
+        const string Name = "Consolidated International Manufacturing and Trading Holdings 7";
+        var html = Report.Of(CreditRiskPlus.Loss([new Obligor(Name, 100, 0.5, 0.02)], new FactorModel([]))).Html;
+        Assert.Contains("Consolidated Internati…dings 7", System.Net.WebUtility.HtmlDecode(html));
+        Assert.Contains($">{Name}<", html);
     }
 
     [Test]

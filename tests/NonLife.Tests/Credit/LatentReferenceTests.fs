@@ -277,11 +277,33 @@ let private summaries =
           let exact = Func<LedgerFit, float> _.Chance.Exact
 
           let struct (low, high), struct (lower, upper) =
-              LedgerIntervals.ofSegment 0.9 exact rising, LedgerIntervals.ofLedger 0.9 exact [| 1; 3 |] [| rising; steady |]
+              LedgerIntervals.ofSegment 0.9 exact rising,
+              LedgerIntervals.ofLedger
+                  0.9
+                  [| 1; 3 |]
+                  [| for own in [ rising; steady ] -> [| for refit in own -> exact.Invoke refit |] |]
 
           each (absolute 1.1e-3) "ends" [ 0.05; 0.95; 0.3875; 0.6125 ] [ low; high; lower; upper ]
       } ]
 
+let private timings =
+    [ test "the mean lag from a default to its claim is not half the mean term" {
+          for name, lag in [ "c", 0.130; "d", 0.142; "b", 1.0 / 12.0 ] do
+              absolute 0.001 name lag (InvoiceProcess.meanLag (thesisProcess name))
+      }
+
+      test "where most gaps are fixed, no hump of the likelihood passes for the estimate" {
+          // The thesis's case a, with a month stretched to 900 days.
+          let truth = CreditBuilders.invoicingOf 1.0 0.001 15.0 [ 3600.0 / 365.0, 1.0 ]
+          let start = DateOnly(1700, 1, 1)
+
+          let ledger =
+              Ledger.create (Ledger.simulate (RandomStream.create 1) truth 200 start (start.AddYears 300))
+
+          for method in [ LedgerMethod.Mlmm; LedgerMethod.Mlml ] do
+              absolute 0.001 (string method) 0.999 (LedgerFit.fit alone method ledger).Chance.Lower
+      } ]
+
 [<Tests>]
 let tests =
-    testList "latent defaults" (chances @ ledgers @ series @ simulations @ summaries)
+    testList "latent defaults" (chances @ ledgers @ series @ simulations @ summaries @ timings)

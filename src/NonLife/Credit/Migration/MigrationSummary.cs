@@ -22,10 +22,8 @@ internal static class MigrationSummary
             Enumerable.Range(0, result.Ratings.Count - 1),
             [
                 ("Rating", k => result.Ratings[k]),
-                ("Default", k => Show.FinePercent(rows[k][^1])),
-                ($"{Show.Level(result.Level)} interval", k =>
-                    $"{Show.FinePercent(result.Lower[k][^1])} to {Show.FinePercent(result.Upper[k][^1])}"
-                ),
+                ("Default", k => Rare(rows[k][^1])),
+                ($"{Show.Level(result.Level)} interval", k => $"{Rare(result.Lower[k][^1])} to {Rare(result.Upper[k][^1])}"),
                 ("Stays", k => Show.Percent(rows[k][k])),
                 ("Defaults", k => Show.Plain(result.Counts[k][^1])),
                 ("Years at risk", k => Show.Fixed(result.Years?[k] ?? result.Counts[k].Sum(), 0)),
@@ -34,6 +32,8 @@ internal static class MigrationSummary
                 + (result.Matrix.IsOrdered ? "" : " The ratings come as first met: list them from the best down with --ratings.")
         );
     }
+
+    private static string Rare(double probability) => $"{Show.Fixed(100 * probability, 4)}%";
 
     private static Section Counts(MigrationResult result) =>
         new(
