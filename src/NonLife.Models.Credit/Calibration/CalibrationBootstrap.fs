@@ -51,6 +51,13 @@ let refits
 
     Immutable.freeze (OrderedParallel.tasks execution "Bootstrap" count refit)
 
+/// A short history has mostly not met its bad years, and its refits cannot know of them.
+let internal warnings (options: CalibrationOptions) (series: DefaultSeries) : ModelWarning list =
+    [ if series.Periods < 15 * options.Estimation.PeriodsPerHorizon then
+          { Kind = WarningKind.Imprecise
+            Message =
+              "The history has under 15 horizons, so a range from its bootstrap tends to be too low: with 6, the truth lay above a 90% range once in five times." } ]
+
 /// The range of a figure at this level of confidence, from its estimate and its value under each refit. It reaches the same
 /// factor to either side: that within which this share of the refits lie. Estimates from short histories tend to be too low, and
 /// their refits lower still, so the refits' own percentiles would point the wrong way.

@@ -44,7 +44,11 @@ public sealed class CreditCalibration : Printable
                         Probability = Probabilities[h],
                     }
             ),
-            [.. data.Warnings, .. core.Warnings],
+            [
+                .. data.Warnings,
+                .. core.Warnings,
+                .. refits.IsEmpty ? [] : CreditCore.CalibrationBootstrap.warnings(options.ToCore(), data.Series),
+            ],
             refits.Select(refit => FactorModel.OfRefit(data.Series.Clusters.Select(history => history.Name), refit))
         );
         Autocorrelations = CreditCore.Estimation.autocorrelations(data.Series);
