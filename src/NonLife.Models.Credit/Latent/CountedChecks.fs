@@ -50,8 +50,34 @@ let private largestInvoice (ledger: SettledInvoices) (cover: CountedCover) (expo
     let row = Array.maxBy owed ledger.Sorted.Order
     row, owed row / (exposure.Mean * cover.Days)
 
+/// An invoice without a payment stays open to the end. One that is long overdue was more likely written off, or its payment
+/// was not recorded. This gives those rows, and the share if they had been settled when due.
+let private neverPaid (execution: Execution) (ledger: SettledInvoices) (payments: Nullable<DateOnly>[]) : (int[] * float) option =
+    let invoices = ledger.Sorted.Invoices
+    let grace = if payments |> Array.exists _.HasValue then 90 else 0
+
+    match
+        ledger.Sorted.Order
+        |> Array.filter (fun row ->
+            not payments[row].HasValue && invoices[row].Due.DayNumber + grace < invoices[row].Until.DayNumber)
+    with
+    | [||] -> None
+    | rows ->
+        let settled = Array.copy payments
+
+        for row in rows do
+            settled[row] <- Nullable invoices[row].Due
+
+        Some(rows, (CountedCover.ofSettled execution (SettledInvoices(ledger.Sorted, Some settled, None))).Probability)
+
 /// The doubts about a count that is the result. The function gives a row's number in the source.
-let doubts (rowNumber: Func<int, int>) (ledger: SettledInvoices) (toEnd: float) (cover: CountedCover) : ModelWarning list =
+let doubts
+    (execution: Execution)
+    (rowNumber: Func<int, int>)
+    (ledger: SettledInvoices)
+    (toEnd: float)
+    (cover: CountedCover)
+    : ModelWarning list =
     let invoices, share = ledger.Sorted.Invoices, cover.Probability
     let warn (kind: WarningKind) (message: string) = { Kind = kind; Message = message }
     let byLength = cover.ByBuyer |> Array.sortByDescending _.Watched
@@ -83,6 +109,14 @@ let doubts (rowNumber: Func<int, int>) (ledger: SettledInvoices) (toEnd: float) 
               WarningKind.DoubtfulInput
               ($"The last invoice is of {DateOnly.FromDayNumber closed:O}, {Input.rough (float (until - closed))} days before the end of observation. "
                + "Those days count, and lower the share. Check the last day that the ledger covers.")
+
+      match Option.bind (neverPaid execution ledger) ledger.Payments with
+      | Some(rows, settled) when share - settled > 0.03 ->
+          warn
+              WarningKind.DoubtfulInput
+              ($"Invoices that are overdue and have no payment count as open to the end: {Input.rough (float rows.Length)}, the first in row {rowNumber.Invoke(Array.min rows)}. "
+               + $"Had they been paid when due, the share would be {Input.percent settled}. Give those that were settled or written off that date.")
+      | _ -> ()
 
       match cover.Exposure |> Option.map (largestInvoice ledger cover) with
       | Some(row, part) when part > 0.2 && ledger.Sorted.Order.Length >= 100 ->

@@ -120,6 +120,8 @@ type internal SettledInvoices(sorted: SortedInvoices, payments: Nullable<DateOnl
 
     member _.Sorted: SortedInvoices = sorted
 
+    member _.Payments: Nullable<DateOnly>[] option = payments
+
     member _.HasAmounts: bool = amounts.IsSome
 
     /// The day on which an invoice is no longer open. Without a payment it stays open to the end.

@@ -96,6 +96,17 @@ public static class CountedLedgerTests
         Assert.Contains("days before the end of observation", Doubt(sound[7], Counting with { Until = Until.AddYears(1) }));
     }
 
+    [Test(10, true)]
+    [Test(5000, false)]
+    public static void Payments_that_are_missing_are_warned_of_where_they_matter(int every, bool warns)
+    {
+        var result = TradeCredit.Calibrate(
+            Invoices.Select((own, row) => own with { Paid = row % every == 2 ? null : own.Due }),
+            Counting
+        );
+        Assert.Equal(warns, result.Warnings.Any(warning => warning.Message.Contains("the first in row 3. Had they been paid")));
+    }
+
     [Test]
     public static void The_series_is_shifted_back_by_the_lag_and_smoothed()
     {

@@ -72,7 +72,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
         if (part.Fit.IsCounted)
         {
             doubts.AddRange(
-                CreditCore.CountedChecks.doubts(segment.Rows.RowNumber, invoices, part.Fit.Covered.ToEnd, part.Cover)
+                CreditCore.CountedChecks.doubts(execution, segment.Rows.RowNumber, invoices, part.Fit.Covered.ToEnd, part.Cover)
             );
         }
 

@@ -102,6 +102,12 @@ internal sealed class PortfolioReader(
     {
         if ((columns.LgdSd ?? (HasUsual(PortfolioColumns.UsualLgdSd) ? PortfolioColumns.UsualLgdSd : null)) is not { } text)
         {
+            // With clusters no column is refused as an unknown factor, so a deviation under another name would pass unseen.
+            warnings.AddRange(
+                model.Clusters.Count > 0
+                    ? ColumnCheck.Unread(table, PortfolioColumns.UsualLgdSd, "lgdsd", "std", "deviation")
+                    : []
+            );
             return null;
         }
 
@@ -131,7 +137,9 @@ internal sealed class PortfolioReader(
     /// <summary>Whether the table has a column that is read without being named, and that has no other use.</summary>
     private bool HasUsual(string name) =>
         table.Has(name)
-        && !columns.Ignore.Concat(model.Factors.Select(factor => factor.Name)).Contains(name, StringComparer.OrdinalIgnoreCase);
+        && !columns
+            .Ignore.Concat(model.Factors.Select(factor => factor.Name))
+            .Any(other => table.Has(other) && table.Find(other).Name == table.Find(name).Name);
 
     private ModelWarning HistoricalDoubt() =>
         new(

@@ -78,7 +78,9 @@ internal sealed class PortfolioWeights(Table table, FactorModel model, CreditLos
 
         // Passing such a column over would quietly turn its share idiosyncratic, and understate the risk.
         if (
-            table.ColumnNames.Except(known, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => HoldsWeights(name!)) is
+            table
+                .ColumnNames.Except(known.OfType<string>().Where(table.Has).Select(name => table.Find(name).Name))
+                .FirstOrDefault(HoldsWeights) is
             { } unknown
         )
         {
