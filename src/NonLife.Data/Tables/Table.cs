@@ -239,7 +239,7 @@ public sealed class Table
     internal InputException Refuse(int row, string name, string problem, string? setting = null) =>
         Source.Refuse(sourceRows[row], Find(name), problem, setting);
 
-    private static bool Matches(string column, string name) =>
+    internal static bool Matches(string column, string name) =>
         string.Equals(Underscored(column), Underscored(name.Trim()), StringComparison.OrdinalIgnoreCase);
 
     private static string Underscored(string name) =>

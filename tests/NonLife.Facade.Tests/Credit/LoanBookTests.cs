@@ -35,6 +35,7 @@ public static class LoanBookTests
     {
         string Levels(Run run) => run.Json["levels"]!.ToString();
         string[] command = [.. CreditSamples.LossCommand("{}"), "--json"];
+        Assert.Equal(Levels(Run.On(Loans, command)), Levels(Run.On(Loans.Replace("lgd_sd", "Lgd Sd"), command)));
         Assert.Equal(
             Levels(Run.On(Loans, command)),
             Levels(Run.On(Loans.Replace("0.4,0,", "0.4,,"), command).Noted("fixed loss"))
@@ -44,6 +45,16 @@ public static class LoanBookTests
             Levels(Run.On(Loans, [.. command, "--lgd-sd", "0.2"]))
         );
     }
+
+    [Test]
+    public static void A_deviation_under_another_name_is_pointed_out() =>
+        Assert.Contains(
+            "'lgd_std' is not read",
+            Run.On(
+                "cluster,exposure,lgd,lgd_std\nretail,1,0.5,0.2\n",
+                CreditSamples.LossCommand("{}", Repository.Example("factors.model.json"))
+            ).Output
+        );
 
     [Test]
     public static void Merged_loans_are_one_debtor_and_keep_their_rows()

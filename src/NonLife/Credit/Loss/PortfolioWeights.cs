@@ -77,12 +77,8 @@ internal sealed class PortfolioWeights(Table table, FactorModel model, CreditLos
         ];
 
         // Passing such a column over would quietly turn its share idiosyncratic, and understate the risk.
-        if (
-            table
-                .ColumnNames.Except(known.OfType<string>().Where(table.Has).Select(name => table.Find(name).Name))
-                .FirstOrDefault(HoldsWeights) is
-            { } unknown
-        )
+        bool IsKnown(string column) => known.OfType<string>().Any(name => Table.Matches(column, name));
+        if (table.ColumnNames.FirstOrDefault(column => !IsKnown(column) && HoldsWeights(column)) is { } unknown)
         {
             throw table.Source.Error(
                 $"the column {Wording.Quote(unknown)} holds weights of an unknown factor: the factors' file has no row for it. Add one, or if these are no weights, ignore the column.",
