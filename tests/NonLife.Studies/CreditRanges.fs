@@ -5,15 +5,22 @@ open NonLife.Models.Credit
 open NonLife.Numerics
 
 /// Five ratings like Standard & Poor's: each one's intensity, obligors and weights.
-let private ratings =
+let private usual =
     [ 0.002, 800.0, [ 0.6; 0.2 ]
       0.005, 600.0, [ 0.7; 0.1 ]
       0.012, 400.0, [ 0.5; 0.4 ]
       0.05, 400.0, [ 0.2; 0.6 ]
       0.2, 50.0, [ 0.1; 0.5 ] ]
 
-/// The years of history, and the variance of both factors.
-let private settings = [ 6, 0.8; 20, 0.2; 20, 0.8; 20, 2.0; 60, 0.8 ]
+/// The years of history, the variance of both factors, and the ratings. The last two histories are thin.
+let private settings =
+    [ 6, 0.8, usual
+      20, 0.2, usual
+      20, 0.8, usual
+      20, 2.0, usual
+      60, 0.8, usual
+      20, 0.8, [ for intensity, obligors, weights in usual -> intensity, 0.1 * obligors, weights ]
+      20, 0.8, [ 0.01, 100.0, [ 1.0; 0.0 ] ] ]
 
 /// Of a book of 500 names in each rating, with these probabilities of default.
 let private valueAtRisk (model: Portfolio) (probabilities: seq<float>) =
@@ -22,7 +29,7 @@ let private valueAtRisk (model: Portfolio) (probabilities: seq<float>) =
 
     ((LossDistribution.automatic alone Rounding.Nearest [ 0.995 ] book).Loss.Risk 0.995).ValueAtRisk
 
-let private trial stream (years, variance) =
+let private trial stream (years, variance, ratings) =
     let truth =
         Portfolio.create
             [ for name in [ "first"; "second" ] -> { Name = name; Variance = variance } ]
@@ -71,6 +78,8 @@ let study =
         fun values ->
             table
                 [ "Years"
+                  "Ratings"
+                  "Defaults a year"
                   "Factors' variance"
                   "Held, pd from the history"
                   "Truth above"
@@ -78,8 +87,10 @@ let study =
                   "Held, pd given"
                   "Truth above"
                   "Upper end over estimate" ]
-                [ for k, (years, variance) in List.indexed settings ->
+                [ for k, (years, variance, ratings) in List.indexed settings ->
                       [ string years
+                        string ratings.Length
+                        $"%.0f{List.sumBy (fun (intensity, obligors, _) -> intensity * obligors) ratings}"
                         string variance
                         for pd, figure in List.allPairs [ "history"; "given" ] [ "held"; "above"; "width" ] do
                             mean 2 (values $"{k} {pd} {figure}") ] ] }

@@ -51,16 +51,29 @@ let refits
 
     Immutable.freeze (OrderedParallel.tasks execution "Bootstrap" count refit)
 
-/// A short history has mostly not met its bad years, and its refits cannot know of them.
+/// A short history has mostly not met its bad years, and in a thin one they do not show. Its refits cannot know of them.
 let internal warnings (options: CalibrationOptions) (series: DefaultSeries) : ModelWarning list =
-    [ if series.Periods < 15 * options.Estimation.PeriodsPerHorizon then
+    let horizons = float series.Periods / float options.Estimation.PeriodsPerHorizon
+
+    let defaults =
+        series.Histories
+        |> Array.sumBy (fun cluster ->
+            cluster.Obligors
+            |> Option.fold (fun _ counts -> Simd.inner (Immutable.view counts) (Immutable.view cluster.Frequencies)) infinity)
+
+    [ if horizons < 15.0 then
           { Kind = WarningKind.Imprecise
             Message =
-              "The history has under 15 horizons, so a range from its bootstrap tends to be too low: with 6, the truth lay above a 90% range once in five times." } ]
+              "The history has under 15 horizons, so a range from its bootstrap tends to be too low: with 6, the truth lay above a 90% range once in five times." }
+      elif defaults < 10.0 * horizons then
+          { Kind = WarningKind.Imprecise
+            Message =
+              "The history has under 10 defaults in a horizon, so a range from its bootstrap is rough: too low where it finds no factor, and too wide where a repair makes one." } ]
 
 /// The range of a figure at this level of confidence, from its estimate and its value under each refit. It reaches the same
 /// factor to either side: that within which this share of the refits lie. Estimates from short histories tend to be too low, and
-/// their refits lower still, so the refits' own percentiles would point the wrong way.
+/// their refits lower still, so the refits' own percentiles would point the wrong way. It ends no lower than the least of them all, since a
+/// figure cannot fall far under that of independent defaults.
 let range (confidence: float) (estimate: float) (refitted: seq<float>) : struct (float * float) =
     Input.checkLevel confidence
     let values = Array.ofSeq refitted
@@ -82,4 +95,4 @@ let range (confidence: float) (estimate: float) (refitted: seq<float>) : struct 
             values |> Array.map (fun value -> abs (log ((value + shift) / (estimate + shift)))) |> Array.sort
 
         let factor = exp (Empirical.interpolatedQuantile distances confidence)
-        struct (max 0.0 ((estimate + shift) / factor - shift), (estimate + shift) * factor - shift)
+        struct (max (min estimate (Array.min values)) ((estimate + shift) / factor - shift), (estimate + shift) * factor - shift)

@@ -7,13 +7,15 @@ open NonLife
 open NonLife.Numerics
 
 /// Says why the count must take the place of the fit, if it must.
-let failure (ledger: Ledger) (fit: LedgerFit) (cover: CountedCover) : ModelWarning option =
+let failure (detection: float) (ledger: Ledger) (fit: LedgerFit) (cover: CountedCover) : ModelWarning option =
+    let seen = Observation.detected detection >> Input.percent
+
     let failed (kind: WarningKind) (finding: string) =
         Some
             { Kind = kind
               Message =
-                $"The fitted process fails, so the result is the counted share of days, {Input.percent cover.Probability}, and not the "
-                + $"process's {Input.percent fit.Chance.Exact}. {finding}" }
+                $"The fitted process fails, so the result is the counted share of days, {seen cover.Probability}, and not the "
+                + $"process's {seen fit.Chance.Exact}. {finding}" }
 
     let difference = abs (fit.Chance.Exact - cover.Probability)
 
@@ -109,6 +111,11 @@ let doubts
               WarningKind.DoubtfulInput
               ($"The last invoice is of {DateOnly.FromDayNumber closed:O}, {Input.rough (float (until - closed))} days before the end of observation. "
                + "Those days count, and lower the share. Check the last day that the ledger covers.")
+
+      match Ledger.gapLengths ledger.Sorted with
+      | gaps when gaps |> Array.exists (fun (gap, _) -> not gap.IsOpen) ->
+          yield! Option.toList (LedgerWarnings.silentBuyers "lowers the share" gaps)
+      | _ -> ()
 
       match Option.bind (neverPaid execution ledger) ledger.Payments with
       | Some(rows, settled) when share - settled > 0.03 ->

@@ -202,14 +202,25 @@ module CountedCover =
         |> ofSettled execution
         |> requireTwoBuyers
 
-    /// The count over several ledgers or segments together. It has an exposure if they all have.
-    let pool (covers: seq<CountedCover>) : CountedCover =
-        match Array.ofSeq covers with
-        | [||] -> Input.fail "There is no count to pool."
+    /// The count over several segments together. It has an exposure if they all have. The function names the buyer of a
+    /// segment's row: one buyer's days in several segments are not independent, so they are added up for the error.
+    let internal pool (nameOf: Func<int, int, string>) (parts: CountedCover[]) : CountedCover =
+        match parts with
         | [| only |] -> only
-        | parts ->
-            let buyers, exposures =
-                parts |> Array.collect _.ByBuyer, parts |> Array.choose _.Exposure
+        | _ ->
+            let together (first: BuyerDays) (second: BuyerDays) =
+                { first with
+                    Watched = first.Watched + second.Watched
+                    CoveredDays = first.CoveredDays + second.CoveredDays
+                    Waits = first.Waits + second.Waits }
+
+            let buyers =
+                [| for segment, part in Array.indexed parts do
+                       for buyer in part.ByBuyer -> nameOf.Invoke(segment, buyer.FirstRow), buyer |]
+                |> Array.groupBy fst
+                |> Array.map (snd >> Array.map snd >> Array.reduce together)
+
+            let exposures = parts |> Array.choose _.Exposure
 
             CountedCover(
                 buyers,

@@ -145,10 +145,9 @@ module Ledger =
 
         SortedInvoices(rows, order, starts)
 
-    /// Each buyer's gaps in turn. One day's invoices count as the one that is settled last, which leaves the cover as it is.
-    let private gapsOf (sorted: SortedInvoices) (settled: Func<int, int>) : Gap[] =
-        let invoices, order, gaps =
-            sorted.Invoices, sorted.Order, ResizeArray<Gap> sorted.Order.Length
+    /// Visits each buyer's gaps in turn. One day's invoices count as the one that is settled last, which leaves the cover as it is.
+    let private visitGaps (sorted: SortedInvoices) (settled: Func<int, int>) (visit: Gap -> unit) : unit =
+        let invoices, order = sorted.Invoices, sorted.Order
 
         for buyer in 0 .. sorted.Starts.Length - 2 do
             let last = sorted.Starts[buyer + 1] - 1
@@ -163,10 +162,23 @@ module Ledger =
                 term <- max term (settled.Invoke order[k] - day)
 
                 if k = last || next > day then
-                    gaps.Add { Term = term; Days = next - day; IsOpen = (k = last) }
+                    visit { Term = term; Days = next - day; IsOpen = (k = last) }
                     term <- 0
 
+    let private gapsOf (sorted: SortedInvoices) (settled: Func<int, int>) : Gap[] =
+        let gaps = ResizeArray<Gap> sorted.Order.Length
+        visitGaps sorted settled gaps.Add
         gaps.ToArray()
+
+    /// The distinct lengths of the gaps, whatever their terms, with how often each occurs.
+    let internal gapLengths (sorted: SortedInvoices) : (Gap * float)[] =
+        let tally = Dictionary<struct (int * bool), float>()
+
+        visitGaps sorted (Func<int, int>(fun _ -> 0)) (fun gap ->
+            let key = struct (gap.Days, gap.IsOpen)
+            tally[key] <- tally.GetValueOrDefault(key, 0.0) + 1.0)
+
+        [| for KeyValue(struct (days, isOpen), count) in tally -> { Term = 0; Days = days; IsOpen = isOpen }, count |]
 
     let private countsOf (sorted: SortedInvoices) (gaps: Gap[]) : LedgerCounts =
         let buyers = sorted.Starts.Length - 1

@@ -6,12 +6,11 @@ open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
-/// The buyers whose open gap outlasts 99% of the complete ones, if they are far more than those gaps account for.
-let private silentBuyers (ledger: Ledger) : (float * float) option =
-    let tally = ledger.Tally(fun _ -> 1)
-
+/// Warns of the buyers whose open gap outlasts 99% of the complete ones, if they are far more than those gaps account for.
+/// Each gap comes with how often it occurs, and there is a complete one. The effect completes "They count as active, which".
+let internal silentBuyers (effect: string) (gaps: (Gap * float)[]) : ModelWarning option =
     let gapsWhere (isOpen: bool) =
-        Array.zip ledger.Gaps tally
+        gaps
         |> Array.filter (fun (gap, _) -> gap.IsOpen = isOpen)
         |> Array.map (fun (gap, count) -> float gap.Days, count)
         |> Array.unzip
@@ -24,10 +23,17 @@ let private silentBuyers (ledger: Ledger) : (float * float) option =
 
     // At a random moment, the gap in progress has passed x with the chance E(G - x)⁺ / E G.
     let expected =
-        float ledger.Counts.Buyers * Simd.inner counts (days |> Array.map (fun day -> max 0.0 (day - long)))
+        Array.sum openCounts * Simd.inner counts (days |> Array.map (fun day -> max 0.0 (day - long)))
         / Simd.inner counts days
 
-    if silent > 2.0 * expected + 3.0 * sqrt expected then Some(silent, floor (1.5 * long)) else None
+    if silent > 2.0 * expected + 3.0 * sqrt expected then
+        Some
+            { Kind = WarningKind.DoubtfulInput
+              Message =
+                $"More buyers have long been silent than the other gaps explain: {Input.rough silent} of them, for {Input.rough (floor (1.5 * long) + 1.0)} days or more. "
+                + $"They count as active, which {effect}. Give those who have left an end date, and check the last day of observation." }
+    else
+        None
 
 /// The covered share that the process gives to buyers who are watched as long as the ledger's, and its deviation for so many.
 let private expectedShare (ledger: Ledger) (invoicing: InvoiceProcess) : float * float =
@@ -132,13 +138,8 @@ let find
                   ($"This method leaves out each buyer's open last gap, here {Input.percent (float counts.Buyers / float counts.Invoices)} of all gaps. "
                    + "Those tend to be long, so the chance is overstated. The method 'days' uses them.")
 
-          match silentBuyers ledger with
-          | Some(buyers, days) when method = LedgerMethod.Days ->
-              warn
-                  WarningKind.DoubtfulInput
-                  ($"More buyers have long been silent than the other gaps explain: {Input.rough buyers} of them, for {Input.rough (days + 1.0)} days or more. "
-                   + "They count as active, which distorts the fit. Give those who have left an end date, and check the last day of observation.")
-          | _ -> ()
+          if method = LedgerMethod.Days then
+              yield! Option.toList (silentBuyers "distorts the fit" (Array.zip ledger.Gaps (ledger.Tally(fun _ -> 1))))
 
           if abs (expected - ledger.Covered.ToEnd) > 0.015 + 3.0 * noise then
               warn

@@ -51,7 +51,7 @@ let ofEstimate (history: RatingHistory) (cohorts: Cohort[]) (estimate: Migration
           warn
               WarningKind.RowsLeftOut
               ($"Defaults while a rating was withdrawn, or before the first, are not counted, since nothing was at risk: {history.UncountedDefaults}, beside "
-               + $"{counted} that are. If ratings are withdrawn because a default is near, the probabilities of default are too low.")
+               + $"{counted} while rated. If ratings are withdrawn because a default is near, the probabilities of default are too low.")
 
       yield! quietEnd cohorts ]
 

@@ -96,6 +96,25 @@ public static class CountedLedgerTests
         Assert.Contains("days before the end of observation", Doubt(sound[7], Counting with { Until = Until.AddYears(1) }));
     }
 
+    [Test]
+    public static void Buyers_who_left_are_warned_of_until_each_of_their_segments_has_the_date()
+    {
+        DateOnly left = new(2022, 12, 31);
+        var churned = Invoices.Where(own => own.Buyer[^1] > '2' || own.Issued <= left).ToArray();
+        IEnumerable<Invoice> In(string segment, bool hasEnds) =>
+            churned.Select(own => own with { Segment = segment, Ended = hasEnds && own.Buyer[^1] <= '2' ? left : null });
+        var (sound, half) = (
+            TradeCredit.Calibrate([.. In("a", true), .. In("b", true)], Counting),
+            TradeCredit.Calibrate([.. In("a", true), .. In("b", false)], Counting)
+        );
+        Assert.Empty(sound.Warnings);
+        Assert.Contains("So 90 buyers with one", half.Warnings[0].Message);
+        Assert.StartsWith("In the segment 'b': More buyers have long been silent", half.Warnings[1].Message);
+
+        // The second segment is a copy of the first, and so adds nothing to what is known.
+        Assert.Equal(sound.Segments[0].Counted!.StandardError, sound.Counted!.StandardError, 1e-12);
+    }
+
     [Test(10, true)]
     [Test(5000, false)]
     public static void Payments_that_are_missing_are_warned_of_where_they_matter(int every, bool warns)

@@ -103,6 +103,20 @@ public static class LoanBookTests
     }
 
     [Test]
+    public static void Without_a_factor_the_range_reaches_only_upward_and_a_coarse_unit_does_not_widen_it()
+    {
+        var steady = Enumerable.Range(2000, 20).Select(year => new DefaultCount($"{year}", "retail", 100, 1 + year % 2));
+        var model = CreditRiskPlus.Calibrate(steady, new() { PeriodsPerHorizon = 1, Bootstrap = 40 }).Model;
+        var loss = CreditRiskPlus.Loss(Retail, model);
+        Assert.Equal(loss.Levels[0].ExpectedShortfall, loss.CalibrationRange!.Levels[0].ExpectedShortfall.Lower, 1e-6);
+        Assert.Equal(
+            loss.CalibrationRange.Levels,
+            CreditRiskPlus.Loss(Retail, model, new() { Unit = 3000 }).CalibrationRange!.Levels
+        );
+        Assert.Contains(loss.Warnings, warning => warning.Message.Contains("under 10 defaults"));
+    }
+
+    [Test]
     public static void A_file_of_format_2_opens_whole()
     {
         var path = Repository.Reference("model-files/credit-factors-2.json");

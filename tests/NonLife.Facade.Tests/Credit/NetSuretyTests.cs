@@ -67,6 +67,28 @@ public static class NetSuretyTests
         Assert.Equal(0, Decide(new("B", 1e9, 0.1, 3) { Ceded = 1 }).AddedCapital);
     }
 
+    [Test("qs", "qs")]
+    [Test("0.2", "ceded")]
+    [Test("qs", "ceded")]
+    public static void A_request_keeps_its_own_share_however_the_books_is_given(string setting, string column)
+    {
+        using var folder = new Folder();
+        var book = Data.Table.Read(folder.Write("book.csv", Book.Replace("ceded", "qs")));
+        var requests = Data.Table.Read(
+            folder.Write("requests.csv", $"contractor,exposure,probability,years,{column}\nB,5000,0.1,3,1\n")
+        );
+        var capital = Surety.Capital(
+            book,
+            Usual with
+            {
+                Appetite = new(Pricing, 10),
+                Columns = new() { Ceded = setting },
+            },
+            requests
+        );
+        Assert.Equal(0, capital.Decisions[0].Decision.AddedCapital);
+    }
+
     [Test]
     public static void A_smaller_performance_bond_is_less_likely_to_be_refused()
     {

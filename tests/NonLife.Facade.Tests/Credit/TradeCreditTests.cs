@@ -66,7 +66,7 @@ public static class TradeCreditTests
             .Select(k => (Buyer: k / 100, Issued: Until.AddDays(-7 * (k % 100))))
             .Select(own => new Invoice($"B{own.Buyer}", own.Issued, own.Issued.AddDays(30)));
         var result = TradeCredit.Calibrate(weekly, new() { Until = Until });
-        Assert.Equal((1, WarningKind.PoorFit), (result.ObservationProbability, Assert.Single(result.Warnings).Kind));
+        Assert.Equal((1, WarningKind.PoorFit), (result.ObservationProbability, result.Warnings[0].Kind));
         Assert.Contains(
             "has no estimate",
             Assert

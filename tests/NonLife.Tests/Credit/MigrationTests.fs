@@ -51,7 +51,35 @@ let tests =
               let estimate =
                   Migration.byDurations alone 0.95 (historyOf [ for obligor in 1..500 -> obligor, "2018-12-31", Some 0 ])
 
-              relative 1e-9 "upper end" (-log 0.025 / 2000.0) (estimate.UpperEnds[0][2])
+              relative 1e-9 "upper end" (1.0 - 0.025 ** (1.0 / 2000.0)) (estimate.UpperEnds[0][2])
+          }
+
+          test "one quick default leaves its rating's probability wide open" {
+              for date in [ "2022-02-15"; "2022-01-02" ] do
+                  let estimate =
+                      Migration.byDurations
+                          alone
+                          0.95
+                          (historyOf [ 1, "2022-01-01", Some 1; 1, date, Some 2; 2, "2020-01-01", Some 0 ])
+
+                  Expect.isGreaterThan (estimate.Transitions.Rows[1][2]) 0.999 "estimate"
+                  Expect.isLessThan (estimate.LowerEnds[1][2]) 0.19 date
+          }
+
+          test "the 95% intervals hold the entries of a thin rating that is left within months" {
+              let generator =
+                  MigrationLaws.generatorOf [| [| 0.1; 0.0; 0.001 |]; [| 0.08; 0.0; 0.01 |]; [| 0.0; 1.0; 3.0 |] |]
+
+              let runs =
+                  [ for run in 1..300 -> (MigrationLaws.simulated (RandomStream.create run) generator 9)[1] ]
+
+              for column, truth in Array.indexed (MigrationLaws.oneYear generator).[8..11] do
+                  let held =
+                      runs
+                      |> List.filter (fun estimate ->
+                          estimate.LowerEnds[2][column] <= truth && truth <= estimate.UpperEnds[2][column])
+
+                  Expect.isGreaterThan held.Length 273 $"column {column}"
           }
 
           test "the 95% intervals of both methods hold the true chain's entries at least that often, and are not needlessly wide" {

@@ -13,7 +13,10 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
     {
         options.Validate();
         var parts = Screening.ByGroup(reader.Known(table), options.Columns.Segment, Assess, whole => reader.Read(whole));
-        var pooled = CreditCore.CountedCoverModule.pool(parts.Select(part => part.Cover));
+        var pooled = CreditCore.CountedCoverModule.pool(
+            (segment, row) => parts[segment].Buyers!.Levels[parts[segment].Buyers!.Codes[row]],
+            [.. parts.Select(part => part.Cover)]
+        );
         var counted = pooled.Buyers >= 2 ? new CountedShare(pooled, options) : null;
         var buyers = Array.ConvertAll(parts, part => part.Fit.Counts.Buyers);
         double OverBuyers(Func<SegmentFit, double> chance) =>
@@ -77,7 +80,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
         }
 
         warnings.AddRange(Interop.Within(lead, doubts));
-        return part;
+        return part with { Buyers = Categories.Read(segment.Rows, options.Columns.Buyer) };
     }
 
     private Part Count(string name, CreditCore.SettledInvoices invoices, CreditCore.CountedCover cover)
@@ -117,7 +120,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
         var (ledger, method) = (CreditCore.LedgerModule.ofSorted(invoices.Sorted), (CreditCore.LedgerMethod)options.Method);
         var fit = CreditCore.LedgerFitModule.fit(execution, method, ledger);
         var counted = cover.Buyers >= 2 ? new CountedShare(cover, options) : null;
-        var failure = counted is null ? null : CreditCore.CountedChecks.failure(ledger, fit, cover)?.Value;
+        var failure = counted is null ? null : CreditCore.CountedChecks.failure(options.Detection, ledger, fit, cover)?.Value;
         var headline = failure is null ? null : counted;
         if (headline is null)
         {
@@ -167,5 +170,8 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
     }
 
     /// <summary>A segment's results. The last is its probability in each resample of a bootstrap.</summary>
-    private sealed record Part(SegmentFit Fit, CreditCore.CountedCover Cover, bool Converged, double[] Resampled);
+    private sealed record Part(SegmentFit Fit, CreditCore.CountedCover Cover, bool Converged, double[] Resampled)
+    {
+        public Categories? Buyers { get; init; }
+    }
 }

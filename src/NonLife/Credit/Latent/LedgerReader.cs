@@ -23,6 +23,7 @@ internal sealed class LedgerReader(LedgerOptions options, List<ModelWarning> war
             columns.Segment is { } segment ? LevelCheck.Warnings(segment, Categories.Read(known, segment).Levels) : []
         );
         warnings.AddRange(columns.EndDate is null ? ColumnCheck.Unread(table, "end_date", "end", "left", "exit") : []);
+        warnings.AddRange(columns.Segment is null ? [] : EndsOfOtherSegments(known));
         return known;
     }
 
@@ -49,6 +50,34 @@ internal sealed class LedgerReader(LedgerOptions options, List<ModelWarning> war
         return ledger;
     }
 
+    private string? EndColumn(Table table) => columns.EndDate ?? (table.Has("end_date") ? "end_date" : null);
+
+    /// <summary>A buyer may leave one seller and stay with another, so an end date holds in its own segment alone.</summary>
+    private IEnumerable<ModelWarning> EndsOfOtherSegments(Table table)
+    {
+        if (EndColumn(table) is not { } column)
+        {
+            return [];
+        }
+
+        var (ends, issued) = (table.EndDates(column), table.Dates(columns.IssueDate));
+        var segments = Categories.Read(table, columns.Segment!).Codes;
+        bool SeemsGone(int[] rows) =>
+            rows.Max(row => ends[row]) is { } left
+            && left < options.Until
+            && rows.GroupBy(row => segments[row]).Any(segment => segment.All(row => ends[row] is null && issued[row] <= left));
+        return Array.FindAll(Categories.Read(table, columns.Buyer).RowsByLevel(), SeemsGone) is [[var first, ..], ..] buyers
+            ?
+            [
+                new(
+                    WarningKind.DoubtfulInput,
+                    $"An end date holds in its own segment alone. So {Wording.Count(buyers.Length, "buyer")} with one, such as {Wording.Quote(table.Text(columns.Buyer, first))}, "
+                        + "still count as active in another, without a later invoice. If they have left it too, give the date there."
+                ),
+            ]
+            : [];
+    }
+
     private string? ColumnOf(string field) =>
         field switch
         {
@@ -60,7 +89,7 @@ internal sealed class LedgerReader(LedgerOptions options, List<ModelWarning> war
     private CreditCore.Invoice[] Invoices(Table table, Categories buyers)
     {
         var (issued, due) = (table.Dates(columns.IssueDate), table.Dates(columns.DueDate));
-        var endColumn = columns.EndDate ?? (table.Has("end_date") ? "end_date" : null);
+        var endColumn = EndColumn(table);
         var given = endColumn is null ? null : table.EndDates(endColumn);
 
         // A buyer may trade in several segments, and counts apart in each.

@@ -129,30 +129,31 @@ public sealed class CreditLoss : Printable
 
     private CalibrationRange Ranges(Execution execution)
     {
-        var refits = Data.Factors.Refits;
+        IReadOnlyList<LossLevel> OnChosenGrid(CreditCore.Portfolio portfolio, Execution threads) =>
+            new ExactLoss(OverHorizon(portfolio), Options with { Unit = null }, threads).Levels;
+
+        // A refit may not fit the user's unit. The estimate is then taken on a chosen grid too, or its rounding would pass for error.
+        var (refits, estimates) = (Data.Factors.Refits, Options.Unit is null ? Levels : OnChosenGrid(Data.Portfolio, execution));
         var refitted = execution.Tasks("Calibration's error", refits.Count, (inner, k) =>
-            new ExactLoss(OverHorizon(Data.Under(refits[k])), Options with { Unit = null }, inner).Levels
+            OnChosenGrid(Data.Under(refits[k]), inner)
         );
-        ValueRange Range(int k, Func<LossLevel, double> figure)
+        LevelRange RangeAt(LossLevel estimate, int k)
         {
-            var (lower, upper) = CreditCore.CalibrationBootstrap.range(
-                Options.Confidence,
-                figure(Levels[k]),
-                refitted.Select(levels => figure(levels[k]))
+            (double Lower, double Upper) Range(Func<LossLevel, double> figure) =>
+                CreditCore.CalibrationBootstrap.range(
+                    Options.Confidence,
+                    figure(estimate),
+                    refitted.Select(levels => figure(levels[k]))
+                );
+            var (atRisk, shortfall) = (Range(risk => risk.ValueAtRisk), Range(risk => risk.ExpectedShortfall));
+            return new(
+                estimate.Level,
+                new(atRisk.Lower, atRisk.Upper),
+                new(Math.Max(atRisk.Lower, shortfall.Lower), Math.Max(atRisk.Upper, shortfall.Upper))
             );
-            return new(lower, upper);
         }
 
-        return new(
-            Options.Confidence,
-            refits.Count,
-            [
-                .. Levels.Select(
-                    (level, k) =>
-                        new LevelRange(level.Level, Range(k, risk => risk.ValueAtRisk), Range(k, risk => risk.ExpectedShortfall))
-                ),
-            ]
-        );
+        return new(Options.Confidence, refits.Count, [.. estimates.Select(RangeAt)]);
     }
 
     private GroupedContributions Group(string column, Categories values)

@@ -26,7 +26,7 @@ internal static class MigrationSummary
                 ($"{Show.Level(result.Level)} interval", k => $"{Rare(result.Lower[k][^1])} to {Rare(result.Upper[k][^1])}"),
                 ("Stays", k => Show.Percent(rows[k][k])),
                 ("Defaults", k => Show.Plain(result.Counts[k][^1])),
-                ("Years at risk", k => Show.Fixed(result.Years?[k] ?? result.Counts[k].Sum(), 0)),
+                ("Years at risk", k => Show.Fixed(result.Years?[k] ?? result.Counts[k].Sum(), result.Years is null ? 0 : 1)),
             ],
             "The intervals take obligors to move independently. Defaults come together, so the rate of the next year is less certain."
                 + (result.Matrix.IsOrdered ? "" : " The ratings come as first met: list them from the best down with --ratings.")

@@ -87,11 +87,18 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
         (double)(date.DayNumber - options.Valuation.DayNumber)
         / (options.Valuation.AddYears(1).DayNumber - options.Valuation.DayNumber);
 
-    /// <summary>Each row's quota share. The requests may lack the book's column, and are then kept whole.</summary>
+    /// <summary>Each row's quota share. Where the setting names no column of the requests, a column "ceded" of their own comes before it.</summary>
     private ImmutableArray<double> Ceded(Table rows)
     {
-        var text = columns.Ceded ?? "ceded";
-        if (!rows.Has(text) && (columns.Ceded is null || table.Has(text)))
+        const string Usual = "ceded";
+        var text = columns.Ceded switch
+        {
+            { } named when rows == table || rows.Has(named) => named,
+            _ when rows.Has(Usual) => Usual,
+            { } share when !table.Has(share) => share,
+            _ => null,
+        };
+        if (text is null)
         {
             return new double[rows.RowCount].Freeze();
         }
