@@ -63,8 +63,9 @@ let private loadWarmJob (tree: string) (name: string) : unit -> float * string =
         clock.Elapsed.TotalMilliseconds, string answer
 
 /// The release lacks these commands, and its `treaty rate` has no quote, no checks and no measure of its own noise.
+/// Its `credit series` shifts nothing, and writes two thirds as much.
 let private isComparable (name: string) =
-    [ "reserve "; "tariff "; "treaty price"; "treaty tail"; "treaty rate" ]
+    [ "reserve "; "tariff "; "credit migration"; "credit series"; "treaty price"; "treaty tail"; "treaty rate" ]
     |> List.forall (fun start -> not (name.StartsWith(start, StringComparison.Ordinal)))
 
 /// Gives whether every wanted job is fast enough.

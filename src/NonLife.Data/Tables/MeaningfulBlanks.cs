@@ -34,7 +34,7 @@ internal static class MeaningfulBlanks
         where T : struct
     {
         var (values, rows) = (new T?[table.RowCount], table.PresentRows(name));
-        var present = read(table.Select(rows));
+        var present = read(rows.Length == table.RowCount ? table : table.Select(rows));
         for (var k = 0; k < rows.Length; k++)
         {
             values[rows[k]] = present[k];

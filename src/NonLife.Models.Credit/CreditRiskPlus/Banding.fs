@@ -171,7 +171,7 @@ module Banding =
 
     /// The relative change that rounding makes to the standard deviation. It makes none to the mean.
     let error (banded: Banded) : float =
-        match Moments.standardDeviation banded.Original with
+        match banded.Original.StandardDeviation with
         | 0.0 -> 0.0
         | exact -> banded.StandardDeviation / exact - 1.0
 
@@ -179,18 +179,19 @@ module Banding =
     /// standard deviation, and yet have no part in a value at risk.
     let internal errorUpTo (steps: int) (banded: Banded) : float =
         let book, units = banded.Original.Book, banded.Units
+        let expected, sizes = Book.expectedLosses book, Book.biasedSizes book
+        let mutable added = 0.0
 
-        let expected =
-            Book.expectedLosses book |> Array.mapi (fun i loss -> if units[i] <= steps then loss else 0.0)
+        for i in 0 .. expected.Length - 1 do
+            if units[i] > steps then
+                expected[i] <- 0.0
+            else
+                added <- added + expected[i] * (banded.Unit * banded.BiasedUnits i - sizes[i])
 
         // Rounding keeps each expected loss, and so the factors' part of the variance.
-        let variance =
-            let systematic = Book.systematicVariance book expected
-            fun (sizes: float[]) -> systematic + Simd.inner expected sizes
-
-        match variance (Book.biasedSizes book) with
+        match Book.systematicVariance book expected + Simd.inner expected sizes with
         | 0.0 -> 0.0
-        | exact -> sqrt (variance (Array.init units.Length (fun i -> banded.Unit * banded.BiasedUnits i)) / exact) - 1.0
+        | exact -> sqrt (1.0 + added / exact) - 1.0
 
     /// At the next round unit down, if its grid stays within the most points.
     let internal tryFiner (execution: Execution) (mostPoints: int) (rounding: Rounding) (banded: Banded) : Banded option =
@@ -225,7 +226,7 @@ module Banding =
     /// Rounds to a unit of about a thousandth of the standard deviation, or finer until that moves by under 0.01%,
     /// as far as half a million points allow. Where a coarser unit divides every loss, it takes that one.
     let internal automatic (execution: Execution) (rounding: Rounding) (portfolio: Portfolio) : Banded =
-        let deviation = Moments.standardDeviation portfolio
+        let deviation = portfolio.StandardDeviation
 
         let rec refine (banded: Banded) : Banded =
             if abs (banded.StandardDeviation / deviation - 1.0) < 1e-4 then

@@ -71,4 +71,4 @@ module internal CloseUp =
                 elif (LossDistribution.coarseness capped level).IsSome then closer capped
                 else Some(CloseUp(level, portfolio.Book, capped))
 
-        LossDistribution.coarseness distribution level |> Option.bind (fun _ -> closer distribution)
+        closer distribution

@@ -128,12 +128,8 @@ module LossDistribution =
                     + $"figures off by {Input.percent (min 1.0 error)}." }
         | _ -> None
 
-    /// The doubts at these levels, of which only those in the second list rest on this grid's unit.
-    let internal doubts
-        (levels: seq<float>)
-        (onGrid: seq<float>)
-        (distribution: LossDistribution)
-        : ImmutableArray<ModelWarning> =
+    /// The doubts at these levels that no finer unit would settle.
+    let internal otherDoubts (levels: seq<float>) (distribution: LossDistribution) : ModelWarning list =
         let book, levels =
             distribution.Banded.Original.Book, List.sortDescending (List.ofSeq levels)
 
@@ -142,16 +138,17 @@ module LossDistribution =
         let passesWhole (level: float) =
             (Lattice.risk distribution.Lattice level).ExpectedShortfall > whole * (1.0 + 1e-9)
 
-        ImmutableArray.CreateRange
-            [ yield! Option.toList (Seq.tryPick (coarseness distribution) (Seq.sortDescending onGrid))
-              yield! Option.toList (List.tryPick (noise distribution) levels)
+        [ yield! Option.toList (List.tryPick (noise distribution) levels)
 
-              if Array.max book.Intensities <= 1.0 && List.exists passesWhole (List.truncate 1 levels) then
-                  { Kind = WarningKind.Extrapolation
-                    Message =
-                      $"The expected shortfall passes {Input.rough whole}, the loss if every obligor defaults, since the Poisson model "
-                      + "lets one default again. Simulate the Bernoulli model." } ]
+          if Array.max book.Intensities <= 1.0 && List.exists passesWhole (List.truncate 1 levels) then
+              { Kind = WarningKind.Extrapolation
+                Message =
+                  $"The expected shortfall passes {Input.rough whole}, the loss if every obligor defaults, since the Poisson model "
+                  + "lets one default again. Simulate the Bernoulli model." } ]
 
     /// Doubts about the measures at these levels.
     let warnings (levels: seq<float>) (distribution: LossDistribution) : ImmutableArray<ModelWarning> =
-        doubts levels levels distribution
+        ImmutableArray.CreateRange(
+            Option.toList (Seq.tryPick (coarseness distribution) (Seq.sortDescending levels))
+            @ otherDoubts levels distribution
+        )

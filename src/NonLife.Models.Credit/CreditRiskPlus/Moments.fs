@@ -10,7 +10,7 @@ open NonLife.Numerics
 let expectedLoss (portfolio: Portfolio) : float = Book.mean portfolio.Book
 
 /// The standard deviation of L.
-let standardDeviation (portfolio: Portfolio) : float = sqrt (Book.variance portfolio.Book)
+let standardDeviation (portfolio: Portfolio) : float = portfolio.StandardDeviation
 
 /// The expected number of defaults.
 let expectedDefaults (portfolio: Portfolio) : float = Array.sum portfolio.Book.Intensities

@@ -30,7 +30,8 @@ type Obligor =
 /// A checked CreditRisk+ model: Giacomelli's Assumption 4.1. Portfolio.create makes one.
 [<Sealed>]
 type Portfolio internal (names: string[], book: Book) =
-    let buckets = lazy (LgdBuckets.ofBook book)
+    let buckets, deviation =
+        lazy (LgdBuckets.ofBook book), lazy (sqrt (Book.variance book))
 
     /// The factors.
     member _.Factors: ImmutableArray<Factor> =
@@ -47,6 +48,7 @@ type Portfolio internal (names: string[], book: Book) =
         Immutable.freezeRows (Array.tail book.Shares)
 
     member internal _.Book: Book = book
+    member internal _.StandardDeviation: float = deviation.Value
     member internal _.Buckets: LgdBucket[] = buckets.Value
     member internal _.With(changed: Book) : Portfolio = Portfolio(names, changed)
 

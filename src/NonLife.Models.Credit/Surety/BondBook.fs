@@ -157,12 +157,13 @@ module BondBook =
         Input.checkEach "Premium" isAmount "is not an amount from 0 up" (gross |> Array.map _.Premium)
         checkCeded gross.Length (Immutable.view ceded)
 
+        let kept (row: int) (bond: WrittenBond) =
+            { bond with
+                Exposure = bond.Exposure * (1.0 - ceded[row])
+                Premium = bond.Premium * (1.0 - ceded[row]) }
+
         let bonds =
-            gross
-            |> Array.mapi (fun row bond ->
-                { bond with
-                    Exposure = bond.Exposure * (1.0 - ceded[row])
-                    Premium = bond.Premium * (1.0 - ceded[row]) })
+            if Simd.sum (Immutable.view ceded) gross.Length > 0.0 then Array.mapi kept gross else gross
 
         Input.nonNegative "planned premium" other.Planned
         Input.nonNegative "planned later premium" other.PlannedLater

@@ -1,13 +1,14 @@
 using System.Collections.Immutable;
 using NonLife.Data;
+using NonLife.Numerics;
 
 namespace NonLife.Credit;
 
 /// <summary>Hands each cluster's series to the core, to be shifted back and smoothed.</summary>
 internal static class LatentDating
 {
-    /// <summary>Fills those figures in, and returns the same array.</summary>
-    public static LatentPeriod[] Apply(LatentPeriod[] cells, Periods timeline, LatentOptions options)
+    /// <summary>The cells, which are in order of time, with those figures.</summary>
+    public static LatentPeriod[] Apply(LatentPeriod[] cells, Periods timeline, LatentOptions options, Execution execution)
     {
         if (options.PeriodDays is not (null or (>= 1 and <= 100_000)))
         {
@@ -15,41 +16,60 @@ internal static class LatentDating
         }
 
         var places = timeline.Labels.Index().ToDictionary(period => period.Item, period => period.Index);
-        foreach (var cluster in Enumerable.Range(0, cells.Length).GroupBy(cell => cells[cell].Cluster))
-        {
-            var first = places[cells[cluster.First()].Period];
-            int Place(int cell) => places[cells[cell].Period] - first;
-            ImmutableArray<double> Series(Func<LatentPeriod, double> figure)
-            {
-                var values = new double[Place(cluster.Last()) + 1];
-                Array.Fill(values, double.NaN);
-                foreach (var cell in cluster)
-                {
-                    values[Place(cell)] = figure(cells[cell]);
-                }
-
-                return values.Freeze();
-            }
-
-            var rates = Series(own => own.Rate);
-            ImmutableArray<double>? shifted = (options.PeriodDays ?? timeline.Days) is { } days
-                ? CreditCore.LatentTimeline.shiftBack(Series(own => own.LagDays / days), rates)
-                : null;
-            ImmutableArray<double>? smoothed = options.Smooth is { } window
-                ? CreditCore.LatentTimeline.smooth(
-                    window,
-                    Series(own => own.Buyers * own.ObservationProbability),
-                    shifted ?? rates
+        var clusters = cells.GroupBy(cell => cell.Cluster).ToArray();
+        var dated = clusters
+            .Zip(
+                execution.MapRows(clusters.Length, k =>
+                    Dated([.. clusters[k]], places, options.PeriodDays ?? timeline.Days, options.Smooth)
                 )
-                : null;
-            foreach (var cell in cluster)
+            )
+            .ToDictionary(cluster => cluster.First.Key, cluster => cluster.Second);
+        return execution.MapRows(cells.Length, k =>
+        {
+            var (first, shifted, smoothed) = dated[cells[k].Cluster];
+            var place = places[cells[k].Period] - first;
+            return cells[k] with { ShiftedRate = Known(shifted, place), SmoothedRate = Known(smoothed, place) };
+        });
+    }
+
+    /// <summary>One cluster's series from its first period, whose place comes with them. A period that it lacks has no figure.</summary>
+    private static (int First, ImmutableArray<double>? Shifted, ImmutableArray<double>? Smoothed) Dated(
+        LatentPeriod[] cells,
+        Dictionary<string, int> places,
+        double? periodDays,
+        int? window
+    )
+    {
+        var at = Array.ConvertAll(cells, cell => places[cell.Period]);
+        ImmutableArray<double> Series(Func<LatentPeriod, double> figure)
+        {
+            var values = new double[at[^1] - at[0] + 1];
+            Array.Fill(values, double.NaN);
+            for (var k = 0; k < cells.Length; k++)
             {
-                double? Known(ImmutableArray<double>? series) =>
-                    series?[Place(cell)] is { } rate && !double.IsNaN(rate) ? rate : null;
-                cells[cell] = cells[cell] with { ShiftedRate = Known(shifted), SmoothedRate = Known(smoothed) };
+                values[at[k] - at[0]] = figure(cells[k]);
             }
+
+            return values.Freeze();
         }
 
-        return cells;
+        var rates = Series(cell => cell.Rate);
+        ImmutableArray<double>? shifted = periodDays is { } days
+            ? CreditCore.LatentTimeline.shiftBack(Series(cell => cell.LagDays / days), rates)
+            : null;
+        return (
+            at[0],
+            shifted,
+            window is { } periods
+                ? CreditCore.LatentTimeline.smooth(
+                    periods,
+                    Series(cell => cell.Buyers * cell.ObservationProbability),
+                    shifted ?? rates
+                )
+                : null
+        );
     }
+
+    private static double? Known(ImmutableArray<double>? series, int place) =>
+        series?[place] is { } rate && !double.IsNaN(rate) ? rate : null;
 }

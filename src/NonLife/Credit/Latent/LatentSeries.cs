@@ -55,12 +55,12 @@ public sealed class LatentSeries : Printable
 {
     internal LatentSeries(InvoiceModel model, Table table, LatentOptions options, IEnumerable<ModelWarning> leftOut)
     {
-        var timeline = Data.Periods.Read(table, options.Columns.Period);
-        var rows = Read(model, table, timeline, options.Columns);
-        var chances = model.Segments.ToDictionary(own => own.Name, own => own.Probability(model.Detection));
-        var lags = model
-            .Segments.Zip(table.Source.Execution.Map(model.Segments.Count, k => model.Segments[k].LagDays()))
-            .ToDictionary(own => own.First.Name, own => own.Second);
+        Dictionary<string, double> BySegment(Func<InvoiceSegment, double> figure) =>
+            model.Segments.ToDictionary(own => own.Name, figure);
+        var ((timeline, rows), (chances, lags)) = table.Source.Execution.Both(
+            _ => Read(model, table, options.Columns),
+            _ => (BySegment(own => own.Probability(model.Detection)), BySegment(own => own.LagDays()))
+        );
         CreditCore.LatentCount Infer(string lead, IEnumerable<ClaimCount> counts) =>
             Interop.OnPart(table, lead, () =>
                 CreditCore.LatentDefaults.infer([
@@ -90,7 +90,12 @@ public sealed class LatentSeries : Printable
         var cells = rows.GroupBy(row => (row.Period, row.Cluster)).ToArray();
         IsShifted = (options.PeriodDays ?? timeline.Days) is not null;
         Periods = LatentDating
-            .Apply(table.Source.Execution.MapRows(cells.Length, k => PeriodOf(cells[k])), timeline, options)
+            .Apply(
+                table.Source.Execution.MapRows(cells.Length, k => PeriodOf(cells[k])),
+                timeline,
+                options,
+                table.Source.Execution
+            )
             .Freeze();
         var pooled = rows.GroupBy(row => row.Cluster).ToDictionary(own => own.Key, own => Infer("", own));
         Comparison =
@@ -183,13 +188,14 @@ public sealed class LatentSeries : Printable
             Warnings
         );
 
-    private static ClaimCount[] Read(InvoiceModel model, Table table, Periods periods, ClaimCountColumns columns)
+    private static (Periods Timeline, ClaimCount[] Rows) Read(InvoiceModel model, Table table, ClaimCountColumns columns)
     {
         Categories Levels(string? named, string usual, Func<string> otherwise) =>
             named is not null || table.Has(usual)
                 ? Categories.Read(table, named ?? usual)
                 : new([otherwise()], new int[table.RowCount]);
 
+        var periods = Data.Periods.Read(table, columns.Period);
         var clusters = Levels(columns.Cluster, "cluster", () => "all");
         var segments = Levels(columns.Segment, "segment", () => InvoiceModel.OnlySegment(model, table));
         var (buyers, claims) = (table.Numbers(columns.Buyers), table.Numbers(columns.Claims));
@@ -223,7 +229,7 @@ public sealed class LatentSeries : Printable
         ClaimCount RowOf(int row) =>
             new(periods.Labels[periods.Codes[row]], clusters.Levels[clusters.Codes[row]], buyers[row], claims[row], Segment(row));
 
-        return [.. Enumerable.Range(0, table.RowCount).OrderBy(row => periods.Codes[row]).Select(RowOf)];
+        return (periods, [.. Enumerable.Range(0, table.RowCount).OrderBy(row => periods.Codes[row]).Select(RowOf)]);
     }
 
     private IEnumerable<ModelWarning> Doubts()

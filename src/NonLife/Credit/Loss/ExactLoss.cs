@@ -8,6 +8,7 @@ namespace NonLife.Credit;
 internal sealed class ExactLoss
 {
     private readonly IReadOnlyList<double> levels;
+    private readonly ModelWarning?[] coarseness;
     private readonly CreditCore.CloseUp?[] closeUps;
 
     public ExactLoss(CreditCore.Portfolio portfolio, CreditLossOptions options, Execution execution)
@@ -20,10 +21,13 @@ internal sealed class ExactLoss
                 CreditCore.Banding.create(execution, rounding, unit, portfolio)
             )
             : CreditCore.LossDistributionModule.automatic(execution, rounding, levels, portfolio);
+        coarseness = [.. levels.Select(level => CreditCore.LossDistributionModule.coarseness(Distribution, level)?.Value)];
         closeUps =
         [
-            .. levels.Select(level =>
-                options.Unit is null ? CreditCore.CloseUpModule.tryAt(execution, rounding, Distribution, level)?.Value : null
+            .. levels.Zip(coarseness, (level, doubt) =>
+                doubt is not null && options.Unit is null
+                    ? CreditCore.CloseUpModule.tryAt(execution, rounding, Distribution, level)?.Value
+                    : null
             ),
         ];
         Levels =
@@ -40,7 +44,13 @@ internal sealed class ExactLoss
 
     public IEnumerable<ModelWarning> Warnings()
     {
-        var doubts = CreditCore.LossDistributionModule.doubts(levels, levels.Where((_, k) => closeUps[k] is null), Distribution);
+        var doubts = levels
+            .Index()
+            .OrderByDescending(level => level.Item)
+            .Select(level => closeUps[level.Index] is null ? coarseness[level.Index] : null)
+            .OfType<ModelWarning>()
+            .Take(1)
+            .Concat(CreditCore.LossDistributionModule.otherDoubts(levels, Distribution));
         return closeUps.OfType<CreditCore.CloseUp>().ToArray() is [_, ..] finer
             ? doubts.Append(
                 new(
