@@ -49,7 +49,8 @@ module JarrowLandoTurnbull =
         let size, matrix = transitions.States.Length, transitions.Matrix
 
         let logarithm () =
-            MatrixFunctions.log matrix
+            transitions.Generator
+            |> Option.orElseWith (fun () -> MatrixFunctions.log matrix)
             |> Option.defaultWith (fun () ->
                 Input.fail "The matrix has no real logarithm. Take a shorter period, or the single-jump method.")
 

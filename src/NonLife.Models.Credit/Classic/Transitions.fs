@@ -7,7 +7,14 @@ open NonLife.Numerics
 
 /// The chances of moving between ratings in one period. The states run from the best down, and the last is default.
 [<Sealed>]
-type Transitions internal (states: ImmutableArray<string>, matrix: Matrix<float>, warnings: ImmutableArray<ModelWarning>) =
+type Transitions
+    internal
+    (
+        states: ImmutableArray<string>,
+        matrix: Matrix<float>,
+        generator: Matrix<float> option,
+        warnings: ImmutableArray<ModelWarning>
+    ) =
     let rows = Immutable.freezeRows (matrix.ToRowArrays())
 
     /// The ratings.
@@ -25,9 +32,12 @@ type Transitions internal (states: ImmutableArray<string>, matrix: Matrix<float>
 
     member internal _.Matrix: Matrix<float> = matrix
 
+    /// The rates whose exponential it is, if it was estimated so. Where a rating is left within days, no logarithm finds them again.
+    member internal _.Generator: Matrix<float> option = generator
+
     /// Rounding may leave an entry just under 0.
     member internal _.With(other: Matrix<float>) : Transitions =
-        Transitions(states, other.PointwiseMaximum 0.0, warnings)
+        Transitions(states, other.PointwiseMaximum 0.0, None, warnings)
 
 /// Checks and composes transition matrices.
 [<RequireQualifiedAccess>]
@@ -68,8 +78,25 @@ module Transitions =
         Transitions(
             states,
             Matrix<float>.Build.DenseOfRowArrays(Immutable.viewRows rows).NormalizeRows 1.0,
+            None,
             ImmutableArray.CreateRange warnings
         )
+
+    /// The matrix with the generator that a file holds beside it.
+    let internal withGenerator (rates: ImmutableArray<ImmutableArray<float>>) (transitions: Transitions) : Transitions =
+        let size, rows = transitions.States.Length, Immutable.viewRows rates
+
+        let isValid (row: float[]) =
+            row.Length = size && row |> Array.forall (fun rate -> abs rate < 1e6)
+
+        match
+            Some rows
+            |> Option.filter (fun _ -> rows.Length = size && Array.forall isValid rows)
+            |> Option.map Matrix<float>.Build.DenseOfRowArrays
+        with
+        | Some generator when (MatrixFunctions.exp generator - transitions.Matrix).InfinityNorm() < 1e-8 ->
+            Transitions(transitions.States, transitions.Matrix, Some generator, transitions.Warnings)
+        | _ -> Input.fail "The generator is not that of the matrix."
 
     /// The matrix over so many periods.
     let power (periods: int) (transitions: Transitions) : Transitions =

@@ -180,16 +180,24 @@ module Banding =
     let internal errorUpTo (steps: int) (banded: Banded) : float =
         let book, units = banded.Original.Book, banded.Units
         let expected, sizes = Book.expectedLosses book, Book.biasedSizes book
-        let mutable added = 0.0
+        let amount = banded.Unit * float steps
+        let mutable added, nearby = 0.0, 0.0
 
         for i in 0 .. expected.Length - 1 do
             if units[i] > steps then
                 expected[i] <- 0.0
+
+                // A random loss with a larger mean can still be near the amount. This is the least that it adds there.
+                if Book.isRandom book i then
+                    let lgd, share =
+                        BetaLgd(book.LgdMeans[i], book.LgdDeviations[i]), amount / Book.exposure book i
+
+                    nearby <- nearby + book.Intensities[i] * (lgd.Under share - lgd.Under(0.5 * share)) * 0.25 * amount * amount
             else
                 added <- added + expected[i] * (banded.Unit * banded.BiasedUnits i - sizes[i])
 
         // Rounding keeps each expected loss, and so the factors' part of the variance.
-        match Book.systematicVariance book expected + Simd.inner expected sizes with
+        match Book.systematicVariance book expected + Simd.inner expected sizes + nearby with
         | 0.0 -> 0.0
         | exact -> sqrt (1.0 + added / exact) - 1.0
 

@@ -6,6 +6,19 @@ open System
 open NonLife
 open NonLife.Numerics
 
+/// Whether buyers are invoiced at about one interval, which hardly any open gap has outlasted. Each gap comes with how often it occurs.
+/// The count then starts every buyer at the beginning of an uncovered stretch, and on a ledger of few cycles is too low.
+let private isRegular (gaps: (Gap * float)[]) : bool =
+    let mean (isOpen: bool) (figure: float -> float) : float =
+        let alike = gaps |> Array.filter (fun (gap, _) -> gap.IsOpen = isOpen)
+        (alike |> Array.sumBy (fun (gap, count) -> count * figure (float gap.Days))) / Array.sumBy snd alike
+
+    let interval = mean false id
+    let deviation = sqrt (mean false (fun days -> pown (days - interval) 2))
+
+    deviation < 0.6 * interval
+    && mean true (fun days -> if days > 1.1 * interval + 2.0 * deviation then 1.0 else 0.0) < 0.1
+
 /// Says why the count must take the place of the fit, if it must.
 let failure (detection: float) (ledger: Ledger) (fit: LedgerFit) (cover: CountedCover) : ModelWarning option =
     let seen = Observation.detected detection >> Input.percent
@@ -19,6 +32,11 @@ let failure (detection: float) (ledger: Ledger) (fit: LedgerFit) (cover: Counted
 
     let difference = abs (fit.Chance.Exact - cover.Probability)
 
+    let isCountAtFault () =
+        cover.Probability < fit.Chance.Exact
+        && fit.Chance.Exact < ledger.Covered.ToEnd + 0.02
+        && isRegular (Array.zip ledger.Gaps (ledger.Tally(fun _ -> 1)))
+
     // Daily buyers among rare ones drive the gamma's shape to 0. Each burst then holds the ledger's longest term.
     if InvoiceProcess.meanGap fit.Process * InvoiceProcess.DaysPerYear < 1.0 then
         failed
@@ -28,7 +46,7 @@ let failure (detection: float) (ledger: Ledger) (fit: LedgerFit) (cover: Counted
         failed
             WarningKind.PoorFit
             "Some buyers have been silent for far longer than any gap between invoices. Give those who have left an end date."
-    elif difference > 0.1 && difference > 3.0 * cover.StandardError then
+    elif difference > 0.1 && difference > 3.0 * cover.StandardError && not (isCountAtFault ()) then
         failed
             WarningKind.PoorFit
             "They differ by over 10 points and three standard errors. Unlike buyers may fit better as segments."
@@ -77,7 +95,7 @@ let doubts
     (execution: Execution)
     (rowNumber: Func<int, int>)
     (ledger: SettledInvoices)
-    (toEnd: float)
+    (covered: CoveredShare)
     (cover: CountedCover)
     : ModelWarning list =
     let invoices, share = ledger.Sorted.Invoices, cover.Probability
@@ -94,11 +112,19 @@ let doubts
     let opened, closed, until =
         extreme min _.Issued, extreme max _.Issued, extreme max _.Until
 
-    [ if toEnd - share > 0.1 then
+    let gaps, ofWholeCycles =
+        Ledger.gapLengths ledger.Sorted, min covered.ToEnd covered.ToLastInvoice
+
+    [ if ofWholeCycles - share > max 0.02 (3.0 * cover.StandardError) && isRegular gaps then
           warn
               WarningKind.Imprecise
-              ($"The ledger is short beside its terms: counted from each buyer's first invoice the share is {Input.percent toEnd}, and without that first "
-               + $"term {Input.percent share}. It has yet to meet its rarer buyers, so expect the share to fall as the ledger grows.")
+              ($"Buyers are invoiced at regular intervals, and the ledger has few of them, so the count of {Input.percent share} is too low: it starts each buyer "
+               + $"just as its cover ends. Over whole intervals the share is {Input.percent covered.ToLastInvoice}. The method 'days' allows for that.")
+      elif covered.ToEnd - share > 0.1 then
+          warn
+              WarningKind.Imprecise
+              ($"The ledger is short beside its terms: counted from each buyer's first invoice the share is {Input.percent covered.ToEnd}, and without that first "
+               + $"term {Input.percent share}. That is too high if rarer buyers are still to come, and too low if each is invoiced at a regular interval.")
 
       if longest.Watched > 3.0 * byLength[1].Watched && abs (without - share) > 0.01 then
           warn
@@ -112,10 +138,8 @@ let doubts
               ($"The last invoice is of {DateOnly.FromDayNumber closed:O}, {Input.rough (float (until - closed))} days before the end of observation. "
                + "Those days count, and lower the share. Check the last day that the ledger covers.")
 
-      match Ledger.gapLengths ledger.Sorted with
-      | gaps when gaps |> Array.exists (fun (gap, _) -> not gap.IsOpen) ->
+      if gaps |> Array.exists (fun (gap, _) -> not gap.IsOpen) then
           yield! Option.toList (LedgerWarnings.silentBuyers "lowers the share" gaps)
-      | _ -> ()
 
       match Option.bind (neverPaid execution ledger) ledger.Payments with
       | Some(rows, settled) when share - settled > 0.03 ->

@@ -37,8 +37,8 @@ type MigrationEstimate
 /// which take obligors to move independently.
 [<RequireQualifiedAccess>]
 module Migration =
-    let private transitionsOf (history: RatingHistory) (rows: float[][]) : Transitions =
-        Transitions(history.States, Matrix<float>.Build.DenseOfRowArrays rows, ImmutableArray.Empty)
+    let private transitionsOf (history: RatingHistory) (generator: Matrix<float> option) (rows: float[][]) : Transitions =
+        Transitions(history.States, Matrix<float>.Build.DenseOfRowArrays rows, generator, ImmutableArray.Empty)
 
     let internal ofCohorts (level: float) (history: RatingHistory) (cohorts: Cohort[]) : MigrationEstimate =
         Input.checkLevel level
@@ -65,7 +65,7 @@ module Migration =
             |> Array.mapi (fun row moves -> Array.mapi (entry row (Array.sum moves)) moves |> Array.unzip)
             |> Array.unzip
 
-        MigrationEstimate(transitionsOf history rows, counts, intervals, None)
+        MigrationEstimate(transitionsOf history None rows, counts, intervals, None)
 
     /// Pools yearly cohorts, which end on the anniversaries of the end of observation. An obligor whose rating is withdrawn
     /// within a year is left out of that year. The intervals are Clopper and Pearson's.
@@ -105,4 +105,4 @@ module Migration =
             (MatrixFunctions.exp rates).ToRowArrays() |> Array.map (Array.map (fun entry -> Math.Clamp(entry, 0.0, 1.0)))
 
         let intervals = DurationIntervals.ofMatrix execution level counts years rates matrix
-        MigrationEstimate(transitionsOf history matrix, counts, intervals, Some(years, generator))
+        MigrationEstimate(transitionsOf history (Some rates) matrix, counts, intervals, Some(years, generator))

@@ -28,6 +28,42 @@ public static class CountedLedgerTests
         Assert.Empty(counted.Warnings);
     }
 
+    [Test(180, 90, 365)]
+    [Test(90, 60, 120)]
+    [Test(90, 60, 365)]
+    public static void Regular_invoices_on_a_short_ledger_keep_their_fit_and_their_count_is_doubted(
+        int interval,
+        int term,
+        int days
+    )
+    {
+        Invoice[] invoices =
+        [
+            .. from buyer in Enumerable.Range(0, 2 * interval)
+            from cycle in Enumerable.Range(0, 5)
+            let issued = Until.AddDays(buyer / 2 + cycle * interval + (buyer + cycle) % 3 - days)
+            where issued <= Until
+            select new Invoice($"B{buyer}", issued, issued.AddDays(term)),
+        ];
+        var (fitted, counted) = (
+            TradeCredit.Calibrate(invoices, new() { Until = Until }),
+            TradeCredit.Calibrate(invoices, Counting)
+        );
+        Assert.Equal((double)term / interval, fitted.ObservationProbability, 0.01);
+        Assert.InRange(counted.ObservationProbability, 0, fitted.ObservationProbability - 0.02);
+        Assert.Contains("is too low", Assert.Single(counted.Warnings).Message);
+    }
+
+    [Test]
+    public static void A_model_in_which_nothing_is_seen_is_named_as_the_cause()
+    {
+        InvoiceModel blind = new([new("all", Monthly) { Counted = new(0, 0) }]);
+        Assert.Contains(
+            "In the model no default",
+            Assert.Throws<InputException>(() => TradeCredit.Infer(blind, [new ClaimCount("2024", "all", 10, 1)])).Message
+        );
+    }
+
     [Test]
     public static void Counted_segments_are_pooled_by_their_days()
     {

@@ -57,6 +57,17 @@ public static class LoanBookTests
         );
 
     [Test]
+    public static void A_deviation_that_is_not_a_number_is_refused() =>
+        Assert.Equal(
+            1,
+            Assert
+                .Throws<InputException>(() =>
+                    CreditRiskPlus.Loss([new Obligor("A", 1, 0.5, 0.1) { LgdSd = double.NaN }], new FactorModel([]))
+                )
+                .Row
+        );
+
+    [Test]
     public static void Merged_loans_are_one_debtor_and_keep_their_rows()
     {
         FactorModel none = new([]);

@@ -52,6 +52,22 @@ public static class MigrationTests
     }
 
     [Test]
+    public static void A_rating_that_is_left_within_days_keeps_its_generator()
+    {
+        RatingRecord[] fast = [new("X", new(2020, 1, 1), "CC"), new("X", new(2020, 1, 6), "D"), .. Records];
+        var json = RatingMigration.Estimate(fast, Usual with { Method = MigrationMethod.Duration }).Matrix.ToJson();
+        var matrix = TransitionMatrix.FromJson(json);
+        Assert.All(
+            matrix.Power(5).DefaultProbabilities.Zip(new JarrowLandoTurnbull(matrix).Continuous(5).DefaultProbabilities),
+            pair => Assert.Equal(pair.First, pair.Second, 1e-10)
+        );
+        Assert.Contains(
+            "not that of the matrix",
+            Assert.Throws<InputException>(() => TransitionMatrix.FromJson(json.Replace("-73.05", "-3.05"))).Message
+        );
+    }
+
+    [Test]
     public static void A_saved_matrix_opens_whole()
     {
         var matrix = TransitionMatrix.Load(Repository.Reference("model-files/transition-matrix-2.json"));

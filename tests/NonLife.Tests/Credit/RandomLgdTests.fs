@@ -108,6 +108,10 @@ let tests =
               Expect.equal (warned fixedLosses 0.99, warned fixedLosses 0.6) ([ WarningKind.Imprecise ], []) "kinds"
           }
 
+          test "a value at risk that a random giant makes is not doubted for the rounding of small names" {
+              Expect.isEmpty (LossDistribution.warnings [ 0.99994 ] (exactOn 1e6 (giant 0.2))) "warnings"
+          }
+
           test "a close-up gives the small names' value at risk, and declines where a giant's loss can be small" {
               let closeUp book =
                   CloseUp.tryAt alone Rounding.Nearest (LossDistribution.automatic alone Rounding.Nearest [ 0.99 ] book) 0.99

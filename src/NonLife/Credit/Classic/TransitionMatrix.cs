@@ -95,7 +95,12 @@ public sealed class TransitionMatrix : Printable
     public TransitionMatrix Power(int periods) => With(CreditCore.TransitionsModule.power(periods, Core));
 
     /// <summary>The matrix as versioned JSON.</summary>
-    public string ToJson() => ModelFile.Write(Kind, new Stored(States, Rows, IsOrdered, Warnings), version: 2);
+    public string ToJson() =>
+        ModelFile.Write(
+            Kind,
+            new Stored(States, Rows, IsOrdered, Warnings) { Generator = Core.Generator?.Value.ToRowArrays() },
+            version: 2
+        );
 
     /// <summary>Writes the matrix as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
@@ -122,15 +127,26 @@ public sealed class TransitionMatrix : Printable
             );
 
     private static TransitionMatrix Read(string json, string source) =>
-        ModelFile.Read(json, source, Kind, (Stored stored) =>
-            stored.States.Contains(null) || stored.Rows.Contains(null) || stored.Warnings.Any(warning => warning?.Message is null)
-                ? throw new InputException("A state, row or warning is missing.")
-                : new TransitionMatrix(
-                    CreditCore.TransitionsModule.create([.. stored.States], stored.Rows.FreezeRows()),
-                    stored.Warnings,
-                    stored.IsOrdered
-                )
+        ModelFile.Read<Stored, TransitionMatrix>(json, source, Kind, Of);
+
+    private static TransitionMatrix Of(Stored stored)
+    {
+        if (
+            stored.States.Contains(null)
+            || stored.Rows.Concat(stored.Generator ?? []).Contains(null)
+            || stored.Warnings.Any(warning => warning?.Message is null)
+        )
+        {
+            throw new InputException("A state, row or warning is missing.");
+        }
+
+        var matrix = CreditCore.TransitionsModule.create([.. stored.States], stored.Rows.FreezeRows());
+        return new(
+            stored.Generator is { } rates ? CreditCore.TransitionsModule.withGenerator(rates.FreezeRows(), matrix) : matrix,
+            stored.Warnings,
+            stored.IsOrdered
         );
+    }
 
     /// <summary>The names of these properties are the file's format.</summary>
     private sealed record Stored(
@@ -138,5 +154,8 @@ public sealed class TransitionMatrix : Printable
         IReadOnlyList<IReadOnlyList<double>> Rows,
         bool IsOrdered,
         IReadOnlyList<ModelWarning> Warnings
-    );
+    )
+    {
+        public IReadOnlyList<IReadOnlyList<double>>? Generator { get; init; }
+    }
 }

@@ -61,6 +61,13 @@ public sealed class LatentSeries : Printable
             _ => Read(model, table, options.Columns),
             _ => (BySegment(own => own.Probability(model.Detection)), BySegment(own => own.LagDays()))
         );
+        if (chances.Values.All(chance => chance == 0))
+        {
+            throw new InputException(
+                "In the model no default becomes a claim, so claims tell nothing of defaults. Count a longer ledger."
+            );
+        }
+
         CreditCore.LatentCount Infer(string lead, IEnumerable<ClaimCount> counts) =>
             Interop.OnPart(table, lead, () =>
                 CreditCore.LatentDefaults.infer([

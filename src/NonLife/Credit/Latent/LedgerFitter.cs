@@ -75,7 +75,7 @@ internal sealed class LedgerFitter(LedgerOptions options, List<ModelWarning> war
         if (part.Fit.IsCounted)
         {
             doubts.AddRange(
-                CreditCore.CountedChecks.doubts(execution, segment.Rows.RowNumber, invoices, part.Fit.Covered.ToEnd, part.Cover)
+                CreditCore.CountedChecks.doubts(execution, segment.Rows.RowNumber, invoices, part.Fit.Covered, part.Cover)
             );
         }
 

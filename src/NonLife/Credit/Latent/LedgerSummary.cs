@@ -29,7 +29,7 @@ internal static class LedgerSummary
                 ("Its bounds", own => own.IsCounted ? null : Between(new(own.LowerBound, own.UpperBound))),
                 ("Defaults per claim", own => Show.Figure(1 / own.ObservationProbability)),
             ],
-            "The count is the share of days with an open invoice, from the due date of each buyer's first. A buyer without an end date counts to the end."
+            "The count is the share of days with an open invoice, from the due date of each buyer's first. It runs low where a short ledger has regular invoices. A buyer without an end date counts to the end."
                 + (result.IsCounted ? "" : " The bounds hold under the fitted process, and are no confidence interval.")
                 + (result.Model.Detection < 1 ? $" Sellers notice {Show.Percent(result.Model.Detection)} of defaults." : "")
         );

@@ -36,6 +36,12 @@ internal sealed class PortfolioReader(
             1,
             new("is not a loss given default from 0 to 1", ". If it is in per cent, divide it by 100.")
         );
+        if (records is not null)
+        {
+            // In a file a blank is a fixed loss, but a record's NaN is a calculation that went wrong.
+            table.RequireValues(nameof(Obligor.LgdSd), "Give 0 for a fixed loss.");
+        }
+
         var deviations = LgdDeviations(shares);
         PortfolioWeights weights = new(table, model, options);
         var clusters = model.Clusters.Count > 0 ? weights.Clusters(records) : null;
