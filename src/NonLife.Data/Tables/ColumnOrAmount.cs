@@ -9,6 +9,10 @@ internal sealed record ColumnOrAmount(Table Table, string Text, string Setting)
 
     private double? Amount => !Table.Has(Text) && Cells.TryNumber(Encoding.UTF8.GetBytes(Text), out var amount) ? amount : null;
 
+    /// <summary>Where most values are over their bound, the column is in another unit: its rows are sound, and the few that pass are misread.</summary>
+    public static bool IsInOtherUnit(double[] values, double most) =>
+        2 * values.Count(value => value > most) > values.Count(value => value > 0);
+
     public double[] Read(bool allowInfinity = false) =>
         Amount is { } amount ? [.. Enumerable.Repeat(amount, Table.RowCount)] : Table.Numbers(Text, allowInfinity);
 

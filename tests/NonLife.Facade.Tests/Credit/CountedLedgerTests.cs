@@ -28,13 +28,13 @@ public static class CountedLedgerTests
         Assert.Empty(counted.Warnings);
     }
 
-    [Test(180, 90, 365)]
-    [Test(90, 60, 120)]
-    [Test(90, 60, 365)]
+    [Test(365, 180, 90)]
+    [Test(120, 90, 60)]
+    [Test(365, 90, 60)]
     public static void Regular_invoices_on_a_short_ledger_keep_their_fit_and_their_count_is_doubted(
+        int days,
         int interval,
-        int term,
-        int days
+        int term
     )
     {
         Invoice[] invoices =

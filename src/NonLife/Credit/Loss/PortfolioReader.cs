@@ -96,9 +96,7 @@ internal sealed class PortfolioReader(
     {
         var source = new ColumnOrAmount(table, text, setting);
         var values = source.Read();
-
-        // Where most values are too large, the column is in another unit, and the few that pass are misread.
-        var isOtherUnit = 2 * values.Count(value => value > most) > values.Count(value => value > 0);
+        var isOtherUnit = ColumnOrAmount.IsInOtherUnit(values, most);
         source.RefuseWhere(row => values[row] < 0 || values[row] > most, _ => fault with { HasMeaning = isOtherUnit });
         return values;
     }
@@ -121,7 +119,7 @@ internal sealed class PortfolioReader(
         var values = source.Bounds(0, "a fixed loss given default");
 
         // One value for all rows, or a column in per cent, is at fault itself, and its loans are sound.
-        var isOfColumn = !source.IsColumn || 2 * values.Count(value => value > 1) > values.Count(value => value > 0);
+        var isOfColumn = !source.IsColumn || ColumnOrAmount.IsInOtherUnit(values, 1);
         source.RefuseWhere(row => values[row] < 0, _ => new("is negative"));
         source.RefuseWhere(
             row => !CreditCore.BetaLgd.Exists(means[row], values[row]),

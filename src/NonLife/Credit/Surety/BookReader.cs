@@ -105,9 +105,7 @@ internal sealed class BookReader(Table table, CapitalOptions options, List<Model
 
         ColumnOrAmount source = new(rows, text, nameof(columns.Ceded));
         var shares = source.Bounds(0, "nothing ceded");
-
-        // Where most values are too large, the column is in per cent or in money, and its bonds are sound.
-        var isOtherUnit = 2 * shares.Count(share => share > 1) > shares.Count(share => share > 0);
+        var isOtherUnit = ColumnOrAmount.IsInOtherUnit(shares, 1);
         source.RefuseWhere(
             row => shares[row] is < 0 or > 1,
             _ => new("is not a ceded share from 0 to 1", ". If it is in per cent, divide it by 100.") { HasMeaning = isOtherUnit }
