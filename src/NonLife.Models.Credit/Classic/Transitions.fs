@@ -89,14 +89,15 @@ module Transitions =
         let isValid (row: float[]) =
             row.Length = size && row |> Array.forall (fun rate -> abs rate < 1e6)
 
-        match
-            Some rows
-            |> Option.filter (fun _ -> rows.Length = size && Array.forall isValid rows)
-            |> Option.map Matrix<float>.Build.DenseOfRowArrays
-        with
-        | Some generator when (MatrixFunctions.exp generator - transitions.Matrix).InfinityNorm() < 1e-8 ->
-            Transitions(transitions.States, transitions.Matrix, Some generator, transitions.Warnings)
-        | _ -> Input.fail "The generator is not that of the matrix."
+        if rows.Length <> size || not (Array.forall isValid rows) then
+            Input.fail $"The generator needs {size} rows of {size} finite rates."
+
+        let generator = Matrix<float>.Build.DenseOfRowArrays rows
+
+        if not ((MatrixFunctions.exp generator - transitions.Matrix).InfinityNorm() < 1e-8) then
+            Input.fail "The generator is not that of the matrix."
+
+        Transitions(transitions.States, transitions.Matrix, Some generator, transitions.Warnings)
 
     /// The matrix over so many periods.
     let power (periods: int) (transitions: Transitions) : Transitions =

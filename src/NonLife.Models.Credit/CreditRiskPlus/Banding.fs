@@ -71,7 +71,7 @@ module Banding =
 
     /// The longest grid of a unit that is chosen for the user.
     [<Literal>]
-    let private UsualPoints = 524_288
+    let internal UsualPoints = 524_288
 
     let inline private unitsOf (rounding: Rounding) (exact: float) : float =
         max 1.0 (if rounding.IsUp then ceil exact else floor (exact + 0.5))

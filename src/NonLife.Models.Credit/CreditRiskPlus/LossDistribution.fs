@@ -62,11 +62,12 @@ module LossDistribution =
             amounts
             |> List.forall (fun amount -> abs (Banding.errorUpTo (int (round (amount / banded.Unit))) banded) <= Tolerated)
 
-        let rec refine (amounts: float list) (banded: Banded) : Banded =
+        let rec refine (mostPoints: int) (amounts: float list) (banded: Banded) : Banded =
             if suits amounts banded then
                 banded
             else
-                Banding.tryFiner execution Banding.MostPoints rounding banded |> Option.fold (fun _ -> refine amounts) banded
+                Banding.tryFiner execution mostPoints rounding banded
+                |> Option.fold (fun _ -> refine mostPoints amounts) banded
 
         let atZero, above =
             List.ofSeq levels |> List.partition (fun level -> Lattice.quantileIndex first.Lattice level = 0)
@@ -75,10 +76,11 @@ module LossDistribution =
             List.map (fun level -> first.Banded.Unit * float (decidingUnits first level))
             >> List.filter (fun amount -> amount > 0.0)
 
-        // The longest grid is dear, so for a value at risk of 0 a finer one is taken only if it settles the matter.
-        let refined, hidden = refine (amounts above) first.Banded, amounts atZero
+        // Long grids are dear, so for a value at risk of 0 a finer one is taken only if one of the usual length settles the matter.
+        let refined, hidden =
+            refine Banding.MostPoints (amounts above) first.Banded, amounts atZero
 
-        match refine hidden refined with
+        match refine Banding.UsualPoints hidden refined with
         | banded when banded.Unit < first.Banded.Unit && suits hidden banded -> compute execution banded
         | _ when refined.Unit < first.Banded.Unit -> compute execution refined
         | _ -> first
