@@ -162,6 +162,12 @@ module Contributions =
           StandardDeviation = changed contributions.StandardDeviation
           Levels = Immutable.freeze (Array.map ofLevel (Immutable.view contributions.Levels)) }
 
+    /// For each group, the sum over its rows.
+    let internal groupSums (groups: int[]) (ofRow: int -> float) : float[] =
+        let totals = Array.zeroCreate<float>(Array.max groups + 1)
+        groups |> Array.iteri (fun row group -> totals[group] <- totals[group] + ofRow row)
+        totals
+
     /// The sums over each group. Groups are numbered from 0.
     let byGroup (groups: ImmutableArray<int>) (contributions: Contributions) : Contributions =
         let codes = Immutable.view groups
@@ -169,9 +175,4 @@ module Contributions =
         if codes.Length <> contributions.ExpectedLoss.Length || Array.min codes < 0 then
             Input.fail $"Each of the {contributions.ExpectedLoss.Length} obligors needs a group number, from 0 up."
 
-        let sums (amounts: ImmutableArray<float>) =
-            let totals = Array.zeroCreate<float>(Array.max codes + 1)
-            codes |> Array.iteri (fun i group -> totals[group] <- totals[group] + amounts[i])
-            totals
-
-        map sums contributions
+        contributions |> map (fun amounts -> groupSums codes (fun row -> amounts[row]))

@@ -6,12 +6,6 @@ open System.Collections.Immutable
 open NonLife
 open NonLife.Numerics
 
-/// For each debtor, the sum over its loans.
-let private sums (debtors: int[]) (ofLoan: int -> float) : float[] =
-    let totals = Array.zeroCreate<float>(Array.max debtors + 1)
-    debtors |> Array.iteri (fun loan debtor -> totals[debtor] <- totals[debtor] + ofLoan loan)
-    totals
-
 /// Each debtor's first loan.
 let private firstLoans (debtors: int[]) (loans: Portfolio) : int[] =
     if debtors.Length <> loans.Losses.Length || Array.min debtors < 0 || Array.max debtors >= debtors.Length then
@@ -33,7 +27,7 @@ let private firstLoans (debtors: int[]) (loans: Portfolio) : int[] =
 let merge (debtors: ImmutableArray<int>) (exposures: ImmutableArray<float>) (loans: Portfolio) : Portfolio =
     let codes, book = Immutable.view debtors, loans.Book
     let firsts = firstLoans codes loans
-    let counts = sums codes (fun _ -> 1.0)
+    let counts = Contributions.groupSums codes (fun _ -> 1.0)
 
     if exposures.Length <> codes.Length then
         Input.fail $"Each of the {codes.Length} loans needs an exposure."
@@ -53,10 +47,10 @@ let merge (debtors: ImmutableArray<int>) (exposures: ImmutableArray<float>) (loa
 
     // Where all the loans agree, or none has any weight, the first one's value stands as it is.
     let averageBy (weights: float[]) : float[] -> float[] =
-        let totals = sums codes (Array.get weights)
+        let totals = Contributions.groupSums codes (Array.get weights)
 
         fun values ->
-            sums codes (fun loan -> weights[loan] * (values[loan] - values[firsts[codes[loan]]]))
+            Contributions.groupSums codes (fun loan -> weights[loan] * (values[loan] - values[firsts[codes[loan]]]))
             |> Array.mapi (fun debtor shift ->
                 max 0.0 (values[firsts[debtor]] + if totals[debtor] > 0.0 then shift / totals[debtor] else 0.0))
 
@@ -65,7 +59,7 @@ let merge (debtors: ImmutableArray<int>) (exposures: ImmutableArray<float>) (loa
 
     loans.With
         { book with
-            Sizes = sums codes (Array.get book.Sizes)
+            Sizes = Contributions.groupSums codes (Array.get book.Sizes)
             Intensities = averageBy book.Sizes book.Intensities
             Shares = Array.map (averageBy (Book.expectedLosses book)) book.Shares
             LgdMeans = byExposure book.LgdMeans
@@ -78,7 +72,7 @@ let shareOut (debtors: ImmutableArray<int>) (loans: Portfolio) (ofDebtors: Contr
     if (firstLoans codes loans).Length <> ofDebtors.ExpectedLoss.Length then
         Input.fail "The contributions must be those of the merged debtors."
 
-    let totals = sums codes (Array.get expected)
+    let totals = Contributions.groupSums codes (Array.get expected)
 
     ofDebtors
     |> Contributions.map (fun amounts ->
