@@ -1,7 +1,6 @@
 using System.CommandLine;
 using NonLife.Data;
 using NonLife.JsonForms;
-using NonLife.ModelFiles;
 using NonLife.Numerics;
 using NonLife.Reports;
 
@@ -205,8 +204,8 @@ internal abstract class JobCommand(string name, string description, string examp
 
         if (writesJson)
         {
-            _ = rehearsed is null ? null : Json.Merge(rehearsed.Json().Parts);
-            Json.Write(
+            _ = rehearsed is null ? null : ResultJson.Merge(rehearsed.Json().Parts);
+            ResultJson.Merge(
                 new
                 {
                     Name = "",
@@ -245,11 +244,6 @@ internal abstract class JobCommand(string name, string description, string examp
 
     private static ResultDocument Document(Outcome outcome, List<InvalidRows>? leftOut, Execution execution)
     {
-        var doubts = new
-        {
-            warnings = outcome.Warnings.Select(warning => warning.Message),
-            warningKinds = outcome.Warnings.Select(warning => warning.Kind),
-        };
         var invalidRows = leftOut?.Select(invalid => new
         {
             File = invalid.Rows.Source.Name,
@@ -258,7 +252,11 @@ internal abstract class JobCommand(string name, string description, string examp
             Rows = invalid.Rows.RowNumbers,
         });
         return new(
-            [.. outcome.Json().Parts, .. invalidRows is null ? [] : new object[] { new { invalidRows } }, doubts],
+            [
+                .. outcome.Json().Parts,
+                .. invalidRows is null ? [] : new object[] { new { invalidRows } },
+                WarningLists.Of(outcome.Warnings),
+            ],
             execution
         );
     }

@@ -79,4 +79,9 @@ public sealed record ReadOptions
 
     /// <summary>Whether the files outlast their tables, so that a Parquet column can stay on disk until it is used.</summary>
     internal bool FilesStay { get; init; }
+
+    /// <summary>As a record prints itself, but with the encoding's name.</summary>
+    public override string ToString() =>
+        $"ReadOptions {{ Sheet = {Sheet}, HeaderLine = {HeaderLine}, Encoding = {Encoding?.WebName}, Separator = {Separator}, DecimalMark = {DecimalMark}, "
+        + $"DateOrder = {DateOrder}, TimeZone = {TimeZone}, Totals = {Totals}, IsTriangle = {IsTriangle}, Threads = {Threads} }}";
 }

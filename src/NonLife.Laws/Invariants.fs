@@ -77,6 +77,10 @@ type Invariants =
     static member Reinsurance: IReadOnlyList<Law> =
         Invariants.Named("reinsurance", ReductionLaws.all @ ProxyLaws.all @ PriceLaws.all @ QuoteLaws.all)
 
+    /// The laws that tie the prepared scorers of severities, tariffs and bundles to the prices of tables.
+    static member Scorers: IReadOnlyList<Law> =
+        Invariants.Named("scorers", ScorerKernelLaws.all @ ScorerLaws.all)
+
     /// The laws of triangles, their ranges and cash flows, and of the reserve claim by claim.
     static member Reserves: IReadOnlyList<Law> =
         Invariants.Named("reserves", about "triangles" TriangleLaws.all @ about "claims" ClaimReserveLaws.all)

@@ -96,33 +96,42 @@ module internal Vine =
     let logLikelihood (states: VineState[]) : float =
         states |> Array.sumBy (fun state -> Array.sum state.Logs)
 
-    /// A history is the cell of the last period, then of the one before given the last, and so on. This adds a period.
-    /// One without the cover ends the history.
-    let remember (risk: RiskModel) (history: Cell[]) (value: float) (distribution: IDistribution) : Cell[] =
-        let next =
-            Array.zeroCreate<Cell>(if Double.IsNaN value then 0 else min (history.Length + 1) risk.Trees.Length)
-
-        let mutable forward = cellOf risk.Margin value distribution
+    /// A history is the cell of the last period, then of the one before given the last, and so on. This adds a period's cell.
+    let extend (risk: RiskModel) (history: Cell[]) (cell: Cell) : Cell[] =
+        let next = Array.zeroCreate<Cell>(min (history.Length + 1) risk.Trees.Length)
+        let mutable forward = cell
 
         for k in 0 .. next.Length - 1 do
             if k = 0 then
                 next[k] <- forward
             else
-                let step =
-                    PairBlock([| history[k - 1] |], [| forward |]).Condition risk.Trees[k - 1]
+                let struct (earlier, later) =
+                    Conditioning.pair risk.Trees[k - 1] history[k - 1] forward
 
-                forward <- step.Second[0]
-                next[k] <- step.First[0]
+                forward <- later
+                next[k] <- earlier
 
         next
 
-    /// Points of the next period's distribution function, from the margin's to those given the history.
-    let given (risk: RiskModel) (history: Cell[]) (edges: Probability[]) : Probability[] =
-        let step (cells: Cell[]) (k: int) =
-            if Cells.isThin history[k] then
-                cells
-                |> Array.map (Cells.highEdge >> PairCopula.givenFirst risk.Trees[k] (Cells.middle history[k]) >> Cells.upTo)
-            else
-                PairBlock(Array.create cells.Length history[k], cells).Condition(risk.Trees[k]).Second
+    /// The same for a period's value. One without the cover ends the history.
+    let remember (risk: RiskModel) (history: Cell[]) (value: float) (distribution: IDistribution) : Cell[] =
+        if Double.IsNaN value then [||] else extend risk history (cellOf risk.Margin value distribution)
 
-        Array.init history.Length id |> Array.fold step (Array.map Cells.upTo edges) |> Array.map Cells.highEdge
+    /// Takes so many points of the next period's distribution function, in place, from the margin's to those given the history.
+    /// The two arrays hold each point's probability and its complement from the first index on, with room to pad them.
+    let condition (risk: RiskModel) (history: Cell[]) (below: float[]) (above: float[]) (first: int) (count: int) : unit =
+        let last = first + count - 1
+
+        for k in first .. first + Simd.padded count - 1 do
+            below[k] <- Math.Max(Cells.Floor, below[min k last])
+            above[k] <- Math.Max(0.0, above[min k last])
+
+        for k in 0 .. history.Length - 1 do
+            Conditioning.edges risk.Trees[k] history[k] below above first count
+
+    /// The same, as new points.
+    let given (risk: RiskModel) (history: Cell[]) (edges: Probability[]) : Probability[] =
+        let padded = Simd.pad edges
+        let below, above = padded |> Array.map _.Below, padded |> Array.map _.Above
+        condition risk history below above 0 edges.Length
+        Array.init edges.Length (fun k -> { Below = below[k]; Above = above[k] })

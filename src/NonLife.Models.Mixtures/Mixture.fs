@@ -80,7 +80,8 @@ module Mixture =
         |> Array.map (fun expert -> Option.foldBack Wrap.boxCox mixture.BoxCox (expert.Family.Create expert.Parameters))
         |> Immutable.freeze
 
-    let private normalised (predictors: float[]) : float[] =
+    /// The logs of the shares that these log odds give.
+    let internal normalised (predictors: float[]) : float[] =
         let total = LogSpace.sum predictors
         predictors |> Array.map (fun value -> value - total)
 

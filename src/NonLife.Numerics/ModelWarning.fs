@@ -1,7 +1,16 @@
 namespace NonLife
 
+open System.ComponentModel
+open System.Text.Json
+open System.Text.Json.Serialization
+
+/// Writes a warning's kind by its name, as the command does. It is public for the serialisers that the compiler generates.
+[<Sealed; EditorBrowsable(EditorBrowsableState.Never)>]
+type WarningKindConverter() =
+    inherit JsonStringEnumConverter<WarningKind>(JsonNamingPolicy.CamelCase)
+
 /// Why a result deserves a second look.
-type WarningKind =
+and [<JsonConverter(typeof<WarningKindConverter>)>] WarningKind =
     /// The search ended before it met its test.
     | NotConverged = 0
     /// A parameter runs to the edge of its range, or the data leave it open.

@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Security.Cryptography;
 using System.Text;
 using NonLife.Data;
@@ -9,13 +8,13 @@ namespace NonLife.Reports;
 /// <summary>Lays a summary and its charts out as one HTML page that needs nothing else.</summary>
 internal static class Page
 {
-    private static readonly string Style = Resource(typeof(Page).Assembly, ".css");
+    private static readonly string Style = Resource("report.css");
 
     private static readonly string Script = string.Join(
         "\n",
-        Resource(typeof(Plotly.NET.GenericChart).Assembly, ".LICENSE.txt"),
-        Resource(typeof(Plotly.NET.GenericChart).Assembly, ".min.js"),
-        Resource(typeof(Page).Assembly, ".js")
+        Resource("plotly.LICENSE.txt"),
+        Resource("plotly.min.js"),
+        Resource("report.js")
     );
 
     /// <summary>The browser is told to fetch nothing, and to run no script but this one.</summary>
@@ -73,10 +72,9 @@ internal static class Page
     private static string Figure(Chart chart) =>
         $"<figure{(chart.IsWide ? " class=\"wide\"" : "")}><h2>{Text(chart.Title)}</h2><div class=\"chart\" data-figure=\"{Text(chart.ToFigure())}\"></div>{Note(chart.Note)}</figure>\n";
 
-    private static string Resource(Assembly assembly, string ending)
+    private static string Resource(string name)
     {
-        var name = assembly.GetManifestResourceNames().Single(name => name.EndsWith(ending, StringComparison.Ordinal));
-        using var reader = new StreamReader(assembly.GetManifestResourceStream(name)!);
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)!);
 
         // A browser hashes a script after it has turned each line's end into a line feed.
         return reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal);

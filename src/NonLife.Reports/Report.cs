@@ -18,6 +18,10 @@ using NonLife.Tariffs;
 namespace NonLife.Reports;
 
 /// <summary>A result as one HTML page with its tables and charts. It works offline.</summary>
+/// <example><code>
+/// var report = Report.Of(result);
+/// report.Save(path);
+/// </code></example>
 public sealed class Report : Printable
 {
     private readonly string contents;

@@ -8,7 +8,8 @@ internal static class ColumnCheck
     /// <summary>A column with a word that begins with one of the stems.</summary>
     public static string? Resembling(Table table, params string[] stems) =>
         table.ColumnNames.FirstOrDefault(name =>
-            name.Split(' ', '_', '-', '.')
+            ColumnName
+                .FromEachWord(name)
                 .Any(word => stems.Any(stem => word.StartsWith(stem, StringComparison.OrdinalIgnoreCase)))
         );
 

@@ -57,17 +57,17 @@ internal static class Designs
                 + $"{Wording.Quote(table.Text(factor.Column, first))} in row {table.RowNumber(first)}. A new level is taken as an average one."
         );
 
+    /// <summary>The words for a covariate that is outside its fitted range.</summary>
+    public static string Outside(string name, double value, double lower, double upper) =>
+        $"{Wording.Quote(name)} is {Show.Figure(value)}, outside the {Show.Figure(lower)} to {Show.Figure(upper)} that the model was fitted to.";
+
     /// <summary>Says so if rows of the table lie outside the covariates that the model has seen.</summary>
     public static IEnumerable<ModelWarning> CheckRange(this Design design, Table table, IReadOnlyList<ValueRange> seen)
     {
-        ModelWarning Outside(string name, double[] values, double lower, double upper)
+        ModelWarning FirstOutside(string name, double[] values, double lower, double upper)
         {
             var row = Array.FindIndex(values, value => value < lower || value > upper);
-            return new(
-                WarningKind.Extrapolation,
-                $"In row {table.RowNumber(row)}, {Wording.Quote(name)} is {Show.Figure(values[row])}, "
-                    + $"outside the {Show.Figure(lower)} to {Show.Figure(upper)} that the model was fitted to."
-            );
+            return new(WarningKind.Extrapolation, $"In row {table.RowNumber(row)}, {Outside(name, values[row], lower, upper)}");
         }
 
         var matrix = design.Bind(table);
@@ -76,7 +76,7 @@ internal static class Designs
             var (lower, upper) = (seen[column].Lower, seen[column].Upper);
             if ((range.Lower < lower || range.Upper > upper) && design.HasRange(column))
             {
-                yield return Outside(design.ColumnNames[column], matrix.Column(column), lower, upper);
+                yield return FirstOutside(design.ColumnNames[column], matrix.Column(column), lower, upper);
             }
         }
 
@@ -86,7 +86,7 @@ internal static class Designs
             var (values, ends) = (curve.Argument!.Values(table), curve.Range!.Values);
             if (Array.Exists(values, value => value < ends[0] || value > ends[1]))
             {
-                yield return Outside(curve.Subject, values, ends[0], ends[1]);
+                yield return FirstOutside(curve.Subject, values, ends[0], ends[1]);
             }
         }
 

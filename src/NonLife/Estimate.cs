@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace NonLife;
 
 /// <summary>A fitted parameter.</summary>
@@ -19,4 +21,4 @@ public sealed record SimulatedValue(double Value, double StandardError)
 /// <summary>The values from one end to the other.</summary>
 /// <param name="Lower">The lower end.</param>
 /// <param name="Upper">The upper end, which may be infinite.</param>
-public sealed record ValueRange(double Lower, double Upper);
+public sealed record ValueRange(double Lower, [property: JsonConverter(typeof(UnboundedConverter))] double Upper);

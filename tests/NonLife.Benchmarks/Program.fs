@@ -6,12 +6,15 @@ open System.IO
 let private isAmong (names: string[]) name =
     names.Length = 0 || Array.contains name names
 
-/// Without names it runs everything. A name is a job's, a command's, "kernels", "treaty-years", "waits" or "levels".
+/// Without names it runs everything. A name is a job's, a command's, "S1", "kernels", "treaty-years", "waits" or "levels".
 let private measure (names: string[]) =
     let isWanted = isAmong names
 
-    let warmNames = "kernels" :: "treaty-years" :: List.map _.Name Warm.printed
+    let warmNames = "S1" :: "kernels" :: "treaty-years" :: List.map _.Name Warm.printed
     Warm.printJobs isWanted
+
+    if isWanted "S1" then
+        Quotes.print ()
 
     if isWanted "kernels" then
         Warm.printKernels ()

@@ -99,7 +99,7 @@ internal sealed class SeverityPriceCommand : JobCommand
             ("own_payment_per_claim", row => prices.Rows[row].OwnTerms?.PaymentPerClaim),
         ];
         return new(
-            prices.Table,
+            prices.Table!,
             [
                 ("expected_loss", row => prices.Rows[row].ExpectedLoss),
                 ("expected_payment", row => prices.Rows[row].ExpectedPayment),

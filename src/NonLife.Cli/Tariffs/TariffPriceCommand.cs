@@ -81,7 +81,7 @@ internal sealed class TariffPriceCommand : JobCommand
             prices.Warnings,
             () => TariffForms.Of(prices),
             () => Report.Of(prices),
-            () => new(prices.Table, Columns(tariff, prices))
+            () => new(prices.Table!, Columns(tariff, prices))
         );
     }
 }

@@ -16,32 +16,44 @@ internal static class UserFile
         });
 
     /// <summary>Reads JSON in UTF-8, or in what a byte-order mark names. Bytes that are neither are an error, and are never replaced.</summary>
-    public static string ReadJson(string path) => Read(path, stream =>
+    public static string ReadJson(string path) => Read(path, stream => ReadJson(stream, path));
+
+    /// <summary>The same for the rest of a stream, which is left open.</summary>
+    public static string ReadJson(Stream stream, string source)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        InputException Refuse(string problem) => new($"{Wording.Printable(source)}: {problem}");
+
+        // With its mark, so that the reader keeps this strict decoder for a marked file too.
+        var strict = new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
+        using var reader = new StreamReader(stream, strict, true, leaveOpen: true);
+        var (text, block) = (new StringBuilder(), new char[1 << 14]);
+        try
         {
-            InputException Refuse(string problem) => new($"{Wording.Printable(path)}: {problem}");
-
-            // With its mark, so that the reader keeps this strict decoder for a marked file too.
-            var strict = new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
-            using var reader = new StreamReader(stream, strict, true);
-            var (text, block) = (new StringBuilder(), new char[1 << 14]);
-            try
+            while (text.Length <= Limits.JsonLength && reader.Read(block) is > 0 and var count)
             {
-                while (text.Length <= Limits.JsonLength && reader.Read(block) is > 0 and var count)
-                {
-                    text.Append(block, 0, count);
-                }
+                text.Append(block, 0, count);
             }
-            catch (DecoderFallbackException)
-            {
-                throw Refuse("this is not text in UTF-8, or in UTF-16 with a byte-order mark.");
-            }
+        }
+        catch (DecoderFallbackException)
+        {
+            throw Refuse("this is not text in UTF-8, or in UTF-16 with a byte-order mark.");
+        }
 
-            return text.Length <= Limits.JsonLength
-                ? text.ToString()
-                : throw Refuse(Limits.Passed("the file has", Limits.JsonLength, "character"));
-        });
+        return text.Length <= Limits.JsonLength
+            ? text.ToString()
+            : throw Refuse(Limits.Passed("the file has", Limits.JsonLength, "character"));
+    }
 
-    public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+    public static void WriteText(string path, string text) => Write(path, stream => WriteText(stream, text));
+
+    /// <summary>Writes the text in UTF-8, and leaves the stream open.</summary>
+    public static void WriteText(Stream stream, string text)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        stream.Write(Encoding.UTF8.GetBytes(text));
+        stream.Flush();
+    }
 
     /// <summary>Writes beside the file and then renames, so that the file is either whole or as it was.</summary>
     public static void Write(string path, Action<Stream> write) => Guarded(path, "written", () =>

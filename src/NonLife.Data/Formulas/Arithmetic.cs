@@ -5,9 +5,12 @@ namespace NonLife.Data;
 /// <summary>Numbers that a formula computes from columns. Two are equal if they are written alike, spaces aside.</summary>
 /// <param name="Text">As a coefficient's name has it.</param>
 /// <param name="Columns">The columns that it reads.</param>
-/// <param name="Compute">Gives each row's value, in a new array. One that is undefined is NaN.</param>
-internal sealed record Arithmetic(string Text, string[] Columns, Func<Table, double[]> Compute)
+/// <param name="Prepare">Gives the function of one row, whose numbers come in the order of these columns.</param>
+internal sealed record Arithmetic(string Text, string[] Columns, Func<string[], Arithmetic.OfRow> Prepare)
 {
+    /// <summary>One row's value. One that is undefined is NaN.</summary>
+    public delegate double OfRow(ReadOnlySpan<double> numbers);
+
     public static IReadOnlyDictionary<string, Func<double, double>> Functions { get; } =
         new Dictionary<string, Func<double, double>>(StringComparer.OrdinalIgnoreCase)
         {
@@ -43,25 +46,49 @@ internal sealed record Arithmetic(string Text, string[] Columns, Func<Table, dou
 
     public bool IsColumn => Columns is [var only] && only == Text;
 
-    public static Arithmetic Of(string column) => new(column, [column], table => table.Numbers(column));
+    public static Arithmetic Of(string column) => new(column, [column], order =>
+        {
+            var place = Array.IndexOf(order, column);
+            return numbers => numbers[place];
+        });
 
-    public static Arithmetic Of(double number) =>
-        new(Cells.Format(number), [], table => [.. Enumerable.Repeat(number, table.RowCount)]);
+    public static Arithmetic Of(double number) => new(Cells.Format(number), [], _ => _ => number);
 
-    public Arithmetic Map(string text, Func<double, double> change) =>
-        new(text, Columns, table => Array.ConvertAll(Compute(table), value => change(value))) { Comparisons = Comparisons };
+    public Arithmetic Map(string text, Func<double, double> change) => new(text, Columns, order =>
+        {
+            var inner = Prepare(order);
+            return numbers => change(inner(numbers));
+        }) { Comparisons = Comparisons };
 
     /// <summary>What is undefined stays so, though a comparison or a power of 0 would hide it.</summary>
     public Arithmetic With(Arithmetic other, string text, Func<double, double, double> operation) =>
-        new(text, [.. Columns.Union(other.Columns)], table =>
-            [
-                .. Compute(table)
-                    .Zip(other.Compute(table), (a, b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : operation(a, b)),
-            ]
-        )
+        new(text, [.. Columns.Union(other.Columns)], order =>
         {
-            Comparisons = [.. Comparisons, .. other.Comparisons],
-        };
+            var (left, right) = (Prepare(order), other.Prepare(order));
+            return numbers =>
+            {
+                var (a, b) = (left(numbers), right(numbers));
+                return double.IsNaN(a) || double.IsNaN(b) ? double.NaN : operation(a, b);
+            };
+        }) { Comparisons = [.. Comparisons, .. other.Comparisons] };
+
+    /// <summary>Each row's value, in a new array. One that is undefined is NaN.</summary>
+    public double[] Compute(Table table)
+    {
+        var (columns, ofRow) = (Array.ConvertAll(Columns, column => table.Numbers(column)), Prepare(Columns));
+        var (numbers, values) = (new double[columns.Length], new double[table.RowCount]);
+        for (var row = 0; row < values.Length; row++)
+        {
+            for (var k = 0; k < numbers.Length; k++)
+            {
+                numbers[k] = columns[k][row];
+            }
+
+            values[row] = ofRow(numbers);
+        }
+
+        return values;
+    }
 
     /// <summary>Each row's value. A row that has no finite one is refused.</summary>
     public double[] Values(Table table)

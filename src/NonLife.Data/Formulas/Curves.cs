@@ -20,15 +20,10 @@ internal static class Curves
     }
 
     /// <summary>One of the curve's columns, counted from 0. A spline's first knot has none: it is the base.</summary>
-    public static double[] Part(Variable curve, double[] values, int part, Execution execution) =>
+    public static Func<double, double> Part(Variable curve, int part) =>
         curve.Range!.Values is [var lower, var upper] && curve.Function == Function.Poly
-            ? CurveBases.polynomial(execution, lower, upper, part + 1, values)
-            : CurveBases.naturalSpline(
-                execution,
-                [curve.Range.Values[0], .. curve.Breaks!.Values, curve.Range.Values[1]],
-                part + 1,
-                values
-            );
+            ? CurveBases.polynomial(lower, upper, part + 1)
+            : CurveBases.naturalSpline([curve.Range.Values[0], .. curve.Breaks!.Values, curve.Range.Values[1]], part + 1);
 
     private static string Settings(Variable curve, Table table)
     {

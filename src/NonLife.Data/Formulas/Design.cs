@@ -74,6 +74,12 @@ public sealed class Design
     /// <summary>The terms that give the matrix's columns.</summary>
     internal IReadOnlyList<Variable[]> Terms { get; }
 
+    /// <summary>For each term, its first column: each variable with its first part, which for a category may pass over the base.</summary>
+    internal IEnumerable<(Variable Variable, int Part)[]> FirstColumns => termColumns.Select(products => products[0]);
+
+    /// <summary>The columns that follow those of the terms.</summary>
+    internal IReadOnlyList<LevelScore> Scores => scores;
+
     /// <summary>The factors that are shrunk by credibility.</summary>
     internal IReadOnlyList<Variable> RandomFactors { get; }
 

@@ -42,13 +42,17 @@ internal static class FormulaLevels
 
     public static string[] OfBands(Variable cut) => BaseFirst(cut, cut.Breaks!.Bands);
 
+    /// <summary>Each band's place among a cut's levels, of which the base is first.</summary>
+    public static int[] PlacesOfBands(Variable cut, string[] levels) =>
+        Array.ConvertAll(cut.Breaks!.Bands, band => Array.IndexOf(levels, band));
+
     /// <summary>The array may be shared, and must not change. A random factor's new level is -1, and any other's is refused.</summary>
     public static int[] Codes(Variable variable, string[] levels, Table table)
     {
         if (variable.Function == Function.Cut)
         {
-            var places = Array.ConvertAll(variable.Breaks!.Bands, band => Array.IndexOf(levels, band));
-            return Array.ConvertAll(variable.Argument!.Values(table), value => places[variable.Breaks.BandOf(value)]);
+            var places = PlacesOfBands(variable, levels);
+            return Array.ConvertAll(variable.Argument!.Values(table), value => places[variable.Breaks!.BandOf(value)]);
         }
 
         var codes = Covariates.Codes(table, variable.Column, levels);

@@ -13,16 +13,31 @@ internal static class VariableValues
             return (FormulaLevels.Codes(variable, levels, table), null);
         }
 
-        if (variable.Function == Function.Season)
+        var values = Values(table, variable);
+        double[] Column(int part)
         {
-            var dates = table.Dates(variable.Column);
-            return (null, part => Array.ConvertAll(dates, date => Wave(date, part)));
+            var of = Part(variable, part);
+            return table.Source.Execution.MapRows(values.Length, row => of(values[row]));
         }
 
-        var values = variable.Argument?.Values(table)
-            ?? (variable.Function == Function.None ? table.Numbers(variable.Column) : Logs(table, variable));
-        return (null, part => variable.IsCurve ? Curves.Part(variable, values, part, table.Source.Execution) : values);
+        return (null, variable.IsCurve || variable.Function == Function.Season ? Column : _ => values);
     }
+
+    /// <summary>The numbers that the parts of a variable are functions of. A date is its number of days.</summary>
+    public static double[] Values(Table table, Variable variable) =>
+        variable.Argument?.Values(table)
+        ?? variable.Function switch
+        {
+            Function.Season => Array.ConvertAll(table.Dates(variable.Column), date => (double)date.DayNumber),
+            Function.None => table.Numbers(variable.Column),
+            _ => Logs(table, variable),
+        };
+
+    /// <summary>One of the variable's columns, counted from 0, as a function of such a number.</summary>
+    public static Func<double, double> Part(Variable variable, int part) =>
+        variable.IsCurve ? Curves.Part(variable, part)
+        : variable.Function == Function.Season ? day => Wave(DateOnly.FromDayNumber((int)day), part)
+        : value => value;
 
     private static double[] Logs(Table table, Variable variable)
     {

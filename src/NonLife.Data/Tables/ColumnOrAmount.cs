@@ -7,7 +7,8 @@ internal sealed record ColumnOrAmount(Table Table, string Text, string Setting)
 {
     public bool IsColumn => Amount is null;
 
-    private double? Amount => !Table.Has(Text) && Cells.TryNumber(Encoding.UTF8.GetBytes(Text), out var amount) ? amount : null;
+    /// <summary>The one amount, or null for a column.</summary>
+    public double? Amount => !Table.Has(Text) && Cells.TryNumber(Encoding.UTF8.GetBytes(Text), out var amount) ? amount : null;
 
     /// <summary>Where most values are over their bound, the column is in another unit: its rows are sound, and the few that pass are misread.</summary>
     public static bool IsInOtherUnit(double[] values, double most) =>

@@ -64,6 +64,9 @@ internal sealed partial record PeriodStyle(Func<string, long?> Place, PeriodUnit
             : null;
     }
 
+    /// <summary>Whether periods of this length can be written in the style.</summary>
+    public bool Suits(PeriodLength length) => Unit == length.Unit && (Length ?? length.Count) == length.Count;
+
     /// <summary>The labels' places, if the style gives each one of its own.</summary>
     public long[]? PlaceAll(string[] labels) =>
         labels.Select(Place).OfType<long>().Distinct().ToArray() is var places && places.Length == labels.Length ? places : null;

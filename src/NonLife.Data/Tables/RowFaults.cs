@@ -52,7 +52,7 @@ internal static class RowFaults
         var error = table.Source.Error(
             faulty.SourceRows[0],
             isColumn ? name : null,
-            $"{subject} {fault.Rule}{fault.Rest} {Tally(rows.Length)}",
+            $"{subject} {fault.Rule}{fault.Rest}{(table.Source.IsOneRow ? "" : $" {Tally(rows.Length)}")}",
             fault.Setting,
             isColumn ? faulty.Text(column, 0) : null
         );

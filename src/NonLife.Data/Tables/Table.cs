@@ -1,10 +1,12 @@
+using System.Collections;
 using System.Collections.Concurrent;
 using System.Data;
+using System.Diagnostics.CodeAnalysis;
 
 namespace NonLife.Data;
 
 /// <summary>Named columns of cells, from a file, a database or objects. It is immutable and thread-safe.</summary>
-/// <remarks>Column names match whatever their case, and a space in one matches an underscore. An error names the row as the source had it, counted from 1.</remarks>
+/// <remarks>Column names match whatever their case and however their words are parted: <c>StartDate</c> matches <c>start_date</c>. An error names the row as the source had it, counted from 1.</remarks>
 public sealed class Table
 {
     private readonly Column[] columns;
@@ -43,11 +45,18 @@ public sealed class Table
     /// <summary>Reads delimited text (plain, gzipped or zipped), an xlsx or xls workbook, or a Parquet file.</summary>
     /// <remarks>A sheet may follow the path, as in <c>book.xlsx#Claims</c>. A Parquet column is decoded and checked when it is first used.</remarks>
     /// <exception cref="InputException">The file cannot be read, is empty or past a limit, or has a malformed row or a totals row.</exception>
+    /// <example><code>
+    /// var table = Table.Read("docs/examples/claims.csv", new ReadOptions { DateOrder = DateOrder.DayFirst });
+    /// </code></example>
     public static Table Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
         TableFile.WithRows(TableFile.Read(path, options ?? new(), cancellationToken));
 
     /// <summary>The same for the rest of a stream, which is left open.</summary>
     /// <exception cref="InputException">The table is empty or past a limit, or has a malformed row or a totals row.</exception>
+    /// <example><code>
+    /// using var stream = File.OpenRead("docs/examples/claims.csv");
+    /// var table = Table.Read(stream);
+    /// </code></example>
     public static Table Read(Stream stream, ReadOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(stream);
@@ -55,12 +64,40 @@ public sealed class Table
     }
 
     /// <summary>Reads the rest of the current result. Text fields are categories, and nulls are missing.</summary>
+    /// <example><code>
+    /// var table = Table.FromReader(reader);
+    /// </code></example>
     public static Table FromReader(IDataReader reader, CancellationToken cancellationToken = default) =>
         ObjectReader.Read(reader ?? throw new ArgumentNullException(nameof(reader)), cancellationToken);
 
-    /// <summary>Makes a column of each public property. Strings, enums and booleans are categories, and nulls are missing.</summary>
-    public static Table FromObjects<T>(IEnumerable<T> rows) =>
+    /// <summary>
+    /// Makes a column of each public property, or of each key if the rows are dictionaries or JSON objects. Strings, enums and booleans are
+    /// categories, and nulls and F#'s <c>None</c> are missing. In a dictionary of strings alone, each is read as a file's cell would be.
+    /// </summary>
+    /// <remarks>A property is read when a job first needs its column, from a shallow copy that is taken now.</remarks>
+    /// <exception cref="InputException">A row is null, or the type has no properties.</exception>
+    /// <example><code>
+    /// var table = Table.FromObjects([new { Vehicle = "car", Loss = 1200.0 }, new { Vehicle = "van", Loss = 800.0 }]);
+    /// </code></example>
+    public static Table FromObjects<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(IEnumerable<T> rows) =>
         ObjectReader.Read(rows ?? throw new ArgumentNullException(nameof(rows)));
+
+    /// <summary>Makes a table of named lists of values. A list of strings or enums is a category, and nulls and NaN are missing.</summary>
+    /// <exception cref="InputException">There is no column, or they are not equally long.</exception>
+    /// <example><code>
+    /// var (vehicles, losses) = (new[] { "car", "van" }, new[] { 1200.0, 800.0 });
+    /// var table = Table.FromColumns(("vehicle", vehicles), ("loss", losses));
+    /// </code></example>
+    public static Table FromColumns(params IEnumerable<(string Name, IEnumerable Values)> columns) =>
+        ObjectReader.Read(columns ?? throw new ArgumentNullException(nameof(columns)));
+
+    /// <summary>The same for a dictionary of lists. A data frame gives one by <c>frame.Columns.ToDictionary(column => column.Name)</c>.</summary>
+    /// <exception cref="InputException">There is no column, or they are not equally long.</exception>
+    /// <example><code>
+    /// var table = Table.FromColumns(new Dictionary&lt;string, double[]> { ["age"] = [31, 58], ["loss"] = [1200, 800] });
+    /// </code></example>
+    public static Table FromColumns<TValues>(IEnumerable<KeyValuePair<string, TValues>> columns)
+        where TValues : IEnumerable => FromColumns(columns?.Select(column => (column.Key, (IEnumerable)column.Value))!);
 
     /// <summary>A column's numbers.</summary>
     /// <exception cref="InputException">There is no such column, or a cell is missing, ambiguous or not a finite number.</exception>
@@ -91,16 +128,17 @@ public sealed class Table
     /// <summary>A column that cannot be read counts, so that a job for which it is optional is refused and does not go on without it.</summary>
     internal bool Has(string name) =>
         Array.Exists(columns, column => column.Name == name)
-        || Array.Exists(columns, column => Matches(column.Name, name))
-        || Source.Unreadable.Any(column => Matches(column.Name, name));
+        || Array.Exists(columns, column => ColumnName.Matches(column.Name, name))
+        || Source.Unreadable.Any(column => ColumnName.Matches(column.Name, name));
 
     internal Column Find(string name)
     {
         var exact = Array.FindAll(columns, column => column.Name == name);
-        return (exact.Length > 0 ? exact : Array.FindAll(columns, column => Matches(column.Name, name))) switch
+        var close = exact is [] ? Array.FindAll(columns, column => ColumnName.MatchesClosely(column.Name, name)) : exact;
+        return (close is [] ? Array.FindAll(columns, column => ColumnName.Matches(column.Name, name)) : close) switch
         {
             [var only] => only.Ready,
-            [] when Source.Unreadable.FirstOrDefault(column => Matches(column.Name, name)) is { Type: { } type } =>
+            [] when Source.Unreadable.FirstOrDefault(column => ColumnName.Matches(column.Name, name)) is { Type: { } type } =>
                 throw Source.Error(
                     $"the column {Wording.Quote(name)} has the type {Wording.Quote(type)}, which cannot be read. Save it as numbers, dates or text.",
                     name
@@ -188,6 +226,9 @@ public sealed class Table
         return new(Source, [.. columns.Select(column => column == replaced ? column.Filled(text) : column)], sourceRows);
     }
 
+    /// <summary>The table with this column, in place of any of its name.</summary>
+    internal Table With(Column added) => new(Source, [.. columns.Where(column => column.Name != added.Name), added], sourceRows);
+
     /// <summary>The same table, with its cells read on at most so many threads.</summary>
     internal Table On(int threads) =>
         threads >= Source.Options.Threads
@@ -238,10 +279,4 @@ public sealed class Table
     /// <summary>An error of the whole column that one cell shows. It quotes the cell, and goes on with the problem.</summary>
     internal InputException Refuse(int row, string name, string problem, string? setting = null) =>
         Source.Refuse(sourceRows[row], Find(name), problem, setting);
-
-    internal static bool Matches(string column, string name) =>
-        string.Equals(Underscored(column), Underscored(name.Trim()), StringComparison.OrdinalIgnoreCase);
-
-    private static string Underscored(string name) =>
-        string.Join('_', UnicodeForms.Compatible(name).Split(default(char[]), StringSplitOptions.RemoveEmptyEntries));
 }

@@ -33,15 +33,20 @@ internal sealed record TableSource(string Name, ReadOptions Options)
     /// <summary>Whether it is a sheet, where a number that was left as text is probably in a foreign style.</summary>
     public bool IsSheet { get; init; }
 
+    /// <summary>Whether it is the one row of a quote, whose errors have no rows to number or to count.</summary>
+    public bool IsOneRow { get; init; }
+
     /// <summary>What may explain a column that is not there, with the option that would mend it.</summary>
     public (string Text, string Setting)? Doubt { get; init; }
 
     /// <summary>The source, and the row counted from 1 with its line.</summary>
     public string Place(int sourceRow) =>
-        string.Create(
-            CultureInfo.InvariantCulture,
-            $"{Wording.Printable(Name)}, row {sourceRow + 1}{(Lines is null ? "" : $" (line {Lines[sourceRow]})")}"
-        );
+        IsOneRow
+            ? Name
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{Wording.Printable(Name)}, row {sourceRow + 1}{(Lines is null ? "" : $" (line {Lines[sourceRow]})")}"
+            );
 
     /// <summary>How work on the table's cells runs.</summary>
     public Execution Execution => new(Options.Threads, default, ExecutionModule.sequential.Progress);

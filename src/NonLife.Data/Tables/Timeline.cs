@@ -15,7 +15,7 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
     public static Timeline Read(Table[] tables, string column, PeriodLength? known = null)
     {
         string[] labels = [.. tables.SelectMany(table => PeriodStyle.Labels(table, column).Levels).Distinct()];
-        foreach (var style in PeriodStyle.All.Where(style => known is null || style.Unit == known.Unit))
+        foreach (var style in PeriodStyle.All.Where(style => known is null || style.Suits(known)))
         {
             if (style.PlaceAll(labels) is not { } places)
             {
@@ -26,7 +26,7 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
             var longest = (long)
                 places.Aggregate(BigInteger.Zero, (divisor, place) => BigInteger.GreatestCommonDivisor(divisor, place - origin));
             var length = known?.Count ?? style.Length ?? Math.Max(1, longest);
-            if (longest % length == 0 && (style.Length ?? length) == length && (places.Max() - origin) / length < int.MaxValue)
+            if (longest % length == 0 && (places.Max() - origin) / length < int.MaxValue)
             {
                 return new(
                     column,
@@ -63,6 +63,10 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
         }
     }
 
+    /// <summary>What is wrong with periods that a model cannot number.</summary>
+    public static string NotWholeSteps(PeriodLength known) =>
+        $"do not lie whole steps of the model's apart ({known.Count} in {known.Unit.ToString().ToLowerInvariant()})";
+
     /// <summary>Names the first label that the commonest style cannot place, if there is one.</summary>
     private static InputException Refuse(Table[] tables, string column, string[] labels, PeriodLength? known)
     {
@@ -84,9 +88,7 @@ internal sealed record Timeline(string Column, PeriodLength Length, IReadOnlyDic
             }
         }
 
-        var problem = known is null
-            ? "are not written in one way"
-            : $"do not lie whole steps of the model's apart ({known.Count} in {known.Unit.ToString().ToLowerInvariant()})";
+        var problem = known is null ? "are not written in one way" : NotWholeSteps(known);
         return tables[^1]
             .Source.Error(
                 $"the periods in the column {Wording.Quote(column)}, such as {Wording.Quote(labels[0])} and {Wording.Quote(labels[^1])}, {problem}.",

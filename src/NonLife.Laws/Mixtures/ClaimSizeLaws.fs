@@ -41,7 +41,8 @@ let private tail: Draw<ParetoTail> =
         (Draw.oneof [ between 0.05 0.9; Draw.constant 0.5 ])
         (logBetween 0.5 20.0)
 
-let private model (covariates: int) : Draw<ClaimSizeModel> =
+/// A model with so many covariates.
+let model (covariates: int) : Draw<ClaimSizeModel> =
     draw {
         let! body =
             MixtureDraws.mixture [ Families.Lognormal; Families.Gamma; Families.Lomax; Families.LogLogistic ] covariates

@@ -25,6 +25,13 @@ type internal Rectangle =
     val mutable Q10: Quadrants
     val mutable Q11: Quadrants
 
+    [<MethodImpl(Simd.Inline)>]
+    member box.Load(kernel: ICopulaKernel, u0: inref<Edge>, u1: inref<Edge>, v0: inref<Edge>, v1: inref<Edge>) : unit =
+        Kernel.corner kernel &u0 &v0 &box.Q00
+        Kernel.corner kernel &u0 &v1 &box.Q01
+        Kernel.corner kernel &u1 &v0 &box.Q10
+        Kernel.corner kernel &u1 &v1 &box.Q11
+
     [<SkipLocalsInit>]
     member box.Load(kernel: ICopulaKernel, first: ScoredSide, second: ScoredSide, at: int) : unit =
         let inline low (side: ScoredSide) =
@@ -41,15 +48,25 @@ type internal Rectangle =
         let u1 = high first
         let v0 = low second
         let v1 = high second
-        Kernel.corner kernel &u0 &v0 &box.Q00
-        Kernel.corner kernel &u0 &v1 &box.Q01
-        Kernel.corner kernel &u1 &v0 &box.Q10
-        Kernel.corner kernel &u1 &v1 &box.Q11
+        box.Load(kernel, &u0, &u1, &v0, &v1)
 
     /// Of two ways to write a difference, the one with the smaller terms.
     [<MethodImpl(Simd.Inline)>]
     static member Strip(whole: Lanes, part: Lanes, otherWhole: Lanes, otherPart: Lanes) : Lanes =
         Simd.choose (Vector.LessThan(whole, otherWhole)) (whole - part) (otherWhole - otherPart)
+
+    /// The probabilities beside the rectangle: with u under it, u over it, v under it and v over it.
+    member box.UnderFirst: Lanes =
+        Rectangle.Strip(box.Q01.LL, box.Q00.LL, box.Q00.LH, box.Q01.LH)
+
+    member box.OverFirst: Lanes =
+        Rectangle.Strip(box.Q11.HL, box.Q10.HL, box.Q10.HH, box.Q11.HH)
+
+    member box.UnderSecond: Lanes =
+        Rectangle.Strip(box.Q10.LL, box.Q00.LL, box.Q00.HL, box.Q10.HL)
+
+    member box.OverSecond: Lanes =
+        Rectangle.Strip(box.Q11.LH, box.Q01.LH, box.Q01.HH, box.Q11.HH)
 
     /// (9) of Shi and Zhao, taken within the smallest quadrant that holds the rectangle.
     member box.Joint: Lanes =
@@ -179,21 +196,9 @@ type internal PairBlock(first: Cell[], second: Cell[]) =
             let joint = box.Joint
             let gains = gainsAt joint at
 
-            store
-                result.First
-                copula.FlipsFirst
-                at
-                (Rectangle.Strip(box.Q01.LL, box.Q00.LL, box.Q00.LH, box.Q01.LH))
-                joint
-                (Rectangle.Strip(box.Q11.HL, box.Q10.HL, box.Q10.HH, box.Q11.HH))
+            store result.First copula.FlipsFirst at box.UnderFirst joint box.OverFirst
 
-            store
-                result.Second
-                copula.FlipsSecond
-                at
-                (Rectangle.Strip(box.Q10.LL, box.Q00.LL, box.Q00.HL, box.Q10.HL))
-                joint
-                (Rectangle.Strip(box.Q11.LH, box.Q01.LH, box.Q01.HH, box.Q11.HH))
+            store result.Second copula.FlipsSecond at box.UnderSecond joint box.OverSecond
 
             for k in 0 .. min Lanes.Count (atoms - at) - 1 do
                 result.Gains[order[at + k]] <- gains[k]

@@ -64,6 +64,8 @@ type Forecast
 
     member internal _.Holds(risk: int) : bool = margins[risk].IsSome
     member internal _.Model: Bundle = model
+    member internal _.Histories: Cell[][] = histories
+    member internal _.Margins: IDistribution option[] = margins
     member internal _.Nodes: FactorNodes = (fst nodes).Value
     member internal _.CoarseNodes: FactorNodes = (snd nodes).Value
     member internal _.Ladders: Ladder[] = ladders.Value
@@ -185,21 +187,11 @@ module Forecast =
     let covariance (forecast: Forecast) : ImmutableArray<ImmutableArray<float>> =
         let correlation = Immutable.viewRows forecast.Model.Correlation
 
-        let terms (risk: int) =
-            match correlation[risk] |> Array.removeAt risk |> Array.fold (fun most rho -> max most (abs rho)) 0.0 with
-            | 0.0 -> 0
-            | strongest -> int (ceil (min 200_000.0 (log 1e-10 / log strongest)))
-
         let series =
-            forecast.Ladders |> Array.mapi (fun risk ladder -> ladder.Hermite(terms risk))
+            forecast.Ladders |> Array.mapi (fun risk ladder -> ladder.Hermite(Mehler.terms correlation risk))
 
         let entry (i: int) (j: int) =
-            let mutable sum = 0.0
-
-            for n in min series[i].Length series[j].Length - 1 .. -1 .. 0 do
-                sum <- correlation[i][j] * (sum + series[i][n] * series[j][n])
-
-            sum
+            Mehler.covariance (correlation[i][j]) series[i] series[j]
 
         Immutable.freezeRows (
             SymmetricMatrix.init series.Length (fun i j -> if i = j then forecast.Ladders[i].Variance else entry i j)

@@ -1,7 +1,6 @@
 namespace NonLife.Models.Bundles
 
 open System
-open System.Numerics
 open NonLife
 open NonLife.Numerics
 open NonLife.Statistics
@@ -15,15 +14,13 @@ type internal Ladder(middles: float[], heights: float[], edges: Probability[]) =
 
     let scores =
         lazy
-            let own = Array.create (Simd.padded edges.Length) NormalLanes.Endless
-            let below, above = Array.create own.Length 1.0, Array.zeroCreate<float> own.Length
+            let below, above =
+                Array.zeroCreate<float>(Simd.padded edges.Length), Array.zeroCreate<float>(Simd.padded edges.Length)
+
             edges |> Array.iteri (fun k edge -> below[k] <- edge.Below)
             passed.CopyTo(above, 0)
-
-            for at in 0 .. Lanes.Count .. own.Length - 1 do
-                (NormalLanes.score (Lanes(below, at)) (Lanes(above, at))).CopyTo(own, at)
-
-            own
+            Mehler.writeScores below above edges.Length
+            below
 
     /// The distribution function at each step.
     member _.Edges: Probability[] = edges
@@ -51,60 +48,26 @@ type internal Ladder(middles: float[], heights: float[], edges: Probability[]) =
 
     /// The value's coefficients on the orthonormal Hermite polynomials of its score, from the first on.
     member ladder.Hermite(count: int) : float[] =
-        let zs, sums = ladder.Scores, Array.zeroCreate<Lanes> count
-        let weights = Array.append heights (Array.zeroCreate (zs.Length - heights.Length))
-        let roots = Array.init (count + 1) (float >> sqrt)
-
-        for at in 0 .. Lanes.Count .. zs.Length - 1 do
-            let z = Lanes(zs, at)
-            let mutable before = Lanes.Zero
-            let mutable current = NormalLanes.density z * Lanes(weights, at)
-
-            for n in 0 .. count - 1 do
-                sums[n] <- sums[n] + current
-                let next = (z * current - before * roots[n]) * (1.0 / roots[n + 1])
-                before <- current
-                current <- next
-
-        sums |> Array.mapi (fun n sum -> Vector.Sum sum / roots[n + 1])
+        use scratch = new Scratch()
+        let weights = scratch.Zeros ladder.Scores.Length
+        heights.CopyTo(weights, 0)
+        Mehler.coefficients scratch ladder.Scores weights heights.Length count
 
 /// Builds ladders from a margin and a history.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Ladder =
-    /// A ladder ends where less than this lies beyond.
-    [<Literal>]
-    let Tail = 1e-13
-
     [<Literal>]
     let private AmountSteps = 400
 
-    /// The margin's distribution function at the counts from first up to last, with each tail summed from its own end.
-    let private countEdges (distribution: IDistribution) (first: int) (last: int) : Probability[] =
-        let masses =
-            Array.init (last - first) (fun k -> exp (distribution.LogDensity(float (first + k + 1))))
+    let private ofCounts (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) : Ladder =
+        use scratch = new Scratch()
+        let steps = CountSteps.create scratch risk history distribution
 
-        let below =
-            Array.scan (+) (Cells.highEdge (Distribution.cell distribution (float first))).Below masses
-
-        let above =
-            Array.scanBack (+) masses (Distribution.cell distribution (float last)).Above
-
-        Array.map2 (fun under over -> if under < over then Probability.Of under else Probability.Of(over).Reflected) below above
-
-    let private ofCounts (given: Probability[] -> Probability[]) (distribution: IDistribution) : Ladder =
-        let edges = ResizeArray<Probability>()
-
-        while edges.Count = 0 || edges[edges.Count - 1].Above > Tail do
-            if float edges.Count > 2.0 * Distribution.MostCount then
-                Input.fail
-                    "The next period's count may pass two million, which is too many to add up. Check the covariates and the exposure."
-
-            edges.AddRange(given (countEdges distribution edges.Count (edges.Count + max 16 (edges.Count / 2) - 1)))
-
-        let kept =
-            edges.GetRange(0, 1 + edges.FindIndex(fun edge -> not (edge.Above > Tail))).ToArray()
-
-        Ladder(Array.init kept.Length (fun k -> float k + 0.5), Array.create kept.Length 1.0, kept)
+        Ladder(
+            Array.init steps.Length (fun k -> float k + 0.5),
+            Array.create steps.Length 1.0,
+            Array.init steps.Length (fun k -> { Below = steps.Below[k]; Above = steps.Above[k] })
+        )
 
     let private ofAmounts (given: Probability[] -> Probability[]) (support: Support) (distribution: IDistribution) : Ladder =
         let edgesAt (amounts: float[]) =
@@ -120,10 +83,10 @@ module internal Ladder =
             Roots.ofIncreasing (fun logAmount -> log (share * positive / beyond logAmount)) -300.0 300.0 0.0
 
         // Under the first step the chance of passing is all but constant, or the amounts add nothing.
-        let top = logAmountAt Tail
+        let top = logAmountAt CountSteps.Tail
 
         // Past the top a tail of this index holds a thousandth of the mean.
-        if top - logAmountAt (1000.0 * Tail) > log 1000.0 / Margin.LeastTailIndex then
+        if top - logAmountAt (1000.0 * CountSteps.Tail) > log 1000.0 / Margin.LeastTailIndex then
             Input.fail
                 "The margin's tail is so heavy that its mean is infinite, or lies in losses too rare to add up. Take a lighter family."
 
@@ -143,13 +106,15 @@ module internal Ladder =
     /// A cover that is not held, whose value is 0.
     let absent: Ladder = Ladder([| 0.5 |], [| 1.0 |], [| Probability.Of 1.0 |])
 
+    let checkVariance (variance: float) : unit =
+        if not (Double.IsFinite variance) then
+            Input.fail "The next period's distribution is not finite. Check the covariates."
+
     let create (risk: RiskModel) (history: Cell[]) (distribution: IDistribution) : Ladder =
         let ladder =
             match risk.Margin.Family.Support with
-            | Support.Counts -> ofCounts (Vine.given risk history) distribution
+            | Support.Counts -> ofCounts risk history distribution
             | support -> ofAmounts (Vine.given risk history) support distribution
 
-        if Double.IsFinite ladder.Variance then
-            ladder
-        else
-            Input.fail "The next period's distribution is not finite. Check the covariates."
+        checkVariance ladder.Variance
+        ladder

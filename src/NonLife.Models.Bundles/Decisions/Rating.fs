@@ -115,10 +115,14 @@ module Rating =
         checkCosts later.Keys.Length costs
         assessSized execution cover model history later (fixedSizes costs)
 
+    /// A value of a history that is passed with less than this probability is extreme.
+    [<Literal>]
+    let internal Rare = 1e-6
+
     /// The rows of a history whose value of the risk lies so far up its margin that a price after it is an extrapolation.
     let internal extremeRows (execution: Execution) (model: Bundle) (history: Panel) (risk: int) : ImmutableArray<int> =
         Bundle.checkPanel model history
-        let rare = min 1e-6 (0.01 / float history.Keys.Length)
+        let rare = min Rare (0.01 / float history.Keys.Length)
 
         let data, margin = history.Risks[risk], model.Risks[risk].Margin
         let distribution = Margin.ofRows margin data.Predictors
@@ -170,9 +174,9 @@ module Rating =
         (sizesVary: bool)
         (cover: Cover)
         (model: Bundle)
-        (renewals: Renewals)
+        (renewals: Renewals option)
         : ImmutableArray<ModelWarning> =
-        doubts (if sizesVary then FactorNodes.coarse else FactorNodes.create) cover model (Some renewals)
+        doubts (if sizesVary then FactorNodes.coarse else FactorNodes.create) cover model renewals
 
     /// What a hold-out says against a model, from its assessments, those of the independence model, and its transform.
     let internal verdict

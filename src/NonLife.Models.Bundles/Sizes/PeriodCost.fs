@@ -92,21 +92,22 @@ module PeriodCost =
     [<Literal>]
     let private FineSteps = 16_384
 
+    let internal checkSize (model: Bundle) (risk: int) (size: ClaimSize) : unit =
+        if model.Risks[risk].Margin.Family.Support <> Support.Counts && not size.IsFixed then
+            Input.fail $"Risk {risk + 1} is an amount, which has no claims whose size could vary."
+
+        if size.Mean = infinity then
+            Input.failSetting
+                "ClaimLimit"
+                $"The claims of risk {risk + 1} have so heavy a tail that their mean is infinite. Give each claim a limit."
+
     let internal check (forecast: Forecast) (sizes: seq<ClaimSize>) : ClaimSize[] =
         let each, risks = Array.ofSeq sizes, forecast.Model.Risks
 
         if each.Length <> risks.Length then
             Input.failSetting "Costs" $"Each of the {risks.Length} risks needs the size of its claims."
 
-        for j in 0 .. each.Length - 1 do
-            if risks[j].Margin.Family.Support <> Support.Counts && not each[j].IsFixed then
-                Input.fail $"Risk {j + 1} is an amount, which has no claims whose size could vary."
-
-            if each[j].Mean = infinity then
-                Input.failSetting
-                    "ClaimLimit"
-                    $"The claims of risk {j + 1} have so heavy a tail that their mean is infinite. Give each claim a limit."
-
+        Array.iteri (checkSize forecast.Model) each
         each
 
     let private costsOf (sizes: ClaimSize[]) : float[] = sizes |> Array.map _.Mean

@@ -151,18 +151,21 @@ module ClaimSize =
              design.Predict(Immutable.view model.NilLogOdds) |> Array.map MathNet.Numerics.SpecialFunctions.Logistic)
         |> Immutable.freeze
 
+    /// The distributions of the flattened mixture's parts. The experts keep their layers, for all the rows that share them.
+    let internal rememberingParts (model: ClaimSizeModel) : IDistribution[] =
+        Immutable.view (Mixture.distributions (flattened model))
+        |> Array.mapi (fun j part ->
+            if j < model.Body.Experts.Length && Distribution.support part = Support.Positive then
+                RememberedLayers part :> IDistribution
+            else
+                part)
+
     /// Each row's distribution of a loss that is not nil. Rows of equal covariates get one object, and all share the experts' layers.
     let internal ofRows (model: ClaimSizeModel) (design: DesignMatrix) : IDistribution[] =
         check design.Columns model
-        let mixture, columns = flattened model, design.Signature()
 
-        let parts =
-            Immutable.view (Mixture.distributions mixture)
-            |> Array.mapi (fun j part ->
-                if j < model.Body.Experts.Length && Distribution.support part = Support.Positive then
-                    RememberedLayers part :> IDistribution
-                else
-                    part)
+        let mixture, columns, parts =
+            flattened model, design.Signature(), rememberingParts model
 
         let codes, firsts =
             Distinct.number

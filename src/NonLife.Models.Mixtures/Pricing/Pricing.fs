@@ -204,6 +204,9 @@ module Pricing =
 
             struct (exp (loss.LogSurvival lower), Layers.expected loss lower upper, Layers.expectedGivenReached loss lower upper))
 
+    /// A price with more than this share above every loss seen is warned of.
+    let internal mostShareBeyondData: float = 0.1
+
     /// Doubts about the prices of these profiles, given the range of losses that the model was fitted to.
     let warnings
         (terms: PricingTerms)
@@ -253,7 +256,7 @@ module Pricing =
                         else
                             $"So do relativities, unless the base and the other deductibles are at least {Input.rough seen.Lower}." }
 
-              if beyond > 0.1 then
+              if beyond > mostShareBeyondData then
                   { Kind = WarningKind.Extrapolation
                     Message =
                       $"At a deductible of {Input.rough highest}, up to {Input.percent beyond} of the expected payment lies above "

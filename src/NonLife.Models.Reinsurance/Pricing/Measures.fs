@@ -1,11 +1,12 @@
 namespace NonLife.Models.Reinsurance
 
 open System.Collections.Immutable
+open System.Text.Json.Serialization
 open NonLife.Numerics
 open NonLife.Statistics
 
 /// The tail of a part's yearly recovery at one level.
-[<Struct>]
+[<Struct; JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals)>]
 type RecoveryTail =
     {
         /// The level α, strictly between 0 and 1.

@@ -1,6 +1,7 @@
 namespace NonLife.Models.Reinsurance
 
 open System
+open System.Text.Json.Serialization
 open NonLife.Numerics
 
 /// What comes in and goes out with one part's premium, in one year or on average.
@@ -22,21 +23,26 @@ type internal PremiumFlows =
 /// From a part's expected loss to its premium. Amounts are for 100% of the part, and means are undiscounted.
 [<Sealed>]
 type PartQuote
+    [<JsonConstructor>]
     internal
     (
-        part: Part,
+        share: float,
         expectedLoss: float,
         discountFactor: float,
         riskLoad: float,
         technicalPremium: float,
         premium: float,
-        flows: PremiumFlows,
+        expectedPremium: float,
+        brokerage: float,
+        expenses: float,
+        commission: float,
+        profitCommission: float,
         margin: float,
-        line: float,
-        subjectPremium: float option
+        rateOnLine: Nullable<float>,
+        rate: Nullable<float>
     ) =
     /// The share that is placed.
-    member _.Share: float = part.Terms.Placed
+    member _.Share: float = share
     /// The expected recovery.
     member _.ExpectedLoss: float = expectedLoss
     /// The value, at the start of the cover, of 1 that is paid with the losses.
@@ -48,29 +54,27 @@ type PartQuote
     /// The offered premium, a swing's without losses, or else the technical one. The figures below are at this premium.
     member _.Premium: float = premium
     /// The mean of the year's whole premium, with reinstatements or the swing.
-    member _.ExpectedPremium: float = flows.Whole
+    member _.ExpectedPremium: float = expectedPremium
     /// The mean brokerage.
-    member _.Brokerage: float = flows.Brokerage
+    member _.Brokerage: float = brokerage
     /// The reinsurer's mean expenses.
-    member _.Expenses: float = flows.Expenses
+    member _.Expenses: float = expenses
     /// The mean commission.
-    member _.Commission: float = flows.Commission
+    member _.Commission: float = commission
     /// The mean profit commission.
-    member _.ProfitCommission: float = flows.ProfitCommission
+    member _.ProfitCommission: float = profitCommission
     /// What the income is worth, less the discounted loss. At the technical premium it is the risk load.
     member _.Margin: float = margin
 
     /// The expected loss over the expected premium, if there is any.
     member _.LossRatio: Nullable<float> =
-        if flows.Whole > 0.0 then Nullable(expectedLoss / flows.Whole) else Nullable()
+        if expectedPremium > 0.0 then Nullable(expectedLoss / expectedPremium) else Nullable()
 
     /// The premium over the limit, if there is one.
-    member _.RateOnLine: Nullable<float> =
-        if line < infinity then Nullable(premium / line) else Nullable()
+    member _.RateOnLine: Nullable<float> = rateOnLine
 
     /// The premium over the cedent's subject premium, if that is given.
-    member _.Rate: Nullable<float> =
-        subjectPremium |> Option.map (fun subject -> premium / subject) |> Option.toNullable
+    member _.Rate: Nullable<float> = rate
 
 /// Builds a part's quote.
 [<RequireQualifiedAccess>]
@@ -167,15 +171,22 @@ module internal BuildUp =
 
         let value, flows = worth terms.Swing premium
 
+        let line =
+            if place < layers then part.Written.Limit else part.Written.AggregateLimit
+
         PartQuote(
-            part,
-            price.ExpectedLoss,
-            discountFactor,
-            riskLoad,
-            technical,
-            premium,
-            flows,
-            value - discountedLoss,
-            (if place < layers then part.Written.Limit else part.Written.AggregateLimit),
-            contract.SubjectPremium
+            share = part.Terms.Placed,
+            expectedLoss = price.ExpectedLoss,
+            discountFactor = discountFactor,
+            riskLoad = riskLoad,
+            technicalPremium = technical,
+            premium = premium,
+            expectedPremium = flows.Whole,
+            brokerage = flows.Brokerage,
+            expenses = flows.Expenses,
+            commission = flows.Commission,
+            profitCommission = flows.ProfitCommission,
+            margin = value - discountedLoss,
+            rateOnLine = (if line < infinity then Nullable(premium / line) else Nullable()),
+            rate = (contract.SubjectPremium |> Option.map (fun subject -> premium / subject) |> Option.toNullable)
         )

@@ -2,11 +2,12 @@ namespace NonLife.Models.Reinsurance
 
 open System
 open System.Collections.Generic
+open System.Text.Json.Serialization
 open NonLife.Numerics
 
 /// One side of the cedent's year: its loss before the programme, what it cedes, or what it keeps.
-[<Sealed>]
-type YearLoss internal (expectedLoss: float, standardDeviation: float, tails: IReadOnlyList<RecoveryTail>) =
+[<Sealed; JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals)>]
+type YearLoss [<JsonConstructor>] internal (expectedLoss: float, standardDeviation: float, tails: IReadOnlyList<RecoveryTail>) =
     /// The mean. Like the other moments, it is infinite where it does not exist.
     member _.ExpectedLoss: float = expectedLoss
     /// The standard deviation.
@@ -28,63 +29,92 @@ type internal JointFigures =
 
 /// All the parts together, at their placed shares. A sum is null if a part has no quote. The joint figures are null with an
 /// unlimited part, and where the parts were quoted alone.
-[<Sealed>]
+[<Sealed; JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals)>]
 type ProgrammeQuote
+    [<JsonConstructor>]
     internal
-    (parts: Part[], quotes: PartQuote option[], standAloneLoads: float[], subjectPremium: float option, joint: JointFigures option)
-    =
-    let placed (value: int -> PartQuote -> float) : float option =
-        if Array.forall Option.isSome quotes then
-            Some(Array.sum (quotes |> Array.mapi (fun k quote -> parts[k].Terms.Placed * value k quote.Value)))
-        else
-            None
-
-    let sum (value: PartQuote -> float) = placed (fun _ -> value)
-    let allocation = joint |> Option.bind _.Allocation
-    let limited = joint |> Option.filter _.Allocation.IsSome |> Option.map _.Ceded
-
+    (
+        expectedLoss: Nullable<float>,
+        premium: Nullable<float>,
+        expectedPremium: Nullable<float>,
+        margin: Nullable<float>,
+        standAloneLoad: Nullable<float>,
+        rate: Nullable<float>,
+        standardDeviation: Nullable<float>,
+        tails: IReadOnlyList<RecoveryTail> | null,
+        riskLoad: Nullable<float>,
+        riskLoadError: Nullable<float>,
+        allocation: IReadOnlyList<float> | null,
+        gross: YearLoss | null,
+        ceded: YearLoss | null,
+        net: YearLoss | null,
+        scenarios: int
+    ) =
     /// The expected recovery.
-    member _.ExpectedLoss: Nullable<float> = Option.toNullable (sum _.ExpectedLoss)
+    member _.ExpectedLoss: Nullable<float> = expectedLoss
     /// The initial premium.
-    member _.Premium: Nullable<float> = Option.toNullable (sum _.Premium)
+    member _.Premium: Nullable<float> = premium
     /// The mean of all premium, with reinstatements and swings.
-    member _.ExpectedPremium: Nullable<float> = Option.toNullable (sum _.ExpectedPremium)
+    member _.ExpectedPremium: Nullable<float> = expectedPremium
     /// The margin.
-    member _.Margin: Nullable<float> = Option.toNullable (sum _.Margin)
-
+    member _.Margin: Nullable<float> = margin
     /// The sum of the loads that the parts have on their own.
-    member _.StandAloneLoad: Nullable<float> =
-        Option.toNullable (placed (fun k _ -> standAloneLoads[k]))
-
+    member _.StandAloneLoad: Nullable<float> = standAloneLoad
     /// The initial premium over the cedent's subject premium, if that is given.
-    member _.Rate: Nullable<float> =
-        Option.toNullable (Option.map2 (/) (sum _.Premium) subjectPremium)
-
+    member _.Rate: Nullable<float> = rate
     /// The standard deviation of the total recovery.
-    member _.StandardDeviation: Nullable<float> =
-        limited |> Option.map _.StandardDeviation |> Option.toNullable
-
+    member _.StandardDeviation: Nullable<float> = standardDeviation
     /// Its value at risk and tail mean at each level.
-    member _.Tails: IReadOnlyList<RecoveryTail> | null =
-        limited |> Option.map _.Tails |> Option.toObj
-
+    member _.Tails: IReadOnlyList<RecoveryTail> | null = tails
     /// The load on the total discounted recovery.
-    member _.RiskLoad: Nullable<float> =
-        allocation |> Option.map _.Load |> Option.toNullable
-
+    member _.RiskLoad: Nullable<float> = riskLoad
     /// Its Monte Carlo standard error.
-    member _.RiskLoadError: Nullable<float> =
-        allocation |> Option.map _.StandardError |> Option.toNullable
-
+    member _.RiskLoadError: Nullable<float> = riskLoadError
     /// Each part's Euler share of that load.
-    member _.Allocation: IReadOnlyList<float> | null =
-        allocation |> Option.map (fun own -> Immutable.freeze own.Parts :> IReadOnlyList<float>) |> Option.toObj
-
+    member _.Allocation: IReadOnlyList<float> | null = allocation
     /// The cedent's loss before the programme: all the claims that the model has, under the cedent's own terms.
-    member _.Gross: YearLoss | null = joint |> Option.bind _.Gross |> Option.toObj
+    member _.Gross: YearLoss | null = gross
     /// The total recovery.
-    member _.Ceded: YearLoss | null = joint |> Option.map _.Ceded |> Option.toObj
+    member _.Ceded: YearLoss | null = ceded
     /// The loss that the cedent keeps. It is null if layers overlap, and so are alternatives.
-    member _.Net: YearLoss | null = joint |> Option.bind _.Net |> Option.toObj
+    member _.Net: YearLoss | null = net
     /// The simulated years behind the joint figures.
-    member _.Scenarios: int = joint |> Option.fold (fun _ -> _.Years) 0
+    member _.Scenarios: int = scenarios
+
+    /// Adds up the parts' quotes.
+    static member internal Of
+        (
+            parts: Part[],
+            quotes: PartQuote option[],
+            standAloneLoads: float[],
+            subjectPremium: float option,
+            joint: JointFigures option
+        ) : ProgrammeQuote =
+        let placed (value: int -> PartQuote -> float) : float option =
+            if Array.forall Option.isSome quotes then
+                Some(Array.sum (quotes |> Array.mapi (fun k quote -> parts[k].Terms.Placed * value k quote.Value)))
+            else
+                None
+
+        let sum (value: PartQuote -> float) = placed (fun _ -> value)
+        let allocation = joint |> Option.bind _.Allocation
+        let limited = joint |> Option.filter _.Allocation.IsSome |> Option.map _.Ceded
+
+        ProgrammeQuote(
+            expectedLoss = Option.toNullable (sum _.ExpectedLoss),
+            premium = Option.toNullable (sum _.Premium),
+            expectedPremium = Option.toNullable (sum _.ExpectedPremium),
+            margin = Option.toNullable (sum _.Margin),
+            standAloneLoad = Option.toNullable (placed (fun k _ -> standAloneLoads[k])),
+            rate = Option.toNullable (Option.map2 (/) (sum _.Premium) subjectPremium),
+            standardDeviation = (limited |> Option.map _.StandardDeviation |> Option.toNullable),
+            tails = (limited |> Option.map _.Tails |> Option.toObj),
+            riskLoad = (allocation |> Option.map _.Load |> Option.toNullable),
+            riskLoadError = (allocation |> Option.map _.StandardError |> Option.toNullable),
+            allocation =
+                (allocation |> Option.map (fun own -> Immutable.freeze own.Parts :> IReadOnlyList<float>) |> Option.toObj),
+            gross = (joint |> Option.bind _.Gross |> Option.toObj),
+            ceded = (joint |> Option.map _.Ceded |> Option.toObj),
+            net = (joint |> Option.bind _.Net |> Option.toObj),
+            scenarios = (joint |> Option.fold (fun _ -> _.Years) 0)
+        )

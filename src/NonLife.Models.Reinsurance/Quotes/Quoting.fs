@@ -235,7 +235,7 @@ module Quoting =
             recoveries,
             quotes,
             patterns[.. parts.Length - 1],
-            ProgrammeQuote(parts, quotes, loads, contract.SubjectPremium, joint),
+            ProgrammeQuote.Of(parts, quotes, loads, contract.SubjectPremium, joint),
             [| yield! contractDoubts cover
                yield! Recoveries.doubts cover recoveries
                yield! Option.toList joint |> List.collect (allocationDoubts cover recoveries)

@@ -25,18 +25,18 @@ let private curvatures (knots: float[]) (heights: float[]) : float[] =
 
 /// The natural cubic spline that is 1 at one of the increasing knots and 0 at the others, and straight beyond the outer two.
 /// Its coefficient in a regression is the effect at that knot. Truncated powers would be all but collinear on skewed data.
-let naturalSpline (execution: Execution) (knots: float[]) (knot: int) (values: float[]) : float[] =
+let naturalSpline (knots: float[]) (knot: int) : Func<float, float> =
     let heights = Array.init knots.Length (fun k -> if k = knot then 1.0 else 0.0)
     let bends = curvatures knots heights
 
-    OrderedParallel.mapRows execution values.Length (fun row ->
-        let found = Array.BinarySearch(knots, values[row])
+    Func<float, float>(fun value ->
+        let found = Array.BinarySearch<float>(knots, value)
 
         let k =
             Math.Clamp((if found >= 0 then found else ~~~found - 1), 0, knots.Length - 2)
 
         let width = knots[k + 1] - knots[k]
-        let t = (values[row] - knots[k]) / width
+        let t = (value - knots[k]) / width
 
         // t³ - t within the piece, and its tangent outside.
         let bow (t: float) =
@@ -49,9 +49,9 @@ let naturalSpline (execution: Execution) (knots: float[]) (knot: int) (values: f
         + width * width / 6.0 * (bow (1.0 - t) * bends[k] + bow t * bends[k + 1]))
 
 /// Legendre's polynomial of a degree from 1 up, on the range from lower to upper. Plain powers of a year would be all but collinear.
-let polynomial (execution: Execution) (lower: float) (upper: float) (degree: int) (values: float[]) : float[] =
-    OrderedParallel.mapRows execution values.Length (fun row ->
-        let x = 2.0 * (values[row] - lower) / (upper - lower) - 1.0
+let polynomial (lower: float) (upper: float) (degree: int) : Func<float, float> =
+    Func<float, float>(fun value ->
+        let x = 2.0 * (value - lower) / (upper - lower) - 1.0
         let mutable previous = 1.0
         let mutable current = x
 

@@ -38,6 +38,10 @@ let logSurvival (z: float) : float =
     elif z >= 0.0 then log (upperTail z)
     else LogSpace.log1p (-(upperTail -z))
 
+/// 1 - Φ(z), without a detour through its log where that is not needed.
+let internal survival (z: float) : float =
+    if z < FarTail then upperTail z else exp (logSurvival z)
+
 /// log Φ(z).
 let logCdf (z: float) : float = logSurvival -z
 

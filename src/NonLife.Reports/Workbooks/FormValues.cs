@@ -3,7 +3,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
-using NonLife.ModelFiles;
+using NonLife.JsonForms;
 
 namespace NonLife.Reports.Workbooks;
 
@@ -40,13 +40,13 @@ internal static class FormValues
                 entries.Cast<object>().Select(Named)
             ),
             _ when Contract(value) is { Kind: JsonTypeInfoKind.Object } contract => Read(value, contract),
-            _ => Read(JsonSerializer.SerializeToNode(value, Json.Options)),
+            _ => Read(JsonSerializer.SerializeToNode(value, ResultJson.Options)),
         };
 
     public static object?[] ReadList(IEnumerable items) =>
         [.. items.Cast<object?>().Select(item => item as Fields ?? Read(item))];
 
-    private static JsonTypeInfo Contract(object value) => Json.Options.GetTypeInfo(value.GetType());
+    private static JsonTypeInfo Contract(object value) => ResultJson.Options.GetTypeInfo(value.GetType());
 
     private static Fields Read(object value, JsonTypeInfo contract) =>
         new([
@@ -56,7 +56,8 @@ internal static class FormValues
         ]);
 
     private static Fields? Null(Type type) =>
-        type == typeof(object) || Json.Options.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type).Kind != JsonTypeInfoKind.None
+        type == typeof(object)
+        || ResultJson.Options.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type).Kind != JsonTypeInfoKind.None
             ? Fields.None
             : null;
 

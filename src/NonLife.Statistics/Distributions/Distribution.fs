@@ -42,6 +42,11 @@ type internal IRangesByParts =
     /// log P(lower &lt; Y ≤ upper), for a lower end from 0 up.
     abstract LogProbability: lower: float * upper: float -> float
 
+/// A count whose neighbouring probabilities follow from each other, more cheaply than each from its log.
+type internal ISuccessiveMasses =
+    /// Writes the probabilities of the counts from the first on.
+    abstract WriteMasses: first: int * masses: Span<float> -> unit
+
 /// A distribution with point masses above 0, as where claims settle at a conventional amount.
 type internal IHeaped =
     /// The amounts that have a probability of their own.
@@ -122,6 +127,14 @@ module Distribution =
             { Below = exp (distribution.LogCdf y)
               Mass = 0.0
               Above = exp (distribution.LogSurvival y) }
+
+    /// Writes a count's probabilities, from that of the first count on.
+    let internal writeMasses (distribution: IDistribution) (first: int) (masses: Span<float>) : unit =
+        match distribution with
+        | :? ISuccessiveMasses as successive -> successive.WriteMasses(first, masses)
+        | _ ->
+            for k in 0 .. masses.Length - 1 do
+                masses[k] <- exp (distribution.LogDensity(float (first + k)))
 
     /// log P(lower &lt; Y ≤ upper), taken from the smaller tail.
     let logProbability (distribution: IDistribution) (lower: float) (upper: float) : float =

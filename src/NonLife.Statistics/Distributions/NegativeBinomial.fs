@@ -76,6 +76,15 @@ type internal NegativeBinomial(logMean: float, logSize: float) =
 
             sum
 
+    interface ISuccessiveMasses with
+        member _.WriteMasses(first, masses) =
+            let mutable mass = 0.0
+
+            for k in 0 .. masses.Length - 1 do
+                // A probability that has all but underflowed has no digits to pass on.
+                mass <- if mass > 1e-290 then mass * ratio (float (first + k - 1)) else exp (logMass (float (first + k)))
+                masses[k] <- mass
+
     override _.LogDensityAt(y: float) : float = logMass y
 
     override _.CellAt(y: float) : Cell =

@@ -51,6 +51,25 @@ type internal ParetoTailed(body: IDistribution, threshold: float, shape: float, 
         member _.Layer(lower, upper) =
             inParts (Layers.expected body) (fun _ -> growth (shape - 1.0)) lower upper
 
+    interface IQuickLayers with
+        member _.Prepare() =
+            let ofBody = QuickLayers.ofAny body
+
+            fun lower upper ->
+                let start = max lower threshold
+                let reached = exp (logReached - hazard threshold start)
+
+                let inBody =
+                    if lower < threshold then ofBody lower (min upper threshold) else { Reach = reached; Layer = 0.0 }
+
+                let inTail =
+                    if upper <= threshold then
+                        0.0
+                    else
+                        reached * scaleAt start * growth (shape - 1.0) (hazard start upper)
+
+                { inBody with Layer = inBody.Layer + inTail }
+
     interface IClosedSquares with
         member _.SquaredLayer(lower, upper) =
             let ofTail (start: float) (length: float) =

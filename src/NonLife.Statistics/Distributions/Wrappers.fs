@@ -84,6 +84,18 @@ type internal Inflated(inner: IDistribution, zeroLogit: float, oneLogit: float) 
                else 0.0)
           Above = share * plain.Above + (if y < 1.0 then one else 0.0) }
 
+    interface ISuccessiveMasses with
+        member _.WriteMasses(first, masses) =
+            let share = exp -logTotal
+            Distribution.writeMasses inner first masses
+
+            for k in 0 .. masses.Length - 1 do
+                masses[k] <-
+                    match first + k with
+                    | 0 -> share * masses[k] + exp (zeroLogit - logTotal)
+                    | 1 -> share * masses[k] + exp (oneLogit - logTotal)
+                    | _ -> share * masses[k]
+
     interface IRangesByParts with
         member _.LogProbability(lower, upper) =
             LogSpace.add

@@ -35,6 +35,21 @@ type internal GammaFamily() =
                       Distribution.logProbability (GammaFamily.Member(m + 1.0, theta)) lower upper
 
                   Layers.ofPartialMean (gamma :?> IDistribution) (log m + logTheta + logShare) lower upper
+          interface IQuickLayers with
+              member _.Prepare() =
+                  let ofWeighted = GammaTails(m + 1.0)
+
+                  let cell (ofShape: GammaTails) (y: float) (logY: float) : Cell =
+                      let struct (lower, upper) = ofShape.At(y / theta, logY - logTheta)
+                      { Below = exp lower; Mass = 0.0; Above = exp upper }
+
+                  fun lower upper ->
+                      QuickLayers.ofWeighted
+                          (m * theta)
+                          (fun y logY -> (cell tails y logY).Above)
+                          (fun y logY -> cell ofWeighted y logY)
+                          lower
+                          upper
           interface IClosedSquares with
               member gamma.SquaredLayer(lower, upper) =
                   let logShare =

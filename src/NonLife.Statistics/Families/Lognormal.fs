@@ -34,6 +34,25 @@ type internal LognormalFamily() =
                       Distribution.logProbability (lognormal (mu + sigma * sigma) sigma) lower upper
 
                   Layers.ofPartialMean (distribution :?> IDistribution) (mu + 0.5 * sigma * sigma + logShare) lower upper
+          interface IQuickLayers with
+              member _.Prepare() =
+                  let mean = exp (mu + 0.5 * sigma * sigma)
+
+                  let weighted (_: float) (logY: float) : Cell =
+                      let z = (logY - mu) / sigma - sigma
+                      let smaller = StandardNormal.survival (abs z)
+
+                      { Below = if z > 0.0 then 1.0 - smaller else smaller
+                        Mass = 0.0
+                        Above = if z > 0.0 then smaller else 1.0 - smaller }
+
+                  fun lower upper ->
+                      QuickLayers.ofWeighted
+                          mean
+                          (fun _ logY -> StandardNormal.survival ((logY - mu) / sigma))
+                          weighted
+                          lower
+                          upper
           interface IClosedSquares with
               member _.SquaredLayer(lower, upper) =
                   Layers.expected (lognormal (2.0 * mu) (2.0 * sigma)) (lower * lower) (upper * upper) }

@@ -1,10 +1,11 @@
 namespace NonLife.Statistics
 
 open System.Collections.Immutable
+open System.Text.Json.Serialization
 open NonLife.Numerics
 
 /// How many rows have a count in a range, and how many a margin expects.
-[<Struct>]
+[<Struct; JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals)>]
 type Frequency =
     {
         /// The least count of the range.

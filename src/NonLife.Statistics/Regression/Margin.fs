@@ -18,6 +18,13 @@ type Margin =
 /// What a regression says of rows, and its likelihood.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Margin =
+    /// Whether checkValues would pass the value.
+    let internal isValue (support: Support) (y: float) : bool =
+        match support with
+        | Support.Counts -> y >= 0.0 && y <= Distribution.MostCount && Double.IsInteger y
+        | Support.Positive -> y > 0.0 && y < infinity
+        | _ -> y >= 0.0 && y < infinity
+
     let internal checkValues (name: string) (support: Support) (values: float[]) : unit =
         Input.checkEach name Double.IsFinite "is not a finite number" values
         Input.checkEach name (fun y -> y >= 0.0) "is negative" values

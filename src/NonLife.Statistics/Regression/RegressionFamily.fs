@@ -77,6 +77,14 @@ type internal RegressionFamily
     member regression.At(linear: float[], exposure: float) : IDistribution =
         create.Value (regression.Free(linear, fun _ -> false)) (if takesExposure then exposure else 1.0)
 
+    /// Margins.Of makes a new one at each call, and options that hold two of one family must still be equal.
+    override _.Equals(other: objnull) : bool =
+        match other with
+        | :? RegressionFamily as regression -> obj.ReferenceEquals(family, regression.Family) && name = regression.Name
+        | _ -> false
+
+    override _.GetHashCode() : int = hash name
+
     interface IMarginFamily with
         member _.Name = name
         member _.Support = support

@@ -32,6 +32,14 @@ type ExpertFamily private (plain: IFamily, isZeroInflated: bool) =
 
     override _.ToString() : string = family.Name
 
+    /// Two are equal if they hold the very same family, both with extra zeros or both without.
+    override _.Equals(other: objnull) : bool =
+        match other with
+        | :? ExpertFamily as expert -> obj.ReferenceEquals(plain, expert.Plain) && isZeroInflated = expert.IsZeroInflated
+        | _ -> false
+
+    override _.GetHashCode() : int = hash family.Name
+
     /// Any family, of amounts or of counts.
     static member Of(family: IFamily) : ExpertFamily =
         match family with

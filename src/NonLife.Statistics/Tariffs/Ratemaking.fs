@@ -107,11 +107,12 @@ module Ratemaking =
         Input.probability "probability that a claim is not nil" notNil
         notNil * Layers.expected loss deductible limit / exp (loss.LogSurvival countedAbove)
 
-    /// Each policy's exposure times its rate. Without exposure that is 0, even where the rate is infinite.
+    /// A policy's exposure times its rate. Without exposure that is 0, even where the rate is infinite.
+    let internal premium (exposure: float) (rate: float) : float =
+        if exposure = 0.0 then 0.0 else exposure * rate
+
     let internal premiums (exposures: ImmutableArray<float>) (rates: ImmutableArray<float>) : ImmutableArray<float> =
-        (Immutable.view exposures, Immutable.view rates)
-        ||> Array.map2 (fun exposure rate -> if exposure = 0.0 then 0.0 else exposure * rate)
-        |> Immutable.freeze
+        Immutable.freeze (Array.map2 premium (Immutable.view exposures) (Immutable.view rates))
 
     /// The products of each policy's figures, such as frequency and severity.
     let internal products (left: ImmutableArray<float>) (right: ImmutableArray<float>) : ImmutableArray<float> =

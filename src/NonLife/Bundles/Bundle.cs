@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using NonLife.Data;
 
 namespace NonLife.Bundles;
@@ -7,6 +8,16 @@ public static class Bundle
 {
     /// <summary>Fits a panel that has a row for each policy and period, in any order.</summary>
     /// <exception cref="InputException">A row or an option is invalid, or a risk has no claims.</exception>
+    /// <example><code>
+    /// var options = new BundleOptions
+    /// {
+    ///     Policy = "policy",
+    ///     Period = "year",
+    ///     Risks = ["water", "fire"],
+    ///     Holdout = "2025",
+    /// };
+    /// var fit = Bundle.Fit(Table.Read("docs/examples/panel.csv"), options);
+    /// </code></example>
     public static BundleFit Fit(
         Table panel,
         BundleOptions options,
@@ -24,7 +35,27 @@ public static class Bundle
 
     /// <summary>The same for records, whose public properties are the columns.</summary>
     /// <exception cref="InputException">A row or an option is invalid, or a risk has no claims.</exception>
-    public static BundleFit Fit<T>(
+    /// <example><code>
+    /// var panel = claims.Select(
+    ///     (count, k) =>
+    ///         new
+    ///         {
+    ///             Policy = k / 6,
+    ///             Year = 2020 + (k % 6),
+    ///             Claims = count,
+    ///         }
+    /// );
+    /// var fit = Bundle.Fit(
+    ///     panel,
+    ///     new()
+    ///     {
+    ///         Policy = "Policy",
+    ///         Period = "Year",
+    ///         Risks = ["Claims"],
+    ///     }
+    /// );
+    /// </code></example>
+    public static BundleFit Fit<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
         IEnumerable<T> panel,
         BundleOptions options,
         IProgress<JobProgress>? progress = null,
@@ -39,6 +70,10 @@ public static class Bundle
     /// <param name="progress">Receives the progress.</param>
     /// <param name="cancellationToken">Stops the job.</param>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
+    /// <example><code>
+    /// var (history, renewals) = (Table.Read("docs/examples/panel.csv"), Table.Read("docs/examples/renewals.csv"));
+    /// var prices = Bundle.Price(BundleModel.Load("docs/examples/bundle.model.json"), history, renewals, new() { Retain = 0.6 });
+    /// </code></example>
     public static BundlePrices Price(
         BundleModel model,
         Table history,
@@ -69,7 +104,36 @@ public static class Bundle
 
     /// <summary>The same for records, whose public properties are the columns.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
-    public static BundlePrices Price<TPast, TNext>(
+    /// <example><code>
+    /// var prices = Bundle.Price(
+    ///     BundleModel.Load("docs/examples/bundle.model.json"),
+    ///     [
+    ///         new
+    ///         {
+    ///             Policy = "A",
+    ///             Year = 2025,
+    ///             Kind = "shop",
+    ///             Value = 600,
+    ///             Water = 2,
+    ///             Fire = 0,
+    ///             Theft = 1,
+    ///         },
+    ///     ],
+    ///     [
+    ///         new
+    ///         {
+    ///             Policy = "A",
+    ///             Year = 2026,
+    ///             Kind = "shop",
+    ///             Value = 620,
+    ///         },
+    ///     ]
+    /// );
+    /// </code></example>
+    public static BundlePrices Price<
+        [DynamicallyAccessedMembers(RowProperties.Kept)] TPast,
+        [DynamicallyAccessedMembers(RowProperties.Kept)] TNext
+    >(
         BundleModel model,
         IEnumerable<TPast> history,
         IEnumerable<TNext> renewals,
@@ -77,4 +141,26 @@ public static class Bundle
         IProgress<JobProgress>? progress = null,
         CancellationToken cancellationToken = default
     ) => Price(model, Table.FromObjects(history), Table.FromObjects(renewals), options, progress, cancellationToken);
+
+    /// <summary>Prepares the bundle to quote one renewal at a time from its own history. Keep the scorer, and share it between threads.</summary>
+    /// <typeparam name="TPast">A period of a history: a record or class whose properties are the columns, a dictionary, or a JSON object.</typeparam>
+    /// <typeparam name="TNext">The period to be priced, likewise.</typeparam>
+    /// <param name="model">The fitted model.</param>
+    /// <param name="options">The claims' sizes, the terms and the bounds on the factor. A retention and a rebalancing need a portfolio.</param>
+    /// <exception cref="InputException">An option is invalid, or a type lacks a column that the model needs.</exception>
+    /// <example><code>
+    /// var scorer = Bundle.Prepare&lt;JsonElement, JsonElement>(BundleModel.Load("docs/examples/bundle.model.json"));
+    /// var past = JsonElement.Parse("""{"year": 2025, "kind": "shop", "value": 600, "water": 2, "fire": 0, "theft": 1}""");
+    /// var quote = scorer.Quote([past], JsonElement.Parse("""{"year": 2026, "kind": "shop", "value": 620}"""));
+    /// </code></example>
+    public static RenewalScorer<TPast, TNext> Prepare<
+        [DynamicallyAccessedMembers(RowProperties.Kept)] TPast,
+        [DynamicallyAccessedMembers(RowProperties.Kept)] TNext
+    >(BundleModel model, RenewalOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        options ??= new();
+        options.Validate(model);
+        return new(model, options);
+    }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Numerics;
@@ -8,6 +9,7 @@ using NonLife.Summaries;
 namespace NonLife.Bundles;
 
 /// <summary>A fitted bundle, without its training rows. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class BundleModel : Printable
 {
     private readonly Margin?[] costs;
@@ -45,6 +47,15 @@ public sealed class BundleModel : Printable
 
     internal RiskColumns[] Columns => [.. Risks.Select(risk => risk.Columns)];
 
+    /// <summary>The warnings that bear on its prices, each with a lead that names the model.</summary>
+    internal IEnumerable<ModelWarning> LastingWarnings =>
+        Interop.Within(
+            "Model: ",
+            Warnings.Where(warning =>
+                warning.Kind is not (WarningKind.RowsLeftOut or WarningKind.DoubtfulInput or WarningKind.Undefined)
+            )
+        );
+
     /// <summary>Whether the model alone gives a total in money.</summary>
     internal bool HasCosts => Risks.Index().All(risk => risk.Item.Cost is not null || !IsCount(risk.Index));
 
@@ -58,6 +69,17 @@ public sealed class BundleModel : Printable
         IEnumerable<IMarginFamily>? margins = null,
         IEnumerable<BundleCore.IPairCopulaFamily>? copulas = null
     ) => Read(UserFile.ReadJson(path), path, margins, copulas);
+
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <param name="stream">The bytes.</param>
+    /// <param name="margins">Families of your own that the model may use, each through <c>Margins.Of</c>.</param>
+    /// <param name="copulas">Pair copulas of your own that it may use.</param>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static BundleModel FromStream(
+        Stream stream,
+        IEnumerable<IMarginFamily>? margins = null,
+        IEnumerable<BundleCore.IPairCopulaFamily>? copulas = null
+    ) => Read(UserFile.ReadJson(stream, "The stream"), "The stream", margins, copulas);
 
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <param name="json">The text.</param>
@@ -76,6 +98,9 @@ public sealed class BundleModel : Printable
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>Draws each risk's value for each row of a table of policies, periods and covariates. Policies are independent.</summary>
     /// <returns>For each risk, its values in the table's order. A cover that a row does not hold has NaN.</returns>
@@ -143,9 +168,8 @@ public sealed class BundleModel : Printable
 
         var predictors = rows.Predictors(risk, [(MarginPart.Mean, StoredBundle.DesignOf(cost))]);
         var means = MarginModule.uninflatedMeans(costs[risk]!, predictors);
-        return !areFixed && cost.Spread?.ToCore() is { } spread
-            ? row => BundleCore.SizeFit.sizeAt(spread, means[row])
-            : row => BundleCore.ClaimSizeModule.fixedAt(means[row]);
+        var sizeAt = cost.SizeAtMean(areFixed);
+        return row => sizeAt(means[row]);
     }
 
     private static BundleModel Read(

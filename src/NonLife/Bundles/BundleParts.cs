@@ -25,6 +25,10 @@ public sealed record RegressionPart(
     /// <summary>For a cost per claim, how the claims vary about it. Without it each claim costs the mean exactly.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ClaimSpread? Spread { get; init; }
+
+    /// <summary>For a cost per claim, the function from a row's mean cost to the size of its claims.</summary>
+    internal Func<double, ClaimSize> SizeAtMean(bool isFixed) =>
+        !isFixed && Spread?.ToCore() is { } spread ? mean => SizeFit.sizeAt(spread, mean) : ClaimSizeModule.fixedAt;
 }
 
 /// <summary>How the claims of a risk vary about their mean cost, as fitted to the periods' totals and counts.</summary>

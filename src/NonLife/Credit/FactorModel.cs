@@ -29,6 +29,7 @@ public sealed record Cluster(string Name, double Intensity, IReadOnlyList<double
 }
 
 /// <summary>The factors of CreditRisk+, and if they were calibrated each cluster's loadings. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class FactorModel : Printable
 {
     private const string Kind = "credit-factors";
@@ -110,6 +111,10 @@ public sealed class FactorModel : Printable
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static FactorModel Load(string path) => Read(UserFile.ReadJson(path), path);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static FactorModel FromStream(Stream stream) => Read(UserFile.ReadJson(stream, "The stream"), "The stream");
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
     public static FactorModel FromJson(string json) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model");
@@ -123,13 +128,19 @@ public sealed class FactorModel : Printable
             )
             : ModelFile.Write(
                 Kind,
-                new Stored(Factors, Clusters, Warnings) { Refits = Refits.Count > 0 ? [.. Refits.Select(StoredRefit.Of)] : null },
+                new StoredFactors(Factors, Clusters, Warnings)
+                {
+                    Refits = Refits.Count > 0 ? [.. Refits.Select(StoredRefit.Of)] : null,
+                },
                 Clusters.Any(cluster => cluster.Probability is not null) ? 2 : 1
             );
 
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() =>
@@ -162,7 +173,7 @@ public sealed class FactorModel : Printable
         );
 
     private static FactorModel Read(string json, string source) =>
-        ModelFile.Read(json, source, Kind, (Stored stored) =>
+        ModelFile.Read(json, source, Kind, (StoredFactors stored) =>
             new FactorModel(
                 stored.Factors,
                 stored.Clusters,
@@ -176,7 +187,7 @@ public sealed class FactorModel : Printable
         );
 
     /// <summary>The names of these properties, and of their types' properties, are the file's format.</summary>
-    private sealed record Stored(
+    internal sealed record StoredFactors(
         IReadOnlyList<RiskFactor> Factors,
         IReadOnlyList<Cluster> Clusters,
         IReadOnlyList<ModelWarning> Warnings
@@ -186,7 +197,7 @@ public sealed class FactorModel : Printable
         public IReadOnlyList<StoredRefit>? Refits { get; init; }
     }
 
-    private sealed record StoredRefit(
+    internal sealed record StoredRefit(
         IReadOnlyList<double> Variances,
         IReadOnlyList<double> Probabilities,
         IReadOnlyList<IReadOnlyList<double>> Loadings

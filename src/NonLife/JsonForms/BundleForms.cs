@@ -38,18 +38,14 @@ internal static class BundleForms
         };
 
     public static JsonForm Of(BundlePrices prices) =>
-        new(
-            new
-            {
-                Risks = prices.Data.Model.Risks.Select(risk => risk.Name),
-                prices.Policies,
-                prices.Retention,
-                prices.Retentions,
-                prices.Capping,
-            }
-        )
+        new(prices.Figures)
         {
-            Axes = () => new() { ["means"] = [new("Risk") { Along = "risks" }] },
+            Axes = () =>
+                new()
+                {
+                    ["means"] = [new("Risk") { Along = "risks" }],
+                    ["costs"] = [new("Risk") { Along = "risks", MayEndEarly = true }],
+                },
         };
 
     private static object Describe(FittedRisk risk, RiskSelection selection) =>

@@ -41,8 +41,9 @@ internal static class MixtureForms
                 prices.Options.Deductibles,
                 prices.Options.BaseDeductible,
                 prices.Options.Limit,
-                Rows = prices.Rows.Select(Describe),
+                Rows = prices.Rows.Select(ProfileForm.Of),
                 prices.Checks,
+                prices.NilProbability,
             }
         )
         {
@@ -182,19 +183,4 @@ internal static class MixtureForms
                 counts.PredictionError,
                 Quantiles = ReserveTables.Levels.Select(level => new { Level = level, Count = counts.Quantile(level) }),
             };
-
-    private static object Describe(ProfilePrice row) =>
-        new
-        {
-            row.Row,
-            row.Label,
-            row.ExpectedLoss,
-            row.ExpectedPayment,
-            Relativities = row.Deductibles.Select(price => price.Relativity),
-            ExpectedPayments = row.Deductibles.Select(price => price.ExpectedPayment),
-            ClaimProbabilities = row.Deductibles.Select(price => price.ClaimProbability),
-            row.Limits,
-            row.Tails,
-            row.OwnTerms,
-        };
 }

@@ -33,6 +33,7 @@ internal static class TariffForms
                 prices.Exposure,
                 prices.ExpectedClaims,
                 prices.PurePremium,
+                prices.ClaimSizes,
                 prices.Rows,
             }
         );

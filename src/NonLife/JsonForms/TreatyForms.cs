@@ -1,9 +1,11 @@
-using NonLife.ModelFiles;
+using System.Diagnostics.CodeAnalysis;
 using NonLife.Reinsurance;
 
 namespace NonLife.JsonForms;
 
 /// <summary>The JSON forms of reinsurance: ratings, quotes, tails, calibrations, reduced claims and a market's priors.</summary>
+[RequiresUnreferencedCode(ResultJson.NeedsReflection)]
+[RequiresDynamicCode(ResultJson.NeedsReflection)]
 internal static class TreatyForms
 {
     private static readonly ListAxis[] PatternAxis = [new("Development year") { HasOwnSheet = true }];
@@ -89,7 +91,7 @@ internal static class TreatyForms
                     {
                         Rate = rating.TowerRate,
                         Parts = rating.Layers.Select(layer =>
-                            Json.Merge(new { layer.Name }, layer.Price, new { layer.Rate, layer.Bands })
+                            ResultJson.Merge(new { layer.Name }, layer.Price, new { layer.Rate, layer.Bands })
                         ),
                     },
                 ]
@@ -110,8 +112,8 @@ internal static class TreatyForms
         return new(
             new
             {
-                Years = reduced.Years.Select(year => Json.Merge(new { year.Year }, year.Variables)),
-                Period = Json.Merge(period, perYear),
+                Years = reduced.Years.Select(year => ResultJson.Merge(new { year.Year }, year.Variables)),
+                Period = ResultJson.Merge(period, perYear),
             }
         );
     }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Statistics;
@@ -6,6 +7,7 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>A fitted mixture of experts, without its training rows. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class MixtureModel : Printable
 {
     private readonly StoredMixture stored;
@@ -71,6 +73,13 @@ public sealed class MixtureModel : Printable
     public static MixtureModel Load(string path, IEnumerable<IFamily>? families = null) =>
         Read(UserFile.ReadJson(path), path, families);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <param name="stream">The bytes.</param>
+    /// <param name="families">Families of your own that the model may use.</param>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static MixtureModel FromStream(Stream stream, IEnumerable<IFamily>? families = null) =>
+        Read(UserFile.ReadJson(stream, "The stream"), "The stream", families);
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <param name="json">The text.</param>
     /// <param name="families">Families of your own that the model may use.</param>
@@ -99,6 +108,9 @@ public sealed class MixtureModel : Printable
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>The distribution of the value, before truncation, for each row of the table. A claim size has its masses and tail, and is not nil.</summary>
     /// <exception cref="InputException">A covariate is absent or missing, or has an unseen level.</exception>

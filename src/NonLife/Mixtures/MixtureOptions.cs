@@ -106,7 +106,11 @@ public abstract record MixtureSearch : JobOptions
 public record MixtureOptions : MixtureSearch
 {
     /// <summary>One family for all components, or one for each. Null takes gamma for delays, and lognormal for all else.</summary>
-    public IReadOnlyList<IFamily>? Experts { get; init; }
+    public IReadOnlyList<IFamily>? Experts
+    {
+        get;
+        init => field = ValueList.Of(value);
+    }
 
     /// <summary>The scale that the experts work on. Null is the scale of the data.</summary>
     public BoxCoxTransform? BoxCox { get; init; }

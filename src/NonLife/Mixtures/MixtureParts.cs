@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace NonLife.Mixtures;
 
 /// <summary>What a mixture describes.</summary>
@@ -24,7 +26,7 @@ public sealed record Component(
     string Family,
     double Share,
     double Median,
-    double Mean,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Mean,
     IReadOnlyList<Estimate> Parameters,
     IReadOnlyList<Estimate> Gate
 );

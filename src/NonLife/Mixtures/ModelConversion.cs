@@ -108,7 +108,8 @@ internal static class ModelConversion
         return new(stored, model.GateDesign, MixtureCore.ClaimSize.ofMixture(mixture));
     }
 
-    private static IEnumerable<ModelWarning> NotNil(MixtureModel model) =>
+    /// <summary>Says so if the figures leave nil claims out.</summary>
+    public static IEnumerable<ModelWarning> NotNil(MixtureModel model) =>
         model.Nil is { } nil
             ?
             [

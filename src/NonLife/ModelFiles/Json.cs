@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using NonLife.Data;
@@ -11,11 +10,14 @@ namespace NonLife.ModelFiles;
 /// <summary>The one manner of JSON, for model files and results alike.</summary>
 internal static class Json
 {
-    public static JsonSerializerOptions Options { get; } =
-        new()
+    /// <param name="contracts">Knows the types.</param>
+    /// <param name="ofEnumerations">Write enumerations by name.</param>
+    public static JsonSerializerOptions Manner(IJsonTypeInfoResolver contracts, params JsonConverter[] ofEnumerations)
+    {
+        JsonSerializerOptions options = new()
         {
             PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-            TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
+            TypeInfoResolver = contracts,
             WriteIndented = true,
             NewLine = "\n",
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
@@ -24,12 +26,12 @@ internal static class Json
             AllowDuplicateProperties = false,
             RespectNullableAnnotations = true,
             RespectRequiredConstructorParameters = true,
-            Converters =
-            {
-                new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false),
-                new UnboundedConverter(),
-            },
+            Converters = { UnboundedConverter.OfNumber },
         };
+        Array.ForEach(ofEnumerations, options.Converters.Add);
+        options.MakeReadOnly();
+        return options;
+    }
 
     /// <summary>Takes a byte-order mark, comments and trailing commas.</summary>
     /// <exception cref="JsonException">The text is not JSON.</exception>
@@ -60,34 +62,5 @@ internal static class Json
         }
 
         return JsonElement.ParseValue(ref root);
-    }
-
-    public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options) + "\n";
-
-    /// <summary>One object with the properties of all the parts.</summary>
-    public static JsonObject Merge(params IEnumerable<object> parts) =>
-        new(
-            parts
-                .SelectMany(part => JsonSerializer.SerializeToNode(part, Options)!.AsObject())
-                .Select(entry => KeyValuePair.Create(entry.Key, entry.Value?.DeepClone()))
-        );
-
-    /// <summary>JSON has no infinity, so null stands for it.</summary>
-    private sealed class UnboundedConverter : JsonConverter<double>
-    {
-        public override double Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.TokenType == JsonTokenType.Null ? double.PositiveInfinity : reader.GetDouble();
-
-        public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options)
-        {
-            if (double.IsFinite(value))
-            {
-                writer.WriteNumberValue(value);
-            }
-            else
-            {
-                writer.WriteNullValue();
-            }
-        }
     }
 }

@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Text;
 using System.Text.Json;
 using NonLife.Data;
 
@@ -10,16 +12,36 @@ internal static class ModelFile
     private const int Version = 2;
 
     /// <summary>A file gets the lowest version that holds it, so that release 0.1 can open all that it could have saved.</summary>
-    public static string Write<T>(string kind, T model, int version = 1) =>
-        Json.Write(
-            new
-            {
-                format = Format,
-                version = version == 1 && HasLaterFormula(JsonSerializer.SerializeToElement(model, Json.Options)) ? 2 : version,
-                kind,
-                model,
-            }
-        );
+    public static string Write<T>(string kind, T model, int version = 1)
+    {
+        var contract = StoredForms.Of<T>();
+        var (manner, bytes) = (contract.Options, new ArrayBufferWriter<byte>());
+        using (
+            Utf8JsonWriter writer = new(
+                bytes,
+                new()
+                {
+                    Indented = true,
+                    NewLine = manner.NewLine,
+                    Encoder = manner.Encoder,
+                }
+            )
+        )
+        {
+            writer.WriteStartObject();
+            writer.WriteString("format", Format);
+            writer.WriteNumber(
+                "version",
+                version == 1 && HasLaterFormula(JsonSerializer.SerializeToElement(model, contract)) ? 2 : version
+            );
+            writer.WriteString("kind", kind);
+            writer.WritePropertyName("model");
+            JsonSerializer.Serialize(writer, model, contract);
+            writer.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(bytes.WrittenSpan) + "\n";
+    }
 
     /// <summary>Whether the file opens as JSON does. A pipe has no length, and is not looked into, since that would drain it.</summary>
     public static bool IsJson(string path) =>
@@ -37,7 +59,7 @@ internal static class ModelFile
         Read(json, source, [kind], (_, model) => build(Stored<TStored>(model)));
 
     public static T Stored<T>(JsonElement model) =>
-        model.Deserialize<T>(Json.Options) ?? throw new InputException("It holds no model.");
+        model.Deserialize(StoredForms.Of<T>()) ?? throw new InputException("It holds no model.");
 
     /// <summary>The same for a model that can be built from any of several kinds, of which the first is its own.</summary>
     public static TModel Read<TModel>(string json, string source, string[] kinds, Func<string, JsonElement, TModel> build)

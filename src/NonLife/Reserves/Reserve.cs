@@ -12,6 +12,15 @@ public static class Reserve
     /// <param name="progress">Is told how far the job has come.</param>
     /// <param name="cancellationToken">Stops the job.</param>
     /// <exception cref="InputException">An option is invalid, or no segment can be projected.</exception>
+    /// <example><code>
+    /// var options = new TriangleOptions
+    /// {
+    ///     Origin = "origin",
+    ///     Development = "age",
+    ///     Amount = "paid",
+    /// };
+    /// var reserves = Reserve.FromTriangles(Table.Read("docs/examples/triangle.csv"), options);
+    /// </code></example>
     public static TriangleReserves FromTriangles(
         Table table,
         TriangleOptions? options = null,
@@ -30,6 +39,16 @@ public static class Reserve
     /// <param name="progress">Is told how far the job has come.</param>
     /// <param name="cancellationToken">Stops the job.</param>
     /// <exception cref="InputException">A row or an option is invalid, or no claim has closed.</exception>
+    /// <example><code>
+    /// var options = new ClaimReserveOptions
+    /// {
+    ///     Valuation = new(2025, 12, 31),
+    ///     ClaimId = "claim",
+    ///     AsOf = "as_of",
+    ///     Amount = "paid",
+    /// };
+    /// var reserve = Reserve.FromClaims(Table.Read("docs/examples/claim-histories.csv"), options);
+    /// </code></example>
     public static ClaimReserve FromClaims(
         Table claims,
         ClaimReserveOptions options,

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using NonLife.Data;
 
 namespace NonLife.Tariffs;
@@ -7,6 +8,9 @@ public static class Tariff
 {
     /// <summary>Fits frequency and severity, or Tweedie's pure premium, to a table with a row for each policy and period.</summary>
     /// <exception cref="InputException">An option or a row is invalid, the covariates are collinear, or a level has no claim.</exception>
+    /// <example><code>
+    /// var fit = Tariff.Fit(Table.Read("docs/examples/motor.csv"), new() { Formula = "spline(age, 3) + region + vehicle" });
+    /// </code></example>
     public static TariffFit Fit(
         Table policies,
         TariffOptions options,
@@ -25,6 +29,9 @@ public static class Tariff
 
     /// <summary>Each policy's frequency, severity and pure premium. With a severity model, they are under its own deductible and limit.</summary>
     /// <exception cref="InputException">An option or a row is invalid, or a covariate is absent or has an unseen level.</exception>
+    /// <example><code>
+    /// var prices = Tariff.Price(TariffModel.Load("docs/examples/tariff.model.json"), Table.Read("docs/examples/quotes.csv"));
+    /// </code></example>
     public static TariffPrices Price(
         TariffModel model,
         Table policies,
@@ -40,5 +47,25 @@ public static class Tariff
         return Screening.Run(policies.On(options.Threads), options.DropInvalid, (table, warnings) =>
             TariffPricer.Price(model, table, options, warnings, execution)
         );
+    }
+
+    /// <summary>Prepares the tariff to quote one policy at a time, in about a microsecond. Keep the scorer, and share it between threads.</summary>
+    /// <typeparam name="T">A record or class whose properties are the columns, a dictionary, or a JSON object.</typeparam>
+    /// <exception cref="InputException">An option is invalid, or the type lacks a column that the tariff needs.</exception>
+    /// <example><code>
+    /// var scorer = Tariff.Prepare&lt;JsonElement>(TariffModel.Load("docs/examples/tariff.model.json"));
+    /// var quote = scorer.Quote(
+    ///     JsonElement.Parse("""{"age": 45, "region": "town", "vehicle": "car", "make": "M01", "exposure": 1}""")
+    /// );
+    /// </code></example>
+    public static TariffScorer<T> Prepare<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
+        TariffModel model,
+        TariffPriceOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        options ??= new();
+        options.Check(model);
+        return new(model, options);
     }
 }

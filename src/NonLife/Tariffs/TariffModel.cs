@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Summaries;
@@ -5,6 +6,7 @@ using NonLife.Summaries;
 namespace NonLife.Tariffs;
 
 /// <summary>A fitted tariff, without its policies. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class TariffModel : Printable
 {
     private readonly StoredTariff stored;
@@ -51,6 +53,10 @@ public sealed class TariffModel : Printable
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static TariffModel Load(string path) => Read(UserFile.ReadJson(path), path);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static TariffModel FromStream(Stream stream) => Read(UserFile.ReadJson(stream, "The stream"), "The stream");
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
     public static TariffModel FromJson(string json) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model");
@@ -61,6 +67,9 @@ public sealed class TariffModel : Printable
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() =>

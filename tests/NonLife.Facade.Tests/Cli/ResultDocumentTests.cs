@@ -1,6 +1,6 @@
 using System.Text;
-using NonLife.Cli;
-using NonLife.ModelFiles;
+using System.Text.Json;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 
 namespace NonLife.Facade.Tests;
@@ -17,14 +17,16 @@ public static class ResultDocumentTests
         var document = new ResultDocument([new { Total = 1.5, Rows = rows }, new { Last = "x" }], ExecutionModule.allCores);
         var expected =
             "before"
-            + Json.Write(
+            + JsonSerializer.Serialize(
                 new
                 {
                     Total = 1.5,
                     Rows = rows,
                     Last = "x",
-                }
-            );
+                },
+                ResultJson.Options
+            )
+            + "\n";
         using var text = new StringWriter();
         using var bytes = new MemoryStream();
         using var piped = new StreamWriter(bytes, new UTF8Encoding(false));

@@ -45,6 +45,10 @@ internal static class Samples
     public static Table Csv(string text, ReadOptions? options = null) =>
         Table.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), options);
 
+    /// <summary>Each row as a dictionary of its cells.</summary>
+    public static IEnumerable<Dictionary<string, string>> RowsOf(Table table) =>
+        Enumerable.Range(0, table.RowCount).Select(row => table.ColumnNames.Zip(table.RowTexts(row)).ToDictionary());
+
     public static string Fault(string name) => Repository.Reference($"faults/{name}");
 
     /// <summary>Rates the example fire submission with its text changed, and perhaps with another profile or other losses.</summary>

@@ -56,7 +56,7 @@ public static class TariffInputTests
     public static void A_row_or_a_formula_that_would_mislead_is_named(string row, string formula, string doubt) =>
         Assert.Contains(
             doubt,
-            Fit([row], "--formula", formula, "--json").Json["warnings"]!.ToJsonString(ModelFiles.Json.Options)
+            Fit([row], "--formula", formula, "--json").Json["warnings"]!.ToJsonString(JsonForms.ResultJson.Options)
         );
 
     [Test]

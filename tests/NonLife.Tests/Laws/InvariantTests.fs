@@ -49,5 +49,6 @@ let tests =
           group "bundles" Invariants.Bundles
           group "credit" Invariants.Credit
           group "reinsurance" Invariants.Reinsurance
+          group "scorers" Invariants.Scorers
           group "reserves" Invariants.Reserves
           group "tariffs" Invariants.Tariffs ]

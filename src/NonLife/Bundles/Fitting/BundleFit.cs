@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Statistics;
 
@@ -36,7 +37,7 @@ public sealed record CopulaCandidate(string Family, int Rotation, IReadOnlyList<
 /// <param name="ExpectedReached">How many the sizes expect.</param>
 public sealed record SizeLayer(
     double Lower,
-    double Upper,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Upper,
     double Observed,
     double Expected,
     double StandardError,
@@ -65,7 +66,8 @@ public sealed record RiskSelection(
 }
 
 /// <summary>A fitted bundle, with the choices behind it and its validation. It is immutable and thread-safe.</summary>
-public sealed class BundleFit : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class BundleFit : JobResult
 {
     private readonly BundleCore.Panel panel;
 

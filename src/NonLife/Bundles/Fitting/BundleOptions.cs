@@ -26,7 +26,11 @@ public sealed record RiskOptions(string Column)
     public string? PriorRate { get; init; }
 
     /// <summary>The families to choose among: all of counts, or all of amounts. <c>Margins.Of</c> makes one from any family.</summary>
-    public IReadOnlyList<IMarginFamily> Margins { get; init; } = Statistics.Margins.Counts;
+    public IReadOnlyList<IMarginFamily> Margins
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<IMarginFamily>(Statistics.Margins.Counts);
 
     /// <summary>For a count, the column of its claims' total amount. The cost per claim, and how claims vary about it, are then fitted too.</summary>
     public string? Amount { get; init; }
@@ -73,7 +77,11 @@ public sealed record BundleOptions : JobOptions
     public required string Period { get; init; }
 
     /// <summary>From 1 to 20 risks.</summary>
-    public required IReadOnlyList<RiskOptions> Risks { get; init; }
+    public required IReadOnlyList<RiskOptions> Risks
+    {
+        get;
+        init => field = ValueList.Of(value);
+    }
 
     /// <summary>The formula of each risk's mean.</summary>
     public string Formula { get; init; } = "1";
@@ -88,10 +96,18 @@ public sealed record BundleOptions : JobOptions
     public MarginCriterion Criterion { get; init; }
 
     /// <summary>The families of each tree, besides independence. One that rotates is tried in each of the <see cref="Rotations"/>.</summary>
-    public IReadOnlyList<BundleCore.IPairCopulaFamily> Copulas { get; init; } = BundleCore.Copulas.Usual;
+    public IReadOnlyList<BundleCore.IPairCopulaFamily> Copulas
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<BundleCore.IPairCopulaFamily>(BundleCore.Copulas.Usual);
 
     /// <summary>The rotations to try, among 0, 90, 180 and 270 degrees. 0 and 180 are those of positive dependence.</summary>
-    public IReadOnlyList<int> Rotations { get; init; } = AllRotations;
+    public IReadOnlyList<int> Rotations
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<int>(AllRotations);
 
     /// <summary>The most trees of a risk: how many periods of experience can count.</summary>
     public int MostTrees { get; init; } = 10;
@@ -112,7 +128,11 @@ public sealed record BundleOptions : JobOptions
     public FactorLimits? FactorLimits { get; init; }
 
     /// <summary>Two columns of coordinates on a plane, to fit the spatial copula too.</summary>
-    public IReadOnlyList<string> Coordinates { get; init; } = [];
+    public IReadOnlyList<string> Coordinates
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<string>.Empty;
 
     /// <summary>The greatest distance of a pair in the spatial fit. By default a policy has about 30 neighbours.</summary>
     public double? Cutoff { get; init; }

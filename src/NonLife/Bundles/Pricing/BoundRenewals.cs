@@ -27,16 +27,7 @@ internal sealed record BoundRenewals(
         }
 
         var stored = model.Stored;
-        List<ModelWarning> warnings =
-        [
-            .. leftOut,
-            .. Interop.Within(
-                "Model: ",
-                model.Warnings.Where(warning =>
-                    warning.Kind is not (WarningKind.RowsLeftOut or WarningKind.DoubtfulInput or WarningKind.Undefined)
-                )
-            ),
-        ];
+        List<ModelWarning> warnings = [.. leftOut, .. model.LastingWarnings];
         history = Covered(model, history, dropIncomplete, warnings);
         RenewalCovers covers = new(renewals, model.Columns);
         var exposed = RowFilter.Keep(
@@ -87,12 +78,16 @@ internal sealed record BoundRenewals(
             {
                 yield return new(
                     WarningKind.Extrapolation,
-                    $"In {Wording.Count(rows.Length, "row")} of the history, such as row {Past.RowNumber(first)}, {Wording.Quote(risk.Name)} has a chance under one in a million. "
-                        + "The price after such a value rests on the copulas' far tails, and may be far too high or too low."
+                    $"In {Wording.Count(rows.Length, "row")} of the history, such as row {Past.RowNumber(first)}, {Extreme(risk)}"
                 );
             }
         }
     }
+
+    /// <summary>The words for such a value.</summary>
+    public static string Extreme(FittedRisk risk) =>
+        $"{Wording.Quote(risk.Name)} has a chance under one in a million. "
+        + "The price after such a value rests on the copulas' far tails, and may be far too high or too low.";
 
     /// <summary>The rows of the history that hold a cover, and on request only the complete ones.</summary>
     private static Table Covered(BundleModel model, Table history, bool dropIncomplete, List<ModelWarning> warnings)
@@ -128,25 +123,16 @@ internal sealed record BoundRenewals(
         return history.RowCount > 0 ? HistoryCovers.Covered(history, model.Columns) : history;
     }
 
-    /// <summary>Says where renewals lie outside the covariates that were fitted. A trend is meant to reach one period further.</summary>
-    private static IEnumerable<ModelWarning> Extrapolations(BundleModel model, CoveredRows rows)
-    {
-        static ValueRange[] Reach(RegressionPart part) =>
-            [
-                .. part.Ranges.Zip(part.Coefficients.Skip(1), (range, coefficient) =>
-                    coefficient.Name == PeriodTrend.Column ? range with { Upper = range.Upper + 1 } : range
-                ),
-            ];
-
-        return model
+    /// <summary>Says where renewals lie outside the covariates that were fitted.</summary>
+    private static IEnumerable<ModelWarning> Extrapolations(BundleModel model, CoveredRows rows) =>
+        model
             .Risks.SelectMany(
                 (risk, j) => risk.Parts.Append(risk.Cost).OfType<RegressionPart>().Select(part => (Part: part, Rows: rows.Of(j)))
             )
             .Where(use => use.Rows.RowCount > 0)
             .DistinctBy(use => (use.Part.Formula, use.Rows, string.Concat(use.Part.Ranges)))
-            .SelectMany(use => StoredBundle.DesignOf(use.Part).CheckRange(use.Rows, Reach(use.Part)))
+            .SelectMany(use => StoredBundle.DesignOf(use.Part).CheckRange(use.Rows, PeriodTrend.Reach(use.Part)))
             .Distinct();
-    }
 
     /// <summary>Says where a history that the user gave does not reach the price.</summary>
     private static IEnumerable<ModelWarning> Unused(

@@ -23,7 +23,7 @@ public sealed record PolicyPrice(
     int HistoryPeriods,
     IReadOnlyList<double> Means,
     double ExpectedCost,
-    double Variance,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Variance,
     double Premium,
     double PriorPremium,
     double? ExperienceFactor,
@@ -44,17 +44,24 @@ public sealed record PolicyPrice(
 }
 
 /// <summary>The prices of renewals, and the reinsurance that suits them. It is immutable and thread-safe.</summary>
-public sealed class BundlePrices : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class BundlePrices : JobResult
 {
-    private readonly FSharpFunc<int, BundleCore.Forecast> forecasts;
+    internal const string StillMoved =
+        "claims are so many or so small beside the period's terms that the finest grid still moved the premium. It may be some percent off.";
+    internal const string InfiniteVariance =
+        "The claims have so heavy a tail that their variance is infinite, and the premium rests on losses far beyond the data. Give each claim a limit.";
+    internal const string NothingToPay =
+        "The deductible leaves next to nothing to pay. It is in the unit of the costs, which are 1 unless given or fitted.";
+
+    private readonly (BoundRenewals Data, RenewalSizes Sizes, FSharpFunc<int, BundleCore.Forecast> Forecasts)? source;
 
     internal BundlePrices(BoundRenewals data, RenewalOptions options, Execution execution)
     {
         var (model, table) = (data.Model, data.Table);
-        (Data, Options) = (data, options with { Costs = options.CostsOf(model), Severity = [.. options.Severity] });
-        Sizes = new(data, Options);
+        Options = options with { Costs = options.CostsOf(model) };
         var history = data.History is null ? null : FSharpOption<BundleCore.Panel>.Some(data.History);
-        forecasts = BundleCore.ForecastModule.next(model.Core, history, data.Renewals);
+        source = (data, new(data, Options), BundleCore.ForecastModule.next(model.Core, history, data.Renewals));
         var quotes = Interop.OnTable(
             table,
             _ => model.Stored.Policy,
@@ -72,8 +79,7 @@ public sealed class BundlePrices : Printable
             CostMoments.Of(quotes, quote => quote.Rate.Cost, quote => quote.TemporalOnlyVariance),
             CostMoments.Of(quotes, quote => quote.IndependenceCost, quote => quote.IndependenceVariance)
         );
-        (Retention, var quotas) = frontier.At(options.Retain);
-        Retentions = frontier.Curve();
+        var (retention, quotas) = frontier.At(options.Retain);
         var capped = options.FactorLimits is { } limits
             ? FactorCapModule.apply(
                 limits.Cap,
@@ -81,7 +87,7 @@ public sealed class BundlePrices : Printable
                 [.. quotes.Select(quote => quote.Rate.Premium)]
             )
             : null;
-        Capping = capped is null
+        CappingEffect? capping = capped is null
             ? null
             : new(
                 quotes.Sum(quote => quote.Rate.Premium),
@@ -112,7 +118,14 @@ public sealed class BundlePrices : Printable
             };
         }
 
-        Policies = [.. quotes.Select(PriceOf)];
+        Figures = new(
+            [.. model.Risks.Select(risk => risk.Name)],
+            [.. quotes.Select(PriceOf)],
+            retention,
+            frontier.Curve(),
+            capping,
+            RenewalTerms.Of(model, Options, Sizes.Vary)
+        );
         Warnings =
         [
             .. data.Warnings,
@@ -123,30 +136,41 @@ public sealed class BundlePrices : Printable
         ];
     }
 
-    /// <summary>What was asked for.</summary>
+    /// <summary>As it was read back from its JSON.</summary>
+    internal BundlePrices(RenewalFigures figures, ModelWarning[] warnings) =>
+        (Figures, Options, Warnings) = (figures, figures.Terms.ToOptions(), warnings.Freeze());
+
+    /// <summary>What was asked for. Prices that were read back from JSON lack any severity models.</summary>
     public RenewalOptions Options { get; }
 
     /// <summary>Each renewal's price, in the table's order.</summary>
-    public IReadOnlyList<PolicyPrice> Policies { get; }
+    public IReadOnlyList<PolicyPrice> Policies => Figures.Policies;
 
     /// <summary>What the quotas keep.</summary>
-    public RetentionPoint Retention { get; }
+    public RetentionPoint Retention => Figures.Retention;
 
     /// <summary>The least risk at every twentieth of the expected cost.</summary>
-    public IReadOnlyList<RetentionPoint> Retentions { get; }
+    public IReadOnlyList<RetentionPoint> Retentions => Figures.Retentions;
 
     /// <summary>What the bounds on the experience factors did, if there are any.</summary>
-    public CappingEffect? Capping { get; }
+    public CappingEffect? Capping => Figures.Capping;
 
     /// <summary>The doubts about the model, the input and the figures.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
-    internal BoundRenewals Data { get; }
+    internal RenewalFigures Figures { get; }
 
-    internal RenewalSizes Sizes { get; }
+    internal BoundRenewals Data => Source.Data;
+
+    internal RenewalSizes Sizes => Source.Sizes;
+
+    private (BoundRenewals Data, RenewalSizes Sizes, FSharpFunc<int, BundleCore.Forecast> Forecasts) Source =>
+        source
+        ?? throw new InvalidOperationException("These prices were read back from JSON, which has no model to forecast with.");
 
     /// <summary>The whole distribution behind a price.</summary>
     /// <param name="row">The renewal's place in <see cref="Policies"/>.</param>
+    /// <exception cref="InvalidOperationException">The prices were read back from JSON.</exception>
     public PolicyForecast Forecast(int row)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(row);
@@ -157,7 +181,7 @@ public sealed class BundlePrices : Printable
     /// <summary>A summary in tables.</summary>
     public override string ToString() => RenewalSummary.Of(this).ToString();
 
-    private BundleCore.Forecast ForecastOf(int row) => forecasts.Invoke(row).Without(Data.Rows.Lacking(row));
+    private BundleCore.Forecast ForecastOf(int row) => Source.Forecasts.Invoke(row).Without(Data.Rows.Lacking(row));
 
     private IEnumerable<ModelWarning> Doubts(ImmutableArray<BundleCore.Quote> quotes)
     {
@@ -166,17 +190,13 @@ public sealed class BundlePrices : Printable
         {
             yield return new(
                 WarningKind.Imprecise,
-                $"For {Wording.Count(rough.Length, "renewal")}, the first in row {Data.Table.RowNumber(first)}, the claims are so many or so small beside the period's terms "
-                    + "that the finest grid still moved the premium. It may be some percent off."
+                $"For {Wording.Count(rough.Length, "renewal")}, the first in row {Data.Table.RowNumber(first)}, the {StillMoved}"
             );
         }
 
         if (!double.IsFinite(Retention.StandardDeviation))
         {
-            yield return new(
-                WarningKind.InfiniteMean,
-                "The claims have so heavy a tail that their variance is infinite, and the premium rests on losses far beyond the data. Give each claim a limit."
-            );
+            yield return new(WarningKind.InfiniteMean, InfiniteVariance);
         }
 
         if (BundleCore.QuoteModule.dominant(quotes) is { Value: var (dominant, share) })
@@ -204,10 +224,7 @@ public sealed class BundlePrices : Printable
             && quotes.Sum(quote => quote.Rate.Premium) < 1e-9 * Policies.Sum(policy => policy.ExpectedCost)
         )
         {
-            yield return new(
-                WarningKind.DoubtfulInput,
-                "The deductible leaves next to nothing to pay. It is in the unit of the costs, which are 1 unless given or fitted."
-            );
+            yield return new(WarningKind.DoubtfulInput, NothingToPay);
         }
 
         if (

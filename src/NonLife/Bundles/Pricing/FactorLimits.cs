@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Statistics;
 
 namespace NonLife.Bundles;
@@ -9,6 +10,7 @@ public sealed record FactorLimits
     public double Least { get; init; }
 
     /// <summary>The greatest, from 1 up.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public double Most { get; init; } = double.PositiveInfinity;
 
     /// <summary>The total to keep, by one off-balance factor on every experience factor before it is capped.</summary>

@@ -7,13 +7,21 @@ namespace NonLife.Bundles;
 public sealed record RenewalOptions : JobOptions
 {
     /// <summary>The cost per claim: one for all risks that are counts, or one for each. Each claim then costs that exactly. By default sizes are the model's, or else 1.</summary>
-    public IReadOnlyList<double> Costs { get; init; } = [];
+    public IReadOnlyList<double> Costs
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 
     /// <summary>Whether each claim costs the model's mean exactly, as in Shi and Zhao, though the model knows how sizes vary.</summary>
     public bool FixedCosts { get; init; }
 
     /// <summary>Models of the ground-up claim sizes, in place of the bundle's own: one for all risks that are counts, or one for each.</summary>
-    public IReadOnlyList<MixtureModel> Severity { get; init; } = [];
+    public IReadOnlyList<MixtureModel> Severity
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<MixtureModel>.Empty;
 
     /// <summary>The deductible on each claim: a column of the renewals, or one amount for all.</summary>
     public string? ClaimDeductible { get; init; }
@@ -80,6 +88,20 @@ public sealed record RenewalOptions : JobOptions
             )
             {
                 Setting = ClaimLimit is null ? nameof(ClaimDeductible) : nameof(ClaimLimit),
+            };
+        }
+    }
+
+    /// <summary>Refuses what is settled over a whole portfolio.</summary>
+    internal void ValidateForOnePolicy()
+    {
+        if (Retain < 1 || FactorLimits is { Rebalance: not Statistics.Rebalancing.None })
+        {
+            throw new InputException(
+                "Quotas and the off-balance factor depend on the whole portfolio, so a single quote can have neither. Bundle.Price gives them."
+            )
+            {
+                Setting = Retain < 1 ? nameof(Retain) : nameof(FactorLimits),
             };
         }
     }

@@ -8,21 +8,13 @@ internal static class RenewalSummary
     public static Summary Of(BundlePrices prices)
     {
         var (options, policies) = (prices.Options, prices.Policies);
-        var hasCounts = Enumerable.Range(0, prices.Data.Model.Risks.Count).Any(prices.Data.Model.IsCount);
         var portfolio = Section.Facts(
             "Portfolio",
             (
                 "Policies",
                 $"{Show.Plain(policies.Count)}, with {Show.Plain(policies.Count(policy => policy.HistoryPeriods == 0))} priced as new"
             ),
-            (
-                "Cost per claim",
-                options.Costs.Count > 0 ? string.Join("; ", options.Costs.Select(Show.Plain))
-                : options.Severity.Count > 0 ? "from severity models"
-                : prices.Sizes.Vary ? "the model's, with varying sizes"
-                : prices.Data.Model.Risks.Any(risk => risk.Cost is not null) ? "the model's"
-                : "1"
-            ),
+            ("Cost per claim", prices.Figures.Terms.CostPerClaim),
             ("Deductible of a claim", options.ClaimDeductible),
             ("Limit of a claim", options.ClaimLimit),
             ("Claims counted above", options.CountedAbove),
@@ -32,7 +24,7 @@ internal static class RenewalSummary
             (
                 "Its standard deviation",
                 Show.Figure(prices.Retentions[^1].StandardDeviation)
-                    + (hasCounts && !prices.Sizes.Vary ? ", with every claim at its mean cost" : "")
+                    + (prices.Figures.Terms.ClaimsCostTheirMean ? ", with every claim at its mean cost" : "")
             ),
             ("A priori premium", Show.Figure(policies.Sum(policy => policy.PriorPremium))),
             ("Premium before the caps", Show.Figure(prices.Capping?.UncappedPremium)),
@@ -55,8 +47,8 @@ internal static class RenewalSummary
             [
                 ("Policy", policy => policy.Policy),
                 ("History", policy => Show.Plain(policy.HistoryPeriods)),
-                .. prices.Data.Model.Risks.Select<FittedRisk, (string, Func<PolicyPrice, string?>)>(
-                    (risk, j) => (risk.Name, policy => Show.Figure(policy.Means[j]))
+                .. prices.Figures.Risks.Select<string, (string, Func<PolicyPrice, string?>)>(
+                    (risk, j) => (risk, policy => Show.Figure(policy.Means[j]))
                 ),
                 ("Deviation", policy => Show.Figure(Math.Sqrt(policy.Variance))),
                 ("Premium", policy => Show.Figure(policy.Premium)),

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using Microsoft.FSharp.Core;
 
 namespace NonLife.Bundles;
@@ -7,7 +8,11 @@ namespace NonLife.Bundles;
 /// <param name="Share">The share of the expected cost.</param>
 /// <param name="Mean">The expected cost that is kept.</param>
 /// <param name="StandardDeviation">Its standard deviation, with policies independent.</param>
-public sealed record RetentionPoint(double Share, double Mean, double StandardDeviation)
+public sealed record RetentionPoint(
+    double Share,
+    double Mean,
+    [property: JsonConverter(typeof(UnboundedConverter))] double StandardDeviation
+)
 {
     /// <summary>The same if a policy's risks were independent of each other: Figures 6 and 7 of Shi and Zhao. Null if a variance is infinite.</summary>
     public SimplerRetention? TemporalOnly { get; init; }

@@ -123,12 +123,7 @@ internal static class HistoryCovers
         {
             var unexposed = table.Select(rows);
             var values = unexposed.OptionalNumbers(risk.Value);
-            var offset = risk.PriorRate is null ? "exposure" : "exposure or a priori rate";
-            unexposed.RefuseWhere(
-                row => values[row] is not (null or 0),
-                risk.Value,
-                new RowFault($"stands in a row whose {offset} is 0", $". Give the row its true {offset}.")
-            );
+            unexposed.RefuseWhere(row => values[row] is not (null or 0), risk.Value, risk.ValueWithoutExposure);
         }
     }
 }

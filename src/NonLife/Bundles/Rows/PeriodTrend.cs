@@ -11,6 +11,14 @@ internal static class PeriodTrend
 
     public static string AddedTo(string formula) => formula.Trim() == "1" ? Column : $"{formula} + {Column}";
 
+    /// <summary>The ranges within which a part's columns are no extrapolation. A trend is meant to reach one period further.</summary>
+    public static ValueRange[] Reach(RegressionPart part) =>
+        [
+            .. part.Ranges.Zip(part.Coefficients.Skip(1), (range, coefficient) =>
+                coefficient.Name == Column ? range with { Upper = range.Upper + 1 } : range
+            ),
+        ];
+
     /// <summary>The table with that column, in place of any of its own. Without an origin there is no trend, and it is the table itself.</summary>
     /// <param name="table">Rows that the keys have numbered.</param>
     /// <param name="keys">The numbers of the periods.</param>
@@ -36,7 +44,7 @@ internal static class PeriodTrend
         }
 
         trend.Close();
-        return new(table.Source, [.. table.ReadyColumns.Where(column => column.Name != Column), trend], table.SourceRows);
+        return table.With(trend);
     }
 
     private static int NumberOf(string origin, Timeline timeline)

@@ -5,6 +5,9 @@ namespace NonLife.Bundles;
 /// <summary>Tells which covers each renewal holds.</summary>
 internal sealed class RenewalCovers
 {
+    public const string HowToState =
+        "To say which covers are held, give the renewals the risks' columns, with 0 for a cover and a blank for none.";
+
     private readonly Table table;
     private readonly IReadOnlyList<RiskColumns> risks;
 
@@ -21,6 +24,10 @@ internal sealed class RenewalCovers
         bool MarksCovers(int row) => lacksColumns || Array.Exists(blanks, isBlank => !isBlank!(row));
         stated = [.. risks.Select((risk, j) => Stated(risk, row => MarksCovers(row) ? !blanks[j]?.Invoke(row) : null))];
     }
+
+    /// <summary>Whether a row holds a cover, from what its offsets and its risk's own column say. Null if none of them does.</summary>
+    public static bool? Stated(bool isUnexposed, bool? byOffset, bool? byValue) =>
+        isUnexposed || byOffset == false ? false : byValue ?? byOffset;
 
     /// <summary>Whether the table says that the row holds no cover at all.</summary>
     public bool HoldsNone(int row) => stated[0][row] == false && stated.All(risk => risk[row] == false);
@@ -47,7 +54,7 @@ internal sealed class RenewalCovers
                     new(
                         WarningKind.DoubtfulInput,
                         $"Priced without {name}, which the policy lacked in its last period: {Wording.Count(rows.Length, "renewal")}, the first in row {table.RowNumber(first)}. "
-                            + "To say which covers are held, give the renewals the risks' columns, with 0 for a cover and a blank for none."
+                            + HowToState
                     )
                 );
             }
@@ -58,17 +65,13 @@ internal sealed class RenewalCovers
 
     private bool?[] Stated(RiskColumns risk, Func<int, bool?> byValue)
     {
-        // An offset that all the risks share cannot tell them apart, so there a blank is a missing value.
-        var blankOffsets = risk
-            .Offsets.Where(name => !risks.All(other => other.Offsets.Select(table.Find).Contains(table.Find(name))))
-            .Select(name => RiskColumns.IsBlank(table, name))
-            .ToArray();
+        var blankOffsets = risk.OwnOffsets(table, risks).Select(name => RiskColumns.IsBlank(table, name)).ToArray();
         var isUnexposed = risk.IsUnexposed(table);
         var result = new bool?[table.RowCount];
         for (var row = 0; row < result.Length; row++)
         {
             bool? byOffset = blankOffsets.Length == 0 ? null : !blankOffsets[0](row) && !blankOffsets[^1](row);
-            result[row] = isUnexposed(row) || byOffset == false ? false : byValue(row) ?? byOffset;
+            result[row] = Stated(isUnexposed(row), byOffset, byValue(row));
         }
 
         return result;

@@ -8,6 +8,20 @@ internal sealed record RiskColumns(string Value, string? Exposure, string? Prior
     /// <summary>The columns that the mean is in proportion to.</summary>
     public IEnumerable<string> Offsets => new[] { Exposure, PriorRate }.OfType<string>();
 
+    /// <summary>The fault of a value in a row that has no exposure.</summary>
+    public RowFault ValueWithoutExposure
+    {
+        get
+        {
+            var offset = PriorRate is null ? "exposure" : "exposure or a priori rate";
+            return new($"stands in a row whose {offset} is 0", $". Give the row its true {offset}.");
+        }
+    }
+
+    /// <summary>The offsets that some risk lacks. One that all share cannot tell them apart, so there a blank is a missing value.</summary>
+    public IEnumerable<string> OwnOffsets(Table table, IReadOnlyList<RiskColumns> risks) =>
+        Offsets.Where(name => !risks.All(other => other.Offsets.Select(table.Find).Contains(table.Find(name))));
+
     /// <summary>The test of a row whose exposure or a priori rate is 0.</summary>
     public Func<int, bool> IsUnexposed(Table table)
     {

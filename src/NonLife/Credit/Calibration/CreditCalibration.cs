@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Numerics;
 
 namespace NonLife.Credit;
@@ -15,7 +16,8 @@ public sealed record SimulatedErrors(
 );
 
 /// <summary>Factors from default histories, with what is needed to judge them. Matrices are in the order of the model's clusters.</summary>
-public sealed class CreditCalibration : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class CreditCalibration : JobResult
 {
     private readonly CreditCore.Calibration core;
 

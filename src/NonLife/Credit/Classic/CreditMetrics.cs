@@ -24,7 +24,11 @@ public sealed record ValueOptions : JobOptions
     public int Scenarios { get; init; } = 100_000;
 
     /// <summary>The levels of the values at risk.</summary>
-    public IReadOnlyList<double> Levels { get; init; } = [0.99, 0.995];
+    public IReadOnlyList<double> Levels
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<double>([0.99, 0.995]);
 }
 
 /// <summary>A portfolio's value one period on.</summary>
@@ -43,6 +47,18 @@ public sealed record PortfolioValue(
 
 /// <summary>CreditMetrics: ratings that move together with the obligors' asset returns.</summary>
 /// <param name="Matrix">The chances of each move over the horizon.</param>
+/// <example><code>
+/// var matrix = new TransitionMatrix(
+///     ["A", "B", "D"],
+///     [
+///         [0.9, 0.09, 0.01],
+///         [0.1, 0.8, 0.1],
+///         [0, 0, 1],
+///     ]
+/// );
+/// var holdings = Enumerable.Repeat(new Holding("A", Values: [105, 98, 50], Loadings: [0.45]), 100);
+/// var value = new CreditMetrics(matrix).Simulate(holdings, new() { Scenarios = 2000 });
+/// </code></example>
 public sealed record CreditMetrics(TransitionMatrix Matrix)
 {
     /// <summary>A bond's value at the horizon: that day's coupon, and each later year's payments at one rating's forward zero rates.</summary>

@@ -14,6 +14,13 @@ public sealed record CirProcess(double Start, double Reversion, double Mean, dou
 /// <param name="ShortRate">The risk-free short rate.</param>
 /// <param name="Hazard">The issuer's own hazard, independent of that rate.</param>
 /// <param name="Loss">The share of its market value that a bond loses at default.</param>
+/// <example><code>
+/// var prices = new DuffieSingleton(
+///     ShortRate: new(0.03, 0.4, 0.04, 0.1),
+///     Hazard: new(0.02, 0.25, 0.03, 0.15),
+///     Loss: 0.6
+/// ).Price(5);
+/// </code></example>
 public sealed record DuffieSingleton(CirProcess ShortRate, CirProcess Hazard, double Loss)
 {
     /// <summary>A multiple of the short rate that is added to the hazard, and makes the two move together.</summary>

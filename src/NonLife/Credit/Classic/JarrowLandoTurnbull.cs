@@ -16,6 +16,17 @@ public enum GeneratorMethod
 /// <summary>Rating migration under risk premia. A list of premia or of chances has an entry for each rating but default.</summary>
 /// <param name="Matrix">One period's real chances.</param>
 /// <param name="Method">How continuous time gets its generator.</param>
+/// <example><code>
+/// var matrix = new TransitionMatrix(
+///     ["A", "B", "D"],
+///     [
+///         [0.9, 0.09, 0.01],
+///         [0.1, 0.8, 0.1],
+///         [0, 0, 1],
+///     ]
+/// );
+/// var neutral = new JarrowLandoTurnbull(matrix).Continuous(periods: 2.5, premia: [2, 1.5]);
+/// </code></example>
 public sealed record JarrowLandoTurnbull(TransitionMatrix Matrix, GeneratorMethod Method = GeneratorMethod.Diagonal)
 {
     /// <summary>The price of a zero-coupon bond that pays 1, or at maturity the recovery if it has defaulted.</summary>

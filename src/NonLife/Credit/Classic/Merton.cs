@@ -4,6 +4,9 @@ namespace NonLife.Credit;
 /// <param name="Debt">The amount due.</param>
 /// <param name="RiskFreeRate">The risk-free rate.</param>
 /// <param name="Years">The years until the debt is due.</param>
+/// <example><code>
+/// var firm = new Merton(Debt: 10, RiskFreeRate: 0.05).FromEquity(value: 3, volatility: 0.8);
+/// </code></example>
 public sealed record Merton(double Debt, double RiskFreeRate, double Years = 1)
 {
     /// <summary>The assets' real growth. Without it the distance to default and its chance are risk-neutral.</summary>

@@ -20,6 +20,19 @@ public sealed record MacroSector(double Intercept, IReadOnlyList<double> Loading
 /// <param name="VariableCovariance">The covariance of their shocks.</param>
 /// <param name="Sectors">The sectors.</param>
 /// <param name="SectorCovariance">The covariance of their shocks.</param>
+/// <example><code>
+/// var growth = new MacroVariable(Constant: 0.01, FirstLag: 0.5, SecondLag: 0, Latest: 0.02, Previous: 0.01);
+/// var forecast = new PortfolioView(
+///     [growth],
+///     [
+///         [0.0004],
+///     ],
+///     [new MacroSector(Intercept: 3.5, Loadings: [20])],
+///     [
+///         [0.04],
+///     ]
+/// ).Forecast(2);
+/// </code></example>
 public sealed record PortfolioView(
     IReadOnlyList<MacroVariable> Variables,
     IReadOnlyList<IReadOnlyList<double>> VariableCovariance,

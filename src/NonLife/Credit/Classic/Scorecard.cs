@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Statistics;
@@ -6,13 +7,14 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>A logit or probit model of default, with its master scale and without its rows. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class Scorecard : Printable
 {
     private const string Kind = "scorecard";
 
-    private readonly Stored stored;
+    private readonly StoredScorecard stored;
 
-    private Scorecard(Stored stored, Design design) => (this.stored, Design) = (stored, design);
+    private Scorecard(StoredScorecard stored, Design design) => (this.stored, Design) = (stored, design);
 
     /// <summary>The formula and its levels.</summary>
     public Design Design { get; }
@@ -41,6 +43,12 @@ public sealed class Scorecard : Printable
 
     /// <summary>Fits by maximum likelihood to a row for each obligor.</summary>
     /// <exception cref="InputException">A row or an option is invalid, a covariate is collinear, or there is perfect separation.</exception>
+    /// <example><code>
+    /// var scorecard = Scorecard.Fit(
+    ///     Table.Read("docs/examples/lifetimes.csv"),
+    ///     new() { Default = "default", Formula = "grade" }
+    /// );
+    /// </code></example>
     public static Scorecard Fit(Table obligors, ScoringOptions options, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(obligors);
@@ -103,6 +111,10 @@ public sealed class Scorecard : Printable
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static Scorecard Load(string path) => Read(UserFile.ReadJson(path), path);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static Scorecard FromStream(Stream stream) => Read(UserFile.ReadJson(stream, "The stream"), "The stream");
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
     public static Scorecard FromJson(string json) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model");
@@ -133,6 +145,9 @@ public sealed class Scorecard : Printable
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
 
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
+
     /// <summary>A summary in tables.</summary>
     public override string ToString() =>
         new Summary(
@@ -153,7 +168,7 @@ public sealed class Scorecard : Printable
             Warnings
         ).ToString();
 
-    private static Scorecard Read(string json, string source) => ModelFile.Read(json, source, Kind, (Stored stored) =>
+    private static Scorecard Read(string json, string source) => ModelFile.Read(json, source, Kind, (StoredScorecard stored) =>
         {
             var design = Design.Restore(stored.Formula, stored.Levels);
             Estimates.Values(stored.Coefficients, design.CoefficientNames());
@@ -166,7 +181,7 @@ public sealed class Scorecard : Printable
         });
 
     /// <summary>The names of these properties, and of their types' properties, are the file's format.</summary>
-    private sealed record Stored(
+    internal sealed record StoredScorecard(
         string Formula,
         IReadOnlyDictionary<string, IReadOnlyList<string>> Levels,
         ScoreLink Link,
@@ -177,5 +192,5 @@ public sealed class Scorecard : Printable
         IReadOnlyList<ModelWarning> Warnings
     );
 
-    private sealed record StoredGrade(double From, double To, int Obligors, int Defaults, double? Probability);
+    internal sealed record StoredGrade(double From, double To, int Obligors, int Defaults, double? Probability);
 }

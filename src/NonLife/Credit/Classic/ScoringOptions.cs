@@ -33,7 +33,11 @@ public sealed record ScoringOptions : JobOptions
     public ScoreLink Link { get; init; }
 
     /// <summary>The chances of default at which each grade but the first begins.</summary>
-    public IReadOnlyList<double> GradeEdges { get; init; } = [0.0025, 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32];
+    public IReadOnlyList<double> GradeEdges
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<double>([0.0025, 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32]);
 
     /// <summary>Whether rows with a missing value are left out, and counted, instead of refused.</summary>
     public bool DropIncomplete { get; init; }

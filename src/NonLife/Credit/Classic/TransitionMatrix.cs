@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Summaries;
@@ -5,6 +6,7 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>The chances of moving between ratings in one period. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class TransitionMatrix : Printable
 {
     private const string Kind = "transition-matrix";
@@ -67,6 +69,10 @@ public sealed class TransitionMatrix : Printable
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static TransitionMatrix Load(string path) => Read(UserFile.ReadJson(path), path);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static TransitionMatrix FromStream(Stream stream) => Read(UserFile.ReadJson(stream, "The stream"), "The stream");
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
     public static TransitionMatrix FromJson(string json) =>
@@ -98,13 +104,16 @@ public sealed class TransitionMatrix : Printable
     public string ToJson() =>
         ModelFile.Write(
             Kind,
-            new Stored(States, Rows, IsOrdered, Warnings) { Generator = Core.Generator?.Value.ToRowArrays() },
+            new StoredMatrix(States, Rows, IsOrdered, Warnings) { Generator = Core.Generator?.Value.ToRowArrays() },
             version: 2
         );
 
     /// <summary>Writes the matrix as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>The matrix as a table.</summary>
     public override string ToString() => new Summary("Transition matrix", [Percentages("Per cent")], Warnings).ToString();
@@ -127,9 +136,9 @@ public sealed class TransitionMatrix : Printable
             );
 
     private static TransitionMatrix Read(string json, string source) =>
-        ModelFile.Read<Stored, TransitionMatrix>(json, source, Kind, Of);
+        ModelFile.Read<StoredMatrix, TransitionMatrix>(json, source, Kind, Of);
 
-    private static TransitionMatrix Of(Stored stored)
+    private static TransitionMatrix Of(StoredMatrix stored)
     {
         if (
             stored.States.Contains(null)
@@ -149,7 +158,7 @@ public sealed class TransitionMatrix : Printable
     }
 
     /// <summary>The names of these properties are the file's format.</summary>
-    private sealed record Stored(
+    internal sealed record StoredMatrix(
         IReadOnlyList<string> States,
         IReadOnlyList<IReadOnlyList<double>> Rows,
         bool IsOrdered,

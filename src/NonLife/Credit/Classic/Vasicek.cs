@@ -3,6 +3,9 @@ namespace NonLife.Credit;
 /// <summary>Vasicek's default rate of a large, even portfolio.</summary>
 /// <param name="Probability">An obligor's chance of default.</param>
 /// <param name="Correlation">The correlation of two obligors' assets.</param>
+/// <example><code>
+/// var rate = new Vasicek(Probability: 0.01, Correlation: 0.2).Quantile(0.999);
+/// </code></example>
 public sealed record Vasicek(double Probability, double Correlation)
 {
     /// <summary>A corporate exposure's Basel II IRB capital, without the factor 1.06 and without a floor on the chance of default.</summary>

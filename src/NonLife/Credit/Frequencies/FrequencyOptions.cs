@@ -76,7 +76,11 @@ public sealed record FrequencyOptions
     public string? By { get; init; }
 
     /// <summary>The times by which a curve's chance of default is wanted. By default they are spread over the curve.</summary>
-    public IReadOnlyList<double> At { get; init; } = [];
+    public IReadOnlyList<double> At
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 
     /// <summary>With dates, the last day that the table covers. Open loans are watched up to it, and later exits are not seen.</summary>
     public DateOnly? Until { get; init; }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
@@ -31,7 +32,8 @@ public sealed record FrequencyGroup(
 );
 
 /// <summary>Estimated chances of default. It is immutable and thread-safe.</summary>
-public sealed class FrequencyResult : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class FrequencyResult : JobResult
 {
     private readonly FrequencyOptions options;
 

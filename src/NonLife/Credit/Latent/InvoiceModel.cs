@@ -65,6 +65,7 @@ public sealed record InvoiceSegment(string Name, InvoicePattern Pattern)
 }
 
 /// <summary>The invoice patterns of a book's segments, without their invoices. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class InvoiceModel : Printable
 {
     private const string Kind = "invoice-process";
@@ -118,6 +119,10 @@ public sealed class InvoiceModel : Printable
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static InvoiceModel Load(string path) => Read(UserFile.ReadJson(path), path);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static InvoiceModel FromStream(Stream stream) => Read(UserFile.ReadJson(stream, "The stream"), "The stream");
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
     public static InvoiceModel FromJson(string json) => Read(json ?? throw new ArgumentNullException(nameof(json)), "The model");
@@ -126,7 +131,7 @@ public sealed class InvoiceModel : Printable
     public string ToJson() =>
         ModelFile.Write(
             Kind,
-            new Stored(
+            new StoredInvoices(
                 [.. Segments.Select(own => new StoredSegment(own.Name, own.Pattern) { Counted = own.Counted })],
                 Detection,
                 Warnings
@@ -137,6 +142,9 @@ public sealed class InvoiceModel : Printable
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => new Summary("Invoice processes", [Counts(), Patterns()], Warnings).ToString();
@@ -174,7 +182,7 @@ public sealed class InvoiceModel : Printable
         );
 
     private static InvoiceModel Read(string json, string source) =>
-        ModelFile.Read(json, source, Kind, (Stored stored) =>
+        ModelFile.Read(json, source, Kind, (StoredInvoices stored) =>
             new InvoiceModel(
                 stored.Segments.Select(own =>
                     own is null ? null! : new InvoiceSegment(own.Name, own.Pattern!) { Counted = own.Counted }
@@ -185,9 +193,13 @@ public sealed class InvoiceModel : Printable
         );
 
     /// <summary>The names of these properties, and of their types' properties, are the file's format.</summary>
-    private sealed record Stored(IReadOnlyList<StoredSegment> Segments, double Detection, IReadOnlyList<ModelWarning> Warnings);
+    internal sealed record StoredInvoices(
+        IReadOnlyList<StoredSegment> Segments,
+        double Detection,
+        IReadOnlyList<ModelWarning> Warnings
+    );
 
-    private sealed record StoredSegment(string Name, InvoicePattern? Pattern)
+    internal sealed record StoredSegment(string Name, InvoicePattern? Pattern)
     {
         [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
         public CountedSegment? Counted { get; init; }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Summaries;
 
@@ -51,7 +52,8 @@ public sealed record SegmentFrequency(
 );
 
 /// <summary>The defaults behind a series of claims. It is immutable and thread-safe.</summary>
-public sealed class LatentSeries : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class LatentSeries : JobResult
 {
     internal LatentSeries(InvoiceModel model, Table table, LatentOptions options, IEnumerable<ModelWarning> leftOut)
     {

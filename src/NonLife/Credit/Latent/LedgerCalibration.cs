@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace NonLife.Credit;
 
 /// <summary>Percentile intervals from refits to resampled buyers.</summary>
@@ -55,7 +57,8 @@ public sealed record SegmentFit(
 }
 
 /// <summary>What a ledger says of the defaults that go unseen. It is immutable and thread-safe.</summary>
-public sealed class LedgerCalibration : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class LedgerCalibration : JobResult
 {
     internal LedgerCalibration() { }
 

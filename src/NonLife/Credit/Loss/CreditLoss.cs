@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
@@ -5,7 +6,8 @@ using NonLife.Statistics;
 namespace NonLife.Credit;
 
 /// <summary>A portfolio's loss, and who contributes to it. It is immutable and thread-safe.</summary>
-public sealed class CreditLoss : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class CreditLoss : JobResult
 {
     private readonly Lattice lattice;
     private readonly CreditCore.Contributions ofObligors;

@@ -43,7 +43,11 @@ public sealed record PortfolioColumns
     public string Cluster { get; init; } = "cluster";
 
     /// <summary>Columns of numbers from 0 to 1 that are no weights. Any other such column is refused as an unknown factor.</summary>
-    public IReadOnlyList<string> Ignore { get; init; } = [];
+    public IReadOnlyList<string> Ignore
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<string>.Empty;
 }
 
 /// <summary>How a loss becomes a whole number of units, which is at least 1. Its pd is scaled to keep its expected loss.</summary>
@@ -97,7 +101,11 @@ public sealed record CreditLossOptions : JobOptions
     public double Confidence { get; init; } = 0.9;
 
     /// <summary>The levels of the value at risk and the expected shortfall.</summary>
-    public IReadOnlyList<double> Levels { get; init; } = [0.99, 0.995, 0.999];
+    public IReadOnlyList<double> Levels
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<double>([0.99, 0.995, 0.999]);
 
     /// <summary>The loss unit. Null chooses one that keeps the standard deviation to 0.01%, as far as half a million points allow.</summary>
     public double? Unit { get; init; }
@@ -109,10 +117,18 @@ public sealed record CreditLossOptions : JobOptions
     public double Horizon { get; init; } = 1;
 
     /// <summary>Columns to sum the contributions by.</summary>
-    public IReadOnlyList<string> GroupBy { get; init; } = [];
+    public IReadOnlyList<string> GroupBy
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<string>.Empty;
 
     /// <summary>The factors that one stress scenario holds fixed. The others stay random.</summary>
-    public IReadOnlyList<FactorStress> Stress { get; init; } = [];
+    public IReadOnlyList<FactorStress> Stress
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<FactorStress>.Empty;
 
     /// <summary>Whether to check the distribution against the recursion, whose cost grows as the square of the grid.</summary>
     public bool Check { get; init; }

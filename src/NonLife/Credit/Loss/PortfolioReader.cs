@@ -141,7 +141,7 @@ internal sealed class PortfolioReader(
     /// <summary>Whether the table has a column that is read without being named, and that has no other use.</summary>
     private bool HasUsual(string name) =>
         table.Has(name)
-        && !columns.Ignore.Concat(model.Factors.Select(factor => factor.Name)).Any(other => Table.Matches(other, name));
+        && !columns.Ignore.Concat(model.Factors.Select(factor => factor.Name)).Any(other => ColumnName.Matches(other, name));
 
     private ModelWarning HistoricalDoubt() =>
         new(

@@ -77,7 +77,7 @@ internal sealed class PortfolioWeights(Table table, FactorModel model, CreditLos
         ];
 
         // Passing such a column over would quietly turn its share idiosyncratic, and understate the risk.
-        bool IsKnown(string column) => known.OfType<string>().Any(name => Table.Matches(column, name));
+        bool IsKnown(string column) => known.OfType<string>().Any(name => ColumnName.Matches(column, name));
         if (table.ColumnNames.FirstOrDefault(column => !IsKnown(column) && HoldsWeights(column)) is { } unknown)
         {
             throw table.Source.Error(

@@ -33,13 +33,25 @@ public enum MigrationMethod
 public sealed record MigrationOptions : JobOptions
 {
     /// <summary>The levels that stand for a default, such as "D" and "SD". The first names the matrix's last state.</summary>
-    public required IReadOnlyList<string> Default { get; init; }
+    public required IReadOnlyList<string> Default
+    {
+        get;
+        init => field = ValueList.Of(value);
+    }
 
     /// <summary>The levels that stand for a withdrawn rating, such as "NR".</summary>
-    public IReadOnlyList<string> Withdrawn { get; init; } = [];
+    public IReadOnlyList<string> Withdrawn
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<string>.Empty;
 
     /// <summary>The ratings, from the best down. Any other is then refused. Without them the ratings come as first met, which CreditMetrics cannot use.</summary>
-    public IReadOnlyList<string> Ratings { get; init; } = [];
+    public IReadOnlyList<string> Ratings
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<string>.Empty;
 
     /// <summary>The end of observation. Null takes the last date of the history.</summary>
     public DateOnly? Until { get; init; }

@@ -1,10 +1,12 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 
 namespace NonLife.Credit;
 
 /// <summary>What a rating history says of a year's migration. Matrices have a row and a column for each of <see cref="Ratings"/>.</summary>
-public sealed class MigrationResult : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class MigrationResult : JobResult
 {
     internal MigrationResult(
         CreditCore.RatingHistory history,

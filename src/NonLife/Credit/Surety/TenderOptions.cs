@@ -8,7 +8,15 @@ namespace NonLife.Credit;
 /// <param name="Share">The cluster's share of all contractors.</param>
 /// <param name="Intensity">A contractor's expected defaults in a quarter.</param>
 /// <param name="Weights">The idiosyncratic weight, and then that of each factor.</param>
-public sealed record BidderCluster(string Area, double Share, double Intensity, IReadOnlyList<double> Weights);
+public sealed record BidderCluster(string Area, double Share, double Intensity, IReadOnlyList<double> Weights)
+{
+    /// <summary>The idiosyncratic weight, and then that of each factor.</summary>
+    public IReadOnlyList<double> Weights
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of(Weights);
+}
 
 /// <summary>A rate that a bid bond may have.</summary>
 /// <param name="Rate">The exposure over the starting price.</param>
@@ -30,11 +38,21 @@ public sealed record TenderOptions : JobOptions
     public int Scenarios { get; init; } = 200;
 
     /// <summary>The contractors. Their shares are assumed.</summary>
-    public IReadOnlyList<BidderCluster> Clusters { get; init; } =
-    [.. Thesis.Clusters.Select(own => new BidderCluster(own.Area, own.Share, own.Intensity, own.Weights))];
+    public IReadOnlyList<BidderCluster> Clusters
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } =
+        ValueList.Of<BidderCluster>([
+            .. Thesis.Clusters.Select(own => new BidderCluster(own.Area, own.Share, own.Intensity, own.Weights)),
+        ]);
 
     /// <summary>Each factor's variance in a quarter.</summary>
-    public IReadOnlyList<double> FactorVariances { get; init; } = Thesis.FactorVariances;
+    public IReadOnlyList<double> FactorVariances
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<double>(Thesis.FactorVariances);
 
     /// <summary>The tenders of a quarter.</summary>
     public int Tenders { get; init; } = Thesis.Tenders;
@@ -55,8 +73,11 @@ public sealed record TenderOptions : JobOptions
     public double ExtraClients { get; init; } = Thesis.ExtraClients;
 
     /// <summary>The rates of bid bonds.</summary>
-    public IReadOnlyList<BidBondRate> BidBondRates { get; init; } =
-    [.. Thesis.BidBondRates.Select(own => new BidBondRate(own.Rate, own.Share))];
+    public IReadOnlyList<BidBondRate> BidBondRates
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<BidBondRate>([.. Thesis.BidBondRates.Select(own => new BidBondRate(own.Rate, own.Share))]);
 
     /// <summary>How performance bonds are priced. The default is assumed.</summary>
     public BondPricing Pricing { get; init; } =
@@ -72,8 +93,18 @@ public sealed record TenderOptions : JobOptions
     public double Limit { get; init; } = Thesis.Limit;
 
     /// <summary>The regimes to compare, on the same tenders.</summary>
-    public IReadOnlyList<Regime> Regimes { get; init; } =
-    [.. Thesis.Regimes.Select(own => new Regime(own.Name, own.PriceQuantile, double.IsFinite(own.Ceiling) ? own.Ceiling : null))];
+    public IReadOnlyList<Regime> Regimes
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } =
+        ValueList.Of<Regime>([
+            .. Thesis.Regimes.Select(own => new Regime(
+                own.Name,
+                own.PriceQuantile,
+                double.IsFinite(own.Ceiling) ? own.Ceiling : null
+            )),
+        ]);
 
     /// <summary>The doubts about its file.</summary>
     internal IReadOnlyList<ModelWarning> Warnings { get; init; } = [];

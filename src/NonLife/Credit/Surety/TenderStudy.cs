@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
@@ -6,7 +7,8 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>A surety's capital and refusals in a simulated market of tenders. It is immutable and thread-safe.</summary>
-public sealed class TenderStudy : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class TenderStudy : JobResult
 {
     internal TenderStudy(TenderOptions options, Execution execution)
     {

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
@@ -31,9 +32,11 @@ public sealed record FigureCheck
     public required double Deductible { get; init; }
 
     /// <summary>Where it ends, which may be infinite.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public required double Limit { get; init; }
 
     /// <summary>A factor's base limit, or a relativity's base deductible.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public double? Base { get; init; }
 
     /// <summary>The data's own figure.</summary>
@@ -43,6 +46,7 @@ public sealed record FigureCheck
     public required double StandardError { get; init; }
 
     /// <summary>The model's figure for the same rows.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public required double Fitted { get; init; }
 
     /// <summary>

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using NonLife.ModelFiles;
 
 namespace NonLife.Mixtures;
 
@@ -35,10 +36,10 @@ internal sealed class StoredExperience
     private static string Text(double value) =>
         double.IsFinite(value) ? value.ToString("G6", CultureInfo.InvariantCulture) : "null";
 
-    private sealed class Converter : JsonConverter<StoredExperience>
+    internal sealed class Converter : JsonConverter<StoredExperience>
     {
         public override StoredExperience Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            JsonSerializer.Deserialize<double[][]>(ref reader, options) is [_, .., [double.PositiveInfinity, ..]] lines
+            JsonSerializer.Deserialize(ref reader, StoredForms.Of<double[][]>()) is [_, .., [double.PositiveInfinity, ..]] lines
             && lines.All(line => line is [> 0, > 0 and < double.PositiveInfinity, >= 0, >= 0, >= 0])
             && lines.Zip(lines.Skip(1)).All(pair => pair.First[0] < pair.Second[0])
                 ? new(lines)

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
 using NonLife.Data;
 
 namespace NonLife.Mixtures;
@@ -7,7 +9,12 @@ namespace NonLife.Mixtures;
 /// <param name="Upper">The upper end: equal to the lower for an exact value, or infinite.</param>
 /// <param name="WindowLower">The value would not have been seen at all at or under this.</param>
 /// <param name="WindowUpper">Nor above this.</param>
-public record CensoredValue(double Lower, double Upper, double WindowLower = 0, double WindowUpper = double.PositiveInfinity);
+public record CensoredValue(
+    double Lower,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Upper,
+    double WindowLower = 0,
+    [property: JsonConverter(typeof(UnboundedConverter))] double WindowUpper = double.PositiveInfinity
+);
 
 /// <summary>The columns that hold the fields of a <see cref="CensoredValue"/>. A blank cell is no bound, and so is <c>inf</c>.</summary>
 /// <param name="Lower">The value's lower end.</param>
@@ -21,7 +28,11 @@ public static class Mixture
 {
     /// <summary>Fits the values. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
-    public static MixtureFit Fit<T>(
+    /// <example><code>
+    /// var days = Enumerable.Range(1, 50).Select(day => new CensoredValue(Lower: day, Upper: day + 1));
+    /// var fit = Mixture.Fit(days, new() { Components = 1 });
+    /// </code></example>
+    public static MixtureFit Fit<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
         IEnumerable<T> values,
         MixtureOptions? options = null,
         IProgress<JobProgress>? progress = null,
@@ -43,6 +54,10 @@ public static class Mixture
 
     /// <summary>Fits the table's rows.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
+    /// <example><code>
+    /// var columns = new BoundColumns(Lower: "loss", Upper: "loss", WindowLower: "deductible");
+    /// var fit = Mixture.Fit(Table.Read("docs/examples/claims.csv"), columns, new() { Components = 1 });
+    /// </code></example>
     public static MixtureFit Fit(
         Table values,
         BoundColumns columns,

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Statistics;
 
 namespace NonLife.Mixtures;
@@ -51,9 +52,9 @@ public sealed record EffectGroup(
     string Label,
     double Weight,
     double Observed,
-    double FittedInWindow,
-    double Fitted,
-    double PartialDependence
+    [property: JsonConverter(typeof(UnboundedConverter))] double FittedInWindow,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Fitted,
+    [property: JsonConverter(typeof(UnboundedConverter))] double PartialDependence
 )
 {
     /// <summary>For a reporting delay, the 95% interval of the partial dependence. It is null where the mean or its error is not finite.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
@@ -6,7 +7,8 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>A mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
-public sealed class MixtureFit : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class MixtureFit : JobResult
 {
     /// <summary>The fit's starts take their streams by count of components, from 1 up.</summary>
     internal const int ResidualStream = 0;

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -13,7 +14,8 @@ public sealed record ResponseDraws(string Response, IReadOnlyList<IReadOnlyList<
 }
 
 /// <summary>Responses drawn from a joint mixture, for each row of a table.</summary>
-public sealed class JointDraws : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class JointDraws : JobResult
 {
     private const long MostValues = 100_000_000;
 

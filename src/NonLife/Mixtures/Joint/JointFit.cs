@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -5,7 +6,8 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>A joint mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
-public sealed class JointFit : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class JointFit : JobResult
 {
     internal const string ExtraZeros = "extra zeros";
 

@@ -7,6 +7,15 @@ public static class JointMixture
 {
     /// <summary>Fits the table's rows.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
+    /// <example><code>
+    /// var options = new JointOptions
+    /// {
+    ///     Responses = [JointResponse.Of("water", Families.Poisson)],
+    ///     Components = 2,
+    ///     Starts = 1,
+    /// };
+    /// var fit = JointMixture.Fit(Table.Read("docs/examples/panel.csv"), options);
+    /// </code></example>
     public static JointFit Fit(
         Table rows,
         JointOptions options,
@@ -25,6 +34,10 @@ public static class JointMixture
 
     /// <summary>Each row's chances of the components, and the moments and tail of each response.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
+    /// <example><code>
+    /// var model = JointModel.Load("docs/examples/joint.model.json");
+    /// var predictions = JointMixture.Predict(model, Table.Read("docs/examples/policies.csv"), new() { Given = ["water"] });
+    /// </code></example>
     public static JointPredictions Predict(
         JointModel model,
         Table rows,
@@ -44,6 +57,10 @@ public static class JointMixture
 
     /// <summary>Draws the responses of each row, before any censoring or truncation.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
+    /// <example><code>
+    /// var model = JointModel.Load("docs/examples/joint.model.json");
+    /// var draws = JointMixture.Simulate(model, Table.Read("docs/examples/policies.csv"), new() { Draws = 100 });
+    /// </code></example>
     public static JointDraws Simulate(
         JointModel model,
         Table rows,

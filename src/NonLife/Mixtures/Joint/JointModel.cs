@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.ModelFiles;
 using NonLife.Numerics;
@@ -8,6 +9,7 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>A fitted mixture of one or more responses, without its training rows. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class JointModel : Printable
 {
     private readonly StoredJoint stored;
@@ -63,6 +65,13 @@ public sealed class JointModel : Printable
     public static JointModel Load(string path, IEnumerable<ExpertFamily>? families = null) =>
         Read(UserFile.ReadJson(path), path, families);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <param name="stream">The bytes.</param>
+    /// <param name="families">Families of your own that the model may use.</param>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static JointModel FromStream(Stream stream, IEnumerable<ExpertFamily>? families = null) =>
+        Read(UserFile.ReadJson(stream, "The stream"), "The stream", families);
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <param name="json">The text.</param>
     /// <param name="families">Families of your own that the model may use.</param>
@@ -86,6 +95,9 @@ public sealed class JointModel : Printable
     /// <summary>Writes the model as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() =>

@@ -18,6 +18,13 @@ public sealed record JointResponse(ResponseColumns Columns, IReadOnlyList<Expert
     public JointResponse(string column, ExpertFamily family)
         : this(new(column), [family]) { }
 
+    /// <summary>One family for all components, or one for each.</summary>
+    public IReadOnlyList<ExpertFamily> Experts
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of(Experts);
+
     /// <summary>Exact values in one column, with any family of amounts or counts for all components.</summary>
     public static JointResponse Of(string column, IFamily family) => new(column, ExpertFamily.Of(family));
 }
@@ -26,7 +33,11 @@ public sealed record JointResponse(ResponseColumns Columns, IReadOnlyList<Expert
 public sealed record JointOptions : MixtureSearch
 {
     /// <summary>The responses, which share the gate and are independent given the component.</summary>
-    public IReadOnlyList<JointResponse> Responses { get; init; } = [];
+    public IReadOnlyList<JointResponse> Responses
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<JointResponse>.Empty;
 
     /// <summary>The covariates within the experts. They multiply an amount, or a count's first parameter. Empty means none.</summary>
     public string ExpertFormula { get; init; } = "";
@@ -42,20 +53,36 @@ public sealed record JointOptions : MixtureSearch
 public abstract record ShareOptions : JobOptions
 {
     /// <summary>The responses whose values in the table are taken as known. With none, the prior chances are used.</summary>
-    public IReadOnlyList<string> Given { get; init; } = [];
+    public IReadOnlyList<string> Given
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<string>.Empty;
 }
 
 /// <summary>What to predict of each response, besides its mean, variance and chance of 0.</summary>
 public sealed record PredictionOptions : ShareOptions
 {
     /// <summary>The u of each limited mean E min(Y, u).</summary>
-    public IReadOnlyList<double> Limits { get; init; } = [];
+    public IReadOnlyList<double> Limits
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 
     /// <summary>The d of each excess mean E max(Y - d, 0).</summary>
-    public IReadOnlyList<double> Deductibles { get; init; } = [];
+    public IReadOnlyList<double> Deductibles
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 
     /// <summary>The levels, strictly between 0 and 1, of values at risk and tail means.</summary>
-    public IReadOnlyList<double> Levels { get; init; } = [];
+    public IReadOnlyList<double> Levels
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 }
 
 /// <summary>How rows are drawn from a mixture.</summary>

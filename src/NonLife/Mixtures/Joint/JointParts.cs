@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace NonLife.Mixtures;
 
 /// <summary>One component's distribution of one response.</summary>
@@ -41,13 +43,13 @@ public sealed record ResponseCheck(
 /// <param name="TailMeans">For each level, the mean of the values at risk above it.</param>
 public sealed record ResponsePrediction(
     string Response,
-    double Mean,
-    double Variance,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Mean,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Variance,
     double ZeroProbability,
-    IReadOnlyList<double> LimitedMeans,
-    IReadOnlyList<double> ExcessMeans,
+    [property: JsonConverter(typeof(UnboundedConverter))] IReadOnlyList<double> LimitedMeans,
+    [property: JsonConverter(typeof(UnboundedConverter))] IReadOnlyList<double> ExcessMeans,
     IReadOnlyList<double> ValuesAtRisk,
-    IReadOnlyList<double> TailMeans
+    [property: JsonConverter(typeof(UnboundedConverter))] IReadOnlyList<double> TailMeans
 );
 
 /// <summary>What a mixture expects of one row.</summary>

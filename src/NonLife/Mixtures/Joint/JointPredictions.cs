@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -5,7 +6,8 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>What a joint mixture expects of each row of a table.</summary>
-public sealed class JointPredictions : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class JointPredictions : JobResult
 {
     internal JointPredictions(
         JointModel model,

@@ -24,24 +24,30 @@ internal static class ClaimSizes
     {
         Severity.CheckSubject(model);
         var covariates = model.Design.Bind(rows);
-        var share = countsNil && model.Nil is { Probability: > 0 } nil ? ShareOfGroundUp(nil) / nil.Probability : 0;
         return
         [
             .. MixtureCore
                 .ClaimSize.ofRows(model.Sizes, covariates)
                 .Zip(MixtureCore.ClaimSize.nilProbabilities(model.Sizes, covariates), (loss, probability) =>
-                    new PolicyClaimSize(loss, 1 - (share * probability))
+                    new PolicyClaimSize(loss, NotNilProbability(model, probability, countsNil))
                 ),
         ];
     }
 
-    /// <summary>The model's doubts that bear on the rows' costs, each with a lead that names the model.</summary>
-    public static IEnumerable<ModelWarning> Warnings(MixtureModel model, Table rows, bool countsNil = true) =>
+    /// <summary>The probability that a counted claim is not nil, from the model's probability that a policy's claim pays nothing.</summary>
+    public static double NotNilProbability(MixtureModel model, double ofNoPayment, bool countsNil) =>
+        countsNil && model.Nil is { Probability: > 0 } nil ? 1 - (ShareOfGroundUp(nil) / nil.Probability * ofNoPayment) : 1;
+
+    /// <summary>Whether counts above this column or amount hold nil claims, as far as can be told without the rows.</summary>
+    public static bool CountsNil(string? countedAbove) => RowValue.Of(countedAbove ?? "0").ToNumber() == 0;
+
+    /// <summary>The model's doubts that bear on the costs of any rows, each with a lead that names the model.</summary>
+    public static IEnumerable<ModelWarning> Warnings(MixtureModel model, Table? rows, bool countsNil = true) =>
         Interop.Within(
             "Severity model: ",
             [
                 .. model.LastingWarnings,
-                .. model.CheckRange(rows),
+                .. rows is null ? [] : model.CheckRange(rows),
                 .. model.Nil is { } nil
                     ? new ModelWarning[] { new(WarningKind.DoubtfulInput, OfNil(model, nil, countsNil)) }
                     : [],
@@ -60,7 +66,7 @@ internal static class ClaimSizes
         string? countedAbove
     )
     {
-        bool IsRated(string? term) => rated.Contains(term, StringComparer.OrdinalIgnoreCase);
+        bool IsRated(string? term) => term is not null && rated.Contains(term, ColumnName.Comparer);
         if (countedAbove is not null && table.Has(countedAbove) && !IsRated(countedAbove))
         {
             yield return new(

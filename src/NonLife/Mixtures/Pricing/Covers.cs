@@ -21,6 +21,41 @@ internal sealed class Covers(
     /// <summary>The same columns. A blank limit is none, but a blank deductible is as often one that is not known.</summary>
     public IEnumerable<NeededColumn> Needed => Columns.Select(term => new NeededColumn(term.Text, MayBeBlank: term == upper));
 
+    /// <summary>
+    /// The terms to apply: those given, or else the columns that the model was fitted with or that have the plain names. A policy's own
+    /// terms are never passed over in silence: they are used, or named in a warning.
+    /// </summary>
+    public static (string? Deductible, string? Limit) Settle(
+        MixtureModel sizes,
+        Table table,
+        string? deductible,
+        string? limit,
+        List<ModelWarning> warnings
+    )
+    {
+        string? Settle(string? given, string? fitted, string name, params string[] stems)
+        {
+            var term = given ?? new[] { fitted, name }.FirstOrDefault(column => column is not null && table.Has(column));
+            if (term is null && ColumnCheck.Resembling(table, stems) is { } other)
+            {
+                warnings.Add(
+                    new(
+                        WarningKind.DoubtfulInput,
+                        $"No {name} is applied. If the column {Wording.Quote(other)} holds it, give --{name}, and otherwise {(name == "limit" ? "--limit inf" : "--deductible 0")}."
+                    )
+                );
+            }
+
+            return term;
+        }
+
+        var columns = sizes.Training.Severity;
+        return (
+            Settle(deductible, columns?.Deductible, "deductible", "deduct", "excess"),
+            Settle(limit, columns?.Limit, "limit", "limit")
+        );
+    }
+
     public MixtureCore.Interval[] Read()
     {
         if (lower.IsColumn)

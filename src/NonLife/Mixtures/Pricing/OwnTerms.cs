@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -11,15 +12,18 @@ public sealed record OwnTermsPrice
     public required double Deductible { get; init; }
 
     /// <summary>The row's limit on the ground-up loss, which may be infinite. If the rows have no limits, it is the price list's.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public required double Limit { get; init; }
 
     /// <summary>The probability that a loss exceeds the deductible.</summary>
     public required double ClaimProbability { get; init; }
 
     /// <summary>The expected payment for each ground-up loss.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public required double ExpectedPayment { get; init; }
 
     /// <summary>The expected payment for each loss that exceeds the deductible.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public required double PaymentPerClaim { get; init; }
 }
 

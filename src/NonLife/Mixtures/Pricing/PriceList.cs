@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -5,10 +6,9 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>The prices of some profiles.</summary>
-public sealed class PriceList : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class PriceList : JobResult
 {
-    private readonly NilClaims? nil;
-
     internal PriceList(MixtureModel model, Table table, PricingOptions options, List<ModelWarning> warnings, Execution execution)
     {
         var profiles = model.Profiles(table);
@@ -24,7 +24,7 @@ public sealed class PriceList : Printable
         Rows = execution
             .MapRows(prices.Length, row => Convert(prices[row], table.RowNumber(row), labels[row]) with { OwnTerms = own?[row] })
             .Freeze();
-        (Table, nil) = (table, model.Nil);
+        (Table, NilProbability) = (table, model.Nil?.Probability ?? 0);
         Checks = model.Experience is { } experience
             ? [.. MixtureCore.FigureChecks.ofPrices(model.Training.TotalWeight, experience, terms).Select(FigureCheck.From)]
             : [];
@@ -34,6 +34,22 @@ public sealed class PriceList : Printable
         var ofModel = model.LastingWarnings.Where(warning => failed.Length == 0 || warning.Kind != WarningKind.PoorFit);
         Warnings = [.. warnings, .. failed, .. ofModel, .. model.CheckRange(table), .. doubts];
     }
+
+    /// <summary>As it was read back from its JSON.</summary>
+    internal PriceList(
+        PricingOptions options,
+        ProfilePrice[] rows,
+        IReadOnlyList<FigureCheck> checks,
+        double nilProbability,
+        ModelWarning[] warnings
+    ) =>
+        (Options, Rows, Checks, NilProbability, Warnings) = (
+            options,
+            rows.Freeze(),
+            [.. checks],
+            nilProbability,
+            warnings.Freeze()
+        );
 
     /// <summary>The terms that were priced.</summary>
     public PricingOptions Options { get; }
@@ -50,7 +66,11 @@ public sealed class PriceList : Printable
     /// <summary>The model's own doubts, and those about these prices.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
-    internal Table Table { get; }
+    /// <summary>The share of the fitted claims that were nil, which the prices leave out.</summary>
+    internal double NilProbability { get; }
+
+    /// <summary>The profiles. Prices that were read back have none.</summary>
+    internal Table? Table { get; }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();
@@ -72,7 +92,7 @@ public sealed class PriceList : Printable
             Options.Limit is { } amount ? $"a limit of {Show.Plain(amount)}" : "no limit"
         );
         return new(
-            $"Prices for each loss{(nil is null ? "" : " that is not nil")}, with {limit}",
+            $"Prices for each loss{(NilProbability == 0 ? "" : " that is not nil")}, with {limit}",
             [
                 OwnTerms.Summarise(Rows),
                 Grid($"Relativity to a deductible of {basis}", Options.Deductibles, (price, k) =>

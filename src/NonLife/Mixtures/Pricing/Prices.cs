@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace NonLife.Mixtures;
 
 /// <summary>The price of one deductible.</summary>
@@ -5,19 +7,32 @@ namespace NonLife.Mixtures;
 /// <param name="ExpectedPayment">The expected payment for each ground-up loss.</param>
 /// <param name="Relativity">That over the payment at the base deductible. Null if the base is infinite or nil.</param>
 /// <param name="ClaimProbability">The chance that a loss exceeds the deductible.</param>
-public sealed record DeductiblePrice(double Deductible, double ExpectedPayment, double? Relativity, double ClaimProbability);
+public sealed record DeductiblePrice(
+    double Deductible,
+    [property: JsonConverter(typeof(UnboundedConverter))] double ExpectedPayment,
+    double? Relativity,
+    double ClaimProbability
+);
 
 /// <summary>The price of one limit.</summary>
 /// <param name="Limit">The limit.</param>
 /// <param name="LimitedMean">The limited expected value, E[min(loss, limit)].</param>
 /// <param name="Factor">The increased-limit factor: the expected payment over that at the policy limit, both at the base deductible.</param>
-public sealed record LimitPrice(double Limit, double LimitedMean, double? Factor);
+public sealed record LimitPrice(
+    [property: JsonConverter(typeof(UnboundedConverter))] double Limit,
+    [property: JsonConverter(typeof(UnboundedConverter))] double LimitedMean,
+    [property: JsonConverter(typeof(UnboundedConverter))] double? Factor
+);
 
 /// <summary>The tail of the ground-up loss at one level.</summary>
 /// <param name="Level">The chance of a loss at or under the quantile.</param>
 /// <param name="Quantile">The value at risk.</param>
 /// <param name="TailMean">The mean of the losses above it.</param>
-public sealed record TailMeasure(double Level, double Quantile, double TailMean);
+public sealed record TailMeasure(
+    double Level,
+    double Quantile,
+    [property: JsonConverter(typeof(UnboundedConverter))] double TailMean
+);
 
 /// <summary>The prices of one profile. An amount is infinite where the mean does not exist and no limit applies.</summary>
 /// <param name="Row">The profile's row, counted from 1.</param>
@@ -30,8 +45,8 @@ public sealed record TailMeasure(double Level, double Quantile, double TailMean)
 public sealed record ProfilePrice(
     int Row,
     string Label,
-    double ExpectedLoss,
-    double ExpectedPayment,
+    [property: JsonConverter(typeof(UnboundedConverter))] double ExpectedLoss,
+    [property: JsonConverter(typeof(UnboundedConverter))] double ExpectedPayment,
     IReadOnlyList<DeductiblePrice> Deductibles,
     IReadOnlyList<LimitPrice> Limits,
     IReadOnlyList<TailMeasure> Tails

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using NonLife.Data;
 using NonLife.Statistics;
 
@@ -11,7 +12,10 @@ public static class Severity
 
     /// <summary>Fits the losses. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
-    public static MixtureFit Fit<T>(
+    /// <example><code>
+    /// var fit = Severity.Fit(amounts.Select(amount => new LossRecord(amount, Deductible: 250)), new() { Components = 1 });
+    /// </code></example>
+    public static MixtureFit Fit<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
         IEnumerable<T> losses,
         SeverityOptions? options = null,
         IProgress<JobProgress>? progress = null,
@@ -33,6 +37,16 @@ public static class Severity
 
     /// <summary>Fits the table's claims.</summary>
     /// <exception cref="InputException">A row or an option is invalid.</exception>
+    /// <example><code>
+    /// var options = new SeverityOptions
+    /// {
+    ///     Loss = "loss",
+    ///     Deductible = "deductible",
+    ///     Limit = "limit",
+    ///     Components = 2,
+    /// };
+    /// var fit = Severity.Fit(Table.Read("docs/examples/claims.csv"), options);
+    /// </code></example>
     public static MixtureFit Fit(
         Table claims,
         SeverityOptions options,
@@ -51,7 +65,7 @@ public static class Severity
                 Setting = nameof(options.Loss),
             },
         };
-        if (Design.ColumnsOf(options.Formula).Contains(amount, StringComparer.OrdinalIgnoreCase))
+        if (Design.ColumnsOf(options.Formula).Contains(amount, ColumnName.Comparer))
         {
             throw new InputException($"{Wording.Quote(amount)} is what the model explains, so it cannot be a covariate too.")
             {
@@ -81,7 +95,11 @@ public static class Severity
 
     /// <summary>Prices each profile. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A profile or a term is invalid.</exception>
-    public static PriceList Price<T>(
+    /// <example><code>
+    /// var model = MixtureModel.Load("docs/examples/severity.model.json");
+    /// var prices = Severity.Price(model, [new { Vehicle = "van", Deductible = 500 }], new() { IncreasedLimits = [100_000] });
+    /// </code></example>
+    public static PriceList Price<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
         MixtureModel model,
         IEnumerable<T> profiles,
         PricingOptions options,
@@ -90,6 +108,14 @@ public static class Severity
 
     /// <summary>Prices each row of the table.</summary>
     /// <exception cref="InputException">A profile or a term is invalid.</exception>
+    /// <example><code>
+    /// var model = MixtureModel.Load("docs/examples/severity.model.json");
+    /// var prices = Severity.Price(
+    ///     model,
+    ///     Table.Read("docs/examples/profiles.csv"),
+    ///     new() { Deductibles = [500, 1000], Levels = [0.99] }
+    /// );
+    /// </code></example>
     public static PriceList Price(
         MixtureModel model,
         Table profiles,
@@ -105,6 +131,33 @@ public static class Severity
         return Screening.Run(profiles.On(options.Threads), options.DropInvalid, (table, warnings) =>
             new PriceList(model, table, options, warnings, execution)
         );
+    }
+
+    /// <summary>Prepares the model to quote one policy at a time, in under a microsecond. Keep the scorer, and share it between threads.</summary>
+    /// <typeparam name="T">A record or class whose properties are the columns, a dictionary, or a JSON object.</typeparam>
+    /// <param name="model">A model of claim sizes.</param>
+    /// <param name="deductible">The column of a policy's deductible, or one amount for all. Null takes the column that the model was fitted with, or else Deductible, if the policy has it.</param>
+    /// <param name="limit">The same for its limit on the ground-up loss, where a blank is none.</param>
+    /// <exception cref="InputException">The model is not of claim sizes, or the type lacks a column that it needs.</exception>
+    /// <example><code>
+    /// var scorer = Severity.Prepare&lt;Dictionary&lt;string, object>>(MixtureModel.Load("docs/examples/severity.model.json"));
+    /// var quote = scorer.Quote(
+    ///     new()
+    ///     {
+    ///         ["vehicle"] = "van",
+    ///         ["deductible"] = 500,
+    ///         ["limit"] = 50_000,
+    ///     }
+    /// );
+    /// </code></example>
+    public static SeverityScorer<T> Prepare<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
+        MixtureModel model,
+        string? deductible = null,
+        string? limit = null
+    )
+    {
+        CheckSubject(model ?? throw new ArgumentNullException(nameof(model)));
+        return new(model, deductible, limit);
     }
 
     internal static void CheckSubject(MixtureModel model)

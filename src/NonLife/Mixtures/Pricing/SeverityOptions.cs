@@ -1,10 +1,16 @@
+using System.Text.Json.Serialization;
+
 namespace NonLife.Mixtures;
 
 /// <summary>A ground-up loss under its policy's terms. Derive from it to add covariates.</summary>
 /// <param name="Loss">The loss before the deductible. One at or over the limit is censored there.</param>
 /// <param name="Deductible">Losses at or under this are not reported.</param>
 /// <param name="Limit">The cap on the ground-up loss.</param>
-public record LossRecord(double Loss, double Deductible = 0, double Limit = double.PositiveInfinity);
+public record LossRecord(
+    double Loss,
+    double Deductible = 0,
+    [property: JsonConverter(typeof(UnboundedConverter))] double Limit = double.PositiveInfinity
+);
 
 /// <summary>Whether amounts that many rows share get point masses.</summary>
 public enum PointMassChoice
@@ -31,6 +37,12 @@ public sealed record TailChoice
 
     /// <summary>A tail above this loss, whatever the criterion says. It needs ten exact losses on either side.</summary>
     public static TailChoice Above(double threshold) => new(MixtureCore.TailChoice.NewAbove(threshold));
+
+    /// <summary>Auto, None, or Above and the threshold.</summary>
+    public override string ToString() =>
+        Core is MixtureCore.TailChoice.Above above ? $"{nameof(Above)} {Data.Cells.Format(above.threshold)}"
+        : this == Auto ? nameof(Auto)
+        : nameof(None);
 }
 
 /// <summary>Where a table holds the amounts, and how they are fitted. Give either a loss or a payment.</summary>
@@ -69,7 +81,11 @@ public sealed record SeverityOptions : MixtureOptions
 public sealed record PricingOptions : JobOptions
 {
     /// <summary>The deductibles to price.</summary>
-    public IReadOnlyList<double> Deductibles { get; init; } = [];
+    public IReadOnlyList<double> Deductibles
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 
     /// <summary>The deductible whose relativity is 1. At or above the smallest in the data, relativities need no extrapolation.</summary>
     public double BaseDeductible { get; init; }
@@ -78,10 +94,18 @@ public sealed record PricingOptions : JobOptions
     public double? Limit { get; init; }
 
     /// <summary>Other limits to price.</summary>
-    public IReadOnlyList<double> IncreasedLimits { get; init; } = [];
+    public IReadOnlyList<double> IncreasedLimits
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 
     /// <summary>The levels, strictly between 0 and 1, of quantiles and tail means of the ground-up loss.</summary>
-    public IReadOnlyList<double> Levels { get; init; } = [];
+    public IReadOnlyList<double> Levels
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<double>.Empty;
 
     /// <summary>
     /// The column of each row's own deductible, or one amount for all rows. Null takes the column that the model was fitted with,

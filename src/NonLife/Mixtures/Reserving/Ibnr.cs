@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -9,7 +10,11 @@ public static class Ibnr
 {
     /// <summary>Fits the delay and predicts. The formula names properties of <typeparamref name="T"/>.</summary>
     /// <exception cref="InputException">A claim or an option is invalid.</exception>
-    public static IbnrResult Estimate<T>(
+    /// <example><code>
+    /// var claims = occurred.Zip(reported, (first, second) => new ReportedClaim(first, second));
+    /// var result = Ibnr.Estimate(claims, new() { Valuation = new(2025, 12, 31), Components = 1 });
+    /// </code></example>
+    public static IbnrResult Estimate<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
         IEnumerable<T> claims,
         IbnrOptions options,
         IProgress<JobProgress>? progress = null,
@@ -19,6 +24,16 @@ public static class Ibnr
 
     /// <summary>Fits the delay and predicts.</summary>
     /// <exception cref="InputException">A claim or an option is invalid.</exception>
+    /// <example><code>
+    /// var options = new IbnrOptions
+    /// {
+    ///     Valuation = new(2025, 12, 31),
+    ///     Components = 2,
+    ///     Starts = 2,
+    ///     Within = [90],
+    /// };
+    /// var result = Ibnr.Estimate(Table.Read("docs/examples/claims.csv"), options);
+    /// </code></example>
     public static IbnrResult Estimate(
         Table claims,
         IbnrOptions options,
@@ -81,7 +96,7 @@ public static class Ibnr
                 nameof(options.Severity),
                 "A deductible or limit serves only the reserve, which needs a severity model."
             ),
-            _ when Design.ColumnsOf(options.Formula).Contains(options.Reported, StringComparer.OrdinalIgnoreCase) => (
+            _ when Design.ColumnsOf(options.Formula).Contains(options.Reported, ColumnName.Comparer) => (
                 nameof(options.Formula),
                 "The report date cannot be a covariate: an unreported claim has none."
             ),

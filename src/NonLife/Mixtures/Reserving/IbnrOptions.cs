@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace NonLife.Mixtures;
 
 /// <summary>A reported claim. Derive from it to add covariates.</summary>
@@ -89,13 +91,25 @@ public record IbnrOptions : MixtureOptions
     public DateOnly? ReportedFrom { get; init; }
 
     /// <summary>The office's holidays, past and to come. They apply to exact dates.</summary>
-    public IReadOnlyList<DateOnly> Holidays { get; init; } = [];
+    public IReadOnlyList<DateOnly> Holidays
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<DateOnly>.Empty;
 
     /// <summary>The size of the book, which the rate of accidents follows. It must cover every accident. Empty is none.</summary>
-    public IReadOnlyList<ExposureLevel> Exposure { get; init; } = [];
+    public IReadOnlyList<ExposureLevel> Exposure
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<ExposureLevel>.Empty;
 
     /// <summary>Horizons, in days after the valuation date, within which to count reports.</summary>
-    public IReadOnlyList<int> Within { get; init; } = [];
+    public IReadOnlyList<int> Within
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<int>.Empty;
 
     /// <summary>The periods of the breakdown and of the chain ladder.</summary>
     public PeriodLength Period { get; init; }
@@ -107,7 +121,11 @@ public record IbnrOptions : MixtureOptions
     public int Bootstrap { get; init; }
 
     /// <summary>Earlier valuation dates at which to refit and compare with what came. Under the paper's model each has a bootstrap, of 200 refits unless set.</summary>
-    public IReadOnlyList<DateOnly> Backtest { get; init; } = [];
+    public IReadOnlyList<DateOnly> Backtest
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<DateOnly>.Empty;
 
     /// <summary>A severity model, to put the IBNR in money. The claims need its formula's columns.</summary>
     public MixtureModel? Severity { get; init; }
@@ -117,4 +135,7 @@ public record IbnrOptions : MixtureOptions
 
     /// <summary>For the reserve: the column of limits, or one amount. Null takes what the severity model was fitted with.</summary>
     public string? Limit { get; init; }
+
+    /// <inheritdoc/>
+    protected override bool PrintMembers(StringBuilder builder) => OptionText.Append(builder, base.PrintMembers(builder), this);
 }

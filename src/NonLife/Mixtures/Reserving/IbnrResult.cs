@@ -1,3 +1,7 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
+using NonLife.JsonForms;
+
 namespace NonLife.Mixtures;
 
 /// <summary>The claims still to be reported, in all or within a horizon.</summary>
@@ -76,6 +80,7 @@ public sealed record IbnrBacktest(
 /// <param name="Backtests">One for each earlier valuation date.</param>
 /// <param name="PerRow">The unreported claims that each of the fit's rows stands for. They sum to the total.</param>
 /// <param name="Warnings">The doubts about the data, the fit and the prediction.</param>
+[JsonConverter(typeof(ResultConverter))]
 public sealed record IbnrResult(
     DateOnly Valuation,
     MixtureFit Fit,
@@ -93,6 +98,11 @@ public sealed record IbnrResult(
 
     /// <summary>The model's own back-tests, and the check of its tail. Null under <see cref="CalendarMode.None"/>.</summary>
     public IbnrChecks? Checks { get; init; }
+
+    /// <inheritdoc cref="JobResult.ToJson"/>
+    [RequiresUnreferencedCode(ResultJson.NeedsReflection)]
+    [RequiresDynamicCode(ResultJson.NeedsReflection)]
+    public string ToJson() => ResultJson.Write(this);
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => IbnrSummary.Of(this).ToString();

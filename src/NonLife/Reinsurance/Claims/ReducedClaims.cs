@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Summaries;
 
@@ -113,7 +114,8 @@ public sealed record ReducedClaim(
 public sealed record ReducedYear(int Year, ReducedVariables Variables);
 
 /// <summary>A cedent's claims at the three levels. It is immutable and thread-safe.</summary>
-public sealed class ReducedClaims : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class ReducedClaims : JobResult
 {
     private const int MostYears = 500;
 

@@ -1,4 +1,4 @@
-using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -18,15 +18,22 @@ public sealed record ExposureOptions : JobOptions
     public IReadOnlyList<Layer> FurtherLayers
     {
         get;
-        init => field = new ValueList<Layer>(value);
-    } = new ValueList<Layer>([]);
+        init => field = ValueList.Of(value);
+    } = ValueList<Layer>.Empty;
 
     /// <summary>Tabulated curves, by the names that a table's column of curves has.</summary>
-    public IReadOnlyDictionary<string, TreatyCore.ExposureCurve> Curves { get; init; } =
-        ImmutableDictionary<string, TreatyCore.ExposureCurve>.Empty;
+    public IReadOnlyDictionary<string, TreatyCore.ExposureCurve> Curves
+    {
+        get;
+        init => field = new ValueDictionary<TreatyCore.ExposureCurve>(value);
+    } = ValueDictionary<TreatyCore.ExposureCurve>.Empty;
 
     /// <summary>The levels of the values at risk.</summary>
-    public IReadOnlyList<double> Levels { get; init; } = TreatyCore.Pricing.defaults.Levels;
+    public IReadOnlyList<double> Levels
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<double>(TreatyCore.Pricing.defaults.Levels);
 
     /// <summary>The columns of a table.</summary>
     public ProfileColumns Columns { get; init; } = new();
@@ -51,7 +58,8 @@ public sealed class ExposedLayer
 }
 
 /// <summary>The price of a layer or a tower from a risk profile, with Poisson claims. It is immutable and thread-safe.</summary>
-public sealed class ExposureRating : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class ExposureRating : JobResult
 {
     internal ExposureRating(
         TreatyCore.RiskBand[] profile,

@@ -17,6 +17,22 @@ internal static class QuoteSummary
             pricing.Warnings
         );
 
+    /// <summary>For prices that were read back without their terms.</summary>
+    public static Summary OfFigures(TreatyPricing pricing) =>
+        new(
+            "Treaty, priced on the model alone",
+            [
+                Section.Across(
+                    "Quote, for 100% of each part",
+                    pricing.Parts,
+                    part => part.Name,
+                    [("Premium", part => Show.Figure(part.Quote?.Premium) ?? "none")]
+                ),
+                TreatyPrice.Table("The recovery, at 100%", [.. pricing.Parts.Select(part => (part.Name, part.Prior))]),
+            ],
+            pricing.Warnings
+        );
+
     /// <summary>The quote, its terms, how it is built up, and the programme as a whole.</summary>
     public static IEnumerable<Section> Sections(QuotedTreaty treaty) =>
         [Headline(treaty), Terms(treaty), BuildUp(treaty), Basis(treaty), Programme(treaty), GrossAndNet(treaty)];

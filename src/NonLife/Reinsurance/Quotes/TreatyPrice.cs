@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Summaries;
 
 namespace NonLife.Reinsurance;
@@ -14,16 +15,16 @@ namespace NonLife.Reinsurance;
 /// <param name="InitialPremium">The premium that, with those, meets the expected loss.</param>
 /// <param name="RateOnLine">The initial premium over the limit, if there is one.</param>
 public sealed record TreatyPrice(
-    double SubjectLoss,
-    double ExpectedLoss,
-    double? StandardError,
-    double StandardDeviation,
+    [property: JsonConverter(typeof(UnboundedConverter))] double SubjectLoss,
+    [property: JsonConverter(typeof(UnboundedConverter))] double ExpectedLoss,
+    [property: JsonConverter(typeof(UnboundedConverter))] double? StandardError,
+    [property: JsonConverter(typeof(UnboundedConverter))] double StandardDeviation,
     IReadOnlyList<TreatyCore.RecoveryTail> Tails,
     double AttachmentProbability,
     double ExhaustionProbability,
     double ReinstatementFactor,
-    double InitialPremium,
-    double? RateOnLine
+    [property: JsonConverter(typeof(UnboundedConverter))] double InitialPremium,
+    [property: JsonConverter(typeof(UnboundedConverter))] double? RateOnLine
 )
 {
     internal static TreatyPrice Of(TreatyCore.PartPrice price, double line) =>

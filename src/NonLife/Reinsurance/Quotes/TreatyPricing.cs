@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Numerics;
 using NonLife.Statistics;
 
@@ -25,13 +26,16 @@ public sealed class PricedPart
 }
 
 /// <summary>A treaty's quotes from a model alone, without claims. It is immutable and thread-safe.</summary>
-public sealed class TreatyPricing : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class TreatyPricing : JobResult
 {
+    private readonly QuotedTreaty? quoted;
+
     internal TreatyPricing(Submission submission, Execution execution)
     {
         submission.CheckFeatures();
         var prior = submission.PriorInCover;
-        Quoted = new(
+        quoted = new(
             submission,
             TreatyCore.Quoting.quote(
                 execution,
@@ -54,26 +58,36 @@ public sealed class TreatyPricing : Printable
             }),
         ];
         Parameters = TreatyCore.ModelDescription.parameters(submission.Model, submission.Cover.ToCore(), prior, prior);
+        Programme = Quoted.Core.Programme;
         Warnings = [.. submission.Warnings, .. Quoted.Core.Warnings];
     }
+
+    /// <summary>As it was read back from its JSON.</summary>
+    internal TreatyPricing(PricedPart[] parts, TreatyCore.ProgrammeQuote programme, ModelWarning[] warnings) =>
+        (Parts, Programme, Warnings, Parameters) = (parts.Freeze(), programme, warnings.Freeze(), []);
 
     /// <summary>The layers in order, then any quota share, then any stop loss.</summary>
     public IReadOnlyList<PricedPart> Parts { get; }
 
     /// <summary>All the parts together, with the cedent's gross, ceded and net loss.</summary>
-    public TreatyCore.ProgrammeQuote Programme => Quoted.Core.Programme;
+    public TreatyCore.ProgrammeQuote Programme { get; }
 
     /// <summary>The doubts about the input and the prices.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
-    internal QuotedTreaty Quoted { get; }
+    internal QuotedTreaty Quoted =>
+        quoted
+        ?? throw new InvalidOperationException(
+            "These prices were read back from JSON, which has neither the terms nor the model."
+        );
 
     internal IReadOnlyList<TreatyCore.ModelParameter> Parameters { get; }
 
     /// <summary>The distribution of a part's recovery in the cover year at 100%, in the form that every model shares.</summary>
     /// <param name="part">The part's place in <see cref="Parts"/>, counted from 0.</param>
+    /// <exception cref="InvalidOperationException">The prices were read back from JSON.</exception>
     public AggregateLoss Distribution(int part) => Quoted.Distribution(part);
 
     /// <summary>A summary in tables.</summary>
-    public override string ToString() => QuoteSummary.Of(this).ToString();
+    public override string ToString() => (quoted is null ? QuoteSummary.OfFigures(this) : QuoteSummary.Of(this)).ToString();
 }

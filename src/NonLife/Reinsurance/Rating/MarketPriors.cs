@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Summaries;
@@ -5,7 +6,8 @@ using NonLife.Summaries;
 namespace NonLife.Reinsurance;
 
 /// <summary>The priors that a market's cedents give to the next one. It is immutable and thread-safe.</summary>
-public sealed class MarketPriors : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class MarketPriors : JobResult
 {
     private readonly int cedents;
 

@@ -48,6 +48,7 @@ internal sealed record StoredCalibration(
 internal sealed record StoredSignature(int Year, double Threshold, IReadOnlyList<double> Figures);
 
 /// <summary>What a cedent's claims say of a prior model, without the model or the claims. It is immutable and thread-safe.</summary>
+[JsonConverter(typeof(ModelConverter))]
 public sealed class TreatyCalibration : Printable
 {
     private const string Kind = "treaty-calibration";
@@ -102,6 +103,10 @@ public sealed class TreatyCalibration : Printable
     /// <exception cref="InputException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static TreatyCalibration Load(string path) => Read(UserFile.ReadJson(path), path);
 
+    /// <summary>Reads the rest of a stream that holds such a file. The stream is left open.</summary>
+    /// <exception cref="InputException">The file is damaged, or is from a newer release.</exception>
+    public static TreatyCalibration FromStream(Stream stream) => Read(UserFile.ReadJson(stream, "The stream"), "The stream");
+
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
     /// <exception cref="InputException">The text is damaged, or is from a newer release.</exception>
     public static TreatyCalibration FromJson(string json) =>
@@ -113,6 +118,9 @@ public sealed class TreatyCalibration : Printable
     /// <summary>Writes it as versioned JSON, whole or not at all.</summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => UserFile.WriteText(path, ToJson());
+
+    /// <summary>Writes the same bytes to a stream, which is left open.</summary>
+    public void WriteTo(Stream stream) => UserFile.WriteText(stream, ToJson());
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();

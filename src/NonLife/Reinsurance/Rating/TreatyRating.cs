@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Statistics;
 
 namespace NonLife.Reinsurance;
@@ -7,7 +8,12 @@ namespace NonLife.Reinsurance;
 /// <param name="GrossedUp">With each year's recovery divided by its developed share.</param>
 /// <param name="CapeCod">With each year's exposure multiplied by it.</param>
 /// <param name="ByYear">Each past year's recovery, on its own exposure.</param>
-public sealed record BurningCost(double Undeveloped, double GrossedUp, double CapeCod, IReadOnlyList<double> ByYear);
+public sealed record BurningCost(
+    [property: JsonConverter(typeof(UnboundedConverter))] double Undeveloped,
+    [property: JsonConverter(typeof(UnboundedConverter))] double GrossedUp,
+    [property: JsonConverter(typeof(UnboundedConverter))] double CapeCod,
+    IReadOnlyList<double> ByYear
+);
 
 /// <summary>A layer, a quota share or a stop loss, priced in four ways.</summary>
 /// <param name="Name">Its own name, or else what it covers.</param>
@@ -73,7 +79,8 @@ public sealed record FollowedStatistic(
 }
 
 /// <summary>A treaty's prices, and the calibration behind them. It is immutable and thread-safe.</summary>
-public sealed class TreatyRating : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class TreatyRating : JobResult
 {
     internal TreatyRating() { }
 

@@ -1,3 +1,4 @@
+using System.Text;
 using NonLife.Data;
 
 namespace NonLife.Reinsurance;
@@ -86,7 +87,11 @@ public sealed record Submission : JobOptions
     public DateOnly Date { get; init; }
 
     /// <summary>The past years, with or without claims.</summary>
-    public IReadOnlyList<CedentYear> Years { get; init; } = [];
+    public IReadOnlyList<CedentYear> Years
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<CedentYear>.Empty;
 
     /// <summary>The year to be covered.</summary>
     public CedentYear Cover { get; init; } = new(0);
@@ -110,7 +115,11 @@ public sealed record Submission : JobOptions
     public double? Precision { get; init; }
 
     /// <summary>The settings of the model's features, by name. One that is left out has the defaults.</summary>
-    public IReadOnlyDictionary<string, FeatureOptions> Features { get; init; } = new Dictionary<string, FeatureOptions>();
+    public IReadOnlyDictionary<string, FeatureOptions> Features
+    {
+        get;
+        init => field = new ValueDictionary<FeatureOptions>(value);
+    } = ValueDictionary<FeatureOptions>.Empty;
 
     /// <summary>The iteration.</summary>
     public TreatyCore.Scheme Scheme { get; init; }
@@ -125,13 +134,21 @@ public sealed record Submission : JobOptions
     public int? Runs { get; init; }
 
     /// <summary>The statistics to monitor, besides those that are calibrated to.</summary>
-    public IReadOnlyList<TreatyCore.Statistic>? Tests { get; init; }
+    public IReadOnlyList<TreatyCore.Statistic>? Tests
+    {
+        get;
+        init => field = ValueList.Of(value);
+    }
 
     /// <summary>Whether the claims are valued only on the dates that their table has, such as year ends. By default the dates tell.</summary>
     public bool? SharedValuations { get; init; }
 
     /// <summary>The levels of the values at risk.</summary>
-    public IReadOnlyList<double> Levels { get; init; } = TreatyCore.Pricing.defaults.Levels;
+    public IReadOnlyList<double> Levels
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList.Of<double>(TreatyCore.Pricing.defaults.Levels);
 
     /// <summary>The cover years to simulate, where that is needed. By default they hold about a million claims.</summary>
     public int? Scenarios { get; init; }
@@ -215,4 +232,7 @@ public sealed record Submission : JobOptions
             );
         }
     }
+
+    /// <inheritdoc/>
+    protected override bool PrintMembers(StringBuilder builder) => OptionText.Append(builder, base.PrintMembers(builder), this);
 }

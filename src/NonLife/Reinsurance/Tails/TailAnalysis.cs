@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Numerics;
 using NonLife.Statistics;
@@ -16,7 +17,8 @@ public sealed record TailOptions : JobOptions
 }
 
 /// <summary>A generalised Pareto tail, and the scan of thresholds behind it. It is immutable and thread-safe.</summary>
-public sealed class TailAnalysis : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class TailAnalysis : JobResult
 {
     private readonly TreatyCore.ThresholdScan scan;
 

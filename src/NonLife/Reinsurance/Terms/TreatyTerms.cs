@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Summaries;
 
 namespace NonLife.Reinsurance;
@@ -5,7 +6,7 @@ namespace NonLife.Reinsurance;
 /// <summary>A per-risk excess-of-loss layer.</summary>
 /// <param name="Retention">What the cedent keeps of each loss.</param>
 /// <param name="Limit">The most that is ceded of each loss. It may be infinite.</param>
-public sealed record Layer(double Retention, double Limit)
+public sealed record Layer(double Retention, [property: JsonConverter(typeof(UnboundedConverter))] double Limit)
 {
     /// <summary>What the cedent keeps of the year's sum.</summary>
     public double AggregateDeductible { get; init; }
@@ -14,7 +15,11 @@ public sealed record Layer(double Retention, double Limit)
     public double? AggregateLimit { get; init; }
 
     /// <summary>Each reinstatement's price, as a share of the initial premium. An empty list allows none, and null endless free ones.</summary>
-    public IReadOnlyList<double>? Reinstatements { get; init; }
+    public IReadOnlyList<double>? Reinstatements
+    {
+        get;
+        init => field = ValueList.Of(value);
+    }
 
     /// <summary>The index clause.</summary>
     public TreatyCore.Indexation? IndexClause { get; init; }
@@ -75,7 +80,11 @@ public sealed record Layer(double Retention, double Limit)
 public sealed record TreatyTerms
 {
     /// <summary>A tower. Each layer sees the gross loss, and has its own aggregate terms.</summary>
-    public IReadOnlyList<Layer> Layers { get; init; } = [];
+    public IReadOnlyList<Layer> Layers
+    {
+        get;
+        init => field = ValueList.Of(value);
+    } = ValueList<Layer>.Empty;
 
     /// <summary>The share that is ceded of what the layers leave.</summary>
     public double QuotaShare { get; init; }

@@ -6,7 +6,8 @@ using NonLife.Statistics;
 namespace NonLife.Reserves;
 
 /// <summary>The reserve for open and unreported claims.</summary>
-public sealed class ClaimReserve : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class ClaimReserve : JobResult
 {
     private readonly MixtureCore.ClaimReserve core;
 
@@ -138,15 +139,12 @@ public sealed class ClaimReserve : Printable
     public TriangleComparison Triangle { get; }
 
     /// <summary>The reserve's distribution, at any level.</summary>
-    [JsonIgnore]
     public ReserveDistribution Distribution => core.Total.Distribution;
 
     /// <summary>The count of unreported claims, with its fitted delay and its own checks.</summary>
-    [JsonIgnore]
     public IbnrResult Ibnr { get; }
 
     /// <summary>The doubts about the data, the reserve and the IBNR.</summary>
-    [JsonIgnore]
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
     internal ClaimReserveOptions Options { get; }

@@ -99,8 +99,8 @@ public sealed record TriangleOptions : JobOptions
     public IReadOnlyList<double?> Factors
     {
         get;
-        init => field = new ValueList<double?>(value);
-    } = new ValueList<double?>([]);
+        init => field = ValueList.Of(value);
+    } = ValueList<double?>.Empty;
 
     /// <summary>Estimates each factor from only so many of the latest origins that show it. Null takes all.</summary>
     public int? Latest { get; init; }
@@ -109,8 +109,8 @@ public sealed record TriangleOptions : JobOptions
     public IReadOnlyList<ExcludedCell> Exclude
     {
         get;
-        init => field = new ValueList<ExcludedCell>(value);
-    } = new ValueList<ExcludedCell>([]);
+        init => field = ValueList.Of(value);
+    } = ValueList<ExcludedCell>.Empty;
 
     /// <summary>The factor from the last age to the ultimate. Without it or a curve there is no tail.</summary>
     public double? Tail { get; init; }

@@ -4,7 +4,8 @@ using NonLife.Data;
 namespace NonLife.Reserves;
 
 /// <summary>The reserves of a table's triangles.</summary>
-public sealed class TriangleReserves : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class TriangleReserves : JobResult
 {
     /// <summary>Of the segments with one kind of warning, so many are quoted in the whole result's.</summary>
     private const int MostQuoted = 5;
@@ -39,7 +40,6 @@ public sealed class TriangleReserves : Printable
     public IReadOnlyList<SegmentReserve> Segments { get; }
 
     /// <summary>The doubts about the whole. Of many segments it quotes a few, and counts the others: each has all its own.</summary>
-    [JsonIgnore]
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
     internal TriangleOptions Options { get; }

@@ -1,9 +1,11 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 
 namespace NonLife.Tariffs;
 
 /// <summary>A tariff with its rating tables, and how it stands against its policies. It is immutable and thread-safe.</summary>
-public sealed class TariffFit : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class TariffFit : JobResult
 {
     internal TariffFit(TariffModel model, RatingTables tables, Statistics.CellExperience total, TariffHoldout? holdout)
     {

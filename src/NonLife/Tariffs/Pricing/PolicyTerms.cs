@@ -10,33 +10,18 @@ namespace NonLife.Tariffs;
 /// <summary>Each policy's deductible and limit, and what a claim costs under them by a severity model.</summary>
 internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Deductible, string? Limit, string? CountedAbove)
 {
-    /// <summary>A policy's own terms are never passed over in silence: they are used, or named in a warning.</summary>
+    /// <summary>The doubt where nothing says which losses the tariff's claims count.</summary>
+    public static ModelWarning TakenAsGroundUp { get; } =
+        new(
+            WarningKind.DoubtfulInput,
+            "The tariff's claims are taken as counts of ground-up losses. If losses under a deductible were not counted, these premiums are too low: "
+                + "give that deductible as --counted-above, or 0 if all were counted."
+        );
+
     public static PolicyTerms Of(MixtureModel sizes, Table table, TariffPriceOptions options, List<ModelWarning> warnings)
     {
-        string? Settle(string? given, string? fitted, string name, params string[] stems)
-        {
-            var term = given ?? new[] { fitted, name }.FirstOrDefault(column => column is not null && table.Has(column));
-            if (term is null && ColumnCheck.Resembling(table, stems) is { } other)
-            {
-                warnings.Add(
-                    new(
-                        WarningKind.DoubtfulInput,
-                        $"No {name} is applied. If the column {Wording.Quote(other)} holds it, give --{name}, and otherwise {(name == "limit" ? "--limit inf" : "--deductible 0")}."
-                    )
-                );
-            }
-
-            return term;
-        }
-
-        var columns = sizes.Training.Severity;
-        return new(
-            sizes,
-            table,
-            Settle(options.Deductible, columns?.Deductible, "deductible", "deduct", "excess"),
-            Settle(options.Limit, columns?.Limit, "limit", "limit"),
-            options.CountedAbove
-        );
+        var (deductible, limit) = Covers.Settle(sizes, table, options.Deductible, options.Limit, warnings);
+        return new(sizes, table, deductible, limit, options.CountedAbove);
     }
 
     /// <summary>Without a severity model the premium is of claims as they were paid, whatever terms a policy now has.</summary>
@@ -49,8 +34,8 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
                 $"The column {Wording.Quote(column)} is not applied: the premiums are for the terms under which the tariff's amounts were paid. To apply it, give --severity."
             ));
 
-    /// <summary>The expected payment for each claim that the tariff counts.</summary>
-    public ImmutableArray<double> Costs(List<ModelWarning> warnings, Execution execution)
+    /// <summary>Each policy's terms.</summary>
+    public ClaimTerms[] Read()
     {
         var covers = new Covers(Table, Deductible, Limit).Read();
         ColumnOrAmount counted = new(Table, CountedAbove ?? "0", nameof(TariffPriceOptions.CountedAbove));
@@ -59,12 +44,25 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
             row => floors[row] is < 0 or double.PositiveInfinity,
             _ => new("is not a deductible", ": it must be finite and not negative.")
         );
-        var countsNil = Array.TrueForAll(floors, floor => floor == 0);
+        return [.. covers.Zip(floors, (cover, floor) => new ClaimTerms(cover.Lower, cover.Upper, floor))];
+    }
+
+    /// <summary>The expected payment for each claim that the tariff counts.</summary>
+    public ImmutableArray<double> Costs(List<ModelWarning> warnings, Execution execution)
+    {
+        var terms = Read();
+        var countsNil = Array.TrueForAll(terms, own => own.CountedAbove == 0);
         var sizes = ClaimSizes.Of(Sizes, Table, countsNil);
         var costs = execution.MapRows(Table.RowCount, row =>
-            Ratemaking.claimCost(sizes[row].Loss, sizes[row].NotNilProbability, floors[row], covers[row].Lower, covers[row].Upper)
+            Ratemaking.claimCost(
+                sizes[row].Loss,
+                sizes[row].NotNilProbability,
+                terms[row].CountedAbove,
+                terms[row].Deductible,
+                terms[row].Limit
+            )
         );
-        warnings.AddRange(ClaimSizes.Warnings(Sizes, Table, countsNil).Concat(Doubts(covers, floors, costs)));
+        warnings.AddRange(ClaimSizes.Warnings(Sizes, Table, countsNil).Concat(Doubts(terms, costs)));
         return costs.Freeze();
     }
 
@@ -82,7 +80,7 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
         }
 
         var kept = Design.ColumnsOf(Sizes.Design.Formula).Concat(new[] { Deductible, Limit }.OfType<string>());
-        if (Design.ColumnsOf(replaced.Design.Formula).Except(kept, StringComparer.OrdinalIgnoreCase).ToArray() is [_, ..] lost)
+        if (Design.ColumnsOf(replaced.Design.Formula).Except(kept, ColumnName.Comparer).ToArray() is [_, ..] lost)
         {
             yield return new(
                 WarningKind.DoubtfulInput,
@@ -95,19 +93,15 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
     public override string ToString() =>
         $"from a severity model, with {(Deductible is null ? "no deductible" : $"the deductible {Wording.Quote(Deductible)}")} and {(Limit is null ? "no limit" : $"the limit {Wording.Quote(Limit)}")}";
 
-    private IEnumerable<ModelWarning> Doubts(MixtureCore.Interval[] covers, double[] floors, double[] costs)
+    private IEnumerable<ModelWarning> Doubts(ClaimTerms[] terms, double[] costs)
     {
         var seen = Sizes.Training.Observed;
         if (CountedAbove is null)
         {
-            yield return new(
-                WarningKind.DoubtfulInput,
-                "The tariff's claims are taken as counts of ground-up losses. If losses under a deductible were not counted, these premiums are too low: "
-                    + "give that deductible as --counted-above, or 0 if all were counted."
-            );
+            yield return TakenAsGroundUp;
         }
 
-        if (Enumerable.Range(0, covers.Length).Any(row => Math.Min(covers[row].Lower, floors[row]) < seen.Lower))
+        if (Array.Exists(terms, own => Math.Min(own.Deductible, own.CountedAbove) < seen.Lower))
         {
             yield return new(
                 WarningKind.Extrapolation,
@@ -115,7 +109,7 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
             );
         }
 
-        if (Array.FindIndex(covers, cover => cover.Lower > seen.Upper) is >= 0 and var high)
+        if (Array.FindIndex(terms, own => own.Deductible > seen.Upper) is >= 0 and var high)
         {
             yield return new(
                 WarningKind.Extrapolation,

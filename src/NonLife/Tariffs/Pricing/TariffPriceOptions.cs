@@ -1,3 +1,4 @@
+using System.Text;
 using NonLife.Mixtures;
 
 namespace NonLife.Tariffs;
@@ -42,4 +43,7 @@ public sealed record TariffPriceOptions : JobOptions
             };
         }
     }
+
+    /// <inheritdoc/>
+    protected override bool PrintMembers(StringBuilder builder) => OptionText.Append(builder, base.PrintMembers(builder), this);
 }

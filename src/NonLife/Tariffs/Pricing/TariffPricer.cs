@@ -17,14 +17,11 @@ internal static class TariffPricer
         Execution execution
     )
     {
-        var exposures = Exposures(model, table, options, warnings);
-        warnings.AddRange(Interop.Within("Tariff: ", model.Warnings.Where(MixtureModel.IsLasting)));
-        PartRater[] raters = [.. options.Severity is null ? model.Raters : model.Raters.Take(1)];
+        var exposures = Exposures(table, ExposureSetting(model, table, options, warnings));
+        warnings.AddRange(LastingWarnings(model));
+        PartRater[] raters = [.. RatersOf(model, options)];
         warnings.AddRange(raters.SelectMany(rater => rater.Design.CheckRange(table, rater.Covariates)).Distinct());
-        var costs = options.Severity is { } sizes ? PolicyTerms.Of(sizes, table, options, warnings) : null;
-        warnings.AddRange(
-            costs is null ? PolicyTerms.Unapplied(model, table) : costs.Mismatches(model.Raters[0], model.Raters[^1])
-        );
+        var costs = TermsOf(model, table, options, warnings);
         ImmutableArray<double>[] parts =
         [
             .. raters.Select(rater => rater.Means(table)),
@@ -45,7 +42,25 @@ internal static class TariffPricer
         return new(table, execution.MapRows(table.RowCount, Describe), costs?.ToString(), warnings);
     }
 
-    private static double[] Exposures(TariffModel model, Table table, TariffPriceOptions options, List<ModelWarning> warnings)
+    public static IEnumerable<ModelWarning> LastingWarnings(TariffModel model) =>
+        Interop.Within("Tariff: ", model.Warnings.Where(MixtureModel.IsLasting));
+
+    /// <summary>The tariff's parts, without its severity if a model takes that one's place.</summary>
+    public static IEnumerable<PartRater> RatersOf(TariffModel model, TariffPriceOptions options) =>
+        options.Severity is null ? model.Raters : model.Raters.Take(1);
+
+    /// <summary>The terms that a severity model prices, or null without one. The table's columns tell that, without its rows.</summary>
+    public static PolicyTerms? TermsOf(TariffModel model, Table table, TariffPriceOptions options, List<ModelWarning> warnings)
+    {
+        var terms = options.Severity is { } sizes ? PolicyTerms.Of(sizes, table, options, warnings) : null;
+        warnings.AddRange(
+            terms is null ? PolicyTerms.Unapplied(model, table) : terms.Mismatches(model.Raters[0], model.Raters[^1])
+        );
+        return terms;
+    }
+
+    /// <summary>The column of exposures, or the one amount.</summary>
+    public static string ExposureSetting(TariffModel model, Table table, TariffPriceOptions options, List<ModelWarning> warnings)
     {
         if (options.Exposure is null && !table.Has(model.Exposure))
         {
@@ -57,11 +72,12 @@ internal static class TariffPricer
             );
         }
 
-        ColumnOrAmount setting = new(
-            table,
-            options.Exposure ?? (table.Has(model.Exposure) ? model.Exposure : "1"),
-            nameof(options.Exposure)
-        );
+        return options.Exposure ?? (table.Has(model.Exposure) ? model.Exposure : "1");
+    }
+
+    public static double[] Exposures(Table table, string columnOrAmount)
+    {
+        ColumnOrAmount setting = new(table, columnOrAmount, nameof(TariffPriceOptions.Exposure));
         var exposures = setting.Read();
         setting.RefuseWhere(
             row => exposures[row] is < 0 or double.PositiveInfinity,

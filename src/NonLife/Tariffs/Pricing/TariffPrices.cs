@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Summaries;
 
@@ -16,22 +17,24 @@ public sealed record PolicyPremium
     public double? Frequency { get; init; }
 
     /// <summary>The expected cost of each of those claims, after any deductible and limit. Null under Tweedie.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public double? Severity { get; init; }
 
     /// <summary>The expected cost for each unit of exposure.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public required double Rate { get; init; }
 
     /// <summary>The expected cost for the policy's exposure. It is infinite without a limit if the severity model has no mean.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public required double PurePremium { get; init; }
 }
 
 /// <summary>The pure premiums of some policies. It is immutable and thread-safe.</summary>
-public sealed class TariffPrices : Printable
+[JsonConverter(typeof(ResultConverter))]
+public sealed class TariffPrices : JobResult
 {
-    private readonly string? terms;
-
-    internal TariffPrices(Table table, PolicyPremium[] rows, string? terms, IReadOnlyList<ModelWarning> warnings) =>
-        (Table, Rows, this.terms, Warnings) = (table, rows.Freeze(), terms, warnings);
+    internal TariffPrices(Table? table, PolicyPremium[] rows, string? claimSizes, IReadOnlyList<ModelWarning> warnings) =>
+        (Table, Rows, ClaimSizes, Warnings) = (table, rows.Freeze(), claimSizes, warnings);
 
     /// <summary>The policies, in the table's order.</summary>
     public IReadOnlyList<PolicyPremium> Rows { get; }
@@ -49,7 +52,11 @@ public sealed class TariffPrices : Printable
     /// <summary>The doubts about the tariff and the policies.</summary>
     public IReadOnlyList<ModelWarning> Warnings { get; }
 
-    internal Table Table { get; }
+    /// <summary>With a severity model, the terms that it priced, in words.</summary>
+    internal string? ClaimSizes { get; }
+
+    /// <summary>The policies. Prices that were read back have none.</summary>
+    internal Table? Table { get; }
 
     /// <summary>A summary in tables.</summary>
     public override string ToString() => Summarise().ToString();
@@ -64,7 +71,7 @@ public sealed class TariffPrices : Printable
                     ("Policies", Show.Plain(Rows.Count)),
                     ("Exposure", Show.Figure(Exposure)),
                     ("Expected claims", Show.Figure(ExpectedClaims)),
-                    ("Claim sizes", terms)
+                    ("Claim sizes", ClaimSizes)
                 ),
                 Section.Of<PolicyPremium>(
                     "Each policy",

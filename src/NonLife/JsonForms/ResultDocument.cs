@@ -1,13 +1,15 @@
 using System.Collections;
+using System.Diagnostics.CodeAnalysis;
 using System.Text;
 using System.Text.Json;
 using NonLife.Data;
-using NonLife.ModelFiles;
 using NonLife.Numerics;
 
-namespace NonLife.Cli;
+namespace NonLife.JsonForms;
 
 /// <summary>A result as one JSON object. A long list can be most of a job's time, so runs of its items are written in parallel.</summary>
+[RequiresUnreferencedCode(ResultJson.NeedsReflection)]
+[RequiresDynamicCode(ResultJson.NeedsReflection)]
 internal sealed class ResultDocument
 {
     private const int RunItems = 1024;
@@ -18,7 +20,7 @@ internal sealed class ResultDocument
     {
         foreach (var part in parts)
         {
-            foreach (var (name, value) in Properties(part))
+            foreach (var (name, value) in ResultJson.Properties(part))
             {
                 pieces.Add(Encoding.UTF8.GetBytes(pieces.Count == 0 ? "{\n" : ",\n"));
                 Add(name, value, execution);
@@ -44,15 +46,11 @@ internal sealed class ResultDocument
         }
     }
 
-    private static IEnumerable<(string Name, object? Value)> Properties(object part) =>
-        Json
-            .Options.GetTypeInfo(part.GetType())
-            .Properties.Where(own => own.Get is not null)
-            .Select(own => (own.Name, own.Get!(part)));
-
     /// <summary>The property's lines, indented as they are within the object.</summary>
     private static ReadOnlyMemory<byte> Lines(string name, object? value) =>
-        JsonSerializer.SerializeToUtf8Bytes(new Dictionary<string, object?> { [name] = value }, Json.Options).AsMemory()[2..^2];
+        JsonSerializer.SerializeToUtf8Bytes(new Dictionary<string, object?> { [name] = value }, ResultJson.Options).AsMemory()[
+            2..^2
+        ];
 
     private void Add(string name, object? value, Execution execution)
     {
