@@ -26,22 +26,68 @@ public static class SurfaceTests
     [Test]
     public static void Every_method_of_the_core_compiles()
     {
-        Type[] anchors =
-        [
+        Assert.All(CoreMethods().Where(method => method is { IsAbstract: false, ContainsGenericParameters: false }), method =>
+            RuntimeHelpers.PrepareMethod(method.MethodHandle)
+        );
+    }
+
+    /// <summary>
+    /// Native AOT cuts off generic types that nest too deeply, so a call through a function value whose type has five nested
+    /// functions fails there, and only when it runs. A delegate in its place is safe.
+    /// </summary>
+    [Test]
+    public static void No_function_value_of_the_core_is_too_deep_for_native_code()
+    {
+        static int Depth(Type type) =>
+            (type.Name.StartsWith("FSharpFunc", StringComparison.Ordinal) ? 1 : 0)
+            + type.GenericTypeArguments.Select(Depth).DefaultIfEmpty().Max();
+        var calls = CoreMethods()
+            .SelectMany(GenericCalls, (caller, called) => (Caller: $"{caller.DeclaringType}.{caller.Name}", Called: called))
+            .Where(call => call.Called?.Name == "InvokeFast")
+            .ToLookup(call => Depth(call.Called!.GetParameters()[0].ParameterType) > 4, call => call.Caller);
+        Assert.NotEmpty(calls[false]);
+        Assert.Empty(calls[true]);
+    }
+
+    private static IEnumerable<MethodInfo> CoreMethods() =>
+        new[]
+        {
             typeof(InputException),
             typeof(Statistics.Cell),
             typeof(Models.Bundles.Panel),
             typeof(Models.Credit.Banded),
             typeof(Models.Reinsurance.Claim),
             typeof(Models.Mixtures.Fit),
-        ];
-        var methods = anchors
+            typeof(Models.Triangles.Triangle),
+        }
             .SelectMany(anchor => anchor.Assembly.GetTypes())
             .Where(type => !type.IsSubclassOf(typeof(Delegate)))
             .SelectMany(type => type.GetMethods(Declared));
-        Assert.All(methods.Where(method => method is { IsAbstract: false, ContainsGenericParameters: false }), method =>
-            RuntimeHelpers.PrepareMethod(method.MethodHandle)
-        );
+
+    /// <summary>A call of a generic method is the byte 0x28 and a token that ends in 0x2B. Other bytes that look so name no method.</summary>
+    private static IEnumerable<MethodBase?> GenericCalls(MethodInfo caller)
+    {
+        var code = caller.GetMethodBody()?.GetILAsByteArray() ?? [];
+        MethodBase? Called(int place)
+        {
+            try
+            {
+                return caller.Module.ResolveMethod(
+                    BitConverter.ToInt32(code, place + 1),
+                    caller.DeclaringType!.GetGenericArguments(),
+                    caller.GetGenericArguments()
+                );
+            }
+            catch (Exception error) when (error is ArgumentException or BadImageFormatException)
+            {
+                return null;
+            }
+        }
+
+        return Enumerable
+            .Range(0, Math.Max(0, code.Length - 4))
+            .Where(place => code[place] == 0x28 && code[place + 4] == 0x2B)
+            .Select(Called);
     }
 
     /// <summary>Follows signatures through every type of ours that they mention.</summary>

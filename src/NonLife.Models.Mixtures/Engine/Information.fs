@@ -32,7 +32,7 @@ module internal RowInformation =
         (execution: Execution)
         (scored: ScoredRows)
         (pieces: int)
-        (work: Scratch -> int -> int -> (int -> int -> float[] -> int -> int -> unit) -> unit)
+        (work: Scratch -> int -> int -> Action<int, int, float[], int, int> -> unit)
         : float[][] =
         scored.Predictors.SumCrosses(
             execution,
@@ -47,9 +47,13 @@ module internal RowInformation =
 
                 let rows = scored.RowsOf chunk
 
-                work scratch (index / pieces) (index % pieces) (fun i j curvatures first count ->
-                    Simd.multiply curvatures curvatures chunk.Weights first count
-                    scored.Predictors.AddCross(rows, i, j, curvatures, first, count, totals, spare))
+                work
+                    scratch
+                    (index / pieces)
+                    (index % pieces)
+                    (Action<_, _, _, _, _>(fun i j curvatures first count ->
+                        Simd.multiply curvatures curvatures chunk.Weights first count
+                        scored.Predictors.AddCross(rows, i, j, curvatures, first, count, totals, spare)))
         )
         |> scored.Predictors.Information
 
@@ -67,7 +71,7 @@ module internal RowInformation =
                 for i in 0 .. scores.Length - 1 do
                     for j in 0..i do
                         Simd.multiply product scores[i] scores[j] 0 count
-                        add i j product first count))
+                        add.Invoke(i, j, product, first, count)))
 
     /// Minus the Hessian. Each row's scores are differenced in each linear predictor, so the number of passes does not grow
     /// with the covariates.
@@ -92,4 +96,4 @@ module internal RowInformation =
                 for j in 0..i do
                     Simd.addScaled lower[j] -1.0 higher[j] 0 count
                     Simd.writeLine lower[j] 0.0 (0.5 / step) lower[j] 0 count
-                    add i j lower[j] first count))
+                    add.Invoke(i, j, lower[j], first, count)))

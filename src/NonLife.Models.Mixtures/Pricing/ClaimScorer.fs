@@ -29,6 +29,10 @@ type internal ClaimScorer(model: ClaimSizeModel) =
 
     let isPositive = Mixture.support mixture = Support.Positive
 
+    let layerOf (part: int) (lower: float) (upper: float) : ReachedLayer =
+        let ofPart = layers[part]
+        ofPart lower upper
+
     let logOdds (part: int) (row: ReadOnlySpan<DesignEntry>) : float =
         let predictor = SparseRow.predict gate[part] row
 
@@ -57,13 +61,13 @@ type internal ClaimScorer(model: ClaimSizeModel) =
     member scorer.Price(row: ReadOnlySpan<DesignEntry>, deductible: float, limit: float) : ClaimPrice =
         // The sums are in units of the largest odds so far, so that none overflows and no share has to be stored.
         let mutable largest = logOdds 0 row
-        let first = layers[0] deductible limit
+        let first = layerOf 0 deductible limit
         let mutable odds = 1.0
         let mutable reach = first.Reach
         let mutable payment = first.Layer
 
         for j in 1 .. gate.Length - 1 do
-            let predictor, part = logOdds j row, layers[j] deductible limit
+            let predictor, part = logOdds j row, layerOf j deductible limit
             let ratio = exp -(abs (predictor - largest))
             let ofSums = if predictor > largest then ratio else 1.0
             let ofPart = if predictor > largest then 1.0 else ratio

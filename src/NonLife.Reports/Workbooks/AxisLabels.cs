@@ -1,9 +1,12 @@
+using System.Diagnostics.CodeAnalysis;
 using NonLife.Data;
 using NonLife.JsonForms;
 
 namespace NonLife.Reports.Workbooks;
 
 /// <summary>Finds the axes of a form's lists, and their labels.</summary>
+[RequiresUnreferencedCode(ResultJson.NeedsReflection)]
+[RequiresDynamicCode(ResultJson.NeedsReflection)]
 internal sealed class AxisLabels(Dictionary<string, ListAxis[]> axes, Fields document)
 {
     private readonly Dictionary<object, object?[]> known = new(ReferenceEqualityComparer.Instance);

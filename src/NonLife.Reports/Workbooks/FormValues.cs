@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -22,6 +23,8 @@ internal sealed record Fields((string Key, object? Value)[] All)
 /// Reads a JSON form as <see cref="Fields"/>, arrays and a grid's cells. It follows the serialiser's contracts and not its text, in which a date
 /// could not be told from a user's label that is spelt like one.
 /// </summary>
+[RequiresUnreferencedCode(ResultJson.NeedsReflection)]
+[RequiresDynamicCode(ResultJson.NeedsReflection)]
 internal static class FormValues
 {
     public static bool IsCell(object? value) => value is not (Fields or object?[]);

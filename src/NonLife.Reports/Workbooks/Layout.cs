@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using NonLife.Data;
 using NonLife.JsonForms;
 
@@ -7,6 +8,8 @@ namespace NonLife.Reports.Workbooks;
 /// Turns any JSON form into facts and tables. The items of a list are rows, and the objects within an item are further columns. The lists
 /// under one key of all the items make one table of their own, whose first columns identify the item.
 /// </summary>
+[RequiresUnreferencedCode(ResultJson.NeedsReflection)]
+[RequiresDynamicCode(ResultJson.NeedsReflection)]
 internal sealed class Layout(AxisLabels labels)
 {
     /// <summary>The keys whose numbers identify something, and so have no thousands.</summary>

@@ -56,7 +56,7 @@ type internal RegressionProblem
     let blocks = (data.Count - 1) / BlockSize + 1
 
     /// A function that runs the kernel on a block, and gives the work the block's first row and its weighted results.
-    let blocksAt (point: float[]) (withDerivatives: bool) : int -> (Scratch -> int -> RowBlock -> unit) -> unit =
+    let blocksAt (point: float[]) (withDerivatives: bool) : int -> Action<Scratch, int, RowBlock> -> unit =
         let coefficients = predictors.ToSlots point
         let kernel = kernelAt (coefficients |> Array.map Array.head)
 
@@ -95,7 +95,7 @@ type internal RegressionProblem
                 data.Weights |> Option.iter (fun weights -> Simd.multiply result result weights first count)
                 Array.Clear(result, real, count - real)
 
-            work scratch first block
+            work.Invoke(scratch, first, block)
 
     member _.Predictors: LinearPredictors = predictors
     member _.Rows: ScaledRows[] = rows
@@ -112,7 +112,7 @@ type internal RegressionProblem
 
         OrderedParallel.sum execution blocks (fun index ->
             let total = [| 0.0 |]
-            onBlock index (fun _ _ block -> total[0] <- Simd.sum block.Logs block.Count)
+            onBlock index (Action<_, _, _>(fun _ _ block -> total[0] <- Simd.sum block.Logs block.Count))
             total)
         |> Array.head
 
@@ -120,16 +120,18 @@ type internal RegressionProblem
         let onBlock, crosses = blocksAt point true, predictors.CrossLength
 
         let add (index: int) (totals: float[]) =
-            onBlock index (fun scratch first block ->
-                let spare = [| scratch.Take block.Count; scratch.Take block.Count |]
+            onBlock
+                index
+                (Action<_, _, _>(fun scratch first block ->
+                    let spare = [| scratch.Take block.Count; scratch.Take block.Count |]
 
-                for i in 0 .. rows.Length - 1 do
-                    rows[i].Project(block.First[i], first, block.Count, totals, crosses + predictors.FirstSlots[i])
+                    for i in 0 .. rows.Length - 1 do
+                        rows[i].Project(block.First[i], first, block.Count, totals, crosses + predictors.FirstSlots[i])
 
-                    for j in 0..i do
-                        let curvatures = block.Second[i * (i + 1) / 2 + j]
-                        Simd.writeLine curvatures 0.0 -1.0 curvatures 0 block.Count
-                        predictors.AddCross(rows, i, j, curvatures, first, block.Count, totals, spare))
+                        for j in 0..i do
+                            let curvatures = block.Second[i * (i + 1) / 2 + j]
+                            Simd.writeLine curvatures 0.0 -1.0 curvatures 0 block.Count
+                            predictors.AddCross(rows, i, j, curvatures, first, block.Count, totals, spare)))
 
         let totals =
             predictors.SumCrosses(execution, data.Count, blocks, Array.last predictors.FirstSlots, add)
@@ -143,8 +145,10 @@ type internal RegressionProblem
             blocksAt point true, rows |> Array.map (fun _ -> Array.zeroCreate<float> data.Values.Length)
 
         OrderedParallel.map execution blocks (fun index ->
-            onBlock index (fun _ first block ->
-                block.First |> Array.iteri (fun p slopes -> Array.Copy(slopes, 0, scores[p], first, block.Count))))
+            onBlock
+                index
+                (Action<_, _, _>(fun _ first block ->
+                    block.First |> Array.iteri (fun p slopes -> Array.Copy(slopes, 0, scores[p], first, block.Count)))))
         |> ignore
 
         scores

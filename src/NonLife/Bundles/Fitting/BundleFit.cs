@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Statistics;
 
 namespace NonLife.Bundles;
@@ -66,7 +67,7 @@ public sealed record RiskSelection(
 }
 
 /// <summary>A fitted bundle, with the choices behind it and its validation. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class BundleFit : JobResult
 {
     private readonly BundleCore.Panel panel;

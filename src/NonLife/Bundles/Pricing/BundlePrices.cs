@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using System.Text.Json.Serialization;
 using Microsoft.FSharp.Core;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -44,7 +45,7 @@ public sealed record PolicyPrice(
 }
 
 /// <summary>The prices of renewals, and the reinsurance that suits them. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class BundlePrices : JobResult
 {
     internal const string StillMoved =

@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 
 namespace NonLife.Credit;
@@ -16,7 +16,7 @@ public sealed record SimulatedErrors(
 );
 
 /// <summary>Factors from default histories, with what is needed to judge them. Matrices are in the order of the model's clusters.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class CreditCalibration : JobResult
 {
     private readonly CreditCore.Calibration core;

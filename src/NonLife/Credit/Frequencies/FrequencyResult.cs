@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization;
+using NonLife.JsonForms;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
@@ -32,7 +32,7 @@ public sealed record FrequencyGroup(
 );
 
 /// <summary>Estimated chances of default. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class FrequencyResult : JobResult
 {
     private readonly FrequencyOptions options;

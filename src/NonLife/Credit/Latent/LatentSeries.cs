@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
@@ -52,7 +52,7 @@ public sealed record SegmentFrequency(
 );
 
 /// <summary>The defaults behind a series of claims. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class LatentSeries : JobResult
 {
     internal LatentSeries(InvoiceModel model, Table table, LatentOptions options, IEnumerable<ModelWarning> leftOut)

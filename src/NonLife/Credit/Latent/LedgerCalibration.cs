@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization;
+using NonLife.JsonForms;
 
 namespace NonLife.Credit;
 
@@ -57,7 +57,7 @@ public sealed record SegmentFit(
 }
 
 /// <summary>What a ledger says of the defaults that go unseen. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class LedgerCalibration : JobResult
 {
     internal LedgerCalibration() { }

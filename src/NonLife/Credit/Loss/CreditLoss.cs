@@ -1,12 +1,12 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Statistics;
 
 namespace NonLife.Credit;
 
 /// <summary>A portfolio's loss, and who contributes to it. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class CreditLoss : JobResult
 {
     private readonly Lattice lattice;

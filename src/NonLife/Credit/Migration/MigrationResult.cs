@@ -1,11 +1,11 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 
 namespace NonLife.Credit;
 
 /// <summary>What a rating history says of a year's migration. Matrices have a row and a column for each of <see cref="Ratings"/>.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class MigrationResult : JobResult
 {
     internal MigrationResult(

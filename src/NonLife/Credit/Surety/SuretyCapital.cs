@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Summaries;
 
 namespace NonLife.Credit;
@@ -20,7 +20,7 @@ public sealed record ContractorCapital(string Contractor, int Bonds, double Expo
 public sealed record BondDecision(string Contractor, double Exposure, bool Accepted, string Reason, CreditCore.Decision Decision);
 
 /// <summary>A book's capital for non-life underwriting risk, which is one module of the Solvency II standard formula. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class SuretyCapital : JobResult
 {
     internal SuretyCapital(Table book) => Book = book;

@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -7,7 +7,7 @@ using NonLife.Summaries;
 namespace NonLife.Credit;
 
 /// <summary>A surety's capital and refusals in a simulated market of tenders. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class TenderStudy : JobResult
 {
     internal TenderStudy(TenderOptions options, Execution execution)

@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -7,7 +7,7 @@ using NonLife.Summaries;
 namespace NonLife.Mixtures;
 
 /// <summary>A mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class MixtureFit : JobResult
 {
     /// <summary>The fit's starts take their streams by count of components, from 1 up.</summary>

@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
@@ -14,7 +14,7 @@ public sealed record ResponseDraws(string Response, IReadOnlyList<IReadOnlyList<
 }
 
 /// <summary>Responses drawn from a joint mixture, for each row of a table.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class JointDraws : JobResult
 {
     private const long MostValues = 100_000_000;

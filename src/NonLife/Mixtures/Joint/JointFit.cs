@@ -1,12 +1,12 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
 
 /// <summary>A joint mixture with the rows that it was fitted to. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class JointFit : JobResult
 {
     internal const string ExtraZeros = "extra zeros";

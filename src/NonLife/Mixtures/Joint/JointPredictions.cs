@@ -1,12 +1,12 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
 
 /// <summary>What a joint mixture expects of each row of a table.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class JointPredictions : JobResult
 {
     internal JointPredictions(

@@ -1,12 +1,12 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
 namespace NonLife.Mixtures;
 
 /// <summary>The prices of some profiles.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class PriceList : JobResult
 {
     internal PriceList(MixtureModel model, Table table, PricingOptions options, List<ModelWarning> warnings, Execution execution)

@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Text.Json.Serialization;
 using NonLife.JsonForms;
 
 namespace NonLife.Mixtures;
@@ -80,7 +79,7 @@ public sealed record IbnrBacktest(
 /// <param name="Backtests">One for each earlier valuation date.</param>
 /// <param name="PerRow">The unreported claims that each of the fit's rows stands for. They sum to the total.</param>
 /// <param name="Warnings">The doubts about the data, the fit and the prediction.</param>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed record IbnrResult(
     DateOnly Valuation,
     MixtureFit Fit,

@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Summaries;
 
 namespace NonLife.Reinsurance;
@@ -114,7 +114,7 @@ public sealed record ReducedClaim(
 public sealed record ReducedYear(int Year, ReducedVariables Variables);
 
 /// <summary>A cedent's claims at the three levels. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class ReducedClaims : JobResult
 {
     private const int MostYears = 500;

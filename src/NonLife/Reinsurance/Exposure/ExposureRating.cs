@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
@@ -58,7 +58,7 @@ public sealed class ExposedLayer
 }
 
 /// <summary>The price of a layer or a tower from a risk profile, with Poisson claims. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class ExposureRating : JobResult
 {
     internal ExposureRating(

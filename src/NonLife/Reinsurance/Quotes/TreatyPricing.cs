@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Statistics;
 
@@ -26,7 +26,7 @@ public sealed class PricedPart
 }
 
 /// <summary>A treaty's quotes from a model alone, without claims. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class TreatyPricing : JobResult
 {
     private readonly QuotedTreaty? quoted;

@@ -1,12 +1,12 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Summaries;
 
 namespace NonLife.Reinsurance;
 
 /// <summary>The priors that a market's cedents give to the next one. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class MarketPriors : JobResult
 {
     private readonly int cedents;

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using NonLife.JsonForms;
 using NonLife.Statistics;
 
 namespace NonLife.Reinsurance;
@@ -79,7 +80,7 @@ public sealed record FollowedStatistic(
 }
 
 /// <summary>A treaty's prices, and the calibration behind them. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class TreatyRating : JobResult
 {
     internal TreatyRating() { }

@@ -1,5 +1,5 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Numerics;
 using NonLife.Statistics;
 using NonLife.Summaries;
@@ -17,7 +17,7 @@ public sealed record TailOptions : JobOptions
 }
 
 /// <summary>A generalised Pareto tail, and the scan of thresholds behind it. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class TailAnalysis : JobResult
 {
     private readonly TreatyCore.ThresholdScan scan;

@@ -1,12 +1,12 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Mixtures;
 using NonLife.Statistics;
 
 namespace NonLife.Reserves;
 
 /// <summary>The reserve for open and unreported claims.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class ClaimReserve : JobResult
 {
     private readonly MixtureCore.ClaimReserve core;

@@ -1,10 +1,10 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 
 namespace NonLife.Reserves;
 
 /// <summary>The reserves of a table's triangles.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class TriangleReserves : JobResult
 {
     /// <summary>Of the segments with one kind of warning, so many are quoted in the whole result's.</summary>

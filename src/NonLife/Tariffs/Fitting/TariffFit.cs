@@ -1,10 +1,10 @@
-using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 
 namespace NonLife.Tariffs;
 
 /// <summary>A tariff with its rating tables, and how it stands against its policies. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class TariffFit : JobResult
 {
     internal TariffFit(TariffModel model, RatingTables tables, Statistics.CellExperience total, TariffHoldout? holdout)

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using NonLife.Data;
+using NonLife.JsonForms;
 using NonLife.Summaries;
 
 namespace NonLife.Tariffs;
@@ -30,7 +31,7 @@ public sealed record PolicyPremium
 }
 
 /// <summary>The pure premiums of some policies. It is immutable and thread-safe.</summary>
-[JsonConverter(typeof(ResultConverter))]
+[CommandJson]
 public sealed class TariffPrices : JobResult
 {
     internal TariffPrices(Table? table, PolicyPremium[] rows, string? claimSizes, IReadOnlyList<ModelWarning> warnings) =>

@@ -1,26 +1,22 @@
-using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using NonLife.JsonForms;
 
-namespace NonLife;
+namespace NonLife.JsonForms;
 
 /// <summary>
 /// Makes <c>JsonSerializer</c> write a result as the command does, whatever its naming policy, and read prices back.
-/// It is public for the serialisers that the compiler generates.
+/// The compiler generates no serialiser for a type with this attribute, and warns whoever asks for one.
 /// </summary>
-[EditorBrowsable(EditorBrowsableState.Never)]
-[RequiresUnreferencedCode(ResultJson.NeedsReflection)]
-[RequiresDynamicCode(ResultJson.NeedsReflection)]
-public sealed class ResultConverter : JsonConverterFactory
+[AttributeUsage(AttributeTargets.Class)]
+internal sealed class CommandJsonAttribute : JsonConverterAttribute
 {
-    /// <inheritdoc/>
-    public override bool CanConvert(Type typeToConvert) =>
-        typeof(JobResult).IsAssignableFrom(typeToConvert) || typeToConvert == typeof(Mixtures.IbnrResult);
+    private const string OnlyByReflection =
+        "Only the serialiser that works by reflection calls this, and it has its own warning.";
 
-    /// <inheritdoc/>
-    public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = OnlyByReflection)]
+    [UnconditionalSuppressMessage("AOT", "IL3050", Justification = OnlyByReflection)]
+    public override JsonConverter CreateConverter(Type typeToConvert) =>
         (JsonConverter)Activator.CreateInstance(typeof(Of<>).MakeGenericType(typeToConvert))!;
 
     [RequiresUnreferencedCode(ResultJson.NeedsReflection)]
