@@ -14,6 +14,7 @@ public static partial class ApiTests
         ExcludeAttributes =
         [
             "System.Diagnostics.CodeAnalysis.DynamicDependencyAttribute",
+            "System.Diagnostics.CodeAnalysis.DynamicallyAccessedMembersAttribute",
             "System.Diagnostics.DebuggerDisplayAttribute",
             "System.Diagnostics.DebuggerBrowsableAttribute",
             "Microsoft.FSharp.Core.CompilationMappingAttribute",

@@ -48,7 +48,7 @@ public static partial class ManualTests
     public static void Every_listing_is_from_an_example_that_the_suite_runs(string language, string files)
     {
         var examples = Directory
-            .GetFiles(Repository.Example(""), files)
+            .GetFiles(Repository.Example(""), files, SearchOption.AllDirectories)
             .Select(path => Squeeze(File.ReadAllText(path)))
             .ToArray();
         Assert.NotEmpty(Blocks(language));

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace NonLife.Data;
 
 /// <summary>Tells when two spellings name one column.</summary>
@@ -28,19 +26,16 @@ internal static class ColumnName
             .Select(k => name[k..]);
 
     private static string Underscored(string name) =>
-        string.Join('_', UnicodeForms.Compatible(name).Split(default(char[]), StringSplitOptions.RemoveEmptyEntries));
+        name.AsSpan().ContainsAnyExceptInRange('!', '~')
+            ? string.Join('_', UnicodeForms.Compatible(name).Split(default(char[]), StringSplitOptions.RemoveEmptyEntries))
+            : name;
 
     /// <summary>An underscore stays at either end, and between digits: <c>age_1_5</c> is not <c>age_15</c>.</summary>
     private static string Joined(string name)
     {
-        var (text, joined) = (Underscored(name), new StringBuilder());
-        for (var k = 0; k < text.Length; k++)
-        {
-            var isGap =
-                text[k] == '_' && k > 0 && k < text.Length - 1 && !(char.IsDigit(text[k - 1]) && char.IsDigit(text[k + 1]));
-            joined.Append(text[k], isGap ? 0 : 1);
-        }
-
-        return joined.ToString();
+        var text = Underscored(name);
+        bool IsGap(char sign, int k) =>
+            sign == '_' && k > 0 && k < text.Length - 1 && !(char.IsDigit(text[k - 1]) && char.IsDigit(text[k + 1]));
+        return text.Contains('_', StringComparison.Ordinal) ? string.Concat(text.Where((sign, k) => !IsGap(sign, k))) : text;
     }
 }

@@ -76,10 +76,12 @@ module internal ShortTailModels =
 
     /// Years often share one profile, which is then arranged once.
     let private arranged (profile: Func<int, IReadOnlyList<'Band>>) (arrange: 'Band[] -> 'T) : int -> 'T =
+        // A Lazy of a bare type parameter makes a trimmed application warn, so the value is in a cell.
         let known =
-            ConcurrentDictionary<IReadOnlyList<'Band>, Lazy<'T>>(HashIdentity.Reference)
+            ConcurrentDictionary<IReadOnlyList<'Band>, Lazy<'T ref>>(HashIdentity.Reference)
 
-        remembered (fun year -> known.GetOrAdd(profile.Invoke year, (fun bands -> lazy (arrange (Array.ofSeq bands)))).Value)
+        remembered (fun year ->
+            known.GetOrAdd(profile.Invoke year, (fun bands -> lazy (ref (arrange (Array.ofSeq bands))))).Value.Value)
 
     let private poisson (adjustments: LossAdjustments) (scale: float) : LossFactors =
         { Frequency = adjustments.Frequency; Scale = scale; VarianceRatio = 1.0; Least = 0.0 }

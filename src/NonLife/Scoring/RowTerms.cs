@@ -31,17 +31,20 @@ internal sealed class RowTerms<T>
     private readonly RowAmount<T> limit;
     private readonly RowAmount<T> countedAbove;
     private readonly Func<Table, ClaimTerms> ofTable;
+    private readonly bool paysUncounted;
 
     /// <param name="columns">The rows' columns.</param>
     /// <param name="settings">Each is a column, an amount, or null for none.</param>
     /// <param name="ofTable">The job's own reading of a table's first row, which refuses what is invalid.</param>
+    /// <param name="paysUncounted">Whether the job takes a deductible under the amount above which claims were counted.</param>
     public RowTerms(
         RowColumns<T> columns,
         (string? Deductible, string? Limit, string? CountedAbove) settings,
-        Func<Table, ClaimTerms> ofTable
+        Func<Table, ClaimTerms> ofTable,
+        bool paysUncounted = false
     )
     {
-        (this.columns, this.ofTable) = (columns, ofTable);
+        (this.columns, this.ofTable, this.paysUncounted) = (columns, ofTable, paysUncounted);
         deductible = new(columns, settings.Deductible ?? "0");
         limit = new(columns, settings.Limit ?? "inf");
         countedAbove = new(columns, settings.CountedAbove ?? "0");
@@ -56,7 +59,10 @@ internal sealed class RowTerms<T>
     public ClaimTerms Read(T row)
     {
         ClaimTerms terms = new(deductible.Read(row), limit.Read(row, ofBlank: double.PositiveInfinity), countedAbove.Read(row));
-        return 0 <= terms.CountedAbove && terms.CountedAbove <= terms.Deductible && terms.Deductible < terms.Limit
+        return
+            terms is { Deductible: >= 0, CountedAbove: >= 0 and < double.PositiveInfinity }
+            && terms.Deductible < terms.Limit
+            && (paysUncounted || terms.CountedAbove <= terms.Deductible)
             ? terms
             : ofTable(columns.TableOf(row, Fields));
     }

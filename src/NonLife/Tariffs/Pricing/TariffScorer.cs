@@ -119,8 +119,11 @@ public sealed class TariffScorer<[DynamicallyAccessedMembers(RowProperties.Kept)
                 ? null
                 : (
                     new(terms.Sizes.Design, columns, terms.Sizes.Training.Covariates),
-                    new(columns, (terms.Deductible, terms.Limit, terms.CountedAbove), table =>
-                        (terms with { Table = table }).Read()[0]
+                    new(
+                        columns,
+                        (terms.Deductible, terms.Limit, terms.CountedAbove),
+                        table => (terms with { Table = table }).Read()[0],
+                        paysUncounted: true
                     )
                 ),
             ValueList.Of(warnings)
