@@ -6,8 +6,10 @@ namespace NonLife;
 internal static class ColumnCheck
 {
     /// <summary>A column with a word that begins with one of the stems.</summary>
-    public static string? Resembling(Table table, params string[] stems) =>
-        table.ColumnNames.FirstOrDefault(name =>
+    public static string? Resembling(Table table, params string[] stems) => AllResembling(table, stems).FirstOrDefault();
+
+    public static IEnumerable<string> AllResembling(Table table, params string[] stems) =>
+        table.ColumnNames.Where(name =>
             ColumnName
                 .FromEachWord(name)
                 .Any(word => stems.Any(stem => word.StartsWith(stem, StringComparison.OrdinalIgnoreCase)))

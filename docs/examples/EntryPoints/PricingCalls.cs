@@ -113,6 +113,40 @@ public static class PricingCalls
         return prices;
     }
 
+    public static object? TariffFitOfRecords()
+    {
+        var policies = Enumerable
+            .Range(0, 200)
+            .Select(k => new
+            {
+                Exposure = 1,
+                Claims = k % 3,
+                Amount = k % 3 * (900 + k),
+                Urban = k % 2 == 0,
+            });
+        var fit = Tariff.Fit(policies, new() { Formula = "Urban" });
+        return fit;
+    }
+
+    public static object? TariffPricesOfRecords()
+    {
+        var model = TariffModel.Load("docs/examples/tariff.model.json");
+        var prices = Tariff.Price(
+            model,
+            [
+                new
+                {
+                    Age = 45,
+                    Region = "town",
+                    Vehicle = "car",
+                    Make = "M01",
+                    Exposure = 1,
+                },
+            ]
+        );
+        return prices;
+    }
+
     public static object? TariffScorer()
     {
         var scorer = Tariff.Prepare<JsonElement>(TariffModel.Load("docs/examples/tariff.model.json"));

@@ -1,4 +1,6 @@
 using System.Collections;
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -17,15 +19,28 @@ internal static class KeyedRows
         typeof(IEnumerable<KeyValuePair<string, double>>),
     ];
 
-    /// <summary>Whether rows of the type are such. An <see cref="object"/> has no properties, so it can be nothing else.</summary>
-    public static bool Are(Type type) =>
-        type == typeof(object)
-        || Array.Exists(Kinds, type.IsAssignableTo)
-        || (
-            type.IsGenericType
-            && type.GetGenericTypeDefinition() is var definition
-            && (definition == typeof(IDictionary<,>) || definition == typeof(IReadOnlyDictionary<,>))
-        );
+    /// <summary>The properties that any dictionary may have.</summary>
+    private static readonly string[] OfAnyDictionary =
+    [
+        "Count",
+        "Keys",
+        "Values",
+        "IsReadOnly",
+        "IsFixedSize",
+        "IsSynchronized",
+        "SyncRoot",
+    ];
+
+    /// <summary>Whether rows of the type are such. A dictionary with properties of the program's own is read by those.</summary>
+    public static bool Are<[DynamicallyAccessedMembers(RowProperties.Kept)] T>() =>
+        (typeof(T) == typeof(object) || IsDictionary(typeof(T)))
+        && typeof(T)
+            .GetProperties(BindingFlags.Public | BindingFlags.Instance)
+            .All(property =>
+                property.GetIndexParameters() is not []
+                || OfAnyDictionary.Contains(property.Name)
+                || property.DeclaringType!.Namespace?.Split('.')[0] is "System" or "Microsoft"
+            );
 
     /// <summary>Whether the row can hold nothing but texts, which may then stand for numbers, as a file's cells do.</summary>
     public static bool HoldsTextAlone(object? row) => row is IEnumerable<KeyValuePair<string, string>>;
@@ -86,8 +101,27 @@ internal static class KeyedRows
             _ => Search(row, key) is { Key: not null } entry ? RowValue.Of(entry.Value) : null,
         };
 
+    /// <summary>The value under a key that the row has, as the program gave it. A dictionary may match keys in any case, so it is asked itself.</summary>
+    public static object? Given(object? row, string key) =>
+        row switch
+        {
+            IReadOnlyDictionary<string, object?> entries => entries[key],
+            IReadOnlyDictionary<string, string> entries => entries[key],
+            IReadOnlyDictionary<string, double> entries => entries[key],
+            IDictionary<string, object?> entries => entries[key],
+            _ => Search(row, key).Value,
+        };
+
+    private static bool IsDictionary(Type type) =>
+        Array.Exists(Kinds, type.IsAssignableTo)
+        || (
+            type.IsGenericType
+            && type.GetGenericTypeDefinition() is var definition
+            && (definition == typeof(IDictionary<,>) || definition == typeof(IReadOnlyDictionary<,>))
+        );
+
     /// <summary>The entry of a key, or the default if the row lacks it.</summary>
-    public static (string? Key, object? Value) Search(object? row, string key) =>
+    private static (string? Key, object? Value) Search(object? row, string key) =>
         Entries(row, () => "The row").FirstOrDefault(entry => entry.Key == key);
 
     private static IEnumerable<(string, object?)> Boxed<T>(IEnumerable<KeyValuePair<string, T>> entries) =>

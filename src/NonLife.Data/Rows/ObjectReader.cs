@@ -2,7 +2,6 @@ using System.Collections;
 using System.Data;
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
-using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 
 namespace NonLife.Data;
@@ -30,8 +29,16 @@ internal static class ObjectReader
         return TableOf(columns, count);
     }
 
-    public static Table Read<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(IEnumerable<T> rows) =>
-        KeyedRows.Are(typeof(T)) ? ReadKeyed(Present(rows)) : ReadProperties(rows);
+    /// <param name="rows">Records, dictionaries or JSON objects.</param>
+    /// <param name="isForOneJob">Whether the table is read before the caller can change anything.</param>
+    public static Table Read<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(IEnumerable<T> rows, bool isForOneJob) =>
+        KeyedRows.Are<T>()
+            ? ReadKeyed(Present(rows))
+            : ReadProperties(
+                RowProperties.Of<T>(),
+                Present(rows),
+                isForOneJob && rows is (ICollection or ICollection<T> or IReadOnlyCollection<T>)
+            );
 
     /// <summary>The columns must be equally long.</summary>
     public static Table Read(IEnumerable<(string Name, IEnumerable Values)> given)
@@ -68,7 +75,10 @@ internal static class ObjectReader
     {
         object?[] plain = [.. values.Select(PlainValues.Of)];
         var isText = !isAllWritten && plain.All(value => value is null or DBNull || PlainValues.IsText(value.GetType()));
-        return Filled(new(name) { IsTypedText = isText }, plain);
+        Column column = new(name) { IsTypedText = isText };
+        Array.ForEach(plain, value => Add(column, value));
+        column.Close();
+        return column;
     }
 
     private static IEnumerable<object> Present<T>(IEnumerable<T> rows) =>
@@ -115,89 +125,91 @@ internal static class ObjectReader
     }
 
     /// <summary>
-    /// A property is read when a job first needs its column, from a copy of the row as it stood. But a class that is streamed may be a
-    /// view of a cursor, whose values are gone once it moves on, so its numbers, dates and texts are taken as they pass.
+    /// Rows that stand still until a job is done are read when it first needs a column. Any others may change, or be views of a cursor
+    /// that moves on, so their values are taken as they pass. Only what may load an entity's relations is always left until it is needed.
     /// </summary>
-    private static Table ReadProperties<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(IEnumerable<T> rows)
+    private static Table ReadProperties(PropertyInfo[] properties, IEnumerable<object> rows, bool standStill)
     {
-        var properties = RowProperties.Of<T>();
-        var mayBeCursor =
-            rows is not (ICollection or IReadOnlyCollection<T> or ICollection<T>)
-            && !typeof(T).IsAssignableTo(typeof(IEquatable<T>))
-            && !typeof(T).IsDefined(typeof(CompilerGeneratedAttribute));
-        var passing = Array.ConvertAll(properties, property =>
-            mayBeCursor && PlainValues.TypeOf(property.PropertyType) is var type && (type.IsValueType || type == typeof(string))
-                ? new List<object?>()
-                : null
-        );
-        List<object> copies = [];
-        foreach (var row in Present(rows))
+        var (kept, count) = (new List<object>(), 0);
+        PropertyColumn[] columns =
+        [
+            .. properties.Select(property => new PropertyColumn(property, standStill || IsRelation(property) ? kept : null)),
+        ];
+        var passing = Array.FindAll(columns, column => !column.IsDeferred);
+        foreach (var row in rows)
         {
-            copies.Add(Copy(row));
-            for (var field = 0; mayBeCursor && field < properties.Length; field++)
+            count++;
+            if (passing.Length < columns.Length)
             {
-                passing[field]?.Add(ValueOrFault(properties[field], row));
+                kept.Add(row);
+            }
+
+            foreach (var column in passing)
+            {
+                column.Take(row);
             }
         }
 
-        Column Deferred(PropertyInfo property, List<object?>? taken)
-        {
-            var type = PlainValues.TypeOf(property.PropertyType);
-            var values = taken?.Select(ValueOrThrow) ?? copies.Select(row => RowProperties.Get(property, row));
-            Column? column = null;
-            return column = new(property.Name, isTyped: type != typeof(string) && type != typeof(object))
-            {
-                IsTypedText = PlainValues.IsText(type),
-                Preparation = new(() => Filled(column!, values.Select(PlainValues.Of))),
-            };
-        }
-
-        return TableOf([.. properties.Zip(passing, Deferred)], copies.Count);
+        return TableOf([.. columns.Select(column => column.Cells)], count);
     }
 
-    [SuppressMessage("Usage", "CA1816", Justification = "The copy shares the row's resources, and must not release them.")]
-    private static object Copy(object row)
-    {
-        var copy = MemberwiseClone(row);
-        GC.SuppressFinalize(copy);
-        return copy;
-    }
-
-    [UnsafeAccessor(UnsafeAccessorKind.Method)]
-    private static extern object MemberwiseClone(object row);
-
-    /// <summary>A getter's failure matters only to a job that needs its column.</summary>
-    private static object? ValueOrFault(PropertyInfo property, object row)
-    {
-        try
-        {
-            return RowProperties.Get(property, row);
-        }
-        catch (Exception error)
-        {
-            return ExceptionDispatchInfo.Capture(error);
-        }
-    }
-
-    private static object? ValueOrThrow(object? valueOrFault)
-    {
-        (valueOrFault as ExceptionDispatchInfo)?.Throw();
-        return valueOrFault;
-    }
+    /// <summary>A collection, or a reference that a proxy can override to load it.</summary>
+    private static bool IsRelation(PropertyInfo property) =>
+        PlainValues.TypeOf(property.PropertyType) is { IsValueType: false } type
+        && type != typeof(string)
+        && type != typeof(object)
+        && (type.IsAssignableTo(typeof(IEnumerable)) || property.GetMethod is { IsVirtual: true, IsFinal: false });
 
     private static void Add(Column column, object? value) => column.Add(Cells.Format(value), isTyped: value is not string);
 
-    private static Column Filled(Column column, IEnumerable<object?> values)
-    {
-        foreach (var value in values)
-        {
-            Add(column, value);
-        }
-
-        column.Close();
-        return column;
-    }
-
     private static Table TableOf(Column[] columns, int count) =>
         new(new TableSource(TableSource.Unnamed, new() { Threads = 1 }), columns, [.. Enumerable.Range(0, count)]);
+
+    /// <summary>One property's column. A getter's failure matters only to a job that needs it, and is raised then.</summary>
+    private sealed class PropertyColumn
+    {
+        private readonly PropertyInfo property;
+        private readonly List<object>? deferred;
+        private ExceptionDispatchInfo? failure;
+
+        /// <param name="property">The property.</param>
+        /// <param name="deferred">The rows, if they are read only when the column is needed.</param>
+        public PropertyColumn(PropertyInfo property, List<object>? deferred)
+        {
+            (this.property, this.deferred) = (property, deferred);
+            var type = PlainValues.TypeOf(property.PropertyType);
+            Cells = new(property.Name, isTyped: type != typeof(string) && type != typeof(object))
+            {
+                IsTypedText = PlainValues.IsText(type),
+                Preparation = new(Finish),
+            };
+        }
+
+        public Column Cells { get; }
+
+        public bool IsDeferred => deferred is not null;
+
+        public void Take(object row)
+        {
+            try
+            {
+                if (failure is null)
+                {
+                    Add(Cells, PlainValues.Of(RowProperties.Get(property, row)));
+                }
+            }
+            catch (Exception error)
+            {
+                failure = ExceptionDispatchInfo.Capture(error);
+            }
+        }
+
+        private Column Finish()
+        {
+            deferred?.ForEach(Take);
+            failure?.Throw();
+            Cells.Close();
+            return Cells;
+        }
+    }
 }

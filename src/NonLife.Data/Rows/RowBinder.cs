@@ -21,7 +21,7 @@ internal sealed class RowBinder<[DynamicallyAccessedMembers(RowProperties.Kept)]
     public RowBinder(string source, Func<RowColumns<T>, TPlan> prepare)
     {
         (this.source, this.prepare) = (source, prepare);
-        if (!KeyedRows.Are(typeof(T)))
+        if (!KeyedRows.Are<T>())
         {
             var properties = RowProperties.Of<T>();
             RowField<T> FieldOf(string name)
@@ -30,7 +30,9 @@ internal sealed class RowBinder<[DynamicallyAccessedMembers(RowProperties.Kept)]
                 return new(name, RowProperties.Reader<T>(property), row => RowProperties.Get(property, row));
             }
 
-            ofRecords = prepare(new(source, properties.Select(property => property.Name), FieldOf, _ => false));
+            ofRecords = prepare(
+                new(source, properties.Select(property => property.Name), FieldOf, _ => false) { AreOfRecords = true }
+            );
         }
     }
 
@@ -52,7 +54,7 @@ internal sealed class RowBinder<[DynamicallyAccessedMembers(RowProperties.Kept)]
     private TPlan Prepare(T row)
     {
         static RowField<T> FieldOf(string key) =>
-            new(key, own => KeyedRows.Read(own, key) ?? default, own => KeyedRows.Search(own, key).Value);
+            new(key, own => KeyedRows.Read(own, key) ?? default, own => KeyedRows.Given(own, key));
 
         string[] keys = [.. KeyedRows.Entries(row, () => source).Select(entry => entry.Key)];
         if (keys.CountBy(key => key).FirstOrDefault(count => count.Value > 1).Key is { } repeated)

@@ -28,6 +28,9 @@ internal sealed class RowColumns<T>
     /// <summary>A table without rows, which matches names as any other does.</summary>
     public Table Header { get; }
 
+    /// <summary>Whether they are a type's properties, and not the keys that some rows happen to have.</summary>
+    public bool AreOfRecords { get; init; }
+
     /// <exception cref="InputException">There is no such column, or there are several.</exception>
     public RowField<T> this[string name] => fieldOf(Header.Find(name).Name);
 

@@ -74,13 +74,16 @@ public sealed class Table
     /// Makes a column of each public property, or of each key if the rows are dictionaries or JSON objects. Strings, enums and booleans are
     /// categories, and nulls and F#'s <c>None</c> are missing. In a dictionary of strings alone, each is read as a file's cell would be.
     /// </summary>
-    /// <remarks>A property is read when a job first needs its column, from a shallow copy that is taken now.</remarks>
+    /// <remarks>
+    /// The values are taken now, but for collections and virtual references, which are read only if a job needs them. So is a getter's failure
+    /// raised only then. A job that is given a collection of records itself reads no property that it does not use.
+    /// </remarks>
     /// <exception cref="InputException">A row is null, or the type has no properties.</exception>
     /// <example><code>
     /// var table = Table.FromObjects([new { Vehicle = "car", Loss = 1200.0 }, new { Vehicle = "van", Loss = 800.0 }]);
     /// </code></example>
     public static Table FromObjects<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(IEnumerable<T> rows) =>
-        ObjectReader.Read(rows ?? throw new ArgumentNullException(nameof(rows)));
+        ObjectReader.Read(rows ?? throw new ArgumentNullException(nameof(rows)), isForOneJob: false);
 
     /// <summary>Makes a table of named lists of values. A list of strings or enums is a category, and nulls and NaN are missing.</summary>
     /// <exception cref="InputException">There is no column, or they are not equally long.</exception>
@@ -113,6 +116,10 @@ public sealed class Table
 
     /// <summary>The rows whose index, counted from 0, passes the test.</summary>
     public Table Where(Func<int, bool> keep) => Select(Enumerable.Range(0, RowCount).Where(keep));
+
+    /// <summary>The same as <see cref="FromObjects"/> for a job that runs at once, and so need read no property that it does not use.</summary>
+    internal static Table ForJob<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(IEnumerable<T> rows) =>
+        ObjectReader.Read(rows ?? throw new ArgumentNullException(nameof(rows)), isForOneJob: true);
 
     /// <summary>The row's number in the source, counted from 1.</summary>
     internal int RowNumber(int row) => sourceRows[row] + 1;

@@ -60,7 +60,7 @@ public static class Bundle
         BundleOptions options,
         IProgress<JobProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Fit(Table.FromObjects(panel), options, progress, cancellationToken);
+    ) => Fit(Table.ForJob(panel), options, progress, cancellationToken);
 
     /// <summary>Prices renewals from their policies' histories.</summary>
     /// <param name="model">The fitted model.</param>
@@ -140,7 +140,7 @@ public static class Bundle
         RenewalOptions? options = null,
         IProgress<JobProgress>? progress = null,
         CancellationToken cancellationToken = default
-    ) => Price(model, Table.FromObjects(history), Table.FromObjects(renewals), options, progress, cancellationToken);
+    ) => Price(model, Table.ForJob(history), Table.ForJob(renewals), options, progress, cancellationToken);
 
     /// <summary>Prepares the bundle to quote one renewal at a time from its own history. Keep the scorer, and share it between threads.</summary>
     /// <typeparam name="TPast">A period of a history: a record or class whose properties are the columns, a dictionary, or a JSON object.</typeparam>

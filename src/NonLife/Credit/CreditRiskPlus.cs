@@ -30,7 +30,7 @@ public static class CreditRiskPlus
             Columns = new() { Obligor = nameof(Obligor.Name), LgdSd = nameof(Obligor.LgdSd) },
         };
         var execution = options.ToExecution(progress, cancellationToken);
-        var portfolio = Screening.Run(Table.FromObjects(rows), options.DropInvalid, (table, warnings) =>
+        var portfolio = Screening.Run(Table.ForJob(rows), options.DropInvalid, (table, warnings) =>
             new PortfolioReader(table, factors, options, warnings).Read(
                 Array.ConvertAll(table.SourceRows, Obligor (row) => rows[row])
             )

@@ -45,15 +45,24 @@ internal static class SavedPrices
                     Levels = [.. Rows.Take(1).SelectMany(row => row.Tails).Select(tail => tail.Level)],
                 },
                 [.. Rows.Select(row => row.ToPrice(Deductibles))],
-                Checks ?? [],
+                [.. (Checks ?? []).Select(WithBase)],
                 NilProbability,
                 warnings
             );
+
+        /// <summary>A factor always has a base, so its null is no limit.</summary>
+        private static FigureCheck WithBase(FigureCheck check) =>
+            check is { Figure: SizeFigure.LimitFactor, Base: null } ? check with { Base = double.PositiveInfinity } : check;
     }
 
     private sealed record OfTariff(PolicyPremium[] Rows, string? ClaimSizes = null)
     {
-        public TariffPrices ToResult(ModelWarning[] warnings) => new(null, Rows, ClaimSizes, warnings);
+        public TariffPrices ToResult(ModelWarning[] warnings) =>
+            new(null, Array.ConvertAll(Rows, WithSeverity), ClaimSizes, warnings);
+
+        /// <summary>Beside a frequency there is always a severity, so its null is infinite.</summary>
+        private static PolicyPremium WithSeverity(PolicyPremium row) =>
+            row is { Frequency: not null, Severity: null } ? row with { Severity = double.PositiveInfinity } : row;
     }
 
     private sealed record OfTreaty(IReadOnlyList<OfPart> Parts, TreatyCore.ProgrammeQuote Programme)

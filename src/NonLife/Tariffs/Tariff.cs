@@ -27,6 +27,27 @@ public static class Tariff
         );
     }
 
+    /// <summary>The same for records, whose public properties are the columns.</summary>
+    /// <exception cref="InputException">An option or a row is invalid, the covariates are collinear, or a level has no claim.</exception>
+    /// <example><code>
+    /// var policies = Enumerable
+    ///     .Range(0, 200)
+    ///     .Select(k => new
+    ///     {
+    ///         Exposure = 1,
+    ///         Claims = k % 3,
+    ///         Amount = k % 3 * (900 + k),
+    ///         Urban = k % 2 == 0,
+    ///     });
+    /// var fit = Tariff.Fit(policies, new() { Formula = "Urban" });
+    /// </code></example>
+    public static TariffFit Fit<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
+        IEnumerable<T> policies,
+        TariffOptions options,
+        IProgress<JobProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => Fit(Table.ForJob(policies), options, progress, cancellationToken);
+
     /// <summary>Each policy's frequency, severity and pure premium. With a severity model, they are under its own deductible and limit.</summary>
     /// <exception cref="InputException">An option or a row is invalid, or a covariate is absent or has an unseen level.</exception>
     /// <example><code>
@@ -48,6 +69,31 @@ public static class Tariff
             TariffPricer.Price(model, table, options, warnings, execution)
         );
     }
+
+    /// <summary>The same for records, whose public properties are the columns.</summary>
+    /// <exception cref="InputException">An option or a row is invalid, or a covariate is absent or has an unseen level.</exception>
+    /// <example><code>
+    /// var model = TariffModel.Load("docs/examples/tariff.model.json");
+    /// var prices = Tariff.Price(
+    ///     model,
+    ///     [
+    ///         new
+    ///         {
+    ///             Age = 45,
+    ///             Region = "town",
+    ///             Vehicle = "car",
+    ///             Make = "M01",
+    ///             Exposure = 1,
+    ///         },
+    ///     ]
+    /// );
+    /// </code></example>
+    public static TariffPrices Price<[DynamicallyAccessedMembers(RowProperties.Kept)] T>(
+        TariffModel model,
+        IEnumerable<T> policies,
+        TariffPriceOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Price(model, Table.ForJob(policies), options, cancellationToken);
 
     /// <summary>Prepares the tariff to quote one policy at a time, in about a microsecond. Keep the scorer, and share it between threads.</summary>
     /// <typeparam name="T">A record or class whose properties are the columns, a dictionary, or a JSON object.</typeparam>

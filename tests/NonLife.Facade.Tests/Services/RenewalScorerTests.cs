@@ -87,6 +87,9 @@ public static class RenewalScorerTests
     [Test("2024:1", Next, 0, "lacks the period just before")]
     [Test("2025:1 2026:4", Next, 1, "reaches the period to be priced")]
     [Test("2025:null", Next, 1, "Priced without 'water'")]
+    [Test("2024:null 2025:2", Next, 2, "'water' has blanks and no 0")]
+    [Test("2025:1", """{"year": 2026, "kind": "shop", "value": 600, "deductable": 2000}""", 1, "'deductable' is not applied")]
+    [Test("2025:1", """{"year": 2026, "kind": "shop", "value": 600, "water": 0, "fire": null}""", 1, "but not 'theft'")]
     [Test("2025:60", Next, 1, "under one in a million")]
     [Test("2025:1", """{"year": 2026, "kind": "shop", "value": 6e6}""", 1, "'log(value)' is")]
     public static void A_history_counts_back_to_its_first_gap(string years, string renewal, int periods, string? doubt)
@@ -105,6 +108,26 @@ public static class RenewalScorerTests
     [Test("2025:1", """{"year": 2026, "kind": "shop", "value": 0}""", "The renewal, column 'value'")]
     public static void A_bad_history_is_refused(string years, string renewal, string problem) =>
         Assert.Contains(problem, Assert.Throws<InputException>(() => Quote(years, renewal)).Message);
+
+    [Test]
+    public static void A_renewal_without_a_period_follows_a_last_year_that_had_no_cover()
+    {
+        Row Year(string year, string water, string others) =>
+            new()
+            {
+                ["year"] = year,
+                ["kind"] = "shop",
+                ["value"] = "600",
+                ["water"] = water,
+                ["fire"] = others,
+                ["theft"] = others,
+            };
+        var quote = Bundle
+            .Prepare<Row, Row>(Model)
+            .Quote([Year("2024", "4", "0"), Year("2025", "", "")], new() { ["kind"] = "shop", ["value"] = "600" });
+        Assert.Equal((0, quote.PriorPremium), (quote.HistoryPeriods, quote.Premium));
+        Assert.Contains("lacks the period just before", Assert.Single(quote.Warnings).Message);
+    }
 
     [Test]
     public static void What_needs_a_portfolio_is_refused()

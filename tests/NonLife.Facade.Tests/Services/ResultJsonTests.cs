@@ -94,6 +94,25 @@ public static class ResultJsonTests
     }
 
     [Test]
+    public static void A_failed_check_reads_back_as_failed()
+    {
+        var light = Severity.Fit(
+            Samples.Claims,
+            Samples.SeverityColumns with
+            {
+                Components = 1,
+                Experts = [Statistics.Families.Gamma],
+            }
+        );
+        var prices = Severity.Price(light.Model, [new { Vehicle = "van" }], new() { IncreasedLimits = [2500, 10_000] });
+        Assert.Contains(prices.Checks, check => !check.Passed);
+        Assert.Equal(
+            prices.Checks.Select(check => (check.Passed, check.Base)),
+            Again(prices).Checks.Select(check => (check.Passed, check.Base))
+        );
+    }
+
+    [Test]
     public static void A_fit_or_a_part_of_a_price_is_refused_and_never_read_as_empty()
     {
         var fit = EntryPoints.Of<JobResult>(nameof(PricingCalls.BundleFit));

@@ -107,11 +107,16 @@ public static class RowSourceTests
     public static void A_property_that_the_job_does_not_use_is_not_read()
     {
         List<string> read = [];
-        var losses = Samples.Claims.GetNumbers("loss").Take(200).Select(loss => new Watched(loss, read));
-        Assert.Equal(200, Severity.Fit(losses, new() { Components = 1 }).Model.Training.Observations);
+        Watched[] losses = [.. Samples.Claims.GetNumbers("loss").Take(200).Select(loss => new Watched(loss, read))];
+        var model = Severity.Fit(losses, new() { Components = 1 }).Model;
+        Assert.Equal(200, Severity.Price(model, losses, new()).Rows.Count);
         Assert.Empty(read);
-        Assert.Throws<NotSupportedException>(() => Table.FromObjects(losses).GetTexts(nameof(Watched.Costly)));
-        Assert.Single(read);
+
+        // A table of one's own takes the values at once, but loads no relation, and fails only where it must.
+        var table = Table.FromObjects(losses);
+        Assert.Equal([nameof(Watched.Costly)], read);
+        Assert.Equal(losses[7].Loss, table.GetNumbers("loss")[7]);
+        Assert.Throws<NotSupportedException>(() => table.GetTexts(nameof(Watched.Costly)));
     }
 
     [Test]
@@ -123,17 +128,37 @@ public static class RowSourceTests
         Assert.Equal([1, 2], table.GetNumbers("loss"));
 
         double[] buffer = [0];
-        var cursor = new Cursor(buffer);
-        Assert.Equal(
-            [1, 2, 3],
-            Table.FromObjects(Enumerable.Range(1, 3).Select(k => (buffer[0] = k, cursor).cursor)).GetNumbers("loss")
-        );
+        var streamed = Enumerable.Range(1, 3).Select(k => (buffer[0] = k, Row: new Cursor(buffer)).Row);
+        Assert.Equal([1, 2, 3], Table.FromObjects(streamed).GetNumbers("loss"));
+        Assert.Equal([1, 2, 3], Table.ForJob(streamed).GetNumbers("loss"));
+
+        var held = Table.FromObjects([new Cursor(buffer)]);
+        buffer[0] = 9;
+        Assert.Equal([3], held.GetNumbers("loss"));
+    }
+
+    [Test]
+    public static void A_dictionary_with_properties_of_its_own_is_read_by_those() =>
+        Assert.Equal([500], Table.FromObjects([new Bag { ["other"] = 1 }]).GetNumbers("deductible"));
+
+    private sealed class Bag : Dictionary<string, object>
+    {
+        public double Deductible { get; } = 500;
     }
 
     private sealed record Optional(FSharpOption<double> Age, FSharpOption<string> Zone, FSharpValueOption<DateOnly> Start);
 
     private sealed record Watched(double Loss, List<string> Read) : LossRecord(Loss)
     {
+        public IEnumerable<string> Relations
+        {
+            get
+            {
+                Read.Add(nameof(Relations));
+                return [];
+            }
+        }
+
         public double Costly
         {
             get
@@ -149,10 +174,8 @@ public static class RowSourceTests
         public double Loss { get; set; }
     }
 
-    private sealed class Cursor(double[] buffer)
+    private sealed record Cursor(double[] Buffer)
     {
-        public double Loss => buffer[0];
-
-        public double Absent => buffer[1];
+        public double Loss => Buffer[0];
     }
 }

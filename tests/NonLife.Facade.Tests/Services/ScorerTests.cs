@@ -167,6 +167,51 @@ public static class ScorerTests
     }
 
     [Test]
+    public static void A_dictionary_that_ignores_case_keeps_its_limit_however_earlier_ones_spelt_it()
+    {
+        var scorer = Severity.Prepare<Dictionary<string, string>>(Sizes);
+        SeverityQuote Quote(string key, string limit) =>
+            scorer.Quote(
+                new(StringComparer.OrdinalIgnoreCase)
+                {
+                    ["vehicle"] = "van",
+                    ["deductible"] = "500",
+                    [key] = limit,
+                }
+            );
+        Assert.Equal((50_000, 5000), (Quote("Limit", "50000").Limit, Quote("limit", "5,000.00").Limit));
+        Assert.Throws<InputException>(() => Quote("LIMIT", "400"));
+    }
+
+    [Test("deductible")]
+    [Test("0")]
+    public static void With_nil_claims_a_premium_does_not_depend_on_the_other_rows(string countedAbove)
+    {
+        var losses = Samples.Claims.GetNumbers("loss").Take(400).Select((loss, k) => new LossRecord(k % 4 == 0 ? 0 : loss));
+        TariffPriceOptions options = new()
+        {
+            Severity = Severity.Fit(losses, new() { Components = 1 }).Model,
+            CountedAbove = countedAbove,
+        };
+        var first = new
+        {
+            Age = 45,
+            Region = "town",
+            Vehicle = "car",
+            Make = "M01",
+            Exposure = 1,
+            Deductible = 0,
+        };
+        static double Quote<T>(T row, TariffPriceOptions options) => Tariff.Prepare<T>(Motor, options).Quote(row).PurePremium;
+        Assert.Equal(Quote(first, options), Tariff.Price(Motor, [first], options).PurePremium, 1e-9);
+        Assert.Equal(
+            Quote(first, options),
+            Tariff.Price(Motor, [first, first with { Deductible = 500 }], options).Rows[0].PurePremium,
+            1e-9
+        );
+    }
+
+    [Test]
     public static void A_plain_quote_allocates_nothing()
     {
         var scorer = Severity.Prepare<Examples.MotorLoss>(Sizes);

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Statistics;
 
@@ -122,6 +123,7 @@ public sealed record BundleOptions : JobOptions
     public double Deductible { get; init; }
 
     /// <summary>Their cap on the total cost, before the deductible.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public double? Limit { get; init; }
 
     /// <summary>Bounds on the experience factors, which the hold-out then judges beside the free ones.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NonLife.Data;
 using NonLife.Mixtures;
 
@@ -39,6 +40,7 @@ public sealed record RenewalOptions : JobOptions
     public double Deductible { get; init; }
 
     /// <summary>The cap on that total, before the deductible.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public double? Limit { get; init; }
 
     /// <summary>The share of the portfolio's expected cost to keep under quota-share reinsurance.</summary>
@@ -95,6 +97,16 @@ public sealed record RenewalOptions : JobOptions
     /// <summary>Refuses what is settled over a whole portfolio.</summary>
     internal void ValidateForOnePolicy()
     {
+        if (DropIncomplete || DropInvalid)
+        {
+            throw new InputException(
+                "A single quote leaves no period out, since that would cut its history short. It refuses a bad one."
+            )
+            {
+                Setting = DropIncomplete ? nameof(DropIncomplete) : nameof(DropInvalid),
+            };
+        }
+
         if (Retain < 1 || FactorLimits is { Rebalance: not Statistics.Rebalancing.None })
         {
             throw new InputException(

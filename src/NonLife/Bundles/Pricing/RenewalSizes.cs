@@ -23,7 +23,7 @@ internal sealed class RenewalSizes
             if (severities.ElementAtOrDefault(risk) is { } severity)
             {
                 warnings.AddRange(Doubts(severity, fitted, data.Table, options));
-                return OfSeverity(severity, data.Rows, risk);
+                return OfSeverity(severity, data.Rows, risk, ClaimSizes.CountsNil(options.CountedAbove));
             }
 
             var given = options.Costs.Count > 0 ? BundleCore.ClaimSizeModule.fixedAt(options.Costs[risk]) : null;
@@ -155,7 +155,7 @@ internal sealed class RenewalSizes
         }
     }
 
-    private Func<int, BundleCore.ClaimSize> OfSeverity(MixtureModel severity, CoveredRows rows, int risk)
+    private Func<int, BundleCore.ClaimSize> OfSeverity(MixtureModel severity, CoveredRows rows, int risk, bool countsNil)
     {
         var none = BundleCore.ClaimSizeModule.fixedAt(0);
         if (rows.Of(risk).RowCount == 0)
@@ -163,7 +163,6 @@ internal sealed class RenewalSizes
             return _ => none;
         }
 
-        var countsNil = Array.TrueForAll(terms, own => own.CountedAbove == 0);
         var claims = rows.Spread(risk, ClaimSizes.Of(severity, rows.Of(risk), countsNil), default);
         warnings.AddRange(ClaimSizes.Warnings(severity, rows.Of(risk), countsNil));
 

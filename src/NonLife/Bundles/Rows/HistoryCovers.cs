@@ -69,18 +69,23 @@ internal static class HistoryCovers
             return null;
         }
 
-        // Counts that are all well above 0 need have no zeros.
         var values = table.OptionalNumbers(risk.Value);
         var least = values.Min();
         var place =
-            least > 0 ? (support != Support.Counts || least <= 2 ? "" : null)
+            least > 0 ? (ShouldHaveZeros(support, least.Value) ? "" : null)
             : PeriodWithoutZeros(table, period, values, isUnexposed) is { } label ? $" in the period {Wording.Quote(label)}"
             : null;
-        return place is null
-            ? null
-            : $"{Wording.Quote(table.Find(risk.Value).Name)} has blanks and no 0{place}. A blank is a cover that is not held, so every cover would have had claims. "
-                + "Write 0 for a period without claims, or give a cover that is not held the exposure 0.";
+        return place is null ? null : NoZeros(table.Find(risk.Value).Name, place);
     }
+
+    /// <summary>Whether values that go down to this and no further lack their zeros. Counts that are all well above 0 need have none.</summary>
+    public static bool ShouldHaveZeros(Support support, double least) =>
+        least > 0 && support != Support.Positive && (support != Support.Counts || least <= 2);
+
+    /// <summary>The words for that.</summary>
+    public static string NoZeros(string risk, string place) =>
+        $"{Wording.Quote(risk)} has blanks and no 0{place}. A blank is a cover that is not held, so every cover would have had claims. "
+        + "Write 0 for a period without claims, or give a cover that is not held the exposure 0.";
 
     /// <summary>A period with blanks, and with too many values to have no 0 by chance, given the share of zeros in the periods that have some.</summary>
     private static string? PeriodWithoutZeros(Table table, string period, double?[] values, Func<int, bool> isUnexposed)

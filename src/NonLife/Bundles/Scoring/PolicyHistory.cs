@@ -8,26 +8,28 @@ namespace NonLife.Bundles;
 /// <param name="Row">The row.</param>
 /// <param name="Columns">Its columns.</param>
 /// <param name="Values">Each risk's value, or null where the cover is not held.</param>
-internal sealed record PastPeriod<T>(T Row, PanelColumns<T> Columns, double?[] Values);
+internal sealed record PastPeriod<T>(T Row, PanelColumns<T> Columns, double?[] Values)
+{
+    /// <summary>A period without any cover is a gap, though a renewal may still follow it.</summary>
+    public bool HoldsAny => Array.Exists(Values, value => value is not null);
+
+    public static PastPeriod<T> Read(T row, PanelColumns<T> columns, Support[] supports)
+    {
+        var values = new double?[supports.Length];
+        for (var risk = 0; risk < values.Length; risk++)
+        {
+            values[risk] = columns.Risks[risk].HeldValue(row, supports[risk]);
+        }
+
+        return new(row, columns, values);
+    }
+}
 
 /// <summary>The part of one policy's history that its renewal is priced from.</summary>
 /// <param name="Run">The periods that come right before the renewal, without a gap, from the last one back.</param>
 /// <param name="Trend">The renewal's number of periods from the origin of any trend.</param>
 internal readonly record struct PolicyHistory<T>(List<PastPeriod<T>> Run, int Trend)
 {
-    /// <summary>Reads a row. One that holds no cover is none, and so leaves a gap.</summary>
-    public static PastPeriod<T>? Read(T row, PanelColumns<T> columns, Support[] supports)
-    {
-        var (values, holdsAny) = (new double?[supports.Length], false);
-        for (var risk = 0; risk < values.Length; risk++)
-        {
-            values[risk] = columns.Risks[risk].HeldValue(row, supports[risk]);
-            holdsAny |= values[risk] is not null;
-        }
-
-        return holdsAny ? new(row, columns, values) : null;
-    }
-
     /// <param name="past">The rows, in any order.</param>
     /// <param name="renewal">The renewal's period. Without one it follows the last of them.</param>
     /// <param name="origin">The origin of the model's trend, if it has one.</param>
@@ -69,7 +71,7 @@ internal readonly record struct PolicyHistory<T>(List<PastPeriod<T>> Run, int Tr
         var zero = origin is null ? 0 : numbers[^1];
         var next = renewal is not null ? numbers[past.Count] : 1 + (past is [] ? zero : latest);
         List<PastPeriod<T>> run = new(past.Count);
-        while (ofPast.IndexOf(next - 1 - run.Count) is >= 0 and var place)
+        while (ofPast.IndexOf(next - 1 - run.Count) is >= 0 and var place && past[place].HoldsAny)
         {
             run.Add(past[place]);
         }

@@ -37,18 +37,20 @@ internal sealed class RenewalColumns<T> : PanelColumns<T>
         );
         var severities = options.SeverityOf(model);
         GroundUp SizeOf(int risk) =>
-            severities.ElementAtOrDefault(risk) is { } severity ? OfSeverity(severity)
+            severities.ElementAtOrDefault(risk) is { } severity ? OfSeverity(severity, ClaimSizes.CountsNil(options.CountedAbove))
             : options.Costs.Count > 0 ? Fixed(options.Costs[risk])
             : model.Risks[risk].Cost is { } cost ? OfCost(cost, Risks[risk], options.FixedCosts)
             : Fixed(1);
         sizes = [.. model.Risks.Select((_, risk) => new Lazy<GroundUp>(() => SizeOf(risk)))];
-        Array.ForEach(KeyedRows.Are(typeof(T)) ? [] : sizes, size => _ = size.Value);
+        Array.ForEach(columns.AreOfRecords ? sizes : [], size => _ = size.Value);
         Warnings = ValueList.Of<ModelWarning>([
             .. severities
                 .Zip(model.Risks)
                 .Where(risk => risk.First is not null)
                 .SelectMany(risk => RenewalSizes.Doubts(risk.First!, risk.Second, columns.Header, options))
                 .Distinct(),
+            .. Unapplied(model, options, columns.Header),
+            .. Unstated(),
         ]);
     }
 
@@ -81,6 +83,31 @@ internal sealed class RenewalColumns<T> : PanelColumns<T>
         );
     }
 
+    /// <summary>A bundle applies only the terms that its options name, and the exposure that it was fitted with.</summary>
+    private static IEnumerable<ModelWarning> Unapplied(BundleModel model, RenewalOptions options, Table header)
+    {
+        var formulas = model
+            .Risks.SelectMany(risk => risk.Parts.Append(risk.Cost))
+            .Select(part => part?.Formula)
+            .Concat(options.Severity.Select(severity => severity.Design.Formula));
+        string?[] used =
+        [
+            .. formulas.OfType<string>().SelectMany(Design.ColumnsOf),
+            .. model.Columns.SelectMany(risk => risk.Offsets.Prepend(risk.Value)),
+            .. options.Severity.SelectMany(own => new[] { own.Training.Severity?.Deductible, own.Training.Severity?.Limit }),
+            options.ClaimDeductible,
+            options.ClaimLimit,
+            options.CountedAbove,
+        ];
+        return ColumnCheck
+            .AllResembling(header, "deduct", "excess", "limit", "exposure")
+            .Except(used.OfType<string>(), ColumnName.Comparer)
+            .Select(column => new ModelWarning(
+                WarningKind.DoubtfulInput,
+                $"The column {Wording.Quote(column)} is not applied. A claim's terms need ClaimDeductible or ClaimLimit to name them, and an exposure a model that was fitted with it."
+            ));
+    }
+
     private static GroundUp Fixed(double cost)
     {
         var size = BundleCore.ClaimSizeModule.fixedAt(cost);
@@ -98,7 +125,18 @@ internal sealed class RenewalColumns<T> : PanelColumns<T>
         return (row, trend, _, ref doubts) => common ?? sizeAt(Math.Exp(design.Predict((row, trend), coefficients, ref doubts)));
     }
 
-    private GroundUp OfSeverity(MixtureModel severity)
+    /// <summary>A client that leaves out its nulls would otherwise pay for the covers that it declined.</summary>
+    private IEnumerable<ModelWarning> Unstated() =>
+        Array.Exists(Risks, risk => risk.Value is not null)
+            ? Risks
+                .Where(risk => risk.Value is null)
+                .Select(risk => new ModelWarning(
+                    WarningKind.DoubtfulInput,
+                    $"The renewal has some risks' columns, but not {Wording.Quote(risk.Fitted.Name)}, so that cover is not taken as declined. To decline it, give it as null."
+                ))
+            : [];
+
+    private GroundUp OfSeverity(MixtureModel severity, bool countsNil)
     {
         Severity.CheckSubject(severity);
         RowDesign<T> design = new(severity.Design, Columns, severity.Training.Covariates);
@@ -106,7 +144,9 @@ internal sealed class RenewalColumns<T> : PanelColumns<T>
         return (row, _, own, ref doubts) =>
         {
             var entries = design.Read(row, stackalloc DesignEntry[design.MostEntries], ref doubts);
-            var notNil = ClaimSizes.NotNilProbability(severity, claims.NilProbability(entries), own.CountedAbove == 0);
+            var notNil = ClaimSizes.NotNilProbability(severity, claims.NilProbability(entries), countsNil);
+            var payment = claims.Price(entries, own.Deductible, own.Limit).ExpectedPayment;
+            ClaimDoubts.Add(ref doubts, claims, entries, severity.Training.Observed, own, payment);
             return RenewalSizes.GroundUp(new(claims.Distribution(entries), notNil));
         };
     }

@@ -58,7 +58,9 @@ public sealed class RenewalScorer<
         var columns = nextColumns.For(renewal);
         Doubts doubts = new(columns.Warnings);
         var period = columns.Period is null ? null : places.Read(renewal, columns.Columns, columns.Period);
-        var past = PolicyHistory<TPast>.Of(Read(history, columns.Policy?.Read(renewal)), period, trendOrigin, places, ref doubts);
+        var rows = Read(history, columns.Policy?.Read(renewal));
+        CheckBlanks(rows, ref doubts);
+        var past = PolicyHistory<TPast>.Of(rows, period, trendOrigin, places, ref doubts);
         var (terms, risks) = (columns.Terms(renewal), new BundleCore.RenewedRisk[supports.Length]);
         for (var risk = 0; risk < risks.Length; risk++)
         {
@@ -121,7 +123,7 @@ public sealed class RenewalScorer<
         }
     }
 
-    /// <summary>The rows that hold a cover. Those that name their policy must all name the same one.</summary>
+    /// <summary>The rows. Those that name their policy must all name the same one.</summary>
     private List<PastPeriod<TPast>> Read(IEnumerable<TPast> history, RowValue? policy)
     {
         List<PastPeriod<TPast>> past = [];
@@ -143,13 +145,29 @@ public sealed class RenewalScorer<
                         );
             }
 
-            if (PolicyHistory<TPast>.Read(row, columns, supports) is { } period)
-            {
-                past.Add(period);
-            }
+            past.Add(PastPeriod<TPast>.Read(row, columns, supports));
         }
 
         return past;
+    }
+
+    /// <summary>Says where a risk's blanks may stand for its zeros.</summary>
+    private void CheckBlanks(List<PastPeriod<TPast>> rows, ref Doubts doubts)
+    {
+        for (var risk = 0; risk < supports.Length; risk++)
+        {
+            var (hasBlank, least) = (false, double.PositiveInfinity);
+            foreach (var (row, columns, values) in rows)
+            {
+                hasBlank |= values[risk] is null && !columns.Risks[risk].IsUnexposed(row);
+                least = Math.Min(least, values[risk] ?? least);
+            }
+
+            if (hasBlank && double.IsFinite(least) && HistoryCovers.ShouldHaveZeros(supports[risk], least))
+            {
+                doubts.Add(WarningKind.DoubtfulInput, $"History: {HistoryCovers.NoZeros(model.Risks[risk].Name, "")}");
+            }
+        }
     }
 
     private bool HeldLast(PolicyHistory<TPast> past, int risk, ref Doubts doubts)

@@ -37,7 +37,7 @@ internal sealed class RiskFields<T>
                 )),
             ]
         );
-        _ = KeyedRows.Are(typeof(T)) ? null : designs.Value;
+        _ = columns.AreOfRecords ? designs.Value : null;
     }
 
     public FittedRisk Fitted { get; }

@@ -53,7 +53,7 @@ public sealed record FigureCheck
     /// False if the two are over three standard errors and 2% apart. Where a figure reaches beyond the largest loss, the model may
     /// add 50% for what the data cannot show.
     /// </summary>
-    public bool Passed => Strain <= 1;
+    public required bool Passed { get; init; }
 
     /// <summary>The gap over the most that is allowed.</summary>
     internal double Strain { get; init; }
@@ -96,6 +96,7 @@ public sealed record FigureCheck
             Observed = check.Observed,
             StandardError = check.Error,
             Fitted = check.Fitted,
+            Passed = check.Strain <= 1,
             Strain = check.Strain,
         };
     }

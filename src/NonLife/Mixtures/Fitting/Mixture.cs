@@ -40,7 +40,7 @@ public static class Mixture
     )
         where T : CensoredValue =>
         Fit(
-            Table.FromObjects(values),
+            Table.ForJob(values),
             new BoundColumns(
                 nameof(CensoredValue.Lower),
                 nameof(CensoredValue.Upper),

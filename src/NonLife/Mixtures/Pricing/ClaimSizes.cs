@@ -38,7 +38,7 @@ internal static class ClaimSizes
     public static double NotNilProbability(MixtureModel model, double ofNoPayment, bool countsNil) =>
         countsNil && model.Nil is { Probability: > 0 } nil ? 1 - (ShareOfGroundUp(nil) / nil.Probability * ofNoPayment) : 1;
 
-    /// <summary>Whether counts above this column or amount hold nil claims, as far as can be told without the rows.</summary>
+    /// <summary>Whether counts above this column or amount hold nil claims. The setting alone decides, so that no price depends on the other rows.</summary>
     public static bool CountsNil(string? countedAbove) => RowValue.Of(countedAbove ?? "0").ToNumber() == 0;
 
     /// <summary>The model's doubts that bear on the costs of any rows, each with a lead that names the model.</summary>

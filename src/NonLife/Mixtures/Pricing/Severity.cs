@@ -23,8 +23,8 @@ public static class Severity
     )
         where T : LossRecord
     {
-        LossRecord[] rows = [.. losses ?? throw new ArgumentNullException(nameof(losses))];
-        var table = Table.FromObjects(rows.Cast<T>());
+        T[] rows = [.. losses ?? throw new ArgumentNullException(nameof(losses))];
+        var table = Table.ForJob(rows);
         options ??= new();
         var named = options with
         {
@@ -104,7 +104,7 @@ public static class Severity
         IEnumerable<T> profiles,
         PricingOptions options,
         CancellationToken cancellationToken = default
-    ) => Price(model, Table.FromObjects(profiles), options, cancellationToken);
+    ) => Price(model, Table.ForJob(profiles), options, cancellationToken);
 
     /// <summary>Prices each row of the table.</summary>
     /// <exception cref="InputException">A profile or a term is invalid.</exception>

@@ -91,9 +91,11 @@ public sealed record PricingOptions : JobOptions
     public double BaseDeductible { get; init; }
 
     /// <summary>The policy limit, which is also the base of the increased-limit factors. Null is none.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public double? Limit { get; init; }
 
     /// <summary>Other limits to price.</summary>
+    [JsonConverter(typeof(UnboundedConverter))]
     public IReadOnlyList<double> IncreasedLimits
     {
         get;

@@ -20,7 +20,7 @@ public static class Ibnr
         IProgress<JobProgress>? progress = null,
         CancellationToken cancellationToken = default
     )
-        where T : ReportedClaim => Estimate(Table.FromObjects(claims), options, progress, cancellationToken);
+        where T : ReportedClaim => Estimate(Table.ForJob(claims), options, progress, cancellationToken);
 
     /// <summary>Fits the delay and predicts.</summary>
     /// <exception cref="InputException">A claim or an option is invalid.</exception>

@@ -51,7 +51,7 @@ internal sealed record PolicyTerms(MixtureModel Sizes, Table Table, string? Dedu
     public ImmutableArray<double> Costs(List<ModelWarning> warnings, Execution execution)
     {
         var terms = Read();
-        var countsNil = Array.TrueForAll(terms, own => own.CountedAbove == 0);
+        var countsNil = ClaimSizes.CountsNil(CountedAbove);
         var sizes = ClaimSizes.Of(Sizes, Table, countsNil);
         var costs = execution.MapRows(Table.RowCount, row =>
             Ratemaking.claimCost(

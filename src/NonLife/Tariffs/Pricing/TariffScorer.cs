@@ -44,17 +44,18 @@ public sealed class TariffScorer<[DynamicallyAccessedMembers(RowProperties.Kept)
     private readonly TariffModel model;
     private readonly TariffPriceOptions options;
     private readonly MixtureCore.ClaimScorer? claims;
+    private readonly bool countsNil;
     private readonly RowBinder<T, Plan> plans;
 
     internal TariffScorer(TariffModel model, TariffPriceOptions options)
     {
-        (this.model, this.options) = (model, options);
+        (this.model, this.options, countsNil) = (model, options, ClaimSizes.CountsNil(options.CountedAbove));
         List<ModelWarning> warnings = [.. TariffPricer.LastingWarnings(model)];
         if (options.Severity is { } sizes)
         {
             Severity.CheckSubject(sizes);
             claims = new(sizes.Sizes);
-            warnings.AddRange(ClaimSizes.Warnings(sizes, null, ClaimSizes.CountsNil(options.CountedAbove)));
+            warnings.AddRange(ClaimSizes.Warnings(sizes, null, countsNil));
             warnings.AddRange(options.CountedAbove is null ? [PolicyTerms.TakenAsGroundUp] : []);
         }
 
@@ -100,7 +101,7 @@ public sealed class TariffScorer<[DynamicallyAccessedMembers(RowProperties.Kept)
         var row = design.Read(policy, stackalloc DesignEntry[design.MostEntries], ref doubts);
         var payment = claims!.Price(row, terms.Deductible, terms.Limit).ExpectedPayment;
         ClaimDoubts.Add(ref doubts, claims, row, sizes.Training.Observed, terms, payment);
-        var notNil = ClaimSizes.NotNilProbability(sizes, claims.NilProbability(row), terms.CountedAbove == 0);
+        var notNil = ClaimSizes.NotNilProbability(sizes, claims.NilProbability(row), countsNil);
         return claims.Cost(row, notNil, terms.CountedAbove, payment);
     }
 
