@@ -21,12 +21,17 @@ public sealed class WeibullClaims(double frequency, double shape, double scale) 
             year.Index * Features[1].Apply(scale, adjustments[1])
         );
 
-    private sealed record Losses(PortfolioYear Terms, ClaimCount Count, double Shape, double Scale) : IYearModel
+    private sealed record Losses(PortfolioYear Terms, ClaimCount Count, double Shape, double Scale) : IYearModel, IClaimLaw
     {
         public Claim Draw(RandomStream stream, double horizon)
         {
             var loss = Scale * Math.Pow(-Math.Log(stream.Uniform(0)), 1 / Shape);
             return Claim.Settled(0, Math.Clamp(loss - Terms.Deductible, 0, Terms.Limit));
         }
+
+        public double LossSurvival(double amount) =>
+            amount >= Terms.Limit ? 0 : Math.Exp(-Math.Pow((amount + Terms.Deductible) / Scale, Shape));
+
+        public double ReportLagSurvival(double years) => 0;
     }
 }

@@ -63,7 +63,8 @@ module internal Vine =
     let start (execution: Execution) (panel: Panel) (risk: int) (margin: Margin) : VineState[] =
         startAt execution panel risk margin (Margin.linearPredictors margin panel.Risks[risk].Predictors)
 
-    let private deepRows (state: VineState) : int[] =
+    /// The rows that have a period as far back as the next tree reaches.
+    let deepRows (state: VineState) : int[] =
         Array.init state.Depths.Length id |> Array.filter (fun row -> state.Depths[row] > state.Level)
 
     let private blockOf (state: VineState) (rows: int[]) : PairBlock =

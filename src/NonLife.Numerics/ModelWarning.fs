@@ -49,6 +49,8 @@ and [<JsonConverter(typeof<WarningKindConverter>)>] WarningKind =
     | Autocorrelation = 17
     /// An estimate was no valid matrix, and the nearest valid one took its place.
     | Repaired = 18
+    /// A family of the user's own is no distribution at the estimate.
+    | NotADistribution = 19
 
 /// A doubt about a result.
 type ModelWarning =

@@ -26,13 +26,13 @@ internal sealed class BundleFitCommand : JobCommand
     private readonly Flag<IPairCopulaFamily[]> copulas = Flag.List(
         "--copulas",
         "FAMILY",
-        $"The candidates of each tree: {string.Join(", ", Copulas.BuiltIn.Select(family => family.Name))}. Default: all but student.",
-        text => Values.Named(text, Copulas.BuiltIn, family => family.Name)
+        $"The candidates of each tree: {string.Join(", ", Copulas.All.Select(family => family.Name))}. Default: gaussian,frank,clayton,gumbel,joe.",
+        text => Values.Named(text, Copulas.All, family => family.Name)
     );
     private readonly Flag<int[]> rotations = Flag.List(
         "--rotations",
         "DEGREES",
-        "The rotations of clayton, gumbel and joe to try; 0,180 are those of positive dependence. Default: 0,90,180,270.",
+        "The rotations to try, of every copula but gaussian, student and frank; 0,180 are those of positive dependence. Default: 0,90,180,270.",
         Values.Whole
     );
     private readonly Flag<int?> mostTrees = Flag.Optional(

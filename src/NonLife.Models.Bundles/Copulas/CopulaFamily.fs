@@ -34,7 +34,8 @@ type Orthants =
         HighHigh: float
     }
 
-/// A copula that is symmetric in its two arguments. It is called only inside the unit square.
+/// A copula, which is symmetric in its two arguments unless it is an IAsymmetricPairCopula. It is called only inside the unit square.
+/// PairCopula.ofDistribution makes one from C(u, v) alone.
 type IPairCopula =
     /// Kendall's tau.
     abstract Tau: float
@@ -45,7 +46,22 @@ type IPairCopula =
     /// The log of the density.
     abstract LogDensity: u: Probability * v: Probability -> float
 
-/// One parameter of a family of copulas.
+/// A copula for which C(u, v) and C(v, u) may differ. In a vine u is the earlier period.
+type IAsymmetricPairCopula =
+    inherit IPairCopula
+    /// P(U ≤ u | V = v), which is ∂C/∂v.
+    abstract ConditionalOnSecond: u: Probability * v: Probability -> Probability
+
+/// A copula with its arguments swapped.
+[<RequireQualifiedAccess>]
+module internal Transposed =
+    /// P(U ≤ u | V = v).
+    let conditional (copula: IPairCopula) (v: Probability) (u: Probability) : Probability =
+        match copula with
+        | :? IAsymmetricPairCopula as asymmetric -> asymmetric.ConditionalOnSecond(u, v)
+        | _ -> copula.Conditional(v, u)
+
+/// One parameter of a family of copulas. The family must be a copula over the whole range, both ends included.
 [<Sealed>]
 type CopulaParameter(name: string, minimum: float, maximum: float) =
     let lower, upper = Math.Asinh minimum, Math.Asinh maximum

@@ -27,6 +27,10 @@ type PairCopula internal (family: IPairCopulaFamily, rotation: int, parameters: 
         | :? IVectorCopula as vector -> vector.Kernel
         | _ -> Kernel.laneByLane own
 
+    /// The parameters by name, for a message.
+    member internal _.NamedValues: string =
+        parameters |> Array.mapi (fun k value -> $"{family.Parameters[k].Name} = {Input.show value}") |> String.concat ", "
+
     /// The parameters' unbounded coordinates.
     member internal _.Free: float[] =
         parameters |> Array.mapi (fun k -> family.Parameters[k].ToFree)
@@ -59,20 +63,22 @@ module PairCopula =
 
         PairCopula(family, rotation, values)
 
+    /// The family's start for a tau, moved into its ranges: those of a textbook formula may stop short of independence.
+    let internal startAt (family: IPairCopulaFamily) (rotation: int) (tau: float) : PairCopula =
+        let within (k: int) (value: float) =
+            match Seq.tryItem k family.Parameters with
+            | Some parameter -> System.Math.Clamp(value, parameter.Minimum, parameter.Maximum)
+            | None -> value
+
+        create family rotation (Seq.mapi within (family.Start tau))
+
     /// Kendall's tau of a copula that has no formula for it: 1 - 4 ∫∫ ∂C/∂u ∂C/∂v, to about four digits up to a tau of 0.9.
-    let kendallTau (copula: IPairCopula) : float =
-        let nodes = Quadrature.gaussLegendre 64 ||> Array.zip
+    let kendallTau (copula: IPairCopula) : float = Concordance.kendallTau 64 copula
 
-        // The integrand has a ridge along a diagonal, so the inner range is cut at both.
-        let across (u: float) =
-            Array.pairwise [| 0.0; min u (1.0 - u); max u (1.0 - u); 1.0 |]
-            |> Array.sumBy (fun (lower, upper) ->
-                nodes
-                |> Array.sumBy (fun (node, weight) ->
-                    let first, second = Probability.Of u, Probability.Of(lower + (upper - lower) * node)
-                    weight * (upper - lower) * copula.Conditional(first, second).Below * copula.Conditional(second, first).Below))
-
-        1.0 - 4.0 * (nodes |> Array.sumBy (fun (u, weight) -> weight * across u))
+    /// The copula of a distribution function C(u, v) in plain floats, symmetric or not. It must have a density, and is called only
+    /// inside the unit square. Conditionals, density and tau follow by differences. Plain floats resolve tails down to about 1e-7,
+    /// or less where the formula overflows or loses its digits; beyond that, all values count alike.
+    let ofDistribution (distribution: float -> float -> float) : IPairCopula = PlainCopula distribution
 
     /// The Gaussian copula of a correlation strictly between -1 and 1.
     let internal gaussian (rho: float) : PairCopula =
@@ -113,20 +119,25 @@ module PairCopula =
         else
             half
 
-    let private given (copula: IPairCopula) (known: Probability) (isFlipped: bool) (other: Probability) : Probability =
+    let inline private given
+        ([<InlineIfLambda>] conditional: Probability -> Probability -> Probability)
+        (known: Probability)
+        (isFlipped: bool)
+        (other: Probability)
+        : Probability =
         if isOnEdge other then
             other
         else
-            let own = copula.Conditional(inside known, flip isFlipped other)
+            let own = conditional (inside known) (flip isFlipped other)
             if isFlipped then own.Reflected else own
 
     /// P(V ≤ v | U = u): ∂C/∂u.
     let givenFirst (copula: PairCopula) (u: Probability) (v: Probability) : Probability =
-        given copula.Unrotated (flip copula.FlipsFirst u) copula.FlipsSecond v
+        given (fun known other -> copula.Unrotated.Conditional(known, other)) (flip copula.FlipsFirst u) copula.FlipsSecond v
 
     /// P(U ≤ u | V = v): ∂C/∂v.
     let givenSecond (copula: PairCopula) (u: Probability) (v: Probability) : Probability =
-        given copula.Unrotated (flip copula.FlipsSecond v) copula.FlipsFirst u
+        given (Transposed.conditional copula.Unrotated) (flip copula.FlipsSecond v) copula.FlipsFirst u
 
     /// The log of the density.
     let logDensity (copula: PairCopula) (u: Probability) (v: Probability) : float =

@@ -131,7 +131,7 @@ module Estimation =
           Trees = ImmutableArray.CreateRange rankings
           LogLikelihood = Vine.logLikelihood states },
         states,
-        [ yield! margins.Warnings; yield! improbable name start; yield! vineWarnings name rankings trees isConverged ]
+        [ yield! margins.Warnings; yield! improbable name start; yield! vineWarnings name rankings trees isConverged; yield! CopulaCheck.warnings name trees start ]
 
     let private truncation (panel: Panel) (fits: RiskFit[]) : ModelWarning list =
         let isCut (fit: RiskFit) =

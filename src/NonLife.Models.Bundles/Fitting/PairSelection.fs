@@ -85,8 +85,7 @@ module PairSelection =
 
     /// The best member, unless the choice has only one sign of dependence and the likelihood falls that way.
     let internal fit (execution: Execution) (blocks: PairBlock[]) (choice: CopulaChoice) : (PairCopula * Maximum) option =
-        let withTau (tau: float) =
-            PairCopula.create choice.Family choice.Rotation (choice.Family.Start tau)
+        let withTau (tau: float) = PairCopula.startAt choice.Family choice.Rotation tau
 
         let start = withTau 0.2
         let gain = gainOf execution blocks start

@@ -202,7 +202,9 @@ module Simulation =
             Moments.expectedLoss portfolio * (if model.IsPoisson then horizons else min 1.0 horizons)
 
         ImmutableArray.CreateRange
-            [ for risk in risks |> Seq.filter (fun risk -> risk.TailScenarios < 30) |> Seq.truncate 1 do
+            [ yield! Book.lawWarnings portfolio.Book
+
+              for risk in risks |> Seq.filter (fun risk -> risk.TailScenarios < 30) |> Seq.truncate 1 do
                   { Kind = WarningKind.Imprecise
                     Message =
                       $"Fewer than 30 scenarios reach the level {Input.show risk.Level}, so its simulated "

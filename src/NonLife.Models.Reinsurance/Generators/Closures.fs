@@ -63,6 +63,10 @@ type internal ClosingYear(plain: LongTailYear, nilShare: float, reopenedShare: f
             { claim with
                 Valuations = Immutable.freeze (closed stream (Immutable.view claim.Valuations)) }
 
+    interface IClaimLaw with
+        member _.LossSurvival(amount) = (1.0 - nilShare) * (plain :> IClaimLaw).LossSurvival amount
+        member _.ReportLagSurvival(years) = (plain :> IClaimLaw).ReportLagSurvival years
+
     interface IExactYear with
         member _.CountAbove(amount) =
             (1.0 - nilShare) * losses.CountAbove amount

@@ -58,11 +58,12 @@ type PortfolioYear =
     {
         /// The calendar year.
         Year: int
-        /// The volume, which the frequency is in proportion to.
+        /// The volume. The expected count is in proportion to it, and a claim drawn from the same stream does not depend on it.
         Exposure: float
-        /// The level of prices, which sizes are in proportion to.
+        /// The level of prices. It multiplies every ground-up amount once, before the deductible, the limit and the threshold, which
+        /// it leaves as they are. It moves no time, and no count but through those three.
         Index: float
-        /// The cedent's own deductible on each loss.
+        /// The cedent's own deductible on each loss: of a ground-up loss x it pays min(max(x - deductible, 0), limit).
         Deductible: float
         /// The most that it pays for a loss, or infinity.
         Limit: float
@@ -104,7 +105,22 @@ type IExactYear =
     /// The expected sum of the parts of the losses between two such amounts.
     abstract LayerLoss: lower: float * upper: float -> float
 
+/// A year that declares the law of the claims that it draws, so that Invariants.Of tests its sampler against it. No price depends on it.
+type IClaimLaw =
+    /// The probability that a drawn claim's ultimate loss, after the year's terms, is above an amount from the threshold up.
+    abstract LossSurvival: amount: float -> float
+    /// The probability that its reporting lag is above so many years, from 0 up.
+    abstract ReportLagSurvival: years: float -> float
+
+/// A model of policies that may attach at fixed amounts. An index then raises their losses more than in proportion, and brings
+/// more of them, so Invariants.Of asks only that large losses grow likelier. Policy limits alone need no such declaration.
+type IAttachedPolicies =
+    /// Whether some attachments stay where they are when the index moves.
+    abstract HasFixedAttachments: bool
+
 /// A model that generates a cedent's claims in any year. This alone is enough to calibrate it and to price with it.
+/// Twice the exposure gives twice the expected count of the same claims. Twice the index, deductible, limit and threshold give
+/// the same count of the same claims, with every amount doubled; only a policy limit or attachment of the model's own may stay.
 type IGenerativeModel =
     /// What calibration may move, in the order of every list of adjustments.
     abstract Features: IReadOnlyList<Feature>

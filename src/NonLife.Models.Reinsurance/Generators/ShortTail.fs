@@ -76,6 +76,10 @@ type internal YearLosses(sources: ILossSources, year: PortfolioYear, factors: Lo
     member _.CountAbove(amount: float) : float =
         if amount >= year.Limit then 0.0 else frequency * sources.CountAbove(gross amount)
 
+    /// The probability that a drawn loss passes an amount from the threshold up.
+    member losses.Survival(amount: float) : float =
+        if count.Mean > 0.0 then losses.CountAbove amount / count.Mean else 0.0
+
     member _.LayerLoss(lower: float, upper: float) : float =
         if lower >= year.Limit then 0.0 else frequency * scale * sources.LayerLoss(gross lower, gross upper)
 
@@ -87,6 +91,10 @@ type internal ShortTailYear(losses: YearLosses, meanLag: float) =
 
     member _.Draw(stream: RandomStream) : Claim =
         Claim.Settled(-meanLag * log (RandomStream.uniform stream 0), losses.Draw(RandomStream.uniform stream 1))
+
+    interface IClaimLaw with
+        member _.LossSurvival(amount) = losses.Survival amount
+        member _.ReportLagSurvival(years) = if meanLag > 0.0 then exp (-years / meanLag) else 0.0
 
     interface IYearModel with
         member _.Count = losses.Count
@@ -103,7 +111,14 @@ type internal ClassesYear(classes: ShortTailYear[]) =
     let sums = classes |> Array.scan (fun sum own -> sum + own.Losses.Count.Mean) 0.0
     let total = Array.last sums
 
+    let mixed (survival: IClaimLaw -> float) : float =
+        if total > 0.0 then (classes |> Array.sumBy (fun own -> own.Losses.Count.Mean * survival own)) / total else 0.0
+
     member _.Classes: ShortTailYear[] = classes
+
+    interface IClaimLaw with
+        member _.LossSurvival(amount) = mixed _.LossSurvival(amount)
+        member _.ReportLagSurvival(years) = mixed _.ReportLagSurvival(years)
 
     interface IYearModel with
         member _.Count =

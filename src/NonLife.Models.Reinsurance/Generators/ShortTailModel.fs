@@ -24,6 +24,7 @@ type internal ShortTailModel
     (
         ofSizes: Feature[],
         reportLag: float,
+        hasFixedAttachments: bool,
         losses: PortfolioYear -> LossAdjustments -> YearLosses,
         parameters: PortfolioYear -> LossAdjustments -> NamedValue list
     ) =
@@ -60,6 +61,9 @@ type internal ShortTailModel
 
         member _.Year(year, adjustments) =
             ShortTailYear(losses year (adjusted adjustments), lagOf adjustments)
+
+    interface IAttachedPolicies with
+        member _.HasFixedAttachments = hasFixedAttachments
 
     interface IDescribedModel with
         member _.Parameters(year, adjustments) =
@@ -148,7 +152,7 @@ module internal ShortTailModels =
                    [ { Name = "median claim"; Value = scale * own.Exceeded 0.5 }
                      { Name = "1 in 100 claim"; Value = scale * own.Exceeded 0.01 } ]
 
-        ShortTailModel(features, reportLag, losses, parameters)
+        ShortTailModel(features, reportLag, false, losses, parameters)
 
     let riskProfile (profile: Func<int, IReadOnlyList<RiskBand>>) (lossRatio: float) (reportLag: float) : ShortTailModel =
         let bandsOf = arranged profile (fun bands -> RiskBands(bands, lossRatio))
@@ -163,7 +167,7 @@ module internal ShortTailModels =
               { Name = "claims"; Value = own.Count.Mean }
               { Name = "mean claim"; Value = own.LayerLoss(0.0, infinity) / own.Count.Mean } ]
 
-        ShortTailModel([| Features.totalLoss |], reportLag, losses, parameters)
+        ShortTailModel([| Features.totalLoss |], reportLag, false, losses, parameters)
 
     let casualtyProfile
         (profile: Func<int, IReadOnlyList<PolicyBand>>)
@@ -191,7 +195,7 @@ module internal ShortTailModels =
                 Value = adjustments.Frequency * bands.Scaled(scaleOf adjustments).LayerLoss(0.0, infinity) / bands.Premium }
               { Name = "factor on ground-up losses"; Value = scaleOf adjustments } ]
 
-        ShortTailModel([| Features.size |], reportLag, losses, parameters)
+        ShortTailModel([| Features.size |], reportLag, true, losses, parameters)
 
     /// Independent classes, each with its name.
     let classes (members: (string * ShortTailModel)[]) : IGenerativeModel =
@@ -202,6 +206,9 @@ module internal ShortTailModels =
 
             member _.Year(year, adjustments) =
                 ClassesYear [| for _, model in members -> model.ClassYear(year, adjustments) |]
+          interface IAttachedPolicies with
+              member _.HasFixedAttachments =
+                  members |> Array.exists (fun (_, model) -> (model :> IAttachedPolicies).HasFixedAttachments)
           interface IDescribedModel with
               member _.Parameters(year, adjustments) =
                   [ for name, model in members do

@@ -179,6 +179,6 @@ public sealed class BundleModel : Printable
         IEnumerable<BundleCore.IPairCopulaFamily>? copulas
     ) =>
         ModelFile.Read(json, source, StoredBundle.Kind, (StoredBundle stored) =>
-            new BundleModel(stored, stored.ToCore(margins ?? [], [.. copulas ?? [], .. BundleCore.Copulas.BuiltIn]))
+            new BundleModel(stored, stored.ToCore(margins ?? [], [.. copulas ?? [], .. BundleCore.Copulas.All]))
         );
 }

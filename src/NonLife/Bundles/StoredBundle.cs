@@ -30,6 +30,7 @@ internal sealed record StoredBundle(
         && Risks.All(risk =>
             risk.PriorRate is null && risk.Cost?.Spread is null && risk.Parts.All(part => part.Parameter is null)
         )
+        && !Risks.SelectMany(risk => risk.Trees).Any(tree => IsNewInFormat2(tree.Family))
         && (Spatial?.Risks ?? []).All(risk => risk.StandardErrors is null)
             ? 1
             : 2;
@@ -88,6 +89,9 @@ internal sealed record StoredBundle(
     }
 
     public static Design DesignOf(RegressionPart part) => Design.Restore(part.Formula, part.Levels);
+
+    private static bool IsNewInFormat2(string copula) =>
+        BundleCore.Copulas.All.Except(BundleCore.Copulas.BuiltIn).Any(family => family.Name == copula);
 
     private static void CheckEntries(object?[] entries)
     {
