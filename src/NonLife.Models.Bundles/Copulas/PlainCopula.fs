@@ -14,10 +14,13 @@ type internal Resolution(distribution: float -> float -> float, isUpper: bool) =
     [<Literal>]
     let LeastHalvings = 4
 
+    /// The larger error of C(x, 1) and C(1, x), where x has this tail. Many formulas divide by 0 at 1 itself.
+    let marginError (tail: float) : float =
+        let x, nearOne = (if isUpper then 1.0 - tail else tail), Math.BitDecrement 1.0
+        max (abs (distribution x nearOne - x)) (abs (distribution nearOne x - x))
+
     let errorAt (tail: float) : float =
-        // Differences reach a quarter of the way beyond the tail.
-        [| 0.7; 1.0; 1.37 |]
-        |> Array.fold (fun worst factor -> max worst (abs (Resolution.MarginError(distribution, isUpper, factor * tail)))) 0.0
+        Resolution.Probes tail |> Array.fold (fun worst probe -> max worst (marginError probe)) 0.0
 
     let errors =
         Seq.init MostHalvings (fun k -> Math.ScaleB(1.0, -k - 1))
@@ -26,10 +29,8 @@ type internal Resolution(distribution: float -> float -> float, isUpper: bool) =
         |> Seq.map snd
         |> Array.ofSeq
 
-    /// The larger in size of C(x, 1) - x and C(1, x) - x, where x has this tail. Many formulas divide by 0 at 1 itself.
-    static member MarginError(distribution: float -> float -> float, isUpper: bool, tail: float) : float =
-        let x, nearOne = (if isUpper then 1.0 - tail else tail), Math.BitDecrement 1.0
-        Math.MaxMagnitude(distribution x nearOne - x, distribution nearOne x - x)
+    /// Where a tail is tried. Differences reach a quarter of the way beyond it.
+    static member Probes(tail: float) : float[] = [| 0.7 * tail; tail; 1.37 * tail |]
 
     /// The least tail at which the function is used.
     member val Tail: float = Math.ScaleB(1.0, -(max LeastHalvings errors.Length))
@@ -79,12 +80,13 @@ type internal PlainCopula(distribution: float -> float -> float) =
         elif isLow v then y - copula
         else a - (y - copula)
 
-    /// A difference over its length or area, at a step and at twice that. The step grows where rounding would leave under seven digits.
-    let atTwoSteps (rounding: float) (difference: float -> float) (size: float -> float) : struct (float * float) =
+    /// A difference over its length or area, at a step and at twice that. The step grows where rounding would leave under seven digits,
+    /// but not past the step that is enough for independence: under strong dependence a longer one would reach the ridge.
+    let atTwoSteps (rounding: float) (enough: float) (difference: float -> float) (size: float -> float) : struct (float * float) =
         let pilot = difference LeastStep
 
         let step =
-            Math.Clamp(LeastStep * Math.Cbrt(1e7 * rounding / max 1e-300 pilot), LeastStep, MostStep)
+            Math.Clamp(min enough (LeastStep * Math.Cbrt(1e7 * rounding / max 1e-300 pilot)), LeastStep, MostStep)
 
         struct ((if step = LeastStep then pilot else difference step) / size step, difference (2.0 * step) / size (2.0 * step))
 
@@ -96,8 +98,10 @@ type internal PlainCopula(distribution: float -> float -> float) =
             if tailOf known < a then
                 mass a b / a
             else
+                let rounding = noise known other
+
                 let struct (fine, coarse) =
-                    atTwoSteps (noise known other) (fun step -> mass (a + a * step) b - mass (a - a * step) b) ((*) (2.0 * a))
+                    atTwoSteps rounding (1e11 * rounding / (a * b)) (fun step -> mass (a + a * step) b - mass (a - a * step) b) ((*) (2.0 * a))
 
                 fine + (fine - coarse) / 3.0
 
@@ -110,8 +114,10 @@ type internal PlainCopula(distribution: float -> float -> float) =
             let tail = resolved chance
             if tailOf chance < tail then mass tail else mass (tail + tail * step) - mass (tail - tail * step)
 
+        let rounding = noise u v
+
         let struct (fine, coarse) =
-            atTwoSteps (noise u v) (fun step -> across u step (corner u v >> across v step)) (fun step ->
+            atTwoSteps rounding (sqrt (1e10 * rounding / (resolved u * resolved v))) (fun step -> across u step (corner u v >> across v step)) (fun step ->
                 across u step id * across v step id)
 
         // Richardson's extrapolation, in logs so that the density stays positive. A large correction would be rounding.

@@ -93,6 +93,9 @@ type internal CheckedLaw(factor: string, law: IFactorLaw) =
 
     member _.Law: IFactorLaw = law
 
+    /// The greatest real q at which the generating function is known to exist.
+    member _.Limit: float = limit
+
     /// K(q) = log E[exp(q Γ)].
     member _.Log(q: Complex) : Complex = logAt q
 
