@@ -145,7 +145,7 @@ let ofLaw (factor: IFactorLaw) : Law list =
       LossLaws.contributionsAddUpWithin 1e-6 "contributions add up" (Draw.map (under factor) books)
 
       lawAt 0.01 "the sampler has the generating function's distribution, in every range of its quantiles" Draw.seed (fun seed ->
-          let values = RareStreams.ordinary 400_000 seed |> Array.map factor.Sample
+          let values = RareStreams.ordinary 2_000_000 seed |> Array.map factor.Sample
           let noises = Array.init values.Length (RandomStream.normal (RandomStream.create seed))
 
           Require.all

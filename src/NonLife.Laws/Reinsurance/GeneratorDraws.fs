@@ -49,14 +49,17 @@ type Subject(model: IGenerativeModel, typical: PortfolioYear) =
 
     /// A year under a case's adjustments. There is none if the model refuses it, or if its terms leave under a thousandth of the
     /// typical claims: a sampler may then be slow, or have nothing to draw.
-    member _.TryYear(case: YearCase, year: PortfolioYear) : IYearModel option =
+    member _.TryYearOf(variant: IGenerativeModel, case: YearCase, year: PortfolioYear) : IYearModel option =
         try
-            Some(model.Year(year, [| for _, value in case.Adjustments -> value |]))
+            Some(variant.Year(year, [| for _, value in case.Adjustments -> value |]))
             |> Option.filter (fun own ->
                 let share = own.Count.Mean / year.Exposure / (plain.Value.Count.Mean / typical.Exposure)
                 not (share >= 0.0 && share < 1e-3))
         with :? InputException ->
             None
+
+    /// The same of the model itself.
+    member subject.TryYear(case: YearCase, year: PortfolioYear) : IYearModel option = subject.TryYearOf(model, case, year)
 
     /// Adjustments up to this size, the ends included.
     member _.Adjustments(most: float) : Draw<(string * float) list> =

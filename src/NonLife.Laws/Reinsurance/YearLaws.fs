@@ -92,7 +92,12 @@ let private indexScales (subject: Subject) (limit: float) (case: YearCase) : uni
     let usual = { moved with Index = subject.Typical.Index; Threshold = moved.Threshold / factor }
     let cap, label = limit * min 1.0 factor, $"at {Input.show factor} times the typical index and the threshold alike"
 
-    match subject.TryYear(case, usual), subject.TryYear(case, moved) with
+    let scaled =
+        match subject.Model with
+        | :? IPolicyTerms as policies -> policies.WithTermsScaled factor
+        | model -> model
+
+    match subject.TryYear(case, usual), subject.TryYearOf(scaled, case, moved) with
     | Some before, Some after when moved.Threshold < cap ->
         relative 1e-7 $"the expected count, {label}" before.Count.Mean after.Count.Mean
 
@@ -104,15 +109,13 @@ let private indexScales (subject: Subject) (limit: float) (case: YearCase) : uni
     | _ -> ()
 
 let all (subject: Subject) : Law list =
-    let limit = lazy (ownLimit subject)
+    let limit = lazy (if subject.Model :? IPolicyTerms then infinity else ownLimit subject)
 
     [ subject.Law(2.0, "the year's exposure, deductible, limit and threshold bear on its losses", termsBear subject)
 
-      match subject.Model with
-      | :? IAttachedPolicies as policies when policies.HasFixedAttachments -> ()
-      | _ -> lawAt 2.0 "an index multiplies each ground-up amount once" subject.Cases (fun case -> indexScales subject limit.Value case)
+      lawAt 2.0 "an index multiplies each ground-up amount once" subject.Cases (fun case -> indexScales subject limit.Value case)
 
-      // This much holds under a model's own limits and attachments too.
+      // An index that is ignored could pass for a limit under every loss.
       lawAt 0.03 "a higher index makes large losses likelier" Draw.seed (fun seed ->
           let plain = gross subject.Typical
           let amount = lossAt 0.5 (subject.Unadjusted plain) plain.Threshold

@@ -80,15 +80,22 @@ type internal PlainCopula(distribution: float -> float -> float) =
         elif isLow v then y - copula
         else a - (y - copula)
 
-    /// A difference over its length or area, at a step and at twice that. The step grows where rounding would leave under seven digits,
-    /// but not past the step that is enough for independence: under strong dependence a longer one would reach the ridge.
-    let atTwoSteps (rounding: float) (enough: float) (difference: float -> float) (size: float -> float) : struct (float * float) =
+    /// A difference over its length or area, at a step and at twice that. The step grows where rounding would leave under seven digits.
+    /// It shrinks again if the two disagree, since under strong dependence a long step reaches the ridge.
+    let atTwoSteps (rounding: float) (difference: float -> float) (size: float -> float) : struct (float * float) =
         let pilot = difference LeastStep
 
-        let step =
-            Math.Clamp(min enough (LeastStep * Math.Cbrt(1e7 * rounding / max 1e-300 pilot)), LeastStep, MostStep)
+        let rec settle (tries: int) (step: float) : struct (float * float) =
+            let fine = (if step = LeastStep then pilot else difference step) / size step
+            let coarse, blur = difference (2.0 * step) / size (2.0 * step), rounding / size step
+            let disagreement = log ((max 0.0 coarse + blur) / (max 0.0 fine + blur))
 
-        struct ((if step = LeastStep then pilot else difference step) / size step, difference (2.0 * step) / size (2.0 * step))
+            if disagreement > 0.1 && step > LeastStep && tries > 0 then
+                settle (tries - 1) (max LeastStep (step * sqrt (0.1 / disagreement)))
+            else
+                struct (fine, coarse)
+
+        settle 2 (Math.Clamp(LeastStep * Math.Cbrt(1e7 * rounding / max 1e-300 pilot), LeastStep, MostStep))
 
     /// The other's distribution function, given the known one. The corner takes the known one's distance first.
     let conditional (mass: float -> float -> float) (known: Probability) (other: Probability) : Probability =
@@ -98,10 +105,8 @@ type internal PlainCopula(distribution: float -> float -> float) =
             if tailOf known < a then
                 mass a b / a
             else
-                let rounding = noise known other
-
                 let struct (fine, coarse) =
-                    atTwoSteps rounding (1e11 * rounding / (a * b)) (fun step -> mass (a + a * step) b - mass (a - a * step) b) ((*) (2.0 * a))
+                    atTwoSteps (noise known other) (fun step -> mass (a + a * step) b - mass (a - a * step) b) ((*) (2.0 * a))
 
                 fine + (fine - coarse) / 3.0
 
@@ -114,10 +119,8 @@ type internal PlainCopula(distribution: float -> float -> float) =
             let tail = resolved chance
             if tailOf chance < tail then mass tail else mass (tail + tail * step) - mass (tail - tail * step)
 
-        let rounding = noise u v
-
         let struct (fine, coarse) =
-            atTwoSteps rounding (sqrt (1e10 * rounding / (resolved u * resolved v))) (fun step -> across u step (corner u v >> across v step)) (fun step ->
+            atTwoSteps (noise u v) (fun step -> across u step (corner u v >> across v step)) (fun step ->
                 across u step id * across v step id)
 
         // Richardson's extrapolation, in logs so that the density stays positive. A large correction would be rounding.

@@ -112,20 +112,20 @@ type IClaimLaw =
     /// The probability that its reporting lag is above so many years, from 0 up.
     abstract ReportLagSurvival: years: float -> float
 
-/// A model of policies that may attach at fixed amounts. An index then raises their losses more than in proportion, and brings
-/// more of them, so Invariants.Of asks only that large losses grow likelier. Policy limits alone need no such declaration.
-type IAttachedPolicies =
-    /// Whether some attachments stay where they are when the index moves.
-    abstract HasFixedAttachments: bool
-
 /// A model that generates a cedent's claims in any year. This alone is enough to calibrate it and to price with it.
 /// Twice the exposure gives twice the expected count of the same claims. Twice the index, deductible, limit and threshold give
-/// the same count of the same claims, with every amount doubled; only a policy limit or attachment of the model's own may stay.
+/// the same count of the same claims, with every amount doubled; only policy terms of the model's own may stay (IPolicyTerms).
 type IGenerativeModel =
     /// What calibration may move, in the order of every list of adjustments.
     abstract Features: IReadOnlyList<Feature>
     /// The year's claims, with each feature moved by its adjustment c.
     abstract Year: year: PortfolioYear * adjustments: IReadOnlyList<float> -> IYearModel
+
+/// A model with policy limits or attachments of its own, which stay where they are when the index moves. Invariants.Of then
+/// scales them with the index, to check that the index is applied once. It finds limits by itself, but attachments must be declared.
+type IPolicyTerms =
+    /// The model of the same ground-up losses, with each of its own limits and attachments multiplied by a positive factor.
+    abstract WithTermsScaled: factor: float -> IGenerativeModel
 
 /// The features of the built-in models.
 [<RequireQualifiedAccess>]

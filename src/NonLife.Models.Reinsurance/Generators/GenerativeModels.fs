@@ -53,7 +53,7 @@ type GenerativeModels =
             limitFactors: ISeverity,
             [<Optional; DefaultParameterValue(0.0)>] reportLag: float
         ) : IGenerativeModel =
-        ShortTailModels.casualtyProfile profile lossRatio limitFactors reportLag
+        ShortTailModels.casualtyProfile profile lossRatio limitFactors reportLag 1.0
 
     /// Independent classes of business by name, each a built-in short-tail model. They share the features frequency and size,
     /// and keep their own reporting lags.

@@ -24,7 +24,7 @@ type internal ShortTailModel
     (
         ofSizes: Feature[],
         reportLag: float,
-        hasFixedAttachments: bool,
+        withTermsScaled: (float -> ShortTailModel) option,
         losses: PortfolioYear -> LossAdjustments -> YearLosses,
         parameters: PortfolioYear -> LossAdjustments -> NamedValue list
     ) =
@@ -56,14 +56,19 @@ type internal ShortTailModel
 
     member _.ClassParameters(year: PortfolioYear, shared: float[]) : NamedValue list = parameters year (asClass shared)
 
+    /// A model without terms of its own stays as it is.
+    member model.WithTermsScaled(factor: float) : ShortTailModel =
+        Input.positive "factor on the policies' terms" factor
+        withTermsScaled |> Option.fold (fun _ scaled -> scaled factor) model
+
     interface IGenerativeModel with
         member _.Features = features
 
         member _.Year(year, adjustments) =
             ShortTailYear(losses year (adjusted adjustments), lagOf adjustments)
 
-    interface IAttachedPolicies with
-        member _.HasFixedAttachments = hasFixedAttachments
+    interface IPolicyTerms with
+        member model.WithTermsScaled(factor) = model.WithTermsScaled factor
 
     interface IDescribedModel with
         member _.Parameters(year, adjustments) =
@@ -152,7 +157,7 @@ module internal ShortTailModels =
                    [ { Name = "median claim"; Value = scale * own.Exceeded 0.5 }
                      { Name = "1 in 100 claim"; Value = scale * own.Exceeded 0.01 } ]
 
-        ShortTailModel(features, reportLag, false, losses, parameters)
+        ShortTailModel(features, reportLag, None, losses, parameters)
 
     let riskProfile (profile: Func<int, IReadOnlyList<RiskBand>>) (lossRatio: float) (reportLag: float) : ShortTailModel =
         let bandsOf = arranged profile (fun bands -> RiskBands(bands, lossRatio))
@@ -167,16 +172,18 @@ module internal ShortTailModels =
               { Name = "claims"; Value = own.Count.Mean }
               { Name = "mean claim"; Value = own.LayerLoss(0.0, infinity) / own.Count.Mean } ]
 
-        ShortTailModel([| Features.totalLoss |], reportLag, false, losses, parameters)
+        ShortTailModel([| Features.totalLoss |], reportLag, None, losses, parameters)
 
-    let casualtyProfile
+    /// The factor multiplies the policies' limits and attachments, and leaves their ground-up losses.
+    let rec casualtyProfile
         (profile: Func<int, IReadOnlyList<PolicyBand>>)
         (lossRatio: float)
         (limitFactors: ISeverity)
         (reportLag: float)
+        (termsFactor: float)
         : ShortTailModel =
         let bandsOf =
-            arranged profile (fun bands -> PolicyBands(bands, lossRatio, limitFactors))
+            arranged profile (fun bands -> PolicyBands(bands, lossRatio, limitFactors, termsFactor))
 
         let scaleOf (adjustments: LossAdjustments) =
             adjustments.Scale * exp adjustments.OfSizes[0]
@@ -195,10 +202,10 @@ module internal ShortTailModels =
                 Value = adjustments.Frequency * bands.Scaled(scaleOf adjustments).LayerLoss(0.0, infinity) / bands.Premium }
               { Name = "factor on ground-up losses"; Value = scaleOf adjustments } ]
 
-        ShortTailModel([| Features.size |], reportLag, true, losses, parameters)
+        ShortTailModel([| Features.size |], reportLag, Some(fun factor -> casualtyProfile profile lossRatio limitFactors reportLag (termsFactor * factor)), losses, parameters)
 
     /// Independent classes, each with its name.
-    let classes (members: (string * ShortTailModel)[]) : IGenerativeModel =
+    let rec classes (members: (string * ShortTailModel)[]) : IGenerativeModel =
         let features = Immutable.freeze [| Features.frequency; Features.size |]
 
         { new IGenerativeModel with
@@ -206,9 +213,9 @@ module internal ShortTailModels =
 
             member _.Year(year, adjustments) =
                 ClassesYear [| for _, model in members -> model.ClassYear(year, adjustments) |]
-          interface IAttachedPolicies with
-              member _.HasFixedAttachments =
-                  members |> Array.exists (fun (_, model) -> (model :> IAttachedPolicies).HasFixedAttachments)
+          interface IPolicyTerms with
+              member _.WithTermsScaled(factor) =
+                  classes [| for name, model in members -> name, model.WithTermsScaled factor |]
           interface IDescribedModel with
               member _.Parameters(year, adjustments) =
                   [ for name, model in members do

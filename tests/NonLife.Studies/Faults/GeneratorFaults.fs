@@ -149,43 +149,6 @@ let private others: (string * (Methods -> Methods)) list =
 
           inDraws (fun _ _ -> revalued (fun own -> { own with Time = own.Time + 1e-6 * next () })) methods ]
 
-/// Each has a name, and the laws that should find it. A fault in a sampler alone is one only beside a declared law.
-let faulty: (string * (unit -> IReadOnlyList<Law>)) list =
-    let random = Random 1
-
-    let inRegion (name: string) (isDeclared: bool) (region: string, holds) (fault: Size -> PortfolioYear -> IReadOnlyList<float> -> Methods) =
-        let size = sizes[random.Next sizes.Length]
-
-        variant $"{size.Name}: {name}, {region}" isDeclared (fun year adjustments ->
-            (if holds year adjustments then fault else methodsOf) size year adjustments)
-
-    let changing (change: Methods -> Methods) size year adjustments = change (methodsOf size year adjustments)
-
-    [ for name, misread in misreadings do
-          for region in regions do
-              inRegion name (random.Next 2 = 0) region (fun size year -> methodsOf size (misread year))
-
-      for name, slip in slips do
-          for range, least, most in quantiles do
-              for size, region in [ 0.05, regions[0]; 0.01, regions[0]; 0.05, regions[1 + random.Next 4] ] do
-                  let error (level: float) = if level > least && level <= most then size else 0.0
-                  inRegion $"{name} off by {size} for {range}" true region (changing (slip error))
-
-      for name, change in others do
-          for region in regions do
-              inRegion name (random.Next 2 = 0) region (changing change) ]
-
-/// Leaves out the claims up to the threshold, by drawing again.
-let private rejecting (size: Size) (year: PortfolioYear) (adjustments: IReadOnlyList<float>) =
-    let own = methodsOf size year adjustments
-    let kept = own.Survival year.Threshold
-
-    let rec draw (stream: RandomStream) (horizon: float) =
-        let claim = own.Draw stream horizon
-        if lossOf claim > year.Threshold then claim else draw (RandomStream.child stream 0) horizon
-
-    { own with Mean = own.Mean * kept; Draw = draw; Survival = fun amount -> own.Survival amount / kept }
-
 let private builtIn =
     let year = PortfolioYear.Plain 2025
     let lognormal = Severities.Of(NonLife.Statistics.Families.Lognormal.Create [| 10.0; 1.5 |])
@@ -210,6 +173,58 @@ let private builtIn =
       "classes", GenerativeModels.Classes(dict [ "motor", pareto; "fire", profile ]), year
       "long tail", GenerativeModels.LongTail((fun _ -> development), lognormal), year
       "long tail with closures", GenerativeModels.LongTailWithClosures((fun _ -> development), lognormal, 0.2, 0.1), year ]
+
+/// A built-in model behind a wrapper that misreads the year.
+let rec private wrapped (model: IGenerativeModel) (misread: PortfolioYear -> PortfolioYear) : IGenerativeModel =
+    { new IGenerativeModel with
+        member _.Features = model.Features
+        member _.Year(year, adjustments) = model.Year(misread year, adjustments)
+      interface IPolicyTerms with
+          member _.WithTermsScaled(factor) =
+              match model with
+              | :? IPolicyTerms as policies -> wrapped (policies.WithTermsScaled factor) misread
+              | _ -> wrapped model misread }
+
+/// Each has a name, and the laws that should find it. A fault in a sampler alone is one only beside a declared law.
+let faulty: (string * (unit -> IReadOnlyList<Law>)) list =
+    let random = Random 1
+
+    let inRegion (name: string) (isDeclared: bool) (region: string, holds) (fault: Size -> PortfolioYear -> IReadOnlyList<float> -> Methods) =
+        let size = sizes[random.Next sizes.Length]
+
+        variant $"{size.Name}: {name}, {region}" isDeclared (fun year adjustments ->
+            (if holds year adjustments then fault else methodsOf) size year adjustments)
+
+    let changing (change: Methods -> Methods) size year adjustments = change (methodsOf size year adjustments)
+
+    [ for name, misread in misreadings do
+          for region in regions do
+              inRegion name (random.Next 2 = 0) region (fun size year -> methodsOf size (misread year))
+
+      for name, slip in slips do
+          for range, least, most in quantiles do
+              for size, region in [ 0.05, regions[0]; 0.01, regions[0]; 0.05, regions[1 + random.Next 4] ] do
+                  let error (level: float) = if level > least && level <= most then size else 0.0
+                  inRegion $"{name} off by {size} for {range}" true region (changing (slip error))
+
+      for name, change in others do
+          for region in regions do
+              inRegion name (random.Next 2 = 0) region (changing change)
+
+      for subject, model, year in builtIn do
+          for name, misread in misreadings do
+              $"built-in {subject}: {name}", (fun () -> Invariants.Of(wrapped model misread, year)) ]
+
+/// Leaves out the claims up to the threshold, by drawing again.
+let private rejecting (size: Size) (year: PortfolioYear) (adjustments: IReadOnlyList<float>) =
+    let own = methodsOf size year adjustments
+    let kept = own.Survival year.Threshold
+
+    let rec draw (stream: RandomStream) (horizon: float) =
+        let claim = own.Draw stream horizon
+        if lossOf claim > year.Threshold then claim else draw (RandomStream.child stream 0) horizon
+
+    { own with Mean = own.Mean * kept; Draw = draw; Survival = fun amount -> own.Survival amount / kept }
 
 /// The built-in models, and models that a user might write.
 let sound: (string * (unit -> IReadOnlyList<Law>)) list =
