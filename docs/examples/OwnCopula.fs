@@ -30,4 +30,4 @@ let run () : BundlePrices * BundlePrices =
 
     let model = Bundle.Fit(panel, options).Model
     let opened = BundleModel.FromJson(model.ToJson(), copulas = [ galambos ])
-    model.Price(renewals, panel), opened.Price(renewals, panel)
+    Bundle.Price(model, panel, renewals), Bundle.Price(opened, panel, renewals)

@@ -16,7 +16,7 @@ let items (node: JsonNode) = List.ofSeq (node.AsArray())
 let read (table: Table) name = covariate name (table.GetNumbers name)
 
 let copulaFamily name =
-    Copulas.BuiltIn |> Seq.find (fun family -> family.Name = name)
+    Copulas.All |> Seq.find (fun family -> family.Name = name)
 
 let marginFamily (name: string) =
     Margins.BuiltIn

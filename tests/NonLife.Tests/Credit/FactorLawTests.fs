@@ -104,6 +104,24 @@ let tests =
                   Expect.exists caught.Violations (fun violation -> violation.Law.Contains broken) caught.Message
               }
 
+          test "a loss warns of a law that is no distribution, or whose sampler draws another" {
+              let isDoubted (factor: IFactorLaw) =
+                  let model = Portfolio.withLaw "F0" factor book
+                  let scenarios = Simulation.run alone (RandomStream.create 1) DefaultModel.Poisson 100 model
+
+                  [ LossDistribution.warnings [ 0.99 ] (exactOn 1.0 model); Simulation.warnings DefaultModel.Poisson 1.0 model [] scenarios ]
+                  |> List.map (kinds >> List.contains NonLife.WarningKind.NotADistribution)
+
+              for factor in [ crisis; shocks; gamma 0.01; gamma 3.0 ] do
+                  Expect.equal (isDoubted factor) [ false; false ] "a sound law"
+
+              // A gamma that starts at -0.5 has the stated mean and variance, and an exact loss that looks ordinary.
+              for factor in
+                  [ lawOf 0.5 (fun q -> gammaLog (0.5 / 2.25) (1.5 * q) - 0.5 * q) (fun sampler -> 0.5 * sampler.Gamma 2.0)
+                    lawOf 0.5 (gammaLog 0.5) (fun sampler -> 0.55 * sampler.Gamma 2.0) ] do
+                  Expect.equal (isDoubted factor) [ true; true ] "a faulty law"
+          }
+
           test "a law with another mean or variance, or a heavy tail, is refused with its factor" {
               for cause, factor in
                   [ "must have the mean 1", lawOf 0.5 (fun q -> gammaLog 0.5 (1.01 * q)) (fun _ -> 1.0)
