@@ -10,9 +10,14 @@ open NonLife.Models.Bundles
 let galambos: IPairCopulaFamily =
     { new IPairCopulaFamily with
         member _.Name = "galambos"
-        member _.Parameters = [| CopulaParameter("delta", 0.05, 15.0); CopulaParameter("share", 0.05, 1.0) |]
+
+        member _.Parameters =
+            [| CopulaParameter("delta", 0.05, 15.0); CopulaParameter("share", 0.05, 1.0) |]
+
         member _.IsRotated = true
-        member _.Start(tau) = [| 0.3 + 1.5 * tau / (1.0 - tau); 0.8 |]
+
+        member _.Start(tau) =
+            [| 0.3 + 1.5 * tau / (1.0 - tau); 0.8 |]
 
         member _.Create(values) =
             let delta, share = values[0], values[1]
@@ -22,7 +27,9 @@ let galambos: IPairCopulaFamily =
 
 /// The renewals' prices under it, from the fitted model and from the same after saving and loading.
 let run () : BundlePrices * BundlePrices =
-    let panel, renewals = Table.Read "docs/examples/panel.csv", Table.Read "docs/examples/renewals.csv"
+    let panel, renewals =
+        Table.Read "docs/examples/panel.csv", Table.Read "docs/examples/renewals.csv"
+
     Invariants.Check(Invariants.Of galambos)
 
     let options =

@@ -46,7 +46,8 @@ let logits (sampler: Sampler) : float * float =
         let level = sampler.Uniform()
         log (level / (1.0 - level))
 
-    let signed (size: float) = if sampler.Uniform() < 0.5 then size else -size
+    let signed (size: float) =
+        if sampler.Uniform() < 0.5 then size else -size
 
     let anywhere () =
         match sampler.Uniform() with

@@ -55,19 +55,27 @@ let private ofMembers
 
     lawAt effort name cases (fun case ->
         let place () =
-            case.Parameters |> List.map (fun (name, value) -> $"With {name} = {Describe.value value}. ") |> String.concat ""
+            match [ for name, value in case.Parameters -> $"{name} = {Describe.value value}" ] with
+            | [] -> ""
+            | values -> "With " + String.concat ", " values + ". "
 
         at place (fun () -> check (PairCopula.create family case.Rotation (List.map snd case.Parameters)) case.Seed))
 
 /// A check at several points of the square, as logits, with a sampler for what else it needs.
-let private atPoints (count: int) (check: PairCopula -> Sampler -> float -> float -> unit) (copula: PairCopula) (seed: int) : unit =
+let private atPoints
+    (count: int)
+    (check: PairCopula -> Sampler -> float -> float -> unit)
+    (copula: PairCopula)
+    (seed: int)
+    : unit =
     let sampler = Sampler(RandomStream.create seed)
 
     for _ in 1..count do
         let x, y = logits sampler
         at (fun () -> $"At u = {show (ofLogit x)} and v = {show (ofLogit y)}, ") (fun () -> check copula sampler x y)
 
-let private width (sampler: Sampler) (least: float) (most: float) : float = least * (most / least) ** sampler.Uniform()
+let private width (sampler: Sampler) (least: float) (most: float) : float =
+    least * (most / least) ** sampler.Uniform()
 
 let private keepsBounds (copula: PairCopula) (sampler: Sampler) (x: float) (y: float) : unit =
     let u, v = ofLogit x, ofLogit y
@@ -83,7 +91,7 @@ let private addsUp (copula: PairCopula) (_: Sampler) (x: float) (y: float) : uni
     let u, v = ofLogit x, ofLogit y
 
     match copula.Unrotated with
-    | :? PlainCopula as plain -> PlainCopulaLaws.hasUniformMargins plain u
+    | :? PlainCopula as plain -> PlainCopulaLaws.hasUniformMargins plain copula.Parameters u
     | _ -> ()
 
     let own = PairCopula.orthants copula u v
@@ -186,5 +194,7 @@ let ofFamily (family: IPairCopulaFamily) : Law list =
 
 /// The laws of the one member with these values of the family's parameters.
 let ofFamilyAt (family: IPairCopulaFamily) (values: seq<float>) : Law list =
-    let only = Draw.constant (named family (PairCopula.create family 0 values).Parameters)
+    let only =
+        Draw.constant (named family (PairCopula.create family 0 values).Parameters)
+
     ofAny family only 0.01 @ [ isSaved family only ]

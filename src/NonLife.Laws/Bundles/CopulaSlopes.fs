@@ -10,14 +10,23 @@ let private difference (lowBelow: float, lowAbove: float) (highBelow: float, hig
     if highBelow < lowAbove then highBelow - lowBelow, highBelow else lowAbove - highAbove, lowAbove
 
 /// Six digits of the range, and eight of the term. No likelihood looks under 1e-100.
-let private allowed (mass: float, term: float) : float = 1e-6 * abs mass + 1e-8 * abs term + 1e-120
+let private allowed (mass: float, term: float) : float =
+    1e-6 * abs mass + 1e-8 * abs term + 1e-120
 
-let private integrates (tolerance: float) (label: string) (mass: float) (slope: Probability -> float) (from: float, upTo: float) : unit =
+let private integrates
+    (tolerance: float)
+    (label: string)
+    (mass: float)
+    (slope: Probability -> float)
+    (from: float, upTo: float)
+    : unit =
     let integrand (logit: float) =
         let at = ofLogit logit
         at.Below * at.Above * slope at
 
-    let place = $"{label} integrated over the logits from {Describe.value from} to {Describe.value upTo}"
+    let place =
+        $"{label} integrated over the logits from {Describe.value from} to {Describe.value upTo}"
+
     absolute tolerance place mass (Integral.within (0.03 * tolerance) place integrand from upTo)
 
 /// Along u over a range of logits, at a fixed v; or along v at a fixed u.
@@ -42,12 +51,15 @@ let conditionalIsSlope (copula: IPairCopula) (isAlongFirst: bool) (from: float, 
     let tolerance =
         match copula with
         | :? PlainCopula as plain ->
-            1e-5 * abs (fst strip) + 1e-8 + 100.0 * max (plain.Noise(ofLogit from, other)) (plain.Noise(ofLogit upTo, other))
+            1e-5 * abs (fst strip)
+            + 1e-8
+            + 100.0 * max (plain.Noise(ofLogit from, other)) (plain.Noise(ofLogit upTo, other))
         | _ -> allowed strip
 
     integrates
         tolerance
-        ((if isAlongFirst then "Conditional" else "the conditional on v") + (if isBelow then ", Below," else ", Above,"))
+        ((if isAlongFirst then "Conditional" else "the conditional on v")
+         + (if isBelow then ", Below," else ", Above,"))
         (fst strip)
         (fun known -> if isBelow then (conditional known).Below else (conditional known).Above)
         (from, upTo)
@@ -70,5 +82,6 @@ let densityIsSlope (copula: IPairCopula) (u: Probability) (from: float, upTo: fl
             chance.Below > max 1e-3 (2.0 * plain.Lower.Tail) && chance.Above > max 1e-3 (2.0 * plain.Upper.Tail)
 
         if isInside u && isInside (ofLogit from) then
-            check (0.01 * abs (fst rise) + 1e-6 + 1e3 * plain.Noise(u, ofLogit upTo) / min u.Below u.Above)
+            // At the least step, of 0.1% each way, the rounding of four values is divided by 4e-6 of the two tails.
+            check (0.01 * abs (fst rise) + 1e-6 + 1e6 * (upTo - from) * plain.Noise(u, ofLogit upTo) / min u.Below u.Above)
     | _ -> check (allowed rise)

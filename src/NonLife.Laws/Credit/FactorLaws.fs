@@ -83,7 +83,10 @@ let private followsDistribution (factor: IFactorLaw) (values: float[]) (noises: 
                 Complex.One
             elif k < bins / 2 then
                 let t = 2.0 * Math.PI * float k / period
-                let overBin = (1.0 - Complex.FromPolarCoordinates(1.0, -t * width)) / Complex(0.0, t * width)
+
+                let overBin =
+                    (1.0 - Complex.FromPolarCoordinates(1.0, -t * width)) / Complex(0.0, t * width)
+
                 2.0 * exp (-0.5 * pown (deviation * t) 2) * overBin * generating factor (Complex(0.0, t))
             else
                 Complex.Zero)
@@ -146,7 +149,9 @@ let ofLaw (factor: IFactorLaw) : Law list =
 
       lawAt 0.01 "the sampler has the generating function's distribution, in every range of its quantiles" Draw.seed (fun seed ->
           let values = RareStreams.ordinary 2_000_000 seed |> Array.map factor.Sample
-          let noises = Array.init values.Length (RandomStream.normal (RandomStream.create seed))
+
+          let noises =
+              Array.init values.Length (RandomStream.normal (RandomStream.create seed))
 
           Require.all
               (Seq.append values (Array.map factor.Sample RareStreams.all))

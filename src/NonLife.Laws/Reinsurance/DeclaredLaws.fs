@@ -21,10 +21,18 @@ type private Declared = { Name: string; Figure: Claim -> float; Least: float; Su
 let private declared (terms: PortfolioYear) (year: IYearModel) : Declared list =
     [ for count in Option.toList (countAbove year) do
           let mean = year.Count.Mean
-          { Name = "ultimate loss"; Figure = ultimate; Least = terms.Threshold; Survival = fun amount -> count amount / mean }
+
+          { Name = "ultimate loss"
+            Figure = ultimate
+            Least = terms.Threshold
+            Survival = fun amount -> count amount / mean }
 
       match year with
-      | :? IClaimLaw as law -> { Name = "reporting lag"; Figure = _.ReportLag; Least = 0.0; Survival = law.ReportLagSurvival }
+      | :? IClaimLaw as law ->
+          { Name = "reporting lag"
+            Figure = _.ReportLag
+            Least = 0.0
+            Survival = law.ReportLagSurvival }
       | _ -> () ]
 
 /// The probabilities above a drawn value and from it up. They differ at a point mass, which rounding may have moved a little.
@@ -34,19 +42,23 @@ let private levels (law: Declared) (value: float) : struct (float * float) =
     let from = if under <= law.Least then 1.0 else law.Survival under
 
     if not (above >= 0.0 && from <= 1.0 + 1e-9 && above <= from + 1e-9) then
-        Require.isAscending [ 0.0; above; from; 1.0 ] $"the declared survival of the {law.Name}, going down past {Input.show value}"
+        Require.isAscending
+            [ 0.0; above; from; 1.0 ]
+            $"the declared survival of the {law.Name}, going down past {Input.show value}"
 
     struct (above, from)
 
 /// The declared survival at each draw is uniform, once it is spread over any point mass.
 let private hasUniformLevels (law: Declared) (seed: int) (values: float[]) : unit =
-    let bins, spread = (if values.Length > 10_000 then 16_384 else 512), RandomStream.create seed
+    let bins, spread =
+        (if values.Length > 10_000 then 16_384 else 512), RandomStream.create seed
 
     let binOf (k: int) (value: float) =
         let struct (above, from) = levels law value
         min (bins - 1) (int (float bins * (above + RandomStream.uniform spread k * (from - above))))
 
-    let level (bin: int) = Input.show (Math.Round(float bin / float bins, 5))
+    let level (bin: int) =
+        Input.show (Math.Round(float bin / float bins, 5))
 
     BinnedCounts.agree
         (fun first last -> $"where the declared survival of the {law.Name} is from {level first} to {level last}")
@@ -69,17 +81,27 @@ let private fallsWith (driver: Driver) (streams: RandomStream[]) (values: float[
     let falls (count: int) =
         let sorted = Array.truncate count values
         Array.Sort(Array.map (levelOf driver) (Array.truncate count streams), sorted)
-        sorted[0] > Array.last sorted && Array.pairwise sorted |> Array.forall (fun (before, after) -> after <= before * (1.0 + 1e-9))
+
+        sorted[0] > Array.last sorted
+        && Array.pairwise sorted |> Array.forall (fun (before, after) -> after <= before * (1.0 + 1e-9))
 
     // The first thousand rule out the wrong drivers cheaply.
     falls 1000 && falls values.Length
 
 /// The first draw whose survival is further from its level than is allowed at that distance from an end, with the gap.
-let private tryMismatch (allowed: float -> float) (law: Declared) (driver: Driver) (streams: RandomStream[]) (values: float[]) : (unit -> unit) option =
+let private tryMismatch
+    (allowed: float -> float)
+    (law: Declared)
+    (driver: Driver)
+    (streams: RandomStream[])
+    (values: float[])
+    : (unit -> unit) option =
     Seq.zip streams values
     |> Seq.tryPick (fun (stream, value) ->
         let level, struct (above, from) = levelOf driver stream, levels law value
-        let nearest, tolerance = max above (min from level), allowed (min level (1.0 - level))
+
+        let nearest, tolerance =
+            max above (min from level), allowed (min level (1.0 - level))
 
         if abs (nearest - level) <= tolerance then
             None
@@ -101,7 +123,8 @@ let private exactDriver (year: IYearModel) (law: Declared) : Driver option =
 
     drivers
     |> List.tryFind (fun driver ->
-        fallsWith driver streams values && (tryMismatch (fun tail -> 1e-7 * tail + 1e-13) law driver streams values).IsNone)
+        fallsWith driver streams values
+        && (tryMismatch (fun tail -> 1e-7 * tail + 1e-13) law driver streams values).IsNone)
 
 /// A sampler that is an exact inverse in the typical year is held to that, draw by draw and beyond 1e-10, for as long as it follows
 /// the same uniform number. One that leaves it, as by rejecting small claims, and any other, is held to its frequencies.
@@ -131,20 +154,31 @@ let private drawsItsLawFinely (seed: int) (terms: PortfolioYear) (year: IYearMod
         hasUniformLevels law seed values
 
         for driver in drivers |> List.filter (fun driver -> fallsWith driver streams values) do
-            tryMismatch (fun _ -> 25.0 / float streams.Length) law driver streams values |> Option.iter (fun fail -> fail ())
+            tryMismatch (fun _ -> 25.0 / float streams.Length) law driver streams values
+            |> Option.iter (fun fail -> fail ())
 
 /// At amounts from the threshold out to a survival of 1e-15, the counts fall, both declarations agree, and a layer is the counts' integral.
 let private isConsistent (case: YearCase) (year: IYearModel) (count: float -> float) : unit =
-    let sampler, least, mean = Sampler(RandomStream.create case.Seed), case.Year.Threshold, year.Count.Mean
+    let sampler, least, mean =
+        Sampler(RandomStream.create case.Seed), case.Year.Threshold, year.Count.Mean
+
     let start = log (max 1e-300 (lossAt 0.5 year least))
 
     for k in 1..6 do
         let level = if k % 2 = 0 then sampler.Uniform() else 1e-15 ** sampler.Uniform()
-        let excess (logAmount: float) = level - count (max least (exp logAmount)) / mean
-        let lower = max least (0.999 * exp (Roots.ofIncreasing excess (start - 20.0) (start + 200.0) start))
+
+        let excess (logAmount: float) =
+            level - count (max least (exp logAmount)) / mean
+
+        let lower =
+            max least (0.999 * exp (Roots.ofIncreasing excess (start - 20.0) (start + 200.0) start))
+
         let upper = lower * (1.0 + 0.02 * 100.0 ** sampler.Uniform())
         let layer = $"from {Input.show lower} to {Input.show upper}"
-        Require.isAscending [ 0.0; count upper; count lower * (1.0 + 1e-9) + 1e-15 * mean; mean * (1.0 + 1e-8) ] $"the counts above the layer {layer}"
+
+        Require.isAscending
+            [ 0.0; count upper; count lower * (1.0 + 1e-9) + 1e-15 * mean; mean * (1.0 + 1e-8) ]
+            $"the counts above the layer {layer}"
 
         match year with
         | :? IExactYear as exact ->
@@ -158,7 +192,11 @@ let private isConsistent (case: YearCase) (year: IYearModel) (count: float -> fl
 
         match year with
         | :? IExactYear & (:? IClaimLaw as law) ->
-            absolute (1e-7 * count lower + 1e-15 * mean) $"the count above {Input.show lower}" (mean * law.LossSurvival lower) (count lower)
+            absolute
+                (1e-7 * count lower + 1e-15 * mean)
+                $"the count above {Input.show lower}"
+                (mean * law.LossSurvival lower)
+                (count lower)
         | _ -> ()
 
 /// None, if the model declares nothing.
@@ -177,8 +215,11 @@ let all (subject: Subject) : Law list =
                       drawsItsLaw (snd (exactDrivers.Value.TryGetValue law.Name)) case.Seed year law
           )
 
-          lawAt 0.01 "in the typical year the claims have their declared law in every range of its quantiles" Draw.seed (fun seed ->
-              drawsItsLawFinely seed subject.Typical typical)
+          lawAt
+              0.01
+              "in the typical year the claims have their declared law in every range of its quantiles"
+              Draw.seed
+              (fun seed -> drawsItsLawFinely seed subject.Typical typical)
 
           subject.Law(
               2.0,

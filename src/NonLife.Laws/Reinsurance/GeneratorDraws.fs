@@ -9,7 +9,10 @@ open NonLife.Numerics
 type YearCase = { Year: PortfolioYear; Adjustments: (string * float) list; Seed: int }
 
 let ultimate (claim: Claim) : float =
-    if claim.Valuations.IsDefaultOrEmpty then 0.0 else claim.Valuations[claim.Valuations.Length - 1].Incurred
+    if claim.Valuations.IsDefaultOrEmpty then
+        0.0
+    else
+        claim.Valuations[claim.Valuations.Length - 1].Incurred
 
 let claimsFrom (streams: RandomStream[]) (year: IYearModel) : Claim[] =
     streams |> Array.map (fun stream -> year.Draw(stream, infinity))
@@ -53,7 +56,9 @@ type Subject(model: IGenerativeModel, typical: PortfolioYear) =
         try
             Some(variant.Year(year, [| for _, value in case.Adjustments -> value |]))
             |> Option.filter (fun own ->
-                let share = own.Count.Mean / year.Exposure / (plain.Value.Count.Mean / typical.Exposure)
+                let share =
+                    own.Count.Mean / year.Exposure / (plain.Value.Count.Mean / typical.Exposure)
+
                 not (share >= 0.0 && share < 1e-3))
         with :? InputException ->
             None
@@ -66,11 +71,14 @@ type Subject(model: IGenerativeModel, typical: PortfolioYear) =
         let adjustment =
             Draw.frequency [ 1, Draw.constant 0.0; 6, between -most most; 1, Draw.elements [ -most; most ] ]
 
-        model.Features |> Draw.collectToList (fun feature -> adjustment |> Draw.map (fun value -> feature.Name, value))
+        model.Features
+        |> Draw.collectToList (fun feature -> adjustment |> Draw.map (fun value -> feature.Name, value))
 
     /// Exposures and indices within a factor of 100 of the typical, terms from far under the median loss to far over it, and adjustments within ±2.
     member subject.Cases: Draw<YearCase> =
-        let factor = Draw.frequency [ 1, Draw.constant 1.0; 2, logBetween 0.5 2.0; 4, logBetween 0.01 100.0 ]
+        let factor =
+            Draw.frequency [ 1, Draw.constant 1.0; 2, logBetween 0.5 2.0; 4, logBetween 0.01 100.0 ]
+
         let amount = Draw.oneof [ Draw.constant 0.0; logBetween 0.01 10.0 ]
 
         draw {

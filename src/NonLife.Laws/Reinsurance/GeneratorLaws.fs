@@ -43,7 +43,9 @@ let private featuresMove (subject: Subject) (adjustments: (string * float) list,
 
     for k, feature in Seq.indexed subject.Model.Features do
         let after (shift: float) =
-            let own = subject.Model.Year(subject.Typical, Array.updateAt k (values[k] + shift) values)
+            let own =
+                subject.Model.Year(subject.Typical, Array.updateAt k (values[k] + shift) values)
+
             [ own.Count.Mean ] :: [ for claim in claimsOf 100 seed own -> figures 1.0 claim ]
 
         let isNear (before: float list) (next: float list) =

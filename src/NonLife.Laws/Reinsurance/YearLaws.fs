@@ -12,7 +12,9 @@ let private drawnAbove (seed: int) (year: IYearModel) : float -> float * float =
     let losses = claimsOf 3000 seed year |> Array.map ultimate
 
     fun amount ->
-        let share = losses |> Array.averageBy (fun loss -> if loss > amount then 1.0 else 0.0)
+        let share =
+            losses |> Array.averageBy (fun loss -> if loss > amount then 1.0 else 0.0)
+
         let draws = float losses.Length
         year.Count.Mean * share, pown year.Count.Mean 2 * (share * (1.0 - share) + 4.0 / draws) / draws
 
@@ -25,15 +27,22 @@ let private isScaled (label: string) (factor: float) (before: Claim, after: Clai
     let expected, actual = figures factor before, figures 1.0 after
 
     if expected <> actual then
-        let tolerance (value: float) = 1e-6 * abs value + 1e-9 * factor * ultimate before
+        let tolerance (value: float) =
+            1e-6 * abs value + 1e-9 * factor * ultimate before
+
         Require.equal actual.Length expected.Length $"{label}: the number of its figures"
         List.iter2 (fun value -> absolute (tolerance value) label value) expected actual
 
 /// Above its threshold, the net year's losses are the wider year's, less a deductible and up to a limit.
 let private areNetOf (seed: int) (wider: IYearModel) (terms: PortfolioYear) (net: IYearModel) : unit =
     let deductible, least = terms.Deductible, terms.Threshold
-    let amounts = [ 1.0001 * least; lossAt 0.5 net least; lossAt 0.95 net least ] |> List.filter (fun amount -> amount < terms.Limit)
-    let label (amount: float) = $"the count of losses over {Input.show amount}, after the terms"
+
+    let amounts =
+        [ 1.0001 * least; lossAt 0.5 net least; lossAt 0.95 net least ]
+        |> List.filter (fun amount -> amount < terms.Limit)
+
+    let label (amount: float) =
+        $"the count of losses over {Input.show amount}, after the terms"
 
     // A model that leaves out other claims in the two years draws other claims from the same streams.
     let isPaired = abs (net.Count.Mean - wider.Count.Mean) <= 1e-12 * wider.Count.Mean
@@ -42,7 +51,9 @@ let private areNetOf (seed: int) (wider: IYearModel) (terms: PortfolioYear) (net
         Require.isLessThanOrEqual (ultimate after) (terms.Limit * (1.0 + 1e-12)) "a loss, beside the limit"
 
         if isPaired then
-            let expected = max least (Math.Clamp(ultimate before - deductible, 0.0, terms.Limit))
+            let expected =
+                max least (Math.Clamp(ultimate before - deductible, 0.0, terms.Limit))
+
             absolute (1e-6 * (expected + deductible)) "a loss, after the terms" expected (max least (ultimate after))
 
     match DeclaredLaws.countAbove wider, DeclaredLaws.countAbove net with
@@ -61,11 +72,19 @@ let private termsBear (subject: Subject) (case: YearCase) (year: IYearModel) : u
     let terms, typical = case.Year, subject.Typical
 
     for usual in Option.toList (subject.TryYear(case, { terms with Exposure = typical.Exposure })) do
-        relative 1e-9 "the expected count, in proportion to the exposure" (usual.Count.Mean * terms.Exposure / typical.Exposure) year.Count.Mean
+        relative
+            1e-9
+            "the expected count, in proportion to the exposure"
+            (usual.Count.Mean * terms.Exposure / typical.Exposure)
+            year.Count.Mean
+
         pairs case.Seed usual year |> Array.iter (isScaled "a claim, beside the same at the typical exposure" 1.0)
 
     let groundUp = { gross terms with Threshold = terms.Threshold + terms.Deductible }
-    let whole = { groundUp with Threshold = min terms.Threshold (typical.Threshold * terms.Index / typical.Index) }
+
+    let whole =
+        { groundUp with
+            Threshold = min terms.Threshold (typical.Threshold * terms.Index / typical.Index) }
 
     for wider in Option.toList (subject.TryYear(case, groundUp)) do
         areNetOf case.Seed wider terms year
@@ -89,8 +108,12 @@ let private ownLimit (subject: Subject) : float =
 
 let private indexScales (subject: Subject) (limit: float) (case: YearCase) : unit =
     let moved, factor = gross case.Year, case.Year.Index / subject.Typical.Index
-    let usual = { moved with Index = subject.Typical.Index; Threshold = moved.Threshold / factor }
-    let cap, label = limit * min 1.0 factor, $"at {Input.show factor} times the typical index and the threshold alike"
+
+    let usual =
+        { moved with Index = subject.Typical.Index; Threshold = moved.Threshold / factor }
+
+    let cap, label =
+        limit * min 1.0 factor, $"at {Input.show factor} times the typical index and the threshold alike"
 
     let scaled =
         match subject.Model with
@@ -105,11 +128,16 @@ let private indexScales (subject: Subject) (limit: float) (case: YearCase) : uni
             if limit = infinity then
                 isScaled $"a claim, {label}" factor (claim, other)
             else
-                relative 1e-6 $"a loss under the model's own limit, {label}" (min cap (factor * ultimate claim)) (min cap (ultimate other))
+                relative
+                    1e-6
+                    $"a loss under the model's own limit, {label}"
+                    (min cap (factor * ultimate claim))
+                    (min cap (ultimate other))
     | _ -> ()
 
 let all (subject: Subject) : Law list =
-    let limit = lazy (if subject.Model :? IPolicyTerms then infinity else ownLimit subject)
+    let limit =
+        lazy (if subject.Model :? IPolicyTerms then infinity else ownLimit subject)
 
     [ subject.Law(2.0, "the year's exposure, deductible, limit and threshold bear on its losses", termsBear subject)
 
@@ -119,7 +147,9 @@ let all (subject: Subject) : Law list =
       lawAt 0.03 "a higher index makes large losses likelier" Draw.seed (fun seed ->
           let plain = gross subject.Typical
           let amount = lossAt 0.5 (subject.Unadjusted plain) plain.Threshold
-          let above (year: PortfolioYear) = fst (drawnAbove seed (subject.Unadjusted year) amount)
+
+          let above (year: PortfolioYear) =
+              fst (drawnAbove seed (subject.Unadjusted year) amount)
 
           Require.isGreaterThan
               (above { plain with Index = 4.0 * plain.Index })

@@ -48,7 +48,11 @@ type internal BbCopula(gumbel: float, clayton: float, joe: float, reach: float) 
 
     let pointOf (u: Probability) : BbPoint =
         let logW =
-            joe * (if reach * u.Below < 0.5 then LogSpace.log1p (-reach * u.Below) else log (1.0 - reach + reach * u.Above))
+            joe
+            * (if reach * u.Below < 0.5 then
+                   LogSpace.log1p (-reach * u.Below)
+               else
+                   log (1.0 - reach + reach * u.Above))
 
         let logRest = LogSpace.log1mexp logW
 
@@ -68,13 +72,21 @@ type internal BbCopula(gumbel: float, clayton: float, joe: float, reach: float) 
     /// The point of the sum of two generators, log(w at the sum / w at the first), and -log ∂C/∂u, where u is the first.
     let add (first: BbPoint) (second: BbPoint) : struct (BbPoint * float * float) =
         let logGrowth = InLogs.log1p (gumbel * (second.LogX - first.LogX))
-        let growth, logMoreX = exp logGrowth, first.LogX + InLogs.expm1 (logGrowth - log gumbel)
+
+        let growth, logMoreX =
+            exp logGrowth, first.LogX + InLogs.expm1 (logGrowth - log gumbel)
 
         let logMoreY =
-            if clayton = 0.0 then logMoreX else InLogs.log1p (logClayton + logMoreX - clayton * first.Y) - logClayton
+            if clayton = 0.0 then
+                logMoreX
+            else
+                InLogs.log1p (logClayton + logMoreX - clayton * first.Y) - logClayton
 
         let moreY = exp logMoreY
-        let rise = LogSpace.log1pexp (first.LogRest + InLogs.oneLessExp logMoreY - first.LogW)
+
+        let rise =
+            LogSpace.log1pexp (first.LogRest + InLogs.oneLessExp logMoreY - first.LogW)
+
         let logRest = first.LogRest - moreY
 
         struct ({ LogX = first.LogX + growth / gumbel
@@ -102,7 +114,10 @@ type internal BbCopula(gumbel: float, clayton: float, joe: float, reach: float) 
     /// P(both are high), as the integral of a conditional over the thinner upper tail. The fourth power smooths the end at 1.
     let upperCorner (thinner: float) (other: BbPoint) : float =
         let term (node: float) (weight: float) =
-            4.0 * pown node 3 * weight * (conditional (pointOf (Probability.Of(thinner * pown node 4).Reflected)) other).Above
+            4.0
+            * pown node 3
+            * weight
+            * (conditional (pointOf (Probability.Of(thinner * pown node 4).Reflected)) other).Above
 
         thinner * Array.sum (Array.map2 term nodes weights)
 
@@ -125,7 +140,9 @@ type internal BbCopula(gumbel: float, clayton: float, joe: float, reach: float) 
 
             // The smaller of the two orthants off the diagonal. The larger exceeds it by |u - v|.
             let gap = exp (start.LogW / joe) * LogSpace.expm1 (rise / joe) / reach
-            let larger = gap + Math.Max(0.0, (if low.Below < 0.5 then high.Below - low.Below else low.Above - high.Above))
+
+            let larger =
+                gap + Math.Max(0.0, (if low.Below < 0.5 then high.Below - low.Below else low.Above - high.Above))
 
             { LowLow = -LogSpace.expm1(sum.LogW / joe) / reach
               LowHigh = if isFirstLower then gap else larger

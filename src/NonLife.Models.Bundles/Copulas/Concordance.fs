@@ -26,6 +26,9 @@ let kendallTau (order: int) (copula: IPairCopula) : float =
             |> Array.sumBy (fun (node, weight) ->
                 let first, second = Probability.Of u, Probability.Of(lower + (upper - lower) * node)
 
-                weight * (upper - lower) * copula.Conditional(first, second).Below * (Transposed.conditional copula second first).Below))
+                weight
+                * (upper - lower)
+                * copula.Conditional(first, second).Below
+                * (Transposed.conditional copula second first).Below))
 
     1.0 - 4.0 * (nodes |> Array.sumBy (fun (u, weight) -> weight * across u))

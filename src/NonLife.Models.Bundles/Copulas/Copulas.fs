@@ -148,7 +148,10 @@ module Copulas =
                 let share = 0.7 + 0.3 * tau
                 [ share; share; 1.0 / (1.0 - tau / share) ])
             (fun values ->
-                if min values[0] values[1] < 1e-30 || values[2] = 1.0 then Product() else Tawn(values[0], values[1], values[2]))
+                if min values[0] values[1] < 1e-30 || values[2] = 1.0 then
+                    Product()
+                else
+                    Tawn(values[0], values[1], values[2]))
 
     /// The families that selection tries unless told otherwise. Student's is many times slower, and is left out.
     let Usual: IReadOnlyList<IPairCopulaFamily> =

@@ -19,6 +19,8 @@ type PairCopula internal (family: IPairCopulaFamily, rotation: int, parameters: 
     member _.Tau: float = if rotation % 180 = 0 then own.Tau else -own.Tau
 
     member internal _.Unrotated: IPairCopula = own
+    /// Whether its likelihood carries the rounding of plain floats, so that differences in its parameters need a longer step.
+    member internal _.IsRough: bool = own :? PlainCopula
     member internal _.FlipsFirst: bool = rotation = 90 || rotation = 180
     member internal _.FlipsSecond: bool = rotation >= 180
 
@@ -29,7 +31,9 @@ type PairCopula internal (family: IPairCopulaFamily, rotation: int, parameters: 
 
     /// The parameters by name, for a message.
     member internal _.NamedValues: string =
-        parameters |> Array.mapi (fun k value -> $"{family.Parameters[k].Name} = {Input.show value}") |> String.concat ", "
+        parameters
+        |> Array.mapi (fun k value -> $"{family.Parameters[k].Name} = {Input.show value}")
+        |> String.concat ", "
 
     /// The parameters' unbounded coordinates.
     member internal _.Free: float[] =

@@ -43,7 +43,10 @@ type internal Resolution(distribution: float -> float -> float, isUpper: bool) =
 
     /// The rounding error of the function, where the lesser of u and v has this tail.
     member _.Noise(tail: float) : float =
-        if errors.Length = 0 then 1e-14 else max 1e-14 errors[Math.Clamp(-Math.ILogB tail - 1, 0, errors.Length - 1)]
+        if errors.Length = 0 then
+            1e-14
+        else
+            max 1e-14 errors[Math.Clamp(-Math.ILogB tail - 1, 0, errors.Length - 1)]
 
 /// A copula from its distribution function alone. Its conditionals and its density are differences.
 /// Between an edge of the square and the function's resolution, probability is spread evenly across the strip, which leaves a true copula.
@@ -81,21 +84,27 @@ type internal PlainCopula(distribution: float -> float -> float) =
         else a - (y - copula)
 
     /// A difference over its length or area, at a step and at twice that. The step grows where rounding would leave under seven digits.
-    /// It shrinks again if the two disagree, since under strong dependence a long step reaches the ridge.
+    /// It shrinks again if the two disagree, or pass what the least step allows: under strong dependence a long one reaches the ridge.
     let atTwoSteps (rounding: float) (difference: float -> float) (size: float -> float) : struct (float * float) =
         let pilot = difference LeastStep
+        let most = 2.0 * (max 0.0 pilot + rounding) / size LeastStep
 
         let rec settle (tries: int) (step: float) : struct (float * float) =
             let fine = (if step = LeastStep then pilot else difference step) / size step
             let coarse, blur = difference (2.0 * step) / size (2.0 * step), rounding / size step
-            let disagreement = log ((max 0.0 coarse + blur) / (max 0.0 fine + blur))
+            let level = max 0.0 fine + blur
+
+            let disagreement =
+                max (abs (log ((max 0.0 coarse + blur) / level))) (log (level / most))
 
             if disagreement > 0.1 && step > LeastStep && tries > 0 then
                 settle (tries - 1) (max LeastStep (step * sqrt (0.1 / disagreement)))
             else
                 struct (fine, coarse)
 
-        settle 2 (Math.Clamp(LeastStep * Math.Cbrt(1e7 * rounding / max 1e-300 pilot), LeastStep, MostStep))
+        // A formula with more rounding settles for fewer digits, or its step would be too long.
+        let wanted = 1e-7 * (rounding / 1e-14) ** 0.6
+        settle 3 (Math.Clamp(LeastStep * Math.Cbrt(wanted / max 1e-300 pilot), LeastStep, MostStep))
 
     /// The other's distribution function, given the known one. The corner takes the known one's distance first.
     let conditional (mass: float -> float -> float) (known: Probability) (other: Probability) : Probability =
@@ -124,7 +133,9 @@ type internal PlainCopula(distribution: float -> float -> float) =
                 across u step id * across v step id)
 
         // Richardson's extrapolation, in logs so that the density stays positive. A large correction would be rounding.
-        let mixed (density: float) = log ((1.0 - Mixed) * max 0.0 density + Mixed)
+        let mixed (density: float) =
+            log ((1.0 - Mixed) * max 0.0 density + Mixed)
+
         mixed fine + Math.Clamp((mixed fine - mixed coarse) / 3.0, -0.5, 0.5)
 
     /// C itself, as it was given.
@@ -143,7 +154,9 @@ type internal PlainCopula(distribution: float -> float -> float) =
             let outer = Math.Clamp(corner u v outerA outerB, 0.0, min outerA outerB)
 
             // The rest of each strip is taken from its own share of the outer corner, so that it is never negative.
-            let part (inner: float) (independent: float) = (1.0 - Mixed) * inner + Mixed * independent
+            let part (inner: float) (independent: float) =
+                (1.0 - Mixed) * inner + Mixed * independent
+
             let near = part (outer * (a / outerA) * (b / outerB)) (a * b)
             let alongU = part (a * (1.0 - outer / outerA * (b / outerB))) (a * (1.0 - b))
             let alongV = part (b * (1.0 - outer / outerB * (a / outerA))) (b * (1.0 - a))
@@ -154,7 +167,10 @@ type internal PlainCopula(distribution: float -> float -> float) =
                 elif isLowV = isLow v then alongV
                 else far
 
-            { LowLow = at true true; LowHigh = at true false; HighLow = at false true; HighHigh = at false false }
+            { LowLow = at true true
+              LowHigh = at true false
+              HighLow = at false true
+              HighHigh = at false false }
 
         member _.Conditional(u, v) = conditional (corner u v) u v
 

@@ -6,7 +6,8 @@ open NonLife.Numerics
 /// a = -log u and b = -log v. The weights ψ₁ and ψ₂ are above 0 and at most 1, and θ is above 1. With both weights 1 it is Gumbel's.
 [<Sealed>]
 type internal Tawn(psi1: float, psi2: float, theta: float) =
-    let minusLog (chance: Probability) : float = Excess.minusLog chance.Below chance.Above
+    let minusLog (chance: Probability) : float =
+        Excess.minusLog chance.Below chance.Above
 
     /// log(N / x), where N = (x^θ + y^θ)^(1/θ).
     let logNorm (x: float) (y: float) : float =
@@ -23,7 +24,10 @@ type internal Tawn(psi1: float, psi2: float, theta: float) =
         let logPower = -(theta - 1.0) * logNorm (weight * a) (otherWeight * b)
         let drop = -weight * LogSpace.expm1 logPower
 
-        if drop < 0.5 then LogSpace.log1p -drop else LogSpace.add (log (1.0 - weight)) (log weight + logPower)
+        if drop < 0.5 then
+            LogSpace.log1p -drop
+        else
+            LogSpace.add (log (1.0 - weight)) (log weight + logPower)
 
     /// log(C / (u v)) = x + y - N, written so that it keeps its digits near θ = 1.
     let lift (x: float) (y: float) : float =

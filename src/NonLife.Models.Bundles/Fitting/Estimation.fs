@@ -131,7 +131,11 @@ module Estimation =
           Trees = ImmutableArray.CreateRange rankings
           LogLikelihood = Vine.logLikelihood states },
         states,
-        [ yield! margins.Warnings; yield! improbable name start; yield! vineWarnings name rankings trees isConverged; yield! CopulaCheck.warnings name trees start ]
+        [ yield! margins.Warnings
+          yield! improbable name start
+          yield! vineWarnings name rankings trees isConverged
+          yield! CopulaCheck.ofTrees name trees start
+          yield! CopulaCheck.ofLosers name options.Copulas rankings trees ]
 
     let private truncation (panel: Panel) (fits: RiskFit[]) : ModelWarning list =
         let isCut (fit: RiskFit) =

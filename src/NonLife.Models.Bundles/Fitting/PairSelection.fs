@@ -63,6 +63,13 @@ module PairSelection =
     let internal movable (free: float[]) : float[] =
         free |> Array.map (fun x -> Math.Clamp(x, -6.0, 6.0))
 
+    /// Newton's method over the copulas' unbounded coordinates.
+    let internal maximise (copulas: PairCopula[]) (value: float[] -> float) (start: float[]) : Maximum =
+        if copulas |> Array.exists _.IsRough then
+            Newton.maximise value (Newton.differences (10.0 * Newton.Step) value) start
+        else
+            Newton.maximiseValue value start
+
     /// The gain of any member of the copula's family and rotation.
     let private gainOf (execution: Execution) (blocks: PairBlock[]) (like: PairCopula) : PairCopula -> float =
         let scores =
@@ -81,11 +88,12 @@ module PairSelection =
         let rough (few: PairBlock[]) =
             (climb execution few (gainOf execution few start) start).At
 
-        Newton.maximiseValue (start.AtFree >> gain) (movable (thinned blocks |> Option.fold (fun _ -> rough) start.Free))
+        maximise [| start |] (start.AtFree >> gain) (movable (thinned blocks |> Option.fold (fun _ -> rough) start.Free))
 
     /// The best member, unless the choice has only one sign of dependence and the likelihood falls that way.
     let internal fit (execution: Execution) (blocks: PairBlock[]) (choice: CopulaChoice) : (PairCopula * Maximum) option =
-        let withTau (tau: float) = PairCopula.startAt choice.Family choice.Rotation tau
+        let withTau (tau: float) =
+            PairCopula.startAt choice.Family choice.Rotation tau
 
         let start = withTau 0.2
         let gain = gainOf execution blocks start

@@ -256,9 +256,7 @@ module Sandwich =
           Thinned = Vine.run execution trees few
           Sources = Array.append [| restated (Vine.run execution trees) margin |] (Array.mapi ofParameter influences) }
 
-    /// The errors of a model that was fitted to the panel.
-    let errors (execution: Execution) (model: Bundle) (panel: Panel) : BundleErrors =
-        Bundle.checkPanel model panel
+    let private errorsAtStep (execution: Execution) (model: Bundle) (panel: Panel) (step: float) : BundleErrors =
         let stride = min (1 + panel.Policies / 200) (max 1 (panel.Keys.Length / CrossRows))
 
         let thinned =
@@ -266,8 +264,6 @@ module Sandwich =
 
         let scale, size =
             float panel.Keys.Length / float thinned.Keys.Length, model.Risks.Length
-
-        let step = stepFor model panel
 
         let stages =
             OrderedParallel.share execution size (fun inner k -> ofRisk inner panel thinned (scale, step) k model.Risks[k])
@@ -307,3 +303,27 @@ module Sandwich =
 
         { OfRisks = stages |> Array.map _.Errors |> Immutable.freeze
           OfCorrelation = Immutable.freezeRows matrix }
+
+    let private meanOf (first: BundleErrors) (second: BundleErrors) : BundleErrors =
+        let mean (one: ImmutableArray<ImmutableArray<float option>>) (other: ImmutableArray<ImmutableArray<float option>>) =
+            Array.map2 (Array.map2 (Option.map2 (fun a b -> 0.5 * (a + b)))) (Immutable.viewRows one) (Immutable.viewRows other)
+            |> Immutable.freezeRows
+
+        { OfRisks =
+            Immutable.freeze
+                [| for one, other in Seq.zip first.OfRisks second.OfRisks ->
+                       { Coefficients = mean one.Coefficients other.Coefficients
+                         Parameters = mean one.Parameters other.Parameters } |]
+          OfCorrelation = mean first.OfCorrelation second.OfCorrelation }
+
+    /// The errors of a model that was fitted to the panel.
+    let errors (execution: Execution) (model: Bundle) (panel: Panel) : BundleErrors =
+        Bundle.checkPanel model panel
+        let atStep = errorsAtStep execution model panel
+
+        // The rounding of a distribution function alone needs a long step. Some differences are one-sided, and are then off by
+        // about 2%, which the mean of both directions cancels.
+        if model.Risks |> Seq.exists (_.Trees >> Seq.exists _.IsRough) then
+            meanOf (atStep (10.0 * Newton.Step)) (atStep (-10.0 * Newton.Step))
+        else
+            atStep (stepFor model panel)

@@ -58,5 +58,5 @@ let refine (execution: Execution) (trees: PairCopula[]) (states: VineState[]) : 
     match free trees with
     | [||] -> trees, true
     | start ->
-        let summit = Newton.maximiseValue value start
+        let summit = PairSelection.maximise trees value start
         atFree trees summit.At, summit.IsConverged

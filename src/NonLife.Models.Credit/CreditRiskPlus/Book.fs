@@ -39,10 +39,10 @@ module internal Book =
         | Some law, _ -> law.TiltedMean q
         | None, variance -> if variance * q < 1.0 then 1.0 / (1.0 - variance * q) else infinity
 
-    /// A warning for each factor whose law of its own is no distribution.
-    let lawWarnings (book: Book) : ModelWarning list =
+    /// A warning for each factor whose law of its own is no distribution. A simulation rests on its sampler too.
+    let lawWarnings (isSampled: bool) (book: Book) : ModelWarning list =
         [ for law in Array.choose id book.Laws do
-              yield! Option.toList (FactorCheck.warning law.Factor law.Law) ]
+              yield! Option.toList (FactorCheck.warning isSampled law.Factor law.Law) ]
 
     /// Refuses a factor with a law of its own. The work completes "... needs gamma factors".
     let requireGamma (setting: string) (work: string) (book: Book) : unit =

@@ -21,7 +21,9 @@ let private generating (law: IFactorLaw) (q: Complex) : Complex =
 /// Says so if the defaults of a pool that expects so many get a negative probability. A transform this short adds up the counts
 /// that lie its length apart, and sums of true probabilities are still not negative.
 let private negativeCount (law: IFactorLaw) (expected: float) : string option =
-    let roots = Array.init Points (fun k -> Complex.FromPolarCoordinates(1.0, 2.0 * Math.PI * float k / float Points))
+    let roots =
+        Array.init Points (fun k -> Complex.FromPolarCoordinates(1.0, 2.0 * Math.PI * float k / float Points))
+
     let values = roots |> Array.map (fun z -> generating law (expected * (z - 1.0)))
 
     let probability (count: int) =
@@ -38,18 +40,22 @@ let private otherSampler (law: IFactorLaw) : string option =
 
     [ 0.1; 1.0; 10.0 ]
     |> List.tryPick (fun s ->
-        let expected, drawn = (generating law (Complex(-s, 0.0))).Real, values |> Array.averageBy (fun value -> exp (-s * value))
-        let variance = max 0.0 ((generating law (Complex(-2.0 * s, 0.0))).Real - expected * expected)
+        let expected, drawn =
+            (generating law (Complex(-s, 0.0))).Real, values |> Array.averageBy (fun value -> exp (-s * value))
+
+        let variance =
+            max 0.0 ((generating law (Complex(-2.0 * s, 0.0))).Real - expected * expected)
 
         if abs (drawn - expected) <= 6.0 * sqrt (variance / float Draws) + 15.0 / float Draws then
             None
         else
-            Some $"its sampler gives exp(-{Input.show s} Γ) the mean {Input.rough drawn}, and its generating function {Input.rough expected}")
+            Some
+                $"its sampler gives exp(-{Input.show s} Γ) the mean {Input.rough drawn}, and its generating function {Input.rough expected}")
 
-/// The warning, if the generating function is that of no distribution from 0 up, or the sampler draws from another.
-let warning (factor: string) (law: IFactorLaw) : ModelWarning option =
+/// The warning, if the generating function is that of no distribution from 0 up, or if the sampler is used and draws from another.
+let warning (isSampled: bool) (factor: string) (law: IFactorLaw) : ModelWarning option =
     List.tryPick (negativeCount law) [ 0.5; 4.0; 32.0; 256.0 ]
-    |> Option.orElseWith (fun () -> otherSampler law)
+    |> Option.orElseWith (fun () -> if isSampled then otherSampler law else None)
     |> Option.map (fun problem ->
         { Kind = WarningKind.NotADistribution
           Message =

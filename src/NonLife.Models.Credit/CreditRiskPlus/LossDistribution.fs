@@ -140,7 +140,7 @@ module LossDistribution =
         let passesWhole (level: float) =
             (Lattice.risk distribution.Lattice level).ExpectedShortfall > whole * (1.0 + 1e-9)
 
-        [ yield! Book.lawWarnings book
+        [ yield! Book.lawWarnings false book
           yield! Option.toList (List.tryPick (noise distribution) levels)
 
           if Array.max book.Intensities <= 1.0 && List.exists passesWhole (List.truncate 1 levels) then

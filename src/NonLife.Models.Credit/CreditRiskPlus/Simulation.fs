@@ -202,7 +202,7 @@ module Simulation =
             Moments.expectedLoss portfolio * (if model.IsPoisson then horizons else min 1.0 horizons)
 
         ImmutableArray.CreateRange
-            [ yield! Book.lawWarnings portfolio.Book
+            [ yield! Book.lawWarnings true portfolio.Book
 
               for risk in risks |> Seq.filter (fun risk -> risk.TailScenarios < 30) |> Seq.truncate 1 do
                   { Kind = WarningKind.Imprecise

@@ -64,8 +64,11 @@ type internal ClosingYear(plain: LongTailYear, nilShare: float, reopenedShare: f
                 Valuations = Immutable.freeze (closed stream (Immutable.view claim.Valuations)) }
 
     interface IClaimLaw with
-        member _.LossSurvival(amount) = (1.0 - nilShare) * (plain :> IClaimLaw).LossSurvival amount
-        member _.ReportLagSurvival(years) = (plain :> IClaimLaw).ReportLagSurvival years
+        member _.LossSurvival(amount) =
+            (1.0 - nilShare) * (plain :> IClaimLaw).LossSurvival amount
+
+        member _.ReportLagSurvival(years) =
+            (plain :> IClaimLaw).ReportLagSurvival years
 
     interface IExactYear with
         member _.CountAbove(amount) =

@@ -110,7 +110,11 @@ type internal LongTailYear(losses: YearLosses, parameters: LongTailParameters) =
         member _.LossSurvival(amount) = losses.Survival amount
 
         member _.ReportLagSurvival(years) =
-            MathNet.Numerics.SpecialFunctions.BetaRegularized(2.0 / 3.0, 1.0 / 3.0, max 0.0 (1.0 - years / (3.0 * parameters.ReportLag)))
+            MathNet.Numerics.SpecialFunctions.BetaRegularized(
+                2.0 / 3.0,
+                1.0 / 3.0,
+                max 0.0 (1.0 - years / (3.0 * parameters.ReportLag))
+            )
 
     interface IExactYear with
         member _.CountAbove(amount) = losses.CountAbove amount

@@ -70,11 +70,16 @@ type private Attached =
 /// A casualty profile, arranged once so that a layer asks the limit factors about each attachment, and not about each band.
 [<Sealed>]
 type internal PolicyBands(written: PolicyBand[], lossRatio: float, limitFactors: ISeverity, termsFactor: float) =
-    let rates = Exposure.policySources lossRatio limitFactors written |> Array.map _.Rate
+    let rates =
+        Exposure.policySources lossRatio limitFactors written |> Array.map _.Rate
 
     // The premiums were for the terms as written, so those fix the rates.
     let bands =
-        written |> Array.map (fun band -> { band with PolicyLimit = termsFactor * band.PolicyLimit; Attachment = termsFactor * band.Attachment })
+        written
+        |> Array.map (fun band ->
+            { band with
+                PolicyLimit = termsFactor * band.PolicyLimit
+                Attachment = termsFactor * band.Attachment })
 
     let groups =
         [| for attachment, members in Array.zip bands rates |> Array.groupBy (fun (band, _) -> band.Attachment) ->

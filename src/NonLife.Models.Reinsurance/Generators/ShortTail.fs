@@ -94,7 +94,9 @@ type internal ShortTailYear(losses: YearLosses, meanLag: float) =
 
     interface IClaimLaw with
         member _.LossSurvival(amount) = losses.Survival amount
-        member _.ReportLagSurvival(years) = if meanLag > 0.0 then exp (-years / meanLag) else 0.0
+
+        member _.ReportLagSurvival(years) =
+            if meanLag > 0.0 then exp (-years / meanLag) else 0.0
 
     interface IYearModel with
         member _.Count = losses.Count
@@ -112,7 +114,10 @@ type internal ClassesYear(classes: ShortTailYear[]) =
     let total = Array.last sums
 
     let mixed (survival: IClaimLaw -> float) : float =
-        if total > 0.0 then (classes |> Array.sumBy (fun own -> own.Losses.Count.Mean * survival own)) / total else 0.0
+        if total > 0.0 then
+            (classes |> Array.sumBy (fun own -> own.Losses.Count.Mean * survival own)) / total
+        else
+            0.0
 
     member _.Classes: ShortTailYear[] = classes
 

@@ -202,7 +202,13 @@ module internal ShortTailModels =
                 Value = adjustments.Frequency * bands.Scaled(scaleOf adjustments).LayerLoss(0.0, infinity) / bands.Premium }
               { Name = "factor on ground-up losses"; Value = scaleOf adjustments } ]
 
-        ShortTailModel([| Features.size |], reportLag, Some(fun factor -> casualtyProfile profile lossRatio limitFactors reportLag (termsFactor * factor)), losses, parameters)
+        ShortTailModel(
+            [| Features.size |],
+            reportLag,
+            Some(fun factor -> casualtyProfile profile lossRatio limitFactors reportLag (termsFactor * factor)),
+            losses,
+            parameters
+        )
 
     /// Independent classes, each with its name.
     let rec classes (members: (string * ShortTailModel)[]) : IGenerativeModel =

@@ -7,7 +7,8 @@ open NonLife.Laws
 open NonLife.Models.Bundles
 
 let private family name isRotated (ranges: (string * float * float) list) (start: float -> float list) create =
-    let parameters = [| for label, least, most in ranges -> CopulaParameter(label, least, most) |]
+    let parameters =
+        [| for label, least, most in ranges -> CopulaParameter(label, least, most) |]
 
     { new IPairCopulaFamily with
         member _.Name = name
@@ -29,7 +30,11 @@ let private ofTextbook (own: Textbook) =
     family $"textbook {own.Name}" own.IsRotated own.Ranges own.Start (own.Distribution >> PairCopula.ofDistribution)
 
 let private textbook name isRotated ranges start distribution =
-    { Name = name; IsRotated = isRotated; Ranges = ranges; Start = start; Distribution = distribution }
+    { Name = name
+      IsRotated = isRotated
+      Ranges = ranges
+      Start = start
+      Distribution = distribution }
 
 let private gumbel (theta: float) (u: float) (v: float) =
     exp (-(((-log u) ** theta + (-log v) ** theta) ** (1.0 / theta)))
@@ -57,7 +62,11 @@ let private textbooks =
 
       textbook "Plackett" false [ "theta", 0.002, 500.0 ] (fun tau -> [ ((1.0 + tau) / (1.0 - tau)) ** 2.2 ]) (fun p u v ->
           let sum = 1.0 + (p[0] - 1.0) * (u + v)
-          if p[0] = 1.0 then u * v else (sum - sqrt (sum * sum - 4.0 * u * v * p[0] * (p[0] - 1.0))) / (2.0 * (p[0] - 1.0)))
+
+          if p[0] = 1.0 then
+              u * v
+          else
+              (sum - sqrt (sum * sum - 4.0 * u * v * p[0] * (p[0] - 1.0))) / (2.0 * (p[0] - 1.0)))
 
       textbook "BB7" true [ "theta", 1.0, 6.0; "delta", 0.01, 25.0 ] (fun tau -> [ 1.0 + tau; 2.0 * tau ]) (fun p u v ->
           let part (x: float) = (1.0 - (1.0 - x) ** p[0]) ** -p[1]
@@ -70,7 +79,9 @@ let private fgm =
 
         { new IPairCopula with
             member _.Tau = 2.0 * theta / 9.0
-            member _.LogDensity(u, v) = log (1.0 + theta * (u.Above - u.Below) * (v.Above - v.Below))
+
+            member _.LogDensity(u, v) =
+                log (1.0 + theta * (u.Above - u.Below) * (v.Above - v.Below))
 
             member _.Conditional(u, v) =
                 let tilt = theta * (u.Above - u.Below)
@@ -172,9 +183,18 @@ let private slips: (string * ((Probability -> Probability -> float) -> Methods -
             HighHigh = own.HighHigh + moved }) ]
 
 let private originals =
-    [| Copulas.Clayton; Copulas.Gumbel; Copulas.Frank; Copulas.Gaussian; Copulas.Joe; Copulas.BB1; Copulas.BB8; Copulas.Tawn; fgm |]
+    [| Copulas.Clayton
+       Copulas.Gumbel
+       Copulas.Frank
+       Copulas.Gaussian
+       Copulas.Joe
+       Copulas.BB1
+       Copulas.BB8
+       Copulas.Tawn
+       fgm |]
 
-let private placeIn (least: float, most: float) (values: float[]) = (Array.last values - least) / (most - least)
+let private placeIn (least: float, most: float) (values: float[]) =
+    (Array.last values - least) / (most - least)
 
 let private rangeOf (own: IPairCopulaFamily) =
     (Seq.last own.Parameters).Minimum, (Seq.last own.Parameters).Maximum
@@ -189,13 +209,17 @@ let private inMethods =
               for size in [ 0.02; 0.001 ] do
                   let original = originals[random.Next originals.Length]
 
-                  changed original (fun values -> change (fun u v -> if holds (placeIn (rangeOf original) values) u v then size else 0.0))
+                  changed original (fun values ->
+                      change (fun u v -> if holds (placeIn (rangeOf original) values) u v then size else 0.0))
                   |> variant $"{original.Name}: {slip} off by {size} {region}"
 
       for region, holds in regions do
           changed Copulas.Tawn (fun values own ->
-              let error u v = if holds (placeIn (rangeOf Copulas.Tawn) values) u v then 0.005 else 0.0
-              { own with OnSecond = own.OnSecond |> Option.map (fun right u v -> tilted (error u v) (right u v)) })
+              let error u v =
+                  if holds (placeIn (rangeOf Copulas.Tawn) values) u v then 0.005 else 0.0
+
+              { own with
+                  OnSecond = own.OnSecond |> Option.map (fun right u v -> tilted (error u v) (right u v)) })
           |> variant $"tawn: the second conditional off by 0.005 {region}"
 
       for region, holds in ofParameters do
@@ -203,13 +227,17 @@ let private inMethods =
               let original = originals[random.Next originals.Length]
 
               changed original (fun values own ->
-                  if holds (placeIn (rangeOf original) values) then { own with Tau = fun () -> own.Tau() + size } else own)
+                  if holds (placeIn (rangeOf original) values) then
+                      { own with Tau = fun () -> own.Tau() + size }
+                  else
+                      own)
               |> variant $"{original.Name}: tau off by {size} {region}"
 
       changed Copulas.Tawn (fun _ own -> { own with OnSecond = None }) |> variant "tawn: its asymmetry not declared"
 
       for original in originals do
-          let clipped (chance: Probability) = { Below = max 1e-10 chance.Below; Above = max 1e-10 chance.Above }
+          let clipped (chance: Probability) =
+              { Below = max 1e-10 chance.Below; Above = max 1e-10 chance.Above }
 
           changed original (fun _ own -> { own with Conditional = clipped >> fun u -> clipped >> own.Conditional u })
           |> variant $"{original.Name}: the conditional's arguments clipped at 1e-10" ]
@@ -229,7 +257,9 @@ let private inDistributions =
           let _, least, most = List.last own.Ranges
 
           for name, change in changes do
-              ofTextbook { own with Distribution = fun p u v -> change (placeIn (least, most) p) u v (own.Distribution p u v) }
+              ofTextbook
+                  { own with
+                      Distribution = fun p u v -> change (placeIn (least, most) p) u v (own.Distribution p u v) }
               |> variant $"textbook {own.Name}: {name}"
 
       for name, ranges in
@@ -242,7 +272,8 @@ let private inDistributions =
           |> variant $"textbook {name}: a range that goes too far" ]
 
 /// Each has a name, and the laws that should find it.
-let faulty: (string * (unit -> IReadOnlyList<Law>)) list = inMethods @ inDistributions
+let faulty: (string * (unit -> IReadOnlyList<Law>)) list =
+    inMethods @ inDistributions
 
 /// The built-in families, and families that a user might write.
 let sound: (string * (unit -> IReadOnlyList<Law>)) list =

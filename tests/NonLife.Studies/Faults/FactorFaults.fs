@@ -67,7 +67,13 @@ let private variant (name: string) (methods: unit -> Methods) =
     name, laws
 
 let private originals =
-    [| gamma, 0.1; gamma, 0.5; gamma, 2.0; inverseGaussian, 0.3; inverseGaussian, 1.5; shifted, 0.4; shocks, 0.5 |]
+    [| gamma, 0.1
+       gamma, 0.5
+       gamma, 2.0
+       inverseGaussian, 0.3
+       inverseGaussian, 1.5
+       shifted, 0.4
+       shocks, 0.5 |]
 
 /// Parts of the plane, for a law of this variance.
 let private ofPlane: (string * (float -> Complex -> bool)) list =
@@ -86,7 +92,11 @@ let private inGenerating: (string * (Complex -> Complex)) list =
       "0.1% small in its imaginary part", fun value -> Complex(value.Real, 0.999 * value.Imaginary) ]
 
 let private quantiles =
-    [ "all", 0.0, 1.0; "from 5% to 8%", 0.05, 0.08; "from 50% to 53%", 0.5, 0.53; "from 90% to 92%", 0.9, 0.92; "the top 1%", 0.99, 1.0 ]
+    [ "all", 0.0, 1.0
+      "from 5% to 8%", 0.05, 0.08
+      "from 50% to 53%", 0.5, 0.53
+      "from 90% to 92%", 0.9, 0.92
+      "the top 1%", 0.99, 1.0 ]
 
 /// A change to the values between two quantiles, given the lower of those.
 let private inSampler: (string * (float -> float -> float)) list =
@@ -97,7 +107,9 @@ let private inSampler: (string * (float -> float -> float)) list =
 let private between (least: float, most: float) (change: float -> float -> float) (own: Methods) =
     let sampler = Sampler(RandomStream.create 7)
     let sorted = Array.init 20_000 (fun _ -> own.Sample sampler) |> Array.sort
-    let lower, upper = sorted[int (least * 20_000.0)], (if most = 1.0 then infinity else sorted[int (most * 20_000.0)])
+
+    let lower, upper =
+        sorted[int (least * 20_000.0)], (if most = 1.0 then infinity else sorted[int (most * 20_000.0)])
 
     let sample (source: Sampler) =
         let value = own.Sample source
@@ -125,7 +137,8 @@ let faulty: (string * (unit -> IReadOnlyList<Law>)) list =
                   ofAny $"draws {name}, for {range}" (fun _ -> between (least, most) change)
 
       for factor in [ 1.1; 0.95; 1.04 ] do
-          ofAny $"a sampler with {factor} times the variance" (fun family own -> { own with Sample = (family (factor * own.Variance)).Sample })
+          ofAny $"a sampler with {factor} times the variance" (fun family own ->
+              { own with Sample = (family (factor * own.Variance)).Sample })
 
       for factor in [ 1.01; 0.999 ] do
           ofAny $"{factor} times the variance stated" (fun _ own -> { own with Variance = factor * own.Variance })
@@ -139,5 +152,9 @@ let faulty: (string * (unit -> IReadOnlyList<Law>)) list =
 
 /// Laws that a user might write. The built-in factor is the gamma.
 let sound: (string * (unit -> IReadOnlyList<Law>)) list =
-    [ for own in [ crisis; gamma 0.005; gamma 6.0; shocks 3.0; yield! originals |> Array.map (fun (family, variance) -> family variance) ] ->
-          variant own.Name (fun () -> own) ]
+    [ for own in
+          [ crisis
+            gamma 0.005
+            gamma 6.0
+            shocks 3.0
+            yield! originals |> Array.map (fun (family, variance) -> family variance) ] -> variant own.Name (fun () -> own) ]

@@ -17,7 +17,10 @@ let private rowsOf (file: string) (names: string list) =
     let numbers (name: string) =
         table.GetTexts name |> Seq.map (fun text -> if text = "-inf" then -infinity else float text)
 
-    Array.zip3 (Array.ofSeq (table.GetTexts "family")) (Array.ofSeq (table.GetTexts "parameters")) (Array.transpose (names |> List.map (numbers >> Array.ofSeq)))
+    Array.zip3
+        (Array.ofSeq (table.GetTexts "family"))
+        (Array.ofSeq (table.GetTexts "parameters"))
+        (Array.transpose (names |> List.map (numbers >> Array.ofSeq)))
 
 let private references =
     [ test "vinecopulib's values, in every rotation" {
@@ -25,7 +28,9 @@ let private references =
           Expect.equal rows.Length 420 "points"
 
           for family, parameters, row in rows do
-              let copula, u, v = copulaOf family (int row[0]) parameters, Probability.Of row[1], Probability.Of row[2]
+              let copula, u, v =
+                  copulaOf family (int row[0]) parameters, Probability.Of row[1], Probability.Of row[2]
+
               let place = $"{copula} ({parameters}) at {row[1]}, {row[2]}"
               absolute 1e-9 $"cdf of {place}" row[3] (PairCopula.orthants copula u v).LowLow
               absolute 1e-9 $"h1 of {place}" row[4] (PairCopula.givenFirst copula u v).Below
@@ -35,18 +40,26 @@ let private references =
 
       test "vinecopulib's values of tau" {
           for case in items (referenceJson("bundles/h-more-copulas/expected.json")["kendall_tau"]) do
-              let copula = PairCopula.create (copulaFamily (string case["family"])) 0 (numbers case["parameters"])
+              let copula =
+                  PairCopula.create (copulaFamily (string case["family"])) 0 (numbers case["parameters"])
+
               absolute 1e-6 $"{copula} with {copula.NamedValues}" (number case["tau"]) copula.Tau
       }
 
       test "the far tails keep nine digits at the ends of the ranges" {
-          let names = [ "low_low"; "low_high"; "high_low"; "high_high"; "h1"; "h1_above"; "h2"; "h2_above" ]
+          let names =
+              [ "low_low"; "low_high"; "high_low"; "high_high"; "h1"; "h1_above"; "h2"; "h2_above" ]
+
           let rows = rowsOf "tails.csv" ([ "logit_u"; "logit_v"; "log_pdf" ] @ names)
           Expect.equal rows.Length 91 "points"
 
           for family, parameters, row in rows do
-              let copula, u, v = copulaOf family 0 parameters, CopulaDraws.ofLogit row[0], CopulaDraws.ofLogit row[1]
-              let first, second = PairCopula.givenFirst copula u v, PairCopula.givenSecond copula u v
+              let copula, u, v =
+                  copulaOf family 0 parameters, CopulaDraws.ofLogit row[0], CopulaDraws.ofLogit row[1]
+
+              let first, second =
+                  PairCopula.givenFirst copula u v, PairCopula.givenSecond copula u v
+
               let place = $"{copula} ({parameters}) at the logits {row[0]}, {row[1]}"
 
               each
@@ -77,7 +90,8 @@ let private asymmetricRisk (margins: Draw<Margin>) : Draw<Bundle * Panel> =
         tawns
         Draw.seed
 
-let private anyMargin = Draw.oneof [ BundleDraws.countMargin; BundleDraws.amountMargin ]
+let private anyMargin =
+    Draw.oneof [ BundleDraws.countMargin; BundleDraws.amountMargin ]
 
 /// One policy with these values in the periods from the first, and the covariate at 0.
 let private policy (first: int) (values: float list) =
@@ -87,22 +101,41 @@ let private policy (first: int) (values: float list) =
             Predictors = Predictors.create values.Length [ covariate "x" (List.replicate values.Length 0.0) ] } ]
 
 let private asymmetry =
-    [ property "reversing time under the transposed copulas keeps the likelihood of counts and amounts" (asymmetricRisk anyMargin) (fun (model, panel) ->
-          let transposed (tree: PairCopula) =
-              PairCopula.create tree.Family ((360 - tree.Rotation) % 360) [ tree.Parameters[1]; tree.Parameters[0]; tree.Parameters[2] ]
+    [ property
+          "reversing time under the transposed copulas keeps the likelihood of counts and amounts"
+          (asymmetricRisk anyMargin)
+          (fun (model, panel) ->
+              let transposed (tree: PairCopula) =
+                  PairCopula.create
+                      tree.Family
+                      ((360 - tree.Rotation) % 360)
+                      [ tree.Parameters[1]; tree.Parameters[0]; tree.Parameters[2] ]
 
-          let risk = model.Risks[0]
-          let backward = bundle [ risk.Margin, List.map transposed (List.ofSeq risk.Trees) ] [ [ 1.0 ] ]
-          let reversed = Panel.create [ for key in panel.Keys -> { key with Period = -key.Period } ] panel.Risks
-          near 1e-8 "likelihood" (Bundle.logLikelihood alone model panel) (Bundle.logLikelihood alone backward reversed))
+              let risk = model.Risks[0]
 
-      property "the kernels give the readable likelihood under asymmetric copulas" (asymmetricRisk anyMargin) (fun (model, panel) ->
-          near 1e-7 "likelihood" (BundleLikelihood.logLikelihood model panel) (Bundle.logLikelihood alone model panel))
+              let backward =
+                  bundle [ risk.Margin, List.map transposed (List.ofSeq risk.Trees) ] [ [ 1.0 ] ]
+
+              let reversed =
+                  Panel.create [ for key in panel.Keys -> { key with Period = -key.Period } ] panel.Risks
+
+              near 1e-8 "likelihood" (Bundle.logLikelihood alone model panel) (Bundle.logLikelihood alone backward reversed))
+
+      property
+          "the kernels give the readable likelihood under asymmetric copulas"
+          (asymmetricRisk anyMargin)
+          (fun (model, panel) ->
+              near 1e-7 "likelihood" (BundleLikelihood.logLikelihood model panel) (Bundle.logLikelihood alone model panel))
 
       property "a forecast under asymmetric copulas is a ratio of likelihoods" (asymmetricRisk anyMargin) (fun (model, panel) ->
           let past = List.ofSeq (Seq.take 3 panel.Risks[0].Response.Values)
-          let likelihood (values: float list) = Bundle.logLikelihood alone model (policy 3 values)
-          let given (value: float) = exp (likelihood (past @ [ value ]) - likelihood past)
+
+          let likelihood (values: float list) =
+              Bundle.logLikelihood alone model (policy 3 values)
+
+          let given (value: float) =
+              exp (likelihood (past @ [ value ]) - likelihood past)
+
           let cdf = Forecast.cdf (forecastAfter model (Some(policy 3 past))) 0
 
           if model.Risks[0].Margin.Family.Support = Support.Counts then
@@ -117,16 +150,20 @@ let private recovers (own: Margin) (truth: PairCopula) =
                 Margins = frozen [ [| own.Family |] ]
                 Copulas = PairSelection.choicesIn [ truth.Rotation ] [ truth.Family ] }
 
-        let fit = Estimation.fit cores options (simulated 1 (bundle [ own, [ truth ] ] [ [ 1.0 ] ]) (design 2 3000 2))
+        let fit =
+            Estimation.fit cores options (simulated 1 (bundle [ own, [ truth ] ] [ [ 1.0 ] ]) (design 2 3000 2))
+
         Expect.isTrue fit.Converged "converged"
 
-        for expected, actual, error in Seq.zip3 truth.Parameters fit.Model.Risks[0].Trees[0].Parameters (flatErrors fit.Errors.OfRisks[0].Parameters) do
+        for expected, actual, error in
+            Seq.zip3 truth.Parameters fit.Model.Risks[0].Trees[0].Parameters (flatErrors fit.Errors.OfRisks[0].Parameters) do
             absolute (4.0 * error) "parameter" expected actual
             Expect.isLessThan error (0.2 * expected) "error"
     }
 
 let private recovery =
-    let counts, amounts = margin Margins.Poisson [ [ 1.5; 0.3 ] ], margin Margins.Gamma [ [ 2.0; -0.2 ]; [ 1.0 ] ]
+    let counts, amounts =
+        margin Margins.Poisson [ [ 1.5; 0.3 ] ], margin Margins.Gamma [ [ 2.0; -0.2 ]; [ 1.0 ] ]
 
     [ recovers counts (copulaOf "bb1" 0 "0.8 1.6")
       recovers amounts (copulaOf "bb6" 180 "1.6 1.7")
@@ -136,14 +173,15 @@ let private recovery =
       recovers amounts (copulaOf "tawn" 0 "0.9 0.4 3") ]
 
 [<Tests>]
-let tests =
-    testList
-        "copulas on request"
-        (references @ asymmetry)
+let tests = testList "copulas on request" (references @ asymmetry)
 
 [<Tests>]
 let fits = testList "bundle fits" [ testList "copulas on request" recovery ]
 
 [<Tests>]
 let laws =
-    testList "laws" [ testList "copulas on request" [ for law in Copulas.All |> Seq.except Copulas.BuiltIn |> Seq.collect Invariants.Of -> testLaw law ] ]
+    testList
+        "laws"
+        [ testList
+              "copulas on request"
+              [ for law in Copulas.All |> Seq.except Copulas.BuiltIn |> Seq.collect Invariants.Of -> testLaw law ] ]

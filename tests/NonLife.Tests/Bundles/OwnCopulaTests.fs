@@ -17,12 +17,16 @@ let private bb1 (theta: float) (delta: float) (u: float) (v: float) =
 let private likeBb1 (create: float -> float -> IPairCopula) =
     { new IPairCopulaFamily with
         member _.Name = "own"
-        member _.Parameters = [| CopulaParameter("theta", 0.01, 7.0); CopulaParameter("delta", 1.0, 7.0) |]
+
+        member _.Parameters =
+            [| CopulaParameter("theta", 0.01, 7.0); CopulaParameter("delta", 1.0, 7.0) |]
+
         member _.IsRotated = true
         member _.Start(tau) = Copulas.BB1.Start tau
         member _.Create(values) = create values[0] values[1] }
 
-let private textbook = likeBb1 (fun theta delta -> PairCopula.ofDistribution (bb1 theta delta))
+let private textbook =
+    likeBb1 (fun theta delta -> PairCopula.ofDistribution (bb1 theta delta))
 
 let private counts, amounts =
     margin Margins.Poisson [ [ 1.0; 0.3 ] ], margin Margins.ZeroGamma [ [ 2.0; -0.2 ]; [ 1.0 ]; [ -1.0 ] ]
@@ -41,7 +45,8 @@ let private fitted (own: Margin) (panel: Panel) (family: IPairCopulaFamily) =
 
 let private about (kind: WarningKind) (fit: BundleFit) =
     [ for warning in fit.Warnings do
-          if warning.Kind = kind then warning.Message ]
+          if warning.Kind = kind then
+              warning.Message ]
 
 /// A built-in copula behind a user's type, with a shift in its log density.
 let private wrapped (shift: float) (copula: IPairCopula) =
@@ -59,7 +64,8 @@ let private accuracy =
             let exact = Copulas.Tawn.Create [| first; second; theta |] :?> IAsymmetricPairCopula
 
             let plain =
-                PairCopula.ofDistribution (fun u v -> exact.Orthants(Probability.Of u, Probability.Of v).LowLow) :?> IAsymmetricPairCopula
+                PairCopula.ofDistribution (fun u v -> exact.Orthants(Probability.Of u, Probability.Of v).LowLow)
+                :?> IAsymmetricPairCopula
 
             let u, v = CopulaDraws.ofLogit x, CopulaDraws.ofLogit y
             each (absolute 1e-9) "orthants" (CopulaLaws.four (exact.Orthants(u, v))) (CopulaLaws.four (plain.Orthants(u, v)))
@@ -74,12 +80,20 @@ let private fits =
               let expected, actual = fitted own panel Copulas.BB1, fitted own panel textbook
 
               let figures (fit: BundleFit) =
-                  let tree, forecast = fit.Model.Risks[0].Trees[0], forecastAfter fit.Model (Some panel)
+                  let tree, forecast =
+                      fit.Model.Risks[0].Trees[0], forecastAfter fit.Model (Some panel)
+
                   [ yield! tree.Parameters; tree.Tau; forecast.Means[0]; Forecast.cdf forecast 0 4.0 ]
 
               absolute 1e-3 "log-likelihood" expected.LogLikelihood actual.LogLikelihood
               each (relative 1e-3) "estimates, tau and forecast" (figures expected) (figures actual)
-              each (relative 0.02) "errors" (flatErrors expected.Errors.OfRisks[0].Parameters) (flatErrors actual.Errors.OfRisks[0].Parameters)
+
+              each
+                  (relative 0.02)
+                  "errors"
+                  (flatErrors expected.Errors.OfRisks[0].Parameters)
+                  (flatErrors actual.Errors.OfRisks[0].Parameters)
+
               Expect.equal (kinds actual.Warnings) (kinds expected.Warnings) "warnings"
           }
 
@@ -87,15 +101,17 @@ let private fits =
           let warnings create =
               fitted amounts (panelOf amounts) (likeBb1 create) |> about WarningKind.NotADistribution
 
-          let shifted shift theta delta = wrapped shift (Copulas.BB1.Create [| theta; delta |])
+          let shifted shift theta delta =
+              wrapped shift (Copulas.BB1.Create [| theta; delta |])
+
           Expect.isEmpty (warnings (shifted 0.0)) "a sound one"
 
           for cause, create in
               [ "its density", shifted 0.05
                 "IAsymmetricPairCopula", (fun theta delta -> wrapped 0.0 (Copulas.Tawn.Create [| 0.6; 1.0; delta + theta |]))
                 "margins", (fun theta delta -> PairCopula.ofDistribution (fun u v -> bb1 theta delta u v ** 1.02)) ] do
-              let message = List.exactlyOne (warnings create)
-              Expect.stringContains message cause "cause"
+              let message = String.concat " " (warnings create)
+              Expect.stringContains message cause cause
               Expect.stringContains message "delta = " "parameters"
       }
 
@@ -104,9 +120,16 @@ let private fits =
           let risk = panel.Risks[0]
 
           let extreme =
-              Panel.create panel.Keys [ { risk with Response = { risk.Response with Values = risk.Response.Values.SetItem(0, 40.0) } } ]
+              Panel.create
+                  panel.Keys
+                  [ { risk with
+                        Response = { risk.Response with Values = risk.Response.Values.SetItem(0, 40.0) } } ]
 
-          Expect.stringContains (List.exactlyOne (fitted counts extreme textbook |> about WarningKind.Imprecise)) "1 of the pairs" "count"
+          Expect.stringContains
+              (List.exactlyOne (fitted counts extreme textbook |> about WarningKind.Imprecise))
+              "1 of the pairs"
+              "count"
+
           Expect.isEmpty (fitted counts extreme Copulas.BB1 |> about WarningKind.Imprecise) "the built-in one"
       }
 
@@ -124,7 +147,9 @@ let private laws =
           let family =
               likeBb1 (fun theta delta -> wrapped (if delta > 6.8 then 0.001 else 0.0) (Copulas.BB1.Create [| theta; delta |]))
 
-          let slopes (laws: seq<Law>) = laws |> Seq.filter _.Name.Contains("the density is the slope")
+          let slopes (laws: seq<Law>) =
+              laws |> Seq.filter _.Name.Contains("the density is the slope")
+
           Invariants.Check(CopulaLaws.ofFamilyAt family [ 1.0; 2.0 ], 20)
 
           for broken in [ slopes (Invariants.Of family); slopes (CopulaLaws.ofFamilyAt family [ 1.0; 6.9 ]) ] do
@@ -133,10 +158,7 @@ let private laws =
       } ]
 
 [<Tests>]
-let tests =
-    testList
-        "own copulas"
-        [ accuracy ]
+let tests = testList "own copulas" [ accuracy ]
 
 [<Tests>]
 let slow = testList "bundle fits" [ testList "own copulas" (fits @ laws) ]

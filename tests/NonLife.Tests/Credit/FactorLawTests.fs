@@ -107,19 +107,27 @@ let tests =
           test "a loss warns of a law that is no distribution, or whose sampler draws another" {
               let isDoubted (factor: IFactorLaw) =
                   let model = Portfolio.withLaw "F0" factor book
-                  let scenarios = Simulation.run alone (RandomStream.create 1) DefaultModel.Poisson 100 model
 
-                  [ LossDistribution.warnings [ 0.99 ] (exactOn 1.0 model); Simulation.warnings DefaultModel.Poisson 1.0 model [] scenarios ]
+                  let scenarios =
+                      Simulation.run alone (RandomStream.create 1) DefaultModel.Poisson 100 model
+
+                  [ LossDistribution.warnings [ 0.99 ] (exactOn 1.0 model)
+                    Simulation.warnings DefaultModel.Poisson 1.0 model [] scenarios ]
                   |> List.map (kinds >> List.contains NonLife.WarningKind.NotADistribution)
 
               for factor in [ crisis; shocks; gamma 0.01; gamma 3.0 ] do
                   Expect.equal (isDoubted factor) [ false; false ] "a sound law"
 
-              // A gamma that starts at -0.5 has the stated mean and variance, and an exact loss that looks ordinary.
-              for factor in
-                  [ lawOf 0.5 (fun q -> gammaLog (0.5 / 2.25) (1.5 * q) - 0.5 * q) (fun sampler -> 0.5 * sampler.Gamma 2.0)
-                    lawOf 0.5 (gammaLog 0.5) (fun sampler -> 0.55 * sampler.Gamma 2.0) ] do
-                  Expect.equal (isDoubted factor) [ true; true ] "a faulty law"
+              // A gamma that starts at -0.5 has the stated mean and variance.
+              let negative =
+                  lawOf 0.5 (fun q -> gammaLog (0.5 / 2.25) (1.5 * q) - 0.5 * q) (fun sampler -> 0.5 * sampler.Gamma 2.0)
+
+              Expect.equal (isDoubted negative) [ true; true ] "a law that goes under 0"
+
+              Expect.equal
+                  (isDoubted (lawOf 0.5 (gammaLog 0.5) (fun sampler -> 0.55 * sampler.Gamma 2.0)))
+                  [ false; true ]
+                  "a wrong sampler"
           }
 
           test "a law with another mean or variance, or a heavy tail, is refused with its factor" {

@@ -6,15 +6,22 @@ open NonLife.Laws
 open NonLife.Models.Reinsurance
 open NonLife.Numerics
 
-let private pareto = GenerativeModels.FrequencySeverity(5.0, Severities.Pareto(1.0, 1.5))
+let private pareto =
+    GenerativeModels.FrequencySeverity(5.0, Severities.Pareto(1.0, 1.5))
 
 let private casualty =
-    GenerativeModels.CasualtyProfile((fun _ -> [| { PolicyLimit = 20.0; Attachment = 5.0; Premium = 10.0 } |]), 0.6, Severities.Pareto(1.0, 1.5))
+    GenerativeModels.CasualtyProfile(
+        (fun _ -> [| { PolicyLimit = 20.0; Attachment = 5.0; Premium = 10.0 } |]),
+        0.6,
+        Severities.Pareto(1.0, 1.5)
+    )
 
 let private changed (model: IGenerativeModel) (year: PortfolioYear -> (PortfolioYear -> IYearModel) -> IYearModel) =
     { new IGenerativeModel with
         member _.Features = model.Features
-        member _.Year(own, adjustments) = year own (fun read -> model.Year(read, adjustments)) }
+
+        member _.Year(own, adjustments) =
+            year own (fun read -> model.Year(read, adjustments)) }
 
 let rec private indexedTwice (model: IGenerativeModel) =
     { new IGenerativeModel with
@@ -23,7 +30,8 @@ let rec private indexedTwice (model: IGenerativeModel) =
         member _.Year(year, adjustments) =
             model.Year({ year with Index = year.Index * year.Index }, adjustments)
       interface IPolicyTerms with
-          member _.WithTermsScaled(factor) = indexedTwice ((model :?> IPolicyTerms).WithTermsScaled factor) }
+          member _.WithTermsScaled(factor) =
+              indexedTwice ((model :?> IPolicyTerms).WithTermsScaled factor) }
 
 /// The Pareto, with a factor on the drawn losses that depends on their survival probability.
 let private drawing (factor: float -> float) =
@@ -51,13 +59,19 @@ let tests =
         [ testList
               "a generative model's contract"
               [ for fault, law, model in
-                    [ "an index applied twice", "an index multiplies", changed pareto (fun year ofYear -> ofYear { year with Index = pown year.Index 2 })
+                    [ "an index applied twice",
+                      "an index multiplies",
+                      changed pareto (fun year ofYear -> ofYear { year with Index = pown year.Index 2 })
                       "the same under attachments", "an index multiplies", indexedTwice casualty
                       "an exposure on the sizes",
                       "exposure",
                       changed pareto (fun year ofYear -> ofYear { year with Index = year.Index * year.Exposure ** 0.01 })
-                      "a sampler 1% low for 3% of the claims", "every range", drawing (fun level -> if abs (level - 0.3) < 0.015 then 0.99 else 1.0)
-                      "a sampler 5% low beyond 1e-10", "the declared law", drawing (fun level -> if level < 1e-10 then 0.95 else 1.0) ] do
+                      "a sampler 1% low for 3% of the claims",
+                      "every range",
+                      drawing (fun level -> if abs (level - 0.3) < 0.015 then 0.99 else 1.0)
+                      "a sampler 5% low beyond 1e-10",
+                      "the declared law",
+                      drawing (fun level -> if level < 1e-10 then 0.95 else 1.0) ] do
                     test $"{fault} is found" { Expect.throwsT<LawException> (fun () -> check law model) law }
 
                 test "sound models pass, with a limit of their own that they do not declare" {
@@ -67,6 +81,8 @@ let tests =
 
                 test "the rare streams reach both ends with each of their first three numbers" {
                     for index in 0..2 do
-                        let levels = RareStreams.all |> Array.map (fun stream -> RandomStream.uniform stream index)
+                        let levels =
+                            RareStreams.all |> Array.map (fun stream -> RandomStream.uniform stream index)
+
                         Expect.isLessThan (max (Array.min levels) (1.0 - Array.max levels)) 5e-11 "the distance to an end"
                 } ] ]
