@@ -45,7 +45,8 @@ let private areNetOf (seed: int) (wider: IYearModel) (terms: PortfolioYear) (net
         $"the count of losses over {Input.show amount}, after the terms"
 
     // A model that leaves out other claims in the two years draws other claims from the same streams.
-    let isPaired = abs (net.Count.Mean - wider.Count.Mean) <= 1e-12 * wider.Count.Mean
+    // The counts must be the very same: leaving out 1e-13 of the claims already moves a draw at the level 3e-11.
+    let isPaired = net.Count.Mean = wider.Count.Mean
 
     for before, after in pairs seed wider net do
         Require.isLessThanOrEqual (ultimate after) (terms.Limit * (1.0 + 1e-12)) "a loss, beside the limit"

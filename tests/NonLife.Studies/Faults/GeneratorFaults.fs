@@ -225,15 +225,16 @@ let private builtIn =
       "long tail with closures", GenerativeModels.LongTailWithClosures((fun _ -> development), lognormal, 0.2, 0.1), year ]
 
 /// A built-in model behind a wrapper that misreads the year.
-let rec private wrapped (model: IGenerativeModel) (misread: PortfolioYear -> PortfolioYear) : IGenerativeModel =
-    { new IGenerativeModel with
+type private Misreading(model: IGenerativeModel, misread: PortfolioYear -> PortfolioYear) =
+    interface IGenerativeModel with
         member _.Features = model.Features
         member _.Year(year, adjustments) = model.Year(misread year, adjustments)
-      interface IPolicyTerms with
-          member _.WithTermsScaled(factor) =
-              match model with
-              | :? IPolicyTerms as policies -> wrapped (policies.WithTermsScaled factor) misread
-              | _ -> wrapped model misread }
+
+    interface IPolicyTerms with
+        member own.WithTermsScaled(factor) =
+            match model with
+            | :? IPolicyTerms as policies -> Misreading(policies.WithTermsScaled factor, misread)
+            | _ -> own
 
 /// Each has a name, and the laws that should find it. A fault in a sampler alone is one only beside a declared law.
 let faulty: (string * (unit -> IReadOnlyList<Law>)) list =
@@ -271,7 +272,7 @@ let faulty: (string * (unit -> IReadOnlyList<Law>)) list =
 
       for subject, model, year in builtIn do
           for name, misread in misreadings do
-              $"built-in {subject}: {name}", (fun () -> Invariants.Of(wrapped model misread, year)) ]
+              $"built-in {subject}: {name}", (fun () -> Invariants.Of(Misreading(model, misread), year)) ]
 
 /// Leaves out the claims up to the threshold, by drawing again.
 let private rejecting (size: Size) (year: PortfolioYear) (adjustments: IReadOnlyList<float>) =

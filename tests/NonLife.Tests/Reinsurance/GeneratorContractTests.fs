@@ -23,15 +23,16 @@ let private changed (model: IGenerativeModel) (year: PortfolioYear -> (Portfolio
         member _.Year(own, adjustments) =
             year own (fun read -> model.Year(read, adjustments)) }
 
-let rec private indexedTwice (model: IGenerativeModel) =
-    { new IGenerativeModel with
+type private IndexedTwice(model: IGenerativeModel) =
+    interface IGenerativeModel with
         member _.Features = model.Features
 
         member _.Year(year, adjustments) =
             model.Year({ year with Index = year.Index * year.Index }, adjustments)
-      interface IPolicyTerms with
-          member _.WithTermsScaled(factor) =
-              indexedTwice ((model :?> IPolicyTerms).WithTermsScaled factor) }
+
+    interface IPolicyTerms with
+        member _.WithTermsScaled(factor) =
+            IndexedTwice((model :?> IPolicyTerms).WithTermsScaled factor)
 
 /// The Pareto, with a factor on the drawn losses that depends on their survival probability.
 let private drawing (factor: float -> float) =
@@ -62,7 +63,7 @@ let tests =
                     [ "an index applied twice",
                       "an index multiplies",
                       changed pareto (fun year ofYear -> ofYear { year with Index = pown year.Index 2 })
-                      "the same under attachments", "an index multiplies", indexedTwice casualty
+                      "the same under attachments", "an index multiplies", IndexedTwice casualty
                       "an exposure on the sizes",
                       "exposure",
                       changed pareto (fun year ofYear -> ofYear { year with Index = year.Index * year.Exposure ** 0.01 })
