@@ -49,7 +49,7 @@ and [<JsonConverter(typeof<WarningKindConverter>)>] WarningKind =
     | Autocorrelation = 17
     /// An estimate was no valid matrix, and the nearest valid one took its place.
     | Repaired = 18
-    /// A family of the user's own is no distribution at the estimate.
+    /// A family of your own is no distribution at the estimate, so the likelihood and all that follows from it may be wrong.
     | NotADistribution = 19
 
 /// A doubt about a result.

@@ -18,6 +18,11 @@ let private linearOf (family: IMarginFamily) (dispersion: Draw<float>) (other: D
     |> Draw.map Array.ofList
 
 let ofFamily (family: IMarginFamily) : Law list =
+    let regression = RegressionFamily.Of family
+
+    let names =
+        [ for predictor in regression.Predictors -> defaultArg predictor.Label (string predictor.Part) ]
+
     let at (dispersion: Draw<float>) (values: Draw<'T>) =
         Draw.map2 (fun linear y -> {| Linear = linear; Y = y |}) (linearOf family dispersion (between -6.0 5.0)) values
 
@@ -26,34 +31,36 @@ let ofFamily (family: IMarginFamily) : Law list =
     let marginOf (linear: float[]) =
         margin family [ for part, own in Seq.zip family.Parts linear -> own :: (if part = MarginPart.Mean then [ 0.0 ] else []) ]
 
-    [ Naming.lawOf
-          (fun (own: IMarginFamily) -> own.Name)
-          (fun own ->
-              (RegressionFamily.Of own).Predictors
-              |> Seq.map (fun predictor -> defaultArg predictor.Label (string predictor.Part)))
-          Margins.BuiltIn
-          family
+    [ Naming.lawOf (fun (own: IMarginFamily) -> own.Name) (fun _ -> names) Margins.BuiltIn family
 
-      if family.Support = Support.Counts then
+      if regression.IsReleased then
+          let adapted = ReleasedMargin.adapt family
+          let members = Members.ofValues adapted (Members.anyLinear family)
+          yield! FamilyLaws.ofMembers FamilyLaws.WholeRange adapted members
+          yield! LinkLaws.parts family members
+          LinkLaws.continuity members
+      else
+          yield! about "its family" (FamilyLaws.ofFamily regression.Family)
+
+      if regression.IsReleased && family.Support = Support.Counts then
           law
               "a count's cell holds its mass, and the sums of the masses on each side"
               (at (between -3.0 20.0) CellLaws.counts)
               (fun case -> CellLaws.holdsCount (family.Create case.Linear) case.Y)
-      else
-          law "the density is the slope of the distribution function" (at (between -3.0 3.0) (logBetween 1e-3 1e3)) (fun case ->
-              CellLaws.holdsAmount family.Support (family.Create case.Linear) case.Y)
 
-      law "a higher mean makes high values likelier" moderate (fun linear ->
-          let index = Seq.findIndex ((=) MarginPart.Mean) family.Parts
+      for index in Option.toList (Seq.tryFindIndex ((=) MarginPart.Mean) family.Parts) do
+          law "a higher mean makes high values likelier" moderate (fun linear ->
+              let at (shift: float) =
+                  regression.At(Array.updateAt index (linear[index] + shift) linear, 1.0)
 
-          let above (shift: float) (y: float) =
-              (family.Create(Array.updateAt index (linear[index] + shift) linear).Cell y).Above
+              // The median of the values above 0, or the count before it.
+              let median = Distribution.inverseSurvival (at 0.0) (0.5 * exp ((at 0.0).LogSurvival 0.0))
+              let y = if family.Support = Support.Counts then median - 1.0 else median
 
-          // One trial never gives more than 2.
-          let y = if family.Support = Support.Counts && above 0.0 2.0 = 0.0 then 0.0 else 2.0
-          Require.isGreaterThan (above 0.5 y) (above 0.0 y) $"P(Y > {y})")
+              if (at 0.0).LogSurvival y < -1e-9 then
+                  Require.isGreaterThan ((at 0.5).LogSurvival y) ((at 0.0).LogSurvival y) $"log P(Y > {Describe.value y})")
 
-      if (RegressionFamily.Of family).Nested.IsSome then
+      if regression.Nested.IsSome then
           lawAt
               0.2
               "the vector kernel's slopes are those of the density"
@@ -65,11 +72,11 @@ let ofFamily (family: IMarginFamily) : Law list =
                       RegressionData([| for k in 0..20 -> least + float (k % 3 * k / 4) |], None, snd (design 1 21 1))
 
                   let own, slow =
-                      MarginKernels.problem (RegressionFamily.Of family) data,
+                      MarginKernels.problem regression data,
                       MarginKernels.problem (RegressionFamily.Of(plain family)) data
 
                   relative 1e-12 "value" (slow.Value(alone, point)) (own.Value(alone, point))
-                  each (near 1e-6) "gradient" (slow.Derivatives(alone, point)).Gradient (own.Derivatives(alone, point)).Gradient
+                  eachNamed (near 1e-6) "the gradient in" (names.Head :: "the slope of x" :: names.Tail) (slow.Derivatives(alone, point)).Gradient (own.Derivatives(alone, point)).Gradient
 
                   each
                       (near 1e-3)

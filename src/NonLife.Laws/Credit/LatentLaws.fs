@@ -34,26 +34,28 @@ let ofScaleEstimator (scale: Invoice list -> float) : Law =
 
             Require.isLessThan (scale (List.map2 invoice days (terms @ [ 30 ]))) (2.0 / 365.0) "the scale, in years")
 
+/// The exact chance is clamped to its bounds, so it is also set against the share that a long simulation covers.
+let isCoveredShare (own: InvoiceProcess) : unit =
+    let chance = Observation.chance own
+
+    ordered 1e-6 [ 0.0; chance.Lower; chance.Exact; List.min [ 1.0; chance.Upper; 1.0 / (own.FixedGap + own.RandomGap) ] ]
+
+    let share (seed: int) =
+        let years = 2000.0 * InvoiceProcess.meanGap own
+
+        InvoiceProcess.simulate (RandomStream.create seed) own years
+        |> Seq.fold
+            (fun (covered, reach) cover ->
+                let due = min years cover.Due
+                covered + max 0.0 (due - max reach cover.Issued), max reach due)
+            (0.0, 0.0)
+        |> fun (covered, _) -> covered / years
+
+    let shares = Array.init 20 share
+    absolute (0.01 + Empirical.deviation shares) "simulated" (Array.average shares) chance.Exact
+
 let all: Law list =
-    [ // The exact chance is clamped to its bounds, so it is also set against the share that a long simulation covers.
-      law "the exact chance lies within its bounds, and is the covered share" processes (fun own ->
-          let chance = Observation.chance own
-
-          ordered 1e-6 [ 0.0; chance.Lower; chance.Exact; List.min [ 1.0; chance.Upper; 1.0 / (own.FixedGap + own.RandomGap) ] ]
-
-          let share (seed: int) =
-              let years = 2000.0 * InvoiceProcess.meanGap own
-
-              InvoiceProcess.simulate (RandomStream.create seed) own years
-              |> Seq.fold
-                  (fun (covered, reach) cover ->
-                      let due = min years cover.Due
-                      covered + max 0.0 (due - max reach cover.Issued), max reach due)
-                  (0.0, 0.0)
-              |> fun (covered, _) -> covered / years
-
-          let shares = Array.init 20 share
-          absolute (0.01 + Empirical.deviation shares) "simulated" (Array.average shares) chance.Exact)
+    [ law "the exact chance lies within its bounds, and is the covered share" processes isCoveredShare
 
       law "with one term the bounds meet" processes (fun own ->
           let chance =

@@ -48,19 +48,22 @@ let contributionsAddUpWithin (tolerance: float) (name: string) (portfolios: Draw
 let contributionsAddUp: string -> Draw<Portfolio> -> Law =
     contributionsAddUpWithin 1e-8
 
+let hasItsMoments (portfolios: Draw<Portfolio>) : Law =
+    law "the probabilities add up to 1, with the closed-form mean and variance" portfolios (fun portfolio ->
+        let distribution = exactOn 1.0 portfolio
+
+        let mean = Moments.expectedLoss portfolio
+        absolute 1e-13 "total" 1.0 (momentOf 0 0.0 distribution)
+        relative 1e-8 "mean" mean (momentOf 1 0.0 distribution)
+
+        relative
+            1e-6
+            "deviation"
+            (Moments.standardDeviation distribution.Banded.Portfolio)
+            (sqrt (momentOf 2 mean distribution)))
+
 let all: Law list =
-    [ law "the probabilities add up to 1, with the closed-form mean and variance" book (fun portfolio ->
-          let distribution = exactOn 1.0 portfolio
-
-          let mean = Moments.expectedLoss portfolio
-          absolute 1e-13 "total" 1.0 (momentOf 0 0.0 distribution)
-          relative 1e-8 "mean" mean (momentOf 1 0.0 distribution)
-
-          relative
-              1e-6
-              "deviation"
-              (Moments.standardDeviation distribution.Banded.Portfolio)
-              (sqrt (momentOf 2 mean distribution)))
+    [ hasItsMoments book
 
       matchesRecursion "the transform equals the recursion, and the grid holds the tail" book
 

@@ -1,6 +1,7 @@
 namespace NonLife.Laws
 
 open System
+open NonLife.Statistics
 
 /// What a law demands of its values. NaN meets no demand.
 [<RequireQualifiedAccess>]
@@ -15,16 +16,21 @@ module internal Require =
 
     let equal (actual: 'T) (expected: 'T) (label: string) : unit = relation (=) "" actual expected label
 
-    let isLessThan (actual: float) (bound: float) (label: string) : unit =
-        relation (<) "under " actual bound label
+    /// The bound, moved by a user's tolerance in the direction that lets more pass.
+    let private eased (direction: float) (bound: float) : float =
+        bound + direction * Tolerance.Current.Allowed(0.0, bound)
 
-    let isGreaterThan (actual: float) (bound: float) (label: string) : unit = relation (>) "over " actual bound label
+    let isLessThan (actual: float) (bound: float) (label: string) : unit =
+        relation (<) "under " actual (eased 1.0 bound) label
+
+    let isGreaterThan (actual: float) (bound: float) (label: string) : unit =
+        relation (>) "over " actual (eased -1.0 bound) label
 
     let isLessThanOrEqual (actual: float) (bound: float) (label: string) : unit =
-        relation (<=) "at most " actual bound label
+        relation (<=) "at most " actual (eased 1.0 bound) label
 
     let isGreaterThanOrEqual (actual: float) (bound: float) (label: string) : unit =
-        relation (>=) "at least " actual bound label
+        relation (>=) "at least " actual (eased -1.0 bound) label
 
     let all (values: seq<'T>) (holds: 'T -> bool) (label: string) : unit =
         for value in Seq.filter (holds >> not) values do
@@ -42,10 +48,23 @@ module internal Require =
 /// Comparisons of numbers within a tolerance.
 [<AutoOpen>]
 module internal Tolerances =
-    let absolute (allowed: float) (label: string) (expected: float) (actual: float) : unit =
-        if not (actual = expected || (abs (actual - expected) <= allowed && Double.IsFinite expected)) then
+    /// A user's tolerance changes what is allowed here, and so in every comparison.
+    let private compare (allowed: float) (label: unit -> string) (expected: float) (actual: float) : unit =
+        let allowed = Tolerance.Current.Allowed(allowed, expected)
+
+        if not (Agreement.Of(expected, actual, allowed, label).HoldsWithin 1.0) then
             invalidOp
-                $"{label}: expected {Describe.value expected} within {NonLife.Input.rough allowed}, but got {Describe.value actual}."
+                $"{label ()}: expected {Describe.value expected} within {NonLife.Input.rough allowed}, but got {Describe.value actual}."
+
+    let absolute (allowed: float) (label: string) (expected: float) (actual: float) : unit =
+        compare allowed (fun () -> label) expected actual
+
+    let agree (agreements: seq<Agreement>) : unit =
+        for own in agreements do
+            compare own.Allowed own.Label own.Expected own.Actual
+
+    /// The probability under which a tail is not examined. Its square is still a double, which plain formulas may need.
+    let negligible () : float = Math.Clamp(Tolerance.Current.Absolute, 1e-150, 0.01)
 
     let relative (tolerance: float) (label: string) (expected: float) (actual: float) : unit =
         absolute (tolerance * abs expected) label expected actual
@@ -59,16 +78,27 @@ module internal Tolerances =
         Require.equal (Seq.length actual) (Seq.length expected) $"{label}: length"
         Seq.iteri2 (fun k -> check $"{label}[{k}]") expected actual
 
+    /// The same, with a name for each pair.
+    let eachNamed (check: string -> float -> float -> unit) (label: string) (names: seq<string>) (expected: seq<float>) (actual: seq<float>) : unit =
+        Require.equal (Seq.length actual) (Seq.length expected) $"{label}: length"
+
+        for name, first, second in Seq.zip3 names expected actual do
+            check $"{label} {name}" first second
+
     /// The share of the draws that pass a test is its chance, within bounds that chance passes less than once in a million times.
     let shareIs (label: string) (chance: float) (passed: bool[]) : unit =
         let count = float passed.Length
         let share = float (Array.length (Array.filter id passed)) / count
         absolute (5.0 * sqrt (max 0.0 (chance * (1.0 - chance)) / count) + 8.0 / count) label chance share
 
-    /// The gradient is that of central differences.
-    let gradientIs (value: float[] -> float) (point: float[]) (gradient: float[]) : unit =
+    /// The gradient is that of central differences, in coordinates with these names.
+    let gradientIn (names: seq<string>) (value: float[] -> float) (point: float[]) (gradient: float[]) : unit =
         let at (a: int) (shift: float) =
             value (Array.updateAt a (point[a] + shift) point)
 
         let differences = point |> Array.mapi (fun a _ -> (at a 1e-5 - at a -1e-5) / 2e-5)
-        each (absolute (1e-6 * max 1.0 (abs (value point)))) "gradient" differences gradient
+        eachNamed (absolute (1e-6 * max 1.0 (abs (value point)))) "the gradient in" names differences gradient
+
+    /// The same where the coordinates have only their places.
+    let gradientIs (value: float[] -> float) (point: float[]) (gradient: float[]) : unit =
+        gradientIn (Seq.initInfinite (fun a -> $"coordinate {a + 1}")) value point gradient

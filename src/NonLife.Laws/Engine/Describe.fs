@@ -7,12 +7,20 @@ open System.Globalization
 open System.Reflection
 open Microsoft.FSharp.Reflection
 open NonLife.Models.Bundles
+open NonLife.Models.Mixtures
 open NonLife.Statistics
 
 [<Literal>]
 let private MostItems = 12
 
 let private anyAccess: BindingFlags = BindingFlags.Public ||| BindingFlags.NonPublic
+
+let parameters (all: seq<Parameter>) (values: seq<float>) : (string * float) list =
+    [ for parameter, value in Seq.zip all values -> parameter.Name, value ]
+
+/// Numbers under their names: "shape = 2, scale = 300".
+let named (values: seq<string * float>) : string =
+    String.Join(", ", [ for name, value in values -> $"{name} = {NonLife.Input.show value}" ])
 
 let rec private within (depth: int) (value: objnull) : string =
     let inner = within (depth + 1)
@@ -27,6 +35,11 @@ let rec private within (depth: int) (value: objnull) : string =
     | :? DateOnly as date -> date.ToString("O", CultureInfo.InvariantCulture)
     | :? IFormattable as number -> number.ToString(null, CultureInfo.InvariantCulture)
     | :? bool as truth -> if truth then "true" else "false"
+    | :? IDescribed as own -> own.Text
+    | :? Expert as expert -> $"{expert.Family.Name}({named (parameters expert.Family.Parameters expert.Parameters)})"
+    | :? JointExpert as expert ->
+        let values = named (parameters expert.Family.Parameters expert.Parameters)
+        $"{{ {expert.Family.Name}({values}); ZeroChance = {inner expert.ZeroChance}; Slopes = {inner expert.Slopes} }}"
     | :? IFamily as family -> family.Name
     | :? ICountFamily as family -> family.Name
     | :? ExpertFamily as family -> family.Name

@@ -34,6 +34,9 @@ type Drawn<'T> internal (draw: Draw<'T>, stream: RandomStream, replaced: Map<Ran
     /// The value, field by field.
     override _.ToString() : string = Describe.value (box value)
 
+    interface IDescribed with
+        member drawn.Text = drawn.ToString()
+
 [<RequireQualifiedAccess>]
 module internal Drawn =
     let arbitrary (draw: Draw<'T>) : Arbitrary<Drawn<'T>> =

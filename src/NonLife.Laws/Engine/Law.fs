@@ -34,7 +34,53 @@ type LawException internal (violations: Violation[]) =
 
 /// A named invariant. It can check itself, or be run as a property by FsCheck's runners for Expecto and xUnit.
 [<Sealed>]
-type Law internal (name: string, effort: float, property: Property) =
+type Law internal (name: string, effort: float, propertyWithin: Tolerance -> Property, tolerance: Tolerance) =
+    let property = propertyWithin tolerance
+
+    /// A law of cases from any generator. isDegenerate tells the cases that may be refused as bad input.
+    static member internal OfCases<'T>
+        (name: string, effort: float, cases: Arbitrary<'T>, isDegenerate: 'T -> bool, check: 'T -> unit)
+        : Law =
+        let run (tolerance: Tolerance) (case: 'T) =
+            try
+                tolerance.During(fun () -> check case)
+            with
+            | :? InputException when isDegenerate case -> ()
+            | error ->
+                raise (LawException [| { Law = name; Reason = error.Message; CounterExample = Describe.value (box case) } |])
+
+        Law(name, effort, (fun tolerance -> Prop.forAll cases (run tolerance)), Tolerance.Usual)
+
+    /// A law of your own. It is broken by a case for which the check raises, as a test framework's assertions do.
+    /// The cases may be those of Generators, or of any FsCheck generator, which also shrinks them.
+    static member Create<'T>(name: string, cases: Arbitrary<'T>, check: Action<'T>) : Law =
+        Law.OfCases(name, 1.0, cases, (fun _ -> false), check.Invoke)
+
+    /// The same, broken by a case for which the test is false.
+    static member Create<'T>(name: string, cases: Arbitrary<'T>, holds: Func<'T, bool>) : Law =
+        Law.OfCases(name, 1.0, cases, (fun _ -> false), (fun case -> Require.isTrue (holds.Invoke case) "The test"))
+
+    /// A law of your own, whose cases you draw from a random stream, without FsCheck. They are not shrunk.
+    static member Create<'T>(name: string, draw: Func<RandomStream, 'T>, check: Action<'T>) : Law =
+        Law.Create(name, Law.Drawing draw, check)
+
+    /// The same, broken by a case for which the test is false.
+    static member Create<'T>(name: string, draw: Func<RandomStream, 'T>, holds: Func<'T, bool>) : Law =
+        Law.Create(name, Law.Drawing draw, holds)
+
+    static member private Drawing<'T>(draw: Func<RandomStream, 'T>) : Arbitrary<'T> =
+        Arb.fromGen (Gen.choose (0, 2_000_000_000) |> Gen.map (RandomStream.create >> draw.Invoke))
+
+    /// For a law of your own: raises unless the two numbers are near. The tolerance is absolute for an expected value under 1 and
+    /// relative above, and a Tolerance changes it as it does in any other law. NaN is near nothing.
+    static member Near(label: string, expected: float, actual: float, [<Optional; DefaultParameterValue(1e-9)>] tolerance: float) : unit =
+        near tolerance label expected actual
+
+    /// The same law under this tolerance, in place of any before.
+    member _.Within(tolerance: Tolerance) : Law = Law(name, effort, propertyWithin, tolerance)
+
+    member internal _.Renamed(other: string) : Law = Law(other, effort, propertyWithin, tolerance)
+
     /// What holds, in words.
     member _.Name: string = name
 
@@ -93,15 +139,8 @@ type Law internal (name: string, effort: float, property: Property) =
 [<AutoOpen>]
 module internal Legislation =
     let lawAt (effort: float) (name: string) (cases: Draw<'T>) (check: 'T -> unit) : Law =
-        let run (case: Drawn<'T>) =
-            try
-                check case.Value
-            with
-            // Round numbers can make a case degenerate, and refusing that is no fault.
-            | :? InputException when case.IsShrunk -> ()
-            | error -> raise (LawException [| { Law = name; Reason = error.Message; CounterExample = case.ToString() } |])
-
-        Law(name, effort, Prop.forAll (Drawn.arbitrary cases) run)
+        // Round numbers can make a case degenerate, and refusing that is no fault.
+        Law.OfCases(name, effort, Drawn.arbitrary cases, _.IsShrunk, (fun (case: Drawn<'T>) -> check case.Value))
 
     let law (name: string) (cases: Draw<'T>) (check: 'T -> unit) : Law = lawAt 1.0 name cases check
 
@@ -110,4 +149,4 @@ module internal Legislation =
 
     /// The laws, with their subject before each name.
     let about (subject: string) (laws: Law list) : Law list =
-        [ for own in laws -> Law($"{subject}: {own.Name}", own.Effort, own.Property) ]
+        [ for own in laws -> own.Renamed $"{subject}: {own.Name}" ]

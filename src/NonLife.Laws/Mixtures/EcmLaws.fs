@@ -33,7 +33,7 @@ let all: Law list =
       law "the gradient matches finite differences" case (fun case ->
           let objective, point = Objective.Of(alone, case.Prior, case.Sample, case.Mixture)
           let evaluate = Objective.penalised alone objective
-          gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
+          gradientIn (coordinateNames objective.Problem) (evaluate >> _.Value) point (evaluate point).Gradient)
 
       // These have closed CM-steps. A search has no one answer where Q rises without end, so the next law ties its objective.
       lawAt
@@ -58,7 +58,7 @@ let all: Law list =
               |> Array.map (fun slot -> ExpertStep.censoredQ alone expectation slot (problem.Free(slot, point)))
 
           let ofQ = Array.append [| gate |] experts |> Array.collect _.Gradient
-          each (near 1e-7) "gradient" (Objective.penalised alone expectation.Objective point).Gradient ofQ)
+          eachNamed (near 1e-7) "the gradient in" (coordinateNames problem) (Objective.penalised alone expectation.Objective point).Gradient ofQ)
 
       law "posteriors sum to 1, and unseen values to k" case (fun case ->
           for i, parts in Seq.indexed (latent case) do

@@ -32,16 +32,24 @@ let private savesAmounts (family: IFamily) (values: float[], seed: int) : unit =
         (List.sumBy own.LogDensity amounts - 0.5)
         "the fit's log-likelihood, beside the truth's"
 
-let private savesCounts (family: ICountFamily) (seed: int) : unit =
-    let sampler, expert = Sampler(RandomStream.create seed), ExpertFamily.Of family
+/// A family of counts without a rate refuses any exposure but 1.
+let private exposureOf (family: IFamily) : float =
+    if Wrapped.core family :? IExposureFamily || (Family.scales family).Length > 0 then 8.0 else 1.0
+
+let private savesCounts (family: IFamily) (seed: int) : unit =
+    let expert, stream = ExpertFamily.Of family, RandomStream.create seed
+    let exposure = exposureOf family
+
+    let truth =
+        Wrapped.atFree family (Family.start family (Family.ofCountMoments 0.15 1.5)) exposure
 
     let rows =
-        Table.FromObjects [ for _ in 1..100 -> {| Claims = sampler.Binomial(8.0, 0.3 * sampler.Uniform()) |} ]
+        Table.FromObjects [ for k in 1..100 -> {| Claims = Distribution.quantile truth (RandomStream.uniform stream k) |} ]
 
     let options =
         NonLife.Mixtures.JointOptions(
             Responses = [| JointResponse("Claims", expert) |],
-            Exposure = "8",
+            Exposure = NonLife.Input.show exposure,
             Components = ComponentRange(1, 1),
             Threads = 1
         )
@@ -55,50 +63,52 @@ let private savesCounts (family: ICountFamily) (seed: int) : unit =
     Require.equal (opened.ToJson()) (model.ToJson()) "the file, when saved again"
     Require.equal (drawn opened) (drawn model) "the draws of the opened model"
 
-let private withZeros (family: ExpertFamily) : Law list =
-    JointLaws.ofFamilies [ family; family.ZeroInflated() ]
+/// Whether typical members allow all the values that these laws draw for their rows, which are not made for any one family.
+let private allowsAnyRow (family: IFamily) : bool =
+    if Family.support family = Support.Counts then
+        let start = Family.start family (Family.ofCountMoments 0.3 1.5)
+        exposureOf family > 1.0 && [ 0.0 .. 7.0 ] |> List.forall (fun y -> (Wrapped.atFree family start 8.0).LogDensity y > -infinity)
+    else
+        List.allPairs [ -0.5; 2.5 ] [ 0.3; 1.5 ]
+        |> List.forall (fun moments ->
+            [ 0.01; 300.0 ] |> List.forall (fun y -> family.Create(family.Start moments).LogDensity y > -1e30))
 
+let private draws (family: IFamily) : Law =
+    let cases = Draw.zip3 (Members.nearStart family 0.0 2.0) (between 0.05 0.95) Draw.seed
+
+    lawAt 0.2 "draws lie within their window, and follow the distribution there" cases (fun (values, level, seed) ->
+        let mixture, own = Mixture.create [ [ 0.0 ] ] [ Mixture.expert family values ], family.Create values
+        let window: Interval = { Lower = Distribution.quantile own 0.1; Upper = Distribution.quantile own 0.95 }
+        let drawn = Array.init 500 (Mixture.draw mixture [||] window (RandomStream.create seed))
+        Require.all drawn (fun y -> window.Lower <= y && y <= window.Upper) "within the window"
+        shareIs "the share under a quantile" level (Array.map ((>=) (Distribution.quantile own (0.1 + 0.85 * level))) drawn))
+
+let private names (family: IFamily) : Law =
+    // StartingAt keeps a built-in family's name. A name that came after release 0.1 may be a user's too.
+    let others = if FamilyCheck.isBuiltIn family then Seq.empty else Seq.filter FamilyName.isOfFirstRelease Families.All
+
+    Naming.lawOf (fun (own: IFamily) -> own.Name) (_.Parameters >> Seq.map _.Name) others family
+
+/// The laws of the family alone, and then as an expert.
 let ofFamily (family: IFamily) : Law list =
-    let cases = MixtureDraws.caseOf [ family ]
+    let support, expert = Family.support family, ExpertFamily.Of family
 
-    [ yield! FamilyLaws.ofFamily family
+    [ names family
+      yield! FamilyLaws.ofFamily family
 
-      lawAt
-          0.2
-          "draws lie within their window, and follow the distribution there"
-          (Draw.zip3 (FamilyLaws.parameters family 0.0 2.0) (between 0.05 0.95) Draw.seed)
-          (fun (values, level, seed) ->
-              let mixture, window =
-                  Mixture.create [ [ 0.0 ] ] [ Mixture.expert family values ], ({ Lower = 0.5; Upper = 20.0 }: Interval)
+      if support = Support.Positive then
+          draws family
 
-              let draws =
-                  Array.init 500 (Mixture.draw mixture [||] window (RandomStream.create seed))
+      if allowsAnyRow expert.Plain then
+          if support = Support.Positive then
+              EcmLaws.ascent Ecm.step (MixtureDraws.caseOf [ family ])
 
-              Require.all draws (fun y -> window.Lower <= y && y <= window.Upper) "within the window"
+          yield! JointLaws.ofFamilies (if expert.IsZeroInflated then [ expert ] else [ expert; expert.ZeroInflated() ])
 
-              shareIs
-                  "the share under a quantile"
-                  level
-                  (Array.map ((>=) (Distribution.quantileWithin (family.Create values) window.Lower window.Upper level)) draws))
+      let saved = "a fitted model is saved, and opens the same"
 
-      EcmLaws.ascent Ecm.step cases
-      yield! withZeros (ExpertFamily.Of family)
-      slowLaw
-          "a fitted model is saved, and opens the same"
-          (Draw.zip (FamilyLaws.parameters family -2.0 10.0) Draw.seed)
-          (savesAmounts family) ]
-
-let ofCountFamily (family: ICountFamily) : Law list =
-    [ yield! CellLaws.ofCountFamily family
-      yield! withZeros (ExpertFamily.Of family)
-      slowLaw "a fitted model is saved, and opens the same" Draw.seed (savesCounts family) ]
-
-let ofAnyFamily (family: IFamily) : Law list =
-    match Family.support family with
-    | Support.Counts ->
-        let isItself (view: ICountFamily) =
-            obj.ReferenceEquals(CountFamilies.ToFamily view, family)
-
-        ofCountFamily (CountFamilies.BuiltIn |> Seq.tryFind isItself |> Option.defaultValue (CountFamilyView family))
-    | Support.ZeroOrPositive -> JointLaws.ofFamilies [ ExpertFamily.Of family ]
-    | _ -> ofFamily family
+      if support = Support.Counts then
+          slowLaw saved Draw.seed (savesCounts family)
+      elif support = Support.Positive then
+          let values = if FamilyAgreements.mustScale family then Members.nearStart family -2.0 10.0 else Members.nearStart family 0.0 2.0
+          slowLaw saved (Draw.zip values Draw.seed) (savesAmounts family) ]

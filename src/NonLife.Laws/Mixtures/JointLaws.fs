@@ -4,6 +4,7 @@ module internal NonLife.Laws.JointLaws
 open NonLife.Models.Mixtures
 open NonLife.Numerics
 open NonLife.Statistics
+open NonLife.Laws.MixtureBuilders
 
 [<NoComparison; NoEquality>]
 type JointCase = { Mixture: JointMixture; Sample: JointSample }
@@ -18,9 +19,9 @@ let private expertOf (width: int) (family: ExpertFamily) : Draw<JointExpert> =
         (if family.IsCount then
              Draw.zip (logBetween 0.05 0.9) (logBetween 0.5 4.0)
              |> Draw.bind (fun (rate, ratio) ->
-                 FamilyLaws.around family.Parameters (family.Plain.Start(Family.ofCountMoments rate ratio)))
+                 Members.around family.Parameters (family.Plain.Start(Family.ofCountMoments rate ratio)))
          else
-             FamilyLaws.parameters family.Plain -0.5 2.5)
+             Members.nearStart family.Plain -0.5 2.5)
         (between 0.05 0.8)
         (Draw.listOfLength width (between -0.5 0.5))
 
@@ -129,9 +130,8 @@ let private objectiveOf (case: JointCase) : Objective * float[] =
 
     Objective.Of(alone, data, data.Responses |> Array.map (fun response -> Prior.unitFreeAt 1.0 response.Design), case.Mixture)
 
-let ofFamilies (families: seq<ExpertFamily>) : Law list =
-    let cases = caseOf families
-
+/// What holds of any one mixture, whatever its unit.
+let ofModels (cases: Draw<JointCase>) : Law list =
     [ law "the kernels give each row the likelihood and the posterior of the scalar functions" cases (fun case ->
           let logs, posterior =
               JointPrediction.logLikelihoods alone case.Sample case.Mixture,
@@ -152,36 +152,6 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
               "log-likelihood"
               (JointLikelihood.logLikelihood case.Sample case.Mixture)
               (Objective.pass alone objective point).LogLikelihood)
-
-      law "the gradient of the penalised likelihood matches finite differences" cases (fun case ->
-          let objective, point = objectiveOf case
-          let evaluate = Objective.penalised alone objective
-          gradientIs (evaluate >> _.Value) point (evaluate point).Gradient)
-
-      lawAt 0.2 "the observed information is the slope of the scores" cases (fun case ->
-          let objective, point = objectiveOf case
-          let information = Objective.observedInformation alone objective point
-          let largest = information |> Seq.collect id |> Seq.map abs |> Seq.max
-
-          for a in 0 .. point.Length - 1 do
-              let gradient (shift: float) =
-                  (Objective.penalised alone objective (Newton.shifted a shift point)).Gradient
-
-              let slopes =
-                  Array.map2 (fun below above -> (below - above) / 2e-4) (gradient -1e-4) (gradient 1e-4)
-
-              each (absolute (1e-4 * max 1.0 largest)) $"information[{a}]" slopes information[a])
-
-      lawAt 0.05 "the readable step never lowers the likelihood" cases (fun case ->
-          let before = JointLikelihood.logLikelihood case.Sample case.Mixture
-
-          let next =
-              JointLikelihood.step (Prior.none case.Sample.Profiles.GateDesign) case.Sample case.Mixture
-
-          Require.isGreaterThanOrEqual
-              (JointLikelihood.logLikelihood case.Sample next)
-              (before - 1e-9 * (1.0 + abs before))
-              "log-likelihood")
 
       lawAt
           0.3
@@ -222,3 +192,40 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
                   "the level of the quantile"
 
               absolute (5.0 * 1.5 / sqrt 2000.0) "limited mean" own.LimitedMeans[0] (Array.averageBy (min 3.0) values)) ]
+
+/// Those, and the laws of a fit's derivatives and steps.
+let ofCases (cases: Draw<JointCase>) : Law list =
+    [ yield! ofModels cases
+
+      law "the gradient of the penalised likelihood matches finite differences" cases (fun case ->
+          let objective, point = objectiveOf case
+          let evaluate = Objective.penalised alone objective
+          gradientIn (coordinateNames objective.Problem) (evaluate >> _.Value) point (evaluate point).Gradient)
+
+      lawAt 0.2 "the observed information is the slope of the scores" cases (fun case ->
+          let objective, point = objectiveOf case
+          let information = Objective.observedInformation alone objective point
+          let largest = information |> Seq.collect id |> Seq.map abs |> Seq.max
+
+          for a in 0 .. point.Length - 1 do
+              let gradient (shift: float) =
+                  (Objective.penalised alone objective (Newton.shifted a shift point)).Gradient
+
+              let slopes =
+                  Array.map2 (fun below above -> (below - above) / 2e-4) (gradient -1e-4) (gradient 1e-4)
+
+              let names = coordinateNames objective.Problem
+              eachNamed (absolute (1e-4 * max 1.0 largest)) $"the information of {names[a]} with" names slopes information[a])
+
+      lawAt 0.05 "the readable step never lowers the likelihood" cases (fun case ->
+          let before = JointLikelihood.logLikelihood case.Sample case.Mixture
+
+          let next =
+              JointLikelihood.step (Prior.none case.Sample.Profiles.GateDesign) case.Sample case.Mixture
+
+          Require.isGreaterThanOrEqual
+              (JointLikelihood.logLikelihood case.Sample next)
+              (before - 1e-9 * (1.0 + abs before))
+              "log-likelihood") ]
+
+let ofFamilies (families: seq<ExpertFamily>) : Law list = ofCases (caseOf families)

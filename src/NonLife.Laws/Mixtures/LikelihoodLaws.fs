@@ -108,7 +108,7 @@ let all: Law list =
 
       law
           "a transformed density integrates to 1"
-          (Draw.zip (FamilyLaws.parameters Families.Gamma -1.0 1.0) (between 0.0 1.0))
+          (Draw.zip (Members.nearStart Families.Gamma -1.0 1.0) (between 0.0 1.0))
           (fun (values, power) ->
               let distribution = Wrap.boxCox power (Families.Gamma.Create values)
 

@@ -16,7 +16,25 @@ let scaleRow (c: float) (row: Observation) : Observation =
 let scaleExperts (c: float) (mixture: Mixture) : Mixture =
     { mixture with
         Experts =
-            frozen [ for own in mixture.Experts -> Mixture.expert own.Family (FamilyLaws.scaled c own.Family own.Parameters) ] }
+            frozen [ for own in mixture.Experts -> Mixture.expert own.Family (FamilyAgreements.scaled c own.Family own.Parameters) ] }
+
+/// What each coordinate of a problem's point stands for.
+let coordinateNames (problem: Problem) : string list =
+    [ for j in 1 .. problem.Components - 1 do
+          $"the gate's intercept of component {j}"
+
+          for name in problem.Data.Gate.Design.Names do
+              $"the gate's slope of '{name}' of component {j}"
+      for slot in problem.Slots do
+          let parameters = slot.Family.Family.Parameters
+          let owner = $"of component {slot.Component + 1} ({slot.Family.Name})"
+
+          for parameter in parameters do
+              $"{parameter.FreeName} {owner}"
+
+          for group in slot.Groups do
+              for name in problem.Data.Experts.Design.Names do
+                  $"the slope of '{name}' in {parameters[group[0]].FreeName} {owner}" ]
 
 let priceOf (terms: PricingTerms) (mixture: Mixture) : ProfilePrice =
     (Pricing.price alone terms mixture [ [||] ])[0]

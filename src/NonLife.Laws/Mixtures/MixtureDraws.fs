@@ -38,7 +38,7 @@ let mixture (families: seq<IFamily>) (covariates: int) : Draw<Mixture> =
 
         let expert =
             Draw.elements families
-            |> Draw.bind (fun family -> FamilyLaws.parameters family -0.5 2.5 |> Draw.map (Mixture.expert family))
+            |> Draw.bind (fun family -> Members.nearStart family -0.5 2.5 |> Draw.map (Mixture.expert family))
 
         let! experts = Draw.listOfLength count expert
 

@@ -1,4 +1,4 @@
-/// What a margin's or a count's distribution must satisfy at one value.
+/// What the typical members of a family of counts must satisfy, to more digits than its extreme ones can.
 module internal NonLife.Laws.CellLaws
 
 open NonLife.Statistics
@@ -13,58 +13,30 @@ let holdsCount (distribution: IMarginDistribution) (y: int) : unit =
         relative 1e-10 "below" (List.sumBy mass [ 0 .. y - 1 ]) cell.Below
         relative 1e-9 "above" (List.sumBy mass [ y + 1 .. y + 40 ] + later.Above) cell.Above
 
-let holdsAmount (support: Support) (distribution: IMarginDistribution) (y: float) : unit =
-    let cell, before, after =
-        distribution.Cell y, distribution.Cell(y * (1.0 - 1e-6)), distribution.Cell(y * (1.0 + 1e-6))
-
-    Require.equal cell.Mass 0.0 "the mass of a positive amount"
-    absolute 1e-11 "below + above" 1.0 (cell.Below + cell.Above)
-    let smaller = min cell.Below cell.Above
-
-    if smaller > 1e-100 then
-        let between =
-            if cell.Below < cell.Above then after.Below - before.Below else before.Above - after.Above
-
-        absolute
-            (1e-5 * between + 1e-13 * smaller)
-            "the chance nearby, from the density"
-            between
-            (2e-6 * y * exp (distribution.LogDensity y))
-
-    if support = Support.ZeroOrPositive then
-        let zero = distribution.Cell 0.0
-
-        each
-            (absolute 1e-12)
-            "the cell of 0"
-            [ 0.0; exp (distribution.LogDensity 0.0); 1.0 - zero.Mass ]
-            [ zero.Below; zero.Mass; zero.Above ]
-
-        Require.isGreaterThanOrEqual cell.Below (zero.Mass - 1e-12) "the chance below a positive amount"
-
 /// Small counts, and those far in the tail.
 let counts: Draw<int> = Draw.oneof [ Draw.choose (0, 10); Draw.choose (0, 300) ]
 
-let ofCountFamily (family: ICountFamily) : Law list =
-    let cases =
-        draw {
-            let! values =
-                Draw.zip (logBetween 0.01 20.0) (logBetween 0.3 10.0)
-                |> Draw.bind (family.Start >> FamilyLaws.around family.Parameters)
+let ofTypical (family: IFamily) : Law list =
+    let members =
+        Members.withExposures (Draw.elements [ 1.0; 2.0; 12.0 ]) family (Members.typicalValues family)
 
-            let! exposure, count = Draw.zip (Draw.elements [ 1.0; 2.0; 12.0 ]) counts
-            return {| Parameters = values; Exposure = exposure; Count = count |}
-        }
+    let takesExposure = family :? IExposureFamily || (Family.scales family).Length > 0
+    let cases = if takesExposure then members else Members.typical family
 
-    [ Naming.lawOf (fun (own: ICountFamily) -> own.Name) (_.Parameters >> Seq.map _.Name) CountFamilies.BuiltIn family
+    [ law "a count's cell holds its mass, and the sums of the masses on each side" (Draw.zip cases counts) (fun (case, count) ->
+          holdsCount (MarginDistribution.view case.Distribution) count)
 
-      law "a count's cell holds its mass, and the sums of the masses on each side" cases (fun case ->
-          holdsCount (family.Create(case.Parameters, case.Exposure)) case.Count)
+      if takesExposure then
+          law "more exposure, or a larger rate, makes a claim likelier" cases (fun case ->
+              let none (own: Member) = own.Distribution.LogDensity 0.0
 
-      law "more exposure, or a larger first parameter, makes a claim likelier" cases (fun case ->
-          let none (factor: float) (exposure: float) =
-              family.Create(Array.updateAt 0 (factor * case.Parameters[0]) case.Parameters, exposure).LogDensity 0.0
+              if none case < -1e-12 && none case > -600.0 then
+                  Require.isLessThan (none { case with Exposure = 2.0 * case.Exposure }) (none case) "log P(0) at twice the exposure"
 
-          if none 1.0 case.Exposure < -1e-12 && none 1.0 case.Exposure > -600.0 then
-              Require.isLessThan (none 1.0 (2.0 * case.Exposure)) (none 1.0 case.Exposure) "log P(0) at twice the exposure"
-              Require.isLessThan (none 2.0 case.Exposure) (none 1.0 case.Exposure) "log P(0) at twice the parameter") ]
+                  for k in Family.scales family do
+                      let doubled = (FamilyAgreements.scaled 2.0 family case.Values)[k]
+
+                      Require.isLessThan
+                          (none { case with Values = Array.updateAt k doubled case.Values })
+                          (none case)
+                          $"log P(0) at twice the {family.Parameters[k].Name}") ]

@@ -6,7 +6,7 @@ open NonLife.Statistics
 
 let private amounts: Draw<IDistribution> =
     Draw.elements Families.BuiltIn
-    |> Draw.bind (fun family -> FamilyLaws.parameters family 0.0 1.5 |> Draw.map family.Create)
+    |> Draw.bind (fun family -> Members.nearStart family 0.0 1.5 |> Draw.map family.Create)
 
 let private wrapped: Draw<IDistribution> =
     draw {

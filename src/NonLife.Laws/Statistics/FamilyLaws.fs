@@ -1,113 +1,132 @@
-/// The laws of a family of positive amounts.
+/// The laws of a family on its own, from those of each member.
 module internal NonLife.Laws.FamilyLaws
 
-open System
-open System.Collections.Generic
+open NonLife.Models.Reinsurance
 open NonLife.Numerics
 open NonLife.Statistics
 
-/// A start's values, with each shape moved within its range.
-let around (parameters: IReadOnlyList<Parameter>) (start: IReadOnlyList<float>) : Draw<float[]> =
-    Seq.zip parameters start
-    |> Draw.collectToList (fun (parameter, value) ->
-        let inside (own: float) =
-            Math.Clamp(own, parameter.Minimum, parameter.Maximum)
+/// A law of a whole range tries this many members for each case asked for, so that each corner of three parameters gets about a dozen.
+[<Literal>]
+let WholeRange = 3.0
 
-        if parameter.Role = ParameterRole.Shape then
-            logBetween (inside (0.6 * value)) (inside (1.6 * value))
-        else
-            Draw.constant value)
-    |> Draw.map Array.ofList
+/// The laws of any one distribution. The example tells its support, and which optional interfaces it has.
+let ofDistributions (effort: float) (example: IDistribution) (cases: Draw<'T>) (examine: 'T -> IDistribution * RandomStream) : Law list =
+    if Distribution.support example = Support.Counts then
+        CountLaws.ofCases effort example cases examine
+    else
+        AmountLaws.ofCases effort example cases examine
 
-/// Parameters of a member whose log has about a mean in the range.
-let parameters (family: IFamily) (lowest: float) (highest: float) : Draw<float[]> =
-    Draw.zip (between lowest highest) (logBetween 0.3 1.5) |> Draw.bind (family.Start >> around family.Parameters)
+let private exampleOf (family: IFamily) : float[] = Array.ofSeq (family.Start(0.0, 1.0))
 
-/// The parameters of the same amounts in a unit that makes them c times as large.
-let scaled (c: float) (family: IFamily) (values: seq<float>) : float[] =
-    [| for parameter, value in Seq.zip family.Parameters values ->
-           match parameter.Role with
-           | ParameterRole.Scale -> c * value
-           | ParameterRole.LogScale -> log c + value
-           | _ -> value |]
+/// The laws that a function gives for the family, and then for each family within it, at the values that it passes on.
+/// One with a fixed parameter has the very members of the family within, which alone is examined.
+let rec private throughWrappers (laws: IFamily -> Draw<Member> -> Law list) (family: IFamily) (members: Draw<Member>) : Law list =
+    let parts = Wrapped.parts family (exampleOf family)
 
-let private kernelsAt (family: IScoredFamily) (values: float[]) (y: float) : float[] =
-    let points, run = Array.create 8 y, 8 * (values.Length + 1)
-    let logs, all = Array.map log points, Array.zeroCreate (3 * run)
-    family.LogDensities(values, ReadOnlySpan points, ReadOnlySpan logs, Span(all, 0, run))
-    family.LogTails(values, ReadOnlySpan points, ReadOnlySpan logs, Span(all, run, run), Span(all, 2 * run, run))
-    all
+    [ if not (family :? AdjustedFamily) then
+          yield! laws family members
 
-let ofFamily (family: IFamily) : Law list =
-    let members = parameters family -5.0 15.0
-
-    let withLevel =
-        Draw.oneof [ logBetween 1e-12 0.5; logBetween 1e-9 0.5 |> Draw.map ((-) 1.0) ]
-        |> Draw.map2 (fun values level -> {| Parameters = values; Level = level |}) members
-
-    [ Naming.lawOf (fun (own: IFamily) -> own.Name) (_.Parameters >> Seq.map _.Name) Families.BuiltIn family
-
-      law
-          "a start is a valid member, on the scale that was asked for"
-          (Draw.map2
-              (fun mean deviation -> {| LogMean = mean; LogDeviation = deviation |})
-              (between -5.0 15.0)
-              (logBetween 0.05 3.0))
-          (fun case ->
-              let values = family.Start(case.LogMean, case.LogDeviation)
-              Family.check family values
-
-              absolute
-                  (3.0 + 3.0 * case.LogDeviation)
-                  "the log of its median"
-                  case.LogMean
-                  (log (Distribution.quantile (family.Create values) 0.5)))
-
-      law
-          "the tails add up to 1, are ordered and are never NaN, however far out"
-          (Draw.map2
-              (fun values y -> {| Parameters = values; Y = y |})
+      for k, (inner, _) in List.indexed parts do
+          let ofInner =
               members
-              (Draw.oneof [ logBetween 1e-5 1e9; logBetween 1e-250 1e250 ]))
-          (fun case ->
-              let own, y = family.Create case.Parameters, case.Y
-              absolute 1e-12 "log (F + S)" 0.0 (LogSpace.add (own.LogCdf y) (own.LogSurvival y))
-              Require.isLessThanOrEqual (own.LogSurvival(2.0 * y)) (own.LogSurvival y) "log S at twice y"
-              Require.isLessThan (own.LogDensity y) infinity "log f"
-              Require.equal [ own.LogCdf 0.0; own.LogSurvival 0.0 ] [ -infinity; 0.0 ] "log F and log S at 0"
-              Require.equal [ own.LogCdf infinity; own.LogSurvival infinity ] [ 0.0; -infinity ] "log F and log S at infinity")
+              |> Draw.map (fun case -> { case with Family = inner; Values = snd (Wrapped.parts family case.Values).[k] })
+              |> throughWrappers laws inner
 
-      law "a quantile has its level in both tails" withLevel (fun case ->
-          let own = family.Create case.Parameters
-          let y = Distribution.quantile own case.Level
-          near 1e-10 "log F" (log case.Level) (own.LogCdf y)
-          near 1e-10 "log S" (log (1.0 - case.Level)) (own.LogSurvival y))
+          yield!
+              if family :? AdjustedFamily then ofInner
+              elif parts.Length = 1 then about $"{inner.Name} within it" ofInner
+              else about $"{inner.Name} as its part {k + 1}" ofInner ]
 
-      law "the density is the slope of the distribution function" withLevel (fun case ->
-          let own = family.Create case.Parameters
-          let y = Distribution.quantile own case.Level
-          let mass = Distribution.logProbability own (y * (1.0 - 1e-5)) (y * (1.0 + 1e-5))
-          absolute 1e-6 "log f" (mass - log (2e-5 * y)) (own.LogDensity y))
+let private isPure (members: Draw<Member>) : Law =
+    lawAt 0.2 "a member depends on its own parameters alone" (Draw.zip members members) (fun (case, other) ->
+        let figures (distribution: IDistribution) =
+            [ for y in [ 1.0; 3.0; 1e3 ] do
+                  distribution.LogDensity y
+                  distribution.LogCdf y ]
 
-      if family.Parameters |> Seq.exists (fun own -> own.Role <> ParameterRole.Shape) then
-          law
-              "the scales, and they alone, carry the unit"
-              (withLevel |> Draw.extend (logBetween 1e-3 1e3) (fun case c -> {| case with Factor = c |}))
-              (fun case ->
-                  let own, larger =
-                      family.Create case.Parameters, family.Create(scaled case.Factor family case.Parameters)
+        let first = case.Distribution
+        let before = figures first
+        figures other.Distribution |> ignore
+        each (absolute 0.0) "the logs of a member, once another is made" before (figures first)
+        each (absolute 0.0) "the logs of a member that is made again" before (figures case.Distribution))
 
-                  let y = Distribution.quantile own case.Level
-                  near 1e-8 "log F at the scaled amount" (own.LogCdf y) (larger.LogCdf(case.Factor * y)))
+let private ofEachMember (effort: float) (family: IFamily) (members: Draw<Member>) : Law list =
+    let example = family.Create(exampleOf family)
+    let isCount, isOwnCode = Distribution.support example = Support.Counts, (Wrapped.parts family (exampleOf family)).IsEmpty
 
-      match family with
-      | :? IScoredFamily as scored ->
-          law "the vector kernels and their derivatives match differences of the scalar functions" withLevel (fun case ->
-              let y = Distribution.quantile (family.Create case.Parameters) case.Level
+    [ yield! ofDistributions effort example members (fun case -> case.Distribution, case.Stream)
 
-              each
-                  (near 1e-6)
-                  "kernel"
-                  (kernelsAt (Kernels.differenced true family) case.Parameters y)
-                  (kernelsAt scored case.Parameters y))
-      | _ -> () ]
+      if isOwnCode && FamilyAgreements.mustScale family then
+          LinkLaws.scaling members
+
+      if isOwnCode && isCount && family :? IExposureFamily then
+          LinkLaws.exposure members
+
+      if family :? IScoredFamily then
+          KernelLaws.scored members ]
+
+/// The laws that hold at each of these members, with no word on any other.
+let ofMembers (effort: float) (family: IFamily) (members: Draw<Member>) : Law list =
+    throughWrappers (ofEachMember effort) family members
+
+let private start (family: IFamily) : Law =
+    let cases =
+        Draw.map2 (fun mean deviation -> {| LogMean = mean; LogDeviation = deviation |}) (between -5.0 15.0) (logBetween 0.05 3.0)
+
+    law "a start is a valid member, on the scale that was asked for" cases (fun case ->
+        let values = family.Start(case.LogMean, case.LogDeviation)
+        Family.check family values
+
+        if FamilyAgreements.mustScale family && Family.support family = Support.Positive then
+            absolute
+                (3.0 + 3.0 * case.LogDeviation)
+                "the log of its median"
+                case.LogMean
+                (log (Distribution.quantile (family.Create values) 0.5)))
+
+let private searchedQuantiles (family: IFamily) : Law =
+    let levels = Draw.oneof [ logBetween 1e-12 0.5; logBetween 1e-9 0.5 |> Draw.map ((-) 1.0) ]
+
+    law "a quantile has its level in both tails" (Draw.zip (Members.typical family) levels) (fun (case, level) ->
+        let own = case.Distribution
+        let y = Distribution.quantile own level
+
+        // At the end of a bounded support, the last digits of y move a tail by more than that.
+        let allowed (logTail: float) =
+            1e-10 * max 1.0 (abs logTail) + 1e-14 * (1.0 + abs (log y)) * exp (log y + own.LogDensity y - logTail)
+
+        absolute (allowed (log level)) "log F" (log level) (own.LogCdf y)
+        absolute (allowed (log (1.0 - level))) "log S" (log (1.0 - level)) (own.LogSurvival y))
+
+let private asSeverity (family: IFamily) : Law =
+    lawAt 0.02 "a treaty's losses are drawn from the distribution" (Members.typical family) (fun case ->
+        let severity = Severities.OfFamily(family, case.Values)
+
+        for probability in [ 0.9; 0.5; 0.1; 1e-3; 1e-6 ] do
+            relative 0.01 "P(Y > y) at the loss drawn for it" probability (exp (case.Distribution.LogSurvival(severity.Exceeded probability))))
+
+/// The laws of a family's own code that compare one member with others.
+let private acrossMembers (family: IFamily) (members: Draw<Member>) : Law list =
+    [ if (Wrapped.parts family (exampleOf family)).IsEmpty then
+          start family
+          isPure members
+          LinkLaws.continuity members
+
+          match Family.support family with
+          | Support.Counts ->
+              yield! CellLaws.ofTypical family
+
+              if (Family.scales family).Length > 0 then
+                  yield! LinkLaws.rate (Members.typical family) (members |> Draw.map (fun case -> { case with Exposure = 1.0 }))
+          | Support.Positive ->
+              searchedQuantiles family
+              asSeverity family
+          | _ -> ()
+
+          if family :? IExponentialFamily then
+              KernelLaws.closedStep members ]
+
+/// Every law of the family alone, over the whole range of each parameter.
+let ofFamily (family: IFamily) : Law list =
+    Members.ofValues family (Members.anyValues family)
+    |> throughWrappers (fun inner members -> ofEachMember WholeRange inner members @ acrossMembers inner members) family

@@ -80,6 +80,37 @@ let private boundaries (problem: Problem) (estimate: Estimate) (slot: Slot) : Mo
                + "The fit may be sound where there are data, but figures that reach beyond them (ground-up means, relativities, "
                + "the far tail) are arbitrary. Try another family or fewer components.") ]
 
+/// A user's family is checked in the rows where each set of slopes, and the exposure, is least and greatest.
+let private unsound (problem: Problem) (estimate: Estimate) (slot: Slot) : ModelWarning option =
+    let data, family = problem.Data, slot.Family.Family
+    let expert = estimate.Mixture.Experts[slot.Component][slot.Response]
+
+    let members =
+        seq {
+            let effects =
+                [| for g in 0 .. slot.Groups.Length - 1 do
+                       let slopes = Array.sub (Immutable.view expert.Slopes) (g * problem.Slopes) problem.Slopes
+                       data.Experts.Design.Predict [| -Simd.inner slopes (Immutable.view estimate.Mixture.Centre); yield! slopes |] |]
+
+            // A row without exposure has no count to describe.
+            let exposures =
+                data.Exposures
+                |> Option.filter (fun _ -> slot.Family.IsCount)
+                |> Option.map (fun all -> all |> Array.map (let most = Array.max all in fun own -> if own > 0.0 then own else most))
+
+            for row in FamilyCheck.extremeRows (Seq.append effects (Option.toList exposures)) do
+                let free = expert.Free
+
+                for group, effect in Array.zip slot.Groups effects do
+                    for k in group do
+                        free[k] <- family.Parameters[k].Clamp(free[k] + effect[row])
+
+                free, exposures |> Option.fold (fun _ all -> all[row]) 1.0
+        }
+
+    let ofName = data.Names |> Option.fold (fun _ names -> $" of '{names[slot.Response]}'") ""
+    FamilyCheck.warning $"In component {slot.Component + 1}{ofName}" family (slot.Groups.Length > 0) members
+
 let private shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: IDistribution) : ModelWarning list =
     let observable = sample.Observable
 
@@ -212,7 +243,8 @@ let ofEstimate (search: Search) (problem: Problem) (row: int) (estimate: Estimat
     let ofAmounts =
         data.Supports |> Array.tryFindIndex ((<>) Support.Counts) |> Option.defaultValue 0
 
-    [ for slot in problem.Slots do
+    [ yield! Array.choose (unsound problem estimate) problem.Slots
+      for slot in problem.Slots do
           yield! boundaries problem estimate slot
 
           let expert =

@@ -48,4 +48,5 @@ type IClosedQuantiles =
 /// A formula for an IDistribution's layers, which are otherwise found by quadrature.
 type IClosedLayers =
     /// E[min(Y, upper) - min(Y, lower)], in the unit of Y, for 0 ≤ lower &lt; upper ≤ infinity.
+    /// It must keep its digits in a remote layer, which a difference of two limited means does not.
     abstract Layer: lower: float * upper: float -> float

@@ -86,13 +86,12 @@ module Distribution =
     /// The distribution of a count, from the log of the probability of each of 0, 1, 2 and so on. Its tails are sums of those,
     /// so the probabilities must fall steadily once 99% lies behind.
     let ofCounts (logMass: float -> float) : IDistribution =
-        let rec sumFrom (count: float) (total: float) : float =
+        let rec sumFrom (count: float) (last: float) (total: float) : float option =
             let term = exp (logMass count)
 
-            if term > 1e-17 * total && count < 10.0 * MostCount then
-                sumFrom (count + 1.0) (total + term)
-            else
-                total
+            if not (term > 1e-17 * total) || count >= 10.0 * MostCount then Some total
+            elif count >= last then None
+            else sumFrom (count + 1.0) last (total + term)
 
         { new CellDistribution(Support.Counts) with
             member _.LogDensityAt y = logMass y
@@ -103,9 +102,12 @@ module Distribution =
 
                 let rest = 1.0 - below - mass
 
+                // A heavy tail's sum would be cut short, and the subtraction still has about ten digits.
+                let last = if rest > 1e-6 then y + 4096.0 else infinity
+
                 { Below = below
                   Mass = mass
-                  Above = if rest > 0.01 then rest else sumFrom (y + 1.0) 0.0 } }
+                  Above = if rest > 0.01 then rest else defaultArg (sumFrom (y + 1.0) last 0.0) rest } }
 
     /// The values that the distribution can take.
     let support (distribution: IDistribution) : Support =

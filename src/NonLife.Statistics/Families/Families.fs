@@ -157,6 +157,7 @@ type Families =
         )
 
     /// The family's members given lower &lt; Y ≤ upper, for 0 ≤ lower &lt; upper ≤ infinity. A count truncated at 0 has no zeros.
+    /// A member loses digits as the log of that range's probability grows, and the laws hold down to a probability of 1e-80.
     static member Truncated(family: IFamily, lower: float, upper: float) : IFamily =
         if not (lower >= 0.0 && upper > lower) then
             Input.fail $"A truncation needs 0 <= lower < upper, but runs from {Input.show lower} to {Input.show upper}."
@@ -173,7 +174,11 @@ type Families =
 
             member _.CreateAt(values, exposure) =
                 Wrap.truncated lower upper (atExposure (Family.toFree family values) exposure)
-          interface IAnchoredFamily }
+          interface IAnchoredFamily with
+              member _.Parts = [ family ]
+
+              member _.LogKept values =
+                  Distribution.logProbability (family.Create values) lower upper }
 
     /// Two families of amounts, joined at a positive threshold: the body cut off there, and the tail's values above it.
     /// The parameters are the body's after "body-", the tail's after "tail-", and tail-probability.
@@ -198,4 +203,9 @@ type Families =
                 Family.check family values
                 let ofBody, rest = Array.splitAt body.Parameters.Count (Array.ofSeq values)
                 Wrap.spliced threshold (Array.last rest) (body.Create ofBody) (tail.Create rest[.. rest.Length - 2])
-          interface IAnchoredFamily }
+          interface IAnchoredFamily with
+              member _.Parts = [ body; tail ]
+
+              member _.LogKept values =
+                  let ofBody, rest = Array.splitAt body.Parameters.Count values
+                  min (body.Create(ofBody).LogCdf threshold) (tail.Create(rest[.. rest.Length - 2]).LogSurvival threshold) }

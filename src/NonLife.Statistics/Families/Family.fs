@@ -31,6 +31,7 @@ type IFamily =
     abstract Parameters: IReadOnlyList<Parameter>
 
     /// The member with these parameter values. For a count it is that of one unit of exposure.
+    /// It must be a distribution over each parameter's whole range, the bounds included, and move with each without a jump.
     abstract Create: values: IReadOnlyList<float> -> IDistribution
 
     /// Values to start a fit from, for amounts whose logs have about this mean and standard deviation.
@@ -41,7 +42,9 @@ type IFamily =
 type IExposureFamily =
     inherit IFamily
 
-    /// The member with these parameter values, at a positive exposure.
+    /// The member with these parameter values, at a positive exposure. At 1 it must be that of Create. At any other, its mean
+    /// must be the exposure times that member's, or else that of Create with the rate times the exposure. The values do not hold
+    /// the exposure, and the library applies it nowhere else. It may raise an InputException for an exposure that is not whole.
     abstract CreateAt: values: IReadOnlyList<float> * exposure: float -> IDistribution
 
 /// A family that makes a member straight from the leading free coordinates, which spares a regression two transcendental

@@ -84,13 +84,16 @@ type internal AdjustedFamily
 
     member family.InnerFree(free: float[]) : float[] = family.Spread(free, fixedFree)
 
+    member family.InnerValues(values: IReadOnlyList<float>) : float[] =
+        family.Spread(values, Array.map (Option.defaultValue 0.0) fixedValues)
+
     interface IFamily with
         member _.Name = name
         member val Parameters = Immutable.freeze parameters
 
         member family.Create values =
             Family.check family values
-            inner.Create(family.Spread(values, Array.map (Option.defaultValue 0.0) fixedValues))
+            inner.Create(family.InnerValues values)
 
         member _.Start(logMean, logDeviation) =
             match start with
@@ -100,7 +103,12 @@ type internal AdjustedFamily
                 [| for k in kept -> all[k] |]
 
 /// A family with an amount of its own, such as a truncation point, so that multiplying its scales does not multiply its values.
-type internal IAnchoredFamily = interface end
+type internal IAnchoredFamily =
+    /// The families within it. Its parameters begin with theirs, in turn.
+    abstract Parts: IFamily list
+
+    /// The log of the least share of a part's probability that the member keeps, and so divides by.
+    abstract LogKept: values: float[] -> float
 
 /// Looks through the wrappers of a family.
 [<RequireQualifiedAccess>]
@@ -112,6 +120,20 @@ module internal Wrapped =
         | :? BoxCoxFamily as wrapper -> core wrapper.Inner
         | :? AdjustedFamily as wrapper -> core wrapper.Inner
         | _ -> family
+
+    /// The families directly within a wrapper, each with its own parameter values. Any other family has none.
+    let parts (family: IFamily) (values: float[]) : (IFamily * float[]) list =
+        let inTurn (inner: IFamily list) =
+            (0, inner)
+            ||> List.mapFold (fun first part -> (part, Array.sub values first part.Parameters.Count), first + part.Parameters.Count)
+            |> fst
+
+        match family with
+        | :? InflatedFamily as wrapper -> inTurn [ wrapper.Inner ]
+        | :? BoxCoxFamily as wrapper -> inTurn [ wrapper.Inner ]
+        | :? IAnchoredFamily as wrapper -> inTurn wrapper.Parts
+        | :? AdjustedFamily as wrapper -> [ wrapper.Inner, wrapper.InnerValues values ]
+        | _ -> []
 
     /// The family on the scale that it works on, and the function that takes a value there.
     let rec onWorkingScale (family: IFamily) : IFamily * (float -> float) =

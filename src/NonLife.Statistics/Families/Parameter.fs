@@ -20,6 +20,7 @@ type ParameterRole =
     | LogOdds = 5
 
 /// The function that takes a parameter to its free coordinate: the number that a fit searches, and that covariates move linearly.
+/// The library applies it. A family gets the parameter itself, and must not apply the link or its inverse again.
 type ParameterLink =
     /// The log, so that covariates multiply the parameter.
     | Log = 0
@@ -68,11 +69,12 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
         Parameter(name, ParameterRole.Shape, minimum, maximum, false)
 
     /// A positive parameter in the unit of the data: multiplying every scale by c must multiply an amount by c.
-    /// For a count it is the rate, which the exposure multiplies.
+    /// For a count it is the rate, which covariates and the exposure multiply. The mean must then be in proportion to it: exactly,
+    /// as a Poisson's is, or in the limit of large counts, as a renewal count's is. The odds of a bounded count need only raise it.
     static member Scale(name: string) : Parameter =
         Parameter(name, ParameterRole.Scale, 0.0, infinity, false)
 
-    /// The log of a scale, such as the lognormal's meanlog.
+    /// The log of a scale, such as the lognormal's meanlog: adding log c to it must multiply an amount by c.
     static member LogScale(name: string) : Parameter =
         Parameter(name, ParameterRole.LogScale, -infinity, infinity, false)
 
@@ -96,6 +98,13 @@ type Parameter private (name: string, role: ParameterRole, minimum: float, maxim
 
     member internal _.IsScale: bool =
         role = ParameterRole.Scale || role = ParameterRole.LogScale
+
+    /// The name of its free coordinate, such as "log(scale)".
+    member internal _.FreeName: string =
+        match link with
+        | ParameterLink.Log -> $"log({name})"
+        | ParameterLink.Logit -> $"logit({name})"
+        | _ -> name
 
     member internal _.ToFree(value: float) : float =
         match link with

@@ -152,6 +152,28 @@ module Regression =
                 WarningKind.BoundaryEstimate
                 $"the chance of an extra {value} runs to 0 or 1 in some or all rows, so its coefficients mean little."
 
+    /// A user's family is checked in the rows where each linear predictor, and the exposure, is least and greatest.
+    let private unsound (name: string) (predictors: Predictors) (margin: Margin) : ModelWarning option =
+        let family = RegressionFamily.Of margin.Family
+
+        let members =
+            seq {
+                let linear = Margin.linearPredictors margin predictors
+                let exposures = predictors.Exposures |> Option.filter (fun _ -> family.TakesExposure)
+
+                for row in FamilyCheck.extremeRows (Seq.append linear (Option.toList exposures)) ->
+                    family.Free(linear |> Array.map (fun values -> values[row]), fun _ -> false),
+                    exposures |> Option.fold (fun _ all -> all[row]) 1.0
+            }
+
+        let isScaled = predictors.Design(MarginPart.Mean).Columns > 0 || predictors.Exposures.IsSome
+
+        // The cost per claim uses a quasi-likelihood.
+        if obj.ReferenceEquals(margin.Family, Margins.gammaMean) then
+            None
+        else
+            FamilyCheck.warning $"In the margin of '{name}'" family.Family isScaled members
+
     let private conclude
         (execution: Execution)
         (name: string)
@@ -179,7 +201,8 @@ module Regression =
           Converged = maximum.IsConverged
           Warnings =
             ImmutableArray.CreateRange
-                [ if not maximum.IsConverged then
+                [ yield! Option.toList (unsound name predictors fitted)
+                  if not maximum.IsConverged then
                       { Kind = WarningKind.NotConverged; Message = $"The margin of '{name}' did not converge." }
                   if Margin.hasTailIndexUnder Margin.LeastTailIndex (Some predictors) fitted then
                       { Kind = WarningKind.InfiniteMean

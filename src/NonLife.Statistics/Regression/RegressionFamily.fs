@@ -117,11 +117,10 @@ type internal RegressionFamily
                 else MarginPart.One
 
             let label =
-                match parameter.Link with
-                | _ when Array.contains p scales && not isFirstScale -> $"log({parameter.Name} / {parameters[scales[0]].Name})"
-                | ParameterLink.Log -> $"log({parameter.Name})"
-                | ParameterLink.Logit -> $"logit({parameter.Name})"
-                | _ -> parameter.Name
+                if Array.contains p scales && not isFirstScale then
+                    $"log({parameter.Name} / {parameters[scales[0]].Name})"
+                else
+                    parameter.FreeName
 
             { Part = part
               Label = Some label

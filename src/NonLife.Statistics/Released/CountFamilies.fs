@@ -17,7 +17,7 @@ type ICountFamily =
     abstract Name: string
     /// The parameters, in the order of every list of values. The first is a Scale, which covariates multiply.
     abstract Parameters: IReadOnlyList<Parameter>
-    /// The member with these parameter values, at a positive exposure.
+    /// The member with these parameter values, at a positive exposure, which must act as in IExposureFamily.CreateAt.
     abstract Create: values: IReadOnlyList<float> * exposure: float -> IMarginDistribution
     /// Values to start a fit from, for counts with this positive mean for each unit of exposure, and this variance over their mean.
     abstract Start: rate: float * varianceRatio: float -> IReadOnlyList<float>

@@ -12,7 +12,9 @@ type IMarginFamily =
     abstract Support: Support
     /// Its linear predictors, in the order of every list of their values.
     abstract Parts: IReadOnlyList<MarginPart>
-    /// The distribution of a row with these linear predictors.
+    /// The distribution of a row with these linear predictors. Without extra zeros and ones its mean must be exp of the part Mean,
+    /// which already holds the log of any exposure. With a and b the exps of the parts Zero and One, an extra zero must have the
+    /// probability a / (1 + a + b), and an extra one b / (1 + a + b).
     abstract Create: linear: IReadOnlyList<float> -> IMarginDistribution
 
 /// Takes an IMarginFamily that was written for release 0.1 to the one family contract.

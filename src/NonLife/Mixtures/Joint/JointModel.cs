@@ -58,6 +58,8 @@ public sealed class JointModel : Printable
 
     internal IReadOnlyList<ValueRange> GateRanges => stored.Gate.Covariates;
 
+    internal IReadOnlyList<ValueRange> ExpertRanges => stored.Experts.Covariates;
+
     /// <summary>Opens a file that <see cref="Save"/> wrote, or one of a <see cref="MixtureModel"/>.</summary>
     /// <param name="path">The file.</param>
     /// <param name="families">Families of your own that the model may use.</param>
