@@ -8,6 +8,8 @@ let private isNumerical (names: string list) =
         [ "facade"
           "laws"
           "faults"
+          "teeth"
+          "laws of one's own code"
           "the laws' engine"
           "F# examples"
           "calibration by simulation"

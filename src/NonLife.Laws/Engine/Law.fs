@@ -81,6 +81,9 @@ type Law internal (name: string, effort: float, propertyWithin: Tolerance -> Pro
 
     member internal _.Renamed(other: string) : Law = Law(other, effort, propertyWithin, tolerance)
 
+    /// The same law on this share of its cases.
+    member internal _.Thinned(share: float) : Law = Law(name, share * effort, propertyWithin, tolerance)
+
     /// What holds, in words.
     member _.Name: string = name
 

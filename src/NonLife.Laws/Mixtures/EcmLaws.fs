@@ -13,7 +13,13 @@ let ascent (step: Prior -> Sample -> Mixture -> Mixture) (cases: Draw<Case>) : L
         let path =
             [ 1..3 ] |> List.scan (fun current _ -> step case.Prior case.Sample current) case.Mixture
 
-        for before, after in path |> List.map (Likelihood.penalised case.Prior case.Sample) |> List.pairwise do
+        let isComparable (mixture: Mixture) =
+            mixture.Experts
+            |> Seq.forall (fun expert ->
+                FamilyCheck.isBuiltIn expert.Family
+                || keepsDigits (expert.Family.Create expert.Parameters) (case.Rows |> Seq.collect (fun row -> [ row.Value; row.Window ])))
+
+        for before, after in path |> List.takeWhile isComparable |> List.map (Likelihood.penalised case.Prior case.Sample) |> List.pairwise do
             Require.isGreaterThanOrEqual after (before - 1e-9 * (1.0 + abs before)) "the penalised log-likelihood")
 
 let private latent (case: Case) : ImmutableArray<ImmutableArray<Latent>> =

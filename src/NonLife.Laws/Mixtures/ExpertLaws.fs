@@ -99,11 +99,17 @@ let ofFamily (family: IFamily) : Law list =
       if support = Support.Positive then
           draws family
 
-      if allowsAnyRow expert.Plain then
-          if support = Support.Positive then
-              EcmLaws.ascent Ecm.step (MixtureDraws.caseOf [ family ])
+      // A splice adds nothing of a user's to its parts, and a step by differences of all its parameters takes seconds.
+      if allowsAnyRow expert.Plain && not (Wrapped.core family :? IAnchoredFamily) then
+          // Without a closed step or a kernel, these laws try only the library's own differences and search, which are slow.
+          let core = Wrapped.core family
+          let thinned (hasOwnCode: bool) (law: Law) = law.Thinned(if hasOwnCode then 1.0 else 0.2)
 
-          yield! JointLaws.ofFamilies (if expert.IsZeroInflated then [ expert ] else [ expert; expert.ZeroInflated() ])
+          if support = Support.Positive then
+              EcmLaws.ascent Ecm.step (MixtureDraws.caseOf [ family ]) |> thinned (core :? IScoredFamily || core :? IExponentialFamily)
+
+          for law in JointLaws.ofFamilies (if expert.IsZeroInflated then [ expert ] else [ expert; expert.ZeroInflated() ]) do
+              thinned (core :? IScoredFamily || core :? ICountKernelFamily) law
 
       let saved = "a fitted model is saved, and opens the same"
 

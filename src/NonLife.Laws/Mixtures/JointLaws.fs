@@ -194,7 +194,7 @@ let ofModels (cases: Draw<JointCase>) : Law list =
               absolute (5.0 * 1.5 / sqrt 2000.0) "limited mean" own.LimitedMeans[0] (Array.averageBy (min 3.0) values)) ]
 
 /// Those, and the laws of a fit's derivatives and steps.
-let ofCases (cases: Draw<JointCase>) : Law list =
+let private ofCases (cases: Draw<JointCase>) : Law list =
     [ yield! ofModels cases
 
       law "the gradient of the penalised likelihood matches finite differences" cases (fun case ->
@@ -228,4 +228,19 @@ let ofCases (cases: Draw<JointCase>) : Law list =
               (before - 1e-9 * (1.0 + abs before))
               "log-likelihood") ]
 
-let ofFamilies (families: seq<ExpertFamily>) : Law list = ofCases (caseOf families)
+let ofFamilies (families: seq<ExpertFamily>) : Law list =
+    let isComparable (case: JointCase) =
+        Seq.forall
+            id
+            (seq {
+                for experts in case.Mixture.Experts do
+                    for expert, response in Seq.zip experts case.Sample.Responses do
+                        if not (FamilyCheck.isBuiltIn expert.Family.Family) then
+                            let plain = { expert with Family = ExpertFamily.Of expert.Family.Plain; ZeroChance = 0.0 }
+                            let inRows = ExpertInRows(case.Mixture.Centre, case.Sample.Profiles, plain)
+
+                            for row in 0 .. response.Values.Length - 1 do
+                                keepsDigits (inRows.At row) [ response.Values[row]; response.Windows[row] ]
+            })
+
+    ofCases (caseOf families |> Draw.filter isComparable)

@@ -49,8 +49,8 @@ module internal AmountGrid =
           LogSurvival = distribution.LogSurvival y
           LogDensity = distribution.LogDensity y }
 
-    let private canHalve (lower: GridPoint) (upper: GridPoint) : bool =
-        upper.LogY - lower.LogY > 1e-11 * (1.0 + abs lower.LogY)
+    let private areApart (precision: float) (lower: GridPoint) (upper: GridPoint) : bool =
+        upper.LogY - lower.LogY > precision * (1.0 + abs lower.LogY)
 
     /// Increasing points, at most 2.5% of probability apart, and in each tail about evenly spaced in log(-log probability).
     /// They come from splitting intervals at random places, so another stream gives other points.
@@ -70,7 +70,7 @@ module internal AmountGrid =
         let rec cover (lower: GridPoint) (upper: GridPoint) : unit =
             let width = upper.LogY - lower.LogY
 
-            if (width > 60.0 || abs (rank upper - rank lower) > 1.5) && canHalve lower upper && splits.Value < MostPoints then
+            if (width > 60.0 || abs (rank upper - rank lower) > 1.5) && areApart 1e-11 lower upper && splits.Value < MostPoints then
                 splits.Value <- splits.Value + 1
 
                 let middle =
@@ -110,7 +110,7 @@ module internal AmountGrid =
 
             if not (abs (sum - expected) > tolerance) || halvings.Value >= MostHalvings then
                 sum
-            elif canHalve lower upper then
+            elif areApart 1e-12 lower upper then
                 halvings.Value <- halvings.Value + 1
                 let middle = pointAt distribution (lower.LogY + 0.5 * width)
                 integral (0.01 * allowed) lower middle + integral (0.01 * allowed) middle upper
@@ -145,7 +145,9 @@ module internal AmountGrid =
         let atZero = exp (Distribution.logLikelihood distribution 0.0 0.0)
 
         // A power tail with the index α holds y f(y) / α, so only one without any density is surely a loss of probability.
-        let beyond (point: GridPoint) = 1e12 * point.DensityOfLog + negligible
+        // An extreme member may also lie wholly outside the grid.
+        let beyond (point: GridPoint) (logTail: float) =
+            if logTail > log 0.999 then 1.0 else 1e12 * point.DensityOfLog + negligible
 
         seq {
             for lower, upper in Array.pairwise grid do
@@ -161,8 +163,8 @@ module internal AmountGrid =
                     fun () -> $"the density's integral from {Input.show lower.Y} to {Input.show upper.Y}, beside the tails"
                 )
 
-            Agreement.Of(atZero, exp first.LogCdf, beyond first + 1e-9 * atZero, fun () -> "P(Y ≤ y) as y falls to 0")
-            Agreement.Of(0.0, exp last.LogSurvival, beyond last, fun () -> "P(Y > y) as y grows without end")
+            Agreement.Of(atZero, exp first.LogCdf, beyond first first.LogCdf + 1e-9 * atZero, fun () -> "P(Y ≤ y) as y falls to 0")
+            Agreement.Of(0.0, exp last.LogSurvival, beyond last last.LogSurvival, fun () -> "P(Y > y) as y grows without end")
 
             if Distribution.support distribution = Support.ZeroOrPositive then
                 let cell = Distribution.cell distribution 0.0
