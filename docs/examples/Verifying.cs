@@ -31,8 +31,15 @@ public static class Verifying
         var model = MixtureModel.Load("docs/examples/severity.model.json");
         var loss = model.Distributions(Table.Read("docs/examples/profiles.csv"))[0];
 
-        var layersAddUp = Law.Create("two layers cost what their union does", stream => 1e5 * stream.Uniform(0), split =>
-            Law.Near("the cost", Layers.expected(loss, 0, 1e5), Layers.expected(loss, 0, split) + Layers.expected(loss, split, 1e5))
+        var layersAddUp = Law.Create(
+            "two layers cost what their union does",
+            stream => 1e5 * stream.Uniform(0),
+            split =>
+                Law.Near(
+                    "the cost",
+                    Layers.expected(loss, 0, 1e5),
+                    Layers.expected(loss, 0, split) + Layers.expected(loss, split, 1e5)
+                )
         );
 
         Invariants.Check([layersAddUp, .. Invariants.Of(loss)], new Tolerance(factor: 10, absolute: 1e-12), cases: 20);

@@ -19,8 +19,7 @@ type Generators =
     /// The parameters of a member of the family that is near one of its starts.
     static member Parameters(family: IFamily) : Arbitrary<Drawn<IReadOnlyList<float>>> =
         Generators.Of(
-            Members.nearStart family -5.0 15.0
-            |> Draw.map (fun values -> Immutable.freeze values :> IReadOnlyList<float>)
+            Members.nearStart family -5.0 15.0 |> Draw.map (fun values -> Immutable.freeze values :> IReadOnlyList<float>)
         )
 
     /// A mixture of these families' experts, a prior, and rows with every kind of censoring and truncation.

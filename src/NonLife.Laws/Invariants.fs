@@ -46,7 +46,11 @@ type Invariants =
     /// The laws of one distribution, such as a treaty's severity, and of its formulas for quantiles, layers and a heavier tail.
     static member Of(distribution: IDistribution) : IReadOnlyList<Law> =
         let cases = Draw.map (fun seed -> {| Seed = seed |}) Draw.seed
-        Invariants.Named("distribution", FamilyLaws.ofDistributions 0.2 distribution cases (fun case -> distribution, RandomStream.create case.Seed))
+
+        Invariants.Named(
+            "distribution",
+            FamilyLaws.ofDistributions 0.2 distribution cases (fun case -> distribution, RandomStream.create case.Seed)
+        )
 
     /// The laws of an estimator of your own, a function from exact values to the family's parameters: invariance to the order and
     /// the unit of the data, and recovery. The true parameters lie near the family's starts, which Families.StartingAt can set.
@@ -59,9 +63,20 @@ type Invariants =
 
     /// The same for a step of a mixture of these families of amounts, on censored and truncated rows, as Ecm.step is one.
     static member Of
-        (families: seq<IFamily>, step: Func<NonLife.Models.Mixtures.Prior, NonLife.Models.Mixtures.Sample, NonLife.Models.Mixtures.Mixture, NonLife.Models.Mixtures.Mixture>)
-        : IReadOnlyList<Law> =
-        Invariants.Named("step of a mixture", MixtureStepLaws.ofStep (List.ofSeq families) (fun prior sample mixture -> step.Invoke(prior, sample, mixture)))
+        (
+            families: seq<IFamily>,
+            step:
+                Func<
+                    NonLife.Models.Mixtures.Prior,
+                    NonLife.Models.Mixtures.Sample,
+                    NonLife.Models.Mixtures.Mixture,
+                    NonLife.Models.Mixtures.Mixture
+                 >
+        ) : IReadOnlyList<Law> =
+        Invariants.Named(
+            "step of a mixture",
+            MixtureStepLaws.ofStep (List.ofSeq families) (fun prior sample mixture -> step.Invoke(prior, sample, mixture))
+        )
 
     /// The laws of a fitted or loaded mixture: each component, and the whole distribution over the covariates that it has seen.
     static member Of(model: NonLife.Mixtures.MixtureModel) : IReadOnlyList<Law> =
@@ -181,6 +196,10 @@ type Invariants =
     /// <summary>The same under a tolerance of your own.</summary>
     /// <exception cref="LawException">Some are broken. It names each of them.</exception>
     static member Check
-        (laws: seq<Law>, tolerance: Tolerance, [<Optional; DefaultParameterValue(100)>] cases: int, [<Optional; DefaultParameterValue(1)>] seed: int)
-        : unit =
+        (
+            laws: seq<Law>,
+            tolerance: Tolerance,
+            [<Optional; DefaultParameterValue(100)>] cases: int,
+            [<Optional; DefaultParameterValue(1)>] seed: int
+        ) : unit =
         Invariants.Check(laws |> Seq.map (fun law -> law.Within tolerance), cases, seed)

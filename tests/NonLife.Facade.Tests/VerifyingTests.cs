@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using NonLife.Bundles;
 using NonLife.Credit;
 using NonLife.Data;
@@ -7,7 +8,6 @@ using NonLife.Mixtures;
 using NonLife.Reinsurance;
 using NonLife.Statistics;
 using NonLife.Tariffs;
-using System.Text.Json.Nodes;
 
 namespace NonLife.Facade.Tests;
 
@@ -48,7 +48,8 @@ public static class VerifyingTests
     public static void An_edited_file_that_still_opens_breaks_a_law(string name, string path, string law)
     {
         var file = Saved(name);
-        var figure = path.Split('.').Aggregate(file["model"]!, (node, key) => (int.TryParse(key, out var k) ? node[k] : node[key])!);
+        var figure = path.Split('.')
+            .Aggregate(file["model"]!, (node, key) => (int.TryParse(key, out var k) ? node[k] : node[key])!);
         figure.ReplaceWith(1.1 * figure.GetValue<double>());
         var laws = LawsOf(file).Where(own => own.Name.Contains(law, StringComparison.Ordinal));
         Assert.Single(Assert.Throws<LawException>(() => Invariants.Check(laws)).Violations);
@@ -67,7 +68,15 @@ public static class VerifyingTests
         static MixtureFit Fit(double excess) =>
             Severity.Fit(
                 Table.Read(Repository.Example("claims.csv")),
-                new() { Loss = "loss", Deductible = "deductible", Limit = "limit", Experts = [new Exponential(excess)], Components = new(1, 1), Starts = 1 }
+                new()
+                {
+                    Loss = "loss",
+                    Deductible = "deductible",
+                    Limit = "limit",
+                    Experts = [new Exponential(excess)],
+                    Components = new(1, 1),
+                    Starts = 1,
+                }
             );
 
         var (sound, faulty) = (Fit(0), Fit(0.01));
@@ -78,7 +87,10 @@ public static class VerifyingTests
         Assert.Matches(@"component 1, the family 'exponential' is no distribution at the estimate \(mean = \d", warning.Message);
         var opened = MixtureModel.FromJson(faulty.Model.ToJson(), [new Exponential(0.01)]);
         Assert.Contains(warning, opened.Warnings);
-        Assert.Contains("component 1: the density", Assert.Throws<LawException>(() => Invariants.Check(Invariants.Of(opened), cases: 1)).Message);
+        Assert.Contains(
+            "component 1: the density",
+            Assert.Throws<LawException>(() => Invariants.Check(Invariants.Of(opened), cases: 1)).Message
+        );
     }
 
     [Test]
@@ -87,7 +99,13 @@ public static class VerifyingTests
         static IReadOnlyList<ModelWarning> Warnings(double excess) =>
             Ibnr.Estimate(
                 Table.Read(Repository.Example("claims.csv")),
-                new() { Valuation = new DateOnly(2025, 12, 31), Experts = [new Exponential(excess)], Components = new(1, 1), Starts = 1 }
+                new()
+                {
+                    Valuation = new DateOnly(2025, 12, 31),
+                    Experts = [new Exponential(excess)],
+                    Components = new(1, 1),
+                    Starts = 1,
+                }
             ).Warnings;
 
         Assert.DoesNotContain(Warnings(0), IsUnsound);
@@ -98,17 +116,19 @@ public static class VerifyingTests
     public static void A_bundle_warns_of_a_margin_that_is_no_distribution()
     {
         static IReadOnlyList<ModelWarning> Warnings(double excess) =>
-            Bundle.Fit(
-                Table.Read(Repository.Example("panel.csv")),
-                new()
-                {
-                    Policy = "policy",
-                    Period = "year",
-                    Formula = "log(value)",
-                    Risks = [new("water_paid") { Margins = [Margins.Of(Families.ZeroInflated(new Exponential(excess)))] }],
-                    Copulas = [Models.Bundles.Copulas.Frank],
-                }
-            ).Model.Warnings;
+            Bundle
+                .Fit(
+                    Table.Read(Repository.Example("panel.csv")),
+                    new()
+                    {
+                        Policy = "policy",
+                        Period = "year",
+                        Formula = "log(value)",
+                        Risks = [new("water_paid") { Margins = [Margins.Of(Families.ZeroInflated(new Exponential(excess)))] }],
+                        Copulas = [Models.Bundles.Copulas.Frank],
+                    }
+                )
+                .Model.Warnings;
 
         Assert.DoesNotContain(Warnings(0), IsUnsound);
         Assert.Contains("margin of 'water_paid'", Assert.Single(Warnings(0.01), IsUnsound).Message);

@@ -57,13 +57,20 @@ let main arguments =
             printfn $"""## {study.Name}{"\n\n"}{String.concat "\n" (Store.report (parsed.GetValue folder) study)}{"\n"}""")
 
     let allKinds = [| for kind, _, _ in Faults.Teeth.kinds -> kind |]
-    let kinds = (option "--kinds" "The kinds of family to try." allKinds).AcceptOnlyFromAmong allKinds
+
+    let kinds =
+        (option "--kinds" "The kinds of family to try." allKinds).AcceptOnlyFromAmong allKinds
+
     let seeds = option "--seeds" "The seeds on which each sound family is tried." 20
-    let teeth = Command("teeth", "Counts the faulty families that the laws catch, and the sound ones that they accuse.")
+
+    let teeth =
+        Command("teeth", "Counts the faulty families that the laws catch, and the sound ones that they accuse.")
+
     List.iter<Option> teeth.Options.Add [ kinds; seeds ]
 
     teeth.SetAction(fun (parsed: ParseResult) ->
-        Faults.Teeth.report Execution.allCores (parsed.GetValue kinds) (parsed.GetValue seeds) |> List.iter (printfn "%s"))
+        Faults.Teeth.report Execution.allCores (parsed.GetValue kinds) (parsed.GetValue seeds)
+        |> List.iter (printfn "%s"))
 
     command.Subcommands.Add teeth
     command.Parse(arguments).Invoke()

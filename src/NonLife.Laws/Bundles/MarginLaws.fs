@@ -54,7 +54,9 @@ let ofFamily (family: IMarginFamily) : Law list =
                   regression.At(Array.updateAt index (linear[index] + shift) linear, 1.0)
 
               // The median of the values above 0, or the count before it.
-              let median = Distribution.inverseSurvival (at 0.0) (0.5 * exp ((at 0.0).LogSurvival 0.0))
+              let median =
+                  Distribution.inverseSurvival (at 0.0) (0.5 * exp ((at 0.0).LogSurvival 0.0))
+
               let y = if family.Support = Support.Counts then median - 1.0 else median
 
               if (at 0.0).LogSurvival y < -1e-9 then
@@ -72,11 +74,16 @@ let ofFamily (family: IMarginFamily) : Law list =
                       RegressionData([| for k in 0..20 -> least + float (k % 3 * k / 4) |], None, snd (design 1 21 1))
 
                   let own, slow =
-                      MarginKernels.problem regression data,
-                      MarginKernels.problem (RegressionFamily.Of(plain family)) data
+                      MarginKernels.problem regression data, MarginKernels.problem (RegressionFamily.Of(plain family)) data
 
                   relative 1e-12 "value" (slow.Value(alone, point)) (own.Value(alone, point))
-                  eachNamed (near 1e-6) "the gradient in" (names.Head :: "the slope of x" :: names.Tail) (slow.Derivatives(alone, point)).Gradient (own.Derivatives(alone, point)).Gradient
+
+                  eachNamed
+                      (near 1e-6)
+                      "the gradient in"
+                      (names.Head :: "the slope of x" :: names.Tail)
+                      (slow.Derivatives(alone, point)).Gradient
+                      (own.Derivatives(alone, point)).Gradient
 
                   each
                       (near 1e-3)

@@ -56,11 +56,7 @@ let hasItsMoments (portfolios: Draw<Portfolio>) : Law =
         absolute 1e-13 "total" 1.0 (momentOf 0 0.0 distribution)
         relative 1e-8 "mean" mean (momentOf 1 0.0 distribution)
 
-        relative
-            1e-6
-            "deviation"
-            (Moments.standardDeviation distribution.Banded.Portfolio)
-            (sqrt (momentOf 2 mean distribution)))
+        relative 1e-6 "deviation" (Moments.standardDeviation distribution.Banded.Portfolio) (sqrt (momentOf 2 mean distribution)))
 
 let all: Law list =
     [ hasItsMoments book

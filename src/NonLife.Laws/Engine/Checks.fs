@@ -64,7 +64,8 @@ module internal Tolerances =
             compare own.Allowed own.Label own.Expected own.Actual
 
     /// The probability under which a tail is not examined. Its square is still a double, which plain formulas may need.
-    let negligible () : float = Math.Clamp(Tolerance.Current.Absolute, 1e-150, 0.01)
+    let negligible () : float =
+        Math.Clamp(Tolerance.Current.Absolute, 1e-150, 0.01)
 
     let relative (tolerance: float) (label: string) (expected: float) (actual: float) : unit =
         absolute (tolerance * abs expected) label expected actual
@@ -79,7 +80,13 @@ module internal Tolerances =
         Seq.iteri2 (fun k -> check $"{label}[{k}]") expected actual
 
     /// The same, with a name for each pair.
-    let eachNamed (check: string -> float -> float -> unit) (label: string) (names: seq<string>) (expected: seq<float>) (actual: seq<float>) : unit =
+    let eachNamed
+        (check: string -> float -> float -> unit)
+        (label: string)
+        (names: seq<string>)
+        (expected: seq<float>)
+        (actual: seq<float>)
+        : unit =
         Require.equal (Seq.length actual) (Seq.length expected) $"{label}: length"
 
         for name, first, second in Seq.zip3 names expected actual do

@@ -73,16 +73,21 @@ type Law internal (name: string, effort: float, propertyWithin: Tolerance -> Pro
 
     /// For a law of your own: raises unless the two numbers are near. The tolerance is absolute for an expected value under 1 and
     /// relative above, and a Tolerance changes it as it does in any other law. NaN is near nothing.
-    static member Near(label: string, expected: float, actual: float, [<Optional; DefaultParameterValue(1e-9)>] tolerance: float) : unit =
+    static member Near
+        (label: string, expected: float, actual: float, [<Optional; DefaultParameterValue(1e-9)>] tolerance: float)
+        : unit =
         near tolerance label expected actual
 
     /// The same law under this tolerance, in place of any before.
-    member _.Within(tolerance: Tolerance) : Law = Law(name, effort, propertyWithin, tolerance)
+    member _.Within(tolerance: Tolerance) : Law =
+        Law(name, effort, propertyWithin, tolerance)
 
-    member internal _.Renamed(other: string) : Law = Law(other, effort, propertyWithin, tolerance)
+    member internal _.Renamed(other: string) : Law =
+        Law(other, effort, propertyWithin, tolerance)
 
     /// The same law on this share of its cases.
-    member internal _.Thinned(share: float) : Law = Law(name, share * effort, propertyWithin, tolerance)
+    member internal _.Thinned(share: float) : Law =
+        Law(name, share * effort, propertyWithin, tolerance)
 
     /// What holds, in words.
     member _.Name: string = name

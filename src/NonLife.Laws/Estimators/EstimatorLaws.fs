@@ -48,24 +48,33 @@ let private invariance (family: IFamily) (update: float[] -> float[] -> float[])
           areSame family "from the sorted data" (update data truth.Values) (update (Array.sort data) truth.Values))
 
       if FamilyAgreements.mustScale family then
-          lawAt 0.2 "another unit changes the scales, and nothing else" (Draw.zip (truths family) (logBetween 1e-3 1e3)) (fun (truth, c) ->
-              let data, scaled = sampleOf 200 truth, FamilyAgreements.scaled c family
+          lawAt
+              0.2
+              "another unit changes the scales, and nothing else"
+              (Draw.zip (truths family) (logBetween 1e-3 1e3))
+              (fun (truth, c) ->
+                  let data, scaled = sampleOf 200 truth, FamilyAgreements.scaled c family
 
-              areSame
-                  family
-                  $"from the data times {Describe.value c}"
-                  (scaled (update data truth.Values))
-                  (update (Array.map ((*) c) data) (scaled truth.Values))) ]
+                  areSame
+                      family
+                      $"from the data times {Describe.value c}"
+                      (scaled (update data truth.Values))
+                      (update (Array.map ((*) c) data) (scaled truth.Values))) ]
 
 let ofEstimator (family: IFamily) (estimator: float[] -> float[]) : Law list =
-    let estimate (data: float[]) = checkedBy family (estimator (Array.copy data))
+    let estimate (data: float[]) =
+        checkedBy family (estimator (Array.copy data))
 
     [ yield! invariance family (fun data _ -> estimate data)
-      lawAt 0.1 "it recovers the distribution from a large sample" (truths family) (fun truth -> recovers truth (estimate (evenSampleOf 5000 truth))) ]
+      lawAt 0.1 "it recovers the distribution from a large sample" (truths family) (fun truth ->
+          recovers truth (estimate (evenSampleOf 5000 truth))) ]
 
 let ofStep (family: IFamily) (step: float[] -> float[] -> float[]) : Law list =
-    let update (data: float[]) (values: float[]) = checkedBy family (step (Array.copy data) (Array.copy values))
-    let logLikelihood (data: float[]) (values: float[]) = Array.sumBy (family.Create values).LogDensity data
+    let update (data: float[]) (values: float[]) =
+        checkedBy family (step (Array.copy data) (Array.copy values))
+
+    let logLikelihood (data: float[]) (values: float[]) =
+        Array.sumBy (family.Create values).LogDensity data
 
     /// The truth, with each free coordinate moved by up to a half.
     let startOf (truth: Member) =

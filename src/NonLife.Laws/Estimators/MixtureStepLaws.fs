@@ -18,9 +18,11 @@ let ofStep (families: IFamily list) (step: Prior -> Sample -> Mixture -> Mixture
             let mixture (gate: float) (shift: float) (deviation: float) =
                 Mixture.create
                     [ [ gate ]; [ 0.0 ] ]
-                    [ Mixture.expert first (first.Start(shift, deviation)); Mixture.expert second (second.Start(2.5 + shift, deviation)) ]
+                    [ Mixture.expert first (first.Start(shift, deviation))
+                      Mixture.expert second (second.Start(2.5 + shift, deviation)) ]
 
-            let truth, window = mixture logOdds 0.0 0.4, ({ Lower = 0.5; Upper = infinity }: Interval)
+            let truth, window =
+                mixture logOdds 0.0 0.4, ({ Lower = 0.5; Upper = infinity }: Interval)
 
             let row (k: int) =
                 match Mixture.draw truth [||] window (RandomStream.create seed) k with
@@ -40,7 +42,9 @@ let ofStep (families: IFamily list) (step: Prior -> Sample -> Mixture -> Mixture
           near 1e-6 "the log-likelihood after a step" (after 1 rows start) (after 1 (Array.rev rows) start))
 
       lawAt 0.1 "weight 2 equals a repeated row" simulated (fun (_, start, rows) ->
-          let weighted = rows |> Array.mapi (fun k row -> { row with Weight = if k < 100 then 2.0 else 1.0 })
+          let weighted =
+              rows |> Array.mapi (fun k row -> { row with Weight = if k < 100 then 2.0 else 1.0 })
+
           near 1e-6 "the log-likelihood after a step" (after 1 (Array.append rows rows[..99]) start) (after 1 weighted start))
 
       if List.forall FamilyAgreements.mustScale families then

@@ -17,9 +17,12 @@ let ascent (step: Prior -> Sample -> Mixture -> Mixture) (cases: Draw<Case>) : L
             mixture.Experts
             |> Seq.forall (fun expert ->
                 FamilyCheck.isBuiltIn expert.Family
-                || keepsDigits (expert.Family.Create expert.Parameters) (case.Rows |> Seq.collect (fun row -> [ row.Value; row.Window ])))
+                || keepsDigits
+                    (expert.Family.Create expert.Parameters)
+                    (case.Rows |> Seq.collect (fun row -> [ row.Value; row.Window ])))
 
-        for before, after in path |> List.takeWhile isComparable |> List.map (Likelihood.penalised case.Prior case.Sample) |> List.pairwise do
+        for before, after in
+            path |> List.takeWhile isComparable |> List.map (Likelihood.penalised case.Prior case.Sample) |> List.pairwise do
             Require.isGreaterThanOrEqual after (before - 1e-9 * (1.0 + abs before)) "the penalised log-likelihood")
 
 let private latent (case: Case) : ImmutableArray<ImmutableArray<Latent>> =
@@ -64,7 +67,13 @@ let all: Law list =
               |> Array.map (fun slot -> ExpertStep.censoredQ alone expectation slot (problem.Free(slot, point)))
 
           let ofQ = Array.append [| gate |] experts |> Array.collect _.Gradient
-          eachNamed (near 1e-7) "the gradient in" (coordinateNames problem) (Objective.penalised alone expectation.Objective point).Gradient ofQ)
+
+          eachNamed
+              (near 1e-7)
+              "the gradient in"
+              (coordinateNames problem)
+              (Objective.penalised alone expectation.Objective point).Gradient
+              ofQ)
 
       law "posteriors sum to 1, and unseen values to k" case (fun case ->
           for i, parts in Seq.indexed (latent case) do

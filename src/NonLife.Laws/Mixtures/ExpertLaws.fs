@@ -67,25 +67,38 @@ let private savesCounts (family: IFamily) (seed: int) : unit =
 let private allowsAnyRow (family: IFamily) : bool =
     if Family.support family = Support.Counts then
         let start = Family.start family (Family.ofCountMoments 0.3 1.5)
-        exposureOf family > 1.0 && [ 0.0 .. 7.0 ] |> List.forall (fun y -> (Wrapped.atFree family start 8.0).LogDensity y > -infinity)
+
+        exposureOf family > 1.0
+        && [ 0.0 .. 7.0 ] |> List.forall (fun y -> (Wrapped.atFree family start 8.0).LogDensity y > -infinity)
     else
         List.allPairs [ -0.5; 2.5 ] [ 0.3; 1.5 ]
         |> List.forall (fun moments ->
             [ 0.01; 300.0 ] |> List.forall (fun y -> family.Create(family.Start moments).LogDensity y > -1e30))
 
 let private draws (family: IFamily) : Law =
-    let cases = Draw.zip3 (Members.nearStart family 0.0 2.0) (between 0.05 0.95) Draw.seed
+    let cases =
+        Draw.zip3 (Members.nearStart family 0.0 2.0) (between 0.05 0.95) Draw.seed
 
     lawAt 0.2 "draws lie within their window, and follow the distribution there" cases (fun (values, level, seed) ->
-        let mixture, own = Mixture.create [ [ 0.0 ] ] [ Mixture.expert family values ], family.Create values
-        let window: Interval = { Lower = Distribution.quantile own 0.1; Upper = Distribution.quantile own 0.95 }
-        let drawn = Array.init 500 (Mixture.draw mixture [||] window (RandomStream.create seed))
+        let mixture, own =
+            Mixture.create [ [ 0.0 ] ] [ Mixture.expert family values ], family.Create values
+
+        let window: Interval =
+            { Lower = Distribution.quantile own 0.1; Upper = Distribution.quantile own 0.95 }
+
+        let drawn =
+            Array.init 500 (Mixture.draw mixture [||] window (RandomStream.create seed))
+
         Require.all drawn (fun y -> window.Lower <= y && y <= window.Upper) "within the window"
         shareIs "the share under a quantile" level (Array.map ((>=) (Distribution.quantile own (0.1 + 0.85 * level))) drawn))
 
 let private names (family: IFamily) : Law =
     // StartingAt keeps a built-in family's name. A name that came after release 0.1 may be a user's too.
-    let others = if FamilyCheck.isBuiltIn family then Seq.empty else Seq.filter FamilyName.isOfFirstRelease Families.All
+    let others =
+        if FamilyCheck.isBuiltIn family then
+            Seq.empty
+        else
+            Seq.filter FamilyName.isOfFirstRelease Families.All
 
     Naming.lawOf (fun (own: IFamily) -> own.Name) (_.Parameters >> Seq.map _.Name) others family
 
@@ -103,10 +116,13 @@ let ofFamily (family: IFamily) : Law list =
       if allowsAnyRow expert.Plain && not (Wrapped.core family :? IAnchoredFamily) then
           // Without a closed step or a kernel, these laws try only the library's own differences and search, which are slow.
           let core = Wrapped.core family
-          let thinned (hasOwnCode: bool) (law: Law) = law.Thinned(if hasOwnCode then 1.0 else 0.2)
+
+          let thinned (hasOwnCode: bool) (law: Law) =
+              law.Thinned(if hasOwnCode then 1.0 else 0.2)
 
           if support = Support.Positive then
-              EcmLaws.ascent Ecm.step (MixtureDraws.caseOf [ family ]) |> thinned (core :? IScoredFamily || core :? IExponentialFamily)
+              EcmLaws.ascent Ecm.step (MixtureDraws.caseOf [ family ])
+              |> thinned (core :? IScoredFamily || core :? IExponentialFamily)
 
           for law in JointLaws.ofFamilies (if expert.IsZeroInflated then [ expert ] else [ expert; expert.ZeroInflated() ]) do
               thinned (core :? IScoredFamily || core :? ICountKernelFamily) law
@@ -116,5 +132,10 @@ let ofFamily (family: IFamily) : Law list =
       if support = Support.Counts then
           slowLaw saved Draw.seed (savesCounts family)
       elif support = Support.Positive then
-          let values = if FamilyAgreements.mustScale family then Members.nearStart family -2.0 10.0 else Members.nearStart family 0.0 2.0
+          let values =
+              if FamilyAgreements.mustScale family then
+                  Members.nearStart family -2.0 10.0
+              else
+                  Members.nearStart family 0.0 2.0
+
           slowLaw saved (Draw.zip values Draw.seed) (savesAmounts family) ]

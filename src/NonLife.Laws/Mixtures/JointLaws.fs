@@ -236,7 +236,9 @@ let ofFamilies (families: seq<ExpertFamily>) : Law list =
                 for experts in case.Mixture.Experts do
                     for expert, response in Seq.zip experts case.Sample.Responses do
                         if not (FamilyCheck.isBuiltIn expert.Family.Family) then
-                            let plain = { expert with Family = ExpertFamily.Of expert.Family.Plain; ZeroChance = 0.0 }
+                            let plain =
+                                { expert with Family = ExpertFamily.Of expert.Family.Plain; ZeroChance = 0.0 }
+
                             let inRows = ExpertInRows(case.Mixture.Centre, case.Sample.Profiles, plain)
 
                             for row in 0 .. response.Values.Length - 1 do

@@ -16,12 +16,14 @@ let scaleRow (c: float) (row: Observation) : Observation =
 let scaleExperts (c: float) (mixture: Mixture) : Mixture =
     { mixture with
         Experts =
-            frozen [ for own in mixture.Experts -> Mixture.expert own.Family (FamilyAgreements.scaled c own.Family own.Parameters) ] }
+            frozen
+                [ for own in mixture.Experts -> Mixture.expert own.Family (FamilyAgreements.scaled c own.Family own.Parameters) ] }
 
 /// Whether an amount's logs keep their digits at the ends of some ranges. A tail that is taken from the other, as
 /// Distribution.ofSurvival does, underflows near 1e-308, and a sound family is not to blame for a row that lies out there.
 let keepsDigits (distribution: IDistribution) (ranges: seq<Interval>) : bool =
-    let isKept (logTail: float) = logTail > -690.0 || (logTail < -746.0 && logTail > -infinity)
+    let isKept (logTail: float) =
+        logTail > -690.0 || (logTail < -746.0 && logTail > -infinity)
 
     Distribution.support distribution = Support.Counts
     || ranges

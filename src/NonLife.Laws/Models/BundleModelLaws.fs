@@ -13,16 +13,22 @@ let private predictorsOf (count: int) (risk: FittedRisk) (margin: Margin) : Draw
     |> Seq.filter (fun (_, part) -> part.Coefficients.Count > 1)
     |> Seq.distinctBy (fst >> _.Source)
     |> Draw.collectToList (fun (predictor, part) ->
-        columns count (Seq.tail part.Coefficients |> Seq.map _.Name) part.Ranges |> Draw.map (Predictors.withPart predictor.Source))
+        columns count (Seq.tail part.Coefficients |> Seq.map _.Name) part.Ranges
+        |> Draw.map (Predictors.withPart predictor.Source))
     |> Draw.map (List.fold (fun predictors add -> add predictors) (Predictors.create count []))
 
 let private ofMargin (risk: FittedRisk) (margin: Margin) : Law list =
     let regression = RegressionFamily.Of margin.Family
 
     let valuesOf (row: Predictors) =
-        Family.ofFree regression.Family (regression.Free(Margin.linearPredictors margin row |> Array.map Array.head, fun _ -> false))
+        Family.ofFree
+            regression.Family
+            (regression.Free(Margin.linearPredictors margin row |> Array.map Array.head, fun _ -> false))
 
-    FamilyLaws.ofMembers 0.3 regression.Family (Members.ofValues regression.Family (Draw.map valuesOf (predictorsOf 1 risk margin)))
+    FamilyLaws.ofMembers
+        0.3
+        regression.Family
+        (Members.ofValues regression.Family (Draw.map valuesOf (predictorsOf 1 risk margin)))
 
 let private ofTree (saved: Tree) (copula: PairCopula) : Law list =
     let central = between 0.02 0.98 |> Draw.map Probability.Of
@@ -30,20 +36,37 @@ let private ofTree (saved: Tree) (copula: PairCopula) : Law list =
     let slope (at: Probability) (value: Probability -> float) =
         (value (Probability.Of(at.Below + 1e-6)) - value (Probability.Of(at.Below - 1e-6))) / 2e-6
 
-    [ lawAt 0.3 "the conditional is the slope of the copula, and the density that of the conditional" (Draw.zip central central) (fun (u, v) ->
-          absolute 1e-5 "the conditional" (slope u (fun at -> (PairCopula.orthants copula at v).LowLow)) (PairCopula.givenFirst copula u v).Below
-          near 1e-5 "the density" (slope v (PairCopula.givenFirst copula u >> _.Below)) (exp (PairCopula.logDensity copula u v)))
+    [ lawAt
+          0.3
+          "the conditional is the slope of the copula, and the density that of the conditional"
+          (Draw.zip central central)
+          (fun (u, v) ->
+              absolute
+                  1e-5
+                  "the conditional"
+                  (slope u (fun at -> (PairCopula.orthants copula at v).LowLow))
+                  (PairCopula.givenFirst copula u v).Below
+
+              near
+                  1e-5
+                  "the density"
+                  (slope v (PairCopula.givenFirst copula u >> _.Below))
+                  (exp (PairCopula.logDensity copula u v)))
 
       fact "its Kendall's tau is that of its parameters" (fun () -> absolute 1e-6 "tau" copula.Tau saved.Tau) ]
 
 let ofModel (model: BundleModel) : Law list =
     let bundle = model.Core
     let risks = List.ofSeq (Seq.zip model.Risks bundle.Risks)
-    let keys = [ for policy in 1..3 do for period in 1..4 -> { Policy = policy; Period = period } ]
+
+    let keys =
+        [ for policy in 1..3 do
+              for period in 1..4 -> { Policy = policy; Period = period } ]
 
     let panels =
         risks
-        |> Draw.collectToList (fun (saved, risk) -> predictorsOf keys.Length saved risk.Margin |> Draw.map (fun rows -> saved.Name, rows))
+        |> Draw.collectToList (fun (saved, risk) ->
+            predictorsOf keys.Length saved risk.Margin |> Draw.map (fun rows -> saved.Name, rows))
         |> Draw.extend Draw.seed (fun design seed -> Simulation.ofDesign alone (RandomStream.create seed) bundle keys design)
 
     [ for saved, risk in risks do
@@ -59,7 +82,17 @@ let ofModel (model: BundleModel) : Law list =
       lawAt 0.2 "the kernels give its own simulation the readable likelihood" panels (fun panel ->
           // Beyond three risks, each row's term is good to about three decimals.
           let tolerance = if risks.Length > 3 then 1e-3 else 1e-7
-          near tolerance "the log-likelihood" (BundleLikelihood.logLikelihood bundle panel) (Bundle.logLikelihood alone bundle panel))
+
+          near
+              tolerance
+              "the log-likelihood"
+              (BundleLikelihood.logLikelihood bundle panel)
+              (Bundle.logLikelihood alone bundle panel))
 
       reopens model _.ToJson() (fun json ->
-          BundleModel.FromJson(json, [ for _, risk in risks -> risk.Margin.Family ], [ for _, risk in risks do for tree in risk.Trees -> tree.Family ])) ]
+          BundleModel.FromJson(
+              json,
+              [ for _, risk in risks -> risk.Margin.Family ],
+              [ for _, risk in risks do
+                    for tree in risk.Trees -> tree.Family ]
+          )) ]

@@ -11,18 +11,28 @@ let private books (model: FactorModel) : Draw<Portfolio> =
 
     let risks: Draw<float * float list> =
         if model.Clusters.Count > 0 then
-            Draw.elements [ for cluster, probability in Seq.zip model.Clusters (model.Probabilities()) -> probability, List.ofSeq cluster.Loadings ]
+            Draw.elements
+                [ for cluster, probability in Seq.zip model.Clusters (model.Probabilities()) ->
+                      probability, List.ofSeq cluster.Loadings ]
         else
             Draw.listOfLength (count + 1) (between 0.01 1.0)
-            |> Draw.map2 (fun intensity parts -> intensity, [ for part in List.tail parts -> part / List.sum parts ]) (logBetween 1e-3 0.2)
+            |> Draw.map2
+                (fun intensity parts -> intensity, [ for part in List.tail parts -> part / List.sum parts ])
+                (logBetween 1e-3 0.2)
 
     Draw.map2 (fun loss (intensity, weights) -> CreditBuilders.obligor (float loss) intensity weights) (Draw.choose (1, 10)) risks
     |> Draw.listOfLength 8
     |> Draw.map (Portfolio.create model.CoreFactors >> model.WithLaws)
 
 let ofFactors (model: FactorModel) : Law list =
-    let portfolios = books model |> Draw.filter (fun book -> Moments.expectedLoss book > 0.0)
-    let ownLaws = [ for factor in model.Factors do match factor.Law with | null -> () | own -> factor.Name, own ]
+    let portfolios =
+        books model |> Draw.filter (fun book -> Moments.expectedLoss book > 0.0)
+
+    let ownLaws =
+        [ for factor in model.Factors do
+              match factor.Law with
+              | null -> ()
+              | own -> factor.Name, own ]
 
     [ LossLaws.hasItsMoments portfolios
       LossLaws.contributionsAddUp "contributions add up, by obligor and by group" portfolios
@@ -44,7 +54,12 @@ let ofInvoices (model: InvoiceModel) : Law list =
                   LatentLaws.isCoveredShare (segment.Pattern.ToCore()))
 
           fact $"{subject}: an unnoticed default is a sure claim, and a claim follows its default" (fun () ->
-              absolute 1e-12 "the chance of no claim" (model.Detection * (1.0 - segment.Probability 1.0)) (1.0 - segment.Probability model.Detection)
+              absolute
+                  1e-12
+                  "the chance of no claim"
+                  (model.Detection * (1.0 - segment.Probability 1.0))
+                  (1.0 - segment.Probability model.Detection)
+
               Require.isAscending [ 0.0; segment.LagDays(); System.Double.MaxValue ] "the mean lag")
 
       reopens model _.ToJson() InvoiceModel.FromJson ]

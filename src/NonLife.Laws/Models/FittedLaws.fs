@@ -18,13 +18,15 @@ let reopens (model: 'T) (write: 'T -> string) (read: string -> 'T) : Law =
 /// A value for each column of a design, within the range that the fit saw and often at its ends.
 let profile (ranges: seq<ValueRange>) : Draw<float[]> =
     ranges
-    |> Draw.collectToList (fun range -> Draw.oneof [ between range.Lower range.Upper; Draw.elements [ range.Lower; range.Upper ] ])
+    |> Draw.collectToList (fun range ->
+        Draw.oneof [ between range.Lower range.Upper; Draw.elements [ range.Lower; range.Upper ] ])
     |> Draw.map Array.ofList
 
 /// So many such profiles, as named columns.
 let columns (rows: int) (names: seq<string>) (ranges: seq<ValueRange>) : Draw<Covariate list> =
     Draw.arrayOfLength rows (profile ranges)
-    |> Draw.map (fun profiles -> [ for k, name in Seq.indexed names -> covariate name (profiles |> Array.map (fun row -> row[k])) ])
+    |> Draw.map (fun profiles ->
+        [ for k, name in Seq.indexed names -> covariate name (profiles |> Array.map (fun row -> row[k])) ])
 
 /// A row's covariates under their names. The seed places the points at which its distribution is examined.
 [<NoComparison; NoEquality>]
@@ -34,7 +36,8 @@ type Row =
       Seed: int }
 
     interface IDescribed with
-        member row.Text = if row.Names.IsEmpty then "no covariates" else Describe.named (Seq.zip row.Names row.Values)
+        member row.Text =
+            if row.Names.IsEmpty then "no covariates" else Describe.named (Seq.zip row.Names row.Values)
 
 let rows (names: seq<string>) (ranges: seq<ValueRange>) : Draw<Row> =
     Draw.map2 (fun values seed -> { Names = List.ofSeq names; Values = values; Seed = seed }) (profile ranges) Draw.seed

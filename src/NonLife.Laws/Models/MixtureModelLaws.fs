@@ -12,9 +12,13 @@ let private scoreAddsUp (score: FitScore) : Law =
         near 1e-9 "AIC" (2.0 * float score.ParameterCount - 2.0 * score.LogLikelihood) score.Aic)
 
 let ofModel (model: MixtureModel) : Law list =
-    let sizes, cases = model.Sizes, rows model.Design.ColumnNames model.Training.Covariates
+    let sizes, cases =
+        model.Sizes, rows model.Design.ColumnNames model.Training.Covariates
+
     let families = [ for expert in sizes.Body.Experts -> Wrapped.core expert.Family ]
-    let distributionOf (row: Row) = Mixtures.ClaimSize.distribution sizes row.Values
+
+    let distributionOf (row: Row) =
+        Mixtures.ClaimSize.distribution sizes row.Values
 
     let example =
         Mixtures.ClaimSize.distribution sizes [| for range in model.Training.Covariates -> range.Lower |]
@@ -52,7 +56,9 @@ let ofFit (fit: MixtureFit) : Law list =
 
 let private ofJointAlone (model: JointModel) : Law list =
     let mixture = model.Mixture
-    let families = [ for expert in flat mixture.Experts -> ExpertFamily.Of(Wrapped.core expert.Family.Plain) ]
+
+    let families =
+        [ for expert in flat mixture.Experts -> ExpertFamily.Of(Wrapped.core expert.Family.Plain) ]
 
     let profiles (count: int) : Draw<Mixtures.Profiles> =
         Draw.map3
@@ -64,21 +70,34 @@ let private ofJointAlone (model: JointModel) : Law list =
     /// Rows that the model itself gave.
     let simulated (rows: Mixtures.Profiles) (seed: int) : JointLaws.JointCase =
         let values =
-            Mixtures.JointPrediction.simulate alone (RandomStream.create seed) mixture rows (Mixtures.JointPrediction.priorShares mixture rows)
+            Mixtures.JointPrediction.simulate
+                alone
+                (RandomStream.create seed)
+                mixture
+                rows
+                (Mixtures.JointPrediction.priorShares mixture rows)
 
         { Mixture = mixture
-          Sample = Mixtures.JointSample.Of([ for response, own in Seq.zip model.Responses values -> Mixtures.Response.Exact(response.Name, own) ], rows) }
+          Sample =
+            Mixtures.JointSample.Of(
+                [ for response, own in Seq.zip model.Responses values -> Mixtures.Response.Exact(response.Name, own) ],
+                rows
+            ) }
 
     [ for j, experts in Seq.indexed mixture.Experts do
           for response, expert in Seq.zip model.Responses experts do
               yield! about $"component {j + 1} of '{response.Name}'" (ofValues expert.Family.Plain expert.Parameters)
 
       for r, response in Seq.indexed model.Responses do
-          let distributionOf (row: Mixtures.Profiles) = (Mixtures.JointMixture.distributions mixture row r)[0]
-          let example = distributionOf (Drawn(profiles 1, RandomStream.create 1, Map.empty, 0)).Value
+          let distributionOf (row: Mixtures.Profiles) =
+              (Mixtures.JointMixture.distributions mixture row r)[0]
+
+          let example =
+              distributionOf (Drawn(profiles 1, RandomStream.create 1, Map.empty, 0)).Value
 
           yield!
-              FamilyLaws.ofDistributions 0.2 example (Draw.zip (profiles 1) Draw.seed) (fun (row, seed) -> distributionOf row, RandomStream.create seed)
+              FamilyLaws.ofDistributions 0.2 example (Draw.zip (profiles 1) Draw.seed) (fun (row, seed) ->
+                  distributionOf row, RandomStream.create seed)
               |> about $"'{response.Name}'"
 
       yield! JointLaws.ofModels (Draw.map2 simulated (profiles 8) Draw.seed)

@@ -12,14 +12,18 @@ let private ofPart (method: TariffMethod) (part: TariffPart) (rater: PartRater) 
     [ law "each mean is positive, finite, and the product of the relativities that it shows" cases (fun row ->
           let levels =
               rater.Effects.LevelEffects
-              |> Seq.mapi (fun k effects -> effects, int (RandomStream.uniform (RandomStream.create row.Seed) k * float effects.Length))
+              |> Seq.mapi (fun k effects ->
+                  effects, int (RandomStream.uniform (RandomStream.create row.Seed) k * float effects.Length))
               |> List.ofSeq
 
           let factors =
-              (RatingFactors(DesignMatrix.Of(1, Seq.map2 (fun name value -> covariate name [ value ]) row.Names row.Values)), List.indexed levels)
-              ||> List.fold (fun factors (k, (effects, level)) -> factors.WithRandom($"factor {k + 1}", effects.Length, [| level |]))
+              (RatingFactors(DesignMatrix.Of(1, Seq.map2 (fun name value -> covariate name [ value ]) row.Names row.Values)),
+               List.indexed levels)
+              ||> List.fold (fun factors (k, (effects, level)) ->
+                  factors.WithRandom($"factor {k + 1}", effects.Length, [| level |]))
 
-          let shown = dict [ for coefficient in part.Coefficients -> coefficient.Name, coefficient.Value ]
+          let shown =
+              dict [ for coefficient in part.Coefficients -> coefficient.Name, coefficient.Value ]
 
           let relativities =
               [ exp part.Coefficients[0].Value
@@ -33,19 +37,32 @@ let private ofPart (method: TariffMethod) (part: TariffPart) (rater: PartRater) 
           relative 1e-10 "the mean" (List.reduce (*) relativities) mean)
 
       fact "its variance, deviance and standard errors are possible" (fun () ->
-          Require.isTrue (if method = TariffMethod.Tweedie then part.Power > 1.0 && part.Power < 2.0 else part.Power = 1.0 || part.Power = 2.0) "the power suits the method"
+          Require.isTrue
+              (if method = TariffMethod.Tweedie then
+                   part.Power > 1.0 && part.Power < 2.0
+               else
+                   part.Power = 1.0 || part.Power = 2.0)
+              "the power suits the method"
+
           Require.isGreaterThanOrEqual part.Dispersion 0.0 "the dispersion"
           Require.isGreaterThanOrEqual part.Deviance 0.0 "the deviance"
 
           for coefficient in part.Coefficients do
-              Require.isGreaterThanOrEqual (coefficient.StandardError.GetValueOrDefault()) 0.0 $"the standard error of {coefficient.Name}")
+              Require.isGreaterThanOrEqual
+                  (coefficient.StandardError.GetValueOrDefault())
+                  0.0
+                  $"the standard error of {coefficient.Name}")
 
       if part.RandomFactors.Count > 0 then
           fact "a shrunk factor's effects spread no more than its true ones" (fun () ->
               for factor, effects in Seq.zip part.RandomFactors rater.Effects.LevelEffects do
                   // The variance may be estimated by moments, and so be somewhat under that of the effects.
                   let spread = sqrt (effects |> Seq.averageBy (fun effect -> effect * effect))
-                  Require.isLessThanOrEqual spread (2.0 * factor.Deviation + 1e-9) $"the spread of the effects of '{factor.Column}'") ]
+
+                  Require.isLessThanOrEqual
+                      spread
+                      (2.0 * factor.Deviation + 1e-9)
+                      $"the spread of the effects of '{factor.Column}'") ]
 
 let ofModel (model: TariffModel) : Law list =
     [ for struct (name, part), rater in Seq.zip model.NamedParts model.Raters do

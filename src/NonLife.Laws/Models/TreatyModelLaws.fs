@@ -21,7 +21,11 @@ let ofCalibration (calibration: TreatyCalibration) : Law list =
               relative 1e-9 $"the variance of {name}" (pown deviations[i] 2) covariance.[i].[i]
 
               for j, (other, _, _) in Array.indexed beliefs do
-                  absolute (1e-9 * deviations[i] * deviations[j]) $"the covariance of {name} and {other}" covariance.[j].[i] covariance.[i].[j]
+                  absolute
+                      (1e-9 * deviations[i] * deviations[j])
+                      $"the covariance of {name} and {other}"
+                      covariance.[j].[i]
+                      covariance.[i].[j]
 
           let correlation (i: int) (j: int) =
               if covariance[i][j] = 0.0 then 0.0 else covariance[i][j] / (deviations[i] * deviations[j])
@@ -43,7 +47,12 @@ let ofCalibration (calibration: TreatyCalibration) : Law list =
 
           for f, feature in Seq.indexed calibration.Features do
               let a, b = 2 * f, 2 * f + 1
-              near 1e-10 $"the adjustment of {feature.Name}" (feature.Posterior.Mean + years * feature.Trend.Mean) projected.Mode[f]
+
+              near
+                  1e-10
+                  $"the adjustment of {feature.Name}"
+                  (feature.Posterior.Mean + years * feature.Trend.Mean)
+                  projected.Mode[f]
 
               near
                   1e-10

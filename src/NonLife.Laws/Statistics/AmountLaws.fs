@@ -18,16 +18,25 @@ let private tails (distribution: IDistribution) (stream: RandomStream) : unit =
 
     for k in 1..8 do
         let y = exp (575.0 * (2.0 * RandomStream.uniform stream -k - 1.0))
-        let logSurvival, further = distribution.LogSurvival y, distribution.LogSurvival(2.0 * y)
 
-        if not (distribution.LogDensity y < infinity && further <= logSurvival + 1e-12 * (1.0 - logSurvival) || logSurvival = further) then
+        let logSurvival, further =
+            distribution.LogSurvival y, distribution.LogSurvival(2.0 * y)
+
+        if
+            not (
+                distribution.LogDensity y < infinity && further <= logSurvival + 1e-12 * (1.0 - logSurvival)
+                || logSurvival = further
+            )
+        then
             Require.isLessThan (distribution.LogDensity y) infinity $"log f at y = {Input.show y}"
             Require.isLessThanOrEqual further logSurvival $"log S at twice y = {Input.show y}"
 
         Require.isTrue (not (Double.IsNaN(distribution.LogDensity y))) "log f is a number, however far out"
         absolute 1e-12 "log (F + S), far out" 0.0 (LogSpace.add (distribution.LogCdf y) logSurvival)
 
-    let ends (y: float) = [ distribution.LogCdf y; distribution.LogSurvival y ]
+    let ends (y: float) =
+        [ distribution.LogCdf y; distribution.LogSurvival y ]
+
     Require.equal (List.map exp (ends infinity) |> List.map (fun tail -> Math.Round(tail, 12))) [ 1.0; 0.0 ] "F and S at infinity"
 
     if Distribution.support distribution = Support.Positive then
@@ -73,7 +82,8 @@ let private layers (distribution: IDistribution) (stream: RandomStream) : unit =
 
         let compare (lower: float) (upper: float) (expected: float) =
             // A formula may take a thin layer as the difference of two wide ones, at the size of the median.
-            let rounding = 1e-10 * exp (distribution.LogSurvival lower) * max middle (if upper < infinity then upper else lower)
+            let rounding =
+                1e-10 * exp (distribution.LogSurvival lower) * max middle (if upper < infinity then upper else lower)
 
             Agreement.Of(
                 expected,
@@ -82,7 +92,9 @@ let private layers (distribution: IDistribution) (stream: RandomStream) : unit =
                 fun () -> $"Layer({Input.show lower}, {Input.show upper}), beside the integral of P(Y > y)"
             )
 
-        let pick (k: int) = int (RandomStream.uniform stream -k * float points.Length)
+        let pick (k: int) =
+            int (RandomStream.uniform stream -k * float points.Length)
+
         let first, last = points[0].Y, (Array.last points).Y
         let under = lazy (Layers.expected (plain distribution) 0.0 first)
         let over = lazy (Layers.expected (plain distribution) last infinity)
@@ -119,7 +131,9 @@ let private heavierTail (distribution: IDistribution) (stream: RandomStream) : u
     match distribution with
     | :? IAdjustableTail as tail ->
         let adjustment = 4.0 * RandomStream.uniform stream -1 - 2.0
-        let same, moved, points = tail.Heavier 0.0, tail.Heavier adjustment, examined distribution stream
+
+        let same, moved, points =
+            tail.Heavier 0.0, tail.Heavier adjustment, examined distribution stream
 
         for point in points do
             near 1e-9 "log P(Y > y) after Heavier(0)" point.LogSurvival (same.LogSurvival point.Y)
@@ -129,12 +143,15 @@ let private heavierTail (distribution: IDistribution) (stream: RandomStream) : u
 
         /// The tail index, where the slope of log S in log y has settled far above the median.
         let index (own: IDistribution) : float option =
-            let slope (y: float) = (own.LogSurvival y - own.LogSurvival(10.0 * y)) / log 10.0
+            let slope (y: float) =
+                (own.LogSurvival y - own.LogSurvival(10.0 * y)) / log 10.0
+
             let median = Distribution.quantile own 0.5
             Some(slope (1e30 * median)) |> Option.filter (fun far -> abs (slope (1e15 * median) / far - 1.0) < 1e-6)
 
         match index distribution, index moved with
-        | Some before, Some after -> relative 1e-5 $"the tail index after Heavier({Input.show adjustment})" (before * exp -adjustment) after
+        | Some before, Some after ->
+            relative 1e-5 $"the tail index after Heavier({Input.show adjustment})" (before * exp -adjustment) after
         | _ ->
             for far in points |> Array.tryFindBack (fun point -> point.LogSurvival < -20.0) |> Option.toList do
                 Require.isGreaterThan
@@ -158,7 +175,10 @@ let ofCases (effort: float) (example: IDistribution) (cases: Draw<'T>) (examine:
 
       if example :? IClosedLayers then
           // The library's wrappers only add up their parts' layers, each of which may be a slow integral.
-          onEach (if example :? DerivedDistribution then 0.02 else 0.7) "the formula for layers is the integral of the survival function" layers
+          onEach
+              (if example :? DerivedDistribution then 0.02 else 0.7)
+              "the formula for layers is the integral of the survival function"
+              layers
 
       if example :? IAdjustableTail then
           onEach 0.7 "an adjustment divides the tail index by its exponential" heavierTail ]

@@ -31,7 +31,10 @@ let ofTypical (family: IFamily) : Law list =
               let none (own: Member) = own.Distribution.LogDensity 0.0
 
               if none case < -1e-12 && none case > -600.0 then
-                  Require.isLessThan (none { case with Exposure = 2.0 * case.Exposure }) (none case) "log P(0) at twice the exposure"
+                  Require.isLessThan
+                      (none { case with Exposure = 2.0 * case.Exposure })
+                      (none case)
+                      "log P(0) at twice the exposure"
 
                   for k in Family.scales family do
                       let doubled = (FamilyAgreements.scaled 2.0 family case.Values)[k]

@@ -10,7 +10,12 @@ open NonLife.Statistics
 let WholeRange = 3.0
 
 /// The laws of any one distribution. The example tells its support, and which optional interfaces it has.
-let ofDistributions (effort: float) (example: IDistribution) (cases: Draw<'T>) (examine: 'T -> IDistribution * RandomStream) : Law list =
+let ofDistributions
+    (effort: float)
+    (example: IDistribution)
+    (cases: Draw<'T>)
+    (examine: 'T -> IDistribution * RandomStream)
+    : Law list =
     if Distribution.support example = Support.Counts then
         CountLaws.ofCases effort example cases examine
     else
@@ -52,7 +57,9 @@ let private isPure (members: Draw<Member>) : Law =
 
 let private ofEachMember (effort: float) (family: IFamily) (members: Draw<Member>) : Law list =
     let example = family.Create(exampleOf family)
-    let isCount, isOwnCode = Distribution.support example = Support.Counts, (Wrapped.parts family (exampleOf family)).IsEmpty
+
+    let isCount, isOwnCode =
+        Distribution.support example = Support.Counts, (Wrapped.parts family (exampleOf family)).IsEmpty
 
     [ yield! ofDistributions effort example members (fun case -> case.Distribution, case.Stream)
 
@@ -85,7 +92,8 @@ let private start (family: IFamily) : Law =
                 (log (Distribution.quantile (family.Create values) 0.5)))
 
 let private searchedQuantiles (family: IFamily) : Law =
-    let levels = Draw.oneof [ logBetween 1e-12 0.5; logBetween 1e-9 0.5 |> Draw.map ((-) 1.0) ]
+    let levels =
+        Draw.oneof [ logBetween 1e-12 0.5; logBetween 1e-9 0.5 |> Draw.map ((-) 1.0) ]
 
     law "a quantile has its level in both tails" (Draw.zip (Members.typical family) levels) (fun (case, level) ->
         let own = case.Distribution
@@ -103,7 +111,11 @@ let private asSeverity (family: IFamily) : Law =
         let severity = Severities.OfFamily(family, case.Values)
 
         for probability in [ 0.9; 0.5; 0.1; 1e-3; 1e-6 ] do
-            relative 0.01 "P(Y > y) at the loss drawn for it" probability (exp (case.Distribution.LogSurvival(severity.Exceeded probability))))
+            relative
+                0.01
+                "P(Y > y) at the loss drawn for it"
+                probability
+                (exp (case.Distribution.LogSurvival(severity.Exceeded probability))))
 
 /// The laws of a family's own code that compare one member with others.
 let private acrossMembers (family: IFamily) (members: Draw<Member>) : Law list =

@@ -13,7 +13,8 @@ let scored (members: Draw<Member>) : Law =
 /// On exact values the E-step has nothing to impute, so the closed step must reach the penalised likelihood's maximum.
 let closedStep (members: Draw<Member>) : Law =
     lawAt 1.0 "the closed ECM step maximises the penalised likelihood of exact values" members (fun case ->
-        let family, uniform = case.Family :?> IExponentialFamily, RandomStream.uniform case.Stream
+        let family, uniform =
+            case.Family :?> IExponentialFamily, RandomStream.uniform case.Stream
 
         let amounts =
             AmountGrid.points 1e-3 case.Stream case.Distribution
@@ -50,22 +51,24 @@ let closedStep (members: Draw<Member>) : Law =
                 | _ -> Kernels.differenced true family
 
             kernels.LogDensities(values, ReadOnlySpan points.Y, ReadOnlySpan points.LogY, Span runs)
-            let score = Array.init values.Length (fun k -> Array.sum (Array.sub runs ((k + 1) * count) amounts.Length))
+
+            let score =
+                Array.init values.Length (fun k -> Array.sum (Array.sub runs ((k + 1) * count) amounts.Length))
+
             let weight = float amounts.Length
             Array.ofSeq (family.Maximise(values, weight, family.Statistics(values, weight, score), ofShape, ofScale))
 
-        // A step may maximise one parameter at a time, so it is repeated while it gains.
-        let rec settle (rounds: int) (values: float[]) =
-            let next = step values
-            if rounds > 0 && penalised next > penalised values + 1e-10 then settle (rounds - 1) next else next
-
         if amounts.Length >= 20 then
-            let best = settle 500 case.Values
+            let best = step case.Values
             let reached = penalised best
 
             for k, parameter in Seq.indexed family.Parameters do
                 let nearby (by: float) =
                     penalised (Array.updateAt k (parameter.OfFree(parameter.Clamp(parameter.ToFree best[k] + by))) best)
 
-                let gain = [ for digits in 1..6 do for sign in [ 1.0; -1.0 ] -> nearby (sign * pown 0.1 digits) - reached ] |> List.max
+                let gain =
+                    [ for digits in 1..6 do
+                          for sign in [ 1.0; -1.0 ] -> nearby (sign * pown 0.1 digits) - reached ]
+                    |> List.max
+
                 absolute (1e-7 * float amounts.Length) $"what moving {parameter.Name} gains after the step" 0.0 (max 0.0 gain))

@@ -76,13 +76,23 @@ module internal Members =
         match place, List.filter (fun own -> lower <= own && own <= upper) [ 1.0; 0.0; 2.0; 0.5; -1.0 ] with
         | NearAnEnd, _ -> Draw.oneof [ Draw.constant lower; Draw.constant upper; span lower (at 0.1); span (at 0.9) upper ]
         | Round, (_ :: _ as round) ->
-            Draw.map3 (fun own sign offset -> own + sign * offset) (Draw.elements round) (Draw.elements [ 0.0; 0.0; 1.0; -1.0 ]) (logBetween 1e-4 0.1)
+            Draw.map3
+                (fun own sign offset -> own + sign * offset)
+                (Draw.elements round)
+                (Draw.elements [ 0.0; 0.0; 1.0; -1.0 ])
+                (logBetween 1e-4 0.1)
             |> Draw.map (fun own -> Math.Clamp(own, lower, upper))
         | Typical, _ -> Draw.constant (Math.Clamp(typical, lower, upper))
         | _ -> span lower upper
 
     /// The same in a range without declared ends. Half of the draws from anywhere keep to the part of it that data usually fill.
-    let private unbounded (isLog: bool) (whole: float * float) (usual: float * float) (typical: float) (place: Place) : Draw<float> =
+    let private unbounded
+        (isLog: bool)
+        (whole: float * float)
+        (usual: float * float)
+        (typical: float)
+        (place: Place)
+        : Draw<float> =
         match place with
         | Anywhere -> Draw.oneof [ within isLog whole typical place; within isLog usual typical place ]
         | _ -> within isLog whole typical place
@@ -97,7 +107,8 @@ module internal Members =
     /// A range that is open is cut where a double, or a count's table, could no longer follow it.
     let private ofParameter (family: IFamily) (parameter: Parameter) (typical: float) (place: Place) : Draw<float> =
         let isUnit =
-            Wrapped.isScaleFamily family && Seq.tryFind (fun (own: Parameter) -> own.IsScale) family.Parameters = Some parameter
+            Wrapped.isScaleFamily family
+            && Seq.tryFind (fun (own: Parameter) -> own.IsScale) family.Parameters = Some parameter
 
         let whole, usual =
             if isCount family then (1e-8, 1e4), (0.01, 100.0)
@@ -107,12 +118,19 @@ module internal Members =
         let logs (lower: float, upper: float) = log lower, log upper
 
         match parameter.Role with
-        | ParameterRole.Shape -> within true (parameter.Minimum, min parameter.Maximum (max 1e8 (10.0 * parameter.Minimum))) typical place
+        | ParameterRole.Shape ->
+            within true (parameter.Minimum, min parameter.Maximum (max 1e8 (10.0 * parameter.Minimum))) typical place
         | ParameterRole.Signed ->
             let cut (bound: float) (other: float) (by: float) =
-                if Double.IsFinite bound then bound elif Double.IsFinite other then other + by else by
+                if Double.IsFinite bound then bound
+                elif Double.IsFinite other then other + by
+                else by
 
-            within false (cut parameter.Minimum parameter.Maximum -20.0, cut parameter.Maximum parameter.Minimum 20.0) typical place
+            within
+                false
+                (cut parameter.Minimum parameter.Maximum -20.0, cut parameter.Maximum parameter.Minimum 20.0)
+                typical
+                place
         | ParameterRole.Scale -> unbounded true whole usual typical place
         | ParameterRole.LogScale -> unbounded false (logs whole) (logs usual) typical place
         | _ -> unbounded false (-30.0, 30.0) (-5.0, 5.0) (parameter.ToFree typical) place |> Draw.map parameter.OfFree
@@ -162,7 +180,9 @@ module internal Members =
             | MarginPart.Dispersion, _ -> within false (-5.0, 5.0) 0.5 place
             | _ -> unbounded false (-30.0, 30.0) (-5.0, 5.0) -1.0 place
 
-        places margin.Parts.Count |> Draw.bind (Seq.zip margin.Parts >> Draw.collectToList ofPart) |> Draw.map Array.ofList
+        places margin.Parts.Count
+        |> Draw.bind (Seq.zip margin.Parts >> Draw.collectToList ofPart)
+        |> Draw.map Array.ofList
 
     /// Exposures for a family that takes them itself. They are whole if it refuses others.
     let exposures (family: IFamily) : Draw<float> =

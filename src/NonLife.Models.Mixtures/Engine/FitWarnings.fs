@@ -89,14 +89,18 @@ let private unsound (problem: Problem) (estimate: Estimate) (slot: Slot) : Model
         seq {
             let effects =
                 [| for g in 0 .. slot.Groups.Length - 1 do
-                       let slopes = Array.sub (Immutable.view expert.Slopes) (g * problem.Slopes) problem.Slopes
-                       data.Experts.Design.Predict [| -Simd.inner slopes (Immutable.view estimate.Mixture.Centre); yield! slopes |] |]
+                       let slopes =
+                           Array.sub (Immutable.view expert.Slopes) (g * problem.Slopes) problem.Slopes
+
+                       data.Experts.Design.Predict
+                           [| -Simd.inner slopes (Immutable.view estimate.Mixture.Centre); yield! slopes |] |]
 
             // A row without exposure has no count to describe.
             let exposures =
                 data.Exposures
                 |> Option.filter (fun _ -> slot.Family.IsCount)
-                |> Option.map (fun all -> all |> Array.map (let most = Array.max all in fun own -> if own > 0.0 then own else most))
+                |> Option.map (fun all ->
+                    all |> Array.map (let most = Array.max all in fun own -> if own > 0.0 then own else most))
 
             for row in FamilyCheck.extremeRows (Seq.append effects (Option.toList exposures)) do
                 let free = expert.Free
@@ -108,7 +112,9 @@ let private unsound (problem: Problem) (estimate: Estimate) (slot: Slot) : Model
                 free, exposures |> Option.fold (fun _ all -> all[row]) 1.0
         }
 
-    let ofName = data.Names |> Option.fold (fun _ names -> $" of '{names[slot.Response]}'") ""
+    let ofName =
+        data.Names |> Option.fold (fun _ names -> $" of '{names[slot.Response]}'") ""
+
     FamilyCheck.warning $"In component {slot.Component + 1}{ofName}" family (slot.Groups.Length > 0) members
 
 let private shapeOf (sample: Sample) (boxCox: float option) (j: int) (expert: IDistribution) : ModelWarning list =

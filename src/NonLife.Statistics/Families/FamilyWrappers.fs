@@ -125,7 +125,8 @@ module internal Wrapped =
     let parts (family: IFamily) (values: float[]) : (IFamily * float[]) list =
         let inTurn (inner: IFamily list) =
             (0, inner)
-            ||> List.mapFold (fun first part -> (part, Array.sub values first part.Parameters.Count), first + part.Parameters.Count)
+            ||> List.mapFold (fun first part ->
+                (part, Array.sub values first part.Parameters.Count), first + part.Parameters.Count)
             |> fst
 
         match family with

@@ -159,14 +159,17 @@ module Regression =
         let members =
             seq {
                 let linear = Margin.linearPredictors margin predictors
-                let exposures = predictors.Exposures |> Option.filter (fun _ -> family.TakesExposure)
+
+                let exposures =
+                    predictors.Exposures |> Option.filter (fun _ -> family.TakesExposure)
 
                 for row in FamilyCheck.extremeRows (Seq.append linear (Option.toList exposures)) ->
                     family.Free(linear |> Array.map (fun values -> values[row]), fun _ -> false),
                     exposures |> Option.fold (fun _ all -> all[row]) 1.0
             }
 
-        let isScaled = predictors.Design(MarginPart.Mean).Columns > 0 || predictors.Exposures.IsSome
+        let isScaled =
+            predictors.Design(MarginPart.Mean).Columns > 0 || predictors.Exposures.IsSome
 
         // The cost per claim uses a quasi-likelihood.
         if obj.ReferenceEquals(margin.Family, Margins.gammaMean) then

@@ -70,7 +70,11 @@ module internal AmountGrid =
         let rec cover (lower: GridPoint) (upper: GridPoint) : unit =
             let width = upper.LogY - lower.LogY
 
-            if (width > 60.0 || abs (rank upper - rank lower) > 1.5) && areApart 1e-11 lower upper && splits.Value < MostPoints then
+            if
+                (width > 60.0 || abs (rank upper - rank lower) > 1.5)
+                && areApart 1e-11 lower upper
+                && splits.Value < MostPoints
+            then
                 splits.Value <- splits.Value + 1
 
                 let middle =
@@ -116,7 +120,9 @@ module internal AmountGrid =
                 integral (0.01 * allowed) lower middle + integral (0.01 * allowed) middle upper
             else
                 // At the end of the support a density may be infinite, or a power may overflow and take the last 1e-14 with it.
-                let isEnd = min lower.Tail upper.Tail = 0.0 && min lower.DensityOfLog upper.DensityOfLog = 0.0
+                let isEnd =
+                    min lower.Tail upper.Tail = 0.0 && min lower.DensityOfLog upper.DensityOfLog = 0.0
+
                 let most = 1e4 * width * max lower.DensityOfLog upper.DensityOfLog + 1e-14
                 if isEnd && expected <= most then expected else sum
 
@@ -163,7 +169,13 @@ module internal AmountGrid =
                     fun () -> $"the density's integral from {Input.show lower.Y} to {Input.show upper.Y}, beside the tails"
                 )
 
-            Agreement.Of(atZero, exp first.LogCdf, beyond first first.LogCdf + 1e-9 * atZero, fun () -> "P(Y ≤ y) as y falls to 0")
+            Agreement.Of(
+                atZero,
+                exp first.LogCdf,
+                beyond first first.LogCdf + 1e-9 * atZero,
+                fun () -> "P(Y ≤ y) as y falls to 0"
+            )
+
             Agreement.Of(0.0, exp last.LogSurvival, beyond last last.LogSurvival, fun () -> "P(Y > y) as y grows without end")
 
             if Distribution.support distribution = Support.ZeroOrPositive then

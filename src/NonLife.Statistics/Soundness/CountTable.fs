@@ -21,7 +21,10 @@ type internal CountTable(distribution: IDistribution, negligible: float, lastAll
         let rec extend (total: float) (median: int) (isValley: bool) : bool =
             let count = logs.Count
             logs.Add(distribution.LogDensity(float count))
-            let sum, isFalling = total + exp logs[count], count >= 3 && logs[count] <= logs[count - 1]
+
+            let sum, isFalling =
+                total + exp logs[count], count >= 3 && logs[count] <= logs[count - 1]
+
             let isNil = isFalling && sum > 0.0 && logs[count] < nil
 
             if Double.IsNaN sum || count >= lastAllowed then
@@ -44,12 +47,12 @@ type internal CountTable(distribution: IDistribution, negligible: float, lastAll
     member _.Masses: float[] = masses
     member _.IsComplete: bool = isComplete
 
-    /// The probability of the counts above this one, as far as the table goes.
-    member _.Above(count: int) : float = from[count + 1]
-
     /// The mean, if the table is complete.
     member _.Mean: float option =
-        if isComplete then Some(masses |> Array.mapi (fun count mass -> float count * mass) |> Array.sum) else None
+        if isComplete then
+            Some(masses |> Array.mapi (fun count mass -> float count * mass) |> Array.sum)
+        else
+            None
 
     /// The counts to examine: about 60, spread over the body and both tails. A user's tails are often sums from 0, so a long
     /// table gets fewer.
@@ -63,7 +66,8 @@ type internal CountTable(distribution: IDistribution, negligible: float, lastAll
 
             40.0 * below[count] + 3.0 * (ofTail from[count + 1] - ofTail below[count])
 
-        let stride, offset = max 1.0 (float masses.Length / 400.0), RandomStream.uniform stream 0
+        let stride, offset =
+            max 1.0 (float masses.Length / 400.0), RandomStream.uniform stream 0
 
         candidates
         |> Array.distinctBy (fun count -> if count < 4 then -1000.0 - float count else floor (rank count / stride + offset))
@@ -85,7 +89,10 @@ type internal CountTable(distribution: IDistribution, negligible: float, lastAll
 
             for count in counts do
                 let y = float count
-                let cell, between = Distribution.cell distribution y, y + (if count % 2 = 0 then 0.0 else 0.6)
+
+                let cell, between =
+                    Distribution.cell distribution y, y + (if count % 2 = 0 then 0.0 else 0.6)
+
                 compare "Cell.Mass, beside the log density," y masses[count] cell.Mass
                 compare "Cell.Below, beside the sum of the probabilities," y below[count] cell.Below
                 compare "Cell.Above, beside the sum of the probabilities," y (from[count + 1] + rest) cell.Above

@@ -34,7 +34,8 @@ let scaling (negligible: float) (c: float) (family: IFamily) (values: float[]) (
                         point.Tail,
                         tail,
                         1e-8 * point.Tail + point.Rounding * (1.0 + abs (log c)) + negligible,
-                        fun () -> $"the smaller tail at y = {Input.show point.Y}, when y and each scale are multiplied by {Input.show c}"
+                        fun () ->
+                            $"the smaller tail at y = {Input.show point.Y}, when y and each scale are multiplied by {Input.show c}"
                     )
     }
 
@@ -48,7 +49,9 @@ let kernels (negligible: float) (family: IScoredFamily) (values: float[]) (grid:
 
     // What a kernel leaves unwritten stays NaN.
     let densities, lower, upper =
-        let blank () = Array.create ((values.Length + 1) * count) nan
+        let blank () =
+            Array.create ((values.Length + 1) * count) nan
+
         blank (), blank (), blank ()
 
     if count > 0 then
@@ -78,7 +81,9 @@ let kernels (negligible: float) (family: IScoredFamily) (values: float[]) (grid:
             // A narrow member has steep derivatives, and needs a short step.
             let steepness =
                 Array.indexed points
-                |> Array.fold (fun most (i, point) -> if point.Tail > 0.05 then max most (abs densities[(k + 1) * count + i]) else most) 1.0
+                |> Array.fold
+                    (fun most (i, point) -> if point.Tail > 0.05 then max most (abs densities[(k + 1) * count + i]) else most)
+                    1.0
 
             let step = if steepness > 100.0 then 0.01 / min steepness 1e8 else 1e-4
 

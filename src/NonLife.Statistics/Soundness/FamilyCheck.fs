@@ -23,7 +23,8 @@ let rec isBuiltIn (family: IFamily) : bool =
 let rec private ofInnerCode (isScaled: bool) (family: IFamily, values: float[]) : seq<Agreement> =
     match Wrapped.parts family values with
     | [] when Family.support family <> Support.Counts && not (isBuiltIn family) ->
-        let grid = AmountGrid.points Negligible (RandomStream.create 1) (family.Create values)
+        let grid =
+            AmountGrid.points Negligible (RandomStream.create 1) (family.Create values)
 
         seq {
             match family with
@@ -36,7 +37,8 @@ let rec private ofInnerCode (isScaled: bool) (family: IFamily, values: float[]) 
     | parts -> Seq.collect (ofInnerCode isScaled) parts
 
 let private agreements (family: IFamily) (isScaled: bool) (free: float[], exposure: float) : seq<Agreement> =
-    let distribution, stream = Wrapped.atFree family free exposure, RandomStream.create 1
+    let distribution, stream =
+        Wrapped.atFree family free exposure, RandomStream.create 1
 
     if Distribution.support distribution = Support.Counts then
         CountTable(distribution, Negligible, int Distribution.MostCount).Agreements stream
@@ -82,4 +84,7 @@ let warning (subject: string) (family: IFamily) (isScaled: bool) (members: seq<f
             $"{subject}, the family '{family.Name}' is no distribution at the estimate ({values}): {found}. "
             + "The likelihood, and every figure from this fit, may be wrong. Check the family with Invariants.Of in NonLife.Laws." }
 
-    if isBuiltIn family then None else members |> Seq.distinct |> Seq.tryPick (fun at -> fault at |> Option.map (describe at))
+    if isBuiltIn family then
+        None
+    else
+        members |> Seq.distinct |> Seq.tryPick (fun at -> fault at |> Option.map (describe at))

@@ -7,7 +7,12 @@ open NonLife.Numerics
 open NonLife.Statistics
 
 let private bases =
-    [ yield! Families.BuiltIn; Textbook.logLogistic; Textbook.weibull; Textbook.frechet; Textbook.gompertz; Textbook.generalisedPareto ]
+    [ yield! Families.BuiltIn
+      Textbook.logLogistic
+      Textbook.weibull
+      Textbook.frechet
+      Textbook.gompertz
+      Textbook.generalisedPareto ]
 
 let private ofFunctions (density: float -> float) (cdf: float -> float) (survival: float -> float) =
     { new IDistribution with
@@ -26,15 +31,20 @@ let private inMethod (method: string) (change: IDistribution -> (float -> float)
 
 let private inParameter (random: Random) =
     let sound = pick random bases
-    let fault, k = faultIn random (axesOf false sound) [], pick random [ 0 .. sound.Parameters.Count - 1 ]
-    $"{sound.Name}: {sound.Parameters[k].Name} {fault.Text}", altered fault sound (fun values -> sound.Create(shifted fault sound k values))
+
+    let fault, k =
+        faultIn random (axesOf false sound) [], pick random [ 0 .. sound.Parameters.Count - 1 ]
+
+    $"{sound.Name}: {sound.Parameters[k].Name} {fault.Text}",
+    altered fault sound (fun values -> sound.Create(shifted fault sound k values))
 
 /// Each makes a faulty family, with its description.
 let makers: (Random -> string * IFamily) list =
-    [ inMethod "the density" (fun own factor -> ofFunctions (fun y -> own.LogDensity y + log (factor y)) own.LogCdf own.LogSurvival)
+    [ inMethod "the density" (fun own factor ->
+          ofFunctions (fun y -> own.LogDensity y + log (factor y)) own.LogCdf own.LogSurvival)
 
       inMethod "the distribution function" (fun own factor ->
-          ofFunctions own.LogDensity (fun y -> if y = infinity then 0.0 else min 0.0 (own.LogCdf y + log (factor y))) own.LogSurvival)
+          ofFunctions own.LogDensity (fun y -> if y = infinity then 0.0 else own.LogCdf y + log (factor y)) own.LogSurvival)
 
       inMethod "the survival function, and the other tail from it," (fun own factor ->
           let logSurvival y =
@@ -51,7 +61,7 @@ let makers: (Random -> string * IFamily) list =
       inParameter ]
 
 let faulty: Subject list =
-    variants 1 300 [ for make in makers -> make >> fun (name, family) -> name, fun () -> Invariants.Of family ]
+    variants 11 300 [ for make in makers -> make >> fun (name, family) -> name, fun () -> Invariants.Of family ]
 
 let sound: Subject list =
     [ for family in

@@ -5,53 +5,81 @@ open System
 open NonLife.Laws
 open NonLife.Statistics
 
-let private bases = [ Families.Poisson; Families.NegativeBinomial; Families.GammaCount; Textbook.geometric ]
+let private bases =
+    [ Families.Poisson; Families.NegativeBinomial; Families.GammaCount; Textbook.geometric ]
 
 /// A sound count with a factor on the function of this name.
 type private Spoilt(sound: IDistribution, method: string, factor: float -> float) =
-    let on (name: string) (y: float) = if name = method && y >= 0.0 && y < infinity then factor (floor y) else 1.0
+    let on (name: string) (y: float) =
+        if name = method && y >= 0.0 && y < infinity then factor (floor y) else 1.0
 
     interface IDistribution with
-        member _.LogDensity y = sound.LogDensity y + log (on "LogDensity" y)
+        member _.LogDensity y =
+            sound.LogDensity y + log (on "LogDensity" y)
+
         member _.LogCdf y = sound.LogCdf y + log (on "LogCdf" y)
-        member _.LogSurvival y = sound.LogSurvival y + log (on "LogSurvival" y)
+
+        member _.LogSurvival y =
+            sound.LogSurvival y + log (on "LogSurvival" y)
 
     interface IPointMasses with
         member _.Support = Support.Counts
 
         member _.Cell y =
             let cell = Distribution.cell sound y
-            { Below = cell.Below * on "Cell.Below" y; Mass = cell.Mass * on "Cell.Mass" y; Above = cell.Above * on "Cell.Above" y }
+
+            { Below = cell.Below * on "Cell.Below" y
+              Mass = cell.Mass * on "Cell.Mass" y
+              Above = cell.Above * on "Cell.Above" y }
 
 let private spoilt (fault: Fault) (method: string) (sound: IDistribution) : IDistribution =
     Spoilt(sound, method, factorOfCount fault (Distribution.cell sound))
 
 let private inMethod (random: Random) =
     let sound = pick random bases
-    let fault = faultIn random (axesOf true sound) (spans random)
-    let method = pick random [ "LogDensity"; "LogCdf"; "LogSurvival"; "Cell.Below"; "Cell.Mass"; "Cell.Above" ]
+
+    let fault =
+        faultIn random (axesOf true sound) (spansWith (sound <> Textbook.geometric) random)
+
+    let method =
+        pick random [ "LogDensity"; "LogCdf"; "LogSurvival"; "Cell.Below"; "Cell.Mass"; "Cell.Above" ]
+
     $"{sound.Name}: {method} {fault.Text}", altered fault sound (sound.Create >> spoilt fault method)
 
 /// The tails are the library's sums of the faulty probabilities, so the error shows in their total alone. In a far tail that
 /// leaves a distribution to within rounding, which no law can tell from a sound one.
 let private inProbabilities (random: Random) =
-    let sound = pick random [ Families.Poisson; Families.NegativeBinomial; Textbook.geometric ]
-    let fault = faultIn random (axesOf true sound) [ (spans random).Head; LowerTail 1e-4; UpperTail 1e-4 ]
+    let sound =
+        pick random [ Families.Poisson; Families.NegativeBinomial; Textbook.geometric ]
+
+    let fault =
+        faultIn
+            random
+            (axesOf true sound)
+            [ (spans random).Head
+              UpperTail 1e-4
+              if sound <> Textbook.geometric then
+                  LowerTail 1e-4 ]
 
     $"{sound.Name}: the probabilities given to ofCounts {fault.Text}",
     altered fault sound (fun values -> Distribution.ofCounts (spoilt fault "LogDensity" (sound.Create values)).LogDensity)
 
 let private inParameter (random: Random) =
     let sound = pick random bases
-    let fault, k = faultIn random (axesOf true sound) [], pick random [ 0 .. sound.Parameters.Count - 1 ]
-    $"{sound.Name}: {sound.Parameters[k].Name} {fault.Text}", altered fault sound (fun values -> sound.Create(shifted fault sound k values))
+
+    let fault, k =
+        faultIn random (axesOf true sound) [], pick random [ 0 .. sound.Parameters.Count - 1 ]
+
+    $"{sound.Name}: {sound.Parameters[k].Name} {fault.Text}",
+    altered fault sound (fun values -> sound.Create(shifted fault sound k values))
 
 /// Each makes a faulty family, with its description.
-let makers: (Random -> string * IFamily) list = [ inMethod; inProbabilities; inMethod; inParameter ]
+let makers: (Random -> string * IFamily) list =
+    [ inMethod; inProbabilities; inMethod; inParameter ]
 
 let private inFormula (random: Random) : Subject =
     let sound, method = Textbook.geometric, pick random [ "InverseSurvival"; "Layer" ]
-    let fault = faultIn random (axesOf true sound) (spans random |> List.filter (_.IsLowerTail >> not))
+    let fault = faultIn random (axesOf true sound) (spansWith false random)
 
     let change (own: IDistribution) : IDistribution =
         let factor = factorOfCount fault (Distribution.cell own)
@@ -85,12 +113,18 @@ let private inExposure (random: Random) : Subject =
               "capped at 10", min 10.0
               "raised to a power", (fun exposure -> exposure ** fault.Factor) ]
 
-    let create values exposure = atExposure sound values (if fault.Affects values then change exposure else exposure)
-    $"{sound.Name} as an ICountFamily: the exposure {how}, {fault.Text}", fun () -> Invariants.Of(Textbook.countFamily "faulty" sound create)
+    let create values exposure =
+        atExposure sound values (if fault.Affects values then change exposure else exposure)
+
+    $"{sound.Name} as an ICountFamily: the exposure {how}, {fault.Text}",
+    fun () -> Invariants.Of(Textbook.countFamily "faulty" sound create)
 
 let private inReleased (random: Random) : Subject =
     let sound = pick random bases
-    let fault = faultIn random (axesOf true sound) (spans random)
+
+    let fault =
+        faultIn random (axesOf true sound) (spansWith (sound <> Textbook.geometric) random)
+
     let method = pick random [ "LogDensity"; "Cell.Below"; "Cell.Mass"; "Cell.Above" ]
 
     let create values exposure =
@@ -100,7 +134,7 @@ let private inReleased (random: Random) : Subject =
 
 let faulty: Subject list =
     variants
-        3
+        13
         315
         [ for make in makers do
               make >> fun (name, family) -> name, fun () -> Invariants.Of family

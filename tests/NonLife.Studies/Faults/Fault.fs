@@ -55,11 +55,14 @@ let axesOf (isCount: bool) (family: IFamily) =
           | ParameterRole.LogScale -> { Name = own.Name; Link = id; Lower = least; Upper = most }
           | _ -> { Name = own.Name; Link = (fun p -> log (p / (1.0 - p))); Lower = -8.0; Upper = 8.0 } ]
 
-let pick (random: Random) (items: 'T list) = items[int (random.NextDouble() * float items.Length)]
+let pick (random: Random) (items: 'T list) =
+    items[int (random.NextDouble() * float items.Length)]
 
 let private ofParameters (random: Random) (axes: Axis list) =
     let between (k: int) (lower: float) (upper: float) (values: float[]) =
-        let share = (axes[k].Link values[k] - axes[k].Lower) / (axes[k].Upper - axes[k].Lower)
+        let share =
+            (axes[k].Link values[k] - axes[k].Lower) / (axes[k].Upper - axes[k].Lower)
+
         lower <= share && share <= upper
 
     let atEnd (width: float) (k: int) =
@@ -86,6 +89,10 @@ let spans (random: Random) =
     let tail = pick random [ 1e-4; 1e-10; 1e-10; 1e-15; 1e-30 ]
     [ Band(from, from + width); LowerTail tail; UpperTail tail ]
 
+/// The same without the lower tail, for a count that has none, as a geometric or an inflated one.
+let spansWith (hasLowerTail: bool) (random: Random) =
+    spans random |> List.filter (fun span -> hasLowerTail || not span.IsLowerTail)
+
 /// A fault in one of the spans, or as often in a region of the parameters.
 let faultIn (random: Random) (axes: Axis list) (allowed: Span list) =
     let error = pick random [ 1.0; -1.0 ] * 1e-3 * 50.0 ** random.NextDouble()
@@ -105,11 +112,14 @@ let faultIn (random: Random) (axes: Axis list) (allowed: Span list) =
 
             span, ((fun _ -> true), text)
 
-    { Factor = 1.0 + error; Span = span; Affects = affects; Text = $"%+.2f{100.0 * error}%% in {region}" }
+    { Factor = 1.0 + error
+      Span = span
+      Affects = affects
+      Text = $"%+.2f{100.0 * error}%% in {region}" }
 
 /// So many variants, each from the next of the makers in turn, on a stream of its own.
 let variants (seed: int) (count: int) (makers: (Random -> Subject) list) : Subject list =
-    List.init count (fun k -> makers[k % makers.Length] (Random(int (2e9 * RandomStream.uniform (RandomStream.create seed) k))))
+    List.init count (fun k -> makers[k % makers.Length](Random(int (2e9 * RandomStream.uniform (RandomStream.create seed) k))))
 
 /// The fault's factor at an amount of a sound distribution, and 1 where it does not bear.
 let factorAt (fault: Fault) (sound: IDistribution) (y: float) =
@@ -125,7 +135,8 @@ let factorOfCount (fault: Fault) (cell: float -> Cell) =
         if enough - short <= 1.0 then
             enough
         else
-            let middle = if enough = infinity then 2.0 * short + 2.0 else floor (0.5 * (short + enough))
+            let middle =
+                if enough = infinity then 2.0 * short + 2.0 else floor (0.5 * (short + enough))
 
             if middle > 1e5 then infinity
             elif passes (cell middle) then first passes short middle
@@ -155,5 +166,8 @@ let shifted (fault: Fault) (family: IFamily) (k: int) (values: float[]) =
 
 /// The sound family, but for the members that the fault affects.
 let altered (fault: Fault) (sound: IFamily) (change: float[] -> IDistribution) =
-    Textbook.family "faulty" (List.ofSeq sound.Parameters) (fun mean deviation -> Array.ofSeq (sound.Start(mean, deviation))) (fun values ->
-        if fault.Affects values then change values else sound.Create values)
+    Textbook.family
+        "faulty"
+        (List.ofSeq sound.Parameters)
+        (fun mean deviation -> Array.ofSeq (sound.Start(mean, deviation)))
+        (fun values -> if fault.Affects values then change values else sound.Create values)

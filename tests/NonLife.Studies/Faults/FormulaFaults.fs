@@ -21,35 +21,46 @@ type private Renamed(sound: IFamily) =
 
 /// These formulas take or give absolute amounts, so their contracts leave the far lower tail to the search and the quadrature.
 let private withoutFarLowerTail (random: Random) =
-    spans random |> List.map (function LowerTail _ -> LowerTail 1e-4 | span -> span)
+    spans random
+    |> List.map (function
+        | LowerTail _ -> LowerTail 1e-4
+        | span -> span)
 
 let private ofDistribution method bases allowed (change: Fault -> IDistribution -> IDistribution) (random: Random) : Subject =
     let sound: IFamily = pick random bases
     let fault = faultIn random (axesOf false sound) (allowed random)
-    $"{sound.Name}: {method} {fault.Text}", fun () -> Invariants.Of(altered fault sound (fun values -> change fault (sound.Create values)))
+
+    $"{sound.Name}: {method} {fault.Text}",
+    fun () -> Invariants.Of(altered fault sound (fun values -> change fault (sound.Create values)))
 
 let private quantiles =
-    ofDistribution "InverseSurvival" [ Families.Lognormal; Families.Weibull; Families.Burr; Textbook.lomax ] withoutFarLowerTail (fun fault own ->
-        { new Plain(own) with
-            member _.ToString() = "faulty quantiles"
-          interface IClosedQuantiles with
-              member _.InverseSurvival probability =
-                  let y = (own :?> IClosedQuantiles).InverseSurvival probability
-                  y * factorAt fault own y })
+    ofDistribution
+        "InverseSurvival"
+        [ Families.Lognormal; Families.Weibull; Families.Burr; Textbook.lomax ]
+        withoutFarLowerTail
+        (fun fault own ->
+            { new Plain(own) with
+                member _.ToString() = "faulty quantiles"
+              interface IClosedQuantiles with
+                  member _.InverseSurvival probability =
+                      let y = (own :?> IClosedQuantiles).InverseSurvival probability
+                      y * factorAt fault own y })
 
 let private layers =
     ofDistribution "Layer" [ Families.Gamma; Families.Lognormal; Textbook.lomax ] withoutFarLowerTail (fun fault own ->
         { new Plain(own) with
             member _.ToString() = "faulty layers"
           interface IClosedLayers with
-              member _.Layer(lower, upper) = (own :?> IClosedLayers).Layer(lower, upper) * factorAt fault own lower })
+              member _.Layer(lower, upper) =
+                  (own :?> IClosedLayers).Layer(lower, upper) * factorAt fault own lower })
 
 let private adjustment =
     ofDistribution "the adjustment in Heavier" [ Textbook.lomax ] (fun _ -> []) (fun fault own ->
         { new Plain(own) with
             member _.ToString() = "faulty tail"
           interface IAdjustableTail with
-              member _.Heavier by = (own :?> IAdjustableTail).Heavier(by * fault.Factor) })
+              member _.Heavier by =
+                  (own :?> IAdjustableTail).Heavier(by * fault.Factor) })
 
 /// The error goes into one run of a result: onto the log, or as a factor on a derivative.
 let private spoil (fault: Fault) (sound: IFamily) (run: int) (values: seq<float>) (y: ReadOnlySpan<float>) (result: Span<float>) =
@@ -72,7 +83,8 @@ let private kernel (random: Random) : Subject =
         | UpperTail _ -> pick random [ "density"; "upper tail" ]
         | _ -> pick random [ "density"; "lower tail"; "upper tail" ]
 
-    let figure = if run = 0 then "log" else $"derivative in {sound.Parameters[run - 1].Name}"
+    let figure =
+        if run = 0 then "log" else $"derivative in {sound.Parameters[run - 1].Name}"
 
     $"{sound.Name}: the kernel's {figure} of the {target} {fault.Text}",
     fun () ->
@@ -82,17 +94,25 @@ let private kernel (random: Random) : Subject =
               interface IScoredFamily with
                   member _.LogDensities(values, y, logY, result) =
                       sound.LogDensities(values, y, logY, result)
-                      if target = "density" then spoil fault sound run values y result
+
+                      if target = "density" then
+                          spoil fault sound run values y result
 
                   member _.LogTails(values, y, logY, lower, upper) =
                       sound.LogTails(values, y, logY, lower, upper)
-                      if target = "lower tail" then spoil fault sound run values y lower
-                      if target = "upper tail" then spoil fault sound run values y upper }
+
+                      if target = "lower tail" then
+                          spoil fault sound run values y lower
+
+                      if target = "upper tail" then
+                          spoil fault sound run values y upper }
             :> IFamily
         )
 
 let private closedStep (random: Random) : Subject =
-    let sound = pick random [ Families.Gamma; Families.Lognormal ] :?> IExponentialFamily
+    let sound =
+        pick random [ Families.Gamma; Families.Lognormal ] :?> IExponentialFamily
+
     let fault = faultIn random (axesOf false sound) []
     let method, k = pick random [ "Statistics"; "Maximise" ], pick random [ 0; 1 ]
 
@@ -100,20 +120,26 @@ let private closedStep (random: Random) : Subject =
     fun () ->
         let spoilt (name: string) (values: seq<float>) (result: seq<float>) =
             let all = Array.ofSeq result
-            if name = method && fault.Affects(Array.ofSeq values) then Array.updateAt k (all[k] * fault.Factor) all else all
+
+            if name = method && fault.Affects(Array.ofSeq values) then
+                Array.updateAt k (all[k] * fault.Factor) all
+            else
+                all
 
         Invariants.Of(
             { new Renamed(sound) with
                 member _.ToString() = "faulty step"
               interface IExponentialFamily with
-                  member _.Statistics(values, weight, score) = spoilt "Statistics" values (sound.Statistics(values, weight, score))
+                  member _.Statistics(values, weight, score) =
+                      spoilt "Statistics" values (sound.Statistics(values, weight, score))
 
                   member _.Maximise(values, weight, statistics, ofShape, ofScale) =
                       spoilt "Maximise" values (sound.Maximise(values, weight, statistics, ofShape, ofScale)) }
             :> IFamily
         )
 
-let faulty: Subject list = variants 2 320 [ kernel; quantiles; layers; kernel; closedStep; quantiles; layers; adjustment ]
+let faulty: Subject list =
+    variants 12 320 [ kernel; quantiles; layers; kernel; closedStep; quantiles; layers; adjustment ]
 
 /// The sound families with these interfaces are among those of AmountFaults.
 let sound: Subject list = []

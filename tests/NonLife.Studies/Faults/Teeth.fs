@@ -26,8 +26,12 @@ let firstBroken (seed: int) (_, laws: unit -> System.Collections.Generic.IReadOn
 let report (execution: Execution) (only: string[]) (seeds: int) : string list =
     let measure (kind: string, faulty: Subject list, sound: Subject list) =
         let trials = Array.ofList (List.allPairs [ 1..seeds ] sound)
-        let found = OrderedParallel.tasks execution kind faulty.Length (fun _ k -> firstBroken 1 faulty[k])
-        let alarms = OrderedParallel.tasks execution kind trials.Length (fun _ k -> trials[k] ||> firstBroken)
+
+        let found =
+            OrderedParallel.tasks execution kind faulty.Length (fun _ k -> firstBroken 1 faulty[k])
+
+        let alarms =
+            OrderedParallel.tasks execution kind trials.Length (fun _ k -> trials[k] ||> firstBroken)
 
         let misses =
             [ for (name, _), broken in Seq.zip faulty found do
@@ -36,14 +40,21 @@ let report (execution: Execution) (only: string[]) (seeds: int) : string list =
 
         let accused =
             [ for (seed, _), broken in Seq.zip trials alarms do
-                  for own in Option.toList broken -> $"- False alarm on seed {seed}: {own.Law}. {own.Reason} Case: {own.CounterExample}" ]
+                  for own in Option.toList broken ->
+                      $"- False alarm on seed {seed}: {own.Law}. {own.Reason} Case: {own.CounterExample}" ]
 
         let caught = faulty.Length - misses.Length
 
-        [ kind; string faulty.Length; $"{caught} (%.1f{100.0 * float caught / float faulty.Length}%%)"; string sound.Length; string accused.Length ],
+        [ kind
+          string faulty.Length
+          $"{caught} (%.1f{100.0 * float caught / float faulty.Length}%%)"
+          string sound.Length
+          string accused.Length ],
         misses @ accused
 
     let rows, details =
         kinds |> List.filter (fun (kind, _, _) -> Array.contains kind only) |> List.map measure |> List.unzip
 
-    table [ "Kind"; "Faulty"; "Caught"; "Sound"; $"False alarms in {seeds} seeds" ] rows @ [ "" ] @ List.concat details
+    table [ "Kind"; "Faulty"; "Caught"; "Sound"; $"False alarms in {seeds} seeds" ] rows
+    @ [ "" ]
+    @ List.concat details

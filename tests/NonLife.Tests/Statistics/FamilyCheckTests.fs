@@ -27,7 +27,9 @@ let private messages (sound: IFamily) (family: IFamily) : string list list =
     let expert =
         JointFit.run
             alone
-            { JointFit.defaults [ ExpertFamily.Of family ] with Components = Components.Between(1, 1); Starts = 1 }
+            { JointFit.defaults [ ExpertFamily.Of family ] with
+                Components = Components.Between(1, 1)
+                Starts = 1 }
             (JointSample.Of([ Response.Exact("y", values) ], Profiles.create (Seq.replicate Rows 1.0) [] covariates))
 
     let regression =
@@ -57,7 +59,9 @@ let private gammaWithHighKernel =
         member _.Parameters = gamma.Parameters
         member _.Create values = gamma.Create values
         member _.Start(mean, deviation) = gamma.Start(mean, deviation)
-        member _.LogTails(values, y, logY, lower, upper) = gamma.LogTails(values, y, logY, lower, upper)
+
+        member _.LogTails(values, y, logY, lower, upper) =
+            gamma.LogTails(values, y, logY, lower, upper)
 
         member _.LogDensities(values, y, logY, result) =
             gamma.LogDensities(values, y, logY, result)
@@ -74,12 +78,14 @@ let tests =
 
           test "tails that lose their last digits raise no alarm" {
               let plain =
-                  ofMean (fun mean -> Distribution.ofSurvival (exponential mean).LogDensity (fun y -> log (1.0 - (1.0 - exp (-y / mean)))))
+                  ofMean (fun mean ->
+                      Distribution.ofSurvival (exponential mean).LogDensity (fun y -> log (1.0 - (1.0 - exp (-y / mean)))))
 
               Expect.equal (messages Textbook.exponential plain) [ []; [] ] "warnings"
           }
 
-          ofMean (fun mean -> Distribution.ofSurvival ((exponential mean).LogDensity >> (+) (log 2.0)) (exponential mean).LogSurvival)
+          ofMean (fun mean ->
+              Distribution.ofSurvival ((exponential mean).LogDensity >> (+) (log 2.0)) (exponential mean).LogSurvival)
           |> warns "a density that is twice too high" "the density's integral" Textbook.exponential
 
           ofMean (fun mean -> Distribution.ofSurvival ((exponential mean).LogDensity >> max -30.0) (exponential mean).LogSurvival)
@@ -94,9 +100,15 @@ let tests =
           |> warns "probabilities that add up to 1.001" "the sum of the probabilities" Textbook.poisson
 
           test "built-in families and their wrappers are not examined, and a wrapper of a user's is" {
-              let wrapped (family: IFamily) = Families.ZeroInflated(Families.Truncated(Families.BoxCox(family, 0.5), 1.0, 9.0))
+              let wrapped (family: IFamily) =
+                  Families.ZeroInflated(Families.Truncated(Families.BoxCox(family, 0.5), 1.0, 9.0))
+
               Expect.all Families.All FamilyCheck.isBuiltIn "plain"
-              Expect.equal (List.map (wrapped >> FamilyCheck.isBuiltIn) [ Families.Lomax; Textbook.lomax ]) [ true; false ] "wrapped"
+
+              Expect.equal
+                  (List.map (wrapped >> FamilyCheck.isBuiltIn) [ Families.Lomax; Textbook.lomax ])
+                  [ true; false ]
+                  "wrapped"
           }
 
           test "a heavy-tailed count's upper tail is not cut short" {
