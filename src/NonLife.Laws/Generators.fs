@@ -13,11 +13,11 @@ type Generators =
     static member private Of(draw: Draw<'T>) : Arbitrary<Drawn<'T>> = Drawn.arbitrary draw
 
     /// The parameters of a member of the family, from all over their ranges: the ends and the corners too.
-    static member AnyParameters(family: IFamily) : Arbitrary<Drawn<IReadOnlyList<float>>> =
+    static member Parameters(family: IFamily) : Arbitrary<Drawn<IReadOnlyList<float>>> =
         Generators.Of(Members.anyValues family |> Draw.map (fun values -> Immutable.freeze values :> IReadOnlyList<float>))
 
     /// The parameters of a member of the family that is near one of its starts.
-    static member Parameters(family: IFamily) : Arbitrary<Drawn<IReadOnlyList<float>>> =
+    static member TypicalParameters(family: IFamily) : Arbitrary<Drawn<IReadOnlyList<float>>> =
         Generators.Of(
             Members.nearStart family -5.0 15.0 |> Draw.map (fun values -> Immutable.freeze values :> IReadOnlyList<float>)
         )

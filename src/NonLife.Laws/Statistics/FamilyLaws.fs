@@ -136,7 +136,7 @@ let private acrossMembers (family: IFamily) (members: Draw<Member>) : Law list =
           | _ -> ()
 
           if family :? IExponentialFamily then
-              KernelLaws.closedStep members ]
+              KernelLaws.closedStep family members ]
 
 /// Every law of the family alone, over the whole range of each parameter.
 let ofFamily (family: IFamily) : Law list =

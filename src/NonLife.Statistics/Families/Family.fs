@@ -82,6 +82,7 @@ type IExponentialFamily =
     abstract Statistics: values: IReadOnlyList<float> * weight: float * score: IReadOnlyList<float> -> IReadOnlyList<float>
 
     /// The values that maximise the complete-data log-likelihood plus the log priors, searched from the current ones.
+    /// It may instead maximise in one parameter after another, or leave some as they are.
     abstract Maximise:
         values: IReadOnlyList<float> *
         weight: float *

@@ -20,11 +20,33 @@ let rec isBuiltIn (family: IFamily) : bool =
     | :? IAnchoredFamily as anchored -> List.forall isBuiltIn anchored.Parts
     | core -> core :? BurrFamily || Families.All |> Seq.exists (fun known -> obj.ReferenceEquals(known, core))
 
+/// A plain formula may overflow to NaN far from any data. The limit stands in for it, and a NaN where there is probability
+/// then shows as a loss of that probability.
+let private withLimits (distribution: IDistribution) : IDistribution =
+    let median =
+        lazy (seq { -230.0 .. 230.0 } |> Seq.map exp |> Seq.tryFind (fun y -> distribution.LogCdf y > log 0.5))
+
+    { new DerivedDistribution(Distribution.support distribution) with
+        member _.LogDensityAt y =
+            match distribution.LogDensity y with
+            | value when value < infinity -> value
+            | _ -> -infinity
+
+        member _.LogTailAt(isUpper, y) =
+            match (if isUpper then distribution.LogSurvival y else distribution.LogCdf y) with
+            | value when not (Double.IsNaN value) -> value
+            | _ -> if isUpper = (y < defaultArg median.Value 1.0) then 0.0 else -infinity
+
+        member _.CellAt y =
+            match Distribution.cell distribution y with
+            | cell when Double.IsNaN(cell.Below + cell.Mass + cell.Above) -> base.CellAt y
+            | cell -> cell }
+
 let rec private ofInnerCode (isScaled: bool) (family: IFamily, values: float[]) : seq<Agreement> =
     match Wrapped.parts family values with
     | [] when Family.support family <> Support.Counts && not (isBuiltIn family) ->
         let grid =
-            AmountGrid.points Negligible (RandomStream.create 1) (family.Create values)
+            AmountGrid.points Negligible (RandomStream.create 1) (withLimits (family.Create values))
 
         seq {
             match family with
@@ -38,7 +60,7 @@ let rec private ofInnerCode (isScaled: bool) (family: IFamily, values: float[]) 
 
 let private agreements (family: IFamily) (isScaled: bool) (free: float[], exposure: float) : seq<Agreement> =
     let distribution, stream =
-        Wrapped.atFree family free exposure, RandomStream.create 1
+        withLimits (Wrapped.atFree family free exposure), RandomStream.create 1
 
     if Distribution.support distribution = Support.Counts then
         CountTable(distribution, Negligible, int Distribution.MostCount).Agreements stream

@@ -97,7 +97,7 @@ let private tolerances =
 
       test "a law of one's own meets the end of a range" {
           let law =
-              Law.Create("shapes are small", Generators.AnyParameters Families.Weibull, fun drawn -> drawn.Value[0] < 999.0)
+              Law.Create("shapes are small", Generators.Parameters Families.Weibull, fun drawn -> drawn.Value[0] < 999.0)
 
           Expect.stringStarts (law.Search(100, 1)).Value.CounterExample "[1000; " "the end of the shape's range"
       } ]

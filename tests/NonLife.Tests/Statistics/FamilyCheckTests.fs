@@ -76,6 +76,22 @@ let tests =
         [ for family in Textbook.amounts @ Textbook.counts do
               test $"the sound {family.Name} raises no alarm" { Expect.equal (messages family family) [ []; [] ] "warnings" }
 
+          test "formulas that overflow far from the data raise no alarm" {
+              // The log-logistic with the shape 4, whose powers give infinity over infinity at 1e100.
+              let plain =
+                  ofMean (fun scale ->
+                      let odds (y: float) = (y / scale) ** 4.0
+
+                      { new IDistribution with
+                          member _.LogDensity y =
+                              log (4.0 * odds y / y / (1.0 + odds y) ** 2.0)
+
+                          member _.LogCdf y = log (odds y / (1.0 + odds y))
+                          member _.LogSurvival y = -log(1.0 + odds y) })
+
+              Expect.equal (messages Textbook.logLogistic plain) [ []; [] ] "warnings"
+          }
+
           test "tails that lose their last digits raise no alarm" {
               let plain =
                   ofMean (fun mean ->
