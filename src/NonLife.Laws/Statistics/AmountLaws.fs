@@ -16,28 +16,27 @@ let private plain (distribution: IDistribution) : IDistribution =
 let private tails (distribution: IDistribution) (stream: RandomStream) : unit =
     agree (AmountGrid.tails (negligible ()) distribution (AmountGrid.points (negligible ()) stream distribution))
 
+    // Beyond the grid, out to 1e250 and its inverse, no digits are demanded.
     for k in 1..8 do
         let y = exp (575.0 * (2.0 * RandomStream.uniform stream -k - 1.0))
+        let logSurvival, at = distribution.LogSurvival y, "at y = " + Input.show y
 
-        let logSurvival, further =
-            distribution.LogSurvival y, distribution.LogSurvival(2.0 * y)
+        let rounding =
+            if Double.IsFinite logSurvival then 1e-12 * (1.0 - logSurvival) else 0.0
 
-        if
-            not (
-                distribution.LogDensity y < infinity && further <= logSurvival + 1e-12 * (1.0 - logSurvival)
-                || logSurvival = further
-            )
-        then
-            Require.isLessThan (distribution.LogDensity y) infinity $"log f at y = {Input.show y}"
-            Require.isLessThanOrEqual further logSurvival $"log S at twice y = {Input.show y}"
+        Require.isLessThan (distribution.LogDensity y) infinity ("log f " + at)
 
-        Require.isTrue (not (Double.IsNaN(distribution.LogDensity y))) "log f is a number, however far out"
-        absolute 1e-12 "log (F + S), far out" 0.0 (LogSpace.add (distribution.LogCdf y) logSurvival)
+        Require.isLessThanOrEqual
+            (distribution.LogSurvival(2.0 * y))
+            (logSurvival + rounding)
+            ("log S of 2 y, beside log S " + at)
+
+        absolute 1e-12 ("log (F + S) " + at) 0.0 (LogSpace.add (distribution.LogCdf y) logSurvival)
 
     let ends (y: float) =
         [ distribution.LogCdf y; distribution.LogSurvival y ]
 
-    Require.equal (List.map exp (ends infinity) |> List.map (fun tail -> Math.Round(tail, 12))) [ 1.0; 0.0 ] "F and S at infinity"
+    each (absolute 1e-12) "log F and log S at infinity" [ 0.0; -infinity ] (ends infinity)
 
     if Distribution.support distribution = Support.Positive then
         each (absolute 1e-12) "log F and log S at 0" [ -infinity; 0.0 ] (ends 0.0)
