@@ -16,10 +16,16 @@ type private ExactSample(case: Member) =
     let family, uniform =
         case.Family :?> IExponentialFamily, RandomStream.uniform case.Stream
 
-    let amounts =
-        AmountGrid.points 1e-3 case.Stream case.Distribution
-        |> Array.filter (fun point -> point.Tail > 0.01 && abs point.LogY < 150.0)
+    let above (least: float) : float[] =
+        AmountGrid.points (0.1 * least) case.Stream case.Distribution
+        |> Array.filter (fun point -> point.Tail > least && abs point.LogY < 150.0)
         |> Array.map _.Y
+
+    let body = above 0.01
+
+    // The body of an extreme member may lie under the grid. Any values serve, so the largest that it has stand in.
+    let amounts =
+        if body.Length >= 20 then body else above 1e-30 |> Array.rev |> Array.truncate 8
 
     let prior (k: int) (role: ParameterRole) : GammaPrior =
         match Seq.tryFindIndex (fun (parameter: Parameter) -> parameter.Role = role) family.Parameters with
@@ -34,28 +40,38 @@ type private ExactSample(case: Member) =
         | ParameterRole.Scale -> ofScale.LogDensity value
         | _ -> 0.0
 
-    let kernels =
+    let logLikelihood (values: float[]) : float =
+        Array.sumBy (family.Create values).LogDensity amounts
+
+    /// An exponential family is smooth in its parameters, so without a kernel a wide step and Richardson's rule keep most digits.
+    let score (values: float[]) : float[] =
         match case.Family with
-        | :? IScoredFamily as own -> own
-        | _ -> Kernels.differenced true family
+        | :? IScoredFamily as kernels ->
+            let points = Points.Of amounts
+            let runs = Array.zeroCreate ((values.Length + 1) * points.Y.Length)
+            kernels.LogDensities(values, ReadOnlySpan points.Y, ReadOnlySpan points.LogY, Span runs)
+            Array.init values.Length (fun k -> Array.sum (Array.sub runs ((k + 1) * points.Y.Length) amounts.Length))
+        | _ ->
+            let difference (k: int) (step: float) =
+                let at (by: float) =
+                    logLikelihood (Family.ofFree family (Newton.shifted k by (Family.toFree family values)))
+
+                (at step - at -step) / (2.0 * step)
+
+            Array.init values.Length (fun k -> (4.0 * difference k 0.005 - difference k 0.01) / 3.0)
 
     member _.Count: int = amounts.Length
 
+    /// The gain that rounding explains. Statistics cancel at an extreme member, and keep fewer digits.
+    member _.Allowed: float = if body.Length >= 20 then 1e-7 else 1e-4
+
     /// The penalised log-likelihood for each value.
     member _.Objective(values: float[]) : float =
-        (Array.sumBy (family.Create values).LogDensity amounts + Seq.sum (Seq.map2 logPrior family.Parameters values))
-        / float amounts.Length
+        (logLikelihood values + Seq.sum (Seq.map2 logPrior family.Parameters values)) / float amounts.Length
 
     member _.Step(values: float[]) : float[] =
-        let points, weight = Points.Of amounts, float amounts.Length
-        let count = points.Y.Length
-        let runs = Array.zeroCreate ((values.Length + 1) * count)
-        kernels.LogDensities(values, ReadOnlySpan points.Y, ReadOnlySpan points.LogY, Span runs)
-
-        let score =
-            Array.init values.Length (fun k -> Array.sum (Array.sub runs ((k + 1) * count) amounts.Length))
-
-        Array.ofSeq (family.Maximise(values, weight, family.Statistics(values, weight, score), ofShape, ofScale))
+        let weight = float amounts.Length
+        Array.ofSeq (family.Maximise(values, weight, family.Statistics(values, weight, score values), ofShape, ofScale))
 
     /// The most that moving one parameter adds to the objective.
     member sample.Gain(values: float[], k: int) : float =
@@ -83,7 +99,7 @@ let closedStep (family: IFamily) (members: Draw<Member>) : Law =
              let next = sample.Step(Array.ofSeq (family.Start(0.0, 1.0)))
              List.forall (fun k -> sample.Gain(next, k) < 1e-9) [ 0 .. next.Length - 1 ])
 
-    lawAt 1.0 "the closed ECM step maximises the penalised likelihood of exact values" members (fun case ->
+    lawAt 3.0 "the closed ECM step maximises the penalised likelihood of exact values" members (fun case ->
         let sample = ExactSample case
 
         let rec settle (rounds: int) (values: float[]) =
@@ -94,7 +110,7 @@ let closedStep (family: IFamily) (members: Draw<Member>) : Law =
             else
                 next
 
-        if sample.Count >= 20 then
+        if sample.Count >= 8 then
             let best = settle (if isComplete.Value then 1 else 500) case.Values
 
             // Steps that zigzag along a ridge may not have arrived.
@@ -102,7 +118,7 @@ let closedStep (family: IFamily) (members: Draw<Member>) : Law =
                 for k, parameter in Seq.indexed family.Parameters do
                     if isComplete.Value || best[k] <> case.Values[k] then
                         absolute
-                            1e-7
+                            sample.Allowed
                             $"what moving {parameter.Name} gains for each value after the step"
                             0.0
                             (sample.Gain(best, k)))

@@ -139,7 +139,7 @@ let private closedStep (random: Random) : Subject =
         )
 
 let faulty: Subject list =
-    variants 12 320 [ kernel; quantiles; layers; kernel; closedStep; quantiles; layers; adjustment ]
+    variants 22 320 [ kernel; quantiles; layers; kernel; closedStep; quantiles; layers; adjustment ]
 
 /// The sound families with these interfaces are among those of AmountFaults.
 let sound: Subject list = []
