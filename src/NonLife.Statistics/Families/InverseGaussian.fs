@@ -49,7 +49,7 @@ type internal InverseGaussianFamily() =
 
             { new TailDistribution(tail mu lambda) with
                 member _.LogDensityAt(y, logY) =
-                    0.5 * log lambda - 1.5 * logY + StandardNormal.logDensity (sqrt (lambda / y) * (y / mu - 1.0)) }
+                    0.5 * log lambda - 1.5 * logY + StandardNormal.logDensity (sqrt (lambda / y) * ((y - mu) / mu)) }
 
         member _.Start(logMean, logDeviation) =
             let variance = logDeviation * logDeviation
@@ -67,7 +67,8 @@ type internal InverseGaussianFamily() =
 
             while i < y.Length do
                 let amounts = Simd.read y i
-                let excess = amounts * (1.0 / mu) - Lanes.One
+                // The difference is exact near the mean. A rounded ratio would give a spike a likelihood that it does not have.
+                let excess = (amounts - Simd.all mu) * (1.0 / mu)
                 let half = excess / amounts * excess * (0.5 * lambda)
                 Simd.write result i (Simd.all constant - Simd.read logY i * 1.5 - half)
                 Simd.write result (y.Length + i) (excess * (lambda / mu))

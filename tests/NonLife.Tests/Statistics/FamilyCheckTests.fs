@@ -127,6 +127,16 @@ let tests =
                   "wrapped"
           }
 
+          test "the inverse Gaussian's kernel is its density at a spike one rounding step from the value" {
+              let values, y = [| Math.BitDecrement 1.5; 1e40 |], Array.create 8 1.5
+              let result = Array.zeroCreate<float> 24
+
+              (Families.InverseGaussian :?> IScoredFamily)
+                  .LogDensities(values, ReadOnlySpan y, ReadOnlySpan(Array.map log y), Span result)
+
+              relative 1e-9 "log f" (Families.InverseGaussian.Create(values).LogDensity 1.5) result[0]
+          }
+
           test "a heavy-tailed count's upper tail is not cut short" {
               // P(Y = y) = 1 / ((y + 1)(y + 2)), so P(Y > y) = 1 / (y + 2).
               let count = Distribution.ofCounts (fun y -> -log((y + 1.0) * (y + 2.0)))
