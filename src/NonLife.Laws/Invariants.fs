@@ -43,6 +43,10 @@ type Invariants =
         Family.check family values
         Invariants.Named(family.Name, FittedLaws.ofValues family values)
 
+    /// The same for a family of pair copulas.
+    static member Of(family: IPairCopulaFamily, values: IReadOnlyList<float>) : IReadOnlyList<Law> =
+        Invariants.Named(family.Name, CopulaLaws.ofFamilyAt family values)
+
     /// The laws of one distribution, such as a treaty's severity, and of its formulas for quantiles, layers and a heavier tail.
     static member Of(distribution: IDistribution) : IReadOnlyList<Law> =
         let cases = Draw.map (fun seed -> {| Seed = seed |}) Draw.seed
@@ -101,6 +105,14 @@ type Invariants =
     /// The laws of invoice processes: each segment's chance of a claim, against a simulation.
     static member Of(model: NonLife.Credit.InvoiceModel) : IReadOnlyList<Law> =
         Invariants.Named("invoices", CreditModelLaws.ofInvoices model)
+
+    /// The laws of a transition matrix, over many periods.
+    static member Of(model: NonLife.Credit.TransitionMatrix) : IReadOnlyList<Law> =
+        Invariants.Named("transition matrix", CreditModelLaws.ofMatrix model)
+
+    /// The laws of a scorecard's master scale.
+    static member Of(model: NonLife.Credit.Scorecard) : IReadOnlyList<Law> =
+        Invariants.Named("scorecard", CreditModelLaws.ofScorecard model)
 
     /// The laws of a treaty's calibration: its posterior against its prior, and its projection to a year.
     static member Of(model: NonLife.Reinsurance.TreatyCalibration) : IReadOnlyList<Law> =

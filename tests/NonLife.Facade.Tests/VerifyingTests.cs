@@ -42,7 +42,7 @@ public static class VerifyingTests
 
     [Test("mixture-1", "score.aic", "its AIC")]
     [Test("joint-mixture-1", "score.logLikelihood", "its AIC")]
-    [Test("bundle-1", "risks.0.trees.0.tau", "Kendall's tau")]
+    [Test("bundle-1", "risks.0.trees.0.tau", "saved tau")]
     [Test("tariff-2", "parts.0.fit.power", "are possible")]
     [Test("treaty-calibration-2", "features.0.posterior.deviation", "its covariance")]
     public static void An_edited_file_that_still_opens_breaks_a_law(string name, string path, string law)

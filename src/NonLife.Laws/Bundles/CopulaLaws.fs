@@ -194,7 +194,4 @@ let ofFamily (family: IPairCopulaFamily) : Law list =
 
 /// The laws of the one member with these values of the family's parameters.
 let ofFamilyAt (family: IPairCopulaFamily) (values: seq<float>) : Law list =
-    let only =
-        Draw.constant (named family (PairCopula.create family 0 values).Parameters)
-
-    ofAny family only 0.01 @ [ isSaved family only ]
+    ofAny family (Draw.constant (named family (PairCopula.create family 0 values).Parameters)) 0.01

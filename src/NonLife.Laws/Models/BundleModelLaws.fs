@@ -31,29 +31,8 @@ let private ofMargin (risk: FittedRisk) (margin: Margin) : Law list =
         (Members.ofValues regression.Family (Draw.map valuesOf (predictorsOf 1 risk margin)))
 
 let private ofTree (saved: Tree) (copula: PairCopula) : Law list =
-    let central = between 0.02 0.98 |> Draw.map Probability.Of
-
-    let slope (at: Probability) (value: Probability -> float) =
-        (value (Probability.Of(at.Below + 1e-6)) - value (Probability.Of(at.Below - 1e-6))) / 2e-6
-
-    [ lawAt
-          0.3
-          "the conditional is the slope of the copula, and the density that of the conditional"
-          (Draw.zip central central)
-          (fun (u, v) ->
-              absolute
-                  1e-5
-                  "the conditional"
-                  (slope u (fun at -> (PairCopula.orthants copula at v).LowLow))
-                  (PairCopula.givenFirst copula u v).Below
-
-              near
-                  1e-5
-                  "the density"
-                  (slope v (PairCopula.givenFirst copula u >> _.Below))
-                  (exp (PairCopula.logDensity copula u v)))
-
-      fact "its Kendall's tau is that of its parameters" (fun () -> absolute 1e-6 "tau" copula.Tau saved.Tau) ]
+    CopulaLaws.ofFamilyAt copula.Family copula.Parameters
+    @ [ fact "its saved tau is that of its parameters" (fun () -> absolute 1e-6 "tau" copula.Tau saved.Tau) ]
 
 let ofModel (model: BundleModel) : Law list =
     let bundle = model.Core

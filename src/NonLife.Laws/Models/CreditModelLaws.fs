@@ -1,4 +1,4 @@
-/// The laws of a calibrated or loaded model of credit factors, and of one of invoices.
+/// The laws of a calibrated or loaded model of credit factors, of one of invoices, of a transition matrix and of a scorecard.
 module internal NonLife.Laws.CreditModelLaws
 
 open NonLife.Credit
@@ -63,3 +63,26 @@ let ofInvoices (model: InvoiceModel) : Law list =
               Require.isAscending [ 0.0; segment.LagDays(); System.Double.MaxValue ] "the mean lag")
 
       reopens model _.ToJson() InvoiceModel.FromJson ]
+
+let ofMatrix (matrix: TransitionMatrix) : Law list =
+    let periods = Draw.choose (1, 15)
+
+    [ lawAt 0.2 "over any horizon each row is a distribution, and default is only ever likelier" periods (fun horizon ->
+          let sooner, later = matrix.Power horizon, matrix.Power(horizon + 1)
+
+          for state, row in Seq.zip later.States later.Rows do
+              absolute 1e-9 $"the sum of the row '{state}'" 1.0 (Seq.sum row)
+              Require.isGreaterThanOrEqual (Seq.min row) 0.0 $"the least of the row '{state}'"
+
+          for state, before, after in Seq.zip3 later.States sooner.DefaultProbabilities later.DefaultProbabilities do
+              Require.isGreaterThanOrEqual after (before - 1e-12) $"the probability of default from '{state}'")
+
+      reopens matrix _.ToJson() TransitionMatrix.FromJson ]
+
+let ofScorecard (scorecard: Scorecard) : Law list =
+    [ fact "each grade's probability of default lies within its edges" (fun () ->
+          for grade in scorecard.Grades do
+              if grade.Probability.HasValue then
+                  Require.isAscending [ grade.From; grade.Probability.Value; grade.To ] $"the grade from {grade.From}")
+
+      reopens scorecard _.ToJson() Scorecard.FromJson ]

@@ -32,7 +32,7 @@ internal static class ModelFile
             writer.WriteString("format", Format);
             writer.WriteNumber(
                 "version",
-                version == 1 && HasLaterFormula(JsonSerializer.SerializeToElement(model, contract)) ? 2 : version
+                version == 1 && HasLaterEntry(JsonSerializer.SerializeToElement(model, contract)) ? 2 : version
             );
             writer.WriteString("kind", kind);
             writer.WritePropertyName("model");
@@ -84,17 +84,25 @@ internal static class ModelFile
         }
     }
 
-    /// <summary>Whether a formula at any depth has a term that release 0.1 would not read.</summary>
-    private static bool HasLaterFormula(JsonElement element) =>
+    /// <summary>Whether, at any depth, a formula has a term or a warning has a kind that release 0.1 would not read.</summary>
+    private static bool HasLaterEntry(JsonElement element) =>
         element.ValueKind switch
         {
-            JsonValueKind.Array => element.EnumerateArray().Any(HasLaterFormula),
+            JsonValueKind.Array => element.EnumerateArray().Any(HasLaterEntry),
             JsonValueKind.Object => element
                 .EnumerateObject()
                 .Any(entry =>
-                    entry is { Name: "formula", Value.ValueKind: JsonValueKind.String }
-                        ? !Design.IsOfFirstRelease(entry.Value.GetString()!)
-                        : HasLaterFormula(entry.Value)
+                    (entry.Name, entry.Value.ValueKind) switch
+                    {
+                        ("formula", JsonValueKind.String) => !Design.IsOfFirstRelease(entry.Value.GetString()!),
+                        ("kind", JsonValueKind.String) => Enum.TryParse(
+                            entry.Value.GetString(),
+                            ignoreCase: true,
+                            out WarningKind kind
+                        )
+                            && kind > WarningKind.Repaired,
+                        _ => HasLaterEntry(entry.Value),
+                    }
                 ),
             _ => false,
         };

@@ -190,6 +190,15 @@ public static class ResultJsonTests
         Check(EntryPoints.Of<Scorecard>(nameof(CreditCalls.Scoring)), Scorecard.FromStream);
     }
 
+    [Test("poorFit", 1)]
+    [Test("notADistribution", 2)]
+    public static void A_model_with_a_kind_of_warning_that_release_one_lacks_is_of_format_two(string kind, int version)
+    {
+        var file = JsonNode.Parse(File.ReadAllText(Repository.Example("joint.model.json")))!;
+        file["model"]!["warnings"]!.AsArray().Add(new JsonObject { ["kind"] = kind, ["message"] = "x" });
+        Assert.Equal(version, (int)JsonNode.Parse(JointModel.FromJson(file.ToJsonString()).ToJson())!["version"]!);
+    }
+
     /// <summary>The generated serialisers would write an enumeration that lacks its converter as a number, and so change the format.</summary>
     [Test]
     public static void Every_enumeration_in_a_model_file_is_written_by_name()

@@ -10,7 +10,10 @@ let kinds: (string * Subject list * Subject list) list =
     [ "amounts", AmountFaults.faulty, AmountFaults.sound
       "formulas", FormulaFaults.faulty, FormulaFaults.sound
       "counts", CountFaults.faulty, CountFaults.sound
-      "margins", MarginFaults.faulty, MarginFaults.sound ]
+      "margins", MarginFaults.faulty, MarginFaults.sound
+      "copulas", CopulaFaults.faulty, CopulaFaults.sound
+      "generators", GeneratorFaults.faulty, GeneratorFaults.sound
+      "factors", FactorFaults.faulty, FactorFaults.sound ]
 
 /// The first law that a family breaks with the usual 100 cases.
 let firstBroken (seed: int) (_, laws: unit -> System.Collections.Generic.IReadOnlyList<Law>) : Violation option =

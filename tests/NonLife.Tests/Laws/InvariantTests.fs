@@ -37,6 +37,7 @@ let tests =
           group "count experts" (CountFamilies.BuiltIn |> Seq.collect Invariants.Of)
           group "margins" (Margins.BuiltIn |> Seq.collect Invariants.Of)
           group "copulas" (Copulas.BuiltIn |> Seq.collect Invariants.Of)
+          group "a copula at given values" (Invariants.Of(Copulas.Tawn, [| 0.4; 0.9; 3.0 |]))
           for name, model, year in models do
               group name (Invariants.Of(model, year))
           group
