@@ -54,15 +54,21 @@ internal sealed record Arithmetic(string Text, string[] Columns, Func<string[], 
 
     public static Arithmetic Of(double number) => new(Cells.Format(number), [], _ => _ => number);
 
-    public Arithmetic Map(string text, Func<double, double> change) => new(text, Columns, order =>
+    public Arithmetic Map(string text, Func<double, double> change)
+    {
+        OfRow Changed(string[] order)
         {
             var inner = Prepare(order);
             return numbers => change(inner(numbers));
-        }) { Comparisons = Comparisons };
+        }
+
+        return new(text, Columns, Changed) { Comparisons = Comparisons };
+    }
 
     /// <summary>What is undefined stays so, though a comparison or a power of 0 would hide it.</summary>
-    public Arithmetic With(Arithmetic other, string text, Func<double, double, double> operation) =>
-        new(text, [.. Columns.Union(other.Columns)], order =>
+    public Arithmetic With(Arithmetic other, string text, Func<double, double, double> operation)
+    {
+        OfRow Combined(string[] order)
         {
             var (left, right) = (Prepare(order), other.Prepare(order));
             return numbers =>
@@ -70,7 +76,10 @@ internal sealed record Arithmetic(string Text, string[] Columns, Func<string[], 
                 var (a, b) = (left(numbers), right(numbers));
                 return double.IsNaN(a) || double.IsNaN(b) ? double.NaN : operation(a, b);
             };
-        }) { Comparisons = [.. Comparisons, .. other.Comparisons] };
+        }
+
+        return new(text, [.. Columns.Union(other.Columns)], Combined) { Comparisons = [.. Comparisons, .. other.Comparisons] };
+    }
 
     /// <summary>Each row's value, in a new array. One that is undefined is NaN.</summary>
     public double[] Compute(Table table)
