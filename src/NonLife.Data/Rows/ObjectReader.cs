@@ -88,7 +88,7 @@ internal static class ObjectReader
                 ?? throw new InputException($"{TableSource.Unnamed}, row {index + 1}: the row is null.") { Row = index + 1 }
         );
 
-    /// <summary>A key that a row lacks is a missing value.</summary>
+    /// <summary>A key that a row lacks is a missing value, unless the row has it in another spelling.</summary>
     private static Table ReadKeyed(IEnumerable<object> rows)
     {
         OrderedDictionary<string, List<object?>> columns = [];
@@ -97,9 +97,18 @@ internal static class ObjectReader
         {
             count++;
             isAllWritten &= KeyedRows.HoldsTextAlone(row);
-            foreach (var (key, value) in KeyedRows.Entries(row, () => $"{TableSource.Unnamed}, row {count}: the row"))
+            (string Key, object? Value)[] entries =
+            [
+                .. KeyedRows.Entries(row, () => $"{TableSource.Unnamed}, row {count}: the row"),
+            ];
+            string NameOf(string key) =>
+                columns.Keys.FirstOrDefault(name =>
+                    ColumnName.Matches(name, key) && Array.TrueForAll(entries, entry => entry.Key != name)
+                ) ?? key;
+            foreach (var (key, value) in entries)
             {
-                var cells = columns.TryGetValue(key, out var known) ? known : columns[key] = [];
+                var name = columns.ContainsKey(key) ? key : NameOf(key);
+                var cells = columns.TryGetValue(name, out var known) ? known : columns[name] = [];
                 if (cells.Count == count)
                 {
                     throw new InputException($"{TableSource.Unnamed}, row {count}: the key {Wording.Quote(key)} comes twice.")

@@ -72,6 +72,15 @@ public static class RowSourceTests
     }
 
     [Test]
+    public static void Rows_that_spell_a_key_differently_fill_one_column()
+    {
+        var rows = JsonElement.Parse("""[{"policy_limit": 1, "a": 5, "A": 6}, {"PolicyLimit": 2, "A": 8, "a": 7}]""");
+        var table = Table.FromObjects(rows.EnumerateArray());
+        Assert.Equal([1, 2], table.GetNumbers("policy_limit"));
+        Assert.Equal([5, 7, 6, 8], table.GetNumbers("a").Concat(table.GetNumbers("A")));
+    }
+
+    [Test]
     public static void What_is_no_table_is_refused_with_its_place()
     {
         static string Refusal(Func<Table> make) => Assert.Throws<InputException>(make).Message;
