@@ -9,11 +9,6 @@ open NonLife.Models.Credit
 open NonLife.Numerics
 open NonLife.Laws.CreditBuilders
 
-let private generating (factor: IFactorLaw) (q: Complex) : Complex =
-    match factor.LogGenerating q with
-    | value when value.Real = -infinity -> Complex.Zero
-    | value -> Complex.Exp value
-
 /// Where a portfolio asks for the generating function: the left half of the plane, its edge included, from near 0 to far out.
 let private points: Draw<Complex> =
     Draw.map2
@@ -87,7 +82,7 @@ let private followsDistribution (factor: IFactorLaw) (values: float[]) (noises: 
                 let overBin =
                     (1.0 - Complex.FromPolarCoordinates(1.0, -t * width)) / Complex(0.0, t * width)
 
-                2.0 * exp (-0.5 * pown (deviation * t) 2) * overBin * generating factor (Complex(0.0, t))
+                2.0 * exp (-0.5 * pown (deviation * t) 2) * overBin * FactorCheck.generating factor (Complex(0.0, t))
             else
                 Complex.Zero)
 
@@ -124,15 +119,17 @@ let ofLaw (factor: IFactorLaw) : Law list =
           isAnalytic factor limit.Value centre case.ShareOfRadius)
 
       lawAt 10.0 "the generating function is that of a real number from 0 up" points (fun q ->
-          let value = generating factor q
+          let value = FactorCheck.generating factor q
 
           absolute
               1e-9
               "at the conjugate point"
               0.0
-              (Complex.Abs(generating factor (Complex.Conjugate q) - Complex.Conjugate value))
+              (Complex.Abs(FactorCheck.generating factor (Complex.Conjugate q) - Complex.Conjugate value))
 
-          Require.isAscending [ Complex.Abs value - 1e-9; (generating factor (Complex(q.Real, 0.0))).Real; 1.0 + 1e-9 ] "moduli")
+          Require.isAscending
+              [ Complex.Abs value - 1e-9; (FactorCheck.generating factor (Complex(q.Real, 0.0))).Real; 1.0 + 1e-9 ]
+              "moduli")
 
       law
           "the loss has probabilities from 0 up that add up to 1, with the mean and the variance that the law states"
@@ -175,7 +172,7 @@ let ofLaw (factor: IFactorLaw) : Law list =
               // Points near 1 over the standard deviation see the body of the law, and the others its ends.
               for q in Complex(0.0, 1.0 / sqrt (1e-4 + factor.Variance)) :: Complex(-1.0, 0.0) :: asked do
                   let terms, expected =
-                      values |> Array.map (fun value -> Complex.Exp(q * value)), generating factor q
+                      values |> Array.map (fun value -> Complex.Exp(q * value)), FactorCheck.generating factor q
 
                   let label = $"mean of exp(q Γ) at {show q}"
 

@@ -46,7 +46,7 @@ let private tails (distribution: IDistribution) (stream: RandomStream) : unit =
 /// The points whose tail counts, and is not lost in the rounding of y.
 let private examined (distribution: IDistribution) (stream: RandomStream) : GridPoint[] =
     AmountGrid.points (negligible ()) stream distribution
-    |> Array.filter (fun point -> point.Tail > negligible () && point.Rounding < 1e-3 * point.Tail)
+    |> Array.filter (fun point -> point.HasDigits(negligible ()))
 
 let private quantiles (distribution: IDistribution) (stream: RandomStream) : unit =
     match distribution with

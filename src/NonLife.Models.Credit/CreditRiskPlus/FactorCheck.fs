@@ -13,7 +13,8 @@ let private Points = 256
 [<Literal>]
 let private Draws = 10_000
 
-let private generating (law: IFactorLaw) (q: Complex) : Complex =
+/// E[exp(q Γ)], which is 0 where its log has underflowed.
+let generating (law: IFactorLaw) (q: Complex) : Complex =
     match law.LogGenerating q with
     | value when value.Real = -infinity -> Complex.Zero
     | value -> Complex.Exp value

@@ -23,6 +23,10 @@ type internal GridPoint =
     /// or at the end of a bounded one.
     member point.Rounding: float = 1e-12 * (1.0 + abs point.LogY) * point.DensityOfLog
 
+    /// Whether the tail is large enough to matter, and far enough above its rounding to be compared.
+    member point.HasDigits(negligible: float) : bool =
+        point.Tail > negligible && point.Rounding < 1e-3 * point.Tail
+
 /// Covers the support of an amount with points, and compares its density with its tails between them.
 /// Throughout, negligible is the probability under which nothing is demanded.
 [<RequireQualifiedAccess>]

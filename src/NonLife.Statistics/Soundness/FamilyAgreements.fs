@@ -25,7 +25,7 @@ let scaling (negligible: float) (c: float) (family: IFamily) (values: float[]) (
     seq {
         for point in grid do
             // Where a formula overflows is a matter of rounding, so the very end of the support is left out.
-            if point.Tail > negligible && point.Rounding < 1e-3 * point.Tail then
+            if point.HasDigits negligible then
                 let y = c * point.Y
                 let tail = exp (min (larger.LogCdf y) (larger.LogSurvival y))
 
@@ -41,8 +41,7 @@ let scaling (negligible: float) (c: float) (family: IFamily) (values: float[]) (
 
 /// A kernel's logs are those of the scalar functions, and its derivatives are their differences.
 let kernels (negligible: float) (family: IScoredFamily) (values: float[]) (grid: GridPoint[]) : seq<Agreement> =
-    let points =
-        grid |> Array.filter (fun point -> point.Tail > negligible && point.Rounding < 1e-3 * point.Tail)
+    let points = grid |> Array.filter (fun point -> point.HasDigits negligible)
 
     let padded = Points.Of(points |> Array.map _.Y)
     let count = padded.Y.Length
